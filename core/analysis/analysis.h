@@ -1,0 +1,51 @@
+// What the fast engines need to know about a program before they translate it.
+#pragma once
+
+#include "program/program.h"
+
+// The r, arg and res registers by their numbers, then the flags. Globals always count as live.
+typedef uint64_t Live;
+
+#define LIVE_LOCALS ((UINT64_C(1) << LOCAL_COUNT) - 1)
+#define LIVE_RESULTS (UINT64_C(0xffff) << REGISTER_RES)
+#define LIVE_FLAGS ((uint64_t)ALL_FLAGS << REGISTER_G)
+
+static inline uint32_t live_flags(Live live) { return (uint32_t)(live >> REGISTER_G); }
+static inline bool is_live(Live live, uint64_t number) {
+    return number >= REGISTER_G || live >> number & 1;
+}
+
+// The ops that one frame can reach without a call: usually one routine, or the root.
+typedef struct Unit {
+    uint32_t first, end;   // its ops all lie in this range
+    uint32_t cycle;        // shared by the units that can call each other
+    uint32_t result_count; // no caller reads a result register past these
+    Live reads;
+    Indices callees; // routines, perhaps repeated
+} Unit;
+
+typedef struct Analysis {
+    const Program *program;
+    uint32_t *unit_of; // by op
+    VECTOR(Unit) units;
+    bool *has_skip; // by region: whether a computed skip may land on any of its ops
+    Live *live;     // by op: what may be read, from there on, before it is written
+} Analysis;
+
+void analyse(Analysis *analysis, const Program *program, Pool *pool, Pool *scratch);
+
+static inline Unit *unit_at(const Analysis *analysis, uint32_t op) {
+    return &analysis->units.at[analysis->unit_of[op]];
+}
+
+// Where an op may lead once its condition holds.
+static inline bool op_jumps(const Op *op) {
+    return op->kind == OP_JUMP || op->kind == OP_FAR_JUMP || op->kind == OP_BARRIER_OPEN;
+}
+static inline bool op_goes_on(const Op *op) {
+    if (op->kind == OP_APPLY) return !(op->form->is.traits & TRAIT_ENDS);
+    return op->kind <= OP_NOP || op->kind == OP_CALL;
+}
+
+void find_units(Analysis *analysis, Pool *pool, Pool *scratch);
+void find_liveness(Analysis *analysis, Pool *pool, Pool *scratch);

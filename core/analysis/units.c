@@ -1,0 +1,101 @@
+// Divides a program into units, and finds which of them are recursive.
+#include "analysis/analysis.h"
+
+static uint32_t find_leader(uint32_t *leaders, uint32_t op) {
+    while (leaders[op] != op) op = leaders[op] = leaders[leaders[op]];
+    return op;
+}
+
+// The earliest op leads, so that units can be numbered in one pass.
+static void unite(uint32_t *leaders, uint32_t a, uint32_t b) {
+    a = find_leader(leaders, a);
+    b = find_leader(leaders, b);
+    leaders[a > b ? a : b] = a < b ? a : b;
+}
+
+static uint32_t *connect_ops(Analysis *analysis, Pool *scratch) {
+    const Program *program = analysis->program;
+    uint32_t *leaders = NEW_ARRAY(scratch, uint32_t, program->ops.count);
+    uint32_t *region_ops = NEW_ARRAY(scratch, uint32_t, program->region_count);
+    for (uint32_t i = 0; i < program->ops.count; i++) {
+        leaders[i] = i;
+        const Op *op = &program->ops.at[i];
+        if (op->kind != OP_SKIP) continue;
+        analysis->has_skip[op->region] = true;
+        region_ops[op->region] = i;
+    }
+    for (uint32_t i = 0; i < program->ops.count; i++) {
+        const Op *op = &program->ops.at[i];
+        if (op_goes_on(op) || op->condition != ALWAYS) unite(leaders, i, i + 1);
+        if (op_jumps(op)) unite(leaders, i, op->target);
+        if (analysis->has_skip[op->region]) unite(leaders, i, region_ops[op->region]);
+    }
+    return leaders;
+}
+
+typedef struct Visit {
+    uint32_t order, lowest, next_callee;
+    bool open;
+} Visit;
+
+// Tarjan's algorithm, with its own stack because a chain of calls may be very long.
+static void find_cycles(Analysis *analysis, Pool *scratch) {
+    Visit *visits = NEW_ARRAY(scratch, Visit, analysis->units.count);
+    Indices path = {0}, open = {0};
+    uint32_t order = 0;
+    for (uint32_t start = 0; start < analysis->units.count; start++) {
+        if (!visits[start].order) PUSH(scratch, path, start);
+        while (path.count) {
+            uint32_t unit = LAST(path);
+            Visit *visit = &visits[unit];
+            if (!visit->order) {
+                order++;
+                *visit = (Visit){order, order, 0, true};
+                PUSH(scratch, open, unit);
+            }
+            const Indices *callees = &analysis->units.at[unit].callees;
+            if (visit->next_callee < callees->count) {
+                const Routine *routine =
+                    analysis->program->routines.at[callees->at[visit->next_callee]];
+                uint32_t callee = analysis->unit_of[routine->entry];
+                if (!visits[callee].order) {
+                    PUSH(scratch, path, callee);
+                    continue;
+                }
+                if (visits[callee].open && visits[callee].lowest < visit->lowest)
+                    visit->lowest = visits[callee].lowest;
+                visit->next_callee++;
+                continue;
+            }
+            path.count--;
+            while (visit->lowest == visit->order && visit->open && open.count) {
+                uint32_t member = POP(open);
+                visits[member].open = false;
+                analysis->units.at[member].cycle = unit;
+            }
+        }
+    }
+}
+
+void find_units(Analysis *analysis, Pool *pool, Pool *scratch) {
+    const Program *program = analysis->program;
+    analysis->has_skip = NEW_ARRAY(pool, bool, program->region_count);
+    analysis->unit_of = NEW_ARRAY(pool, uint32_t, program->ops.count);
+    uint32_t *leaders = connect_ops(analysis, scratch);
+    for (uint32_t i = 0; i < program->ops.count; i++) {
+        uint32_t leader = find_leader(leaders, i);
+        analysis->unit_of[i] = leader == i ? analysis->units.count : analysis->unit_of[leader];
+        if (leader == i) PUSH(pool, analysis->units, (Unit){.first = i});
+        Unit *unit = unit_at(analysis, i);
+        unit->end = i + 1;
+        if (program->ops.at[i].kind == OP_CALL)
+            PUSH(pool, unit->callees, program->ops.at[i].target);
+    }
+    find_cycles(analysis, scratch);
+}
+
+void analyse(Analysis *analysis, const Program *program, Pool *pool, Pool *scratch) {
+    *analysis = (Analysis){program};
+    find_units(analysis, pool, scratch);
+    find_liveness(analysis, pool, scratch);
+}

@@ -1,0 +1,81 @@
+// Loading and configuring extensions.
+#include <string.h>
+
+#include "api/vm.h"
+
+typedef struct Request {
+    crsn_vm *vm;
+    const char *name;
+    Option option;
+    const crsn_extension *extension;
+    void *state;
+} Request;
+
+static bool report(crsn_vm *vm, bool done) {
+    if (!done) vm_error(vm, "%s", text_string(&vm->loader.problem));
+    return done;
+}
+
+static void add_option(void *context) {
+    const Request *request = context;
+    Pool *pool = &request->vm->pool;
+    const char *dot = strchr(request->name, '.');
+    if (!dot)
+        return vm_error(request->vm, "the setting '%s' must have the form EXTENSION.KEY",
+                        request->name);
+    Option option = {pool_string(pool, request->name, (size_t)(dot - request->name)),
+                     pool_copy(pool, dot + 1), pool_copy(pool, request->option.value),
+                     request->option.file ? pool_copy(pool, request->option.file) : NULL,
+                     request->option.kind};
+    if (registry_module(&request->vm->registry, option.extension))
+        return vm_error(request->vm, "the setting '%s' comes after its extension was loaded",
+                        request->name);
+    PUSH(pool, request->vm->loader.options, option);
+}
+
+crsn_status crsn_set_option_from(crsn_vm *vm, const char *key, const char *value,
+                                 crsn_setting_kind kind, const char *file) {
+    return vm_perform(vm, add_option, &(Request){vm, key, {.value = value, file, kind}});
+}
+
+crsn_status crsn_set_option(crsn_vm *vm, const char *key, const char *value) {
+    return crsn_set_option_from(vm, key, value, CRSN_SETTING_TEXT, NULL);
+}
+
+static void add_folder(void *context) {
+    const Request *request = context;
+    Pool *pool = &request->vm->pool;
+    PUSH(pool, request->vm->loader.folders, pool_copy(pool, *request->name ? request->name : "."));
+}
+
+crsn_status crsn_add_extension_path(crsn_vm *vm, const char *folder) {
+    return vm_perform(vm, add_folder, &(Request){vm, folder});
+}
+
+static void use(void *context) {
+    const Request *request = context;
+    report(request->vm, loader_use(&request->vm->loader, request->name, NULL));
+}
+
+crsn_status crsn_use(crsn_vm *vm, const char *extension) {
+    return vm_perform(vm, use, &(Request){vm, extension});
+}
+
+static void use_standard(void *context) {
+    crsn_vm *vm = context;
+    static const char names[][16] = {CRSN_STANDARD_EXTENSIONS};
+    for (size_t i = 0; i < COUNT_OF(names) && report(vm, loader_use(&vm->loader, names[i], NULL));)
+        i++;
+}
+
+crsn_status crsn_use_standard(crsn_vm *vm) { return vm_perform(vm, use_standard, vm); }
+
+static void add_own(void *context) {
+    const Request *request = context;
+    report(request->vm, loader_register(&request->vm->loader, request->extension, request->state,
+                                        "the host program"));
+}
+
+crsn_status crsn_register(crsn_vm *vm, const crsn_extension *extension, void *state) {
+    return vm_perform(vm, add_own, &(Request){vm, .extension = extension, state});
+}

@@ -1,0 +1,104 @@
+// Running a program, and reporting how it ended.
+#include "api/vm.h"
+#include "runtime/backtrace.h"
+
+static void translate(void *context) {
+    crsn_vm *vm = context;
+    analyse(&vm->analysis, &vm->program, &vm->program.pool, &vm->scratch);
+    pool_free(&vm->scratch);
+    code_generate(&vm->interp.code, &vm->runtime, &vm->analysis, &vm->program.pool, &vm->scratch);
+    vm->translated = true;
+}
+
+static void report_stop(crsn_vm *vm, const char *message) {
+    const Trace *trace = &vm->runtime.trace;
+    diagnose(&vm->diagnostics, CRSN_FAULT, program_span(&vm->program, trace->op), "%s", message);
+    if (trace->depth == 0 && trace->bottom->index == 0) return;
+    Text lines = {0};
+    backtrace_render(&vm->program, trace, &lines);
+    diagnostics_append(&vm->diagnostics, &lines);
+    text_free(&lines);
+}
+
+static crsn_status conclude(crsn_vm *vm) {
+    Runtime *runtime = &vm->runtime;
+    unsigned stop = atomic_exchange(&runtime->stop, 0);
+    crsn_status status = stop & STOP_FAULT       ? CRSN_FAULTED
+                         : stop & STOP_EXIT      ? CRSN_EXITED
+                         : stop & STOP_INTERRUPT ? CRSN_INTERRUPTED
+                                                 : CRSN_OK;
+    if (status == CRSN_FAULTED) report_stop(vm, text_string(&runtime->fault));
+    if (status == CRSN_INTERRUPTED) report_stop(vm, "interrupted");
+    if (status != CRSN_EXITED) runtime->exit_status = 0;
+    runtime_flush(runtime);
+    vm->stepping = false;
+    return vm_leave(vm, vm_report_hook_fault(vm) ? CRSN_FAULTED : status);
+}
+
+static bool enter_program(crsn_vm *vm) {
+    if (!vm_enter(vm)) return false;
+    if (vm->runtime.program) return true;
+    vm_error(vm, "no program is loaded");
+    vm_leave(vm, CRSN_FAILED);
+    return false;
+}
+
+static crsn_status run(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
+    vm->runtime.trace.bottom = routine;
+    vm->runtime.result_count = 0;
+    // The plain engine needs no memory beyond the program, so it takes over if translating runs
+    // out.
+    if (vm->engine != CRSN_ENGINE_PLAIN && !vm->translated) {
+        attempt(&vm->escape, translate, vm);
+        pool_free(&vm->scratch);
+        loader_log(&vm->loader, CRSN_LOG_INFO,
+                   vm->translated ? "engine: interp" : "engine: plain, for lack of memory");
+    }
+    if (vm->engine != CRSN_ENGINE_PLAIN && vm->translated) {
+        interp_run(&vm->interp, routine, arguments);
+    } else {
+        plain_start(&vm->plain, &vm->runtime, routine, arguments);
+        plain_run(&vm->plain, UINT64_MAX);
+    }
+    return conclude(vm);
+}
+
+crsn_status crsn_run(crsn_vm *vm) {
+    return enter_program(vm) ? run(vm, vm->program.routines.at[0], NULL) : CRSN_FAILED;
+}
+
+crsn_status crsn_call_routine(crsn_vm *vm, const char *name, const uint64_t *arguments,
+                              size_t argument_count, uint64_t *results, size_t result_count) {
+    for (size_t i = 0; results != arguments && i < result_count; i++) results[i] = 0;
+    if (!enter_program(vm)) return CRSN_FAILED;
+    const Routine *routine = program_routine(&vm->program, name, argument_count);
+    if (!routine) {
+        vm_error(vm, "the program has no routine '%s/%zu'", name, argument_count);
+        return vm_leave(vm, CRSN_FAILED);
+    }
+    crsn_status status = run(vm, routine, arguments);
+    size_t returned = status == CRSN_OK ? vm->runtime.result_count : 0;
+    for (size_t i = 0; i < result_count; i++)
+        results[i] = i < returned ? vm->runtime.registers[REGISTER_RES + i] : 0;
+    return status;
+}
+
+int crsn_exit_status(const crsn_vm *vm) { return vm->runtime.exit_status; }
+void crsn_interrupt(crsn_vm *vm) { runtime_request_stop(&vm->runtime, STOP_INTERRUPT); }
+
+crsn_status crsn_start(crsn_vm *vm) {
+    if (!enter_program(vm)) return CRSN_FAILED;
+    vm->runtime.trace.bottom = vm->program.routines.at[0];
+    plain_start(&vm->plain, &vm->runtime, vm->program.routines.at[0], NULL);
+    vm->stepping = true;
+    return plain_run(&vm->plain, 0) ? vm_leave(vm, CRSN_RUNNING) : conclude(vm);
+}
+
+crsn_status crsn_step(crsn_vm *vm, uint64_t steps) {
+    if (!enter_program(vm)) return CRSN_FAILED;
+    if (!vm->stepping) {
+        vm_error(vm, "no run is in progress; crsn_start begins one");
+        return vm_leave(vm, CRSN_FAILED);
+    }
+    return plain_run(&vm->plain, steps) ? vm_leave(vm, CRSN_RUNNING) : conclude(vm);
+}

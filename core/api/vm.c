@@ -1,0 +1,155 @@
+// The life of a VM, and its settings.
+#include "api/vm.h"
+
+#include <stdlib.h>
+
+#include "assembler/assemble.h"
+#include "loader/descriptor.h"
+#include "runtime/builtins.h"
+#include "runtime/objects.h"
+
+const char *crsn_version(void) { return CRSN_VERSION; }
+
+bool vm_enter(crsn_vm *vm) {
+    if (!vm->busy) diagnostics_clear(&vm->diagnostics);
+    if (vm->busy || vm->closed) {
+        vm_error(vm, vm->busy ? "the VM was entered again from one of its own hooks"
+                              : "the VM is closed");
+        return false;
+    }
+    // A fault from using crsn_host_of() between calls was seen by the host then, as a failed
+    // result.
+    runtime_take_fault(&vm->runtime);
+    return vm->busy = true;
+}
+
+crsn_status vm_leave(crsn_vm *vm, crsn_status status) {
+    vm->busy = false;
+    return status;
+}
+
+crsn_status vm_perform(crsn_vm *vm, void (*work)(void *), void *context) {
+    if (!vm_enter(vm)) return CRSN_FAILED;
+    if (!attempt(&vm->escape, work, context)) vm->diagnostics.out_of_memory = true;
+    return vm_leave(vm, diagnostics_failed(&vm->diagnostics) ? CRSN_FAILED : CRSN_OK);
+}
+
+void vm_error(crsn_vm *vm, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vdiagnose(&vm->diagnostics, CRSN_ERROR, (Span){0}, format, arguments);
+    va_end(arguments);
+}
+
+bool vm_report_hook_fault(crsn_vm *vm) {
+    const char *fault = runtime_take_fault(&vm->runtime);
+    if (fault) diagnose(&vm->diagnostics, CRSN_FAULT, (Span){0}, "%s", fault);
+    return fault;
+}
+
+static void add_builtins(void *context) {
+    crsn_vm *vm = context;
+    loader_register(&vm->loader, &builtin_extension, NULL, "built in");
+    assembler_register(&vm->registry, vm->registry.modules.at[0]);
+}
+
+crsn_vm *crsn_new(void) {
+    crsn_vm *vm = calloc(1, sizeof *vm);
+    if (!vm || !runtime_init(&vm->runtime, &vm->registry)) {
+        free(vm);
+        return NULL;
+    }
+    vm->pool.escape = &vm->escape;
+    vm->registry.pool = &vm->pool;
+    vm->loader =
+        (Loader){&vm->pool, &vm->registry, &vm->runtime, .streams.size = sizeof(crsn_streams)};
+    vm->diagnostics.sources = &vm->program.sources;
+    vm_unload(vm);
+    if (attempt(&vm->escape, add_builtins, vm)) return vm;
+    crsn_free(vm);
+    return NULL;
+}
+
+void vm_unload(crsn_vm *vm) {
+    plain_free(&vm->plain);
+    interp_free(&vm->interp);
+    sources_free(&vm->program.sources);
+    pool_free(&vm->program.pool);
+    pool_free(&vm->scratch);
+    vm->scratch.escape = &vm->escape;
+    vm->program = (Program){{&vm->escape}, {&vm->program.pool}};
+    vm->plain = (Plain){.pool.escape = &vm->escape};
+    vm->interp = (Interp){&vm->runtime, &vm->analysis};
+    vm->runtime.program = NULL;
+    vm->stepping = vm->translated = false;
+}
+
+crsn_status crsn_close(crsn_vm *vm) {
+    if (!vm_enter(vm)) return CRSN_FAILED;
+    bool faulted = false;
+    Objects *objects = &vm->runtime.objects;
+    // The fixed handles go last, so that a destructor can still write to a standard stream.
+    for (uint32_t i = objects->used; i-- > 0;) {
+        object_destroy(&vm->runtime, objects->table[i]);
+        faulted |= vm_report_hook_fault(vm);
+    }
+    for (uint32_t i = vm->registry.modules.count; i-- > 0;) {
+        Module *module = vm->registry.modules.at[i];
+        bool has_hook = module->initialised && module->is.close;
+        module->initialised = false;
+        if (has_hook) module->is.close(&module->host);
+        faulted |= vm_report_hook_fault(vm);
+    }
+    vm->closed = true;
+    return vm_leave(vm, faulted ? CRSN_FAULTED : CRSN_OK);
+}
+
+void crsn_free(crsn_vm *vm) {
+    if (!vm) return;
+    if (!vm->closed) crsn_close(vm);
+    diagnostics_clear(&vm->diagnostics);
+    vm_unload(vm);
+    runtime_free(&vm->runtime);
+    loader_unload(&vm->loader);
+    text_free(&vm->answer);
+    pool_free(&vm->pool);
+    free(vm);
+}
+
+const crsn_diagnostic *crsn_diagnostic_at(crsn_vm *vm, size_t index) {
+    return diagnostics_get(&vm->diagnostics, index);
+}
+
+void crsn_set_logger(crsn_vm *vm, crsn_logger logger, void *user) {
+    vm->loader.logger = logger;
+    vm->loader.logger_user = user;
+}
+
+crsn_status crsn_set_engine(crsn_vm *vm, crsn_engine engine) {
+    if (!vm_enter(vm)) return CRSN_FAILED;
+    if (engine >= CRSN_ENGINE_JIT)
+        vm_error(vm, "this build of crsn has no JIT");
+    else
+        vm->engine = engine;
+    return vm_leave(vm, vm->engine == engine ? CRSN_OK : CRSN_FAILED);
+}
+
+void crsn_set_max_memory(crsn_vm *vm, uint64_t bytes) { vm->runtime.memory_limit = bytes; }
+void crsn_set_max_depth(crsn_vm *vm, uint32_t calls) { vm->runtime.max_depth = calls; }
+
+void crsn_set_seed(crsn_vm *vm, uint64_t seed) {
+    vm->loader.seed = seed;
+    vm->loader.seeded = true;
+}
+
+void crsn_set_arguments(crsn_vm *vm, size_t count, const char *const *arguments) {
+    vm->loader.arguments = arguments;
+    vm->loader.argument_count = count;
+}
+
+void crsn_set_streams(crsn_vm *vm, const crsn_streams *streams) {
+    copy_sized(&vm->loader.streams, sizeof *streams, streams, streams->size);
+    vm->loader.streams.size = sizeof *streams;
+}
+
+crsn_host *crsn_host_of(crsn_vm *vm) { return &vm->registry.modules.at[0]->host; }

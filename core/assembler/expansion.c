@@ -1,0 +1,210 @@
+// New syntax: the services that an extension's `expand` gets.
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "assembler/assembler.h"
+#include "loader/descriptor.h"
+#include "reader/balance.h"
+#include "registry/signature.h"
+
+typedef struct Expansion {
+    crsn_expansion is;
+    Assembler *assembler;
+    const Statement *statement;
+    Module *module;
+    uint32_t number; // makes its labels private
+    bool out_of_memory;
+
+    // The arguments and results of the request being served.
+    const Node *node;
+    const char *source;
+    const crsn_instruction *instruction;
+    const Node *const *operands;
+    size_t size;
+    void *kept;
+    Literal value;
+    bool known;
+} Expansion;
+
+// Running out of memory must not jump through the extension's frames, so it is put off until
+// `expand` has returned.
+static void serve(Expansion *e, void (*work)(void *)) {
+    if (!e->out_of_memory) e->out_of_memory = !attempt(e->assembler->pool.escape, work, e);
+}
+
+static void blame_extension(Expansion *e, const char *problem, const char *detail) {
+    error_at(e->assembler, e->statement->head, "extension '%s' expands '%s' wrongly: %s: %s",
+             e->module->is.name, e->statement->name, problem, detail);
+}
+
+typedef VECTOR(const crsn_node *) Items;
+
+static void rename_word(Expansion *e, Node *word, const char *prefix, const char *name,
+                        uint32_t number) {
+    char *text = pool_allocate(node_pool(e->assembler), strlen(name) + 16);
+    word->is.count = (uint32_t)sprintf(text, number ? "%s%s#%u" : "%s%s", prefix, name, number);
+    word->is.text = text;
+}
+
+// Adds what a word of the template stands for. Returns false for a word that is no placeholder.
+static bool add_placeholder(Expansion *e, Node *word, Items *items) {
+    const char *text = word->is.text;
+    bool indirect = text[0] == '@';
+    if (text[indirect] != '$' || text[indirect + 1] < '0' || text[indirect + 1] > '9') return false;
+    char *end;
+    unsigned long first = strtoul(text + indirect + 1, &end, 10), count = e->node->is.count;
+    bool rest = strcmp(end, "...") == 0;
+    if (!rest && (*end || first >= count)) {
+        blame_extension(e, "the form has no such item", text);
+        return true;
+    }
+    for (unsigned long i = first; i < (rest ? count : first + 1); i++) {
+        const Node *item = node_item(e->node, (uint32_t)i);
+        if (indirect) rename_word(e, word, "@", item->is.text, 0);
+        PUSH(node_pool(e->assembler), *items, indirect ? &word->is : &item->is);
+    }
+    return true;
+}
+
+// The template's nodes are this expansion's own, so they are changed in place.
+static void substitute(Expansion *e, Node *node, Items *items) {
+    node->span = e->statement->head->span;
+    if (node_is(node, CRSN_NODE_LIST)) {
+        Items inner = {0};
+        for (uint32_t i = 0; i < node->is.count; i++)
+            substitute(e, (Node *)node_item(node, i), &inner);
+        node->is.items = inner.at;
+        node->is.count = inner.count;
+    } else if (node_is(node, CRSN_NODE_SYMBOL)) {
+        if (add_placeholder(e, node, items)) return;
+        if (strncmp(node->is.text, ":$", 2) == 0)
+            rename_word(e, node, ":", node->is.text + 2, e->number);
+    }
+    PUSH(node_pool(e->assembler), *items, &node->is);
+}
+
+static void emit_template(void *context) {
+    Expansion *e = context;
+    Assembler *a = e->assembler;
+    Source source = {.text = e->source, .length = (uint32_t)strlen(e->source)};
+    Diagnostics *problems = &a->template_problems;
+    Reader reader = {lexer_for(&source), node_pool(a), problems};
+    Items forms = {0};
+    if (check_balance(&source, problems))
+        for (const Node *form; (form = reader_next(&reader));) substitute(e, (Node *)form, &forms);
+    bool malformed = diagnostics_failed(problems);
+    if (malformed) blame_extension(e, diagnostics_get(problems, 0)->message, e->source);
+    diagnostics_clear(problems);
+    if (!malformed) assemble_body(a, (const Node *const *)forms.at, forms.count);
+}
+
+static void emit(crsn_expansion *x, const crsn_node *form, const char *source) {
+    Expansion *e = (Expansion *)x;
+    e->node = form ? (const Node *)form : e->statement->form;
+    e->source = source;
+    serve(e, emit_template);
+}
+
+static void emit_row(void *context) {
+    Expansion *e = context;
+    Assembler *a = e->assembler;
+    Pool *pool = &a->program->pool;
+    const crsn_instruction *row = e->instruction;
+    if (!row->name || !row->signature || !row->run)
+        return blame_extension(e, "incomplete instruction",
+                               "it needs a name, a signature and a definition");
+    Form *form = NEW(pool, Form);
+    copy_sized(&form->is, sizeof form->is, row, e->module->is.layout.instruction);
+    form->is.name = pool_copy(pool, row->name);
+    form->is.signature = pool_copy(pool, row->signature);
+    form->is.traits &= PUBLIC_TRAITS;
+    form->module = e->module;
+    const char *problem = signature_parse(form, a->loader->registry, pool);
+    if (problem) return blame_extension(e, problem, row->signature);
+    Statement s = {e->statement->form, e->statement->head, form->is.name, ALWAYS,
+                   e->operands,        (uint32_t)e->size};
+    assemble_instruction(a, &s, form, -1);
+}
+
+static void emit_instruction(crsn_expansion *x, const crsn_instruction *instruction,
+                             const crsn_node *const *operands, uint32_t count) {
+    Expansion *e = (Expansion *)x;
+    e->instruction = instruction;
+    e->operands = (const Node *const *)operands;
+    e->size = count;
+    serve(e, emit_row);
+}
+
+static void evaluate_node(void *context) {
+    Expansion *e = context;
+    e->known = evaluate(e->assembler, e->node, &e->value);
+}
+
+static bool evaluate_for(crsn_expansion *x, const crsn_node *node, uint64_t *value) {
+    Expansion *e = (Expansion *)x;
+    e->node = (const Node *)node;
+    e->known = false;
+    serve(e, evaluate_node);
+    *value = e->known ? e->value.value : 0;
+    return e->known;
+}
+
+static void keep_memory(void *context) {
+    Expansion *e = context;
+    if (e->size > PTRDIFF_MAX) escape_now(e->assembler->pool.escape);
+    e->kept = pool_allocate(&e->assembler->program->pool, e->size);
+}
+
+static void *keep(crsn_expansion *x, size_t size) {
+    Expansion *e = (Expansion *)x;
+    e->size = size;
+    e->kept = NULL;
+    serve(e, keep_memory);
+    return e->kept;
+}
+
+static crsn_place place(crsn_expansion *x, const crsn_node *node) {
+    return sources_place(&((Expansion *)x)->assembler->program->sources,
+                         ((const Node *)node)->span.start);
+}
+
+CRSN_PRINTF(4, 0)
+static void report(crsn_expansion *x, crsn_severity severity, const crsn_node *at,
+                   const char *format, va_list arguments) {
+    Expansion *e = (Expansion *)x;
+    const Node *node = at ? (const Node *)at : e->statement->head;
+    if (!node->broken)
+        vdiagnose(e->assembler->diagnostics, severity, node->span, format, arguments);
+}
+
+CRSN_PRINTF(3, 4)
+static void error(crsn_expansion *x, const crsn_node *at, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    report(x, CRSN_ERROR, at, format, arguments);
+    va_end(arguments);
+}
+
+CRSN_PRINTF(3, 4)
+static void warning(crsn_expansion *x, const crsn_node *at, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    report(x, CRSN_WARNING, at, format, arguments);
+    va_end(arguments);
+}
+
+void assemble_syntax(Assembler *a, const Statement *s, const Mnemonic *mnemonic) {
+    Node form = *s->form;
+    form.is.count -= s->branch_count;
+    Expansion e = {{&mnemonic->module->host, emit, emit_instruction, evaluate_for, keep, place,
+                    error, warning},
+                   a,
+                   s,
+                   mnemonic->module,
+                   ++a->expansion_count};
+    mnemonic->syntax->expand(&e.is, &form.is);
+    const char *fault = runtime_take_fault(a->loader->runtime);
+    if (fault) error_at(a, s->head, "%s", fault);
+    if (e.out_of_memory) escape_now(a->pool.escape);
+}

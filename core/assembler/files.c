@@ -1,0 +1,77 @@
+// (include) and (use): what a program takes from other files.
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "assembler/assembler.h"
+#include "loader/search.h"
+
+bool first_visit(Assembler *a, const char *path) {
+    char real[PATH_MAX];
+    const char *identity = realpath(path, real) ? real : path;
+    if (table_find(&a->files_seen, 0, identity)) return false;
+    table_add(&a->files_seen, &a->pool, 0, pool_copy(&a->pool, identity), a);
+    return true;
+}
+
+// A script that is linked into ~/bin still finds the files beside its original.
+__attribute__((noinline)) static const char *current_folder(Assembler *a) {
+    char real[PATH_MAX];
+    struct stat status;
+    if (!a->path) return NULL;
+    bool linked =
+        lstat(a->path, &status) == 0 && S_ISLNK(status.st_mode) && realpath(a->path, real);
+    return path_folder(&a->pool, linked ? real : a->path);
+}
+
+static const char *string_operand(Assembler *a, const Statement *s) {
+    if (!expect_operands(a, s, 1, 1)) return NULL;
+    const Node *node = s->operands[0];
+    if (node_is(node, CRSN_NODE_STRING) && !node->broken && node->is.count &&
+        strlen(node->is.text) == node->is.count)
+        return node->is.text;
+    error_at(a, node, "expected a name in double quotes");
+    return NULL;
+}
+
+static bool is_file(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && !S_ISDIR(status.st_mode);
+}
+
+static const char *included_path(Assembler *a, const char *name) {
+    const char *path = path_from(&a->pool, current_folder(a), name);
+    char *suffixed = pool_allocate(&a->pool, strlen(path) + sizeof "./.csn");
+    stpcpy(stpcpy(suffixed, path), ".csn");
+    if (!is_file(path) && is_file(suffixed)) return suffixed;
+    return strcmp(path, "-") == 0 ? "./-" : path;
+}
+
+void assemble_include(Assembler *a, const Statement *s) {
+    const char *name = string_operand(a, s);
+    if (!name) return;
+    const char *path = included_path(a, name);
+    if (!first_visit(a, path)) return;
+    if (a->include_depth == MAX_INCLUDE_DEPTH) {
+        error_at(a, s->operands[0], "files are included deeper than the limit of %d",
+                 MAX_INCLUDE_DEPTH);
+        return;
+    }
+    const Source *source = sources_read(&a->program->sources, path, path, &a->loader->problem);
+    if (!source) {
+        error_at(a, s->operands[0], "%s", text_string(&a->loader->problem));
+        return;
+    }
+    a->include_depth++;
+    assemble_source(a, source, path);
+    a->include_depth--;
+}
+
+void assemble_use(Assembler *a, const Statement *s) {
+    const char *name = string_operand(a, s);
+    if (!name || loader_use(a->loader, name, current_folder(a))) return;
+    error_at(a, s->operands[0], "%s", text_string(&a->loader->problem));
+    // Every use of the extension would be one more error.
+    a->diagnostics->errors += MAX_ERRORS + 1;
+}

@@ -1,0 +1,178 @@
+// Routines, calls, and the block barriers that fence routines in.
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "assembler/assembler.h"
+
+enum { ANY_ARITY = -1 };
+
+// NAME or NAME/ARITY. The name is in the node pool.
+static bool parse_routine_name(Assembler *a, const Node *node, const char **name, int *arity) {
+    if (!expect_name(a, node, "routine")) return false;
+    const char *slash = strrchr(*name = node->is.text, '/');
+    *arity = ANY_ARITY;
+    if (!slash) return true;
+    char *end;
+    unsigned long number = strtoul(slash + 1, &end, 10);
+    if (slash == *name || slash[1] < '0' || slash[1] > '9' || *end || number > BANK_SIZE)
+        return error_at(a, node, "expected NAME or NAME/ARITY, with an arity from 0 to 16");
+    *name = pool_string(node_pool(a), *name, (size_t)(slash - *name));
+    *arity = (int)number;
+    return true;
+}
+
+void add_routine(Assembler *a, const char *name, uint32_t arity) {
+    Program *program = a->program;
+    Routine *routine = NEW(&program->pool, Routine);
+    *routine = (Routine){pool_copy(&program->pool, name), arity, next_op(a),
+                         .index = program->routines.count};
+    PUSH(&program->pool, program->routines, routine);
+    if (routine->index == 0) return;
+    Routine *same_name = table_find(&program->routine_names, 0, name);
+    if (!same_name)
+        return table_add(&program->routine_names, &program->pool, 0, routine->name, routine);
+    while (same_name->overload) same_name = same_name->overload;
+    same_name->overload = routine;
+}
+
+static void define_routine(Assembler *a, const Node *at, const char *name, uint32_t arity) {
+    if (program_routine(a->program, name, arity))
+        error_at(a, at, "the routine '%s/%u' is already defined", name, arity);
+    else
+        add_routine(a, name, arity);
+}
+
+static void open_block(Assembler *a, const Node *at, const char *name) {
+    name = pool_copy(&a->program->pool, name);
+    uint32_t open = emit_bare(a, OP_BARRIER_OPEN, ALWAYS, at);
+    op_at(a, open)->text = name;
+    PUSH(&a->pool, a->blocks, (Block){name, open, a->region, a->label_scope, at->span});
+    a->region = a->program->region_count++;
+    a->label_scope = a->scope_count++;
+}
+
+static void close_block(Assembler *a, Position position) {
+    Block block = POP(a->blocks);
+    Op *close = op_at(a, emit_bare(a, OP_BARRIER_CLOSE, ALWAYS, NULL));
+    close->text = block.name;
+    close->position = position;
+    op_at(a, block.open)->target = next_op(a);
+    a->region = block.outer_region;
+    a->label_scope = block.outer_labels;
+}
+
+void close_stray_blocks(Assembler *a, uint32_t wanted) {
+    while (a->blocks.count > wanted) {
+        diagnose(a->diagnostics, CRSN_ERROR, LAST(a->blocks).span,
+                 "the barrier '%s' is never closed", LAST(a->blocks).name);
+        close_block(a, LAST(a->blocks).span.start);
+    }
+}
+
+void assemble_proc(Assembler *a, const Statement *s) {
+    const char *name;
+    int arity;
+    if (!expect_operands(a, s, 1, UINT32_MAX) ||
+        !parse_routine_name(a, s->operands[0], &name, &arity))
+        return;
+    uint32_t named = 0;
+    while (1 + named < s->count && !node_is(s->operands[1 + named], CRSN_NODE_LIST)) named++;
+    if (named > BANK_SIZE)
+        error_at(a, s->operands[1 + BANK_SIZE], "a routine takes at most 16 arguments");
+    else if (named && arity != ANY_ARITY && (uint32_t)arity != named)
+        error_at(a, s->operands[0], "the arity is %d, but %u argument%s named", arity, named,
+                 named == 1 ? " is" : "s are");
+    if (arity == ANY_ARITY) arity = named < BANK_SIZE ? (int)named : BANK_SIZE;
+    if (a->scope != ROOT_SCOPE) {
+        error_at(a, s->head, "a routine cannot be defined inside another");
+        diagnostics_hint(a->diagnostics, "is a ')' missing before it?");
+    }
+
+    char *title = pool_allocate(node_pool(a), strlen(name) + sizeof "/16");
+    sprintf(title, "%s/%d", name, arity);
+    uint32_t outer_scope = a->scope, outer_floor = a->block_floor;
+    Loop *outer_loop = a->loop;
+    open_block(a, s->head, title);
+    define_routine(a, s->operands[0], name, (uint32_t)arity);
+    Scope *scope = NEW(&a->program->pool, Scope);
+    *scope = (Scope){a->label_scope, next_op(a)};
+    PUSH(&a->program->pool, a->program->scopes, scope);
+    a->scope = a->label_scope;
+    a->block_floor = a->blocks.count;
+    a->loop = NULL;
+    for (uint32_t i = 0; i < named && i < BANK_SIZE; i++)
+        define_alias(a, s->operands[1 + i], REGISTER_ARG + i);
+    assemble_body(a, s->operands + 1 + named, s->count - 1 - named);
+    close_stray_blocks(a, a->block_floor);
+    close_block(a, s->form->span.start + s->form->span.length - 1);
+    scope->end = next_op(a);
+    a->scope = outer_scope;
+    a->block_floor = outer_floor;
+    a->loop = outer_loop;
+}
+
+void assemble_routine(Assembler *a, const Statement *s) {
+    const char *name;
+    int arity;
+    if (expect_operands(a, s, 1, 1) && parse_routine_name(a, s->operands[0], &name, &arity))
+        define_routine(a, s->operands[0], name, arity == ANY_ARITY ? 0 : (uint32_t)arity);
+}
+
+static bool push_values(Assembler *a, const Statement *s, uint32_t skipped) {
+    if (s->count - skipped <= BANK_SIZE)
+        return push_reads(a, s->operands + skipped, s->count - skipped, s);
+    return error_at(a, s->operands[skipped + BANK_SIZE], "'%s' passes at most 16 values", s->name);
+}
+
+void assemble_call(Assembler *a, const Statement *s) {
+    const char *name;
+    int arity;
+    uint32_t first = a->program->operands.count;
+    if (!expect_operands(a, s, 1, UINT32_MAX) ||
+        !parse_routine_name(a, s->operands[0], &name, &arity) || !push_values(a, s, 1))
+        return;
+    if (arity != ANY_ARITY && (uint32_t)arity != s->count - 1) {
+        error_at(a, s->operands[0], "'%s' is called with %u argument%s", s->operands[0]->is.text,
+                 s->count - 1, s->count == 2 ? "" : "s");
+        return;
+    }
+    uint32_t op = emit_op(a, OP_CALL, s->condition, s->head, first);
+    PUSH(&a->pool, a->references,
+         (Reference){pool_copy(&a->pool, name), op, 0, s->operands[0]->span});
+}
+
+void assemble_ret(Assembler *a, const Statement *s) {
+    uint32_t first = a->program->operands.count;
+    if (push_values(a, s, 0)) emit_op(a, OP_RETURN, s->condition, s->head, first);
+}
+
+static const char *barrier_name(Assembler *a, const Statement *s) {
+    if (!expect_operands(a, s, 1, 1)) return NULL;
+    if (!node_is(s->operands[0], CRSN_NODE_LIST)) return s->operands[0]->is.text;
+    error_at(a, s->operands[0], "expected a name or a number for the barrier");
+    return NULL;
+}
+
+void assemble_barrier_open(Assembler *a, const Statement *s) {
+    const char *name = barrier_name(a, s);
+    if (!name) return;
+    open_block(a, s->head, name);
+    if (table_find(&a->blocks_seen, 0, name))
+        error_at(a, s->operands[0], "the barrier '%s' is already defined", name);
+    else
+        table_add(&a->blocks_seen, &a->pool, 0, LAST(a->blocks).name, a);
+}
+
+void assemble_barrier_close(Assembler *a, const Statement *s) {
+    const char *name = barrier_name(a, s);
+    if (!name) return;
+    if (a->blocks.count == a->block_floor) {
+        error_at(a, s->operands[0], "the barrier '%s' is not open", name);
+        return;
+    }
+    if (strcmp(name, LAST(a->blocks).name) != 0)
+        error_at(a, s->operands[0], "the barrier to close here is '%s', not '%s'",
+                 LAST(a->blocks).name, name);
+    close_block(a, s->head->span.start);
+}

@@ -1,0 +1,84 @@
+// The interpreter's instructions.
+//
+// Every operand is a pointer to a slot, so registers, globals, constants and temporaries all cost
+// the same and no instruction looks at the kind of its operands. Each unit has fixed slots for its
+// own registers. A call therefore sets up no frame: it saves only what is live across it, and only
+// if it may come back to the same unit.
+#pragma once
+
+#include "ir/ir.h"
+#include "runtime/runtime.h"
+
+// Steps do one thing, and then go on or jump; steps.h has their meanings.
+#define PRIMITIVE_STEP(name, meaning) STEP(name)
+#define STEPS                                                                                      \
+    BINARY_PRIMITIVES(PRIMITIVE_STEP)                                                              \
+    UNARY_PRIMITIVES(PRIMITIVE_STEP) STEP(MOVE) STEP(COMPARE) STEP(SELECT) STEP(FIELD) STEP(LOAD1) \
+        STEP(LOAD2) STEP(LOAD4) STEP(LOAD8) STEP(STORE1) STEP(STORE2) STEP(STORE4) STEP(STORE8)    \
+            STEP(JUMP) STEP(IF_EQ) STEP(IF_NE) STEP(IF_LTU) STEP(IF_LEU) STEP(IF_LTS) STEP(IF_LES) \
+                STEP(IF_ANY) STEP(IF_NONE) STEP(IF_FLT) STEP(IF_FLE) STEP(IF_NOT_FLT)              \
+                    STEP(IF_NOT_FLE) STEP(IF_TEST) STEP(OBJECT) STEP(ITEM_COUNT) STEP(LOAD_ITEM)   \
+                        STEP(STORE_ITEM) STEP(PUSH_ITEM) STEP(POP_ITEM) STEP(TAKE) STEP(PUT)       \
+                            STEP(TAKE_BYTE) STEP(PUT_BYTE) STEP(GIVE_BACK) STEP(SAVE)              \
+                                STEP(RESTORE)
+
+// The rest have handlers of their own.
+#define CONTROLS STEP(CALL) STEP(RETURN) STEP(DEFINE) STEP(EXECUTE) STEP(READ) STEP(SKIP) STEP(END)
+
+// The first ones have the numbers of the IrOps that they run.
+typedef enum Opcode {
+#define STEP(name) DO_##name,
+    STEPS CONTROLS
+#undef STEP
+        OPCODE_COUNT
+} Opcode;
+
+typedef struct Insn {
+    const void *handler;
+    union {
+        uint64_t *d;
+        const uint64_t *c; // for those that write no slot
+        uintptr_t test;    // IF_TEST
+    };
+    union {
+        const uint64_t *a;
+        crsn_object *object; // TAKE_BYTE, PUT_BYTE
+        uint64_t *locals;    // EXECUTE, RESTORE
+    };
+    union {
+        uint64_t *b;
+        struct Site *site; // DEFINE
+        const Op *op;      // EXECUTE
+    };
+    union {
+        const struct Insn *target;
+        const uint64_t *condition; // SELECT
+        uintptr_t number;          // COMPARE's test; a FragmentId until the code is laid out
+    };
+} Insn;
+
+// A direct call of a definition, prepared but for the values.
+typedef struct Site {
+    crsn_call call;
+    void (*run)(crsn_call *call);
+    uint32_t output_count;
+    uint64_t **slots; // the inputs, then the outputs
+    crsn_value values[];
+} Site;
+
+enum { SLOT_FLAGS = LOCAL_COUNT, UNIT_SLOTS };
+
+typedef struct Code {
+    VECTOR(Insn) insns;
+    Indices origins;       // by instruction
+    const Insn **entries;  // by routine
+    const Insn **landings; // by op, where a skip needs it
+    uint64_t **unit_slots; // by unit; NULL for one that has no code
+    uint32_t most_saved;   // by the SAVEs of one call
+    uint64_t temporaries[VAR_NONE + 1 - VAR_TEMPORARY];
+} Code;
+
+void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool *pool,
+                   Pool *scratch);
+// The handler that runs `first`, and `second` too if there is one for the pair.
+const void *handler_for(Opcode first, Opcode second);

@@ -1,0 +1,195 @@
+// The dispatch loop. Its cost is mostly the indirect jumps, so every two common steps in a row have
+// a handler that runs both. The second keeps its own handler, for the jumps that land on it.
+#include "interp/interp.h"
+#include "interp/steps.h"
+#include "runtime/execute.h"
+
+// How many jumps and calls pass between two looks at the stop word.
+enum { FUEL = 4096 };
+
+// A macro cannot be expanded within itself, hence the two lists.
+// clang-format off
+#define FIRSTS(X) \
+    X(MOVE) X(ADD) X(SUB) X(MUL) X(AND) X(OR) X(XOR) X(SHL) X(SHR) X(MODU) X(FADD) X(FSUB) X(FMUL) \
+    X(TO_FLOAT) X(LOAD_ITEM) X(STORE_ITEM) X(TAKE_BYTE) X(IF_EQ) X(IF_NE) X(IF_LTU) X(IF_LEU) \
+    X(IF_LTS) X(IF_LES) X(IF_ANY) X(IF_NONE) X(IF_FLT) X(IF_NOT_FLT) X(SAVE) X(RESTORE)
+#define SECONDS(X, A) \
+    X(A, MOVE) X(A, ADD) X(A, SUB) X(A, MUL) X(A, AND) X(A, OR) X(A, XOR) X(A, SHL) X(A, SHR) \
+    X(A, MODU) X(A, FADD) X(A, FSUB) X(A, FMUL) X(A, TO_FLOAT) X(A, LOAD_ITEM) X(A, STORE_ITEM) \
+    X(A, TAKE_BYTE) X(A, IF_EQ) X(A, IF_NE) X(A, IF_LTU) X(A, IF_LEU) X(A, IF_LTS) X(A, IF_LES) \
+    X(A, IF_ANY) X(A, IF_NONE) X(A, IF_FLT) X(A, IF_NOT_FLT) X(A, JUMP)
+// clang-format on
+#define CONTROL_SECONDS(X, A) X(A, CALL) X(A, RETURN)
+
+// Handlers as distances from the first, which need no relocation when the library loads.
+typedef struct Handlers {
+    const char *base;
+    const int32_t *singles;
+    const int32_t (*pairs)[OPCODE_COUNT];
+} Handlers;
+
+INLINE void run_definition(const Insn *i) {
+    Site *site = i->site;
+    uint32_t inputs = site->call.count, count = inputs + site->output_count;
+    for (uint32_t n = 0; n < inputs; n++) site->values[n].u = *site->slots[n];
+    for (uint32_t n = inputs; n < count; n++) site->values[n].u = 0;
+    site->call.flags = 0;
+    site->run(&site->call);
+}
+
+INLINE void finish_definition(const Insn *i) {
+    const Site *site = i->site;
+    uint32_t inputs = site->call.count, count = inputs + site->output_count;
+    *i->d = site->call.flags & ALL_FLAGS;
+    if (UNLIKELY(site->call.flags & CRSN_NO_WRITE)) return;
+    for (uint32_t n = inputs; n < count; n++) *site->slots[n] = site->values[n].u;
+}
+
+static void read_object(Runtime *runtime, const Insn *i) {
+    Object *object = object_resolve(runtime, *i->a);
+    if (object) *i->b |= object_read(runtime, object, i->d);
+}
+
+static const Insn *skip(Interp *interp, const Insn *i) {
+    uint32_t landing;
+    const char *problem =
+        program_skip(interp->runtime->program, origin_of(interp, i), *i->a, &landing);
+    if (problem) runtime_fault(interp->runtime, "%s", problem);
+    return problem ? i : interp->code.landings[landing];
+}
+
+static void return_from_bottom(Interp *interp, const Insn *i) {
+    Runtime *runtime = interp->runtime;
+    runtime->result_count = runtime->program->ops.at[origin_of(interp, i)].operand_count;
+    if (runtime->trace.bottom->index == 0) fault_return_from_root(runtime);
+}
+
+#define NEXT(count)         \
+    do {                    \
+        ip += (count);      \
+        goto * ip->handler; \
+    } while (0)
+#define GO_TO(destination)                      \
+    do {                                        \
+        ip = (destination);                     \
+        if (UNLIKELY(--fuel == 0)) goto refuel; \
+        goto * ip->handler;                     \
+    } while (0)
+#define AFTER_HOOK                                          \
+    do {                                                    \
+        if (UNLIKELY(runtime_stopping(runtime))) goto stop; \
+        m.table = runtime->objects.table;                   \
+        m.mask = runtime->objects.mask;                     \
+    } while (0)
+
+#define SINGLE(A)                                     \
+    do_##A : if (step_##A(&m, ip)) GO_TO(ip->target); \
+    NEXT(1);
+#define PAIR(A, B)                                          \
+    do_##A##_##B : if (step_##A(&m, ip)) GO_TO(ip->target); \
+    if (step_##B(&m, ip + 1)) GO_TO(ip[1].target);          \
+    NEXT(2);
+#define THEN_CONTROL(A, B)                                  \
+    do_##A##_##B : if (step_##A(&m, ip)) GO_TO(ip->target); \
+    ip++;                                                   \
+    goto do_##B;
+#define PAIRS_FROM(A) SECONDS(PAIR, A) CONTROL_SECONDS(THEN_CONTROL, A)
+
+#define DISTANCE(label) (int32_t)((const char *)&&label - (const char *)&&refuel)
+#define PAIR_ENTRY(A, B) [DO_##B] = DISTANCE(do_##A##_##B),
+#define PAIR_ROW(A) [ROW_##A] = {SECONDS(PAIR_ENTRY, A) CONTROL_SECONDS(PAIR_ENTRY, A)},
+
+#define ROW_NAME(A) ROW_##A,
+enum { NO_ROW, FIRSTS(ROW_NAME) ROW_COUNT };
+
+#ifdef __clang__
+#define NO_CLONE
+#else
+#define NO_CLONE noclone
+#endif
+
+// With `handlers` it only reveals its labels. A copy of the function would have other ones.
+// NOLINTNEXTLINE(readability-function-size)
+__attribute__((noinline, NO_CLONE)) static void dispatch(Interp *interp, const Insn *ip,
+                                                         Handlers *handlers) {
+#define STEP(A) [DO_##A] = DISTANCE(do_##A),
+    static const int32_t singles[OPCODE_COUNT] = {STEPS CONTROLS};
+#undef STEP
+    static const int32_t pairs[ROW_COUNT][OPCODE_COUNT] = {FIRSTS(PAIR_ROW)};
+    if (handlers) {
+        *handlers = (Handlers){&&refuel, singles, pairs};
+        return;
+    }
+    Runtime *runtime = interp->runtime;
+    Machine m = {runtime->objects.table, runtime->objects.mask, interp->saved};
+    Frame *frame = interp->frames;
+    uint32_t fuel;
+
+refuel:
+    if (runtime_stopping(runtime)) goto stop;
+    fuel = FUEL;
+    NEXT(0);
+
+#define STEP SINGLE
+    STEPS
+#undef STEP
+    FIRSTS(PAIRS_FROM)
+
+do_CALL:
+    if (UNLIKELY(frame == interp->frame_limit)) {
+        Frame *moved_frame = frame;
+        uint64_t *moved_saved = m.saved;
+        bool grown = interp_grow_stack(interp, &moved_frame, &moved_saved);
+        frame = moved_frame;
+        m.saved = moved_saved;
+        if (!grown) goto stop;
+    }
+    frame->call = ip;
+    (frame++)->saved = *ip->b;
+    *ip->d = *ip->a;
+    GO_TO(ip->target);
+
+do_RETURN:
+    *ip->d = *ip->a;
+    if (UNLIKELY(frame == interp->frames)) {
+        return_from_bottom(interp, ip);
+        goto stop;
+    }
+    ip = (--frame)->call;
+    *ip->b = frame->saved;
+    NEXT(1);
+
+do_DEFINE:
+    run_definition(ip);
+    AFTER_HOOK;
+    finish_definition(ip);
+    NEXT(1);
+
+do_EXECUTE:
+    *ip->d = execute(runtime, ip->op, ip->locals, (uint32_t)*ip->d);
+    AFTER_HOOK;
+    NEXT(1);
+
+do_READ:
+    read_object(runtime, ip);
+    AFTER_HOOK;
+    NEXT(1);
+
+do_SKIP:
+    ip = skip(interp, ip);
+    goto refuel;
+
+do_END:
+stop:
+    if (runtime_stopping(runtime)) interp_stop_at(interp, ip, frame);
+}
+
+void interp_dispatch(Interp *interp, const Insn *start) { dispatch(interp, start, NULL); }
+
+const void *handler_for(Opcode first, Opcode second) {
+#define ROW_ENTRY(A) [DO_##A] = ROW_##A,
+    static const uint8_t rows[OPCODE_COUNT] = {FIRSTS(ROW_ENTRY)};
+    Handlers handlers;
+    dispatch(NULL, NULL, &handlers);
+    return handlers.base + (handlers.pairs[rows[first]][second] ?: handlers.singles[first]);
+}

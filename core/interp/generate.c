@@ -1,0 +1,295 @@
+// Lays out the translated fragments, and picks an interpreter instruction for each of theirs.
+#include <string.h>
+
+#include "interp/steps.h"
+#include "runtime/execute.h"
+
+typedef struct Generator {
+    Code *code;
+    Runtime *runtime;
+    Pool *pool, *scratch;
+    Ir ir;
+    VECTOR(uint8_t) opcodes;
+    uint32_t *starts;    // by fragment: its first instruction
+    FragmentId *entries; // by routine
+    uint64_t *constants;
+    uint64_t *locals; // of the unit being generated
+    uint32_t origin;
+    // A field at a fixed address needs no load: the field itself serves as the temporary's slot.
+    uint64_t *fields[MAX_STEPS];
+} Generator;
+
+static uint64_t *slots_of(Generator *g, uint32_t op) {
+    uint64_t **slots = &g->code->unit_slots[g->ir.analysis->unit_of[op]];
+    if (!*slots) *slots = NEW_ARRAY(g->pool, uint64_t, UNIT_SLOTS);
+    return *slots;
+}
+
+static uint64_t *slot(const Generator *g, Var var) {
+    if (var < LOCAL_COUNT) return &g->locals[var];
+    if (var < REGISTER_COUNT) return &g->runtime->registers[var];
+    if (var == VAR_FLAGS) return &g->locals[SLOT_FLAGS];
+    if (is_constant(var)) return &g->constants[var - VAR_CONSTANT];
+    uint64_t *field = var < VAR_SPARE ? g->fields[var - VAR_TEMPORARY] : NULL;
+    return field ? field : &g->code->temporaries[var - VAR_TEMPORARY];
+}
+
+static void emit(Generator *g, Opcode opcode, Insn insn) {
+    PUSH(g->pool, g->code->insns, insn);
+    PUSH(g->pool, g->code->origins, g->origin);
+    PUSH(g->scratch, g->opcodes, opcode);
+}
+
+static bool has_target(Opcode opcode) {
+    return (opcode >= DO_JUMP && opcode <= DO_PUT_BYTE) || opcode == DO_CALL;
+}
+
+static Opcode branch_opcode(Test test) {
+    switch (test) {
+    case IF_EQUAL:
+    case AS_SIGNED | IF_EQUAL: return DO_IF_EQ;
+    case IF_UNEQUAL:
+    case AS_SIGNED | IF_UNEQUAL: return DO_IF_NE;
+    case IF_LESS: return DO_IF_LTU;
+    case IF_LESS | IF_EQUAL: return DO_IF_LEU;
+    case AS_SIGNED | IF_LESS: return DO_IF_LTS;
+    case AS_SIGNED | IF_LESS | IF_EQUAL: return DO_IF_LES;
+    case AS_MASK | IF_UNEQUAL: return DO_IF_ANY;
+    case AS_MASK | IF_EQUAL: return DO_IF_NONE;
+    case AS_FLOAT | IF_LESS: return DO_IF_FLT;
+    case AS_FLOAT | IF_LESS | IF_EQUAL: return DO_IF_FLE;
+    case AS_FLOAT | IF_UNORDERED | IF_GREATER | IF_EQUAL: return DO_IF_NOT_FLT;
+    case AS_FLOAT | IF_UNORDERED | IF_GREATER: return DO_IF_NOT_FLE;
+    default: return DO_IF_TEST;
+    }
+}
+
+static void emit_branch(Generator *g, const IrInsn *insn, Test test, FragmentId target) {
+    bool swap = branch_opcode(test) == DO_IF_TEST;
+    if (swap) test = test_swapped(test);
+    emit(g, branch_opcode(test),
+         (Insn){.test = test,
+                .a = slot(g, swap ? insn->b : insn->a),
+                .b = slot(g, swap ? insn->a : insn->b),
+                .number = target});
+}
+
+typedef struct Move {
+    uint64_t *to;
+    const uint64_t *from;
+} Move;
+
+// Makes the moves as if all at once, but for the last, which it returns for a call or ret to make.
+static Move emit_moves(Generator *g, Move *moves, uint32_t count) {
+    for (uint32_t i = 1; i < count; i++) {
+        for (uint32_t earlier = 0; earlier < i; earlier++) {
+            if (moves[earlier].to != moves[i].from) continue;
+            uint64_t *spare = &g->code->temporaries[BANK_SIZE + i];
+            emit(g, DO_MOVE, (Insn){.d = spare, .a = moves[i].from});
+            moves[i].from = spare;
+        }
+    }
+    for (uint32_t i = 0; i + 1 < count; i++)
+        emit(g, DO_MOVE, (Insn){.d = moves[i].to, .a = moves[i].from});
+    return count ? moves[count - 1] : (Move){slot(g, VAR_NONE), slot(g, VAR_CONSTANT)};
+}
+
+static uint32_t list_moves(Generator *g, const IrInsn *insn, uint64_t *bank, uint64_t wanted,
+                           Move *moves) {
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < insn->listed; i++) {
+        Move move = {NULL, slot(g, g->ir.lists.at[insn->list + i])};
+        move.to = &bank[i];
+        if (wanted >> i & 1 && move.to != move.from) moves[count++] = move;
+    }
+    return count;
+}
+
+static void emit_call(Generator *g, const IrInsn *insn) {
+    const Analysis *analysis = g->ir.analysis;
+    const Routine *routine = analysis->program->routines.at[op_of(&g->ir, insn->origin)->target];
+    Move moves[BANK_SIZE];
+    uint32_t move_count = list_moves(g, insn, slots_of(g, routine->entry) + REGISTER_ARG,
+                                     analysis->live[routine->entry] >> REGISTER_ARG, moves);
+    bool recursive =
+        unit_at(analysis, routine->entry)->cycle == unit_at(analysis, insn->origin)->cycle;
+    Live live = recursive ? analysis->live[insn->origin + 1] : 0;
+    uint64_t *unused = slot(g, VAR_NONE), *in_frame = unused, *saves[UNIT_SLOTS + SAVED_AT_ONCE];
+    uint32_t save_count = 0;
+    EACH_BIT (number, (live & LIVE_LOCALS) | (uint64_t)(live_flags(live) != 0) << SLOT_FLAGS) {
+        // The call itself saves one register, but only after all but its last argument are moved.
+        bool intact = true;
+        for (uint32_t i = 0; i + 1 < move_count; i++) intact &= moves[i].to != &g->locals[number];
+        if (intact && in_frame == unused)
+            in_frame = &g->locals[number];
+        else
+            saves[save_count++] = &g->locals[number];
+    }
+    while (save_count % SAVED_AT_ONCE) saves[save_count++] = unused;
+    if (save_count > g->code->most_saved) g->code->most_saved = save_count;
+
+    for (uint32_t i = 0; i < save_count; i += SAVED_AT_ONCE)
+        emit(g, DO_SAVE, (Insn){.d = saves[i], .a = saves[i + 1], .b = saves[i + 2]});
+    Move last = emit_moves(g, moves, move_count);
+    emit(g, DO_CALL,
+         (Insn){.d = last.to, .a = last.from, .b = in_frame, .number = g->entries[routine->index]});
+    for (uint32_t i = save_count; i > 0; i -= SAVED_AT_ONCE)
+        emit(g, DO_RESTORE, (Insn){.d = saves[i - 3], .locals = saves[i - 2], .b = saves[i - 1]});
+}
+
+static void emit_return(Generator *g, const IrInsn *insn) {
+    Move moves[BANK_SIZE];
+    Move last = emit_moves(
+        g, moves, list_moves(g, insn, g->runtime->registers + REGISTER_RES, UINT64_MAX, moves));
+    emit(g, DO_RETURN, (Insn){.d = last.to, .a = last.from});
+}
+
+static void emit_definition(Generator *g, const IrInsn *insn) {
+    const Op *op = op_of(&g->ir, insn->origin);
+    Site *site = pool_allocate(g->pool, sizeof *site + insn->listed * sizeof(crsn_value));
+    site->call = prepare_call(g->runtime->program, op);
+    site->call.in = site->values;
+    site->call.out = site->values + site->call.count;
+    site->run = op->form->is.run;
+    site->output_count = insn->listed - site->call.count;
+    site->slots = NEW_ARRAY(g->pool, uint64_t *, insn->listed);
+    for (uint32_t i = 0; i < insn->listed; i++)
+        site->slots[i] = slot(g, g->ir.lists.at[insn->list + i]);
+    emit(g, DO_DEFINE,
+         (Insn){.d = slot(g, op->form->is.traits & CRSN_KEEPS_FLAGS ? VAR_NONE : VAR_FLAGS),
+                .site = site});
+}
+
+static void emit_transfer(Generator *g, const IrInsn *insn, Insn out) {
+    Object *fixed = is_constant(insn->a)
+                        ? object_fixed(&g->runtime->objects, constant_of(&g->ir, insn->a))
+                        : NULL;
+    bool is_stream = fixed && fixed->is.byte_max && !fixed->is.list.items;
+    if (is_stream) out.object = &fixed->is;
+    if (insn->op == IR_TAKE)
+        emit(g, is_stream ? DO_TAKE_BYTE : DO_TAKE, out);
+    else
+        emit(g, is_stream ? DO_PUT_BYTE : DO_PUT, out);
+}
+
+static bool alias_field(Generator *g, const IrInsn *insn) {
+    // Tests of the op's flags may go on in other fragments, where the alias would be unknown.
+    bool is_temporary = insn->d >= VAR_TEMPORARY && insn->d < VAR_SPARE;
+    if (!is_constant(insn->a) || !is_temporary ||
+        live_flags(g->ir.analysis->live[insn->origin + 1]))
+        return false;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    g->fields[insn->d - VAR_TEMPORARY] =
+        (uint64_t *)(constant_of(&g->ir, insn->a) + constant_of(&g->ir, insn->b));
+    return true;
+}
+
+static void emit_insn(Generator *g, const IrInsn *insn) {
+    Insn out = {.d = slot(g, insn->d == VAR_NONE ? insn->c : insn->d),
+                .a = slot(g, insn->a),
+                .b = slot(g, insn->b),
+                .number = insn->target};
+    unsigned log_size =
+        insn->op == IR_LOAD || insn->op == IR_STORE ? (unsigned)__builtin_ctz(insn->size) : 0;
+    switch (insn->op) {
+    case IR_COMPARE: out.number = insn->test; return emit(g, DO_COMPARE, out);
+    case IR_SELECT: out.condition = slot(g, insn->c); return emit(g, DO_SELECT, out);
+    case IR_LOAD: return emit(g, DO_LOAD1 + log_size, out);
+    case IR_STORE: return emit(g, DO_STORE1 + log_size, out);
+    case IR_BRANCH: return emit_branch(g, insn, insn->test, insn->target);
+    case IR_OBJECT:
+        out.b = slot(g, insn->b == VAR_NONE ? VAR_CONSTANT : insn->b);
+        return emit(g, DO_OBJECT, out);
+    case IR_ITEM_COUNT ... IR_POP_ITEM:
+        return emit(g, DO_ITEM_COUNT + (insn->op - IR_ITEM_COUNT), out);
+    case IR_TAKE:
+    case IR_PUT: return emit_transfer(g, insn, out);
+    case IR_GIVE_BACK: return emit(g, DO_GIVE_BACK, out);
+    case IR_READ: out.b = slot(g, VAR_FLAGS); return emit(g, DO_READ, out);
+    case IR_DEFINE: return emit_definition(g, insn);
+    case IR_EXECUTE:
+        return emit(g, DO_EXECUTE,
+                    (Insn){.d = slot(g, VAR_FLAGS),
+                           .locals = g->locals,
+                           .op = op_of(&g->ir, insn->origin)});
+    case IR_CALL: return emit_call(g, insn);
+    case IR_JUMP: return emit(g, DO_JUMP, out);
+    case IR_SKIP: return emit(g, DO_SKIP, out);
+    case IR_RETURN: return emit_return(g, insn);
+    case IR_END: return emit(g, DO_END, out);
+    default: return emit(g, (Opcode)insn->op, out);
+    }
+}
+
+static void emit_fragment(Generator *g, FragmentId id, FragmentId next) {
+    const Fragment *fragment = &g->ir.fragments.at[id];
+    const IrInsn *insn = &g->ir.code.at[fragment->first], *end = insn + fragment->count;
+    g->starts[id] = g->code->insns.count;
+    g->locals = slots_of(g, fragment->op);
+    bool aliased = false;
+    for (; insn < end; insn++) {
+        g->origin = insn->origin;
+        if (insn->op == IR_JUMP && insn->target == next) break;
+        if (insn->op == IR_BRANCH && insn->target == next && insn[1].op == IR_JUMP) {
+            emit_branch(g, insn, test_opposite(insn->test), insn[1].target);
+            break;
+        }
+        if (insn->op == IR_FIELD && alias_field(g, insn))
+            aliased = true;
+        else
+            emit_insn(g, insn);
+    }
+    if (aliased) memset((void *)g->fields, 0, sizeof g->fields);
+}
+
+// The order of the program, with the slow paths after it.
+static FragmentId *lay_out(Generator *g) {
+    const Ir *ir = &g->ir;
+    enum { KINDS = FRAGMENT_INNER + 1 };
+    size_t cold_key = (size_t)ir->end * KINDS;
+    uint32_t *places = NEW_ARRAY(g->scratch, uint32_t, cold_key + 2);
+    FragmentId *order = NEW_ARRAY(g->scratch, FragmentId, ir->fragments.count);
+#define KEY(fragment) ((fragment).cold ? cold_key : (size_t)(fragment).op * KINDS + (fragment).kind)
+    for (FragmentId id = 1; id < ir->fragments.count; id++) places[KEY(ir->fragments.at[id]) + 1]++;
+    for (size_t key = 0; key <= cold_key; key++) places[key + 1] += places[key];
+    for (FragmentId id = 1; id < ir->fragments.count; id++)
+        order[places[KEY(ir->fragments.at[id])]++] = id;
+#undef KEY
+    return order;
+}
+
+static void link_code(Generator *g) {
+    Code *code = g->code;
+    const Program *program = g->runtime->program;
+    for (uint32_t i = 0; i < code->insns.count; i++) {
+        Insn *insn = &code->insns.at[i];
+        if (has_target(g->opcodes.at[i])) insn->target = &code->insns.at[g->starts[insn->number]];
+        insn->handler = handler_for(g->opcodes.at[i],
+                                    i + 1 < code->insns.count ? g->opcodes.at[i + 1] : DO_END);
+    }
+    code->entries = NEW_ARRAY(g->pool, const Insn *, program->routines.count);
+    for (uint32_t i = 0; i < program->routines.count; i++)
+        code->entries[i] = &code->insns.at[g->starts[g->entries[i]]];
+    code->landings = NEW_ARRAY(g->pool, const Insn *, g->ir.has_landings ? program->ops.count : 0);
+    for (uint32_t i = 0; g->ir.has_landings && i < program->ops.count; i++)
+        code->landings[i] = &code->insns.at[g->starts[ir_landing(&g->ir, i)]];
+}
+
+void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool *pool,
+                   Pool *scratch) {
+    const Program *program = analysis->program;
+    *code = (Code){.unit_slots = NEW_ARRAY(pool, uint64_t *, analysis->units.count)};
+    Generator g = {code, runtime, pool, scratch};
+    ir_init(&g.ir, scratch, analysis, 0, program->ops.count);
+    g.entries = NEW_ARRAY(scratch, FragmentId, program->routines.count);
+    for (uint32_t i = 0; i < program->routines.count; i++)
+        g.entries[i] = ir_entry_of(&g.ir, program->routines.at[i]);
+    ir_finish(&g.ir);
+
+    g.constants = NEW_ARRAY(pool, uint64_t, g.ir.constants.count);
+    memcpy(g.constants, g.ir.constants.at, g.ir.constants.count * sizeof(uint64_t));
+    g.starts = NEW_ARRAY(scratch, uint32_t, g.ir.fragments.count);
+    for (const FragmentId *order = lay_out(&g); *order; order++)
+        emit_fragment(&g, order[0], order[1]);
+    link_code(&g);
+}

@@ -1,0 +1,152 @@
+// What each step does. It returns true to jump to its target, and false to go on.
+#pragma once
+
+#include "interp/code.h"
+#include "runtime/objects.h"
+
+// The interpreter's variables, which live in machine registers.
+typedef struct Machine {
+    Object *const *table; // a copy of the runtime's, renewed after each definition
+    uint64_t mask;
+    uint64_t *saved; // the top of the stack of saved registers
+} Machine;
+
+#define INLINE static inline __attribute__((always_inline))
+#define STEP_FUNCTION(name) \
+    INLINE bool step_##name(__attribute__((unused)) Machine *m, const Insn *i)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+#define BINARY(name, meaning)          \
+    STEP_FUNCTION(name) {              \
+        uint64_t a = *i->a, b = *i->b; \
+        *i->d = meaning;               \
+        return false;                  \
+    }
+#define UNARY(name, meaning) \
+    STEP_FUNCTION(name) {    \
+        uint64_t a = *i->a;  \
+        *i->d = meaning;     \
+        return false;        \
+    }
+BINARY_PRIMITIVES(BINARY)
+UNARY_PRIMITIVES(UNARY)
+UNARY(MOVE, a)
+BINARY(COMPARE, test_holds((Test)i->number, a, b))
+BINARY(SELECT, (*i->condition ? a : b))
+
+// NOLINTBEGIN(performance-no-int-to-ptr): a lowering computes its own addresses
+BINARY(FIELD, *(const uint64_t *)(a + b))
+// A plugin's thread may be writing what a lowering loads.
+#define MEMORY(size, Type)                                                     \
+    BINARY(LOAD##size, __atomic_load_n((const Type *)a + b, __ATOMIC_RELAXED)) \
+    STEP_FUNCTION(STORE##size) {                                               \
+        ((Type *)*i->a)[*i->b] = (Type)*i->c;                                  \
+        return false;                                                          \
+    }
+MEMORY(1, uint8_t)
+MEMORY(2, uint16_t)
+MEMORY(4, uint32_t)
+MEMORY(8, uint64_t)
+// NOLINTEND(performance-no-int-to-ptr)
+
+#define BRANCH(name, holds)            \
+    STEP_FUNCTION(name) {              \
+        uint64_t a = *i->a, b = *i->b; \
+        return holds;                  \
+    }
+BRANCH(IF_EQ, (a == b))
+BRANCH(IF_NE, (a != b))
+BRANCH(IF_LTU, (a < b))
+BRANCH(IF_LEU, (a <= b))
+BRANCH(IF_LTS, ((int64_t)a < (int64_t)b))
+BRANCH(IF_LES, ((int64_t)a <= (int64_t)b))
+BRANCH(IF_ANY, (a & b) != 0)
+BRANCH(IF_NONE, (a & b) == 0)
+BRANCH(IF_FLT, (as_float(a) < as_float(b)))
+BRANCH(IF_FLE, (as_float(a) <= as_float(b)))
+BRANCH(IF_NOT_FLT, !(as_float(a) < as_float(b)))
+BRANCH(IF_NOT_FLE, !(as_float(a) <= as_float(b)))
+BRANCH(IF_TEST, test_holds((Test)i->test, a, b))
+STEP_FUNCTION(JUMP) { return i; }
+
+// Declares `object`, the header of the handle in a, or fails.
+#define FIND_OBJECT                                       \
+    crsn_object *object = &m->table[*i->a & m->mask]->is; \
+    if (UNLIKELY(object->handle != *i->a)) return true
+
+STEP_FUNCTION(OBJECT) {
+    FIND_OBJECT;
+    const Type *type = ((Object *)object)->type;
+    if (UNLIKELY(!type || (*i->b && (uintptr_t)type != *i->b))) return true;
+    *i->d = (uintptr_t)object;
+    return false;
+}
+
+STEP_FUNCTION(ITEM_COUNT) {
+    FIND_OBJECT;
+    if (UNLIKELY(!object->list.items)) return true;
+    *i->d = object->list.count;
+    return false;
+}
+
+STEP_FUNCTION(LOAD_ITEM) {
+    FIND_OBJECT;
+    if (UNLIKELY(*i->b >= object->list.count)) return true;
+    *i->d = object->list.items[*i->b];
+    return false;
+}
+
+STEP_FUNCTION(STORE_ITEM) {
+    FIND_OBJECT;
+    if (UNLIKELY(*i->b >= object->list.count)) return true;
+    object->list.items[*i->b] = *i->c;
+    return false;
+}
+
+STEP_FUNCTION(PUSH_ITEM) {
+    FIND_OBJECT;
+    return UNLIKELY(!window_push(object, *i->c));
+}
+
+STEP_FUNCTION(POP_ITEM) {
+    FIND_OBJECT;
+    if (UNLIKELY(!object->list.count || !object->capacity)) return true;
+    *i->d = object->list.items[--object->list.count];
+    return false;
+}
+
+STEP_FUNCTION(TAKE) {
+    FIND_OBJECT;
+    return UNLIKELY(!window_take(object, i->d));
+}
+
+STEP_FUNCTION(PUT) {
+    FIND_OBJECT;
+    return UNLIKELY(!window_put(object, *i->c));
+}
+
+STEP_FUNCTION(TAKE_BYTE) { return UNLIKELY(!window_take_byte(i->object, i->d)); }
+STEP_FUNCTION(PUT_BYTE) { return UNLIKELY(!window_put_byte(i->object, *i->c)); }
+
+STEP_FUNCTION(GIVE_BACK) {
+    window_give_back(&m->table[*i->a & m->mask]->is);
+    return false;
+}
+
+enum { SAVED_AT_ONCE = 3 };
+
+STEP_FUNCTION(SAVE) {
+    m->saved[0] = *i->d;
+    m->saved[1] = *i->a;
+    m->saved[2] = *i->b;
+    m->saved += SAVED_AT_ONCE;
+    return false;
+}
+
+STEP_FUNCTION(RESTORE) {
+    m->saved -= SAVED_AT_ONCE;
+    *i->d = m->saved[0];
+    *i->locals = m->saved[1];
+    *i->b = m->saved[2];
+    return false;
+}

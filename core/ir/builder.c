@@ -1,0 +1,70 @@
+#include "ir/builder.h"
+
+enum { LONGEST_CHAIN = 8 };
+
+void ir_init(Ir *ir, Pool *pool, const Analysis *analysis, uint32_t first, uint32_t end) {
+    *ir = (Ir){pool, analysis, first, end};
+    ir->by_op = NEW_ARRAY(pool, FragmentId, 2 * (size_t)(end - first));
+    PUSH(pool, ir->fragments, (Fragment){0});
+    PUSH(pool, ir->constants, 0);
+}
+
+FragmentId ir_reserve(Ir *ir, uint32_t op, FragmentKind kind, bool cold) {
+    PUSH(ir->pool, ir->fragments, (Fragment){.op = op, .kind = kind, .cold = cold});
+    return ir->fragments.count - 1;
+}
+
+static FragmentId request(Ir *ir, uint32_t op, FragmentKind kind) {
+    FragmentId outside = 0;
+    FragmentId *known = op < ir->first || op >= ir->end
+                            ? &outside
+                            : &ir->by_op[2 * (size_t)(op - ir->first) + (kind == FRAGMENT_BODY)];
+    if (!*known) {
+        *known = ir_reserve(ir, op, kind, false);
+        PUSH(ir->pool, ir->pending, *known);
+    }
+    return *known;
+}
+
+FragmentId ir_start_of(Ir *ir, uint32_t op) { return request(ir, op, FRAGMENT_START); }
+FragmentId ir_body_of(Ir *ir, uint32_t op) { return request(ir, op, FRAGMENT_BODY); }
+
+uint32_t ir_follow(const Ir *ir, uint32_t index) {
+    for (int i = 0; i < LONGEST_CHAIN && index >= ir->first && index < ir->end; i++) {
+        const Op *op = op_of(ir, index);
+        if (op->kind == OP_NOP || op->condition == NEVER)
+            index++;
+        else if (op_jumps(op) && op->condition == ALWAYS)
+            index = op->target;
+        else
+            break;
+    }
+    return index;
+}
+
+void ir_begin(Ir *ir, FragmentId fragment) {
+    ir->current = fragment;
+    ir->fragments.at[fragment].first = ir->code.count;
+}
+
+IrInsn *ir_emit(Ir *ir, IrOp op, Var d, Var a, Var b) {
+    PUSH(ir->pool, ir->code, (IrInsn){op, .d = d, a, b, VAR_NONE, .origin = ir->origin});
+    ir->fragments.at[ir->current].count++;
+    return &LAST(ir->code);
+}
+
+void ir_jump(Ir *ir, FragmentId target) {
+    ir_emit(ir, IR_JUMP, VAR_NONE, VAR_NONE, VAR_NONE)->target = target;
+}
+
+void ir_branch(Ir *ir, Predicate predicate, FragmentId target) {
+    IrInsn *branch = ir_emit(ir, IR_BRANCH, VAR_NONE, predicate.a, predicate.b);
+    branch->test = predicate.test;
+    branch->target = target;
+}
+
+Var ir_constant(Ir *ir, uint64_t value) {
+    if (value == 0) return VAR_CONSTANT;
+    if (LAST(ir->constants) != value) PUSH(ir->pool, ir->constants, value);
+    return VAR_CONSTANT + ir->constants.count - 1;
+}

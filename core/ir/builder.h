@@ -1,0 +1,32 @@
+// Emitting instructions; shared by the files of this folder.
+#pragma once
+
+#include "ir/ir.h"
+
+FragmentId ir_reserve(Ir *ir, uint32_t op, FragmentKind kind, bool cold);
+FragmentId ir_body_of(Ir *ir, uint32_t op);
+// Steps over ops that only lead elsewhere.
+uint32_t ir_follow(const Ir *ir, uint32_t op);
+void ir_begin(Ir *ir, FragmentId fragment);
+IrInsn *ir_emit(Ir *ir, IrOp op, Var d, Var a, Var b);
+void ir_jump(Ir *ir, FragmentId target);
+Var ir_constant(Ir *ir, uint64_t value);
+
+// A test of two values. With no outcomes it never holds, and with ALWAYS_HOLDS it always does.
+typedef struct Predicate {
+    Test test;
+    Var a, b;
+} Predicate;
+enum { ALWAYS_HOLDS = IF_LESS | IF_EQUAL | IF_GREATER };
+
+void ir_branch(Ir *ir, Predicate predicate, FragmentId target);
+
+// flags.c: ends the current fragment by going on to `op`. `flags` has a predicate for each flag
+// that is live there; or it is NULL, and they are in VAR_FLAGS.
+void ir_go_on(Ir *ir, uint32_t op, const Predicate *flags);
+void ir_test_condition(Ir *ir, uint32_t op);
+
+// inline.c: emits the op's lowering, and returns false if it has none to use.
+bool ir_inline(Ir *ir, uint32_t op);
+// translate.c: a cold fragment that runs the op as the plain engine would, and goes on.
+void ir_slow_path(Ir *ir, FragmentId fragment, uint32_t op);

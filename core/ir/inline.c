@@ -1,0 +1,178 @@
+// Emits the steps of a lowering that the program needs, straight into registers where it can.
+#include <string.h>
+
+#include "ir/builder.h"
+
+typedef struct Inliner {
+    Ir *ir;
+    Lowering lowering;
+    bool needed[MAX_STEPS];
+    bool read_late[MAX_STEPS]; // after the outputs are written
+    Var vars[MAX_STEPS];
+    uint64_t written; // the registers that the op writes and someone reads
+    uint32_t write_count;
+    // Each take from an object adds a fragment that gives the value back before the slow path.
+    struct {
+        FragmentId fragment;
+        Var handle;
+    } exits[MAX_LOWERED_OPERANDS + 1];
+    uint32_t exit_count;
+} Inliner;
+
+static const Step *step_at(const Inliner *in, uint32_t index) { return &in->lowering.steps[index]; }
+
+static bool is_written(const Inliner *in, const Operand *destination) {
+    return destination->place == PLACE_REGISTER && !destination->indirect &&
+           in->written >> destination->value & 1;
+}
+
+// A condition as a test of two steps. Step 0 stands for the constant 0.
+static Step as_test(const Inliner *in, uint8_t condition) {
+    const Step *step = step_at(in, condition);
+    if (step->op != IR_COMPARE) return (Step){IR_COMPARE, {IF_UNEQUAL}, condition};
+    const Step *left = step_at(in, step->a), *right = step_at(in, step->b);
+    bool against_zero = (step->test == IF_EQUAL || step->test == IF_UNEQUAL) &&
+                        right->op == IR_CONSTANT && !right->value;
+    bool is_output =
+        memchr(in->lowering.outputs, step->a, in->lowering.output_count) && in->written;
+    if (against_zero && left->op == IR_AND && !is_output)
+        return (Step){IR_COMPARE, {step->test | AS_MASK}, left->a, left->b};
+    return *step;
+}
+
+static Step reads_of(const Inliner *in, uint32_t index) {
+    const Step *step = step_at(in, index);
+    return step->op == IR_BRANCH ? as_test(in, step->a) : *step;
+}
+
+static void mark_needed(Inliner *in, Live live) {
+    const Lowering *l = &in->lowering;
+    for (uint32_t i = 0; i < l->output_count; i++) {
+        const Operand *destination = l->destinations[i];
+        if (destination->place != PLACE_REGISTER || destination->indirect ||
+            !is_live(live, destination->value))
+            continue;
+        in->written |= UINT64_C(1) << destination->value;
+        in->write_count++;
+        in->needed[l->outputs[i]] = true;
+    }
+    for (uint32_t i = 0; in->write_count > 1 && i < l->output_count; i++)
+        in->read_late[l->outputs[i]] = true;
+    EACH_BIT (bit, l->wanted) {
+        Step test = as_test(in, l->flags[bit]);
+        in->needed[test.a] = in->needed[test.b] = in->read_late[test.a] = in->read_late[test.b] =
+            true;
+    }
+    for (uint32_t i = l->count; i-- > 1;) {
+        in->needed[i] |= may_fail(step_at(in, i)->op) || step_has_effect(step_at(in, i)->op);
+        if (!in->needed[i]) continue;
+        Step reads = reads_of(in, i);
+        in->needed[reads.a] = in->needed[reads.b] = in->needed[reads.c] = true;
+    }
+}
+
+// The op's one output register, if step `index` can compute straight into it.
+static Var direct_destination(const Inliner *in, uint32_t index) {
+    const Lowering *l = &in->lowering;
+    if (in->write_count != 1) return VAR_NONE;
+    uint32_t output = 0;
+    while (!is_written(in, l->destinations[output])) output++;
+    if (l->outputs[output] != index) return VAR_NONE;
+    Var destination = (Var)l->destinations[output]->value;
+    for (uint32_t later = index + 1; later < l->count; later++) {
+        if (!in->needed[later]) continue;
+        Step reads = reads_of(in, later);
+        if (may_fail(step_at(in, later)->op) || in->vars[reads.a] == destination ||
+            in->vars[reads.b] == destination || in->vars[reads.c] == destination)
+            return VAR_NONE;
+    }
+    return destination;
+}
+
+static void place_inputs(Inliner *in) {
+    for (uint32_t i = 1; i < in->lowering.count; i++) {
+        const Step *step = step_at(in, i);
+        in->vars[i] = VAR_TEMPORARY + i;
+        if (!in->needed[i]) continue;
+        if (step->op == IR_CONSTANT) in->vars[i] = ir_constant(in->ir, step->value);
+        if (step->op != IR_INPUT) continue;
+        bool overwritten = step->value < REGISTER_COUNT && in->written >> step->value & 1;
+        if (overwritten && in->read_late[i])
+            ir_emit(in->ir, IR_MOVE, in->vars[i], (Var)step->value, VAR_NONE);
+        else
+            in->vars[i] = (Var)step->value;
+    }
+}
+
+static Predicate predicate_of(const Inliner *in, uint8_t condition) {
+    const Step *step = step_at(in, condition);
+    if (!condition || step->op == IR_CONSTANT) return (Predicate){step->value ? ALWAYS_HOLDS : 0};
+    Step test = as_test(in, condition);
+    return (Predicate){test.test, in->vars[test.a], test.b ? in->vars[test.b] : VAR_CONSTANT};
+}
+
+static FragmentId exit_fragment(Inliner *in) {
+    FragmentId *fragment = &in->exits[in->exit_count].fragment;
+    if (!*fragment) *fragment = ir_reserve(in->ir, in->ir->origin, FRAGMENT_INNER, true);
+    return *fragment;
+}
+
+static void emit_step(Inliner *in, uint32_t index) {
+    const Step *step = step_at(in, index);
+    if (step->op == IR_BRANCH) {
+        Predicate fails = predicate_of(in, step->a);
+        fails.test = test_opposite(fails.test);
+        return ir_branch(in->ir, fails, exit_fragment(in));
+    }
+    Var direct = direct_destination(in, index);
+    if (direct != VAR_NONE) in->vars[index] = direct;
+    bool has_result = !step_has_effect(step->op) || step->op == IR_POP_ITEM;
+    FragmentId exit = may_fail(step->op) ? exit_fragment(in) : 0;
+    IrInsn *insn = ir_emit(in->ir, step->op, has_result ? in->vars[index] : VAR_NONE,
+                           in->vars[step->a], in->vars[step->b]);
+    insn->c = in->vars[step->c];
+    insn->test = step->test;
+    insn->target = exit;
+    if (step->op != IR_TAKE) return;
+    in->exits[++in->exit_count].handle = insn->a;
+    in->exits[in->exit_count].fragment = 0;
+}
+
+static void emit_exits(Inliner *in, uint32_t op) {
+    Ir *ir = in->ir;
+    for (uint32_t i = in->exit_count; i > 0; i--) {
+        if (!in->exits[i].fragment) continue;
+        ir_begin(ir, in->exits[i].fragment);
+        ir_emit(ir, IR_GIVE_BACK, VAR_NONE, in->exits[i].handle, VAR_NONE);
+        ir_jump(ir, in->exits[i - 1].fragment);
+    }
+    if (in->exits[0].fragment) ir_slow_path(ir, in->exits[0].fragment, op);
+}
+
+bool ir_inline(Ir *ir, uint32_t index) {
+    Inliner in;
+    const Op *op = op_of(ir, index);
+    const Lowering *l = &in.lowering;
+    Live live = ir->analysis->live[index + 1];
+    if (!lower_op(&in.lowering, ir->analysis->program, op, live_flags(live))) return false;
+    in.ir = ir;
+    in.written = in.write_count = in.exit_count = in.exits[0].fragment = 0;
+    in.vars[0] = VAR_NONE;
+    memset(in.needed, 0, sizeof in.needed);
+    memset(in.read_late, 0, sizeof in.read_late);
+    mark_needed(&in, live);
+    place_inputs(&in);
+
+    for (uint32_t i = 1; i < l->count; i++)
+        if (in.needed[i] && step_at(&in, i)->op < IR_INPUT) emit_step(&in, i);
+    for (uint32_t i = 0; i < l->output_count; i++) {
+        Var value = in.vars[l->outputs[i]], destination = (Var)l->destinations[i]->value;
+        if (is_written(&in, l->destinations[i]) && value != destination)
+            ir_emit(ir, IR_MOVE, destination, value, VAR_NONE);
+    }
+    Predicate flags[FLAG_COUNT] = {0};
+    EACH_BIT (bit, l->wanted) flags[bit] = predicate_of(&in, l->flags[bit]);
+    ir_go_on(ir, index + 1, op->form->is.traits & CRSN_KEEPS_FLAGS ? NULL : flags);
+    emit_exits(&in, index);
+    return true;
+}

@@ -1,0 +1,225 @@
+#include "loader/host.h"
+
+#include <string.h>
+#include <sys/random.h>
+#include <time.h>
+
+#include "loader/loader.h"
+#include "runtime/memory.h"
+#include "runtime/objects.h"
+
+static Loader *loader_of(crsn_host *host) { return ((Module *)host)->loader; }
+static Runtime *runtime_of(crsn_host *host) { return loader_of(host)->runtime; }
+
+CRSN_PRINTF(2, 3) static void host_fault(crsn_host *host, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    runtime_vfault(runtime_of(host), format, arguments);
+    va_end(arguments);
+}
+
+CRSN_PRINTF(3, 4)
+static void host_log(crsn_host *host, crsn_log_level level, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    loader_vlog(loader_of(host), level, format, arguments);
+    va_end(arguments);
+}
+
+static void host_exit(crsn_host *host, int status) { runtime_exit(runtime_of(host), status); }
+static bool host_stopping(crsn_host *host) { return runtime_stopping(runtime_of(host)); }
+
+static bool host_wait(crsn_host *host, int fd, int64_t microseconds) {
+    return runtime_wait(runtime_of(host), fd, microseconds);
+}
+
+static void *host_allocate(crsn_host *host, uint64_t count, size_t size) {
+    return memory_allocate(runtime_of(host), count, size);
+}
+
+static void *host_resize(crsn_host *host, void *block, uint64_t count, size_t size) {
+    return memory_resize(runtime_of(host), block, count, size);
+}
+
+static void host_release(crsn_host *host, void *block) { memory_release(runtime_of(host), block); }
+static uint64_t host_memory_left(crsn_host *host) { return memory_left(runtime_of(host)); }
+
+static crsn_object *host_create_fixed(crsn_host *host, const crsn_type *type, uint64_t handle) {
+    const Module *module = (Module *)host;
+    EACH (own, module->types)
+        if ((*own)->identity == type)
+            return (crsn_object *)object_create(runtime_of(host), *own, handle);
+    host_fault(host, "extension '%s' creates an object of a type that is not among its types",
+               module->is.name);
+    return NULL;
+}
+
+static crsn_object *host_create(crsn_host *host, const crsn_type *type) {
+    return host_create_fixed(host, type, 0);
+}
+
+static bool host_append(crsn_host *host, crsn_object *object, const uint64_t *items,
+                        uint64_t count) {
+    const Type *type = ((Object *)object)->type;
+    if (type->hooks.append)
+        type->hooks.append(&type->module->host, object, items, count);
+    else
+        host_fault(host, "an object of type '%s' cannot grow", type->hooks.name);
+    return !(runtime_of(host)->stop & STOP_FAULT);
+}
+
+static crsn_object *host_create_named(crsn_host *host, const char *name, const uint64_t *items,
+                                      uint64_t count) {
+    Runtime *runtime = runtime_of(host);
+    const Type *type = table_find(&runtime->registry->types, 0, name);
+    if (!type || !type->hooks.append) {
+        host_fault(host, "no loaded extension can make an object of type '%s'", name);
+        return NULL;
+    }
+    Object *object = object_create(runtime, type, 0);
+    if (!object) return NULL;
+    if (host_append(host, &object->is, items, count)) return &object->is;
+    object_destroy(runtime, object);
+    return NULL;
+}
+
+static void host_destroy(crsn_host *host, crsn_object *object) {
+    object_destroy(runtime_of(host), (Object *)object);
+}
+
+static crsn_object *host_find(crsn_host *host, uint64_t handle) {
+    Object *object = object_header(&runtime_of(host)->objects, handle);
+    return object->type ? &object->is : NULL;
+}
+
+static uint32_t host_read(crsn_host *host, crsn_object *object, uint64_t *value) {
+    return object_read(runtime_of(host), (Object *)object, value);
+}
+
+static uint32_t host_write(crsn_host *host, crsn_object *object, uint64_t value) {
+    return object_write(runtime_of(host), (Object *)object, value);
+}
+
+enum { RAW_BYTE = 0xdc00 };
+
+static char *host_to_string(crsn_host *host, const crsn_list *text) {
+    uint8_t *string = host_allocate(host, text->count + 1, 4), *end = string;
+    for (uint64_t i = 0; string && i < text->count; i++) {
+        uint64_t code = text->items[i];
+        size_t length = crsn_utf8_encode(code, end);
+        if (code >= RAW_BYTE + 0x80 && code <= RAW_BYTE + 0xff) end[length++] = (uint8_t)code;
+        end += length;
+        if (code && length) continue;
+        host_release(host, string);
+        return NULL;
+    }
+    return (char *)string;
+}
+
+static crsn_object *host_from_string(crsn_host *host, const char *string) {
+    size_t left = strlen(string), count = 0;
+    uint64_t *codes = host_allocate(host, left, sizeof *codes);
+    if (!codes) return NULL;
+    for (const uint8_t *at = (const uint8_t *)string; left > 0;) {
+        uint32_t code;
+        size_t length = crsn_utf8_decode(at, left, &code);
+        if (code == CRSN_NOT_UTF8) code = RAW_BYTE + *at, length = 1;
+        codes[count++] = code;
+        at += length;
+        left -= length;
+    }
+    crsn_object *object = host_create_named(host, "buffer", codes, count);
+    host_release(host, codes);
+    return object;
+}
+
+// Running out of memory must not jump through the extension's frames, so these two catch it.
+
+typedef struct Request {
+    Module *module;
+    crsn_constant constant;
+    bool done;
+} Request;
+
+static void define_constant(void *context) {
+    Request *request = context;
+    Pool *pool = request->module->loader->pool;
+    request->constant.name = pool_copy(pool, request->constant.name);
+    request->constant.doc = pool_copy(pool, request->constant.doc ?: "");
+    PUSH(pool, request->module->constants, request->constant);
+    request->done = true;
+}
+
+static void require_extension(void *context) {
+    Request *request = context;
+    Loader *loader = request->module->loader;
+    request->done = loader_use(loader, request->constant.name, NULL);
+    if (!request->done) runtime_fault(loader->runtime, "%s", text_string(&loader->problem));
+}
+
+static bool serve(crsn_host *host, void (*work)(void *), crsn_constant constant) {
+    Request request = {(Module *)host, constant};
+    if (!request.module->in_init)
+        host_fault(host, "'%s' is asked for outside init", constant.name);
+    else if (!attempt(loader_of(host)->pool->escape, work, &request))
+        host_fault(host, "out of memory");
+    return request.done;
+}
+
+static bool host_define(crsn_host *host, const char *name, uint64_t value, const char *doc) {
+    return serve(host, define_constant, (crsn_constant){name, {value}, doc});
+}
+
+static bool host_require(crsn_host *host, const char *extension) {
+    return serve(host, require_extension, (crsn_constant){extension});
+}
+
+static bool host_lookup(crsn_host *host, const char *name, uint64_t *value) {
+    const Constant *constant = table_find(&loader_of(host)->registry->constants, 0, name);
+    if (constant) *value = constant->is.value.u;
+    return constant;
+}
+
+static uint64_t host_seed(crsn_host *host) {
+    Loader *loader = loader_of(host);
+    if (!loader->seeded && getrandom(&loader->seed, sizeof loader->seed, GRND_NONBLOCK) < 0)
+        loader->seed = (uint64_t)time(NULL) ^ (uintptr_t)loader;
+    loader->seeded = true;
+    return loader->seed;
+}
+
+static const char *host_argument(crsn_host *host, uint64_t index) {
+    const Loader *loader = loader_of(host);
+    return index < loader->argument_count ? loader->arguments[index] : NULL;
+}
+
+static const crsn_streams *host_streams(crsn_host *host) { return &loader_of(host)->streams; }
+
+const crsn_host host_functions = {
+    .size = sizeof(crsn_host),
+    .fault = host_fault,
+    .exit = host_exit,
+    .stopping = host_stopping,
+    .log = host_log,
+    .allocate = host_allocate,
+    .resize = host_resize,
+    .release = host_release,
+    .memory_left = host_memory_left,
+    .create = host_create,
+    .create_fixed = host_create_fixed,
+    .create_named = host_create_named,
+    .append = host_append,
+    .destroy = host_destroy,
+    .find = host_find,
+    .read = host_read,
+    .write = host_write,
+    .to_string = host_to_string,
+    .from_string = host_from_string,
+    .define = host_define,
+    .require = host_require,
+    .lookup = host_lookup,
+    .wait = host_wait,
+    .seed = host_seed,
+    .argument = host_argument,
+    .streams = host_streams,
+};

@@ -1,0 +1,40 @@
+// Brings extensions into a VM, and holds what the embedding program offers them.
+#pragma once
+
+#include "crsn/crsn.h"
+#include "runtime/runtime.h"
+
+typedef struct Option {
+    const char *extension, *key, *value;
+    const char *file; // NULL if the value is bare text, of no type
+    crsn_setting_kind kind;
+} Option;
+
+typedef struct Loader {
+    Pool *pool;
+    Registry *registry;
+    Runtime *runtime;
+    VECTOR(const char *) folders;
+    const char *installed_folder;
+    VECTOR(Option) options;
+    Text problem; // why the latest function returned false
+
+    crsn_streams streams;
+    const char *const *arguments;
+    size_t argument_count;
+    uint64_t seed;
+    bool seeded;
+    crsn_logger logger;
+    void *logger_user;
+} Loader;
+
+// `folder` is where a relative path starts, or NULL for the current one.
+bool loader_use(Loader *loader, const char *name_or_path, const char *folder);
+// `origin` stands for the file in messages.
+bool loader_register(Loader *loader, const crsn_extension *entry, void *state, const char *origin);
+void loader_unload(Loader *loader);
+
+bool loader_fail(Loader *loader, const char *format, ...) CRSN_PRINTF(2, 3); // returns false
+void loader_log(Loader *loader, crsn_log_level level, const char *format, ...) CRSN_PRINTF(3, 4);
+void loader_vlog(Loader *loader, crsn_log_level level, const char *format, va_list arguments)
+    CRSN_PRINTF(3, 0);

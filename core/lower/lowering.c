@@ -1,0 +1,295 @@
+#include "lower/lowering.h"
+
+#include <string.h>
+
+static crsn_ref give_up(Lowering *l) {
+    l->unusable = true;
+    return 0;
+}
+
+static crsn_ref add_step(Lowering *l, Step step) {
+    if (l->count == MAX_STEPS || (may_fail(step.op) && l->has_stored)) return give_up(l);
+    l->has_stored |= step_has_effect(step.op);
+    l->has_guard |= may_fail(step.op) && step.op != IR_TAKE && step.op != IR_PUT;
+    l->steps[l->count] = step;
+    return l->count++;
+}
+
+// A plugin's reference, checked.
+static uint8_t use(Lowering *l, crsn_ref ref) {
+    return (uint8_t)(ref > 0 && ref < l->count ? ref : give_up(l));
+}
+
+static crsn_ref constant(crsn_lowering *is, uint64_t value) {
+    return add_step((Lowering *)is, (Step){IR_CONSTANT, .value = value});
+}
+
+static bool is_constant(crsn_lowering *is, crsn_ref ref, uint64_t *value) {
+    Lowering *l = (Lowering *)is;
+    const Step *step = &l->steps[use(l, ref)];
+    *value = step->value;
+    return step->op == IR_CONSTANT;
+}
+
+static void guard(crsn_lowering *is, crsn_ref condition) {
+    Lowering *l = (Lowering *)is;
+    uint64_t value;
+    if (!is_constant(is, condition, &value))
+        add_step(l, (Step){IR_BRANCH, .a = use(l, condition)});
+    else if (!value)
+        give_up(l);
+}
+
+static crsn_ref compare(crsn_lowering *is, Test test, crsn_ref a, crsn_ref b) {
+    Lowering *l = (Lowering *)is;
+    uint64_t x, y;
+    if (is_constant(is, a, &x) && is_constant(is, b, &y))
+        return constant(is, test_holds(test, x, y));
+    return add_step(l, (Step){IR_COMPARE, {test}, use(l, a), use(l, b)});
+}
+
+static crsn_ref unary(crsn_lowering *is, crsn_primitive primitive, crsn_ref a) {
+    Lowering *l = (Lowering *)is;
+    if (primitive < CRSN_CLZ || primitive > CRSN_ROUND) return give_up(l);
+    IrOp op = IR_CLZ + (primitive - CRSN_CLZ);
+    if (op >= IR_TRUNCATE)
+        guard(is, compare(is, AS_FLOAT | IF_LESS, unary(is, CRSN_FABS, a),
+                          constant(is, as_bits(0x1p63))));
+    uint64_t x;
+    if (is_constant(is, a, &x) && primitive_fold(op, x, 0, &x)) return constant(is, x);
+    return add_step(l, (Step){op, .a = use(l, a)});
+}
+
+static crsn_ref binary(crsn_lowering *is, crsn_primitive primitive, crsn_ref a, crsn_ref b) {
+    static const Test tests[] = {IF_EQUAL,
+                                 IF_UNEQUAL,
+                                 IF_LESS,
+                                 IF_LESS | IF_EQUAL,
+                                 AS_SIGNED | IF_LESS,
+                                 AS_SIGNED | IF_LESS | IF_EQUAL,
+                                 AS_FLOAT | IF_EQUAL,
+                                 AS_FLOAT | IF_LESS,
+                                 AS_FLOAT | IF_LESS | IF_EQUAL,
+                                 AS_FLOAT | IF_UNORDERED};
+    Lowering *l = (Lowering *)is;
+    if (primitive >= CRSN_IS_EQ && primitive <= CRSN_IS_UNORDERED)
+        return compare(is, tests[primitive - CRSN_IS_EQ], a, b);
+    if (primitive > CRSN_FDIV) return give_up(l);
+    IrOp op = (IrOp)primitive;
+    if (op >= IR_DIVU && op <= IR_MODS) guard(is, b);
+    if (op == IR_DIVS || op == IR_MODS)
+        guard(is, compare(is, IF_UNEQUAL, b, constant(is, UINT64_MAX)));
+
+    uint64_t x, y;
+    bool a_known = is_constant(is, a, &x), b_known = is_constant(is, b, &y);
+    if (a_known && b_known && primitive_fold(op, x, y, &x)) return constant(is, x);
+    if (a_known && !b_known && primitive_commutes(op)) return binary(is, primitive, b, a);
+    if (b_known) {
+        x = y;
+        if ((op = primitive_reduce(op, &y)) == IR_MOVE) return a;
+        if (x != y) b = constant(is, y);
+    }
+    return add_step(l, (Step){op, .a = use(l, a), use(l, b)});
+}
+
+static crsn_ref select_one(crsn_lowering *is, crsn_ref condition, crsn_ref then,
+                           crsn_ref otherwise) {
+    Lowering *l = (Lowering *)is;
+    uint64_t value;
+    if (is_constant(is, condition, &value)) return value ? then : otherwise;
+    return add_step(l, (Step){IR_SELECT, .a = use(l, then), use(l, otherwise), use(l, condition)});
+}
+
+static void output(crsn_lowering *is, uint32_t index, crsn_ref value) {
+    Lowering *l = (Lowering *)is;
+    l->has_spoken = true;
+    if (index < l->output_count)
+        l->outputs[index] = use(l, value);
+    else
+        give_up(l);
+}
+
+static void flag(crsn_lowering *is, uint32_t flags, crsn_ref condition) {
+    Lowering *l = (Lowering *)is;
+    l->has_spoken = true;
+    EACH_BIT (bit, flags & l->wanted)
+        l->flags[bit] =
+            use(l, l->flags[bit] ? binary(is, CRSN_OR, l->flags[bit], condition) : condition);
+}
+
+static void order_flags(Lowering *l, Test reading, crsn_ref value) {
+    l->has_spoken = true;
+    if (!(l->wanted & (CRSN_Z | CRSN_POS | CRSN_NEG))) return;
+    crsn_lowering *is = &l->is;
+    crsn_ref zero = constant(is, 0);
+    if (l->wanted & CRSN_Z)
+        flag(is, CRSN_Z, compare(is, (reading & AS_FLOAT) | IF_EQUAL, value, zero));
+    if (l->wanted & CRSN_POS) flag(is, CRSN_POS, compare(is, reading | IF_GREATER, value, zero));
+    if (l->wanted & CRSN_NEG) flag(is, CRSN_NEG, compare(is, reading | IF_LESS, value, zero));
+}
+
+static void sign_flags(crsn_lowering *is, crsn_ref value) {
+    order_flags((Lowering *)is, AS_SIGNED, value);
+}
+
+static void class_flags(crsn_lowering *is, crsn_ref value) {
+    Lowering *l = (Lowering *)is;
+    order_flags(l, AS_FLOAT, value);
+    if (l->wanted & CRSN_INVAL)
+        flag(is, CRSN_INVAL, compare(is, AS_FLOAT | IF_UNORDERED, value, value));
+    if (l->wanted & CRSN_OV)
+        flag(is, CRSN_OV,
+             compare(is, AS_FLOAT | IF_EQUAL, unary(is, CRSN_FABS, value),
+                     constant(is, as_bits(__builtin_inf()))));
+}
+
+static void defer_flags(crsn_lowering *is, uint32_t flags) {
+    if (flags & ((Lowering *)is)->wanted) give_up((Lowering *)is);
+}
+
+// An item step fails on a dead handle, and so does the checking that an @ operand needs.
+static crsn_ref item_step(crsn_lowering *is, IrOp op, crsn_ref object, uint8_t index,
+                          uint8_t value) {
+    Lowering *l = (Lowering *)is;
+    for (uint32_t i = 0; i < l->object_count; i++)
+        l->objects[i].checked |= l->objects[i].handle == object;
+    return add_step(l, (Step){op, .a = use(l, object), index, value});
+}
+
+static crsn_ref item_count(crsn_lowering *is, crsn_ref object) {
+    return item_step(is, IR_ITEM_COUNT, object, 0, 0);
+}
+static crsn_ref pop_item(crsn_lowering *is, crsn_ref object) {
+    return item_step(is, IR_POP_ITEM, object, 0, 0);
+}
+
+static crsn_ref load_item(crsn_lowering *is, crsn_ref object, crsn_ref index) {
+    return item_step(is, IR_LOAD_ITEM, object, use((Lowering *)is, index), 0);
+}
+
+static void store_item(crsn_lowering *is, crsn_ref object, crsn_ref index, crsn_ref value) {
+    item_step(is, IR_STORE_ITEM, object, use((Lowering *)is, index), use((Lowering *)is, value));
+}
+
+static void push_item(crsn_lowering *is, crsn_ref object, crsn_ref value) {
+    item_step(is, IR_PUSH_ITEM, object, 0, use((Lowering *)is, value));
+}
+
+static crsn_ref load_field(crsn_lowering *is, crsn_ref base, size_t offset) {
+    Lowering *l = (Lowering *)is;
+    if (offset > INT32_MAX) return give_up(l);
+    uint8_t distance = use(l, constant(is, offset));
+    return add_step(l, (Step){IR_FIELD, .a = use(l, base), distance});
+}
+
+static crsn_ref object_data(crsn_lowering *is, crsn_ref object) {
+    Lowering *l = (Lowering *)is;
+    for (uint32_t i = 0; i < l->object_count; i++)
+        if (l->objects[i].handle == object && l->objects[i].header)
+            return load_field(is, l->objects[i].header, offsetof(crsn_object, data));
+    return give_up(l);
+}
+
+static uint8_t element_size(Lowering *l, uint32_t size) {
+    return (uint8_t)(size == 1 || size == 2 || size == 4 || size == 8 ? size : give_up(l));
+}
+
+static crsn_ref load(crsn_lowering *is, uint32_t size, crsn_ref array, crsn_ref index) {
+    Lowering *l = (Lowering *)is;
+    return add_step(l, (Step){IR_LOAD, {element_size(l, size)}, use(l, array), use(l, index)});
+}
+
+static void store(crsn_lowering *is, uint32_t size, crsn_ref array, crsn_ref index,
+                  crsn_ref value) {
+    Lowering *l = (Lowering *)is;
+    add_step(
+        l, (Step){IR_STORE, {element_size(l, size)}, use(l, array), use(l, index), use(l, value)});
+}
+
+static const crsn_lowering builder = {
+    .constant = constant,
+    .is_constant = is_constant,
+    .unary = unary,
+    .binary = binary,
+    .select = select_one,
+    .guard = guard,
+    .output = output,
+    .flag = flag,
+    .sign_flags = sign_flags,
+    .class_flags = class_flags,
+    .defer_flags = defer_flags,
+    .item_count = item_count,
+    .load_item = load_item,
+    .store_item = store_item,
+    .push_item = push_item,
+    .pop_item = pop_item,
+    .object_data = object_data,
+    .load_field = load_field,
+    .load = load,
+    .store = store,
+};
+
+static uint8_t operand_step(Lowering *l, const Operand *operand) {
+    IrOp op = operand->place == PLACE_REGISTER ? IR_INPUT : IR_CONSTANT;
+    return (uint8_t)add_step(l, (Step){op, .value = operand->value});
+}
+
+static void add_object(Lowering *l, uint8_t handle, const Parameter *parameter) {
+    uint8_t header = 0;
+    if (parameter->type) {
+        uint8_t type = (uint8_t)constant(&l->is, (uintptr_t)parameter->type);
+        header = (uint8_t)add_step(l, (Step){IR_OBJECT, .a = handle, type});
+    }
+    l->objects[l->object_count++] = (__typeof__(l->objects[0])){handle, header, header != 0};
+}
+
+static void add_operand(Lowering *l, const Op *op, const Operand *operand) {
+    if (operand->role & ROLE_WRITE) {
+        l->outputs[l->output_count] = 0;
+        l->destinations[l->output_count++] = operand;
+    }
+    if (operand->role & (ROLE_TEXT | ROLE_LIST | ROLE_ITEM)) give_up(l);
+    if (!(operand->role & (ROLE_READ | ROLE_OBJECT))) return;
+    uint8_t step = operand_step(l, operand);
+    if (operand->role == ROLE_OBJECT)
+        add_object(l, step, &op->form->parameters.at[operand->parameter]);
+    else if (operand->indirect)
+        step = (uint8_t)add_step(l, (Step){IR_TAKE, .a = step});
+    if (operand->offset) l->is.offset[l->is.count] = operand->offset;
+    l->inputs[l->is.count++] = step;
+}
+
+bool lower_op(Lowering *l, const Program *program, const Op *op, uint32_t wanted_flags) {
+    if (op->kind != OP_APPLY || !op->form->is.lower || op->operand_count > MAX_LOWERED_OPERANDS)
+        return false;
+    const Form *form = op->form;
+    l->is = builder;
+    l->is.in = l->inputs;
+    l->is.state = form->module->host.state;
+    l->is.data = form->is.data;
+    l->is.width = op->width;
+    l->wanted = form->is.traits & CRSN_KEEPS_FLAGS ? 0 : wanted_flags;
+    l->unusable = l->has_spoken = l->has_stored = l->has_guard = false;
+    l->output_count = l->object_count = 0;
+    memset(l->flags, 0, sizeof l->flags);
+    l->steps[0] = (Step){IR_MOVE};
+    l->count = 1;
+
+    const Operand *operands = op_operands(program, op);
+    for (uint32_t i = 0; i < op->operand_count; i++) add_operand(l, op, &operands[i]);
+    if (form->is.traits & TRAIT_READS_FLAGS)
+        l->inputs[l->is.count] = add_step(l, (Step){IR_INPUT, .value = FLAGS_REGISTER});
+    if (l->unusable) return false;
+    form->is.lower(&l->is);
+
+    // A lowering that says nothing has declined.
+    l->unusable |= !l->has_spoken && !l->has_stored;
+    for (uint32_t i = 0; i < l->object_count; i++) l->unusable |= !l->objects[i].checked;
+    for (uint32_t i = 0; i < l->output_count; i++) {
+        if (l->destinations[i]->place == PLACE_DISCARD) continue;
+        uint8_t value = use(l, l->outputs[i]);
+        if (l->destinations[i]->indirect)
+            add_step(l, (Step){IR_PUT, .a = operand_step(l, l->destinations[i]), .c = value});
+    }
+    return !l->unusable;
+}

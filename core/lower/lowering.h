@@ -1,0 +1,47 @@
+// Runs an instruction's lowering for one op, and records it as a short list of steps.
+#pragma once
+
+#include "lower/primitives.h"
+#include "program/program.h"
+
+enum { MAX_STEPS = 128, MAX_LOWERED_OPERANDS = 16, FLAGS_REGISTER = REGISTER_COUNT };
+
+// Steps refer to earlier steps by index; step 0 stands for none. An IR_BRANCH here is a guard that
+// step a is not 0.
+typedef struct Step {
+    uint8_t op;
+    union {
+        Test test;
+        uint8_t size;
+    };
+    uint8_t a, b, c;
+    uint64_t value;
+} Step;
+
+typedef struct Lowering {
+    crsn_lowering is;
+    uint32_t wanted; // the flags that someone reads
+    uint32_t count;
+    bool unusable, has_stored;
+    bool has_spoken; // of an output or a flag
+    bool has_guard;  // of its own; without one the instruction never refuses
+    uint32_t output_count;
+    uint8_t flags[FLAG_COUNT]; // the step that sets each, or 0
+    uint8_t outputs[MAX_LOWERED_OPERANDS];
+    crsn_ref inputs[MAX_LOWERED_OPERANDS + 1];
+    const Operand *destinations[MAX_LOWERED_OPERANDS];
+    struct {
+        uint8_t handle, header; // header is 0 unless the operand has a type
+        bool checked;
+    } objects[MAX_LOWERED_OPERANDS];
+    uint32_t object_count;
+    Step steps[MAX_STEPS];
+} Lowering;
+
+// Returns false if the op must be left to its definition.
+bool lower_op(Lowering *lowering, const Program *program, const Op *op, uint32_t wanted_flags);
+
+static inline bool step_has_effect(unsigned op) {
+    return op == IR_STORE || op == IR_STORE_ITEM || op == IR_PUSH_ITEM || op == IR_POP_ITEM ||
+           op == IR_PUT;
+}

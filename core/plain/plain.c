@@ -1,0 +1,120 @@
+#include "plain/plain.h"
+
+#include <string.h>
+
+#include "runtime/execute.h"
+
+void plain_start(Plain *plain, Runtime *runtime, const Routine *routine,
+                 const uint64_t *arguments) {
+    plain->runtime = runtime;
+    plain->next = routine->entry;
+    plain->flags = plain->frames.count = plain->values.count = 0;
+    memset(runtime->registers, 0, REGISTER_G * sizeof(uint64_t));
+    for (uint32_t i = 0; i < routine->arity; i++)
+        runtime->registers[REGISTER_ARG + i] = arguments[i];
+}
+
+void plain_free(Plain *plain) { pool_free(&plain->pool); }
+
+static void make_room(void *context) {
+    Plain *plain = context;
+    if (plain->frames.count == plain->frames.capacity)
+        plain->frames.at =
+            pool_grow(&plain->pool, plain->frames.at, &plain->frames.capacity, sizeof(PlainFrame));
+    while (plain->values.count + LOCAL_COUNT > plain->values.capacity)
+        plain->values.at =
+            pool_grow(&plain->pool, plain->values.at, &plain->values.capacity, sizeof(uint64_t));
+}
+
+static void call(Plain *plain, const Op *op, const uint64_t *arguments) {
+    Runtime *runtime = plain->runtime;
+    if (plain->frames.count >= runtime->max_depth) return fault_too_deep(runtime);
+    bool full = plain->frames.count == plain->frames.capacity ||
+                plain->values.count + LOCAL_COUNT > plain->values.capacity;
+    if (full && !attempt(plain->pool.escape, make_room, plain))
+        return runtime_fault(runtime, "out of memory for the call stack");
+
+    PlainFrame frame = {plain->next, plain->flags, 0};
+    for (uint32_t i = 0; i < LOCAL_COUNT; i++) {
+        if (!runtime->registers[i]) continue;
+        frame.saved |= 1U << i;
+        plain->values.at[plain->values.count++] = runtime->registers[i];
+    }
+    plain->frames.at[plain->frames.count++] = frame;
+    memset(runtime->registers, 0, REGISTER_G * sizeof(uint64_t));
+    memcpy(runtime->registers + REGISTER_ARG, arguments, op->operand_count * sizeof(uint64_t));
+    plain->flags = 0;
+    plain->next = runtime->program->routines.at[op->target]->entry;
+}
+
+// Returns false if that was the bottom frame.
+static bool leave(Plain *plain, const Op *op, const uint64_t *results) {
+    Runtime *runtime = plain->runtime;
+    if (plain->frames.count == 0 && runtime->trace.bottom->index == 0) {
+        fault_return_from_root(runtime);
+        return false;
+    }
+    memset(runtime->registers, 0, REGISTER_G * sizeof(uint64_t));
+    memcpy(runtime->registers + REGISTER_RES, results, op->operand_count * sizeof(uint64_t));
+    runtime->result_count = op->operand_count;
+    if (plain->frames.count == 0) return false;
+
+    PlainFrame frame = POP(plain->frames);
+    plain->values.count -= (uint32_t)__builtin_popcount(frame.saved);
+    const uint64_t *value = plain->values.at + plain->values.count;
+    EACH_BIT (i, frame.saved) runtime->registers[i] = *value++;
+    plain->flags = frame.flags;
+    plain->next = frame.call + 1;
+    return true;
+}
+
+static bool transfer(Plain *plain, const Op *op) {
+    Runtime *runtime = plain->runtime;
+    uint64_t values[BANK_SIZE] = {0};
+    plain->flags |= execute_reads(runtime, op, runtime->registers, values);
+    if (runtime_stopping(runtime)) return false;
+    if (op->kind == OP_RETURN) return leave(plain, op, values);
+    if (op->kind == OP_CALL) {
+        call(plain, op, values);
+    } else {
+        const char *problem = program_skip(runtime->program, plain->next, values[0], &plain->next);
+        if (problem) runtime_fault(runtime, "%s", problem);
+    }
+    return true;
+}
+
+// Returns false at the end of the run.
+static bool step(Plain *plain) {
+    Runtime *runtime = plain->runtime;
+    const Op *op = &runtime->program->ops.at[plain->next];
+    switch (condition_holds(op->condition, plain->flags) ? op->kind : OP_NOP) {
+    case OP_NOP: plain->next++; return true;
+    case OP_END: return false;
+    case OP_JUMP:
+    case OP_FAR_JUMP:
+    case OP_BARRIER_OPEN: plain->next = op->target; return true;
+    case OP_SKIP:
+    case OP_CALL:
+    case OP_RETURN: return transfer(plain, op);
+    default:
+        plain->flags = execute(runtime, op, runtime->registers, plain->flags);
+        plain->next += !runtime_stopping(runtime);
+        return true;
+    }
+}
+
+void plain_trace(const Plain *plain) {
+    uint32_t *calls = runtime_trace(plain->runtime, plain->next, plain->frames.count);
+    for (uint32_t i = 0; calls && i < plain->frames.count; i++) calls[i] = plain->frames.at[i].call;
+}
+
+bool plain_run(Plain *plain, uint64_t steps) {
+    Runtime *runtime = plain->runtime;
+    bool going = true;
+    for (; going && steps > 0 && !runtime_stopping(runtime); steps--) going = step(plain);
+    if (runtime_stopping(runtime)) {
+        plain_trace(plain);
+        return false;
+    }
+    return going && runtime->program->ops.at[plain->next].kind != OP_END;
+}

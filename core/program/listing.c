@@ -1,0 +1,156 @@
+#include "program/listing.h"
+
+#include <inttypes.h>
+#include <locale.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { COMMENT_COLUMN = 44 };
+
+static void add_character(Text *text, uint64_t code, char quote) {
+    uint8_t bytes[4];
+    if (code == (uint64_t)quote || code == '\\')
+        text_format(text, "\\%c", (char)code);
+    else if (code == '\n')
+        text_put(text, "\\n");
+    else if (code == '\t')
+        text_put(text, "\\t");
+    else
+        text_add_visible(text, (const char *)bytes, crsn_utf8_encode(code, bytes));
+}
+
+static void add_float(Text *text, double value) {
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0), previous = uselocale(plain);
+    char digits[32];
+    for (int precision = 15; precision <= 17; precision++) {
+        snprintf(digits, sizeof digits, "%.*g", precision, value);
+        if (strtod(digits, NULL) == value) break;
+    }
+    uselocale(previous);
+    if (plain) freelocale(plain);
+    text_format(text, "%s%s", digits, strpbrk(digits, ".en") ? "" : ".0");
+}
+
+static void add_constant(Text *text, const Operand *operand) {
+    switch ((Notation)operand->notation) {
+    case NOTATION_DECIMAL: text_format(text, "%" PRIu64, operand->value); break;
+    case NOTATION_NEGATIVE: text_format(text, "%" PRId64, (int64_t)operand->value); break;
+    case NOTATION_FLOAT: add_float(text, (crsn_value){operand->value}.f); break;
+    case NOTATION_BITS:
+        text_format(text, operand->value < 10 ? "%" PRIu64 : "0x%" PRIx64, operand->value);
+        break;
+    case NOTATION_CHARACTER:
+        text_put(text, "'");
+        add_character(text, operand->value, '\'');
+        text_put(text, "'");
+        break;
+    }
+}
+
+static void add_operands(Text *text, const Operand *operands, uint64_t count, const char *gap) {
+    for (uint64_t i = 0; i < count; i++, gap = " ") {
+        const Operand *operand = &operands[i];
+        text_format(text, "%s%s", gap, operand->indirect ? "@" : "");
+        switch ((Place)operand->place) {
+        case PLACE_DISCARD: text_put(text, "_"); break;
+        case PLACE_REGISTER: text_put(text, register_name((unsigned)operand->value)); break;
+        case PLACE_CONSTANT: add_constant(text, operand); break;
+        case PLACE_STRING:
+            text_put(text, "\"");
+            for (uint64_t at = 0; at < operand->string->count; at++)
+                add_character(text, operand->string->items[at], '"');
+            text_put(text, "\"");
+            break;
+        case PLACE_LIST:
+            text_put(text, "(");
+            add_operands(text, operand + 1, operand->value, "");
+            text_put(text, ")");
+            i += operand->value;
+            break;
+        }
+        if (operand->offset) text_format(text, ":%u", operand->offset);
+    }
+}
+
+static void add_mnemonic(Text *text, const Op *op) {
+    static const char names[][14] = {[OP_NOP] = "nop",
+                                     [OP_JUMP] = "s",
+                                     [OP_FAR_JUMP] = "fj",
+                                     [OP_SKIP] = "s",
+                                     [OP_CALL] = "call",
+                                     [OP_RETURN] = "ret",
+                                     [OP_FAULT] = "fault",
+                                     [OP_BARRIER] = "barrier",
+                                     [OP_BARRIER_OPEN] = "barrier-open",
+                                     [OP_BARRIER_CLOSE] = "barrier-close",
+                                     [OP_END] = "halt"};
+    const char *name = op->kind < OP_NOP ? op->form->is.name : names[op->kind];
+    if (op->width)
+        text_format(text, "%.*s%u", (int)strlen(name) - 2, name, op->width);
+    else
+        text_put(text, name);
+    if (op->condition != ALWAYS) text_format(text, ".%s", condition_name(op->condition));
+}
+
+void list_op(const Program *program, uint32_t index, Text *text) {
+    const Op *op = &program->ops.at[index];
+    text_put(text, "(");
+    add_mnemonic(text, op);
+    if (op->kind == OP_JUMP) {
+        text_format(text, " %" PRId64, (int64_t)op->target - index);
+    } else if (op->kind == OP_CALL) {
+        text_put(text, " ");
+        text_put_visible(text, program->routines.at[op->target]->name);
+    } else if (op->kind >= OP_NOP && op->text) {
+        bool quoted = op->kind == OP_FAULT || op->kind == OP_BARRIER;
+        text_put(text, quoted ? " \"" : " ");
+        text_put_visible(text, op->text);
+        text_put(text, quoted ? "\"" : "");
+    }
+    add_operands(text, op_operands(program, op), op->operand_count, " ");
+    text_put(text, ")");
+}
+
+// The first item whose `field` is at least `op`, in a vector of pointers sorted by that field.
+#define FIRST_AT(vector, field, op)                \
+    __extension__({                                \
+        uint32_t low = 0, high = (vector).count;   \
+        while (low < high) {                       \
+            uint32_t middle = (low + high) / 2;    \
+            if ((vector).at[middle]->field < (op)) \
+                low = middle + 1;                  \
+            else                                   \
+                high = middle;                     \
+        }                                          \
+        low;                                       \
+    })
+
+static void add_names(const Program *program, uint32_t index, Text *text) {
+    for (uint32_t i = FIRST_AT(program->routines, entry, index); i < program->routines.count; i++) {
+        const Routine *routine = program->routines.at[i];
+        if (routine->entry != index) break;
+        if (i > 0) text_format(text, " %s/%u", routine->name, routine->arity);
+    }
+    for (uint32_t i = FIRST_AT(program->labels, op, index); i < program->labels.count; i++) {
+        if (program->labels.at[i]->op != index) break;
+        text_format(text, " %s", program->labels.at[i]->name);
+    }
+}
+
+void list_line(const Program *program, uint32_t index, Text *text) {
+    size_t start = text->length;
+    text_format(text, "%04u : ", index);
+    list_op(program, index, text);
+    size_t used = text->length - start;
+    const Op *op = &program->ops.at[index];
+    const Source *source = sources_find(&program->sources, op->position);
+    text_format(text, "%*s ; ", used < COMMENT_COLUMN ? (int)(COMMENT_COLUMN - used) : 0, "");
+    if (source != program->sources.all.at[0]) {
+        text_put_visible(text, source->name);
+        text_put(text, " ");
+    }
+    text_format(text, "line %u", source_line_of(source, op->position));
+    add_names(program, index, text);
+    if (op->kind == OP_JUMP || op->kind == OP_FAR_JUMP) text_format(text, " -> %04u", op->target);
+}

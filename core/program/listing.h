@@ -1,0 +1,9 @@
+// Ops as text.
+#pragma once
+
+#include "program/program.h"
+
+// The op alone, as an S-expression.
+void list_op(const Program *program, uint32_t index, Text *text);
+// A line of --disasm: its number, the op, and a comment with its place and names.
+void list_line(const Program *program, uint32_t index, Text *text);

@@ -1,0 +1,33 @@
+// Finds where each token starts and ends, without looking at what it means.
+#pragma once
+
+#include "source/source.h"
+
+typedef enum TokenKind {
+    TOKEN_END,
+    TOKEN_OPEN,
+    TOKEN_CLOSE,
+    TOKEN_WORD,
+    TOKEN_STRING,    // with its quotes
+    TOKEN_CHARACTER, // likewise
+    TOKEN_UNCLOSED_STRING,
+} TokenKind;
+
+typedef struct Token {
+    TokenKind kind;
+    const char *start, *end;
+} Token;
+
+typedef struct Lexer {
+    const char *at, *end; // *end is NUL
+    const char *text;
+    Position base;
+} Lexer;
+
+Lexer lexer_for(const Source *source);
+Token lexer_next(Lexer *lexer);
+
+static inline Span token_span(const Lexer *lexer, Token token) {
+    return (Span){lexer->base + (uint32_t)(token.start - lexer->text),
+                  (uint32_t)(token.end - token.start)};
+}

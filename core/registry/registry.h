@@ -1,0 +1,94 @@
+// What the loaded extensions offer, by name.
+#pragma once
+
+#include "crsn/ext.h"
+#include "support/table.h"
+
+typedef struct Module Module;
+
+typedef struct Type {
+    crsn_type hooks;
+    const crsn_type *identity; // the extension's own struct, which objects point to
+    Module *module;
+} Type;
+
+// One extension in one VM. Hooks get a pointer to `host`, which leads back here.
+struct Module {
+    crsn_host host;
+    struct Loader *loader;
+    crsn_extension is;
+    const crsn_extension *entry;
+    const char *path; // for messages
+    void *library;
+    VECTOR(Type *) types;
+    VECTOR(struct Form *) forms;
+    VECTOR(crsn_syntax) syntax;
+    VECTOR(crsn_constant) constants;
+    VECTOR(crsn_setting) settings;
+    bool initialised, in_init, failed;
+};
+
+typedef enum Role {
+    ROLE_READ = 1,
+    ROLE_WRITE = 2,
+    ROLE_OBJECT = 4,
+    ROLE_TEXT = 8,
+    ROLE_LIST = 16,
+    ROLE_ITEM = 32, // a value inside a list
+    ROLE_INPUT = ROLE_READ | ROLE_OBJECT | ROLE_TEXT | ROLE_LIST,
+} Role;
+
+typedef enum Hint { HINT_NONE, HINT_FLOAT, HINT_INT, HINT_UNSIGNED, HINT_ORDERED } Hint;
+
+typedef struct Parameter {
+    uint8_t role, hint;
+    bool slice, optional, has_default, repeats, needs_items;
+    uint64_t fallback;
+    const Type *type;
+} Parameter;
+
+// Traits that only built-in instructions have.
+enum {
+    TRAIT_COPIES = 1 << 24,      // an object is not written if the source had nothing to give
+    TRAIT_READS_FLAGS = 1 << 25, // the flags follow the last input
+    TRAIT_ENDS = 1 << 26,        // execution never goes on
+    PUBLIC_TRAITS = TRAIT_COPIES - 1,
+};
+
+// One row of an instruction table, with its signature parsed.
+typedef struct Form {
+    crsn_instruction is;
+    Module *module;
+    VECTOR(Parameter) parameters;
+    uint32_t required;
+    uint32_t outputs;             // how many Wr it starts with
+    uint8_t min_width, max_width; // 0 for a name without XX
+    bool has_short_form;
+    struct Form *next; // of the same name
+} Form;
+
+// What the first word of a statement stands for: one of forms, syntax and directive.
+typedef struct Mnemonic {
+    Module *module;
+    Form *forms;
+    const crsn_syntax *syntax;
+    const struct Directive *directive;
+} Mnemonic;
+
+typedef struct Constant {
+    crsn_constant is;
+    Module *module;
+} Constant;
+
+typedef struct Registry {
+    Pool *pool;
+    VECTOR(Module *) modules; // in the order of loading, failed ones too
+    Table mnemonics, constants, types;
+} Registry;
+
+// The extension that already has one of this module's names, or NULL.
+const Module *registry_conflict(const Registry *registry, const Module *module, const char **name);
+void registry_add(Registry *registry, Module *module);
+Module *registry_module(const Registry *registry, const char *name);
+// Also finds "ldXX" for "ld16", and then gives the width; otherwise the width is -1.
+const Mnemonic *registry_mnemonic(const Registry *registry, const char *name, int *width);

@@ -1,0 +1,116 @@
+#include "runtime/builtins.h"
+
+static uint64_t low_bits(unsigned width) { return UINT64_MAX >> (64 - width); }
+
+static void run_ld(crsn_call *call) {
+    call->out[0] = call->in[0];
+    call->flags = crsn_sign(call->in[0].u);
+}
+
+static void lower_ld(crsn_lowering *l) {
+    l->output(l, 0, l->in[0]);
+    l->sign_flags(l, l->in[0]);
+}
+
+// Input `into` with its slice replaced by the slice of input `from`.
+static uint64_t splice(const crsn_call *call, int into, int from) {
+    uint64_t mask = low_bits(call->width), bits = call->in[from].u >> call->offset[from] & mask;
+    return (call->in[into].u & ~(mask << call->offset[into])) | bits << call->offset[into];
+}
+
+static crsn_ref lower_splice(crsn_lowering *l, int into, int from) {
+    uint64_t mask = low_bits(l->width) << l->offset[into];
+    uint64_t turn = (uint64_t)(l->offset[into] - l->offset[from]) & 63;
+    crsn_ref moved = l->binary(l, CRSN_ROL, l->in[from], l->constant(l, turn));
+    crsn_ref kept = l->binary(l, CRSN_AND, l->in[into], l->constant(l, ~mask));
+    return l->binary(l, CRSN_OR, kept, l->binary(l, CRSN_AND, moved, l->constant(l, mask)));
+}
+
+static void run_ld_slice(crsn_call *call) {
+    call->out[0].u = splice(call, 0, 1);
+    call->flags = crsn_sign(call->out[0].u);
+}
+
+static void lower_ld_slice(crsn_lowering *l) {
+    crsn_ref result = lower_splice(l, 0, 1);
+    l->output(l, 0, result);
+    l->sign_flags(l, result);
+}
+
+static void run_xch(crsn_call *call) {
+    call->out[0] = call->in[1];
+    call->out[1] = call->in[0];
+}
+
+static void lower_xch(crsn_lowering *l) {
+    l->output(l, 0, l->in[1]);
+    l->output(l, 1, l->in[0]);
+}
+
+static void run_xch_slice(crsn_call *call) {
+    call->out[0].u = splice(call, 0, 1);
+    call->out[1].u = splice(call, 1, 0);
+}
+
+static void lower_xch_slice(crsn_lowering *l) {
+    l->output(l, 0, lower_splice(l, 0, 1));
+    l->output(l, 1, lower_splice(l, 1, 0));
+}
+
+static void run_stf(crsn_call *call) { call->out[0] = call->in[0]; }
+static void lower_stf(crsn_lowering *l) { l->output(l, 0, l->in[0]); }
+
+static void run_ldf(crsn_call *call) { call->flags = call->in[0].u & ALL_FLAGS; }
+
+static void lower_ldf(crsn_lowering *l) {
+    for (uint32_t flag = 1; flag & ALL_FLAGS; flag <<= 1)
+        l->flag(l, flag, l->binary(l, CRSN_AND, l->in[0], l->constant(l, flag)));
+}
+
+static void run_del(crsn_call *call) { call->host->destroy(call->host, call->in[0].object); }
+
+static void run_halt(crsn_call *call) {
+    call->host->exit(call->host, call->count ? (int)(call->in[0].u & 255) : 0);
+}
+
+// A deadline that has already passed gives a negative time, which must not wait for ever.
+static void run_sleep(crsn_call *call) {
+    call->host->wait(call->host, -1, call->in[0].i < 0 ? 0 : call->in[0].i);
+}
+
+// ldn and lds read and write many times, which no signature can say, so they are kinds of op.
+static const OpKind repeat = OP_REPEAT, sequence = OP_SEQUENCE;
+
+OpKind op_kind_of(const Form *form) {
+    return form->is.run ? OP_APPLY : *(const OpKind *)form->is.data;
+}
+
+static const crsn_instruction instructions[] = {
+    {"ld", "Wr Rd", run_ld, CRSN_PURE | CRSN_NO_SHORT_FORM | TRAIT_COPIES, "Copy a value.",
+     lower_ld},
+    {"ldXX", "Wr Rd.slice'into Rd.slice'from", run_ld_slice, CRSN_PURE,
+     "The first source, with XX of its bits replaced by XX bits of the second.", lower_ld_slice},
+    {"ldn", "Wr Rd'source Rd'count", NULL, CRSN_NO_SHORT_FORM,
+     "Read the source and write the destination count times, or until the source runs dry.", NULL,
+     &repeat},
+    {"lds", "Wr List", NULL, 0, "Write each value of a list, or each character of a string.", NULL,
+     &sequence},
+    {"lds", "Wr @Obj", NULL, 0,
+     "Write each item of a buffer, which keeps them, or all that is left of a stream.", NULL,
+     &sequence},
+    {"xch", "RW RW", run_xch, CRSN_PURE, "Exchange two values.", lower_xch},
+    {"xchXX", "RW.slice RW.slice", run_xch_slice, CRSN_PURE, "Exchange XX bits of two values.",
+     lower_xch_slice},
+    {"stf", "Wr", run_stf, CRSN_KEEPS_FLAGS | TRAIT_READS_FLAGS, "Store the flags as a value.",
+     lower_stf},
+    {"ldf", "Rd", run_ldf, CRSN_PURE, "Set the flags from the low 12 bits of a value.", lower_ldf},
+    {"del", "@Obj", run_del, 0, "Delete an object. Its handle never becomes valid again."},
+    {"halt", "[Rd.int'status]", run_halt, TRAIT_ENDS,
+     "End the program, with the low 8 bits of the status, or with 0."},
+    {"sleep", "Rd.int'microseconds", run_sleep, CRSN_KEEPS_FLAGS,
+     "Flush the output and wait. A negative time does not wait."},
+    {0},
+};
+
+const crsn_extension builtin_extension = {CRSN_LAYOUT, "core",
+                                          "Control flow, names, and moving values.", instructions};

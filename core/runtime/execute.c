@@ -1,0 +1,228 @@
+#include "runtime/execute.h"
+
+#include <string.h>
+
+#include "runtime/memory.h"
+#include "runtime/objects.h"
+
+typedef struct Execution {
+    Runtime *runtime;
+    uint64_t *locals;
+    const Form *form;
+    uint32_t raised; // by objects
+} Execution;
+
+static uint64_t *register_of(const Execution *e, const Operand *operand) {
+    return (operand->value < LOCAL_COUNT ? e->locals : e->runtime->registers) + operand->value;
+}
+
+// The register or constant itself, which for an @ operand is the handle.
+static uint64_t direct_value(const Execution *e, const Operand *operand) {
+    return operand->place == PLACE_REGISTER ? *register_of(e, operand) : operand->value;
+}
+
+static uint64_t read_value(Execution *e, const Operand *operand) {
+    uint64_t value = direct_value(e, operand);
+    if (!operand->indirect || runtime_stopping(e->runtime)) return value;
+    Object *object = object_resolve(e->runtime, value);
+    if (object) e->raised |= object_read(e->runtime, object, &value);
+    return value;
+}
+
+static void write_value(Execution *e, const Operand *operand, uint64_t handle, uint64_t value) {
+    if (operand->indirect) {
+        Object *object = runtime_stopping(e->runtime) ? NULL : object_resolve(e->runtime, handle);
+        if (object) e->raised |= object_write(e->runtime, object, value);
+    } else if (operand->place == PLACE_REGISTER) {
+        *register_of(e, operand) = value;
+    }
+}
+
+static crsn_object *checked_object(Execution *e, const Operand *operand) {
+    Object *object = object_resolve(e->runtime, direct_value(e, operand));
+    if (!object) return NULL;
+    const Parameter *parameter = &e->form->parameters.at[operand->parameter];
+    if (parameter->type && parameter->type != object->type)
+        runtime_fault(e->runtime, "'%s' needs an object of type '%s', not '%s'", e->form->is.name,
+                      parameter->type->hooks.name, object->type->hooks.name);
+    else if (parameter->needs_items && !object->is.list.items)
+        runtime_fault(e->runtime, "'%s' needs a buffer, not an object of type '%s'",
+                      e->form->is.name, object->type->hooks.name);
+    return &object->is;
+}
+
+static void read_inputs(Execution *e, const Operand *operands, uint32_t count) {
+    Runtime *runtime = e->runtime;
+    crsn_value *input = runtime->inputs;
+    uint64_t *item = runtime->items;
+    for (uint32_t i = 0; i < count; i++) {
+        const Operand *operand = &operands[i];
+        // An earlier output may overwrite the register that holds this one's handle.
+        if (operand->role & ROLE_WRITE) runtime->handles[i] = direct_value(e, operand);
+        if (operand->role & ROLE_READ) {
+            (input++)->u = read_value(e, operand);
+        } else if (operand->role == ROLE_ITEM) {
+            *item++ = read_value(e, operand);
+        } else if (operand->place == PLACE_STRING) {
+            (input++)->list = operand->string;
+        } else if (operand->place == PLACE_LIST) {
+            runtime->lists[i] = (crsn_list){item, operand->value};
+            (input++)->list = &runtime->lists[i];
+        } else if (operand->role & ROLE_INPUT) {
+            crsn_object *object = checked_object(e, operand);
+            if (object && operand->role == ROLE_TEXT)
+                (input++)->list = &object->list;
+            else
+                (input++)->object = object;
+        }
+    }
+}
+
+crsn_call prepare_call(const Program *program, const Op *op) {
+    crsn_host *host = &op->form->module->host;
+    crsn_call call = {
+        .host = host, .state = host->state, .data = op->form->is.data, .width = op->width};
+    const Operand *operands = op_operands(program, op);
+    for (uint32_t i = 0; i < op->operand_count; i++) {
+        if (operands[i].offset) call.offset[call.count] = operands[i].offset;
+        call.count += (operands[i].role & ROLE_INPUT) != 0;
+    }
+    return call;
+}
+
+static uint32_t apply(Execution *e, const Op *op, const Operand *operands, uint32_t flags) {
+    Runtime *runtime = e->runtime;
+    uint32_t traits = op->form->is.traits;
+    read_inputs(e, operands, op->operand_count);
+    if (runtime_stopping(runtime)) return flags;
+
+    crsn_call call = prepare_call(runtime->program, op);
+    call.in = runtime->inputs;
+    call.out = memset(runtime->outputs, 0, op->operand_count * sizeof *call.out);
+    runtime->inputs[call.count].u = flags;
+    op->form->is.run(&call);
+    if (runtime_stopping(runtime)) return flags;
+
+    bool dry = traits & TRAIT_COPIES && e->raised & NOTHING_TO_GIVE && operands[0].indirect;
+    if (!(call.flags & CRSN_NO_WRITE) && !dry) {
+        const crsn_value *output = runtime->outputs;
+        for (uint32_t i = 0; i < op->operand_count; i++)
+            if (operands[i].role & ROLE_WRITE)
+                write_value(e, &operands[i], runtime->handles[i], (output++)->u);
+    }
+    return traits & CRSN_KEEPS_FLAGS ? flags : call.flags & ALL_FLAGS;
+}
+
+// Reads a value, and says whether its source had one to give.
+static bool take(Execution *e, const Operand *source, uint64_t *value) {
+    uint32_t earlier = e->raised;
+    e->raised = 0;
+    *value = read_value(e, source);
+    bool given = !(e->raised & NOTHING_TO_GIVE);
+    e->raised |= earlier;
+    return given && !runtime_stopping(e->runtime);
+}
+
+// A copy ends when its destination does, as when the reader of a pipe has gone.
+static bool give(Execution *e, const Operand *to, uint64_t handle, uint64_t value) {
+    uint32_t earlier = e->raised;
+    e->raised = 0;
+    write_value(e, to, handle, value);
+    bool open = !(e->raised & CRSN_EOF);
+    e->raised |= earlier;
+    return open && !runtime_stopping(e->runtime);
+}
+
+static uint32_t repeat(Execution *e, const Operand *operands) {
+    const Operand *to = &operands[0], *from = &operands[1];
+    uint64_t handle = direct_value(e, to), count = read_value(e, &operands[2]), value = 0;
+    if (count > 1 && !to->indirect && !from->indirect) count = 1;
+    // The source's handle is read once, like any operand, though the copy may overwrite it.
+    Operand source = *from;
+    source.value = direct_value(e, from);
+    source.place = PLACE_CONSTANT;
+    for (; count > 0; count--) {
+        bool given = take(e, &source, &value);
+        if (!given && !to->indirect && !runtime_stopping(e->runtime)) write_value(e, to, handle, 0);
+        if (!given || !give(e, to, handle, value)) break;
+    }
+    return crsn_sign(value);
+}
+
+static uint64_t give_all(Execution *e, const Operand *to, uint64_t handle, const uint64_t *items,
+                         uint64_t count) {
+    for (uint64_t i = 0; i < count; i++)
+        if (!give(e, to, handle, items[i])) return items[i];
+    return count ? items[count - 1] : 0;
+}
+
+static uint64_t copy_object(Execution *e, const Operand *to, uint64_t handle, const Operand *from) {
+    Operand source = {.value = direct_value(e, from), .place = PLACE_CONSTANT, .indirect = true};
+    Object *object = object_resolve(e->runtime, source.value);
+    if (!object) return 0;
+    crsn_list list = object->is.list;
+    uint64_t last = 0;
+    if (!list.items) {
+        for (uint64_t value; take(e, &source, &value);)
+            if (!give(e, to, handle, last = value)) break;
+        return last;
+    }
+    if (!to->indirect || handle != source.value)
+        return give_all(e, to, handle, list.items, list.count);
+    // Writing to a buffer may move its items.
+    uint64_t *copy = memory_resize(e->runtime, NULL, list.count, sizeof *copy);
+    if (!copy) return 0;
+    last = give_all(e, to, handle, memcpy(copy, list.items, list.count * sizeof *copy), list.count);
+    memory_release(e->runtime, copy);
+    return last;
+}
+
+static uint32_t sequence(Execution *e, const Operand *operands) {
+    const Operand *to = &operands[0], *from = &operands[1];
+    uint64_t handle = direct_value(e, to), *items = e->runtime->items, count = 0;
+    if (from->place == PLACE_STRING)
+        return crsn_sign(give_all(e, to, handle, from->string->items, from->string->count));
+    if (from->place != PLACE_LIST) return crsn_sign(copy_object(e, to, handle, from));
+    for (uint64_t i = 1; i <= from->value; i++)
+        count += take(e, &from[i], &items[count]) || !to->indirect;
+    return runtime_stopping(e->runtime) ? 0 : crsn_sign(give_all(e, to, handle, items, count));
+}
+
+static void fault_at(Runtime *runtime, const Op *op) {
+    if (op->kind == OP_BARRIER_CLOSE)
+        runtime_fault(runtime, "ran off the end of '%s' without a (ret)", op->text);
+    else if (op->kind == OP_BARRIER)
+        runtime_fault(runtime, "ran into a barrier%s%s", op->text ? ": " : "", op->text ?: "");
+    else
+        runtime_fault(runtime, "%s", op->text ?: "the program ran (fault)");
+}
+
+uint32_t execute(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flags) {
+    Execution e = {.runtime = runtime, .form = op->form};
+    e.locals = locals;
+    const Operand *operands = runtime->program->operands.at + op->first_operand;
+    switch (op->kind) {
+    case OP_APPLY: flags = apply(&e, op, operands, flags); break;
+    case OP_REPEAT: flags = repeat(&e, operands); break;
+    case OP_SEQUENCE: flags = sequence(&e, operands); break;
+    default: fault_at(runtime, op);
+    }
+    return flags | e.raised;
+}
+
+uint32_t execute_reads(Runtime *runtime, const Op *op, uint64_t *locals, uint64_t *values) {
+    Execution e = {.runtime = runtime};
+    e.locals = locals;
+    const Operand *operands = op_operands(runtime->program, op);
+    for (uint32_t i = 0; i < op->operand_count; i++) values[i] = read_value(&e, &operands[i]);
+    return e.raised;
+}
+
+void fault_too_deep(Runtime *runtime) {
+    runtime_fault(runtime, "calls are nested deeper than the limit of %u", runtime->max_depth);
+}
+
+void fault_return_from_root(Runtime *runtime) {
+    runtime_fault(runtime,
+                  "(ret) in the root of the program, where there is no call to return from");
+}

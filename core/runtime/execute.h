@@ -1,0 +1,16 @@
+// The meaning of an op, operand by operand. The plain engine runs nothing else, and the others fall
+// back to it. After each of these, check runtime_stopping().
+#pragma once
+
+#include "runtime/runtime.h"
+
+// Runs an op that goes on to the next one or faults, and returns the new flags. `locals` holds the
+// r and arg registers.
+uint32_t execute(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flags);
+// Reads the operands of a call, ret or skip, and returns the flags that objects raised.
+uint32_t execute_reads(Runtime *runtime, const Op *op, uint64_t *locals, uint64_t *values);
+// A call for the op, which lacks only its inputs and outputs.
+crsn_call prepare_call(const Program *program, const Op *op);
+
+void fault_too_deep(Runtime *runtime);
+void fault_return_from_root(Runtime *runtime);

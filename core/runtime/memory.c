@@ -1,0 +1,57 @@
+#include "runtime/memory.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+typedef struct Header {
+    _Alignas(16) uint64_t size; // with the header
+} Header;
+
+uint64_t memory_left(const Runtime *runtime) {
+    uint64_t limit = runtime->memory_limit < PTRDIFF_MAX ? runtime->memory_limit : PTRDIFF_MAX;
+    return runtime->memory_used < limit ? limit - runtime->memory_used : 0;
+}
+
+bool memory_charge(Runtime *runtime, uint64_t bytes) {
+    if (bytes > memory_left(runtime)) {
+        runtime_fault(runtime, "the memory limit of %" PRIu64 " bytes is exceeded",
+                      runtime->memory_limit);
+        return false;
+    }
+    runtime->memory_used += bytes;
+    return true;
+}
+
+static void *reallocate(Runtime *runtime, Header *old, uint64_t count, size_t size, bool zero) {
+    uint64_t bytes, had = old ? old->size : 0;
+    if (__builtin_mul_overflow(count, size, &bytes) ||
+        __builtin_add_overflow(bytes, sizeof *old, &bytes))
+        bytes = UINT64_MAX;
+    uint64_t before = runtime->memory_used;
+    runtime->memory_used -= had;
+    if (memory_charge(runtime, bytes)) {
+        Header *header = zero ? calloc(1, bytes) : realloc(old, bytes);
+        if (header) {
+            header->size = bytes;
+            return header + 1;
+        }
+        runtime_fault(runtime, "out of memory: the system refused %" PRIu64 " bytes", bytes);
+    }
+    runtime->memory_used = before;
+    return NULL;
+}
+
+void *memory_allocate(Runtime *runtime, uint64_t count, size_t size) {
+    return reallocate(runtime, NULL, count, size, true);
+}
+
+void *memory_resize(Runtime *runtime, void *block, uint64_t count, size_t size) {
+    return reallocate(runtime, block ? (Header *)block - 1 : NULL, count, size, false);
+}
+
+void memory_release(Runtime *runtime, void *block) {
+    if (!block) return;
+    Header *header = (Header *)block - 1;
+    runtime->memory_used -= header->size;
+    free(header);
+}

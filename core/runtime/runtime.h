@@ -1,0 +1,81 @@
+// What all engines share: the registers, the objects, the limits, and why a run must stop.
+#pragma once
+
+#include <stdatomic.h>
+
+#include "program/program.h"
+
+enum { FIXED_HANDLES = 16 };
+
+// Headers are never freed while the VM lives. A dead one has no type and empty windows, so a fast
+// path that reaches it simply finds nothing there.
+typedef struct Object {
+    crsn_object is;
+    const Type *type;
+    struct Object *next_free;
+} Object;
+
+// A handle is a generation above an index. The table's size is a power of two, so looking one up
+// takes a mask and a comparison with the header's own handle.
+typedef struct Objects {
+    Object **table;
+    uint64_t mask;
+    uint32_t used;
+    Object *first_free;
+    Object fixed[FIXED_HANDLES]; // the first is never live, and fills the table's unused slots
+    crsn_bytes no_bytes;
+} Objects;
+
+typedef enum Stop { STOP_FAULT = 1, STOP_EXIT = 2, STOP_INTERRUPT = 4 } Stop;
+
+// Where a run stopped: the op, and the call ops that led there, outermost first.
+typedef struct Trace {
+    const Routine *bottom;
+    uint32_t op, depth;
+    uint32_t *calls;
+} Trace;
+
+typedef struct Runtime {
+    atomic_uint stop; // Stop bits
+    Objects objects;
+    uint64_t registers[REGISTER_COUNT];
+    uint64_t memory_used, memory_limit;
+    uint32_t max_depth;
+    const Registry *registry;
+    const Program *program;
+
+    Text fault;
+    atomic_int exit_status;
+    Trace trace;
+    uint32_t result_count; // of the bottom frame's ret
+
+    atomic_int wake_writer; // a pipe that ends a wait early; -1 until the first wait
+    int wake_reader;
+
+    // Room for the operands of the program's widest op.
+    crsn_value *inputs, *outputs;
+    uint64_t *handles, *items;
+    crsn_list *lists;
+} Runtime;
+
+bool runtime_init(Runtime *runtime, const Registry *registry);
+void runtime_free(Runtime *runtime);
+void runtime_adopt(Runtime *runtime, Program *program);
+
+static inline bool runtime_stopping(const Runtime *runtime) {
+    return atomic_load_explicit(&runtime->stop, memory_order_relaxed) != 0;
+}
+
+void runtime_fault(Runtime *runtime, const char *format, ...) CRSN_PRINTF(2, 3);
+void runtime_vfault(Runtime *runtime, const char *format, va_list arguments) CRSN_PRINTF(2, 0);
+// Clears a fault that a hook raised outside a run. Returns its message, or NULL if there was none.
+const char *runtime_take_fault(Runtime *runtime);
+// These two are safe from any thread and from signal handlers.
+void runtime_request_stop(Runtime *runtime, Stop reason);
+void runtime_exit(Runtime *runtime, int status);
+
+void runtime_flush(Runtime *runtime);
+bool runtime_wait(Runtime *runtime, int fd, int64_t microseconds);
+
+// An engine calls this as it stops, and fills in the calls unless the result is NULL.
+uint32_t *runtime_trace(Runtime *runtime, uint32_t op, uint32_t depth);

@@ -1,0 +1,169 @@
+#include "source/source.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <string.h>
+#include <unistd.h>
+
+static const char too_large[] = "the source is larger than the limit of 64 MiB";
+
+static const char *read_all(int fd, Text *bytes) {
+    char block[16 * 1024];
+    for (;;) {
+        ssize_t count = read(fd, block, sizeof block);
+        if (count == 0) return NULL;
+        if (count > 0)
+            text_add(bytes, block, (size_t)count);
+        else if (errno == EAGAIN)
+            poll(&(struct pollfd){fd, POLLIN}, 1, -1);
+        else if (errno == EISDIR)
+            return "it is a folder";
+        else if (errno != EINTR)
+            return strerror(errno);
+        if (bytes->failed) return "out of memory";
+        if (bytes->length > MAX_SOURCE_BYTES) return too_large;
+    }
+}
+
+static void cannot_read(Text *problem, const char *name, const char *why) {
+    text_clear(problem);
+    text_format(problem, "cannot read '%s': %s", name, why);
+}
+
+bool source_read_file(const char *path, Text *bytes, Text *problem) {
+    bool is_stdin = strcmp(path, "-") == 0;
+    int fd = is_stdin ? STDIN_FILENO : (int)TEMP_FAILURE_RETRY(open(path, O_RDONLY | O_CLOEXEC));
+    const char *why = fd < 0 ? strerror(errno) : read_all(fd, bytes);
+    if (why) cannot_read(problem, path, why);
+    if (fd >= 0 && !is_stdin) close(fd);
+    return !why;
+}
+
+// Half a character becomes a byte that is not UTF-8, which the reader then reports in its place.
+static size_t from_utf16(const uint8_t *bytes, size_t size, bool big_endian, uint8_t *out) {
+    size_t length = 0, high = big_endian ? 0 : 1;
+    for (size_t at = 0; at + 1 < size; at += 2) {
+        uint32_t code = (uint32_t)bytes[at + high] << 8 | bytes[at + 1 - high];
+        if (code >> 10 == 0x36 && at + 3 < size && bytes[at + 2 + high] >> 2 == 0x37) {
+            at += 2;
+            code = 0x10000 +
+                   ((code & 0x3ff) << 10 | (bytes[at + high] & 3U) << 8 | bytes[at + 1 - high]);
+        }
+        size_t added = crsn_utf8_encode(code, out + length);
+        if (added == 0) out[length++] = 0xff;
+        length += added;
+    }
+    if (size % 2) out[length++] = 0xff;
+    return length;
+}
+
+// `out` may be `in`.
+static size_t unify_line_ends(const char *in, size_t size, char *out) {
+    size_t length = 0;
+    for (size_t at = 0; at < size; at++) {
+        bool is_return = in[at] == '\r';
+        out[length++] = (char)(is_return ? '\n' : in[at]);
+        if (is_return && at + 1 < size && in[at + 1] == '\n') at++;
+    }
+    out[length] = 0;
+    return length;
+}
+
+static bool starts_with(const char *bytes, size_t size, const char *mark, size_t length) {
+    return size >= length && memcmp(bytes, mark, length) == 0;
+}
+
+static const char *why_not_text(const char *bytes, size_t size) {
+    if (size > MAX_SOURCE_BYTES) return too_large;
+    if (starts_with(bytes, size, "\xff\xfe\0\0", 4) || starts_with(bytes, size, "\0\0\xfe\xff", 4))
+        return "its encoding is UTF-32; save it as UTF-8";
+    if (starts_with(bytes, size, "\xff\xfe", 2) || starts_with(bytes, size, "\xfe\xff", 2))
+        return NULL;
+    if (size >= 4 && !bytes[0] != !bytes[1] && !bytes[0] == !bytes[2] && !bytes[1] == !bytes[3])
+        return "its encoding seems to be UTF-16 without a byte-order mark; save it as UTF-8";
+    if (memchr(bytes, 0, size < 1024 ? size : 1024)) return "it is a binary file, not source text";
+    return NULL;
+}
+
+static void decode(Source *source, Pool *pool, const char *bytes, size_t size) {
+    bool big_endian = starts_with(bytes, size, "\xfe\xff", 2);
+    bool utf16 = big_endian || starts_with(bytes, size, "\xff\xfe", 2);
+    size_t mark = utf16 ? 2 : starts_with(bytes, size, "\xef\xbb\xbf", 3) ? 3 : 0;
+    char *text = pool_allocate(pool, (utf16 ? size / 2 * 3 + 1 : size) + 1);
+    bytes += mark;
+    size -= mark;
+    if (utf16) size = from_utf16((const uint8_t *)bytes, size, big_endian, (uint8_t *)text);
+    source->length = (uint32_t)unify_line_ends(utf16 ? text : bytes, size, text);
+    source->text = text;
+}
+
+static void index_lines(Source *source, Pool *pool) {
+    uint32_t count = 1;
+    for (uint32_t at = 0; at < source->length; at++) count += source->text[at] == '\n';
+    uint32_t *starts = NEW_ARRAY(pool, uint32_t, count);
+    for (uint32_t at = 0, line = 1; at < source->length; at++)
+        if (source->text[at] == '\n') starts[line++] = at + 1;
+    source->line_starts = starts;
+    source->line_count = count;
+}
+
+const Source *sources_add(Sources *sources, const char *name, const char *bytes, size_t size,
+                          Text *problem) {
+    Position base = sources->all.count ? LAST(sources->all)->base + LAST(sources->all)->length : 0;
+    const char *why =
+        base > INT32_MAX ? "the sources together are too large" : why_not_text(bytes, size);
+    if (why) {
+        cannot_read(problem, name, why);
+        return NULL;
+    }
+    Source *source = NEW(sources->pool, Source);
+    source->name = pool_copy(sources->pool, name);
+    source->base = base + 1;
+    decode(source, sources->pool, bytes, size);
+    index_lines(source, sources->pool);
+    PUSH(sources->pool, sources->all, source);
+    return source;
+}
+
+const Source *sources_read(Sources *sources, const char *name, const char *path, Text *problem) {
+    Text *bytes = &sources->bytes;
+    const Source *source = NULL;
+    if (source_read_file(path, bytes, problem))
+        source = sources_add(sources, name, text_string(bytes), bytes->length, problem);
+    text_free(bytes);
+    return source;
+}
+
+void sources_free(Sources *sources) { text_free(&sources->bytes); }
+
+const Source *sources_find(const Sources *sources, Position position) {
+    for (uint32_t i = sources->all.count; i-- > 0;)
+        if (sources->all.at[i]->base <= position) return sources->all.at[i];
+    return NULL;
+}
+
+uint32_t source_line_of(const Source *source, Position position) {
+    uint32_t low = 0, high = source->line_count;
+    while (high - low > 1) {
+        uint32_t middle = (low + high) / 2;
+        *(source->line_starts[middle] <= position - source->base ? &low : &high) = middle;
+    }
+    return low + 1;
+}
+
+crsn_place sources_place(const Sources *sources, Position position) {
+    const Source *source = sources_find(sources, position);
+    if (!source) return (crsn_place){0};
+    uint32_t line = source_line_of(source, position), column = 1;
+    for (uint32_t at = source->line_starts[line - 1]; at < position - source->base; at++)
+        column += (source->text[at] & 0xc0) != 0x80;
+    return (crsn_place){source->name, line, column};
+}
+
+const char *source_line(const Source *source, uint32_t line, size_t *length) {
+    if (line == 0 || line > source->line_count) return NULL;
+    uint32_t start = source->line_starts[line - 1];
+    *length = (line == source->line_count ? source->length : source->line_starts[line] - 1) - start;
+    return source->text + start;
+}

@@ -1,0 +1,64 @@
+// Memory that is freed all at once. Running out jumps to the innermost attempt(), so the stages
+// that build large structures need no check after each allocation, and still leak nothing.
+#pragma once
+
+#include <setjmp.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct Escape {
+    jmp_buf *target;
+} Escape;
+
+// Returns false if `work` ran out of memory.
+bool attempt(Escape *escape, void (*work)(void *context), void *context);
+_Noreturn void escape_now(Escape *escape);
+
+typedef struct Pool {
+    Escape *escape;
+    struct PoolBlock *blocks;
+    char *next, *end;
+} Pool;
+
+__attribute__((returns_nonnull)) void *pool_allocate(Pool *pool, size_t size); // zeroed
+char *pool_string(Pool *pool, const char *text, size_t length);
+char *pool_copy(Pool *pool, const char *text);
+// Both leave the pool empty and usable; pool_reset keeps a block, for a pool that is refilled
+// often.
+void pool_reset(Pool *pool);
+void pool_free(Pool *pool);
+
+#define NEW(pool, Type) ((Type *)pool_allocate(pool, sizeof(Type)))
+#define NEW_ARRAY(pool, Type, count) ((Type *)pool_allocate(pool, sizeof(Type) * (size_t)(count)))
+
+// A growing array in a pool. Pushing may move it.
+#define VECTOR(Type)              \
+    struct {                      \
+        __typeof__(Type) *at;     \
+        uint32_t count, capacity; \
+    }
+
+__attribute__((returns_nonnull)) void *pool_grow(Pool *pool, void *items, uint32_t *capacity,
+                                                 size_t item_size);
+
+#define PUSH(pool, vector, ...)                                                             \
+    do {                                                                                    \
+        __typeof__(*(vector).at) pushed_ = __VA_ARGS__;                                     \
+        if ((vector).count == (vector).capacity)                                            \
+            (vector).at = pool_grow(pool, (vector).at, &(vector).capacity, sizeof pushed_); \
+        (vector).at[(vector).count++] = pushed_;                                            \
+    } while (0)
+#define LAST(vector) ((vector).at[(vector).count - 1])
+#define POP(vector) ((vector).at[--(vector).count])
+// Visits a pointer to each item. The body must not push to the same vector.
+#define EACH(item, vector)                                                           \
+    for (__typeof__(*(vector).at) *item = (vector).count ? (vector).at : NULL; item; \
+         item = item == &LAST(vector) ? NULL : item + 1)
+#define EACH_BIT(bit, mask)                                                 \
+    for (uint64_t left_##bit = (mask), bit;                                 \
+         left_##bit && (bit = (uint64_t)__builtin_ctzll(left_##bit), true); \
+         left_##bit &= left_##bit - 1)
+#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+
+typedef VECTOR(uint32_t) Indices;

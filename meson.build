@@ -1,0 +1,49 @@
+project(
+  'crsn',
+  'c',
+  version: '1.0.0',
+  meson_version: '>= 0.62',
+  default_options: ['c_std=gnu11', 'buildtype=debugoptimized', 'warning_level=2'],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-Wshadow',
+  '-Wstrict-prototypes',
+  '-Wmissing-prototypes',
+  '-Wformat=2',
+  '-Wno-missing-field-initializers',
+  # Every engine must round a product and a sum apart.
+  '-ffp-contract=off',
+  '-fno-math-errno',
+  language: 'c',
+)
+
+public_headers = include_directories('core/include')
+libm = cc.find_library('m', required: false)
+extension_dir = get_option('libdir') / 'crsn'
+standard_extensions = ['arith', 'buf', 'stdio']
+
+subdir('core')
+
+extensions = []
+extension_options = {
+  'name_prefix': '',
+  'include_directories': public_headers,
+  'gnu_symbol_visibility': 'hidden',
+  'install': true,
+  'install_dir': extension_dir,
+}
+foreach name : standard_extensions
+  subdir('ext_' + name)
+  # The library finds extensions in the folder "crsn" beside itself, here as when it is installed.
+  link_dir = meson.project_build_root() / 'core' / 'crsn'
+  run_command('mkdir', '-p', link_dir, check: true)
+  run_command('ln', '-sf', '../../ext_@0@/@0@.so'.format(name), link_dir, check: true)
+endforeach
+
+subdir('launcher')
+if get_option('tests').allowed()
+  subdir('tests')
+endif
