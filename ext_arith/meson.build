@@ -1,0 +1,14 @@
+extensions += shared_module(
+  'arith',
+  files(
+    'arith.c',
+    'bits.c',
+    'compare.c',
+    'float.c',
+    'integer.c',
+    'libm.c',
+    'random.c',
+  ),
+  dependencies: libm,
+  kwargs: extension_options,
+)

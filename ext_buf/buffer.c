@@ -1,0 +1,137 @@
+#include "buffer.h"
+
+#include <string.h>
+
+enum { SMALLEST = 4, WORTH_SHRINKING = 4096 };
+
+static uint64_t room_before(const crsn_object *buffer) {
+    return buffer->data ? (uint64_t)(buffer->list.items - (uint64_t *)buffer->data) : 0;
+}
+
+static uint64_t least(uint64_t a, uint64_t b) { return a < b ? a : b; }
+
+static void move(uint64_t *to, const uint64_t *from, uint64_t count) {
+    if (to != from && count) memmove(to, from, count * sizeof *to);
+}
+
+static void place(crsn_object *buffer, uint64_t *block, uint64_t size, uint64_t before) {
+    buffer->data = block;
+    buffer->list.items = block + before;
+    buffer->capacity = size - before;
+}
+
+// Leaves at least half of the spare room at the end that ran out, so both are O(1) amortised.
+static bool make_room(crsn_host *host, crsn_object *buffer, uint64_t extra, bool at_front) {
+    uint64_t count = buffer->list.count, before = room_before(buffer),
+             size = before + buffer->capacity;
+    uint64_t after = buffer->capacity - count, *block = buffer->data;
+    uint64_t needed = extra > UINT64_MAX - count ? UINT64_MAX : count + extra;
+    if (needed > size - size / 3) {
+        // Near the limit it grows by less, so that a program can use nearly all that it may.
+        uint64_t left = host->memory_left(host) / sizeof *block;
+        uint64_t wanted =
+            least(needed < SMALLEST ? SMALLEST : count + least(needed, left), size + left / 2);
+        size = wanted > needed ? wanted : needed > size ? needed : size;
+        if (!(block = host->resize(host, block, size, sizeof *block))) return false;
+    }
+    uint64_t spare = size - needed;
+    uint64_t start = at_front ? extra + spare - least(after, spare / 2) : least(before, spare / 2);
+    move(block + start, block + before, count);
+    place(buffer, block, size, start);
+    return true;
+}
+
+bool buffer_open(crsn_host *host, crsn_object *buffer, uint64_t index, uint64_t count) {
+    crsn_list *list = &buffer->list;
+    bool at_front = index < list->count - index;
+    uint64_t room = at_front ? room_before(buffer) : buffer->capacity - list->count;
+    if (room < count && !make_room(host, buffer, count, at_front)) return false;
+    if (at_front) {
+        list->items -= count;
+        buffer->capacity += count;
+        move(list->items, list->items + count, index);
+    } else {
+        move(list->items + index + count, list->items + index, list->count - index);
+    }
+    list->count += count;
+    return true;
+}
+
+void buffer_close(crsn_object *buffer, uint64_t index, uint64_t count) {
+    crsn_list *list = &buffer->list;
+    list->count -= count;
+    if (index < list->count - index) {
+        move(list->items + count, list->items, index);
+        list->items += count;
+        buffer->capacity -= count;
+    } else {
+        move(list->items + index, list->items + index + count, list->count - index);
+    }
+}
+
+bool buffer_insert(crsn_host *host, crsn_object *buffer, uint64_t index, uint64_t value) {
+    if (!buffer_open(host, buffer, index, 1)) return false;
+    buffer->list.items[index] = value;
+    return true;
+}
+
+bool buffer_resize(crsn_host *host, crsn_object *buffer, uint64_t count) {
+    uint64_t had = buffer->list.count, size = room_before(buffer) + buffer->capacity;
+    if (count > had) {
+        if (!buffer_open(host, buffer, had, count - had)) return false;
+        memset(buffer->list.items + had, 0, (count - had) * sizeof(uint64_t));
+        return true;
+    }
+    buffer->list.count = count;
+    if (size < WORTH_SHRINKING || count > size / 8) return true;
+    move(buffer->data, buffer->list.items, count);
+    place(buffer, buffer->data, size, 0);
+    uint64_t *block = host->resize(host, buffer->data, count + SMALLEST, sizeof *block);
+    if (block) place(buffer, block, count + SMALLEST, 0);
+    return block;
+}
+
+void buffer_set_mode(crsn_object *buffer, Mode mode) {
+    buffer->access = (mode == QUEUE || mode == REVERSE_STACK ? CRSN_TAKE_FRONT : CRSN_TAKE_BACK) |
+                     (mode == QUEUE || mode == STACK ? CRSN_PUT_BACK : 0);
+}
+
+// The windows serve every read but that of an empty buffer.
+static uint32_t read_empty(crsn_host *host, crsn_object *buffer, uint64_t *value) {
+    (void)host, (void)buffer;
+    *value = 0;
+    return CRSN_EMPTY | CRSN_OV;
+}
+
+static uint32_t write_item(crsn_host *host, crsn_object *buffer, uint64_t value) {
+    buffer_insert(host, buffer, buffer->access & CRSN_PUT_BACK ? buffer->list.count : 0, value);
+    return 0;
+}
+
+static void destroy(crsn_host *host, crsn_object *buffer) { host->release(host, buffer->data); }
+
+// The first append also sets up an object that another extension has asked for.
+static void append(crsn_host *host, crsn_object *buffer, const uint64_t *items, uint64_t count) {
+    if (!buffer->list.items) {
+        buffer->list.items = &buffer->capacity; // any address will do while there are none
+        buffer_set_mode(buffer, QUEUE);
+    }
+    uint64_t end = buffer->list.count;
+    if (buffer_open(host, buffer, end, count)) move(buffer->list.items + end, items, count);
+}
+
+const crsn_type buffer_type = {sizeof(crsn_type), "buffer", read_empty,
+                               write_item,        destroy,  append};
+
+crsn_object *buffer_create(crsn_host *host, uint64_t zeros) {
+    // Fresh zeroed memory costs nothing until it is used.
+    uint64_t *block = zeros ? host->allocate(host, zeros, sizeof *block) : NULL;
+    crsn_object *buffer = block || !zeros ? host->create(host, &buffer_type) : NULL;
+    if (!buffer) {
+        host->release(host, block);
+        return NULL;
+    }
+    append(host, buffer, NULL, 0);
+    if (block) place(buffer, block, buffer->list.count = zeros, 0);
+    return buffer;
+}

@@ -1,0 +1,8 @@
+extensions += shared_module(
+  'buf',
+  files(
+    'buf.c',
+    'buffer.c',
+  ),
+  kwargs: extension_options,
+)

@@ -1,0 +1,111 @@
+// Opening and closing files.
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "stream.h"
+
+void stream_destroy(crsn_host *host, crsn_object *object) {
+    Stream *stream = object->data;
+    if (!stream || !stream->is_file) return;
+    if (stream->link) {
+        output_flush(host, stream);
+        *stream->link = stream->next;
+        if (stream->next) stream->next->link = stream->link;
+    }
+    // Linux has closed the file even when close is interrupted.
+    if (close(stream->fd) != 0 && errno != EINTR)
+        host->fault(host, "cannot close %s: %s", stream->name, strerror(errno));
+    host->release(host, stream->buffer);
+    host->release(host, stream);
+}
+
+static int open_flags(uint64_t mode) {
+    switch (mode & ~(uint64_t)FILE_RAW) {
+    case FILE_READ: return O_RDONLY;
+    case FILE_WRITE: return O_WRONLY | O_CREAT | O_TRUNC;
+    case FILE_APPEND:
+    case FILE_APPEND | FILE_WRITE: return O_WRONLY | O_CREAT | O_APPEND;
+    default: return -1;
+    }
+}
+
+// Returns the descriptor, or -1 with errno set.
+static int open_file(crsn_host *host, const char *path, int flags, bool *is_regular) {
+    int fd;
+    do fd = open(path, flags | O_CLOEXEC | O_NOCTTY, 0666);
+    while (fd < 0 && errno == EINTR && !host->stopping(host));
+    struct stat status;
+    if (fd < 0 || fstat(fd, &status) != 0) return fd;
+    *is_regular = S_ISREG(status.st_mode);
+    if (!S_ISDIR(status.st_mode)) return fd;
+    close(fd);
+    errno = EISDIR;
+    return -1;
+}
+
+static crsn_object *wrap_file(crsn_host *host, Stream opened, const char *path, uint64_t mode) {
+    State *state = host->state;
+    Stream *stream = host->allocate(host, 1, sizeof *stream + strlen(path) + sizeof "''");
+    crsn_object *object =
+        stream ? host->create(host, mode & FILE_READ ? &input_type : &output_type) : NULL;
+    if (!object) {
+        host->release(host, stream);
+        close(opened.fd);
+        return NULL;
+    }
+    *stream = opened;
+    char *name = (char *)(stream + 1);
+    stpcpy(stpcpy(stpcpy(name, "'"), path), "'");
+    stream->name = name;
+    stream_attach(object, stream, mode & FILE_RAW ? RAW : UTF8);
+    if (mode & FILE_READ) return object;
+    stream->link = &state->files;
+    stream->next = state->files;
+    if (stream->next) stream->next->link = &stream->next;
+    state->files = stream;
+    return object;
+}
+
+static void run_open(crsn_call *call) {
+    crsn_host *host = call->host;
+    State *state = call->state;
+    uint64_t mode = call->in[1].u | (call->count > 2 ? call->in[2].u : 0);
+    char *path = host->to_string(host, call->in[0].list);
+    Stream opened = {.fd = -1, .is_file = true};
+    errno = EINVAL;
+    if (path && open_flags(mode) >= 0)
+        opened.fd = open_file(host, path, open_flags(mode), &opened.never_blocks);
+    if (opened.fd < 0) state->open_error = errno;
+    const crsn_object *object = opened.fd < 0 ? NULL : wrap_file(host, opened, path, mode);
+    if (object)
+        call->out[0].u = object->handle;
+    else
+        call->flags = CRSN_REFUSED;
+    host->release(host, path);
+}
+
+static const char *open_error(const State *state) {
+    return state->open_error ? strerror(state->open_error) : "";
+}
+
+static void run_errmsg_to(crsn_call *call) {
+    for (const char *at = open_error(call->state); *at && !(call->flags & CRSN_EOF); at++)
+        call->flags |= call->host->write(call->host, call->in[0].object, (uint8_t)*at);
+}
+
+static void run_errmsg(crsn_call *call) {
+    const crsn_object *buffer = call->host->from_string(call->host, open_error(call->state));
+    if (buffer) call->out[0].u = buffer->handle;
+}
+
+const crsn_instruction file_instructions[] = {
+    {"open", "Wr Text'path Rd'mode [Rd'mode]", run_open, 0,
+     "Open a file as a stream, which del closes. The modes are FILE_ constants, added or side by "
+     "side. Refused on failure."},
+    {"errmsg", "@Obj", run_errmsg_to, 0, "Write why the last refused open failed."},
+    {"errmsg", "Wr", run_errmsg, 0, "The same, as a new buffer."},
+    {0},
+};

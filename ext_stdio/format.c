@@ -1,0 +1,70 @@
+// Writes a format: first into the scratch array, as its destination may also be one of its values.
+#include "format.h"
+
+#include <string.h>
+
+typedef struct Writer {
+    crsn_host *host;
+    State *state;
+    uint64_t count;
+} Writer;
+
+static uint64_t *extend(Writer *writer, uint64_t count) {
+    if (!reserve_scratch(writer->host, writer->count + count + 1)) return NULL;
+    writer->count += count;
+    return writer->state->scratch + writer->count - count;
+}
+
+static void add_field(Writer *writer, const Piece *field, crsn_value value) {
+    char digits[NUMBER_ROOM];
+    bool is_number = field->kind != 's' && field->kind != 'c';
+    uint64_t length = is_number ? spell_number(digits, field, value, writer->state->plain_locale)
+                      : field->kind == 's' ? value.list->count
+                                           : 1;
+    uint64_t padding = field->width > length ? field->width - length : 0,
+             *out = extend(writer, length + padding);
+    if (!out) return;
+    // Zeros go between a sign and its digits; "inf" and "nan" get spaces.
+    bool zeros = is_number && field->zeros && (field->kind != 'f' || __builtin_isfinite(value.f));
+    uint64_t sign = zeros && digits[0] == '-';
+    if (sign) *out++ = '-';
+    uint64_t *pad = field->left ? out + length : out, *text = field->left ? out : out + padding;
+    for (uint64_t i = 0; i < padding; i++) pad[i] = zeros ? '0' : ' ';
+    if (field->kind == 's')
+        memcpy(text, value.list->items, length * sizeof *text);
+    else if (field->kind == 'c')
+        *text = value.u;
+    else
+        for (uint64_t i = sign; i < length; i++) *text++ = (uint8_t)digits[i];
+}
+
+static uint32_t deliver(crsn_host *host, crsn_object *to, const uint64_t *text, uint64_t count) {
+    uint32_t flags = 0;
+    bool is_stream = to->type == &output_type;
+    for (const uint64_t *at = text; count > 0; count--, at++) {
+        if (is_stream && *at <= to->byte_max && to->writer->next < to->writer->end) {
+            *to->writer->next++ = (uint8_t)*at;
+            continue;
+        }
+        // Bytes that came in as bad UTF-8 go out as they were.
+        if (is_stream && *at >= ESCAPED_BYTE + 0x80 && *at <= ESCAPED_BYTE + 0xff)
+            flags |= output_bytes(host, to->data, &(uint8_t){(uint8_t)*at}, 1);
+        else
+            flags |= host->write(host, to, *at);
+        if (flags & CRSN_EOF || host->stopping(host)) break;
+    }
+    return flags;
+}
+
+void run_fmt(crsn_call *call) {
+    const Format *format = call->data;
+    const crsn_value *value = call->in + 2;
+    Writer writer = {call->host, call->state};
+    for (const Piece *piece = format->pieces; piece < format->pieces + format->count; piece++) {
+        uint64_t *out = piece->kind ? NULL : extend(&writer, piece->count);
+        if (out) memcpy(out, call->in[1].list->items + piece->start, piece->count * sizeof *out);
+        if (piece->kind) add_field(&writer, piece, *value++);
+    }
+    if (!call->host->stopping(call->host))
+        call->flags = deliver(call->host, call->in[0].object, writer.state->scratch, writer.count);
+}

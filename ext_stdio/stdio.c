@@ -1,0 +1,105 @@
+// The standard streams, and the extension's tables.
+#include <stdlib.h>
+
+#include "stream.h"
+
+#define COUT CRSN_FIXED_HANDLE(1)
+#define CIN CRSN_FIXED_HANDLE(2)
+#define COUT_RAW CRSN_FIXED_HANDLE(3)
+#define CIN_RAW CRSN_FIXED_HANDLE(4)
+#define CERR CRSN_FIXED_HANDLE(5)
+
+// The standard streams' buffers do not count toward the memory limit: printing must still work.
+bool stream_prepare(crsn_host *host, Stream *stream) {
+    if (stream->buffer) return true;
+    stream->buffer =
+        stream->is_file ? host->resize(host, NULL, STREAM_BUFFER, 1) : malloc(STREAM_BUFFER);
+    stream->window = (crsn_bytes){stream->buffer, stream->buffer};
+    if (!stream->buffer) host->fault(host, "out of memory");
+    return stream->buffer;
+}
+
+void stream_attach(crsn_object *object, Stream *stream, uint32_t byte_max) {
+    object->data = stream;
+    object->byte_max = byte_max;
+    *(object->type == &input_type ? &object->reader : &object->writer) = &stream->window;
+}
+
+bool reserve_scratch(crsn_host *host, uint64_t count) {
+    State *state = host->state;
+    if (count <= state->scratch_size) return true;
+    count += count / 2 + 32;
+    uint64_t *scratch = host->resize(host, state->scratch, count, sizeof *scratch);
+    if (!scratch) return false;
+    state->scratch = scratch;
+    state->scratch_size = count;
+    return true;
+}
+
+static void add_standard(crsn_host *host, uint64_t handle, Stream *stream, uint32_t byte_max) {
+    crsn_object *object = host->create_fixed(host, stream->fd ? &output_type : &input_type, handle);
+    if (object) stream_attach(object, stream, byte_max);
+}
+
+static void init(crsn_host *host) {
+    State *state = host->state;
+    state->in = (Stream){.fd = 0, .name = "standard input"};
+    state->out = (Stream){.fd = 1, .name = "standard output"};
+    state->error = (Stream){.fd = 2, .name = "standard error"};
+    state->plain_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (!state->plain_locale) host->fault(host, "out of memory");
+    add_standard(host, COUT, &state->out, UTF8);
+    add_standard(host, CIN, &state->in, UTF8);
+    add_standard(host, COUT_RAW, &state->out, RAW);
+    add_standard(host, CIN_RAW, &state->in, RAW);
+    add_standard(host, CERR, &state->error, UTF8);
+}
+
+static void flush(crsn_host *host) {
+    State *state = host->state;
+    output_flush(host, &state->error);
+    output_flush(host, &state->out);
+    for (Stream *file = state->files; file; file = file->next) output_flush(host, file);
+}
+
+static void finish(crsn_host *host) {
+    State *state = host->state;
+    flush(host);
+    free(state->in.buffer);
+    free(state->out.buffer);
+    free(state->error.buffer);
+    host->release(host, state->scratch);
+    if (state->plain_locale) freelocale(state->plain_locale);
+}
+
+static const crsn_instruction instructions[] = {CRSN_TABLE(scan_instructions),
+                                                CRSN_TABLE(file_instructions),
+                                                CRSN_TABLE(system_instructions),
+                                                {0}};
+
+static const crsn_constant constants[] = {
+    {"cin", {CIN}, "Standard input, as UTF-8 characters."},
+    {"cout", {COUT}, "Standard output, as UTF-8 characters."},
+    {"cerr", {CERR}, "Standard error, as UTF-8 characters."},
+    {"cin_r", {CIN_RAW}, "Standard input, as bytes."},
+    {"cout_r", {COUT_RAW}, "Standard output, as bytes."},
+    {"FILE_READ", {FILE_READ}, "Open a file to read it."},
+    {"FILE_WRITE", {FILE_WRITE}, "Create or empty a file, to write it."},
+    {"FILE_APPEND", {FILE_APPEND}, "Create a file if need be, and write at its end."},
+    {"FILE_RAW", {FILE_RAW}, "With one of those: bytes rather than UTF-8 characters."},
+    {0},
+};
+
+static const crsn_type *const types[] = {&input_type, &output_type, NULL};
+
+static const crsn_syntax syntax[] = {
+    {"fmt", "@Obj \"FORMAT\" Rd...", expand_fmt,
+     "Write text to a stream or buffer, with a value for each {}: {} signed, {u} unsigned, {x} or "
+     "{X} hex, {b} binary, {c} a character, {f} or {.3f} a float, {s} text. A width comes first: "
+     "{5}, {08x}, or {<8s} to pad on the right. {{ and }} are braces."},
+    {0},
+};
+
+CRSN_EXTENSION("stdio", "Streams, files, formatting, arguments and clocks.", instructions,
+               constants, types, syntax, .state_size = sizeof(State), .init = init, .flush = flush,
+               .close = finish);
