@@ -1,0 +1,20 @@
+// The configuration file: finding it, checking it, and applying it.
+#pragma once
+
+#include <limits.h>
+
+#include "settings.h"
+
+typedef struct Config {
+    char path[PATH_MAX];      // empty if there is none
+    struct json_object *root; // NULL likewise
+    crsn_vm *vm;
+    Settings *settings;
+} Config;
+
+// Each returns false after it has said what is wrong.
+
+// Applies all but the list of extensions. `chosen` is the file that -c names, or NULL.
+bool config_apply(Config *config, const char *chosen);
+bool config_load_extensions(const Config *config);
+void config_free(Config *config);

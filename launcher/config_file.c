@@ -1,0 +1,132 @@
+#include "config_file.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "report.h"
+
+enum { LARGEST = 1 << 20 };
+
+typedef struct Contents {
+    const char *path;
+    char *text; // with room to spare for a conversion from UTF-16, and a line end
+    size_t length;
+} Contents;
+
+static bool complain_at(const Contents *file, size_t offset, const char *problem) {
+    size_t line = 1, column = 1;
+    for (size_t at = 0; at < offset && at < file->length; at++) {
+        if (file->text[at] == '\n')
+            line++, column = 1;
+        else
+            column += (file->text[at] & 0xc0) != 0x80;
+    }
+    return complain("%s:%zu:%zu: %s", file->path, line, column, problem);
+}
+
+static bool read_bytes(Contents *file) {
+    FILE *stream = fopen(file->path, "rbe");
+    int error = stream ? 0 : errno;
+    while (stream && !feof(stream) && file->length <= LARGEST && !error) {
+        file->length += fread(file->text + file->length, 1, LARGEST + 1 - file->length, stream);
+        if (ferror(stream) && errno != EINTR) error = errno;
+        if (ferror(stream)) clearerr(stream);
+    }
+    if (stream) fclose(stream);
+    const char *problem = error                    ? strerror(error)
+                          : file->length > LARGEST ? "it is larger than 1 MiB"
+                                                   : NULL;
+    return !problem || complain("cannot read the configuration '%s': %s", file->path, problem);
+}
+
+static bool from_utf16(Contents *file) {
+    char *in = memmove(file->text + 2 * (size_t)LARGEST, file->text, file->length),
+         *out = file->text;
+    size_t room = 2 * (size_t)LARGEST;
+    iconv_t converter = iconv_open("UTF-8", "UTF-16");
+    bool opened = (intptr_t)converter != -1;
+    bool converted = opened && iconv(converter, &in, &file->length, &out, &room) != (size_t)-1;
+    if (opened) iconv_close(converter);
+    file->length = (size_t)(out - file->text);
+    return converted ||
+           complain("%s: cannot read its encoding, which starts as UTF-16; save it as UTF-8",
+                    file->path);
+}
+
+static bool decode(Contents *file) {
+    const char *text = file->text;
+    if (file->length >= 2 &&
+        (memcmp(text, "\xff\xfe", 2) == 0 || memcmp(text, "\xfe\xff", 2) == 0) && !from_utf16(file))
+        return false;
+    size_t at = file->length >= 3 && memcmp(text, "\xef\xbb\xbf", 3) == 0 ? 3 : 0, length = 0;
+    for (; at < file->length; at++)
+        if (text[at] != '\r' || at + 1 == file->length || text[at + 1] != '\n')
+            file->text[length++] = (char)(text[at] == '\r' ? '\n' : text[at]);
+    file->length = length;
+    return !memchr(text, 0, length) || complain("%s: it is binary, or its encoding is UTF-16 "
+                                                "without a byte-order mark; save it as UTF-8",
+                                                file->path);
+}
+
+static size_t comment_length(const char *at) {
+    if (at[0] == '/' && at[1] == '/') return strcspn(at, "\n");
+    const char *end = at[0] == '/' && at[1] == '*' ? strstr(at + 2, "*/") : NULL;
+    return end ? (size_t)(end + 2 - at) : 0;
+}
+
+// Blanks what only separates, so that any bytes may stand in a comment, and names the troubles
+// that json-c would only call an unexpected character.
+static bool clean(Contents *file) {
+    char quote = 0;
+    for (size_t at = 0, size; at < file->length; at += size) {
+        char *text = file->text + at;
+        uint32_t code = 0;
+        size = quote ? 0 : comment_length(text);
+        bool blank = size;
+        if (!blank) size = crsn_utf8_decode((const uint8_t *)text, file->length - at, &code);
+        if (code == CRSN_NOT_UTF8)
+            return complain_at(file, at,
+                               "this is not UTF-8; save the file with the encoding UTF-8");
+        if (!quote && code >= 0x2018 && code <= 0x201f)
+            return complain_at(file, at, "curly quotes are not quotes here; use straight ones");
+        for (size_t i = 0; (blank || (!quote && code == 0xa0)) && i < size; i++)
+            if (text[i] != '\n') text[i] = ' ';
+        if (quote && code == '\\' && (text[1] == quote || text[1] == '\\'))
+            size++;
+        else if (quote ? *text == quote : code == '"' || code == '\'')
+            quote = (char)(quote ? 0 : *text);
+    }
+    return true;
+}
+
+static json_object *parse(Contents *file) {
+    if (!file->text[strspn(file->text, " \t\n")])
+        return json_object_new_object() ?: (complain("out of memory"), NULL);
+    json_tokener *tokener = json_tokener_new();
+    if (!tokener) return complain("out of memory"), NULL;
+    json_object *root = json_tokener_parse_ex(tokener, file->text, (int)file->length + 1);
+    enum json_tokener_error error = json_tokener_get_error(tokener);
+    size_t end = json_tokener_get_parse_end(tokener);
+    json_tokener_free(tokener);
+    const char *problem = error != json_tokener_success ? json_tokener_error_desc(error)
+                          : end < file->length          ? "there is more after the closing brace"
+                          : !json_object_is_type(root, json_type_object)
+                              ? "the configuration must be an object, in braces"
+                              : NULL;
+    if (!problem) return root;
+    complain_at(file, end, problem);
+    json_object_put(root);
+    return NULL;
+}
+
+json_object *config_file_read(const char *path) {
+    Contents file = {path, malloc(3 * (size_t)LARGEST + 2)};
+    if (!file.text) return complain("out of memory"), NULL;
+    bool readable = read_bytes(&file) && decode(&file);
+    file.text[readable ? file.length : 0] = 0;
+    json_object *root = readable && clean(&file) ? parse(&file) : NULL;
+    free(file.text);
+    return root;
+}

@@ -1,0 +1,26 @@
+fs = import('fs')
+up_to_prefix = []
+foreach part : get_option('bindir').split('/')
+  up_to_prefix += '..'
+endforeach
+is_relocatable = not fs.is_absolute(get_option('libdir')) and not fs.is_absolute(get_option('bindir'))
+library_path = get_option('prefix') / get_option('libdir')
+if is_relocatable
+  library_path = '$ORIGIN' / '/'.join(up_to_prefix) / get_option('libdir')
+endif
+
+crsn = executable(
+  'crsn',
+  files(
+    'config.c',
+    'config_file.c',
+    'main.c',
+    'options.c',
+    'report.c',
+    'settings.c',
+    'signals.c',
+  ),
+  dependencies: [crsn_dependency, dependency('json-c', version: '>= 0.15')],
+  install: true,
+  install_rpath: library_path,
+)

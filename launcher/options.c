@@ -1,0 +1,125 @@
+#include "options.h"
+
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "report.h"
+
+static const char help[] =
+    "Usage: crsn [options] PROGRAM [arguments...]\n"
+    "       crsn [options] -e SOURCE [arguments...]\n"
+    "\n"
+    "Runs a crsn program. Options end at PROGRAM; '-' reads it from standard input.\n"
+    "\n"
+    "  -e SOURCE                  run that text\n"
+    "      --engine NAME          auto (the default), plain, interp or jit\n"
+    "  -C, --cycle TIME           one instruction per TIME: 500us, 10ms, 1s\n"
+    "  -c, --config FILE          instead of $CRSN_CONFIG or ~/.config/crsn/crsn.json\n"
+    "  -x, --ext NAME|PATH        load one more extension\n"
+    "  -o, --option EXT.KEY=VALUE set one of an extension's settings\n"
+    "      --check                only assemble\n"
+    "      --disasm               print the assembled ops\n"
+    "      --seed N               make rng repeatable\n"
+    "      --max-memory SIZE      limit the memory of objects (2G)\n"
+    "      --max-depth N          limit the depth of calls (1000000)\n"
+    "  -v, --verbose              say what is loaded; twice for more\n"
+    "  -h, --help                 print this help\n"
+    "      --version              print the version\n"
+    "\n"
+    "Exit status: 0, or the program's own; 1 for a fault; 2 for an error in the\n"
+    "command line, the configuration or the source.\n";
+
+enum { ENGINE = 256, SEED, MAX_MEMORY, MAX_DEPTH, VERSION, FIRST_MODE };
+
+static const struct option known[] = {
+    {"engine", required_argument, NULL, ENGINE},
+    {"cycle", required_argument, NULL, 'C'},
+    {"config", required_argument, NULL, 'c'},
+    {"ext", required_argument, NULL, 'x'},
+    {"option", required_argument, NULL, 'o'},
+    {"check", no_argument, NULL, FIRST_MODE + MODE_CHECK},
+    {"disasm", no_argument, NULL, FIRST_MODE + MODE_DISASM},
+    {"seed", required_argument, NULL, SEED},
+    {"max-memory", required_argument, NULL, MAX_MEMORY},
+    {"max-depth", required_argument, NULL, MAX_DEPTH},
+    {"verbose", no_argument, NULL, 'v'},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, VERSION},
+    {0},
+};
+
+static const char *name_of(int code) {
+    const struct option *option = known;
+    while (option->val != code) option++;
+    return option->name;
+}
+
+static bool check(int code, const char *expected) {
+    return !expected || complain("--%s takes %s, not '%s'", name_of(code), expected, optarg);
+}
+
+static void append(char **list, char *item) {
+    while (*list) list++;
+    *list = item;
+}
+
+static bool set_mode(Options *options, Mode mode) {
+    Mode earlier = options->mode;
+    options->mode = mode;
+    return earlier == MODE_RUN || earlier == mode ||
+           complain("--%s cannot go with --%s", name_of(FIRST_MODE + (int)mode),
+                    name_of(FIRST_MODE + (int)earlier));
+}
+
+static bool apply(Options *options, int code, const char *written) {
+    Settings *settings = &options->settings;
+    switch (code) {
+    case 'e':
+        if (options->source) return complain("-e may be given only once");
+        options->source = optarg;
+        return true;
+    case 'c': options->config = optarg; return true;
+    case 'x': append(options->extensions, optarg); return true;
+    case 'o':
+        append(options->assignments, optarg);
+        return check(code, strchr(optarg, '=') ? NULL : "EXT.KEY=VALUE");
+    case 'v':
+        settings->log_level = (Optional){true, settings->log_level.given ? LOG_DEBUG : LOG_INFO};
+        return true;
+    case 'C': return check(code, parse_time(optarg, &settings->cycle_microseconds));
+    case ENGINE: return check(code, parse_engine(optarg, &settings->engine));
+    case SEED: return check(code, parse_seed(optarg, &settings->seed));
+    case MAX_MEMORY: return check(code, parse_size(optarg, &settings->max_memory));
+    case MAX_DEPTH: return check(code, parse_depth(optarg, &settings->max_depth));
+    case ':': return complain("the option '%s' needs a value", written);
+    case '?':
+        if (optopt >= ENGINE) return complain("--%s takes no value", name_of(optopt));
+        return complain("unknown option '%s'; --help lists them", written);
+    default: return set_mode(options, (Mode)(code - FIRST_MODE));
+    }
+}
+
+int options_parse(Options *options, int argc, char **argv) {
+    options->extensions = (char **)calloc(2 * ((size_t)argc + 1), sizeof(char *));
+    if (!options->extensions) return complain("out of memory"), STATUS_USAGE;
+    options->assignments = options->extensions + argc + 1;
+    for (int code, at = 1; (code = getopt_long(argc, argv, "+:e:C:c:x:o:vh", known, NULL)) != -1;
+         at = optind) {
+        if (code == 'h') return fputs(help, stdout), 0;
+        if (code == VERSION)
+            return printf("crsn %s (plugin ABI %d)\n", crsn_version(), CRSN_ABI_VERSION), 0;
+        if (!apply(options, code, argv[at])) return STATUS_USAGE;
+    }
+    if (!options->source && optind >= argc) {
+        complain("no program given; the usage is crsn [options] PROGRAM [arguments...], and --help "
+                 "says more");
+        return STATUS_USAGE;
+    }
+    if (!options->source) options->program = argv[optind++];
+    options->arguments = (const char *const *)argv + optind;
+    options->argument_count = (size_t)(argc - optind);
+    return -1;
+}
+
+void options_free(Options *options) { free((void *)options->extensions); }

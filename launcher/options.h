@@ -1,0 +1,18 @@
+// The command line.
+#pragma once
+
+#include "settings.h"
+
+// Every string points into argv.
+typedef struct Options {
+    Settings settings;
+    Mode mode;
+    const char *program, *source, *config;
+    char **extensions, **assignments; // each ends with NULL
+    const char *const *arguments;
+    size_t argument_count;
+} Options;
+
+// Returns -1 to go on, or else the status to exit with.
+int options_parse(Options *options, int argc, char **argv);
+void options_free(Options *options);
