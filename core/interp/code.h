@@ -11,16 +11,19 @@
 
 // Steps do one thing, and then go on or jump; steps.h has their meanings.
 #define PRIMITIVE_STEP(name, meaning) STEP(name)
-#define STEPS                                                                                      \
-    BINARY_PRIMITIVES(PRIMITIVE_STEP)                                                              \
-    UNARY_PRIMITIVES(PRIMITIVE_STEP) STEP(MOVE) STEP(COMPARE) STEP(SELECT) STEP(FIELD) STEP(LOAD1) \
-        STEP(LOAD2) STEP(LOAD4) STEP(LOAD8) STEP(STORE1) STEP(STORE2) STEP(STORE4) STEP(STORE8)    \
-            STEP(JUMP) STEP(IF_EQ) STEP(IF_NE) STEP(IF_LTU) STEP(IF_LEU) STEP(IF_LTS) STEP(IF_LES) \
-                STEP(IF_ANY) STEP(IF_NONE) STEP(IF_FLT) STEP(IF_FLE) STEP(IF_NOT_FLT)              \
-                    STEP(IF_NOT_FLE) STEP(IF_TEST) STEP(OBJECT) STEP(ITEM_COUNT) STEP(LOAD_ITEM)   \
-                        STEP(STORE_ITEM) STEP(PUSH_ITEM) STEP(POP_ITEM) STEP(TAKE) STEP(PUT)       \
-                            STEP(TAKE_BYTE) STEP(PUT_BYTE) STEP(GIVE_BACK) STEP(SAVE)              \
-                                STEP(RESTORE)
+// clang-format off
+#define STEPS \
+    BINARY_PRIMITIVES(PRIMITIVE_STEP) UNARY_PRIMITIVES(PRIMITIVE_STEP) \
+    STEP(MOVE) STEP(COMPARE) STEP(SELECT) STEP(FIELD) \
+    STEP(LOAD1) STEP(LOAD2) STEP(LOAD4) STEP(LOAD8) \
+    STEP(STORE1) STEP(STORE2) STEP(STORE4) STEP(STORE8) \
+    STEP(JUMP) STEP(IF_EQ) STEP(IF_NE) STEP(IF_LTU) STEP(IF_LEU) STEP(IF_LTS) STEP(IF_LES) \
+    STEP(IF_ANY) STEP(IF_NONE) STEP(IF_FLT) STEP(IF_FLE) STEP(IF_NOT_FLT) STEP(IF_NOT_FLE) \
+    STEP(IF_TEST) STEP(OBJECT) STEP(ITEM_COUNT) STEP(LOAD_ITEM) STEP(STORE_ITEM) STEP(PUSH_ITEM) \
+    STEP(POP_ITEM) STEP(TAKE) STEP(PUT) STEP(TAKE_BYTE) STEP(PUT_BYTE) STEP(GIVE_BACK) \
+    STEP(SAVE) STEP(RESTORE) \
+    STEP(FADD_LAST) STEP(FSUB_LAST) STEP(FMUL_LAST) STEP(FADD_SELF) STEP(FMUL_SELF)
+// clang-format on
 
 // The rest have handlers of their own.
 #define CONTROLS STEP(CALL) STEP(RETURN) STEP(DEFINE) STEP(EXECUTE) STEP(READ) STEP(SKIP) STEP(END)
@@ -33,6 +36,11 @@ typedef enum Opcode {
         OPCODE_COUNT
 } Opcode;
 
+static inline bool keeps_result(Opcode opcode) {
+    return (opcode >= DO_FADD && opcode <= DO_FDIV) ||
+           (opcode >= DO_FADD_LAST && opcode <= DO_FMUL_SELF);
+}
+
 typedef struct Insn {
     const void *handler;
     union {
@@ -42,8 +50,7 @@ typedef struct Insn {
     };
     union {
         const uint64_t *a;
-        crsn_object *object; // TAKE_BYTE, PUT_BYTE
-        uint64_t *locals;    // EXECUTE, RESTORE
+        uint64_t *locals; // EXECUTE, RESTORE
     };
     union {
         uint64_t *b;
@@ -55,6 +62,7 @@ typedef struct Insn {
         const uint64_t *condition; // SELECT
         uintptr_t number;          // COMPARE's test; a FragmentId until the code is laid out
     };
+    crsn_object *object; // the one that the handle in a named last time; a guess, always checked
 } Insn;
 
 // A direct call of a definition, prepared but for the values.

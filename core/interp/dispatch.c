@@ -12,12 +12,14 @@ enum { FUEL = 4096 };
 #define FIRSTS(X) \
     X(MOVE) X(ADD) X(SUB) X(MUL) X(AND) X(OR) X(XOR) X(SHL) X(SHR) X(MODU) X(FADD) X(FSUB) X(FMUL) \
     X(TO_FLOAT) X(LOAD_ITEM) X(STORE_ITEM) X(TAKE_BYTE) X(IF_EQ) X(IF_NE) X(IF_LTU) X(IF_LEU) \
-    X(IF_LTS) X(IF_LES) X(IF_ANY) X(IF_NONE) X(IF_FLT) X(IF_NOT_FLT) X(SAVE) X(RESTORE)
+    X(IF_LTS) X(IF_LES) X(IF_ANY) X(IF_NONE) X(IF_FLT) X(IF_NOT_FLT) X(SAVE) X(RESTORE) \
+    X(FADD_LAST) X(FSUB_LAST) X(FMUL_LAST) X(FADD_SELF) X(FMUL_SELF)
 #define SECONDS(X, A) \
     X(A, MOVE) X(A, ADD) X(A, SUB) X(A, MUL) X(A, AND) X(A, OR) X(A, XOR) X(A, SHL) X(A, SHR) \
     X(A, MODU) X(A, FADD) X(A, FSUB) X(A, FMUL) X(A, TO_FLOAT) X(A, LOAD_ITEM) X(A, STORE_ITEM) \
     X(A, TAKE_BYTE) X(A, IF_EQ) X(A, IF_NE) X(A, IF_LTU) X(A, IF_LEU) X(A, IF_LTS) X(A, IF_LES) \
-    X(A, IF_ANY) X(A, IF_NONE) X(A, IF_FLT) X(A, IF_NOT_FLT) X(A, JUMP)
+    X(A, IF_ANY) X(A, IF_NONE) X(A, IF_FLT) X(A, IF_NOT_FLT) X(A, JUMP) \
+    X(A, FADD_LAST) X(A, FSUB_LAST) X(A, FMUL_LAST) X(A, FADD_SELF) X(A, FMUL_SELF)
 // clang-format on
 #define CONTROL_SECONDS(X, A) X(A, CALL) X(A, RETURN)
 
@@ -75,12 +77,6 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
         if (UNLIKELY(--fuel == 0)) goto refuel; \
         goto * ip->handler;                     \
     } while (0)
-#define AFTER_HOOK                                          \
-    do {                                                    \
-        if (UNLIKELY(runtime_stopping(runtime))) goto stop; \
-        m.table = runtime->objects.table;                   \
-        m.mask = runtime->objects.mask;                     \
-    } while (0)
 
 #define SINGLE(A)                                     \
     do_##A : if (step_##A(&m, ip)) GO_TO(ip->target); \
@@ -121,7 +117,7 @@ __attribute__((noinline, NO_CLONE)) static void dispatch(Interp *interp, const I
         return;
     }
     Runtime *runtime = interp->runtime;
-    Machine m = {runtime->objects.table, runtime->objects.mask, interp->saved};
+    Machine m = {&runtime->objects, 0, interp->saved};
     Frame *frame = interp->frames;
     uint32_t fuel;
 
@@ -161,18 +157,18 @@ do_RETURN:
 
 do_DEFINE:
     run_definition(ip);
-    AFTER_HOOK;
+    if (UNLIKELY(runtime_stopping(runtime))) goto stop;
     finish_definition(ip);
     NEXT(1);
 
 do_EXECUTE:
     *ip->d = execute(runtime, ip->op, ip->locals, (uint32_t)*ip->d);
-    AFTER_HOOK;
+    if (UNLIKELY(runtime_stopping(runtime))) goto stop;
     NEXT(1);
 
 do_READ:
     read_object(runtime, ip);
-    AFTER_HOOK;
+    if (UNLIKELY(runtime_stopping(runtime))) goto stop;
     NEXT(1);
 
 do_SKIP:

@@ -35,6 +35,7 @@ static uint64_t *slot(const Generator *g, Var var) {
 }
 
 static void emit(Generator *g, Opcode opcode, Insn insn) {
+    if (!insn.object) insn.object = &g->runtime->objects.fixed[0].is;
     PUSH(g->pool, g->code->insns, insn);
     PUSH(g->pool, g->code->origins, g->origin);
     PUSH(g->scratch, g->opcodes, opcode);
@@ -258,6 +259,29 @@ static FragmentId *lay_out(Generator *g) {
     return order;
 }
 
+// Lets a float step use the result of the one before, unless a jump can come between them.
+static void chain_floats(Generator *g) {
+    Insn *insns = g->code->insns.at;
+    uint8_t *opcodes = g->opcodes.at;
+    bool *joined = NEW_ARRAY(g->scratch, bool, g->opcodes.count);
+    for (uint32_t i = 0; i < g->opcodes.count; i++)
+        if (has_target(opcodes[i])) joined[g->starts[insns[i].number]] = true;
+    for (uint32_t i = 1; i < g->opcodes.count; i++) {
+        Insn *insn = &insns[i];
+        if (opcodes[i] < DO_FADD || opcodes[i] > DO_FMUL || !keeps_result(opcodes[i - 1]) ||
+            joined[i] || g->ir.analysis->has_skip[op_of(&g->ir, g->code->origins.at[i])->region])
+            continue;
+        const uint64_t *last = insns[i - 1].d;
+        bool commutes = opcodes[i] != DO_FSUB;
+        if (commutes && insn->a == last && insn->b == last) {
+            opcodes[i] = opcodes[i] == DO_FADD ? DO_FADD_SELF : DO_FMUL_SELF;
+        } else if (insn->a == last || (commutes && insn->b == last)) {
+            if (insn->a != last) insn->b = (uint64_t *)insn->a;
+            opcodes[i] += DO_FADD_LAST - DO_FADD;
+        }
+    }
+}
+
 static void link_code(Generator *g) {
     Code *code = g->code;
     const Program *program = g->runtime->program;
@@ -291,5 +315,6 @@ void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool 
     g.starts = NEW_ARRAY(scratch, uint32_t, g.ir.fragments.count);
     for (const FragmentId *order = lay_out(&g); *order; order++)
         emit_fragment(&g, order[0], order[1]);
+    chain_floats(&g);
     link_code(&g);
 }

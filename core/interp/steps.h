@@ -6,8 +6,8 @@
 
 // The interpreter's variables, which live in machine registers.
 typedef struct Machine {
-    Object *const *table; // a copy of the runtime's, renewed after each definition
-    uint64_t mask;
+    const Objects *objects;
+    double last;     // the result of the latest float step
     uint64_t *saved; // the top of the stack of saved registers
 } Machine;
 
@@ -22,17 +22,36 @@ typedef struct Machine {
         *i->d = meaning;               \
         return false;                  \
     }
+#define KEEPING(name, meaning)                                   \
+    STEP_FUNCTION(name) {                                        \
+        uint64_t a = *i->a, b = *i->b, result = meaning;         \
+        *i->d = result;                                          \
+        if (keeps_result(DO_##name)) m->last = as_float(result); \
+        return false;                                            \
+    }
 #define UNARY(name, meaning) \
     STEP_FUNCTION(name) {    \
         uint64_t a = *i->a;  \
         *i->d = meaning;     \
         return false;        \
     }
-BINARY_PRIMITIVES(BINARY)
+BINARY_PRIMITIVES(KEEPING)
 UNARY_PRIMITIVES(UNARY)
 UNARY(MOVE, a)
 BINARY(COMPARE, test_holds((Test)i->number, a, b))
 BINARY(SELECT, (*i->condition ? a : b))
+
+// A float that goes through memory takes several times as long to arrive as the arithmetic does.
+#define CHAINED(name, meaning)              \
+    STEP_FUNCTION(name) {                   \
+        *i->d = as_bits(m->last = meaning); \
+        return false;                       \
+    }
+CHAINED(FADD_LAST, (m->last + as_float(*i->b)))
+CHAINED(FSUB_LAST, (m->last - as_float(*i->b)))
+CHAINED(FMUL_LAST, (m->last * as_float(*i->b)))
+CHAINED(FADD_SELF, (m->last + m->last))
+CHAINED(FMUL_SELF, (m->last * m->last))
 
 // NOLINTBEGIN(performance-no-int-to-ptr): a lowering computes its own addresses
 BINARY(FIELD, *(const uint64_t *)(a + b))
@@ -69,13 +88,15 @@ BRANCH(IF_NOT_FLE, !(as_float(a) <= as_float(b)))
 BRANCH(IF_TEST, test_holds((Test)i->test, a, b))
 STEP_FUNCTION(JUMP) { return i; }
 
-// Declares `object`, the header of the handle in a, or fails.
-#define FIND_OBJECT                                       \
-    crsn_object *object = &m->table[*i->a & m->mask]->is; \
-    if (UNLIKELY(object->handle != *i->a)) return true
+// The header of the handle in a. A dead one has empty windows, so it needs no test of its own.
+INLINE crsn_object *find_object(const Machine *m, const Insn *i) {
+    if (UNLIKELY(i->object->handle != *i->a))
+        ((Insn *)i)->object = &object_header(m->objects, *i->a)->is;
+    return i->object;
+}
 
 STEP_FUNCTION(OBJECT) {
-    FIND_OBJECT;
+    crsn_object *object = find_object(m, i);
     const Type *type = ((Object *)object)->type;
     if (UNLIKELY(!type || (*i->b && (uintptr_t)type != *i->b))) return true;
     *i->d = (uintptr_t)object;
@@ -83,45 +104,45 @@ STEP_FUNCTION(OBJECT) {
 }
 
 STEP_FUNCTION(ITEM_COUNT) {
-    FIND_OBJECT;
+    crsn_object *object = find_object(m, i);
     if (UNLIKELY(!object->list.items)) return true;
     *i->d = object->list.count;
     return false;
 }
 
 STEP_FUNCTION(LOAD_ITEM) {
-    FIND_OBJECT;
+    crsn_object *object = find_object(m, i);
     if (UNLIKELY(*i->b >= object->list.count)) return true;
     *i->d = object->list.items[*i->b];
     return false;
 }
 
 STEP_FUNCTION(STORE_ITEM) {
-    FIND_OBJECT;
+    crsn_object *object = find_object(m, i);
     if (UNLIKELY(*i->b >= object->list.count)) return true;
     object->list.items[*i->b] = *i->c;
     return false;
 }
 
 STEP_FUNCTION(PUSH_ITEM) {
-    FIND_OBJECT;
+    crsn_object *object = find_object(m, i);
     return UNLIKELY(!window_push(object, *i->c));
 }
 
 STEP_FUNCTION(POP_ITEM) {
-    FIND_OBJECT;
+    crsn_object *object = find_object(m, i);
     if (UNLIKELY(!object->list.count || !object->capacity)) return true;
     *i->d = object->list.items[--object->list.count];
     return false;
 }
 
 STEP_FUNCTION(TAKE) {
-    FIND_OBJECT;
+    crsn_object *object = find_object(m, i);
     return UNLIKELY(!window_take(object, i->d));
 }
 
 STEP_FUNCTION(PUT) {
-    FIND_OBJECT;
+    crsn_object *object = find_object(m, i);
     return UNLIKELY(!window_put(object, *i->c));
 }
 
@@ -129,7 +150,7 @@ STEP_FUNCTION(TAKE_BYTE) { return UNLIKELY(!window_take_byte(i->object, i->d)); 
 STEP_FUNCTION(PUT_BYTE) { return UNLIKELY(!window_put_byte(i->object, *i->c)); }
 
 STEP_FUNCTION(GIVE_BACK) {
-    window_give_back(&m->table[*i->a & m->mask]->is);
+    window_give_back(&object_header(m->objects, *i->a)->is);
     return false;
 }
 
