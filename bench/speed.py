@@ -1,0 +1,48 @@
+"""The workloads, on each engine and each peer."""
+import re
+import subprocess
+from pathlib import Path
+from statistics import geometric_mean
+
+from measure import BENCH, CRSN, Command, Setup, compile_c, race, row
+
+LINE = b"the quick brown fox jumps over the lazy dog\n"
+PEERS = ["c", "luajit", "luajit-joff", "lua5.4"]
+
+
+def engines() -> list[str]:
+    has_jit = subprocess.run([CRSN, "--engine", "jit", "-e", ""], capture_output=True)
+    return ["auto", "interp"] if has_jit.returncode == 0 else ["interp"]
+
+
+def time_workload(source: Path, setup: Setup) -> dict[str, float]:
+    """A workload is NAME.csn, NAME.lua and NAME.c; its size is the N in NAME.csn."""
+    text = source.read_text()
+    size = re.findall(r"\(def N (\d+)\)", text)[0]
+    feed = setup.scratch / "input"
+    feed.write_bytes(LINE * int(size) if "@cin" in text else b"")
+    lua = source.with_suffix(".lua")
+    commands: dict[str, Command] = {name: [CRSN, "--engine", name, source] for name in engines()}
+    commands["c"] = [compile_c(source.with_suffix(".c"), setup.scratch / "native", "-lm"), size]
+    commands["luajit"] = ["luajit", lua, size]
+    commands["luajit-joff"] = ["luajit", "-joff", lua, size]
+    commands["lua5.4"] = ["lua5.4", lua, size]
+    return race(commands, setup.runs, feed)
+
+
+def report(setup: Setup) -> None:
+    row("seconds", *engines(), *PEERS)
+    times = {}
+    for source in sorted((BENCH / "workloads").glob("*.csn")):
+        if not setup.only or source.stem in setup.only:
+            times[source.stem] = time_workload(source, setup)
+            row(source.stem, *times[source.stem].values())
+    for engine in engines():
+        print()
+        row(f"{engine} / peer", *PEERS)
+        ratios = {name: [each[engine] / each[peer] for peer in PEERS]
+                  for name, each in times.items()}
+        for name, values in ratios.items():
+            row(name, *values)
+        row("geometric mean", *map(geometric_mean, zip(*ratios.values())))
+        row("worst", *(max(column) for column in zip(*ratios.values())))

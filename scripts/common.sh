@@ -1,0 +1,77 @@
+# shellcheck shell=bash
+# Installing what is missing, and building. Messages go to standard error.
+
+root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
+
+# Each need is DEBIAN_PACKAGE=PROBE; see is_present for the probes.
+build_needs=(gcc=command:cc libc6-dev=header:stdio.h meson=command:meson ninja-build=command:ninja
+    pkg-config=command:pkg-config libjson-c-dev=library:json-c)
+# Without these the build has no window, no screenshots or no JIT.
+optional_needs=(libsdl2-dev=library:sdl2 libpng-dev=library:libpng libzydis-dev=header:Zydis/Zydis.h)
+
+say() { printf 'crsn: %s\n' "$*" >&2; }
+
+is_present() {
+    local name=${1#*:}
+    case $1 in
+    command:*) command -v "$name" ;;
+    library:*) pkg-config --exists "$name" ;;
+    header:*) cc -E -include "$name" -x c /dev/null ;;
+    python:*) "$(system_python)" -c "import $name" ;;
+    file:*) compgen -G "$name" ;;
+    esac >/dev/null 2>&1
+}
+
+# Debian's Python packages are for its own interpreter, whichever comes first in the PATH.
+system_python() {
+    if command -v apt-get >/dev/null; then echo /usr/bin/python3; else echo python3; fi
+}
+
+# Installs the packages whose probes fail. Where it cannot, it lists them and returns 1.
+install_missing() {
+    local need missing=() as_root=()
+    for need in "$@"; do
+        is_present "${need#*=}" || missing+=("${need%%=*}")
+    done
+    ((${#missing[@]})) || return 0
+    say "missing packages: ${missing[*]}"
+    ((EUID == 0)) || as_root=(sudo)
+    if ! command -v apt-get >/dev/null || ! command -v "${as_root[0]:-env}" >/dev/null; then
+        say "please install them, or your system's equivalents of these Debian packages"
+        return 1
+    fi
+    say "installing them with apt-get"
+    "${as_root[@]}" apt-get update -qq </dev/null >&2 || true
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" </dev/null >&2 || return 1
+    installed_something=true
+}
+
+# prepare [NEED...]: what the build needs, and these too.
+prepare() {
+    install_missing "${build_needs[@]}" "${optional_needs[@]}" "$@" && return
+    local need
+    for need in "${build_needs[@]}" "$@"; do
+        is_present "${need#*=}" || exit 2
+    done
+    say "going on without the optional ones"
+}
+
+# build FOLDER [MESON_OPTION...]; quiet unless there is something to do.
+build() {
+    local folder=$1 log
+    shift
+    mkdir -p "$folder"
+    (
+        # Two commands of one pipeline may both get here.
+        if command -v flock >/dev/null; then flock 9; fi
+        if [[ ! -f $folder/build.ninja ]]; then
+            say "building in $folder"
+            log=$(meson setup "$@" "$folder" "$root" 2>&1)
+        elif [[ ${installed_something:-} ]]; then
+            log=$(meson setup --reconfigure "$@" "$folder" "$root" 2>&1)
+        fi && log=$(ninja -C "$folder" 2>&1) && exit
+        printf '%s\n' "$log" >&2
+        exit 2
+    ) 9>"$folder/.lock" </dev/null
+}
