@@ -1,0 +1,73 @@
+"""Running the built command, and compiling against the built library."""
+import os
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+TESTS = Path(__file__).resolve().parent
+ROOT = TESTS.parent
+BUILD = Path(os.environ.get("CRSN_BUILD", ROOT / "build")).resolve()
+CRSN = BUILD / "launcher/crsn"
+SANITIZED = "-fsanitize=address" in (BUILD / "build.ninja").read_text()
+SANITIZER_FLAGS = ["-fsanitize=address,undefined"] if SANITIZED else []
+
+# The user's own configuration and display must not reach a test.
+ENVIRONMENT = {"PATH": f"{CRSN.parent}:{os.environ['PATH']}", "HOME": "/nonexistent",
+               "LC_ALL": "C.UTF-8", "ASAN_OPTIONS": "allocator_may_return_null=1:exitcode=99",
+               "UBSAN_OPTIONS": "halt_on_error=1:print_stacktrace=1:exitcode=99"}
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+def encode(text):
+    return text if isinstance(text, bytes) else text.encode(errors="surrogateescape")
+
+
+def command(*words, stdin="", env=None, timeout=120, **options):
+    done = subprocess.run(words, input=encode(stdin), capture_output=True, timeout=timeout,
+                          env={**ENVIRONMENT, **(env or {})}, **options)
+    return Result(done.returncode, done.stdout.decode(errors="surrogateescape"),
+                  done.stderr.decode(errors="surrogateescape"))
+
+
+def crsn(*arguments, **options):
+    return command(CRSN, *arguments, **options)
+
+
+def start(*arguments, env=None, **options):
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    return subprocess.Popen([CRSN, *arguments], env={**ENVIRONMENT, **(env or {})},
+                            **{**pipes, **options})
+
+
+def ok(out=""):
+    return Result(0, out, "")
+
+
+def assert_fails(result, status, *phrases):
+    assert result.status == status, result
+    for phrase in phrases:
+        assert str(phrase) in result.err
+
+
+def compile_c(source, output, *flags, compiler="cc", headers=ROOT / "core/include"):
+    subprocess.run([compiler, "-Wall", "-Wextra", "-Werror", f"-I{headers}", "-o", output, source,
+                    *flags], check=True)
+    return output
+
+
+def compile_plugin(source, output, *flags, **options):
+    return compile_c(source, output, "-shared", "-fPIC", *flags, **options)
+
+
+def compile_host(source, output, *flags, **options):
+    return compile_c(source, output, *SANITIZER_FLAGS, f"-L{BUILD}/core", "-lcrsn",
+                     f"-Wl,-rpath,{BUILD}/core", *flags, **options)
+
+
+HAS_JIT = crsn("--engine", "jit", "-e", "").status == 0
+ENGINES = ["plain", "interp"] + ["jit", "auto"] * HAS_JIT

@@ -1,0 +1,215 @@
+"""Random programs that always end, on which all engines must agree.
+
+For a long run: python3 tests/random_programs.py FIRST_SEED COUNT
+"""
+import random
+import sys
+from multiprocessing import Pool
+
+from harness import ENGINES, crsn
+
+CONDITIONS = "eq ne z nz lt le gt ge pos neg npos nneg ok inval ov nov empty nempty c eof".split()
+BINARY = "add add add sub sub mul div mod divs mods and or xor lsl lsr asr rol ror pow".split()
+UNARY = "abs sgn cpl rev rbit sw8 sw16 sw32 clz clo se8 se32 clz16".split()
+FLOAT_BINARY = "fadd fadd fsub fmul fmul fdiv fmod".split()
+FLOAT_UNARY = "fabs fsqrt fsgn fsin".split()
+EDGES = [0, 1, 2, 3, 7, 10, 63, 64, 255, 1000000007, 2**31 - 1, 2**31, 2**32, 2**63 - 1, 2**63,
+         2**64 - 1, 2**64 - 2, 2**64 - 7, 2**64 - 2**31]
+FLOAT_EDGES = ["0.0", "-0.0", "1.0", "0.5", "-2.5", "3.25", "1e308", "9.3e18", "1e-310", "-7.5"]
+
+# Which NaN comes out is not specified, so a float reaches other registers only when it is a number.
+FLOATS = ["r10", "r11", "r12", "g4", "g5"]
+VALUES = [f"r{n}" for n in range(10)] + "arg0 arg1 arg2 arg7 res0 res1 res2 g0 g1 g2 g3".split()
+COUNTERS = ["r13", "r14", "r15"]
+BUFFERS = ["g13", "g14", "arg15"]
+FUEL = "g15"
+
+
+class Generator:
+    def __init__(self, seed):
+        self.random = random.Random(seed)
+        self.pick = self.random.choice
+        self.labels = 0
+        self.arities = [self.pick([0, 1, 1, 2, 3, 8]) for _ in range(self.pick([0, 1, 2, 4]))]
+        self.values = self.random.sample(VALUES, self.pick([3, 6, 12, len(VALUES)]))
+        kinds = [self.arithmetic] * 4 + [self.comparison, self.floats, self.buffers] * 2 + [
+            self.moves, self.flags, self.call, self.call, self.loop, self.loop, self.jump,
+            self.output, self.diamond]
+        self.kinds = [kind for kind in kinds if self.chance(0.75)] or kinds
+        self.routine = None
+        self.loops = 0
+
+    def chance(self, share):
+        return self.random.random() < share
+
+    def constant(self):
+        return hex(self.pick([self.pick(EDGES), self.random.randrange(12), self.random.randrange(5),
+                              self.random.getrandbits(self.pick([10, 33, 64]))]))
+
+    def buffer(self):
+        return "@" + self.pick(BUFFERS)
+
+    def place(self):
+        return self.buffer() if self.chance(0.04) else self.pick(self.values)
+
+    def read(self):
+        if self.chance(0.12):
+            return self.pick(COUNTERS + ["@cin_r"])
+        return self.constant() if self.chance(0.35) else self.place()
+
+    def write(self):
+        return "_" if self.chance(0.05) else self.place()
+
+    def reads(self, count):
+        return " ".join(self.read() for _ in range(count))
+
+    def float_read(self):
+        return self.pick(FLOAT_EDGES if self.chance(0.3) else FLOATS + self.values[:1])
+
+    def finish(self, text, depth):
+        """Adds a condition and branches to an instruction, sometimes."""
+        name, _, operands = text.partition(" ")
+        if self.chance(0.12):
+            name += "." + self.pick(CONDITIONS)
+        count = self.pick([0, 0, 0, 1, 1, 2]) + ("cmp" in name) if depth < 3 else 0
+        branches = [f"({self.pick(CONDITIONS[:8] + CONDITIONS + ['else'])}? "
+                    f"{self.block(depth + 1, self.pick([1, 1, 2, 3]))})" for _ in range(count)]
+        return f"({' '.join([name, operands, *branches])})"
+
+    def arithmetic(self, depth):
+        return self.finish(self.pick([
+            f"{self.pick(BINARY)} {self.write()} {self.reads(2)}",
+            f"{self.pick(BINARY)} {self.place()} {self.read()}",
+            f"{self.pick(BINARY)} {self.place()} {self.constant()}",
+            self.pick([f"{self.pick(UNARY)} {self.write()} {self.read()}",
+                       f"divr {self.write()} {self.write()} {self.reads(2)}"])]), depth)
+
+    def comparison(self, depth):
+        name, count = self.pick([("cmp", 2), ("cmp", 2), ("cmps", 2), ("tst", 1), ("rcmp", 3)])
+        return self.finish(f"{name} {self.reads(count)}", depth)
+
+    def diamond(self, depth):
+        return (f"(cmp {self.reads(2)} ({self.pick(CONDITIONS[:8])}? {self.arithmetic(3)}) "
+                f"(else? {self.pick([self.moves, self.floats])(3)}))")
+
+    def moves(self, depth):
+        return self.finish(self.pick([
+            f"ld {self.write()} {self.read()}", f"ld {self.write()} {self.read()}",
+            f"xch {self.place()} {self.place()}", f"ldn {self.write()} {self.read()} 3",
+            f"ld16 {self.pick(self.values)}:8 {self.pick(self.values)}:40",
+            f"xch8 {self.pick(self.values)}:3 {self.pick(self.values)}",
+            f"lds {self.write()} ({self.reads(2)})"]), depth)
+
+    def flags(self, depth):
+        return self.finish(self.pick([f"stf {self.write()}", f"ldf {self.read()}", "nop"]), depth)
+
+    def floats(self, depth):
+        to, value, source = self.pick(FLOATS), self.pick(self.values), self.float_read()
+        if self.chance(0.15):
+            return self.pick([f"(ftst {to} (ok? (ld {value} {to})))",
+                              f"(fmul {value} {source} (inval? (ld {value} 1)))"])
+        return self.finish(self.pick([
+            f"{self.pick(FLOAT_BINARY)} {to} {source}", f"itf {to} {self.read()}",
+            f"{self.pick(FLOAT_BINARY)} {to} {source} {self.float_read()}",
+            f"{self.pick(FLOAT_UNARY)} {to} {source}", f"fcmp {to} {source}",
+            f"{self.pick(['fti', 'ftic', 'ftif'])} {self.write()} {source}",
+            f"fcmpr {to} {source} {self.float_read()}"]), depth)
+
+    def buffers(self, depth):
+        buffer = self.buffer()
+        index = self.pick([self.pick(COUNTERS), str(self.random.randrange(9)), self.read()])
+        if self.chance(0.1):
+            return self.pick([f"(del {buffer}) (mkbf {buffer[1:]} 5)"] * 6 + [
+                f"(ld r9 g13) (del @g13) (mkbf g13 3) (tst {self.read()} (z? (bfsz _ @r9)))"
+            ] * (buffer == "@g13") + ["(xch g13 g14)"] * 6) if buffer != "@arg15" else ""
+        return self.finish(self.pick([f"bfrd {self.write()} {buffer} {index}"] * 3 + [
+            f"bfwr {buffer} {index} {self.read()}"] * 3 + [
+            f"bfpush {buffer} {self.read()}", f"bfpop {self.write()} {buffer}",
+            f"bfsz {self.write()} {buffer}", f"bfrpush {buffer} {self.read()}",
+            f"ld {buffer} {self.read()}", f"ld {self.write()} {buffer}",
+            f"bfrsz {buffer} {self.pick([0, 4, 40])}", f"bfio {buffer} {self.pick('1234')}",
+            f"bfrm {self.write()} {buffer} {index}", f"bfcmp {buffer} {self.buffer()}"]), depth)
+
+    def call(self, depth):
+        if self.routine is not None and self.chance(0.25):
+            return self.finish(f"ret {self.reads(self.pick([0, 1, 1, 2, 3]))}", 3)
+        if not self.arities:
+            return ""
+        callee = self.random.randrange(len(self.arities))
+        return self.finish(f"call p{callee} {self.reads(self.arities[callee])}", depth)
+
+    def loop(self, depth):
+        if self.loops == len(COUNTERS) or depth > 2:
+            return self.finish(self.pick(["break", "continue"]), 3) if self.loops else ""
+        counter, turns = COUNTERS[self.loops], self.pick([2, 3, 6, 12, 12, 9000])
+        self.loops += 1
+        body = self.block(depth + 1, self.pick([1, 3, 6]))
+        self.loops -= 1
+        # Fuel bounds the whole run, so a loop can be long enough to get hot.
+        return (f"(ld {counter} 0) (loop (add {counter} 1) (cmp {counter} {turns} (gt? (break))) "
+                f"(sub {FUEL} 1 (neg? (break))) {body})")
+
+    def jump(self, depth):
+        self.labels += 1
+        label, shape = f":l{self.labels}", self.random.randrange(8)
+        if shape == 0:
+            value = self.pick(self.values)
+            return f"(and {value} 1) (add {value} 1) (s {value}) (add g0 3) (xor g1 g0)"
+        between = self.block(depth + 1, 2) if depth < 3 else ""
+        if shape == 1:
+            return f"(fj.{self.pick(CONDITIONS)} {label}) {between} (far {label})"
+        if shape == 2:
+            return (f"(j.{self.pick(CONDITIONS)} {label}b) ({label}a) {between} ({label}b) "
+                    f"(sub {FUEL} 500 (pos? (j {label}a)))")
+        return f"(j.{self.pick(CONDITIONS)} {label}) {between} ({label})"
+
+    def output(self, depth):
+        return self.pick([f"(xor g6 {self.read()}) (rol g6 7)"] * 3 + [
+            self.finish(f"ld @cout_r {self.read()}", depth), f'(fmt @cout "{{x}} " {self.read()})'])
+
+    def block(self, depth, count):
+        return "\n".join(self.pick(self.kinds)(depth) for _ in range(count))
+
+    def procedure(self, index):
+        self.routine = index
+        body = self.block(self.pick([0, 2, 3]), self.pick([1, 2, 4, 8]))
+        fuel = f"(sub {FUEL} 40 (neg? (ret {self.read()})))" if "(call" in body else ""
+        own_buffer = "(ld arg15 g14)" if "arg15" in body or self.chance(0.9) else ""
+        return (f"(proc p{index}/{self.arities[index]} {fuel} {own_buffer}\n{body}\n"
+                f"(ret {self.reads(self.pick([0, 1, 1, 2, 3]))}))")
+
+    def program(self):
+        setup = f"(ld {FUEL} 20000) (mkbf g13 8) (mkbf g14 (5 6 7)) (mkbf arg15 10)"
+        starts = [f"(ld {name} {self.constant()})" for name in self.values if self.chance(0.7)]
+        body = self.block(0, self.pick([3, 8, 16]))
+        shown = [name for name in self.values if self.chance(0.8)] + ["g6"]
+        ending = ["(stf r15)" * self.chance(0.5),
+                  f'(fmt @cout "{"{x} " * (len(shown) + 1)}" r15 {" ".join(shown)})',
+                  f'(fmt @cout "{"{f} " * len(FLOATS)}" {" ".join(FLOATS)})']
+        ending += [f'(loop (bfpop r0 @{name} (empty? (break))) (fmt @cout "{{x}} " r0))'
+                   for name in BUFFERS]
+        routines = [self.procedure(index) for index in range(len(self.arities))]
+        return "\n".join([setup, *starts, body, *ending, *routines]) + "\n"
+
+
+def disagreement(seed):
+    """What differs for this seed's program, or None."""
+    source = Generator(seed).program()
+    depth = ["--max-depth", "5"] if seed % 8 == 0 else []
+    results = {engine: crsn("--engine", engine, *depth, "-e", source, stdin="some input\xe9" * 9)
+               for engine in ENGINES if len(source) < 100_000}
+    for engine, result in results.items():
+        if result != results["plain"] or result.status not in (0, 1):
+            return f"seed {seed}: {engine} gives {result}, plain gives {results['plain']}"
+    return None
+
+
+if __name__ == "__main__":
+    first, count = map(int, sys.argv[1:])
+    with Pool() as pool:
+        problems = 0
+        for problem in filter(None, pool.imap(disagreement, range(first, first + count), 50)):
+            print(problem[:600], flush=True)
+            problems += 1
+    print(f"{count - problems} passed, {problems} failed")
+    sys.exit(problems > 0)
