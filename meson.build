@@ -23,7 +23,7 @@ add_project_arguments(
 public_headers = include_directories('core/include')
 libm = cc.find_library('m', required: false)
 extension_dir = get_option('libdir') / 'crsn'
-standard_extensions = ['arith', 'buf', 'stdio']
+standard_extensions = ['arith', 'buf', 'stdio', 'screen']
 
 subdir('core')
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from measure import Setup
 
-SECTIONS = ["speed", "startup", "scaling"]
+SECTIONS = ["speed", "startup", "scaling", "screen", "tools", "plugins", "guests"]
 
 
 def main() -> None:

@@ -1,0 +1,63 @@
+// Turns SDL's events into the state of the keys and the mouse.
+#include "keys.h"
+#include "sdl.h"
+
+// Keys go by what they type. Where that is nothing known, as in Cyrillic, by their place.
+static int key_of(const SDL_Keysym *symbol) {
+#define CODE(name, sdl) SDLK_##sdl,
+    static const SDL_Keycode codes[] = {KEYS(CODE)};
+    for (int key = 0; key < NAMED_KEYS; key++)
+        if (codes[key] == symbol->sym) return key;
+    int place = (int)symbol->scancode;
+    if (place >= SDL_SCANCODE_A && place <= SDL_SCANCODE_Z) return KEY_A + place - SDL_SCANCODE_A;
+    if (place >= SDL_SCANCODE_1 && place <= SDL_SCANCODE_0)
+        return (KEY_1 + place - SDL_SCANCODE_1) % 10;
+    return -1;
+}
+
+static void set_control(Input *input, int control, bool down) {
+    if (control < 0) return;
+    input->down[control] = down;
+    input->tapped[control] |= down;
+}
+
+static void handle_key(Controls *controls, const SDL_KeyboardEvent *event) {
+    if (event->repeat || event->keysym.scancode >= SDL_NUM_SCANCODES) return;
+    // The layout may change while a key is held.
+    uint8_t *held = &controls->held[event->keysym.scancode];
+    if (event->state == SDL_PRESSED) *held = (uint8_t)(key_of(&event->keysym) + 1);
+    set_control(&controls->input, *held - 1, event->state == SDL_PRESSED);
+}
+
+static void handle_button(Controls *controls, const SDL_MouseButtonEvent *event) {
+    int control = event->button == SDL_BUTTON_LEFT     ? KEY_COUNT
+                  : event->button == SDL_BUTTON_RIGHT  ? KEY_COUNT + 1
+                  : event->button == SDL_BUTTON_MIDDLE ? KEY_COUNT + 2
+                                                       : -1;
+    set_control(&controls->input, control, event->state == SDL_PRESSED);
+}
+
+void controls_handle(Controls *controls, const SDL_Event *event) {
+    switch (event->type) {
+    case SDL_KEYDOWN:
+    case SDL_KEYUP: return handle_key(controls, &event->key);
+    case SDL_MOUSEBUTTONDOWN:
+    case SDL_MOUSEBUTTONUP: return handle_button(controls, &event->button);
+    case SDL_MOUSEMOTION: controls->mouse = (SDL_Point){event->motion.x, event->motion.y}; return;
+    case SDL_WINDOWEVENT:
+        if (event->window.event == SDL_WINDOWEVENT_ENTER) controls->has_mouse = true;
+        if (event->window.event == SDL_WINDOWEVENT_LEAVE) controls->has_mouse = false;
+        if (event->window.event != SDL_WINDOWEVENT_FOCUS_LOST) return;
+        for (int control = 0; control < CONTROL_COUNT; control++)
+            set_control(&controls->input, control, false);
+    }
+}
+
+void controls_locate(Controls *controls, const SDL_Rect *view, int width, int height) {
+    Input *input = &controls->input;
+    input->is_inside = controls->has_mouse && SDL_PointInRect(&controls->mouse, view);
+    if (!input->is_inside) return;
+    // From the middle of the window's pixel, which is where scaling takes its colour from.
+    input->x = (2 * (int64_t)(controls->mouse.x - view->x) + 1) * width / view->w / 2;
+    input->y = (2 * (int64_t)(controls->mouse.y - view->y) + 1) * height / view->h / 2;
+}
