@@ -3,12 +3,6 @@
 
 #include "stream.h"
 
-#define COUT CRSN_FIXED_HANDLE(1)
-#define CIN CRSN_FIXED_HANDLE(2)
-#define COUT_RAW CRSN_FIXED_HANDLE(3)
-#define CIN_RAW CRSN_FIXED_HANDLE(4)
-#define CERR CRSN_FIXED_HANDLE(5)
-
 // The standard streams' buffers do not count toward the memory limit: printing must still work.
 bool stream_prepare(crsn_host *host, Stream *stream) {
     if (stream->buffer) return true;
@@ -48,11 +42,12 @@ static void init(crsn_host *host) {
     state->error = (Stream){.fd = 2, .name = "standard error"};
     state->plain_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (!state->plain_locale) host->fault(host, "out of memory");
-    add_standard(host, COUT, &state->out, UTF8);
-    add_standard(host, CIN, &state->in, UTF8);
-    add_standard(host, COUT_RAW, &state->out, RAW);
-    add_standard(host, CIN_RAW, &state->in, RAW);
-    add_standard(host, CERR, &state->error, UTF8);
+    add_standard(host, CRSN_COUT, &state->out, UTF8);
+    add_standard(host, CRSN_CIN, &state->in, UTF8);
+    add_standard(host, CRSN_COUT_RAW, &state->out, RAW);
+    add_standard(host, CRSN_CIN_RAW, &state->in, RAW);
+    add_standard(host, CRSN_CERR, &state->error, UTF8);
+    add_standard(host, CRSN_CERR_RAW, &state->error, RAW);
 }
 
 static void flush(crsn_host *host) {
@@ -78,11 +73,12 @@ static const crsn_instruction instructions[] = {CRSN_TABLE(scan_instructions),
                                                 {0}};
 
 static const crsn_constant constants[] = {
-    {"cin", {CIN}, "Standard input, as UTF-8 characters."},
-    {"cout", {COUT}, "Standard output, as UTF-8 characters."},
-    {"cerr", {CERR}, "Standard error, as UTF-8 characters."},
-    {"cin_r", {CIN_RAW}, "Standard input, as bytes."},
-    {"cout_r", {COUT_RAW}, "Standard output, as bytes."},
+    {"cin", {CRSN_CIN}, "Standard input, as UTF-8 characters."},
+    {"cout", {CRSN_COUT}, "Standard output, as UTF-8 characters."},
+    {"cerr", {CRSN_CERR}, "Standard error, as UTF-8 characters."},
+    {"cin_r", {CRSN_CIN_RAW}, "Standard input, as bytes."},
+    {"cout_r", {CRSN_COUT_RAW}, "Standard output, as bytes."},
+    {"cerr_r", {CRSN_CERR_RAW}, "Standard error, as bytes."},
     {"FILE_READ", {FILE_READ}, "Open a file to read it."},
     {"FILE_WRITE", {FILE_WRITE}, "Create or empty a file, to write it."},
     {"FILE_APPEND", {FILE_APPEND}, "Create a file if need be, and write at its end."},

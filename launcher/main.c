@@ -2,13 +2,14 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "config.h"
+#include "debugger.h"
 #include "options.h"
 #include "report.h"
 #include "signals.h"
+#include "stepping.h"
 
 static bool set_up(crsn_vm *vm, Options *options) {
     Settings *settings = &options->settings;
@@ -40,41 +41,35 @@ static bool load(crsn_vm *vm, const Options *options) {
     return report(vm, status, &options->settings);
 }
 
-static int64_t now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec * INT64_C(1000000) + time.tv_nsec / 1000;
-}
-
-// Deadlines keep the rate true although each sleep overshoots; a long stall is not made up for.
-static crsn_status run_slowly(crsn_vm *vm, int64_t cycle) {
-    enum { LONGEST_CATCH_UP = 2000 };
-    crsn_host *host = crsn_host_of(vm);
-    crsn_status status = crsn_start(vm);
-    for (int64_t due = 0, start = now(); status == CRSN_RUNNING;) {
-        status = crsn_step(vm, 1);
-        int64_t elapsed = now() - start;
-        due = elapsed - due - LONGEST_CATCH_UP > cycle ? elapsed : due + cycle;
-        if (status == CRSN_RUNNING) host->wait(host, -1, due > elapsed ? due - elapsed : 0);
-    }
-    return status;
-}
-
 static int run(crsn_vm *vm, const Options *options) {
+    const Settings *settings = &options->settings;
     signals_watch(vm);
-    uint64_t cycle = options->settings.cycle_microseconds.value;
-    crsn_status status = cycle ? run_slowly(vm, (int64_t)cycle) : crsn_run(vm);
-    if (status != CRSN_INTERRUPTED) report(vm, status, &options->settings);
-    return status == CRSN_OK || status == CRSN_EXITED ? crsn_exit_status(vm) : STATUS_FAULT;
+    if (options->mode == MODE_DEBUG) return debug(vm, settings);
+    bool traced = options->mode == MODE_TRACE;
+    uint64_t cycle = settings->cycle_microseconds.value;
+    return report_end(vm, cycle || traced ? run_in_steps(vm, (int64_t)cycle, traced) : crsn_run(vm),
+                      settings);
+}
+
+static void print_line(void *unused, const char *line) {
+    (void)unused;
+    put_visible(line, strlen(line), stdout);
+    putchar('\n');
 }
 
 static int perform(crsn_vm *vm, Options *options) {
-    if (!set_up(vm, options) || !load(vm, options)) return STATUS_USAGE;
-    if (options->mode == MODE_CHECK) return 0;
-    if (options->mode != MODE_DISASM) return run(vm, options);
-    const char *line;
-    for (uint64_t i = 0; (line = crsn_listing(vm, i)); i++) puts(line);
-    return 0;
+    bool has_program = options->source || options->program;
+    if (!set_up(vm, options) || (has_program && !load(vm, options))) return STATUS_USAGE;
+    crsn_status status;
+    switch (options->mode) {
+    case MODE_CHECK: return 0;
+    case MODE_DISASM: status = crsn_disassemble(vm, print_line, NULL); break;
+    case MODE_NATIVE: status = crsn_dump_native(vm, print_line, NULL); break;
+    case MODE_LIST:
+    case MODE_DESCRIBE: status = crsn_describe(vm, options->described, print_line, NULL); break;
+    default: return run(vm, options);
+    }
+    return report(vm, status, &options->settings) ? 0 : STATUS_USAGE;
 }
 
 // Otherwise the next file that is opened would be taken for that stream. Using it still fails.

@@ -10,7 +10,8 @@ static const char help[] =
     "Usage: crsn [options] PROGRAM [arguments...]\n"
     "       crsn [options] -e SOURCE [arguments...]\n"
     "\n"
-    "Runs a crsn program. Options end at PROGRAM; '-' reads it from standard input.\n"
+    "Runs a crsn program, or one for the guest machine that claims its suffix.\n"
+    "Options end at PROGRAM; '-' reads it from standard input.\n"
     "\n"
     "  -e SOURCE                  run that text\n"
     "      --engine NAME          auto (the default), plain, interp or jit\n"
@@ -20,6 +21,11 @@ static const char help[] =
     "  -o, --option EXT.KEY=VALUE set one of an extension's settings\n"
     "      --check                only assemble\n"
     "      --disasm               print the assembled ops\n"
+    "      --dump-native          print the JIT's code beside the source\n"
+    "      --trace                print each step, and what it changed\n"
+    "      --debug                step through the program at a prompt\n"
+    "      --list-ops             print the reference for what is loaded\n"
+    "      --describe NAME        ...for one instruction, constant or extension\n"
     "      --seed N               make rng repeatable\n"
     "      --max-memory SIZE      limit the memory of objects (2G)\n"
     "      --max-depth N          limit the depth of calls (1000000)\n"
@@ -40,6 +46,11 @@ static const struct option known[] = {
     {"option", required_argument, NULL, 'o'},
     {"check", no_argument, NULL, FIRST_MODE + MODE_CHECK},
     {"disasm", no_argument, NULL, FIRST_MODE + MODE_DISASM},
+    {"dump-native", no_argument, NULL, FIRST_MODE + MODE_NATIVE},
+    {"trace", no_argument, NULL, FIRST_MODE + MODE_TRACE},
+    {"debug", no_argument, NULL, FIRST_MODE + MODE_DEBUG},
+    {"list-ops", no_argument, NULL, FIRST_MODE + MODE_LIST},
+    {"describe", required_argument, NULL, FIRST_MODE + MODE_DESCRIBE},
     {"seed", required_argument, NULL, SEED},
     {"max-memory", required_argument, NULL, MAX_MEMORY},
     {"max-depth", required_argument, NULL, MAX_DEPTH},
@@ -67,6 +78,7 @@ static void append(char **list, char *item) {
 static bool set_mode(Options *options, Mode mode) {
     Mode earlier = options->mode;
     options->mode = mode;
+    if (mode == MODE_DESCRIBE) options->described = optarg;
     return earlier == MODE_RUN || earlier == mode ||
            complain("--%s cannot go with --%s", name_of(FIRST_MODE + (int)mode),
                     name_of(FIRST_MODE + (int)earlier));
@@ -112,6 +124,7 @@ int options_parse(Options *options, int argc, char **argv) {
         if (!apply(options, code, argv[at])) return STATUS_USAGE;
     }
     if (!options->source && optind >= argc) {
+        if (options->mode == MODE_LIST || options->mode == MODE_DESCRIBE) return -1;
         complain("no program given; the usage is crsn [options] PROGRAM [arguments...], and --help "
                  "says more");
         return STATUS_USAGE;

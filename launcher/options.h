@@ -7,7 +7,7 @@
 typedef struct Options {
     Settings settings;
     Mode mode;
-    const char *program, *source, *config;
+    const char *program, *source, *config, *described;
     char **extensions, **assignments; // each ends with NULL
     const char *const *arguments;
     size_t argument_count;

@@ -42,6 +42,11 @@ bool report(crsn_vm *vm, crsn_status status, const Settings *settings) {
     return status == CRSN_OK;
 }
 
+int report_end(crsn_vm *vm, crsn_status status, const Settings *settings) {
+    if (status != CRSN_INTERRUPTED) report(vm, status, settings);
+    return status == CRSN_OK || status == CRSN_EXITED ? crsn_exit_status(vm) : STATUS_FAULT;
+}
+
 void log_message(void *settings, crsn_log_level level, const char *message) {
     LogLevel needed = level == CRSN_LOG_NOTICE ? LOG_ERROR
                       : level == CRSN_LOG_INFO ? LOG_INFO

@@ -11,4 +11,6 @@ void put_visible(const char *text, size_t length, FILE *to);
 bool complain(const char *format, ...) CRSN_PRINTF(1, 2);
 // Prints the VM's diagnostics; returns whether the status is CRSN_OK.
 bool report(crsn_vm *vm, crsn_status status, const Settings *settings);
+// Reports how a run ended, and returns the status to exit with.
+int report_end(crsn_vm *vm, crsn_status status, const Settings *settings);
 void log_message(void *settings, crsn_log_level level, const char *message);

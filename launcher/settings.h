@@ -5,7 +5,16 @@
 
 enum { STATUS_FAULT = 1, STATUS_USAGE = 2 };
 
-typedef enum Mode { MODE_RUN, MODE_CHECK, MODE_DISASM } Mode;
+typedef enum Mode {
+    MODE_RUN,
+    MODE_CHECK,
+    MODE_DISASM,
+    MODE_NATIVE,
+    MODE_TRACE,
+    MODE_DEBUG,
+    MODE_LIST,
+    MODE_DESCRIBE
+} Mode;
 typedef enum LogLevel { LOG_ERROR, LOG_WARN, LOG_INFO, LOG_DEBUG } LogLevel;
 
 typedef struct Optional {

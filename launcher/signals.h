@@ -5,5 +5,7 @@
 
 // NULL stops watching.
 void signals_watch(crsn_vm *vm);
+// For the debugger: the next Ctrl-C only asks for a pause. Returns whether the last one did.
+bool signals_take_pause(void);
 // If one arrived, ends the process by that signal, as the shell expects.
 void signals_redeliver(void);

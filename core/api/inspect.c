@@ -1,4 +1,6 @@
-// Looking into a program and its run.
+// Looking into a stepped run.
+#include <string.h>
+
 #include "api/vm.h"
 #include "program/listing.h"
 
@@ -7,8 +9,73 @@ static Text *new_answer(crsn_vm *vm) {
     return &vm->answer;
 }
 
-const char *crsn_listing(crsn_vm *vm, uint64_t index) {
-    if (!vm->runtime.program || index >= vm->program.ops.count - 1) return NULL;
-    list_line(&vm->program, (uint32_t)index, new_answer(vm));
-    return text_string(&vm->answer);
+static const crsn_frame *guest_frame(crsn_vm *vm) {
+    crsn_location at = guest_locate(&vm->guest);
+    text_put_visible(new_answer(vm), at.text);
+    vm->frame = (crsn_frame){
+        sources_place(&vm->program.sources, guest_span_at(&vm->guest, at.offset).start), at.address,
+        0, vm->guest.machine->module->is.name, text_string(&vm->answer)};
+    return &vm->frame;
+}
+
+const crsn_frame *crsn_frame_at(crsn_vm *vm, size_t index) {
+    const Program *program = &vm->program;
+    const Plain *plain = &vm->plain;
+    if (!vm->was_stepped || index > plain->frames.count) return NULL;
+    if (vm_guest(vm)) return guest_frame(vm);
+    if (!vm->runtime.program) return NULL;
+    size_t depth = plain->frames.count - index;
+    uint32_t op = index ? plain->frames.at[depth].call : plain->next;
+    uint32_t routine = depth ? program->ops.at[plain->frames.at[depth - 1].call].target : 0;
+    list_op(program, op, new_answer(vm));
+    vm->frame = (crsn_frame){sources_place(&program->sources, program->ops.at[op].position), op,
+                             depth, program->routines.at[routine]->name, text_string(&vm->answer)};
+    return &vm->frame;
+}
+
+static const char *aliases_of(crsn_vm *vm, size_t number) {
+    uint32_t op = vm->plain.next, scope = ROOT_SCOPE;
+    EACH (each, vm->program.scopes)
+        if (op >= (*each)->first && op < (*each)->end) scope = (*each)->id;
+    Text *names = new_answer(vm);
+    EACH (alias, vm->program.aliases) {
+        bool holds = alias->scope == GLOBAL_SCOPE || (alias->scope == scope && alias->first <= op);
+        if (alias->number != number || !holds) continue;
+        if (names->length) text_put(names, " ");
+        text_put_visible(names, alias->name);
+    }
+    return text_string(names);
+}
+
+const crsn_variable *crsn_register_at(crsn_vm *vm, size_t index) {
+    crsn_variable *variable = &vm->variable;
+    *variable = (crsn_variable){"flags", "", vm->plain.flags};
+    if (!vm->was_stepped) return NULL;
+    if (vm_guest(vm)) {
+        if (!guest_register(&vm->guest, index, &variable->value, false)) return NULL;
+        variable->name = vm->guest.machine->hooks.registers[index];
+    } else if (index < REGISTER_COUNT) {
+        *variable = (crsn_variable){register_name((unsigned)index), aliases_of(vm, index),
+                                    vm->runtime.registers[index]};
+    } else if (index > REGISTER_COUNT) {
+        return NULL;
+    }
+    return variable;
+}
+
+bool crsn_memory_at(crsn_vm *vm, uint64_t address, uint64_t *value) {
+    return vm_guest(vm) && guest_memory(&vm->guest, address, value, false);
+}
+
+const char *crsn_source_line(crsn_vm *vm, const char *file, uint32_t line) {
+    EACH (source, vm->program.sources.all) {
+        size_t length;
+        const char *text = source_line(*source, line, &length);
+        if (!text || !file || strcmp((*source)->name, file) != 0) continue;
+        // What follows the last line's end is no line.
+        if (length == 0 && line == (*source)->line_count) break;
+        text_add_visible(new_answer(vm), text, length);
+        return text_string(&vm->answer);
+    }
+    return NULL;
 }

@@ -3,39 +3,59 @@
 
 #include "api/vm.h"
 #include "assembler/assemble.h"
+#include "loader/search.h"
 #include "loader/settings.h"
 
 typedef struct Request {
     crsn_vm *vm;
-    const char *name;
-    const char *text; // NULL to read the file
-    size_t size;
+    Origin origin;
 } Request;
 
+// The installed extensions are looked into only for a suffix that is not crsn's own.
+static bool find_machine(crsn_vm *vm, const char *name, const GuestMachine **machine) {
+    const char *suffix = suffix_of(&vm->program.pool, name);
+    if (!*suffix || strcmp(suffix, ".csn") == 0) return true;
+    const Table *machines = &vm->registry.machines;
+    const char *claimant =
+        table_find(machines, 0, suffix) ? NULL : search_claimant(&vm->loader, suffix);
+    if (claimant && !loader_use(&vm->loader, claimant, NULL)) return false;
+    *machine = table_find(machines, 0, suffix);
+    return true;
+}
+
 static void load(void *context) {
-    const Request *request = context;
-    crsn_vm *vm = request->vm;
+    crsn_vm *vm = ((Request *)context)->vm;
+    Origin origin = ((Request *)context)->origin;
     vm_unload(vm);
-    Sources *sources = &vm->program.sources;
     Text *problem = &vm->loader.problem;
-    bool is_file = !request->text && strcmp(request->name, "-") != 0;
-    const Source *source =
-        request->text
-            ? sources_add(sources, request->name, request->text, request->size, problem)
-            : sources_read(sources, is_file ? request->name : "<stdin>", request->name, problem);
+    const GuestMachine *machine = NULL;
+    bool found = find_machine(vm, origin.name, &machine);
+    origin.is_binary = machine && machine->hooks.is_binary;
+    const Source *source = found ? sources_add(&vm->program.sources, origin, problem) : NULL;
     if (!source) return vm_error(vm, "%s", text_string(problem));
-    assemble(&vm->program, source, is_file ? source->name : NULL, &vm->loader, &vm->diagnostics);
+
+    bool is_file = !origin.bytes && strcmp(origin.name, "-") != 0;
+    if (machine)
+        guest_load(&vm->guest, machine, source, &vm->diagnostics);
+    else
+        assemble(&vm->program, source, is_file ? source->name : NULL, &vm->loader,
+                 &vm->diagnostics);
     if (diagnostics_failed(&vm->diagnostics)) return;
     if (!settings_check_unused(&vm->loader)) return vm_error(vm, "%s", text_string(problem));
+    if (machine) return;
     runtime_adopt(&vm->runtime, &vm->program);
     loader_log(&vm->loader, CRSN_LOG_INFO, "assembled %s into %u ops", source->name,
                vm->program.ops.count - 1);
 }
 
-crsn_status crsn_load_file(crsn_vm *vm, const char *path) {
-    return vm_perform(vm, load, &(Request){vm, path});
+static crsn_status load_from(crsn_vm *vm, Origin origin) {
+    crsn_status status = vm_perform(vm, load, &(Request){vm, origin});
+    if (status != CRSN_OK && !vm->busy) guest_unload(&vm->guest);
+    return status;
 }
 
+crsn_status crsn_load_file(crsn_vm *vm, const char *path) { return load_from(vm, (Origin){path}); }
+
 crsn_status crsn_load(crsn_vm *vm, const char *name, const char *source, size_t size) {
-    return vm_perform(vm, load, &(Request){vm, name, source ? source : "", source ? size : 0});
+    return load_from(vm, (Origin){name, source ? source : "", source ? size : 0});
 }

@@ -11,6 +11,8 @@ static void translate(void *context) {
 }
 
 static void report_stop(crsn_vm *vm, const char *message) {
+    if (vm_guest(vm))
+        return diagnose(&vm->diagnostics, CRSN_FAULT, guest_span(&vm->guest), "%s", message);
     const Trace *trace = &vm->runtime.trace;
     diagnose(&vm->diagnostics, CRSN_FAULT, program_span(&vm->program, trace->op), "%s", message);
     if (trace->depth == 0 && trace->bottom->index == 0) return;
@@ -20,7 +22,7 @@ static void report_stop(crsn_vm *vm, const char *message) {
     text_free(&lines);
 }
 
-static crsn_status conclude(crsn_vm *vm) {
+crsn_status vm_conclude(crsn_vm *vm) {
     Runtime *runtime = &vm->runtime;
     unsigned stop = atomic_exchange(&runtime->stop, 0);
     crsn_status status = stop & STOP_FAULT       ? CRSN_FAULTED
@@ -35,17 +37,10 @@ static crsn_status conclude(crsn_vm *vm) {
     return vm_leave(vm, vm_report_hook_fault(vm) ? CRSN_FAULTED : status);
 }
 
-static bool enter_program(crsn_vm *vm) {
-    if (!vm_enter(vm)) return false;
-    if (vm->runtime.program) return true;
-    vm_error(vm, "no program is loaded");
-    vm_leave(vm, CRSN_FAILED);
-    return false;
-}
-
 static crsn_status run(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
     vm->runtime.trace.bottom = routine;
     vm->runtime.result_count = 0;
+    vm->was_stepped = false;
     // The plain engine needs no memory beyond the program, so it takes over if translating runs
     // out.
     if (vm->engine != CRSN_ENGINE_PLAIN && !vm->translated) {
@@ -60,17 +55,20 @@ static crsn_status run(crsn_vm *vm, const Routine *routine, const uint64_t *argu
         plain_start(&vm->plain, &vm->runtime, routine, arguments);
         plain_run(&vm->plain, UINT64_MAX);
     }
-    return conclude(vm);
+    return vm_conclude(vm);
 }
 
 crsn_status crsn_run(crsn_vm *vm) {
-    return enter_program(vm) ? run(vm, vm->program.routines.at[0], NULL) : CRSN_FAILED;
+    if (!vm_enter_program(vm)) return CRSN_FAILED;
+    if (!vm_guest(vm)) return run(vm, vm->program.routines.at[0], NULL);
+    guest_run(&vm->guest, UINT64_MAX);
+    return vm_conclude(vm);
 }
 
 crsn_status crsn_call_routine(crsn_vm *vm, const char *name, const uint64_t *arguments,
                               size_t argument_count, uint64_t *results, size_t result_count) {
     for (size_t i = 0; results != arguments && i < result_count; i++) results[i] = 0;
-    if (!enter_program(vm)) return CRSN_FAILED;
+    if (!vm_enter_program(vm)) return CRSN_FAILED;
     const Routine *routine = program_routine(&vm->program, name, argument_count);
     if (!routine) {
         vm_error(vm, "the program has no routine '%s/%zu'", name, argument_count);
@@ -85,20 +83,3 @@ crsn_status crsn_call_routine(crsn_vm *vm, const char *name, const uint64_t *arg
 
 int crsn_exit_status(const crsn_vm *vm) { return vm->runtime.exit_status; }
 void crsn_interrupt(crsn_vm *vm) { runtime_request_stop(&vm->runtime, STOP_INTERRUPT); }
-
-crsn_status crsn_start(crsn_vm *vm) {
-    if (!enter_program(vm)) return CRSN_FAILED;
-    vm->runtime.trace.bottom = vm->program.routines.at[0];
-    plain_start(&vm->plain, &vm->runtime, vm->program.routines.at[0], NULL);
-    vm->stepping = true;
-    return plain_run(&vm->plain, 0) ? vm_leave(vm, CRSN_RUNNING) : conclude(vm);
-}
-
-crsn_status crsn_step(crsn_vm *vm, uint64_t steps) {
-    if (!enter_program(vm)) return CRSN_FAILED;
-    if (!vm->stepping) {
-        vm_error(vm, "no run is in progress; crsn_start begins one");
-        return vm_leave(vm, CRSN_FAILED);
-    }
-    return plain_run(&vm->plain, steps) ? vm_leave(vm, CRSN_RUNNING) : conclude(vm);
-}

@@ -2,6 +2,7 @@
 #include "api/vm.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "assembler/assemble.h"
 #include "loader/descriptor.h"
@@ -20,6 +21,7 @@ bool vm_enter(crsn_vm *vm) {
     // A fault from using crsn_host_of() between calls was seen by the host then, as a failed
     // result.
     runtime_take_fault(&vm->runtime);
+    text_clear(&vm->answer);
     return vm->busy = true;
 }
 
@@ -32,6 +34,14 @@ crsn_status vm_perform(crsn_vm *vm, void (*work)(void *), void *context) {
     if (!vm_enter(vm)) return CRSN_FAILED;
     if (!attempt(&vm->escape, work, context)) vm->diagnostics.out_of_memory = true;
     return vm_leave(vm, diagnostics_failed(&vm->diagnostics) ? CRSN_FAILED : CRSN_OK);
+}
+
+bool vm_enter_program(crsn_vm *vm) {
+    if (!vm_enter(vm)) return false;
+    if (vm->runtime.program || vm_guest(vm)) return true;
+    vm_error(vm, "no program is loaded");
+    vm_leave(vm, CRSN_FAILED);
+    return false;
 }
 
 void vm_error(crsn_vm *vm, const char *format, ...) {
@@ -47,10 +57,17 @@ bool vm_report_hook_fault(crsn_vm *vm) {
     return fault;
 }
 
+void vm_print(crsn_vm *vm, crsn_printer print, void *user) {
+    vm->diagnostics.out_of_memory |= vm->answer.failed;
+    if (!vm->answer.failed) print(user, text_string(&vm->answer));
+    text_clear(&vm->answer);
+}
+
 static void add_builtins(void *context) {
     crsn_vm *vm = context;
     loader_register(&vm->loader, &builtin_extension, NULL, "built in");
     assembler_register(&vm->registry, vm->registry.modules.at[0]);
+    loader_register(&vm->loader, &guest_extension, NULL, "built in");
 }
 
 crsn_vm *crsn_new(void) {
@@ -71,6 +88,7 @@ crsn_vm *crsn_new(void) {
 }
 
 void vm_unload(crsn_vm *vm) {
+    guest_unload(&vm->guest);
     plain_free(&vm->plain);
     interp_free(&vm->interp);
     sources_free(&vm->program.sources);
@@ -81,12 +99,14 @@ void vm_unload(crsn_vm *vm) {
     vm->plain = (Plain){.pool.escape = &vm->escape};
     vm->interp = (Interp){&vm->runtime, &vm->analysis};
     vm->runtime.program = NULL;
-    vm->stepping = vm->translated = false;
+    vm->stepping = vm->was_stepped = vm->translated = false;
+    memset(&vm->breakpoints, 0, sizeof vm->breakpoints);
 }
 
 crsn_status crsn_close(crsn_vm *vm) {
     if (!vm_enter(vm)) return CRSN_FAILED;
     bool faulted = false;
+    guest_unload(&vm->guest);
     Objects *objects = &vm->runtime.objects;
     // The fixed handles go last, so that a destructor can still write to a standard stream.
     for (uint32_t i = objects->used; i-- > 0;) {

@@ -1,10 +1,17 @@
 // A VM: the parts of the library, put together.
 #pragma once
 
+#include "guest/guest.h"
 #include "interp/interp.h"
 #include "loader/loader.h"
 #include "plain/plain.h"
 #include "source/diagnostics.h"
+
+// It is at a line if `line` is not 0, and otherwise at an address.
+typedef struct Breakpoint {
+    uint32_t id, line;
+    uint64_t address;
+} Breakpoint;
 
 struct crsn_vm {
     Escape escape;
@@ -13,14 +20,20 @@ struct crsn_vm {
     Runtime runtime;
     Loader loader;
     Diagnostics diagnostics;
-    Text answer; // the latest string that an inspection returned
+    // What the latest inspection returned.
+    Text answer;
+    crsn_frame frame;
+    crsn_variable variable;
     crsn_engine engine;
     bool busy, closed;
 
     // These belong to the loaded program, and the ones after `plain` are made on its first run.
-    Program program;
+    Program program; // for a guest, just its source
+    Guest guest;
+    VECTOR(Breakpoint) breakpoints;
+    uint32_t breakpoint_hit;
     Plain plain;
-    bool stepping, translated;
+    bool stepping, was_stepped, translated;
     Analysis analysis;
     Interp interp;
     Pool scratch;
@@ -35,4 +48,12 @@ crsn_status vm_perform(crsn_vm *vm, void (*work)(void *), void *context);
 void vm_error(crsn_vm *vm, const char *format, ...) CRSN_PRINTF(2, 3);
 // Reports a fault that a hook raised outside any op, and says whether there was one.
 bool vm_report_hook_fault(crsn_vm *vm);
+// Hands over the line that `answer` holds, and empties it.
+void vm_print(crsn_vm *vm, crsn_printer print, void *user);
 void vm_unload(crsn_vm *vm);
+// As vm_enter, but it also fails if no program is loaded.
+bool vm_enter_program(crsn_vm *vm);
+// Reports how a run ended, and leaves.
+crsn_status vm_conclude(crsn_vm *vm);
+
+static inline Guest *vm_guest(crsn_vm *vm) { return vm->guest.machine ? &vm->guest : NULL; }

@@ -58,7 +58,7 @@ void assemble_include(Assembler *a, const Statement *s) {
                  MAX_INCLUDE_DEPTH);
         return;
     }
-    const Source *source = sources_read(&a->program->sources, path, path, &a->loader->problem);
+    const Source *source = sources_add(&a->program->sources, (Origin){path}, &a->loader->problem);
     if (!source) {
         error_at(a, s->operands[0], "%s", text_string(&a->loader->problem));
         return;

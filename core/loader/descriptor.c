@@ -68,6 +68,19 @@ static bool read_types(Loader *loader, Module *module) {
     return true;
 }
 
+static bool read_machines(Loader *loader, Module *module) {
+    for (const crsn_machine *const *own = module->is.machines; own && *own; own++) {
+        GuestMachine *machine = NEW(loader->pool, GuestMachine);
+        const crsn_machine *hooks = &machine->hooks;
+        copy_sized(&machine->hooks, sizeof *hooks, *own, (*own)->size);
+        if (!hooks->suffix || *hooks->suffix != '.' || !hooks->load || !hooks->run)
+            return reject(loader, module, "machines", "has one without a .suffix, load or run");
+        machine->module = module;
+        PUSH(loader->pool, module->machines, machine);
+    }
+    return true;
+}
+
 static bool read_instruction(void *context, const crsn_instruction *row) {
     Module *module = context;
     Loader *loader = module->loader;
@@ -91,7 +104,8 @@ static bool read_instruction(void *context, const crsn_instruction *row) {
 bool descriptor_read(Loader *loader, Module *module, const crsn_extension *entry) {
     module->entry = entry;
     const crsn_extension *is = &module->is;
-    if (!descriptor_header(loader, entry, module->path, &module->is) || !read_types(loader, module))
+    if (!descriptor_header(loader, entry, module->path, &module->is) ||
+        !read_types(loader, module) || !read_machines(loader, module))
         return false;
     if (!descriptor_instructions(is, is->instructions, read_instruction, module)) return false;
     EACH_ROW (crsn_syntax, row, is, syntax, syntax) {

@@ -4,12 +4,8 @@
 #include <sys/random.h>
 #include <time.h>
 
-#include "loader/loader.h"
 #include "runtime/memory.h"
 #include "runtime/objects.h"
-
-static Loader *loader_of(crsn_host *host) { return ((Module *)host)->loader; }
-static Runtime *runtime_of(crsn_host *host) { return loader_of(host)->runtime; }
 
 CRSN_PRINTF(2, 3) static void host_fault(crsn_host *host, const char *format, ...) {
     va_list arguments;
@@ -39,6 +35,10 @@ static void *host_allocate(crsn_host *host, uint64_t count, size_t size) {
 
 static void *host_resize(crsn_host *host, void *block, uint64_t count, size_t size) {
     return memory_resize(runtime_of(host), block, count, size);
+}
+
+static void *host_extend(crsn_host *host, void *block, uint64_t count, size_t size) {
+    return memory_extend(runtime_of(host), block, count, size);
 }
 
 static void host_release(crsn_host *host, void *block) { memory_release(runtime_of(host), block); }
@@ -203,6 +203,7 @@ const crsn_host host_functions = {
     .log = host_log,
     .allocate = host_allocate,
     .resize = host_resize,
+    .extend = host_extend,
     .release = host_release,
     .memory_left = host_memory_left,
     .create = host_create,

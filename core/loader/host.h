@@ -1,6 +1,9 @@
-// The functions that crsn offers to extensions.
+// The functions that an extension gets.
 #pragma once
 
-#include "crsn/ext.h"
+#include "loader/loader.h"
 
 extern const crsn_host host_functions;
+
+static inline Loader *loader_of(crsn_host *host) { return ((Module *)host)->loader; }
+static inline Runtime *runtime_of(crsn_host *host) { return loader_of(host)->runtime; }

@@ -120,7 +120,9 @@ const char *search_extension(Loader *loader, const char *name_or_path, const cha
     return NULL;
 }
 
-const char *search_unloaded(Loader *loader, Wanted wanted, const void *context) {
+typedef bool (*Wanted)(const crsn_extension *extension, const void *context);
+
+static const char *search_unloaded(Loader *loader, Wanted wanted, const void *context) {
     Names names = installed_names(loader);
     EACH (name, names) {
         if (registry_module(loader->registry, *name)) continue;
@@ -156,4 +158,14 @@ static bool provides(const crsn_extension *extension, const void *name) {
 
 const char *search_provider(Loader *loader, const char *name) {
     return search_unloaded(loader, provides, name);
+}
+
+static bool claims(const crsn_extension *extension, const void *suffix) {
+    for (const crsn_machine *const *machine = extension->machines; machine && *machine; machine++)
+        if ((*machine)->suffix && strcmp((*machine)->suffix, suffix) == 0) return true;
+    return false;
+}
+
+const char *search_claimant(Loader *loader, const char *suffix) {
+    return search_unloaded(loader, claims, suffix);
 }

@@ -10,9 +10,9 @@ const char *path_folder(Pool *pool, const char *path);
 // The file for a name or a path; or NULL, with the places tried in the loader's problem.
 const char *search_extension(Loader *loader, const char *name_or_path, const char *folder);
 
-// Looks into each installed extension that is not loaded, without initialising it, until one is
-// wanted. Returns that one's file name without the ".so", or NULL.
-typedef bool (*Wanted)(const crsn_extension *extension, const void *context);
-const char *search_unloaded(Loader *loader, Wanted wanted, const void *context);
-// The unloaded extension that has an instruction, syntax or constant of this name.
+// These look into the installed extensions that are not loaded, without initialising them, and
+// return the file name of one without its ".so", or NULL.
+
+const char *search_claimant(Loader *loader, const char *suffix);
+// One that has an instruction, syntax or constant of this name.
 const char *search_provider(Loader *loader, const char *name);

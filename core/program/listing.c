@@ -32,17 +32,17 @@ static void add_float(Text *text, double value) {
     text_format(text, "%s%s", digits, strpbrk(digits, ".en") ? "" : ".0");
 }
 
-static void add_constant(Text *text, const Operand *operand) {
-    switch ((Notation)operand->notation) {
-    case NOTATION_DECIMAL: text_format(text, "%" PRIu64, operand->value); break;
-    case NOTATION_NEGATIVE: text_format(text, "%" PRId64, (int64_t)operand->value); break;
-    case NOTATION_FLOAT: add_float(text, (crsn_value){operand->value}.f); break;
+void list_constant(Literal literal, Text *text) {
+    switch (literal.notation) {
+    case NOTATION_DECIMAL: text_format(text, "%" PRIu64, literal.value); break;
+    case NOTATION_NEGATIVE: text_format(text, "%" PRId64, (int64_t)literal.value); break;
+    case NOTATION_FLOAT: add_float(text, (crsn_value){literal.value}.f); break;
     case NOTATION_BITS:
-        text_format(text, operand->value < 10 ? "%" PRIu64 : "0x%" PRIx64, operand->value);
+        text_format(text, literal.value < 10 ? "%" PRIu64 : "0x%" PRIx64, literal.value);
         break;
     case NOTATION_CHARACTER:
         text_put(text, "'");
-        add_character(text, operand->value, '\'');
+        add_character(text, literal.value, '\'');
         text_put(text, "'");
         break;
     }
@@ -55,7 +55,9 @@ static void add_operands(Text *text, const Operand *operands, uint64_t count, co
         switch ((Place)operand->place) {
         case PLACE_DISCARD: text_put(text, "_"); break;
         case PLACE_REGISTER: text_put(text, register_name((unsigned)operand->value)); break;
-        case PLACE_CONSTANT: add_constant(text, operand); break;
+        case PLACE_CONSTANT:
+            list_constant((Literal){operand->value, operand->notation}, text);
+            break;
         case PLACE_STRING:
             text_put(text, "\"");
             for (uint64_t at = 0; at < operand->string->count; at++)

@@ -9,6 +9,7 @@ const Module *registry_conflict(const Registry *registry, const Module *module, 
     const Mnemonic *mnemonic;
     const Constant *constant;
     const Type *type;
+    const GuestMachine *machine;
     int width;
     EACH (form, module->forms)
         if ((mnemonic = registry_mnemonic(registry, *name = (*form)->is.name, &width)) &&
@@ -23,6 +24,9 @@ const Module *registry_conflict(const Registry *registry, const Module *module, 
     EACH (own, module->types)
         if ((type = table_find(&registry->types, 0, *name = (*own)->hooks.name)))
             return type->module;
+    EACH (own, module->machines)
+        if ((machine = table_find(&registry->machines, 0, *name = (*own)->hooks.suffix)))
+            return machine->module;
     return NULL;
 }
 
@@ -49,6 +53,8 @@ void registry_add(Registry *registry, Module *module) {
     }
     EACH (type, module->types)
         table_add(&registry->types, registry->pool, 0, (*type)->hooks.name, *type);
+    EACH (machine, module->machines)
+        table_add(&registry->machines, registry->pool, 0, (*machine)->hooks.suffix, *machine);
 }
 
 Module *registry_module(const Registry *registry, const char *name) {

@@ -12,6 +12,11 @@ typedef struct Type {
     Module *module;
 } Type;
 
+typedef struct GuestMachine {
+    crsn_machine hooks;
+    Module *module;
+} GuestMachine;
+
 // One extension in one VM. Hooks get a pointer to `host`, which leads back here.
 struct Module {
     crsn_host host;
@@ -21,6 +26,7 @@ struct Module {
     const char *path; // for messages
     void *library;
     VECTOR(Type *) types;
+    VECTOR(GuestMachine *) machines;
     VECTOR(struct Form *) forms;
     VECTOR(crsn_syntax) syntax;
     VECTOR(crsn_constant) constants;
@@ -83,7 +89,7 @@ typedef struct Constant {
 typedef struct Registry {
     Pool *pool;
     VECTOR(Module *) modules; // in the order of loading, failed ones too
-    Table mnemonics, constants, types;
+    Table mnemonics, constants, types, machines;
 } Registry;
 
 // The extension that already has one of this module's names, or NULL.

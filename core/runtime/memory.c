@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct Header {
     _Alignas(16) uint64_t size; // with the header
@@ -47,6 +48,24 @@ void *memory_allocate(Runtime *runtime, uint64_t count, size_t size) {
 
 void *memory_resize(Runtime *runtime, void *block, uint64_t count, size_t size) {
     return reallocate(runtime, block ? (Header *)block - 1 : NULL, count, size, false);
+}
+
+// Pages of zeros are never touched, so a large and sparse block takes little real memory.
+void *memory_extend(Runtime *runtime, void *block, uint64_t count, size_t size) {
+    enum { PAGE = 4096 };
+    uint64_t had = block ? ((Header *)block - 1)->size : 0;
+    runtime->memory_used -= had;
+    char *extended = memory_allocate(runtime, count, size);
+    runtime->memory_used += had;
+    if (!extended || !block) return extended;
+    uint64_t kept = had - sizeof(Header) < count * size ? had - sizeof(Header) : count * size;
+    for (uint64_t at = 0; at < kept; at += PAGE) {
+        const char *page = (const char *)block + at;
+        size_t length = kept - at < PAGE ? kept - at : PAGE;
+        if (*page || memcmp(page, page + 1, length - 1) != 0) memcpy(extended + at, page, length);
+    }
+    memory_release(runtime, block);
+    return extended;
 }
 
 void memory_release(Runtime *runtime, void *block) {

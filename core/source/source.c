@@ -6,6 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
+// A binary file may hold 64 MiB of memory, and a little more to say where it goes.
+enum { IMAGE_HEADER = 4096 };
+
 static const char too_large[] = "the source is larger than the limit of 64 MiB";
 
 static const char *read_all(int fd, Text *bytes) {
@@ -22,22 +25,17 @@ static const char *read_all(int fd, Text *bytes) {
         else if (errno != EINTR)
             return strerror(errno);
         if (bytes->failed) return "out of memory";
-        if (bytes->length > MAX_SOURCE_BYTES) return too_large;
+        if (bytes->length > MAX_SOURCE_BYTES + IMAGE_HEADER) return too_large;
     }
 }
 
-static void cannot_read(Text *problem, const char *name, const char *why) {
-    text_clear(problem);
-    text_format(problem, "cannot read '%s': %s", name, why);
-}
-
-bool source_read_file(const char *path, Text *bytes, Text *problem) {
+// Returns NULL, or what went wrong.
+static const char *read_file(const char *path, Text *bytes) {
     bool is_stdin = strcmp(path, "-") == 0;
     int fd = is_stdin ? STDIN_FILENO : (int)TEMP_FAILURE_RETRY(open(path, O_RDONLY | O_CLOEXEC));
     const char *why = fd < 0 ? strerror(errno) : read_all(fd, bytes);
-    if (why) cannot_read(problem, path, why);
     if (fd >= 0 && !is_stdin) close(fd);
-    return !why;
+    return why;
 }
 
 // Half a character becomes a byte that is not UTF-8, which the reader then reports in its place.
@@ -108,30 +106,37 @@ static void index_lines(Source *source, Pool *pool) {
     source->line_count = count;
 }
 
-const Source *sources_add(Sources *sources, const char *name, const char *bytes, size_t size,
-                          Text *problem) {
-    Position base = sources->all.count ? LAST(sources->all)->base + LAST(sources->all)->length : 0;
-    const char *why =
-        base > INT32_MAX ? "the sources together are too large" : why_not_text(bytes, size);
-    if (why) {
-        cannot_read(problem, name, why);
-        return NULL;
-    }
+static const Source *keep(Sources *sources, Origin origin, Position base) {
     Source *source = NEW(sources->pool, Source);
-    source->name = pool_copy(sources->pool, name);
+    source->name = pool_copy(sources->pool, origin.name);
+    if (origin.is_binary) {
+        source->text = pool_string(sources->pool, origin.bytes, origin.size);
+        source->length = (uint32_t)origin.size;
+        return source;
+    }
     source->base = base + 1;
-    decode(source, sources->pool, bytes, size);
+    decode(source, sources->pool, origin.bytes, origin.size);
     index_lines(source, sources->pool);
     PUSH(sources->pool, sources->all, source);
     return source;
 }
 
-const Source *sources_read(Sources *sources, const char *name, const char *path, Text *problem) {
-    Text *bytes = &sources->bytes;
-    const Source *source = NULL;
-    if (source_read_file(path, bytes, problem))
-        source = sources_add(sources, name, text_string(bytes), bytes->length, problem);
-    text_free(bytes);
+const Source *sources_add(Sources *sources, Origin origin, Text *problem) {
+    const char *why = NULL;
+    if (!origin.bytes) {
+        why = read_file(origin.name, &sources->bytes);
+        origin.bytes = text_string(&sources->bytes);
+        origin.size = sources->bytes.length;
+        if (strcmp(origin.name, "-") == 0) origin.name = "<stdin>";
+    }
+    Position base = sources->all.count ? LAST(sources->all)->base + LAST(sources->all)->length : 0;
+    if (!why && base > INT32_MAX) why = "the sources together are too large";
+    if (!why && origin.size > MAX_SOURCE_BYTES + IMAGE_HEADER) why = too_large;
+    if (!why && !origin.is_binary) why = why_not_text(origin.bytes, origin.size);
+    const Source *source = why ? NULL : keep(sources, origin, base);
+    text_free(&sources->bytes);
+    text_clear(problem);
+    if (why) text_format(problem, "cannot read '%s': %s", origin.name, why);
     return source;
 }
 

@@ -30,13 +30,16 @@ typedef struct Sources {
     Text bytes; // of the file being read; here so that running out of memory cannot lose them
 } Sources;
 
-// Reads a whole file, or standard input for "-". On failure it says why in `problem`.
-bool source_read_file(const char *path, Text *bytes, Text *problem);
+typedef struct Origin {
+    const char *name;  // of the file; "-" is standard input
+    const char *bytes; // or NULL to read the file
+    size_t size;
+    bool is_binary; // kept as it is, with no lines and so no positions
+} Origin;
 
-// Decodes a file's bytes. Returns NULL, with the reason, if they are no text or there are too many.
-const Source *sources_add(Sources *sources, const char *name, const char *bytes, size_t size,
-                          Text *problem);
-const Source *sources_read(Sources *sources, const char *name, const char *path, Text *problem);
+// Returns NULL, with the reason, if it cannot be read, is too large, or is not the text it should
+// be.
+const Source *sources_add(Sources *sources, Origin origin, Text *problem);
 void sources_free(Sources *sources);
 const Source *sources_find(const Sources *sources, Position position);
 crsn_place sources_place(const Sources *sources, Position position);

@@ -91,7 +91,8 @@ CRSN_EXPORT crsn_status crsn_register(crsn_vm *vm, const crsn_extension *extensi
 
 /* ---- Programs ---- */
 
-/* Each replaces the VM's program; global registers and objects stay. "-" is standard input. */
+/* Each replaces the VM's program; global registers and objects stay. "-" is standard input. A
+ * name with a suffix that a loaded or installed extension claims goes to its guest machine. */
 CRSN_EXPORT crsn_status crsn_load_file(crsn_vm *vm, const char *path);
 CRSN_EXPORT crsn_status crsn_load(crsn_vm *vm, const char *name, const char *source, size_t size);
 
@@ -107,16 +108,53 @@ CRSN_EXPORT void crsn_interrupt(crsn_vm *vm);
 /* The table that extensions get, for making and reading objects. It lasts as long as the VM. */
 CRSN_EXPORT crsn_host *crsn_host_of(crsn_vm *vm);
 
-/* ---- Stepping and inspection ----
- *
- * Strings returned here are the VM's, and last until the next call on it. */
+/* ---- Listings ---- */
 
-/* Prepares to run the root step by step, on the plain engine. */
+/* Gets one line, without its end, which lasts until it returns. */
+typedef void (*crsn_printer)(void *user, const char *line);
+
+CRSN_EXPORT crsn_status crsn_disassemble(crsn_vm *vm, crsn_printer print, void *user);
+/* The JIT's code for the whole program, beside the source. */
+CRSN_EXPORT crsn_status crsn_dump_native(crsn_vm *vm, crsn_printer print, void *user);
+/* The reference for an instruction, constant, setting or extension; with NULL, for all. */
+CRSN_EXPORT crsn_status crsn_describe(crsn_vm *vm, const char *name, crsn_printer print,
+                                      void *user);
+
+/* ---- Stepping ----
+ *
+ * What is returned here is the VM's, and lasts until the next call on it. */
+
+/* Prepares to run the program step by step, on the plain engine. */
 CRSN_EXPORT crsn_status crsn_start(crsn_vm *vm);
+/* Takes that many steps, or fewer if it comes to a breakpoint. */
 CRSN_EXPORT crsn_status crsn_step(crsn_vm *vm, uint64_t steps);
 
-/* Line `index` of the listing, or NULL past the last. */
-CRSN_EXPORT const char *crsn_listing(crsn_vm *vm, uint64_t index);
+/* Adds a breakpoint at LINE, FILE:LINE, a label or a routine. `id` is the caller's, and not 0. */
+CRSN_EXPORT crsn_status crsn_add_breakpoint(crsn_vm *vm, const char *where, uint32_t id);
+CRSN_EXPORT bool crsn_remove_breakpoint(crsn_vm *vm, uint32_t id);
+CRSN_EXPORT uint32_t crsn_breakpoint_hit(const crsn_vm *vm); /* by the latest crsn_step, or 0 */
+
+typedef struct crsn_frame {
+    crsn_place place;
+    uint64_t address;
+    size_t depth;        /* how many frames lie outside it */
+    const char *routine; /* no string here is NULL */
+    const char *text;    /* the op that comes next, or that faulted */
+} crsn_frame;
+
+typedef struct crsn_variable {
+    const char *name;    /* "r0" and so on, and "flags"; or a guest machine's own */
+    const char *aliases; /* those that hold here, apart by spaces */
+    uint64_t value;
+} crsn_variable;
+
+/* These serve a stepped run, also once it has ended; they return NULL or false past the last.
+ * Frames count outward, and the registers are those of frame 0. Only a guest has memory. */
+CRSN_EXPORT const crsn_frame *crsn_frame_at(crsn_vm *vm, size_t index);
+CRSN_EXPORT const crsn_variable *crsn_register_at(crsn_vm *vm, size_t index);
+CRSN_EXPORT bool crsn_memory_at(crsn_vm *vm, uint64_t address, uint64_t *value);
+/* With control characters spelt out; `file` is as in a crsn_place. */
+CRSN_EXPORT const char *crsn_source_line(crsn_vm *vm, const char *file, uint32_t line);
 
 #ifdef __cplusplus
 }

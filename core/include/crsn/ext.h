@@ -188,8 +188,15 @@ struct crsn_object {
     crsn_bytes *writer;
 };
 
-/* Handles 1 to 15 are known before the program runs. The standard streams have 1 to 5. */
+/* Handles 1 to 15 are known before the program runs. The standard streams have the first six, and
+ * 7 to 9 are reserved. */
 #define CRSN_FIXED_HANDLE(number) (UINT64_C(0x6372736e00000000) + (number))
+#define CRSN_COUT CRSN_FIXED_HANDLE(1)
+#define CRSN_CIN CRSN_FIXED_HANDLE(2)
+#define CRSN_COUT_RAW CRSN_FIXED_HANDLE(3)
+#define CRSN_CIN_RAW CRSN_FIXED_HANDLE(4)
+#define CRSN_CERR CRSN_FIXED_HANDLE(5)
+#define CRSN_CERR_RAW CRSN_FIXED_HANDLE(6)
 
 /* ---- Lowerings ----
  *
@@ -339,6 +346,64 @@ typedef struct crsn_syntax {
     const char *doc;
 } crsn_syntax;
 
+/* ---- Guest machines ----
+ *
+ * An extension can run programs in a language of its own. crsn then gives them its command line,
+ * diagnostics, streams and debugger, and lets crsn programs hold them as objects. */
+
+#define CRSN_NOWHERE SIZE_MAX /* as an offset into a source */
+
+/* One loaded program. crsn owns it, and all that it points to, until `unload` returns. */
+typedef struct crsn_guest crsn_guest;
+struct crsn_guest {
+    crsn_host *host;
+    void *data;            /* the machine's own: `data_size` bytes that start as zeros */
+    const uint8_t *source; /* with a NUL after it; unless binary, it has LF line ends and no BOM */
+    size_t size;
+    bool is_object; /* rather than the VM's program */
+
+    /* For `load`, at an offset into the source. An error fails the load. */
+    void (*error)(crsn_guest *guest, size_t offset, const char *format, ...) CRSN_PRINTF(3, 4);
+    void (*warning)(crsn_guest *guest, size_t offset, const char *format, ...) CRSN_PRINTF(3, 4);
+    /* For `list`: one line, without its end. */
+    void (*print)(crsn_guest *guest, const char *format, ...) CRSN_PRINTF(2, 3);
+
+    /* For `run`. `read` returns how many bytes it gave: 0 at the end of input, or -1 if `run` must
+     * return and try this step again later. `write` takes stream 1 or 2, and returns false if `run`
+     * must return. After `exit`, as after a fault, it must return too. */
+    ptrdiff_t (*read)(crsn_guest *guest, uint8_t *bytes, size_t count);
+    bool (*write)(crsn_guest *guest, int stream, const uint8_t *bytes, size_t count);
+    void (*exit)(crsn_guest *guest, int status);
+};
+
+/* The step that comes next, or that faulted. Never grows. */
+typedef struct crsn_location {
+    uint64_t address;
+    size_t offset;  /* in the source, or CRSN_NOWHERE */
+    char text[112]; /* the address and the instruction, as a reader would want them */
+} crsn_location;
+
+/* Only `suffix`, `load` and `run` are required. Hooks that return bool say whether they could. */
+typedef struct crsn_machine {
+    uint32_t size;      /* sizeof(crsn_machine) */
+    const char *suffix; /* of the files that it claims, with the dot */
+    const char *doc;
+    bool is_binary;
+    size_t data_size;
+    void (*load)(crsn_guest *guest);
+    void (*unload)(crsn_guest *guest);                  /* also after a failed `load` */
+    uint64_t (*run)(crsn_guest *guest, uint64_t steps); /* returns how many it took */
+
+    void (*list)(crsn_guest *guest);
+    void (*locate)(crsn_guest *guest, crsn_location *location);
+    /* The address that a label, or the machine's own way to write one, stands for. */
+    bool (*find)(crsn_guest *guest, const char *name, uint64_t *address);
+    const char *const *registers; /* their names, then NULL */
+    /* These read into `value`, or write from it. */
+    bool (*access_register)(crsn_guest *guest, uint64_t index, uint64_t *value, bool write);
+    bool (*access_memory)(crsn_guest *guest, uint64_t address, uint64_t *value, bool write);
+} crsn_machine;
+
 /* ---- Settings and the host ---- */
 
 typedef enum crsn_setting_kind {
@@ -384,9 +449,11 @@ struct crsn_host {
     void (*log)(crsn_host *host, crsn_log_level level, const char *format, ...) CRSN_PRINTF(3, 4);
 
     /* Memory that counts toward the limit, and is the plugin's until `release`. `allocate` zeroes
-     * it; `resize` does not zero what it adds, and keeps the old block if it fails. */
+     * it. `extend` zeroes what it adds and `resize` does not; both take NULL for a first block, and
+     * keep the old one if they fail. */
     void *(*allocate)(crsn_host *host, uint64_t count, size_t size);
     void *(*resize)(crsn_host *host, void *block, uint64_t count, size_t size);
+    void *(*extend)(crsn_host *host, void *block, uint64_t count, size_t size);
     void (*release)(crsn_host *host, void *block);
     uint64_t (*memory_left)(crsn_host *host);
 
@@ -455,6 +522,7 @@ typedef struct crsn_extension {
     void (*flush)(crsn_host *host);
     /* Last of all, after every object is destroyed; also after a failed `init`. It may fault. */
     void (*close)(crsn_host *host);
+    const crsn_machine *const *machines;
 } crsn_extension;
 
 /* Defines the entry symbol from the fields after `layout`, in order or, in C, by name. */

@@ -1,0 +1,131 @@
+// The reference, from the loaded extensions' own descriptors.
+#include <string.h>
+
+#include "api/vm.h"
+#include "assembler/assemble.h"
+#include "loader/search.h"
+#include "program/listing.h"
+#include "registry/signature.h"
+#include "support/suggest.h"
+
+enum { DOC_COLUMN = 36 };
+
+typedef struct Request {
+    crsn_vm *vm;
+    const char *name; // NULL for everything
+    crsn_printer print;
+    void *user;
+    Suggestion suggestion;
+    const Module *module, *announced;
+    bool wants_module;
+} Request;
+
+// Starts a row if it is wanted, after its extension's heading.
+static Text *begin_row(Request *request, const char *name) {
+    const Module *module = request->module;
+    Text *line = &request->vm->answer;
+    if (request->name) suggestion_offer(&request->suggestion, name);
+    if (!request->wants_module && strcmp(name, request->name) != 0) return NULL;
+    if (request->announced != module) {
+        if (request->announced) request->print(request->user, "");
+        text_format(line, "%s: %s", module->is.name, module->is.doc ?: "");
+        vm_print(request->vm, request->print, request->user);
+        request->announced = module;
+    }
+    text_put(line, "  ");
+    return line;
+}
+
+static void end_row(const Request *request, const char *doc) {
+    Text *line = &request->vm->answer;
+    int gap = line->length + 2 < DOC_COLUMN ? DOC_COLUMN - (int)line->length : 2;
+    if (doc && *doc) text_format(line, "%*s%s", gap, "", doc);
+    vm_print(request->vm, request->print, request->user);
+}
+
+static void describe_statement(Request *request, const char *name, const char *usage,
+                               const char *doc) {
+    Text *line = begin_row(request, name);
+    if (!line) return;
+    text_format(line, "(%s%s%s)", name, usage && *usage ? " " : "", usage ?: "");
+    end_row(request, doc);
+}
+
+static void describe_instructions(Request *request) {
+    const Module *module = request->module;
+    Text *line;
+    EACH (entry, request->vm->registry.mnemonics.entries) {
+        const Mnemonic *mnemonic = entry->value;
+        if (mnemonic->module == module && mnemonic->directive)
+            describe_statement(request, entry->name, mnemonic->directive->usage,
+                               mnemonic->directive->doc);
+    }
+    EACH (form, module->forms) {
+        if (!(line = begin_row(request, (*form)->is.name))) continue;
+        signature_usage(*form, false, line);
+        if ((*form)->has_short_form) text_put(line, " "), signature_usage(*form, true, line);
+        end_row(request, (*form)->is.doc);
+    }
+    EACH (syntax, module->syntax)
+        describe_statement(request, syntax->name, syntax->usage, syntax->doc);
+}
+
+static void describe_values(Request *request) {
+    static const char kinds[][8] = {"BOOL", "INTEGER", "NUMBER", "TEXT", "PATH"};
+    const Module *module = request->module;
+    Text *line;
+    EACH (constant, module->constants) {
+        if (!(line = begin_row(request, constant->name))) continue;
+        text_format(line, "%s = ", constant->name);
+        list_constant((Literal){constant->value.u, constant->is_float        ? NOTATION_FLOAT
+                                                   : constant->value.u >> 32 ? NOTATION_BITS
+                                                                             : NOTATION_DECIMAL},
+                      line);
+        end_row(request, constant->doc);
+    }
+    EACH (setting, module->settings) {
+        char *key = pool_allocate(&request->vm->scratch,
+                                  strlen(module->is.name) + strlen(setting->key) + 2);
+        stpcpy(stpcpy(stpcpy(key, module->is.name), "."), setting->key);
+        if (!(line = begin_row(request, key))) continue;
+        text_format(line, "-o %s=%s", key,
+                    setting->kind <= CRSN_SETTING_PATH ? kinds[setting->kind] : "TEXT");
+        if (setting->fallback) text_format(line, " (%s)", setting->fallback);
+        end_row(request, setting->doc);
+    }
+    EACH (machine, module->machines) {
+        if (!(line = begin_row(request, (*machine)->hooks.suffix))) continue;
+        text_format(line, "*%s", (*machine)->hooks.suffix);
+        end_row(request, (*machine)->hooks.doc);
+    }
+}
+
+static void describe_loaded(Request *request) {
+    EACH (module, request->vm->registry.modules) {
+        if ((*module)->failed) continue;
+        request->module = *module;
+        request->wants_module = !request->name || strcmp(request->name, (*module)->is.name) == 0;
+        describe_instructions(request);
+        describe_values(request);
+    }
+}
+
+static void describe(void *context) {
+    Request *request = context;
+    crsn_vm *vm = request->vm;
+    const char *name = request->name;
+    int width;
+    const Mnemonic *sized = name ? registry_mnemonic(&vm->registry, name, &width) : NULL;
+    if (sized && sized->forms) request->name = sized->forms->is.name;
+    describe_loaded(request);
+    if (request->announced || !name) return;
+    vm_error(vm, "no loaded instruction, constant, setting or extension is named '%s'", name);
+    bool is_installed = !strchr(name, '/') && search_extension(&vm->loader, name, NULL);
+    const char *provider = is_installed ? name : search_provider(&vm->loader, name);
+    if (provider) diagnostics_hint(&vm->diagnostics, "try it with -x %s", provider);
+    diagnostics_suggest(&vm->diagnostics, request->suggestion.best);
+}
+
+crsn_status crsn_describe(crsn_vm *vm, const char *name, crsn_printer print, void *user) {
+    return vm_perform(vm, describe, &(Request){vm, name, print, user, {name}});
+}

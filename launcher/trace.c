@@ -1,0 +1,96 @@
+#include "trace.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "show.h"
+
+enum { MOST_REGISTERS = 256, MOST_BUFFERS = 2, ITEMS_COMPARED = 1024, ITEMS_SHOWN = 8 };
+
+// The start of a buffer that the op names.
+typedef struct Watched {
+    char name[16];
+    uint64_t handle, count, items[ITEMS_COMPARED];
+} Watched;
+
+typedef struct Before {
+    crsn_frame frame;
+    char text[256];
+    uint64_t values[MOST_REGISTERS];
+    Watched buffers[MOST_BUFFERS];
+    size_t buffer_count;
+} Before;
+
+static uint64_t items_compared(uint64_t count) {
+    return count < ITEMS_COMPARED ? count : ITEMS_COMPARED;
+}
+
+static void watch(crsn_vm *vm, Before *before, const crsn_variable *variable) {
+    const crsn_object *object = object_of(vm, variable->value);
+    if (!object || !object->list.items || before->buffer_count == MOST_BUFFERS) return;
+    Watched *buffer = &before->buffers[before->buffer_count];
+    snprintf(buffer->name, sizeof buffer->name, "@%s", variable->name);
+    const char *at = before->text;
+    while ((at = strstr(at, buffer->name)) && !strchr(" )", at[strlen(buffer->name)])) at++;
+    if (!at) return;
+    buffer->handle = variable->value;
+    buffer->count = object->list.count;
+    memcpy(buffer->items, object->list.items, items_compared(buffer->count) * sizeof(uint64_t));
+    before->buffer_count++;
+}
+
+static void remember(crsn_vm *vm, Before *before) {
+    before->frame = *crsn_frame_at(vm, 0);
+    snprintf(before->text, sizeof before->text, "%s", before->frame.text);
+    before->buffer_count = 0;
+    const crsn_variable *variable;
+    for (size_t i = 0; i < MOST_REGISTERS && (variable = crsn_register_at(vm, i)); i++) {
+        before->values[i] = variable->value;
+        watch(vm, before, variable);
+    }
+}
+
+// A call or a return replaces the whole frame; only what it passes is of interest.
+static bool is_news(const Before *before, size_t depth, size_t index, const crsn_variable *now) {
+    if (depth == before->frame.depth) return now->value != before->values[index];
+    return now->value && strncmp(now->name, depth > before->frame.depth ? "arg" : "res", 3) == 0;
+}
+
+static void show_buffer(const Watched *was, const crsn_object *now, const char **gap) {
+    if (!now) return;
+    uint64_t same = 0,
+             common = items_compared(now->list.count < was->count ? now->list.count : was->count);
+    while (same < common && now->list.items[same] == was->items[same]) same++;
+    if (same == common && now->list.count == was->count) return;
+    uint64_t first = same == ITEMS_COMPARED ? now->list.count - 1 : same;
+    if (first < ITEMS_SHOWN) first = 0;
+    fprintf(stderr, first ? "%s%s from %" PRIu64 " = " : "%s%s = ", *gap, was->name, first);
+    show_items(stderr, &now->list, first, ITEMS_SHOWN);
+    *gap = ", ";
+}
+
+crsn_status trace_step(crsn_vm *vm) {
+    Before before;
+    remember(vm, &before);
+    crsn_status status = crsn_step(vm, 1);
+    // A wait flushes, so what the step printed comes before its line.
+    if (status == CRSN_RUNNING) crsn_host_of(vm)->wait(crsn_host_of(vm), -1, 0);
+
+    show_place(stderr, before.frame.place);
+    fputs(before.text, stderr);
+    size_t depth = crsn_frame_at(vm, 0)->depth;
+    const char *gap = "  ; ";
+    const crsn_variable *variable;
+    for (size_t i = 0; i < MOST_REGISTERS && (variable = crsn_register_at(vm, i)); i++) {
+        if (!is_news(&before, depth, i, variable)) continue;
+        fputs(gap, stderr);
+        show_name(stderr, variable);
+        fputs(" = ", stderr);
+        show_value(stderr, vm, variable);
+        gap = ", ";
+    }
+    for (size_t i = 0; i < before.buffer_count; i++)
+        show_buffer(&before.buffers[i], object_of(vm, before.buffers[i].handle), &gap);
+    fputc('\n', stderr);
+    return status;
+}
