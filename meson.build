@@ -2,8 +2,13 @@ project(
   'crsn',
   'c',
   version: '1.0.0',
-  meson_version: '>= 0.62',
-  default_options: ['c_std=gnu11', 'buildtype=debugoptimized', 'warning_level=2'],
+  meson_version: '>= 0.63',
+  default_options: [
+    'c_std=gnu11',
+    'buildtype=debugoptimized',
+    'warning_level=2',
+    'pkgconfig.relocatable=true',
+  ],
 )
 
 cc = meson.get_compiler('c')
@@ -35,7 +40,7 @@ extension_options = {
   'install': true,
   'install_dir': extension_dir,
 }
-foreach name : standard_extensions
+foreach name : standard_extensions + ['blancmange', 'bvm']
   subdir('ext_' + name)
   # The library finds extensions in the folder "crsn" beside itself, here as when it is installed.
   link_dir = meson.project_build_root() / 'core' / 'crsn'
@@ -47,3 +52,7 @@ subdir('launcher')
 if get_option('tests').allowed()
   subdir('tests')
 endif
+
+documents = get_option('datadir') / 'doc' / 'crsn'
+install_subdir('docs', install_dir: documents, strip_directory: true)
+install_data('crsn.example.json', install_dir: documents)

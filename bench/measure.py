@@ -21,11 +21,19 @@ class Setup:
     only: list[str]
 
 
+def engines() -> list[str]:
+    has_jit = subprocess.run([CRSN, "--engine", "jit", "-e", ""], capture_output=True)
+    return ["auto", "interp"] if has_jit.returncode == 0 else ["interp"]
+
+
 def time_once(command: Command, feed: Path = NOTHING) -> tuple[float, bytes]:
     with feed.open("rb") as stdin:
         start = time.perf_counter()
-        printed = subprocess.run(command, stdin=stdin, stdout=subprocess.PIPE, check=True).stdout
-        return time.perf_counter() - start, printed
+        done = subprocess.run(command, stdin=stdin, capture_output=True)
+        seconds = time.perf_counter() - start
+    if done.returncode and done.stderr:
+        sys.exit(f"{command} failed: {done.stderr.decode()}")
+    return seconds, done.stdout
 
 
 def race(commands: Mapping[str, Command], runs: int, feed: Path = NOTHING) -> dict[str, float]:
@@ -44,7 +52,7 @@ def race(commands: Mapping[str, Command], runs: int, feed: Path = NOTHING) -> di
 def resident_megabytes(command: Command, feed: Path = NOTHING) -> float:
     """Through time(1), because a child of Python would start with Python's own peak."""
     with feed.open("rb") as stdin:
-        done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], stdin=stdin, check=True,
+        done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], stdin=stdin,
                               stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
     return int(done.stderr.split()[-1]) * 1024 / 1e6
 

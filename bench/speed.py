@@ -1,18 +1,12 @@
 """The workloads, on each engine and each peer."""
 import re
-import subprocess
 from pathlib import Path
 from statistics import geometric_mean
 
-from measure import BENCH, CRSN, Command, Setup, compile_c, race, row
+from measure import BENCH, CRSN, Command, Setup, compile_c, engines, race, row
 
 LINE = b"the quick brown fox jumps over the lazy dog\n"
 PEERS = ["c", "luajit", "luajit-joff", "lua5.4"]
-
-
-def engines() -> list[str]:
-    has_jit = subprocess.run([CRSN, "--engine", "jit", "-e", ""], capture_output=True)
-    return ["auto", "interp"] if has_jit.returncode == 0 else ["interp"]
 
 
 def time_workload(source: Path, setup: Setup) -> dict[str, float]:

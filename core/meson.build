@@ -81,3 +81,11 @@ libcrsn = shared_library(
 crsn_dependency = declare_dependency(link_with: libcrsn, include_directories: public_headers)
 
 install_headers('include/crsn/crsn.h', 'include/crsn/ext.h', subdir: 'crsn')
+
+# Paths start at the file itself, so the installed tree can be moved.
+import('pkgconfig').generate(
+  libcrsn,
+  description: 'A small register machine, with plugins',
+  variables: ['bindir=${prefix}' / get_option('bindir'), 'extensiondir=${prefix}' / extension_dir],
+  libraries: '-Wl,-rpath,${libdir}',
+)

@@ -29,3 +29,8 @@ crsn = executable(
   install: true,
   install_rpath: library_path,
 )
+
+data = get_option('datadir')
+install_man('support/crsn.1')
+install_data('support/crsn.bash', rename: 'crsn', install_dir: data / 'bash-completion/completions')
+install_subdir('support/vim', install_dir: data / 'vim/vimfiles', strip_directory: true)

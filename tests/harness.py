@@ -27,7 +27,7 @@ def encode(text):
     return text if isinstance(text, bytes) else text.encode(errors="surrogateescape")
 
 
-def command(*words, stdin="", env=None, timeout=120, **options):
+def command(*words, stdin="", env=None, timeout=60, **options):
     done = subprocess.run(words, input=encode(stdin), capture_output=True, timeout=timeout,
                           env={**ENVIRONMENT, **(env or {})}, **options)
     return Result(done.returncode, done.stdout.decode(errors="surrogateescape"),

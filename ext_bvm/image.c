@@ -1,0 +1,51 @@
+// The image format: a 3-byte load address, then words, all big-endian.
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "bvm.h"
+
+enum { HEADER = 3 };
+
+static uint32_t read_number(const crsn_guest *guest, size_t at, size_t size) {
+    uint32_t number = 0;
+    for (size_t i = at; i < at + size; i++)
+        number = number << 8 | (i < guest->size ? guest->source[i] : 0);
+    return number;
+}
+
+void image_load(crsn_guest *guest) {
+    Machine *m = guest->data;
+    m->guest = guest;
+    if (guest->size < HEADER)
+        return guest->error(guest, CRSN_NOWHERE,
+                            "the image is truncated at byte %zu, within its 3-byte load address",
+                            guest->size);
+    m->origin = m->registers[PC] = read_number(guest, 0, HEADER);
+    size_t count = (guest->size - HEADER + 3) / 4, room = WORDS - m->origin;
+    if (count > room)
+        return guest->error(guest, CRSN_NOWHERE,
+                            "the image is too large: loaded at 0x%06X, it passes the end of memory "
+                            "at byte %zu",
+                            m->origin, HEADER + 4 * room);
+    // From the end, so that memory grows once.
+    while (count-- > 0 &&
+           memory_write(m, m->origin + (uint32_t)count, read_number(guest, HEADER + 4 * count, 4)))
+        continue;
+}
+
+static void write_number(FILE *file, uint32_t number, int size) {
+    while (size-- > 0) putc((int)(number >> 8 * size & 0xff), file);
+}
+
+void image_save(const Machine *m, const char *path) {
+    FILE *file = fopen(path, "wbe");
+    if (file) {
+        write_number(file, m->origin, HEADER);
+        for (uint32_t at = m->origin, end = memory_end(m); at < end; at++)
+            write_number(file, m->memory[at], 4);
+        bool failed = ferror(file);
+        if (fclose(file) == 0 && !failed) return;
+    }
+    m->guest->host->fault(m->guest->host, "cannot write the image '%s': %s", path, strerror(errno));
+}

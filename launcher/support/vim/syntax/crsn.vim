@@ -1,0 +1,37 @@
+" Vim syntax for crsn. Any word after a parenthesis is an instruction, so plugins need nothing here.
+if exists('b:current_syntax')
+  finish
+endif
+
+syntax iskeyword @,48-57,_,-
+
+syntax match crsnConstant /\<[A-Z][A-Z0-9_]*\>/
+syntax match crsnRegister /\<\%(r\|arg\|res\|g\)\%(1[0-5]\|\d\)\>\|\<_\>/
+syntax match crsnNumber /\<-\?\%(0x[0-9a-fA-F_]\+\|0b[01_]\+\|\d[0-9_]*\%(\.\d*\)\?\%([eE][-+]\?\d\+\)\?\)\>/
+syntax match crsnNumber /#[0-9a-fA-F_]\+\>/
+syntax match crsnObject /@[^ \t();]\+/
+syntax match crsnInstruction /(\@1<==\?\a[^ \t();.]*/ nextgroup=crsnSuffix
+syntax match crsnControl /(\@1<=\%(proc\|routine\|call\|ret\|loop\|break\|continue\|j\|fj\|far\|s\|halt\|fault\|sym\|def\|include\|use\)\>/ nextgroup=crsnSuffix
+syntax match crsnSuffix /\.\a\+/ contained
+syntax match crsnBranch /(\@1<=\a\+?/
+syntax match crsnLabel /[( \t]\@1<=:[^ \t();]\+/
+syntax match crsnEscape /\\\%(x\x\x\|u{\x\+}\|.\)/ contained
+syntax match crsnCharacter /'\%(\\x\x\x\|\\u{\x\+}\|\\.\|[^\\]\)'/ contains=crsnEscape
+syntax region crsnString start=/"/ skip=/\\./ end=/"/ contains=crsnEscape
+syntax match crsnComment /;.*\|\%^#!.*/ contains=@Spell
+
+highlight default link crsnBranch Conditional
+highlight default link crsnCharacter Character
+highlight default link crsnComment Comment
+highlight default link crsnConstant Constant
+highlight default link crsnControl Statement
+highlight default link crsnEscape SpecialChar
+highlight default link crsnInstruction Function
+highlight default link crsnLabel Label
+highlight default link crsnNumber Number
+highlight default link crsnObject Special
+highlight default link crsnRegister Type
+highlight default link crsnString String
+highlight default link crsnSuffix Conditional
+
+let b:current_syntax = 'crsn'

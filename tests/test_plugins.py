@@ -1,0 +1,138 @@
+"""The plugin ABI: what it offers, and how it refuses."""
+import pytest
+from harness import (BUILD, ENGINES, ROOT, TESTS, assert_fails, command, compile_c, compile_plugin,
+                     crsn, ok)
+
+
+# The second is compiled against the headers of the first release, which never change.
+@pytest.fixture(scope="module", params=["core/include", "tests/abi/frozen"])
+def probe(request, tmp_path_factory):
+    return compile_plugin(TESTS / "abi/probe.c", tmp_path_factory.mktemp("so") / "probe.so",
+                          "-std=c11", "-pedantic", headers=ROOT / request.param)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_instructions_objects_and_syntax(probe, engine):
+    assert crsn("--engine", engine, "-x", probe, "-x", probe, "-o", "probe.step=5", "-e", r'''
+        (sum r0 1 2 ANSWER (=sum 1 1)) (ld r1 #abcd) (low8 r1:4) (twice r2 "ab")
+        (unlowered r3 r0 r0) (swap _ r0 #1234) (swap r4 r0 0)
+        (times 3 (add r5 @counter)) (ld _ @counter (c? (fcmp PI SAME_PI (eq? (ld r6 1)))))
+        (fmt @cout "{} {x} {s} {} {x} {} {}" r0 r1 @r2 r3 r4 r5 r6)
+        ''') == ok("47 bc abab 94 1268 30 1")
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_lowering_runs_unless_its_guard_fails(probe, engine):
+    source = '(argc r0) (max r1 r0 7) (add r0 9) (max r2 r0 7) (fmt @cout "{} {}" r1 r2)'
+    assert crsn("--engine", engine, "-x", probe, "-e", source) == ok(
+        "1007 1009" if engine == "plain" else "1007 9")
+
+
+def test_settings_and_clean_up(probe, write):
+    config = write("c.json", '{"options": {"probe": {"ratio": 2, "label": "a", "file": "f"}}}')
+    assert_fails(crsn("-v", "-c", config, "-o", "probe.label=%s", "-x", probe, "-e", "(settings)"),
+                 0, f"2.0 %s {config.parent}/f\n", "probe closed")
+    assert crsn("-x", probe, "-e", "(settings)").err == "crsn: 0.5 plain none\n"
+    assert_fails(crsn("-o", "probe.step=x", "-x", probe, "-e", ""), 2, "must be an integer")
+
+
+def test_its_memory_counts(probe):
+    assert crsn("-x", probe, "-e", "(hog)") == ok()
+    assert_fails(crsn("--max-memory", "1M", "-x", probe, "-e", "(hog)"), 1, "memory limit")
+
+
+@pytest.mark.parametrize("source, status, phrase", [
+    ("\n(times 0)", 0, "-e:2:8: warning: never, on line 2"), ("(times r0)", 2, "not known"),
+    ("(times 1 (nope))", 2, "-e:1:11: error: unknown instruction"), ("(badly)", 2, "-e:1:"),
+    ("(forever)", 2, "nested deeper")])
+def test_syntax_problems(probe, source, status, phrase):
+    assert_fails(crsn("-x", probe, "-e", source), status, phrase)
+
+
+def test_found_by_name_and_by_suffix(probe, write):
+    env = {"CRSN_EXT_PATH": f"/nowhere::{probe.parent}"}
+    assert crsn("-e", '(use "probe") (sum @cout 65)', env=env) == ok("A")
+    assert_fails(crsn("-e", "(low8 r0)", env=env), 2, "extension 'probe' has it")
+    assert_fails(crsn("-x", "prob", "-e", "", env=env), 2, "not found", "/nowhere", probe.parent,
+                 BUILD / "core/crsn", "did you mean 'probe'?")
+    assert "(sum Wr Rd...)" in crsn("-x", probe, "--list-ops").out
+    assert crsn(write("a.echo", "text"), env=env) == (3, "text", "")
+    assert crsn("--trace", write("a.echo", "text"), env=env)[:2] == (3, "text")
+    assert_fails(crsn(write("b.echo", ""), env=env), 2, "b.echo:1:1: error: nothing to echo")
+
+
+def row(name, signature):
+    return ("static void run(crsn_call *c) { (void)c; }"
+            f'static const crsn_instruction rows[] = {{{{"{name}", "{signature}", run}}, {{0}}}};'
+            'CRSN_EXTENSION("bad", "", rows);')
+
+
+@pytest.mark.parametrize("source, phrase", [
+    ("int other;", "no entry symbol"),
+    ('CRSN_EXPORT const crsn_extension crsn_entry = {{99}, "bad"};', "newer"),
+    ('CRSN_EXPORT const crsn_extension crsn_entry = {.name = "bad"};', "CRSN_LAYOUT"),
+    ('CRSN_EXTENSION("two words");', "not one word"),
+    ('CRSN_EXTENSION("arith");', "claims the name 'arith'"),
+    ('static void init(crsn_host *h) { h->fault(h, "no luck"); }'
+     'CRSN_EXTENSION("bad", .init = init);', "failed to initialise: no luck"),
+    ('void missing(crsn_host *); CRSN_EXTENSION("bad", .init = missing);', "undefined symbol"),
+    (row("add", "Wr"), "claims the name 'add', which 'arith'"),
+    (row("a.b", "Wr"), "a name that a program cannot write"),
+    *[(row("x", signature), f'malformed signature "{signature}"') for signature in [
+        "Wr Rx", "[Rd] Rd", "Rd... Rd", "[Rd", "Rd.slice", "@nothing", "Rd.big", "Wr..."]],
+])
+def test_bad_plugins(write, tmp_path, source, phrase):
+    plugin = compile_plugin(write("bad.c", "#include <crsn/ext.h>\n" + source), tmp_path / "bad.so")
+    assert_fails(crsn("-x", plugin, "-e", ""), 2, plugin, phrase)
+
+
+def test_files_that_are_no_plugins(write):
+    whole = (BUILD / "ext_buf/buf.so").read_bytes()
+    for content, phrase in ("text", "not a shared object"), (whole[:5000], "truncated"):
+        assert_fails(crsn("-x", write("x.so", content), "-e", ""), 2, "x.so", phrase)
+    assert_fails(crsn("-x", "./gone.so", "-e", ""), 2, "gone.so", "not found")
+
+
+def test_rows_of_an_older_size_are_read(write, tmp_path):
+    source = write("old.c", '''#include <crsn/ext.h>
+        typedef struct { const char *name, *signature; void (*run)(crsn_call *); } Row;
+        static void run(crsn_call *c) { c->out[0].u = 'k'; }
+        static const Row rows[] = {{"one", "Wr", run}, {"two", "Wr", run}, {0}};
+        CRSN_EXPORT const struct { crsn_layout layout; const char *name, *doc; const Row *rows; }
+            crsn_entry = {{1, sizeof crsn_entry, sizeof(Row)}, "old", "", rows};''')
+    assert crsn("-x", compile_plugin(source, tmp_path / "old.so"), "-e", "(two @cout)") == ok("k")
+
+
+def test_cpp(write, tmp_path):
+    source = write("a.cpp", '''#include <crsn/crsn.h>
+        static const crsn_instruction rows[] = {
+            {"k", "Wr", [](crsn_call *c) { c->out[0].u = 'k'; }}, {}};
+        CRSN_EXTENSION("cpp", "", rows);''')
+    plugin = compile_plugin(source, tmp_path / "a.so", "-std=c++11", "-pedantic", compiler="c++")
+    assert crsn("-x", plugin, "-e", "(k @cout)") == ok("k")
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_map_example(tmp_path, engine):
+    folder = ROOT / "examples/plugin"
+    options = ["--engine", engine, "-x", compile_plugin(folder / "map.c", tmp_path / "map.so")]
+    assert crsn(*options, folder / "test.csn") == ok()
+    assert crsn(*options, "-o", "map.fold_case=true", folder / "frequency.csn",
+                stdin="The café, the end") == (
+        0, "      2 the\n      1 café\n      1 end\n", "3 different words\n")
+
+
+def symbols(path, which):
+    return {line.split()[-1] for line in command("nm", "-D", which, path).out.splitlines()
+            if "__" not in line}
+
+
+def test_only_the_public_api_is_exported():
+    header = (ROOT / "core/include/crsn/crsn.h").read_text()
+    library = BUILD / "core/libcrsn.so"
+    assert all(f"{name}(" in header for name in symbols(library, "--defined-only"))
+    assert not {name.split("@")[0] for name in symbols(library, "-u")} & {
+        "exit", "_exit", "abort", "stderr", "stdout", "printf", "puts"}
+    for extension in BUILD.glob("ext_*/*.so"):
+        assert symbols(extension, "--defined-only") == {"crsn_entry"}
+        assert not [name for name in symbols(extension, "-u") if "crsn" in name]
