@@ -71,11 +71,8 @@ static bool access_memory(crsn_guest *guest, uint64_t address, uint64_t *value, 
     if (address < CELLS && write) return cube_write(m, (Cell)address, (uint8_t)*value);
     if (address < CELLS) return *value = byte_at(&m->cube, address), true;
     address -= CELLS;
-    if (address >= m->memory.size + guest->host->memory_left(guest->host)) return false;
-    if (!write) return *value = byte_at(&m->memory, address), true;
-    if (!bytes_reach(guest->host, &m->memory, address)) return false;
-    m->memory.at[address] = (uint8_t)*value;
-    return true;
+    return address < m->memory.size + guest->host->memory_left(guest->host) &&
+           memory_use(m, address, value, write);
 }
 
 static void init(crsn_host *host) { host->require(host, "stdio"); }

@@ -51,6 +51,7 @@ bool cube_write(Machine *m, Cell at, uint8_t byte);
 uint64_t cube_word(const Machine *m, Cell at, unsigned direction);
 // Whether `count` bytes of private memory from `address` lie within the limit.
 bool memory_check(Machine *m, uint64_t address, uint64_t count);
+bool memory_use(Machine *m, uint64_t address, uint64_t *value, bool write);
 
 // source.c
 void source_load(crsn_guest *guest);

@@ -40,3 +40,11 @@ bool memory_check(Machine *m, uint64_t address, uint64_t count) {
     step_fault(m, what);
     return false;
 }
+
+bool memory_use(Machine *m, uint64_t address, uint64_t *value, bool write) {
+    if (address >= m->memory.size && !memory_check(m, address, 1)) return false;
+    if (!write) return *value = byte_at(&m->memory, address), true;
+    if (!bytes_reach(m->guest->host, &m->memory, address)) return false;
+    m->memory.at[address] = (uint8_t)*value;
+    return true;
+}

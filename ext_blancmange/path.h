@@ -24,6 +24,8 @@ typedef enum ActionKind {
     DO_GREATER, // r0 = x > y
     DO_EQUAL,
     DO_READ_CELL,
+    DO_LOAD,
+    DO_STORE,
     DO_END,
 } ActionKind;
 

@@ -60,6 +60,11 @@ static bool push(Builder *b, uint8_t name) {
     return true;
 }
 
+// What may fault keeps its cell, and above that how many steps lead to it.
+static uint64_t place_of(const Builder *b) {
+    return (uint64_t)b->path->steps << 32 | b->pointer.at;
+}
+
 static bool follow_pair(Builder *b, uint8_t instruction) {
     static const char operators[] = "&|_+-*/%";
     const char *found = strchr(operators, instruction);
@@ -68,9 +73,7 @@ static bool follow_pair(Builder *b, uint8_t instruction) {
     if (!x || !y) return false;
     if (instruction == 'u') return put_name(b, 1, x), put_name(b, 2, y), true;
     b->top -= found ? 1 : 2;
-    // A division keeps its place and its number of steps, for a fault.
-    uint64_t where = (uint64_t)b->path->steps << 32 | b->pointer.at;
-    if (found) return add(b, DO_AND + (ActionKind)(found - operators), x - 1U, y - 1U, where);
+    if (found) return add(b, DO_AND + (ActionKind)(found - operators), x - 1U, y - 1U, place_of(b));
     if (instruction == 'l') return add(b, DO_GREATER, y - 1U, x - 1U, 0);
     return add(b, instruction == 'g' ? DO_GREATER : DO_EQUAL, x - 1U, y - 1U, 0);
 }
@@ -103,6 +106,8 @@ static bool follow(Builder *b, uint8_t instruction) {
     case 'f': return add(b, DO_XOR_VALUE, x, 0, 1);
     case '!': return add(b, DO_XOR_VALUE, x, 0, UINT64_MAX);
     case '[': return add(b, DO_READ_CELL, x, 0, 0);
+    case 'm': return add(b, DO_LOAD, x, 0, place_of(b));
+    case 'M': return add(b, DO_STORE, x, 0, place_of(b));
     case 'r': return follow_literal(b, 1);
     case 'R': return follow_literal(b, 8);
     case '"':

@@ -65,9 +65,9 @@ static inline bool assumptions_hold(const Machine *m, const Path *path) {
 // Runs the path and those known to follow it, while they fit in `left`. Returns the last one run.
 static Path *run_chain(Machine *m, Path *path, uint64_t *steps_left) {
     static const void *const handlers[] = {
-        &&set,     &&add_value, &&xor_value, &&shift_left, &&shift_right, &&copy,
-        &&bit_and, &&bit_or,    &&bit_xor,   &&add,        &&subtract,    &&multiply,
-        &&divide,  &&remainder, &&greater,   &&equal,      &&read_cell,   &&end};
+        &&set,     &&add_value, &&xor_value, &&shift_left, &&shift_right, &&copy,   &&bit_and,
+        &&bit_or,  &&bit_xor,   &&add,       &&subtract,   &&multiply,    &&divide, &&remainder,
+        &&greater, &&equal,     &&read_cell, &&load,       &&store,       &&end};
     uint64_t *r = m->registers, left = *steps_left;
     const Action *a = path->actions;
 #define THEN(statement) \
@@ -92,7 +92,12 @@ remainder: if (!r[a->y]) goto by_zero; THEN(r[a->x] %= r[a->y]);
 greater: THEN(r[0] = -(uint64_t)(r[a->x] > r[a->y]));
 equal: THEN(r[0] = -(uint64_t)(r[a->x] == r[a->y]));
 read_cell: THEN(r[a->x] = byte_at(&m->cube, cell_in(r)));
+load: if (r[4] + r[5] >= m->memory.size) goto beyond; THEN(r[a->x] = m->memory.at[r[4] + r[5]]);
+store: if (r[4] + r[5] >= m->memory.size) goto beyond; THEN(m->memory.at[r[4] + r[5]] = (uint8_t)r[a->x]);
     // clang-format on
+beyond:
+    m->pointer.at = (Cell)a->value;
+    THEN(if (!memory_use(m, r[4] + r[5], &r[a->x], a->kind == DO_STORE)) goto faulted);
 end:;
     uint8_t top = m->top;
     for (unsigned i = 0, count = path->written_count; i < count; i++)
@@ -114,8 +119,10 @@ end:;
     return path;
 by_zero:
     m->pointer.at = (Cell)a->value;
-    *steps_left = left - (a->value >> 32);
     step_fault(m, "division by zero");
+faulted:
+    m->stopped = true;
+    *steps_left = left - (a->value >> 32);
     return path;
 }
 

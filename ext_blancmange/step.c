@@ -84,15 +84,6 @@ static bool store_in_cube(Machine *m, uint64_t value, unsigned count) {
     return true;
 }
 
-static bool use_memory(Machine *m, uint64_t *value, bool write) {
-    uint64_t address = m->registers[4] + m->registers[5];
-    if (address >= m->memory.size && !memory_check(m, address, 1)) return false;
-    if (!write) return *value = byte_at(&m->memory, address), true;
-    if (!bytes_reach(m->guest->host, &m->memory, address)) return false;
-    m->memory.at[address] = (uint8_t)*value;
-    return true;
-}
-
 static bool input(Machine *m, uint64_t *value) {
     uint8_t byte;
     ptrdiff_t count = m->guest->read(m->guest, &byte, 1);
@@ -164,7 +155,7 @@ static bool run_cell(Machine *m, uint8_t instruction) {
     case 'I': return input(m, value);
     case 'O': return m->guest->write(m->guest, 1, &(uint8_t){(uint8_t)*value}, 1);
     case 'm':
-    case 'M': return use_memory(m, value, instruction == 'M');
+    case 'M': return memory_use(m, registers[4] + registers[5], value, instruction == 'M');
     case 'Y': return system_call(m);
     default: return run_other(m, instruction);
     }

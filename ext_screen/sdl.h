@@ -9,8 +9,8 @@
 #define SDL_FUNCTIONS(X) \
     X(CreateRGBSurfaceWithFormat) X(CreateWindow) X(DestroyWindow) X(FillRect) X(FreeSurface) \
     X(GetCurrentVideoDriver) X(GetError) X(GetWindowSurface) X(InitSubSystem) X(PollEvent) \
-    X(PushEvent) X(Quit) X(QuitSubSystem) X(SetHint) X(SetWindowTitle) X(UpdateWindowSurface) \
-    X(UpperBlitScaled) X(WaitEventTimeout) X(WasInit)
+    X(Quit) X(QuitSubSystem) X(SetHint) X(SetWindowTitle) X(UpdateWindowSurface) \
+    X(UpperBlitScaled) X(WasInit)
 // clang-format on
 
 typedef struct Sdl {

@@ -1,5 +1,6 @@
-// The window, through SDL2. SDL wants all its video calls from one thread, which is the window's;
-// the program's thread only pushes an event to wake it. Nothing here waits for the monitor.
+// The window, through SDL2. Every call to SDL is from the window's own thread, which also looks for
+// events at short intervals: waking SDL's own wait from another thread races with closing the
+// window under X11. Nothing here waits for the monitor.
 #include <dlfcn.h>
 #include <pthread.h>
 #include <signal.h>
@@ -9,7 +10,7 @@
 
 #include "sdl.h"
 
-enum { LONGEST_WAIT_MILLISECONDS = 100 };
+enum { POLL_NANOSECONDS = 4000000 };
 
 struct Window {
     Sdl sdl;
@@ -24,11 +25,11 @@ struct Window {
     SDL_Rect view;
 
     pthread_mutex_t lock; // of the rest
-    pthread_cond_t has_started;
+    pthread_cond_t changed;
     bool started, closing, has_frame, has_title;
     char problem[256], title[1024];
     SDL_Surface *next;
-    int64_t alarm_time, wake_time;
+    int64_t alarm_time;
     Controls controls;
 };
 
@@ -98,21 +99,20 @@ static bool handle(Window *w, const SDL_Event *event) {
     return change == SDL_WINDOWEVENT_EXPOSED || change == SDL_WINDOWEVENT_SIZE_CHANGED;
 }
 
-// Rings the alarm if it is time. Returns how many milliseconds the thread may sleep.
-static int tend_alarm(Window *w) {
-    int64_t now = nanoseconds();
-    if (now >= w->alarm_time) {
-        *w->alarm = 1;
-        w->alarm_time = NEVER;
-    }
-    int64_t wait = SDL_min((w->alarm_time - now) / 1000000 + 1, LONGEST_WAIT_MILLISECONDS);
-    w->wake_time = now + wait * 1000000;
-    return (int)wait;
+static void wait_for_work(Window *w) {
+    int64_t until = SDL_min(w->alarm_time, nanoseconds() + POLL_NANOSECONDS);
+    if (!w->has_frame && !w->closing)
+        pthread_cond_clockwait(&w->changed, &w->lock, CLOCK_MONOTONIC,
+                               &(struct timespec){until / 1000000000, until % 1000000000});
+    if (nanoseconds() < w->alarm_time) return;
+    *w->alarm = 1;
+    w->alarm_time = NEVER;
 }
 
 static void serve(Window *w) {
-    for (bool stale = true, closing = false; !closing;) {
+    for (bool stale = true, closing = false; !closing; stale = false) {
         pthread_mutex_lock(&w->lock);
+        wait_for_work(w);
         if (w->has_title) w->sdl.SetWindowTitle(w->frame, w->title);
         if (w->has_frame) {
             SDL_Surface *old = w->shown;
@@ -122,15 +122,10 @@ static void serve(Window *w) {
         }
         w->has_title = w->has_frame = false;
         closing = w->closing;
-        int wait = tend_alarm(w);
         pthread_mutex_unlock(&w->lock);
 
-        if (stale) paint(w), wait = 0;
-        stale = false;
-        SDL_Event event;
-        for (int got = !closing && w->sdl.WaitEventTimeout(&event, wait); got;
-             got = w->sdl.PollEvent(&event))
-            stale |= handle(w, &event);
+        for (SDL_Event event; w->sdl.PollEvent(&event);) stale |= handle(w, &event);
+        if (stale) paint(w);
     }
 }
 
@@ -140,7 +135,7 @@ static void *run_thread(void *window) {
     pthread_mutex_lock(&w->lock);
     if (problem) snprintf(w->problem, sizeof w->problem, "%s", *problem ? problem : "SDL failed");
     w->started = true;
-    pthread_cond_signal(&w->has_started);
+    pthread_cond_signal(&w->changed);
     pthread_mutex_unlock(&w->lock);
     if (!problem) serve(w);
     destroy(w);
@@ -156,7 +151,7 @@ static const char *start_thread(Window *w) {
     pthread_sigmask(SIG_SETMASK, &earlier, NULL);
     if (error) return strerror(error);
     pthread_mutex_lock(&w->lock);
-    while (!w->started) pthread_cond_wait(&w->has_started, &w->lock);
+    while (!w->started) pthread_cond_wait(&w->changed, &w->lock);
     pthread_mutex_unlock(&w->lock);
     if (*w->problem) pthread_join(w->thread, NULL);
     return *w->problem ? w->problem : NULL;
@@ -196,27 +191,21 @@ Window *window_open(crsn_host *host, const Image *image, int scale, const char *
     return NULL;
 }
 
-// A push fails only if the queue is full, and then the thread is awake anyway.
-static void wake(Window *w) { w->sdl.PushEvent(&(SDL_Event){SDL_USEREVENT}); }
-
 void window_show(Window *w, const Image *image) {
     pthread_mutex_lock(&w->lock);
     for (int64_t y = 0; y < image->height; y++)
         memcpy((char *)w->next->pixels + y * w->next->pitch, image->pixels + y * image->width,
                (size_t)image->width * sizeof *image->pixels);
-    bool is_awake = w->has_frame;
     w->has_frame = true;
     pthread_mutex_unlock(&w->lock);
-    if (!is_awake) wake(w);
+    pthread_cond_signal(&w->changed);
 }
 
 void window_set_alarm(Window *w, int64_t when) {
     pthread_mutex_lock(&w->lock);
     *w->alarm = 0;
     w->alarm_time = when;
-    bool would_oversleep = when < w->wake_time;
     pthread_mutex_unlock(&w->lock);
-    if (would_oversleep) wake(w);
 }
 
 void window_set_title(Window *w, const char *title) {
@@ -224,7 +213,6 @@ void window_set_title(Window *w, const char *title) {
     copy_title(w, title);
     w->has_title = true;
     pthread_mutex_unlock(&w->lock);
-    wake(w);
 }
 
 void window_take_input(Window *w, Input *input) {
@@ -235,10 +223,9 @@ void window_take_input(Window *w, Input *input) {
 }
 
 void window_close(Window *w) {
-    // Under the lock, so that the thread cannot shut SDL down during the push.
     pthread_mutex_lock(&w->lock);
     w->closing = true;
-    wake(w);
+    pthread_cond_signal(&w->changed);
     pthread_mutex_unlock(&w->lock);
     pthread_join(w->thread, NULL);
     atomic_flag_clear(&in_use);

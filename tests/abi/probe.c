@@ -80,7 +80,9 @@ static void expand_times(crsn_expansion *x, const crsn_node *form) {
     uint64_t count;
     if (form->count < 2 || !x->evaluate(x, form->items[1], &count)) return;
     if (count == 0) x->warning(x, form->items[1], "never, on line %u", x->place(x, form).line);
-    while (count-- > 0) x->emit(x, form, "(j :$over) (fault) (:$over) $2...");
+    x->emit(x, form, "(j :$over) (fault)");
+    x->emit(x, form, "(:$over)");
+    while (count-- > 0) x->emit(x, form, "$2...");
 }
 
 static void expand_badly(crsn_expansion *x, const crsn_node *form) { x->emit(x, form, "(ld $7"); }
