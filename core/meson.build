@@ -5,6 +5,39 @@ core_arguments = [
 # Without these, gcc merges the handlers' dispatch jumps into a few, which predict badly.
 core_arguments += cc.get_supported_arguments('-fno-crossjumping', '-fno-gcse', '-fno-tree-slp-vectorize')
 
+# Zydis is opened when code gets hot, so only its header counts here.
+zydis = get_option('zydis').require(host_machine.cpu_family() == 'x86_64')
+has_jit = cc.has_header_symbol('Zydis/Zydis.h', 'ZydisDisassembleIntel', required: zydis)
+jit_sources = [
+  'jit/allocate.c',
+  'jit/blocks.c',
+  'jit/build.c',
+  'jit/build_calls.c',
+  'jit/build_objects.c',
+  'jit/bundles.c',
+  'jit/cache.c',
+  'jit/classes.c',
+  'jit/dump.c',
+  'jit/expand.c',
+  'jit/graph.c',
+  'jit/helpers.c',
+  'jit/jit.c',
+  'jit/live.c',
+  'jit/loops.c',
+  'jit/select.c',
+  'jit/simplify.c',
+  'jit/space.c',
+  'jit/stack.c',
+  'jit/variables.c',
+  'jit/x64/access.c',
+  'jit/x64/arithmetic.c',
+  'jit/x64/emit.c',
+  'jit/x64/encoder.c',
+  'jit/x64/moves.c',
+  'jit/x64/tests.c',
+  'jit/x64/thunks.c',
+]
+
 libcrsn = shared_library(
   'crsn',
   files(
@@ -34,9 +67,11 @@ libcrsn = shared_library(
     'interp/dispatch.c',
     'interp/generate.c',
     'interp/interp.c',
+    'interp/tier.c',
     'ir/builder.c',
     'ir/flags.c',
     'ir/inline.c',
+    'ir/order.c',
     'ir/translate.c',
     'loader/descriptor.c',
     'loader/host.c',
@@ -71,6 +106,8 @@ libcrsn = shared_library(
     'support/table.c',
     'support/text.c',
   ),
+  'jit/range.c',
+  has_jit ? jit_sources : 'jit/absent.c',
   c_args: core_arguments,
   include_directories: public_headers,
   dependencies: [dependency('dl'), libm],

@@ -8,6 +8,7 @@ typedef uint64_t Live;
 
 #define LIVE_LOCALS ((UINT64_C(1) << LOCAL_COUNT) - 1)
 #define LIVE_RESULTS (UINT64_C(0xffff) << REGISTER_RES)
+#define ALL_GLOBALS (UINT64_C(0xffff) << REGISTER_G)
 #define LIVE_FLAGS ((uint64_t)ALL_FLAGS << REGISTER_G)
 
 static inline uint32_t live_flags(Live live) { return (uint32_t)(live >> REGISTER_G); }
@@ -20,6 +21,9 @@ typedef struct Unit {
     uint32_t first, end;   // its ops all lie in this range
     uint32_t cycle;        // shared by the units that can call each other
     uint32_t result_count; // no caller reads a result register past these
+    uint32_t most_results; // that any of its rets gives or any caller reads
+    uint32_t reach;        // at least as many ops as it and all that it may call have
+    uint64_t writes;       // the global registers that it or those may write
     Live reads;
     Indices callees; // routines, perhaps repeated
 } Unit;

@@ -55,6 +55,7 @@ static void count_results(Analysis *analysis) {
         uint32_t count = 64 - (uint32_t)__builtin_clzll(read) - REGISTER_RES;
         Unit *callee = unit_at(analysis, program->routines.at[op->target]->entry);
         if (count > callee->result_count) callee->result_count = count;
+        if (count > callee->most_results) callee->most_results = count;
     }
 }
 

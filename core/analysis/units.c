@@ -38,6 +38,30 @@ typedef struct Visit {
     bool open;
 } Visit;
 
+// All that the cycle's units call outside it is already summed up.
+static void close_cycle(Analysis *analysis, Visit *visits, Indices *open, uint32_t leader) {
+    const Program *program = analysis->program;
+    uint64_t writes = 0, reach = 0;
+    uint32_t first = open->count;
+    do {
+        const Unit *member = &analysis->units.at[open->at[--first]];
+        writes |= member->writes;
+        reach += member->reach;
+        EACH (routine, member->callees) {
+            uint32_t callee = analysis->unit_of[program->routines.at[*routine]->entry];
+            writes |= analysis->units.at[callee].writes;
+            reach += visits[callee].open ? 0 : analysis->units.at[callee].reach;
+        }
+    } while (open->at[first] != leader);
+    while (open->count > first) {
+        Unit *member = &analysis->units.at[LAST(*open)];
+        visits[POP(*open)].open = false;
+        member->cycle = leader;
+        member->writes = writes;
+        member->reach = reach < program->ops.count ? (uint32_t)reach : program->ops.count;
+    }
+}
+
 // Tarjan's algorithm, with its own stack because a chain of calls may be very long.
 static void find_cycles(Analysis *analysis, Pool *scratch) {
     Visit *visits = NEW_ARRAY(scratch, Visit, analysis->units.count);
@@ -68,13 +92,21 @@ static void find_cycles(Analysis *analysis, Pool *scratch) {
                 continue;
             }
             path.count--;
-            while (visit->lowest == visit->order && visit->open && open.count) {
-                uint32_t member = POP(open);
-                visits[member].open = false;
-                analysis->units.at[member].cycle = unit;
-            }
+            if (visit->lowest == visit->order) close_cycle(analysis, visits, &open, unit);
         }
     }
+}
+
+static void add_op(Unit *unit, const Program *program, const Op *op, Pool *pool) {
+    const Operand *operands = op_operands(program, op);
+    for (uint32_t i = 0; i < op->operand_count; i++)
+        if (operands[i].role & ROLE_WRITE && operands[i].place == PLACE_REGISTER &&
+            !operands[i].indirect)
+            unit->writes |= UINT64_C(1) << operands[i].value & ALL_GLOBALS;
+    unit->reach++;
+    if (op->kind == OP_CALL) PUSH(pool, unit->callees, op->target);
+    if (op->kind == OP_RETURN && op->operand_count > unit->most_results)
+        unit->most_results = op->operand_count;
 }
 
 void find_units(Analysis *analysis, Pool *pool, Pool *scratch) {
@@ -88,8 +120,7 @@ void find_units(Analysis *analysis, Pool *pool, Pool *scratch) {
         if (leader == i) PUSH(pool, analysis->units, (Unit){.first = i});
         Unit *unit = unit_at(analysis, i);
         unit->end = i + 1;
-        if (program->ops.at[i].kind == OP_CALL)
-            PUSH(pool, unit->callees, program->ops.at[i].target);
+        add_op(unit, program, &program->ops.at[i], pool);
     }
     find_cycles(analysis, scratch);
 }

@@ -14,8 +14,10 @@ crsn_status crsn_disassemble(crsn_vm *vm, crsn_printer print, void *user) {
 }
 
 crsn_status crsn_dump_native(crsn_vm *vm, crsn_printer print, void *user) {
-    (void)print, (void)user;
     if (!vm_enter_program(vm)) return CRSN_FAILED;
-    vm_error(vm, "this build of crsn has no JIT");
-    return vm_leave(vm, CRSN_FAILED);
+    if (vm_guest(vm)) vm_error(vm, "a guest machine's program is not compiled");
+    Jit *jit = vm_guest(vm) ? NULL : vm_open_jit(vm);
+    if (jit && !jit_dump(jit, print, user)) vm_error(vm, "out of memory for native code");
+    jit_close(jit);
+    return vm_leave(vm, diagnostics_failed(&vm->diagnostics) ? CRSN_FAILED : CRSN_OK);
 }

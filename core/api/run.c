@@ -1,13 +1,33 @@
 // Running a program, and reporting how it ended.
 #include "api/vm.h"
 #include "runtime/backtrace.h"
+#include "runtime/execute.h"
+
+static void analyse_program(void *context) {
+    crsn_vm *vm = context;
+    analyse(&vm->analysis, &vm->program, &vm->program.pool, &vm->scratch);
+    vm->analysed = true;
+}
 
 static void translate(void *context) {
     crsn_vm *vm = context;
-    analyse(&vm->analysis, &vm->program, &vm->program.pool, &vm->scratch);
-    pool_free(&vm->scratch);
     code_generate(&vm->interp.code, &vm->runtime, &vm->analysis, &vm->program.pool, &vm->scratch);
     vm->translated = true;
+}
+
+static bool prepare(crsn_vm *vm, void (*stage)(void *), const bool *done) {
+    if (!*done) attempt(&vm->escape, stage, vm);
+    pool_free(&vm->scratch);
+    return *done;
+}
+
+Jit *vm_open_jit(crsn_vm *vm) {
+    const char *problem = "out of memory";
+    Jit *jit = prepare(vm, analyse_program, &vm->analysed)
+                   ? jit_open(&vm->runtime, &vm->analysis, NULL, &problem)
+                   : NULL;
+    if (!jit) vm_error(vm, "the JIT cannot run: %s", problem);
+    return jit;
 }
 
 static void report_stop(crsn_vm *vm, const char *message) {
@@ -37,20 +57,41 @@ crsn_status vm_conclude(crsn_vm *vm) {
     return vm_leave(vm, vm_report_hook_fault(vm) ? CRSN_FAULTED : status);
 }
 
+static crsn_status run_native(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
+    Runtime *runtime = &vm->runtime;
+    if (!vm->jit && !(vm->jit = vm_open_jit(vm))) return vm_leave(vm, CRSN_FAILED);
+    if (!jit_prepare(vm->jit, routine->entry)) {
+        vm_error(vm, "out of memory for native code");
+        return vm_leave(vm, CRSN_FAILED);
+    }
+    runtime_enter_frame(runtime, arguments, routine->arity);
+    runtime_trace(runtime, routine->entry, 0);
+    if (runtime_stopping(runtime)) return vm_conclude(vm);
+    JitExit exit = jit_run(vm->jit, routine->entry, 0, 0);
+    if (exit.end == JIT_RETURNED) check_bottom_return(runtime, exit.op);
+    return vm_conclude(vm);
+}
+
+static void interpret(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
+    Interp *interp = &vm->interp;
+    const Jit *had_jit = interp->jit;
+    interp->may_compile = vm->engine == CRSN_ENGINE_AUTO && !interp->why_no_jit;
+    interp_run(interp, routine, arguments);
+    if (interp->jit && !had_jit) loader_log(&vm->loader, CRSN_LOG_DEBUG, "hot code was compiled");
+    if (interp->why_no_jit)
+        loader_log(&vm->loader, CRSN_LOG_DEBUG, "hot code was not compiled: %s",
+                   interp->why_no_jit);
+}
+
 static crsn_status run(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
     vm->runtime.trace.bottom = routine;
     vm->runtime.result_count = 0;
     vm->was_stepped = false;
-    // The plain engine needs no memory beyond the program, so it takes over if translating runs
-    // out.
-    if (vm->engine != CRSN_ENGINE_PLAIN && !vm->translated) {
-        attempt(&vm->escape, translate, vm);
-        pool_free(&vm->scratch);
-        loader_log(&vm->loader, CRSN_LOG_INFO,
-                   vm->translated ? "engine: interp" : "engine: plain, for lack of memory");
-    }
-    if (vm->engine != CRSN_ENGINE_PLAIN && vm->translated) {
-        interp_run(&vm->interp, routine, arguments);
+    if (vm->engine == CRSN_ENGINE_JIT) return run_native(vm, routine, arguments);
+    // The plain engine needs no more memory, so it takes over if translating runs out.
+    if (vm->engine != CRSN_ENGINE_PLAIN && prepare(vm, analyse_program, &vm->analysed) &&
+        prepare(vm, translate, &vm->translated)) {
+        interpret(vm, routine, arguments);
     } else {
         plain_start(&vm->plain, &vm->runtime, routine, arguments);
         plain_run(&vm->plain, UINT64_MAX);

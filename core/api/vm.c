@@ -91,6 +91,8 @@ void vm_unload(crsn_vm *vm) {
     guest_unload(&vm->guest);
     plain_free(&vm->plain);
     interp_free(&vm->interp);
+    jit_close(vm->jit);
+    vm->jit = NULL;
     sources_free(&vm->program.sources);
     pool_free(&vm->program.pool);
     pool_free(&vm->scratch);
@@ -99,7 +101,7 @@ void vm_unload(crsn_vm *vm) {
     vm->plain = (Plain){.pool.escape = &vm->escape};
     vm->interp = (Interp){&vm->runtime, &vm->analysis};
     vm->runtime.program = NULL;
-    vm->stepping = vm->was_stepped = vm->translated = false;
+    vm->stepping = vm->was_stepped = vm->analysed = vm->translated = false;
     memset(&vm->breakpoints, 0, sizeof vm->breakpoints);
 }
 
@@ -147,8 +149,11 @@ void crsn_set_logger(crsn_vm *vm, crsn_logger logger, void *user) {
 
 crsn_status crsn_set_engine(crsn_vm *vm, crsn_engine engine) {
     if (!vm_enter(vm)) return CRSN_FAILED;
-    if (engine >= CRSN_ENGINE_JIT)
-        vm_error(vm, "this build of crsn has no JIT");
+    const char *problem = engine == CRSN_ENGINE_JIT ? jit_probe() : NULL;
+    if (problem)
+        vm_error(vm, "the JIT cannot run: %s", problem);
+    else if (engine > CRSN_ENGINE_JIT)
+        vm_error(vm, "there is no such engine");
     else
         vm->engine = engine;
     return vm_leave(vm, vm->engine == engine ? CRSN_OK : CRSN_FAILED);

@@ -33,9 +33,10 @@ struct crsn_vm {
     VECTOR(Breakpoint) breakpoints;
     uint32_t breakpoint_hit;
     Plain plain;
-    bool stepping, was_stepped, translated;
+    bool stepping, was_stepped, analysed, translated;
     Analysis analysis;
     Interp interp;
+    Jit *jit; // for the jit engine; under auto, the interpreter has its own
     Pool scratch;
 };
 
@@ -53,6 +54,8 @@ void vm_print(crsn_vm *vm, crsn_printer print, void *user);
 void vm_unload(crsn_vm *vm);
 // As vm_enter, but it also fails if no program is loaded.
 bool vm_enter_program(crsn_vm *vm);
+// Adds an error and returns NULL on failure.
+Jit *vm_open_jit(crsn_vm *vm);
 // Reports how a run ended, and leaves.
 crsn_status vm_conclude(crsn_vm *vm);
 

@@ -26,7 +26,8 @@
 // clang-format on
 
 // The rest have handlers of their own.
-#define CONTROLS STEP(CALL) STEP(RETURN) STEP(DEFINE) STEP(EXECUTE) STEP(READ) STEP(SKIP) STEP(END)
+#define CONTROLS \
+    STEP(CALL) STEP(RETURN) STEP(DEFINE) STEP(EXECUTE) STEP(READ) STEP(SKIP) STEP(NATIVE) STEP(END)
 
 // The first ones have the numbers of the IrOps that they run.
 typedef enum Opcode {
@@ -36,9 +37,11 @@ typedef enum Opcode {
         OPCODE_COUNT
 } Opcode;
 
+static inline bool uses_last(Opcode opcode) {
+    return opcode >= DO_FADD_LAST && opcode <= DO_FMUL_SELF;
+}
 static inline bool keeps_result(Opcode opcode) {
-    return (opcode >= DO_FADD && opcode <= DO_FDIV) ||
-           (opcode >= DO_FADD_LAST && opcode <= DO_FMUL_SELF);
+    return (opcode >= DO_FADD && opcode <= DO_FDIV) || uses_last(opcode);
 }
 
 typedef struct Insn {
@@ -54,8 +57,8 @@ typedef struct Insn {
     };
     union {
         uint64_t *b;
-        struct Site *site; // DEFINE
-        const Op *op;      // EXECUTE
+        struct CallSite *site; // DEFINE
+        const Op *op;          // EXECUTE
     };
     union {
         const struct Insn *target;
@@ -66,13 +69,13 @@ typedef struct Insn {
 } Insn;
 
 // A direct call of a definition, prepared but for the values.
-typedef struct Site {
+typedef struct CallSite {
     crsn_call call;
     void (*run)(crsn_call *call);
     uint32_t output_count;
     uint64_t **slots; // the inputs, then the outputs
     crsn_value values[];
-} Site;
+} CallSite;
 
 enum { SLOT_FLAGS = LOCAL_COUNT, UNIT_SLOTS };
 
@@ -80,7 +83,7 @@ typedef struct Code {
     VECTOR(Insn) insns;
     Indices origins;       // by instruction
     const Insn **entries;  // by routine
-    const Insn **landings; // by op, where a skip needs it
+    uint32_t *landings;    // by op: 1 + the instruction at which to go on there, or 0 for none
     uint64_t **unit_slots; // by unit; NULL for one that has no code
     uint32_t most_saved;   // by the SAVEs of one call
     uint64_t temporaries[VAR_NONE + 1 - VAR_TEMPORARY];

@@ -4,8 +4,9 @@
 #include "interp/steps.h"
 #include "runtime/execute.h"
 
-// How many jumps and calls pass between two looks at the stop word.
-enum { FUEL = 4096 };
+// How many jumps and calls pass between two samples, which also look at the stop word. It is prime,
+// so as not to keep step with a loop. A sample that falls inside an op gets a few more tries.
+enum { FUEL = 4093, TRIES = 4 };
 
 // A macro cannot be expanded within itself, hence the two lists.
 // clang-format off
@@ -31,7 +32,7 @@ typedef struct Handlers {
 } Handlers;
 
 INLINE void run_definition(const Insn *i) {
-    Site *site = i->site;
+    CallSite *site = i->site;
     uint32_t inputs = site->call.count, count = inputs + site->output_count;
     for (uint32_t n = 0; n < inputs; n++) site->values[n].u = *site->slots[n];
     for (uint32_t n = inputs; n < count; n++) site->values[n].u = 0;
@@ -40,7 +41,7 @@ INLINE void run_definition(const Insn *i) {
 }
 
 INLINE void finish_definition(const Insn *i) {
-    const Site *site = i->site;
+    const CallSite *site = i->site;
     uint32_t inputs = site->call.count, count = inputs + site->output_count;
     *i->d = site->call.flags & ALL_FLAGS;
     if (UNLIKELY(site->call.flags & CRSN_NO_WRITE)) return;
@@ -57,13 +58,13 @@ static const Insn *skip(Interp *interp, const Insn *i) {
     const char *problem =
         program_skip(interp->runtime->program, origin_of(interp, i), *i->a, &landing);
     if (problem) runtime_fault(interp->runtime, "%s", problem);
-    return problem ? i : interp->code.landings[landing];
+    return problem ? i : landing_of(interp, landing);
 }
 
 static void return_from_bottom(Interp *interp, const Insn *i) {
     Runtime *runtime = interp->runtime;
     runtime->result_count = runtime->program->ops.at[origin_of(interp, i)].operand_count;
-    if (runtime->trace.bottom->index == 0) fault_return_from_root(runtime);
+    check_bottom_return(runtime, origin_of(interp, i));
 }
 
 #define NEXT(count)         \
@@ -119,11 +120,13 @@ __attribute__((noinline, NO_CLONE)) static void dispatch(Interp *interp, const I
     Runtime *runtime = interp->runtime;
     Machine m = {&runtime->objects, 0, interp->saved};
     Frame *frame = interp->frames;
-    uint32_t fuel;
+    uint32_t fuel = interp->fuel ?: FUEL, misses = 0;
+    GO_TO(ip);
 
 refuel:
     if (runtime_stopping(runtime)) goto stop;
-    fuel = FUEL;
+    misses = interp_sample(interp, ip) ? 0 : (misses + 1) % TRIES;
+    fuel = misses ? 1 : FUEL;
     NEXT(0);
 
 #define STEP SINGLE
@@ -148,9 +151,10 @@ do_CALL:
 do_RETURN:
     *ip->d = *ip->a;
     if (UNLIKELY(frame == interp->frames)) {
-        return_from_bottom(interp, ip);
-        goto stop;
+        interp->fuel = fuel;
+        return return_from_bottom(interp, ip);
     }
+returned:
     ip = (--frame)->call;
     *ip->b = frame->saved;
     NEXT(1);
@@ -173,11 +177,19 @@ do_READ:
 
 do_SKIP:
     ip = skip(interp, ip);
-    goto refuel;
+    if (UNLIKELY(runtime_stopping(runtime))) goto stop;
+    GO_TO(ip);
+
+do_NATIVE:;
+    JitExit exit = interp_run_native(interp, ip, frame);
+    if (exit.end == JIT_LEFT) GO_TO(landing_of(interp, exit.op));
+    if (exit.end == JIT_RETURNED && frame != interp->frames) goto returned;
+    if (exit.end == JIT_RETURNED) check_bottom_return(runtime, exit.op);
+    return;
 
 do_END:
 stop:
-    if (runtime_stopping(runtime)) interp_stop_at(interp, ip, frame);
+    if (runtime_stopping(runtime)) interp_stop_at(interp, origin_of(interp, ip), frame);
 }
 
 void interp_dispatch(Interp *interp, const Insn *start) { dispatch(interp, start, NULL); }

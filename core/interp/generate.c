@@ -147,7 +147,7 @@ static void emit_return(Generator *g, const IrInsn *insn) {
 
 static void emit_definition(Generator *g, const IrInsn *insn) {
     const Op *op = op_of(&g->ir, insn->origin);
-    Site *site = pool_allocate(g->pool, sizeof *site + insn->listed * sizeof(crsn_value));
+    CallSite *site = pool_allocate(g->pool, sizeof *site + insn->listed * sizeof(crsn_value));
     site->call = prepare_call(g->runtime->program, op);
     site->call.in = site->values;
     site->call.out = site->values + site->call.count;
@@ -243,22 +243,6 @@ static void emit_fragment(Generator *g, FragmentId id, FragmentId next) {
     if (aliased) memset((void *)g->fields, 0, sizeof g->fields);
 }
 
-// The order of the program, with the slow paths after it.
-static FragmentId *lay_out(Generator *g) {
-    const Ir *ir = &g->ir;
-    enum { KINDS = FRAGMENT_INNER + 1 };
-    size_t cold_key = (size_t)ir->end * KINDS;
-    uint32_t *places = NEW_ARRAY(g->scratch, uint32_t, cold_key + 2);
-    FragmentId *order = NEW_ARRAY(g->scratch, FragmentId, ir->fragments.count);
-#define KEY(fragment) ((fragment).cold ? cold_key : (size_t)(fragment).op * KINDS + (fragment).kind)
-    for (FragmentId id = 1; id < ir->fragments.count; id++) places[KEY(ir->fragments.at[id]) + 1]++;
-    for (size_t key = 0; key <= cold_key; key++) places[key + 1] += places[key];
-    for (FragmentId id = 1; id < ir->fragments.count; id++)
-        order[places[KEY(ir->fragments.at[id])]++] = id;
-#undef KEY
-    return order;
-}
-
 // Lets a float step use the result of the one before, unless a jump can come between them.
 static void chain_floats(Generator *g) {
     Insn *insns = g->code->insns.at;
@@ -294,9 +278,12 @@ static void link_code(Generator *g) {
     code->entries = NEW_ARRAY(g->pool, const Insn *, program->routines.count);
     for (uint32_t i = 0; i < program->routines.count; i++)
         code->entries[i] = &code->insns.at[g->starts[g->entries[i]]];
-    code->landings = NEW_ARRAY(g->pool, const Insn *, g->ir.has_landings ? program->ops.count : 0);
-    for (uint32_t i = 0; g->ir.has_landings && i < program->ops.count; i++)
-        code->landings[i] = &code->insns.at[g->starts[ir_landing(&g->ir, i)]];
+    code->landings = NEW_ARRAY(g->pool, uint32_t, program->ops.count);
+    for (uint32_t i = 0; i < program->ops.count; i++) {
+        FragmentId fragment = ir_landing(&g->ir, i);
+        uint32_t start = g->starts[fragment];
+        if (fragment && !uses_last(g->opcodes.at[start])) code->landings[i] = start + 1;
+    }
 }
 
 void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool *pool,
@@ -313,7 +300,7 @@ void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool 
     g.constants = NEW_ARRAY(pool, uint64_t, g.ir.constants.count);
     memcpy(g.constants, g.ir.constants.at, g.ir.constants.count * sizeof(uint64_t));
     g.starts = NEW_ARRAY(scratch, uint32_t, g.ir.fragments.count);
-    for (const FragmentId *order = lay_out(&g); *order; order++)
+    for (const FragmentId *order = ir_order(&g.ir, true); *order; order++)
         emit_fragment(&g, order[0], order[1]);
     chain_floats(&g);
     link_code(&g);

@@ -40,11 +40,15 @@ bool interp_grow_stack(Interp *interp, Frame **frame, uint64_t **saved) {
     return grown;
 }
 
-void interp_stop_at(Interp *interp, const Insn *insn, const Frame *frame) {
-    uint32_t depth = (uint32_t)(frame - interp->frames);
-    uint32_t *calls = runtime_trace(interp->runtime, origin_of(interp, insn), depth);
-    for (uint32_t i = 0; calls && i < depth; i++)
-        calls[i] = origin_of(interp, interp->frames[i].call);
+void interp_trace_calls(Interp *interp, const Frame *frame) {
+    uint32_t *calls = interp->runtime->trace.calls;
+    for (const Frame *each = interp->frames; calls && each < frame; each++)
+        *calls++ = origin_of(interp, each->call);
+}
+
+void interp_stop_at(Interp *interp, uint32_t op, const Frame *frame) {
+    runtime_trace(interp->runtime, op, (uint32_t)(frame - interp->frames));
+    interp_trace_calls(interp, frame);
 }
 
 void interp_run(Interp *interp, const Routine *routine, const uint64_t *arguments) {
@@ -62,4 +66,6 @@ void interp_run(Interp *interp, const Routine *routine, const uint64_t *argument
 void interp_free(Interp *interp) {
     free(interp->frames);
     free(interp->saved);
+    free(interp->heat);
+    jit_close(interp->jit);
 }

@@ -35,9 +35,9 @@ typedef struct IrInsn {
 // In the order in which they are best laid out, among those of one op.
 typedef enum FragmentKind {
     FRAGMENT_ENTRY, // clears the registers that a routine reads before it writes them
+    FRAGMENT_INNER, // part of another op's translation
     FRAGMENT_START, // an op, from the test of its condition
     FRAGMENT_BODY,  // an op whose condition is known to hold
-    FRAGMENT_INNER, // part of another op's translation
 } FragmentKind;
 
 // Instructions that are entered only at the first. The last one leaves for good.
@@ -68,6 +68,8 @@ void ir_init(Ir *ir, Pool *pool, const Analysis *analysis, uint32_t first, uint3
 FragmentId ir_start_of(Ir *ir, uint32_t op);
 FragmentId ir_entry_of(Ir *ir, const Routine *routine);
 void ir_finish(Ir *ir);
+// All the fragments, and then 0. Slow paths stay with their ops, or go last.
+FragmentId *ir_order(const Ir *ir, bool cold_last);
 
 static inline bool is_constant(Var var) { return var >= VAR_CONSTANT; }
 static inline uint64_t constant_of(const Ir *ir, Var var) {

@@ -9,9 +9,7 @@ void plain_start(Plain *plain, Runtime *runtime, const Routine *routine,
     plain->runtime = runtime;
     plain->next = routine->entry;
     plain->flags = plain->frames.count = plain->values.count = 0;
-    memset(runtime->registers, 0, REGISTER_G * sizeof(uint64_t));
-    for (uint32_t i = 0; i < routine->arity; i++)
-        runtime->registers[REGISTER_ARG + i] = arguments[i];
+    runtime_enter_frame(runtime, arguments, routine->arity);
 }
 
 void plain_free(Plain *plain) { pool_free(&plain->pool); }
@@ -41,8 +39,7 @@ static void call(Plain *plain, const Op *op, const uint64_t *arguments) {
         plain->values.at[plain->values.count++] = runtime->registers[i];
     }
     plain->frames.at[plain->frames.count++] = frame;
-    memset(runtime->registers, 0, REGISTER_G * sizeof(uint64_t));
-    memcpy(runtime->registers + REGISTER_ARG, arguments, op->operand_count * sizeof(uint64_t));
+    runtime_enter_frame(runtime, arguments, op->operand_count);
     plain->flags = 0;
     plain->next = runtime->program->routines.at[op->target]->entry;
 }
@@ -50,10 +47,8 @@ static void call(Plain *plain, const Op *op, const uint64_t *arguments) {
 // Returns false if that was the bottom frame.
 static bool leave(Plain *plain, const Op *op, const uint64_t *results) {
     Runtime *runtime = plain->runtime;
-    if (plain->frames.count == 0 && runtime->trace.bottom->index == 0) {
-        fault_return_from_root(runtime);
-        return false;
-    }
+    if (plain->frames.count == 0) check_bottom_return(runtime, plain->next);
+    if (runtime_stopping(runtime)) return false;
     memset(runtime->registers, 0, REGISTER_G * sizeof(uint64_t));
     memcpy(runtime->registers + REGISTER_RES, results, op->operand_count * sizeof(uint64_t));
     runtime->result_count = op->operand_count;

@@ -222,7 +222,9 @@ void fault_too_deep(Runtime *runtime) {
     runtime_fault(runtime, "calls are nested deeper than the limit of %u", runtime->max_depth);
 }
 
-void fault_return_from_root(Runtime *runtime) {
+void check_bottom_return(Runtime *runtime, uint32_t op) {
+    if (runtime->trace.bottom->index) return;
+    runtime_trace(runtime, op, 0);
     runtime_fault(runtime,
                   "(ret) in the root of the program, where there is no call to return from");
 }

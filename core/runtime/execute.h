@@ -13,4 +13,5 @@ uint32_t execute_reads(Runtime *runtime, const Op *op, uint64_t *locals, uint64_
 crsn_call prepare_call(const Program *program, const Op *op);
 
 void fault_too_deep(Runtime *runtime);
-void fault_return_from_root(Runtime *runtime);
+// After the bottom frame has returned at that op: a fault if it was the root.
+void check_bottom_return(Runtime *runtime, uint32_t op);

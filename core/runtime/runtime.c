@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "runtime/objects.h"
@@ -33,6 +34,11 @@ void runtime_adopt(Runtime *runtime, Program *program) {
     runtime->program = program;
 }
 
+void runtime_enter_frame(Runtime *runtime, const uint64_t *arguments, uint32_t count) {
+    memset(runtime->registers, 0, REGISTER_G * sizeof(uint64_t));
+    for (uint32_t i = 0; i < count; i++) runtime->registers[REGISTER_ARG + i] = arguments[i];
+}
+
 void runtime_vfault(Runtime *runtime, const char *format, va_list arguments) {
     if (atomic_fetch_or(&runtime->stop, STOP_FAULT) & STOP_FAULT) return;
     text_clear(&runtime->fault);
@@ -53,6 +59,7 @@ const char *runtime_take_fault(Runtime *runtime) {
 
 void runtime_request_stop(Runtime *runtime, Stop reason) {
     atomic_fetch_or(&runtime->stop, reason);
+    runtime->stack_limit = UINTPTR_MAX;
     int writer = runtime->wake_writer, saved = errno;
     // A full pipe wakes the wait just as well.
     if (writer >= 0 && write(writer, "", 1) < 0) errno = saved;

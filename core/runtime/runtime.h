@@ -36,7 +36,8 @@ typedef struct Trace {
 } Trace;
 
 typedef struct Runtime {
-    atomic_uint stop; // Stop bits
+    atomic_uint stop;             // Stop bits
+    atomic_uintptr_t stack_limit; // of native code; a request to stop puts it out of reach
     Objects objects;
     uint64_t registers[REGISTER_COUNT];
     uint64_t memory_used, memory_limit;
@@ -61,6 +62,9 @@ typedef struct Runtime {
 bool runtime_init(Runtime *runtime, const Registry *registry);
 void runtime_free(Runtime *runtime);
 void runtime_adopt(Runtime *runtime, Program *program);
+
+// Zeroes all but the global registers, and sets the arguments.
+void runtime_enter_frame(Runtime *runtime, const uint64_t *arguments, uint32_t count);
 
 static inline bool runtime_stopping(const Runtime *runtime) {
     return atomic_load_explicit(&runtime->stop, memory_order_relaxed) != 0;

@@ -1,0 +1,66 @@
+// When to compile, and the way to native code and back. The interpreter samples where it is; code
+// is compiled once it has had about as much time as compiling it takes.
+#include <stdlib.h>
+
+#include "interp/interp.h"
+
+// In samples. The first compilation also has to load the encoder.
+enum { FIRST_HEAT = 32, LEAST_HEAT = 4, OPS_PER_SAMPLE = 2 };
+
+static uint64_t ops_to_compile(const Analysis *analysis, uint32_t unit, OpRange range) {
+    const Program *program = analysis->program;
+    uint64_t count = 0;
+    for (uint32_t i = range.first; i < range.end; i++) {
+        const Op *op = &program->ops.at[i];
+        if (analysis->unit_of[i] != unit) continue;
+        count++;
+        if (op->kind == OP_CALL)
+            count += unit_at(analysis, program->routines.at[op->target]->entry)->reach;
+    }
+    return count < program->ops.count ? count : program->ops.count;
+}
+
+static bool is_hot(Interp *interp, uint32_t op) {
+    const Analysis *analysis = interp->analysis;
+    // Finding the range costs more than a sample is worth, unless the samples come back here.
+    uint32_t *heat = &interp->heat[op], seen = ++*heat;
+    if (seen < LEAST_HEAT || seen % LEAST_HEAT) return false;
+    OpRange range = jit_range_at(analysis, op);
+    uint64_t total = 0;
+    for (uint32_t i = range.first; i < range.end; i++) total += interp->heat[i];
+    if (total < (interp->jit ? 0 : FIRST_HEAT) +
+                    ops_to_compile(analysis, analysis->unit_of[op], range) / OPS_PER_SAMPLE)
+        return false;
+    for (uint32_t i = range.first; i < range.end; i++) interp->heat[i] = 0;
+    return true;
+}
+
+bool interp_sample(Interp *interp, const Insn *insn) {
+    if (!interp->may_compile) return true;
+    uint32_t op = origin_of(interp, insn);
+    if (landing_of(interp, op) != insn) return false;
+    if (!interp->heat)
+        interp->heat = calloc(interp->analysis->program->ops.count, sizeof(uint32_t));
+    if (!interp->heat || !is_hot(interp, op)) return true;
+    if (!interp->jit)
+        interp->jit =
+            jit_open(interp->runtime, interp->analysis, interp->code.landings, &interp->why_no_jit);
+    interp->may_compile = interp->jit && jit_prepare(interp->jit, op);
+    if (interp->may_compile) ((Insn *)insn)->handler = handler_for(DO_NATIVE, DO_END);
+    return true;
+}
+
+JitExit interp_run_native(Interp *interp, const Insn *insn, const Frame *frame) {
+    Runtime *runtime = interp->runtime;
+    const Analysis *analysis = interp->analysis;
+    uint32_t op = origin_of(interp, insn), depth = (uint32_t)(frame - interp->frames);
+    uint64_t *slots = interp->code.unit_slots[analysis->unit_of[op]];
+    EACH_BIT (number, analysis->live[op] & LIVE_LOCALS) runtime->registers[number] = slots[number];
+    JitExit exit = jit_run(interp->jit, op, (uint32_t)slots[SLOT_FLAGS], depth);
+    if (exit.end == JIT_STOPPED && runtime_stopping(runtime)) interp_trace_calls(interp, frame);
+    if (exit.end != JIT_LEFT) return exit;
+    EACH_BIT (number, analysis->live[exit.op] & LIVE_LOCALS)
+        slots[number] = runtime->registers[number];
+    slots[SLOT_FLAGS] = exit.flags;
+    return exit;
+}

@@ -1,0 +1,74 @@
+// Registers are untyped, so a value that is only moved, loaded or stored could live in either kind
+// of machine register. Those that phis join choose together, by what makes and uses them. A wrong
+// choice costs a move and nothing else.
+#include "jit/passes.h"
+
+typedef struct Class {
+    struct Class *merged_into;
+    float votes; // above 0 for floats
+} Class;
+
+enum { INTEGER = -1, EITHER = 0, FLOAT = 1 };
+
+static int result_class(const Value *value) {
+    switch (value->op) {
+    case IR_FADD ... IR_FDIV:
+    case IR_FABS ... IR_TO_FLOAT: return FLOAT;
+    case V_LOAD:
+    case V_FIELD: return value->size == sizeof(double) ? EITHER : INTEGER;
+    case V_PHI:
+    case V_PARAMETER:
+    case V_RESULT: return EITHER;
+    default: return INTEGER;
+    }
+}
+
+static int operand_class(const Value *value, uint32_t index) {
+    switch (value->op) {
+    case IR_FADD ... IR_FDIV:
+    case IR_FABS:
+    case IR_FSQRT:
+    case IR_TRUNCATE: return FLOAT;
+    case IR_COMPARE:
+    case V_SELECT:
+    case V_BRANCH: return index < 2 && value->test & AS_FLOAT ? FLOAT : INTEGER;
+    case V_STORE: return index == 2 ? EITHER : INTEGER;
+    case V_CALL:
+    case V_RETURN: return EITHER;
+    default: return INTEGER;
+    }
+}
+
+static Class *class_of(const Value *value) {
+    Class *class = value->class;
+    for (; class && class->merged_into; class = class->merged_into)
+        if (class->merged_into->merged_into) class->merged_into = class->merged_into->merged_into;
+    return class;
+}
+
+static void vote(const Block *block, const Value *value, uint32_t index) {
+    const Value *arg = value->args[index];
+    if (is_known(arg)) return;
+    Class *own = class_of(value), *other = class_of(arg);
+    if (value->op != V_PHI) {
+        if (other) other->votes += block->frequency * (float)operand_class(value, index);
+    } else if (!other) {
+        own->votes += block->predecessors.at[index]->frequency * (float)result_class(arg);
+    } else if (other != own) {
+        own->votes += other->votes;
+        other->merged_into = own;
+    }
+}
+
+void choose_classes(Graph *g) {
+    EACH (block, g->blocks)
+        EACH_VALUE (value, *block)
+            value->class = result_class(value) == EITHER ? NEW(g->pool, Class) : NULL;
+    EACH (block, g->blocks)
+        EACH_VALUE (value, *block)
+            for (uint32_t i = 0; i < value->count; i++) vote(*block, value, i);
+    EACH (block, g->blocks)
+        EACH_VALUE (value, *block)
+            value->is_float =
+                value->class ? class_of(value)->votes > 0 : result_class(value) == FLOAT;
+}

@@ -1,0 +1,71 @@
+// Turns variables into values and phis, on demand and without recursion (after Braun et al.,
+// "Simple and Efficient Construction of Static Single Assignment Form").
+#include "jit/graph.h"
+
+static Definition *slot_for(const Graph *g, uint64_t key) {
+    for (uint64_t at = key * UINT64_C(0x9e3779b97f4a7c15) >> 32;; at++) {
+        Definition *slot = &g->definitions[at & (g->definition_room - 1)];
+        if (!slot->key || slot->key == key) return slot;
+    }
+}
+
+static Value **definition_in(Graph *g, const Block *block, uint32_t variable) {
+    if (g->definition_count * 2 >= g->definition_room) {
+        const Definition *old = g->definitions;
+        uint32_t old_room = g->definition_room;
+        g->definition_room = old_room ? 4 * old_room : 128;
+        g->definitions = NEW_ARRAY(g->pool, Definition, g->definition_room);
+        for (uint32_t i = 0; i < old_room; i++)
+            if (old[i].key) *slot_for(g, old[i].key) = old[i];
+    }
+    uint64_t key = (uint64_t)block->id << 32 | variable;
+    Definition *slot = slot_for(g, key);
+    g->definition_count += !slot->key;
+    slot->key = key;
+    return &slot->value;
+}
+
+static Value *open_phi(Graph *g, Block *block, uint32_t variable) {
+    Value *phi = new_value(g, V_PHI, 0, NULL);
+    phi->block = block;
+    phi->site = block->site;
+    phi->number = variable;
+    PUSH(g->pool, block->phis, phi);
+    PUSH(g->pool, g->open_phis, phi);
+    return phi;
+}
+
+Value *read_variable(Graph *g, uint32_t variable) {
+    Value **known = definition_in(g, g->current, variable);
+    return *known ? *known : (*known = open_phi(g, g->current, variable));
+}
+
+void write_variable(Graph *g, uint32_t variable, Value *value) {
+    *definition_in(g, g->current, variable) = value;
+}
+
+static Value *value_at_end(Graph *g, Block *last, uint32_t variable) {
+    Block *first = last;
+    Value *value;
+    while (!(value = *definition_in(g, first, variable)) && first->predecessors.count == 1)
+        first = first->predecessors.at[0];
+    if (!value) value = open_phi(g, first, variable);
+    for (Block *block = last;; block = block->predecessors.at[0]) {
+        *definition_in(g, block, variable) = value;
+        if (block == first) return value;
+    }
+}
+
+// Every block must be reachable, or a chain of single predecessors could be a ring.
+void close_phis(Graph *g) {
+    while (g->open_phis.count) {
+        Value *phi = POP(g->open_phis);
+        const Block *block = phi->block;
+        if (!block->is_reached) continue;
+        // What reaches the entry unwritten is read only for a result that nobody looks at.
+        if (block->predecessors.count == 0) phi->replacement = constant(g, 0);
+        phi->args = NEW_ARRAY(g->pool, Value *, block->predecessors.count);
+        EACH (predecessor, block->predecessors)
+            phi->args[phi->count++] = value_at_end(g, *predecessor, (uint32_t)phi->number);
+    }
+}

@@ -1,0 +1,171 @@
+#include "jit/x64/encoder.h"
+
+#include <dlfcn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ROOM = 128 };
+
+// Opened on demand, because most runs are over before they would gain from it.
+const char *backend_open(Jit *jit) {
+    char name[32];
+    snprintf(name, sizeof name, "libZydis.so.%u.%u", ZYDIS_VERSION_MAJOR(ZYDIS_VERSION),
+             ZYDIS_VERSION_MINOR(ZYDIS_VERSION));
+    Backend backend = {dlopen(name, RTLD_LAZY | RTLD_LOCAL)};
+    if (!backend.library) return "the library Zydis cannot be loaded";
+    backend.encode = dlsym(backend.library, "ZydisEncoderEncodeInstruction");
+    backend.fill = dlsym(backend.library, "ZydisEncoderNopFill");
+    backend.disassemble = dlsym(backend.library, "ZydisDisassembleIntel");
+    bool is_whole = backend.encode && backend.fill && backend.disassemble;
+    if (jit && is_whole && (jit->backend = malloc(sizeof backend))) {
+        *jit->backend = backend;
+        return NULL;
+    }
+    dlclose(backend.library);
+    return !is_whole ? "the library Zydis lacks its encoder" : jit ? "out of memory" : NULL;
+}
+
+void backend_close(Jit *jit) {
+    if (jit->backend) dlclose(jit->backend->library);
+    free(jit->backend);
+}
+
+static bool keeps_flags(ZydisMnemonic mnemonic) {
+    return mnemonic == ZYDIS_MNEMONIC_MOV || mnemonic == ZYDIS_MNEMONIC_MOVQ ||
+           mnemonic == ZYDIS_MNEMONIC_MOVAPS || mnemonic == ZYDIS_MNEMONIC_LEA ||
+           mnemonic == ZYDIS_MNEMONIC_MOVZX ||
+           (mnemonic >= ZYDIS_MNEMONIC_CMOVB && mnemonic <= ZYDIS_MNEMONIC_CMOVZ);
+}
+
+static void encode(Emitter *e, const ZydisEncoderRequest *request) {
+    CodeSpace *space = &e->jit->space;
+    ZyanUSize length = ROOM;
+    if (space->code_end - space->code_next < ROOM ||
+        ZYAN_FAILED(e->backend->encode(request, space->code_next, &length)))
+        escape_now(&e->jit->escape);
+    space->code_next += length;
+    if (!keeps_flags(request->mnemonic)) e->compared = e->result = NULL;
+}
+
+void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count, const Operand64 *operands) {
+    ZydisEncoderRequest request = {.machine_mode = ZYDIS_MACHINE_MODE_LONG_64,
+                                   .mnemonic = mnemonic,
+                                   .operand_count = (ZyanU8)count};
+    ZyanI64 *relative = NULL;
+    for (size_t i = 0; i < count; i++) {
+        request.operands[i] = operands[i];
+        if (operands[i].mem.base == ZYDIS_REGISTER_RIP)
+            relative = &request.operands[i].mem.displacement;
+    }
+    if (!relative) return encode(e, &request);
+    // The distance counts from the instruction's end, so its length is found first.
+    uint8_t *start = here(e);
+    ZyanI64 address = *relative;
+    *relative = 0;
+    encode(e, &request);
+    *relative = address - (intptr_t)here(e);
+    e->jit->space.code_next = start;
+    encode(e, &request);
+}
+
+uint8_t *emit_transfer(Emitter *e, ZydisMnemonic mnemonic, const uint8_t *to) {
+    encode(e, &(ZydisEncoderRequest){.machine_mode = ZYDIS_MACHINE_MODE_LONG_64,
+                                     .mnemonic = mnemonic,
+                                     .operand_count = 1,
+                                     .operands = {immediate(0)},
+                                     .branch_type = ZYDIS_BRANCH_TYPE_NEAR,
+                                     .branch_width = ZYDIS_BRANCH_WIDTH_32});
+    if (to) backend_link(here(e), to);
+    return here(e);
+}
+
+void backend_link(uint8_t *after_call, const uint8_t *callee) {
+    int32_t distance = (int32_t)(callee - after_call);
+    memcpy(after_call - sizeof distance, &distance, sizeof distance);
+}
+
+#define BY_FLAG(prefix)                                                                       \
+    {                                                                                         \
+        prefix##O, prefix##NO, prefix##B, prefix##NB, prefix##Z, prefix##NZ, prefix##BE,      \
+            prefix##NBE, prefix##S, prefix##NS, prefix##P, prefix##NP, prefix##L, prefix##NL, \
+            prefix##LE, prefix##NLE                                                           \
+    }
+
+uint8_t *emit_jump_if(Emitter *e, Flag flag, const uint8_t *to) {
+    static const ZydisMnemonic mnemonics[] = BY_FLAG(ZYDIS_MNEMONIC_J);
+    return emit_transfer(e, mnemonics[flag], to);
+}
+
+void emit_set_if(Emitter *e, Flag flag, Register to) {
+    static const ZydisMnemonic mnemonics[] = BY_FLAG(ZYDIS_MNEMONIC_SET);
+    EMIT_AS(e, mnemonics[flag], sized(RAX, 1));
+    EMIT(e, MOVZX, sized(to, 4), sized(RAX, 1));
+}
+
+void emit_move_if(Emitter *e, Flag flag, Register to, Operand64 from) {
+    static const ZydisMnemonic mnemonics[] = BY_FLAG(ZYDIS_MNEMONIC_CMOV);
+    EMIT_AS(e, mnemonics[flag], reg(to), from);
+}
+
+void emit_alignment(Emitter *e, size_t alignment) {
+    size_t length = -(uintptr_t)here(e) % alignment;
+    if (length) e->backend->fill(here(e), length);
+    e->jit->space.code_next += length;
+}
+
+Operand64 sized(Register number, uint8_t size) {
+    // Zydis lists AH to BH between BL and SPL.
+    int first = number >= XMM0 ? ZYDIS_REGISTER_XMM0 - XMM0
+                : size == 8    ? ZYDIS_REGISTER_RAX
+                : size == 4    ? ZYDIS_REGISTER_EAX
+                : size == 2    ? ZYDIS_REGISTER_AX
+                : number < RSP ? ZYDIS_REGISTER_AL
+                               : ZYDIS_REGISTER_SPL - RSP;
+    return (Operand64){ZYDIS_OPERAND_TYPE_REGISTER,
+                       .reg.value = (ZydisRegister)(first + (int)number)};
+}
+
+Operand64 immediate(int64_t value) {
+    return (Operand64){ZYDIS_OPERAND_TYPE_IMMEDIATE, .imm.s = value};
+}
+
+Operand64 memory(Register base, int64_t offset, uint8_t size) {
+    return (Operand64){ZYDIS_OPERAND_TYPE_MEMORY,
+                       .mem = {reg(base).reg.value, .displacement = offset, size}};
+}
+
+Operand64 indexed(Register base, Register index, uint8_t scale, int64_t offset, uint8_t size) {
+    return (Operand64){ZYDIS_OPERAND_TYPE_MEMORY,
+                       .mem = {reg(base).reg.value, reg(index).reg.value, scale, offset, size}};
+}
+
+static bool is_data(const Emitter *e, uintptr_t address) {
+    return address >= (uintptr_t)e->jit->space.data && address < (uintptr_t)e->jit->space.code;
+}
+
+bool is_near(const Emitter *e, uintptr_t address) {
+    return is_data(e, address) || fits_32(address - (uintptr_t)e->jit->runtime);
+}
+
+Operand64 absolute(const Emitter *e, uintptr_t address, uint8_t size) {
+    if (!is_data(e, address))
+        return memory(RUNTIME, (int64_t)(address - (uintptr_t)e->jit->runtime), size);
+    return (Operand64){ZYDIS_OPERAND_TYPE_MEMORY,
+                       .mem = {ZYDIS_REGISTER_RIP, .displacement = (int64_t)address, size}};
+}
+
+size_t backend_disassemble(Jit *jit, const uint8_t *at, Text *text) {
+    ZydisDisassembledInstruction decoded;
+    if (ZYAN_FAILED(jit->backend->disassemble(ZYDIS_MACHINE_MODE_LONG_64,
+                                              (ZyanU64)(at - jit->space.code), at,
+                                              (size_t)(jit->space.code_next - at), &decoded)))
+        return text_put(text, "?"), 1;
+    // Addresses count from the start of the code, and need none of their leading zeros.
+    for (const char *c = decoded.text; *c; c++) {
+        text_add(text, c, 1);
+        if (*c == 'x' && c > decoded.text && c[-1] == '0')
+            while (c[1] == '0' && c[2] >= '0' && c[2] <= 'F') c++;
+    }
+    return decoded.info.length;
+}

@@ -1,0 +1,118 @@
+// Instructions and their operands, through Zydis. Only baseline x86-64 is used, so no processor
+// needs to be asked what it has.
+#pragma once
+
+#include <Zydis/Zydis.h>
+
+#include "jit/passes.h"
+
+// RAX, RDX and the last two XMMs are scratch: no value lives in them.
+// clang-format off
+typedef enum Register {
+    RAX, RCX, RDX, RBX, RSP, RBP, RSI, RDI, R8, R9, R10, R11, R12, R13, R14, R15,
+    XMM0, XMM14 = XMM0 + 14, XMM15,
+    CALLS_LEFT = R14, RUNTIME = R15,
+} Register;
+
+// In the order of their encoding, so that flipping the low bit gives the opposite.
+typedef enum Flag { O, NO, B, NB, Z, NZ, BE, NBE, S, NS, P, NP, L, NL, LE, NLE } Flag;
+// clang-format on
+
+typedef struct Backend {
+    void *library;
+    __typeof__(ZydisEncoderEncodeInstruction) *encode;
+    __typeof__(ZydisEncoderNopFill) *fill;
+    __typeof__(ZydisDisassembleIntel) *disassemble;
+    const uint8_t *enter, *stop, *help, *too_deep, *leave; // the thunks
+} Backend;
+
+typedef ZydisEncoderOperand Operand64;
+
+typedef struct Fixup {
+    uint8_t *after; // a jump; or, in a table, the entry itself
+    Block *target;
+    bool is_entry;
+} Fixup;
+
+// Rare code, which goes after the function's blocks.
+typedef struct Stub {
+    uint8_t *after_jump;
+    const Value *value; // or NULL for the prologue's
+    const uint8_t *resume;
+    void *cache;
+} Stub;
+
+typedef struct Emitter {
+    Jit *jit;
+    Graph *g;
+    const Backend *backend;
+    uint32_t frame_size;
+    VECTOR(Fixup) fixups;
+    VECTOR(Stub) stubs;
+    // What the processor's flags hold: a comparison, or the result of one value.
+    const Value *compared, *result;
+    Flag compared_flag;
+} Emitter;
+
+void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count, const Operand64 *operands);
+#define EMIT_AS(e, mnemonic, ...)                                         \
+    emit_instruction(e, mnemonic, COUNT_OF(((Operand64[]){__VA_ARGS__})), \
+                     (Operand64[]){__VA_ARGS__})
+#define EMIT(e, name, ...) EMIT_AS(e, ZYDIS_MNEMONIC_##name, __VA_ARGS__)
+#define EMIT_BARE(e, name) emit_instruction(e, ZYDIS_MNEMONIC_##name, 0, NULL)
+
+// A jump or call of 32 bits. It returns its end, for backend_link if `to` is NULL.
+uint8_t *emit_transfer(Emitter *e, ZydisMnemonic mnemonic, const uint8_t *to);
+uint8_t *emit_jump_if(Emitter *e, Flag flag, const uint8_t *to);
+void emit_set_if(Emitter *e, Flag flag, Register to);
+void emit_move_if(Emitter *e, Flag flag, Register to, Operand64 from);
+void emit_alignment(Emitter *e, size_t alignment);
+
+static inline uint8_t *here(const Emitter *e) { return e->jit->space.code_next; }
+
+Operand64 sized(Register number, uint8_t size);
+static inline Operand64 reg(Register number) { return sized(number, 8); }
+Operand64 immediate(int64_t value);
+Operand64 memory(Register base, int64_t offset, uint8_t size);
+Operand64 indexed(Register base, Register index, uint8_t scale, int64_t offset, uint8_t size);
+// Whether `absolute` can reach an address: it is in the code space, or near the runtime.
+bool is_near(const Emitter *e, uintptr_t address);
+Operand64 absolute(const Emitter *e, uintptr_t address, uint8_t size);
+#define SHARED(e, member) absolute(e, (uintptr_t) & (e)->jit->shared->member, 8)
+#define IN_RUNTIME(member) memory(RUNTIME, offsetof(Runtime, member), sizeof((Runtime){0}.member))
+
+static inline bool fits_32(uint64_t number) { return (int64_t)number == (int32_t)number; }
+static inline bool is_xmm(Location at) { return at.kind == IN_REGISTER && at.number >= XMM0; }
+static inline bool is_gpr(Location at) { return at.kind == IN_REGISTER && at.number < XMM0; }
+static inline bool is_in(Location at, Register number) {
+    return at.kind == IN_REGISTER && at.number == number;
+}
+static inline Location in_register(Register number) { return (Location){IN_REGISTER, number}; }
+
+// moves.c. None of these changes the flags; a move between two memories goes through RAX.
+typedef struct Move {
+    Location to, from;
+} Move;
+void emit_move(Emitter *e, Location to, Location from);
+void emit_moves(Emitter *e, Move *moves, uint32_t count); // as if all at once; may use RDX
+// A value in a register of the scratch's kind; in that or memory; or in either or an immediate.
+Register as_register(Emitter *e, const Value *value, Register scratch);
+Operand64 as_stored(Emitter *e, const Value *value, Register scratch);
+Operand64 as_source(Emitter *e, const Value *value, Register scratch);
+Operand64 pooled(Emitter *e, uint64_t number, uint8_t size);
+// Where to compute a value, which emit_result then puts in its place.
+Register result_register(const Value *value, Register scratch);
+void emit_result(Emitter *e, const Value *value, Register from);
+
+// arithmetic.c
+void emit_arithmetic(Emitter *e, const Value *value);
+// tests.c. The first returns the flag that is set if the value's test holds.
+Flag emit_test(Emitter *e, const Value *value);
+void emit_choice(Emitter *e, const Value *value);
+// access.c
+void emit_access(Emitter *e, const Value *value);
+void emit_object_stub(Emitter *e, const Stub *stub);
+// thunks.c
+void emit_c_call(Emitter *e, uintptr_t function);
+// emit.c
+void add_stub(Emitter *e, Flag flag, const Value *value, void *cache);
