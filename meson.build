@@ -25,10 +25,15 @@ add_project_arguments(
   language: 'c',
 )
 
+# Fewer mappings and page faults, which are most of the time that start-up takes.
+add_project_link_arguments(cc.get_supported_link_arguments('-Wl,-z,noseparate-code'), language: 'c')
+
 public_headers = include_directories('core/include')
 libm = cc.find_library('m', required: false)
 extension_dir = get_option('libdir') / 'crsn'
-standard_extensions = ['arith', 'buf', 'stdio', 'screen']
+standard_extensions = ['arith', 'buf', 'stdio']
+# Standard too, but few programs use it, so it is loaded once that could make a difference.
+deferred_extension = 'screen'
 
 subdir('core')
 
@@ -40,7 +45,7 @@ extension_options = {
   'install': true,
   'install_dir': extension_dir,
 }
-foreach name : standard_extensions + ['blancmange', 'bvm']
+foreach name : standard_extensions + [deferred_extension, 'blancmange', 'bvm']
   subdir('ext_' + name)
   # The library finds extensions in the folder "crsn" beside itself, here as when it is installed.
   link_dir = meson.project_build_root() / 'core' / 'crsn'

@@ -1,6 +1,7 @@
 core_arguments = [
   '-DCRSN_VERSION="@0@"'.format(meson.project_version()),
   '-DCRSN_STANDARD_EXTENSIONS="@0@"'.format('", "'.join(standard_extensions)),
+  '-DCRSN_DEFERRED_EXTENSION="@0@"'.format(deferred_extension),
 ]
 # Without these, gcc merges the handlers' dispatch jumps into a few, which predict badly.
 core_arguments += cc.get_supported_arguments('-fno-crossjumping', '-fno-gcse', '-fno-tree-slp-vectorize')
@@ -17,6 +18,7 @@ jit_sources = [
   'jit/bundles.c',
   'jit/cache.c',
   'jit/classes.c',
+  'jit/depth.c',
   'jit/dump.c',
   'jit/expand.c',
   'jit/graph.c',

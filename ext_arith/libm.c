@@ -14,6 +14,12 @@ static void run_function(crsn_call *call) {
                                       : function->of_two(call->in[0].f, call->in[1].f));
 }
 
+static void lower_function(crsn_lowering *l) {
+    const Function *function = l->data;
+    lower_float(l, function->of_one ? l->call_float(l, function->of_one, l->in[0])
+                                    : l->call_float2(l, function->of_two, l->in[0], l->in[1]));
+}
+
 static double root(double value, double degree) {
     bool is_odd = fabs(fmod(degree, 2)) == 1;
     return value < 0 && is_odd ? -pow(-value, 1 / degree) : pow(value, 1 / degree);
@@ -24,18 +30,19 @@ static double acot(double x) { return atan(1 / x); }
 static double coth(double x) { return 1 / tanh(x); }
 static double acoth(double x) { return atanh(1 / x); }
 
-#define OF_ONE(name, function, doc)                                                        \
-    {                                                                                      \
-        name, "Wr.float Rd.float", run_function, CRSN_PURE, doc, NULL, &(const Function) { \
-            function                                                                       \
-        }                                                                                  \
+#define OF_ONE(name, function, doc)                                              \
+    {                                                                            \
+        name, "Wr.float Rd.float", run_function, CRSN_PURE, doc, lower_function, \
+            &(const Function) {                                                  \
+            function                                                             \
+        }                                                                        \
     }
-#define OF_TWO(name, first, second, function, doc)                                              \
-    {                                                                                           \
-        name, "Wr.float Rd.float" first " Rd.float" second, run_function, CRSN_PURE, doc, NULL, \
-            &(const Function) {                                                                 \
-            NULL, function                                                                      \
-        }                                                                                       \
+#define OF_TWO(name, first, second, function, doc)                                        \
+    {                                                                                     \
+        name, "Wr.float Rd.float" first " Rd.float" second, run_function, CRSN_PURE, doc, \
+            lower_function, &(const Function) {                                           \
+            NULL, function                                                                \
+        }                                                                                 \
     }
 
 const crsn_instruction libm_instructions[] = {

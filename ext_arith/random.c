@@ -46,6 +46,32 @@ static void run_rng(crsn_call *call) {
         call->flags = CRSN_REFUSED;
 }
 
+// The same steps as draw(), once the guards have seen what it would give.
+static void lower_rng(crsn_lowering *l) {
+    Random *random = l->state;
+    crsn_ref zero = l->constant(l, 0), words = l->constant(l, (uintptr_t)random->words), w[4];
+    l->guard(l, l->load(l, 1, l->constant(l, (uintptr_t)&random->seeded), zero));
+    for (uint64_t i = 0; i < 4; i++) w[i] = l->load(l, 8, words, l->constant(l, i));
+    crsn_ref result = with_constant(l, CRSN_ROL, with_constant(l, CRSN_MUL, w[1], 5), 7);
+    result = with_constant(l, CRSN_MUL, result, 9);
+    if (l->count) {
+        crsn_ref start = l->count == 2 ? l->in[0] : zero, end = l->in[l->count - 1];
+        crsn_ref size = with_constant(l, CRSN_ADD, l->binary(l, CRSN_SUB, end, start), 1);
+        l->guard(l, l->binary(l, CRSN_IS_LES, start, end));
+        l->guard(l, size);
+        l->guard(l, l->binary(l, CRSN_IS_LEU, size, l->binary(l, CRSN_MUL, result, size)));
+        result = l->binary(l, CRSN_ADD, start, l->binary(l, CRSN_MUL_HIGH, result, size));
+    }
+    crsn_ref third = l->binary(l, CRSN_XOR, w[2], w[0]),
+             fourth = l->binary(l, CRSN_XOR, w[3], w[1]);
+    const crsn_ref next[] = {l->binary(l, CRSN_XOR, w[0], fourth),
+                             l->binary(l, CRSN_XOR, w[1], third),
+                             l->binary(l, CRSN_XOR, third, with_constant(l, CRSN_SHL, w[1], 17)),
+                             with_constant(l, CRSN_ROL, fourth, 45)};
+    for (uint64_t i = 0; i < 4; i++) l->store(l, 8, words, l->constant(l, i), next[i]);
+    lower_integer(l, result);
+}
+
 static void run_frng(crsn_call *call) {
     double low = call->in[0].f, high = call->in[1].f;
     if (!isfinite(low) || !isfinite(high) || low > high) {
@@ -58,11 +84,11 @@ static void run_frng(crsn_call *call) {
 }
 
 const crsn_instruction random_instructions[] = {
-    {"rng", "Wr", run_rng, 0, "64 random bits."},
+    {"rng", "Wr", run_rng, 0, "64 random bits.", lower_rng},
     {"rng", "Wr Rd.int'max", run_rng, CRSN_NO_SHORT_FORM,
-     "A random integer from 0 to max, inclusive."},
+     "A random integer from 0 to max, inclusive.", lower_rng},
     {"rng", "Wr Rd.int'min Rd.int'max", run_rng, CRSN_NO_SHORT_FORM,
-     "A random integer in a range as rcmp reads it, ends included."},
+     "A random integer in a range as rcmp reads it, ends included.", lower_rng},
     {"frng", "Wr Rd.float'min Rd.float'max", run_frng, 0,
      "A random float from min to max. Refused unless they are finite and in order."},
     {0},

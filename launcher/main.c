@@ -85,12 +85,16 @@ int main(int argc, char **argv) {
     setvbuf(stderr, NULL, _IOLBF, 0);
     Options options = {0};
     int status = options_parse(&options, argc, argv);
-    crsn_vm *vm = status < 0 ? crsn_new() : NULL;
+    static crsn_vm *volatile vm; // so that leak checkers see it
+    vm = status < 0 ? crsn_new() : NULL;
     if (vm) {
         status = perform(vm, &options);
         if (!report(vm, crsn_close(vm), &options.settings) && status == 0) status = STATUS_FAULT;
         signals_watch(NULL);
+#ifdef __SANITIZE_ADDRESS__
+        // Otherwise this is left to the system, as unloading takes a tenth of a short run.
         crsn_free(vm);
+#endif
     } else if (status < 0) {
         complain("out of memory");
         status = STATUS_USAGE;

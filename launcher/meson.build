@@ -27,6 +27,8 @@ crsn = executable(
   ),
   dependencies: [crsn_dependency, dependency('json-c', version: '>= 0.15')],
   install: true,
+  # Meson would otherwise make room for the path with a folder that is relative to the current one.
+  build_rpath: library_path,
   install_rpath: library_path,
 )
 

@@ -82,6 +82,7 @@ class Generator:
             f"{self.pick(BINARY)} {self.place()} {self.read()}",
             f"{self.pick(BINARY)} {self.place()} {self.constant()}",
             self.pick([f"{self.pick(UNARY)} {self.write()} {self.read()}",
+                       f"rng {self.write()} {self.reads(self.pick([0, 1, 2]))}",
                        f"divr {self.write()} {self.write()} {self.reads(2)}"])]), depth)
 
     def comparison(self, depth):
@@ -178,10 +179,15 @@ class Generator:
         return (f"(proc p{index}/{self.arities[index]} {fuel} {own_buffer}\n{body}\n"
                 f"(ret {self.reads(self.pick([0, 1, 1, 2, 3]))}))")
 
-    def program(self):
+    def program(self, is_long):
         setup = f"(ld {FUEL} 20000) (mkbf g13 8) (mkbf g14 (5 6 7)) (mkbf arg15 10)"
         starts = [f"(ld {name} {self.constant()})" for name in self.values if self.chance(0.7)]
         body = self.block(0, self.pick([3, 8, 16]))
+        if is_long:
+            # Padding may make the root too large to compile whole.
+            padding = "(nop)" * self.pick([0, 0, 1990, 2500])
+            body = (f"(ld g12 60000) (:again) {body} (ld {FUEL} 5) "
+                    f"(sub g12 1 (pos? (j :again))) {padding} {self.block(1, 3)}")
         shown = [name for name in self.values if self.chance(0.8)] + ["g6"]
         ending = ["(stf r15)" * self.chance(0.5),
                   f'(fmt @cout "{"{x} " * (len(shown) + 1)}" r15 {" ".join(shown)})',
@@ -194,10 +200,15 @@ class Generator:
 
 def disagreement(seed):
     """What differs for this seed's program, or None."""
-    source = Generator(seed).program()
+    # Only a long run gets hot, and so differs between auto and interp.
+    is_long = seed % 16 == 1
+    source = Generator(seed).program(is_long)
+    engines = [engine for engine in ENGINES if is_long or engine != "auto"]
+    if len(source) > 100_000:
+        return disagreement(seed + 2**32)
     depth = ["--max-depth", "5"] if seed % 8 == 0 else []
-    results = {engine: crsn("--engine", engine, *depth, "-e", source, stdin="some input\xe9" * 9)
-               for engine in ENGINES if len(source) < 100_000}
+    results = {engine: crsn("--engine", engine, "--seed", "1", *depth, "-e", source,
+                            stdin="some input\xe9" * 9) for engine in engines}
     for engine, result in results.items():
         if result != results["plain"] or result.status not in (0, 1):
             return f"seed {seed}: {engine} gives {result}, plain gives {results['plain']}"

@@ -129,8 +129,9 @@ def test_stats():
 
 def test_libraries_load_only_when_needed():
     maps = crsn("-e", '(open r0 "/proc/self/maps" FILE_READ) (lds @cout @r0)').out
-    assert "screen.so" in maps
-    assert not [name for name in ["SDL", "libpng", "Zydis", "bvm", "blancmange"] if name in maps]
+    assert "stdio.so" in maps
+    for name in "screen.so", "SDL", "libpng", "Zydis", "bvm.so", "blancmange.so":
+        assert name not in maps
 
 
 @pytest.mark.parametrize("name", ["plasma", "life", "mandelbrot", "wireframe", "bricks", "cube"])

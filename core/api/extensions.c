@@ -27,7 +27,9 @@ static void add_option(void *context) {
                      pool_copy(pool, dot + 1), pool_copy(pool, request->option.value),
                      request->option.file ? pool_copy(pool, request->option.file) : NULL,
                      request->option.kind};
-    if (registry_module(&request->vm->registry, option.extension))
+    const char *deferred = request->vm->loader.deferred;
+    if (registry_module(&request->vm->registry, option.extension) ||
+        (deferred && strcmp(deferred, option.extension) == 0))
         return vm_error(request->vm, "the setting '%s' comes after its extension was loaded",
                         request->name);
     PUSH(pool, request->vm->loader.options, option);
@@ -64,8 +66,12 @@ crsn_status crsn_use(crsn_vm *vm, const char *extension) {
 static void use_standard(void *context) {
     crsn_vm *vm = context;
     static const char names[][16] = {CRSN_STANDARD_EXTENSIONS};
-    for (size_t i = 0; i < COUNT_OF(names) && report(vm, loader_use(&vm->loader, names[i], NULL));)
-        i++;
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (!report(vm, loader_use(&vm->loader, names[i], NULL))) return;
+    vm->loader.deferred = CRSN_DEFERRED_EXTENSION;
+    EACH (option, vm->loader.options)
+        if (strcmp(option->extension, CRSN_DEFERRED_EXTENSION) == 0)
+            return (void)report(vm, loader_catch_up(&vm->loader));
 }
 
 crsn_status crsn_use_standard(crsn_vm *vm) { return vm_perform(vm, use_standard, vm); }

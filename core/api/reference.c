@@ -114,6 +114,7 @@ static void describe(void *context) {
     Request *request = context;
     crsn_vm *vm = request->vm;
     const char *name = request->name;
+    if (!loader_catch_up(&vm->loader)) return vm_error(vm, "%s", text_string(&vm->loader.problem));
     int width;
     const Mnemonic *sized = name ? registry_mnemonic(&vm->registry, name, &width) : NULL;
     if (sized && sized->forms) request->name = sized->forms->is.name;

@@ -71,6 +71,8 @@ void assemble_body(Assembler *a, const Node *const *forms, uint32_t count);
 const Mnemonic *find_mnemonic(Assembler *a, const Node *head, const char *name, int *width);
 // Checks the number of a directive's operands.
 bool expect_operands(Assembler *a, const Statement *s, uint32_t fewest, uint32_t most);
+// For a name that is unknown so far. Returns whether it is worth looking again.
+bool load_deferred(Assembler *a, const Node *at);
 // Hints at an extension that has the name, or else at the nearest one.
 void suggest_name(Assembler *a, const char *name, const char *nearest);
 

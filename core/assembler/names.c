@@ -50,6 +50,8 @@ bool resolve_name(Assembler *a, const Node *node, Operand *operand) {
         found =
             (Name){PLACE_CONSTANT,
                    {constant->is.value.u, constant->is.is_float ? NOTATION_FLOAT : NOTATION_BITS}};
+    } else if (load_deferred(a, node)) {
+        return resolve_name(a, node, operand);
     } else {
         report_unknown(a, node);
         return false;

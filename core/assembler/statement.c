@@ -24,6 +24,11 @@ static bool parse_condition(Assembler *a, const Node *at, const char *name, Cond
     return false;
 }
 
+bool load_deferred(Assembler *a, const Node *at) {
+    return a->loader->deferred &&
+           (loader_catch_up(a->loader) || error_at(a, at, "%s", text_string(&a->loader->problem)));
+}
+
 void suggest_name(Assembler *a, const char *name, const char *nearest) {
     if (!a->diagnostics->latest) return;
     const char *provider = search_provider(a->loader, name);
@@ -39,6 +44,7 @@ const Mnemonic *find_mnemonic(Assembler *a, const Node *head, const char *name, 
     const Registry *registry = a->loader->registry;
     const Mnemonic *mnemonic = registry_mnemonic(registry, name, width);
     if (mnemonic) return mnemonic;
+    if (load_deferred(a, head)) return find_mnemonic(a, head, name, width);
     error_at(a, head, "unknown instruction '%s'", name);
     if (table_find(&a->program->routine_names, 0, name))
         diagnostics_hint(a->diagnostics, "a routine is run with (call %s ...)", name);

@@ -14,14 +14,14 @@
 // clang-format off
 #define STEPS \
     BINARY_PRIMITIVES(PRIMITIVE_STEP) UNARY_PRIMITIVES(PRIMITIVE_STEP) \
-    STEP(MOVE) STEP(COMPARE) STEP(SELECT) STEP(FIELD) \
+    STEP(MOVE) STEP(COMPARE) STEP(SELECT) STEP(APPLY) STEP(FIELD) \
     STEP(LOAD1) STEP(LOAD2) STEP(LOAD4) STEP(LOAD8) \
     STEP(STORE1) STEP(STORE2) STEP(STORE4) STEP(STORE8) \
     STEP(JUMP) STEP(IF_EQ) STEP(IF_NE) STEP(IF_LTU) STEP(IF_LEU) STEP(IF_LTS) STEP(IF_LES) \
     STEP(IF_ANY) STEP(IF_NONE) STEP(IF_FLT) STEP(IF_FLE) STEP(IF_NOT_FLT) STEP(IF_NOT_FLE) \
     STEP(IF_TEST) STEP(OBJECT) STEP(ITEM_COUNT) STEP(LOAD_ITEM) STEP(STORE_ITEM) STEP(PUSH_ITEM) \
     STEP(POP_ITEM) STEP(TAKE) STEP(PUT) STEP(TAKE_BYTE) STEP(PUT_BYTE) STEP(GIVE_BACK) \
-    STEP(SAVE) STEP(RESTORE) \
+    STEP(SAVE) STEP(RESTORE) STEP(APPLY2) \
     STEP(FADD_LAST) STEP(FSUB_LAST) STEP(FMUL_LAST) STEP(FADD_SELF) STEP(FMUL_SELF)
 // clang-format on
 
@@ -63,7 +63,8 @@ typedef struct Insn {
     union {
         const struct Insn *target;
         const uint64_t *condition; // SELECT
-        uintptr_t number;          // COMPARE's test; a FragmentId until the code is laid out
+        uintptr_t
+            number; // COMPARE's test; APPLY's function; a FragmentId until the code is laid out
     };
     crsn_object *object; // the one that the handle in a named last time; a guess, always checked
 } Insn;

@@ -195,6 +195,9 @@ static void emit_insn(Generator *g, const IrInsn *insn) {
     switch (insn->op) {
     case IR_COMPARE: out.number = insn->test; return emit(g, DO_COMPARE, out);
     case IR_SELECT: out.condition = slot(g, insn->c); return emit(g, DO_SELECT, out);
+    case IR_APPLY:
+        out.number = constant_of(&g->ir, insn->c);
+        return emit(g, insn->size == 1 ? DO_APPLY : DO_APPLY2, out);
     case IR_LOAD: return emit(g, DO_LOAD1 + log_size, out);
     case IR_STORE: return emit(g, DO_STORE1 + log_size, out);
     case IR_BRANCH: return emit_branch(g, insn, insn->test, insn->target);

@@ -55,6 +55,8 @@ CHAINED(FMUL_SELF, (m->last * m->last))
 
 // NOLINTBEGIN(performance-no-int-to-ptr): a lowering computes its own addresses
 BINARY(FIELD, *(const uint64_t *)(a + b))
+UNARY(APPLY, as_bits(((double (*)(double))i->number)(as_float(a))))
+BINARY(APPLY2, as_bits(((double (*)(double, double))i->number)(as_float(a), as_float(b))))
 // A plugin's thread may be writing what a lowering loads.
 #define MEMORY(size, Type)                                                     \
     BINARY(LOAD##size, __atomic_load_n((const Type *)a + b, __ATOMIC_RELAXED)) \

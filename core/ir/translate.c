@@ -15,11 +15,6 @@ static void emit_execute(Ir *ir, uint32_t op) {
         ir_emit(ir, IR_END, VAR_NONE, VAR_NONE, VAR_NONE);
 }
 
-void ir_slow_path(Ir *ir, FragmentId fragment, uint32_t op) {
-    ir_begin(ir, fragment);
-    emit_execute(ir, op);
-}
-
 static void emit_listed(Ir *ir, IrOp op, uint32_t list) {
     IrInsn *insn = ir_emit(ir, op, VAR_NONE, VAR_NONE, VAR_NONE);
     insn->list = list;
@@ -65,7 +60,20 @@ static void emit_definition(Ir *ir, uint32_t index) {
         if (operands[i].role & ROLE_WRITE) PUSH(ir->pool, ir->lists, var_of(ir, &operands[i]));
     emit_listed(ir, IR_DEFINE, list);
     ir_go_on(ir, index + 1, NULL);
-    if (slow) ir_slow_path(ir, slow, index);
+    if (!slow) return;
+    ir_begin(ir, slow);
+    emit_execute(ir, index);
+}
+
+// A program that looks for a failure expects some, so those get the quicker, longer code.
+void ir_slow_path(Ir *ir, FragmentId fragment, uint32_t op) {
+    enum { FAILURES = CRSN_OV | CRSN_INVAL | CRSN_FULL | CRSN_EMPTY | CRSN_EOF };
+    bool is_expected = live_flags(ir->analysis->live[op + 1]) & FAILURES;
+    ir_begin(ir, fragment);
+    if (is_expected && has_simple_operands(ir->analysis->program, op_of(ir, op)))
+        emit_definition(ir, op);
+    else
+        emit_execute(ir, op);
 }
 
 // Lists the values of a call, ret or skip, and returns where they start.

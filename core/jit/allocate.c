@@ -61,7 +61,7 @@ static uint32_t first_call_from(const Graph *g, uint32_t position) {
              (call)++)
 
 static bool is_kept(const Value *call, unsigned number) {
-    return call->op == V_CALL_C && target.kept_by_c >> number & 1;
+    return call->op != V_CALL && target.kept_by_c >> number & 1;
 }
 
 static int choose_register(Allocator *a, const Bundle *bundle) {

@@ -94,6 +94,11 @@ static Value *build_arithmetic(Frame *f, const IrInsn *insn) {
     if (insn->op == IR_FIELD) return add_field(g, a, constant_of(&f->ir, insn->b), 8, ANY_OBJECT);
     Value *b = get(f, insn->b);
     if (insn->op == IR_LOAD) return add_load(g, a, b, 0, insn->size);
+    if (insn->op == IR_APPLY) {
+        add_value(g, V_CALL_FLOAT, insn->size, (Value *[]){a, b})->number =
+            constant_of(&f->ir, insn->c);
+        return add_result(g, FLOAT_RESULT);
+    }
     Value *value = insn->op == IR_SELECT ? ADD(g, V_SELECT, get(f, insn->c), constant(g, 0), a, b)
                                          : ADD(g, insn->op, a, b);
     value->test = insn->op == IR_SELECT ? IF_UNEQUAL : insn->test;

@@ -151,11 +151,7 @@ void build_call(Frame *f, const IrInsn *insn) {
     Value *call = add_value(g, V_CALL, count, values);
     call->number = routine->index;
     call->changes = EVERYTHING;
-    for (uint32_t i = 0; i < target.result_count; i++) {
-        Value *result = add_value(g, V_RESULT, 0, NULL);
-        result->number = i;
-        set(f, REGISTER_RES + i, result);
-    }
+    for (uint32_t i = 0; i < target.result_count; i++) set(f, REGISTER_RES + i, add_result(g, i));
     reload(f,
            (analysis->live[insn->origin + 1] & LIVE_RESULTS & LIVE_RESULTS << target.result_count) |
                unit_at(analysis, routine->entry)->writes);

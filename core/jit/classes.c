@@ -17,8 +17,8 @@ static int result_class(const Value *value) {
     case V_LOAD:
     case V_FIELD: return value->size == sizeof(double) ? EITHER : INTEGER;
     case V_PHI:
-    case V_PARAMETER:
-    case V_RESULT: return EITHER;
+    case V_PARAMETER: return EITHER;
+    case V_RESULT: return value->number == FLOAT_RESULT ? FLOAT : EITHER;
     default: return INTEGER;
     }
 }
@@ -28,7 +28,8 @@ static int operand_class(const Value *value, uint32_t index) {
     case IR_FADD ... IR_FDIV:
     case IR_FABS:
     case IR_FSQRT:
-    case IR_TRUNCATE: return FLOAT;
+    case IR_TRUNCATE:
+    case V_CALL_FLOAT: return FLOAT;
     case IR_COMPARE:
     case V_SELECT:
     case V_BRANCH: return index < 2 && value->test & AS_FLOAT ? FLOAT : INTEGER;

@@ -24,7 +24,7 @@ bool jit_dump(Jit *jit, crsn_printer print, void *user) {
         if (mark < end && mark->at <= at) {
             add_heading(jit->analysis->program, mark++, &line);
         } else {
-            text_format(&line, "    %05tx  ", at - jit->space.code);
+            text_format(&line, "    %06tX  ", at - jit->space.data);
             at += backend_disassemble(jit, at, &line);
         }
         if (!line.failed) print(user, text_string(&line));

@@ -59,6 +59,12 @@ Value *constant(Graph *g, uint64_t number) {
     return value;
 }
 
+Value *add_result(Graph *g, uint32_t index) {
+    Value *result = add_value(g, V_RESULT, 0, NULL);
+    result->number = index;
+    return result;
+}
+
 static Value *with_address(Value *value, uint64_t offset, uint8_t size) {
     value->number = offset;
     value->size = size;

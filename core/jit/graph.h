@@ -19,6 +19,7 @@ typedef enum ValueOp {
     V_STORE,       // those bytes = c; from here on, values have effects
     V_CALL,        // routine `number`
     V_CALL_C,      // the function at `number`, with a and b
+    V_CALL_FLOAT,  // the same for a pure function of floats; its result has the number FLOAT_RESULT
     V_HELP,        // the Helper at `number`, with a; slowly, but leaving every register alone
     V_CHECK_DEPTH, // faults if there may be no further call
     V_POLL,        // stops if the run must
@@ -30,6 +31,8 @@ typedef enum ValueOp {
     V_LEAVE, // for the shared `op`
     V_STOP,
 } ValueOp;
+
+enum { FLOAT_RESULT = 16 };
 
 // What a value changes, or a field depends on.
 enum { ITEM_WINDOWS = 1, ANY_OBJECT = 2, EVERYTHING = 3 };
@@ -129,6 +132,7 @@ Value *add_value(Graph *g, unsigned op, uint32_t count, Value *const *args);
 #define ADD(g, op, ...) \
     add_value(g, op, COUNT_OF(((Value *[]){__VA_ARGS__})), (Value *[]){__VA_ARGS__})
 Value *constant(Graph *g, uint64_t number);
+Value *add_result(Graph *g, uint32_t index);
 Value *add_field(Graph *g, Value *base, uint64_t offset, uint8_t size, uint8_t depends);
 Value *add_load(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size);
 Value *add_store(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Value *value);
@@ -151,6 +155,9 @@ static inline Value *resolved(Value *value) {
 static inline bool is_known(const Value *value) { return value->op == V_CONSTANT; }
 static inline bool is_exactly(const Value *value, uint64_t number) {
     return is_known(value) && value->number == number;
+}
+static inline bool is_call(const Value *value) {
+    return value->op >= V_CALL && value->op <= V_CALL_FLOAT;
 }
 static inline bool has_effect(const Value *value) { return value->op >= V_STORE; }
 

@@ -52,6 +52,7 @@ static const uint8_t *compile(Jit *jit, const Routine *routine, uint32_t op) {
     Graph graph = {&jit->scratch, jit, routine};
     build_graph(&graph, op);
     simplify(&graph);
+    drop_depth_checks(&graph);
     while (convert_branches(&graph)) simplify(&graph);
     expand_operations(&graph);
     find_loops(&graph);

@@ -20,7 +20,7 @@ static void number_values(Graph *g) {
             value->position = is_early ? block->first_position - 1 : (position += 2);
             value->block = block;
             value->bundle = NULL;
-            if (value->op == V_CALL || value->op == V_CALL_C) PUSH(g->pool, g->calls, value);
+            if (is_call(value)) PUSH(g->pool, g->calls, value);
             if (has_effect(value)) continue;
             value->bundle = NEW(g->pool, Bundle);
             value->bundle->is_float = value->is_float;

@@ -14,6 +14,9 @@ void merge_blocks(Graph *g);
 void simplify(Graph *g);
 void simplify_values(Graph *g);
 
+// depth.c
+void drop_depth_checks(Graph *g);
+
 // select.c: short branches become selections. Returns whether any did.
 bool convert_branches(Graph *g);
 

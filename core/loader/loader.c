@@ -83,16 +83,24 @@ static Module *new_module(Loader *loader, const char *path) {
 }
 
 bool loader_register(Loader *loader, const crsn_extension *entry, void *state, const char *origin) {
-    return load(loader, new_module(loader, origin), entry, state);
+    return loader_catch_up(loader) && load(loader, new_module(loader, origin), entry, state);
 }
 
 bool loader_use(Loader *loader, const char *name_or_path, const char *folder) {
     if (registry_module(loader->registry, name_or_path)) return true;
+    if (loader->deferred)
+        return loader_catch_up(loader) && loader_use(loader, name_or_path, folder);
     const char *path = search_extension(loader, name_or_path, folder);
     if (!path) return false;
     Module *module = new_module(loader, path);
     const crsn_extension *entry = shared_object_open(loader, path, &module->library);
     return entry && load(loader, module, entry, NULL);
+}
+
+bool loader_catch_up(Loader *loader) {
+    const char *name = loader->deferred;
+    loader->deferred = NULL;
+    return !name || loader_use(loader, name, NULL);
 }
 
 void loader_unload(Loader *loader) {

@@ -16,6 +16,7 @@ typedef struct Loader {
     Runtime *runtime;
     VECTOR(const char *) folders;
     const char *installed_folder;
+    const char *deferred; // an extension that counts as loaded, but that nothing has needed yet
     VECTOR(Option) options;
     Text problem; // why the latest function returned false
 
@@ -32,6 +33,8 @@ typedef struct Loader {
 bool loader_use(Loader *loader, const char *name_or_path, const char *folder);
 // `origin` stands for the file in messages.
 bool loader_register(Loader *loader, const crsn_extension *entry, void *state, const char *origin);
+// Loads the deferred extension, if there still is one.
+bool loader_catch_up(Loader *loader);
 void loader_unload(Loader *loader);
 
 bool loader_fail(Loader *loader, const char *format, ...) CRSN_PRINTF(2, 3); // returns false

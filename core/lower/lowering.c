@@ -206,6 +206,20 @@ static void store(crsn_lowering *is, uint32_t size, crsn_ref array, crsn_ref ind
         l, (Step){IR_STORE, {element_size(l, size)}, use(l, array), use(l, index), use(l, value)});
 }
 
+static crsn_ref apply(Lowering *l, uintptr_t function, uint8_t arity, crsn_ref a, crsn_ref b) {
+    uint8_t address = use(l, constant(&l->is, function));
+    return add_step(l, (Step){IR_APPLY, {arity}, use(l, a), use(l, b), address});
+}
+
+static crsn_ref call_float(crsn_lowering *is, double (*function)(double), crsn_ref a) {
+    return apply((Lowering *)is, (uintptr_t)function, 1, a, a);
+}
+
+static crsn_ref call_float2(crsn_lowering *is, double (*function)(double, double), crsn_ref a,
+                            crsn_ref b) {
+    return apply((Lowering *)is, (uintptr_t)function, 2, a, b);
+}
+
 static const crsn_lowering builder = {
     .constant = constant,
     .is_constant = is_constant,
@@ -227,6 +241,8 @@ static const crsn_lowering builder = {
     .load_field = load_field,
     .load = load,
     .store = store,
+    .call_float = call_float,
+    .call_float2 = call_float2,
 };
 
 static uint8_t operand_step(Lowering *l, const Operand *operand) {

@@ -60,6 +60,7 @@ typedef enum IrOp {
         IR_MOVE, // d = a
     IR_COMPARE,  // d = whether a and b pass `test`
     IR_SELECT,   // d = c ? a : b
+    IR_APPLY,    // d = the function at c, of the float a and, if `size` is 2, b
     IR_FIELD,    // d = the 8 bytes at a + b, which only definitions change
     IR_LOAD,     // d = a[b], of `size` bytes
     IR_STORE,    // a[b] = c, of `size` bytes

@@ -1,7 +1,7 @@
 // A function's code: its frame, its blocks, and its calls.
 #include "jit/x64/encoder.h"
 
-enum { FUNCTION_ALIGNMENT = 32, LOOP_ALIGNMENT = 32, MOST_MOVES = 16 };
+enum { FUNCTION_ALIGNMENT = 32, LOOP_ALIGNMENT = 32, MOST_MOVES = 16, UNROLLED = 48 };
 
 void add_stub(Emitter *e, Flag flag, const Value *value, void *cache) {
     uint8_t *after = emit_jump_if(e, flag, NULL);
@@ -56,6 +56,10 @@ static void emit_call(Emitter *e, const Value *call) {
         if ((*bundle)->home.kind == IN_SLOT) emit_move(e, (*bundle)->home, (*bundle)->location);
     if (call->op == V_CALL) {
         emit_routine_call(e, call);
+    } else if (call->op == V_CALL_FLOAT) {
+        pass_values(e, call, (const uint8_t[]){XMM0, XMM0 + 1});
+        emit_c_call(e, call->number);
+        emit_move(e, in_register(XMM15), in_register(XMM0));
     } else {
         pass_values(e, call, (const uint8_t[]){RDI, RSI});
         emit_c_call(e, call->number);
@@ -74,12 +78,15 @@ static void emit_value(Emitter *e, const Value *value) {
     add_mark(e, value->site.op, NULL);
     switch (value->op) {
     case V_PARAMETER: return;
-    case V_RESULT: return emit_result(e, value, value->number ? RDX : RAX);
+    case V_RESULT:
+        return emit_result(e, value,
+                           value->number == FLOAT_RESULT ? XMM15
+                           : value->number               ? RDX
+                                                         : RAX);
     case IR_COMPARE:
     case V_SELECT: return emit_choice(e, value);
     case V_OBJECT ... V_STORE: return emit_access(e, value);
-    case V_CALL:
-    case V_CALL_C: return emit_call(e, value);
+    case V_CALL ... V_CALL_FLOAT: return emit_call(e, value);
     case V_HELP: return emit_help(e, value->site, value->number);
     case V_CHECK_DEPTH:
         EMIT(e, CMP, reg(CALLS_LEFT), immediate((int64_t)value->number));
@@ -207,6 +214,61 @@ static void emit_stub(Emitter *e, const Stub *stub) {
     emit_transfer(e, ZYDIS_MNEMONIC_JMP, stub->resume);
 }
 
+static void emit_block(Emitter *e, Block *block, const Block *next, bool polls) {
+    block->address = here(e);
+    e->compared = e->result = NULL;
+    EACH (value, block->values)
+        if (polls || (*value)->op != V_POLL) emit_value(e, *value);
+    emit_end(e, block, next);
+}
+
+// How many blocks from a header make up a loop that is worth repeating, and how often.
+static uint32_t plan_copies(const Graph *g, Block *const *blocks, Block *const *end,
+                            uint32_t *length) {
+    const Loop *loop = g->loops.at;
+    while (loop->header != *blocks) loop++;
+    uint32_t size = 0;
+    *length = 0;
+    EACH (each, loop->members) {
+        const Block *member = *each;
+        if (member->cold || is_empty(member)) continue;
+        if (member->end->op == V_SWITCH || (member->is_loop_header && member != loop->header))
+            return 1;
+        EACH (value, member->values) size += is_call(*value) ? UNROLLED : 1;
+        size++, ++*length;
+    }
+    for (uint32_t i = 1; i < *length; i++)
+        if (blocks + i == end || blocks[i]->is_loop_header || blocks[i]->end->op == V_SWITCH)
+            return 1;
+    return size > UNROLLED / 2 ? 1 : size > UNROLLED / 4 ? 2 : 4;
+}
+
+// Each value has one location throughout, so a small loop can simply be emitted several times over.
+// Only the last copy jumps back, and only the first polls. Slow paths come back into the last.
+static uint32_t emit_loop(Emitter *e, Block *const *blocks, Block *const *end) {
+    Block *header = blocks[0];
+    uint32_t length, copies = plan_copies(e->g, blocks, end, &length);
+    if (copies == 1) length = 1;
+    emit_alignment(e, LOOP_ALIGNMENT);
+    const uint8_t *start = here(e);
+    for (uint32_t copy = 1; copy <= copies; copy++) {
+        const Block *after = copy < copies ? header : blocks + length < end ? blocks[length] : NULL;
+        uint32_t kept = e->fixups.count;
+        for (uint32_t i = 0; i < length; i++)
+            emit_block(e, blocks[i], i + 1 < length ? blocks[i + 1] : after, copy == 1);
+        header->address = copy < copies ? here(e) : start;
+        for (uint32_t i = kept, count = e->fixups.count; copy < copies && i < count; i++) {
+            Fixup fixup = e->fixups.at[i];
+            if (fixup.target->address >= start)
+                backend_link(fixup.after, fixup.target->address);
+            else
+                e->fixups.at[kept++] = fixup;
+            e->fixups.count = kept;
+        }
+    }
+    return length;
+}
+
 const uint8_t *backend_emit(Jit *jit, Graph *graph) {
     Emitter emitter = {jit, graph, jit->backend, graph->slot_count * 8}, *e = &emitter;
     Blocks blocks = {0};
@@ -215,12 +277,11 @@ const uint8_t *backend_emit(Jit *jit, Graph *graph) {
     emit_alignment(e, FUNCTION_ALIGNMENT);
     const uint8_t *start = here(e);
     emit_prologue(e);
-    EACH (block, blocks) {
-        if ((*block)->is_loop_header) emit_alignment(e, LOOP_ALIGNMENT);
-        (*block)->address = here(e);
-        e->compared = e->result = NULL;
-        EACH (value, (*block)->values) emit_value(e, *value);
-        emit_end(e, *block, block == &LAST(blocks) ? NULL : block[1]);
+    for (Block **block = blocks.at, **end = block + blocks.count; block < end;) {
+        if ((*block)->is_loop_header)
+            block += emit_loop(e, block, end);
+        else
+            emit_block(e, *block, block + 1 < end ? block[1] : NULL, true), block++;
     }
     EACH (stub, e->stubs) emit_stub(e, stub);
     EACH (fixup, e->fixups) {

@@ -158,10 +158,10 @@ Operand64 absolute(const Emitter *e, uintptr_t address, uint8_t size) {
 size_t backend_disassemble(Jit *jit, const uint8_t *at, Text *text) {
     ZydisDisassembledInstruction decoded;
     if (ZYAN_FAILED(jit->backend->disassemble(ZYDIS_MACHINE_MODE_LONG_64,
-                                              (ZyanU64)(at - jit->space.code), at,
+                                              (ZyanU64)(at - jit->space.data), at,
                                               (size_t)(jit->space.code_next - at), &decoded)))
         return text_put(text, "?"), 1;
-    // Addresses count from the start of the code, and need none of their leading zeros.
+    // Addresses count from the start of the code space, and need none of their leading zeros.
     for (const char *c = decoded.text; *c; c++) {
         text_add(text, c, 1);
         if (*c == 'x' && c > decoded.text && c[-1] == '0')

@@ -291,6 +291,11 @@ struct crsn_lowering {
     /* Element `index` of an array of unsigned integers of 1, 2, 4 or 8 bytes; never remembered. */
     crsn_ref (*load)(crsn_lowering *l, uint32_t size, crsn_ref array, crsn_ref index);
     void (*store)(crsn_lowering *l, uint32_t size, crsn_ref array, crsn_ref index, crsn_ref value);
+
+    /* A direct call of a function that depends on its arguments alone, as those of libm do. */
+    crsn_ref (*call_float)(crsn_lowering *l, double (*function)(double), crsn_ref a);
+    crsn_ref (*call_float2)(crsn_lowering *l, double (*function)(double, double), crsn_ref a,
+                            crsn_ref b);
 };
 
 /* ---- New syntax ---- */
