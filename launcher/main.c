@@ -91,10 +91,7 @@ int main(int argc, char **argv) {
         status = perform(vm, &options);
         if (!report(vm, crsn_close(vm), &options.settings) && status == 0) status = STATUS_FAULT;
         signals_watch(NULL);
-#ifdef __SANITIZE_ADDRESS__
-        // Otherwise this is left to the system, as unloading takes a tenth of a short run.
-        crsn_free(vm);
-#endif
+        // Freeing the VM is left to the system, as that would take a tenth of a short run.
     } else if (status < 0) {
         complain("out of memory");
         status = STATUS_USAGE;

@@ -75,3 +75,11 @@ build() {
         exit 2
     ) 9>"$folder/.lock" </dev/null
 }
+
+# With clang, ASan and UBSan, and ready for libFuzzer.
+build_sanitized() {
+    prepare clang=command:clang "libclang-rt-dev=file:/usr/lib/llvm-*/lib/clang/*/lib/linux/*fuzzer*"
+    CC=clang CFLAGS="${CFLAGS:-} -fsanitize=fuzzer-no-link -fno-sanitize-recover=all" \
+        build "$root/build-sanitize" -Db_sanitize=address,undefined -Doptimization=1 \
+        -Db_lundef=false -Dtests=disabled
+}

@@ -4,6 +4,9 @@
 #include "interp/steps.h"
 #include "runtime/execute.h"
 
+// A call of a definition costs about as much as this many steps.
+enum { LONGEST_LOWERING = 20 };
+
 typedef struct Generator {
     Code *code;
     Runtime *runtime;
@@ -295,6 +298,7 @@ void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool 
     *code = (Code){.unit_slots = NEW_ARRAY(pool, uint64_t *, analysis->units.count)};
     Generator g = {code, runtime, pool, scratch};
     ir_init(&g.ir, scratch, analysis, 0, program->ops.count);
+    g.ir.longest_lowering = LONGEST_LOWERING;
     g.entries = NEW_ARRAY(scratch, FragmentId, program->routines.count);
     for (uint32_t i = 0; i < program->routines.count; i++)
         g.entries[i] = ir_entry_of(&g.ir, program->routines.at[i]);

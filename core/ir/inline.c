@@ -149,7 +149,7 @@ static void emit_exits(Inliner *in, uint32_t op) {
     if (in->exits[0].fragment) ir_slow_path(ir, in->exits[0].fragment, op);
 }
 
-bool ir_inline(Ir *ir, uint32_t index) {
+bool ir_inline(Ir *ir, uint32_t index, uint32_t longest) {
     Inliner in;
     const Op *op = op_of(ir, index);
     const Lowering *l = &in.lowering;
@@ -161,6 +161,10 @@ bool ir_inline(Ir *ir, uint32_t index) {
     memset(in.needed, 0, sizeof in.needed);
     memset(in.read_late, 0, sizeof in.read_late);
     mark_needed(&in, live);
+    uint32_t length = 0;
+    for (uint32_t i = 1; i < l->count; i++)
+        length += in.needed[i] && step_at(&in, i)->op < IR_INPUT;
+    if (longest && length > longest) return false;
     place_inputs(&in);
 
     for (uint32_t i = 1; i < l->count; i++)

@@ -51,7 +51,8 @@ typedef struct Fragment {
 typedef struct Ir {
     Pool *pool;
     const Analysis *analysis;
-    uint32_t first, end; // the ops being translated; reaching any other is an IR_LEAVE
+    uint32_t first, end;       // the ops being translated; reaching any other is an IR_LEAVE
+    uint32_t longest_lowering; // past this many steps a definition is quicker; 0 if never
     VECTOR(IrInsn) code;
     VECTOR(Fragment) fragments; // the first is unused, so that 0 means none
     VECTOR(uint64_t) constants;

@@ -105,6 +105,13 @@ static void emit_skip(Ir *ir, uint32_t index) {
         if (ir->analysis->has_skip[op_of(ir, i)->region]) ir_start_of(ir, i);
 }
 
+static void translate_instruction(Ir *ir, uint32_t index) {
+    const Op *op = op_of(ir, index);
+    bool is_simple = has_simple_operands(ir->analysis->program, op);
+    if (op_goes_on(op) && ir_inline(ir, index, is_simple ? ir->longest_lowering : 0)) return;
+    (is_simple ? emit_definition : emit_execute)(ir, index);
+}
+
 static void translate_body(Ir *ir, uint32_t index) {
     const Op *op = op_of(ir, index);
     switch (op->kind) {
@@ -118,10 +125,7 @@ static void translate_body(Ir *ir, uint32_t index) {
         emit_listed(ir, IR_CALL, list_values(ir, op));
         return ir_go_on(ir, index + 1, NULL);
     case OP_END: ir_emit(ir, IR_END, VAR_NONE, VAR_NONE, VAR_NONE); return;
-    default:
-        if (op_goes_on(op) && ir_inline(ir, index)) return;
-        (has_simple_operands(ir->analysis->program, op) ? emit_definition : emit_execute)(ir,
-                                                                                          index);
+    default: translate_instruction(ir, index);
     }
 }
 

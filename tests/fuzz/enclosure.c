@@ -1,0 +1,110 @@
+#include "enclosure.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+enum { MOST_OUTPUT = 1 << 16, MOST_MICROSECONDS = 50000 };
+
+static bool is_locked;
+static crsn_vm *volatile running;
+static size_t written;
+static const char *input;
+
+void enclosure_lock(bool locked) { is_locked = locked; }
+
+// These two take the place of the C library's.
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
+int open64(const char *path, int flags, ...) {
+    return is_locked ? errno = EACCES, -1 : (int)syscall(SYS_openat, AT_FDCWD, path, flags, 0600);
+}
+
+int ppoll(struct pollfd *watched, nfds_t count, const struct timespec *time, const sigset_t *mask) {
+    (void)watched, (void)count, (void)time, (void)mask;
+    return errno = EINVAL, -1;
+}
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
+
+static ptrdiff_t give_input(void *user, void *bytes, size_t count) {
+    (void)user;
+    size_t length = strnlen(input, count < 5 ? count : 5);
+    memcpy(bytes, input, length);
+    input += length;
+    return (ptrdiff_t)length;
+}
+
+static ptrdiff_t take_output(void *user, int stream, const void *bytes, size_t count) {
+    (void)user, (void)stream, (void)bytes;
+    return (written += count) > MOST_OUTPUT ? errno = ENOSPC, -1 : (ptrdiff_t)count;
+}
+
+static void on_timer(int number) {
+    (void)number;
+    if (running) crsn_interrupt(running);
+}
+
+static crsn_vm *new_vm(void) {
+    crsn_vm *vm = crsn_new();
+    crsn_set_streams(vm, &(crsn_streams){sizeof(crsn_streams), NULL, give_input, take_output});
+    crsn_set_seed(vm, 1);
+    crsn_set_max_memory(vm, 1 << 20);
+    crsn_set_max_depth(vm, 2000);
+    crsn_set_option(vm, "screen.headless", "true");
+    if (crsn_use_standard(vm) || crsn_use(vm, "blancmange") || crsn_use(vm, "bvm"))
+        __builtin_trap();
+    return vm;
+}
+
+// libFuzzer must know the extensions from the start, and they must stay loaded.
+int LLVMFuzzerInitialize(int *argc, char ***argv) { // NOLINT(readability-non-const-parameter)
+    (void)argc, (void)argv;
+    static crsn_vm *volatile keeper;
+    keeper = new_vm();
+    crsn_set_engine(keeper, CRSN_ENGINE_JIT);
+    crsn_load(keeper, "", "", 0);
+    crsn_run(keeper);
+    signal(SIGVTALRM, on_timer);
+    return 0;
+}
+
+crsn_vm *enclosure_open(const char *name, const uint8_t *source, size_t size, bool *loaded) {
+    crsn_vm *vm = running = new_vm();
+    written = 0;
+    input = "12 -3.5e2 caf\xc3\xa9\r\n\xff\xe2\x82 end";
+    enclosure_lock(true);
+    *loaded = crsn_load(vm, name, (const char *)source, size) == CRSN_OK;
+    // One step can take any time, as ldn does.
+    setitimer(ITIMER_VIRTUAL, &(struct itimerval){.it_value = {0, MOST_MICROSECONDS}}, NULL);
+    return vm;
+}
+
+void enclosure_close(crsn_vm *vm) {
+    running = NULL;
+    crsn_free(vm);
+    enclosure_lock(false);
+}
+
+bool enclosure_step(crsn_vm *vm, uint64_t steps) {
+    crsn_status status = crsn_start(vm);
+    if (status == CRSN_RUNNING) status = crsn_step(vm, steps);
+    crsn_frame_at(vm, 0);
+    return status != CRSN_RUNNING && status != CRSN_INTERRUPTED;
+}
+
+void ignore_line(void *user, const char *line) { (void)user, (void)line; }
+
+void enclosure_try_guest(const char *name, const uint8_t *source, size_t size) {
+    bool loaded;
+    crsn_vm *vm = enclosure_open(name, source, size, &loaded);
+    if (loaded) crsn_disassemble(vm, ignore_line, NULL);
+    // With this much room, Blancmange takes its fast paths.
+    crsn_set_max_memory(vm, 80 << 20);
+    if (loaded) enclosure_step(vm, 10000);
+    enclosure_close(vm);
+}
