@@ -6,6 +6,11 @@ core_arguments = [
 # Without these, gcc merges the handlers' dispatch jumps into a few, which predict badly.
 core_arguments += cc.get_supported_arguments('-fno-crossjumping', '-fno-gcse', '-fno-tree-slp-vectorize')
 
+# A thousand handlers take minutes to instrument, and add nothing to a build that is not for speed.
+if get_option('b_sanitize') != 'none' or get_option('optimization') == '0'
+  core_arguments += '-DCRSN_FEW_PAIRS'
+endif
+
 # Zydis is opened when code gets hot, so only its header counts here.
 zydis = get_option('zydis').require(host_machine.cpu_family() == 'x86_64')
 has_jit = cc.has_header_symbol('Zydis/Zydis.h', 'ZydisDisassembleIntel', required: zydis)

@@ -71,7 +71,7 @@ void buffer_close(crsn_object *buffer, uint64_t index, uint64_t count) {
 
 bool buffer_insert(crsn_host *host, crsn_object *buffer, uint64_t index, uint64_t value) {
     if (!buffer_open(host, buffer, index, 1)) return false;
-    buffer->list.items[index] = value;
+    buffer->list.items[index] = value; // NOLINT(clang-analyzer-core.NullDereference): just opened
     return true;
 }
 

@@ -65,6 +65,6 @@ void run_fmt(crsn_call *call) {
         if (out) memcpy(out, call->in[1].list->items + piece->start, piece->count * sizeof *out);
         if (piece->kind) add_field(&writer, piece, *value++);
     }
-    if (!call->host->stopping(call->host))
+    if (writer.state->scratch && !call->host->stopping(call->host))
         call->flags = deliver(call->host, call->in[0].object, writer.state->scratch, writer.count);
 }

@@ -128,13 +128,18 @@ typedef struct Line {
     bool ended; // by a line feed
 } Line;
 
-// Takes the run of single-byte characters at the front of the window, up to a line feed.
+// Takes the run of single-byte characters at the front of the window, up to `count`.
 static void take_plain_bytes(const crsn_object *source, uint64_t *out, Line *line, size_t count) {
     const uint8_t *bytes = source->reader->next;
-    size_t plain = count;
-    if (source->byte_max == UTF8)
-        for (plain = 0; plain < count && bytes[plain] <= UTF8;) plain++;
-    for (size_t i = 0; i < plain; i++) out[i] = bytes[i];
+    uint64_t high_bits = source->byte_max == UTF8 ? UINT64_C(0x8080808080808080) : 0, word;
+    size_t plain = 0;
+    for (; plain + sizeof word <= count; plain += sizeof word) {
+        memcpy(&word, bytes + plain, sizeof word);
+        if (word & high_bits) break;
+#pragma GCC unroll 8
+        for (size_t i = 0; i < sizeof word; i++) out[plain + i] = bytes[plain + i];
+    }
+    for (; plain < count && bytes[plain] <= source->byte_max; plain++) out[plain] = bytes[plain];
     source->reader->next += plain;
     line->count += plain;
 }

@@ -139,7 +139,8 @@ def test_long_runs_agree_with_short_ones(write, tmp_path, batch):
         dice = random.Random(seed)
         pieces = [*'0123456iidsSf!.#?PPPcp["I', "4P5P+", "P6P-", "Pc*", "1P2P=", "3PcPug", "PPl",
                   "P7P_", "r4", "5iP8P&", "Ri.1.2.3.", *"uv^xy<>"[:dice.randrange(8)],
-                  *dice.choice([[], ["9ri]"], ["2r.9rd]"], ["4r.5r!6M", "4r.5r!7m"], ["4PAiP/", "5PAP%"]])]
+                  *dice.choice([[], ["9ri]"], ["2r.9rd]"], ["4r.5r!6M", "4r.5r!7m"],
+                                ["4PAiP/", "5PAP%"]])]
         rows = ["".join(dice.choices(pieces, k=dice.randrange(60)))[:255] for _ in range(5)]
         write("p.bm", "P" * 255 + "v" + "".join(row.ljust(255) + ">" for row in rows))
         long, short = (crsn("-x", "blancmange", "-e", COMPARE, steps, cwd=tmp_path)

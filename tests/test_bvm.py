@@ -59,12 +59,14 @@ def result_of(write, source, a, b):
 
 @pytest.mark.parametrize("source, a, b, r00, rmd", [
     ("MOV R00 R01", 5, 0, 5, 0), ("MRX R00|ARG 0xFFFFFF", 0, 0, 0xffffff, 0),
-    ("MOV R00 R01|NIL R00", 5, 0, 0, 0), ("MMX R01|ARG 0xFFFFFF|LFX R00|ARG 0xFFFFFF", -3, 0, -3, 0),
+    ("MOV R00 R01|NIL R00", 5, 0, 0, 0),
+    ("MMX R01|ARG 0xFFFFFF|LFX R00|ARG 0xFFFFFF", -3, 0, -3, 0),
     ("STM R01 500|MEX|ARG 600|ARG 500|LFX R00|ARG 600", 8, 0, 8, 0),
     ("NOT R00 R00|LFX R00|ARG 0x900000", 0, 0, 0, 0),
     ("ADD R00 R01 R02", 2**31 - 1, 1, -2**31, 0), ("SUB R00 R01 R02", 1, 3, -2, 0),
     ("MUL R00 R01 R02", 65536, 65537, 65536, 0), ("AND R00 R01 R02", 12, 10, 8, 0),
-    ("NOT R00 R01", 5, 0, -6, 0), ("DIV R00 R01 R02", 7, 2, 3, 1), ("DIV R00 R01 R02", -7, 2, -4, 1),
+    ("NOT R00 R01", 5, 0, -6, 0), ("DIV R00 R01 R02", 7, 2, 3, 1),
+    ("DIV R00 R01 R02", -7, 2, -4, 1),
     ("DIV R00 R01 R02", 7, -2, -4, -1), ("DIV R00 R01 R02", -2**31, -1, -2**31, 0),
     ("JMP A|HLT|A: MOV R00 PC", 0, 0, 4, 0), ("JMP R01|HLT|NOT R00 R00", 2, 0, -1, 0),
     ("MOV PC R01|HLT|NOT R00 R00", 2, 0, -1, 0), ("JPX|ARG 3|HLT|NOT R00 R00", 0, 0, -1, 0),

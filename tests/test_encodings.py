@@ -61,11 +61,11 @@ def test_numbers_ignore_the_hosts_locale(write, tmp_path):
     subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", tmp_path / "de"], check=True)
     source = write("host.c", r'''#include <crsn/crsn.h>
         #include <locale.h>
-        int main(int, char **);
         int main(int argc, char **argv) {
-            if (!setlocale(LC_ALL, "") || *localeconv()->decimal_point != ',') return 3;
+            if (argc < 2 || !setlocale(LC_ALL, "")) return 2;
+            if (*localeconv()->decimal_point != ',') return 3;
             crsn_vm *vm = crsn_new();
-            int status = crsn_use_standard(vm) || crsn_load_file(vm, argv[argc - 1]) || crsn_run(vm);
+            int status = crsn_use_standard(vm) || crsn_load_file(vm, argv[1]) || crsn_run(vm);
             crsn_free(vm);
             return status;
         }''')

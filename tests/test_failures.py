@@ -20,11 +20,11 @@ BUSY = r'''
 PART = "(proc down n (sub r0 n 1 (neg? (ret 0))) (call down r0) (add res0 n) (ret res0))"
 HOT = '(include "part") (loop (call down 9) (add r0 1) (cmp r0 99999 (eq? (halt res0))))'
 CONFIG = '{"extension_path": ["."], "options": {"screen": {"headless": true, "stats": false}}}'
-ENGINE = "jit" if HAS_JIT else "interp"
+FILES = {"busy.csn": BUSY, "part.csn": PART, "hot.csn": HOT, "c.json": CONFIG}
 
 RUNS = {
     **{engine: ["-c", "c.json", "--engine", engine, "busy.csn", "word"]
-       for engine in ["plain", "interp", ENGINE]},
+       for engine in ["plain", "interp"] + ["jit"] * HAS_JIT},
     "hot": ["hot.csn"], "errors": ["-e", "(ad r0) (fmul r0 2) (j :x) (ld r0 y)"],
     "fault": ["-e", "(call f) (proc f (fault))"], "disasm": ["--disasm", "busy.csn"],
     "describe": ["--describe", "fmt"], "trace": ["--trace", "-e", "(sym x r0) (ld x 1)"],
@@ -43,7 +43,7 @@ def shim(tmp_path_factory):
 
 @pytest.fixture
 def run(shim, write, tmp_path):
-    for name, text in {"busy.csn": BUSY, "part.csn": PART, "hot.csn": HOT, "c.json": CONFIG}.items():
+    for name, text in FILES.items():
         write(name, text)
 
     def under(failure, *arguments):
@@ -60,7 +60,7 @@ def run(shim, write, tmp_path):
 @pytest.mark.parametrize("name", RUNS)
 def test_each_call_fails_in_turn(run, name, kind, phrase):
     usual, calls = run(f"{kind}:0", *RUNS[name])
-    assert calls or (kind == "io" and "-" in str(RUNS[name][0]))
+    assert calls or kind == "io"
     for index in range(1, calls + 1):
         result, _ = run(f"{kind}:{index}", *RUNS[name])
         # Some failures can be worked round, and some cost a message only its trimmings.

@@ -1,7 +1,6 @@
 """The plugin ABI: what it offers, and how it refuses."""
 import pytest
-from harness import (BUILD, ENGINES, ROOT, TESTS, assert_fails, command, compile_c, compile_plugin,
-                     crsn, ok)
+from harness import BUILD, ENGINES, ROOT, TESTS, assert_fails, command, compile_plugin, crsn, ok
 
 
 # The second is compiled against the headers of the first release, which never change.

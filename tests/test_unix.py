@@ -37,7 +37,8 @@ def test_prompt_on_a_pipe():
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize("source, status", [(YES, 141), ("(loop (ld @cout 10 (eof? (halt 7))))", 7)])
+@pytest.mark.parametrize("source, status", [(YES, 141),
+                                            ("(loop (ld @cout 10 (eof? (halt 7))))", 7)])
 def test_closed_pipe(engine, source, status):
     with start("--engine", engine, "-e", source) as program:
         program.stdout.readline()

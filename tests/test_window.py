@@ -87,7 +87,8 @@ def test_keys_buttons_and_focus(desktop):
     for action, state in [("keydown a", "keys 10"), ("keydown Left", "keys 11"),
                           ("keyup a", "keys 01"), ("mousemove 110 120 mousedown 1", "buttons 100"),
                           ("mouseup 1 mousedown 3", "buttons 010"),
-                          ("mouseup 3 mousedown 2", "buttons 001"), ("mouseup 2", "01 buttons 000")]:
+                          ("mouseup 3 mousedown 2", "buttons 001"),
+                          ("mouseup 2", "01 buttons 000")]:
         desktop.do(action)
         desktop.expect(state)
     desktop.do("mousemove 0 0")

@@ -1,8 +1,8 @@
 #include "workload.h"
 
 static uint64_t run(uint64_t n) {
-    double *a = malloc(n * n * sizeof *a), total = 0;
-    for (uint64_t i = 0; i < n * n; i++) a[i] = i % 7;
+    double *a = calloc(n * n, sizeof *a), total = 0;
+    for (uint64_t i = 0; i < n * n; i++) a[i] = (double)(i % 7);
     for (uint64_t i = 0; i < n * n; i += n)
         for (uint64_t col = 0; col < n; col++) {
             double sum = 0;
@@ -10,5 +10,5 @@ static uint64_t run(uint64_t n) {
             total += sum;
         }
     free(a);
-    return total;
+    return (uint64_t)total;
 }

@@ -2,7 +2,9 @@
 
 #include "workload.h"
 
-static double entry(int64_t i, int64_t j) { return 1.0 / ((double)((i + j) * (i + j + 1)) * 0.5 + (double)(i + 1)); }
+static double entry(int64_t i, int64_t j) {
+    return 1.0 / ((double)((i + j) * (i + j + 1)) * 0.5 + (double)(i + 1));
+}
 
 static void times(int64_t n, const double *from, double *to, int transposed) {
     for (int64_t i = 0; i < n; i++) {

@@ -90,7 +90,7 @@ static bool assemble_as_jump(Assembler *a, const Node *branch, Condition conditi
     if (branch->is.count != 2) return false;
     const char *name = head_text(node_item(branch, 1));
     bool is_jump = strcmp(name, "j") == 0;
-    Statement s;
+    Statement s = {0};
     if ((!is_jump && strcmp(name, "break") != 0 && strcmp(name, "continue") != 0) ||
         !take_apart(a, node_item(branch, 1), &s) || s.branch_count)
         return false;
@@ -164,7 +164,7 @@ static void dispatch(Assembler *a, Statement *s) {
 }
 
 void assemble_statement(Assembler *a, const Node *form) {
-    Statement s;
+    Statement s = {.name = ""};
     if (a->diagnostics->errors > MAX_ERRORS || !take_apart(a, form, &s)) return;
     if (s.name[0] == ':') {
         if (form->is.count > 1)

@@ -10,11 +10,17 @@ enum { FUEL = 4093, TRIES = 4 };
 
 // A macro cannot be expanded within itself, hence the two lists.
 // clang-format off
+#ifdef CRSN_FEW_PAIRS
+#define FIRSTS(X) X(ADD)
+#elif defined __clang__ // which takes minutes over the full list
+#define FIRSTS(X) X(MOVE) X(ADD) X(SUB) X(FMUL) X(LOAD_ITEM) X(STORE_ITEM) X(IF_EQ) X(IF_LTU)
+#else
 #define FIRSTS(X) \
     X(MOVE) X(ADD) X(SUB) X(MUL) X(AND) X(OR) X(XOR) X(SHL) X(SHR) X(MODU) X(FADD) X(FSUB) X(FMUL) \
     X(TO_FLOAT) X(LOAD_ITEM) X(STORE_ITEM) X(TAKE_BYTE) X(IF_EQ) X(IF_NE) X(IF_LTU) X(IF_LEU) \
     X(IF_LTS) X(IF_LES) X(IF_ANY) X(IF_NONE) X(IF_FLT) X(IF_NOT_FLT) X(SAVE) X(RESTORE) \
     X(FADD_LAST) X(FSUB_LAST) X(FMUL_LAST) X(FADD_SELF) X(FMUL_SELF)
+#endif
 #define SECONDS(X, A) \
     X(A, MOVE) X(A, ADD) X(A, SUB) X(A, MUL) X(A, AND) X(A, OR) X(A, XOR) X(A, SHL) X(A, SHR) \
     X(A, MODU) X(A, FADD) X(A, FSUB) X(A, FMUL) X(A, TO_FLOAT) X(A, LOAD_ITEM) X(A, STORE_ITEM) \

@@ -182,9 +182,8 @@ static bool alias_field(Generator *g, const IrInsn *insn) {
     if (!is_constant(insn->a) || !is_temporary ||
         live_flags(g->ir.analysis->live[insn->origin + 1]))
         return false;
-    // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    g->fields[insn->d - VAR_TEMPORARY] =
-        (uint64_t *)(constant_of(&g->ir, insn->a) + constant_of(&g->ir, insn->b));
+    uintptr_t address = constant_of(&g->ir, insn->a) + constant_of(&g->ir, insn->b);
+    g->fields[insn->d - VAR_TEMPORARY] = (uint64_t *)address; // NOLINT(performance-no-int-to-ptr)
     return true;
 }
 

@@ -38,7 +38,7 @@ static bool is_hot(Interp *interp, uint32_t op) {
 bool interp_sample(Interp *interp, const Insn *insn) {
     if (!interp->may_compile) return true;
     uint32_t op = origin_of(interp, insn);
-    if (landing_of(interp, op) != insn) return false;
+    if (interp->code.landings[op] != insn - interp->code.insns.at + 1) return false;
     if (!interp->heat)
         interp->heat = calloc(interp->analysis->program->ops.count, sizeof(uint32_t));
     if (!interp->heat || !is_hot(interp, op)) return true;
@@ -46,7 +46,9 @@ bool interp_sample(Interp *interp, const Insn *insn) {
         interp->jit =
             jit_open(interp->runtime, interp->analysis, interp->code.landings, &interp->why_no_jit);
     interp->may_compile = interp->jit && jit_prepare(interp->jit, op);
-    if (interp->may_compile) ((Insn *)insn)->handler = handler_for(DO_NATIVE, DO_END);
+    if (interp->may_compile)
+        interp->code.insns.at[interp->code.landings[op] - 1].handler =
+            handler_for(DO_NATIVE, DO_END);
     return true;
 }
 

@@ -70,7 +70,7 @@ static int choose_register(Allocator *a, const Bundle *bundle) {
     EACH_CALL (index, g, bundle) {
         const Value *call = g->calls.at[index];
         *(call->op == V_CALL ? &routine_cost : &c_cost) +=
-            call->block->frequency * (bundle->home.kind == IN_MEMORY ? 1 : 2);
+            call->block->frequency * (bundle->home.kind == IN_MEMORY ? 1.0F : 2.0F);
     }
     EACH (affinity, bundle->affinities)
         if (!affinity->other || affinity->other->location.kind == IN_REGISTER)

@@ -32,7 +32,7 @@ static Keys bit_of(const Value *value) { return value->key ? UINT64_C(1) << (val
 static bool is_same(const Key *a, const Key *b) {
     return a->model->op == b->model->op && a->model->number == b->model->number &&
            a->model->depends == b->model->depends && a->owner == b->owner &&
-           (a->root == b->root || (is_known(a->root) && is_exactly(b->root, a->root->number)));
+           is_equal(a->root, b->root);
 }
 
 // Only what can be loaded at any time without harm: not the fields of an object's own data.
@@ -42,7 +42,7 @@ static void assign_key(Cache *c, Value *value) {
     Key key = {value, base};
     if (value->op == V_FIELD && !is_known(base)) {
         if (base->op != V_OBJECT || !base->key) return;
-        key = (Key){value, c->keys[base->key - 1].root, base->key};
+        key = (Key){value, resolved(base->args[0]), base->key};
     }
     uint32_t index = 0;
     while (index < c->count && !is_same(&c->keys[index], &key)) index++;
@@ -50,7 +50,7 @@ static void assign_key(Cache *c, Value *value) {
     if (index == c->count) c->keys[c->count++] = key;
     value->key = (uint8_t)(index + 1);
     *(is_known(key.root) ? &c->always_defined : &key.root->rooted_keys) |= bit_of(value);
-    for (uint8_t changes = 1; changes <= EVERYTHING; changes++)
+    for (int changes = 1; changes <= EVERYTHING; changes++)
         if (changes & value->depends) c->changed_by[changes] |= bit_of(value);
 }
 

@@ -156,6 +156,9 @@ static inline bool is_known(const Value *value) { return value->op == V_CONSTANT
 static inline bool is_exactly(const Value *value, uint64_t number) {
     return is_known(value) && value->number == number;
 }
+static inline bool is_equal(const Value *a, const Value *b) {
+    return a == b || (is_known(a) && is_exactly(b, a->number));
+}
 static inline bool is_call(const Value *value) {
     return value->op >= V_CALL && value->op <= V_CALL_FLOAT;
 }

@@ -62,13 +62,13 @@ static void add_poll(Graph *g, Block *header) {
 
 // Each way on from a block is taken as likely as the other, unless it is cold or leaves a loop.
 static void estimate_frequency(Block *block) {
-    float most = 1, sum = block->index == 0;
+    float most = 1, sum = block->index ? 0 : most;
     for (int i = 0; i < block->depth; i++) most *= TURNS;
     EACH (each, block->predecessors) {
         const Block *from = *each;
-        float ways = 0;
+        int ways = 0;
         EACH (next, from->successors) ways += !(*next)->cold && (*next)->depth >= from->depth;
-        if (from->index < block->index) sum += from->frequency / (ways ? ways : 1);
+        if (from->index < block->index) sum += from->frequency / (float)(ways ? ways : 1);
     }
     block->frequency = block->cold                           ? most / COLD_ODDS
                        : block->is_loop_header || sum > most ? most

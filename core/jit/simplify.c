@@ -11,8 +11,7 @@ static Value *simplify_phi(Value *phi) {
     Value *only = NULL;
     for (uint32_t i = 0; i < phi->count; i++) {
         Value *arg = phi->args[i];
-        if (arg == phi || arg == only || (only && is_known(only) && is_exactly(arg, only->number)))
-            continue;
+        if (arg == phi || (only && is_equal(only, arg))) continue;
         if (only) return NULL;
         only = arg;
     }
@@ -82,8 +81,9 @@ static bool simplify_value(Graph *g, Value *value, bool reshapes) {
 
 static void keep_used(Values *values) {
     uint32_t kept = 0;
-    EACH (value, *values)
-        if ((*value)->is_used) values->at[kept++] = *value;
+    for (uint32_t i = 0; i < values->count; i++)
+        // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): no item is NULL
+        if (values->at[i]->is_used) values->at[kept++] = values->at[i];
     values->count = kept;
 }
 

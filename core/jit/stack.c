@@ -41,12 +41,12 @@ void help_make_room(Jit *jit, uint64_t op) {
     stack_arm(jit);
 }
 
-static const ReturnPoint *return_point_at(const Jit *jit, const uint8_t *sp) {
+static ReturnPoint return_point_at(const Jit *jit, const uint8_t *sp) {
     uint32_t offset = (uint32_t)(*(uint8_t *const *)sp - jit->space.code);
     const ReturnPoint *low = jit->return_points.at;
     for (uint32_t count = jit->return_points.count, half; (half = count / 2); count -= half)
         if (low[half].offset <= offset) low += half;
-    return low;
+    return *low;
 }
 
 // Counts the ops of the frames, and stores them backward from `calls_end` unless that is NULL.
@@ -54,13 +54,13 @@ static uint32_t walk(const Jit *jit, bool skips_first, uint32_t *calls_end) {
     uint32_t count = 0;
     // The outermost return address leads back to C.
     for (const uint8_t *sp = jit->shared->native_sp; sp < jit->stack_top - sizeof sp;) {
-        const ReturnPoint *point = return_point_at(jit, sp);
-        for (const Site *site = &point->site; site; site = site->caller, skips_first = false) {
+        ReturnPoint point = return_point_at(jit, sp);
+        for (const Site *site = &point.site; site; site = site->caller, skips_first = false) {
             if (skips_first) continue;
             count++;
             if (calls_end) *--calls_end = site->op;
         }
-        sp += sizeof sp + point->frame_size;
+        sp += sizeof sp + point.frame_size;
     }
     return count;
 }
@@ -68,7 +68,7 @@ static uint32_t walk(const Jit *jit, bool skips_first, uint32_t *calls_end) {
 void stack_trace(Jit *jit, const uint64_t *op, uint32_t depth_below) {
     uint32_t depth = depth_below + walk(jit, !op, NULL);
     uint32_t *calls = runtime_trace(
-        jit->runtime, op ? (uint32_t)*op : return_point_at(jit, jit->shared->native_sp)->site.op,
+        jit->runtime, op ? (uint32_t)*op : return_point_at(jit, jit->shared->native_sp).site.op,
         depth);
     if (calls) walk(jit, !op, calls + depth);
 }

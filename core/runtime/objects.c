@@ -99,7 +99,7 @@ void object_destroy(Runtime *runtime, Object *object) {
     if (type->hooks.destroy) type->hooks.destroy(&type->module->host, &object->is);
     uint64_t handle = object->is.handle;
     clear(objects, object, handle + generation);
-    if (object_fixed(objects, handle)) return;
+    if ((uint32_t)handle < FIXED_HANDLES) return;
     runtime->memory_used -= OBJECT_COST;
     // A slot that has used up its generations is retired, so no handle ever comes back.
     if (object->is.handle < generation) return;

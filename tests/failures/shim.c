@@ -38,7 +38,7 @@ static bool is_mode(const char *mode) {
 }
 
 static bool fails(const char *mode, int error) {
-    if (!is_mode(mode) || ++calls != strtol(strchr(getenv("FAIL"), ':') + 1, NULL, 10))
+    if (!is_mode(mode) || ++calls != strtol((getenv("FAIL") ?: "") + strlen(mode) + 1, NULL, 10))
         return false;
     errno = error;
     return true;

@@ -46,7 +46,7 @@ static ptrdiff_t take_output(void *user, int stream, const void *bytes, size_t c
 
 static void on_timer(int number) {
     (void)number;
-    if (running) crsn_interrupt(running);
+    if (running) crsn_interrupt(running); // NOLINT(bugprone-signal-handler): it is made for that
 }
 
 static crsn_vm *new_vm(void) {

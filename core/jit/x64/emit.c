@@ -57,11 +57,11 @@ static void emit_call(Emitter *e, const Value *call) {
     if (call->op == V_CALL) {
         emit_routine_call(e, call);
     } else if (call->op == V_CALL_FLOAT) {
-        pass_values(e, call, (const uint8_t[]){XMM0, XMM0 + 1});
+        pass_values(e, call, (const uint8_t[MOST_MOVES]){XMM0, XMM0 + 1});
         emit_c_call(e, call->number);
         emit_move(e, in_register(XMM15), in_register(XMM0));
     } else {
-        pass_values(e, call, (const uint8_t[]){RDI, RSI});
+        pass_values(e, call, (const uint8_t[MOST_MOVES]){RDI, RSI});
         emit_c_call(e, call->number);
         emit_poll(e, call);
     }
@@ -165,7 +165,7 @@ static void emit_end(Emitter *e, const Block *block, const Block *next) {
     case V_BRANCH: return emit_branch(e, block, next);
     case V_SWITCH: return emit_switch(e, block);
     case V_RETURN:
-        pass_values(e, end, (const uint8_t[]){RAX, RDX});
+        pass_values(e, end, (const uint8_t[MOST_MOVES]){RAX, RDX});
         move_stack(e, ZYDIS_MNEMONIC_ADD);
         return EMIT_BARE(e, RET);
     case V_LEAVE:

@@ -66,7 +66,7 @@ static void keep_registers(Emitter *e, bool restores) {
 // Calls the Helper in RAX with RDX, keeping every other register, and then stops if the run must.
 static void emit_help(Emitter *e) {
     to_c_stack(e);
-    EMIT(e, SUB, reg(RSP), immediate(XMM14 * 8));
+    EMIT(e, SUB, reg(RSP), immediate((int64_t)XMM14 * 8));
     keep_registers(e, false);
     load_number(e, RDI, (uintptr_t)e->jit);
     EMIT(e, MOV, reg(RSI), reg(RDX));
