@@ -18,34 +18,35 @@ static bool overlap(const Ranges *a, const Ranges *b) {
     return false;
 }
 
-static void merge(Graph *g, Bundle *into, Bundle *from, Ranges *spare) {
-    const Ranges *a = &into->ranges, *b = &from->ranges;
-    if (into == from || into->is_float != from->is_float || from->home.kind || overlap(a, b))
+// Blocks are visited in order, so only the last few ranges of the larger bundle are involved.
+static void merge(Graph *g, Bundle *into, Bundle *from, Ranges *tail) {
+    if (into->ranges.count < from->ranges.count) return merge(g, from, into, tail);
+    if (into == from || into->is_float != from->is_float || into->home.kind || from->home.kind)
         return;
-    Ranges both = {spare->at, 0, spare->capacity};
-    for (uint32_t i = 0, j = 0; i < a->count || j < b->count;) {
-        bool a_first = j == b->count || (i < a->count && a->at[i].first < b->at[j].first);
-        add_range(g->pool, &both, a_first ? a->at[i++] : b->at[j++]);
+    const Ranges *added = &from->ranges;
+    uint32_t kept = into->ranges.count;
+    while (kept && into->ranges.at[kept - 1].end > added->at[0].first) kept--;
+    tail->count = 0;
+    for (uint32_t i = kept; i < into->ranges.count; i++) PUSH(g->pool, *tail, into->ranges.at[i]);
+    if (overlap(tail, added)) return;
+    into->ranges.count = kept;
+    for (uint32_t i = 0, j = 0; i < tail->count || j < added->count;) {
+        bool is_own =
+            j == added->count || (i < tail->count && tail->at[i].first < added->at[j].first);
+        add_range(g->pool, &into->ranges, is_own ? tail->at[i++] : added->at[j++]);
     }
-    *spare = into->ranges;
-    into->ranges = both;
     into->benefit += from->benefit;
     from->merged_into = into;
 }
 
 // What enters a loop stays apart from what goes round it, so each loop gets registers on its merit.
-static void merge_phis(Graph *g, bool cold) {
-    Ranges spare = {0};
-    EACH (each, g->blocks) {
-        const Block *block = *each;
-        for (uint32_t i = 0; i < block->predecessors.count; i++) {
-            const Block *from = block->predecessors.at[i];
-            if (from->cold != cold || (block->is_loop_header && from->index < block->index))
-                continue;
-            EACH (phi, block->phis)
-                if (!is_known((*phi)->args[i]))
-                    merge(g, bundle_of(*phi), bundle_of((*phi)->args[i]), &spare);
-        }
+static void merge_phis(Graph *g, const Block *block, bool cold, Ranges *spare) {
+    for (uint32_t i = 0; i < block->predecessors.count; i++) {
+        const Block *from = block->predecessors.at[i];
+        if (from->cold != cold || (block->is_loop_header && from->index < block->index)) continue;
+        EACH (phi, block->phis)
+            if (!is_known((*phi)->args[i]))
+                merge(g, bundle_of(*phi), bundle_of((*phi)->args[i]), spare);
     }
 }
 
@@ -78,8 +79,9 @@ static void note_affinities(Graph *g, const Block *block, const Value *value) {
 }
 
 void make_bundles(Graph *g) {
-    merge_phis(g, false);
-    merge_phis(g, true);
+    Ranges spare = {0};
+    EACH (block, g->blocks)
+        merge_phis(g, *block, false, &spare), merge_phis(g, *block, true, &spare);
     EACH (block, g->blocks)
         EACH_VALUE (value, *block) note_affinities(g, *block, value);
 }
