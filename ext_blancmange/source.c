@@ -68,6 +68,8 @@ void source_load(crsn_guest *guest) {
         else if (token != PLANE_START && !place(m, cell++, (uint8_t)token, start))
             return;
     }
+    // Its pointer would circle for ever. An object can still be given its cells.
+    if (!m->rows.size && !guest->is_object) guest->error(guest, at, "the program has no cells");
 }
 
 size_t source_offset_of(const Machine *m, Cell at) {

@@ -142,6 +142,8 @@ static void run_bfrpop(crsn_call *call) {
     if (has_items(call)) take(call, 0);
 }
 
+static void lower_bfrpop(crsn_lowering *l) { lower_give(l, l->shift_item(l, l->in[0])); }
+
 static void run_bfcmp(crsn_call *call) {
     const crsn_list *a = &call->in[0].object->list, *b = call->in[1].list;
     uint64_t i = 0;
@@ -177,7 +179,8 @@ static const crsn_instruction instructions[] = {
     {"bfpop", "Wr @Items", run_bfpop, 0, "Take the last item; with none, 0, empty and ov.",
      lower_bfpop},
     {"bfrpush", "@buffer Rd", run_bfrpush, 0, "Add an item at the front."},
-    {"bfrpop", "Wr @buffer", run_bfrpop, 0, "Take the first item; with none, 0, empty and ov."},
+    {"bfrpop", "Wr @buffer", run_bfrpop, 0, "Take the first item; with none, 0, empty and ov.",
+     lower_bfrpop},
     {"bfcmp", "@Items Text", run_bfcmp, 0,
      "Compare item by item, as a dictionary does: eq, lt or gt."},
     {0},

@@ -125,7 +125,8 @@ class Generator:
             ] * (buffer == "@g13") + ["(xch g13 g14)"] * 6) if buffer != "@arg15" else ""
         return self.finish(self.pick([f"bfrd {self.write()} {buffer} {index}"] * 3 + [
             f"bfwr {buffer} {index} {self.read()}"] * 3 + [
-            f"bfpush {buffer} {self.read()}", f"bfpop {self.write()} {buffer}",
+            f"bfpush {buffer} {self.read()}",
+            f"{self.pick(['bfpop', 'bfrpop'])} {self.write()} {buffer}",
             f"bfsz {self.write()} {buffer}", f"bfrpush {buffer} {self.read()}",
             f"ld {buffer} {self.read()}", f"ld {self.write()} {buffer}",
             f"bfrsz {buffer} {self.pick([0, 4, 40])}", f"bfio {buffer} {self.pick('1234')}",

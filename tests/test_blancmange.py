@@ -86,6 +86,7 @@ def test_exit_status_and_standard_error(run):
     ("4dm", 1, ["past the memory limit"]),
     ("7dY", 1, ["past the memory limit"]),
     ("Q\n \\4g", 2, ["p.bm:2:2: error: bad escape"]),
+    ("~ nothing ~", 2, ["has no cells"]),
     ("Q\\", 2, ["bad escape"]),
     ("Q ~ open", 2, ["p.bm:1:3: error:", "never closed"]),
     ("Q{" * 256, 2, ["p.bm:1:512: error:", "257th plane"]),

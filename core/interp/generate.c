@@ -206,7 +206,7 @@ static void emit_insn(Generator *g, const IrInsn *insn) {
     case IR_OBJECT:
         out.b = slot(g, insn->b == VAR_NONE ? VAR_CONSTANT : insn->b);
         return emit(g, DO_OBJECT, out);
-    case IR_ITEM_COUNT ... IR_POP_ITEM:
+    case IR_ITEM_COUNT ... IR_SHIFT_ITEM:
         return emit(g, DO_ITEM_COUNT + (insn->op - IR_ITEM_COUNT), out);
     case IR_TAKE:
     case IR_PUT: return emit_transfer(g, insn, out);

@@ -138,6 +138,15 @@ STEP_FUNCTION(POP_ITEM) {
     return false;
 }
 
+STEP_FUNCTION(SHIFT_ITEM) {
+    crsn_object *object = find_object(m, i);
+    if (UNLIKELY(!object->list.count || !object->capacity)) return true;
+    object->list.count--;
+    object->capacity--;
+    *i->d = *object->list.items++;
+    return false;
+}
+
 STEP_FUNCTION(TAKE) {
     crsn_object *object = find_object(m, i);
     return UNLIKELY(!window_take(object, i->d));

@@ -29,4 +29,4 @@ void ir_test_condition(Ir *ir, uint32_t op);
 // inline.c: emits the op's lowering, and returns false if it has none to use.
 bool ir_inline(Ir *ir, uint32_t op, uint32_t longest);
 // translate.c: a cold fragment that runs the op by its definition, and goes on.
-void ir_slow_path(Ir *ir, FragmentId fragment, uint32_t op);
+void ir_slow_path(Ir *ir, FragmentId fragment, uint32_t op, bool stores);

@@ -126,7 +126,8 @@ static void emit_step(Inliner *in, uint32_t index) {
     }
     Var direct = direct_destination(in, index);
     if (direct != VAR_NONE) in->vars[index] = direct;
-    bool has_result = !step_has_effect(step->op) || step->op == IR_POP_ITEM;
+    bool has_result =
+        !step_has_effect(step->op) || step->op == IR_POP_ITEM || step->op == IR_SHIFT_ITEM;
     FragmentId exit = may_fail(step->op) ? exit_fragment(in) : 0;
     IrInsn *insn = ir_emit(in->ir, step->op, has_result ? in->vars[index] : VAR_NONE,
                            in->vars[step->a], in->vars[step->b]);
@@ -146,7 +147,7 @@ static void emit_exits(Inliner *in, uint32_t op) {
         ir_emit(ir, IR_GIVE_BACK, VAR_NONE, in->exits[i].handle, VAR_NONE);
         ir_jump(ir, in->exits[i - 1].fragment);
     }
-    if (in->exits[0].fragment) ir_slow_path(ir, in->exits[0].fragment, op);
+    if (in->exits[0].fragment) ir_slow_path(ir, in->exits[0].fragment, op, in->lowering.has_stored);
 }
 
 bool ir_inline(Ir *ir, uint32_t index, uint32_t longest) {

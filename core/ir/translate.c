@@ -65,10 +65,11 @@ static void emit_definition(Ir *ir, uint32_t index) {
     emit_execute(ir, index);
 }
 
-// A program that looks for a failure expects some, so those get the quicker, longer code.
-void ir_slow_path(Ir *ir, FragmentId fragment, uint32_t op) {
+// The quicker, longer code goes where it is likely to run: where the program looks for a failure,
+// and after stores, whose definitions do what the lowerings leave out, such as growing a buffer.
+void ir_slow_path(Ir *ir, FragmentId fragment, uint32_t op, bool stores) {
     enum { FAILURES = CRSN_OV | CRSN_INVAL | CRSN_FULL | CRSN_EMPTY | CRSN_EOF };
-    bool is_expected = live_flags(ir->analysis->live[op + 1]) & FAILURES;
+    bool is_expected = stores || live_flags(ir->analysis->live[op + 1]) & FAILURES;
     ir_begin(ir, fragment);
     if (is_expected && has_simple_operands(ir->analysis->program, op_of(ir, op)))
         emit_definition(ir, op);

@@ -154,6 +154,7 @@ void build_object_access(Frame *f, const IrInsn *insn) {
     }
     case IR_PUSH_ITEM: return push(&a);
     case IR_POP_ITEM: return fail_if_zero(&a, window(&a, AT(capacity))), take_back(&a);
+    case IR_SHIFT_ITEM: return fail_if_zero(&a, window(&a, AT(capacity))), take_front(&a);
     case IR_TAKE: return choose_way(&a, takes);
     case IR_PUT: return choose_way(&a, puts);
     case IR_GIVE_BACK: return choose_way(&a, gives);

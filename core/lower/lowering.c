@@ -163,6 +163,10 @@ static crsn_ref pop_item(crsn_lowering *is, crsn_ref object) {
     return item_step(is, IR_POP_ITEM, object, 0, 0);
 }
 
+static crsn_ref shift_item(crsn_lowering *is, crsn_ref object) {
+    return item_step(is, IR_SHIFT_ITEM, object, 0, 0);
+}
+
 static crsn_ref load_item(crsn_lowering *is, crsn_ref object, crsn_ref index) {
     return item_step(is, IR_LOAD_ITEM, object, use((Lowering *)is, index), 0);
 }
@@ -237,6 +241,7 @@ static const crsn_lowering builder = {
     .store_item = store_item,
     .push_item = push_item,
     .pop_item = pop_item,
+    .shift_item = shift_item,
     .object_data = object_data,
     .load_field = load_field,
     .load = load,

@@ -72,6 +72,7 @@ typedef enum IrOp {
     IR_STORE_ITEM, // item b of a = c; fails likewise
     IR_PUSH_ITEM,  // append c to a; fails if there is no room
     IR_POP_ITEM,   // d = the last item of a, removed; fails if there is none
+    IR_SHIFT_ITEM, // likewise the first
     IR_TAKE,       // d = a read of a; fails if its windows cannot serve it
     IR_PUT,        // write c to a; fails likewise
 

@@ -2,7 +2,7 @@
 #include "jit/x64/encoder.h"
 
 // It may use RAX and RDX, but afterwards needs only RDX.
-static Operand64 address_of(Emitter *e, const Value *value) {
+static X64Operand address_of(Emitter *e, const Value *value) {
     const Value *base = value->args[0], *index = value->op == V_FIELD ? NULL : value->args[1];
     uint64_t offset = value->number;
     if (index && is_known(index) && fits_32(offset + index->number * value->size))
@@ -20,7 +20,7 @@ static Operand64 address_of(Emitter *e, const Value *value) {
 
 static void emit_load(Emitter *e, const Value *value) {
     if (location_of(value).kind == IN_MEMORY) return;
-    Operand64 from = address_of(e, value);
+    X64Operand from = address_of(e, value);
     Register to = result_register(value, value->is_float ? XMM15 : RAX);
     if (to >= XMM0)
         EMIT(e, MOVQ, reg(to), from);
@@ -32,7 +32,7 @@ static void emit_load(Emitter *e, const Value *value) {
 }
 
 static void emit_store(Emitter *e, const Value *value) {
-    Operand64 to = address_of(e, value);
+    X64Operand to = address_of(e, value);
     Location from = location_of(value->args[2]);
     if (is_xmm(from) && value->size == 8)
         EMIT(e, MOVQ, to, reg((Register)from.number));

@@ -82,7 +82,7 @@ static void emit_shift(Emitter *e, const Value *value) {
 static void emit_wide(Emitter *e, const Value *value) {
     Location from = location_of(value->args[1]);
     if (is_xmm(from)) EMIT(e, MOVQ, SHARED(e, value), reg((Register)from.number));
-    Operand64 b = is_xmm(from) ? SHARED(e, value) : as_stored(e, value->args[1], RDX);
+    X64Operand b = is_xmm(from) ? SHARED(e, value) : as_stored(e, value->args[1], RDX);
     emit_move(e, in_register(RAX), location_of(value->args[0]));
     switch (value->op) {
     case IR_MUL_HIGH: EMIT(e, MUL, b); break;
@@ -109,7 +109,7 @@ static Register emit_unary(Emitter *e, const Value *value) {
         break;
     case IR_FSQRT: EMIT(e, SQRTSD, reg(starting_with(e, value, a, XMM15)), reg(to)); break;
     case IR_TO_FLOAT: {
-        Operand64 from = as_stored(e, a, RAX);
+        X64Operand from = as_stored(e, a, RAX);
         // The conversion keeps the upper half, and so would wait for whatever last wrote it.
         EMIT(e, XORPS, reg(to), reg(to));
         EMIT(e, CVTSI2SD, reg(to), from);

@@ -48,7 +48,8 @@ static void encode(Emitter *e, const ZydisEncoderRequest *request) {
     if (!keeps_flags(request->mnemonic)) e->compared = e->result = NULL;
 }
 
-void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count, const Operand64 *operands) {
+void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count,
+                      const X64Operand *operands) {
     ZydisEncoderRequest request = {.machine_mode = ZYDIS_MACHINE_MODE_LONG_64,
                                    .mnemonic = mnemonic,
                                    .operand_count = (ZyanU8)count};
@@ -103,7 +104,7 @@ void emit_set_if(Emitter *e, Flag flag, Register to) {
     EMIT(e, MOVZX, sized(to, 4), sized(RAX, 1));
 }
 
-void emit_move_if(Emitter *e, Flag flag, Register to, Operand64 from) {
+void emit_move_if(Emitter *e, Flag flag, Register to, X64Operand from) {
     static const ZydisMnemonic mnemonics[] = BY_FLAG(ZYDIS_MNEMONIC_CMOV);
     EMIT_AS(e, mnemonics[flag], reg(to), from);
 }
@@ -114,7 +115,7 @@ void emit_alignment(Emitter *e, size_t alignment) {
     e->jit->space.code_next += length;
 }
 
-Operand64 sized(Register number, uint8_t size) {
+X64Operand sized(Register number, uint8_t size) {
     // Zydis lists AH to BH between BL and SPL.
     int first = number >= XMM0 ? ZYDIS_REGISTER_XMM0 - XMM0
                 : size == 8    ? ZYDIS_REGISTER_RAX
@@ -122,22 +123,22 @@ Operand64 sized(Register number, uint8_t size) {
                 : size == 2    ? ZYDIS_REGISTER_AX
                 : number < RSP ? ZYDIS_REGISTER_AL
                                : ZYDIS_REGISTER_SPL - RSP;
-    return (Operand64){ZYDIS_OPERAND_TYPE_REGISTER,
-                       .reg.value = (ZydisRegister)(first + (int)number)};
+    return (X64Operand){ZYDIS_OPERAND_TYPE_REGISTER,
+                        .reg.value = (ZydisRegister)(first + (int)number)};
 }
 
-Operand64 immediate(int64_t value) {
-    return (Operand64){ZYDIS_OPERAND_TYPE_IMMEDIATE, .imm.s = value};
+X64Operand immediate(int64_t value) {
+    return (X64Operand){ZYDIS_OPERAND_TYPE_IMMEDIATE, .imm.s = value};
 }
 
-Operand64 memory(Register base, int64_t offset, uint8_t size) {
-    return (Operand64){ZYDIS_OPERAND_TYPE_MEMORY,
-                       .mem = {reg(base).reg.value, .displacement = offset, size}};
+X64Operand memory(Register base, int64_t offset, uint8_t size) {
+    return (X64Operand){ZYDIS_OPERAND_TYPE_MEMORY,
+                        .mem = {reg(base).reg.value, .displacement = offset, size}};
 }
 
-Operand64 indexed(Register base, Register index, uint8_t scale, int64_t offset, uint8_t size) {
-    return (Operand64){ZYDIS_OPERAND_TYPE_MEMORY,
-                       .mem = {reg(base).reg.value, reg(index).reg.value, scale, offset, size}};
+X64Operand indexed(Register base, Register index, uint8_t scale, int64_t offset, uint8_t size) {
+    return (X64Operand){ZYDIS_OPERAND_TYPE_MEMORY,
+                        .mem = {reg(base).reg.value, reg(index).reg.value, scale, offset, size}};
 }
 
 static bool is_data(const Emitter *e, uintptr_t address) {
@@ -148,11 +149,11 @@ bool is_near(const Emitter *e, uintptr_t address) {
     return is_data(e, address) || fits_32(address - (uintptr_t)e->jit->runtime);
 }
 
-Operand64 absolute(const Emitter *e, uintptr_t address, uint8_t size) {
+X64Operand absolute(const Emitter *e, uintptr_t address, uint8_t size) {
     if (!is_data(e, address))
         return memory(RUNTIME, (int64_t)(address - (uintptr_t)e->jit->runtime), size);
-    return (Operand64){ZYDIS_OPERAND_TYPE_MEMORY,
-                       .mem = {ZYDIS_REGISTER_RIP, .displacement = (int64_t)address, size}};
+    return (X64Operand){ZYDIS_OPERAND_TYPE_MEMORY,
+                        .mem = {ZYDIS_REGISTER_RIP, .displacement = (int64_t)address, size}};
 }
 
 size_t backend_disassemble(Jit *jit, const uint8_t *at, Text *text) {

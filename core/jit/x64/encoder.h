@@ -26,7 +26,7 @@ typedef struct Backend {
     const uint8_t *enter, *stop, *help, *too_deep, *leave; // the thunks
 } Backend;
 
-typedef ZydisEncoderOperand Operand64;
+typedef ZydisEncoderOperand X64Operand;
 
 typedef struct Fixup {
     uint8_t *after; // a jump; or, in a table, the entry itself
@@ -54,10 +54,10 @@ typedef struct Emitter {
     Flag compared_flag;
 } Emitter;
 
-void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count, const Operand64 *operands);
-#define EMIT_AS(e, mnemonic, ...)                                         \
-    emit_instruction(e, mnemonic, COUNT_OF(((Operand64[]){__VA_ARGS__})), \
-                     (Operand64[]){__VA_ARGS__})
+void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count, const X64Operand *operands);
+#define EMIT_AS(e, mnemonic, ...)                                          \
+    emit_instruction(e, mnemonic, COUNT_OF(((X64Operand[]){__VA_ARGS__})), \
+                     (X64Operand[]){__VA_ARGS__})
 #define EMIT(e, name, ...) EMIT_AS(e, ZYDIS_MNEMONIC_##name, __VA_ARGS__)
 #define EMIT_BARE(e, name) emit_instruction(e, ZYDIS_MNEMONIC_##name, 0, NULL)
 
@@ -65,19 +65,19 @@ void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count, const Op
 uint8_t *emit_transfer(Emitter *e, ZydisMnemonic mnemonic, const uint8_t *to);
 uint8_t *emit_jump_if(Emitter *e, Flag flag, const uint8_t *to);
 void emit_set_if(Emitter *e, Flag flag, Register to);
-void emit_move_if(Emitter *e, Flag flag, Register to, Operand64 from);
+void emit_move_if(Emitter *e, Flag flag, Register to, X64Operand from);
 void emit_alignment(Emitter *e, size_t alignment);
 
 static inline uint8_t *here(const Emitter *e) { return e->jit->space.code_next; }
 
-Operand64 sized(Register number, uint8_t size);
-static inline Operand64 reg(Register number) { return sized(number, 8); }
-Operand64 immediate(int64_t value);
-Operand64 memory(Register base, int64_t offset, uint8_t size);
-Operand64 indexed(Register base, Register index, uint8_t scale, int64_t offset, uint8_t size);
+X64Operand sized(Register number, uint8_t size);
+static inline X64Operand reg(Register number) { return sized(number, 8); }
+X64Operand immediate(int64_t value);
+X64Operand memory(Register base, int64_t offset, uint8_t size);
+X64Operand indexed(Register base, Register index, uint8_t scale, int64_t offset, uint8_t size);
 // Whether `absolute` can reach an address: it is in the code space, or near the runtime.
 bool is_near(const Emitter *e, uintptr_t address);
-Operand64 absolute(const Emitter *e, uintptr_t address, uint8_t size);
+X64Operand absolute(const Emitter *e, uintptr_t address, uint8_t size);
 #define SHARED(e, member) absolute(e, (uintptr_t) & (e)->jit->shared->member, 8)
 #define IN_RUNTIME(member) memory(RUNTIME, offsetof(Runtime, member), sizeof((Runtime){0}.member))
 
@@ -97,9 +97,9 @@ void emit_move(Emitter *e, Location to, Location from);
 void emit_moves(Emitter *e, Move *moves, uint32_t count); // as if all at once; may use RDX
 // A value in a register of the scratch's kind; in that or memory; or in either or an immediate.
 Register as_register(Emitter *e, const Value *value, Register scratch);
-Operand64 as_stored(Emitter *e, const Value *value, Register scratch);
-Operand64 as_source(Emitter *e, const Value *value, Register scratch);
-Operand64 pooled(Emitter *e, uint64_t number, uint8_t size);
+X64Operand as_stored(Emitter *e, const Value *value, Register scratch);
+X64Operand as_source(Emitter *e, const Value *value, Register scratch);
+X64Operand pooled(Emitter *e, uint64_t number, uint8_t size);
 // Where to compute a value, which emit_result then puts in its place.
 Register result_register(const Value *value, Register scratch);
 void emit_result(Emitter *e, const Value *value, Register from);
@@ -114,5 +114,10 @@ void emit_access(Emitter *e, const Value *value);
 void emit_object_stub(Emitter *e, const Stub *stub);
 // thunks.c
 void emit_c_call(Emitter *e, uintptr_t function);
-// emit.c
+// function.c
 void add_stub(Emitter *e, Flag flag, const Value *value, void *cache);
+void add_mark(Emitter *e, uint32_t op, const Routine *routine);
+void emit_value(Emitter *e, const Value *value);
+void emit_exit(Emitter *e, const Value *end); // a V_RETURN, V_LEAVE or V_STOP
+// control.c
+void emit_blocks(Emitter *e);

@@ -1,13 +1,13 @@
 // Getting values from wherever they are to wherever an instruction wants them.
 #include "jit/x64/encoder.h"
 
-Operand64 pooled(Emitter *e, uint64_t number, uint8_t size) {
+X64Operand pooled(Emitter *e, uint64_t number, uint8_t size) {
     uint64_t *data = space_allocate(e->jit, size);
     *data = number;
     return absolute(e, (uintptr_t)data, size);
 }
 
-static Operand64 operand_at(Emitter *e, Location at) {
+static X64Operand operand_at(Emitter *e, Location at) {
     switch (at.kind) {
     case IN_REGISTER: return reg((Register)at.number);
     case IN_SLOT: return memory(RSP, (int64_t)at.number * 8, 8);
@@ -72,12 +72,12 @@ Register as_register(Emitter *e, const Value *value, Register scratch) {
     return scratch;
 }
 
-Operand64 as_stored(Emitter *e, const Value *value, Register scratch) {
+X64Operand as_stored(Emitter *e, const Value *value, Register scratch) {
     Location at = location_of(value);
     return at.kind == IN_REGISTER ? reg(as_register(e, value, scratch)) : operand_at(e, at);
 }
 
-Operand64 as_source(Emitter *e, const Value *value, Register scratch) {
+X64Operand as_source(Emitter *e, const Value *value, Register scratch) {
     return is_known(value) && fits_32(value->number) ? immediate((int64_t)value->number)
                                                      : as_stored(e, value, scratch);
 }

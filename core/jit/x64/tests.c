@@ -28,9 +28,9 @@ static Flag emit_integer_test(Emitter *e, Test test, const Value *a, const Value
         if (flag == Z || flag == NZ) return flag;
         if (flag == L || flag == NL) return flag == L ? S : NS;
     }
-    Operand64 second = as_source(e, b, RDX);
+    X64Operand second = as_source(e, b, RDX);
     bool needs_register = second.type == ZYDIS_OPERAND_TYPE_MEMORY;
-    Operand64 first = needs_register ? reg(as_register(e, a, RAX)) : as_stored(e, a, RAX);
+    X64Operand first = needs_register ? reg(as_register(e, a, RAX)) : as_stored(e, a, RAX);
     if (test & AS_MASK) {
         EMIT(e, TEST, needs_register ? second : first, needs_register ? first : second);
         return test & IF_EQUAL ? Z : NZ;

@@ -282,6 +282,8 @@ struct crsn_lowering {
     void (*store_item)(crsn_lowering *l, crsn_ref object, crsn_ref index, crsn_ref value);
     void (*push_item)(crsn_lowering *l, crsn_ref object, crsn_ref value);
     crsn_ref (*pop_item)(crsn_lowering *l, crsn_ref object);
+    /* Takes the first item as CRSN_TAKE_FRONT does, so only for a type that allows for that. */
+    crsn_ref (*shift_item)(crsn_lowering *l, crsn_ref object);
 
     /* The plugin's own memory, unchecked. `object_data` is the `data` of an @NAME operand. */
     crsn_ref (*object_data)(crsn_lowering *l, crsn_ref object);
