@@ -20,6 +20,7 @@ def calls(count: int) -> str:
 SHAPES: dict[str, tuple[int, Callable[[int], str]]] = {
     "instructions": (1_000_000, repeated("(add g{r} {i})\n")),
     "branches": (300_000, repeated("(cmp g{r} {i} (lt? (add g0 1)) (else? (xor g1 g2)))\n")),
+    "short loops": (10_000, repeated("(ld r0 20000) (loop (sub r0 1 (z? (break))))\n")),
     "labels": (300_000, jumps),
     "routines": (100_000, calls),
     "constants": (300_000, repeated("(def C{i} {i}) (add g0 C{i})\n")),

@@ -187,7 +187,7 @@ class Generator:
         if is_long:
             # Padding may make the root too large to compile whole.
             padding = "(nop)" * self.pick([0, 0, 1990, 2500])
-            body = (f"(ld g12 60000) (:again) {body} (ld {FUEL} 5) "
+            body = (f"(ld g12 120000) (:again) {body} (ld {FUEL} 5) "
                     f"(sub g12 1 (pos? (j :again))) {padding} {self.block(1, 3)}")
         shown = [name for name in self.values if self.chance(0.8)] + ["g6"]
         ending = ["(stf r15)" * self.chance(0.5),

@@ -4,8 +4,8 @@
 
 #include "interp/interp.h"
 
-// In samples. The first compilation also has to load the encoder.
-enum { FIRST_HEAT = 32, LEAST_HEAT = 4, OPS_PER_SAMPLE = 2 };
+// What compiling costs, in samples: once to load the encoder, each time, and for its size.
+enum { FIRST_COST = 16, FIXED_COST = 32, OPS_PER_SAMPLE = 2, SAMPLES_PER_LOOK = 8 };
 
 static uint64_t ops_to_compile(const Analysis *analysis, uint32_t unit, OpRange range) {
     const Program *program = analysis->program;
@@ -23,12 +23,11 @@ static uint64_t ops_to_compile(const Analysis *analysis, uint32_t unit, OpRange 
 static bool is_hot(Interp *interp, uint32_t op) {
     const Analysis *analysis = interp->analysis;
     // Finding the range costs more than a sample is worth, unless the samples come back here.
-    uint32_t *heat = &interp->heat[op], seen = ++*heat;
-    if (seen < LEAST_HEAT || seen % LEAST_HEAT) return false;
+    if (++interp->heat[op] % SAMPLES_PER_LOOK) return false;
     OpRange range = jit_range_at(analysis, op);
     uint64_t total = 0;
     for (uint32_t i = range.first; i < range.end; i++) total += interp->heat[i];
-    if (total < (interp->jit ? 0 : FIRST_HEAT) +
+    if (total < (interp->jit ? 0 : FIRST_COST) + FIXED_COST +
                     ops_to_compile(analysis, analysis->unit_of[op], range) / OPS_PER_SAMPLE)
         return false;
     for (uint32_t i = range.first; i < range.end; i++) interp->heat[i] = 0;

@@ -203,7 +203,8 @@ struct crsn_object {
  * A lowering restates the common case of a definition in primitives, which the engines run inline.
  * It is called before the run, perhaps many times, and must change nothing itself. If a guard
  * fails, the definition runs instead, so whatever can fail must come before the first store. A
- * lowering that breaks a rule, is too long, or gives no output, flag or store, is ignored. */
+ * lowering that breaks a rule, is too long, or gives no output, flag or store, is ignored; and an
+ * engine may always prefer the definition, so the two must agree. */
 
 typedef uint32_t crsn_ref; /* a value of one lowering; 0 is none */
 
