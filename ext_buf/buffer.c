@@ -110,12 +110,14 @@ static uint32_t write_item(crsn_host *host, crsn_object *buffer, uint64_t value)
 
 static void destroy(crsn_host *host, crsn_object *buffer) { host->release(host, buffer->data); }
 
+static void set_up(crsn_object *buffer) {
+    buffer->list.items = &buffer->capacity; // any address will do while there are none
+    buffer_set_mode(buffer, QUEUE);
+}
+
 // The first append also sets up an object that another extension has asked for.
 static void append(crsn_host *host, crsn_object *buffer, const uint64_t *items, uint64_t count) {
-    if (!buffer->list.items) {
-        buffer->list.items = &buffer->capacity; // any address will do while there are none
-        buffer_set_mode(buffer, QUEUE);
-    }
+    if (!buffer->list.items) set_up(buffer);
     uint64_t end = buffer->list.count;
     if (buffer_open(host, buffer, end, count)) move(buffer->list.items + end, items, count);
 }
@@ -131,7 +133,7 @@ crsn_object *buffer_create(crsn_host *host, uint64_t zeros) {
         host->release(host, block);
         return NULL;
     }
-    append(host, buffer, NULL, 0);
+    set_up(buffer);
     if (block) place(buffer, block, buffer->list.count = zeros, 0);
     return buffer;
 }

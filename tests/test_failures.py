@@ -18,7 +18,7 @@ BUSY = r'''
 (fmt @cout "{s} {s} {c} {}\n" @r0 @r1 @r6 res0)
 '''
 PART = "(proc down n (sub r0 n 1 (neg? (ret 0))) (call down r0) (add res0 n) (ret res0))"
-HOT = '(include "part") (loop (call down 9) (add r0 1) (cmp r0 99999 (eq? (halt res0))))'
+HOT = '(include "part") (loop (call down 9) (add r0 1) (cmp r0 199999 (eq? (halt res0))))'
 CONFIG = '{"extension_path": ["."], "options": {"screen": {"headless": true, "stats": false}}}'
 FILES = {"busy.csn": BUSY, "part.csn": PART, "hot.csn": HOT, "c.json": CONFIG}
 

@@ -69,13 +69,16 @@ typedef struct Insn {
     crsn_object *object; // the one that the handle in a named last time; a guess, always checked
 } Insn;
 
-// A direct call of a definition, prepared but for the values.
+// A direct call of a definition, prepared but for the values. Unused slots pad it to at least the
+// usual counts, so that most calls need no loop.
+enum { USUAL_INPUTS = 2, USUAL_OUTPUTS = 1 };
+
 typedef struct CallSite {
     crsn_call call;
     void (*run)(crsn_call *call);
-    uint32_t output_count;
-    uint64_t **slots; // the inputs, then the outputs
-    crsn_value values[];
+    uint32_t input_count, output_count;
+    uint64_t **inputs, **outputs;
+    crsn_value values[]; // the inputs, then the outputs
 } CallSite;
 
 enum { SLOT_FLAGS = LOCAL_COUNT, UNIT_SLOTS };

@@ -39,19 +39,24 @@ typedef struct Handlers {
 
 INLINE void run_definition(const Insn *i) {
     CallSite *site = i->site;
-    uint32_t inputs = site->call.count, count = inputs + site->output_count;
-    for (uint32_t n = 0; n < inputs; n++) site->values[n].u = *site->slots[n];
-    for (uint32_t n = inputs; n < count; n++) site->values[n].u = 0;
+    site->values[0].u = *site->inputs[0];
+    site->values[1].u = *site->inputs[1];
+    for (uint32_t n = USUAL_INPUTS; n < site->input_count; n++)
+        site->values[n].u = *site->inputs[n];
+    site->call.out[0].u = 0;
+    for (uint32_t n = USUAL_OUTPUTS; n < site->output_count; n++) site->call.out[n].u = 0;
     site->call.flags = 0;
     site->run(&site->call);
 }
 
 INLINE void finish_definition(const Insn *i) {
     const CallSite *site = i->site;
-    uint32_t inputs = site->call.count, count = inputs + site->output_count;
-    *i->d = site->call.flags & ALL_FLAGS;
-    if (UNLIKELY(site->call.flags & CRSN_NO_WRITE)) return;
-    for (uint32_t n = inputs; n < count; n++) *site->slots[n] = site->values[n].u;
+    uint32_t flags = site->call.flags;
+    *i->d = flags & ALL_FLAGS;
+    if (UNLIKELY(flags & CRSN_NO_WRITE)) return;
+    *site->outputs[0] = site->call.out[0].u;
+    for (uint32_t n = USUAL_OUTPUTS; n < site->output_count; n++)
+        *site->outputs[n] = site->call.out[n].u;
 }
 
 static void read_object(Runtime *runtime, const Insn *i) {

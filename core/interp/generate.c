@@ -148,17 +148,28 @@ static void emit_return(Generator *g, const IrInsn *insn) {
     emit(g, DO_RETURN, (Insn){.d = last.to, .a = last.from});
 }
 
+static uint64_t **list_slots(Generator *g, uint32_t first, uint32_t count, uint32_t room) {
+    uint64_t **slots = NEW_ARRAY(g->pool, uint64_t *, room);
+    for (uint32_t i = 0; i < room; i++)
+        slots[i] = slot(g, i < count ? g->ir.lists.at[first + i] : VAR_NONE);
+    return slots;
+}
+
 static void emit_definition(Generator *g, const IrInsn *insn) {
     const Op *op = op_of(&g->ir, insn->origin);
-    CallSite *site = pool_allocate(g->pool, sizeof *site + insn->listed * sizeof(crsn_value));
-    site->call = prepare_call(g->runtime->program, op);
-    site->call.in = site->values;
-    site->call.out = site->values + site->call.count;
-    site->run = op->form->is.run;
-    site->output_count = insn->listed - site->call.count;
-    site->slots = NEW_ARRAY(g->pool, uint64_t *, insn->listed);
-    for (uint32_t i = 0; i < insn->listed; i++)
-        site->slots[i] = slot(g, g->ir.lists.at[insn->list + i]);
+    crsn_call call = prepare_call(g->runtime->program, op);
+    uint32_t written = insn->listed - call.count;
+    uint32_t inputs = call.count > USUAL_INPUTS ? call.count : USUAL_INPUTS;
+    uint32_t outputs = written > USUAL_OUTPUTS ? written : USUAL_OUTPUTS;
+    CallSite *site = pool_allocate(g->pool, sizeof *site + (inputs + outputs) * sizeof(crsn_value));
+    call.in = site->values;
+    call.out = site->values + inputs;
+    *site = (CallSite){call,
+                       op->form->is.run,
+                       inputs,
+                       outputs,
+                       list_slots(g, insn->list, call.count, inputs),
+                       list_slots(g, insn->list + call.count, written, outputs)};
     emit(g, DO_DEFINE,
          (Insn){.d = slot(g, op->form->is.traits & CRSN_KEEPS_FLAGS ? VAR_NONE : VAR_FLAGS),
                 .site = site});

@@ -10,6 +10,10 @@ typedef struct Frame {
     uint64_t saved;
 } Frame;
 
+typedef struct Heat {
+    uint32_t samples, microseconds;
+} Heat;
+
 typedef struct Interp {
     Runtime *runtime;
     const Analysis *analysis;
@@ -20,7 +24,8 @@ typedef struct Interp {
     uint32_t fuel;   // jumps and calls until the next sample
 
     bool may_compile;
-    uint32_t *heat; // samples, by op
+    Heat *heat; // by op
+    int64_t sampled_at;
     Jit *jit;
     const char *why_no_jit;
 } Interp;

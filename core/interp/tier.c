@@ -4,8 +4,10 @@
 
 #include "interp/interp.h"
 
-// What compiling costs, in samples: once to load the encoder, each time, and for its size.
-enum { FIRST_COST = 16, FIXED_COST = 32, OPS_PER_SAMPLE = 2, SAMPLES_PER_LOOK = 8 };
+// What compiling costs, in microseconds: once to load the encoder, each time, and for each op.
+enum { FIRST_COST = 1000, FIXED_COST = 400, OP_COST = 10 };
+// Finding a range costs more than a sample is worth, unless the samples come back to one op.
+enum { SAMPLES_PER_LOOK = 4 };
 
 static uint64_t ops_to_compile(const Analysis *analysis, uint32_t unit, OpRange range) {
     const Program *program = analysis->program;
@@ -20,17 +22,22 @@ static uint64_t ops_to_compile(const Analysis *analysis, uint32_t unit, OpRange 
     return count < program->ops.count ? count : program->ops.count;
 }
 
+// A sample stands for all the time since the one before.
 static bool is_hot(Interp *interp, uint32_t op) {
     const Analysis *analysis = interp->analysis;
-    // Finding the range costs more than a sample is worth, unless the samples come back here.
-    if (++interp->heat[op] % SAMPLES_PER_LOOK) return false;
+    int64_t now = microseconds_now(), elapsed = interp->sampled_at ? now - interp->sampled_at : 0;
+    interp->sampled_at = now;
+    Heat *heat = interp->heat;
+    heat[op].microseconds += (uint32_t)(elapsed < UINT16_MAX ? elapsed : UINT16_MAX);
+    if (++heat[op].samples % SAMPLES_PER_LOOK) return false;
     OpRange range = jit_range_at(analysis, op);
     uint64_t total = 0;
-    for (uint32_t i = range.first; i < range.end; i++) total += interp->heat[i];
+    for (uint32_t i = range.first; i < range.end; i++) total += heat[i].microseconds;
     if (total < (interp->jit ? 0 : FIRST_COST) + FIXED_COST +
-                    ops_to_compile(analysis, analysis->unit_of[op], range) / OPS_PER_SAMPLE)
+                    ops_to_compile(analysis, analysis->unit_of[op], range) * OP_COST)
         return false;
-    for (uint32_t i = range.first; i < range.end; i++) interp->heat[i] = 0;
+    for (uint32_t i = range.first; i < range.end; i++) heat[i] = (Heat){0};
+    interp->sampled_at = 0;
     return true;
 }
 
@@ -38,8 +45,7 @@ bool interp_sample(Interp *interp, const Insn *insn) {
     if (!interp->may_compile) return true;
     uint32_t op = origin_of(interp, insn);
     if (interp->code.landings[op] != insn - interp->code.insns.at + 1) return false;
-    if (!interp->heat)
-        interp->heat = calloc(interp->analysis->program->ops.count, sizeof(uint32_t));
+    if (!interp->heat) interp->heat = calloc(interp->analysis->program->ops.count, sizeof(Heat));
     if (!interp->heat || !is_hot(interp, op)) return true;
     if (!interp->jit)
         interp->jit =

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { SMALL = 1024 };
+
 typedef struct Header {
     _Alignas(16) uint64_t size; // with the header
 } Header;
@@ -31,8 +33,11 @@ static void *reallocate(Runtime *runtime, Header *old, uint64_t count, size_t si
     uint64_t before = runtime->memory_used;
     runtime->memory_used -= had;
     if (memory_charge(runtime, bytes)) {
-        Header *header = zero ? calloc(1, bytes) : realloc(old, bytes);
+        // calloc passes over the cache of small blocks, but gets large ones already zeroed.
+        bool is_large = zero && bytes > SMALL;
+        Header *header = is_large ? calloc(1, bytes) : old ? realloc(old, bytes) : malloc(bytes);
         if (header) {
+            if (zero && !is_large) memset(header + 1, 0, bytes - sizeof *header);
             header->size = bytes;
             return header + 1;
         }

@@ -78,6 +78,7 @@ const char *runtime_take_fault(Runtime *runtime);
 void runtime_request_stop(Runtime *runtime, Stop reason);
 void runtime_exit(Runtime *runtime, int status);
 
+int64_t microseconds_now(void);
 void runtime_flush(Runtime *runtime);
 bool runtime_wait(Runtime *runtime, int fd, int64_t microseconds);
 

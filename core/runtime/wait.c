@@ -18,7 +18,7 @@ void runtime_flush(Runtime *runtime) {
     }
 }
 
-static int64_t now(void) {
+int64_t microseconds_now(void) {
     struct timespec time;
     clock_gettime(CLOCK_MONOTONIC, &time);
     return time.tv_sec * INT64_C(1000000) + time.tv_nsec / 1000;
@@ -39,12 +39,12 @@ static void open_wake_pipe(Runtime *runtime) {
 
 bool runtime_wait(Runtime *runtime, int fd, int64_t microseconds) {
     int64_t deadline = INT64_MAX;
-    if (microseconds >= 0 && __builtin_add_overflow(now(), microseconds, &deadline))
+    if (microseconds >= 0 && __builtin_add_overflow(microseconds_now(), microseconds, &deadline))
         deadline = INT64_MAX;
     runtime_flush(runtime);
     open_wake_pipe(runtime);
     while (!atomic_load(&runtime->stop)) {
-        int64_t left = deadline - now();
+        int64_t left = deadline - microseconds_now();
         if (left <= 0) return true;
         if (runtime->wake_reader < 0 && left > SLICE_MICROSECONDS) left = SLICE_MICROSECONDS;
         struct pollfd watched[] = {{fd, POLLIN}, {runtime->wake_reader, POLLIN}};
