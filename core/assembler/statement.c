@@ -66,10 +66,11 @@ bool expect_operands(Assembler *a, const Statement *s, uint32_t fewest, uint32_t
 
 static bool take_apart(Assembler *a, const Node *form, Statement *s) {
     if (!node_is(form, CRSN_NODE_LIST))
-        return error_at(a, form, "expected an instruction in parentheses");
+        return error_at(a, form, "expected an instruction in parentheses"), false;
     if (!*head_text(form))
         return error_at(a, form->is.count ? node_item(form, 0) : form,
-                        "expected the name of an instruction");
+                        "expected the name of an instruction"),
+               false;
     const Node *const *items = (const Node *const *)form->is.items;
     *s = (Statement){form, items[0], items[0]->is.text, ALWAYS, items + 1, form->is.count - 1};
     if (is_branch(form))
@@ -90,7 +91,7 @@ static bool assemble_as_jump(Assembler *a, const Node *branch, Condition conditi
     if (branch->is.count != 2) return false;
     const char *name = head_text(node_item(branch, 1));
     bool is_jump = strcmp(name, "j") == 0;
-    Statement s = {0};
+    Statement s;
     if ((!is_jump && strcmp(name, "break") != 0 && strcmp(name, "continue") != 0) ||
         !take_apart(a, node_item(branch, 1), &s) || s.branch_count)
         return false;
@@ -164,7 +165,7 @@ static void dispatch(Assembler *a, Statement *s) {
 }
 
 void assemble_statement(Assembler *a, const Node *form) {
-    Statement s = {.name = ""};
+    Statement s;
     if (a->diagnostics->errors > MAX_ERRORS || !take_apart(a, form, &s)) return;
     if (s.name[0] == ':') {
         if (form->is.count > 1)
