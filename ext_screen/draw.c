@@ -1,6 +1,7 @@
 // Drawing. Shapes are clipped in 128 bits before any loop starts, so the result is exact and the
 // time depends on the screen alone, whatever the coordinates.
 #include <inttypes.h>
+#include <wchar.h>
 
 #include "screen.h"
 
@@ -24,11 +25,10 @@ static uint64_t fill(const Screen *screen, Wide x, Wide y, Wide width, Wide heig
     int64_t top = clamp(y * screen->upscale, image->height);
     int64_t bottom = clamp((y + height) * screen->upscale, image->height);
     if (left >= right || top >= bottom) return 0;
-    for (int64_t row = top; row < bottom; row++) {
-        uint32_t *pixels = image->pixels + row * image->width;
-#pragma omp simd
-        for (int64_t column = left; column < right; column++) pixels[column] = (uint32_t)color;
-    }
+    _Static_assert(sizeof(wchar_t) == sizeof *image->pixels, "wmemset fills pixels");
+    for (int64_t row = top; row < bottom; row++)
+        wmemset((wchar_t *)image->pixels + row * image->width + left, (wchar_t)color,
+                (size_t)(right - left));
     return (uint64_t)((right - left) * (bottom - top));
 }
 

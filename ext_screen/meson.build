@@ -14,7 +14,7 @@ extensions += shared_module(
     'stats.c',
   ),
   sdl2.found() ? ['window_sdl.c', 'window_sdl_events.c'] : ['window_none.c'],
-  c_args: ['-fopenmp-simd'] + (png.found() ? ['-DCRSN_HAS_PNG'] : []),
+  c_args: png.found() ? ['-DCRSN_HAS_PNG'] : [],
   dependencies: [
     dependency('dl'),
     dependency('threads'),
