@@ -13,7 +13,7 @@ endif
 
 # Zydis is opened when code gets hot, so only its header counts here.
 zydis = get_option('zydis').require(host_machine.cpu_family() == 'x86_64')
-has_jit = cc.has_header_symbol('Zydis/Zydis.h', 'ZydisDisassembleIntel', required: zydis)
+has_jit = cc.has_header('Zydis/Disassembler.h', required: zydis) # new in version 4
 jit_sources = [
   'jit/allocate.c',
   'jit/blocks.c',

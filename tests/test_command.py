@@ -1,8 +1,11 @@
 """The command line."""
+import json
+import platform
 import time
+from pathlib import Path
 
 import pytest
-from harness import CRSN, assert_fails, command, crsn, ok
+from harness import BUILD, CRSN, HAS_JIT, assert_fails, command, crsn, ok
 
 HELLO = '(lds @cout "hi\\n")'
 
@@ -11,6 +14,13 @@ def test_shebang_gets_options_after_the_program(write):
     script = write("tool", '#!/usr/bin/env crsn\n(argv r0 0) (lds @cout @r0)')
     script.chmod(0o755)
     assert command(script, "--version", cwd="/") == ok("--version")
+
+
+def test_the_jit_is_built_where_it_can_be():
+    options = json.loads((BUILD / "meson-info/intro-buildoptions.json").read_text())
+    is_wanted = any(each["name"] == "zydis" and each["value"] != "disabled" for each in options)
+    has_zydis = Path("/usr/include/Zydis/Disassembler.h").exists()
+    assert HAS_JIT or not (is_wanted and has_zydis and platform.machine() == "x86_64")
 
 
 def test_sources():
