@@ -197,4 +197,4 @@ static const crsn_constant constants[] = {
 static const crsn_type *const types[] = {&buffer_type, NULL};
 
 CRSN_EXTENSION("buf", "Growing arrays of values, which also serve as stacks, queues and strings.",
-               instructions, constants, types);
+               instructions, constants, types, .is_standard = true);

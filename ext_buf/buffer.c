@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { SMALLEST = 4, WORTH_SHRINKING = 4096 };
+enum { SMALLEST = 4, WORTH_SHRINKING = 4096, LEAST_SLACK = 64 };
 
 static uint64_t room_before(const crsn_object *buffer) {
     return buffer->data ? (uint64_t)(buffer->list.items - (uint64_t *)buffer->data) : 0;
@@ -20,18 +20,26 @@ static void place(crsn_object *buffer, uint64_t *block, uint64_t size, uint64_t 
     buffer->capacity = size - before;
 }
 
+static uint64_t most(uint64_t a, uint64_t b) { return a > b ? a : b; }
+static uint64_t sum(uint64_t a, uint64_t b) { return a + least(b, UINT64_MAX - a); }
+
+// The size for a block that is getting full. It doubles, but near the limit it takes only half of
+// what is left, so that a program can use nearly all that it may. It never shrinks.
+static uint64_t next_size(crsn_host *host, uint64_t size, uint64_t count, uint64_t needed) {
+    uint64_t roomy = most(SMALLEST, sum(count, needed));
+    uint64_t affordable = size + host->memory_left(host) / sizeof(uint64_t) / 2;
+    return most(most(size, needed), least(roomy, affordable));
+}
+
 // Leaves at least half of the spare room at the end that ran out, so both are O(1) amortised.
 static bool make_room(crsn_host *host, crsn_object *buffer, uint64_t extra, bool at_front) {
     uint64_t count = buffer->list.count, before = room_before(buffer),
              size = before + buffer->capacity;
-    uint64_t after = buffer->capacity - count, *block = buffer->data;
-    uint64_t needed = extra > UINT64_MAX - count ? UINT64_MAX : count + extra;
+    uint64_t after = buffer->capacity - count, *block = buffer->data, needed = sum(count, extra);
     if (needed > size - size / 3) {
-        // Near the limit it grows by less, so that a program can use nearly all that it may.
-        uint64_t left = host->memory_left(host) / sizeof *block;
-        uint64_t wanted =
-            least(needed < SMALLEST ? SMALLEST : count + least(needed, left), size + left / 2);
-        size = wanted > needed ? wanted : needed > size ? needed : size;
+        // A queue with no room to spare would move all of its items for each one that it gains.
+        uint64_t slack = at_front || before ? count / LEAST_SLACK : 0;
+        size = next_size(host, size, count, sum(needed, slack));
         if (!(block = host->resize(host, block, size, sizeof *block))) return false;
     }
     uint64_t spare = size - needed;
@@ -60,7 +68,9 @@ bool buffer_open(crsn_host *host, crsn_object *buffer, uint64_t index, uint64_t 
 void buffer_close(crsn_object *buffer, uint64_t index, uint64_t count) {
     crsn_list *list = &buffer->list;
     list->count -= count;
-    if (index < list->count - index) {
+    // The first item goes from the front even if it is the only one, as in the engines' fast paths:
+    // where the items lie decides when the block grows, and so whether a program fits.
+    if (index <= list->count - index) {
         move(list->items + count, list->items, index);
         list->items += count;
         buffer->capacity -= count;
@@ -118,8 +128,11 @@ static void set_up(crsn_object *buffer) {
 // The first append also sets up an object that another extension has asked for.
 static void append(crsn_host *host, crsn_object *buffer, const uint64_t *items, uint64_t count) {
     if (!buffer->list.items) set_up(buffer);
+    // Making room may move the items, and those to be added may be among them.
     uint64_t end = buffer->list.count;
-    if (buffer_open(host, buffer, end, count)) move(buffer->list.items + end, items, count);
+    uint64_t index = ((uintptr_t)items - (uintptr_t)buffer->list.items) / sizeof *items;
+    if (buffer_open(host, buffer, end, count))
+        move(buffer->list.items + end, index < end ? buffer->list.items + index : items, count);
 }
 
 const crsn_type buffer_type = {sizeof(crsn_type), "buffer", read_empty,

@@ -49,11 +49,11 @@ static void on_timer(int number) {
     if (running) crsn_interrupt(running); // NOLINT(bugprone-signal-handler): it is made for that
 }
 
-static crsn_vm *new_vm(void) {
+static crsn_vm *new_vm(uint64_t memory) {
     crsn_vm *vm = crsn_new();
     crsn_set_streams(vm, &(crsn_streams){sizeof(crsn_streams), NULL, give_input, take_output});
     crsn_set_seed(vm, 1);
-    crsn_set_max_memory(vm, 1 << 20);
+    crsn_set_max_memory(vm, memory);
     crsn_set_max_depth(vm, 2000);
     crsn_set_option(vm, "screen.headless", "true");
     if (crsn_use_standard(vm) || crsn_use(vm, "blancmange") || crsn_use(vm, "bvm"))
@@ -65,7 +65,7 @@ static crsn_vm *new_vm(void) {
 int LLVMFuzzerInitialize(int *argc, char ***argv) { // NOLINT(readability-non-const-parameter)
     (void)argc, (void)argv;
     static crsn_vm *volatile keeper;
-    keeper = new_vm();
+    keeper = new_vm(0);
     crsn_set_engine(keeper, CRSN_ENGINE_JIT);
     crsn_load(keeper, "", "", 0);
     crsn_run(keeper);
@@ -74,7 +74,8 @@ int LLVMFuzzerInitialize(int *argc, char ***argv) { // NOLINT(readability-non-co
 }
 
 crsn_vm *enclosure_open(const char *name, const uint8_t *source, size_t size, bool *loaded) {
-    crsn_vm *vm = running = new_vm();
+    // Half of the inputs get a limit that a few thousand steps can reach.
+    crsn_vm *vm = running = new_vm(size % 2 ? 1 << 20 : 512 + size * 7 % 4096);
     written = 0;
     input = "12 -3.5e2 caf\xc3\xa9\r\n\xff\xe2\x82 end";
     enclosure_lock(true);
