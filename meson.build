@@ -35,6 +35,10 @@ standard_extensions = ['arith', 'buf', 'stdio']
 # Standard too, but few programs use it, so it is loaded once that could make a difference.
 deferred_extension = 'screen'
 
+# Optional libraries are opened when they are first needed, by the names that this finds.
+find_library = files('scripts/find-library')
+link_command = cc.cmd_array() + get_option('c_link_args')
+
 subdir('core')
 
 extensions = []
@@ -59,5 +63,7 @@ if get_option('tests').allowed()
 endif
 
 documents = get_option('datadir') / 'doc' / 'crsn'
-install_subdir('docs', install_dir: documents, strip_directory: true)
-install_data('crsn.example.json', install_dir: documents)
+# Laid out as they are here, so that the links between them work.
+install_subdir('docs', install_dir: documents)
+install_subdir('examples', install_dir: documents, exclude_directories: ['embed/build', 'plugin/build'])
+install_data('README.md', 'crsn.example.json', install_dir: documents)

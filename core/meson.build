@@ -11,9 +11,18 @@ if get_option('b_sanitize') != 'none' or get_option('optimization') == '0'
   core_arguments += '-DCRSN_FEW_PAIRS'
 endif
 
-# Zydis is opened when code gets hot, so only its header counts here.
-zydis = get_option('zydis').require(host_machine.cpu_family() == 'x86_64')
-has_jit = cc.has_header('Zydis/Disassembler.h', required: zydis) # new in version 4
+# Zydis is opened when code gets hot, so it is not linked. Not every build of it has a .pc file.
+zydis_option = get_option('zydis').require(host_machine.cpu_family() == 'x86_64')
+zydis = zydis_option.allowed() ? dependency('zydis', method: 'pkg-config', required: false, include_type: 'system') : dependency('', required: false)
+zydis_headers = zydis.partial_dependency(compile_args: true)
+# This header is new in version 4.
+has_jit = cc.has_header('Zydis/Disassembler.h', dependencies: zydis_headers, required: zydis_option)
+if has_jit
+  folder = zydis.found() ? ['-L' + zydis.get_variable('libdir')] : []
+  found = run_command(find_library, 'Zydis', link_command, folder, check: zydis_option.enabled())
+  has_jit = found.returncode() == 0
+  core_arguments += '-DCRSN_ZYDIS_FILE="@0@"'.format(found.stdout().strip())
+endif
 jit_sources = [
   'jit/allocate.c',
   'jit/blocks.c',
@@ -59,6 +68,7 @@ libcrsn = shared_library(
     'api/run.c',
     'api/step.c',
     'api/vm.c',
+    'assembler/adopt.c',
     'assembler/assembler.c',
     'assembler/expansion.c',
     'assembler/files.c',
@@ -103,12 +113,16 @@ libcrsn = shared_library(
     'runtime/backtrace.c',
     'runtime/builtins.c',
     'runtime/execute.c',
+    'runtime/files.c',
+    'runtime/lookahead.c',
     'runtime/memory.c',
     'runtime/objects.c',
     'runtime/runtime.c',
     'runtime/wait.c',
     'source/diagnostics.c',
     'source/source.c',
+    'support/paths.c',
+    'support/plain_locale.c',
     'support/pool.c',
     'support/suggest.c',
     'support/table.c',
@@ -118,7 +132,7 @@ libcrsn = shared_library(
   has_jit ? jit_sources : 'jit/absent.c',
   c_args: core_arguments,
   include_directories: public_headers,
-  dependencies: [dependency('dl'), libm],
+  dependencies: [dependency('dl'), dependency('threads'), libm, zydis_headers],
   gnu_symbol_visibility: 'hidden',
   version: meson.project_version(),
   install: true,

@@ -21,4 +21,4 @@ static const crsn_constant constants[] = {
 };
 
 CRSN_EXTENSION("arith", "Integers, bits, floats and random numbers.", instructions, constants,
-               .state_size = sizeof(Random));
+               .state_size = sizeof(Random), .is_standard = true);

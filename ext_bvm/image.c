@@ -1,7 +1,6 @@
 // The image format: a 3-byte load address, then words, all big-endian.
 #include <errno.h>
-#include <stdio.h>
-#include <string.h>
+#include <stdlib.h>
 
 #include "bvm.h"
 
@@ -34,18 +33,18 @@ void image_load(crsn_guest *guest) {
         continue;
 }
 
-static void write_number(FILE *file, uint32_t number, int size) {
-    while (size-- > 0) putc((int)(number >> 8 * size & 0xff), file);
+static uint8_t *write_number(uint8_t *out, uint32_t number, int size) {
+    while (size-- > 0) *out++ = (uint8_t)(number >> 8 * size);
+    return out;
 }
 
 void image_save(const Machine *m, const char *path) {
-    FILE *file = fopen(path, "wbe");
-    if (file) {
-        write_number(file, m->origin, HEADER);
-        for (uint32_t at = m->origin, end = memory_end(m); at < end; at++)
-            write_number(file, m->memory[at], 4);
-        bool failed = ferror(file);
-        if (fclose(file) == 0 && !failed) return;
-    }
-    m->guest->host->fault(m->guest->host, "cannot write the image '%s': %s", path, strerror(errno));
+    crsn_host *host = m->guest->host;
+    uint32_t end = memory_end(m);
+    uint8_t *image = malloc(HEADER + 4 * (size_t)end);
+    uint8_t *out = image ? write_number(image, m->origin, HEADER) : NULL;
+    for (uint32_t at = m->origin; out && at < end; at++) out = write_number(out, m->memory[at], 4);
+    if (!image || !host->replace_file(host, path, image, (size_t)(out - image)))
+        host->fault(host, "cannot write the image '%s': %s", path, host->error_text(host, errno));
+    free(image);
 }

@@ -90,8 +90,10 @@ void frames_lower_guard(crsn_lowering *l) {
 void frames_before_wait(crsn_host *host) {
     Screen *screen = host->state;
     if (!screen->auto_blit || screen->paces_itself) return;
-    screen->pixels_left = 0;
-    if (screen->window) window_show(screen->window, &screen->image);
+    // Whether a reader keeps up differs from run to run, and must not move a headless frame.
+    if (!host->output_is_blocked(host)) screen->pixels_left = 0;
+    if (screen->window && window_is_open(screen->window))
+        window_show(screen->window, &screen->image);
 }
 
 static void show_and_wait(crsn_host *host, Screen *screen) {

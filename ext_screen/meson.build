@@ -1,6 +1,17 @@
-# SDL2 and libpng are opened when they are first needed, so only their headers count here.
+# SDL2 and libpng are opened when they are first needed, so they are not linked.
 sdl2 = dependency('sdl2', version: '>= 2.0.5', required: get_option('sdl2'), include_type: 'system')
 png = dependency('libpng', version: '>= 1.6', required: get_option('png'), include_type: 'system')
+
+screen_arguments = []
+foreach library : [['SDL', 'SDL2', sdl2], ['PNG', 'png', png]]
+  if library[2].found()
+    folder = '-L' + library[2].get_variable(pkgconfig: 'libdir', default_value: '/usr/lib')
+    found = run_command(find_library, library[1], link_command, folder, check: true)
+    screen_arguments += '-DCRSN_@0@_FILE="@1@"'.format(library[0], found.stdout().strip())
+  endif
+endforeach
+
+window_sources = ['sdl.c', 'sdl_controls.c', 'sdl_keys.c', 'sdl_window.c', 'sdl_x11.c']
 
 extensions += shared_module(
   'screen',
@@ -9,12 +20,15 @@ extensions += shared_module(
     'font.c',
     'frames.c',
     'input.c',
+    'library.c',
     'screen.c',
     'screenshot.c',
     'stats.c',
   ),
-  sdl2.found() ? ['window_sdl.c', 'window_sdl_events.c'] : ['window_none.c'],
-  c_args: png.found() ? ['-DCRSN_HAS_PNG'] : [],
+  sdl2.found() ? window_sources : ['window_none.c'],
+  c_args: screen_arguments,
+  # The window's handlers for Xlib, and its knowledge of SDL's state, must outlive any one VM.
+  link_args: '-Wl,-z,nodelete',
   dependencies: [
     dependency('dl'),
     dependency('threads'),

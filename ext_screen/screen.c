@@ -86,6 +86,7 @@ static void init(crsn_host *host) {
         host->fault(host, "the setting 'screen.scale' must be from 1 to %d", MOST_SCALE);
     if (screen->frame_limit < 0) host->fault(host, "the setting 'screen.frames' is negative");
     if (screen->screenshot && !*screen->screenshot) screen->screenshot = NULL;
+    if (screen->screenshot) screenshot_prepare(host);
     screen->upscale = 1;
     screen->auto_blit = true;
     screen->period = SECOND / DEFAULT_FPS;
@@ -96,10 +97,11 @@ static void finish(crsn_host *host) {
     if (screen->window) window_close(screen->window);
     Image last = screen->image;
     if (screen->has_last_frame) last.pixels = screen->last_frame;
-    if (last.pixels && screen->screenshot) screenshot_save(host, &last, screen->screenshot);
+    if (last.pixels && screen->screenshot) screenshot_save(host, &last);
     stats_report(host);
     host->release(host, screen->image.pixels);
     host->release(host, screen->last_frame);
+    host->release(host, screen->screenshot_path);
     host->release(host, screen->title);
 }
 
@@ -140,4 +142,4 @@ static const crsn_setting settings[] = {
 
 CRSN_EXTENSION("screen", "A framebuffer in a window, with the keyboard and the mouse.",
                instructions, constants, .settings = settings, .state_size = sizeof(Screen),
-               .init = init, .flush = frames_before_wait, .close = finish);
+               .init = init, .flush = frames_before_wait, .close = finish, .is_standard = true);

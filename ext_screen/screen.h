@@ -15,6 +15,7 @@ typedef struct Screen {
     bool headless, stats;
     int64_t frame_limit, scale;
     const char *screenshot;
+    char *screenshot_path; // the same, from the root
 
     Image image; // no pixels before sc-init
     Window *window;
@@ -57,7 +58,8 @@ void stats_record(FrameTimes *times, int64_t now);
 void stats_report(crsn_host *host);
 
 // screenshot.c
-void screenshot_save(crsn_host *host, const Image *image, const char *path);
+void screenshot_prepare(crsn_host *host); // checks the setting, and fills in `screenshot_path`
+void screenshot_save(crsn_host *host, const Image *image);
 
 // font.c
 enum { GLYPH_WIDTH = 5, GLYPH_HEIGHT = 8, CHARACTER_WIDTH = 6, LINE_HEIGHT = 9 };

@@ -3,30 +3,42 @@
 
 #include <SDL.h>
 
+#include "sdl_x11.h"
 #include "window.h"
 
 // clang-format off
 #define SDL_FUNCTIONS(X) \
     X(CreateRGBSurfaceWithFormat) X(CreateWindow) X(DestroyWindow) X(FillRect) X(FreeSurface) \
-    X(GetCurrentVideoDriver) X(GetError) X(GetWindowSurface) X(InitSubSystem) X(PollEvent) \
-    X(Quit) X(QuitSubSystem) X(SetHint) X(SetWindowTitle) X(UpdateWindowSurface) \
-    X(UpperBlitScaled) X(WasInit)
+    X(GetCurrentVideoDriver) X(GetError) X(GetKeyFromScancode) X(GetWindowSurface) \
+    X(InitSubSystem) X(PollEvent) X(Quit) X(QuitSubSystem) X(SetHint) \
+    X(SetWindowTitle) X(UpdateWindowSurface) X(UpperBlitScaled) X(WasInit)
 // clang-format on
 
 typedef struct Sdl {
 #define MEMBER(name) __typeof__(SDL_##name) *(name);
     SDL_FUNCTIONS(MEMBER)
 #undef MEMBER
+    WindowInfo *GetWindowWMInfo;
 } Sdl;
 
-// window_sdl_events.c: the mouse and keyboard.
+// sdl.c. The first two return NULL, or what went wrong.
+const char *sdl_load(Sdl *sdl);
+const char *sdl_open_window(const Sdl *sdl, const char *title, int width, int height,
+                            SDL_Window **window);
+void sdl_close_window(const Sdl *sdl, SDL_Window *window); // also after a failure
+bool sdl_is_driver(const Sdl *sdl, const char *name);
+
+// sdl_keys.c: the number of the key at that place, under the current layout; or -1.
+int key_at(const Sdl *sdl, SDL_Scancode place);
+
+// sdl_controls.c: the mouse and keyboard.
 typedef struct Controls {
     Input input;
     SDL_Point mouse; // in the window
     bool has_mouse;
-    uint8_t held[SDL_NUM_SCANCODES]; // 1 + the key that each was pressed as
+    uint8_t held[SDL_NUM_SCANCODES]; // 1 + the key that each was pressed as; 0 while it is up
 } Controls;
 
-void controls_handle(Controls *controls, const SDL_Event *event);
+void controls_handle(Controls *controls, const Sdl *sdl, const SDL_Event *event);
 // `view` is where in the window the image is.
 void controls_locate(Controls *controls, const SDL_Rect *view, int width, int height);

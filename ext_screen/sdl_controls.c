@@ -1,19 +1,7 @@
 // Turns SDL's events into the state of the keys and the mouse.
-#include "keys.h"
-#include "sdl.h"
+#include <string.h>
 
-// Keys go by what they type. Where that is nothing known, as in Cyrillic, by their place.
-static int key_of(const SDL_Keysym *symbol) {
-#define CODE(name, sdl) SDLK_##sdl,
-    static const SDL_Keycode codes[] = {KEYS(CODE)};
-    for (int key = 0; key < NAMED_KEYS; key++)
-        if (codes[key] == symbol->sym) return key;
-    int place = (int)symbol->scancode;
-    if (place >= SDL_SCANCODE_A && place <= SDL_SCANCODE_Z) return KEY_A + place - SDL_SCANCODE_A;
-    if (place >= SDL_SCANCODE_1 && place <= SDL_SCANCODE_0)
-        return (KEY_1 + place - SDL_SCANCODE_1) % 10;
-    return -1;
-}
+#include "sdl.h"
 
 static void set_control(Input *input, int control, bool down) {
     if (control < 0) return;
@@ -21,12 +9,15 @@ static void set_control(Input *input, int control, bool down) {
     input->tapped[control] |= down;
 }
 
-static void handle_key(Controls *controls, const SDL_KeyboardEvent *event) {
+static void handle_key(Controls *controls, const Sdl *sdl, const SDL_KeyboardEvent *event) {
     if (event->repeat || event->keysym.scancode >= SDL_NUM_SCANCODES) return;
     // The layout may change while a key is held.
-    uint8_t *held = &controls->held[event->keysym.scancode];
-    if (event->state == SDL_PRESSED) *held = (uint8_t)(key_of(&event->keysym) + 1);
-    set_control(&controls->input, *held - 1, event->state == SDL_PRESSED);
+    uint8_t *held = &controls->held[event->keysym.scancode], was = *held;
+    *held = event->state == SDL_PRESSED ? (uint8_t)(key_at(sdl, event->keysym.scancode) + 1) : 0;
+    set_control(&controls->input, *held - 1, true);
+    // Two places may be one key, as when Caps Lock is another Ctrl.
+    if (!memchr(controls->held, was, sizeof controls->held))
+        set_control(&controls->input, was - 1, false);
 }
 
 static void handle_button(Controls *controls, const SDL_MouseButtonEvent *event) {
@@ -37,10 +28,10 @@ static void handle_button(Controls *controls, const SDL_MouseButtonEvent *event)
     set_control(&controls->input, control, event->state == SDL_PRESSED);
 }
 
-void controls_handle(Controls *controls, const SDL_Event *event) {
+void controls_handle(Controls *controls, const Sdl *sdl, const SDL_Event *event) {
     switch (event->type) {
     case SDL_KEYDOWN:
-    case SDL_KEYUP: return handle_key(controls, &event->key);
+    case SDL_KEYUP: return handle_key(controls, sdl, &event->key);
     case SDL_MOUSEBUTTONDOWN:
     case SDL_MOUSEBUTTONUP: return handle_button(controls, &event->button);
     case SDL_MOUSEMOTION: controls->mouse = (SDL_Point){event->motion.x, event->motion.y}; return;
@@ -48,6 +39,7 @@ void controls_handle(Controls *controls, const SDL_Event *event) {
         if (event->window.event == SDL_WINDOWEVENT_ENTER) controls->has_mouse = true;
         if (event->window.event == SDL_WINDOWEVENT_LEAVE) controls->has_mouse = false;
         if (event->window.event != SDL_WINDOWEVENT_FOCUS_LOST) return;
+        memset(controls->held, 0, sizeof controls->held);
         for (int control = 0; control < CONTROL_COUNT; control++)
             set_control(&controls->input, control, false);
     }

@@ -1,16 +1,16 @@
 // The window, through SDL2. Every call to SDL is from the window's own thread, which also looks for
 // events at short intervals: waking SDL's own wait from another thread races with closing the
 // window under X11. Nothing here waits for the monitor.
-#include <dlfcn.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "keys.h"
 #include "sdl.h"
 
-enum { POLL_NANOSECONDS = 4000000 };
+enum { POLL_NANOSECONDS = 4000000, TURNS_PER_CHECK = 50 };
 
 struct Window {
     Sdl sdl;
@@ -18,60 +18,57 @@ struct Window {
     int width, height, scale;
     atomic_uchar *alarm;
     pthread_t thread;
+    pid_t process; // a child that the host forks has this struct, but not the thread
 
     // The window's thread's own.
     SDL_Window *frame;
     SDL_Surface *shown;
     SDL_Rect view;
+    SDL_Event lingering; // the release of a key that is still down at another place; or type 0
+    unsigned turns;
 
     pthread_mutex_t lock; // of the rest
     pthread_cond_t changed;
     bool started, closing, has_frame, has_title;
-    char problem[256], title[1024];
+    char problem[256]; // why it could not open, or is gone
+    char title[1024];
     SDL_Surface *next;
     int64_t alarm_time;
     Controls controls;
 };
 
-// SDL has one event queue for the whole process.
-static atomic_flag in_use = ATOMIC_FLAG_INIT;
-
-static bool load_sdl(Sdl *sdl) {
-    // Never closed: SDL and the drivers that it loads leave handlers behind.
-    void *library = dlopen("libSDL2-2.0.so.0", RTLD_LAZY | RTLD_LOCAL);
-#define LOAD(name) &&(sdl->name = dlsym(library, "SDL_" #name))
-    return library SDL_FUNCTIONS(LOAD);
-}
+// SDL has one event queue for the whole process, and cannot be stopped once it has lost its window.
+enum { SDL_IS_FREE, SDL_IS_IN_USE, SDL_IS_CUT_OFF };
+static atomic_int sdl_state;
 
 // Returns NULL, or what went wrong.
 static const char *create(Window *w) {
     const Sdl *sdl = &w->sdl;
-    sdl->SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
-    sdl->SetHint(SDL_HINT_VIDEO_ALLOW_SCREENSAVER, "1");
-    sdl->SetHint(SDL_HINT_MOUSE_FOCUS_CLICKTHROUGH, "1");
-    sdl->SetHint("SDL_VIDEO_X11_NET_WM_BYPASS_COMPOSITOR", "0");
-    if (sdl->InitSubSystem(SDL_INIT_VIDEO) != 0) return sdl->GetError();
-    // Without a display, SDL falls back on a driver that shows nothing.
-    const char *driver = sdl->GetCurrentVideoDriver();
-    bool is_blind = strcmp(driver, "offscreen") == 0 || strcmp(driver, "dummy") == 0;
-    if (is_blind && !getenv("SDL_VIDEODRIVER")) return "there is no display";
-    // X11 takes pixels through shared memory, which costs far less than OpenGL in software does.
-    if (strcmp(driver, "x11") == 0) sdl->SetHint(SDL_HINT_FRAMEBUFFER_ACCELERATION, "0");
-    w->frame = sdl->CreateWindow(w->title, SDL_WINDOWPOS_UNDEFINED, SDL_WINDOWPOS_UNDEFINED,
-                                 w->width * w->scale, w->height * w->scale, SDL_WINDOW_RESIZABLE);
+    const char *problem =
+        sdl_open_window(sdl, w->title, w->width * w->scale, w->height * w->scale, &w->frame);
+    if (problem) return problem;
+    x11_attach(sdl->GetWindowWMInfo, w->frame);
     w->shown = sdl->CreateRGBSurfaceWithFormat(0, w->width, w->height, 32, SDL_PIXELFORMAT_RGB888);
     w->next = sdl->CreateRGBSurfaceWithFormat(0, w->width, w->height, 32, SDL_PIXELFORMAT_RGB888);
-    return w->frame && w->shown && w->next && sdl->GetWindowSurface(w->frame) ? NULL
-                                                                              : sdl->GetError();
+    return w->shown && w->next ? NULL : sdl->GetError();
 }
 
-static void destroy(Window *w) {
-    const Sdl *sdl = &w->sdl;
-    sdl->FreeSurface(w->shown);
-    sdl->FreeSurface(w->next);
-    if (w->frame) sdl->DestroyWindow(w->frame);
-    sdl->QuitSubSystem(SDL_INIT_VIDEO);
-    if (!sdl->WasInit(0)) sdl->Quit();
+// Tells the program's thread how opening went; or, later, that the window is gone.
+static void announce(Window *w, const char *problem) {
+    pthread_mutex_lock(&w->lock);
+    if (problem) snprintf(w->problem, sizeof w->problem, "%s", *problem ? problem : "SDL failed");
+    if (problem && w->started && !w->closing) w->host->fault(w->host, "%s", w->problem);
+    w->started = true;
+    pthread_cond_signal(&w->changed);
+    pthread_mutex_unlock(&w->lock);
+}
+
+// No call that may talk to the display is made under the lock, so this finds it free.
+static void end_cut_off(void *window) {
+    x11_release_errors();
+    sdl_state = SDL_IS_CUT_OFF;
+    announce(window, x11_trouble());
+    pthread_exit(NULL);
 }
 
 // The image fills as much of the window as its shape allows. SDL scales to the nearest pixel.
@@ -88,21 +85,43 @@ static void paint(Window *w) {
         w->sdl.UpdateWindowSurface(w->frame);
 }
 
+// A Linux console sends no signal while SDL has its keyboard.
+static bool is_console_interrupt(const Window *w, const SDL_Event *event) {
+    return event->type == SDL_KEYDOWN && !event->key.repeat && event->key.keysym.mod & KMOD_CTRL &&
+           key_at(&w->sdl, event->key.keysym.scancode) == KEY_C && sdl_is_driver(&w->sdl, "KMSDRM");
+}
+
 // Returns whether the window must be painted again.
 static bool handle(Window *w, const SDL_Event *event) {
     int change = event->type == SDL_WINDOWEVENT ? event->window.event : SDL_WINDOWEVENT_NONE;
     if (event->type == SDL_QUIT || change == SDL_WINDOWEVENT_CLOSE) w->host->exit(w->host, 0);
+    if (is_console_interrupt(w, event)) kill(getpid(), SIGINT);
+    if (change == SDL_WINDOWEVENT_MOVED || change == SDL_WINDOWEVENT_SIZE_CHANGED)
+        x11_find_pointer(&w->controls.mouse);
+    if (event->type == SDL_KEYUP && !w->lingering.type && x11_is_down(event->key.keysym.sym)) {
+        w->lingering = *event;
+        return false;
+    }
+    if (change == SDL_WINDOWEVENT_FOCUS_LOST) w->lingering.type = 0;
     pthread_mutex_lock(&w->lock);
-    controls_handle(&w->controls, event);
-    controls_locate(&w->controls, &w->view, w->width, w->height);
+    controls_handle(&w->controls, &w->sdl, event);
     pthread_mutex_unlock(&w->lock);
     return change == SDL_WINDOWEVENT_EXPOSED || change == SDL_WINDOWEVENT_SIZE_CHANGED;
+}
+
+static bool handle_all(Window *w) {
+    SDL_Event event = w->lingering;
+    w->lingering.type = 0;
+    bool stale = event.type && handle(w, &event);
+    while (w->sdl.PollEvent(&event)) stale |= handle(w, &event);
+    if (++w->turns % TURNS_PER_CHECK == 0) x11_find_pointer(&(SDL_Point){0});
+    return stale;
 }
 
 static void wait_for_work(Window *w) {
     int64_t until = SDL_min(w->alarm_time, nanoseconds() + POLL_NANOSECONDS);
     if (!w->has_frame && !w->closing)
-        pthread_cond_clockwait(&w->changed, &w->lock, CLOCK_MONOTONIC,
+        pthread_cond_timedwait(&w->changed, &w->lock,
                                &(struct timespec){until / 1000000000, until % 1000000000});
     if (nanoseconds() < w->alarm_time) return;
     *w->alarm = 1;
@@ -110,10 +129,13 @@ static void wait_for_work(Window *w) {
 }
 
 static void serve(Window *w) {
-    for (bool stale = true, closing = false; !closing; stale = false) {
+    for (bool stale = true, closing = false; !closing && !x11_trouble(); stale = false) {
+        char title[sizeof w->title];
         pthread_mutex_lock(&w->lock);
+        controls_locate(&w->controls, &w->view, w->width, w->height);
         wait_for_work(w);
-        if (w->has_title) w->sdl.SetWindowTitle(w->frame, w->title);
+        bool has_title = w->has_title;
+        if (has_title) memcpy(title, w->title, sizeof title);
         if (w->has_frame) {
             SDL_Surface *old = w->shown;
             w->shown = w->next;
@@ -124,37 +146,39 @@ static void serve(Window *w) {
         closing = w->closing;
         pthread_mutex_unlock(&w->lock);
 
-        for (SDL_Event event; w->sdl.PollEvent(&event);) stale |= handle(w, &event);
-        if (stale) paint(w);
+        if (has_title) w->sdl.SetWindowTitle(w->frame, title);
+        if (handle_all(w) || stale) paint(w);
     }
 }
 
 static void *run_thread(void *window) {
     Window *w = window;
+    x11_prepare(end_cut_off, w);
     const char *problem = create(w);
-    pthread_mutex_lock(&w->lock);
-    if (problem) snprintf(w->problem, sizeof w->problem, "%s", *problem ? problem : "SDL failed");
-    w->started = true;
-    pthread_cond_signal(&w->changed);
-    pthread_mutex_unlock(&w->lock);
+    announce(w, problem);
     if (!problem) serve(w);
-    destroy(w);
+    // SDL would wait for ever for a window that is gone to be hidden.
+    if (x11_find_pointer(&(SDL_Point){0}), x11_trouble()) end_cut_off(w);
+    sdl_close_window(&w->sdl, w->frame);
     return NULL;
 }
 
 static const char *start_thread(Window *w) {
-    // Signals must go to the program's thread, where they end its waits.
+    // Signals must go to the program's thread, but for those of a crash, which SDL cleans up after.
+    static const int crashes[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT};
     sigset_t all, earlier;
     sigfillset(&all);
+    for (size_t i = 0; i < sizeof crashes / sizeof *crashes; i++) sigdelset(&all, crashes[i]);
     pthread_sigmask(SIG_SETMASK, &all, &earlier);
     int error = pthread_create(&w->thread, NULL, run_thread, w);
     pthread_sigmask(SIG_SETMASK, &earlier, NULL);
-    if (error) return strerror(error);
+    if (error) return w->host->error_text(w->host, error);
     pthread_mutex_lock(&w->lock);
     while (!w->started) pthread_cond_wait(&w->changed, &w->lock);
+    bool has_failed = *w->problem;
     pthread_mutex_unlock(&w->lock);
-    if (*w->problem) pthread_join(w->thread, NULL);
-    return *w->problem ? w->problem : NULL;
+    if (has_failed) pthread_join(w->thread, NULL);
+    return has_failed ? w->problem : NULL;
 }
 
 // SDL takes only whole UTF-8 characters.
@@ -168,31 +192,70 @@ static void copy_title(Window *w, const char *title) {
     w->title[length] = 0;
 }
 
+static void release(Window *w) {
+    if (w->shown) w->sdl.FreeSurface(w->shown);
+    if (w->next) w->sdl.FreeSurface(w->next);
+    w->host->release(w->host, w);
+}
+
+static void give_up_sdl(void) {
+    if (sdl_state == SDL_IS_IN_USE) sdl_state = SDL_IS_FREE;
+}
+
 Window *window_open(crsn_host *host, const Image *image, int scale, const char *title,
                     atomic_uchar *alarm) {
     Window *w = host->allocate(host, 1, sizeof *w);
     if (!w) return NULL;
     *w = (Window){.host = host,
-                  (int)image->width,
-                  (int)image->height,
-                  scale,
-                  alarm,
+                  .width = (int)image->width,
+                  .height = (int)image->height,
+                  .scale = scale,
+                  .alarm = alarm,
+                  .process = getpid(),
                   .lock = PTHREAD_MUTEX_INITIALIZER,
-                  PTHREAD_COND_INITIALIZER,
                   .alarm_time = NEVER};
+    pthread_condattr_t attributes;
+    pthread_condattr_init(&attributes);
+    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
+    pthread_cond_init(&w->changed, &attributes);
+    pthread_condattr_destroy(&attributes);
     copy_title(w, title);
-    const char *problem = "another VM of this process has one";
-    if (!atomic_flag_test_and_set(&in_use)) {
-        if (!(problem = load_sdl(&w->sdl) ? start_thread(w) : dlerror())) return w;
-        atomic_flag_clear(&in_use);
-    }
+    int state = SDL_IS_FREE;
+    const char *problem;
+    if (!atomic_compare_exchange_strong(&sdl_state, &state, SDL_IS_IN_USE))
+        problem = state == SDL_IS_IN_USE ? "another VM of this process has one"
+                                         : "SDL cannot start again after losing one";
+    else if ((problem = sdl_load(&w->sdl) ?: start_thread(w)))
+        give_up_sdl();
+    if (!problem) return w;
     host->fault(host, "cannot open a window: %s; " NO_WINDOW_ADVICE, problem);
-    host->release(host, w);
+    release(w);
     return NULL;
 }
 
-void window_show(Window *w, const Image *image) {
+// Takes the lock, unless there is no window any more; that is a fault in every run that uses it.
+static bool lock(Window *w) {
+    if (w->process != getpid()) {
+        w->host->fault(w->host, "the window belongs to the process that this one was forked from");
+        return false;
+    }
     pthread_mutex_lock(&w->lock);
+    if (!*w->problem) return true;
+    w->host->fault(w->host, "%s", w->problem);
+    pthread_mutex_unlock(&w->lock);
+    return false;
+}
+
+bool window_is_open(Window *w) {
+    if (w->process != getpid()) return false;
+    pthread_mutex_lock(&w->lock);
+    bool is_open = !*w->problem;
+    pthread_mutex_unlock(&w->lock);
+    return is_open;
+}
+
+void window_show(Window *w, const Image *image) {
+    if (!lock(w)) return;
     for (int64_t y = 0; y < image->height; y++)
         memcpy((char *)w->next->pixels + y * w->next->pitch, image->pixels + y * image->width,
                (size_t)image->width * sizeof *image->pixels);
@@ -202,32 +265,33 @@ void window_show(Window *w, const Image *image) {
 }
 
 void window_set_alarm(Window *w, int64_t when) {
-    pthread_mutex_lock(&w->lock);
+    if (!lock(w)) return;
     *w->alarm = 0;
     w->alarm_time = when;
     pthread_mutex_unlock(&w->lock);
 }
 
 void window_set_title(Window *w, const char *title) {
-    pthread_mutex_lock(&w->lock);
+    if (!lock(w)) return;
     copy_title(w, title);
     w->has_title = true;
     pthread_mutex_unlock(&w->lock);
 }
 
 void window_take_input(Window *w, Input *input) {
-    pthread_mutex_lock(&w->lock);
+    if (!lock(w)) return;
     *input = w->controls.input;
     memset(w->controls.input.tapped, 0, sizeof input->tapped);
     pthread_mutex_unlock(&w->lock);
 }
 
 void window_close(Window *w) {
+    if (w->process != getpid()) return w->host->release(w->host, w);
     pthread_mutex_lock(&w->lock);
     w->closing = true;
     pthread_cond_signal(&w->changed);
     pthread_mutex_unlock(&w->lock);
     pthread_join(w->thread, NULL);
-    atomic_flag_clear(&in_use);
-    w->host->release(w->host, w);
+    give_up_sdl();
+    release(w);
 }

@@ -29,9 +29,11 @@ typedef struct Input {
 #define NO_WINDOW_ADVICE "to run without a window, use -o screen.headless=true"
 #define NEVER INT64_MAX
 
-// Faults and returns NULL on failure. Closing the window makes the program exit.
+// Faults and returns NULL on failure. Closing the window makes the program exit. Losing it is a
+// fault, and so is using it after that.
 Window *window_open(crsn_host *host, const Image *image, int scale, const char *title,
                     atomic_uchar *alarm);
+bool window_is_open(Window *window);
 void window_show(Window *window, const Image *image);
 // Clears the alarm, and sets it at that time.
 void window_set_alarm(Window *window, int64_t when);

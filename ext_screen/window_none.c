@@ -10,6 +10,7 @@ Window *window_open(crsn_host *host, const Image *image, int scale, const char *
     return NULL;
 }
 
+bool window_is_open(Window *window) { return false; }
 void window_show(Window *window, const Image *image) {}
 void window_set_alarm(Window *window, int64_t when) {}
 void window_set_title(Window *window, const char *title) {}

@@ -11,14 +11,14 @@ void stream_destroy(crsn_host *host, crsn_object *object) {
     Stream *stream = object->data;
     if (!stream || !stream->is_file) return;
     if (stream->link) {
-        output_flush(host, stream);
+        output_finish(host, stream);
         *stream->link = stream->next;
         if (stream->next) stream->next->link = stream->link;
     }
     // Linux has closed the file even when close is interrupted.
     if (close(stream->fd) != 0 && errno != EINTR)
-        host->fault(host, "cannot close %s: %s", stream->name, strerror(errno));
-    host->release(host, stream->buffer);
+        host->fault(host, "cannot close %s: %s", stream->name, host->error_text(host, errno));
+    stream_free_buffer(host, stream);
     host->release(host, stream);
 }
 
@@ -34,9 +34,7 @@ static int open_flags(uint64_t mode) {
 
 // Returns the descriptor, or -1 with errno set.
 static int open_file(crsn_host *host, const char *path, int flags, bool *is_regular) {
-    int fd;
-    do fd = open(path, flags | O_CLOEXEC | O_NOCTTY, 0666);
-    while (fd < 0 && errno == EINTR && !host->stopping(host));
+    int fd = host->open_file(host, path, flags);
     struct stat status;
     if (fd < 0 || fstat(fd, &status) != 0) return fd;
     *is_regular = S_ISREG(status.st_mode);
@@ -87,17 +85,18 @@ static void run_open(crsn_call *call) {
     host->release(host, path);
 }
 
-static const char *open_error(const State *state) {
-    return state->open_error ? strerror(state->open_error) : "";
+static const char *open_error(crsn_host *host) {
+    const State *state = host->state;
+    return state->open_error ? host->error_text(host, state->open_error) : "";
 }
 
 static void run_errmsg_to(crsn_call *call) {
-    for (const char *at = open_error(call->state); *at && !(call->flags & CRSN_EOF); at++)
+    for (const char *at = open_error(call->host); *at && !(call->flags & CRSN_EOF); at++)
         call->flags |= call->host->write(call->host, call->in[0].object, (uint8_t)*at);
 }
 
 static void run_errmsg(crsn_call *call) {
-    const crsn_object *buffer = call->host->from_string(call->host, open_error(call->state));
+    const crsn_object *buffer = call->host->from_string(call->host, open_error(call->host));
     if (buffer) call->out[0].u = buffer->handle;
 }
 

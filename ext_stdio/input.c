@@ -2,58 +2,90 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "stream.h"
 
+static InputStart input_position(void) {
+    struct stat status;
+    off_t offset = lseek(STDIN_FILENO, 0, SEEK_CUR);
+    if (offset < 0 || fstat(STDIN_FILENO, &status) != 0) return (InputStart){0};
+    return (InputStart){getpid(), status.st_dev, status.st_ino, offset};
+}
+
+// Not if the host has since put another file there, has moved in it, or has forked.
+void input_give_back(crsn_host *host) {
+    const State *state = host->state;
+    const InputStart *start = &state->input_start;
+    off_t unread = state->in.window.end - state->in.window.next;
+    if (!start->process || !unread) return;
+    InputStart now = input_position();
+    if (now.process == start->process && now.device == start->device && now.inode == start->inode &&
+        now.offset == start->offset + (off_t)state->in.received)
+        lseek(STDIN_FILENO, -unread, SEEK_CUR);
+}
+
+static ptrdiff_t read_from_host(crsn_host *host, uint8_t *bytes, size_t room) {
+    const crsn_streams *hooks = host->streams(host);
+    for (int64_t pause = 0;;) {
+        ptrdiff_t count = hooks->read(hooks->user, bytes, room);
+        if (count >= 0 || (errno != EINTR && errno != EAGAIN)) return count;
+        if (errno == EINTR ? host->stopping(host) : !stream_back_off(host, false, &pause))
+            return errno = ECANCELED, -1;
+    }
+}
+
 // Returns false if no more will come, for now or for good.
 static bool read_more(crsn_host *host, Stream *stream) {
-    const crsn_streams *hooks = host->streams(host);
-    bool hosted = !stream->is_file && hooks->read;
-    size_t room = STREAM_BUFFER - (size_t)(stream->window.end - stream->buffer);
-    for (;;) {
-        // Waiting flushes the output first, so a prompt shows before its answer is read.
-        if (!stream->never_blocks && !host->wait(host, hosted ? -1 : stream->fd, hosted ? 0 : -1))
-            return false;
-        ptrdiff_t count = hosted ? hooks->read(hooks->user, stream->window.end, room)
-                                 : read(stream->fd, stream->window.end, room);
-        if (count < 0 && (errno == EINTR || errno == EAGAIN)) continue;
-        if (count < 0)
-            host->fault(host, "cannot read %s: %s", stream->name, strerror(errno));
-        else if (count == 0)
-            stream->flow = ENDED;
-        else
-            stream->window.end += count;
-        return count > 0;
+    bool hosted = !stream->is_file && host->streams(host)->read;
+    size_t room = stream->size - (size_t)(stream->window.end - stream->buffer);
+    // A prompt shows before its answer is read, even one that was typed ahead.
+    if (!stream->never_blocks && !host->wait(host, -1, 0)) return false;
+    if (!stream->is_file && !hosted && !stream->received)
+        ((State *)host->state)->input_start = input_position();
+    ptrdiff_t count = hosted ? read_from_host(host, stream->window.end, room)
+                             : host->read_bytes(host, stream->fd, stream->window.end, room);
+    if (count < 0 && errno != ECANCELED)
+        host->fault(host, "cannot read %s: %s", stream->name, host->error_text(host, errno));
+    if (count == 0) stream->flow = ENDED;
+    if (count <= 0) return false;
+    stream->window.end += count;
+    stream->received += (uint64_t)count;
+    return true;
+}
+
+// Moves the unread bytes to the start of a buffer that has room for `count`. One that has grown for
+// a long line counts toward the memory limit.
+static bool make_room(crsn_host *host, Stream *stream, size_t count) {
+    size_t available = (size_t)(stream->window.end - stream->window.next);
+    uint8_t *buffer = stream->buffer;
+    if (count > stream->size && !(buffer = host->resize(host, NULL, 2, count))) return false;
+    if (buffer != stream->window.next) memmove(buffer, stream->window.next, available);
+    if (buffer != stream->buffer) {
+        stream_free_buffer(host, stream);
+        stream->buffer = buffer;
+        stream->size = 2 * count;
     }
+    stream->window = (crsn_bytes){buffer, buffer + available};
+    return true;
 }
 
 size_t input_fill(crsn_host *host, Stream *stream, size_t count) {
-    crsn_bytes *window = &stream->window;
+    const crsn_bytes *window = &stream->window;
     if (!stream_prepare(host, stream)) return 0;
-    size_t available = (size_t)(window->end - window->next);
-    if (available >= count || stream->flow != FLOWING) return available;
-    memmove(stream->buffer, window->next, available);
-    *window = (crsn_bytes){stream->buffer, stream->buffer + available};
-    while (available < count && read_more(host, stream))
-        available = (size_t)(window->end - window->next);
-    return available;
-}
-
-size_t input_peek_character(crsn_host *host, Stream *stream, uint32_t *code) {
-    // One byte at a time, so that it never waits for input that the character does not need.
-    for (size_t wanted = 1;; wanted++) {
-        size_t available = input_fill(host, stream, wanted);
-        size_t length = crsn_utf8_decode(stream->window.next, available, code);
-        if (length || available < wanted) return length ? length : available;
-    }
+    while ((size_t)(window->end - window->next) < count && stream->flow == FLOWING &&
+           make_room(host, stream, count) && read_more(host, stream))
+        continue;
+    return (size_t)(window->end - window->next);
 }
 
 static uint32_t read_value(crsn_host *host, crsn_object *object, uint64_t *value) {
     Stream *stream = object->data;
     if (input_fill(host, stream, 1) == 0) return CRSN_EOF;
     uint32_t code = *stream->window.next;
-    size_t length = object->byte_max == RAW ? 1 : input_peek_character(host, stream, &code);
+    size_t length = object->byte_max == RAW ? 1 : encoding_peek(host, stream, 0, &code);
+    if (length == 0) return CRSN_EOF;
     stream->window.next += length;
     if (code == CRSN_NOT_UTF8) return CRSN_INVAL;
     *value = code;

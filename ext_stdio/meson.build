@@ -1,10 +1,12 @@
 extensions += shared_module(
   'stdio',
   files(
+    'encoding.c',
     'files.c',
     'format.c',
     'format_syntax.c',
     'input.c',
+    'lines.c',
     'output.c',
     'scan.c',
     'spell.c',

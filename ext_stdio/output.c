@@ -1,6 +1,5 @@
 // Writing a stream.
 #include <errno.h>
-#include <poll.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -8,39 +7,78 @@
 
 enum { STATUS_CLOSED_PIPE = 141 }; // what a shell reports for SIGPIPE
 
-static void write_all(crsn_host *host, Stream *stream, const uint8_t *from, const uint8_t *end) {
+static size_t write_to_host(crsn_host *host, const Stream *stream, size_t count, bool waits) {
     const crsn_streams *hooks = host->streams(host);
-    bool hosted = !stream->is_file && hooks->write;
-    while (from < end && stream->flow == FLOWING) {
-        size_t size = (size_t)(end - from);
-        ptrdiff_t count = hosted ? hooks->write(hooks->user, stream->fd, from, size)
-                                 : write(stream->fd, from, size);
-        if (count > 0) {
-            from += count;
-        } else if (count < 0 && errno == EPIPE) {
-            stream->flow = ENDED;
-        } else if (count < 0 && errno == EAGAIN) {
-            poll(&(struct pollfd){hosted ? -1 : stream->fd, POLLOUT}, 1, hosted ? 1 : -1);
-        } else if (count == 0 || errno != EINTR) {
-            stream->flow = FAILED;
-            host->fault(host, "cannot write %s: %s", stream->name, strerror(count ? errno : EIO));
-        }
+    size_t written = 0;
+    for (int64_t pause = 0; written < count;) {
+        ptrdiff_t moved =
+            hooks->write(hooks->user, stream->fd, stream->buffer + written, count - written);
+        if (moved == 0) errno = EIO;
+        if (moved > 0)
+            written += (size_t)moved, pause = 0;
+        else if (errno != EINTR && (errno != EAGAIN || !waits))
+            break;
+        else if (!stream_back_off(host, true, &pause))
+            return errno = ECANCELED, written;
     }
+    return written;
+}
+
+// A fault loses to an earlier stop, so such a failure is told once the run is over.
+static void tell_of_failure(crsn_host *host, Stream *stream) {
+    if (!stream->untold || host->stopping(host)) return;
+    host->fault(host, "cannot write %s: %s", stream->name, host->error_text(host, stream->untold));
+    stream->untold = 0;
+}
+
+// Returns how many bytes have left the buffer: written, or dropped because they never can be.
+static size_t write_buffer(crsn_host *host, Stream *stream, size_t count, bool waits) {
+    size_t written = !stream->is_file && host->streams(host)->write
+                         ? write_to_host(host, stream, count, waits)
+                         : host->write_bytes(host, stream->fd, stream->buffer, count, waits);
+    if (written == count || errno == EAGAIN || errno == ECANCELED) return written;
+    stream->flow = errno == EPIPE ? ENDED : FAILED;
+    if (stream->flow == FAILED) stream->untold = errno;
+    return count;
+}
+
+static size_t pending(const Stream *stream) {
+    return (size_t)(stream->window.next - stream->buffer);
 }
 
 static void open_window(Stream *stream) {
     bool open = stream->flow == FLOWING && !stream->by_line;
-    stream->window.end = open ? stream->buffer + STREAM_BUFFER : stream->buffer;
+    stream->window.end = open ? stream->buffer + stream->size : stream->buffer;
 }
 
-void output_flush(crsn_host *host, Stream *stream) {
+void output_flush(crsn_host *host, Stream *stream, bool waits) {
     State *state = host->state;
-    if (stream->window.next == stream->buffer) return;
+    size_t count = pending(stream);
     // Whatever standard error still holds was written first; see output_bytes.
-    if (stream == &state->out) output_flush(host, &state->error);
-    write_all(host, stream, stream->buffer, stream->window.next);
+    if (count && stream == &state->out) output_flush(host, &state->error, waits);
+    bool is_behind = stream == &state->out && pending(&state->error) && !waits;
+    if ((count = pending(stream)) && !stream->is_writing && !is_behind) {
+        stream->is_writing = true;
+        size_t gone = write_buffer(host, stream, count, waits);
+        stream->is_writing = false;
+        // Another extension's flush may have added to it in the meantime.
+        count = stream->flow == FLOWING ? pending(stream) - gone : 0;
+        stream->window.next =
+            (uint8_t *)memmove(stream->buffer, stream->buffer + gone, count) + count;
+        open_window(stream);
+    }
+    tell_of_failure(host, stream);
+}
+
+void output_finish(crsn_host *host, Stream *stream) {
+    output_flush(host, stream, true);
+    if (stream->untold)
+        host->log(host, CRSN_LOG_NOTICE, "cannot write %s: %s", stream->name,
+                  host->error_text(host, stream->untold));
+    if (pending(stream))
+        host->log(host, CRSN_LOG_NOTICE, "%s did not take its last %zu bytes in time", stream->name,
+                  pending(stream));
     stream->window.next = stream->buffer;
-    open_window(stream);
 }
 
 static uint32_t after_end(crsn_host *host, Stream *stream) {
@@ -61,11 +99,12 @@ uint32_t output_bytes(crsn_host *host, Stream *stream, const uint8_t *bytes, siz
         open_window(stream);
     }
     // The two often share a terminal or a file, where they should appear in the order written.
-    if (stream == &state->error) output_flush(host, &state->out);
-    if (stream->window.next + count > stream->buffer + STREAM_BUFFER) output_flush(host, stream);
-    if (stream->flow == FLOWING) {
+    if (stream == &state->error) output_flush(host, &state->out, true);
+    if (pending(stream) + count > stream->size) output_flush(host, stream, true);
+    // Only a stop leaves the buffer full, and then the instruction is cut short.
+    if (stream->flow == FLOWING && pending(stream) + count <= stream->size) {
         stream->window.next = mempcpy(stream->window.next, bytes, count);
-        if (stream->by_line && bytes[count - 1] == '\n') output_flush(host, stream);
+        if (stream->by_line && bytes[count - 1] == '\n') output_flush(host, stream, true);
     }
     return stream->flow == FLOWING ? 0 : after_end(host, stream);
 }

@@ -8,9 +8,24 @@ bool stream_prepare(crsn_host *host, Stream *stream) {
     if (stream->buffer) return true;
     stream->buffer =
         stream->is_file ? host->resize(host, NULL, STREAM_BUFFER, 1) : malloc(STREAM_BUFFER);
+    stream->size = STREAM_BUFFER;
     stream->window = (crsn_bytes){stream->buffer, stream->buffer};
     if (!stream->buffer) host->fault(host, "out of memory");
     return stream->buffer;
+}
+
+void stream_free_buffer(crsn_host *host, Stream *stream) {
+    if (stream->is_file || stream->size > STREAM_BUFFER)
+        host->release(host, stream->buffer);
+    else
+        free(stream->buffer);
+}
+
+bool stream_back_off(crsn_host *host, bool for_writing, int64_t *microseconds) {
+    enum { FIRST = 20, LONGEST = 10000 };
+    int64_t pause = *microseconds;
+    *microseconds = !pause ? FIRST : 2 * pause < LONGEST ? 2 * pause : LONGEST;
+    return host->wait_for(host, &(crsn_watch){-1, for_writing}, 1, pause);
 }
 
 void stream_attach(crsn_object *object, Stream *stream, uint32_t byte_max) {
@@ -50,24 +65,33 @@ static void init(crsn_host *host) {
     add_standard(host, CRSN_CERR_RAW, &state->error, RAW);
 }
 
-static void flush(crsn_host *host) {
+static void flush_all(crsn_host *host, bool waits) {
     State *state = host->state;
-    output_flush(host, &state->error);
-    output_flush(host, &state->out);
-    for (Stream *file = state->files; file; file = file->next) output_flush(host, file);
+    output_flush(host, &state->error, waits);
+    output_flush(host, &state->out, waits);
+    for (Stream *file = state->files; file; file = file->next) output_flush(host, file, waits);
+}
+
+// A stream that is not being read must not hold up the others, so all get a try before any waits.
+static void flush(crsn_host *host) {
+    flush_all(host, false);
+    if (!host->output_is_blocked(host)) flush_all(host, true);
 }
 
 static void finish(crsn_host *host) {
     State *state = host->state;
-    flush(host);
-    free(state->in.buffer);
-    free(state->out.buffer);
-    free(state->error.buffer);
+    output_finish(host, &state->error);
+    output_finish(host, &state->out);
+    input_give_back(host);
+    stream_free_buffer(host, &state->in);
+    stream_free_buffer(host, &state->out);
+    stream_free_buffer(host, &state->error);
     host->release(host, state->scratch);
     if (state->plain_locale) freelocale(state->plain_locale);
 }
 
 static const crsn_instruction instructions[] = {CRSN_TABLE(scan_instructions),
+                                                CRSN_TABLE(line_instructions),
                                                 CRSN_TABLE(file_instructions),
                                                 CRSN_TABLE(system_instructions),
                                                 {0}};
@@ -98,4 +122,4 @@ static const crsn_syntax syntax[] = {
 
 CRSN_EXTENSION("stdio", "Streams, files, formatting, arguments and clocks.", instructions,
                constants, types, syntax, .state_size = sizeof(State), .init = init, .flush = flush,
-               .close = finish);
+               .close = finish, .is_standard = true);

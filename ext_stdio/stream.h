@@ -4,6 +4,7 @@
 
 #include <crsn/ext.h>
 #include <locale.h>
+#include <sys/types.h>
 
 enum { RAW = 255, UTF8 = 127, STREAM_BUFFER = 64 * 1024 };
 // Text holds a byte that is not UTF-8 as this plus the byte.
@@ -19,16 +20,38 @@ typedef enum Flow {
 typedef struct Stream {
     crsn_bytes window;
     uint8_t *buffer; // made on first use
+    size_t size;     // of that; an input's grows to hold a whole line
     int fd;
     Flow flow;
-    bool by_line; // the window stays shut, so that every write is seen
-    bool is_file, never_blocks;
+    bool is_file; // rather than a standard stream
     const char *name;
+
+    // Input.
+    bool never_blocks;
+    uint64_t received; // how many bytes have been read into the buffer
+    uint8_t unit;      // bytes in a code unit: 1, 2 or 4; 0 until text is first parsed
+    bool is_big_endian;
+    crsn_bytes shut; // the window for characters that are not in UTF-8; always empty
+
+    // Output.
+    bool by_line;    // the window stays shut, so that every write is seen
+    bool is_writing; // a wait in the middle of that flushes the other streams, but not this
+    int untold;      // the errno of a failure that came while the program was stopping
     struct Stream *next, **link; // among the files open for writing
 } Stream;
 
+// Which file standard input was, and where in it, before it was read; `process` is 0 if it cannot
+// seek.
+typedef struct InputStart {
+    pid_t process;
+    dev_t device;
+    ino_t inode;
+    off_t offset;
+} InputStart;
+
 typedef struct State {
     Stream in, out, error;
+    InputStart input_start;
     Stream *files;
     int open_error;
     locale_t plain_locale; // numbers must not depend on the locale of a host program
@@ -41,22 +64,35 @@ extern const crsn_type input_type, output_type;
 
 // input.c. Makes `count` bytes available if the input has them, and returns how many there are.
 size_t input_fill(crsn_host *host, Stream *stream, size_t count);
-// One character, or CRSN_NOT_UTF8, without consuming it. Returns its length; 0 at the end.
-size_t input_peek_character(crsn_host *host, Stream *stream, uint32_t *code);
+// Seeks standard input back over what was read ahead, for whoever reads it next.
+void input_give_back(crsn_host *host);
 
-// output.c. Returns the flags raised.
+// encoding.c. Whatever parses text calls this first. At the start of a stream of characters, it
+// takes a byte-order mark as the encoding.
+void encoding_detect(crsn_host *host, crsn_object *object);
+// The character `offset` bytes ahead, or CRSN_NOT_UTF8. Returns its length; 0 at the end.
+size_t encoding_peek(crsn_host *host, Stream *stream, size_t offset, uint32_t *code);
+
+// output.c. The first returns the flags raised. Without `waits`, a flush keeps what is not taken.
 uint32_t output_bytes(crsn_host *host, Stream *stream, const uint8_t *bytes, size_t count);
-void output_flush(crsn_host *host, Stream *stream);
+void output_flush(crsn_host *host, Stream *stream, bool waits);
+// The last flush, which also tells of what could not be written.
+void output_finish(crsn_host *host, Stream *stream);
 
 // files.c
 void stream_destroy(crsn_host *host, crsn_object *object);
 
 // stdio.c. Those that return false have faulted.
 bool stream_prepare(crsn_host *host, Stream *stream); // makes the buffer, if there is none
+void stream_free_buffer(crsn_host *host, Stream *stream);
 void stream_attach(crsn_object *object, Stream *stream, uint32_t byte_max);
+// Waits before another try at a hook of the host that gave EAGAIN; longer each time. False on a
+// stop.
+bool stream_back_off(crsn_host *host, bool for_writing, int64_t *microseconds);
 bool reserve_scratch(crsn_host *host, uint64_t count);
 
-extern const crsn_instruction file_instructions[], scan_instructions[], system_instructions[];
+extern const crsn_instruction file_instructions[], line_instructions[], scan_instructions[],
+    system_instructions[];
 void expand_fmt(crsn_expansion *x, const crsn_node *form);
 
 enum { FILE_READ = 1, FILE_WRITE = 2, FILE_APPEND = 4, FILE_RAW = 8 };

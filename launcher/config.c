@@ -33,10 +33,7 @@ static bool wrong(const Config *config, const char *prefix, const char *key, con
                     found ?: "that");
 }
 
-static bool is_text(json_object *value) {
-    return json_object_is_type(value, json_type_string) &&
-           strlen(json_object_get_string(value)) == (size_t)json_object_get_string_len(value);
-}
+static bool is_text(json_object *value) { return json_object_is_type(value, json_type_string); }
 
 static bool is_number(json_object *value) {
     return json_object_is_type(value, json_type_int) ||
@@ -77,7 +74,8 @@ static bool apply_extension_path(const Config *config, json_object *folders) {
 static bool apply_option(const Config *config, const char *extension, const char *name,
                          json_object *value) {
     char key[256];
-    snprintf(key, sizeof key, "%s.%s", extension, name);
+    if (snprintf(key, sizeof key, "%s.%s", extension, name) >= (int)sizeof key)
+        return complain("%s: the key 'options.%.60s...' is too long", config->path, key);
     bool is_bool = json_object_is_type(value, json_type_boolean);
     if (!is_bool && !is_number(value) && !is_text(value))
         return wrong(config, "options.", key, "true, false, a number or a string", value);

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "json5.h"
 #include "report.h"
 
 enum { LARGEST = 1 << 20 };
@@ -70,55 +71,33 @@ static bool decode(Contents *file) {
                                                 file->path);
 }
 
-static size_t comment_length(const char *at) {
-    if (at[0] == '/' && at[1] == '/') return strcspn(at, "\n");
-    const char *end = at[0] == '/' && at[1] == '*' ? strstr(at + 2, "*/") : NULL;
-    return end ? (size_t)(end + 2 - at) : 0;
-}
-
-// Blanks what only separates, so that any bytes may stand in a comment, and names the troubles
-// that json-c would only call an unexpected character.
-static bool clean(Contents *file) {
-    char quote = 0;
-    for (size_t at = 0, size; at < file->length; at += size) {
-        char *text = file->text + at;
-        uint32_t code = 0;
-        size = quote ? 0 : comment_length(text);
-        bool blank = size;
-        if (!blank) size = crsn_utf8_decode((const uint8_t *)text, file->length - at, &code);
-        if (code == CRSN_NOT_UTF8)
-            return complain_at(file, at,
-                               "this is not UTF-8; save the file with the encoding UTF-8");
-        if (!quote && code >= 0x2018 && code <= 0x201f)
-            return complain_at(file, at, "curly quotes are not quotes here; use straight ones");
-        for (size_t i = 0; (blank || (!quote && code == 0xa0)) && i < size; i++)
-            if (text[i] != '\n') text[i] = ' ';
-        if (quote && code == '\\' && (text[1] == quote || text[1] == '\\'))
-            size++;
-        else if (quote ? *text == quote : code == '"' || code == '\'')
-            quote = (char)(quote ? 0 : *text);
-    }
-    return true;
-}
-
-static json_object *parse(Contents *file) {
-    if (!file->text[strspn(file->text, " \t\n")])
+static json_object *parse(const Contents *file, const Json5 *plain) {
+    if (!plain->json[strspn(plain->json, " ")])
         return json_object_new_object() ?: (complain("out of memory"), NULL);
     json_tokener *tokener = json_tokener_new();
     if (!tokener) return complain("out of memory"), NULL;
-    json_object *root = json_tokener_parse_ex(tokener, file->text, (int)file->length + 1);
+    json_object *root = json_tokener_parse_ex(tokener, plain->json, (int)plain->length + 1);
     enum json_tokener_error error = json_tokener_get_error(tokener);
     size_t end = json_tokener_get_parse_end(tokener);
     json_tokener_free(tokener);
     const char *problem = error != json_tokener_success ? json_tokener_error_desc(error)
-                          : end < file->length          ? "there is more after the closing brace"
+                          : end < plain->length         ? "there is more after the closing brace"
                           : !json_object_is_type(root, json_type_object)
                               ? "the configuration must be an object, in braces"
                               : NULL;
     if (!problem) return root;
-    complain_at(file, end, problem);
+    complain_at(file, plain->origins[end < plain->length ? end : plain->length], problem);
     json_object_put(root);
     return NULL;
+}
+
+static json_object *read_json5(const Contents *file) {
+    Json5 plain;
+    bool is_good = json5_rewrite(&plain, file->text, file->length) ||
+                   complain_at(file, plain.problem_at, plain.problem);
+    json_object *root = is_good ? parse(file, &plain) : NULL;
+    json5_free(&plain);
+    return root;
 }
 
 json_object *config_file_read(const char *path) {
@@ -126,7 +105,7 @@ json_object *config_file_read(const char *path) {
     if (!file.text) return complain("out of memory"), NULL;
     bool readable = read_bytes(&file) && decode(&file);
     file.text[readable ? file.length : 0] = 0;
-    json_object *root = readable && clean(&file) ? parse(&file) : NULL;
+    json_object *root = readable ? read_json5(&file) : NULL;
     free(file.text);
     return root;
 }

@@ -1,4 +1,4 @@
-// Reads a JSON file, in whichever encoding an editor saved it.
+// Reads a JSON5 file, in whichever encoding an editor saved it.
 #pragma once
 
 #include <json-c/json.h>

@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -11,7 +10,7 @@
 #include "report.h"
 #include "signals.h"
 
-enum { STEPS_AT_ONCE = 10000, LONGEST_COMMAND = 512, NAP_MILLISECONDS = 50 };
+enum { STEPS_AT_ONCE = 10000, LONGEST_COMMAND = 512, NAP_MICROSECONDS = 50000 };
 
 static bool can_move(const Debugger *d) {
     if (d->status != CRSN_RUNNING) fputs("The program has faulted; it cannot go on.\n", d->out);
@@ -147,8 +146,9 @@ static bool read_line(Debugger *d, char *line) {
     size_t length = 0;
     for (char byte = 0; byte != '\n';) {
         if (signals_take_pause()) length = 0, fputs("\n(crsn) ", d->out), fflush(d->out);
-        if (host->stopping(host)) return false;
-        if (poll(&(struct pollfd){d->terminal, POLLIN}, 1, NAP_MILLISECONDS) <= 0) continue;
+        crsn_watch terminal = {d->terminal};
+        if (!host->wait_for(host, &terminal, 1, NAP_MICROSECONDS)) return false;
+        if (!terminal.is_ready) continue;
         ssize_t count = read(d->terminal, &byte, 1);
         if (count == 0 || (count < 0 && errno != EINTR && errno != EAGAIN)) return false;
         if (count > 0 && length < LONGEST_COMMAND - 1 && (length || byte > ' '))

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "config.h"
+#include "console.h"
 #include "debugger.h"
 #include "options.h"
 #include "report.h"
@@ -53,8 +54,8 @@ static int run(crsn_vm *vm, const Options *options) {
 
 static void print_line(void *unused, const char *line) {
     (void)unused;
-    put_visible(line, strlen(line), stdout);
-    putchar('\n');
+    put_visible(line, strlen(line), console.out);
+    fputc('\n', console.out);
 }
 
 static int perform(crsn_vm *vm, Options *options) {
@@ -80,27 +81,31 @@ static void occupy_closed_streams(void) {
             return;
 }
 
+// A listing whose reader has gone ends quietly, as other commands do.
+static int finish_output(int status, Mode mode) {
+    bool failed = fflush(console.out) != 0 || ferror(console.out);
+    int error = console.out_failure ?: errno;
+    if (failed && error == EPIPE) return STATUS_CLOSED_PIPE;
+    if (failed) complain("cannot write standard output: %s", strerror(error));
+    if (mode == MODE_TRACE && (error = console.error_failure))
+        failed = !complain("the trace is not whole: %s", strerror(error));
+    return failed && status == 0 ? STATUS_FAULT : status;
+}
+
 int main(int argc, char **argv) {
     occupy_closed_streams();
-    setvbuf(stderr, NULL, _IOLBF, 0);
+    // Freeing the VM is left to the system, as that would take a tenth of a short run.
+    static crsn_vm *volatile vm; // so that leak checkers see it
+    if (!(vm = crsn_new())) return complain("out of memory"), STATUS_USAGE;
+    console_open(crsn_host_of(vm));
     Options options = {0};
     int status = options_parse(&options, argc, argv);
-    static crsn_vm *volatile vm; // so that leak checkers see it
-    vm = status < 0 ? crsn_new() : NULL;
-    if (vm) {
+    if (status < 0) {
         status = perform(vm, &options);
         if (!report(vm, crsn_close(vm), &options.settings) && status == 0) status = STATUS_FAULT;
-        signals_watch(NULL);
-        // Freeing the VM is left to the system, as that would take a tenth of a short run.
-    } else if (status < 0) {
-        complain("out of memory");
-        status = STATUS_USAGE;
     }
+    status = finish_output(status, options.mode);
     options_free(&options);
-    if (fflush(stdout) != 0 || ferror(stdout)) {
-        complain("cannot write standard output: %s", strerror(errno));
-        status = status ? status : STATUS_FAULT;
-    }
     signals_redeliver();
     return status;
 }

@@ -14,8 +14,10 @@ crsn = executable(
   files(
     'config.c',
     'config_file.c',
+    'console.c',
     'debugger.c',
     'debugger_views.c',
+    'json5.c',
     'main.c',
     'options.c',
     'report.c',

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "console.h"
 #include "report.h"
 
 static const char help[] =
@@ -118,9 +119,11 @@ int options_parse(Options *options, int argc, char **argv) {
     options->assignments = options->extensions + argc + 1;
     for (int code, at = 1; (code = getopt_long(argc, argv, "+:e:C:c:x:o:vh", known, NULL)) != -1;
          at = optind) {
-        if (code == 'h') return fputs(help, stdout), 0;
+        if (code == 'h') return fputs(help, console.out), 0;
         if (code == VERSION)
-            return printf("crsn %s (plugin ABI %d)\n", crsn_version(), CRSN_ABI_VERSION), 0;
+            return fprintf(console.out, "crsn %s (plugin ABI %d)\n", crsn_version(),
+                           CRSN_ABI_VERSION),
+                   0;
         if (!apply(options, code, argv[at])) return STATUS_USAGE;
     }
     if (!options->source && optind >= argc) {

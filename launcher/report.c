@@ -3,6 +3,10 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "console.h"
+
+static FILE *error_stream(void) { return console.error ?: stderr; }
+
 void put_visible(const char *text, size_t length, FILE *to) {
     for (size_t at = 0, size; at < length; at += size) {
         uint32_t code;
@@ -15,9 +19,9 @@ void put_visible(const char *text, size_t length, FILE *to) {
 }
 
 static void put_line(const char *prefix, const char *message) {
-    fputs(prefix, stderr);
-    put_visible(message, strlen(message), stderr);
-    fputc('\n', stderr);
+    fputs(prefix, error_stream());
+    put_visible(message, strlen(message), error_stream());
+    fputc('\n', error_stream());
 }
 
 bool complain(const char *format, ...) {
@@ -38,7 +42,8 @@ bool report(crsn_vm *vm, crsn_status status, const Settings *settings) {
     const crsn_diagnostic *diagnostic;
     for (size_t i = 0; (diagnostic = crsn_diagnostic_at(vm, i)); i++)
         if (diagnostic->severity != CRSN_WARNING || level_of(settings) >= LOG_WARN)
-            fprintf(stderr, "%s%s", diagnostic->place.file ? "" : "crsn: ", diagnostic->text);
+            fprintf(error_stream(), "%s%s",
+                    diagnostic->place.file ? "" : "crsn: ", diagnostic->text);
     return status == CRSN_OK;
 }
 

@@ -3,7 +3,7 @@
 
 #include <crsn/crsn.h>
 
-enum { STATUS_FAULT = 1, STATUS_USAGE = 2 };
+enum { STATUS_FAULT = 1, STATUS_USAGE = 2, STATUS_CLOSED_PIPE = 141 };
 
 typedef enum Mode {
     MODE_RUN,

@@ -3,29 +3,42 @@
 #include <signal.h>
 #include <stdatomic.h>
 
+#include "clock.h"
+
+// In microseconds. timeout(1) signals twice in a row, and a shell may pass on a hang-up as well.
+enum { LEAST_TIME_TO_STOP = 1500000 };
+
 // A handler takes no argument of ours, hence these.
 static crsn_vm *_Atomic watched;
 static atomic_int received;
+static atomic_llong received_at;
 static atomic_bool may_pause, wants_pause;
 
-static void on_signal(int number) {
-    crsn_vm *vm = watched;
-    if (number == SIGINT && may_pause && !atomic_exchange(&wants_pause, true)) return;
-    // A second signal kills at once, in case the flush itself is stuck.
+static void die_by(int number) {
     signal(number, SIG_DFL);
-    received = number;
-    if (vm) crsn_interrupt(vm);
+    raise(number);
+}
+
+static void on_signal(int number) {
+    if (number == SIGINT && may_pause && !atomic_exchange(&wants_pause, true)) return;
+    if (!received) {
+        received_at = microseconds_now();
+        received = number;
+    }
+    // Every wait has ended by now, so a plugin must be stuck.
+    if (microseconds_now() - received_at > LEAST_TIME_TO_STOP) die_by(number);
+    crsn_interrupt(watched);
 }
 
 void signals_watch(crsn_vm *vm) {
     watched = vm;
-    if (!vm) return;
     struct sigaction action = {.sa_handler = on_signal}, earlier;
+    sigfillset(&action.sa_mask);
     static const int ending[] = {SIGINT, SIGTERM, SIGHUP};
     for (size_t i = 0; i < sizeof ending / sizeof *ending; i++)
         if (sigaction(ending[i], &action, &earlier) == 0 && earlier.sa_handler == SIG_IGN)
             signal(ending[i], SIG_IGN);
-    // These two become failed writes, which the program is told of.
+    // For plugins that write by themselves, these two become failed writes as well.
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
 }
@@ -36,5 +49,5 @@ bool signals_take_pause(void) {
 }
 
 void signals_redeliver(void) {
-    if (received) raise(received);
+    if (received) die_by(received);
 }

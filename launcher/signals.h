@@ -3,7 +3,7 @@
 
 #include <crsn/crsn.h>
 
-// NULL stops watching.
+// The VM must last as long as the process.
 void signals_watch(crsn_vm *vm);
 // For the debugger: the next Ctrl-C only asks for a pause. Returns whether the last one did.
 bool signals_take_pause(void);

@@ -1,8 +1,10 @@
 #include "trace.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "console.h"
 #include "show.h"
 
 enum { MOST_REGISTERS = 256, MOST_BUFFERS = 2, ITEMS_COMPARED = 1024, ITEMS_SHOWN = 8 };
@@ -17,6 +19,7 @@ typedef struct Before {
     crsn_frame frame;
     char text[256];
     uint64_t values[MOST_REGISTERS];
+    uint64_t results; // see results_in_use
     Watched buffers[MOST_BUFFERS];
     size_t buffer_count;
 } Before;
@@ -50,10 +53,39 @@ static void remember(crsn_vm *vm, Before *before) {
     }
 }
 
-// A call or a return replaces the whole frame; only what it passes is of interest.
-static bool is_news(const Before *before, size_t depth, size_t index, const crsn_variable *now) {
+static bool is_result(const crsn_variable *variable) {
+    return strncmp(variable->name, "res", 3) == 0;
+}
+
+// A bit for each result register, by its index, that is not 0.
+static uint64_t results_in_use(crsn_vm *vm) {
+    uint64_t used = 0;
+    const crsn_variable *variable;
+    for (size_t i = 0; i < 64 && (variable = crsn_register_at(vm, i)); i++)
+        used |= (uint64_t)(variable->value && is_result(variable)) << i;
+    return used;
+}
+
+static void note_call(Tracer *tracer, const Before *before) {
+    if (before->frame.depth >= tracer->room) {
+        size_t room = 2 * before->frame.depth + 16;
+        uint64_t *grown = realloc(tracer->results_at_call, room * sizeof *grown);
+        if (!grown) return;
+        memset(grown + tracer->room, 0, (room - tracer->room) * sizeof *grown);
+        *tracer = (Tracer){grown, room};
+    }
+    tracer->results_at_call[before->frame.depth] = before->results;
+}
+
+// A call or a return replaces the whole frame. Of interest is what it passes, and for a return also
+// the results that it turns to 0, as the callee or the caller last saw them.
+static bool is_news(const Tracer *tracer, const Before *before, size_t depth, size_t index,
+                    const crsn_variable *now) {
     if (depth == before->frame.depth) return now->value != before->values[index];
-    return now->value && strncmp(now->name, depth > before->frame.depth ? "arg" : "res", 3) == 0;
+    if (depth > before->frame.depth) return now->value && strncmp(now->name, "arg", 3) == 0;
+    uint64_t were_used =
+        before->results | (depth < tracer->room ? tracer->results_at_call[depth] : 0);
+    return is_result(now) && (now->value || (index < 64 && were_used >> index & 1));
 }
 
 static void show_buffer(const Watched *was, const crsn_object *now, const char **gap) {
@@ -64,33 +96,37 @@ static void show_buffer(const Watched *was, const crsn_object *now, const char *
     if (same == common && now->list.count == was->count) return;
     uint64_t first = same == ITEMS_COMPARED ? now->list.count - 1 : same;
     if (first < ITEMS_SHOWN) first = 0;
-    fprintf(stderr, first ? "%s%s from %" PRIu64 " = " : "%s%s = ", *gap, was->name, first);
-    show_items(stderr, &now->list, first, ITEMS_SHOWN);
+    fprintf(console.error, first ? "%s%s from %" PRIu64 " = " : "%s%s = ", *gap, was->name, first);
+    show_items(console.error, &now->list, first, ITEMS_SHOWN);
     *gap = ", ";
 }
 
-crsn_status trace_step(crsn_vm *vm) {
+crsn_status trace_step(Tracer *tracer, crsn_vm *vm) {
     Before before;
     remember(vm, &before);
+    before.results = results_in_use(vm);
     crsn_status status = crsn_step(vm, 1);
     // A wait flushes, so what the step printed comes before its line.
     if (status == CRSN_RUNNING) crsn_host_of(vm)->wait(crsn_host_of(vm), -1, 0);
 
-    show_place(stderr, before.frame.place);
-    fputs(before.text, stderr);
+    show_place(console.error, before.frame.place);
+    fputs(before.text, console.error);
     size_t depth = crsn_frame_at(vm, 0)->depth;
+    if (depth > before.frame.depth) note_call(tracer, &before);
     const char *gap = "  ; ";
     const crsn_variable *variable;
     for (size_t i = 0; i < MOST_REGISTERS && (variable = crsn_register_at(vm, i)); i++) {
-        if (!is_news(&before, depth, i, variable)) continue;
-        fputs(gap, stderr);
-        show_name(stderr, variable);
-        fputs(" = ", stderr);
-        show_value(stderr, vm, variable);
+        if (!is_news(tracer, &before, depth, i, variable)) continue;
+        fputs(gap, console.error);
+        show_name(console.error, variable);
+        fputs(" = ", console.error);
+        show_value(console.error, vm, variable);
         gap = ", ";
     }
     for (size_t i = 0; i < before.buffer_count; i++)
         show_buffer(&before.buffers[i], object_of(vm, before.buffers[i].handle), &gap);
-    fputc('\n', stderr);
+    fputc('\n', console.error);
     return status;
 }
+
+void tracer_free(Tracer *tracer) { free(tracer->results_at_call); }

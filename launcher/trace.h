@@ -3,4 +3,11 @@
 
 #include <crsn/crsn.h>
 
-crsn_status trace_step(crsn_vm *vm);
+// Starts as zeros.
+typedef struct Tracer {
+    uint64_t *results_at_call; // by depth: which result registers were not 0 when it made its call
+    size_t room;
+} Tracer;
+
+crsn_status trace_step(Tracer *tracer, crsn_vm *vm);
+void tracer_free(Tracer *tracer);

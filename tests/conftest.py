@@ -3,6 +3,8 @@ import signal
 import pytest
 
 pytest.register_assert_rewrite("harness")
+from harness import TESTS, compile_host, compile_plugin  # noqa: E402
+
 # A background job ignores Ctrl-C, and crsn would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -16,6 +18,22 @@ def write(tmp_path):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return path
     return make
+
+
+@pytest.fixture(scope="session")
+def odd_host(tmp_path_factory):
+    return compile_host(TESTS / "abi/odd_host.c", tmp_path_factory.mktemp("host") / "odd_host",
+                        "-D_GNU_SOURCE", "-pthread", "-lm", headers=TESTS / "abi/frozen")
+
+
+@pytest.fixture
+def plugin(write):
+    """Builds a plugin from C text, against the headers of the first release."""
+    def build(name, text, *flags):
+        source = write(f"{name}.c", "#include <crsn/ext.h>\n" + text)
+        return compile_plugin(source, source.with_suffix(".so"), *flags,
+                              headers=TESTS / "abi/frozen")
+    return build
 
 
 def pytest_unconfigure(config):

@@ -66,9 +66,28 @@ def test_log_level_hides_warnings(write):
     ('{"engine": "plain"} x', "c.json:1:"),
     ('{"engine": ', "c.json:1:"),
     ("[]", "object"),
+    ('{"engine": "plain",\n engine: "jit"}', "c.json:2:2: the key 'engine' is given twice"),
+    ('{"limits": {"max_depth": 1, "max_\\u0064epth": 2}}', "c.json:1:29: the key 'max_depth'"),
+    ('{"options": {"screen": {"frames": -99999999999999999999999}}}', "c.json:1:35: this number"),
+    ('{"limits": {"max_memory": 0x10000000000000000}}', "c.json:1:27: this number does not fit"),
+    ('{"cycle_time": 1e999}', "c.json:1:16: this number is too large"),
+    ('{"engine\\u0000x": "plain"}', "c.json:1:2: a key cannot hold a NUL"),
+    ('{"engine": "jit\\u0000x"}', "c.json:1:12: a string cannot hold a NUL"),
+    ("{} /* open", "c.json:1:4: this comment is never closed"),
+    ("{a: 'open}", "c.json:1:5: this string is never closed"),
+    ("{a: " + "[" * 50, "nested too deeply"),
 ])
 def test_errors_name_the_file_and_the_cause(write, text, phrase):
     assert_fails(crsn("-c", write("c.json", text), "-e", ""), 2, "c.json", phrase)
+
+
+@pytest.mark.parametrize("text", [
+    "{ limits: { max_depth: 0x100 } }", "{'limits': {max_depth: +256,}, /* \udcff */}",
+    "{log_level: 'w\\x61r\\\nn', cycle_time: .0, limits: {max_depth: 256, max_memory: 9999.}}",
+    """{options: {screen: {headless: True, screenshot: '"a\\''}}, "limits": {max_depth: 256}}"""])
+def test_json5(write, text):
+    config = write("c.json", text.encode(errors="surrogateescape"))
+    assert_fails(crsn("-c", config, "-e", RECURSE), 1, "limit of 256\n")
 
 
 def test_missing_file():

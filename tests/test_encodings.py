@@ -73,3 +73,51 @@ def test_numbers_ignore_the_hosts_locale(write, tmp_path):
     assert command(compile_host(source, tmp_path / "host"), program, stdin="0.25",
                    env={"LOCPATH": str(tmp_path), "LC_ALL": "de",
                         "ASAN_OPTIONS": "detect_leaks=0"}) == ok("1.5 1.5")
+
+
+MARKED = ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]
+LINES = '(mkbf r1) (loop (rdline @r1 @r0 (eof? (break)) (inval? (ld @cout 33))) ' \
+        '(fmt @cout "[{s}]" @r1))'
+
+
+@pytest.mark.parametrize("opening", ["(ld r0 cin)", '(open r0 "in" FILE_READ)'])
+@pytest.mark.parametrize("encoding", MARKED)
+def test_a_mark_gives_the_encoding_of_what_is_parsed(write, tmp_path, encoding, opening):
+    def parse(source, text):
+        data = ("\ufeff" + text).encode(encoding)
+        write("in", data)
+        return crsn("-e", opening + source, stdin=data, cwd=tmp_path)
+    assert parse('(rdint r1 @r0) (rdfloat r2 @r0) (fmt @cout "{} {f}" r1 r2) (lds @cout @r0)',
+                 "12\r\n-2.5é") == ok("12 -2.5é")
+    assert parse(LINES, "a\u0a0a\u0d00\r\n\n🐁\ufeff") == ok("[a\u0a0a\u0d00][][🐁\ufeff]")
+    long = "é🐁x" * 50000
+    assert parse(LINES, f"{long}\r\nend\n") == ok(f"[{long}][end]")
+    assert parse(LINES, "") == ok()
+
+
+def test_what_copies_keeps_the_mark():
+    data = "\ufeff1\nx".encode("utf-16-le")
+    assert crsn("-e", "(lds @cout @cin)", stdin="\ufeff12") == ok("\ufeff12")
+    assert crsn("-e", "(ld r0 cin) (ld _ @r0)" + LINES, stdin="a\ufeff") == ok("[\ufeff]")
+    assert crsn("-e", "(ld r0 cin_r)" + LINES, stdin=b"\xff\xfe1") == ok("[ÿþ1]")
+    assert crsn("-e", "(rdint _ @cin) (lds @cout_r @cin_r)", stdin=data) == ok("\n\0x\0")
+
+
+def test_half_a_character_of_utf16_is_flagged():
+    assert crsn("-e", "(ld r0 cin)" + LINES, stdin=b"\xff\xfe\x00\xd8a\0\n\0b\0c") \
+        == ok("![\ufffda]![b\ufffd]")
+
+
+def test_every_float_that_is_written_is_read():
+    assert crsn("-e", """(mkbf r0) (fdiv r2 -1.0 0.0) (fsub r1 r2 r2)
+        (fmt @r0 "{f} {f} -NaN nancy" r1 r2)
+        (loop (ld r3 1.0) (rdfloat r3 @r0) (fmt @cout "{f} " r3) (cmp r3 1.0 (eq? (break))))
+        (lds @cout @r0)""") == ok("nan -inf nan 1.0 nancy")
+
+
+@pytest.mark.parametrize("line", ["cat sub/main | crsn /dev/stdin", "crsn /dev/stdin <sub/main",
+                                  "crsn <(cat sub/main)", "cat sub/main | crsn /proc/self/fd/0"])
+def test_a_program_from_a_descriptor_includes_from_the_current_folder(write, tmp_path, line):
+    write("lib.csn", "(ld @cout 65)")
+    write("sub/main", '(include "lib")')
+    assert command("bash", "-c", line, cwd=tmp_path) == ok("A")

@@ -71,11 +71,9 @@ def row(name, signature):
     ('CRSN_EXPORT const crsn_extension crsn_entry = {{99}, "bad"};', "newer"),
     ('CRSN_EXPORT const crsn_extension crsn_entry = {.name = "bad"};', "CRSN_LAYOUT"),
     ('CRSN_EXTENSION("two words");', "not one word"),
-    ('CRSN_EXTENSION("arith");', "claims the name 'arith'"),
     ('static void init(crsn_host *h) { h->fault(h, "no luck"); }'
      'CRSN_EXTENSION("bad", .init = init);', "failed to initialise: no luck"),
     ('void missing(crsn_host *); CRSN_EXTENSION("bad", .init = missing);', "undefined symbol"),
-    (row("add", "Wr"), "claims the name 'add', which 'arith'"),
     (row("a.b", "Wr"), "a name that a program cannot write"),
     *[(row("x", signature), f'malformed signature "{signature}"') for signature in [
         "Wr Rx", "[Rd] Rd", "Rd... Rd", "[Rd", "Rd.slice", "@nothing", "Rd.big", "Wr..."]],

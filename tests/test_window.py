@@ -1,4 +1,4 @@
-"""A real window under Xvfb, driven by xdotool."""
+"""A real window under Xvfb and openbox, driven by xdotool."""
 import os
 import select
 import signal
@@ -6,8 +6,9 @@ import subprocess
 import time
 
 import pytest
-from harness import ROOT, command, start
+from harness import ENVIRONMENT, ROOT, assert_fails, command, crsn, start
 from Xlib import X, display, protocol
+from Xlib.ext import xtest
 
 # Prints the input whenever it changes.
 WATCH = """
@@ -20,6 +21,22 @@ WATCH = """
     (bfcmp @r8 @r9 (ne? (fmt @cout "{s}\\n" @r8) (xch r8 r9))))
 """
 
+# The server's codes for the places of a US keyboard, and the numbers of their keys.
+PLACES = {"ctrl": 37, "caps": 66, "f1": 67}
+for first, row in [(10, "1234567890-="), (24, "qwertyuiop[]"), (38, "asdfghjkl;'`"),
+                   (51, "\\zxcvbnm,./")]:
+    PLACES.update(zip(row, range(first, first + len(row))))
+NUMBERS = {name: number for number, name in [*enumerate("0123456789abcdefghijklmnopqrstuvwxyz"),
+                                             *enumerate("'`\\,=[-.];/", 55)]}
+# Prints the keys that are down whenever that changes.
+KEYS = """
+(mkbf r8) (mkbf r9 "x")
+(loop
+    (sc-blit) (bfrsz @r8 0) (ld r0 0)
+    (loop (sc-key r1 r0 (inval? (break)) (nz? (fmt @r8 "{} " r0))) (add r0 1))
+    (bfcmp @r8 @r9 (ne? (fmt @cout "<{s}>\\n" @r8) (xch r8 r9))))
+"""
+
 
 def eventually(probe):
     deadline = time.monotonic() + 20
@@ -30,20 +47,42 @@ def eventually(probe):
 
 
 class Desktop:
-    def __init__(self, name):
+    def __init__(self, name, server):
         # X11 and SDL keep memory for the life of the process.
         self.env = {"DISPLAY": name, "ASAN_OPTIONS": "detect_leaks=0"}
+        self.server = server
         self.x = display.Display(name)
         self.program = self.window = None
 
     def do(self, words):
         return command("xdotool", *words.split(), env=self.env).out
 
-    def launch(self, title, *arguments):
-        self.program = start(*arguments, env=self.env, bufsize=0)
+    def find(self, title):
         self.id = int(eventually(lambda: self.do(f"search --onlyvisible --name ^{title}$")))
         self.window = self.x.create_resource_object("window", self.id)
-        self.do(f"windowmove --sync {self.id} 100 100 mousemove 0 0 windowfocus --sync {self.id}")
+        self.do(f"mousemove 1020 760 windowactivate --sync {self.id}")
+
+    def launch(self, title, *arguments):
+        self.program = start(*arguments, env=self.env, bufsize=0)
+        self.find(title)
+
+    def origin(self):
+        inside = self.x.screen().root.translate_coords(self.window, 0, 0)
+        return inside.x, inside.y
+
+    def point(self, x, y):
+        left, top = self.origin()
+        self.do(f"mousemove {left + x} {top + y}")
+
+    def press(self, place, is_down):
+        xtest.fake_input(self.x, X.KeyPress if is_down else X.KeyRelease, PLACES[place])
+        self.x.sync()
+
+    def use_layout(self, words):
+        # The faked keyboard becomes the server's at its first key, and would bring its own layout.
+        for is_down in True, False:
+            self.press("ctrl", is_down)
+        assert command("setxkbmap", *words.split(), env=self.env).status == 0
 
     def open(self, source, *options):
         self.launch("test", *options, "-e", f'(sc-init 80 40) (sc-title "test") {source}')
@@ -54,6 +93,7 @@ class Desktop:
             assert select.select([self.program.stdout], [], [], 20)[0], seen
             seen.append(self.program.stdout.readline().decode())
             assert seen[-1], seen
+        return seen[-1]
 
     def pixel(self, x, y):
         data = self.window.get_image(x, y, 1, 1, X.ZPixmap, 0xffffff).data
@@ -68,24 +108,30 @@ class Desktop:
 
 
 @pytest.fixture
-def desktop():
+def desktop(request):
     reader, writer = os.pipe()
-    with subprocess.Popen(["Xvfb", "-displayfd", str(writer), "-screen", "0", "1024x768x24",
+    size = f"1024x768x{getattr(request, 'param', 24)}"
+    with subprocess.Popen(["Xvfb", "-displayfd", str(writer), "-screen", "0", size,
                            "-nolisten", "tcp", "-noreset"], pass_fds=[writer]) as server:
         os.close(writer)
         with open(reader) as number:
-            made = Desktop(":" + number.readline().strip())
-        yield made
-        if made.program:
-            made.program.kill()
-            made.program.communicate()
+            made = Desktop(":" + number.readline().strip(), server)
+        with subprocess.Popen(["openbox", "--startup", "echo"], env={**ENVIRONMENT, **made.env},
+                              stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as manager:
+            manager.stdout.readline()
+            yield made
+            if made.program:
+                made.program.kill()
+                made.program.communicate()
+            manager.kill()
         server.terminate()
 
 
 def test_keys_buttons_and_focus(desktop):
     desktop.open(WATCH)
+    desktop.point(10, 20)
     for action, state in [("keydown a", "keys 10"), ("keydown Left", "keys 11"),
-                          ("keyup a", "keys 01"), ("mousemove 110 120 mousedown 1", "buttons 100"),
+                          ("keyup a", "keys 01"), ("mousedown 1", "buttons 100"),
                           ("mouseup 1 mousedown 3", "buttons 010"),
                           ("mouseup 3 mousedown 2", "buttons 001"),
                           ("mouseup 2", "01 buttons 000")]:
@@ -95,6 +141,101 @@ def test_keys_buttons_and_focus(desktop):
     desktop.x.set_input_focus(X.NONE, X.RevertToNone, X.CurrentTime)
     desktop.x.flush()
     desktop.expect("keys 00")
+
+
+def keys_at(desktop, layout, places):
+    """The names of the keys that each place gives. F1 shows that the press has been seen."""
+    desktop.use_layout(layout)
+    desktop.open("(sc-opt SCREEN_FPS 500)" + KEYS)
+    desktop.expect("<>")
+    names, found = {str(number): name for name, number in NUMBERS.items()}, []
+    for place in places:
+        desktop.press(place, True)
+        desktop.press("f1", True)
+        found.append("".join(names.get(key, "") for key in desktop.expect("36 ")[1:].split()))
+        desktop.press(place, False)
+        desktop.press("f1", False)
+        desktop.expect("<>")
+    return found
+
+
+@pytest.mark.parametrize("layout", ["us", "ru", "il", "gr"])
+def test_keys_go_by_place_without_latin_letters(desktop, layout):
+    assert keys_at(desktop, layout, NUMBERS) == list(NUMBERS)
+
+
+@pytest.mark.parametrize("layout, at_q", [("tr -variant f", "f"), ("fr -variant bepo", "b"),
+                                          ("fr", "a"), ("de", "q"), ("us -variant dvorak", "'")])
+def test_each_latin_letter_and_digit_has_one_key(desktop, layout, at_q):
+    found = dict(zip(NUMBERS, keys_at(desktop, layout, NUMBERS)))
+    assert found["q"] == at_q
+    assert sorted(name for name in found.values() if name.isalnum()) == list(NUMBERS)[:36]
+
+
+def test_a_key_in_two_places_is_down_until_both_are_up(desktop):
+    desktop.use_layout("us -option ctrl:nocaps")
+    desktop.open(KEYS)
+    for place in "ctrl", "caps":
+        desktop.press(place, True)
+    desktop.expect("<84 >")
+    for place, is_down in ("caps", False), ("f1", True):
+        desktop.press(place, is_down)
+    assert desktop.expect("36 ") == "<36 84 >\n"
+    desktop.press("ctrl", False)
+    desktop.expect("<36 >")
+
+
+def test_the_mouse_is_found_again_when_the_window_moves_under_it(desktop):
+    desktop.open(WATCH, "-o", "screen.scale=4")
+    desktop.point(2, 2)
+    desktop.expect("at 0 0")
+    left, top = desktop.origin()
+    command("wmctrl", "-ir", str(desktop.id), "-b", "add,maximized_vert,maximized_horz",
+            env=desktop.env)
+    size = eventually(lambda: (now := desktop.window.get_geometry()).width == 1024 and now)
+    above = desktop.origin()[1] + (size.height - 512) // 2
+    desktop.expect(f"at {int((left + 2.5) / 12.8)} {int((top + 2.5 - above) / 12.8)}")
+
+
+@pytest.mark.parametrize("desktop", [16, 30], indirect=True)
+def test_other_depths(desktop):
+    assert crsn("-e", "(sc-init 9 9) (sc-blit) (halt 5)", env=desktop.env).status == 5
+
+
+@pytest.mark.parametrize("env", [{}, {"SDL_VIDEODRIVER": ""}])
+def test_no_display(env):
+    assert_fails(crsn("-e", "(sc-init 9 9)", env={**env, "ASAN_OPTIONS": "detect_leaks=0"}), 1,
+                 "cannot open a window", "screen.headless")
+
+
+@pytest.mark.parametrize("rest", ["(loop (sc-blit))", "(loop (add r0 1))", "(sleep 600000000)"])
+@pytest.mark.parametrize("loss", ["windowkill", "windowclose", "server"])
+def test_losing_the_window_is_a_fault_after_flushing(desktop, tmp_path, loss, rest):
+    desktop.open(f'(open r0 "{tmp_path}/f" FILE_WRITE) (lds @cerr "ready\\n") (lds @r0 "file")'
+                 '(lds @cout "kept")' + rest)
+    desktop.program.stderr.readline()
+    desktop.server.terminate() if loss == "server" else desktop.do(f"{loss} {desktop.id}")
+    assert (desktop.program.wait(20), desktop.program.stdout.read()) == (1, b"kept")
+    assert b"fault: the " in desktop.program.stderr.read()
+    assert (tmp_path / "f").read_text() == "file"
+
+
+def test_a_host_outlives_its_window(desktop, odd_host):
+    source = '(sc-title "test") (sc-init 80 40) (lds @cerr "ready\\n") (loop (sc-blit))'
+    desktop.program = subprocess.Popen([odd_host, "running_on", source], bufsize=0,
+                                       env={**ENVIRONMENT, **desktop.env}, stderr=subprocess.PIPE)
+    desktop.find("test")
+    desktop.program.stderr.readline()
+    desktop.do(f"windowkill {desktop.id}")
+    assert desktop.program.wait(20) == 0
+    assert desktop.program.stderr.read().decode().endswith(
+        "faulted: the connection to the display was lost\n" * 2 + "ok\n")
+
+
+def test_closing_ends_a_write_that_waits(desktop):
+    desktop.open("(loop (ld @cout 65))")
+    desktop.close()
+    assert desktop.program.wait(20) == 0
 
 
 def test_tap_between_polls_lasts_one_poll(desktop):
@@ -108,7 +249,7 @@ def test_tap_between_polls_lasts_one_poll(desktop):
 def test_scaling_is_sharp_and_the_mouse_follows(desktop):
     desktop.open("(sc-opt SCREEN_UPSCALE 4) (sc-erase #0000ff) (sc-wr 1 0 #ff0000)" + WATCH,
                  "-o", "screen.scale=2")
-    desktop.do("mousemove 116 179")
+    desktop.point(16, 79)
     desktop.expect("at 2 9")
     eventually(lambda: [desktop.pixel(x, 7) for x in (7, 8, 15, 16)]
                == [0xff, 0xff0000, 0xff0000, 0xff])
@@ -116,9 +257,9 @@ def test_scaling_is_sharp_and_the_mouse_follows(desktop):
     desktop.do(f"windowsize --sync {desktop.id} 400 400")
     eventually(lambda: [desktop.pixel(20, y) for y in (99, 100, 119, 120)]
                == [0, 0xff0000, 0xff0000, 0xff])
-    desktop.do("mousemove 499 220")
+    desktop.point(399, 120)
     desktop.expect("at 19 1")
-    desktop.do("mousemove 300 150")
+    desktop.point(200, 50)
     desktop.expect("outside")
 
 

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "api/vm.h"
+#include "support/paths.h"
 
 typedef struct Request {
     crsn_vm *vm;
@@ -28,7 +29,7 @@ static void add_option(void *context) {
                      request->option.file ? pool_copy(pool, request->option.file) : NULL,
                      request->option.kind};
     const char *deferred = request->vm->loader.deferred;
-    if (registry_module(&request->vm->registry, option.extension) ||
+    if (registry_module(&request->vm->registry, option.extension, false) ||
         (deferred && strcmp(deferred, option.extension) == 0))
         return vm_error(request->vm, "the setting '%s' comes after its extension was loaded",
                         request->name);
@@ -47,7 +48,8 @@ crsn_status crsn_set_option(crsn_vm *vm, const char *key, const char *value) {
 static void add_folder(void *context) {
     const Request *request = context;
     Pool *pool = &request->vm->pool;
-    PUSH(pool, request->vm->loader.folders, pool_copy(pool, *request->name ? request->name : "."));
+    PUSH(pool, request->vm->loader.folders,
+         path_absolute(pool, *request->name ? request->name : "."));
 }
 
 crsn_status crsn_add_extension_path(crsn_vm *vm, const char *folder) {

@@ -5,21 +5,25 @@
 #include "assembler/assemble.h"
 #include "loader/search.h"
 #include "loader/settings.h"
+#include "support/paths.h"
 
 typedef struct Request {
     crsn_vm *vm;
     Origin origin;
 } Request;
 
-// The installed extensions are looked into only for a suffix that is not crsn's own.
-static bool find_machine(crsn_vm *vm, const char *name, const GuestMachine **machine) {
-    const char *suffix = suffix_of(&vm->program.pool, name);
-    if (!*suffix || strcmp(suffix, ".csn") == 0) return true;
-    const Table *machines = &vm->registry.machines;
+// The installed extensions are looked into only for a suffix that is not crsn's own, and only if
+// one of them could fit better than a loaded machine.
+static bool find_machine(crsn_vm *vm, const char *path, const GuestMachine **machine) {
+    const char *slash = strrchr(path, '/'), *suffixes = strchr(slash ? slash : path, '.');
+    if (!suffixes || path_suffix_fit(path, ".csn")) return true;
+    size_t fit;
+    *machine = registry_machine(&vm->registry, path, &fit);
     const char *claimant =
-        table_find(machines, 0, suffix) ? NULL : search_claimant(&vm->loader, suffix);
-    if (claimant && !loader_use(&vm->loader, claimant, NULL)) return false;
-    *machine = table_find(machines, 0, suffix);
+        fit == path_suffix_fit(path, suffixes) ? NULL : search_claimant(&vm->loader, path, fit);
+    if (!claimant) return true;
+    if (!loader_use(&vm->loader, claimant, NULL)) return false;
+    *machine = registry_machine(&vm->registry, path, &fit);
     return true;
 }
 
@@ -31,7 +35,8 @@ static void load(void *context) {
     const GuestMachine *machine = NULL;
     bool found = find_machine(vm, origin.name, &machine);
     origin.is_binary = machine && machine->hooks.is_binary;
-    const Source *source = found ? sources_add(&vm->program.sources, origin, problem) : NULL;
+    const Source *source =
+        found ? sources_add(&vm->program.sources, origin, crsn_host_of(vm), problem) : NULL;
     if (!source) return vm_error(vm, "%s", text_string(problem));
 
     bool is_file = !origin.bytes && strcmp(origin.name, "-") != 0;

@@ -116,8 +116,8 @@ static void describe(void *context) {
     const char *name = request->name;
     if (!loader_catch_up(&vm->loader)) return vm_error(vm, "%s", text_string(&vm->loader.problem));
     int width;
-    const Mnemonic *sized = name ? registry_mnemonic(&vm->registry, name, &width) : NULL;
-    if (sized && sized->forms) request->name = sized->forms->is.name;
+    const Mnemonic *sized = name ? registry_mnemonic(&vm->registry, name, false, &width) : NULL;
+    if (sized) request->name = mnemonic_name(sized);
     describe_loaded(request);
     if (request->announced || !name) return;
     vm_error(vm, "no loaded instruction, constant, setting or extension is named '%s'", name);

@@ -2,6 +2,7 @@
 #include "api/vm.h"
 #include "runtime/backtrace.h"
 #include "runtime/execute.h"
+#include "runtime/wait.h"
 
 static void analyse_program(void *context) {
     crsn_vm *vm = context;
@@ -42,19 +43,29 @@ static void report_stop(crsn_vm *vm, const char *message) {
     text_free(&lines);
 }
 
+static crsn_status status_for(unsigned stop) {
+    return stop & STOP_EXIT_FIRST  ? CRSN_EXITED
+           : stop & STOP_FAULT     ? CRSN_FAULTED
+           : stop & STOP_INTERRUPT ? CRSN_INTERRUPTED
+                                   : CRSN_OK;
+}
+
 crsn_status vm_conclude(crsn_vm *vm) {
     Runtime *runtime = &vm->runtime;
-    unsigned stop = atomic_exchange(&runtime->stop, 0);
-    crsn_status status = stop & STOP_FAULT       ? CRSN_FAULTED
-                         : stop & STOP_EXIT      ? CRSN_EXITED
-                         : stop & STOP_INTERRUPT ? CRSN_INTERRUPTED
-                                                 : CRSN_OK;
+    crsn_status status = status_for(runtime_take_stop(runtime));
     if (status == CRSN_FAULTED) report_stop(vm, text_string(&runtime->fault));
     if (status == CRSN_INTERRUPTED) report_stop(vm, "interrupted");
     if (status != CRSN_EXITED) runtime->exit_status = 0;
     runtime_flush(runtime);
     vm->stepping = false;
-    return vm_leave(vm, vm_report_hook_fault(vm) ? CRSN_FAULTED : status);
+    if (vm_report_hook_fault(vm)) status = CRSN_FAULTED;
+    // A stop that has cut the flush short was for this run, and not for the next.
+    if (runtime->waiting.is_hurried && runtime_take_stop(runtime) & STOP_INTERRUPT &&
+        status == CRSN_OK) {
+        vm_error(vm, "interrupted");
+        status = CRSN_INTERRUPTED;
+    }
+    return vm_leave(vm, status);
 }
 
 static crsn_status run_native(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
@@ -123,4 +134,6 @@ crsn_status crsn_call_routine(crsn_vm *vm, const char *name, const uint64_t *arg
 }
 
 int crsn_exit_status(const crsn_vm *vm) { return vm->runtime.exit_status; }
-void crsn_interrupt(crsn_vm *vm) { runtime_request_stop(&vm->runtime, STOP_INTERRUPT); }
+void crsn_interrupt(crsn_vm *vm) {
+    runtime_request_stop(&vm->runtime, STOP_INTERRUPT | STOP_URGENT);
+}

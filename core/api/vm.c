@@ -1,6 +1,7 @@
 // The life of a VM, and its settings.
 #include "api/vm.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,6 +9,7 @@
 #include "loader/descriptor.h"
 #include "runtime/builtins.h"
 #include "runtime/objects.h"
+#include "runtime/wait.h"
 
 const char *crsn_version(void) { return CRSN_VERSION; }
 
@@ -22,10 +24,13 @@ bool vm_enter(crsn_vm *vm) {
     // result.
     runtime_take_fault(&vm->runtime);
     text_clear(&vm->answer);
+    atomic_store_explicit(&vm->runtime.thread, (uintptr_t)pthread_self(), memory_order_relaxed);
+    float_mode_enter(&vm->host_float_mode);
     return vm->busy = true;
 }
 
 crsn_status vm_leave(crsn_vm *vm, crsn_status status) {
+    float_mode_leave(&vm->host_float_mode);
     vm->busy = false;
     return status;
 }
@@ -38,6 +43,7 @@ crsn_status vm_perform(crsn_vm *vm, void (*work)(void *), void *context) {
 
 bool vm_enter_program(crsn_vm *vm) {
     if (!vm_enter(vm)) return false;
+    if (!vm->stepping) wait_reset(&vm->runtime.waiting);
     if (vm->runtime.program || vm_guest(vm)) return true;
     vm_error(vm, "no program is loaded");
     vm_leave(vm, CRSN_FAILED);
@@ -82,7 +88,7 @@ crsn_vm *crsn_new(void) {
         (Loader){&vm->pool, &vm->registry, &vm->runtime, .streams.size = sizeof(crsn_streams)};
     vm->diagnostics.sources = &vm->program.sources;
     vm_unload(vm);
-    if (attempt(&vm->escape, add_builtins, vm)) return vm;
+    if (vm_perform(vm, add_builtins, vm) == CRSN_OK) return vm;
     crsn_free(vm);
     return NULL;
 }
@@ -108,6 +114,8 @@ void vm_unload(crsn_vm *vm) {
 crsn_status crsn_close(crsn_vm *vm) {
     if (!vm_enter(vm)) return CRSN_FAILED;
     bool faulted = false;
+    // With a stop still pending, hooks would take their own faults for a consequence of it.
+    runtime_take_stop(&vm->runtime);
     guest_unload(&vm->guest);
     Objects *objects = &vm->runtime.objects;
     // The fixed handles go last, so that a destructor can still write to a standard stream.
@@ -177,4 +185,4 @@ void crsn_set_streams(crsn_vm *vm, const crsn_streams *streams) {
     vm->loader.streams.size = sizeof *streams;
 }
 
-crsn_host *crsn_host_of(crsn_vm *vm) { return &vm->registry.modules.at[0]->host; }
+crsn_host *crsn_host_of(crsn_vm *vm) { return loader_host(&vm->loader); }

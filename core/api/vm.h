@@ -6,6 +6,7 @@
 #include "loader/loader.h"
 #include "plain/plain.h"
 #include "source/diagnostics.h"
+#include "support/float_mode.h"
 
 // It is at a line if `line` is not 0, and otherwise at an address.
 typedef struct Breakpoint {
@@ -26,6 +27,7 @@ struct crsn_vm {
     crsn_variable variable;
     crsn_engine engine;
     bool busy, closed;
+    FloatMode host_float_mode; // while it is busy
 
     // These belong to the loaded program, and the ones after `plain` are made on its first run.
     Program program; // for a guest, just its source

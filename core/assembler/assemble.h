@@ -18,6 +18,13 @@ typedef struct Directive {
     const char *doc;
 } Directive;
 
+// As its table spells it: without the extension, and with XX for a width.
+static inline const char *mnemonic_name(const Mnemonic *mnemonic) {
+    return mnemonic->directive ? mnemonic->directive->name
+           : mnemonic->syntax  ? mnemonic->syntax->name
+                               : mnemonic->forms->is.name;
+}
+
 // Gives the directives their names, as the built-in module's.
 void assembler_register(Registry *registry, Module *builtins);
 // `path` is the source's file, or NULL. The outcome is in the diagnostics.

@@ -39,7 +39,8 @@ void assembler_register(Registry *registry, Module *builtins) {
     for (size_t i = 0; i < COUNT_OF(directives); i++) {
         Mnemonic *mnemonic = NEW(registry->pool, Mnemonic);
         *mnemonic = (Mnemonic){builtins, .directive = &directives[i]};
-        table_add(&registry->mnemonics, registry->pool, 0, directives[i].name, mnemonic);
+        table_add(&registry->mnemonics, registry->pool, STANDARD_NAMES, directives[i].name,
+                  mnemonic);
     }
 }
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "assembler/adopt.h"
 #include "assembler/assembler.h"
 #include "loader/descriptor.h"
 #include "reader/balance.h"
@@ -15,12 +16,14 @@ typedef struct Expansion {
     Module *module;
     uint32_t number; // makes its labels private
     bool out_of_memory;
+    Adopter adopter;
 
     // The arguments and results of the request being served.
+    const crsn_node *given;
     const Node *node;
     const char *source;
     const crsn_instruction *instruction;
-    const Node *const *operands;
+    const crsn_node *const *operands;
     size_t size;
     void *kept;
     Literal value;
@@ -38,6 +41,14 @@ static void blame_extension(Expansion *e, const char *problem, const char *detai
              e->module->is.name, e->statement->name, problem, detail);
 }
 
+// The reader's node for one that a plugin has passed; NULL after an error.
+static const Node *adopt(Expansion *e, const crsn_node *given) {
+    const char *problem;
+    const Node *node = adopt_node(&e->adopter, given, &problem);
+    if (!node) blame_extension(e, "it passes a malformed node", problem);
+    return node;
+}
+
 typedef VECTOR(const crsn_node *) Items;
 
 static void rename_word(Expansion *e, Node *word, const char *prefix, const char *name,
@@ -53,7 +64,8 @@ static bool add_placeholder(Expansion *e, Node *word, Items *items) {
     bool indirect = text[0] == '@';
     if (text[indirect] != '$' || text[indirect + 1] < '0' || text[indirect + 1] > '9') return false;
     char *end;
-    unsigned long first = strtoul(text + indirect + 1, &end, 10), count = e->node->is.count;
+    unsigned long first = strtoul(text + indirect + 1, &end, 10);
+    unsigned long count = node_is(e->node, CRSN_NODE_LIST) ? e->node->is.count : 0;
     bool rest = strcmp(end, "...") == 0;
     if (!rest && (*end || first >= count)) {
         blame_extension(e, "the form has no such item", text);
@@ -61,7 +73,10 @@ static bool add_placeholder(Expansion *e, Node *word, Items *items) {
     }
     for (unsigned long i = first; i < (rest ? count : first + 1); i++) {
         const Node *item = node_item(e->node, (uint32_t)i);
-        if (indirect) rename_word(e, word, "@", item->is.text, 0);
+        if (indirect) {
+            rename_word(e, word, "@", item->is.text, 0);
+            word->is_standard = item->is_standard;
+        }
         PUSH(node_pool(e->assembler), *items, indirect ? &word->is : &item->is);
     }
     return true;
@@ -70,6 +85,7 @@ static bool add_placeholder(Expansion *e, Node *word, Items *items) {
 // The template's nodes are this expansion's own, so they are changed in place.
 static void substitute(Expansion *e, Node *node, Items *items) {
     node->span = e->statement->head->span;
+    node->is_standard = e->module->is.is_standard;
     if (node_is(node, CRSN_NODE_LIST)) {
         Items inner = {0};
         for (uint32_t i = 0; i < node->is.count; i++)
@@ -87,6 +103,7 @@ static void substitute(Expansion *e, Node *node, Items *items) {
 static void emit_template(void *context) {
     Expansion *e = context;
     Assembler *a = e->assembler;
+    if (!(e->node = e->given ? adopt(e, e->given) : e->statement->form)) return;
     Source source = {.text = e->source, .length = (uint32_t)strlen(e->source)};
     Diagnostics *problems = &a->template_problems;
     Reader reader = {lexer_for(&source), node_pool(a), problems};
@@ -101,7 +118,7 @@ static void emit_template(void *context) {
 
 static void emit(crsn_expansion *x, const crsn_node *form, const char *source) {
     Expansion *e = (Expansion *)x;
-    e->node = form ? (const Node *)form : e->statement->form;
+    e->given = form;
     e->source = source;
     serve(e, emit_template);
 }
@@ -122,8 +139,11 @@ static void emit_row(void *context) {
     form->module = e->module;
     const char *problem = signature_parse(form, a->loader->registry, pool);
     if (problem) return blame_extension(e, problem, row->signature);
+    const Node **operands = NEW_ARRAY(node_pool(a), const Node *, e->size);
+    for (size_t i = 0; i < e->size; i++)
+        if (!(operands[i] = adopt(e, e->operands[i]))) return;
     Statement s = {e->statement->form, e->statement->head, form->is.name, ALWAYS,
-                   e->operands,        (uint32_t)e->size};
+                   operands,           (uint32_t)e->size};
     assemble_instruction(a, &s, form, -1);
 }
 
@@ -131,19 +151,20 @@ static void emit_instruction(crsn_expansion *x, const crsn_instruction *instruct
                              const crsn_node *const *operands, uint32_t count) {
     Expansion *e = (Expansion *)x;
     e->instruction = instruction;
-    e->operands = (const Node *const *)operands;
+    e->operands = operands;
     e->size = count;
     serve(e, emit_row);
 }
 
 static void evaluate_node(void *context) {
     Expansion *e = context;
-    e->known = evaluate(e->assembler, e->node, &e->value);
+    const Node *node = adopt(e, e->given);
+    e->known = node && evaluate(e->assembler, node, &e->value);
 }
 
 static bool evaluate_for(crsn_expansion *x, const crsn_node *node, uint64_t *value) {
     Expansion *e = (Expansion *)x;
-    e->node = (const Node *)node;
+    e->given = node;
     e->known = false;
     serve(e, evaluate_node);
     *value = e->known ? e->value.value : 0;
@@ -164,16 +185,29 @@ static void *keep(crsn_expansion *x, size_t size) {
     return e->kept;
 }
 
+static void find_node(void *context) {
+    Expansion *e = context;
+    if (is_from_form(&e->adopter, e->given)) e->node = (const Node *)e->given;
+}
+
+// A node that the plugin made has no place of its own.
+static const Node *node_to_blame(Expansion *e, const crsn_node *given) {
+    e->given = given;
+    e->node = e->statement->head;
+    serve(e, find_node);
+    return e->node;
+}
+
 static crsn_place place(crsn_expansion *x, const crsn_node *node) {
-    return sources_place(&((Expansion *)x)->assembler->program->sources,
-                         ((const Node *)node)->span.start);
+    Expansion *e = (Expansion *)x;
+    return sources_place(&e->assembler->program->sources, node_to_blame(e, node)->span.start);
 }
 
 CRSN_PRINTF(4, 0)
 static void report(crsn_expansion *x, crsn_severity severity, const crsn_node *at,
                    const char *format, va_list arguments) {
     Expansion *e = (Expansion *)x;
-    const Node *node = at ? (const Node *)at : e->statement->head;
+    const Node *node = node_to_blame(e, at);
     if (!node->broken)
         vdiagnose(e->assembler->diagnostics, severity, node->span, format, arguments);
 }
@@ -202,7 +236,8 @@ void assemble_syntax(Assembler *a, const Statement *s, const Mnemonic *mnemonic)
                    a,
                    s,
                    mnemonic->module,
-                   ++a->expansion_count};
+                   ++a->expansion_count,
+                   .adopter = {.pool = node_pool(a), .form = &form, .span = s->head->span}};
     mnemonic->syntax->expand(&e.is, &form.is);
     const char *fault = runtime_take_fault(a->loader->runtime);
     if (fault) error_at(a, s->head, "%s", fault);

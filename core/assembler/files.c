@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 
 #include "assembler/assembler.h"
-#include "loader/search.h"
+#include "support/paths.h"
 
 bool first_visit(Assembler *a, const char *path) {
     char real[PATH_MAX];
@@ -15,14 +15,25 @@ bool first_visit(Assembler *a, const char *path) {
     return true;
 }
 
-// A script that is linked into ~/bin still finds the files beside its original.
-__attribute__((noinline)) static const char *current_folder(Assembler *a) {
+static bool is_file(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && !S_ISDIR(status.st_mode);
+}
+
+// Where the relative path `name` starts. A script that is linked into ~/bin still finds the files
+// beside its original. One that came through /dev/stdin has those only if that is a file, and
+// otherwise the current folder.
+__attribute__((noinline)) static const char *folder_for(Assembler *a, const char *name) {
     char real[PATH_MAX];
     struct stat status;
     if (!a->path) return NULL;
     bool linked =
         lstat(a->path, &status) == 0 && S_ISLNK(status.st_mode) && realpath(a->path, real);
-    return path_folder(&a->pool, linked ? real : a->path);
+    const char *folder = path_folder(&a->pool, linked ? real : a->path);
+    if (!path_is_descriptor(a->path)) return folder;
+    const char *beside = path_from(&a->pool, folder, name);
+    bool is_there = is_file(beside) || is_file(path_join(&a->pool, beside, ".csn", ""));
+    return linked && is_file(real) && strncmp(real, "/dev/", 5) != 0 && is_there ? folder : NULL;
 }
 
 static const char *string_operand(Assembler *a, const Statement *s) {
@@ -35,15 +46,9 @@ static const char *string_operand(Assembler *a, const Statement *s) {
     return NULL;
 }
 
-static bool is_file(const char *path) {
-    struct stat status;
-    return stat(path, &status) == 0 && !S_ISDIR(status.st_mode);
-}
-
 static const char *included_path(Assembler *a, const char *name) {
-    const char *path = path_from(&a->pool, current_folder(a), name);
-    char *suffixed = pool_allocate(&a->pool, strlen(path) + sizeof "./.csn");
-    stpcpy(stpcpy(suffixed, path), ".csn");
+    const char *path = path_from(&a->pool, folder_for(a, name), name);
+    const char *suffixed = path_join(&a->pool, path, ".csn", "");
     if (!is_file(path) && is_file(suffixed)) return suffixed;
     return strcmp(path, "-") == 0 ? "./-" : path;
 }
@@ -58,7 +63,8 @@ void assemble_include(Assembler *a, const Statement *s) {
                  MAX_INCLUDE_DEPTH);
         return;
     }
-    const Source *source = sources_add(&a->program->sources, (Origin){path}, &a->loader->problem);
+    const Source *source = sources_add(&a->program->sources, (Origin){path}, loader_host(a->loader),
+                                       &a->loader->problem);
     if (!source) {
         error_at(a, s->operands[0], "%s", text_string(&a->loader->problem));
         return;
@@ -70,7 +76,7 @@ void assemble_include(Assembler *a, const Statement *s) {
 
 void assemble_use(Assembler *a, const Statement *s) {
     const char *name = string_operand(a, s);
-    if (!name || loader_use(a->loader, name, current_folder(a))) return;
+    if (!name || loader_use(a->loader, name, folder_for(a, name))) return;
     error_at(a, s->operands[0], "%s", text_string(&a->loader->problem));
     // Every use of the extension would be one more error.
     a->diagnostics->errors += MAX_ERRORS + 1;

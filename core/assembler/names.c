@@ -46,7 +46,7 @@ bool resolve_name(Assembler *a, const Node *node, Operand *operand) {
     } else if ((name = table_find(&a->names, a->scope, text)) ||
                (name = table_find(&a->names, GLOBAL_SCOPE, text))) {
         found = *name;
-    } else if ((constant = table_find(&a->loader->registry->constants, 0, text))) {
+    } else if ((constant = registry_constant(a->loader->registry, text, node->is_standard))) {
         found =
             (Name){PLACE_CONSTANT,
                    {constant->is.value.u, constant->is.is_float ? NOTATION_FLOAT : NOTATION_BITS}};

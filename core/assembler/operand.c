@@ -16,6 +16,7 @@ static const Node *part_of(Assembler *a, const Node *word, const char *from, con
     if (!in_source) span.start = word->span.start;
     Node *part = (Node *)reader_word(node_pool(a), a->diagnostics, from, span);
     if (!in_source) part->span = word->span;
+    part->is_standard = word->is_standard;
     return part;
 }
 

@@ -42,7 +42,7 @@ void suggest_name(Assembler *a, const char *name, const char *nearest) {
 
 const Mnemonic *find_mnemonic(Assembler *a, const Node *head, const char *name, int *width) {
     const Registry *registry = a->loader->registry;
-    const Mnemonic *mnemonic = registry_mnemonic(registry, name, width);
+    const Mnemonic *mnemonic = registry_mnemonic(registry, name, head->is_standard, width);
     if (mnemonic) return mnemonic;
     if (load_deferred(a, head)) return find_mnemonic(a, head, name, width);
     error_at(a, head, "unknown instruction '%s'", name);
@@ -56,7 +56,7 @@ const Mnemonic *find_mnemonic(Assembler *a, const Node *head, const char *name, 
 
 bool expect_operands(Assembler *a, const Statement *s, uint32_t fewest, uint32_t most) {
     if (s->count >= fewest && s->count <= most) return true;
-    const Mnemonic *mnemonic = table_find(&a->loader->registry->mnemonics, 0, s->name);
+    const Mnemonic *mnemonic = table_find(&a->loader->registry->mnemonics, STANDARD_NAMES, s->name);
     const char *usage = mnemonic->directive->usage;
     error_at(a, s->count > most ? s->operands[most] : s->head, "too %s operands for '%s'",
              s->count > most ? "many" : "few", s->name);
@@ -93,6 +93,7 @@ static bool assemble_as_jump(Assembler *a, const Node *branch, Condition conditi
     bool is_jump = strcmp(name, "j") == 0;
     Statement s;
     if ((!is_jump && strcmp(name, "break") != 0 && strcmp(name, "continue") != 0) ||
+        table_find(&a->loader->registry->mnemonics, FOREIGN_NAMES, name) ||
         !take_apart(a, node_item(branch, 1), &s) || s.branch_count)
         return false;
     s.condition = condition;
@@ -145,6 +146,7 @@ static void dispatch(Assembler *a, Statement *s) {
     const Mnemonic *mnemonic = find_mnemonic(a, s->head, s->name, &width);
     const Directive *directive = mnemonic ? mnemonic->directive : NULL;
     if (directive && !check_shape(a, s, directive)) return;
+    if (directive) s->name = directive->name;
 
     bool is_block = mnemonic && (mnemonic->syntax || (directive && directive->shape == BLOCK));
     Condition condition = s->condition;

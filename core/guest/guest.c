@@ -7,14 +7,6 @@
 // How many steps pass between two looks at the stop word.
 enum { STEPS_AT_ONCE = 1 << 20 };
 
-const char *suffix_of(Pool *pool, const char *path) {
-    const char *dot = strrchr(path, '.');
-    char *suffix = pool_copy(pool, dot && !strchr(dot, '/') ? dot : "");
-    for (char *at = suffix; *at; at++)
-        if (*at >= 'A' && *at <= 'Z') *at += 'a' - 'A';
-    return suffix;
-}
-
 Span guest_span_at(const Guest *guest, size_t offset) {
     const Source *source = guest->source;
     if (!source->base || offset > source->length) return (Span){0};

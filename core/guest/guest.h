@@ -28,9 +28,6 @@ typedef struct Guest {
 // The built-in instructions for guests as objects.
 extern const crsn_extension guest_extension;
 
-// The suffix of a file's name in lower case, with its dot, or "".
-const char *suffix_of(Pool *pool, const char *path);
-
 // Failure shows in the diagnostics. Either way, the guest must be unloaded.
 void guest_load(Guest *guest, const GuestMachine *machine, const Source *source,
                 Diagnostics *diagnostics);

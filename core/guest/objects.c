@@ -4,6 +4,7 @@
 #include "guest/guest.h"
 #include "loader/host.h"
 #include "runtime/memory.h"
+#include "support/plain_locale.h"
 
 typedef struct Held {
     Guest guest;
@@ -69,14 +70,15 @@ static void load(void *context) {
     Request *request = context;
     Loader *loader = request->loader;
     Held *held = request->held;
-    const GuestMachine *machine =
-        table_find(&loader->registry->machines, 0, suffix_of(&held->pool, request->name));
+    const GuestMachine *machine = registry_machine(loader->registry, request->name, &(size_t){0});
     if (!machine)
         return runtime_fault(loader->runtime,
                              "no loaded extension runs files like '%s'; load one with (use ...)",
                              request->name);
-    const Source *source = sources_add(
-        &held->sources, origin_for(request, machine->hooks.is_binary), &loader->problem);
+    const Source *source =
+        sources_add(&held->sources, origin_for(request, machine->hooks.is_binary),
+                    loader_host(loader), &loader->problem);
+    if (runtime_stopping(loader->runtime)) return;
     if (!source) return runtime_fault(loader->runtime, "%s", text_string(&loader->problem));
     if (!memory_charge(loader->runtime, source->length)) return;
     held->charged = source->length;
@@ -143,7 +145,7 @@ static uint64_t register_index(crsn_call *call) {
     const char *const *names = guest_of(call)->machine->hooks.registers;
     char *name = call->host->to_string(call->host, call->in[1].list);
     uint64_t index = 0;
-    while (name && names && names[index] && strcasecmp(names[index], name) != 0) index++;
+    while (name && names && names[index] && !equal_in_any_case(names[index], name)) index++;
     if (!name || !names || !names[index])
         call->host->fault(call->host, "the guest has no register '%s'", name ?: "");
     call->host->release(call->host, name);
@@ -189,4 +191,5 @@ static const crsn_instruction instructions[] = {
 static const crsn_type *const types[] = {&guest_type, NULL};
 
 const crsn_extension guest_extension = {
-    CRSN_LAYOUT, "guest", "Programs for other machines, as objects.", instructions, .types = types};
+    CRSN_LAYOUT,  "guest",        "Programs for other machines, as objects.",
+    instructions, .types = types, .is_standard = true};

@@ -157,8 +157,13 @@ STEP_FUNCTION(PUT) {
     return UNLIKELY(!window_put(object, *i->c));
 }
 
-STEP_FUNCTION(TAKE_BYTE) { return UNLIKELY(!window_take_byte(i->object, i->d)); }
-STEP_FUNCTION(PUT_BYTE) { return UNLIKELY(!window_put_byte(i->object, *i->c)); }
+// For a fixed handle that was a stream when the code was made.
+STEP_FUNCTION(TAKE_BYTE) {
+    return UNLIKELY(i->object->access || !window_take_byte(i->object, i->d));
+}
+STEP_FUNCTION(PUT_BYTE) {
+    return UNLIKELY(i->object->access || !window_put_byte(i->object, *i->c));
+}
 
 STEP_FUNCTION(GIVE_BACK) {
     window_give_back(&object_header(m->objects, *i->a)->is);

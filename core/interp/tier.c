@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "interp/interp.h"
+#include "runtime/wait.h"
 
 // What compiling costs, in microseconds: once to load the encoder, each time, and for each op.
 enum { FIRST_COST = 1000, FIXED_COST = 400, OP_COST = 10 };

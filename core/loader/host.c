@@ -4,8 +4,11 @@
 #include <sys/random.h>
 #include <time.h>
 
+#include "runtime/files.h"
 #include "runtime/memory.h"
 #include "runtime/objects.h"
+#include "runtime/wait.h"
+#include "support/plain_locale.h"
 
 CRSN_PRINTF(2, 3) static void host_fault(crsn_host *host, const char *format, ...) {
     va_list arguments;
@@ -26,7 +29,38 @@ static void host_exit(crsn_host *host, int status) { runtime_exit(runtime_of(hos
 static bool host_stopping(crsn_host *host) { return runtime_stopping(runtime_of(host)); }
 
 static bool host_wait(crsn_host *host, int fd, int64_t microseconds) {
-    return runtime_wait(runtime_of(host), fd, microseconds);
+    return runtime_wait(runtime_of(host), &(crsn_watch){fd}, fd >= 0, microseconds);
+}
+
+static bool host_wait_for(crsn_host *host, crsn_watch *watches, size_t count,
+                          int64_t microseconds) {
+    return runtime_wait(runtime_of(host), watches, count, microseconds);
+}
+
+static bool host_output_is_blocked(crsn_host *host) {
+    return runtime_of(host)->waiting.output_is_blocked;
+}
+
+static int host_open_file(crsn_host *host, const char *path, int flags) {
+    return file_open(runtime_of(host), path, flags);
+}
+
+static ptrdiff_t host_read_bytes(crsn_host *host, int fd, void *bytes, size_t count) {
+    return file_read(runtime_of(host), fd, bytes, count);
+}
+
+static size_t host_write_bytes(crsn_host *host, int fd, const void *bytes, size_t count,
+                               bool waits) {
+    return file_write(runtime_of(host), fd, bytes, count, waits);
+}
+
+static bool host_replace_file(crsn_host *host, const char *path, const void *bytes, size_t count) {
+    return file_replace(runtime_of(host), path, bytes, count);
+}
+
+static const char *host_error_text(crsn_host *host, int error) {
+    (void)host;
+    return error_text(error);
 }
 
 static void *host_allocate(crsn_host *host, uint64_t count, size_t size) {
@@ -71,7 +105,8 @@ static bool host_append(crsn_host *host, crsn_object *object, const uint64_t *it
 static crsn_object *host_create_named(crsn_host *host, const char *name, const uint64_t *items,
                                       uint64_t count) {
     Runtime *runtime = runtime_of(host);
-    const Type *type = table_find(&runtime->registry->types, 0, name);
+    const Type *type =
+        registry_find(&runtime->registry->types, name, ((Module *)host)->is.is_standard);
     if (!type || !type->hooks.append) {
         host_fault(host, "no loaded extension can make an object of type '%s'", name);
         return NULL;
@@ -98,6 +133,10 @@ static uint32_t host_read(crsn_host *host, crsn_object *object, uint64_t *value)
 
 static uint32_t host_write(crsn_host *host, crsn_object *object, uint64_t value) {
     return object_write(runtime_of(host), (Object *)object, value);
+}
+
+static uint32_t host_peek(crsn_host *host, crsn_object *object, uint64_t ahead, uint64_t *value) {
+    return object_peek(runtime_of(host), (Object *)object, ahead, value);
 }
 
 enum { RAW_BYTE = 0xdc00 };
@@ -175,7 +214,8 @@ static bool host_require(crsn_host *host, const char *extension) {
 }
 
 static bool host_lookup(crsn_host *host, const char *name, uint64_t *value) {
-    const Constant *constant = table_find(&loader_of(host)->registry->constants, 0, name);
+    const Constant *constant =
+        registry_constant(loader_of(host)->registry, name, ((Module *)host)->is.is_standard);
     if (constant) *value = constant->is.value.u;
     return constant;
 }
@@ -223,4 +263,12 @@ const crsn_host host_functions = {
     .seed = host_seed,
     .argument = host_argument,
     .streams = host_streams,
+    .wait_for = host_wait_for,
+    .output_is_blocked = host_output_is_blocked,
+    .open_file = host_open_file,
+    .read_bytes = host_read_bytes,
+    .write_bytes = host_write_bytes,
+    .replace_file = host_replace_file,
+    .error_text = host_error_text,
+    .peek = host_peek,
 };

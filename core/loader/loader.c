@@ -8,6 +8,7 @@
 #include "loader/search.h"
 #include "loader/settings.h"
 #include "loader/shared_object.h"
+#include "support/float_mode.h"
 
 bool loader_fail(Loader *loader, const char *format, ...) {
     // The arguments may point into the earlier problem.
@@ -37,13 +38,24 @@ void loader_log(Loader *loader, crsn_log_level level, const char *format, ...) {
 }
 
 static bool check_names(Loader *loader, const Module *module) {
-    const char *name = module->is.name;
-    const Module *other = registry_module(loader->registry, name);
-    if (!other || other == module) other = registry_conflict(loader->registry, module, &name);
-    return !other ||
+    Clashes clashes = registry_clashes(loader->registry, module,
+                                       module->is.is_standard ? STANDARD_NAMES : FOREIGN_NAMES);
+    const Clash *first = clashes.at;
+    return !clashes.count ||
            loader_fail(loader,
                        "%s: extension '%s' claims the name '%s', which '%s' (%s) already has",
-                       module->path, module->is.name, name, other->is.name, other->path);
+                       module->path, module->is.name, first->name, first->owner->is.name,
+                       first->owner->path);
+}
+
+static void tell_of_hiding(Loader *loader, const Module *module) {
+    bool is_standard = module->is.is_standard;
+    Clashes clashes =
+        registry_clashes(loader->registry, module, is_standard ? FOREIGN_NAMES : STANDARD_NAMES);
+    EACH (clash, clashes)
+        loader_log(loader, CRSN_LOG_INFO, "'%s' of extension '%s' hides that of the standard '%s'",
+                   clash->name, (is_standard ? clash->owner : module)->is.name,
+                   (is_standard ? module : clash->owner)->is.name);
 }
 
 static bool initialise(Loader *loader, Module *module) {
@@ -52,6 +64,7 @@ static bool initialise(Loader *loader, Module *module) {
     module->initialised = module->in_init = true;
     if (module->is.init) module->is.init(&module->host);
     module->in_init = false;
+    if (module->is.init) float_mode_reset();
     const char *fault = runtime_take_fault(loader->runtime);
     module->failed = true;
     return !fault || loader_fail(loader, "%s: extension '%s' failed to initialise: %s",
@@ -68,6 +81,7 @@ static bool load(Loader *loader, Module *module, const crsn_extension *entry, vo
     if (!settings_apply(loader, module) || !initialise(loader, module) ||
         !check_names(loader, module))
         return false;
+    tell_of_hiding(loader, module);
     registry_add(loader->registry, module);
     module->failed = false;
     loader_log(loader, CRSN_LOG_INFO, "loaded extension '%s' from %s", module->is.name,
@@ -87,7 +101,7 @@ bool loader_register(Loader *loader, const crsn_extension *entry, void *state, c
 }
 
 bool loader_use(Loader *loader, const char *name_or_path, const char *folder) {
-    if (registry_module(loader->registry, name_or_path)) return true;
+    if (registry_module(loader->registry, name_or_path, false)) return true;
     if (loader->deferred)
         return loader_catch_up(loader) && loader_use(loader, name_or_path, folder);
     const char *path = search_extension(loader, name_or_path, folder);

@@ -37,6 +37,11 @@ bool loader_register(Loader *loader, const crsn_extension *entry, void *state, c
 bool loader_catch_up(Loader *loader);
 void loader_unload(Loader *loader);
 
+// The built-in extension's link to the VM.
+static inline crsn_host *loader_host(const Loader *loader) {
+    return &loader->registry->modules.at[0]->host;
+}
+
 bool loader_fail(Loader *loader, const char *format, ...) CRSN_PRINTF(2, 3); // returns false
 void loader_log(Loader *loader, crsn_log_level level, const char *format, ...) CRSN_PRINTF(3, 4);
 void loader_vlog(Loader *loader, crsn_log_level level, const char *format, va_list arguments)

@@ -4,39 +4,43 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "loader/descriptor.h"
 #include "loader/shared_object.h"
+#include "support/paths.h"
+#include "support/plain_locale.h"
 #include "support/suggest.h"
 
 typedef VECTOR(const char *) Names;
 
-static const char *join(Pool *pool, const char *a, const char *b, const char *c) {
-    char *joined = pool_allocate(pool, strlen(a) + strlen(b) + strlen(c) + 1);
-    stpcpy(stpcpy(stpcpy(joined, a), b), c);
-    return joined;
+// The file that is mapped at an address. Returns false if the system does not say.
+static bool find_mapping(uintptr_t address, char *path, size_t room) {
+    FILE *maps = fopen("/proc/self/maps", "re");
+    bool is_found = false;
+    while (maps && !is_found && fgets(path, (int)room, maps)) {
+        char *rest;
+        is_found = strtoull(path, &rest, 16) <= address && address < strtoull(rest + 1, NULL, 16);
+    }
+    if (maps) fclose(maps);
+    char *name = is_found ? strchr(path, '/') : NULL;
+    if (name) memmove(path, name, strlen(name) + 1);
+    return name;
 }
 
-const char *path_from(Pool *pool, const char *folder, const char *path) {
-    if (!folder || !*folder || *path == '/') return pool_copy(pool, path);
-    return join(pool, folder, folder[strlen(folder) - 1] == '/' ? "" : "/", path);
-}
-
-const char *path_folder(Pool *pool, const char *path) {
-    const char *slash = strrchr(path, '/');
-    return pool_string(pool, path, slash ? (size_t)(slash - path) + 1 : 0);
-}
-
-// Beside the library itself, so that an installed tree works from any prefix.
+// Beside the library itself, so that an installed tree works from any prefix. If the library was
+// loaded by a relative name, the host may have left the folder in which that held.
 static const char *installed_folder(Pool *pool) {
     Dl_info self;
-    char real[PATH_MAX];
+    char real[PATH_MAX + 128];
     if (!dladdr((const void *)installed_folder, &self) || !self.dli_fname) return NULL;
-    const char *library = realpath(self.dli_fname, real) ? real : self.dli_fname;
-    return join(pool, path_folder(pool, library), "crsn", "");
+    bool is_known =
+        (*self.dli_fname != '/' && find_mapping((uintptr_t)installed_folder, real, sizeof real)) ||
+        realpath(self.dli_fname, real);
+    return path_join(pool, path_folder(pool, is_known ? real : self.dli_fname), "crsn", "");
 }
 
 static Names folders_of(Loader *loader) {
@@ -106,36 +110,39 @@ const char *search_extension(Loader *loader, const char *name_or_path, const cha
     Pool *pool = loader->pool;
     if (strchr(name_or_path, '/') || is_library_name(name_or_path)) {
         const char *path = path_from(pool, folder, name_or_path);
-        // Without a slash, dlopen would search the system's libraries.
-        if (access(path, F_OK) == 0) return strchr(path, '/') ? path : join(pool, "./", path, "");
-        loader_fail(loader, "extension '%s' not found: %s", path, strerror(errno));
+        if (access(path, F_OK) == 0)
+            return strchr(path, '/') ? path : path_join(pool, "./", path, "");
+        loader_fail(loader, "extension '%s' not found: %s", path, error_text(errno));
         return NULL;
     }
     Names folders = folders_of(loader);
     EACH (each, folders) {
-        const char *path = path_from(pool, *each, join(pool, name_or_path, ".so", ""));
+        const char *path = path_from(pool, *each, path_join(pool, name_or_path, ".so", ""));
         if (access(path, F_OK) == 0) return path;
     }
     report_missing(loader, name_or_path, folders);
     return NULL;
 }
 
-typedef bool (*Wanted)(const crsn_extension *extension, const void *context);
+// How well an extension serves: 0 if not at all.
+typedef size_t (*Score)(const crsn_extension *extension, const char *wanted);
 
-static const char *search_unloaded(Loader *loader, Wanted wanted, const void *context) {
+// The first of those that score highest, if that is above `best`.
+static const char *search_unloaded(Loader *loader, Score score, const char *wanted, size_t best) {
     Names names = installed_names(loader);
+    const char *found = NULL;
     EACH (name, names) {
-        if (registry_module(loader->registry, *name)) continue;
+        if (registry_module(loader->registry, *name, false)) continue;
         const char *path = search_extension(loader, *name, NULL);
         void *library = NULL;
         const crsn_extension *entry = path ? shared_object_open(loader, path, &library) : NULL;
         crsn_extension extension;
-        bool found = entry && descriptor_header(loader, entry, path, &extension) &&
-                     wanted(&extension, context);
+        bool is_usable = entry && descriptor_header(loader, entry, path, &extension);
+        size_t own = is_usable ? score(&extension, wanted) : 0;
         if (library) dlclose(library);
-        if (found) return *name;
+        if (own > best) found = *name, best = own;
     }
-    return NULL;
+    return found;
 }
 
 static bool is_not_spelt(void *context, const crsn_instruction *row) {
@@ -146,7 +153,7 @@ static bool is_not_spelt(void *context, const crsn_instruction *row) {
     return strcmp(mnemonic + same, "XX") != 0 || name[same + strspn(name + same, "0123456789")];
 }
 
-static bool provides(const crsn_extension *extension, const void *name) {
+static size_t provides(const crsn_extension *extension, const char *name) {
     if (!descriptor_instructions(extension, extension->instructions, is_not_spelt, (void *)name))
         return true;
     EACH_ROW (crsn_syntax, row, extension, syntax, syntax)
@@ -157,15 +164,18 @@ static bool provides(const crsn_extension *extension, const void *name) {
 }
 
 const char *search_provider(Loader *loader, const char *name) {
-    return search_unloaded(loader, provides, name);
+    return search_unloaded(loader, provides, name, 0);
 }
 
-static bool claims(const crsn_extension *extension, const void *suffix) {
-    for (const crsn_machine *const *machine = extension->machines; machine && *machine; machine++)
-        if ((*machine)->suffix && strcmp((*machine)->suffix, suffix) == 0) return true;
-    return false;
+static size_t claims(const crsn_extension *extension, const char *path) {
+    size_t best = 0;
+    for (const crsn_machine *const *machine = extension->machines; machine && *machine; machine++) {
+        size_t fit = (*machine)->suffix ? path_suffix_fit(path, (*machine)->suffix) : 0;
+        if (fit > best) best = fit;
+    }
+    return best;
 }
 
-const char *search_claimant(Loader *loader, const char *suffix) {
-    return search_unloaded(loader, claims, suffix);
+const char *search_claimant(Loader *loader, const char *path, size_t fit) {
+    return search_unloaded(loader, claims, path, fit);
 }

@@ -4,6 +4,7 @@
 
 #include "loader/search.h"
 #include "reader/literal.h"
+#include "support/paths.h"
 #include "support/suggest.h"
 
 static bool is_any_of(const char *word, const char *a, const char *b, const char *c,
@@ -75,6 +76,9 @@ bool settings_apply(Loader *loader, Module *module) {
         if (setting->fallback && !apply(loader, module, &fallback))
             return loader_fail(loader, "%s: %s", module->path, text_string(&loader->problem));
     }
+    // Options for a hidden extension's name are meant for the one that hides it.
+    if (registry_module(loader->registry, module->is.name, false) && module->is.is_standard)
+        return true;
     EACH (option, loader->options)
         if (strcmp(option->extension, module->is.name) == 0 && !apply(loader, module, option))
             return false;
@@ -83,7 +87,7 @@ bool settings_apply(Loader *loader, Module *module) {
 
 bool settings_check_unused(Loader *loader) {
     EACH (option, loader->options) {
-        if (registry_module(loader->registry, option->extension)) continue;
+        if (registry_module(loader->registry, option->extension, false)) continue;
         // A configuration may hold settings for extensions that only some programs use.
         bool installed = search_extension(loader, option->extension, NULL);
         if (installed && option->file) continue;

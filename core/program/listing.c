@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "support/float_mode.h"
+
 enum { COMMENT_COLUMN = 44 };
 
 static void add_character(Text *text, uint64_t code, char quote) {
@@ -22,11 +24,14 @@ static void add_character(Text *text, uint64_t code, char quote) {
 
 static void add_float(Text *text, double value) {
     locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0), previous = uselocale(plain);
+    FloatMode mode;
+    float_mode_enter(&mode);
     char digits[32];
     for (int precision = 15; precision <= 17; precision++) {
         snprintf(digits, sizeof digits, "%.*g", precision, value);
         if (strtod(digits, NULL) == value) break;
     }
+    float_mode_leave(&mode);
     uselocale(previous);
     if (plain) freelocale(plain);
     text_format(text, "%s%s", digits, strpbrk(digits, ".en") ? "" : ".0");
@@ -88,6 +93,8 @@ static void add_mnemonic(Text *text, const Op *op) {
                                      [OP_BARRIER_CLOSE] = "barrier-close",
                                      [OP_END] = "halt"};
     const char *name = op->kind < OP_NOP ? op->form->is.name : names[op->kind];
+    if (op->kind < OP_NOP && op->form->is_hidden)
+        text_format(text, "%s/", op->form->module->is.name);
     if (op->width)
         text_format(text, "%.*s%u", (int)strlen(name) - 2, name, op->width);
     else

@@ -10,7 +10,8 @@ typedef struct Node {
     crsn_node is;
     Span span;
     Notation notation;
-    bool broken; // already reported; to be passed over in silence
+    bool is_standard; // written by a standard extension, for which no name is hidden
+    bool broken;      // already reported; to be passed over in silence
 } Node;
 
 static inline const Node *node_item(const Node *list, uint32_t index) {

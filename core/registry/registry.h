@@ -31,7 +31,7 @@ struct Module {
     VECTOR(crsn_syntax) syntax;
     VECTOR(crsn_constant) constants;
     VECTOR(crsn_setting) settings;
-    bool initialised, in_init, failed;
+    bool initialised, in_init, is_flushing, failed;
 };
 
 typedef enum Role {
@@ -70,6 +70,7 @@ typedef struct Form {
     uint32_t outputs;             // how many Wr it starts with
     uint8_t min_width, max_width; // 0 for a name without XX
     bool has_short_form;
+    bool is_hidden;    // by another extension's name, so that it is listed as EXTENSION/NAME
     struct Form *next; // of the same name
 } Form;
 
@@ -86,15 +87,36 @@ typedef struct Constant {
     Module *module;
 } Constant;
 
+// Each table has these two scopes. Names may clash between them, where the foreign one wins, but
+// not within one. So a release can add any name without breaking a plugin that already has it.
+enum { FOREIGN_NAMES, STANDARD_NAMES };
+
 typedef struct Registry {
     Pool *pool;
     VECTOR(Module *) modules; // in the order of loading, failed ones too
     Table mnemonics, constants, types, machines;
 } Registry;
 
-// The extension that already has one of this module's names, or NULL.
-const Module *registry_conflict(const Registry *registry, const Module *module, const char **name);
+// A name that two extensions have.
+typedef struct Clash {
+    const char *name;
+    const Module *owner; // the other one
+} Clash;
+
+typedef VECTOR(Clash) Clashes;
+
+// The module's names, its own included, that others in this scope already have.
+Clashes registry_clashes(const Registry *registry, const Module *module, uint32_t scope);
 void registry_add(Registry *registry, Module *module);
-Module *registry_module(const Registry *registry, const char *name);
-// Also finds "ldXX" for "ld16", and then gives the width; otherwise the width is -1.
-const Mnemonic *registry_mnemonic(const Registry *registry, const char *name, int *width);
+
+// With `prefers_standard`, for crsn's own extensions and libraries, nothing is hidden.
+void *registry_find(const Table *table, const char *name, bool prefers_standard);
+Module *registry_module(const Registry *registry, const char *name, bool prefers_standard);
+// These two also take EXTENSION/NAME. The second also finds "ldXX" for "ld16", and then gives the
+// width; otherwise the width is -1.
+const Constant *registry_constant(const Registry *registry, const char *name,
+                                  bool prefers_standard);
+const Mnemonic *registry_mnemonic(const Registry *registry, const char *name, bool prefers_standard,
+                                  int *width);
+// The machine whose suffix fits the file's name best, and how well; NULL and 0 if none does.
+const GuestMachine *registry_machine(const Registry *registry, const char *path, size_t *fit);

@@ -15,7 +15,7 @@ static size_t name_length(const char *at) { return strcspn(at, " '.=]"); }
 static const Type *find_type(const Form *form, const Registry *registry, const char *name) {
     EACH (type, form->module->types)
         if (strcmp((*type)->hooks.name, name) == 0) return *type;
-    return table_find(&registry->types, 0, name);
+    return registry_find(&registry->types, name, form->module->is.is_standard);
 }
 
 static const char *parse_kind(const char **at, Parameter *parameter, const Form *form,

@@ -113,4 +113,5 @@ static const crsn_instruction instructions[] = {
 };
 
 const crsn_extension builtin_extension = {CRSN_LAYOUT, "core",
-                                          "Control flow, names, and moving values.", instructions};
+                                          "Control flow, names, and moving values.", instructions,
+                                          .is_standard = true};

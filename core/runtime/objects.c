@@ -58,6 +58,7 @@ static Object *take_header(Runtime *runtime) {
     Object *object = objects->first_free;
     if (object) {
         objects->first_free = object->next_free;
+        object->lookahead = NULL;
         return object;
     }
     if (objects->used > objects->mask && !grow(runtime)) return NULL;
@@ -97,6 +98,7 @@ void object_destroy(Runtime *runtime, Object *object) {
     if (!type) return;
     object->type = NULL; // objects that own each other must not be destroyed twice
     if (type->hooks.destroy) type->hooks.destroy(&type->module->host, &object->is);
+    memory_release(runtime, object->lookahead);
     uint64_t handle = object->is.handle;
     clear(objects, object, handle + generation);
     if ((uint32_t)handle < FIXED_HANDLES) return;
@@ -120,9 +122,14 @@ Object *object_resolve(Runtime *runtime, uint64_t handle) {
 }
 
 uint32_t object_read(Runtime *runtime, Object *object, uint64_t *value) {
-    const Type *type = object->type;
+    uint32_t flags = 0;
     *value = 0;
-    if (window_take(&object->is, value)) return 0;
+    if (window_take(&object->is, value) || lookahead_take(object, value, &flags)) return flags;
+    return object_ask(runtime, object, value);
+}
+
+uint32_t object_ask(Runtime *runtime, Object *object, uint64_t *value) {
+    const Type *type = object->type;
     if (type->hooks.read)
         return type->hooks.read(&type->module->host, &object->is, value) & ALL_FLAGS;
     runtime_fault(runtime, "an object of type '%s' cannot be read", type->hooks.name);

@@ -26,6 +26,12 @@ Object *object_resolve(Runtime *runtime, uint64_t handle);
 // Both return the flags raised, and may fault.
 uint32_t object_read(Runtime *runtime, Object *object, uint64_t *value);
 uint32_t object_write(Runtime *runtime, Object *object, uint64_t value);
+// A read by the type's hook alone.
+uint32_t object_ask(Runtime *runtime, Object *object, uint64_t *value);
+
+// lookahead.c. The first is `peek` of crsn/ext.h; the second gives back what that has taken.
+uint32_t object_peek(Runtime *runtime, Object *object, uint64_t ahead, uint64_t *value);
+bool lookahead_take(Object *object, uint64_t *value, uint32_t *flags);
 
 enum { NOTHING_TO_GIVE = CRSN_EOF | CRSN_INVAL | CRSN_EMPTY };
 

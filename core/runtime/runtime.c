@@ -1,17 +1,18 @@
 #include "runtime/runtime.h"
 
-#include <errno.h>
+#include <pthread.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "runtime/objects.h"
+#include "runtime/wait.h"
 
 bool runtime_init(Runtime *runtime, const Registry *registry) {
     runtime->registry = registry;
     runtime->memory_limit = UINT64_C(2) << 30;
     runtime->max_depth = 1000000;
-    runtime->wake_writer = runtime->wake_reader = -1;
+    runtime->waiting.wake_fd = -1;
     return objects_init(&runtime->objects);
 }
 
@@ -19,9 +20,6 @@ void runtime_free(Runtime *runtime) {
     objects_free(&runtime->objects);
     text_free(&runtime->fault);
     free(runtime->trace.calls);
-    if (runtime->wake_reader < 0) return;
-    close(runtime->wake_reader);
-    close(runtime->wake_writer);
 }
 
 void runtime_adopt(Runtime *runtime, Program *program) {
@@ -39,10 +37,18 @@ void runtime_enter_frame(Runtime *runtime, const uint64_t *arguments, uint32_t c
     for (uint32_t i = 0; i < count; i++) runtime->registers[REGISTER_ARG + i] = arguments[i];
 }
 
+static unsigned urgency(const Runtime *runtime) {
+    return runtime->thread == (uintptr_t)pthread_self() ? 0 : STOP_URGENT;
+}
+
 void runtime_vfault(Runtime *runtime, const char *format, va_list arguments) {
-    if (atomic_fetch_or(&runtime->stop, STOP_FAULT) & STOP_FAULT) return;
+    if (atomic_exchange(&runtime->has_fault, true)) {
+        while (runtime->has_fault && !(runtime->stop & STOP_FAULT)) sched_yield();
+        return runtime_request_stop(runtime, urgency(runtime));
+    }
     text_clear(&runtime->fault);
     text_vformat(&runtime->fault, format, arguments);
+    runtime_request_stop(runtime, STOP_FAULT | urgency(runtime));
 }
 
 void runtime_fault(Runtime *runtime, const char *format, ...) {
@@ -53,21 +59,34 @@ void runtime_fault(Runtime *runtime, const char *format, ...) {
 }
 
 const char *runtime_take_fault(Runtime *runtime) {
-    bool faulted = atomic_fetch_and(&runtime->stop, ~(unsigned)STOP_FAULT) & STOP_FAULT;
-    return faulted ? text_string(&runtime->fault) : NULL;
+    if (!(runtime->stop & STOP_FAULT)) return NULL;
+    // Urgency is no reason by itself.
+    unsigned stop = runtime->stop;
+    while (!atomic_compare_exchange_weak(
+        &runtime->stop, &stop, stop & (STOP_EXIT | STOP_INTERRUPT) ? stop & ~STOP_FAULT : 0))
+        continue;
+    runtime->has_fault = false;
+    return text_string(&runtime->fault);
 }
 
-void runtime_request_stop(Runtime *runtime, Stop reason) {
-    atomic_fetch_or(&runtime->stop, reason);
+unsigned runtime_take_stop(Runtime *runtime) {
+    unsigned stop = runtime->stop ? atomic_exchange(&runtime->stop, 0) : 0;
+    if (stop & STOP_FAULT) runtime->has_fault = false;
+    runtime->waiting.is_hurried |= stop & STOP_URGENT;
+    return stop;
+}
+
+void runtime_request_stop(Runtime *runtime, unsigned reasons) {
+    atomic_fetch_or(&runtime->stop, reasons);
     runtime->stack_limit = UINTPTR_MAX;
-    int writer = runtime->wake_writer, saved = errno;
-    // A full pipe wakes the wait just as well.
-    if (writer >= 0 && write(writer, "", 1) < 0) errno = saved;
+    wait_wake(&runtime->waiting);
 }
 
 void runtime_exit(Runtime *runtime, int status) {
-    if (!(runtime->stop & STOP_EXIT)) runtime->exit_status = status & 255;
-    runtime_request_stop(runtime, STOP_EXIT);
+    unsigned stop = runtime->stop;
+    if (!(stop & STOP_EXIT)) runtime->exit_status = status & 255;
+    runtime_request_stop(runtime,
+                         STOP_EXIT | (stop & STOP_FAULT ? 0 : STOP_EXIT_FIRST) | urgency(runtime));
 }
 
 uint32_t *runtime_trace(Runtime *runtime, uint32_t op, uint32_t depth) {

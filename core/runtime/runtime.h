@@ -12,7 +12,10 @@ enum { FIXED_HANDLES = 16 };
 typedef struct Object {
     crsn_object is;
     const Type *type;
-    struct Object *next_free;
+    union {
+        struct Object *next_free;    // while it is dead
+        struct Lookahead *lookahead; // while it lives: values that were peeked at, or NULL
+    };
 } Object;
 
 // A handle is a generation above an index. The table's size is a power of two, so looking one up
@@ -26,7 +29,22 @@ typedef struct Objects {
     crsn_bytes no_bytes;
 } Objects;
 
-typedef enum Stop { STOP_FAULT = 1, STOP_EXIT = 2, STOP_INTERRUPT = 4 } Stop;
+typedef enum Stop {
+    STOP_FAULT = 1,
+    STOP_EXIT = 2,
+    STOP_INTERRUPT = 4,
+    STOP_URGENT = 8,      // with any of those: it came from outside the program, and someone waits
+    STOP_EXIT_FIRST = 16, // the exit came before any fault
+} Stop;
+
+// What ends a wait early, and how long output may still hold up a stop; see wait.c.
+typedef struct Waiting {
+    atomic_int wake_fd; // of the wait in progress, or -1
+    atomic_uint wakers; // how many are about to write to that
+    bool is_hurried;    // the latest run was stopped from outside
+    int64_t overtime;   // microseconds spent waiting for output since then
+    bool output_is_blocked;
+} Waiting;
 
 // Where a run stopped: the op, and the call ops that led there, outermost first.
 typedef struct Trace {
@@ -45,13 +63,14 @@ typedef struct Runtime {
     const Registry *registry;
     const Program *program;
 
+    atomic_uintptr_t thread; // the one that is inside the VM
+    atomic_bool has_fault;   // someone has claimed `fault`, and sets STOP_FAULT once it is written
     Text fault;
     atomic_int exit_status;
     Trace trace;
     uint32_t result_count; // of the bottom frame's ret
 
-    atomic_int wake_writer; // a pipe that ends a wait early; -1 until the first wait
-    int wake_reader;
+    Waiting waiting;
 
     // Room for the operands of the program's widest op.
     crsn_value *inputs, *outputs;
@@ -70,17 +89,16 @@ static inline bool runtime_stopping(const Runtime *runtime) {
     return atomic_load_explicit(&runtime->stop, memory_order_relaxed) != 0;
 }
 
+// The first fault wins. These two are safe from any thread.
 void runtime_fault(Runtime *runtime, const char *format, ...) CRSN_PRINTF(2, 3);
 void runtime_vfault(Runtime *runtime, const char *format, va_list arguments) CRSN_PRINTF(2, 0);
 // Clears a fault that a hook raised outside a run. Returns its message, or NULL if there was none.
 const char *runtime_take_fault(Runtime *runtime);
 // These two are safe from any thread and from signal handlers.
-void runtime_request_stop(Runtime *runtime, Stop reason);
+void runtime_request_stop(Runtime *runtime, unsigned reasons);
 void runtime_exit(Runtime *runtime, int status);
-
-int64_t microseconds_now(void);
-void runtime_flush(Runtime *runtime);
-bool runtime_wait(Runtime *runtime, int fd, int64_t microseconds);
+// Clears the Stop bits and returns them. A fault's message lasts until the next fault.
+unsigned runtime_take_stop(Runtime *runtime);
 
 // An engine calls this as it stops, and fills in the calls unless the result is NULL.
 uint32_t *runtime_trace(Runtime *runtime, uint32_t op, uint32_t depth);

@@ -1,22 +1,26 @@
-// Blocking in a way that another thread or a signal can end at once.
+#include "runtime/wait.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <sched.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
 #include <time.h>
 #include <unistd.h>
 
-#include "runtime/runtime.h"
+enum {
+    SLICE = 20000, // microseconds; without a descriptor to wake it, a wait looks this often
+    MOST_OVERTIME = 1000000, // microseconds for which output may hold up a stop from outside
+    FEW_WATCHES = 8,
+};
 
-// Without a wake-up pipe, a wait is cut into slices to notice an interruption.
-enum { SLICE_MICROSECONDS = 20000 };
-
-void runtime_flush(Runtime *runtime) {
-    EACH (each, runtime->registry->modules) {
-        Module *module = *each;
-        if (!module->failed && module->initialised && module->is.flush)
-            module->is.flush(&module->host);
-    }
-}
+typedef struct Wait {
+    struct pollfd *polled; // one for each watch, and then the descriptor that wakes it
+    size_t count;
+    int64_t deadline;
+    bool is_for_output;
+} Wait;
 
 int64_t microseconds_now(void) {
     struct timespec time;
@@ -24,35 +28,107 @@ int64_t microseconds_now(void) {
     return time.tv_sec * INT64_C(1000000) + time.tv_nsec / 1000;
 }
 
-static void open_wake_pipe(Runtime *runtime) {
-    int ends[2];
-    if (runtime->wake_reader >= 0 || pipe2(ends, O_CLOEXEC | O_NONBLOCK) != 0) return;
-    // If a standard stream was closed, the pipe must not take its number.
-    if (ends[0] <= STDERR_FILENO) {
-        close(ends[0]);
-        close(ends[1]);
-        return;
+void runtime_flush(Runtime *runtime) {
+    // By index, as a hook that waits in `init` may come before another extension is added.
+    for (uint32_t i = 0; i < runtime->registry->modules.count; i++) {
+        Module *module = runtime->registry->modules.at[i];
+        if (!module->is.flush || module->failed || !module->initialised || module->is_flushing)
+            continue;
+        module->is_flushing = true;
+        module->is.flush(&module->host);
+        module->is_flushing = false;
     }
-    runtime->wake_reader = ends[0];
-    runtime->wake_writer = ends[1];
 }
 
-bool runtime_wait(Runtime *runtime, int fd, int64_t microseconds) {
-    int64_t deadline = INT64_MAX;
-    if (microseconds >= 0 && __builtin_add_overflow(microseconds_now(), microseconds, &deadline))
-        deadline = INT64_MAX;
-    runtime_flush(runtime);
-    open_wake_pipe(runtime);
-    while (!atomic_load(&runtime->stop)) {
-        int64_t left = deadline - microseconds_now();
+int above_standard_streams(int fd) {
+    if (fd < 0 || fd > STDERR_FILENO) return fd;
+    int moved = fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), error = errno;
+    close(fd);
+    errno = error;
+    return moved;
+}
+
+void wait_wake(Waiting *waiting) {
+    waiting->wakers++;
+    int fd = waiting->wake_fd, error = errno;
+    if (fd >= 0) eventfd_write(fd, 1);
+    errno = error;
+    waiting->wakers--;
+}
+
+// The descriptor lasts for one wait only, so a host may close descriptors or fork between calls.
+static int begin_waking(Waiting *waiting) {
+    return waiting->wake_fd = above_standard_streams(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
+}
+
+static void end_waking(Waiting *waiting) {
+    int fd = atomic_exchange(&waiting->wake_fd, -1);
+    // Its number must not go to another file while someone is about to write to it.
+    while (waiting->wakers) sched_yield();
+    if (fd >= 0) close(fd);
+}
+
+// How much longer a stop lets this wait go on; INT64_MAX if there is none that concerns it.
+static int64_t patience(Runtime *runtime, const Wait *wait) {
+    Waiting *waiting = &runtime->waiting;
+    if (!wait->is_for_output) return runtime->stop ? 0 : INT64_MAX;
+    waiting->is_hurried |= runtime->stop & STOP_URGENT;
+    return waiting->is_hurried ? MOST_OVERTIME - waiting->overtime : INT64_MAX;
+}
+
+// Returns whether a watch is ready. A poll that cannot be made counts, so that nobody spins on it.
+static bool poll_for(const Wait *wait, int64_t microseconds) {
+    struct pollfd *wake = &wait->polled[wait->count];
+    struct timespec timeout = {microseconds / 1000000, microseconds % 1000000 * 1000};
+    int ready = ppoll(wait->polled, wait->count + 1, &timeout, NULL);
+    if (ready < 0) return errno != EINTR;
+    if (wake->revents) eventfd_read(wake->fd, &(eventfd_t){0});
+    return ready > (wake->revents != 0);
+}
+
+static bool block(Runtime *runtime, const Wait *wait) {
+    for (int64_t allowed; (allowed = patience(runtime, wait)) > 0;) {
+        int64_t start = microseconds_now(), left = wait->deadline - start;
         if (left <= 0) return true;
-        if (runtime->wake_reader < 0 && left > SLICE_MICROSECONDS) left = SLICE_MICROSECONDS;
-        struct pollfd watched[] = {{fd, POLLIN}, {runtime->wake_reader, POLLIN}};
-        struct timespec timeout = {left / 1000000, left % 1000000 * 1000};
-        if (ppoll(watched, 2, &timeout, NULL) < 0 && errno != EINTR) return true;
-        if (watched[0].revents) return true;
-        char drained[64];
-        if (watched[1].revents && read(runtime->wake_reader, drained, sizeof drained) < 0) continue;
+        if (wait->polled[wait->count].fd < 0 && left > SLICE) left = SLICE;
+        bool is_ready = poll_for(wait, left < allowed ? left : allowed);
+        if (allowed < INT64_MAX) runtime->waiting.overtime += microseconds_now() - start;
+        if (is_ready) return true;
     }
     return false;
+}
+
+static bool wait_on(Runtime *runtime, const Wait *wait, bool is_brief) {
+    if (patience(runtime, wait) <= 0) return false;
+    if ((wait->count && poll_for(wait, 0)) || is_brief) return true;
+    wait->polled[wait->count].fd = begin_waking(&runtime->waiting);
+    bool is_over = block(runtime, wait);
+    end_waking(&runtime->waiting);
+    return is_over;
+}
+
+bool runtime_wait(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds) {
+    struct pollfd few[FEW_WATCHES + 1];
+    Wait wait = {.polled = count <= FEW_WATCHES ? few : calloc(count + 1, sizeof *few),
+                 .count = count,
+                 .is_for_output = count > 0};
+    if (!wait.polled) return runtime_fault(runtime, "out of memory"), false;
+    if (microseconds < 0 ||
+        __builtin_add_overflow(microseconds_now(), microseconds, &wait.deadline))
+        wait.deadline = INT64_MAX;
+    for (size_t i = 0; i < count; i++) {
+        wait.polled[i] = (struct pollfd){watches[i].fd, watches[i].for_writing ? POLLOUT : POLLIN};
+        wait.is_for_output &= watches[i].for_writing;
+    }
+    wait.polled[count] = (struct pollfd){-1, POLLIN};
+
+    bool was_blocked = runtime->waiting.output_is_blocked;
+    runtime->waiting.output_is_blocked |= wait.is_for_output;
+    runtime_flush(runtime);
+    runtime->waiting.output_is_blocked = was_blocked;
+
+    bool is_over = wait_on(runtime, &wait, microseconds == 0);
+    for (size_t i = 0; i < count; i++) watches[i].is_ready = wait.polled[i].revents;
+    if (wait.polled != few) free(wait.polled);
+    return is_over;
 }

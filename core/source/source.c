@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -11,29 +10,28 @@ enum { IMAGE_HEADER = 4096 };
 
 static const char too_large[] = "the source is larger than the limit of 64 MiB";
 
-static const char *read_all(int fd, Text *bytes) {
+static const char *why_unread(crsn_host *host) {
+    return errno == EISDIR      ? "it is a folder"
+           : errno == ECANCELED ? "interrupted"
+                                : host->error_text(host, errno);
+}
+
+static const char *read_all(crsn_host *host, int fd, Text *bytes) {
     char block[16 * 1024];
-    for (;;) {
-        ssize_t count = read(fd, block, sizeof block);
-        if (count == 0) return NULL;
-        if (count > 0)
-            text_add(bytes, block, (size_t)count);
-        else if (errno == EAGAIN)
-            poll(&(struct pollfd){fd, POLLIN}, 1, -1);
-        else if (errno == EISDIR)
-            return "it is a folder";
-        else if (errno != EINTR)
-            return strerror(errno);
+    for (ptrdiff_t count; (count = host->read_bytes(host, fd, block, sizeof block));) {
+        if (count < 0) return why_unread(host);
+        text_add(bytes, block, (size_t)count);
         if (bytes->failed) return "out of memory";
         if (bytes->length > MAX_SOURCE_BYTES + IMAGE_HEADER) return too_large;
     }
+    return NULL;
 }
 
 // Returns NULL, or what went wrong.
-static const char *read_file(const char *path, Text *bytes) {
+static const char *read_file(crsn_host *host, const char *path, Text *bytes) {
     bool is_stdin = strcmp(path, "-") == 0;
-    int fd = is_stdin ? STDIN_FILENO : (int)TEMP_FAILURE_RETRY(open(path, O_RDONLY | O_CLOEXEC));
-    const char *why = fd < 0 ? strerror(errno) : read_all(fd, bytes);
+    int fd = is_stdin ? STDIN_FILENO : host->open_file(host, path, O_RDONLY);
+    const char *why = fd < 0 ? why_unread(host) : read_all(host, fd, bytes);
     if (fd >= 0 && !is_stdin) close(fd);
     return why;
 }
@@ -121,10 +119,10 @@ static const Source *keep(Sources *sources, Origin origin, Position base) {
     return source;
 }
 
-const Source *sources_add(Sources *sources, Origin origin, Text *problem) {
+const Source *sources_add(Sources *sources, Origin origin, crsn_host *host, Text *problem) {
     const char *why = NULL;
     if (!origin.bytes) {
-        why = read_file(origin.name, &sources->bytes);
+        why = read_file(host, origin.name, &sources->bytes);
         origin.bytes = text_string(&sources->bytes);
         origin.size = sources->bytes.length;
         if (strcmp(origin.name, "-") == 0) origin.name = "<stdin>";

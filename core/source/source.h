@@ -38,8 +38,8 @@ typedef struct Origin {
 } Origin;
 
 // Returns NULL, with the reason, if it cannot be read, is too large, or is not the text it should
-// be.
-const Source *sources_add(Sources *sources, Origin origin, Text *problem);
+// be. Files are read through `host`.
+const Source *sources_add(Sources *sources, Origin origin, crsn_host *host, Text *problem);
 void sources_free(Sources *sources);
 const Source *sources_find(const Sources *sources, Position position);
 crsn_place sources_place(const Sources *sources, Position position);

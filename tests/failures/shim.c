@@ -12,6 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 // NOLINTBEGIN(bugprone-reserved-identifier, readability-inconsistent-declaration-parameter-name)
@@ -105,6 +106,15 @@ static bool is_disturbed(size_t *count) {
 
 ssize_t read(int fd, void *bytes, size_t count) {
     return IS_OURS && is_disturbed(&count) ? -1 : REAL(read)(fd, bytes, count);
+}
+
+ssize_t pwritev2(int fd, const struct iovec *parts, int count, off_t offset, int flags) {
+    (void)fd, (void)parts, (void)count, (void)offset, (void)flags;
+    return errno = EOPNOTSUPP, -1; // as on an older system; so every write comes to the next one
+}
+
+ssize_t pwritev64v2(int fd, const struct iovec *parts, int count, off64_t offset, int flags) {
+    return pwritev2(fd, parts, count, offset, flags);
 }
 
 ssize_t write(int fd, const void *bytes, size_t count) {

@@ -2,15 +2,21 @@
  * one symbol through CRSN_EXTENSION.
  *
  * Growth: structs gain fields only at their end, and enums only new values. What a plugin fills in
- * carries its size, so fields that it never knew of read as zero. What crsn fills in is at least as
- * large as this header says, because a plugin built for a newer ABI is refused.
+ * carries its size, so fields that it never knew of read as zero; a new field starts past the
+ * earlier size, never in its padding. What crsn fills in is at least as large as this header says,
+ * because a plugin built for a newer ABI is refused.
  *
  * Ownership: whatever a plugin's tables point to is the plugin's, and must last while it is loaded.
  * Whatever crsn passes to a hook is crsn's, and lasts until the hook returns, unless its comment
  * says otherwise. Strings are UTF-8 and end in NUL; crsn copies those that it keeps.
  *
  * Threads: one VM calls its hooks one at a time, but several VMs may run at once. Keep mutable data
- * in the per-VM state, not in globals. Hooks must not unwind (C++ exceptions, longjmp). */
+ * in the per-VM state, not in globals. Hooks must not unwind (C++ exceptions, longjmp).
+ *
+ * Floats: hooks run in the default floating-point mode, and only `init` may leave another behind.
+ *
+ * C++: compile with -fvisibility=hidden. Otherwise two plugins share each static variable of an
+ * inline function or template that has the same name in both. */
 #ifndef CRSN_EXT_H
 #define CRSN_EXT_H
 
@@ -25,7 +31,7 @@
 extern "C" {
 #endif
 
-#define CRSN_ABI_VERSION 1
+#define CRSN_ABI_VERSION 2
 
 #define CRSN_EXPORT __attribute__((visibility("default")))
 #define CRSN_PRINTF(string, first) __attribute__((format(printf, string, first)))
@@ -201,10 +207,11 @@ struct crsn_object {
 /* ---- Lowerings ----
  *
  * A lowering restates the common case of a definition in primitives, which the engines run inline.
- * It is called before the run, perhaps many times, and must change nothing itself. If a guard
- * fails, the definition runs instead, so whatever can fail must come before the first store. A
- * lowering that breaks a rule, is too long, or gives no output, flag or store, is ignored; and an
- * engine may always prefer the definition, so the two must agree. */
+ * It is called many times, before the run and also during it as code gets hot. So it must change
+ * nothing, and may depend only on its operands and on what is settled once `init` has run. If a
+ * guard fails, the definition runs instead, so whatever can fail must come before the first store.
+ * A lowering that breaks a rule, is too long, or gives no output, flag or store, is ignored; and
+ * an engine may always prefer the definition, so the two must agree. */
 
 typedef uint32_t crsn_ref; /* a value of one lowering; 0 is none */
 
@@ -311,7 +318,8 @@ typedef enum crsn_node_kind {
     CRSN_NODE_FLOAT
 } crsn_node_kind;
 
-/* An S-expression. It lasts until `expand` returns. */
+/* An S-expression. It lasts until `expand` returns. Wherever crsn takes one, a plugin may pass one
+ * that it made itself; that is copied, and errors in it point at the form. */
 typedef struct crsn_node {
     crsn_node_kind kind;
     uint32_t count;                       /* of a list's items, or of the bytes of `text` */
@@ -394,7 +402,7 @@ typedef struct crsn_location {
 /* Only `suffix`, `load` and `run` are required. Hooks that return bool say whether they could. */
 typedef struct crsn_machine {
     uint32_t size;      /* sizeof(crsn_machine) */
-    const char *suffix; /* of the files that it claims, with the dot */
+    const char *suffix; /* of the files that it claims, as ".s" or ".rom.hex"; the longest wins */
     const char *doc;
     bool is_binary;
     size_t data_size;
@@ -433,7 +441,8 @@ typedef struct crsn_setting {
 } crsn_setting;
 
 /* Standard streams supplied by a program that embeds crsn. Each hook returns how many bytes it
- * moved (0 at the end of input), or -1 with errno set. A missing hook leaves the process's own. */
+ * moved (0 at the end of input), or -1 with errno set. After EAGAIN it is tried again, within 10
+ * ms. A missing hook leaves the process's own. */
 typedef struct crsn_streams {
     uint32_t size; /* sizeof(crsn_streams) */
     void *user;
@@ -443,8 +452,16 @@ typedef struct crsn_streams {
 
 typedef enum crsn_log_level { CRSN_LOG_NOTICE, CRSN_LOG_INFO, CRSN_LOG_DEBUG } crsn_log_level;
 
+/* A descriptor to wait for; one below 0 is never ready. Never grows. */
+typedef struct crsn_watch {
+    int fd;
+    bool for_writing; /* rather than for reading */
+    bool is_ready;    /* set by the wait; an error or the end also counts */
+} crsn_watch;
+
 /* One extension's link to one VM; it lasts as long as the VM. A function that fails has already
- * faulted, so the hook need only return. Only `exit` and `stopping` are for other threads too. */
+ * faulted, so the hook need only return. Only `fault`, `exit` and `stopping` are for other threads
+ * too. */
 struct crsn_host {
     uint32_t size; /* of this table */
     void *state;   /* `state_size` zeroed bytes, which crsn frees after `close` */
@@ -454,6 +471,7 @@ struct crsn_host {
     void (*fault)(crsn_host *host, const char *format, ...) CRSN_PRINTF(2, 3);
     void (*exit)(crsn_host *host, int status);
     bool (*stopping)(crsn_host *host);
+    /* After <tgmath.h>, where `log` is a macro, write (host->log)(host, ...). */
     void (*log)(crsn_host *host, crsn_log_level level, const char *format, ...) CRSN_PRINTF(3, 4);
 
     /* Memory that counts toward the limit, and is the plugin's until `release`. `allocate` zeroes
@@ -489,14 +507,42 @@ struct crsn_host {
     bool (*require)(crsn_host *host, const char *extension);
     bool (*lookup)(crsn_host *host, const char *constant, uint64_t *value); /* never faults */
 
-    /* Calls every extension's `flush`, then waits until `fd` is readable or the time is up; either
-     * may be -1 for none. Returns false, at once, if the program is stopping. */
+    /* Calls every `flush` that is not already running, then waits until `fd` is readable or the
+     * time is up; either may be -1 for none. Returns false, at once, if the program is stopping. */
     bool (*wait)(crsn_host *host, int fd, int64_t microseconds);
 
     /* What the command or the embedding program gave; these last as long as the VM. */
     uint64_t (*seed)(crsn_host *host);
     const char *(*argument)(crsn_host *host, uint64_t index); /* NULL past the last */
     const crsn_streams *(*streams)(crsn_host *host);
+
+    /* From here on, ABI 2. */
+
+    /* As `wait`, for any of several descriptors. A wait that is only for writing outlasts a fault
+     * or an exit, so that no output is lost. After an interrupt, or a stop from another thread,
+     * all such waits together get one more second. */
+    bool (*wait_for)(crsn_host *host, crsn_watch *watches, size_t count, int64_t microseconds);
+    /* For `flush`: whether it is called because a write must wait. It should then wait no more. */
+    bool (*output_is_blocked)(crsn_host *host);
+
+    /* Files, without ever blocking outside `wait_for`. These five do not fault, but set errno;
+     * ECANCELED means that the wait was ended by a stop. */
+
+    /* open(2); the descriptor is above 2, closed on exec, and may be non-blocking. */
+    int (*open_file)(crsn_host *host, const char *path, int flags);
+    /* read(2), waiting for at least one byte or the end. */
+    ptrdiff_t (*read_bytes)(crsn_host *host, int fd, void *bytes, size_t count);
+    /* Returns how many it wrote: all, unless errno says why not. It raises no signal. Without
+     * `waits`, it gives up with EAGAIN where it would have to. */
+    size_t (*write_bytes)(crsn_host *host, int fd, const void *bytes, size_t count, bool waits);
+    /* Makes these the contents of the file. If that fails, the old file is still whole. */
+    bool (*replace_file)(crsn_host *host, const char *path, const void *bytes, size_t count);
+    /* strerror in ASCII, whatever the locale. It lasts until the next call. */
+    const char *(*error_text)(crsn_host *host, int error);
+
+    /* What `read` would give after `ahead` other reads, and the flags that it would raise. What
+     * this has to take from the object is kept for later reads. */
+    uint32_t (*peek)(crsn_host *host, crsn_object *object, uint64_t ahead, uint64_t *value);
 };
 
 /* ---- The extension ---- */
@@ -531,6 +577,8 @@ typedef struct crsn_extension {
     /* Last of all, after every object is destroyed; also after a failed `init`. It may fault. */
     void (*close)(crsn_host *host);
     const crsn_machine *const *machines;
+    /* Only for those that come with crsn: any other extension may hide their names. */
+    bool is_standard;
 } crsn_extension;
 
 /* Defines the entry symbol from the fields after `layout`, in order or, in C, by name. */

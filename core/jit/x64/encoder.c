@@ -1,19 +1,18 @@
 #include "jit/x64/encoder.h"
 
 #include <dlfcn.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { ROOM = 128 };
 
-// Opened on demand, because most runs are over before they would gain from it.
+// Opened on demand, because most runs are over before they would gain from it. If the library is no
+// longer where the build found it, the system's search gets a try.
 const char *backend_open(Jit *jit) {
-    char name[32];
-    snprintf(name, sizeof name, "libZydis.so.%u.%u", ZYDIS_VERSION_MAJOR(ZYDIS_VERSION),
-             ZYDIS_VERSION_MINOR(ZYDIS_VERSION));
-    Backend backend = {dlopen(name, RTLD_LAZY | RTLD_LOCAL)};
-    if (!backend.library) return "the library Zydis cannot be loaded";
+    const char *file = CRSN_ZYDIS_FILE, *slash = strrchr(file, '/');
+    Backend backend = {dlopen(file, RTLD_LAZY | RTLD_LOCAL)};
+    if (!backend.library && slash) backend.library = dlopen(slash + 1, RTLD_LAZY | RTLD_LOCAL);
+    if (!backend.library) return "the library Zydis cannot be loaded from " CRSN_ZYDIS_FILE;
     backend.encode = dlsym(backend.library, "ZydisEncoderEncodeInstruction");
     backend.fill = dlsym(backend.library, "ZydisEncoderNopFill");
     backend.disassemble = dlsym(backend.library, "ZydisDisassembleIntel");

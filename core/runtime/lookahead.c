@@ -1,0 +1,82 @@
+// Peeking at an object that can only be read. What is taken from it waits here for later reads.
+#include <string.h>
+
+#include "runtime/memory.h"
+#include "runtime/objects.h"
+
+typedef struct Reading {
+    uint64_t value;
+    uint32_t flags;
+} Reading;
+
+typedef struct Lookahead {
+    uint64_t first, end, capacity;
+    Reading readings[];
+} Lookahead;
+
+static uint64_t held_by(const Object *object) {
+    return object->lookahead ? object->lookahead->end - object->lookahead->first : 0;
+}
+
+static bool hold(Runtime *runtime, Object *object, Reading reading) {
+    Lookahead *held = object->lookahead;
+    if (!held || held->end == held->capacity) {
+        uint64_t count = held_by(object), capacity = 2 * count + 4;
+        Lookahead *larger =
+            memory_resize(runtime, NULL, 1, sizeof *held + capacity * sizeof reading);
+        if (!larger) return false;
+        *larger = (Lookahead){.end = count, .capacity = capacity};
+        if (held) memcpy(larger->readings, held->readings + held->first, count * sizeof reading);
+        memory_release(runtime, held);
+        held = object->lookahead = larger;
+    }
+    held->readings[held->end++] = reading;
+    return true;
+}
+
+bool lookahead_take(Object *object, uint64_t *value, uint32_t *flags) {
+    if (!held_by(object)) return false;
+    Reading reading = object->lookahead->readings[object->lookahead->first++];
+    *value = reading.value;
+    *flags = reading.flags;
+    return true;
+}
+
+static bool peek_at_windows(const crsn_object *object, uint64_t ahead, uint64_t *value) {
+    if (object->access & (CRSN_TAKE_FRONT | CRSN_TAKE_BACK)) {
+        uint64_t count = object->list.count;
+        if (ahead >= count) return false;
+        *value = object->list.items[object->access & CRSN_TAKE_FRONT ? ahead : count - 1 - ahead];
+        return true;
+    }
+    const crsn_bytes *bytes = object->reader;
+    for (uint64_t i = 0; i <= ahead; i++)
+        if (bytes->next + i >= bytes->end || (*value = bytes->next[i]) > object->byte_max)
+            return false;
+    return true;
+}
+
+// The engines read the windows first, so those must stay empty while anything is held.
+static bool hold_windows(Runtime *runtime, Object *object) {
+    for (uint64_t value; window_take(&object->is, &value);)
+        if (!hold(runtime, object, (Reading){value})) return false;
+    return true;
+}
+
+uint32_t object_peek(Runtime *runtime, Object *object, uint64_t ahead, uint64_t *value) {
+    if (!held_by(object) && peek_at_windows(&object->is, ahead, value)) return 0;
+    *value = 0;
+    // The items are all that a queue has to give, and its other instructions must still find them.
+    if (object->is.access & (CRSN_TAKE_FRONT | CRSN_TAKE_BACK) && !held_by(object))
+        return CRSN_EMPTY;
+    while (hold_windows(runtime, object) && held_by(object) <= ahead) {
+        Reading next = {0};
+        next.flags = object_ask(runtime, object, &next.value);
+        if (next.flags & (CRSN_EOF | CRSN_EMPTY)) return next.flags;
+        if (runtime_stopping(runtime) || !hold(runtime, object, next)) return CRSN_EOF;
+    }
+    if (held_by(object) <= ahead) return CRSN_EOF;
+    Reading reading = object->lookahead->readings[object->lookahead->first + ahead];
+    *value = reading.value;
+    return reading.flags;
+}

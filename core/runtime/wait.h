@@ -1,0 +1,21 @@
+// The one place where a VM blocks. A wait says only what it is waiting for, and leaves the rest to
+// this: flushing the output first, and ending at once on a stop.
+#pragma once
+
+#include "runtime/runtime.h"
+
+int64_t microseconds_now(void);
+// Calls each extension's `flush`, unless that is what led here.
+void runtime_flush(Runtime *runtime);
+// As `wait_for` in crsn/ext.h.
+bool runtime_wait(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds);
+// Makes the wait in progress look at the stop word. Safe from any thread and from signal handlers.
+void wait_wake(Waiting *waiting);
+// Keeps a new descriptor from being taken for a standard stream that the host has closed.
+int above_standard_streams(int fd);
+
+// A new run owes nothing to the way in which the last one was stopped.
+static inline void wait_reset(Waiting *waiting) {
+    waiting->is_hurried = false;
+    waiting->overtime = 0;
+}

@@ -1,0 +1,11 @@
+// A clock that never goes back. It is safe in a signal handler.
+#pragma once
+
+#include <stdint.h>
+#include <time.h>
+
+static inline int64_t microseconds_now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return time.tv_sec * INT64_C(1000000) + time.tv_nsec / 1000;
+}
