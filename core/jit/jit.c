@@ -1,7 +1,8 @@
 // The JIT's life, and the order of its passes.
 #include <stdlib.h>
 
-#include "jit/passes.h"
+#include "jit/allocate/allocate.h"
+#include "jit/passes/passes.h"
 
 const char *jit_probe(void) {
     CodeSpace space = {0};

@@ -5,9 +5,9 @@
 static X64Operand address_of(Emitter *e, const Value *value) {
     const Value *base = value->args[0], *index = value->op == V_FIELD ? NULL : value->args[1];
     uint64_t offset = value->number;
-    if (index && is_known(index) && fits_32(offset + index->number * value->size))
+    if (index && value_is_known(index) && fits_32(offset + index->number * value->size))
         offset += index->number * value->size, index = NULL;
-    if (!index && is_known(base) && is_near(e, base->number + offset))
+    if (!index && value_is_known(base) && is_near(e, base->number + offset))
         return absolute(e, base->number + offset, value->size);
     Register first = as_register(e, base, RDX);
     if (!index) return memory(first, (int64_t)offset, value->size);

@@ -28,9 +28,10 @@ static bool emit_as_address(Emitter *e, const Value *value, const Value *a, cons
     if (!is_gpr(from)) return false;
     if (value->op == IR_ADD && is_elsewhere && is_gpr(other))
         EMIT(e, LEA, reg(to), indexed(base, (Register)number, 1, 0, 8));
-    else if (value->op == IR_ADD && is_elsewhere && is_known(b) && fits_32(number))
+    else if (value->op == IR_ADD && is_elsewhere && value_is_known(b) && fits_32(number))
         EMIT(e, LEA, reg(to), memory(base, (int64_t)number, 8));
-    else if (value->op == IR_MUL && is_known(b) && (number == 3 || number == 5 || number == 9))
+    else if (value->op == IR_MUL && value_is_known(b) &&
+             (number == 3 || number == 5 || number == 9))
         EMIT(e, LEA, reg(to), indexed(base, base, (uint8_t)(number - 1), 0, 8));
     else
         return false;
@@ -48,9 +49,9 @@ static void emit_binary(Emitter *e, const Value *value, Register scratch, Regist
         else
             to = scratch;
     }
-    if (value->op == IR_MUL && is_known(b) && fits_32(b->number)) {
+    if (value->op == IR_MUL && value_is_known(b) && fits_32(b->number)) {
         EMIT(e, IMUL, reg(to), as_stored(e, a, scratch), immediate((int64_t)b->number));
-    } else if (value->op == IR_AND && is_exactly(b, UINT32_MAX)) {
+    } else if (value->op == IR_AND && value_is_exactly(b, UINT32_MAX)) {
         EMIT(e, MOV, sized(to, 4), sized(as_register(e, a, scratch), 4));
     } else {
         emit_move(e, in_register(to), location_of(a));
@@ -64,7 +65,7 @@ static void emit_binary(Emitter *e, const Value *value, Register scratch, Regist
 // A count must be in CL, so RCX waits in RDX meanwhile.
 static void emit_shift(Emitter *e, const Value *value) {
     const Value *count = value->args[1];
-    if (is_known(count)) {
+    if (value_is_known(count)) {
         Register to = starting_with(e, value, value->args[0], RAX);
         EMIT_AS(e, mnemonics[value->op], reg(to), immediate((int64_t)(count->number & 63)));
         return emit_result(e, value, to);

@@ -87,7 +87,7 @@ static uint32_t plan_copies(const Graph *g, Block *const *blocks, Block *const *
         if (member->cold || is_empty(member)) continue;
         if (member->end->op == V_SWITCH || (member->is_loop_header && member != loop->header))
             return 1;
-        EACH (value, member->values) size += is_call(*value) ? UNROLLED : 1;
+        EACH (value, member->values) size += value_is_call(*value) ? UNROLLED : 1;
         size++, ++*length;
     }
     for (uint32_t i = 1; i < *length; i++)

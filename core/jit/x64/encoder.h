@@ -4,7 +4,7 @@
 
 #include <Zydis/Zydis.h>
 
-#include "jit/passes.h"
+#include "jit/allocate/allocate.h"
 
 // RAX, RDX and the last two XMMs are scratch: no value lives in them.
 // clang-format off

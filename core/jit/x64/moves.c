@@ -78,8 +78,8 @@ X64Operand as_stored(Emitter *e, const Value *value, Register scratch) {
 }
 
 X64Operand as_source(Emitter *e, const Value *value, Register scratch) {
-    return is_known(value) && fits_32(value->number) ? immediate((int64_t)value->number)
-                                                     : as_stored(e, value, scratch);
+    return value_is_known(value) && fits_32(value->number) ? immediate((int64_t)value->number)
+                                                           : as_stored(e, value, scratch);
 }
 
 Register result_register(const Value *value, Register scratch) {

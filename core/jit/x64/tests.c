@@ -24,7 +24,7 @@ static Flag emit_float_test(Emitter *e, Test test, const Value *a, const Value *
 static Flag emit_integer_test(Emitter *e, Test test, const Value *a, const Value *b) {
     static const Flag flags[2][7] = {{0, B, Z, BE, NBE, NZ, NB}, {0, L, Z, LE, NLE, NZ, NL}};
     Flag flag = flags[(test & AS_SIGNED) != 0][test & 7];
-    if (e->result == a && is_exactly(b, 0) && !(test & AS_MASK)) {
+    if (e->result == a && value_is_exactly(b, 0) && !(test & AS_MASK)) {
         if (flag == Z || flag == NZ) return flag;
         if (flag == L || flag == NL) return flag == L ? S : NS;
     }
@@ -35,7 +35,7 @@ static Flag emit_integer_test(Emitter *e, Test test, const Value *a, const Value
         EMIT(e, TEST, needs_register ? second : first, needs_register ? first : second);
         return test & IF_EQUAL ? Z : NZ;
     }
-    if (is_exactly(b, 0) && first.type == ZYDIS_OPERAND_TYPE_REGISTER)
+    if (value_is_exactly(b, 0) && first.type == ZYDIS_OPERAND_TYPE_REGISTER)
         EMIT(e, TEST, first, first);
     else
         EMIT(e, CMP, first, second);
@@ -62,7 +62,8 @@ void emit_choice(Emitter *e, const Value *value) {
         emit_move(e, in_register(to), location_of(value->args[3 - is_turned]));
         const Value *other = value->args[2 + is_turned];
         emit_move_if(e, flag ^ is_turned, to,
-                     is_known(other) ? reg(as_register(e, other, RDX)) : as_stored(e, other, RDX));
+                     value_is_known(other) ? reg(as_register(e, other, RDX))
+                                           : as_stored(e, other, RDX));
     }
     emit_result(e, value, to);
 }

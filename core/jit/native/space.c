@@ -2,7 +2,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "jit/native.h"
+#include "jit/native/native.h"
 
 enum { LEAST_BYTES = 4 << 20, MOST_BYTES = 1 << 30, BYTES_PER_OP = 1024, DATA_SHARE = 4 };
 

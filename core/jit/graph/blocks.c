@@ -1,5 +1,5 @@
 // Dropping blocks that nothing reaches, and joining those that always run together.
-#include "jit/passes.h"
+#include "jit/passes/passes.h"
 
 static void keep_reached(Graph *g) {
     uint32_t kept = 0;

@@ -1,6 +1,6 @@
 // Turns variables into values and phis, on demand and without recursion (after Braun et al.,
 // "Simple and Efficient Construction of Static Single Assignment Form").
-#include "jit/graph.h"
+#include "jit/graph/graph.h"
 
 static Definition *slot_for(const Graph *g, uint64_t key) {
     for (uint64_t at = key * UINT64_C(0x9e3779b97f4a7c15) >> 32;; at++) {
@@ -63,7 +63,7 @@ void close_phis(Graph *g) {
         const Block *block = phi->block;
         if (!block->is_reached) continue;
         // What reaches the entry unwritten is read only for a result that nobody looks at.
-        if (block->predecessors.count == 0) phi->replacement = constant(g, 0);
+        if (block->predecessors.count == 0) phi->replacement = graph_constant(g, 0);
         phi->args = NEW_ARRAY(g->pool, Value *, block->predecessors.count);
         EACH (predecessor, block->predecessors)
             phi->args[phi->count++] = value_at_end(g, *predecessor, (uint32_t)phi->number);

@@ -1,7 +1,7 @@
 // Keeps an object's header and its fields in variables from one use to the next, and loads them
 // before a loop that cannot change them. A slow path can change anything, so it loads afresh all
 // that is being kept; what no later code uses is dropped as usual.
-#include "jit/passes.h"
+#include "jit/passes/passes.h"
 
 enum { MOST_KEYS = 64 };
 
@@ -32,24 +32,24 @@ static Keys bit_of(const Value *value) { return value->key ? UINT64_C(1) << (val
 static bool is_same(const Key *a, const Key *b) {
     return a->model->op == b->model->op && a->model->number == b->model->number &&
            a->model->depends == b->model->depends && a->owner == b->owner &&
-           is_equal(a->root, b->root);
+           value_is_equal(a->root, b->root);
 }
 
 // Only what can be loaded at any time without harm: not the fields of an object's own data.
 static void assign_key(Cache *c, Value *value) {
     if (value->op != V_OBJECT && value->op != V_FIELD) return;
-    Value *base = resolved(value->args[0]);
+    Value *base = value_resolved(value->args[0]);
     Key key = {value, base};
-    if (value->op == V_FIELD && !is_known(base)) {
+    if (value->op == V_FIELD && !value_is_known(base)) {
         if (base->op != V_OBJECT || !base->key) return;
-        key = (Key){value, resolved(base->args[0]), base->key};
+        key = (Key){value, value_resolved(base->args[0]), base->key};
     }
     uint32_t index = 0;
     while (index < c->count && !is_same(&c->keys[index], &key)) index++;
     if (index == MOST_KEYS) return;
     if (index == c->count) c->keys[c->count++] = key;
     value->key = (uint8_t)(index + 1);
-    *(is_known(key.root) ? &c->always_defined : &key.root->rooted_keys) |= bit_of(value);
+    *(value_is_known(key.root) ? &c->always_defined : &key.root->rooted_keys) |= bit_of(value);
     for (int changes = 1; changes <= EVERYTHING; changes++)
         if (changes & value->depends) c->changed_by[changes] |= bit_of(value);
 }

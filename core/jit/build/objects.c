@@ -1,13 +1,13 @@
 // The windows of objects, as loads, stores and branches. runtime/objects.h has the same in C.
-#include "jit/builder.h"
 #include "runtime/objects.h"
+#include "jit/build/builder.h"
 
 #define AT(member) offsetof(crsn_object, member)
 
 enum { WORD = sizeof(uint64_t), AT_LEAST = IF_GREATER | IF_EQUAL, NONE_OF = AS_MASK | IF_EQUAL };
 
 typedef struct Access {
-    Frame *frame;
+    Instance *instance;
     Graph *g;
     const IrInsn *insn;
     Value *object;
@@ -23,7 +23,7 @@ static Value *fixed_field(const Access *a, size_t offset, uint8_t size) {
 }
 
 static Value *plus(const Access *a, Value *value, int64_t amount) {
-    return ADD(a->g, IR_ADD, value, constant(a->g, (uint64_t)amount));
+    return ADD(a->g, IR_ADD, value, graph_constant(a->g, (uint64_t)amount));
 }
 
 static void move_window(const Access *a, size_t offset, Value *from, int64_t amount) {
@@ -31,13 +31,13 @@ static void move_window(const Access *a, size_t offset, Value *from, int64_t amo
 }
 
 static void fail_if_zero(const Access *a, Value *value) {
-    leave_if(a->g, IF_EQUAL, value, constant(a->g, 0), a->fail);
+    leave_if(a->g, IF_EQUAL, value, graph_constant(a->g, 0), a->fail);
 }
 
 static void push(const Access *a) {
     Value *count = window(a, AT(list.count)), *items = window(a, AT(list.items));
     leave_if(a->g, AT_LEAST, count, window(a, AT(capacity)), a->fail);
-    add_store(a->g, items, count, 0, WORD, get(a->frame, a->insn->c));
+    add_store(a->g, items, count, 0, WORD, instance_read(a->instance, a->insn->c));
     move_window(a, AT(list.count), count, 1);
 }
 
@@ -45,7 +45,7 @@ static void take_back(const Access *a) {
     Value *count = window(a, AT(list.count)), *items = window(a, AT(list.items));
     fail_if_zero(a, count);
     move_window(a, AT(list.count), count, -1);
-    set(a->frame, a->insn->d, add_load(a->g, items, count, (uint64_t)-WORD, WORD));
+    instance_write(a->instance, a->insn->d, add_load(a->g, items, count, (uint64_t)-WORD, WORD));
 }
 
 static void shift_front(const Access *a, Value *count, int64_t amount) {
@@ -60,7 +60,7 @@ static void take_front(const Access *a) {
     fail_if_zero(a, count);
     Value *item = add_load(a->g, window(a, AT(list.items)), NULL, 0, WORD);
     shift_front(a, count, 1);
-    set(a->frame, a->insn->d, item);
+    instance_write(a->instance, a->insn->d, item);
 }
 
 static void move_byte(const Access *a) {
@@ -70,11 +70,11 @@ static void move_byte(const Access *a) {
     Value *most = fixed_field(a, AT(byte_max), sizeof(uint32_t));
     Value *next = add_load(g, bytes, NULL, offsetof(crsn_bytes, next), WORD);
     leave_if(g, AT_LEAST, next, add_load(g, bytes, NULL, offsetof(crsn_bytes, end), WORD), a->fail);
-    Value *byte = takes ? add_load(g, next, NULL, 0, 1) : get(a->frame, a->insn->c);
+    Value *byte = takes ? add_load(g, next, NULL, 0, 1) : instance_read(a->instance, a->insn->c);
     leave_if(g, IF_GREATER, byte, most, a->fail);
     add_store(g, bytes, NULL, offsetof(crsn_bytes, next), WORD, plus(a, next, 1));
     if (takes)
-        set(a->frame, a->insn->d, byte);
+        instance_write(a->instance, a->insn->d, byte);
     else
         add_store(g, next, NULL, 0, 1, byte);
 }
@@ -97,13 +97,14 @@ typedef struct Way {
 static void choose_way(Access *a, const Way *way) {
     Graph *g = a->g;
     // The fixed handle of a stream stays one, or dies and has empty windows.
-    const Object *fixed = is_known(a->object) ? (const Object *)a->object->number : NULL; // NOLINT
+    const Object *fixed =
+        value_is_known(a->object) ? (const Object *)a->object->number : NULL; // NOLINT
     if (a->fail && fixed && fixed->is.byte_max && !fixed->is.list.items) return move_byte(a);
     Value *access = fixed_field(a, AT(access), sizeof(uint32_t));
     Block *join = new_block(g, g->current->cold);
     for (; way->access; way++) {
         Block *other = new_block(g, join->cold);
-        leave_if(g, NONE_OF, access, constant(g, way->access), other);
+        leave_if(g, NONE_OF, access, graph_constant(g, way->access), other);
         way->build(a);
         end_with_jump(g, join);
         begin_block(g, other);
@@ -114,43 +115,44 @@ static void choose_way(Access *a, const Way *way) {
 }
 
 static void build_item(const Access *a) {
-    Frame *f = a->frame;
+    Instance *in = a->instance;
     const IrInsn *insn = a->insn;
     Value *count = window(a, AT(list.count)), *items = window(a, AT(list.items));
-    if (insn->op == IR_ITEM_COUNT) return fail_if_zero(a, items), set(f, insn->d, count);
-    Value *index = get(f, insn->b);
+    if (insn->op == IR_ITEM_COUNT)
+        return fail_if_zero(a, items), instance_write(in, insn->d, count);
+    Value *index = instance_read(in, insn->b);
     leave_if(a->g, AT_LEAST, index, count, a->fail);
     if (insn->op == IR_LOAD_ITEM)
-        set(f, insn->d, add_load(a->g, items, index, 0, WORD));
+        instance_write(in, insn->d, add_load(a->g, items, index, 0, WORD));
     else
-        add_store(a->g, items, index, 0, WORD, get(f, insn->c));
+        add_store(a->g, items, index, 0, WORD, instance_read(in, insn->c));
 }
 
 static Value *object_for(Graph *g, Value *handle) {
     Object *fixed =
-        is_known(handle) ? object_fixed(&g->jit->runtime->objects, handle->number) : NULL;
-    if (fixed) return constant(g, (uintptr_t)fixed);
+        value_is_known(handle) ? object_fixed(&g->jit->runtime->objects, handle->number) : NULL;
+    if (fixed) return graph_constant(g, (uintptr_t)fixed);
     Value *object = ADD(g, V_OBJECT, handle);
     object->depends = ANY_OBJECT;
     return object;
 }
 
-void build_object_access(Frame *f, const IrInsn *insn) {
+void build_object_access(Instance *in, const IrInsn *insn) {
     static const Way takes[] = {
         {CRSN_TAKE_FRONT, take_front}, {CRSN_TAKE_BACK, take_back}, {0, move_byte}};
     static const Way gives[] = {
         {CRSN_TAKE_FRONT, give_front}, {CRSN_TAKE_BACK, give_back}, {0, give_byte}};
     static const Way puts[] = {{CRSN_PUT_BACK, push}, {0, move_byte}};
-    Graph *g = f->graph;
-    Access a = {f, g, insn, object_for(g, get(f, insn->a)), f->blocks[insn->target]};
+    Graph *g = in->graph;
+    Access a = {in, g, insn, object_for(g, instance_read(in, insn->a)), in->blocks[insn->target]};
     switch (insn->op) {
     case IR_OBJECT: {
         Value *type = fixed_field(&a, offsetof(Object, type), WORD);
         if (insn->b == VAR_NONE)
             fail_if_zero(&a, type);
         else
-            leave_if(g, IF_UNEQUAL, type, get(f, insn->b), a.fail);
-        return set(f, insn->d, a.object);
+            leave_if(g, IF_UNEQUAL, type, instance_read(in, insn->b), a.fail);
+        return instance_write(in, insn->d, a.object);
     }
     case IR_PUSH_ITEM: return push(&a);
     case IR_POP_ITEM: return fail_if_zero(&a, window(&a, AT(capacity))), take_back(&a);

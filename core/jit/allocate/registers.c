@@ -2,7 +2,7 @@
 // register that a call does not keep is saved round it, if that costs less than living in memory.
 #include <stdlib.h>
 
-#include "jit/passes.h"
+#include "jit/allocate/allocate.h"
 
 enum { MOST_REGISTERS = 32 };
 
@@ -124,7 +124,8 @@ void allocate_registers(Graph *g) {
 }
 
 Location location_of(const Value *value) {
-    return is_known(value) ? (Location){AS_CONSTANT, value->number} : bundle_of(value)->location;
+    return value_is_known(value) ? (Location){AS_CONSTANT, value->number}
+                                 : bundle_of(value)->location;
 }
 
 const Bundles *saves_of(const Graph *g, const Value *call) {

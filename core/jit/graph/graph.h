@@ -1,7 +1,7 @@
 // One function as blocks of values, each of which is assigned once.
 #pragma once
 
-#include "jit/native.h"
+#include "jit/native/native.h"
 #include "lower/primitives.h"
 
 // The IrOps up to IR_COMPARE keep their meanings; a, b, c and d are the arguments.
@@ -131,7 +131,7 @@ Value *new_value(Graph *g, unsigned op, uint32_t count, Value *const *args);
 Value *add_value(Graph *g, unsigned op, uint32_t count, Value *const *args);
 #define ADD(g, op, ...) \
     add_value(g, op, COUNT_OF(((Value *[]){__VA_ARGS__})), (Value *[]){__VA_ARGS__})
-Value *constant(Graph *g, uint64_t number);
+Value *graph_constant(Graph *g, uint64_t number);
 Value *add_result(Graph *g, uint32_t index);
 Value *add_field(Graph *g, Value *base, uint64_t offset, uint8_t size, uint8_t depends);
 Value *add_load(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size);
@@ -145,24 +145,24 @@ Value *read_variable(Graph *g, uint32_t variable);
 void write_variable(Graph *g, uint32_t variable, Value *value);
 void close_phis(Graph *g);
 
-static inline Value *resolved(Value *value) {
+static inline Value *value_resolved(Value *value) {
     Value *last = value;
     while (last->replacement) last = last->replacement;
     if (last != value) value->replacement = last;
     return last;
 }
 
-static inline bool is_known(const Value *value) { return value->op == V_CONSTANT; }
-static inline bool is_exactly(const Value *value, uint64_t number) {
-    return is_known(value) && value->number == number;
+static inline bool value_is_known(const Value *value) { return value->op == V_CONSTANT; }
+static inline bool value_is_exactly(const Value *value, uint64_t number) {
+    return value_is_known(value) && value->number == number;
 }
-static inline bool is_equal(const Value *a, const Value *b) {
-    return a == b || (is_known(a) && is_exactly(b, a->number));
+static inline bool value_is_equal(const Value *a, const Value *b) {
+    return a == b || (value_is_known(a) && value_is_exactly(b, a->number));
 }
-static inline bool is_call(const Value *value) {
+static inline bool value_is_call(const Value *value) {
     return value->op >= V_CALL && value->op <= V_CALL_FLOAT;
 }
-static inline bool has_effect(const Value *value) { return value->op >= V_STORE; }
+static inline bool value_has_effect(const Value *value) { return value->op >= V_STORE; }
 
 // Visits a block's phis, then its values, then its end.
 #define EACH_VALUE(value, block)                                                             \

@@ -1,5 +1,5 @@
 // Drops each check of the call depth that follows one at least as deep, on every way to it.
-#include "jit/passes.h"
+#include "jit/passes/passes.h"
 
 // Returns how many inlined calls are known to fit at the block's end.
 static uint32_t pass_through(Block *block, const uint32_t *fitting, bool drops) {

@@ -1,7 +1,7 @@
 // Registers are untyped, so a value that is only moved, loaded or stored could live in either kind
 // of machine register. Those that phis join choose together, by what makes and uses them. A wrong
 // choice costs a move and nothing else.
-#include "jit/passes.h"
+#include "jit/allocate/allocate.h"
 
 typedef struct Class {
     struct Class *merged_into;
@@ -49,7 +49,7 @@ static Class *class_of(const Value *value) {
 
 static void vote(const Block *block, const Value *value, uint32_t index) {
     const Value *arg = value->args[index];
-    if (is_known(arg)) return;
+    if (value_is_known(arg)) return;
     Class *own = class_of(value), *other = class_of(arg);
     if (value->op != V_PHI) {
         if (other) other->votes += block->frequency * (float)operand_class(value, index);

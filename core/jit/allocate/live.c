@@ -1,7 +1,7 @@
 // Where each value is live, as ranges of positions.
 #include <stdlib.h>
 
-#include "jit/passes.h"
+#include "jit/allocate/allocate.h"
 
 typedef struct Use {
     Block *block;
@@ -20,8 +20,8 @@ static void number_values(Graph *g) {
             value->position = is_early ? block->first_position - 1 : (position += 2);
             value->block = block;
             value->bundle = NULL;
-            if (is_call(value)) PUSH(g->pool, g->calls, value);
-            if (has_effect(value)) continue;
+            if (value_is_call(value)) PUSH(g->pool, g->calls, value);
+            if (value_has_effect(value)) continue;
             value->bundle = NEW(g->pool, Bundle);
             value->bundle->is_float = value->is_float;
             value->bundle->index = g->bundles.count;
@@ -37,7 +37,7 @@ static Use **collect_uses(Graph *g) {
     EACH (block, g->blocks)
         EACH_VALUE (value, *block)
             for (uint32_t i = 0; i < value->count; i++) {
-                if (is_known(value->args[i])) continue;
+                if (value_is_known(value->args[i])) continue;
                 Bundle *bundle = value->args[i]->bundle;
                 Block *at = value->op == V_PHI ? (*block)->predecessors.at[i] : *block;
                 Use *use = NEW(g->pool, Use);

@@ -1,6 +1,6 @@
 // Where both ways of a branch are a few cheap operations, runs both and selects the result. That
 // costs a cycle or two, and a branch that the processor guesses wrong costs twenty.
-#include "jit/passes.h"
+#include "jit/passes/passes.h"
 
 enum { MOST_WORK = 6, MOST_SELECTIONS = 3 };
 
@@ -35,7 +35,7 @@ typedef struct Fork {
 } Fork;
 
 static Value *arriving(const Fork *fork, const Value *phi, int way) {
-    return resolved(phi->args[predecessor_index(fork->join, fork->ways[way])]);
+    return value_resolved(phi->args[predecessor_index(fork->join, fork->ways[way])]);
 }
 
 // Floats would have to travel to the integer registers and back.
@@ -45,7 +45,7 @@ static bool is_worth_it(const Fork *fork) {
         work += fork->ways[way] == fork->block ? 0 : fork->ways[way]->values.count;
     EACH (phi, fork->join->phis) {
         const Value *a = arriving(fork, *phi, 0), *b = arriving(fork, *phi, 1);
-        if (is_equal(a, b)) continue;
+        if (value_is_equal(a, b)) continue;
         selections++;
         if (makes_float(a) || makes_float(b)) return false;
         if (fork->block->end->test & AS_FLOAT && !is_cheap(a) && !is_cheap(b)) return false;
@@ -82,7 +82,7 @@ static void convert(Graph *g, const Fork *fork) {
     uint32_t kept = predecessor_index(join, fork->ways[0]);
     EACH (phi, join->phis) {
         Value *a = arriving(fork, *phi, 0), *b = arriving(fork, *phi, 1);
-        if (is_equal(a, b)) continue;
+        if (value_is_equal(a, b)) continue;
         (*phi)->args[kept] = ADD(g, V_SELECT, branch->args[0], branch->args[1], a, b);
         (*phi)->args[kept]->test = branch->test;
     }

@@ -1,4 +1,4 @@
-#include "jit/graph.h"
+#include "jit/graph/graph.h"
 
 #include <string.h>
 
@@ -53,7 +53,7 @@ Value *add_value(Graph *g, unsigned op, uint32_t count, Value *const *args) {
     return value;
 }
 
-Value *constant(Graph *g, uint64_t number) {
+Value *graph_constant(Graph *g, uint64_t number) {
     Value *value = new_value(g, V_CONSTANT, 0, NULL);
     value->number = number;
     return value;
@@ -78,11 +78,12 @@ Value *add_field(Graph *g, Value *base, uint64_t offset, uint8_t size, uint8_t d
 }
 
 Value *add_load(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size) {
-    return with_address(ADD(g, V_LOAD, base, index ? index : constant(g, 0)), offset, size);
+    return with_address(ADD(g, V_LOAD, base, index ? index : graph_constant(g, 0)), offset, size);
 }
 
 Value *add_store(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Value *value) {
-    return with_address(ADD(g, V_STORE, base, index ? index : constant(g, 0), value), offset, size);
+    return with_address(ADD(g, V_STORE, base, index ? index : graph_constant(g, 0), value), offset,
+                        size);
 }
 
 void end_with_jump(Graph *g, Block *to) {

@@ -2,7 +2,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "jit/native.h"
+#include "jit/native/native.h"
 
 // Below the limit there is room for a leaf's frame, and for signal handlers.
 enum { FIRST_SIZE = 1 << 20, SLACK = 512 << 10 };

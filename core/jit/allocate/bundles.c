@@ -1,6 +1,6 @@
 // Joins the values that phis connect into bundles, so that their moves vanish. Where it cannot, it
 // notes that they would like the same register.
-#include "jit/passes.h"
+#include "jit/allocate/allocate.h"
 
 Bundle *bundle_of(const Value *value) {
     Bundle *bundle = value->bundle;
@@ -45,13 +45,13 @@ static void merge_phis(Graph *g, const Block *block, bool cold, Ranges *spare) {
         const Block *from = block->predecessors.at[i];
         if (from->cold != cold || (block->is_loop_header && from->index < block->index)) continue;
         EACH (phi, block->phis)
-            if (!is_known((*phi)->args[i]))
+            if (!value_is_known((*phi)->args[i]))
                 merge(g, bundle_of(*phi), bundle_of((*phi)->args[i]), spare);
     }
 }
 
 static void attract(Graph *g, const Value *a, const Value *b, float weight, bool is_move) {
-    Bundle *x = bundle_of(a), *y = is_known(b) ? NULL : bundle_of(b);
+    Bundle *x = bundle_of(a), *y = value_is_known(b) ? NULL : bundle_of(b);
     if (x == y) return;
     if (is_move) x->benefit += weight;
     if (!y) return;
@@ -61,7 +61,7 @@ static void attract(Graph *g, const Value *a, const Value *b, float weight, bool
 }
 
 static void attract_to_argument(Graph *g, const Value *value, uint64_t index, float weight) {
-    if (!is_known(value))
+    if (!value_is_known(value))
         PUSH(g->pool, bundle_of(value)->affinities,
              (Affinity){NULL, target.arguments[index], weight});
 }

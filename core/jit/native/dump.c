@@ -1,5 +1,5 @@
 // Native code as text, with each op's source above its instructions.
-#include "jit/passes.h"
+#include "jit/passes/passes.h"
 #include "program/listing.h"
 
 static void add_heading(const Program *program, const Mark *mark, Text *text) {

@@ -1,5 +1,5 @@
 // Folding what is known, and dropping what is idle or unused.
-#include "jit/passes.h"
+#include "jit/passes/passes.h"
 
 static void swap(Value **a, Value **b) {
     Value *first = *a;
@@ -11,7 +11,7 @@ static Value *simplify_phi(Value *phi) {
     Value *only = NULL;
     for (uint32_t i = 0; i < phi->count; i++) {
         Value *arg = phi->args[i];
-        if (arg == phi || (only && is_equal(only, arg))) continue;
+        if (arg == phi || (only && value_is_equal(only, arg))) continue;
         if (only) return NULL;
         only = arg;
     }
@@ -21,17 +21,17 @@ static Value *simplify_phi(Value *phi) {
 static Value *simplify_arithmetic(Graph *g, Value *value) {
     Value **a = &value->args[0], **b = &value->args[value->count - 1];
     uint64_t number;
-    if (is_known(*a) && is_known(*b) &&
+    if (value_is_known(*a) && value_is_known(*b) &&
         primitive_fold(value->op, (*a)->number, (*b)->number, &number))
-        return constant(g, number);
-    if (is_known(*a) && primitive_commutes(value->op)) swap(a, b);
-    if (is_unary(value->op) || !is_known(*b)) return NULL;
+        return graph_constant(g, number);
+    if (value_is_known(*a) && primitive_commutes(value->op)) swap(a, b);
+    if (is_unary(value->op) || !value_is_known(*b)) return NULL;
     number = (*b)->number;
     if (number == 0 && (value->op == IR_AND || value->op == IR_MUL)) return *b;
     IrOp op = primitive_reduce(value->op, &number);
     if (op == IR_MOVE) return *a;
     if (op == IR_SUB) op = IR_ADD, number = -number;
-    if (number != (*b)->number) *b = constant(g, number);
+    if (number != (*b)->number) *b = graph_constant(g, number);
     value->op = op;
     return NULL;
 }
@@ -39,15 +39,16 @@ static Value *simplify_arithmetic(Graph *g, Value *value) {
 // Returns 1 or 0 if the outcome is known, and otherwise -1.
 static int simplify_test(Value *value) {
     Value **a = &value->args[0], **b = &value->args[1];
-    if (is_known(*a) && is_known(*b)) return test_holds(value->test, (*a)->number, (*b)->number);
-    if (is_known(*a)) swap(a, b), value->test = test_swapped(value->test);
+    if (value_is_known(*a) && value_is_known(*b))
+        return test_holds(value->test, (*a)->number, (*b)->number);
+    if (value_is_known(*a)) swap(a, b), value->test = test_swapped(value->test);
     Test test = value->test;
-    if ((*a)->op == IR_COMPARE && is_known(*b) && !(test & AS_FLOAT)) {
+    if ((*a)->op == IR_COMPARE && value_is_known(*b) && !(test & AS_FLOAT)) {
         bool if_held = test_holds(test, 1, (*b)->number);
         if (if_held == test_holds(test, 0, (*b)->number)) return if_held;
         value->test = if_held ? (*a)->test : test_opposite((*a)->test);
-        *b = resolved((*a)->args[1]);
-        *a = resolved((*a)->args[0]);
+        *b = value_resolved((*a)->args[1]);
+        *a = value_resolved((*a)->args[0]);
     }
     return -1;
 }
@@ -64,7 +65,7 @@ static void fold_branch(Block *block, bool holds) {
 // Returns whether that may let others be simplified.
 static bool simplify_value(Graph *g, Value *value, bool reshapes) {
     if (value->replacement) return false;
-    for (uint32_t i = 0; i < value->count; i++) value->args[i] = resolved(value->args[i]);
+    for (uint32_t i = 0; i < value->count; i++) value->args[i] = value_resolved(value->args[i]);
     bool has_test = value->op == IR_COMPARE || value->op == V_SELECT || value->op == V_BRANCH;
     int outcome = has_test && reshapes ? simplify_test(value) : -1;
     if (value->op == V_PHI)
@@ -75,7 +76,7 @@ static bool simplify_value(Graph *g, Value *value, bool reshapes) {
         return fold_branch(g->current, outcome), true;
     else if (outcome >= 0)
         value->replacement =
-            value->op == V_SELECT ? value->args[3 - outcome] : constant(g, (uint64_t)outcome);
+            value->op == V_SELECT ? value->args[3 - outcome] : graph_constant(g, (uint64_t)outcome);
     return value->replacement;
 }
 
@@ -91,11 +92,11 @@ static void remove_unused(Graph *g) {
     Values pending = {0};
     EACH (block, g->blocks)
         EACH_VALUE (value, *block)
-            if ((value->is_used = has_effect(value))) PUSH(g->pool, pending, value);
+            if ((value->is_used = value_has_effect(value))) PUSH(g->pool, pending, value);
     while (pending.count) {
         Value *value = POP(pending);
         for (uint32_t i = 0; i < value->count; i++) {
-            Value *arg = value->args[i] = resolved(value->args[i]);
+            Value *arg = value->args[i] = value_resolved(value->args[i]);
             if (!arg->is_used) PUSH(g->pool, pending, arg);
             arg->is_used = true;
         }

@@ -1,11 +1,11 @@
 // Operations that are slow or missing in hardware, in terms of those that are neither. Division
 // follows Granlund and Montgomery, "Division by Invariant Integers using Multiplication".
-#include "jit/passes.h"
+#include "jit/passes/passes.h"
 
 typedef unsigned __int128 Wide;
 
 static Value *with(Graph *g, unsigned op, Value *a, uint64_t b) {
-    return ADD(g, op, a, constant(g, b));
+    return ADD(g, op, a, graph_constant(g, b));
 }
 
 static unsigned bits_to_hold(uint64_t divisor) {
@@ -36,13 +36,13 @@ static Value *divide_signed(Graph *g, Value *a, int64_t divisor) {
     } else {
         quotient = with(g, IR_SAR, ADD(g, IR_ADD, with(g, IR_SHR, sign, 64 - bits), a), bits);
     }
-    return divisor < 0 ? ADD(g, IR_SUB, constant(g, 0), quotient) : quotient;
+    return divisor < 0 ? ADD(g, IR_SUB, graph_constant(g, 0), quotient) : quotient;
 }
 
 static Value *expand_division(Graph *g, const Value *value) {
     Value *a = value->args[0], *b = value->args[1];
     bool is_signed = value->op >= IR_DIVS;
-    if (!is_known(b) || b->number == 0 || (is_signed && b->number == UINT64_MAX)) return NULL;
+    if (!value_is_known(b) || b->number == 0 || (is_signed && b->number == UINT64_MAX)) return NULL;
     Value *quotient =
         is_signed ? divide_signed(g, a, (int64_t)b->number) : divide_unsigned(g, a, b->number);
     if (value->op == IR_DIVU || value->op == IR_DIVS) return quotient;
@@ -65,7 +65,8 @@ static Value *expand_rounding(Graph *g, const Value *value) {
 static Value *expand_float_division(Graph *g, const Value *value) {
     const Value *b = value->args[1];
     double size = __builtin_fabs(as_float(b->number));
-    if (!is_known(b) || b->number << 12 || !(size > 0x1p-1000 && size < 0x1p1000)) return NULL;
+    if (!value_is_known(b) || b->number << 12 || !(size > 0x1p-1000 && size < 0x1p1000))
+        return NULL;
     return with(g, IR_FMUL, value->args[0], as_bits(1 / as_float(b->number)));
 }
 

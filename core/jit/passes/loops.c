@@ -1,6 +1,6 @@
 // A loop is what leads back to an earlier block in the order of the source. Unlike dominance, that
 // keeps the nesting as it was written even when the function is entered in the middle of it.
-#include "jit/passes.h"
+#include "jit/passes/passes.h"
 
 enum { TURNS = 8, DEEPEST = 6, COLD_ODDS = 1000 };
 

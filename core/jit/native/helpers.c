@@ -1,5 +1,5 @@
 // What native code leaves to C. Afterwards it checks whether the run must stop.
-#include "jit/native.h"
+#include "jit/native/native.h"
 #include "runtime/execute.h"
 #include "runtime/objects.h"
 
