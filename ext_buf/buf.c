@@ -29,7 +29,7 @@ static void run_mkbf_list(crsn_call *call) {
     const crsn_list *list = call->in[0].list;
     const crsn_object *buffer = buffer_create(call->host, list->count);
     if (!buffer) return;
-    memcpy(buffer->list.items, list->items, list->count * sizeof *list->items);
+    for (uint64_t i = 0; i < list->count; i++) buffer->list.items[i] = list->items[i];
     call->out[0].u = buffer->handle;
 }
 
@@ -119,8 +119,10 @@ static void run_bfprep(crsn_call *call) { join(call, 0); }
 static void run_bfpush(crsn_call *call) { push(call, call->in[0].object, call->in[1].u); }
 static void lower_bfpush(crsn_lowering *l) { l->push_item(l, l->in[0], l->in[1]); }
 static void run_bfrpush(crsn_call *call) {
-    buffer_insert(call->host, call->in[0].object, 0, call->in[1].u);
+    buffer_unshift(call->host, call->in[0].object, call->in[1].u);
 }
+
+static void lower_bfrpush(crsn_lowering *l) { l->unshift_item(l, l->in[0], l->in[1]); }
 
 static bool has_items(crsn_call *call) {
     if (call->in[0].object->list.count == 0) call->flags = CRSN_Z | CRSN_EMPTY | CRSN_OV;
@@ -155,14 +157,15 @@ static void run_bfcmp(crsn_call *call) {
 }
 
 static const crsn_instruction instructions[] = {
-    {"mkbf", "Wr [Rd.unsigned'count=0]", run_mkbf, 0,
+    {"mkbf", "Wr [Rd.unsigned'count=0]", run_mkbf, CRSN_KEEPS_OBJECTS,
      "A new buffer of that many zeros; gives its handle."},
-    {"mkbf", "Wr List", run_mkbf_list, 0,
+    {"mkbf", "Wr List", run_mkbf_list, CRSN_KEEPS_OBJECTS,
      "A new buffer of those values, or of a string's characters."},
     {"bfio", "@buffer Rd'mode", run_bfio, 0,
      "Choose which ends reading and writing the handle use."},
-    {"bfsz", "Wr @Items", run_bfsz, 0, "How many items there are; empty if none.", lower_bfsz},
-    {"bfrd", "Wr @Items Rd.int'index", run_bfrd, 0,
+    {"bfsz", "Wr @Items", run_bfsz, CRSN_KEEPS_OBJECTS, "How many items there are; empty if none.",
+     lower_bfsz},
+    {"bfrd", "Wr @Items Rd.int'index", run_bfrd, CRSN_KEEPS_OBJECTS,
      "The item at an index, from 0. Out of range is refused, with ov.", lower_bfrd},
     {"bfwr", "@Items Rd.int'index Rd", run_bfwr, 0,
      "Replace an item, or append if the index is the size.", lower_bfwr},
@@ -178,10 +181,10 @@ static const crsn_instruction instructions[] = {
     {"bfpush", "@Items Rd", run_bfpush, 0, "Add an item at the back.", lower_bfpush},
     {"bfpop", "Wr @Items", run_bfpop, 0, "Take the last item; with none, 0, empty and ov.",
      lower_bfpop},
-    {"bfrpush", "@buffer Rd", run_bfrpush, 0, "Add an item at the front."},
+    {"bfrpush", "@buffer Rd", run_bfrpush, 0, "Add an item at the front.", lower_bfrpush},
     {"bfrpop", "Wr @buffer", run_bfrpop, 0, "Take the first item; with none, 0, empty and ov.",
      lower_bfrpop},
-    {"bfcmp", "@Items Text", run_bfcmp, 0,
+    {"bfcmp", "@Items Text", run_bfcmp, CRSN_KEEPS_OBJECTS,
      "Compare item by item, as a dictionary does: eq, lt or gt."},
     {0},
 };

@@ -2,10 +2,15 @@
 
 #include <string.h>
 
-enum { SMALLEST = 4, WORTH_SHRINKING = 4096, LEAST_SLACK = 64 };
+enum {
+    LOCAL_SIZE = sizeof((crsn_object){0}.local) / sizeof(uint64_t),
+    WORTH_SHRINKING = 4096,
+    LEAST_SLACK = 64,
+    ROOM_TO_ROAM = 64, // for a short queue, which would otherwise be moved every few turns
+};
 
 static uint64_t room_before(const crsn_object *buffer) {
-    return buffer->data ? (uint64_t)(buffer->list.items - (uint64_t *)buffer->data) : 0;
+    return (uint64_t)(buffer->list.items - (uint64_t *)buffer->data);
 }
 
 static uint64_t least(uint64_t a, uint64_t b) { return a < b ? a : b; }
@@ -23,12 +28,20 @@ static void place(crsn_object *buffer, uint64_t *block, uint64_t size, uint64_t 
 static uint64_t most(uint64_t a, uint64_t b) { return a > b ? a : b; }
 static uint64_t sum(uint64_t a, uint64_t b) { return a + least(b, UINT64_MAX - a); }
 
+static bool is_local(const crsn_object *buffer) { return buffer->data == buffer->local; }
+
 // The size for a block that is getting full. It doubles, but near the limit it takes only half of
 // what is left, so that a program can use nearly all that it may. It never shrinks.
-static uint64_t next_size(crsn_host *host, uint64_t size, uint64_t count, uint64_t needed) {
-    uint64_t roomy = most(SMALLEST, sum(count, needed));
+static uint64_t next_size(crsn_host *host, uint64_t size, uint64_t roomy, uint64_t needed) {
     uint64_t affordable = size + host->memory_left(host) / sizeof(uint64_t) / 2;
     return most(most(size, needed), least(roomy, affordable));
+}
+
+static uint64_t *resize(crsn_host *host, crsn_object *buffer, uint64_t size) {
+    uint64_t *block =
+        host->resize(host, is_local(buffer) ? NULL : buffer->data, size, sizeof *block);
+    if (block && is_local(buffer)) memcpy(block, buffer->local, sizeof buffer->local);
+    return block;
 }
 
 // Leaves at least half of the spare room at the end that ran out, so both are O(1) amortised.
@@ -36,11 +49,15 @@ static bool make_room(crsn_host *host, crsn_object *buffer, uint64_t extra, bool
     uint64_t count = buffer->list.count, before = room_before(buffer),
              size = before + buffer->capacity;
     uint64_t after = buffer->capacity - count, *block = buffer->data, needed = sum(count, extra);
-    if (needed > size - size / 3) {
+    bool is_full = needed > size - (is_local(buffer) && !before ? 0 : size / 3);
+    bool roams = size < ROOM_TO_ROAM && (at_front ? after && !is_local(buffer) : before);
+    if (is_full || roams) {
         // A queue with no room to spare would move all of its items for each one that it gains.
         uint64_t slack = at_front || before ? count / LEAST_SLACK : 0;
-        size = next_size(host, size, count, sum(needed, slack));
-        if (!(block = host->resize(host, block, size, sizeof *block))) return false;
+        uint64_t larger =
+            next_size(host, size, is_full ? sum(count, needed) : 2 * size, sum(needed, slack));
+        if (larger > size && !(block = resize(host, buffer, larger))) return false;
+        size = larger;
     }
     uint64_t spare = size - needed;
     uint64_t start = at_front ? extra + spare - least(after, spare / 2) : least(before, spare / 2);
@@ -49,9 +66,9 @@ static bool make_room(crsn_host *host, crsn_object *buffer, uint64_t extra, bool
     return true;
 }
 
-bool buffer_open(crsn_host *host, crsn_object *buffer, uint64_t index, uint64_t count) {
+static bool open_toward(crsn_host *host, crsn_object *buffer, uint64_t index, uint64_t count,
+                        bool at_front) {
     crsn_list *list = &buffer->list;
-    bool at_front = index < list->count - index;
     uint64_t room = at_front ? room_before(buffer) : buffer->capacity - list->count;
     if (room < count && !make_room(host, buffer, count, at_front)) return false;
     if (at_front) {
@@ -62,6 +79,17 @@ bool buffer_open(crsn_host *host, crsn_object *buffer, uint64_t index, uint64_t 
         move(list->items + index + count, list->items + index, list->count - index);
     }
     list->count += count;
+    return true;
+}
+
+bool buffer_open(crsn_host *host, crsn_object *buffer, uint64_t index, uint64_t count) {
+    return open_toward(host, buffer, index, count, index < buffer->list.count - index);
+}
+
+// At the front even if the buffer is empty, as in the engines' fast paths; see buffer_close.
+bool buffer_unshift(crsn_host *host, crsn_object *buffer, uint64_t value) {
+    if (!open_toward(host, buffer, 0, 1, true)) return false;
+    *buffer->list.items = value;
     return true;
 }
 
@@ -96,17 +124,18 @@ bool buffer_resize(crsn_host *host, crsn_object *buffer, uint64_t count) {
     if (size < WORTH_SHRINKING || count > size / 8) return true;
     move(buffer->data, buffer->list.items, count);
     place(buffer, buffer->data, size, 0);
-    uint64_t *block = host->resize(host, buffer->data, count + SMALLEST, sizeof *block);
-    if (block) place(buffer, block, count + SMALLEST, 0);
+    uint64_t *block = host->resize(host, buffer->data, count + LOCAL_SIZE, sizeof *block);
+    if (block) place(buffer, block, count + LOCAL_SIZE, 0);
     return block;
 }
 
 void buffer_set_mode(crsn_object *buffer, Mode mode) {
     buffer->access = (mode == QUEUE || mode == REVERSE_STACK ? CRSN_TAKE_FRONT : CRSN_TAKE_BACK) |
-                     (mode == QUEUE || mode == STACK ? CRSN_PUT_BACK : 0);
+                     (mode == QUEUE || mode == STACK ? CRSN_PUT_BACK : CRSN_PUT_FRONT) |
+                     CRSN_RUNS_DRY;
 }
 
-// The windows serve every read but that of an empty buffer.
+// The windows serve every read, but a plugin may call the type's hook by itself.
 static uint32_t read_empty(crsn_host *host, crsn_object *buffer, uint64_t *value) {
     (void)host, (void)buffer;
     *value = 0;
@@ -114,14 +143,19 @@ static uint32_t read_empty(crsn_host *host, crsn_object *buffer, uint64_t *value
 }
 
 static uint32_t write_item(crsn_host *host, crsn_object *buffer, uint64_t value) {
-    buffer_insert(host, buffer, buffer->access & CRSN_PUT_BACK ? buffer->list.count : 0, value);
+    if (buffer->access & CRSN_PUT_BACK)
+        buffer_insert(host, buffer, buffer->list.count, value);
+    else
+        buffer_unshift(host, buffer, value);
     return 0;
 }
 
-static void destroy(crsn_host *host, crsn_object *buffer) { host->release(host, buffer->data); }
+static void destroy(crsn_host *host, crsn_object *buffer) {
+    if (!is_local(buffer)) host->release(host, buffer->data);
+}
 
 static void set_up(crsn_object *buffer) {
-    buffer->list.items = &buffer->capacity; // any address will do while there are none
+    place(buffer, buffer->local, LOCAL_SIZE, 0);
     buffer_set_mode(buffer, QUEUE);
 }
 
@@ -139,14 +173,15 @@ const crsn_type buffer_type = {sizeof(crsn_type), "buffer", read_empty,
                                write_item,        destroy,  append};
 
 crsn_object *buffer_create(crsn_host *host, uint64_t zeros) {
-    // Fresh zeroed memory costs nothing until it is used.
-    uint64_t *block = zeros ? host->allocate(host, zeros, sizeof *block) : NULL;
-    crsn_object *buffer = block || !zeros ? host->create(host, &buffer_type) : NULL;
-    if (!buffer) {
-        host->release(host, block);
-        return NULL;
-    }
+    crsn_object *buffer = host->create(host, &buffer_type);
+    if (!buffer) return NULL;
     set_up(buffer);
-    if (block) place(buffer, block, buffer->list.count = zeros, 0);
+    if (zeros > LOCAL_SIZE) {
+        // Fresh zeroed memory costs nothing until it is used.
+        uint64_t *block = host->allocate(host, zeros, sizeof *block);
+        if (!block) return host->destroy(host, buffer), NULL;
+        place(buffer, block, zeros, 0);
+    }
+    buffer->list.count = zeros;
     return buffer;
 }

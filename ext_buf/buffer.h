@@ -1,5 +1,6 @@
 // A buffer's storage: one block, with spare room at both ends. `data` is the block, and the item
-// window lies within it. Functions that return false have faulted.
+// window lies within it. The first block is the object's own `local`. Functions that return false
+// have faulted.
 #pragma once
 
 #include <crsn/ext.h>
@@ -14,4 +15,5 @@ void buffer_set_mode(crsn_object *buffer, Mode mode);
 bool buffer_open(crsn_host *host, crsn_object *buffer, uint64_t index, uint64_t count);
 void buffer_close(crsn_object *buffer, uint64_t index, uint64_t count);
 bool buffer_insert(crsn_host *host, crsn_object *buffer, uint64_t index, uint64_t value);
+bool buffer_unshift(crsn_host *host, crsn_object *buffer, uint64_t value);
 bool buffer_resize(crsn_host *host, crsn_object *buffer, uint64_t count);

@@ -58,6 +58,12 @@ static void print_line(void *unused, const char *line) {
     fputc('\n', console.out);
 }
 
+static int run_and_dump(crsn_vm *vm, const Options *options) {
+    int status = run(vm, options);
+    bool is_dumped = report(vm, crsn_dump_compiled(vm, print_line, NULL), &options->settings);
+    return is_dumped || status ? status : STATUS_USAGE;
+}
+
 static int perform(crsn_vm *vm, Options *options) {
     bool has_program = options->source || options->program;
     if (!set_up(vm, options) || (has_program && !load(vm, options))) return STATUS_USAGE;
@@ -65,7 +71,10 @@ static int perform(crsn_vm *vm, Options *options) {
     switch (options->mode) {
     case MODE_CHECK: return 0;
     case MODE_DISASM: status = crsn_disassemble(vm, print_line, NULL); break;
-    case MODE_NATIVE: status = crsn_dump_native(vm, print_line, NULL); break;
+    case MODE_NATIVE:
+        if (options->dumps_after_run) return run_and_dump(vm, options);
+        status = crsn_dump_native(vm, print_line, NULL);
+        break;
     case MODE_LIST:
     case MODE_DESCRIBE: status = crsn_describe(vm, options->described, print_line, NULL); break;
     default: return run(vm, options);

@@ -22,7 +22,8 @@ static const char help[] =
     "  -o, --option EXT.KEY=VALUE set one of an extension's settings\n"
     "      --check                only assemble\n"
     "      --disasm               print the assembled ops\n"
-    "      --dump-native          print the JIT's code beside the source\n"
+    "      --dump-native[=ran]    print the JIT's code beside the source; or run, and\n"
+    "                             then print the code that the run used\n"
     "      --trace                print each step, and what it changed\n"
     "      --debug                step through the program at a prompt\n"
     "      --list-ops             print the reference for what is loaded\n"
@@ -47,7 +48,7 @@ static const struct option known[] = {
     {"option", required_argument, NULL, 'o'},
     {"check", no_argument, NULL, FIRST_MODE + MODE_CHECK},
     {"disasm", no_argument, NULL, FIRST_MODE + MODE_DISASM},
-    {"dump-native", no_argument, NULL, FIRST_MODE + MODE_NATIVE},
+    {"dump-native", optional_argument, NULL, FIRST_MODE + MODE_NATIVE},
     {"trace", no_argument, NULL, FIRST_MODE + MODE_TRACE},
     {"debug", no_argument, NULL, FIRST_MODE + MODE_DEBUG},
     {"list-ops", no_argument, NULL, FIRST_MODE + MODE_LIST},
@@ -105,6 +106,10 @@ static bool apply(Options *options, int code, const char *written) {
     case SEED: return check(code, parse_seed(optarg, &settings->seed));
     case MAX_MEMORY: return check(code, parse_size(optarg, &settings->max_memory));
     case MAX_DEPTH: return check(code, parse_depth(optarg, &settings->max_depth));
+    case FIRST_MODE + MODE_NATIVE:
+        options->dumps_after_run = optarg;
+        return check(code, optarg && strcmp(optarg, "ran") != 0 ? "'ran', or nothing" : NULL) &&
+               set_mode(options, MODE_NATIVE);
     case ':': return complain("the option '%s' needs a value", written);
     case '?':
         if (optopt >= ENGINE) return complain("--%s takes no value", name_of(optopt));

@@ -4,7 +4,10 @@ For a long run: python3 tests/random_programs.py FIRST_SEED COUNT
 """
 import random
 import sys
+from functools import partial
 from multiprocessing import Pool
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from harness import ENGINES, crsn
 
@@ -30,11 +33,13 @@ class Generator:
         self.random = random.Random(seed)
         self.pick = self.random.choice
         self.labels = 0
-        self.arities = [self.pick([0, 1, 1, 2, 3, 8]) for _ in range(self.pick([0, 1, 2, 4]))]
+        self.arities = [self.pick([0, 1, 1, 2, 3, 8])
+                        for _ in range(self.pick([0, 1, 1, 2, 2, 4, 4, 14]))]
         self.values = self.random.sample(VALUES, self.pick([3, 6, 12, len(VALUES)]))
         kinds = [self.arithmetic] * 4 + [self.comparison, self.floats, self.buffers] * 2 + [
             self.moves, self.flags, self.call, self.call, self.loop, self.loop, self.jump,
-            self.output, self.diamond]
+            self.output, self.diamond, self.counted, self.counted, self.bounded, self.record,
+            self.table]
         self.kinds = [kind for kind in kinds if self.chance(0.75)] or kinds
         self.routine = None
         self.loops = 0
@@ -151,6 +156,69 @@ class Generator:
         return (f"(ld {counter} 0) (loop (add {counter} 1) (cmp {counter} {turns} (gt? (break))) "
                 f"(sub {FUEL} 1 (neg? (break))) {body})")
 
+    def access(self, index, depth):
+        buffer = self.pick([self.buffer(), "@g11", "@g11"])
+        return self.finish(self.pick([f"bfrd {self.pick(self.values)} {buffer} {index}",
+                                      f"bfwr {buffer} {index} {self.read()}"]),
+                           depth if self.chance(0.3) else 3) + f"(add g6 {self.values[0]})"
+
+    def strided(self, counter, depth):
+        """Items at a multiple of the counter, and beside it."""
+        stride = self.pick([1, 1, 1, 2, 3, -1, self.pick(self.values), self.pick(COUNTERS)])
+        text = f"(mul g10 {counter} {stride}) (add g10 {self.pick([0, 0, 1, 20, self.read()])})"
+        for offset in self.random.sample(range(-2, 3), self.pick([1, 1, 3])):
+            text += f"(add g9 g10 {offset}) {self.access('g9', depth)}"
+        return text
+
+    def counted(self, depth):
+        """A loop with a counter, which may start or end where the integers wrap."""
+        if self.loops == len(COUNTERS) or depth > 2:
+            return ""
+        counter, step = COUNTERS[self.loops], self.pick([1, 1, 1, -1, -1, 2, 3, -2])
+        first = self.pick([0, 0, 1, 2, 5, 39, 40, -1, 2**63 - 4, 2**63 + 3, -5])
+        limit = first + step * self.pick([0, 1, 2, 3, 3, 7, 38, 39, 40]) + self.pick([0, 0, 0, 1])
+        first, limit = (self.pick([hex(number % 2**64)] * 4 + [self.read()])
+                        for number in (first, limit))
+        ends = self.pick(["eq", "eq"] + (["ge", "gt"] if step > 0 else ["le", "lt"]))
+        self.loops += 1
+        parts = [f"({self.pick(['cmp', 'cmps'])} {counter} {limit} ({ends}? (break)))",
+                 f"(add {counter} {step})", self.strided(counter, depth + 1),
+                 self.bounded(depth + 1, counter) * self.chance(0.5),
+                 self.block(depth + 1, self.pick([0, 0, 1, 2]))]
+        self.loops -= 1
+        self.random.shuffle(parts)
+        return (f"(ld {counter} {first}) "
+                f"(loop (sub {FUEL} 1 (neg? (break))) {' '.join(parts)})")
+
+    def bounded(self, depth, source=None):
+        """Arithmetic and tests on a value of which the compiler knows the least and the most."""
+        value = self.pick(self.values)
+        text = f"(ld {value} {source or self.read()})"
+        for _ in range(self.pick([2, 3, 5])):
+            name = self.pick("and mod mod mods div divs lsr asr add sub mul lsl or xor".split())
+            number = self.pick([self.random.randrange(1, 50), self.pick(EDGES[1:]), self.read()])
+            text += f"({name} {value} {number})"
+        return text + self.pick([
+            self.finish(f"{self.pick(['cmp', 'cmps'])} {value} {self.constant()}", depth),
+            self.access(value, depth)]) + f"(xor g6 {value})"
+
+    def record(self, depth):
+        return "".join(self.access(self.random.randrange(12), depth) for _ in range(3))
+
+    def table(self, depth):
+        """A computed skip, through a table of jumps or into a long run of ops."""
+        if depth > 2:
+            return ""
+        self.labels += 1
+        label, size = f":t{self.labels}_", self.pick([2, 3, 9])
+        text = f"(mod g9 {self.read()} {size}) (add g9 1) (s g9)"
+        if depth == 0 and self.chance(0.1):
+            size = self.pick([50, 700, 3000])
+            return f"(mod g9 {FUEL} {size}) (add g9 1) (s g9)" + f"(add g6 {self.read()})" * size
+        text += "".join(f"(j {label}{case})" for case in range(size))
+        return text + "".join(f"({label}{case}) {self.block(3, 1)} (j {label})"
+                              for case in range(size)) + f"({label})"
+
     def jump(self, depth):
         self.labels += 1
         label, shape = f":l{self.labels}", self.random.randrange(8)
@@ -175,52 +243,70 @@ class Generator:
     def procedure(self, index):
         self.routine = index
         body = self.block(self.pick([0, 2, 3]), self.pick([1, 2, 4, 8]))
+        if len(self.arities) > 4:
+            # A chain of small routines, deeper than inlining goes.
+            following = (index + 1) % len(self.arities)
+            body = (f"{self.block(3, 1)} (call p{following} {self.reads(self.arities[following])})"
+                    * (following > 0) + self.block(3, 1))
+        elif self.chance(0.02):
+            body += self.block(2, self.pick([200, 900]))
         fuel = f"(sub {FUEL} 40 (neg? (ret {self.read()})))" if "(call" in body else ""
         own_buffer = "(ld arg15 g14)" if "arg15" in body or self.chance(0.9) else ""
         return (f"(proc p{index}/{self.arities[index]} {fuel} {own_buffer}\n{body}\n"
                 f"(ret {self.reads(self.pick([0, 1, 1, 2, 3]))}))")
 
     def program(self, is_long):
-        setup = f"(ld {FUEL} 20000) (mkbf g13 8) (mkbf g14 (5 6 7)) (mkbf arg15 10)"
+        setup = f"(ld {FUEL} {self.pick([2000, 2000, 20000])}) (mkbf g13 8) (mkbf g14 (5 6 7)) (mkbf arg15 10)"
+        setup += "(mkbf g11 40)"
         starts = [f"(ld {name} {self.constant()})" for name in self.values if self.chance(0.7)]
         body = self.block(0, self.pick([3, 8, 16]))
+        routines = [self.procedure(index) for index in range(len(self.arities))]
         if is_long:
+            turns = 3_000_000 // (25 + "".join([body, *routines]).count("("))
             # Padding may make the root too large to compile whole.
             padding = "(nop)" * self.pick([0, 0, 1990, 2500])
-            body = (f"(ld g12 120000) (:again) {body} (ld {FUEL} 5) "
+            body = (f"(ld g12 {turns}) (:again) {body} (ld {FUEL} 5) "
                     f"(sub g12 1 (pos? (j :again))) {padding} {self.block(1, 3)}")
         shown = [name for name in self.values if self.chance(0.8)] + ["g6"]
         ending = ["(stf r15)" * self.chance(0.5),
                   f'(fmt @cout "{"{x} " * (len(shown) + 1)}" r15 {" ".join(shown)})',
                   f'(fmt @cout "{"{f} " * len(FLOATS)}" {" ".join(FLOATS)})']
         ending += [f'(loop (bfpop r0 @{name} (empty? (break))) (fmt @cout "{{x}} " r0))'
-                   for name in BUFFERS]
-        routines = [self.procedure(index) for index in range(len(self.arities))]
+                   for name in [*BUFFERS, "g11"]]
         return "\n".join([setup, *starts, body, *ending, *routines]) + "\n"
 
 
-def disagreement(seed):
+def runs_of(seed, is_long):
+    """The ways to run this seed's program. Only a long one gets hot by itself."""
+    runs = [["--engine", engine] for engine in ENGINES if is_long or engine != "auto"]
+    if "jit" in ENGINES:
+        runs += [["-o", f"core.warmup={warmup}", "-o", f"core.baseline={baseline}"]
+                 for warmup, baseline in [(1 + seed % 7, "true"), (20 + seed % 300, "false")]]
+    return runs
+
+
+def disagreement(seed, folder):
     """What differs for this seed's program, or None."""
-    # Only a long run gets hot, and so differs between auto and interp.
     is_long = seed % 16 == 1
-    source = Generator(seed).program(is_long)
-    engines = [engine for engine in ENGINES if is_long or engine != "auto"]
-    if len(source) > 100_000:
-        return disagreement(seed + 2**32)
-    depth = ["--max-depth", "5"] if seed % 8 == 0 else []
-    results = {engine: crsn("--engine", engine, "--seed", "1", *depth, "-e", source,
-                            stdin="some input\xe9" * 9) for engine in engines}
-    for engine, result in results.items():
-        if result != results["plain"] or result.status not in (0, 1):
-            return f"seed {seed}: {engine} gives {result}, plain gives {results['plain']}"
+    program = Path(folder) / f"{seed}.csn"
+    program.write_text(Generator(seed).program(is_long))
+    limits = {0: ["--max-depth", str(1 + seed // 8 % 12)], 2: ["--max-memory", "6K"]}
+    expected = None
+    for run in runs_of(seed, is_long):
+        result = crsn(*run, "--seed", "1", *limits.get(seed % 8, []), program,
+                      stdin="some input\xe9" * 9)
+        expected = expected or result
+        if result != expected or result.status not in (0, 1):
+            return f"seed {seed}: {' '.join(run)} gives {result}, plain gives {expected}"
+    program.unlink()
     return None
 
 
 if __name__ == "__main__":
     first, count = map(int, sys.argv[1:])
-    with Pool() as pool:
-        problems = 0
-        for problem in filter(None, pool.imap(disagreement, range(first, first + count), 50)):
+    with Pool() as pool, TemporaryDirectory() as scratch:
+        problems, check = 0, partial(disagreement, folder=scratch)
+        for problem in filter(None, pool.imap(check, range(first, first + count), 50)):
             print(problem[:600], flush=True)
             problems += 1
     print(f"{count - problems} passed, {problems} failed")

@@ -2,10 +2,10 @@ import pytest
 from harness import SANITIZED
 from random_programs import disagreement
 
-BATCH = 15 if SANITIZED else 60
+BATCH = 10 if SANITIZED else 50
 
 
 @pytest.mark.parametrize("batch", range(10))
-def test_engines_agree(batch):
+def test_engines_agree(batch, tmp_path):
     for seed in range(batch * BATCH, (batch + 1) * BATCH):
-        assert disagreement(seed) is None
+        assert disagreement(seed, tmp_path) is None

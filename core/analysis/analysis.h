@@ -22,8 +22,7 @@ typedef struct Unit {
     uint32_t cycle;        // shared by the units that can call each other
     uint32_t result_count; // no caller reads a result register past these
     uint32_t most_results; // that any of its rets gives or any caller reads
-    uint32_t reach;        // at least as many ops as it and all that it may call have
-    uint64_t writes;       // the global registers that it or those may write
+    uint64_t writes;       // the global registers that it, or what it calls, may write
     Live reads;
     Indices callees; // routines, perhaps repeated
 } Unit;
@@ -37,6 +36,9 @@ typedef struct Analysis {
 } Analysis;
 
 void analyse(Analysis *analysis, const Program *program, Pool *pool, Pool *scratch);
+
+// What is live at the op once its condition has held.
+Live live_in_body(const Analysis *analysis, uint32_t op);
 
 static inline Unit *unit_at(const Analysis *analysis, uint32_t op) {
     return &analysis->units.at[analysis->unit_of[op]];

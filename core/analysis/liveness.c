@@ -35,15 +35,27 @@ static Live condition_reads(const Op *op) {
     return (Live)(op->condition & ALL_FLAGS) << REGISTER_G;
 }
 
-static Live live_before(const Analysis *analysis, uint32_t index, Effect effect) {
+static Live live_through(const Analysis *analysis, uint32_t index, Effect effect) {
     const Op *op = &analysis->program->ops.at[index];
     const Live *live = analysis->live;
     Live after = op_goes_on(op)        ? live[index + 1]
                  : op_jumps(op)        ? live[op->target]
                  : op->kind == OP_SKIP ? unit_at(analysis, index)->reads
                                        : 0;
-    Live before = effect.reads | (after & ~effect.kills);
-    return op->condition == ALWAYS ? before : before | condition_reads(op) | live[index + 1];
+    return effect.reads | (after & ~effect.kills);
+}
+
+static Live live_before(const Analysis *analysis, uint32_t index, Effect effect) {
+    const Op *op = &analysis->program->ops.at[index];
+    Live before = live_through(analysis, index, effect);
+    return op->condition == ALWAYS ? before
+                                   : before | condition_reads(op) | analysis->live[index + 1];
+}
+
+Live live_in_body(const Analysis *analysis, uint32_t index) {
+    const Op *op = &analysis->program->ops.at[index];
+    if (op->condition == ALWAYS) return analysis->live[index];
+    return live_through(analysis, index, effect_of(analysis->program, op));
 }
 
 static void count_results(Analysis *analysis) {

@@ -41,16 +41,14 @@ typedef struct Visit {
 // All that the cycle's units call outside it is already summed up.
 static void close_cycle(Analysis *analysis, Visit *visits, Indices *open, uint32_t leader) {
     const Program *program = analysis->program;
-    uint64_t writes = 0, reach = 0;
+    uint64_t writes = 0;
     uint32_t first = open->count;
     do {
         const Unit *member = &analysis->units.at[open->at[--first]];
         writes |= member->writes;
-        reach += member->reach;
         EACH (routine, member->callees) {
             uint32_t callee = analysis->unit_of[program->routines.at[*routine]->entry];
             writes |= analysis->units.at[callee].writes;
-            reach += visits[callee].open ? 0 : analysis->units.at[callee].reach;
         }
     } while (open->at[first] != leader);
     while (open->count > first) {
@@ -58,7 +56,6 @@ static void close_cycle(Analysis *analysis, Visit *visits, Indices *open, uint32
         visits[POP(*open)].open = false;
         member->cycle = leader;
         member->writes = writes;
-        member->reach = reach < program->ops.count ? (uint32_t)reach : program->ops.count;
     }
 }
 
@@ -103,7 +100,6 @@ static void add_op(Unit *unit, const Program *program, const Op *op, Pool *pool)
         if (operands[i].role & ROLE_WRITE && operands[i].place == PLACE_REGISTER &&
             !operands[i].indirect)
             unit->writes |= UINT64_C(1) << operands[i].value & ALL_GLOBALS;
-    unit->reach++;
     if (op->kind == OP_CALL) PUSH(pool, unit->callees, op->target);
     if (op->kind == OP_RETURN && op->operand_count > unit->most_results)
         unit->most_results = op->operand_count;

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "api/vm.h"
+#include "loader/settings.h"
 #include "support/paths.h"
 
 typedef struct Request {
@@ -28,6 +29,10 @@ static void add_option(void *context) {
                      pool_copy(pool, dot + 1), pool_copy(pool, request->option.value),
                      request->option.file ? pool_copy(pool, request->option.file) : NULL,
                      request->option.kind};
+    // The core is there before any option can be, and looks at its settings only when it runs.
+    Module *core = request->vm->registry.modules.at[0];
+    if (strcmp(option.extension, core->is.name) == 0)
+        return (void)report(request->vm, settings_apply_one(&request->vm->loader, core, &option));
     const char *deferred = request->vm->loader.deferred;
     if (registry_module(&request->vm->registry, option.extension, false) ||
         (deferred && strcmp(deferred, option.extension) == 0))

@@ -13,11 +13,22 @@ crsn_status crsn_disassemble(crsn_vm *vm, crsn_printer print, void *user) {
     return vm_leave(vm, diagnostics_failed(&vm->diagnostics) ? CRSN_FAILED : CRSN_OK);
 }
 
-crsn_status crsn_dump_native(crsn_vm *vm, crsn_printer print, void *user) {
+static crsn_status dump(crsn_vm *vm, bool compiles, crsn_printer print, void *user) {
     if (!vm_enter_program(vm)) return CRSN_FAILED;
-    if (vm_guest(vm)) vm_error(vm, "a guest machine's program is not compiled");
-    Jit *jit = vm_guest(vm) ? NULL : vm_open_jit(vm);
-    if (jit && !jit_dump(jit, print, user)) vm_error(vm, "out of memory for native code");
-    jit_close(jit);
+    const Tier *tier = &vm->interp.tier;
+    if (vm_guest(vm))
+        vm_error(vm, "a guest machine's program is not compiled");
+    else if (compiles && (!vm_translate(vm) || !tier_compile_all(&vm->interp)))
+        vm_error(vm, "the JIT cannot run: %s", tier->why_no_jit ?: "out of memory");
+    else if (tier->jit && !jit_dump(tier->jit, print, user))
+        vm_error(vm, "out of memory");
     return vm_leave(vm, diagnostics_failed(&vm->diagnostics) ? CRSN_FAILED : CRSN_OK);
+}
+
+crsn_status crsn_dump_native(crsn_vm *vm, crsn_printer print, void *user) {
+    return dump(vm, true, print, user);
+}
+
+crsn_status crsn_dump_compiled(crsn_vm *vm, crsn_printer print, void *user) {
+    return dump(vm, false, print, user);
 }

@@ -1,4 +1,6 @@
 // Running a program, and reporting how it ended.
+#include <inttypes.h>
+
 #include "api/vm.h"
 #include "runtime/backtrace.h"
 #include "runtime/execute.h"
@@ -13,6 +15,8 @@ static void analyse_program(void *context) {
 static void translate(void *context) {
     crsn_vm *vm = context;
     code_generate(&vm->interp.code, &vm->runtime, &vm->analysis, &vm->program.pool, &vm->scratch);
+    vm->interp.tier.warmup = vm->settings.warmup < 0 ? 0 : (uint32_t)vm->settings.warmup;
+    vm->interp.tier.is_baseline = vm->settings.baseline;
     vm->translated = true;
 }
 
@@ -22,13 +26,9 @@ static bool prepare(crsn_vm *vm, void (*stage)(void *), const bool *done) {
     return *done;
 }
 
-Jit *vm_open_jit(crsn_vm *vm) {
-    const char *problem = "out of memory";
-    Jit *jit = prepare(vm, analyse_program, &vm->analysed)
-                   ? jit_open(&vm->runtime, &vm->analysis, NULL, &problem)
-                   : NULL;
-    if (!jit) vm_error(vm, "the JIT cannot run: %s", problem);
-    return jit;
+bool vm_translate(crsn_vm *vm) {
+    return vm->translated ||
+           (prepare(vm, analyse_program, &vm->analysed) && prepare(vm, translate, &vm->translated));
 }
 
 static void report_stop(crsn_vm *vm, const char *message) {
@@ -68,40 +68,33 @@ crsn_status vm_conclude(crsn_vm *vm) {
     return vm_leave(vm, status);
 }
 
-static crsn_status run_native(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
-    Runtime *runtime = &vm->runtime;
-    if (!vm->jit && !(vm->jit = vm_open_jit(vm))) return vm_leave(vm, CRSN_FAILED);
-    if (!jit_prepare(vm->jit, routine->entry)) {
-        vm_error(vm, "out of memory for native code");
-        return vm_leave(vm, CRSN_FAILED);
-    }
-    runtime_enter_frame(runtime, arguments, routine->arity);
-    runtime_trace(runtime, routine->entry, 0);
-    if (runtime_stopping(runtime)) return vm_conclude(vm);
-    JitExit exit = jit_run(vm->jit, routine->entry, 0, 0);
-    if (exit.end == JIT_RETURNED) check_bottom_return(runtime, exit.op);
-    return vm_conclude(vm);
+static void tell_of_compiling(crsn_vm *vm, uint32_t compiled, uint32_t dropped, const char *why) {
+    const Tier *tier = &vm->interp.tier;
+    if (tier->compiled > compiled || tier->dropped > dropped)
+        loader_log(&vm->loader, CRSN_LOG_DEBUG,
+                   "hot code was compiled: %u functions, %u dropped, in %" PRId64 " us",
+                   tier->compiled, tier->dropped, tier->spent / 1000);
+    if (tier->why_no_jit != why)
+        loader_log(&vm->loader, CRSN_LOG_DEBUG, "hot code was not compiled: %s", tier->why_no_jit);
 }
 
 static void interpret(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
-    Interp *interp = &vm->interp;
-    const Jit *had_jit = interp->jit;
-    interp->may_compile = vm->engine == CRSN_ENGINE_AUTO && !interp->why_no_jit;
-    interp_run(interp, routine, arguments);
-    if (interp->jit && !had_jit) loader_log(&vm->loader, CRSN_LOG_DEBUG, "hot code was compiled");
-    if (interp->why_no_jit)
-        loader_log(&vm->loader, CRSN_LOG_DEBUG, "hot code was not compiled: %s",
-                   interp->why_no_jit);
+    Tier *tier = &vm->interp.tier;
+    uint32_t compiled = tier->compiled, dropped = tier->dropped;
+    const char *why_no_jit = tier->why_no_jit;
+    tier->mode = vm->engine == CRSN_ENGINE_AUTO  ? COMPILE_HOT
+                 : vm->engine == CRSN_ENGINE_JIT ? COMPILE_ALL
+                                                 : COMPILE_NOTHING;
+    interp_run(&vm->interp, routine, arguments);
+    tell_of_compiling(vm, compiled, dropped, why_no_jit);
 }
 
 static crsn_status run(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
     vm->runtime.trace.bottom = routine;
     vm->runtime.result_count = 0;
     vm->was_stepped = false;
-    if (vm->engine == CRSN_ENGINE_JIT) return run_native(vm, routine, arguments);
     // The plain engine needs no more memory, so it takes over if translating runs out.
-    if (vm->engine != CRSN_ENGINE_PLAIN && prepare(vm, analyse_program, &vm->analysed) &&
-        prepare(vm, translate, &vm->translated)) {
+    if (vm->engine != CRSN_ENGINE_PLAIN && vm_translate(vm)) {
         interpret(vm, routine, arguments);
     } else {
         plain_start(&vm->plain, &vm->runtime, routine, arguments);

@@ -7,7 +7,6 @@
 
 #include "assembler/assemble.h"
 #include "loader/descriptor.h"
-#include "runtime/builtins.h"
 #include "runtime/objects.h"
 #include "runtime/wait.h"
 
@@ -71,7 +70,7 @@ void vm_print(crsn_vm *vm, crsn_printer print, void *user) {
 
 static void add_builtins(void *context) {
     crsn_vm *vm = context;
-    loader_register(&vm->loader, &builtin_extension, NULL, "built in");
+    loader_register(&vm->loader, &builtin_extension, &vm->settings, "built in");
     assembler_register(&vm->registry, vm->registry.modules.at[0]);
     loader_register(&vm->loader, &guest_extension, NULL, "built in");
 }
@@ -97,15 +96,13 @@ void vm_unload(crsn_vm *vm) {
     guest_unload(&vm->guest);
     plain_free(&vm->plain);
     interp_free(&vm->interp);
-    jit_close(vm->jit);
-    vm->jit = NULL;
     sources_free(&vm->program.sources);
     pool_free(&vm->program.pool);
     pool_free(&vm->scratch);
     vm->scratch.escape = &vm->escape;
     vm->program = (Program){{&vm->escape}, {&vm->program.pool}};
     vm->plain = (Plain){.pool.escape = &vm->escape};
-    vm->interp = (Interp){&vm->runtime, &vm->analysis};
+    vm->interp = (Interp){.runtime = &vm->runtime, .analysis = &vm->analysis};
     vm->runtime.program = NULL;
     vm->stepping = vm->was_stepped = vm->analysed = vm->translated = false;
     memset(&vm->breakpoints, 0, sizeof vm->breakpoints);
@@ -120,7 +117,7 @@ crsn_status crsn_close(crsn_vm *vm) {
     Objects *objects = &vm->runtime.objects;
     // The fixed handles go last, so that a destructor can still write to a standard stream.
     for (uint32_t i = objects->used; i-- > 0;) {
-        object_destroy(&vm->runtime, objects->table[i]);
+        object_destroy(&vm->runtime, &objects->headers[i]);
         faulted |= vm_report_hook_fault(vm);
     }
     for (uint32_t i = vm->registry.modules.count; i-- > 0;) {
@@ -167,7 +164,11 @@ crsn_status crsn_set_engine(crsn_vm *vm, crsn_engine engine) {
     return vm_leave(vm, vm->engine == engine ? CRSN_OK : CRSN_FAILED);
 }
 
-void crsn_set_max_memory(crsn_vm *vm, uint64_t bytes) { vm->runtime.memory_limit = bytes; }
+void crsn_set_max_memory(crsn_vm *vm, uint64_t bytes) {
+    vm->runtime.memory_limit = bytes;
+    if (!vm->translated) objects_expect(&vm->runtime.objects, bytes);
+}
+
 void crsn_set_max_depth(crsn_vm *vm, uint32_t calls) { vm->runtime.max_depth = calls; }
 
 void crsn_set_seed(crsn_vm *vm, uint64_t seed) {

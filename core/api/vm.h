@@ -5,6 +5,7 @@
 #include "interp/interp.h"
 #include "loader/loader.h"
 #include "plain/plain.h"
+#include "runtime/builtins.h"
 #include "source/diagnostics.h"
 #include "support/float_mode.h"
 
@@ -26,6 +27,7 @@ struct crsn_vm {
     crsn_frame frame;
     crsn_variable variable;
     crsn_engine engine;
+    CoreSettings settings;
     bool busy, closed;
     FloatMode host_float_mode; // while it is busy
 
@@ -38,7 +40,6 @@ struct crsn_vm {
     bool stepping, was_stepped, analysed, translated;
     Analysis analysis;
     Interp interp;
-    Jit *jit; // for the jit engine; under auto, the interpreter has its own
     Pool scratch;
 };
 
@@ -56,8 +57,8 @@ void vm_print(crsn_vm *vm, crsn_printer print, void *user);
 void vm_unload(crsn_vm *vm);
 // As vm_enter, but it also fails if no program is loaded.
 bool vm_enter_program(crsn_vm *vm);
-// Adds an error and returns NULL on failure.
-Jit *vm_open_jit(crsn_vm *vm);
+// Makes the interpreter's code, if there is none. Returns false if memory ran out.
+bool vm_translate(crsn_vm *vm);
 // Reports how a run ended, and leaves.
 crsn_status vm_conclude(crsn_vm *vm);
 

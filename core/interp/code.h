@@ -6,7 +6,7 @@
 // if it may come back to the same unit.
 #pragma once
 
-#include "ir/ir.h"
+#include "jit/profile.h"
 #include "runtime/runtime.h"
 
 // Steps do one thing, and then go on or jump; steps.h has their meanings.
@@ -20,14 +20,17 @@
     STEP(JUMP) STEP(IF_EQ) STEP(IF_NE) STEP(IF_LTU) STEP(IF_LEU) STEP(IF_LTS) STEP(IF_LES) \
     STEP(IF_ANY) STEP(IF_NONE) STEP(IF_FLT) STEP(IF_FLE) STEP(IF_NOT_FLT) STEP(IF_NOT_FLE) \
     STEP(IF_TEST) STEP(OBJECT) STEP(ITEM_COUNT) STEP(LOAD_ITEM) STEP(STORE_ITEM) STEP(PUSH_ITEM) \
-    STEP(POP_ITEM) STEP(SHIFT_ITEM) STEP(TAKE) STEP(PUT) STEP(TAKE_BYTE) STEP(PUT_BYTE) \
+    STEP(UNSHIFT_ITEM) STEP(POP_ITEM) STEP(SHIFT_ITEM) STEP(DRY) STEP(TAKE) STEP(PUT) \
+    STEP(TAKE_BYTE) STEP(PUT_BYTE) \
     STEP(GIVE_BACK) STEP(SAVE) STEP(RESTORE) STEP(APPLY2) \
     STEP(FADD_LAST) STEP(FSUB_LAST) STEP(FMUL_LAST) STEP(FADD_SELF) STEP(FMUL_SELF)
 // clang-format on
 
 // The rest have handlers of their own.
-#define CONTROLS \
-    STEP(CALL) STEP(RETURN) STEP(DEFINE) STEP(EXECUTE) STEP(READ) STEP(SKIP) STEP(NATIVE) STEP(END)
+#define CONTROLS                                                                           \
+    STEP(CALL)                                                                             \
+    STEP(RETURN) STEP(DEFINE) STEP(EXECUTE) STEP(READ) STEP(SKIP) STEP(COUNT) STEP(NATIVE) \
+        STEP(RESUME) STEP(END)
 
 // The first ones have the numbers of the IrOps that they run.
 typedef enum Opcode {
@@ -78,22 +81,56 @@ typedef struct CallSite {
     void (*run)(crsn_call *call);
     uint32_t input_count, output_count;
     uint64_t **inputs, **outputs;
-    crsn_value values[]; // the inputs, then the outputs
+    crsn_value values[]; // the inputs, the items of lists, and the outputs; then the lists
 } CallSite;
 
-enum { SLOT_FLAGS = LOCAL_COUNT, UNIT_SLOTS };
+// Instructions that jump back to the first of them.
+typedef struct CodeLoop {
+    uint32_t first, end;
+    uint32_t outer; // an index, or NO_LOOP
+} CodeLoop;
+#define NO_LOOP UINT32_MAX
 
 typedef struct Code {
+    Profile profile; // first, so that its hook can find the rest
+    const Program *program;
     VECTOR(Insn) insns;
-    Indices origins;       // by instruction
-    const Insn **entries;  // by routine
-    uint32_t *landings;    // by op: 1 + the instruction at which to go on there, or 0 for none
-    uint64_t **unit_slots; // by unit; NULL for one that has no code
-    uint32_t most_saved;   // by the SAVEs of one call
+    Indices origins;         // by instruction: the op that it came from
+    VECTOR(uint8_t) opcodes; // by instruction
+    uint32_t first_slow;     // the instructions from here on run only after a guard has failed
+    const Insn **entries;    // by routine
+    uint64_t **unit_slots;   // by unit; NULL for one that has no code
+    uint32_t *landed_from;   // by op, if there are computed skips: 1 + the last one to land there
+    VECTOR(CodeLoop) loops;  // by their first instructions
+    uint32_t most_saved;     // by the SAVEs of one call
     uint64_t temporaries[VAR_NONE + 1 - VAR_TEMPORARY];
 } Code;
 
+// generate.c
 void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool *pool,
                    Pool *scratch);
-// The handler that runs `first`, and `second` too if there is one for the pair.
+
+// dispatch.c: the handler that runs `first`, and `second` too if there is one for the pair.
 const void *handler_for(Opcode first, Opcode second);
+
+// link.c
+void code_settle(Code *code, uint32_t index); // once it has run SETTLED times
+void code_set_entrance(Code *code, uint32_t index, bool is_entrance); // to native code
+
+// loops.c. `last_jump_to` has, for each instruction, 1 + the last that jumps to it.
+void code_find_loops(Code *code, const uint32_t *last_jump_to, Pool *pool);
+const CodeLoop *code_loop_at(const Code *code, uint32_t index); // the innermost, or NULL
+const CodeLoop *code_outer_loop(const Code *code, const CodeLoop *loop);
+
+static inline uint32_t index_of(const Code *code, const Insn *insn) {
+    return (uint32_t)(insn - code->insns.at);
+}
+static inline uint32_t origin_of(const Code *code, const Insn *insn) {
+    return code->origins.at[index_of(code, insn)];
+}
+static inline Opcode opcode_of(const Code *code, const Insn *insn) {
+    return code->opcodes.at[index_of(code, insn)];
+}
+static inline const Insn *insn_at(const Code *code, Spot spot) {
+    return code->profile.insns[spot] ? &code->insns.at[code->profile.insns[spot] - 1] : NULL;
+}

@@ -5,8 +5,8 @@
 #include "runtime/execute.h"
 
 // How many jumps and calls pass between two samples, which also look at the stop word. It is prime,
-// so as not to keep step with a loop. A sample that falls inside an op gets a few more tries.
-enum { FUEL = 4093, TRIES = 4 };
+// so as not to keep step with a loop.
+enum { FUEL = 4093 };
 
 // A macro cannot be expanded within itself, hence the two lists.
 // clang-format off
@@ -64,18 +64,11 @@ static void read_object(Runtime *runtime, const Insn *i) {
     if (object) *i->b |= object_read(runtime, object, i->d);
 }
 
-static const Insn *skip(Interp *interp, const Insn *i) {
-    uint32_t landing;
-    const char *problem =
-        program_skip(interp->runtime->program, origin_of(interp, i), *i->a, &landing);
-    if (problem) runtime_fault(interp->runtime, "%s", problem);
-    return problem ? i : landing_of(interp, landing);
-}
-
 static void return_from_bottom(Interp *interp, const Insn *i) {
     Runtime *runtime = interp->runtime;
-    runtime->result_count = runtime->program->ops.at[origin_of(interp, i)].operand_count;
-    check_bottom_return(runtime, origin_of(interp, i));
+    uint32_t op = origin_of(&interp->code, i);
+    runtime->result_count = runtime->program->ops.at[op].operand_count;
+    check_bottom_return(runtime, op);
 }
 
 #define NEXT(count)         \
@@ -89,6 +82,11 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
         if (UNLIKELY(--fuel == 0)) goto refuel; \
         goto * ip->handler;                     \
     } while (0)
+
+// Runs the instruction by its own handler, whichever it has been given.
+#define RUN_ALONE goto *((const char *)&&refuel + singles[opcode_of(&interp->code, ip)])
+#define LEND_STACKS (interp->top = frame, interp->saved_top = m.saved)
+#define TAKE_STACKS (frame = interp->top, m.saved = interp->saved_top)
 
 #define SINGLE(A)                                     \
     do_##A : if (step_##A(&m, ip)) GO_TO(ip->target); \
@@ -129,15 +127,17 @@ __attribute__((noinline, NO_CLONE)) static void dispatch(Interp *interp, const I
         return;
     }
     Runtime *runtime = interp->runtime;
-    Machine m = {&runtime->objects, 0, interp->saved};
-    Frame *frame = interp->frames;
-    uint32_t fuel = interp->fuel ?: FUEL, misses = 0;
+    Machine m = {&runtime->objects, 0, interp->saved_top};
+    Frame *frame = interp->top;
+    uint32_t fuel = interp->fuel ?: interp->tier.warmup ?: FUEL;
+    Onward onward;
     GO_TO(ip);
 
 refuel:
     if (runtime_stopping(runtime)) goto stop;
-    misses = interp_sample(interp, ip) ? 0 : (misses + 1) % TRIES;
-    fuel = misses ? 1 : FUEL;
+    LEND_STACKS;
+    tier_sample(interp, ip);
+    fuel = interp->tier.warmup ?: FUEL;
     NEXT(0);
 
 #define STEP SINGLE
@@ -147,11 +147,9 @@ refuel:
 
 do_CALL:
     if (UNLIKELY(frame == interp->frame_limit)) {
-        Frame *moved_frame = frame;
-        uint64_t *moved_saved = m.saved;
-        bool grown = interp_grow_stack(interp, &moved_frame, &moved_saved);
-        frame = moved_frame;
-        m.saved = moved_saved;
+        LEND_STACKS;
+        bool grown = interp_grow_stack(interp);
+        TAKE_STACKS;
         if (!grown) goto stop;
     }
     frame->call = ip;
@@ -186,21 +184,41 @@ do_READ:
     if (UNLIKELY(runtime_stopping(runtime))) goto stop;
     NEXT(1);
 
-do_SKIP:
-    ip = skip(interp, ip);
-    if (UNLIKELY(runtime_stopping(runtime))) goto stop;
-    GO_TO(ip);
+do_SKIP:;
+    const Insn *landing = interp_skip(interp, (uint32_t)ip->number, *ip->a);
+    if (UNLIKELY(!landing)) goto stop;
+    GO_TO(landing);
 
-do_NATIVE:;
-    JitExit exit = interp_run_native(interp, ip, frame);
-    if (exit.end == JIT_LEFT) GO_TO(landing_of(interp, exit.op));
-    if (exit.end == JIT_RETURNED && frame != interp->frames) goto returned;
-    if (exit.end == JIT_RETURNED) check_bottom_return(runtime, exit.op);
-    return;
+do_COUNT:;
+    uint32_t index = index_of(&interp->code, ip);
+    if (++interp->code.profile.runs[index] == SETTLED) code_settle(&interp->code, index);
+    RUN_ALONE;
+
+do_NATIVE:
+    LEND_STACKS;
+    onward = interp_enter_native(interp, ip);
+    goto back_from_native;
+
+do_RESUME:
+    LEND_STACKS;
+    onward = interp_resume_native(interp);
+back_from_native:
+    TAKE_STACKS;
+    if (onward.how == HAS_RETURNED && frame != interp->frames) goto returned;
+    if (onward.how >= HAS_RETURNED) return;
+    ip = onward.insn;
+    if (uses_last(opcode_of(&interp->code, ip))) m.last = as_float(*ip->a);
+    if (onward.how == GO_ON) GO_TO(ip);
+    if (interp->code.profile.runs[index_of(&interp->code, ip)] < SETTLED) goto do_COUNT;
+    RUN_ALONE;
 
 do_END:
 stop:
-    if (runtime_stopping(runtime)) interp_stop_at(interp, origin_of(interp, ip), frame);
+    LEND_STACKS;
+    if (runtime_stopping(runtime))
+        interp_stop_at(interp, origin_of(&interp->code, ip));
+    else if (interp->tier.jit)
+        jit_forget_frames(interp->tier.jit);
 }
 
 void interp_dispatch(Interp *interp, const Insn *start) { dispatch(interp, start, NULL); }

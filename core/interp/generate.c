@@ -12,7 +12,6 @@ typedef struct Generator {
     Runtime *runtime;
     Pool *pool, *scratch;
     Ir ir;
-    VECTOR(uint8_t) opcodes;
     uint32_t *starts;    // by fragment: its first instruction
     FragmentId *entries; // by routine
     uint64_t *constants;
@@ -38,10 +37,10 @@ static uint64_t *slot(const Generator *g, Var var) {
 }
 
 static void emit(Generator *g, Opcode opcode, Insn insn) {
-    if (!insn.object) insn.object = &g->runtime->objects.fixed[0].is;
+    if (!insn.object) insn.object = &g->runtime->objects.headers->is;
     PUSH(g->pool, g->code->insns, insn);
     PUSH(g->pool, g->code->origins, g->origin);
-    PUSH(g->scratch, g->opcodes, opcode);
+    PUSH(g->pool, g->code->opcodes, opcode);
 }
 
 static bool has_target(Opcode opcode) {
@@ -148,28 +147,37 @@ static void emit_return(Generator *g, const IrInsn *insn) {
     emit(g, DO_RETURN, (Insn){.d = last.to, .a = last.from});
 }
 
-static uint64_t **list_slots(Generator *g, uint32_t first, uint32_t count, uint32_t room) {
+// An input that is a list has been filled in already, so it is copied onto itself.
+static uint64_t **list_slots(Generator *g, uint32_t first, uint32_t count, uint32_t room,
+                             crsn_value *values) {
     uint64_t **slots = NEW_ARRAY(g->pool, uint64_t *, room);
-    for (uint32_t i = 0; i < room; i++)
-        slots[i] = slot(g, i < count ? g->ir.lists.at[first + i] : VAR_NONE);
+    for (uint32_t i = 0; i < room; i++) {
+        Var var = i < count ? g->ir.lists.at[first + i] : VAR_NONE;
+        slots[i] = var == VAR_NONE ? &values[i].u : slot(g, var);
+    }
     return slots;
 }
 
 static void emit_definition(Generator *g, const IrInsn *insn) {
+    const Program *program = g->runtime->program;
     const Op *op = op_of(&g->ir, insn->origin);
-    crsn_call call = prepare_call(g->runtime->program, op);
-    uint32_t written = insn->listed - call.count;
-    uint32_t inputs = call.count > USUAL_INPUTS ? call.count : USUAL_INPUTS;
+    crsn_call call = prepare_call(program, op);
+    uint32_t written = count_operands(program, op, ROLE_WRITE), read = insn->listed - written;
+    uint32_t inputs = read > USUAL_INPUTS ? read : USUAL_INPUTS;
     uint32_t outputs = written > USUAL_OUTPUTS ? written : USUAL_OUTPUTS;
-    CallSite *site = pool_allocate(g->pool, sizeof *site + (inputs + outputs) * sizeof(crsn_value));
+    CallSite *site =
+        pool_allocate(g->pool, sizeof *site + (inputs + outputs) * sizeof(crsn_value) +
+                                   count_operands(program, op, ROLE_LIST) * sizeof(crsn_list));
     call.in = site->values;
     call.out = site->values + inputs;
-    *site = (CallSite){call,
-                       op->form->is.run,
-                       inputs,
-                       outputs,
-                       list_slots(g, insn->list, call.count, inputs),
-                       list_slots(g, insn->list + call.count, written, outputs)};
+    *site = (CallSite){.call = call,
+                       .run = op->form->is.run,
+                       .input_count = inputs,
+                       .output_count = outputs,
+                       .inputs = list_slots(g, insn->list, read, inputs, site->values),
+                       .outputs = list_slots(g, insn->list + read, written, outputs, call.out)};
+    prepare_lists(program, op, site->values, site->values + call.count,
+                  (crsn_list *)(call.out + outputs));
     emit(g, DO_DEFINE,
          (Insn){.d = slot(g, op->form->is.traits & CRSN_KEEPS_FLAGS ? VAR_NONE : VAR_FLAGS),
                 .site = site});
@@ -217,8 +225,7 @@ static void emit_insn(Generator *g, const IrInsn *insn) {
     case IR_OBJECT:
         out.b = slot(g, insn->b == VAR_NONE ? VAR_CONSTANT : insn->b);
         return emit(g, DO_OBJECT, out);
-    case IR_ITEM_COUNT ... IR_SHIFT_ITEM:
-        return emit(g, DO_ITEM_COUNT + (insn->op - IR_ITEM_COUNT), out);
+    case IR_ITEM_COUNT ... IR_DRY: return emit(g, DO_ITEM_COUNT + (insn->op - IR_ITEM_COUNT), out);
     case IR_TAKE:
     case IR_PUT: return emit_transfer(g, insn, out);
     case IR_GIVE_BACK: return emit(g, DO_GIVE_BACK, out);
@@ -231,7 +238,7 @@ static void emit_insn(Generator *g, const IrInsn *insn) {
                            .op = op_of(&g->ir, insn->origin)});
     case IR_CALL: return emit_call(g, insn);
     case IR_JUMP: return emit(g, DO_JUMP, out);
-    case IR_SKIP: return emit(g, DO_SKIP, out);
+    case IR_SKIP: out.number = insn->origin; return emit(g, DO_SKIP, out);
     case IR_RETURN: return emit_return(g, insn);
     case IR_END: return emit(g, DO_END, out);
     default: return emit(g, (Opcode)insn->op, out);
@@ -242,6 +249,10 @@ static void emit_fragment(Generator *g, FragmentId id, FragmentId next) {
     const Fragment *fragment = &g->ir.fragments.at[id];
     const IrInsn *insn = &g->ir.code.at[fragment->first], *end = insn + fragment->count;
     g->starts[id] = g->code->insns.count;
+    if (!fragment->cold)
+        g->code->first_slow = UINT32_MAX;
+    else if (g->code->first_slow == UINT32_MAX)
+        g->code->first_slow = g->starts[id];
     g->locals = slots_of(g, fragment->op);
     bool aliased = false;
     for (; insn < end; insn++) {
@@ -259,17 +270,16 @@ static void emit_fragment(Generator *g, FragmentId id, FragmentId next) {
     if (aliased) memset((void *)g->fields, 0, sizeof g->fields);
 }
 
-// Lets a float step use the result of the one before, unless a jump can come between them.
-static void chain_floats(Generator *g) {
+// Lets a float step use the result of the one before, unless a jump can come between them. Its `a`
+// stays that result's slot, for when the interpreter takes over there.
+static void chain_floats(Generator *g, const uint32_t *last_jump_to) {
     Insn *insns = g->code->insns.at;
-    uint8_t *opcodes = g->opcodes.at;
-    bool *joined = NEW_ARRAY(g->scratch, bool, g->opcodes.count);
-    for (uint32_t i = 0; i < g->opcodes.count; i++)
-        if (has_target(opcodes[i])) joined[g->starts[insns[i].number]] = true;
-    for (uint32_t i = 1; i < g->opcodes.count; i++) {
+    uint8_t *opcodes = g->code->opcodes.at;
+    for (uint32_t i = 1; i < g->code->insns.count; i++) {
         Insn *insn = &insns[i];
         if (opcodes[i] < DO_FADD || opcodes[i] > DO_FMUL || !keeps_result(opcodes[i - 1]) ||
-            joined[i] || g->ir.analysis->has_skip[op_of(&g->ir, g->code->origins.at[i])->region])
+            last_jump_to[i] ||
+            g->ir.analysis->has_skip[op_of(&g->ir, g->code->origins.at[i])->region])
             continue;
         const uint64_t *last = insns[i - 1].d;
         bool commutes = opcodes[i] != DO_FSUB;
@@ -277,38 +287,72 @@ static void chain_floats(Generator *g) {
             opcodes[i] = opcodes[i] == DO_FADD ? DO_FADD_SELF : DO_FMUL_SELF;
         } else if (insn->a == last || (commutes && insn->b == last)) {
             if (insn->a != last) insn->b = (uint64_t *)insn->a;
+            insn->a = last;
             opcodes[i] += DO_FADD_LAST - DO_FADD;
         }
     }
 }
 
-static void link_code(Generator *g) {
+// Returns, for each instruction, 1 + the last that jumps to it. Calls and slow paths count as
+// coming from the first.
+static uint32_t *link_jumps(Generator *g) {
     Code *code = g->code;
-    const Program *program = g->runtime->program;
+    uint32_t *last_jump_to = NEW_ARRAY(g->scratch, uint32_t, code->insns.count);
+    const void *counting = handler_for(DO_COUNT, DO_END);
     for (uint32_t i = 0; i < code->insns.count; i++) {
         Insn *insn = &code->insns.at[i];
-        if (has_target(g->opcodes.at[i])) insn->target = &code->insns.at[g->starts[insn->number]];
-        insn->handler = handler_for(g->opcodes.at[i],
-                                    i + 1 < code->insns.count ? g->opcodes.at[i + 1] : DO_END);
+        insn->handler = counting;
+        if (!has_target(code->opcodes.at[i])) continue;
+        uint32_t target = g->starts[insn->number];
+        insn->target = &code->insns.at[target];
+        if (i < code->first_slow && code->opcodes.at[i] != DO_CALL)
+            last_jump_to[target] = i + 1;
+        else if (!last_jump_to[target])
+            last_jump_to[target] = 1;
     }
-    code->entries = NEW_ARRAY(g->pool, const Insn *, program->routines.count);
-    for (uint32_t i = 0; i < program->routines.count; i++)
-        code->entries[i] = &code->insns.at[g->starts[g->entries[i]]];
-    code->landings = NEW_ARRAY(g->pool, uint32_t, program->ops.count);
-    for (uint32_t i = 0; i < program->ops.count; i++) {
-        FragmentId fragment = ir_landing(&g->ir, i);
-        uint32_t start = g->starts[fragment];
-        if (fragment && !uses_last(g->opcodes.at[start])) code->landings[i] = start + 1;
-    }
+    return last_jump_to;
+}
+
+static int64_t access_seen(const Profile *profile, uint32_t op, uint32_t nth) {
+    const Code *code = (const Code *)profile;
+    const Insn *insn = insn_at(code, body_of(code->program, op));
+    for (; insn && index_of(code, insn) < code->first_slow && origin_of(code, insn) == op; insn++)
+        if (opcode_of(code, insn) >= DO_TAKE && opcode_of(code, insn) <= DO_PUT_BYTE && nth-- == 0)
+            return insn->object->type ? (int64_t)insn->object->access : -1;
+    return -1;
+}
+
+static void start_profile(Generator *g) {
+    Code *code = g->code;
+    Profile *profile = &code->profile;
+    uint32_t op_count = code->program->ops.count;
+    for (Spot spot = 0; spot < 2 * op_count; spot++)
+        if (profile->insns[spot]) profile->insns[spot] = g->starts[profile->insns[spot]] + 1;
+    profile->runs = NEW_ARRAY(g->pool, uint8_t, code->insns.count);
+    profile->lessons = NEW_ARRAY(g->pool, uint8_t, op_count);
+    profile->access_seen = access_seen;
+    if (!g->ir.has_landings) return;
+    // An op is noted for the first skip that lands there, and once more for all the others.
+    profile->landings = NEW_ARRAY(g->pool, Landing, 2 * (size_t)op_count);
+    code->landed_from = NEW_ARRAY(g->pool, uint32_t, op_count);
 }
 
 void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool *pool,
                    Pool *scratch) {
     const Program *program = analysis->program;
-    *code = (Code){.unit_slots = NEW_ARRAY(pool, uint64_t *, analysis->units.count)};
-    Generator g = {code, runtime, pool, scratch};
-    ir_init(&g.ir, scratch, analysis, 0, program->ops.count);
-    g.ir.longest_lowering = LONGEST_LOWERING;
+    *code = (Code){.program = program,
+                   .unit_slots = NEW_ARRAY(pool, uint64_t *, analysis->units.count)};
+    // This holds each spot's fragment at first, and its instruction in the end.
+    code->profile.insns = NEW_ARRAY(pool, uint32_t, 2 * (size_t)program->ops.count);
+    Generator g = {.code = code,
+                   .runtime = runtime,
+                   .pool = pool,
+                   .scratch = scratch,
+                   .ir = {.pool = scratch,
+                          .analysis = analysis,
+                          .longest_lowering = LONGEST_LOWERING,
+                          .by_spot = code->profile.insns}};
+    ir_init(&g.ir);
     g.entries = NEW_ARRAY(scratch, FragmentId, program->routines.count);
     for (uint32_t i = 0; i < program->routines.count; i++)
         g.entries[i] = ir_entry_of(&g.ir, program->routines.at[i]);
@@ -317,8 +361,14 @@ void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool 
     g.constants = NEW_ARRAY(pool, uint64_t, g.ir.constants.count);
     memcpy(g.constants, g.ir.constants.at, g.ir.constants.count * sizeof(uint64_t));
     g.starts = NEW_ARRAY(scratch, uint32_t, g.ir.fragments.count);
-    for (const FragmentId *order = ir_order(&g.ir, true); *order; order++)
+    for (const FragmentId *order = ir_order(&g.ir); *order; order++)
         emit_fragment(&g, order[0], order[1]);
-    chain_floats(&g);
-    link_code(&g);
+    if (code->first_slow == UINT32_MAX) code->first_slow = code->insns.count;
+    const uint32_t *last_jump_to = link_jumps(&g);
+    chain_floats(&g, last_jump_to);
+    code->entries = NEW_ARRAY(pool, const Insn *, program->routines.count);
+    for (uint32_t i = 0; i < program->routines.count; i++)
+        code->entries[i] = &code->insns.at[g.starts[g.entries[i]]];
+    start_profile(&g);
+    code_find_loops(code, last_jump_to, pool);
 }

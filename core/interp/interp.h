@@ -1,18 +1,16 @@
-// The threaded interpreter.
+// The threaded interpreter. It also stands behind the JIT: every run starts here, and whatever
+// native code does not cover goes on here.
 #pragma once
 
 #include "interp/code.h"
-#include "jit/jit.h"
+#include "interp/tier.h"
 
-// A call saves one register here, and any others on a stack of their own.
+// A call saves one register here, and any others on a stack of their own. A frame whose `call` is
+// the interpreter's `resume` stands for a run of native frames, and `saved` says how many calls.
 typedef struct Frame {
     const Insn *call;
     uint64_t saved;
 } Frame;
-
-typedef struct Heat {
-    uint32_t samples, microseconds;
-} Heat;
 
 typedef struct Interp {
     Runtime *runtime;
@@ -20,35 +18,41 @@ typedef struct Interp {
     Code code;
     Frame *frames, *frame_limit;
     uint64_t *saved;
-    size_t capacity; // of frames; `saved` has room for what that many calls can save
-    uint32_t fuel;   // jumps and calls until the next sample
-
-    bool may_compile;
-    Heat *heat; // by op
-    int64_t sampled_at;
-    Jit *jit;
-    const char *why_no_jit;
+    size_t capacity;       // of frames; `saved` has room for what that many calls can save
+    uint64_t native_calls; // how many more calls the frames stand for than there are frames
+    // The tops of the two stacks. The dispatch loop has its own, and leaves them here for others.
+    Frame *top;
+    uint64_t *saved_top;
+    uint32_t fuel;  // jumps and calls until the next sample
+    Insn resume[2]; // a call to return to, and after it the instruction that goes back to native
+                    // code
+    Tier tier;
 } Interp;
 
 void interp_run(Interp *interp, const Routine *routine, const uint64_t *arguments);
 void interp_free(Interp *interp);
 
-// For dispatch.c. The first faults and returns false if there may be no further frame.
-bool interp_grow_stack(Interp *interp, Frame **frame, uint64_t **saved);
-void interp_stop_at(Interp *interp, uint32_t op, const Frame *frame);
-void interp_trace_calls(Interp *interp, const Frame *frame);
+// dispatch.c
 void interp_dispatch(Interp *interp, const Insn *start);
 
-// tier.c. The first may turn the instruction into a DO_NATIVE. It returns false if no op starts
-// there, so that the next jump should be tried.
-bool interp_sample(Interp *interp, const Insn *insn);
-JitExit interp_run_native(Interp *interp, const Insn *insn, const Frame *frame);
+// stack.c. The first faults and returns false if there may be no further frame.
+bool interp_grow_stack(Interp *interp);
+bool interp_open_stack(Interp *interp);
+void interp_add_native_calls(Interp *interp, int64_t count);
+// Records where the run stopped: at the op, or IN_NATIVE_CODE.
+void interp_stop_at(Interp *interp, uint32_t op);
+#define IN_NATIVE_CODE UINT32_MAX
 
-static inline const Insn *landing_of(const Interp *interp, uint32_t op) {
-    uint32_t landing = interp->code.landings[op];
-    return landing ? &interp->code.insns.at[landing - 1] : NULL;
-}
+// crossing.c: the ways to native code and back. Each says where the interpreter goes on.
+typedef struct Onward {
+    enum { GO_ON, GO_ON_HERE, HAS_RETURNED, HAS_STOPPED } how; // HERE: not to native code again
+    const Insn *insn;
+} Onward;
+Onward interp_enter_native(Interp *interp, const Insn *insn);
+Onward interp_resume_native(Interp *interp);
+// Where a computed skip leads; NULL after a fault.
+const Insn *interp_skip(Interp *interp, uint32_t op, uint64_t distance);
 
-static inline uint32_t origin_of(const Interp *interp, const Insn *insn) {
-    return interp->code.origins.at[insn - interp->code.insns.at];
+static inline uint64_t interp_depth(const Interp *interp) {
+    return (uint64_t)(interp->top - interp->frames) + interp->native_calls;
 }

@@ -88,7 +88,7 @@ BRANCH(IF_FLE, (as_float(a) <= as_float(b)))
 BRANCH(IF_NOT_FLT, !(as_float(a) < as_float(b)))
 BRANCH(IF_NOT_FLE, !(as_float(a) <= as_float(b)))
 BRANCH(IF_TEST, test_holds((Test)i->test, a, b))
-STEP_FUNCTION(JUMP) { return i; }
+STEP_FUNCTION(JUMP) { return (void)i, true; }
 
 // The header of the handle in a. A dead one has empty windows, so it needs no test of its own.
 INLINE crsn_object *find_object(const Machine *m, const Insn *i) {
@@ -130,6 +130,13 @@ STEP_FUNCTION(PUSH_ITEM) {
     crsn_object *object = find_object(m, i);
     return UNLIKELY(!window_push(object, *i->c));
 }
+
+STEP_FUNCTION(UNSHIFT_ITEM) {
+    crsn_object *object = find_object(m, i);
+    return UNLIKELY(!object->list.items || !window_unshift(object, *i->c));
+}
+
+STEP_FUNCTION(DRY) { return !window_is_dry(find_object(m, i)); }
 
 STEP_FUNCTION(POP_ITEM) {
     crsn_object *object = find_object(m, i);

@@ -1,74 +1,152 @@
-// When to compile, and the way to native code and back. The interpreter samples where it is; code
-// is compiled once it has had about as much time as compiling it takes.
-#include <stdlib.h>
-
+// The interpreter samples where it is, and heats the anchors round that place. One is compiled when
+// it has had about as much time as compiling it takes, so what runs once never is.
 #include "interp/interp.h"
-#include "runtime/wait.h"
 
-// What compiling costs, in microseconds: once to load the encoder, each time, and for each op.
-enum { FIRST_COST = 1000, FIXED_COST = 400, OP_COST = 10 };
-// Finding a range costs more than a sample is worth, unless the samples come back to one op.
-enum { SAMPLES_PER_LOOK = 4 };
+// Times are in nanoseconds.
+enum {
+    LEAST_HEAT = 100000,
+    OPENING_COST = 400000, // of loading the encoder
+    LONGEST_SAMPLE = 20000000,
+    MIXED_SAMPLE = 20000, // what one counts for at most, if native code has run during it
+    FREE_ATTEMPTS = 4,    // each one after these needs twice the heat
+    NEGLIGIBLE = 300,     // heat of less than one part in so many is forgotten
 
-static uint64_t ops_to_compile(const Analysis *analysis, uint32_t unit, OpRange range) {
-    const Program *program = analysis->program;
-    uint64_t count = 0;
-    for (uint32_t i = range.first; i < range.end; i++) {
-        const Op *op = &program->ops.at[i];
-        if (analysis->unit_of[i] != unit) continue;
-        count++;
-        if (op->kind == OP_CALL)
-            count += unit_at(analysis, program->routines.at[op->target]->entry)->reach;
-    }
-    return count < program->ops.count ? count : program->ops.count;
+    ENTRY_TOLL = 5,
+    EXIT_TOLL = 40,
+    TOLL_CHECK = 100000,
+    WORST_TOLL = 6, // a function is dropped if its toll is more than one part in so many
+
+    FAILURES_TO_LEARN = 8,
+    MOST_ANCHORS = 24,
+    CALLERS_HEATED = 3,
+};
+
+static bool is_due(const Tier *tier, const Anchor *anchor) {
+    if (anchor->function && !anchor->has_learnt) return false;
+    uint32_t late = anchor->attempts < FREE_ATTEMPTS ? 0 : anchor->attempts + 1 - FREE_ATTEMPTS;
+    if (!late && (tier->mode == COMPILE_ALL || tier->warmup)) return true;
+    int64_t cost =
+        (anchor->cost > LEAST_HEAT ? anchor->cost : LEAST_HEAT) + (tier->jit ? 0 : OPENING_COST);
+    return anchor->heat >> (late < 32 ? late : 32) >= cost;
 }
 
-// A sample stands for all the time since the one before.
-static bool is_hot(Interp *interp, uint32_t op) {
-    const Analysis *analysis = interp->analysis;
-    int64_t now = microseconds_now(), elapsed = interp->sampled_at ? now - interp->sampled_at : 0;
-    interp->sampled_at = now;
-    Heat *heat = interp->heat;
-    heat[op].microseconds += (uint32_t)(elapsed < UINT16_MAX ? elapsed : UINT16_MAX);
-    if (++heat[op].samples % SAMPLES_PER_LOOK) return false;
-    OpRange range = jit_range_at(analysis, op);
-    uint64_t total = 0;
-    for (uint32_t i = range.first; i < range.end; i++) total += heat[i].microseconds;
-    if (total < (interp->jit ? 0 : FIRST_COST) + FIXED_COST +
-                    ops_to_compile(analysis, analysis->unit_of[op], range) * OP_COST)
+// Returns whether it was compiled, or at least tried.
+static bool compile_if_due(Interp *interp, Anchor *anchor) {
+    Tier *tier = &interp->tier;
+    if (tier->why_no_jit || !is_due(tier, anchor)) return false;
+    int64_t now = tier_now(), cost = anchor->cost;
+    if (anchor->function && anchor->heat &&
+        anchor->heat < (now - anchor->compiled_at) / NEGLIGIBLE) {
+        anchor->heat = 0;
+        anchor->compiled_at = now;
         return false;
-    for (uint32_t i = range.first; i < range.end; i++) heat[i] = (Heat){0};
-    interp->sampled_at = 0;
-    return true;
+    }
+    anchor_compile(interp, anchor);
+    tier->sampled_at = tier_now();
+    return anchor->cost != cost;
 }
 
-bool interp_sample(Interp *interp, const Insn *insn) {
-    if (!interp->may_compile) return true;
-    uint32_t op = origin_of(interp, insn);
-    if (interp->code.landings[op] != insn - interp->code.insns.at + 1) return false;
-    if (!interp->heat) interp->heat = calloc(interp->analysis->program->ops.count, sizeof(Heat));
-    if (!interp->heat || !is_hot(interp, op)) return true;
-    if (!interp->jit)
-        interp->jit =
-            jit_open(interp->runtime, interp->analysis, interp->code.landings, &interp->why_no_jit);
-    interp->may_compile = interp->jit && jit_prepare(interp->jit, op);
-    if (interp->may_compile)
-        interp->code.insns.at[interp->code.landings[op] - 1].handler =
-            handler_for(DO_NATIVE, DO_END);
-    return true;
+// From the inside out: the loops and the routine here, then those of the nearest callers.
+static uint32_t list_anchors(Interp *interp, const Insn *insn, Anchor **list) {
+    uint32_t count = anchors_round(interp, insn, list, MOST_ANCHORS);
+    if (!count) count = (list[0] = anchor_at(interp, insn)) != NULL;
+    const Code *code = &interp->code;
+    for (const Frame *frame = interp->top;
+         frame > interp->frames && interp->top - frame < CALLERS_HEATED;) {
+        const Insn *call = (--frame)->call;
+        if (call == interp->resume || code->profile.runs[index_of(code, call)] < SETTLED) break;
+        count += anchors_round(interp, call, list + count, MOST_ANCHORS - count);
+    }
+    if (interp->tier.to_blame) list[count++] = interp->tier.to_blame;
+    return count;
 }
 
-JitExit interp_run_native(Interp *interp, const Insn *insn, const Frame *frame) {
-    Runtime *runtime = interp->runtime;
-    const Analysis *analysis = interp->analysis;
-    uint32_t op = origin_of(interp, insn), depth = (uint32_t)(frame - interp->frames);
-    uint64_t *slots = interp->code.unit_slots[analysis->unit_of[op]];
-    EACH_BIT (number, analysis->live[op] & LIVE_LOCALS) runtime->registers[number] = slots[number];
-    JitExit exit = jit_run(interp->jit, op, (uint32_t)slots[SLOT_FLAGS], depth);
-    if (exit.end == JIT_STOPPED && runtime_stopping(runtime)) interp_trace_calls(interp, frame);
-    if (exit.end != JIT_LEFT) return exit;
-    EACH_BIT (number, analysis->live[exit.op] & LIVE_LOCALS)
-        slots[number] = runtime->registers[number];
-    slots[SLOT_FLAGS] = exit.flags;
-    return exit;
+void tier_sample(Interp *interp, const Insn *insn) {
+    Tier *tier = &interp->tier;
+    if (tier->mode == COMPILE_NOTHING || tier->why_no_jit) return;
+    int64_t now = tier_now(), elapsed = tier->sampled_at ? now - tier->sampled_at : 0;
+    int64_t most = tier->has_crossed ? MIXED_SAMPLE : LONGEST_SAMPLE;
+    if (!tier->started_at) tier->started_at = now;
+    tier->sampled_at = now;
+    tier->has_crossed = false;
+    tier->samples++;
+    Anchor *list[MOST_ANCHORS + 1];
+    uint32_t count = list_anchors(interp, insn, list);
+    for (uint32_t i = 0; i < count; i++) {
+        if (list[i]->sample != tier->samples) list[i]->heat += elapsed < most ? elapsed : most;
+        list[i]->sample = tier->samples;
+    }
+    // The outermost makes the best code. Those inside it are wanted only if it is slow to come
+    // round.
+    for (uint32_t i = count; i-- > 0;) {
+        if (!compile_if_due(interp, list[i])) continue;
+        if (list[i]->function)
+            while (i-- > 0) list[i]->heat = 0;
+        return;
+    }
+}
+
+static void pay_toll(Interp *interp, Anchor *anchor, int64_t toll) {
+    Tier *tier = &interp->tier;
+    if ((anchor->toll += toll) < TOLL_CHECK) return;
+    int64_t now = tier_now();
+    if (now - anchor->toll_since < WORST_TOLL * anchor->toll) {
+        // While there is something to learn, the next function may do better, and need not wait.
+        anchor->heat = anchor->has_learnt ? anchor->cost : 0;
+        anchor->attempts += !anchor->has_learnt;
+        tier->spent += anchor->toll;
+        anchor_drop(interp, anchor);
+    }
+    anchor->toll = 0;
+    anchor->toll_since = now;
+}
+
+const Function *tier_enter(Interp *interp, const Insn *insn) {
+    Tier *tier = &interp->tier;
+    Anchor *anchor = tier->anchors[index_of(&interp->code, insn)];
+    tier->has_crossed = true;
+    tier->to_blame = NULL;
+    pay_toll(interp, anchor, ENTRY_TOLL);
+    return tier->mode == COMPILE_NOTHING ? NULL : anchor->function;
+}
+
+// Returns whether compiling again would now give other code.
+static bool learn(Interp *interp, const Exit *exit) {
+    uint8_t *lessons = &interp->code.profile.lessons[exit->op];
+    bool is_eager = interp->tier.mode == COMPILE_ALL || interp->tier.warmup;
+    switch (exit->reason) {
+    case EXIT_GUARD:
+        if (exit->taken < (is_eager ? 2 : FAILURES_TO_LEARN)) return false;
+        return *lessons |= LESSON_GUARDS_FAIL;
+    case EXIT_ACCESS: return *lessons |= LESSON_ACCESS_VARIES;
+    case EXIT_MOVED: return *lessons |= LESSON_CHECK_IN_PLACE;
+    case EXIT_UNROLLED: return *lessons |= LESSON_DO_NOT_UNROLL;
+    default: return exit->reason == EXIT_UNSEEN || exit->reason == EXIT_SKIP;
+    }
+}
+
+void tier_note_exit(Interp *interp, Exit *exit, const Insn *landing) {
+    Tier *tier = &interp->tier;
+    // A stub has no anchor. Its caller pays, as that may be a loop which would never end by itself.
+    const Function *function =
+        exit->reason == EXIT_CALL ? jit_waiting_caller(tier->jit) : exit->function;
+    Anchor *anchor = function->owner;
+    bool is_current = anchor->function == function;
+    exit->taken++;
+    tier->has_crossed = true;
+    if (exit->reason == EXIT_NO_ROOM) jit_make_room(tier->jit, interp_depth(interp));
+    if (learn(interp, exit) && is_current) anchor->has_learnt = true;
+    tier->to_blame = exit->reason == EXIT_CALL      ? anchor_of(interp, exit->snapshot->routine)
+                     : exit->reason == EXIT_OUTSIDE ? anchor_at(interp, landing)
+                                                    : anchor;
+    if (tier->to_blame) {
+        tier->to_blame->heat += EXIT_TOLL;
+        compile_if_due(interp, tier->to_blame);
+    }
+    if (anchor->function == function) pay_toll(interp, anchor, EXIT_TOLL);
+}
+
+void tier_free(Tier *tier) {
+    jit_close(tier->jit);
+    pool_free(&tier->pool);
 }

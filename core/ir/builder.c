@@ -2,11 +2,9 @@
 
 enum { LONGEST_CHAIN = 8 };
 
-void ir_init(Ir *ir, Pool *pool, const Analysis *analysis, uint32_t first, uint32_t end) {
-    *ir = (Ir){pool, analysis, first, end};
-    ir->by_op = NEW_ARRAY(pool, FragmentId, 2 * (size_t)(end - first));
-    PUSH(pool, ir->fragments, (Fragment){0});
-    PUSH(pool, ir->constants, 0);
+void ir_init(Ir *ir) {
+    PUSH(ir->pool, ir->fragments, (Fragment){0});
+    PUSH(ir->pool, ir->constants, 0);
 }
 
 FragmentId ir_reserve(Ir *ir, uint32_t op, FragmentKind kind, bool cold) {
@@ -14,23 +12,16 @@ FragmentId ir_reserve(Ir *ir, uint32_t op, FragmentKind kind, bool cold) {
     return ir->fragments.count - 1;
 }
 
-static FragmentId request(Ir *ir, uint32_t op, FragmentKind kind) {
-    FragmentId outside = 0;
-    FragmentId *known = op < ir->first || op >= ir->end
-                            ? &outside
-                            : &ir->by_op[2 * (size_t)(op - ir->first) + (kind == FRAGMENT_BODY)];
-    if (!*known) {
-        *known = ir_reserve(ir, op, kind, false);
-        PUSH(ir->pool, ir->pending, *known);
-    }
-    return *known;
+FragmentId ir_fragment_at(Ir *ir, Spot spot) {
+    if (ir->by_spot[spot]) return ir->by_spot[spot];
+    FragmentKind kind = spot_has_passed(spot) ? FRAGMENT_BODY : FRAGMENT_START;
+    FragmentId fragment = ir_reserve(ir, spot_op(spot), kind, false);
+    PUSH(ir->pool, ir->pending, fragment);
+    return ir->by_spot[spot] = fragment;
 }
 
-FragmentId ir_start_of(Ir *ir, uint32_t op) { return request(ir, op, FRAGMENT_START); }
-FragmentId ir_body_of(Ir *ir, uint32_t op) { return request(ir, op, FRAGMENT_BODY); }
-
 uint32_t ir_follow(const Ir *ir, uint32_t index) {
-    for (int i = 0; i < LONGEST_CHAIN && index >= ir->first && index < ir->end; i++) {
+    for (int i = 0; i < LONGEST_CHAIN; i++) {
         const Op *op = op_of(ir, index);
         if (op->kind == OP_NOP || op->condition == NEVER)
             index++;
@@ -55,6 +46,11 @@ IrInsn *ir_emit(Ir *ir, IrOp op, Var d, Var a, Var b) {
 
 void ir_jump(Ir *ir, FragmentId target) {
     ir_emit(ir, IR_JUMP, VAR_NONE, VAR_NONE, VAR_NONE)->target = target;
+}
+
+bool ir_leave(Ir *ir, uint8_t reason) {
+    if (reason) ir_emit(ir, IR_LEAVE, VAR_NONE, VAR_NONE, VAR_NONE)->reason = reason;
+    return reason;
 }
 
 void ir_branch(Ir *ir, Predicate predicate, FragmentId target) {

@@ -4,12 +4,12 @@
 #include "ir/ir.h"
 
 FragmentId ir_reserve(Ir *ir, uint32_t op, FragmentKind kind, bool cold);
-FragmentId ir_body_of(Ir *ir, uint32_t op);
 // Steps over ops that only lead elsewhere.
 uint32_t ir_follow(const Ir *ir, uint32_t op);
 void ir_begin(Ir *ir, FragmentId fragment);
 IrInsn *ir_emit(Ir *ir, IrOp op, Var d, Var a, Var b);
 void ir_jump(Ir *ir, FragmentId target);
+bool ir_leave(Ir *ir, uint8_t reason); // unless the reason is 0; returns whether it did
 Var ir_constant(Ir *ir, uint64_t value);
 
 // A test of two values. With no outcomes it never holds, and with ALWAYS_HOLDS it always does.
@@ -28,5 +28,5 @@ void ir_test_condition(Ir *ir, uint32_t op);
 
 // inline.c: emits the op's lowering, and returns false if it has none to use.
 bool ir_inline(Ir *ir, uint32_t op, uint32_t longest);
-// translate.c: a cold fragment that runs the op by its definition, and goes on.
-void ir_slow_path(Ir *ir, FragmentId fragment, uint32_t op, bool stores);
+// translate.c: ends the current, cold fragment by running the op by its definition, and going on.
+void ir_slow_path(Ir *ir, uint32_t op, bool stores);

@@ -42,8 +42,7 @@ static void plan(const Ir *ir, Tree *tree, uint32_t op, unsigned most_tests) {
     for (uint8_t i = 0; i < tree->count; i++) {
         Decision *decision = &tree->decisions[i];
         Destination at = decision->at;
-        bool is_test = !at.passed && at.op >= ir->first && at.op < ir->end &&
-                       op_of(ir, at.op)->condition != ALWAYS;
+        bool is_test = !at.passed && op_of(ir, at.op)->condition != ALWAYS;
         if (!is_test || tree->count / 2U == most_tests) {
             tree->stored |= flags_read_by(ir, at);
             continue;
@@ -104,7 +103,7 @@ static void store_flags(Ir *ir, uint32_t stored, const Predicate *flags) {
 static FragmentId fragment_for(Ir *ir, const Decision *decision) {
     if (decision->held)
         return ir_reserve(ir, decision->at.op, FRAGMENT_INNER, ir->fragments.at[ir->current].cold);
-    return (decision->at.passed ? ir_body_of : ir_start_of)(ir, decision->at.op);
+    return ir_fragment_at(ir, spot_at(decision->at.op, decision->at.passed));
 }
 
 static void decide(Ir *ir, const Tree *tree, const Decision *decision, const Predicate *flags) {

@@ -7,6 +7,7 @@ typedef struct Inliner {
     Ir *ir;
     Lowering lowering;
     bool needed[MAX_STEPS];
+    uint8_t reason_to_retry;   // the guide's; if there is one, all guards share one exit
     bool read_late[MAX_STEPS]; // after the outputs are written
     Var vars[MAX_STEPS];
     uint64_t written; // the registers that the op writes and someone reads
@@ -112,7 +113,7 @@ static Predicate predicate_of(const Inliner *in, uint8_t condition) {
 }
 
 static FragmentId exit_fragment(Inliner *in) {
-    FragmentId *fragment = &in->exits[in->exit_count].fragment;
+    FragmentId *fragment = &in->exits[in->reason_to_retry ? 0 : in->exit_count].fragment;
     if (!*fragment) *fragment = ir_reserve(in->ir, in->ir->origin, FRAGMENT_INNER, true);
     return *fragment;
 }
@@ -147,7 +148,9 @@ static void emit_exits(Inliner *in, uint32_t op) {
         ir_emit(ir, IR_GIVE_BACK, VAR_NONE, in->exits[i].handle, VAR_NONE);
         ir_jump(ir, in->exits[i - 1].fragment);
     }
-    if (in->exits[0].fragment) ir_slow_path(ir, in->exits[0].fragment, op, in->lowering.has_stored);
+    if (!in->exits[0].fragment) return;
+    ir_begin(ir, in->exits[0].fragment);
+    if (!ir_leave(ir, in->reason_to_retry)) ir_slow_path(ir, op, in->lowering.has_stored);
 }
 
 bool ir_inline(Ir *ir, uint32_t index, uint32_t longest) {
@@ -157,6 +160,7 @@ bool ir_inline(Ir *ir, uint32_t index, uint32_t longest) {
     Live live = ir->analysis->live[index + 1];
     if (!lower_op(&in.lowering, ir->analysis->program, op, live_flags(live))) return false;
     in.ir = ir;
+    in.reason_to_retry = ir->guide ? ir->guide->reason_to_retry(ir->guide, index, false) : 0;
     in.written = in.write_count = in.exit_count = in.exits[0].fragment = 0;
     in.vars[0] = VAR_NONE;
     memset(in.needed, 0, sizeof in.needed);

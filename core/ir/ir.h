@@ -1,5 +1,6 @@
 // Ops translated into primitives: the common input of the interpreter and the JIT. Flags are gone
 // by now wherever nobody reads them, and most conditions have become a compare-and-branch.
+// docs/compiler.md has the glossary.
 #pragma once
 
 #include "analysis/analysis.h"
@@ -22,6 +23,7 @@ typedef struct IrInsn {
     union {
         Test test;
         uint8_t size;
+        uint8_t reason; // for IR_LEAVE: the guide's
     };
     uint16_t listed; // how many of Ir.lists, from index `list`, it uses
     Var d, a, b, c;
@@ -48,29 +50,48 @@ typedef struct Fragment {
     bool cold; // runs only after a guard has failed
 } Fragment;
 
+// A place between instructions at which either engine can go on: the start of an op, or its body.
+typedef uint32_t Spot;
+
+static inline Spot spot_at(uint32_t op, bool has_passed) { return 2 * op + has_passed; }
+static inline uint32_t spot_op(Spot spot) { return spot / 2; }
+static inline bool spot_has_passed(Spot spot) { return spot % 2; }
+static inline Spot spot_of(const Fragment *fragment) {
+    return spot_at(fragment->op, fragment->kind == FRAGMENT_BODY);
+}
+
+// Keeps a translation to part of the program. A reason that is not 0 puts an IR_LEAVE there.
+typedef struct Guide {
+    uint8_t (*reason_to_leave)(struct Guide *guide, Spot spot);
+    // For when a guard of the op fails. If that `can_only_fault`, there must be a reason.
+    uint8_t (*reason_to_retry)(struct Guide *guide, uint32_t op, bool can_only_fault);
+    Indices (*skip_targets)(struct Guide *guide, uint32_t op); // the ops worth translating
+} Guide;
+
 typedef struct Ir {
     Pool *pool;
     const Analysis *analysis;
-    uint32_t first, end;       // the ops being translated; reaching any other is an IR_LEAVE
+    Guide *guide;              // NULL to translate all that can be reached
     uint32_t longest_lowering; // past this many steps a definition is quicker; 0 if never
+    FragmentId *by_spot;       // the caller's, and zeros at first
     VECTOR(IrInsn) code;
     VECTOR(Fragment) fragments; // the first is unused, so that 0 means none
     VECTOR(uint64_t) constants;
     VECTOR(Var) lists;
-    FragmentId *by_op; // two for each op: its start and its body
-    Indices pending;
+    Indices pending;   // fragments that have been asked for
     bool has_landings; // whether every op that a skip may reach has been asked for
     FragmentId current;
     uint32_t origin;
 } Ir;
 
-void ir_init(Ir *ir, Pool *pool, const Analysis *analysis, uint32_t first, uint32_t end);
+// The fields up to `by_spot` are the caller's to set.
+void ir_init(Ir *ir);
 // These name code that is wanted; ir_finish translates it, and all that it reaches without a call.
-FragmentId ir_start_of(Ir *ir, uint32_t op);
+FragmentId ir_fragment_at(Ir *ir, Spot spot);
 FragmentId ir_entry_of(Ir *ir, const Routine *routine);
 void ir_finish(Ir *ir);
-// All the fragments, and then 0. Slow paths stay with their ops, or go last.
-FragmentId *ir_order(const Ir *ir, bool cold_last);
+// All the fragments in the order of the program, with the slow paths last, and then 0.
+FragmentId *ir_order(const Ir *ir);
 
 static inline bool is_constant(Var var) { return var >= VAR_CONSTANT; }
 static inline uint64_t constant_of(const Ir *ir, Var var) {
@@ -79,8 +100,6 @@ static inline uint64_t constant_of(const Ir *ir, Var var) {
 static inline const Op *op_of(const Ir *ir, uint32_t index) {
     return &ir->analysis->program->ops.at[index];
 }
-// The fragment for a skip to land on; only the ops of a region that has a skip are sure to have
-// one.
-static inline FragmentId ir_landing(const Ir *ir, uint32_t op) {
-    return ir->by_op[2 * (size_t)(op - ir->first)];
+static inline const IrInsn *first_insn_of(const Ir *ir, FragmentId fragment) {
+    return &ir->code.at[ir->fragments.at[fragment].first];
 }

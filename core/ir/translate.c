@@ -1,6 +1,7 @@
 // Chooses how each op is run: inline, by a direct call to its definition, or as the plain engine
 // would.
 #include "ir/builder.h"
+#include "runtime/objects.h"
 
 static Var var_of(Ir *ir, const Operand *operand) {
     if (operand->place == PLACE_DISCARD) return VAR_SPARE;
@@ -21,60 +22,89 @@ static void emit_listed(Ir *ir, IrOp op, uint32_t list) {
     insn->listed = (uint16_t)(ir->lists.count - list);
 }
 
+// Whether no operand reads or writes an object, so that nothing has to happen round the definition.
 static bool has_simple_operands(const Program *program, const Op *op) {
-    if (op->kind != OP_APPLY || !op_goes_on(op) || op->operand_count > MAX_LOWERED_OPERANDS ||
+    if (op->kind != OP_APPLY || !op_goes_on(op) || op->operand_count > MAX_STEPS ||
         op->form->is.traits & TRAIT_READS_FLAGS)
         return false;
     const Operand *operands = op_operands(program, op);
     for (uint32_t i = 0; i < op->operand_count; i++)
-        if (operands[i].place == PLACE_LIST ||
-            (operands[i].indirect && operands[i].role != ROLE_OBJECT))
-            return false;
+        if (operands[i].indirect && !(operands[i].role & (ROLE_OBJECT | ROLE_TEXT))) return false;
     return true;
 }
 
-static Var checked_object(Ir *ir, Var handle, const Parameter *parameter, Var header,
+// What a definition gets for an @ operand: its header, or the item window in that.
+static Var checked_object(Ir *ir, const Op *op, const Operand *operand, Var header,
                           FragmentId slow) {
+    const Parameter *parameter = &op->form->parameters.at[operand->parameter];
+    Var handle = var_of(ir, operand);
     if (parameter->needs_items) ir_emit(ir, IR_ITEM_COUNT, header, handle, VAR_NONE)->target = slow;
     Var type = parameter->type ? ir_constant(ir, (uintptr_t)parameter->type) : VAR_NONE;
     ir_emit(ir, IR_OBJECT, header, handle, type)->target = slow;
+    if (operand->role == ROLE_TEXT)
+        ir_emit(ir, IR_ADD, header, header, ir_constant(ir, offsetof(crsn_object, list)));
     return header;
 }
 
+static void list_operands(Ir *ir, const Op *op, Role role) {
+    const Operand *operands = op_operands(ir->analysis->program, op);
+    for (uint32_t i = 0; i < op->operand_count; i++)
+        if (operands[i].role & role) PUSH(ir->pool, ir->lists, var_of(ir, &operands[i]));
+}
+
+// An input that is a list is VAR_NONE, as its address is for the engine to choose.
 static void emit_definition(Ir *ir, uint32_t index) {
     const Op *op = op_of(ir, index);
     const Operand *operands = op_operands(ir->analysis->program, op);
     uint32_t list = ir->lists.count;
     FragmentId slow = 0;
     for (uint32_t i = 0; i < op->operand_count; i++) {
-        if (!(operands[i].role & ROLE_INPUT)) continue;
-        Var var = var_of(ir, &operands[i]);
-        if (operands[i].role == ROLE_OBJECT) {
-            if (!slow) slow = ir_reserve(ir, index, FRAGMENT_INNER, true);
-            var = checked_object(ir, var, &op->form->parameters.at[operands[i].parameter],
-                                 VAR_TEMPORARY + i, slow);
-        }
-        PUSH(ir->pool, ir->lists, var);
+        const Operand *operand = &operands[i];
+        if (!(operand->role & ROLE_INPUT)) continue;
+        if (operand->indirect && !slow) slow = ir_reserve(ir, index, FRAGMENT_INNER, true);
+        PUSH(ir->pool, ir->lists,
+             operand->indirect ? checked_object(ir, op, operand, VAR_TEMPORARY + i, slow)
+             : operand->place == PLACE_LIST ? VAR_NONE
+                                            : var_of(ir, operand));
     }
-    for (uint32_t i = 0; i < op->operand_count; i++)
-        if (operands[i].role & ROLE_WRITE) PUSH(ir->pool, ir->lists, var_of(ir, &operands[i]));
+    list_operands(ir, op, ROLE_ITEM);
+    list_operands(ir, op, ROLE_WRITE);
     emit_listed(ir, IR_DEFINE, list);
     ir_go_on(ir, index + 1, NULL);
     if (!slow) return;
+    ir_begin(ir, slow);
+    if (!ir_leave(ir, ir->guide ? ir->guide->reason_to_retry(ir->guide, index, true) : 0))
+        emit_execute(ir, index);
+}
+
+// A load from a queue that has run dry is how most loops over one end, so it needs no call.
+static void emit_dry_load(Ir *ir, uint32_t index) {
+    const Operand *operands = op_operands(ir->analysis->program, op_of(ir, index));
+    FragmentId slow = ir_reserve(ir, index, FRAGMENT_INNER, true);
+    ir_emit(ir, IR_DRY, VAR_NONE, var_of(ir, &operands[1]), VAR_NONE)->target = slow;
+    ir_emit(ir, IR_MOVE, var_of(ir, &operands[0]), ir_constant(ir, 0), VAR_NONE);
+    Predicate flags[FLAG_COUNT] = {0};
+    EACH_BIT (bit, CRSN_Z | DRY_FLAGS) flags[bit].test = ALWAYS_HOLDS;
+    ir_go_on(ir, index + 1, flags);
     ir_begin(ir, slow);
     emit_execute(ir, index);
 }
 
 // The quicker, longer code goes where it is likely to run: where the program looks for a failure,
-// and after stores, whose definitions do what the lowerings leave out, such as growing a buffer.
-void ir_slow_path(Ir *ir, FragmentId fragment, uint32_t op, bool stores) {
+// after stores, whose definitions do what the lowerings leave out, such as growing a buffer, and
+// wherever a guide has asked for a slow path.
+void ir_slow_path(Ir *ir, uint32_t index, bool stores) {
     enum { FAILURES = CRSN_OV | CRSN_INVAL | CRSN_FULL | CRSN_EMPTY | CRSN_EOF };
-    bool is_expected = stores || live_flags(ir->analysis->live[op + 1]) & FAILURES;
-    ir_begin(ir, fragment);
-    if (is_expected && has_simple_operands(ir->analysis->program, op_of(ir, op)))
-        emit_definition(ir, op);
+    const Program *program = ir->analysis->program;
+    const Op *op = op_of(ir, index);
+    uint32_t read = live_flags(ir->analysis->live[index + 1]);
+    if ((stores || read & FAILURES || ir->guide) && has_simple_operands(program, op))
+        emit_definition(ir, index);
+    else if (op->form->is.traits & TRAIT_COPIES && read & (DRY_FLAGS | CRSN_Z) &&
+             !op_operands(program, op)->indirect)
+        emit_dry_load(ir, index);
     else
-        emit_execute(ir, op);
+        emit_execute(ir, index);
 }
 
 // Lists the values of a call, ret or skip, and returns where they start.
@@ -97,13 +127,20 @@ static void emit_return(Ir *ir, uint32_t index) {
 }
 
 static void emit_skip(Ir *ir, uint32_t index) {
-    const Op *op = op_of(ir, index);
-    list_values(ir, op);
-    ir_emit(ir, IR_SKIP, VAR_NONE, POP(ir->lists), VAR_NONE);
-    if (ir->has_landings) return;
+    list_values(ir, op_of(ir, index));
+    Var distance = POP(ir->lists);
+    uint32_t list = ir->lists.count;
+    Indices targets = ir->guide ? ir->guide->skip_targets(ir->guide, index) : (Indices){0};
+    EACH (target, targets) {
+        PUSH(ir->pool, ir->lists, *target);
+        PUSH(ir->pool, ir->lists, ir_fragment_at(ir, spot_at(ir_follow(ir, *target), false)));
+    }
+    emit_listed(ir, IR_SKIP, list);
+    LAST(ir->code).a = distance;
+    if (ir->has_landings || ir->guide) return;
     ir->has_landings = true;
-    for (uint32_t i = ir->first; i < ir->end; i++)
-        if (ir->analysis->has_skip[op_of(ir, i)->region]) ir_start_of(ir, i);
+    for (uint32_t i = 0; i < ir->analysis->program->ops.count; i++)
+        if (ir->analysis->has_skip[op_of(ir, i)->region]) ir_fragment_at(ir, spot_at(i, false));
 }
 
 static void translate_instruction(Ir *ir, uint32_t index) {
@@ -143,16 +180,18 @@ FragmentId ir_entry_of(Ir *ir, const Routine *routine) {
     return entry;
 }
 
+// Nearest first, so that if a guide ends the translation early, no long branch has taken it all.
 void ir_finish(Ir *ir) {
-    while (ir->pending.count) {
-        ir_begin(ir, POP(ir->pending));
+    for (uint32_t i = 0; i < ir->pending.count; i++) {
+        ir_begin(ir, ir->pending.at[i]);
         Fragment fragment = ir->fragments.at[ir->current];
         ir->origin = fragment.op;
-        if (fragment.op < ir->first || fragment.op >= ir->end)
-            ir_emit(ir, IR_LEAVE, VAR_NONE, VAR_NONE, VAR_NONE);
-        else if (fragment.kind == FRAGMENT_START && op_of(ir, fragment.op)->condition != ALWAYS)
+        if (ir->guide && ir_leave(ir, ir->guide->reason_to_leave(ir->guide, spot_of(&fragment))))
+            continue;
+        if (fragment.kind == FRAGMENT_START && op_of(ir, fragment.op)->condition != ALWAYS)
             ir_test_condition(ir, fragment.op);
         else
             translate_body(ir, fragment.op);
     }
+    ir->pending.count = 0;
 }

@@ -11,15 +11,27 @@ const char *jit_probe(void) {
 #endif
 }
 
-// NOLINTBEGIN(misc-unused-parameters)
-Jit *jit_open(Runtime *runtime, const Analysis *analysis, const uint32_t *landings,
+// NOLINTBEGIN(misc-unused-parameters, readability-non-const-parameter)
+Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile, bool is_baseline,
               const char **problem) {
     *problem = jit_probe();
     return NULL;
 }
 
 void jit_close(Jit *jit) {}
-bool jit_prepare(Jit *jit, uint32_t op) { return false; }
-JitExit jit_run(Jit *jit, uint32_t op, uint32_t flags, uint32_t depth) { return (JitExit){0}; }
+Compilation jit_compile(Jit *jit, const JitRequest *request) { return (Compilation){JIT_IS_FULL}; }
+const char *jit_seal(Jit *jit) { return jit_probe(); }
+void jit_link(Jit *jit, const Routine *routine, const Function *function) {}
+JitEnd jit_run(Jit *jit, const Function *function, const uint64_t *arguments, uint64_t calls_left) {
+    return JIT_STOPPED;
+}
+JitEnd jit_resume(Jit *jit, uint64_t calls_left) { return JIT_STOPPED; }
+Departure jit_depart(Jit *jit) { return (Departure){0}; }
+Function *jit_waiting_caller(const Jit *jit) { return NULL; }
+uint32_t jit_returned_at(const Jit *jit) { return 0; }
+void jit_make_room(Jit *jit, uint64_t depth) {}
+uint32_t jit_unwind(Jit *jit, uint32_t *end) { return 0; }
+uint32_t jit_count_run(const Jit *jit) { return 0; }
+void jit_forget_frames(Jit *jit) {}
 bool jit_dump(Jit *jit, crsn_printer print, void *user) { return false; }
-// NOLINTEND(misc-unused-parameters)
+// NOLINTEND(misc-unused-parameters, readability-non-const-parameter)

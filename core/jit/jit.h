@@ -1,41 +1,139 @@
-// The native-code engine. It is entered at any op, with that frame's registers in the runtime.
+// The native-code engine, as the interpreter sees it. It compiles the part of the program that is
+// hot, and hands back to the interpreter for everything else. docs/compiler.md is the guide.
 #pragma once
 
-#include "analysis/analysis.h"
 #include "crsn/crsn.h"
+#include "jit/profile.h"
 #include "runtime/runtime.h"
 
 typedef struct Jit Jit;
 
+// Where a function starts: at a routine's entry, with its arguments; or else at a spot, with the
+// live registers in the interpreter's slots.
+typedef struct Entrance {
+    const Routine *routine;
+    Spot spot;
+    const uint64_t *slots;
+} Entrance;
+
+// One compilation's code.
+typedef struct Function {
+    const uint8_t *code;
+    Entrance entrance;
+    void *owner;          // the caller's
+    uint32_t *is_dropped; // its loops look at this between their calls, and leave once it is set
+    Indices callees;      // the routines that it calls, perhaps repeated
+    Indices neighbours;   // the spots at which it leaves for code that it had no room for
+} Function;
+
+// Why native code hands back to the interpreter.
+typedef enum Reason {
+    NO_REASON,
+    EXIT_UNSEEN,   // for code that had not run when this was compiled
+    EXIT_OUTSIDE,  // for code that belongs in another function
+    EXIT_GUARD,    // a guard of the op failed
+    EXIT_ACCESS,   // the op's object is not used at the ends that were expected
+    EXIT_MOVED,    // a guard failed that had been moved or widened, so the op's own might hold
+    EXIT_UNROLLED, // a loop goes on past its copies
+    EXIT_SKIP,     // a computed skip leads where none had before
+    EXIT_CALL,     // the routine that is called has no function
+    EXIT_NO_ROOM,  // the stack is full, the calls are nearly too deep, or the run must stop
+    EXIT_DROPPED,  // see Function
+    EXIT_LAST,     // the op faults, or ends the program
+} Reason;
+
+// One frame that a function stands for: its own, or that of a call that it has inlined.
+typedef struct Level {
+    Spot spot;     // in an outer frame, that of the call
+    uint64_t held; // a bit for each register that has a value, and FLAGS_HELD
+} Level;
+#define FLAGS_HELD (UINT64_C(1) << REGISTER_G)
+
+// What the interpreter needs in order to take over at one place in a function.
+typedef struct Snapshot {
+    const Routine *routine; // if it goes on at this one's entry, rather than at the last spot
+    const Level *levels;    // outermost first
+    uint32_t level_count;
+    // After the levels' values come a skip's distance, or the handles to give a value back to.
+    uint32_t extra_count;
+    uint32_t value_count, frame_size;
+    const uint32_t *places; // of the values
+} Snapshot;
+
+typedef struct Exit {
+    Function *function;
+    const Snapshot *snapshot;
+    uint32_t op; // the one that a lesson would be about
+    uint32_t taken;
+    Reason reason;
+} Exit;
+
 typedef enum JitEnd {
     JIT_RETURNED, // from the frame that was entered; the results are in the runtime
-    JIT_LEFT,     // at an op where the interpreter is to go on, with the registers in the runtime
-    JIT_STOPPED,  // the program ended, or the run must stop; see the runtime's trace
+    JIT_LEFT,     // by an exit
+    JIT_STOPPED,  // the run must stop; its frames are still there, for jit_unwind
 } JitEnd;
 
-typedef struct JitExit {
-    JitEnd end;
-    uint32_t op, flags; // after JIT_RETURNED, the op is known only in the root's unit
-} JitExit;
+// How native code left. The function's own frame is gone by then.
+typedef struct Departure {
+    Exit *exit;
+    const uint64_t *values; // as its snapshot lists them
+    uint64_t calls_left;
+    bool has_callers; // native frames that wait for it to return, and so for jit_resume
+} Departure;
 
-// The ops that are compiled together: a unit, or of a huge one a loop or a stretch.
-typedef struct OpRange {
-    uint32_t first, end;
-    bool has_loop;
-} OpRange;
+typedef struct JitRequest {
+    Entrance entrance;
+    void *owner;
+    uint32_t most_ops;
+    uint32_t attempts; // earlier ones; each makes the compiler assume less
+    bool is_eager;     // take all code for hot, whether it has run or not
+    int64_t most_nanoseconds;
+} JitRequest;
+
+typedef enum Outcome {
+    COMPILED,
+    TOO_SLOW,  // it would take about `nanoseconds`
+    TOO_LARGE, // fewer ops might do
+    JIT_IS_FULL,
+} Outcome;
+
+typedef struct Compilation {
+    Outcome outcome;
+    Function *function;
+    int64_t nanoseconds;
+} Compilation;
 
 // Returns NULL, or why there can be no native code here.
 const char *jit_probe(void);
-// Returns NULL, and the reason in `problem`, on failure. `landings` is NULL, or says for each op
-// whether the interpreter can go on there.
-Jit *jit_open(Runtime *runtime, const Analysis *analysis, const uint32_t *landings,
+// Returns NULL, and the reason in `problem`, on failure. With `is_baseline` the code is for any
+// x86-64, whatever this one has.
+Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile, bool is_baseline,
               const char **problem);
 void jit_close(Jit *jit);
 
-OpRange jit_range_at(const Analysis *analysis, uint32_t op);
-// Compiles from that op, and all that it may call. Returns false if memory ran out.
-bool jit_prepare(Jit *jit, uint32_t op);
-// From a prepared op, under `depth` frames. On a stop, the caller fills those into the trace.
-JitExit jit_run(Jit *jit, uint32_t op, uint32_t flags, uint32_t depth);
-// Compiles the whole program, and prints it.
+// A function may run once it is sealed. If that fails, it says why, and nothing more is compiled.
+Compilation jit_compile(Jit *jit, const JitRequest *request);
+const char *jit_seal(Jit *jit);
+// Sends native calls of the routine to that function, or with NULL to the interpreter.
+void jit_link(Jit *jit, const Routine *routine, const Function *function);
+
+// `arguments` are a routine's. `calls_left` is how much deeper calls may go.
+JitEnd jit_run(Jit *jit, const Function *function, const uint64_t *arguments, uint64_t calls_left);
+// Returns the runtime's results to the native frames that wait for them.
+JitEnd jit_resume(Jit *jit, uint64_t calls_left);
+Departure jit_depart(Jit *jit);               // once, after JIT_LEFT
+Function *jit_waiting_caller(const Jit *jit); // the innermost, if a departure has callers
+uint32_t jit_returned_at(const Jit *jit);     // the op; known only in the root's unit
+// Makes the native stack larger if it is nearly full, unless it is too large for that many calls.
+void jit_make_room(Jit *jit, uint64_t depth);
+
+// The native frames lie in runs, with the interpreter's between them. This takes the innermost run
+// off the stack, and returns how many ops it stood at. It stores them backward from `end`, if
+// given.
+uint32_t jit_unwind(Jit *jit, uint32_t *end);
+uint32_t jit_count_run(const Jit *jit); // what jit_unwind would return
+void jit_forget_frames(Jit *jit);
+
+// Prints all the functions that have been compiled, beside the source.
 bool jit_dump(Jit *jit, crsn_printer print, void *user);

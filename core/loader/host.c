@@ -78,18 +78,25 @@ static void *host_extend(crsn_host *host, void *block, uint64_t count, size_t si
 static void host_release(crsn_host *host, void *block) { memory_release(runtime_of(host), block); }
 static uint64_t host_memory_left(crsn_host *host) { return memory_left(runtime_of(host)); }
 
-static crsn_object *host_create_fixed(crsn_host *host, const crsn_type *type, uint64_t handle) {
+// Faults and returns NULL unless the type is the extension's own.
+static const Type *own_type(crsn_host *host, const crsn_type *type) {
     const Module *module = (Module *)host;
-    EACH (own, module->types)
-        if ((*own)->identity == type)
-            return (crsn_object *)object_create(runtime_of(host), *own, handle);
+    for (uint32_t i = 0; i < module->types.count; i++)
+        if (module->types.at[i]->identity == type) return module->types.at[i];
     host_fault(host, "extension '%s' creates an object of a type that is not among its types",
                module->is.name);
     return NULL;
 }
 
 static crsn_object *host_create(crsn_host *host, const crsn_type *type) {
-    return host_create_fixed(host, type, 0);
+    const Type *own = own_type(host, type);
+    return own ? (crsn_object *)object_create(runtime_of(host), own) : NULL;
+}
+
+static crsn_object *host_create_fixed(crsn_host *host, const crsn_type *type, uint64_t handle) {
+    if (!handle) return host_create(host, type);
+    const Type *own = own_type(host, type);
+    return own ? (crsn_object *)object_create_fixed(runtime_of(host), own, handle) : NULL;
 }
 
 static bool host_append(crsn_host *host, crsn_object *object, const uint64_t *items,
@@ -111,7 +118,7 @@ static crsn_object *host_create_named(crsn_host *host, const char *name, const u
         host_fault(host, "no loaded extension can make an object of type '%s'", name);
         return NULL;
     }
-    Object *object = object_create(runtime, type, 0);
+    Object *object = object_create(runtime, type);
     if (!object) return NULL;
     if (host_append(host, &object->is, items, count)) return &object->is;
     object_destroy(runtime, object);

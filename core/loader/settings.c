@@ -50,7 +50,7 @@ static void blame(Loader *loader, const Option *option, const char *what) {
                 option->extension, option->key);
 }
 
-static bool apply(Loader *loader, Module *module, const Option *option) {
+bool settings_apply_one(Loader *loader, Module *module, const Option *option) {
     static const char *const kinds[] = {"true or false", "an integer", "a number", "a string"};
     Suggestion suggestion = {option->key};
     EACH (setting, module->settings) {
@@ -73,14 +73,15 @@ static bool apply(Loader *loader, Module *module, const Option *option) {
 bool settings_apply(Loader *loader, Module *module) {
     EACH (setting, module->settings) {
         Option fallback = {module->is.name, setting->key, setting->fallback};
-        if (setting->fallback && !apply(loader, module, &fallback))
+        if (setting->fallback && !settings_apply_one(loader, module, &fallback))
             return loader_fail(loader, "%s: %s", module->path, text_string(&loader->problem));
     }
     // Options for a hidden extension's name are meant for the one that hides it.
     if (registry_module(loader->registry, module->is.name, false) && module->is.is_standard)
         return true;
     EACH (option, loader->options)
-        if (strcmp(option->extension, module->is.name) == 0 && !apply(loader, module, option))
+        if (strcmp(option->extension, module->is.name) == 0 &&
+            !settings_apply_one(loader, module, option))
             return false;
     return true;
 }

@@ -179,6 +179,10 @@ static void push_item(crsn_lowering *is, crsn_ref object, crsn_ref value) {
     item_step(is, IR_PUSH_ITEM, object, 0, use((Lowering *)is, value));
 }
 
+static void unshift_item(crsn_lowering *is, crsn_ref object, crsn_ref value) {
+    item_step(is, IR_UNSHIFT_ITEM, object, 0, use((Lowering *)is, value));
+}
+
 static crsn_ref load_field(crsn_lowering *is, crsn_ref base, size_t offset) {
     Lowering *l = (Lowering *)is;
     if (offset > INT32_MAX) return give_up(l);
@@ -248,6 +252,7 @@ static const crsn_lowering builder = {
     .store = store,
     .call_float = call_float,
     .call_float2 = call_float2,
+    .unshift_item = unshift_item,
 };
 
 static uint8_t operand_step(Lowering *l, const Operand *operand) {

@@ -43,5 +43,5 @@ bool lower_op(Lowering *lowering, const Program *program, const Op *op, uint32_t
 
 static inline bool step_has_effect(unsigned op) {
     return op == IR_STORE || op == IR_STORE_ITEM || op == IR_PUSH_ITEM || op == IR_POP_ITEM ||
-           op == IR_SHIFT_ITEM || op == IR_PUT;
+           op == IR_SHIFT_ITEM || op == IR_UNSHIFT_ITEM || op == IR_PUT;
 }

@@ -65,27 +65,29 @@ typedef enum IrOp {
     IR_LOAD,     // d = a[b], of `size` bytes
     IR_STORE,    // a[b] = c, of `size` bytes
 
-    IR_BRANCH,     // go to `target` if a and b pass `test`
-    IR_OBJECT,     // d = the header of handle a; fails unless it is live, and of type b if given
-    IR_ITEM_COUNT, // d = the count of a's items; fails if it has no item window
-    IR_LOAD_ITEM,  // d = item b of a; fails if there is none
-    IR_STORE_ITEM, // item b of a = c; fails likewise
-    IR_PUSH_ITEM,  // append c to a; fails if there is no room
-    IR_POP_ITEM,   // d = the last item of a, removed; fails if there is none
-    IR_SHIFT_ITEM, // likewise the first
-    IR_TAKE,       // d = a read of a; fails if its windows cannot serve it
-    IR_PUT,        // write c to a; fails likewise
+    IR_BRANCH,       // go to `target` if a and b pass `test`
+    IR_OBJECT,       // d = the header of handle a; fails unless it is live, and of type b if given
+    IR_ITEM_COUNT,   // d = the count of a's items; fails if it has no item window
+    IR_LOAD_ITEM,    // d = item b of a; fails if there is none
+    IR_STORE_ITEM,   // item b of a = c; fails likewise
+    IR_PUSH_ITEM,    // append c to a; fails if there is no room
+    IR_UNSHIFT_ITEM, // likewise at the front
+    IR_POP_ITEM,     // d = the last item of a, removed; fails if there is none
+    IR_SHIFT_ITEM,   // likewise the first
+    IR_DRY,          // fails unless a read of a would find it empty
+    IR_TAKE,         // d = a read of a; fails if its windows cannot serve it
+    IR_PUT,          // write c to a; fails likewise
 
     IR_GIVE_BACK, // undo the latest IR_TAKE from a
     IR_READ,      // d = a read of a, by its type if need be; adds to the flags
-    IR_DEFINE,    // call the op's definition on the listed inputs and outputs; sets the flags
-    IR_EXECUTE,   // run the op as the plain engine does; sets the flags
-    IR_CALL,      // call the op's routine with the listed values
+    IR_DEFINE,  // call the op's definition on the listed inputs, items and outputs; sets the flags
+    IR_EXECUTE, // run the op as the plain engine does; sets the flags
+    IR_CALL,    // call the op's routine with the listed values
 
     IR_JUMP,   // go to `target`
-    IR_SKIP,   // go to the op that is a away
+    IR_SKIP,   // go to the op that is a away; listed are those expected, each with its fragment
     IR_RETURN, // return the listed values
-    IR_LEAVE,  // go on at the op, which is outside the range being translated
+    IR_LEAVE,  // the translation ends here; go on at the op in the interpreter
     IR_END,    // end the run; after an IR_EXECUTE that always stops it, this is never reached
 
     IR_INPUT,    // only within a lowering: register `value`

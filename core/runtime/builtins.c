@@ -112,6 +112,18 @@ static const crsn_instruction instructions[] = {
     {0},
 };
 
-const crsn_extension builtin_extension = {CRSN_LAYOUT, "core",
-                                          "Control flow, names, and moving values.", instructions,
+static const crsn_setting settings[] = {
+    {"baseline", CRSN_SETTING_BOOL, offsetof(CoreSettings, baseline), "false",
+     "Compile for any x86-64, without BMI2, LZCNT, SSE4.1 or AVX."},
+    {"warmup", CRSN_SETTING_INTEGER, offsetof(CoreSettings, warmup), "0",
+     "For testing: compile after this many jumps and calls, whatever it costs."},
+    {0},
+};
+
+const crsn_extension builtin_extension = {CRSN_LAYOUT,
+                                          "core",
+                                          "Control flow, names, and moving values.",
+                                          instructions,
+                                          .settings = settings,
+                                          .state_size = sizeof(CoreSettings),
                                           .is_standard = true};

@@ -3,6 +3,11 @@
 
 #include "program/program.h"
 
+typedef struct CoreSettings {
+    bool baseline;
+    int64_t warmup;
+} CoreSettings;
+
 extern const crsn_extension builtin_extension;
 
 OpKind op_kind_of(const Form *form);

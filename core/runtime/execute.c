@@ -90,6 +90,26 @@ crsn_call prepare_call(const Program *program, const Op *op) {
     return call;
 }
 
+uint32_t count_operands(const Program *program, const Op *op, Role role) {
+    const Operand *operands = op_operands(program, op);
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < op->operand_count; i++) count += (operands[i].role & role) != 0;
+    return count;
+}
+
+void prepare_lists(const Program *program, const Op *op, crsn_value *inputs, crsn_value *items,
+                   crsn_list *lists) {
+    const Operand *operands = op_operands(program, op);
+    for (uint32_t i = 0; i < op->operand_count; i++) {
+        if (operands[i].place == PLACE_LIST) {
+            *lists = (crsn_list){&items->u, operands[i].value};
+            inputs->list = lists++;
+        }
+        inputs += (operands[i].role & ROLE_INPUT) != 0;
+        items += operands[i].role == ROLE_ITEM;
+    }
+}
+
 static uint32_t apply(Execution *e, const Op *op, const Operand *operands, uint32_t flags) {
     Runtime *runtime = e->runtime;
     uint32_t traits = op->form->is.traits;

@@ -11,6 +11,11 @@ uint32_t execute(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flag
 uint32_t execute_reads(Runtime *runtime, const Op *op, uint64_t *locals, uint64_t *values);
 // A call for the op, which lacks only its inputs and outputs.
 crsn_call prepare_call(const Program *program, const Op *op);
+uint32_t count_operands(const Program *program, const Op *op, Role role); // that have that role
+// For a call that is made many times: points each input that is a list at one of `lists`, and those
+// at the `items`, which are all that is then left to fill in.
+void prepare_lists(const Program *program, const Op *op, crsn_value *inputs, crsn_value *items,
+                   crsn_list *lists);
 
 void fault_too_deep(Runtime *runtime);
 // After the bottom frame has returned at that op: a fault if it was the root.

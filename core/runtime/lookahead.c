@@ -14,32 +14,63 @@ typedef struct Lookahead {
     Reading readings[];
 } Lookahead;
 
-static uint64_t held_by(const Object *object) {
-    return object->lookahead ? object->lookahead->end - object->lookahead->first : 0;
+static uint32_t index_of(const Object *object) { return (uint32_t)object->is.handle; }
+
+static Lookahead *lookahead_of(const Runtime *runtime, const Object *object) {
+    const Objects *objects = &runtime->objects;
+    return index_of(object) < objects->lookahead_count ? objects->lookaheads[index_of(object)]
+                                                       : NULL;
+}
+
+static uint64_t held_by(const Runtime *runtime, const Object *object) {
+    const Lookahead *held = lookahead_of(runtime, object);
+    return held ? held->end - held->first : 0;
+}
+
+static bool make_place(Runtime *runtime, const Object *object) {
+    Objects *objects = &runtime->objects;
+    if (index_of(object) < objects->lookahead_count) return true;
+    Lookahead **all =
+        memory_extend(runtime, (void *)objects->lookaheads, objects->mask + 1, sizeof *all);
+    if (!all) return false;
+    objects->lookaheads = all;
+    objects->lookahead_count = objects->mask + 1;
+    return true;
 }
 
 static bool hold(Runtime *runtime, Object *object, Reading reading) {
-    Lookahead *held = object->lookahead;
+    Lookahead *held = lookahead_of(runtime, object);
     if (!held || held->end == held->capacity) {
-        uint64_t count = held_by(object), capacity = 2 * count + 4;
+        uint64_t count = held_by(runtime, object), capacity = 2 * count + 4;
+        if (!make_place(runtime, object)) return false;
         Lookahead *larger =
             memory_resize(runtime, NULL, 1, sizeof *held + capacity * sizeof reading);
         if (!larger) return false;
         *larger = (Lookahead){.end = count, .capacity = capacity};
         if (held) memcpy(larger->readings, held->readings + held->first, count * sizeof reading);
         memory_release(runtime, held);
-        held = object->lookahead = larger;
+        held = runtime->objects.lookaheads[index_of(object)] = larger;
     }
     held->readings[held->end++] = reading;
     return true;
 }
 
-bool lookahead_take(Object *object, uint64_t *value, uint32_t *flags) {
-    if (!held_by(object)) return false;
-    Reading reading = object->lookahead->readings[object->lookahead->first++];
-    *value = reading.value;
-    *flags = reading.flags;
+bool lookahead_take(Runtime *runtime, Object *object, uint64_t *value, uint32_t *flags) {
+    if (!held_by(runtime, object)) return false;
+    Lookahead *held = lookahead_of(runtime, object);
+    *value = held->readings[held->first].value;
+    *flags = held->readings[held->first++].flags;
     return true;
+}
+
+void lookahead_drop(Runtime *runtime, const Object *object) {
+    Lookahead *held = lookahead_of(runtime, object);
+    if (held) runtime->objects.lookaheads[index_of(object)] = NULL;
+    memory_release(runtime, held);
+}
+
+void lookaheads_free(Runtime *runtime) {
+    memory_release(runtime, (void *)runtime->objects.lookaheads);
 }
 
 static bool peek_at_windows(const crsn_object *object, uint64_t ahead, uint64_t *value) {
@@ -64,19 +95,20 @@ static bool hold_windows(Runtime *runtime, Object *object) {
 }
 
 uint32_t object_peek(Runtime *runtime, Object *object, uint64_t ahead, uint64_t *value) {
-    if (!held_by(object) && peek_at_windows(&object->is, ahead, value)) return 0;
+    if (!held_by(runtime, object) && peek_at_windows(&object->is, ahead, value)) return 0;
     *value = 0;
     // The items are all that a queue has to give, and its other instructions must still find them.
-    if (object->is.access & (CRSN_TAKE_FRONT | CRSN_TAKE_BACK) && !held_by(object))
+    if (object->is.access & (CRSN_TAKE_FRONT | CRSN_TAKE_BACK) && !held_by(runtime, object))
         return CRSN_EMPTY;
-    while (hold_windows(runtime, object) && held_by(object) <= ahead) {
+    while (hold_windows(runtime, object) && held_by(runtime, object) <= ahead) {
         Reading next = {0};
         next.flags = object_ask(runtime, object, &next.value);
         if (next.flags & (CRSN_EOF | CRSN_EMPTY)) return next.flags;
         if (runtime_stopping(runtime) || !hold(runtime, object, next)) return CRSN_EOF;
     }
-    if (held_by(object) <= ahead) return CRSN_EOF;
-    Reading reading = object->lookahead->readings[object->lookahead->first + ahead];
+    if (held_by(runtime, object) <= ahead) return CRSN_EOF;
+    const Lookahead *held = lookahead_of(runtime, object);
+    Reading reading = held->readings[held->first + ahead];
     *value = reading.value;
     return reading.flags;
 }

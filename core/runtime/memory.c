@@ -10,19 +10,9 @@ typedef struct Header {
     _Alignas(16) uint64_t size; // with the header
 } Header;
 
-uint64_t memory_left(const Runtime *runtime) {
-    uint64_t limit = runtime->memory_limit < PTRDIFF_MAX ? runtime->memory_limit : PTRDIFF_MAX;
-    return runtime->memory_used < limit ? limit - runtime->memory_used : 0;
-}
-
-bool memory_charge(Runtime *runtime, uint64_t bytes) {
-    if (bytes > memory_left(runtime)) {
-        runtime_fault(runtime, "the memory limit of %" PRIu64 " bytes is exceeded",
-                      runtime->memory_limit);
-        return false;
-    }
-    runtime->memory_used += bytes;
-    return true;
+void fault_for_memory_limit(Runtime *runtime) {
+    runtime_fault(runtime, "the memory limit of %" PRIu64 " bytes is exceeded",
+                  runtime->memory_limit);
 }
 
 static void *reallocate(Runtime *runtime, Header *old, uint64_t count, size_t size, bool zero) {

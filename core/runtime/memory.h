@@ -3,9 +3,19 @@
 
 #include "runtime/runtime.h"
 
-bool memory_charge(Runtime *runtime, uint64_t bytes);
 void *memory_allocate(Runtime *runtime, uint64_t count, size_t size);
 void *memory_resize(Runtime *runtime, void *block, uint64_t count, size_t size);
 void *memory_extend(Runtime *runtime, void *block, uint64_t count, size_t size);
 void memory_release(Runtime *runtime, void *block);
-uint64_t memory_left(const Runtime *runtime);
+void fault_for_memory_limit(Runtime *runtime);
+
+static inline uint64_t memory_left(const Runtime *runtime) {
+    uint64_t limit = runtime->memory_limit < PTRDIFF_MAX ? runtime->memory_limit : PTRDIFF_MAX;
+    return runtime->memory_used < limit ? limit - runtime->memory_used : 0;
+}
+
+static inline bool memory_charge(Runtime *runtime, uint64_t bytes) {
+    if (bytes > memory_left(runtime)) return fault_for_memory_limit(runtime), false;
+    runtime->memory_used += bytes;
+    return true;
+}

@@ -1,9 +1,12 @@
 #include "runtime/objects.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
+#include "runtime/headers.h"
 #include "runtime/memory.h"
+
+// What an object counts toward the limit, apart from what its type allocates.
+enum { OBJECT_COST = 96 };
 
 static const uint64_t generation = UINT64_C(1) << 32;
 
@@ -12,40 +15,25 @@ static void clear(Objects *objects, Object *object, uint64_t handle) {
         (Object){{.handle = handle, .reader = &objects->no_bytes, .writer = &objects->no_bytes}};
 }
 
-bool objects_init(Objects *objects) {
-    objects->table = malloc(FIXED_HANDLES * sizeof(Object *));
-    if (!objects->table) return false;
-    objects->mask = FIXED_HANDLES - 1;
+bool objects_init(Objects *objects, uint64_t memory_limit) {
+    if (!headers_open(objects, memory_limit / OBJECT_COST + FIXED_HANDLES)) return false;
     objects->used = FIXED_HANDLES;
-    for (uint32_t i = 0; i < FIXED_HANDLES; i++) {
-        clear(objects, &objects->fixed[i], 0);
-        objects->table[i] = &objects->fixed[i];
-    }
+    for (uint32_t i = 0; i < FIXED_HANDLES; i++) clear(objects, &objects->headers[i], 0);
     return true;
 }
 
-void objects_free(Objects *objects) {
-    // Each doubling of the table brought one block of headers.
-    for (uint64_t first = FIXED_HANDLES; first <= objects->mask; first *= 2)
-        free(objects->table[first]);
-    free((void *)objects->table);
+void objects_expect(Objects *objects, uint64_t memory_limit) {
+    bool is_unused = objects->used == FIXED_HANDLES;
+    for (uint32_t i = 0; i < FIXED_HANDLES; i++) is_unused &= !objects->headers[i].is.handle;
+    Objects earlier = *objects;
+    if (is_unused && memory_limit / OBJECT_COST > objects->reserved / sizeof(Object) &&
+        objects_init(objects, memory_limit))
+        headers_close(&earlier);
 }
 
-static bool grow(Runtime *runtime) {
-    Objects *objects = &runtime->objects;
-    uint64_t size = objects->mask + 1;
-    Object **table =
-        size < generation / 2 ? realloc((void *)objects->table, 2 * size * sizeof(Object *)) : NULL;
-    if (table) objects->table = table;
-    Object *block = table ? malloc(size * sizeof *block) : NULL;
-    if (!block) {
-        runtime_fault(runtime, "out of memory: there is no room for another object");
-        return false;
-    }
-    for (uint64_t i = 0; i < size; i++) table[size + i] = table[0];
-    clear(objects, table[size] = block, 0);
-    objects->mask = 2 * size - 1;
-    return true;
+void objects_free(Runtime *runtime) {
+    lookaheads_free(runtime);
+    headers_close(&runtime->objects);
 }
 
 // Slots start at scattered generations, so that arithmetic on a handle does not give another.
@@ -53,43 +41,45 @@ static uint64_t first_handle(uint32_t index) {
     return (uint64_t)(index * 0x9e3779b1U >> 4 | 0x10000000U) << 32 | index;
 }
 
-static Object *take_header(Runtime *runtime) {
+static Object *take_new_header(Runtime *runtime) {
     Objects *objects = &runtime->objects;
-    Object *object = objects->first_free;
-    if (object) {
-        objects->first_free = object->next_free;
-        object->lookahead = NULL;
-        return object;
+    if (objects->used > objects->mask && !headers_grow(objects)) {
+        runtime_fault(runtime, "out of memory: there is no room for another object");
+        return NULL;
     }
-    if (objects->used > objects->mask && !grow(runtime)) return NULL;
-    uint32_t index = objects->used++, first = (uint32_t)(objects->mask + 1) / 2;
-    object = objects->table[index] = objects->table[first] + (index - first);
-    clear(objects, object, first_handle(index));
+    Object *object = &objects->headers[objects->used];
+    clear(objects, object, first_handle(objects->used++));
     return object;
 }
 
-static Object *take_fixed_header(Runtime *runtime, uint64_t handle) {
-    Object *object = object_fixed(&runtime->objects, handle);
-    if (object && object->is.handle == 0) {
-        object->is.handle = handle;
-        return object;
-    }
-    runtime_fault(runtime, "0x%" PRIx64 " is not a fixed handle that is still free", handle);
-    return NULL;
-}
-
-enum { OBJECT_COST = sizeof(Object) + sizeof(Object *) };
-
-Object *object_create(Runtime *runtime, const Type *type, uint64_t fixed) {
-    if (!fixed && !memory_charge(runtime, OBJECT_COST)) return NULL;
-    Object *object = fixed ? take_fixed_header(runtime, fixed) : take_header(runtime);
-    if (!object) {
-        runtime->memory_used -= fixed ? 0 : OBJECT_COST;
-        return NULL;
-    }
+static Object *of_type(Object *object, const Type *type) {
     object->type = type;
     object->is.type = type->identity;
     return object;
+}
+
+Object *object_create(Runtime *runtime, const Type *type) {
+    Objects *objects = &runtime->objects;
+    if (!memory_charge(runtime, OBJECT_COST)) return NULL;
+    Object *object = objects->first_free;
+    if (object) {
+        objects->first_free = object->is.data;
+        object->is.data = NULL;
+    } else if (!(object = take_new_header(runtime))) {
+        runtime->memory_used -= OBJECT_COST;
+        return NULL;
+    }
+    return of_type(object, type);
+}
+
+Object *object_create_fixed(Runtime *runtime, const Type *type, uint64_t handle) {
+    Object *object = object_fixed(&runtime->objects, handle);
+    if (object && object->is.handle == 0) {
+        object->is.handle = handle;
+        return of_type(object, type);
+    }
+    runtime_fault(runtime, "0x%" PRIx64 " is not a fixed handle that is still free", handle);
+    return NULL;
 }
 
 void object_destroy(Runtime *runtime, Object *object) {
@@ -98,38 +88,38 @@ void object_destroy(Runtime *runtime, Object *object) {
     if (!type) return;
     object->type = NULL; // objects that own each other must not be destroyed twice
     if (type->hooks.destroy) type->hooks.destroy(&type->module->host, &object->is);
-    memory_release(runtime, object->lookahead);
+    if (objects->lookahead_count) lookahead_drop(runtime, object);
     uint64_t handle = object->is.handle;
     clear(objects, object, handle + generation);
     if ((uint32_t)handle < FIXED_HANDLES) return;
     runtime->memory_used -= OBJECT_COST;
     // A slot that has used up its generations is retired, so no handle ever comes back.
-    if (object->is.handle < generation) return;
-    object->next_free = objects->first_free;
+    if (handle + generation < generation) return;
+    object->is.data = objects->first_free;
     objects->first_free = object;
 }
 
-Object *object_resolve(Runtime *runtime, uint64_t handle) {
-    Objects *objects = &runtime->objects;
-    Object *object = object_header(objects, handle);
-    if (object->type) return object;
+void fault_for_handle(Runtime *runtime, uint64_t handle) {
+    const Objects *objects = &runtime->objects;
     uint32_t index = (uint32_t)handle;
-    bool deleted = index < objects->used && handle < objects->table[index]->is.handle &&
+    bool deleted = index < objects->used && handle < objects->headers[index].is.handle &&
                    handle >= (index < FIXED_HANDLES ? CRSN_FIXED_HANDLE(0) : first_handle(index));
     runtime_fault(runtime, "0x%" PRIx64 " is not the handle of a live object%s", handle,
                   deleted ? ": it was deleted" : "");
-    return NULL;
 }
 
 uint32_t object_read(Runtime *runtime, Object *object, uint64_t *value) {
     uint32_t flags = 0;
     *value = 0;
-    if (window_take(&object->is, value) || lookahead_take(object, value, &flags)) return flags;
+    if (window_take(&object->is, value)) return 0;
+    if (runtime->objects.lookahead_count && lookahead_take(runtime, object, value, &flags))
+        return flags;
     return object_ask(runtime, object, value);
 }
 
 uint32_t object_ask(Runtime *runtime, Object *object, uint64_t *value) {
     const Type *type = object->type;
+    if (object->is.access & CRSN_RUNS_DRY) return DRY_FLAGS;
     if (type->hooks.read)
         return type->hooks.read(&type->module->host, &object->is, value) & ALL_FLAGS;
     runtime_fault(runtime, "an object of type '%s' cannot be read", type->hooks.name);

@@ -3,25 +3,32 @@
 
 #include "runtime/runtime.h"
 
-bool objects_init(Objects *objects);
-void objects_free(Objects *objects);
+// The limit says how many objects to be ready for. It can be raised while there are none.
+bool objects_init(Objects *objects, uint64_t memory_limit);
+void objects_expect(Objects *objects, uint64_t memory_limit);
+void objects_free(Runtime *runtime);
 
-// `fixed` is a CRSN_FIXED_HANDLE, or 0 for a new handle. Faults and returns NULL on failure.
-Object *object_create(Runtime *runtime, const Type *type, uint64_t fixed);
+// These two fault and return NULL on failure.
+Object *object_create(Runtime *runtime, const Type *type);
+Object *object_create_fixed(Runtime *runtime, const Type *type, uint64_t handle);
 void object_destroy(Runtime *runtime, Object *object);
 
 // The object, or a dead header.
 static inline Object *object_header(const Objects *objects, uint64_t handle) {
-    Object *object = objects->table[handle & objects->mask];
-    return object->is.handle == handle ? object : objects->table[0];
+    Object *object = &objects->headers[handle & objects->mask];
+    return __builtin_expect(object->is.handle == handle, true) ? object : objects->headers;
 }
 // The header that a fixed handle always has, or NULL for any other handle.
-static inline Object *object_fixed(Objects *objects, uint64_t handle) {
+static inline Object *object_fixed(const Objects *objects, uint64_t handle) {
     uint64_t index = handle - CRSN_FIXED_HANDLE(0);
-    return index > 0 && index < FIXED_HANDLES ? &objects->fixed[index] : NULL;
+    return index > 0 && index < FIXED_HANDLES ? &objects->headers[index] : NULL;
 }
+void fault_for_handle(Runtime *runtime, uint64_t handle);
 // Faults and returns NULL unless the handle is of a live object.
-Object *object_resolve(Runtime *runtime, uint64_t handle);
+static inline Object *object_resolve(Runtime *runtime, uint64_t handle) {
+    Object *object = object_header(&runtime->objects, handle);
+    return object->type ? object : (fault_for_handle(runtime, handle), NULL);
+}
 
 // Both return the flags raised, and may fault.
 uint32_t object_read(Runtime *runtime, Object *object, uint64_t *value);
@@ -31,9 +38,11 @@ uint32_t object_ask(Runtime *runtime, Object *object, uint64_t *value);
 
 // lookahead.c. The first is `peek` of crsn/ext.h; the second gives back what that has taken.
 uint32_t object_peek(Runtime *runtime, Object *object, uint64_t ahead, uint64_t *value);
-bool lookahead_take(Object *object, uint64_t *value, uint32_t *flags);
+bool lookahead_take(Runtime *runtime, Object *object, uint64_t *value, uint32_t *flags);
+void lookahead_drop(Runtime *runtime, const Object *object);
+void lookaheads_free(Runtime *runtime);
 
-enum { NOTHING_TO_GIVE = CRSN_EOF | CRSN_INVAL | CRSN_EMPTY };
+enum { NOTHING_TO_GIVE = CRSN_EOF | CRSN_INVAL | CRSN_EMPTY, DRY_FLAGS = CRSN_EMPTY | CRSN_OV };
 
 // Reading and writing through the windows alone. They return false if the type must be asked.
 
@@ -83,7 +92,20 @@ static inline bool window_push(crsn_object *object, uint64_t value) {
     return true;
 }
 
+static inline bool window_unshift(crsn_object *object, uint64_t value) {
+    if (object->list.items <= (uint64_t *)object->data) return false;
+    *--object->list.items = value;
+    object->list.count++;
+    object->capacity++;
+    return true;
+}
+
 static inline bool window_put(crsn_object *object, uint64_t value) {
-    return object->access & CRSN_PUT_BACK ? window_push(object, value)
-                                          : window_put_byte(object, value);
+    return object->access & CRSN_PUT_BACK    ? window_push(object, value)
+           : object->access & CRSN_PUT_FRONT ? window_unshift(object, value)
+                                             : window_put_byte(object, value);
+}
+
+static inline bool window_is_dry(const crsn_object *object) {
+    return object->access & CRSN_RUNS_DRY && !object->list.count;
 }

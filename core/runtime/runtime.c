@@ -13,11 +13,11 @@ bool runtime_init(Runtime *runtime, const Registry *registry) {
     runtime->memory_limit = UINT64_C(2) << 30;
     runtime->max_depth = 1000000;
     runtime->waiting.wake_fd = -1;
-    return objects_init(&runtime->objects);
+    return objects_init(&runtime->objects, runtime->memory_limit);
 }
 
 void runtime_free(Runtime *runtime) {
-    objects_free(&runtime->objects);
+    objects_free(runtime);
     text_free(&runtime->fault);
     free(runtime->trace.calls);
 }
@@ -92,7 +92,7 @@ void runtime_exit(Runtime *runtime, int status) {
 uint32_t *runtime_trace(Runtime *runtime, uint32_t op, uint32_t depth) {
     Trace *trace = &runtime->trace;
     free(trace->calls);
-    trace->calls = depth ? malloc(depth * sizeof *trace->calls) : NULL;
+    trace->calls = malloc(((size_t)depth + 1) * sizeof *trace->calls);
     trace->op = op;
     trace->depth = depth;
     return trace->calls;

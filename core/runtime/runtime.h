@@ -8,25 +8,25 @@
 enum { FIXED_HANDLES = 16 };
 
 // Headers are never freed while the VM lives. A dead one has no type and empty windows, so a fast
-// path that reaches it simply finds nothing there.
+// path that reaches it simply finds nothing there; its `data` is the next dead one.
 typedef struct Object {
     crsn_object is;
     const Type *type;
-    union {
-        struct Object *next_free;    // while it is dead
-        struct Lookahead *lookahead; // while it lives: values that were peeked at, or NULL
-    };
 } Object;
 
-// A handle is a generation above an index. The table's size is a power of two, so looking one up
-// takes a mask and a comparison with the header's own handle.
+enum { LOG_OBJECT_SIZE = 7 };
+_Static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE, "a header is found by a shift");
+
+// A handle is a generation above an index. The number of headers is a power of two, so looking one
+// up takes a mask, and a comparison with the header's own handle.
 typedef struct Objects {
-    Object **table;
-    uint64_t mask;
-    uint32_t used;
+    Object *headers; // the first is never live, and stands for every handle that is none
+    uint32_t mask, used;
     Object *first_free;
-    Object fixed[FIXED_HANDLES]; // the first is never live, and fills the table's unused slots
     crsn_bytes no_bytes;
+    size_t reserved;               // bytes of address space, from `headers` on
+    struct Lookahead **lookaheads; // by index: values that were peeked at
+    uint32_t lookahead_count;
 } Objects;
 
 typedef enum Stop {
@@ -100,5 +100,6 @@ void runtime_exit(Runtime *runtime, int status);
 // Clears the Stop bits and returns them. A fault's message lasts until the next fault.
 unsigned runtime_take_stop(Runtime *runtime);
 
-// An engine calls this as it stops, and fills in the calls unless the result is NULL.
+// An engine calls this as it stops, and fills in the calls unless the result is NULL. There
+// is room for one more.
 uint32_t *runtime_trace(Runtime *runtime, uint32_t op, uint32_t depth);

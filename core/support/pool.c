@@ -37,11 +37,18 @@ static void *add_block(Pool *pool, PoolBlock *block) {
     return link_block(block);
 }
 
+// Returns the size of the block for that many more bytes.
+static size_t charge(Pool *pool, size_t size) {
+    pool->size += size;
+    if (pool->limit && pool->size > pool->limit) escape_now(pool->escape);
+    return sizeof(PoolBlock) + size;
+}
+
 void *pool_allocate(Pool *pool, size_t size) {
-    if (size >= LARGE) return add_block(pool, calloc(1, sizeof(PoolBlock) + size));
+    if (size >= LARGE) return add_block(pool, calloc(1, charge(pool, size)));
     size = (size + ALIGNMENT - 1) & ~(size_t)(ALIGNMENT - 1);
     if (!pool->next || size > (size_t)(pool->end - pool->next)) {
-        pool->next = add_block(pool, malloc(sizeof(PoolBlock) + CHUNK));
+        pool->next = add_block(pool, malloc(charge(pool, CHUNK)));
         pool->end = pool->next + CHUNK;
     }
     pool->next += size;
@@ -60,7 +67,8 @@ void *pool_grow(Pool *pool, void *items, uint32_t *capacity, size_t item_size) {
     size_t old_size = *capacity * item_size;
     void *grown;
     if (old_size >= LARGE) {
-        PoolBlock *block = realloc((PoolBlock *)items - 1, sizeof *block + wanted * item_size);
+        PoolBlock *block =
+            realloc((PoolBlock *)items - 1, old_size + charge(pool, wanted * item_size - old_size));
         if (!block) escape_now(pool->escape);
         grown = link_block(block);
     } else {

@@ -116,6 +116,8 @@ typedef void (*crsn_printer)(void *user, const char *line);
 CRSN_EXPORT crsn_status crsn_disassemble(crsn_vm *vm, crsn_printer print, void *user);
 /* The JIT's code for the whole program, beside the source. */
 CRSN_EXPORT crsn_status crsn_dump_native(crsn_vm *vm, crsn_printer print, void *user);
+/* The same for just the code that the runs so far have had compiled. From ABI 2. */
+CRSN_EXPORT crsn_status crsn_dump_compiled(crsn_vm *vm, crsn_printer print, void *user);
 /* The reference for an instruction, constant, setting or extension; with NULL, for all. */
 CRSN_EXPORT crsn_status crsn_describe(crsn_vm *vm, const char *name, crsn_printer print,
                                       void *user);

@@ -108,7 +108,10 @@ enum {
     /* Without this, a signature "Wr Rd ..." also accepts "RW ...". */
     CRSN_NO_SHORT_FORM = 1 << 1,
     /* The flags stay as they were; `flags` only serves for CRSN_NO_WRITE. */
-    CRSN_KEEPS_FLAGS = 1 << 2
+    CRSN_KEEPS_FLAGS = 1 << 2,
+    /* It may create objects, but changes none that there are, and no field that a lowering loads.
+     * So engines need not look at those again after it. From ABI 2. */
+    CRSN_KEEPS_OBJECTS = 1 << 3
 };
 
 /* A signature is a list of operands, apart by spaces:
@@ -156,7 +159,15 @@ typedef struct crsn_bytes {
 } crsn_bytes;
 
 /* How reading and writing a handle may use the item window, without calling the type. */
-enum { CRSN_TAKE_FRONT = 1 << 0, CRSN_TAKE_BACK = 1 << 1, CRSN_PUT_BACK = 1 << 2 };
+enum {
+    CRSN_TAKE_FRONT = 1 << 0,
+    CRSN_TAKE_BACK = 1 << 1,
+    CRSN_PUT_BACK = 1 << 2,
+    /* These two are from ABI 2. The window may grow at its front, down to the address in `data`. */
+    CRSN_PUT_FRONT = 1 << 3,
+    /* With a way to take: if there is no item, a read gives 0, with empty and ov. */
+    CRSN_RUNS_DRY = 1 << 4
+};
 
 /* `read` and `write` return the flags that they raise. A read that raises eof, inval or empty had
  * nothing to give. Every hook is optional; a program that needs a missing one faults. */
@@ -188,10 +199,13 @@ struct crsn_object {
     uint32_t access;
 
     /* The byte windows pass values up to `byte_max`; the rest go to the type's hooks. They are
-     * never NULL, start as empty, and may be shared between objects. */
+     * never NULL, start as empty, and may be shared between objects. Only hooks move their ends. */
     uint32_t byte_max;
     crsn_bytes *reader;
     crsn_bytes *writer;
+
+    /* Room for the type, which saves small contents an allocation. Zeros at first. From ABI 2. */
+    uint64_t local[6];
 };
 
 /* Handles 1 to 15 are known before the program runs. The standard streams have the first six, and
@@ -306,6 +320,9 @@ struct crsn_lowering {
     crsn_ref (*call_float)(crsn_lowering *l, double (*function)(double), crsn_ref a);
     crsn_ref (*call_float2)(crsn_lowering *l, double (*function)(double, double), crsn_ref a,
                             crsn_ref b);
+
+    /* From ABI 2. Adds a first item as CRSN_PUT_FRONT does, so only for a type that allows that. */
+    void (*unshift_item)(crsn_lowering *l, crsn_ref object, crsn_ref value);
 };
 
 /* ---- New syntax ---- */

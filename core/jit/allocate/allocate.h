@@ -1,18 +1,23 @@
-// Register allocation: where each value lives.
+// Register allocation: where each value lives. A value has one location for its whole life.
 #pragma once
 
 #include "jit/graph/graph.h"
 
-// classes.c: decides which values are best kept in float registers.
-void choose_classes(Graph *g);
+typedef struct Location {
+    enum { NOWHERE, IN_REGISTER, IN_SLOT, IN_MEMORY, AS_CONSTANT } kind;
+    uint64_t number; // of the register or the frame's slot; or the address, or the constant
+} Location;
 
+// Positions in the code. A value's operands are read at its position, and it is written at the
+// next.
 typedef struct Range {
     uint32_t first, end;
 } Range;
 typedef VECTOR(Range) Ranges;
 
+// A wish to share a register, which would save moves of that weight.
 typedef struct Affinity {
-    struct Bundle *other; // or NULL for the register
+    struct Bundle *other; // or NULL for the register `number`
     uint8_t number;
     float weight;
 } Affinity;
@@ -20,26 +25,52 @@ typedef struct Affinity {
 // Values that share one location, because phis join them and they are never live together.
 typedef struct Bundle {
     struct Bundle *merged_into;
+    const Value *only; // its value, if it has no others
     uint32_t index;
     Ranges ranges;
     float benefit; // of a register over memory
     float priority;
-    bool is_float;
+    bool is_float, is_needed;
+    bool is_saved_at_once; // where it is made, rather than before each call
     VECTOR(Affinity) affinities;
     Location location;
     Location home; // where it is when it has no register, or while a call has taken that
 } Bundle;
+typedef VECTOR(Bundle *) Bundles;
 
-// live.c: numbers the values, and gives each a bundle of its own. A value's operands are read at
-// its position, and it is written at the next.
-void find_live_ranges(Graph *g);
+struct Allocation {
+    Graph *graph;
+    Bundle **by_value; // by id; each value's own, before any merging
+    Bundles bundles;
+    Values calls;     // by position
+    Bundles *saves;   // for each of those, the bundles whose registers it does not keep
+    uint32_t *places; // by the id of a constant or a global: where snapshots find it, once one does
+    uint32_t position_count, slot_count;
+};
+
+// registers.c. The graph needs frequencies, and room for moves on every edge that leads to a phi.
+Allocation allocate(Graph *g);
+const Bundles *saves_of(const Allocation *allocation, const Value *call);
+
+// snapshots.c: records the exit that the value takes with its state, and returns its index.
+uint32_t add_exit(const Allocation *allocation, const Value *value);
+
+// classes.c: decides which values are best kept in float registers.
+void choose_classes(Graph *g);
+
+// live.c: numbers the values, and gives each a bundle of its own.
+void find_live_ranges(Allocation *allocation);
 void add_range(Pool *pool, Ranges *ranges, Range range); // none there starts later
 
 // bundles.c
-void make_bundles(Graph *g);
-Bundle *bundle_of(const Value *value);
+void make_bundles(const Allocation *allocation);
+Bundle *bundle_of(const Allocation *allocation, const Value *value);
 
-// registers.c
-void allocate_registers(Graph *g);
-Location location_of(const Value *value);
-const Bundles *saves_of(const Graph *g, const Value *call); // those to save round it
+static inline Location constant_location(uint64_t number) {
+    return (Location){.kind = AS_CONSTANT, .number = number};
+}
+
+static inline Location location_in(const Allocation *allocation, const Value *value) {
+    if (value_is_known(value)) return constant_location(value->number);
+    return value->is_fused ? (Location){.kind = NOWHERE} : bundle_of(allocation, value)->location;
+}

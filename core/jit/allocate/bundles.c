@@ -2,8 +2,8 @@
 // notes that they would like the same register.
 #include "jit/allocate/allocate.h"
 
-Bundle *bundle_of(const Value *value) {
-    Bundle *bundle = value->bundle;
+Bundle *bundle_of(const Allocation *allocation, const Value *value) {
+    Bundle *bundle = allocation->by_value[value->id];
     for (; bundle->merged_into; bundle = bundle->merged_into)
         if (bundle->merged_into->merged_into)
             bundle->merged_into = bundle->merged_into->merged_into;
@@ -21,7 +21,8 @@ static bool overlap(const Ranges *a, const Ranges *b) {
 // Blocks are visited in order, so only the last few ranges of the larger bundle are involved.
 static void merge(Graph *g, Bundle *into, Bundle *from, Ranges *tail) {
     if (into->ranges.count < from->ranges.count) return merge(g, from, into, tail);
-    if (into == from || into->is_float != from->is_float || into->home.kind || from->home.kind)
+    if (into == from || into->is_float != from->is_float || into->is_needed != from->is_needed ||
+        into->home.kind || from->home.kind)
         return;
     const Ranges *added = &from->ranges;
     uint32_t kept = into->ranges.count;
@@ -36,52 +37,55 @@ static void merge(Graph *g, Bundle *into, Bundle *from, Ranges *tail) {
         add_range(g->pool, &into->ranges, is_own ? tail->at[i++] : added->at[j++]);
     }
     into->benefit += from->benefit;
+    into->only = NULL;
     from->merged_into = into;
 }
 
 // What enters a loop stays apart from what goes round it, so each loop gets registers on its merit.
-static void merge_phis(Graph *g, const Block *block, bool cold, Ranges *spare) {
+static void merge_phis(const Allocation *a, const Block *block, bool is_aside, Ranges *spare) {
     for (uint32_t i = 0; i < block->predecessors.count; i++) {
         const Block *from = block->predecessors.at[i];
-        if (from->cold != cold || (block->is_loop_header && from->index < block->index)) continue;
+        if (from->is_aside != is_aside || (block->loop && from == block->loop->preheader)) continue;
         EACH (phi, block->phis)
             if (!value_is_known((*phi)->args[i]))
-                merge(g, bundle_of(*phi), bundle_of((*phi)->args[i]), spare);
+                merge(a->graph, bundle_of(a, *phi), bundle_of(a, (*phi)->args[i]), spare);
     }
 }
 
-static void attract(Graph *g, const Value *a, const Value *b, float weight, bool is_move) {
-    Bundle *x = bundle_of(a), *y = value_is_known(b) ? NULL : bundle_of(b);
+static void attract(const Allocation *a, const Value *value, const Value *other, float weight,
+                    bool is_move) {
+    Bundle *x = bundle_of(a, value), *y = value_is_known(other) ? NULL : bundle_of(a, other);
     if (x == y) return;
     if (is_move) x->benefit += weight;
     if (!y) return;
     if (is_move) y->benefit += weight;
-    PUSH(g->pool, x->affinities, (Affinity){y, 0, weight});
-    PUSH(g->pool, y->affinities, (Affinity){x, 0, weight});
+    PUSH(a->graph->pool, x->affinities, (Affinity){.other = y, .weight = weight});
+    PUSH(a->graph->pool, y->affinities, (Affinity){.other = x, .weight = weight});
 }
 
-static void attract_to_argument(Graph *g, const Value *value, uint64_t index, float weight) {
+static void attract_to_argument(const Allocation *a, const Value *value, uint64_t index,
+                                float weight) {
     if (!value_is_known(value))
-        PUSH(g->pool, bundle_of(value)->affinities,
-             (Affinity){NULL, target.arguments[index], weight});
+        PUSH(a->graph->pool, bundle_of(a, value)->affinities,
+             (Affinity){.number = target.arguments[index], .weight = weight});
 }
 
-static void note_affinities(Graph *g, const Block *block, const Value *value) {
+static void note_affinities(const Allocation *a, const Block *block, const Value *value) {
     for (uint32_t i = 0; i < value->count; i++) {
         if (value->op == V_PHI)
-            attract(g, value, value->args[i], block->predecessors.at[i]->frequency, true);
-        if (value->op == V_CALL) attract_to_argument(g, value->args[i], i, block->frequency);
+            attract(a, value, value->args[i], block->predecessors.at[i]->frequency, true);
+        if (value->op == V_CALL) attract_to_argument(a, value->args[i], i, block->frequency);
     }
-    if (value->op == V_PARAMETER) attract_to_argument(g, value, value->number, block->frequency);
+    if (value->op == V_PARAMETER) attract_to_argument(a, value, value->number, block->frequency);
     // Most instructions overwrite one of their operands.
     if (value->op < IR_MOVE || value->op == V_SELECT)
-        attract(g, value, value->args[value->op == V_SELECT ? 3 : 0], block->frequency / 2, false);
+        attract(a, value, value->args[value->op == V_SELECT ? 3 : 0], block->frequency / 2, false);
 }
 
-void make_bundles(Graph *g) {
+void make_bundles(const Allocation *a) {
     Ranges spare = {0};
-    EACH (block, g->blocks)
-        merge_phis(g, *block, false, &spare), merge_phis(g, *block, true, &spare);
-    EACH (block, g->blocks)
-        EACH_VALUE (value, *block) note_affinities(g, *block, value);
+    EACH (block, a->graph->blocks)
+        merge_phis(a, *block, false, &spare), merge_phis(a, *block, true, &spare);
+    EACH (block, a->graph->blocks)
+        EACH_VALUE (value, *block) note_affinities(a, *block, value);
 }

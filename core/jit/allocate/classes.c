@@ -13,9 +13,9 @@ enum { INTEGER = -1, EITHER = 0, FLOAT = 1 };
 static int result_class(const Value *value) {
     switch (value->op) {
     case IR_FADD ... IR_FDIV:
-    case IR_FABS ... IR_TO_FLOAT: return FLOAT;
-    case V_LOAD:
-    case V_FIELD: return value->size == sizeof(double) ? EITHER : INTEGER;
+    case IR_FABS ... IR_TO_FLOAT:
+    case V_WHOLE: return FLOAT;
+    case V_LOAD: return value->size == sizeof(double) ? EITHER : INTEGER;
     case V_PHI:
     case V_PARAMETER: return EITHER;
     case V_RESULT: return value->number == FLOAT_RESULT ? FLOAT : EITHER;
@@ -29,9 +29,11 @@ static int operand_class(const Value *value, uint32_t index) {
     case IR_FABS:
     case IR_FSQRT:
     case IR_TRUNCATE:
+    case V_WHOLE:
     case V_CALL_FLOAT: return FLOAT;
     case IR_COMPARE:
     case V_SELECT:
+    case V_GUARD:
     case V_BRANCH: return index < 2 && value->test & AS_FLOAT ? FLOAT : INTEGER;
     case V_STORE: return index == 2 ? EITHER : INTEGER;
     case V_CALL:
@@ -40,17 +42,18 @@ static int operand_class(const Value *value, uint32_t index) {
     }
 }
 
-static Class *class_of(const Value *value) {
-    Class *class = value->class;
+// `classes` is by id, and has one for each value that has a choice.
+static Class *class_of(Class **classes, const Value *value) {
+    Class *class = classes[value->id];
     for (; class && class->merged_into; class = class->merged_into)
         if (class->merged_into->merged_into) class->merged_into = class->merged_into->merged_into;
     return class;
 }
 
-static void vote(const Block *block, const Value *value, uint32_t index) {
+static void vote(Class **classes, const Block *block, const Value *value, uint32_t index) {
     const Value *arg = value->args[index];
     if (value_is_known(arg)) return;
-    Class *own = class_of(value), *other = class_of(arg);
+    Class *own = class_of(classes, value), *other = class_of(classes, arg);
     if (value->op != V_PHI) {
         if (other) other->votes += block->frequency * (float)operand_class(value, index);
     } else if (!other) {
@@ -62,14 +65,15 @@ static void vote(const Block *block, const Value *value, uint32_t index) {
 }
 
 void choose_classes(Graph *g) {
+    Class **classes = NEW_ARRAY(g->pool, Class *, g->value_count);
     EACH (block, g->blocks)
         EACH_VALUE (value, *block)
-            value->class = result_class(value) == EITHER ? NEW(g->pool, Class) : NULL;
+            if (result_class(value) == EITHER) classes[value->id] = NEW(g->pool, Class);
     EACH (block, g->blocks)
         EACH_VALUE (value, *block)
-            for (uint32_t i = 0; i < value->count; i++) vote(*block, value, i);
+            for (uint32_t i = 0; i < value->count; i++) vote(classes, *block, value, i);
     EACH (block, g->blocks)
         EACH_VALUE (value, *block)
-            value->is_float =
-                value->class ? class_of(value)->votes > 0 : result_class(value) == FLOAT;
+            value->is_float = classes[value->id] ? class_of(classes, value)->votes > 0
+                                                 : result_class(value) == FLOAT;
 }

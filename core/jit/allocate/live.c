@@ -1,87 +1,106 @@
-// Where each value is live, as ranges of positions.
-#include <stdlib.h>
-
+// Where each value is live, as ranges of positions. What only a state holds must last until the
+// exit, but gains nothing from a register.
 #include "jit/allocate/allocate.h"
 
-typedef struct Use {
+// In one block, a value is live up to `end`. These are listed by value and then by block.
+typedef struct Stretch {
+    struct Stretch *next;
+    const Value *value;
     Block *block;
-    uint32_t end; // the position after the one that reads it
-    struct Use *next;
-} Use;
+    uint32_t end;
+} Stretch;
+
+typedef struct Liveness {
+    Allocation *allocation;
+    Graph *g;
+    Stretch **uses;     // by bundle: the last one in each block
+    Stretch **by_block; // the value that is being traced comes first
+    Blocks pending;
+} Liveness;
+
+static void add_bundle(Allocation *a, Value *value) {
+    Bundle *bundle = a->by_value[value->id] = NEW(a->graph->pool, Bundle);
+    float frequency = value->block->frequency;
+    *bundle = (Bundle){.only = value,
+                       .index = a->bundles.count,
+                       .benefit = value->op == V_PHI       ? 0
+                                  : value->stays_in_memory ? -frequency
+                                                           : frequency,
+                       .is_float = value->is_float,
+                       .is_needed = value->is_needed};
+    if (value->stays_in_memory)
+        bundle->home = (Location){.kind = IN_MEMORY, .number = value->args[0]->number};
+    PUSH(a->graph->pool, a->bundles, bundle);
+}
 
 // Phis, and a function's parameters, are all written at once at their block's first position.
-static void number_values(Graph *g) {
+static void number_positions(Allocation *a) {
     uint32_t position = 0;
-    EACH (each, g->blocks) {
+    EACH (each, a->graph->blocks) {
         Block *block = *each;
         block->first_position = position + 1;
         EACH_VALUE (value, block) {
             bool is_early = value->op == V_PHI || value->op == V_PARAMETER;
             value->position = is_early ? block->first_position - 1 : (position += 2);
             value->block = block;
-            value->bundle = NULL;
-            if (value_is_call(value)) PUSH(g->pool, g->calls, value);
-            if (value_has_effect(value)) continue;
-            value->bundle = NEW(g->pool, Bundle);
-            value->bundle->is_float = value->is_float;
-            value->bundle->index = g->bundles.count;
-            PUSH(g->pool, g->bundles, value->bundle);
+            if (value_is_call(value)) PUSH(a->graph->pool, a->calls, value);
+            if (!value_has_effect(value) && !value->is_fused) add_bundle(a, value);
         }
         block->end_position = position + 1;
     }
-    g->position_count = position + 2;
+    a->position_count = position + 2;
 }
 
-static Use **collect_uses(Graph *g) {
-    Use **uses = NEW_ARRAY(g->pool, Use *, g->bundles.count);
-    EACH (block, g->blocks)
-        EACH_VALUE (value, *block)
-            for (uint32_t i = 0; i < value->count; i++) {
-                if (value_is_known(value->args[i])) continue;
-                Bundle *bundle = value->args[i]->bundle;
-                Block *at = value->op == V_PHI ? (*block)->predecessors.at[i] : *block;
-                Use *use = NEW(g->pool, Use);
-                *use = (Use){at, value->op == V_PHI ? at->end_position : value->position + 1,
-                             uses[bundle->index]};
-                uses[bundle->index] = use;
-                if (value->op != V_PHI) bundle->benefit += at->frequency;
-            }
-    return uses;
-}
-
-static int by_first(const void *a, const void *b) {
-    uint32_t x = ((const Range *)a)->first, y = ((const Range *)b)->first;
-    return (x > y) - (x < y);
-}
-
-typedef struct Walk {
-    Graph *g;
-    const Value *value;
-    Ranges found;
-    Blocks pending;
-} Walk;
-
-static void live_until(Walk *w, Block *block, uint32_t end) {
-    bool is_own = block == w->value->block;
-    PUSH(w->g->pool, w->found,
-         (Range){is_own ? w->value->position + 1 : block->first_position, end});
-    if (is_own || block->stamp == w->g->stamp) return;
-    block->stamp = w->g->stamp;
-    PUSH(w->g->pool, w->pending, block);
-}
-
-static void trace_value(Walk *w, const Use *use) {
-    Bundle *bundle = w->value->bundle;
-    w->g->stamp++;
-    w->found.count = 0;
-    live_until(w, w->value->block, w->value->position + 2);
-    for (; use; use = use->next) live_until(w, use->block, use->end);
-    while (w->pending.count) {
-        const Block *block = POP(w->pending);
-        EACH (from, block->predecessors) live_until(w, *from, (*from)->end_position);
+static void note_use(const Liveness *l, Value *value, Block *block, uint32_t end, float weight) {
+    if (value_is_known(value) || (value->op == V_STATE && value->stamp == l->g->stamp)) return;
+    if (value->op == V_STATE || value->is_fused) {
+        value->stamp = l->g->stamp;
+        for (uint32_t i = 0; i < value->count; i++)
+            note_use(l, value->args[i], block, end, value->is_fused ? weight : 0);
+        return;
     }
-    qsort(w->found.at, w->found.count, sizeof(Range), by_first);
-    EACH (range, w->found) add_range(w->g->pool, &bundle->ranges, *range);
+    Bundle *bundle = l->allocation->by_value[value->id];
+    Stretch **uses = &l->uses[bundle->index], *next = *uses;
+    bundle->benefit += weight;
+    if (next && next->block == block && next->end >= end) return;
+    *(*uses = NEW(l->g->pool, Stretch)) =
+        (Stretch){.next = next, .value = value, .block = block, .end = end};
+}
+
+// Backward, so that a value's or a state's earlier uses in the block need no record.
+static void collect_uses(const Liveness *l, Block *block) {
+    l->g->stamp++;
+    for (uint32_t at = block->phis.count + block->values.count + 1; at-- > 0;) {
+        const Value *value = block_value(block, at);
+        for (uint32_t i = 0; i < value->count && !value->is_fused; i++) {
+            Block *from = value->op == V_PHI ? block->predecessors.at[i] : NULL;
+            if (from)
+                note_use(l, value->args[i], from, from->end_position, 0);
+            else
+                note_use(l, value->args[i], block, value->position + 1,
+                         value->is_needed ? block->frequency : block->frequency / 2);
+        }
+    }
+}
+
+static void live_until(Liveness *l, const Value *value, Block *block, uint32_t end) {
+    Stretch **first = &l->by_block[block->index], *next = *first;
+    if (next && next->value == value) {
+        if (next->end < end) next->end = end;
+        return;
+    }
+    *(*first = NEW(l->g->pool, Stretch)) =
+        (Stretch){.next = next, .value = value, .block = block, .end = end};
+    if (block != value->block) PUSH(l->g->pool, l->pending, block);
+}
+
+static void trace_value(Liveness *l, const Value *value, const Stretch *use) {
+    live_until(l, value, value->block, value->position + 2);
+    for (; use; use = use->next) live_until(l, value, use->block, use->end);
+    while (l->pending.count) {
+        const Block *block = POP(l->pending);
+        EACH (from, block->predecessors) live_until(l, value, *from, (*from)->end_position);
+    }
 }
 
 void add_range(Pool *pool, Ranges *ranges, Range range) {
@@ -91,20 +110,21 @@ void add_range(Pool *pool, Ranges *ranges, Range range) {
         LAST(*ranges).end = range.end;
 }
 
-void find_live_ranges(Graph *g) {
-    number_values(g);
-    Use **uses = collect_uses(g);
-    Walk walk = {g};
+void find_live_ranges(Allocation *a) {
+    Graph *g = a->graph;
+    a->by_value = NEW_ARRAY(g->pool, Bundle *, g->value_count);
+    number_positions(a);
+    Liveness l = {.allocation = a,
+                  .g = g,
+                  .uses = NEW_ARRAY(g->pool, Stretch *, a->bundles.count),
+                  .by_block = NEW_ARRAY(g->pool, Stretch *, g->blocks.count)};
+    EACH (block, g->blocks) collect_uses(&l, *block);
+    EACH (bundle, a->bundles) trace_value(&l, (*bundle)->only, l.uses[(*bundle)->index]);
     EACH (block, g->blocks)
-        EACH_VALUE (value, *block) {
-            Bundle *bundle = value->bundle;
-            if (!bundle) continue;
-            walk.value = value;
-            trace_value(&walk, uses[bundle->index]);
-            if (value->stays_in_memory)
-                bundle->home = (Location){IN_MEMORY, value->args[0]->number};
-            if (value->op != V_PHI)
-                bundle->benefit +=
-                    value->stays_in_memory ? -(*block)->frequency : (*block)->frequency;
+        for (const Stretch *live = l.by_block[(*block)->index]; live; live = live->next) {
+            uint32_t first =
+                live->value->block == *block ? live->value->position + 1 : (*block)->first_position;
+            add_range(g->pool, &a->by_value[live->value->id]->ranges,
+                      (Range){.first = first, .end = live->end});
         }
 }

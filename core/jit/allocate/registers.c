@@ -4,13 +4,12 @@
 
 #include "jit/allocate/allocate.h"
 
-enum { MOST_REGISTERS = 32 };
-
 typedef uint64_t *Occupancy; // a bit for each position
 
 typedef struct Allocator {
-    Graph *g;
-    Occupancy registers[MOST_REGISTERS];
+    Allocation *result;
+    Pool *pool;
+    Occupancy registers[MACHINE_REGISTERS];
     VECTOR(Occupancy) slots;
 } Allocator;
 
@@ -29,23 +28,23 @@ static bool visit(Occupancy bits, const Bundle *bundle, bool takes) {
 }
 
 static Occupancy new_occupancy(const Allocator *a) {
-    return NEW_ARRAY(a->g->pool, uint64_t, a->g->position_count / 64 + 1);
+    return NEW_ARRAY(a->pool, uint64_t, a->result->position_count / 64 + 1);
 }
 
 static Location home_of(Allocator *a, Bundle *bundle) {
     if (bundle->home.kind) return bundle->home;
     uint32_t slot = 0;
     while (slot < a->slots.count && !visit(a->slots.at[slot], bundle, false)) slot++;
-    if (slot == a->slots.count) PUSH(a->g->pool, a->slots, new_occupancy(a));
+    if (slot == a->slots.count) PUSH(a->pool, a->slots, new_occupancy(a));
     visit(a->slots.at[slot], bundle, true);
-    return bundle->home = (Location){IN_SLOT, slot};
+    return bundle->home = (Location){.kind = IN_SLOT, .number = slot};
 }
 
-static uint32_t first_call_from(const Graph *g, uint32_t position) {
-    uint32_t low = 0, high = g->calls.count;
+static uint32_t first_call_from(const Values *calls, uint32_t position) {
+    uint32_t low = 0, high = calls->count;
     while (low < high) {
         uint32_t middle = (low + high) / 2;
-        if (g->calls.at[middle]->position < position)
+        if (calls->at[middle]->position < position)
             low = middle + 1;
         else
             high = middle;
@@ -54,32 +53,45 @@ static uint32_t first_call_from(const Graph *g, uint32_t position) {
 }
 
 // The indices of the calls that the bundle is live across.
-#define EACH_CALL(call, g, bundle)                                                        \
-    EACH (range, (bundle)->ranges)                                                        \
-        for (uint32_t call = first_call_from(g, range->first);                            \
-             (call) < (g)->calls.count && (g)->calls.at[call]->position + 1 < range->end; \
-             (call)++)
+#define EACH_CALL(call, calls, bundle)                             \
+    EACH (range, (bundle)->ranges)                                 \
+        for (uint32_t call = first_call_from(calls, range->first); \
+             (call) < (calls)->count && (calls)->at[call]->position + 1 < range->end; (call)++)
 
 static bool is_kept(const Value *call, unsigned number) {
     return call->op != V_CALL && target.kept_by_c >> number & 1;
 }
 
+// A value that is made less often than the calls run is better stored once, where it is made.
+static bool is_best_saved_at_once(const Bundle *bundle, float calls) {
+    const Value *only = bundle->only;
+    return only && only->op != V_PHI && bundle->home.kind != IN_MEMORY &&
+           only->block->frequency < calls;
+}
+
+// Of having the bundle in a register that is lost at calls of that frequency.
+static float cost_of_saving(const Bundle *bundle, float calls) {
+    return calls + (bundle->home.kind == IN_MEMORY         ? 0
+                    : is_best_saved_at_once(bundle, calls) ? bundle->only->block->frequency
+                                                           : calls);
+}
+
 static int choose_register(Allocator *a, const Bundle *bundle) {
-    const Graph *g = a->g;
-    float scores[MOST_REGISTERS] = {0}, routine_cost = 0, c_cost = 0;
-    EACH_CALL (index, g, bundle) {
-        const Value *call = g->calls.at[index];
-        *(call->op == V_CALL ? &routine_cost : &c_cost) +=
-            call->block->frequency * (bundle->home.kind == IN_MEMORY ? 1.0F : 2.0F);
-    }
+    const Values *calls = &a->result->calls;
+    float scores[MACHINE_REGISTERS] = {0}, routine_calls = 0, c_calls = 0;
+    EACH_CALL (index, calls, bundle)
+        *(calls->at[index]->op == V_CALL ? &routine_calls : &c_calls) +=
+            calls->at[index]->block->frequency;
     EACH (affinity, bundle->affinities)
         if (!affinity->other || affinity->other->location.kind == IN_REGISTER)
             scores[affinity->other ? affinity->other->location.number : affinity->number] +=
                 affinity->weight;
+    float if_kept = cost_of_saving(bundle, routine_calls),
+          if_lost = cost_of_saving(bundle, routine_calls + c_calls);
     int best = -1;
     for (unsigned i = 0; i < target.register_counts[bundle->is_float]; i++) {
         uint8_t number = target.registers[bundle->is_float][i];
-        float cost = routine_cost + (target.kept_by_c >> number & 1 ? 0 : c_cost);
+        float cost = target.kept_by_c >> number & 1 ? if_kept : if_lost;
         scores[number] -= cost;
         if (cost > 0 && cost >= bundle->benefit) continue;
         if (best >= 0 && scores[number] <= scores[best]) continue;
@@ -90,16 +102,20 @@ static int choose_register(Allocator *a, const Bundle *bundle) {
 }
 
 static void place(Allocator *a, Bundle *bundle) {
-    Graph *g = a->g;
+    const Values *calls = &a->result->calls;
     int number = bundle->benefit > 0 || !bundle->home.kind ? choose_register(a, bundle) : -1;
-    bundle->location = number < 0 ? home_of(a, bundle) : (Location){IN_REGISTER, (uint64_t)number};
+    bundle->location = number < 0 ? home_of(a, bundle)
+                                  : (Location){.kind = IN_REGISTER, .number = (uint64_t)number};
     if (number < 0) return;
     visit(a->registers[number], bundle, true);
-    EACH_CALL (index, g, bundle) {
-        if (is_kept(g->calls.at[index], (unsigned)number)) continue;
+    float lost = 0;
+    EACH_CALL (index, calls, bundle) {
+        if (is_kept(calls->at[index], (unsigned)number)) continue;
         home_of(a, bundle);
-        PUSH(g->pool, g->saves[index], bundle);
+        lost += calls->at[index]->block->frequency;
+        PUSH(a->pool, a->result->saves[index], bundle);
     }
+    bundle->is_saved_at_once = is_best_saved_at_once(bundle, lost);
 }
 
 static int by_priority(const void *first, const void *second) {
@@ -108,26 +124,27 @@ static int by_priority(const void *first, const void *second) {
     return (a->index > b->index) - (a->index < b->index);
 }
 
-void allocate_registers(Graph *g) {
-    Allocator a = {g};
-    g->saves = NEW_ARRAY(g->pool, Bundles, g->calls.count);
-    EACH (bundle, g->bundles) {
+Allocation allocate(Graph *g) {
+    Allocation result = {.graph = g, .places = NEW_ARRAY(g->pool, uint32_t, g->value_count)};
+    choose_classes(g);
+    find_live_ranges(&result);
+    make_bundles(&result);
+    result.saves = NEW_ARRAY(g->pool, Bundles, result.calls.count);
+    Bundles order = {0};
+    EACH (bundle, result.bundles) {
+        if ((*bundle)->merged_into) continue;
         uint32_t length = 0;
         EACH (range, (*bundle)->ranges) length += range->end - range->first;
         (*bundle)->priority = (*bundle)->benefit / __builtin_sqrtf((float)length);
+        PUSH(g->pool, order, *bundle);
     }
-    if (g->bundles.count)
-        qsort((void *)g->bundles.at, g->bundles.count, sizeof(Bundle *), by_priority);
-    EACH (bundle, g->bundles)
-        if (!(*bundle)->merged_into) place(&a, *bundle);
-    g->slot_count = a.slots.count;
+    if (order.count) qsort((void *)order.at, order.count, sizeof(Bundle *), by_priority);
+    Allocator a = {.result = &result, .pool = g->pool};
+    EACH (bundle, order) place(&a, *bundle);
+    result.slot_count = a.slots.count;
+    return result;
 }
 
-Location location_of(const Value *value) {
-    return value_is_known(value) ? (Location){AS_CONSTANT, value->number}
-                                 : bundle_of(value)->location;
-}
-
-const Bundles *saves_of(const Graph *g, const Value *call) {
-    return &g->saves[first_call_from(g, call->position)];
+const Bundles *saves_of(const Allocation *allocation, const Value *call) {
+    return &allocation->saves[first_call_from(&allocation->calls, call->position)];
 }

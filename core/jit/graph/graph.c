@@ -15,6 +15,17 @@ void begin_block(Graph *g, Block *block) {
     g->current = block;
 }
 
+Values take_values(Graph *g, Block *block) {
+    Values values = block->values;
+    block->values = (Values){0};
+    if (values.count) {
+        block->values.capacity = values.count + 2;
+        block->values.at = NEW_ARRAY(g->pool, Value *, block->values.capacity);
+    }
+    g->current = block;
+    return values;
+}
+
 void add_edge(Graph *g, Block *from, Block *to) {
     PUSH(g->pool, from->successors, to);
     PUSH(g->pool, to->predecessors, from);
@@ -37,6 +48,7 @@ Value *new_value(Graph *g, unsigned op, uint32_t count, Value *const *args) {
     Value *value = pool_allocate(g->pool, sizeof *value + count * sizeof(Value *));
     value->op = (uint8_t)op;
     value->count = count;
+    value->id = g->value_count++;
     value->args = (Value **)(value + 1);
     value->site = g->site;
     value->block = g->current;
@@ -53,10 +65,34 @@ Value *add_value(Graph *g, unsigned op, uint32_t count, Value *const *args) {
     return value;
 }
 
+static struct ValueEntry *slot_for(const ValueTable *table, uint64_t key) {
+    for (uint64_t at = (key ^ key >> 29) * UINT64_C(0x9e3779b97f4a7c15) >> 32;; at++) {
+        struct ValueEntry *slot = &table->entries[at & (table->room - 1)];
+        if (!slot->key || slot->key == key) return slot;
+    }
+}
+
+Value **table_entry(Graph *g, ValueTable *table, uint64_t key) {
+    if (table->count * 2 >= table->room) {
+        ValueTable old = *table;
+        table->room = old.room ? 4 * old.room : 64;
+        table->entries = NEW_ARRAY(g->pool, struct ValueEntry, table->room);
+        for (uint32_t i = 0; i < old.room; i++)
+            if (old.entries[i].key) *slot_for(table, old.entries[i].key) = old.entries[i];
+    }
+    struct ValueEntry *slot = slot_for(table, key);
+    table->count += !slot->key;
+    slot->key = key;
+    return &slot->value;
+}
+
 Value *graph_constant(Graph *g, uint64_t number) {
-    Value *value = new_value(g, V_CONSTANT, 0, NULL);
-    value->number = number;
-    return value;
+    Value **known = number ? table_entry(g, &g->constants, number) : &g->zero;
+    if (*known) return *known;
+    *known = new_value(g, V_CONSTANT, 0, NULL);
+    (*known)->number = number;
+    (*known)->block = NULL;
+    return *known;
 }
 
 Value *add_result(Graph *g, uint32_t index) {
@@ -71,19 +107,26 @@ static Value *with_address(Value *value, uint64_t offset, uint8_t size) {
     return value;
 }
 
-Value *add_field(Graph *g, Value *base, uint64_t offset, uint8_t size, uint8_t depends) {
-    Value *field = with_address(ADD(g, V_FIELD, base), offset, size);
-    field->depends = depends;
-    return field;
+Value *add_load(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Memory reads) {
+    Value *load =
+        with_address(ADD(g, V_LOAD, base, index ? index : graph_constant(g, 0)), offset, size);
+    load->reads = reads;
+    return load;
 }
 
-Value *add_load(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size) {
-    return with_address(ADD(g, V_LOAD, base, index ? index : graph_constant(g, 0)), offset, size);
+Value *add_store(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Value *value,
+                 Memory changes) {
+    Value *store = with_address(ADD(g, V_STORE, base, index ? index : graph_constant(g, 0), value),
+                                offset, size);
+    store->changes = changes;
+    return store;
 }
 
-Value *add_store(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Value *value) {
-    return with_address(ADD(g, V_STORE, base, index ? index : graph_constant(g, 0), value), offset,
-                        size);
+Value *add_guard(Graph *g, Test test, Value *a, Value *b, Value *state, Reason reason) {
+    Value *guard = ADD(g, V_GUARD, a, b, state);
+    guard->test = test;
+    guard->reason = reason;
+    return guard;
 }
 
 void end_with_jump(Graph *g, Block *to) {

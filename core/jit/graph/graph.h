@@ -1,4 +1,5 @@
-// One function as blocks of values, each of which is assigned once.
+// One function as blocks of values, each of which is assigned once. docs/compiler.md has the
+// glossary.
 #pragma once
 
 #include "jit/native/native.h"
@@ -6,45 +7,66 @@
 
 // The IrOps up to IR_COMPARE keep their meanings; a, b, c and d are the arguments.
 typedef enum ValueOp {
-    V_CONSTANT = IR_CONSTANT, // `number`
+    V_CONSTANT = IR_CONSTANT, // `number`; it is in no block
+    V_STATE,                  // what an exit needs, as `capture` lists it; it is in no block
+    V_VERSION,                // of memory, where ways join; it is in no block's list
     V_PHI,                    // the argument for the predecessor that led here
     V_PARAMETER,              // argument `number` of the function
     V_RESULT,                 // result `number` of the call just before
     V_SIGNED_HIGH,            // the upper half of the signed product
+    V_WHOLE,                  // the float a, rounded down or, if `number` is 1, up
     V_SELECT,                 // c if a and b pass `test`, else d
-    V_OBJECT,                 // the header for handle a, or a dead one
-    V_FIELD,                  // `size` bytes at a + `number`, which change only with `depends`
+    V_OBJECT,                 // the one header that handle a could have
     V_LOAD,                   // `size` bytes at a + b * `size` + `number`
 
-    V_STORE,       // those bytes = c; from here on, values have effects
-    V_CALL,        // routine `number`
-    V_CALL_C,      // the function at `number`, with a and b
-    V_CALL_FLOAT,  // the same for a pure function of floats; its result has the number FLOAT_RESULT
-    V_HELP,        // the Helper at `number`, with a; slowly, but leaving every register alone
-    V_CHECK_DEPTH, // faults if there may be no further call
-    V_POLL,        // stops if the run must
+    V_STORE,      // those bytes = c; from here on, values have effects
+    V_CALL,       // routine `number`
+    V_CALL_C,     // the function at `number`, with a and b; then stops if the run must
+    V_CALL_FLOAT, // a pure function of floats; its result has the number FLOAT_RESULT
+    V_GUARD,      // exits with state c if a and b pass `test`
+    V_CHECK_ROOM, // exits with state a if the stack or the depth has no room for this function
+    V_LOOP_START, // has state a, for guards that move out; in the end, exits if it is dropped
+    V_POLL,       // stops if the run must
 
     V_JUMP,   // to the successor; from here on, values end their blocks
     V_BRANCH, // to the first successor if a and b pass `test`, else to the second
     V_SWITCH, // to the successor that the block's `cases` has for a
     V_RETURN,
-    V_LEAVE, // for the shared `op`
-    V_STOP,
+    V_EXIT, // with state a
+    V_STOP, // never reached: the call before it stops the run
 } ValueOp;
 
 enum { FLOAT_RESULT = 16 };
 
-// What a value changes, or a field depends on.
-enum { ITEM_WINDOWS = 1, ANY_OBJECT = 2, EVERYTHING = 3 };
-
-typedef enum LocationKind { NOWHERE, IN_REGISTER, IN_SLOT, IN_MEMORY, AS_CONSTANT } LocationKind;
-
-typedef struct Location {
-    LocationKind kind;
-    uint64_t number; // the register, slot, address or constant
-} Location;
+// The parts of memory. A load gives the same as an earlier one until something changes its part.
+typedef enum Memory {
+    UNCACHED = 0,       // may change at any time
+    MEMORY_OBJECTS = 1, // what only a definition changes: types, modes, and plugins' fields
+    MEMORY_COUNTS = 2,  // of item windows
+    MEMORY_PLACES = 4,  // their addresses and capacities
+    MEMORY_ITEMS = 8,
+    MEMORY_CURSORS = 16, // of byte windows
+    ALL_MEMORY = 31,
+} Memory;
+enum { MEMORY_PARTS = 5 };
 
 typedef struct Block Block;
+typedef struct Loop Loop;
+
+// The arguments of a V_STATE are the caller's state if there is one, the values that the level
+// holds, and then the extras.
+typedef struct Capture {
+    Level level;
+    const Routine *routine;
+    uint32_t extra_count;
+    bool has_caller;
+    const Snapshot *snapshot; // once the back end has made it
+} Capture;
+
+// The least and the most that a value can be, read as signed.
+typedef struct Interval {
+    int64_t low, high;
+} Interval;
 
 typedef struct Value {
     uint8_t op;
@@ -52,77 +74,102 @@ typedef struct Value {
         Test test;
         uint8_t size;
     };
-    uint8_t changes, depends;
-    bool is_used, is_float;
-    bool stays_in_memory; // a load of what nothing changes while the function runs
-    uint8_t key;          // for cache.c
-    uint32_t count, position;
+    uint8_t reads, changes; // Memory
+    uint8_t reason;         // of an exit
+    bool is_bounds : 1;     // a guard whose b is a count of items
+    bool is_pinned : 1;     // it is safe only where it stands
+    bool is_float : 1;
+    bool stays_in_memory : 1; // a load of what nothing changes while the function runs
+    bool is_fused : 1;        // a load that its one user does
+    bool is_needed : 1;       // by the code itself, and not only by exits
+    uint32_t count, id;
+    uint32_t position; // in the order of the code
+    uint32_t stamp;    // for any one walk
     struct Value **args;
-    uint64_t number;
+    union {
+        uint64_t number;
+        Capture *capture;
+    };
     Site site;
     Block *block;
     struct Value *replacement;
-    union {
-        uint64_t rooted_keys; // for cache.c
-        struct Class *class;  // for classes.c
-        struct Bundle *bundle;
-    };
+    struct Value *after; // the last guard of its op before it, which it may rely on
 } Value;
 
 typedef VECTOR(Value *) Values;
 typedef VECTOR(Block *) Blocks;
-typedef VECTOR(struct Bundle *) Bundles;
 
 struct Block {
     uint32_t id, index; // the latter in the graph's order
-    bool cold, is_reached, is_loop_header, follows_switch;
-    uint8_t depth; // of loops
-    float frequency;
+    uint32_t rank;      // of two successors, the lower is better laid out first
+    bool cold;          // a slow path
+    bool is_rare;       // it had run only a few times
+    bool is_aside;      // off the usual way, for either reason
+    bool is_reached;
+    bool starts_cycle; // an edge leads back to it, though it may be the header of no Loop
+    float frequency;   // an estimate, for each entry to the function
     Site site;
     Values phis, values;
     Value *end;
     Blocks predecessors, successors;
     Indices cases;
+    Loop *loop;       // the innermost
+    Block *dominator; // the nearest block that lies on every way here
+    uint32_t tree_first,
+        tree_end; // its place, and that of all it dominates, in a walk of that tree
     uint32_t first_position, end_position;
     uint32_t stamp; // for any one walk
     const uint8_t *address;
 };
 
-typedef struct Loop {
-    Block *header;
-    Blocks members;
-} Loop;
+// A cycle that is entered only through its header. Its blocks lie together in the graph's order.
+struct Loop {
+    Block *header, *preheader; // the latter is the one way in, and leads nowhere else
+    Block *turn_end;           // the last block that every whole turn goes through
+    uint32_t end;              // the index after its last block
+    uint32_t depth;
+    Loop *outer;
+    uint8_t changes; // Memory
+    bool has_inner, calls, calls_routines;
+    bool is_brief;      // it is known to end soon, and so needs no poll
+    Value *entry_state; // once a guard has moved to the preheader
+};
 
-typedef struct Definition {
-    uint64_t key; // a block and a variable
-    Value *value;
-} Definition;
+// A hash table from a key that is not 0 to a value.
+typedef struct ValueTable {
+    struct ValueEntry {
+        uint64_t key;
+        Value *value;
+    } * entries;
+    uint32_t count, room;
+} ValueTable;
 
 struct Graph {
     Pool *pool;
     Jit *jit;
-    const Routine *routine; // NULL for a region
-    Blocks blocks;          // in the order of the source; the first is the entry
-    Blocks layout;          // in the order of the code
-    uint32_t block_count, stamp;
-    VECTOR(Loop) loops;
-    Block *current; // where values are added
-    Site site;      // and what for
+    const JitRequest *request;
+    Function *function;
+    Blocks blocks; // the first is the entry
+    uint32_t block_count, value_count, stamp;
+    VECTOR(Loop *) loops; // each before those inside it
+    bool has_irregular_cycle, calls_routines;
+    uint32_t deepest; // how many calls deeper than its own frame it goes, one real call included
+    Block *current;   // where values are added
+    Site site;        // and what for
 
+    ValueTable constants;
+    Value *zero;
+    ValueTable definitions; // by block and variable
     uint32_t variable_count;
-    Definition *definitions;
-    uint32_t definition_count, definition_room;
     Values open_phis;
-
-    Bundles bundles;
-    Values calls;   // by position
-    Bundles *saves; // for each of those
-    uint32_t position_count, slot_count;
 };
 
+// graph.c
 Block *new_block(Graph *g, bool cold);
 // Puts the block next in the order, and adds values to it from now on.
 void begin_block(Graph *g, Block *block);
+// Empties the block, to be filled again as the current one, and returns what it held.
+Values take_values(Graph *g, Block *block);
 void add_edge(Graph *g, Block *from, Block *to);
 uint32_t predecessor_index(const Block *block, const Block *predecessor);
 void remove_predecessor(Block *block, uint32_t index);
@@ -131,19 +178,51 @@ Value *new_value(Graph *g, unsigned op, uint32_t count, Value *const *args);
 Value *add_value(Graph *g, unsigned op, uint32_t count, Value *const *args);
 #define ADD(g, op, ...) \
     add_value(g, op, COUNT_OF(((Value *[]){__VA_ARGS__})), (Value *[]){__VA_ARGS__})
-Value *graph_constant(Graph *g, uint64_t number);
+Value *graph_constant(Graph *g, uint64_t number); // the same value for the same number
 Value *add_result(Graph *g, uint32_t index);
-Value *add_field(Graph *g, Value *base, uint64_t offset, uint8_t size, uint8_t depends);
-Value *add_load(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size);
-Value *add_store(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Value *value);
+Value *add_load(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Memory reads);
+Value *add_store(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Value *value,
+                 Memory changes);
+Value *add_guard(Graph *g, Test test, Value *a, Value *b, Value *state, Reason reason);
 void end_with_jump(Graph *g, Block *to);
 void end_with_branch(Graph *g, Test test, Value *a, Value *b, Block *then, Block *otherwise);
+Value **table_entry(Graph *g, ValueTable *table, uint64_t key); // made if need be, holding NULL
 
 // variables.c: a variable's value at the end of the current block. Reads may give phis that
 // close_phis fills in, once every block has its predecessors.
 Value *read_variable(Graph *g, uint32_t variable);
 void write_variable(Graph *g, uint32_t variable, Value *value);
 void close_phis(Graph *g);
+
+// blocks.c. The first also puts the rest in order, each after those that lead forward to it.
+void remove_unreached(Graph *g);
+void merge_blocks(Graph *g);
+
+// dominators.c; the blocks must be in order.
+void find_dominators(Graph *g);
+
+static inline bool dominates(const Block *a, const Block *b) {
+    return a->tree_first <= b->tree_first && b->tree_first < a->tree_end;
+}
+
+static inline bool loop_holds(const Loop *loop, const Block *block) {
+    return block && block->index >= loop->header->index && block->index < loop->end;
+}
+
+// The loop's V_LOOP_START, or NULL if the program's own loop starts elsewhere in the cycle.
+static inline const Value *loop_start(const Loop *loop) {
+    const Values *values = &loop->header->values;
+    return values->count && values->at[0]->op == V_LOOP_START ? values->at[0] : NULL;
+}
+
+// The branch that alone leads to the block, or NULL; and the test that its operands have then
+// passed.
+static inline Value *branch_into(const Block *block, Test *holds) {
+    const Block *from = block->predecessors.count == 1 ? block->predecessors.at[0] : NULL;
+    if (!from || from->end->op != V_BRANCH) return NULL;
+    *holds = from->successors.at[0] == block ? from->end->test : test_opposite(from->end->test);
+    return from->end;
+}
 
 static inline Value *value_resolved(Value *value) {
     Value *last = value;
@@ -156,21 +235,29 @@ static inline bool value_is_known(const Value *value) { return value->op == V_CO
 static inline bool value_is_exactly(const Value *value, uint64_t number) {
     return value_is_known(value) && value->number == number;
 }
-static inline bool value_is_equal(const Value *a, const Value *b) {
-    return a == b || (value_is_known(a) && value_is_exactly(b, a->number));
-}
 static inline bool value_is_call(const Value *value) {
     return value->op >= V_CALL && value->op <= V_CALL_FLOAT;
 }
+static inline bool value_has_test(const Value *value) {
+    return value->op == IR_COMPARE || value->op == V_SELECT || value->op == V_GUARD ||
+           value->op == V_BRANCH;
+}
 static inline bool value_has_effect(const Value *value) { return value->op >= V_STORE; }
+
+// The value as another one plus a constant. The other is NULL if it is all constant.
+static inline Value *value_split(Value *value, uint64_t *offset) {
+    bool is_sum = value->op == IR_ADD && value_is_known(value->args[1]);
+    *offset = is_sum ? value->args[1]->number : value_is_known(value) ? value->number : 0;
+    return is_sum ? value_resolved(value->args[0]) : value_is_known(value) ? NULL : value;
+}
 
 // Visits a block's phis, then its values, then its end.
 #define EACH_VALUE(value, block)                                                             \
     for (uint32_t at_##value = 0; at_##value <= (block)->phis.count + (block)->values.count; \
          at_##value++)                                                                       \
-        for (Value * (value) = value_at(block, at_##value); value; (value) = NULL)
+        for (Value * (value) = block_value(block, at_##value); value; (value) = NULL)
 
-static inline Value *value_at(const Block *block, uint32_t index) {
+static inline Value *block_value(const Block *block, uint32_t index) {
     if (index < block->phis.count) return block->phis.at[index];
     index -= block->phis.count;
     return index < block->values.count ? block->values.at[index] : block->end;

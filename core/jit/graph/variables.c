@@ -2,27 +2,8 @@
 // "Simple and Efficient Construction of Static Single Assignment Form").
 #include "jit/graph/graph.h"
 
-static Definition *slot_for(const Graph *g, uint64_t key) {
-    for (uint64_t at = key * UINT64_C(0x9e3779b97f4a7c15) >> 32;; at++) {
-        Definition *slot = &g->definitions[at & (g->definition_room - 1)];
-        if (!slot->key || slot->key == key) return slot;
-    }
-}
-
 static Value **definition_in(Graph *g, const Block *block, uint32_t variable) {
-    if (g->definition_count * 2 >= g->definition_room) {
-        const Definition *old = g->definitions;
-        uint32_t old_room = g->definition_room;
-        g->definition_room = old_room ? 4 * old_room : 128;
-        g->definitions = NEW_ARRAY(g->pool, Definition, g->definition_room);
-        for (uint32_t i = 0; i < old_room; i++)
-            if (old[i].key) *slot_for(g, old[i].key) = old[i];
-    }
-    uint64_t key = (uint64_t)block->id << 32 | variable;
-    Definition *slot = slot_for(g, key);
-    g->definition_count += !slot->key;
-    slot->key = key;
-    return &slot->value;
+    return table_entry(g, &g->definitions, (uint64_t)block->id << 32 | variable);
 }
 
 static Value *open_phi(Graph *g, Block *block, uint32_t variable) {

@@ -1,4 +1,4 @@
-// What the compiler, its back end and the native code's helpers share.
+// Native code at run time: what the compiler, its back end and the code's helpers share.
 #pragma once
 
 #include "jit/jit.h"
@@ -13,63 +13,87 @@ typedef struct Site {
 typedef struct ReturnPoint {
     uint32_t offset, frame_size;
     Site site;
+    Function *function;
 } ReturnPoint;
 
-// One mapping: data, then code, so that an instruction reaches both by a 32-bit distance. Pages of
-// code are writable while it is added, and executable while it is run, but never both.
+// One mapping: data, then code, so that an instruction reaches both by a 32-bit distance. A page of
+// code is writable until it is sealed, and from then on only executable.
 typedef struct CodeSpace {
     uint8_t *data, *data_next;
     uint8_t *code, *code_next, *code_end;
     uint8_t *sealed_end;
 } CodeSpace;
 
+enum { MACHINE_REGISTERS = 32 };
+
 // The variables that native code shares with C. They lie in the code space's data.
 typedef struct Shared {
     uint8_t *native_sp, *c_sp;
-    uint64_t results[2];
-    uint64_t op, flags, value; // the operands and results of helpers
+    uint64_t op, flags, value;           // the operands and results of helpers
+    uint64_t exit;                       // the index of the last one taken
+    uint64_t machine[MACHINE_REGISTERS]; // as they were then
 } Shared;
 
-// The start of an op's code, or of a function if `routine` is not NULL; only kept for a dump.
-typedef struct Mark {
-    const uint8_t *at;
-    uint32_t op;
-    const Routine *routine;
-} Mark;
+// Where a snapshot finds a value: the kind, above an index.
+enum { PLACE_SHIFT = 30, PLACE_INDEX = (1 << PLACE_SHIFT) - 1 };
+enum { FROM_REGISTER, FROM_SLOT, FROM_NUMBERS, FROM_ADDRESS };
 
-typedef struct PendingCall {
-    uint8_t *after;
-    uint32_t routine;
-} PendingCall;
+// Where in the code an op starts, or a function, or nothing; for a dump.
+typedef struct Mark {
+    uint32_t offset;
+    uint32_t op : 30, kind : 2;
+} Mark;
+enum { MARK_OP, MARK_ROUTINE, MARK_LOOP, MARK_GAP };
+
+// What the processor has beyond baseline x86-64.
+typedef struct Features {
+    bool bmi2, lzcnt, sse4_1, avx;
+} Features;
+
+// How deep calls are inlined, and so how many values a snapshot can have.
+enum {
+    MOST_LEVELS = 9,
+    MOST_SNAPSHOT_VALUES = MOST_LEVELS * (REGISTER_G + 1) + MAX_LOWERED_OPERANDS
+};
 
 struct Jit {
     Runtime *runtime;
     const Analysis *analysis;
-    const uint32_t *landings;
+    const Profile *profile;
     Escape escape;
-    Pool pool, scratch;
-    bool is_full; // a compilation has failed, and no more are tried
+    Pool pool, scratch; // the latter for one compilation
+    bool is_full;       // nothing more is compiled
+    Features features;
     struct Backend *backend;
     CodeSpace space;
     Shared *shared;
 
-    const uint8_t **routines; // entered by a call, with arguments in registers
-    const uint8_t **regions;  // by op; entered with the registers in the runtime
-    VECTOR(PendingCall) pending;
+    struct Link {
+        const uint8_t *code; // of the routine's function, if it has one
+        // Once native code calls it: where in the data that call finds its target, and the stub
+        // that is the target while the routine is interpreted.
+        const uint8_t **target, *stub;
+    } * links;             // by routine
+    FragmentId *by_spot;   // lent to each translation in turn, and zeros in between
+    const Ir *translation; // the one that has it
+    VECTOR(Exit) exits;
+    VECTOR(uint64_t) numbers;          // constants and addresses, for snapshots
     VECTOR(ReturnPoint) return_points; // by offset
-    bool keeps_marks;
     VECTOR(Mark) marks;
-    Indices exits; // ops at which compiled code leaves its range; also only for a dump
 
     // Native frames have a stack of their own, which holds no pointer into itself and so can move.
     // C functions still run on the thread's stack.
     uint8_t *stack, *stack_top;
+    uint64_t departed[MOST_SNAPSHOT_VALUES];
 };
+
+// compile.c
+void jit_end_translation(Jit *jit);   // takes `by_spot` back
+_Noreturn void jit_give_up(Jit *jit); // on this compilation and all later ones
 
 // space.c. Those that return a string return NULL, or what went wrong.
 const char *space_open(CodeSpace *space, size_t ops);
 void space_close(CodeSpace *space);
-bool space_unseal(CodeSpace *space);
 const char *space_seal(CodeSpace *space);
 void *space_allocate(Jit *jit, size_t size); // zeroed data, aligned to 16
 
@@ -77,18 +101,15 @@ void *space_allocate(Jit *jit, size_t size); // zeroed data, aligned to 16
 bool stack_open(Jit *jit);
 void stack_close(Jit *jit);
 void stack_arm(Jit *jit);
-// Records where the native code stopped. `op` is given if its own frame is already gone.
-void stack_trace(Jit *jit, const uint64_t *op, uint32_t depth_below);
 
-// Called from native code, with an op or nothing as the second argument.
+// helpers.c: called from native code.
 typedef void Helper(Jit *jit, uint64_t op);
-Helper help_execute, help_read, help_skip, help_too_deep, help_make_room;
-// Where to go on at the shared `op`; NULL to return to C.
-const uint8_t *help_continue(Jit *jit);
+Helper help_execute, help_read;
 
 // ---- The back end: one folder for each architecture ----
 
 typedef struct Graph Graph;
+typedef struct Allocation Allocation;
 
 typedef struct Target {
     const uint8_t *registers[2]; // for integers and for floats, in the order of preference
@@ -96,16 +117,21 @@ typedef struct Target {
     uint32_t kept_by_c; // a bit for each register that a C function leaves alone
     const uint8_t *arguments;
     uint8_t argument_count, result_count; // the rest pass through the runtime's registers
+    uint8_t calls_left;                   // the register that counts them
 } Target;
 
 extern const Target target;
 
 // Returns NULL, or what is missing. With a NULL `jit` it only checks.
 const char *backend_open(Jit *jit);
+Features backend_features(void);
+const char *backend_refusal(void); // why this thread could not run native code, or NULL
 void backend_close(Jit *jit);
 void backend_emit_thunks(Jit *jit);
-const uint8_t *backend_emit(Jit *jit, Graph *graph);
-void backend_link(uint8_t *after_call, const uint8_t *callee);
-JitEnd backend_enter(Jit *jit, const uint8_t *code, uint64_t calls_left);
+const uint8_t *backend_emit(const Allocation *allocation);
+// Calls the code; or with NULL returns to the frames on the native stack.
+JitEnd backend_enter(Jit *jit, const uint8_t *code, const uint64_t *arguments, uint64_t calls_left);
+// The return address that ends a run of native frames.
+const uint8_t *backend_way_back(const Jit *jit);
 // Returns the instruction's length.
 size_t backend_disassemble(Jit *jit, const uint8_t *at, Text *text);

@@ -4,23 +4,27 @@
 
 #include "jit/native/native.h"
 
-// Below the limit there is room for a leaf's frame, and for signal handlers.
-enum { FIRST_SIZE = 1 << 20, SLACK = 512 << 10 };
+enum {
+    FIRST_SIZE = 1 << 20,
+    SLACK = 512 << 10, // below the limit: for a leaf's frame, and for signal handlers
+    LARGEST_FRAME = 128 << 10,
+    // Deeper recursion is left to the interpreter where that would take much less memory.
+    ALWAYS_ALLOWED = 8 << 20,
+    ALLOWED_PER_CALL = 24,
+};
 
-static bool move_to_new(Jit *jit, size_t size) {
-    uint8_t *stack =
+static uint8_t *map(size_t size) {
+    void *stack =
         mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK, -1, 0);
-    if (stack == MAP_FAILED) return false;
-    size_t used = (size_t)(jit->stack_top - jit->shared->native_sp);
-    if (used) memcpy(stack + size - used, jit->shared->native_sp, used);
-    stack_close(jit);
-    jit->stack = stack;
-    jit->stack_top = stack + size;
-    jit->shared->native_sp = jit->stack_top - used;
-    return true;
+    return stack == MAP_FAILED ? NULL : stack;
 }
 
-bool stack_open(Jit *jit) { return move_to_new(jit, FIRST_SIZE); }
+bool stack_open(Jit *jit) {
+    if (!(jit->stack = map(FIRST_SIZE))) return false;
+    jit->shared->native_sp = jit->stack_top = jit->stack + FIRST_SIZE;
+    stack_arm(jit);
+    return true;
+}
 
 void stack_close(Jit *jit) {
     if (jit->stack) munmap(jit->stack, (size_t)(jit->stack_top - jit->stack));
@@ -33,42 +37,56 @@ void stack_arm(Jit *jit) {
     if (runtime->stop) runtime->stack_limit = UINTPTR_MAX;
 }
 
-void help_make_room(Jit *jit, uint64_t op) {
-    (void)op;
-    bool is_low = jit->shared->native_sp < jit->stack + SLACK;
-    if (is_low && !move_to_new(jit, 2 * (size_t)(jit->stack_top - jit->stack)))
-        runtime_fault(jit->runtime, "out of memory for the call stack");
+// Moves the frames to a mapping of twice the size, giving the old pages back as it goes.
+static void grow(Jit *jit) {
+    size_t size = (size_t)(jit->stack_top - jit->stack);
+    size_t used = (size_t)(jit->stack_top - jit->shared->native_sp);
+    uint8_t *stack = map(2 * size);
+    if (!stack) return;
+    for (size_t left = size; left; left -= FIRST_SIZE) {
+        memcpy(stack + size + left - FIRST_SIZE, jit->stack + left - FIRST_SIZE, FIRST_SIZE);
+        munmap(jit->stack + left - FIRST_SIZE, FIRST_SIZE);
+    }
+    jit->stack = stack;
+    jit->stack_top = stack + 2 * size;
+    jit->shared->native_sp = jit->stack_top - used;
+}
+
+void jit_make_room(Jit *jit, uint64_t depth) {
+    const uint8_t *sp = jit->shared->native_sp;
+    if (sp < jit->stack + SLACK + LARGEST_FRAME &&
+        (uint64_t)(jit->stack_top - sp) <= ALWAYS_ALLOWED + ALLOWED_PER_CALL * depth)
+        grow(jit);
     stack_arm(jit);
 }
 
-static ReturnPoint return_point_at(const Jit *jit, const uint8_t *sp) {
+static const ReturnPoint *return_point_at(const Jit *jit, const uint8_t *sp) {
     uint32_t offset = (uint32_t)(*(uint8_t *const *)sp - jit->space.code);
     const ReturnPoint *low = jit->return_points.at;
     for (uint32_t count = jit->return_points.count, half; (half = count / 2); count -= half)
         if (low[half].offset <= offset) low += half;
-    return *low;
+    return low;
 }
 
-// Counts the ops of the frames, and stores them backward from `calls_end` unless that is NULL.
-static uint32_t walk(const Jit *jit, bool skips_first, uint32_t *calls_end) {
+Function *jit_waiting_caller(const Jit *jit) {
+    return return_point_at(jit, jit->shared->native_sp)->function;
+}
+
+// Goes through one run of frames, and leaves `sp` past it.
+static uint32_t walk(const Jit *jit, uint8_t **sp, uint32_t *end) {
     uint32_t count = 0;
-    // The outermost return address leads back to C.
-    for (const uint8_t *sp = jit->shared->native_sp; sp < jit->stack_top - sizeof sp;) {
-        ReturnPoint point = return_point_at(jit, sp);
-        for (const Site *site = &point.site; site; site = site->caller, skips_first = false) {
-            if (skips_first) continue;
-            count++;
-            if (calls_end) *--calls_end = site->op;
-        }
-        sp += sizeof sp + point.frame_size;
+    while (*(const uint8_t **)*sp != backend_way_back(jit)) {
+        const ReturnPoint *point = return_point_at(jit, *sp);
+        for (const Site *site = &point->site; site; site = site->caller, count++)
+            if (end) *--end = site->op;
+        *sp += sizeof *sp + point->frame_size;
     }
+    *sp += sizeof *sp;
     return count;
 }
 
-void stack_trace(Jit *jit, const uint64_t *op, uint32_t depth_below) {
-    uint32_t depth = depth_below + walk(jit, !op, NULL);
-    uint32_t *calls = runtime_trace(
-        jit->runtime, op ? (uint32_t)*op : return_point_at(jit, jit->shared->native_sp).site.op,
-        depth);
-    if (calls) walk(jit, !op, calls + depth);
+uint32_t jit_unwind(Jit *jit, uint32_t *end) { return walk(jit, &jit->shared->native_sp, end); }
+uint32_t jit_count_run(const Jit *jit) {
+    return walk(jit, &(uint8_t *){jit->shared->native_sp}, NULL);
 }
+void jit_forget_frames(Jit *jit) { jit->shared->native_sp = jit->stack_top; }

@@ -1,105 +1,104 @@
-// A loop is what leads back to an earlier block in the order of the source. Unlike dominance, that
-// keeps the nesting as it was written even when the function is entered in the middle of it.
+// Finds the loops, gives each a preheader, and orders the blocks so that a loop's lie together.
+//
+//   header, way out, body     →     preheader, header, body, way out
+//
+// A cycle with several ways in is no Loop. Nothing is moved out of it, but it is marked, as it must
+// still be polled.
 #include "jit/passes/passes.h"
 
-enum { TURNS = 8, DEEPEST = 6, COLD_ODDS = 1000 };
+static Loop *outermost(Loop *loop) {
+    while (loop->outer) loop = loop->outer;
+    return loop;
+}
 
-static void split_edges(Graph *g) {
-    Blocks old = g->blocks;
-    g->blocks = (Blocks){0};
-    EACH (each, old) {
-        Block *block = *each;
-        PUSH(g->pool, g->blocks, block);
-        if (block->successors.count < 2 && block->end->op != V_SWITCH) continue;
-        g->site = block->end->site;
-        EACH (next, block->successors) {
-            if ((*next)->predecessors.count == 1) continue;
-            Block *edge = new_block(g, block->cold || (*next)->cold);
-            begin_block(g, edge);
-            edge->is_reached = true;
-            edge->follows_switch = block->end->op == V_SWITCH;
-            add_value(g, V_JUMP, 0, NULL);
-            PUSH(g->pool, edge->predecessors, block);
-            PUSH(g->pool, edge->successors, *next);
-            (*next)->predecessors.at[predecessor_index(*next, block)] = edge;
-            *next = edge;
+// Walks back from the ends of the turns. Inner loops have been found, and are stepped over.
+static void claim_blocks(Graph *g, Loop *loop, Blocks *pending) {
+    while (pending->count) {
+        Block *block = POP(*pending);
+        Loop *inner = block->loop ? outermost(block->loop) : NULL;
+        if (inner == loop) continue;
+        if (inner) {
+            inner->outer = loop;
+            loop->has_inner = true;
+            PUSH(g->pool, *pending, inner->preheader);
+        } else {
+            block->loop = loop;
+            EACH (from, block->predecessors) PUSH(g->pool, *pending, *from);
         }
     }
-    for (uint32_t i = 0; i < g->blocks.count; i++) g->blocks.at[i]->index = i;
 }
 
-// Cold blocks call C, and a switch polls, so the cycles through those need no poll here.
-static bool leads_back(const Block *from, const Block *to) {
-    return from->index >= to->index && !from->cold && !to->cold && !from->follows_switch &&
-           from->end->op != V_SWITCH;
-}
-
-static void join_loop(Graph *g, Loop *loop, Block *block) {
-    if (block->stamp == g->stamp || block->index < loop->header->index) return;
-    block->stamp = g->stamp;
-    block->depth += block->depth < DEEPEST;
-    PUSH(g->pool, loop->members, block);
-}
-
-static void find_loop(Graph *g, Block *header) {
-    EACH (from, header->predecessors) header->is_loop_header |= leads_back(*from, header);
-    if (!header->is_loop_header) return;
-    Loop loop = {header};
-    g->stamp++;
-    join_loop(g, &loop, header);
-    EACH (from, header->predecessors)
-        if (leads_back(*from, header)) join_loop(g, &loop, *from);
-    for (uint32_t i = 1; i < loop.members.count; i++)
-        EACH (from, loop.members.at[i]->predecessors) join_loop(g, &loop, *from);
-    PUSH(g->pool, g->loops, loop);
-}
-
-static void add_poll(Graph *g, Block *header) {
-    g->current = header;
-    g->site = header->site;
-    add_value(g, V_POLL, 0, NULL);
-}
-
-// Each way on from a block is taken as likely as the other, unless it is cold or leaves a loop.
-static void estimate_frequency(Block *block) {
-    float most = 1, sum = block->index ? 0 : most;
-    for (int i = 0; i < block->depth; i++) most *= TURNS;
-    EACH (each, block->predecessors) {
-        const Block *from = *each;
-        int ways = 0;
-        EACH (next, from->successors) ways += !(*next)->cold && (*next)->depth >= from->depth;
-        if (from->index < block->index) sum += from->frequency / (float)(ways ? ways : 1);
+static void find_loop(Graph *g, Block *header, Blocks *pending) {
+    Block *preheader = NULL, *turn_end = NULL;
+    EACH (from, header->predecessors) {
+        if (!dominates(header, *from)) {
+            preheader = *from;
+            continue;
+        }
+        PUSH(g->pool, *pending, *from);
+        if (!turn_end) turn_end = *from;
+        while (!dominates(turn_end, *from)) turn_end = turn_end->dominator;
     }
-    block->frequency = block->cold                           ? most / COLD_ODDS
-                       : block->is_loop_header || sum > most ? most
-                       : sum < most / TURNS                  ? most / TURNS
-                                                             : sum;
+    if (!turn_end) return;
+    header->loop = NEW(g->pool, Loop);
+    *header->loop = (Loop){.header = header, .preheader = preheader, .turn_end = turn_end};
+    claim_blocks(g, header->loop, pending);
 }
 
-// Moves what lies among a loop's blocks but only leads out of it to after them.
-static void gather(Graph *g, const Loop *loop, Blocks *others) {
-    g->stamp++;
-    uint32_t left = 0, at = 0;
-    EACH (member, loop->members) (*member)->stamp = g->stamp, left += !(*member)->cold;
-    Block **layout = g->layout.at;
-    while (layout[at]->stamp != g->stamp) at++;
-    others->count = 0;
-    for (uint32_t from = at; left; from++) {
-        if (layout[from]->stamp == g->stamp)
-            layout[at++] = layout[from], left--;
-        else
-            PUSH(g->pool, *others, layout[from]);
+static bool is_header(const Block *block) { return block->loop && block->loop->header == block; }
+
+// Here a loop's `end` first counts its blocks, and then is where the next of them goes.
+static void gather_loops(Graph *g) {
+    Blocks old = g->blocks;
+    g->blocks.at = NEW_ARRAY(g->pool, Block *, old.count);
+    g->blocks.capacity = old.count;
+    for (uint32_t i = old.count; i-- > 0;) {
+        Loop *loop = old.at[i]->loop;
+        if (loop) loop->end++;
+        if (is_header(old.at[i]) && loop->outer) loop->outer->end += loop->end;
     }
-    EACH (other, *others) layout[at++] = *other;
+    uint32_t next = 0;
+    EACH (each, old) {
+        Block *block = *each;
+        Loop *loop = block->loop;
+        if (is_header(block)) {
+            uint32_t *place = loop->outer ? &loop->outer->end : &next, size = loop->end;
+            loop->end = *place;
+            *place += size;
+            loop->depth = loop->outer ? loop->outer->depth + 1 : 1;
+            PUSH(g->pool, g->loops, loop);
+        }
+        block->index = loop ? loop->end++ : next++;
+        g->blocks.at[block->index] = block;
+    }
+}
+
+static void survey_block(Graph *g, Block *block) {
+    block->starts_cycle = false;
+    EACH (from, block->predecessors) block->starts_cycle |= (*from)->index >= block->index;
+    g->has_irregular_cycle |= block->starts_cycle && !is_header(block);
+    Loop *loop = block->loop;
+    EACH (value, block->values) {
+        g->calls_routines |= (*value)->op == V_CALL;
+        if (!loop) continue;
+        loop->changes |= (*value)->changes;
+        loop->calls |= value_is_call(*value);
+        loop->calls_routines |= (*value)->op == V_CALL;
+    }
+    if (!is_header(block) || !loop->outer) return;
+    loop->outer->changes |= loop->changes;
+    loop->outer->calls |= loop->calls;
+    loop->outer->calls_routines |= loop->calls_routines;
 }
 
 void find_loops(Graph *g) {
-    split_edges(g);
-    EACH (block, g->blocks) find_loop(g, *block);
-    EACH (block, g->blocks) estimate_frequency(*block);
-    for (int cold = 0; cold < 2; cold++)
-        EACH (block, g->blocks)
-            if ((*block)->cold == cold) PUSH(g->pool, g->layout, *block);
-    Blocks others = {0};
-    EACH (loop, g->loops) add_poll(g, loop->header), gather(g, loop, &others);
+    do remove_unreached(g), find_dominators(g);
+    while (add_preheaders(g));
+    g->loops.count = 0;
+    g->has_irregular_cycle = g->calls_routines = false;
+    EACH (block, g->blocks) (*block)->loop = NULL;
+    Blocks pending = {0};
+    for (uint32_t i = g->blocks.count; i-- > 0;) find_loop(g, g->blocks.at[i], &pending);
+    gather_loops(g);
+    for (uint32_t i = g->blocks.count; i-- > 0;) survey_block(g, g->blocks.at[i]);
 }

@@ -1,33 +1,88 @@
-// The compiler's passes, in the order in which jit.c runs them.
+// The passes over a graph. pipeline.c has their order, and docs/compiler.md follows one loop
+// through them.
 #pragma once
 
-#include "jit/graph/graph.h"
+#include "jit/builder/builder.h"
 
-// build.c: from the routine's entry, or else from the op.
-void build_graph(Graph *g, uint32_t op);
+// pipeline.c. The first gives the request's graph, simplified; the second makes it ready for the
+// back end.
+void draft_graph(Graph *g);
+void optimise_graph(Graph *g);
 
-// blocks.c
-Blocks remove_unreached(Graph *g); // returns the rest, each after those that lead forward to it
-void merge_blocks(Graph *g);
+// fold.c. Rewrites the value in a simpler form, or sets its replacement and returns true.
+bool fold_value(Graph *g, Value *value);
+// 1 or 0 if its operands alone decide the value's test; otherwise -1.
+int fold_test(Value *value);
+// Makes the value's test one that always has that outcome. A guard that then never exits is gone,
+// and what relied on it stays where it is.
+void settle_test(Graph *g, Value *value, bool outcome);
+Value *add_folded(Graph *g, unsigned op, Value *a, Value *b);
 
-// simplify.c: folds constants, and drops what is idle or unused. The first also reshapes blocks.
+// simplify.c. The first also reshapes blocks, after which the loops must be found again.
 void simplify(Graph *g);
-void simplify_values(Graph *g);
+void remove_unused(Graph *g);
 
-// depth.c
-void drop_depth_checks(Graph *g);
-
-// select.c: short branches become selections. Returns whether any did.
+// select.c. Returns whether any branch was converted.
 bool convert_branches(Graph *g);
 
-// expand.c: division by a constant, and rounding, become simpler operations.
-void expand_operations(Graph *g);
+// edges.c
+void split_edges(Graph *g);
+bool add_preheaders(Graph *g); // needs dominators; returns whether it added any
 
-// loops.c: gives every edge room for moves, and finds the loops, frequencies and layout.
+// loops.c: also orders the blocks and finds their dominators.
 void find_loops(Graph *g);
 
-// cache.c: keeps headers and their fields, and takes their loads out of loops.
-void cache_fields(Graph *g);
+// frequency.c
+void estimate_frequencies(Graph *g);
 
-// jit.c, for a dump.
-bool jit_compile_all(Jit *jit);
+// counters.c. The loop goes on only while `phi` + `offset` and `limit` pass the test.
+typedef struct Counter {
+    Value *phi, *first; // the latter is its value in the first turn
+    int64_t step, offset;
+    Value *limit;
+    Test test;
+    const Value *exit; // the branch or guard that tests it
+} Counter;
+bool find_counter(const Loop *loop, Counter *counter);
+// What each turn adds to a phi of the loop's header, if that is always the same value; or NULL.
+Value *step_of(const Loop *loop, const Value *phi);
+
+// unroll.c
+Unrollings choose_unrollings(Graph *g);
+
+// numbering.c
+void number_values(Graph *g);
+
+// hoist.c. The first gives the block furthest out of its loops in which the value may stand.
+Block *hoisted_place(Graph *g, Value *value, const Value *version);
+Value *loop_entry_state(Graph *g, Loop *loop); // or NULL if it has none
+bool may_move_guard(const Graph *g, const Value *guard);
+bool may_widen_guard(const Graph *g, const Value *guard); // so that it exits in more cases
+
+// bounds.c
+void merge_bounds(Graph *g);
+
+// spans.c
+void check_spans(Graph *g);
+
+// intervals.c. Returns, by the id of each division, what its dividend can be.
+Interval *find_intervals(Graph *g);
+
+// expand.c
+void expand_operations(Graph *g, const Interval *dividends);
+// division.c. Adds what computes the same without dividing; or returns NULL.
+Value *expand_division(Graph *g, const Value *value, Interval dividend);
+
+// polls.c
+void place_polls(Graph *g);
+
+// fuse.c
+void fuse_loads(Graph *g);
+
+// A guess is cheap to take back, but each one that fails costs a compilation. After this many of
+// those, only what is nearly certain is assumed.
+static inline bool may_guess(const Graph *g) { return g->request->attempts < 4; }
+
+static inline Value *entering_value(const Loop *loop, const Value *phi) {
+    return value_resolved(phi->args[predecessor_index(loop->header, loop->preheader)]);
+}

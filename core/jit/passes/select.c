@@ -1,5 +1,10 @@
 // Where both ways of a branch are a few cheap operations, runs both and selects the result. That
 // costs a cycle or two, and a branch that the processor guesses wrong costs twenty.
+//
+//   branch a < b
+//   m = a | m = b            →          m = a < b ? a : b
+//
+// It relies on simplify, which must also follow it.
 #include "jit/passes/passes.h"
 
 enum { MOST_WORK = 6, MOST_SELECTIONS = 3 };
@@ -45,7 +50,7 @@ static bool is_worth_it(const Fork *fork) {
         work += fork->ways[way] == fork->block ? 0 : fork->ways[way]->values.count;
     EACH (phi, fork->join->phis) {
         const Value *a = arriving(fork, *phi, 0), *b = arriving(fork, *phi, 1);
-        if (value_is_equal(a, b)) continue;
+        if (a == b) continue;
         selections++;
         if (makes_float(a) || makes_float(b)) return false;
         if (fork->block->end->test & AS_FLOAT && !is_cheap(a) && !is_cheap(b)) return false;
@@ -56,10 +61,10 @@ static bool is_worth_it(const Fork *fork) {
 static bool find_fork(Block *block, Fork *fork) {
     if (block->end->op != V_BRANCH || block->cold) return false;
     Block *ends[2];
-    *fork = (Fork){block};
+    *fork = (Fork){.block = block};
     for (int way = 0; way < 2; way++) {
         Block *next = block->successors.at[way];
-        if (next->cold) return false;
+        if (next->cold || (next->is_rare && !block->is_rare)) return false;
         fork->ways[way] = is_arm(next) ? next : block;
         ends[way] = is_arm(next) ? next->successors.at[0] : next;
     }
@@ -82,7 +87,7 @@ static void convert(Graph *g, const Fork *fork) {
     uint32_t kept = predecessor_index(join, fork->ways[0]);
     EACH (phi, join->phis) {
         Value *a = arriving(fork, *phi, 0), *b = arriving(fork, *phi, 1);
-        if (value_is_equal(a, b)) continue;
+        if (a == b) continue;
         (*phi)->args[kept] = ADD(g, V_SELECT, branch->args[0], branch->args[1], a, b);
         (*phi)->args[kept]->test = branch->test;
     }

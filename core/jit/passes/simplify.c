@@ -1,121 +1,93 @@
-// Folding what is known, and dropping what is idle or unused.
+// Folds every value, until that changes no more; then drops what nothing uses.
+//
+//   a = 2 + 3                     return 5
+//   branch a > 4          →
+//   return a | return 0
+//
+// It relies on nothing. It leaves the blocks in order, and every argument resolved.
 #include "jit/passes/passes.h"
 
-static void swap(Value **a, Value **b) {
-    Value *first = *a;
-    *a = *b;
-    *b = first;
-}
-
-static Value *simplify_phi(Value *phi) {
-    Value *only = NULL;
-    for (uint32_t i = 0; i < phi->count; i++) {
-        Value *arg = phi->args[i];
-        if (arg == phi || (only && value_is_equal(only, arg))) continue;
-        if (only) return NULL;
-        only = arg;
+static void keep_successor(Block *block, uint32_t kept) {
+    for (uint32_t i = 0; i < block->successors.count; i++) {
+        Block *dropped = block->successors.at[i];
+        if (i != kept) remove_predecessor(dropped, predecessor_index(dropped, block));
     }
-    return only;
-}
-
-static Value *simplify_arithmetic(Graph *g, Value *value) {
-    Value **a = &value->args[0], **b = &value->args[value->count - 1];
-    uint64_t number;
-    if (value_is_known(*a) && value_is_known(*b) &&
-        primitive_fold(value->op, (*a)->number, (*b)->number, &number))
-        return graph_constant(g, number);
-    if (value_is_known(*a) && primitive_commutes(value->op)) swap(a, b);
-    if (is_unary(value->op) || !value_is_known(*b)) return NULL;
-    number = (*b)->number;
-    if (number == 0 && (value->op == IR_AND || value->op == IR_MUL)) return *b;
-    IrOp op = primitive_reduce(value->op, &number);
-    if (op == IR_MOVE) return *a;
-    if (op == IR_SUB) op = IR_ADD, number = -number;
-    if (number != (*b)->number) *b = graph_constant(g, number);
-    value->op = op;
-    return NULL;
-}
-
-// Returns 1 or 0 if the outcome is known, and otherwise -1.
-static int simplify_test(Value *value) {
-    Value **a = &value->args[0], **b = &value->args[1];
-    if (value_is_known(*a) && value_is_known(*b))
-        return test_holds(value->test, (*a)->number, (*b)->number);
-    if (value_is_known(*a)) swap(a, b), value->test = test_swapped(value->test);
-    Test test = value->test;
-    if ((*a)->op == IR_COMPARE && value_is_known(*b) && !(test & AS_FLOAT)) {
-        bool if_held = test_holds(test, 1, (*b)->number);
-        if (if_held == test_holds(test, 0, (*b)->number)) return if_held;
-        value->test = if_held ? (*a)->test : test_opposite((*a)->test);
-        *b = value_resolved((*a)->args[1]);
-        *a = value_resolved((*a)->args[0]);
-    }
-    return -1;
-}
-
-static void fold_branch(Block *block, bool holds) {
-    Block *dropped = block->successors.at[holds];
-    remove_predecessor(dropped, predecessor_index(dropped, block));
-    block->successors.at[0] = block->successors.at[!holds];
+    block->successors.at[0] = block->successors.at[kept];
     block->successors.count = 1;
     block->end->op = V_JUMP;
     block->end->count = 0;
 }
 
-// Returns whether that may let others be simplified.
-static bool simplify_value(Graph *g, Value *value, bool reshapes) {
-    if (value->replacement) return false;
-    for (uint32_t i = 0; i < value->count; i++) value->args[i] = value_resolved(value->args[i]);
-    bool has_test = value->op == IR_COMPARE || value->op == V_SELECT || value->op == V_BRANCH;
-    int outcome = has_test && reshapes ? simplify_test(value) : -1;
-    if (value->op == V_PHI)
-        value->replacement = simplify_phi(value);
-    else if (value->op < IR_MOVE)
-        value->replacement = simplify_arithmetic(g, value);
-    else if (outcome >= 0 && value->op == V_BRANCH)
-        return fold_branch(g->current, outcome), true;
-    else if (outcome >= 0)
-        value->replacement =
-            value->op == V_SELECT ? value->args[3 - outcome] : graph_constant(g, (uint64_t)outcome);
-    return value->replacement;
+static bool fold_end(Graph *g, Block *block) {
+    Value *end = block->end;
+    fold_value(g, end);
+    int outcome = end->op == V_BRANCH ? fold_test(end) : -1;
+    if (outcome >= 0) return keep_successor(block, !outcome), true;
+    if (end->op != V_SWITCH || !value_is_known(end->args[0]) ||
+        end->args[0]->number >= block->cases.count)
+        return false;
+    return keep_successor(block, block->cases.at[end->args[0]->number]), true;
 }
 
-static void keep_used(Values *values) {
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < values->count; i++)
-        // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): no item is NULL
-        if (values->at[i]->is_used) values->at[kept++] = values->at[i];
+// Returns whether any went.
+static bool fold_list(Graph *g, Values *values) {
+    uint32_t kept = 0, count = values->count;
+    for (uint32_t i = 0; i < count; i++)
+        if (!fold_value(g, values->at[i])) values->at[kept++] = values->at[i];
     values->count = kept;
+    return kept < count;
 }
 
-static void remove_unused(Graph *g) {
-    Values pending = {0};
-    EACH (block, g->blocks)
-        EACH_VALUE (value, *block)
-            if ((value->is_used = value_has_effect(value))) PUSH(g->pool, pending, value);
-    while (pending.count) {
-        Value *value = POP(pending);
-        for (uint32_t i = 0; i < value->count; i++) {
-            Value *arg = value->args[i] = value_resolved(value->args[i]);
-            if (!arg->is_used) PUSH(g->pool, pending, arg);
-            arg->is_used = true;
+// Other values come after their arguments, so only a phi or a lost edge calls for another round.
+void simplify(Graph *g) {
+    for (bool is_reshaped = true, goes_on = true; goes_on;) {
+        if (is_reshaped) remove_unreached(g);
+        is_reshaped = goes_on = false;
+        EACH (block, g->blocks) {
+            fold_list(g, &(*block)->phis);
+            fold_list(g, &(*block)->values);
+            is_reshaped |= fold_end(g, *block);
         }
+        for (uint32_t i = g->blocks.count; i-- > 0;)
+            goes_on |= fold_list(g, &g->blocks.at[i]->phis);
+        goes_on |= is_reshaped;
     }
-    EACH (block, g->blocks) keep_used(&(*block)->phis), keep_used(&(*block)->values);
-}
-
-static void run(Graph *g, bool reshapes) {
-    for (bool changed = true; changed;) {
-        changed = false;
-        Blocks order = remove_unreached(g);
-        EACH (block, order) {
-            g->current = *block;
-            EACH_VALUE (value, *block) changed |= simplify_value(g, value, reshapes);
-        }
-        if (!changed && reshapes) merge_blocks(g);
-    }
+    merge_blocks(g);
     remove_unused(g);
 }
 
-void simplify(Graph *g) { run(g, true); }
-void simplify_values(Graph *g) { run(g, false); }
+// Marks all that the pending values are made from. States are set aside in `states`, if given.
+static void mark_arguments(Graph *g, Values *pending, Values *states) {
+    while (pending->count) {
+        Value *value = POP(*pending);
+        value->is_needed = states;
+        for (uint32_t i = 0; i < value->count; i++) {
+            Value *arg = value->args[i] = value_resolved(value->args[i]);
+            Values *list = states && arg->op == V_STATE ? states : pending;
+            if (arg->stamp != g->stamp) PUSH(g->pool, *list, arg);
+            arg->stamp = g->stamp;
+        }
+    }
+}
+
+static void keep_marked(const Graph *g, Values *values) {
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < values->count; i++)
+        // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): no item is NULL
+        if (values->at[i]->stamp == g->stamp) values->at[kept++] = values->at[i];
+    values->count = kept;
+}
+
+void remove_unused(Graph *g) {
+    Values pending = {0}, states = {0};
+    g->stamp++;
+    EACH (block, g->blocks)
+        EACH_VALUE (value, *block) {
+            if (!value_has_effect(value) || value->replacement) continue;
+            value->stamp = g->stamp;
+            PUSH(g->pool, pending, value);
+            mark_arguments(g, &pending, &states);
+        }
+    mark_arguments(g, &states, NULL);
+    EACH (block, g->blocks) keep_marked(g, &(*block)->phis), keep_marked(g, &(*block)->values);
+}

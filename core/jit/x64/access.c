@@ -1,27 +1,24 @@
 // Loads, stores, and the headers of objects.
 #include "jit/x64/encoder.h"
 
-// It may use RAX and RDX, but afterwards needs only RDX.
-static X64Operand address_of(Emitter *e, const Value *value) {
-    const Value *base = value->args[0], *index = value->op == V_FIELD ? NULL : value->args[1];
-    uint64_t offset = value->number;
-    if (index && value_is_known(index) && fits_32(offset + index->number * value->size))
-        offset += index->number * value->size, index = NULL;
-    if (!index && value_is_known(base) && is_near(e, base->number + offset))
-        return absolute(e, base->number + offset, value->size);
+X64Operand address_of(Emitter *e, const Value *value) {
+    const Value *base = value->args[0], *index = value->args[1];
+    int64_t offset = (int64_t)value->number;
+    bool has_index = !value_is_exactly(index, 0);
+    if (!has_index && value_is_known(base) && is_near(e, base->number + value->number))
+        return absolute(e, base->number + value->number, value->size);
     Register first = as_register(e, base, RDX);
-    if (!index) return memory(first, (int64_t)offset, value->size);
+    if (!has_index) return memory(first, offset, value->size);
     Register second = as_register(e, index, first == RDX ? RAX : RDX);
-    if (second != RAX || value->op != V_STORE)
-        return indexed(first, second, value->size, (int64_t)offset, value->size);
+    if (second != RAX) return indexed(first, second, value->size, offset, value->size);
     EMIT(e, LEA, reg(RDX), indexed(first, second, value->size, 0, 8));
-    return memory(RDX, (int64_t)offset, value->size);
+    return memory(RDX, offset, value->size);
 }
 
 static void emit_load(Emitter *e, const Value *value) {
-    if (location_of(value).kind == IN_MEMORY) return;
+    if (value->is_fused || location_of(e, value).kind == IN_MEMORY) return;
     X64Operand from = address_of(e, value);
-    Register to = result_register(value, value->is_float ? XMM15 : RAX);
+    Register to = result_register(e, value, value->is_float ? XMM15 : RAX);
     if (to >= XMM0)
         EMIT(e, MOVQ, reg(to), from);
     else if (value->size >= 4)
@@ -33,7 +30,7 @@ static void emit_load(Emitter *e, const Value *value) {
 
 static void emit_store(Emitter *e, const Value *value) {
     X64Operand to = address_of(e, value);
-    Location from = location_of(value->args[2]);
+    Location from = location_of(e, value->args[2]);
     if (is_xmm(from) && value->size == 8)
         EMIT(e, MOVQ, to, reg((Register)from.number));
     else if (from.kind == AS_CONSTANT && from.number < UINT64_C(1) << (value->size < 4 ? 7 : 31))
@@ -42,28 +39,14 @@ static void emit_store(Emitter *e, const Value *value) {
         EMIT(e, MOV, to, sized(as_register(e, value->args[2], RAX), value->size));
 }
 
-// Each place remembers the header that it found last, which is right if it still has that handle.
+// As object_header does. Whether it is the handle's own is for a guard to see.
 static void emit_object(Emitter *e, const Value *value) {
-    Object **cache = space_allocate(e->jit, sizeof(Object *));
-    *cache = &e->jit->runtime->objects.fixed[0];
-    Register handle = as_register(e, value->args[0], RDX);
-    EMIT(e, MOV, reg(RAX), absolute(e, (uintptr_t)cache, 8));
-    EMIT(e, CMP, reg(handle), memory(RAX, offsetof(crsn_object, handle), 8));
-    add_stub(e, NZ, value, (void *)cache);
-    emit_result(e, value, RAX);
-}
-
-void emit_object_stub(Emitter *e, const Stub *stub) {
-    Register handle = as_register(e, stub->value->args[0], RDX);
-    EMIT(e, MOV, reg(RAX), reg(handle));
-    EMIT(e, AND, reg(RAX), IN_RUNTIME(objects.mask));
-    EMIT(e, SHL, reg(RAX), immediate(3));
-    EMIT(e, ADD, reg(RAX), IN_RUNTIME(objects.table));
-    EMIT(e, MOV, reg(RAX), memory(RAX, 0, 8));
-    EMIT(e, MOV, absolute(e, (uintptr_t)stub->cache, 8), reg(RAX));
-    EMIT(e, CMP, reg(handle), memory(RAX, offsetof(crsn_object, handle), 8));
-    emit_jump_if(e, Z, stub->resume);
-    EMIT(e, LEA, reg(RAX), memory(RUNTIME, offsetof(Runtime, objects.fixed), 8));
+    Register to = result_register(e, value, RAX), handle = as_register(e, value->args[0], to);
+    if (handle != to) EMIT(e, MOV, sized(to, 4), sized(handle, 4));
+    EMIT(e, AND, sized(to, 4), IN_RUNTIME(objects.mask));
+    EMIT(e, SHL, reg(to), immediate(LOG_OBJECT_SIZE));
+    EMIT(e, ADD, reg(to), IN_RUNTIME(objects.headers));
+    emit_result(e, value, to);
 }
 
 void emit_access(Emitter *e, const Value *value) {

@@ -14,15 +14,15 @@ static const ZydisMnemonic mnemonics[] = {
 
 static Register starting_with(Emitter *e, const Value *value, const Value *first,
                               Register scratch) {
-    Register to = result_register(value, scratch);
-    emit_move(e, in_register(to), location_of(first));
+    Register to = result_register(e, value, scratch);
+    emit_move(e, in_register(to), location_of(e, first));
     return to;
 }
 
 // Sums and small multiples that can be written as an address leave their operands alone.
 static bool emit_as_address(Emitter *e, const Value *value, const Value *a, const Value *b) {
-    Location from = location_of(a), other = location_of(b);
-    Register to = result_register(value, RAX), base = (Register)from.number;
+    Location from = location_of(e, a), other = location_of(e, b);
+    Register to = result_register(e, value, RAX), base = (Register)from.number;
     uint64_t number = other.number;
     bool is_elsewhere = !is_in(from, to) && !is_in(other, to);
     if (!is_gpr(from)) return false;
@@ -39,30 +39,44 @@ static bool emit_as_address(Emitter *e, const Value *value, const Value *a, cons
     return true;
 }
 
+// With AVX an instruction leaves its operands alone.
+static void emit_vector_binary(Emitter *e, const Value *value) {
+    static const ZydisMnemonic vector[] = {ZYDIS_MNEMONIC_VADDSD, ZYDIS_MNEMONIC_VSUBSD,
+                                           ZYDIS_MNEMONIC_VMULSD, ZYDIS_MNEMONIC_VDIVSD};
+    Register to = result_register(e, value, XMM15), first = as_register(e, value->args[0], XMM15);
+    EMIT_AS(e, vector[value->op - IR_FADD], reg(to), reg(first),
+            as_stored(e, value->args[1], XMM14));
+    emit_result(e, value, to);
+}
+
 static void emit_binary(Emitter *e, const Value *value, Register scratch, Register second) {
     const Value *a = value->args[0], *b = value->args[1];
     if (emit_as_address(e, value, a, b)) return;
-    Register to = result_register(value, scratch);
-    if (is_in(location_of(b), to) && !is_in(location_of(a), to)) {
-        if (primitive_commutes(value->op))
-            a = b, b = value->args[0];
-        else
-            to = scratch;
-    }
+    Register to = result_register(e, value, scratch);
+    if (is_in(location_of(e, b), to) && primitive_commutes(value->op)) a = b, b = value->args[0];
     if (value->op == IR_MUL && value_is_known(b) && fits_32(b->number)) {
         EMIT(e, IMUL, reg(to), as_stored(e, a, scratch), immediate((int64_t)b->number));
     } else if (value->op == IR_AND && value_is_exactly(b, UINT32_MAX)) {
         EMIT(e, MOV, sized(to, 4), sized(as_register(e, a, scratch), 4));
     } else {
-        emit_move(e, in_register(to), location_of(a));
-        EMIT_AS(e, mnemonics[value->op], reg(to),
-                (to >= XMM0 ? as_stored : as_source)(e, b, second));
+        X64Operand operand = (to >= XMM0 ? as_stored : as_source)(e, b, second);
+        if (uses_register(operand, to) && !is_in(location_of(e, a), to)) to = scratch;
+        emit_move(e, in_register(to), location_of(e, a));
+        EMIT_AS(e, mnemonics[value->op], reg(to), operand);
         if (to < XMM0 && value->op != IR_MUL) e->result = value;
     }
     emit_result(e, value, to);
 }
 
-// A count must be in CL, so RCX waits in RDX meanwhile.
+static void emit_shift_by_register(Emitter *e, const Value *value) {
+    static const ZydisMnemonic shifts[] = {ZYDIS_MNEMONIC_SHLX, ZYDIS_MNEMONIC_SHRX,
+                                           ZYDIS_MNEMONIC_SARX};
+    Register to = result_register(e, value, RAX), count = as_register(e, value->args[1], RDX);
+    EMIT_AS(e, shifts[value->op - IR_SHL], reg(to), as_stored(e, value->args[0], RAX), reg(count));
+    emit_result(e, value, to);
+}
+
+// Without BMI2 a count must be in CL, so RCX waits in RDX meanwhile.
 static void emit_shift(Emitter *e, const Value *value) {
     const Value *count = value->args[1];
     if (value_is_known(count)) {
@@ -70,36 +84,56 @@ static void emit_shift(Emitter *e, const Value *value) {
         EMIT_AS(e, mnemonics[value->op], reg(to), immediate((int64_t)(count->number & 63)));
         return emit_result(e, value, to);
     }
-    bool is_there = is_in(location_of(count), RCX);
-    emit_move(e, in_register(RAX), location_of(value->args[0]));
+    if (e->jit->features.bmi2 && value->op <= IR_SAR) return emit_shift_by_register(e, value);
+    bool is_there = is_in(location_of(e, count), RCX);
+    emit_move(e, in_register(RAX), location_of(e, value->args[0]));
     if (!is_there) EMIT(e, MOV, reg(RDX), reg(RCX));
-    emit_move(e, in_register(RCX), location_of(count));
+    emit_move(e, in_register(RCX), location_of(e, count));
     EMIT_AS(e, mnemonics[value->op], reg(RAX), sized(RCX, 1));
     if (!is_there) EMIT(e, MOV, reg(RCX), reg(RDX));
     emit_result(e, value, RAX);
 }
 
+// Many processors divide 32 bits several times faster than 64, and most numbers are small.
+static void emit_division(Emitter *e, bool is_signed, X64Operand b, X64Operand narrow) {
+    EMIT(e, MOV, reg(RDX), reg(RAX));
+    EMIT(e, OR, reg(RDX), b);
+    EMIT(e, SHR, reg(RDX), immediate(32));
+    uint8_t *to_narrow = emit_jump_if(e, Z, NULL);
+    if (is_signed)
+        EMIT_BARE(e, CQO), EMIT(e, IDIV, b);
+    else
+        EMIT(e, XOR, sized(RDX, 4), sized(RDX, 4)), EMIT(e, DIV, b);
+    uint8_t *to_end = emit_jump(e, NULL);
+    link_transfer(to_narrow, here(e));
+    EMIT(e, DIV, narrow);
+    link_transfer(to_end, here(e));
+}
+
 // These work on RDX and RAX together, which leaves no scratch for the second operand.
 static void emit_wide(Emitter *e, const Value *value) {
-    Location from = location_of(value->args[1]);
+    Location from = location_of(e, value->args[1]);
     if (is_xmm(from)) EMIT(e, MOVQ, SHARED(e, value), reg((Register)from.number));
-    X64Operand b = is_xmm(from) ? SHARED(e, value) : as_stored(e, value->args[1], RDX);
-    emit_move(e, in_register(RAX), location_of(value->args[0]));
+    X64Operand b = is_xmm(from) ? SHARED(e, value) : as_stored(e, value->args[1], RDX), narrow = b;
+    if (is_gpr(from))
+        narrow = sized((Register)from.number, 4);
+    else
+        narrow.mem.size = 4;
+    emit_move(e, in_register(RAX), location_of(e, value->args[0]));
     switch (value->op) {
     case IR_MUL_HIGH: EMIT(e, MUL, b); break;
     case V_SIGNED_HIGH: EMIT(e, IMUL, b); break;
-    case IR_DIVU:
-    case IR_MODU: EMIT(e, XOR, sized(RDX, 4), sized(RDX, 4)), EMIT(e, DIV, b); break;
-    default: EMIT_BARE(e, CQO), EMIT(e, IDIV, b);
+    default: emit_division(e, value->op >= IR_DIVS, b, narrow);
     }
     emit_result(e, value, value->op == IR_DIVU || value->op == IR_DIVS ? RAX : RDX);
 }
 
 static Register emit_unary(Emitter *e, const Value *value) {
     const Value *a = value->args[0];
-    Register to = result_register(value, value->is_float ? XMM15 : RAX);
+    Register to = result_register(e, value, value->is_float ? XMM15 : RAX);
     switch (value->op) {
     case IR_CLZ:
+        if (e->jit->features.lzcnt) return EMIT(e, LZCNT, reg(to), as_stored(e, a, RAX)), to;
         EMIT(e, BSR, reg(to), as_stored(e, a, RAX));
         emit_move_if(e, Z, to, pooled(e, 127, 8));
         EMIT(e, XOR, reg(to), immediate(63));
@@ -109,6 +143,12 @@ static Register emit_unary(Emitter *e, const Value *value) {
         EMIT(e, ANDPS, reg(starting_with(e, value, a, XMM15)), pooled(e, INT64_MAX, 16));
         break;
     case IR_FSQRT: EMIT(e, SQRTSD, reg(starting_with(e, value, a, XMM15)), reg(to)); break;
+    case V_WHOLE: {
+        enum { DOWN_QUIETLY = 9 }; // and one more rounds up
+        EMIT(e, ROUNDSD, reg(starting_with(e, value, a, XMM15)), reg(to),
+             immediate(DOWN_QUIETLY + (int64_t)value->number));
+        break;
+    }
     case IR_TO_FLOAT: {
         X64Operand from = as_stored(e, a, RAX);
         // The conversion keeps the upper half, and so would wait for whatever last wrote it.
@@ -126,7 +166,10 @@ void emit_arithmetic(Emitter *e, const Value *value) {
     case IR_MUL_HIGH ... IR_MODS:
     case V_SIGNED_HIGH: return emit_wide(e, value);
     case IR_SHL ... IR_ROR: return emit_shift(e, value);
-    case IR_FADD ... IR_FDIV: return emit_binary(e, value, XMM15, XMM14);
+    case IR_FADD ... IR_FDIV:
+        return e->jit->features.avx ? emit_vector_binary(e, value)
+                                    : emit_binary(e, value, XMM15, XMM14);
+    case V_WHOLE:
     case IR_CLZ ... IR_ROUND: return emit_result(e, value, emit_unary(e, value));
     default: return emit_binary(e, value, RAX, RDX);
     }

@@ -10,7 +10,7 @@ enum { ROOM = 128 };
 // longer where the build found it, the system's search gets a try.
 const char *backend_open(Jit *jit) {
     const char *file = CRSN_ZYDIS_FILE, *slash = strrchr(file, '/');
-    Backend backend = {dlopen(file, RTLD_LAZY | RTLD_LOCAL)};
+    Backend backend = {.library = dlopen(file, RTLD_LAZY | RTLD_LOCAL)};
     if (!backend.library && slash) backend.library = dlopen(slash + 1, RTLD_LAZY | RTLD_LOCAL);
     if (!backend.library) return "the library Zydis cannot be loaded from " CRSN_ZYDIS_FILE;
     backend.encode = dlsym(backend.library, "ZydisEncoderEncodeInstruction");
@@ -37,13 +37,15 @@ static bool keeps_flags(ZydisMnemonic mnemonic) {
            (mnemonic >= ZYDIS_MNEMONIC_CMOVB && mnemonic <= ZYDIS_MNEMONIC_CMOVZ);
 }
 
+static void make_room(Emitter *e) {
+    if (e->jit->space.code_end - here(e) < ROOM) jit_give_up(e->jit);
+}
+
 static void encode(Emitter *e, const ZydisEncoderRequest *request) {
-    CodeSpace *space = &e->jit->space;
     ZyanUSize length = ROOM;
-    if (space->code_end - space->code_next < ROOM ||
-        ZYAN_FAILED(e->backend->encode(request, space->code_next, &length)))
-        escape_now(&e->jit->escape);
-    space->code_next += length;
+    make_room(e);
+    if (ZYAN_FAILED(e->backend->encode(request, here(e), &length))) jit_give_up(e->jit);
+    e->jit->space.code_next += length;
     if (!keeps_flags(request->mnemonic)) e->compared = e->result = NULL;
 }
 
@@ -69,20 +71,50 @@ void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count,
     encode(e, &request);
 }
 
-uint8_t *emit_transfer(Emitter *e, ZydisMnemonic mnemonic, const uint8_t *to) {
-    encode(e, &(ZydisEncoderRequest){.machine_mode = ZYDIS_MACHINE_MODE_LONG_64,
-                                     .mnemonic = mnemonic,
-                                     .operand_count = 1,
-                                     .operands = {immediate(0)},
-                                     .branch_type = ZYDIS_BRANCH_TYPE_NEAR,
-                                     .branch_width = ZYDIS_BRANCH_WIDTH_32});
-    if (to) backend_link(here(e), to);
+static uint8_t *emit_template(Emitter *e, unsigned index, ZydisMnemonic mnemonic) {
+    Template *template = &e->backend->templates[index];
+    uint8_t *start = here(e);
+    if (template->length) {
+        make_room(e);
+        memcpy(start, template->bytes, sizeof template->bytes);
+        return e->jit->space.code_next += template->length;
+    }
+    if (index == NUMBER_TEMPLATE)
+        EMIT_AS(e, mnemonic, sized(RAX, 4), immediate(INT32_MAX));
+    else
+        encode(e, &(ZydisEncoderRequest){.machine_mode = ZYDIS_MACHINE_MODE_LONG_64,
+                                         .mnemonic = mnemonic,
+                                         .operand_count = 1,
+                                         .operands = {immediate(0)},
+                                         .branch_type = ZYDIS_BRANCH_TYPE_NEAR,
+                                         .branch_width = ZYDIS_BRANCH_WIDTH_32});
+    memcpy(template->bytes, start, template->length = (uint8_t)(here(e) - start));
     return here(e);
 }
 
-void backend_link(uint8_t *after_call, const uint8_t *callee) {
-    int32_t distance = (int32_t)(callee - after_call);
-    memcpy(after_call - sizeof distance, &distance, sizeof distance);
+void link_transfer(uint8_t *after, const uint8_t *to) {
+    int32_t distance = (int32_t)(to - after);
+    memcpy(after - sizeof distance, &distance, sizeof distance);
+}
+
+static uint8_t *emit_transfer(Emitter *e, unsigned index, ZydisMnemonic mnemonic,
+                              const uint8_t *to) {
+    uint8_t *after = emit_template(e, index, mnemonic);
+    if (to) link_transfer(after, to);
+    e->compared = e->result = NULL;
+    return after;
+}
+
+uint8_t *emit_jump(Emitter *e, const uint8_t *to) {
+    return emit_transfer(e, JUMP_TEMPLATE, ZYDIS_MNEMONIC_JMP, to);
+}
+uint8_t *emit_call_of(Emitter *e, const uint8_t *to) {
+    return emit_transfer(e, CALL_TEMPLATE, ZYDIS_MNEMONIC_CALL, to);
+}
+
+void emit_number(Emitter *e, uint32_t number) {
+    memcpy(emit_template(e, NUMBER_TEMPLATE, ZYDIS_MNEMONIC_MOV) - sizeof number, &number,
+           sizeof number);
 }
 
 #define BY_FLAG(prefix)                                                                       \
@@ -94,7 +126,7 @@ void backend_link(uint8_t *after_call, const uint8_t *callee) {
 
 uint8_t *emit_jump_if(Emitter *e, Flag flag, const uint8_t *to) {
     static const ZydisMnemonic mnemonics[] = BY_FLAG(ZYDIS_MNEMONIC_J);
-    return emit_transfer(e, mnemonics[flag], to);
+    return emit_transfer(e, flag, mnemonics[flag], to);
 }
 
 void emit_set_if(Emitter *e, Flag flag, Register to) {
@@ -110,6 +142,7 @@ void emit_move_if(Emitter *e, Flag flag, Register to, X64Operand from) {
 
 void emit_alignment(Emitter *e, size_t alignment) {
     size_t length = -(uintptr_t)here(e) % alignment;
+    make_room(e);
     if (length) e->backend->fill(here(e), length);
     e->jit->space.code_next += length;
 }
@@ -122,22 +155,26 @@ X64Operand sized(Register number, uint8_t size) {
                 : size == 2    ? ZYDIS_REGISTER_AX
                 : number < RSP ? ZYDIS_REGISTER_AL
                                : ZYDIS_REGISTER_SPL - RSP;
-    return (X64Operand){ZYDIS_OPERAND_TYPE_REGISTER,
+    return (X64Operand){.type = ZYDIS_OPERAND_TYPE_REGISTER,
                         .reg.value = (ZydisRegister)(first + (int)number)};
 }
 
 X64Operand immediate(int64_t value) {
-    return (X64Operand){ZYDIS_OPERAND_TYPE_IMMEDIATE, .imm.s = value};
+    return (X64Operand){.type = ZYDIS_OPERAND_TYPE_IMMEDIATE, .imm.s = value};
 }
 
 X64Operand memory(Register base, int64_t offset, uint8_t size) {
-    return (X64Operand){ZYDIS_OPERAND_TYPE_MEMORY,
-                        .mem = {reg(base).reg.value, .displacement = offset, size}};
+    return (X64Operand){.type = ZYDIS_OPERAND_TYPE_MEMORY,
+                        .mem = {.base = reg(base).reg.value, .displacement = offset, .size = size}};
 }
 
 X64Operand indexed(Register base, Register index, uint8_t scale, int64_t offset, uint8_t size) {
-    return (X64Operand){ZYDIS_OPERAND_TYPE_MEMORY,
-                        .mem = {reg(base).reg.value, reg(index).reg.value, scale, offset, size}};
+    return (X64Operand){.type = ZYDIS_OPERAND_TYPE_MEMORY,
+                        .mem = {.base = reg(base).reg.value,
+                                .index = reg(index).reg.value,
+                                .scale = scale,
+                                .displacement = offset,
+                                .size = size}};
 }
 
 static bool is_data(const Emitter *e, uintptr_t address) {
@@ -151,8 +188,9 @@ bool is_near(const Emitter *e, uintptr_t address) {
 X64Operand absolute(const Emitter *e, uintptr_t address, uint8_t size) {
     if (!is_data(e, address))
         return memory(RUNTIME, (int64_t)(address - (uintptr_t)e->jit->runtime), size);
-    return (X64Operand){ZYDIS_OPERAND_TYPE_MEMORY,
-                        .mem = {ZYDIS_REGISTER_RIP, .displacement = (int64_t)address, size}};
+    return (X64Operand){
+        .type = ZYDIS_OPERAND_TYPE_MEMORY,
+        .mem = {.base = ZYDIS_REGISTER_RIP, .displacement = (int64_t)address, .size = size}};
 }
 
 size_t backend_disassemble(Jit *jit, const uint8_t *at, Text *text) {

@@ -1,5 +1,4 @@
-// Instructions and their operands, through Zydis. Only baseline x86-64 is used, so no processor
-// needs to be asked what it has.
+// Instructions and their operands, through Zydis.
 #pragma once
 
 #include <Zydis/Zydis.h>
@@ -18,12 +17,20 @@ typedef enum Register {
 typedef enum Flag { O, NO, B, NB, Z, NZ, BE, NBE, S, NS, P, NP, L, NL, LE, NLE } Flag;
 // clang-format on
 
+// An instruction that ends in 32 bits which are filled in later. Encoding takes far longer than
+// copying, and half of all code is these.
+typedef struct Template {
+    uint8_t bytes[7], length;
+} Template;
+enum { JUMP_TEMPLATE = NLE + 1, CALL_TEMPLATE, NUMBER_TEMPLATE, TEMPLATE_COUNT };
+
 typedef struct Backend {
     void *library;
     __typeof__(ZydisEncoderEncodeInstruction) *encode;
     __typeof__(ZydisEncoderNopFill) *fill;
     __typeof__(ZydisDisassembleIntel) *disassemble;
-    const uint8_t *enter, *stop, *help, *too_deep, *leave; // the thunks
+    Template templates[TEMPLATE_COUNT];            // first the conditional jumps, by Flag
+    const uint8_t *enter, *way_back, *stop, *exit; // the thunks
 } Backend;
 
 typedef ZydisEncoderOperand X64Operand;
@@ -34,18 +41,17 @@ typedef struct Fixup {
     bool is_entry;
 } Fixup;
 
-// Rare code, which goes after the function's blocks.
+// A jump to rare code, which goes after the function's blocks.
 typedef struct Stub {
     uint8_t *after_jump;
-    const Value *value; // or NULL for the prologue's
-    const uint8_t *resume;
-    void *cache;
+    const Value *value;
 } Stub;
 
 typedef struct Emitter {
     Jit *jit;
+    Backend *backend;
     Graph *g;
-    const Backend *backend;
+    const Allocation *allocation;
     uint32_t frame_size;
     VECTOR(Fixup) fixups;
     VECTOR(Stub) stubs;
@@ -61,9 +67,12 @@ void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count, const X6
 #define EMIT(e, name, ...) EMIT_AS(e, ZYDIS_MNEMONIC_##name, __VA_ARGS__)
 #define EMIT_BARE(e, name) emit_instruction(e, ZYDIS_MNEMONIC_##name, 0, NULL)
 
-// A jump or call of 32 bits. It returns its end, for backend_link if `to` is NULL.
-uint8_t *emit_transfer(Emitter *e, ZydisMnemonic mnemonic, const uint8_t *to);
+// These three return the instruction's end, for link_transfer if `to` is NULL.
+uint8_t *emit_jump(Emitter *e, const uint8_t *to);
 uint8_t *emit_jump_if(Emitter *e, Flag flag, const uint8_t *to);
+uint8_t *emit_call_of(Emitter *e, const uint8_t *to);
+void link_transfer(uint8_t *after, const uint8_t *to);
+void emit_number(Emitter *e, uint32_t number); // into RAX
 void emit_set_if(Emitter *e, Flag flag, Register to);
 void emit_move_if(Emitter *e, Flag flag, Register to, X64Operand from);
 void emit_alignment(Emitter *e, size_t alignment);
@@ -87,7 +96,16 @@ static inline bool is_gpr(Location at) { return at.kind == IN_REGISTER && at.num
 static inline bool is_in(Location at, Register number) {
     return at.kind == IN_REGISTER && at.number == number;
 }
-static inline Location in_register(Register number) { return (Location){IN_REGISTER, number}; }
+static inline Location in_register(Register number) {
+    return (Location){.kind = IN_REGISTER, .number = number};
+}
+static inline Location location_of(const Emitter *e, const Value *value) {
+    return location_in(e->allocation, value);
+}
+static inline bool uses_register(X64Operand operand, Register number) {
+    ZydisRegister own = reg(number).reg.value;
+    return operand.reg.value == own || operand.mem.base == own || operand.mem.index == own;
+}
 
 // moves.c. None of these changes the flags; a move between two memories goes through RAX.
 typedef struct Move {
@@ -95,13 +113,14 @@ typedef struct Move {
 } Move;
 void emit_move(Emitter *e, Location to, Location from);
 void emit_moves(Emitter *e, Move *moves, uint32_t count); // as if all at once; may use RDX
-// A value in a register of the scratch's kind; in that or memory; or in either or an immediate.
+// A value in a register of the scratch's kind; in that or memory; or in either or an immediate. The
+// last two also take a fused load, as address_of does.
 Register as_register(Emitter *e, const Value *value, Register scratch);
 X64Operand as_stored(Emitter *e, const Value *value, Register scratch);
 X64Operand as_source(Emitter *e, const Value *value, Register scratch);
 X64Operand pooled(Emitter *e, uint64_t number, uint8_t size);
 // Where to compute a value, which emit_result then puts in its place.
-Register result_register(const Value *value, Register scratch);
+Register result_register(const Emitter *e, const Value *value, Register scratch);
 void emit_result(Emitter *e, const Value *value, Register from);
 
 // arithmetic.c
@@ -109,15 +128,20 @@ void emit_arithmetic(Emitter *e, const Value *value);
 // tests.c. The first returns the flag that is set if the value's test holds.
 Flag emit_test(Emitter *e, const Value *value);
 void emit_choice(Emitter *e, const Value *value);
-// access.c
+// access.c. The first may use RAX and RDX, but afterwards needs only RDX.
+X64Operand address_of(Emitter *e, const Value *value);
 void emit_access(Emitter *e, const Value *value);
-void emit_object_stub(Emitter *e, const Stub *stub);
 // thunks.c
 void emit_c_call(Emitter *e, uintptr_t function);
+// exits.c
+void emit_check(Emitter *e, const Value *value); // from V_GUARD to V_POLL
+void emit_poll(Emitter *e, const Value *value);
+void emit_way_out(Emitter *e, const Value *value); // exits with its state, or else stops the run
+void emit_stubs(Emitter *e);
 // function.c
-void add_stub(Emitter *e, Flag flag, const Value *value, void *cache);
-void add_mark(Emitter *e, uint32_t op, const Routine *routine);
+void add_mark(Emitter *e, uint32_t op, unsigned kind);
+void add_return_point(Emitter *e, Site site);
 void emit_value(Emitter *e, const Value *value);
-void emit_exit(Emitter *e, const Value *end); // a V_RETURN, V_LEAVE or V_STOP
+void emit_return(Emitter *e, const Value *end);
 // control.c
 void emit_blocks(Emitter *e);

@@ -66,14 +66,15 @@ static bool is_like(Location at, Register scratch) {
 }
 
 Register as_register(Emitter *e, const Value *value, Register scratch) {
-    Location at = location_of(value);
+    Location at = location_of(e, value);
     if (is_like(at, scratch)) return (Register)at.number;
     emit_move(e, in_register(scratch), at);
     return scratch;
 }
 
 X64Operand as_stored(Emitter *e, const Value *value, Register scratch) {
-    Location at = location_of(value);
+    if (value->is_fused) return address_of(e, value);
+    Location at = location_of(e, value);
     return at.kind == IN_REGISTER ? reg(as_register(e, value, scratch)) : operand_at(e, at);
 }
 
@@ -82,11 +83,11 @@ X64Operand as_source(Emitter *e, const Value *value, Register scratch) {
                                                            : as_stored(e, value, scratch);
 }
 
-Register result_register(const Value *value, Register scratch) {
-    Location at = location_of(value);
+Register result_register(const Emitter *e, const Value *value, Register scratch) {
+    Location at = location_of(e, value);
     return is_like(at, scratch) ? (Register)at.number : scratch;
 }
 
 void emit_result(Emitter *e, const Value *value, Register from) {
-    emit_move(e, location_of(value), in_register(from));
+    emit_move(e, location_of(e, value), in_register(from));
 }

@@ -6,7 +6,7 @@ static Flag emit_float_test(Emitter *e, Test test, const Value *a, const Value *
     if (test & IF_UNORDERED) return emit_float_test(e, test_opposite(test), a, b) ^ 1;
     unsigned outcomes = test & OUTCOMES;
     if (outcomes == IF_EQUAL) {
-        emit_move(e, in_register(XMM15), location_of(a));
+        emit_move(e, in_register(XMM15), location_of(e, a));
         EMIT(e, CMPSD, reg(XMM15), as_stored(e, b, XMM14), immediate(0));
         EMIT(e, MOVQ, reg(RAX), reg(XMM15));
         EMIT(e, TEST, reg(RAX), reg(RAX));
@@ -23,6 +23,10 @@ static Flag emit_float_test(Emitter *e, Test test, const Value *a, const Value *
 
 static Flag emit_integer_test(Emitter *e, Test test, const Value *a, const Value *b) {
     static const Flag flags[2][7] = {{0, B, Z, BE, NBE, NZ, NB}, {0, L, Z, LE, NLE, NZ, NL}};
+    bool is_immediate = value_is_known(b) && fits_32(b->number);
+    if ((a->is_fused && !is_immediate) ||
+        (value_is_known(a) && fits_32(a->number) && !value_is_known(b)))
+        return emit_integer_test(e, test_swapped(test), b, a);
     Flag flag = flags[(test & AS_SIGNED) != 0][test & 7];
     if (e->result == a && value_is_exactly(b, 0) && !(test & AS_MASK)) {
         if (flag == Z || flag == NZ) return flag;
@@ -54,12 +58,12 @@ Flag emit_test(Emitter *e, const Value *value) {
 
 void emit_choice(Emitter *e, const Value *value) {
     Flag flag = emit_test(e, value);
-    Register to = result_register(value, RAX);
+    Register to = result_register(e, value, RAX);
     if (value->op == IR_COMPARE) {
         emit_set_if(e, flag, to);
     } else {
-        bool is_turned = is_in(location_of(value->args[2]), to);
-        emit_move(e, in_register(to), location_of(value->args[3 - is_turned]));
+        bool is_turned = is_in(location_of(e, value->args[2]), to);
+        emit_move(e, in_register(to), location_of(e, value->args[3 - is_turned]));
         const Value *other = value->args[2 + is_turned];
         emit_move_if(e, flag ^ is_turned, to,
                      value_is_known(other) ? reg(as_register(e, other, RDX))

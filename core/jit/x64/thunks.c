@@ -10,9 +10,13 @@ static const uint8_t arguments[] = {R11, R10, R9, R8, RDI, RSI};
 
 enum { KEPT_BY_C = 1 << RBX | 1 << RBP | 1 << R12 | 1 << R13 | 1 << R14 | 1 << R15 };
 
-const Target target = {{integers, floats}, {sizeof integers, sizeof floats},
-                       KEPT_BY_C,          arguments,
-                       sizeof arguments,   2};
+const Target target = {.registers = {integers, floats},
+                       .register_counts = {sizeof integers, sizeof floats},
+                       .kept_by_c = KEPT_BY_C,
+                       .arguments = arguments,
+                       .argument_count = sizeof arguments,
+                       .result_count = 2,
+                       .calls_left = CALLS_LEFT};
 
 static void to_c_stack(Emitter *e) {
     EMIT(e, MOV, SHARED(e, native_sp), reg(RSP));
@@ -22,7 +26,7 @@ static void to_c_stack(Emitter *e) {
 static void to_native_stack(Emitter *e) { EMIT(e, MOV, reg(RSP), SHARED(e, native_sp)); }
 
 static void load_number(Emitter *e, Register to, uint64_t number) {
-    emit_move(e, in_register(to), (Location){AS_CONSTANT, number});
+    emit_move(e, in_register(to), constant_location(number));
 }
 
 void emit_c_call(Emitter *e, uintptr_t function) {
@@ -32,7 +36,8 @@ void emit_c_call(Emitter *e, uintptr_t function) {
     to_native_stack(e);
 }
 
-// JitEnd enter(code, runtime, calls left). Returns the way out, which expects the JitEnd in RAX.
+// JitEnd enter(code, runtime, calls left, arguments). Returns the way out, which expects the JitEnd
+// in RAX.
 static const uint8_t *emit_enter(Emitter *e) {
     EMIT_BARE(e, ENDBR64);
     EACH_BIT (number, KEPT_BY_C) EMIT(e, PUSH, reg((Register)number));
@@ -41,76 +46,62 @@ static const uint8_t *emit_enter(Emitter *e) {
     EMIT(e, MOV, reg(CALLS_LEFT), reg(RDX));
     EMIT(e, MOV, SHARED(e, c_sp), reg(RSP));
     to_native_stack(e);
-    EMIT(e, CALL, reg(RDI));
-    EMIT(e, MOV, SHARED(e, results[0]), reg(RAX));
-    EMIT(e, MOV, SHARED(e, results[1]), reg(RDX));
-    load_number(e, RAX, JIT_RETURNED);
+    EMIT(e, MOV, reg(RAX), reg(RDI));
+    EMIT(e, TEST, reg(RAX), reg(RAX));
+    uint8_t *to_resume = emit_jump_if(e, Z, NULL);
+    for (unsigned i = 0; i < sizeof arguments; i++)
+        EMIT(e, MOV, reg(arguments[i]), memory(RCX, (int64_t)i * 8, 8));
+    EMIT(e, CALL, reg(RAX));
+    e->backend->way_back = here(e);
+    EMIT(e, MOV, IN_RUNTIME(registers[REGISTER_RES]), reg(RAX));
+    EMIT(e, MOV, IN_RUNTIME(registers[REGISTER_RES + 1]), reg(RDX));
+    emit_number(e, JIT_RETURNED);
     const uint8_t *way_out = here(e);
     to_c_stack(e);
     EMIT(e, POP, reg(RCX));
     for (Register number = R15; number > RAX; number--)
         if (KEPT_BY_C >> number & 1) EMIT(e, POP, reg(number));
     EMIT_BARE(e, RET);
+
+    link_transfer(to_resume, here(e));
+    EMIT(e, MOV, reg(RAX), IN_RUNTIME(registers[REGISTER_RES]));
+    EMIT(e, MOV, reg(RDX), IN_RUNTIME(registers[REGISTER_RES + 1]));
+    EMIT_BARE(e, RET);
     return way_out;
 }
 
-static void keep_registers(Emitter *e, bool restores) {
-    uint64_t slot = 0;
-    for (Register number = RCX; number < XMM14; number++) {
-        if (number == RDX || number == RSP || KEPT_BY_C >> number & 1) continue;
-        Location kept = {IN_SLOT, slot++};
-        emit_move(e, restores ? in_register(number) : kept, restores ? kept : in_register(number));
-    }
-}
-
-// Calls the Helper in RAX with RDX, keeping every other register, and then stops if the run must.
-static void emit_help(Emitter *e) {
-    to_c_stack(e);
-    EMIT(e, SUB, reg(RSP), immediate((int64_t)XMM14 * 8));
-    keep_registers(e, false);
-    load_number(e, RDI, (uintptr_t)e->jit);
-    EMIT(e, MOV, reg(RSI), reg(RDX));
-    EMIT(e, CALL, reg(RAX));
-    keep_registers(e, true);
-    to_native_stack(e);
-    EMIT(e, CMP, IN_RUNTIME(stop), immediate(0));
-    emit_jump_if(e, NZ, e->backend->stop);
-    EMIT_BARE(e, RET);
-}
-
-// Jumped to with the frame gone, so that the code for the next op can return in its stead.
-static void emit_leave(Emitter *e, const uint8_t *way_out) {
-    load_number(e, RDI, (uintptr_t)e->jit);
-    emit_c_call(e, (uintptr_t)help_continue);
-    EMIT(e, MOV, reg(RDX), reg(RAX));
-    load_number(e, RAX, JIT_LEFT);
-    EMIT(e, TEST, reg(RDX), reg(RDX));
-    emit_jump_if(e, Z, way_out);
-    EMIT(e, JMP, reg(RDX));
+// Jumped to with the exit's index in RAX, and the function's frame still there.
+static void emit_exit(Emitter *e, const uint8_t *way_out) {
+    EMIT(e, MOV, SHARED(e, exit), reg(RAX));
+    EMIT(e, MOV, SHARED(e, machine[CALLS_LEFT]), reg(CALLS_LEFT));
+    for (unsigned i = 0; i < sizeof integers; i++)
+        EMIT(e, MOV, SHARED(e, machine[integers[i]]), reg(integers[i]));
+    for (unsigned i = 0; i < sizeof floats; i++)
+        EMIT(e, MOVQ, SHARED(e, machine[floats[i]]), reg(floats[i]));
+    emit_number(e, JIT_LEFT);
+    emit_jump(e, way_out);
 }
 
 void backend_emit_thunks(Jit *jit) {
     Backend *backend = jit->backend;
-    Emitter emitter = {jit, NULL, backend}, *e = &emitter;
+    Emitter emitter = {.jit = jit, .backend = backend}, *e = &emitter;
     backend->enter = here(e);
     const uint8_t *way_out = emit_enter(e);
     backend->stop = here(e);
-    load_number(e, RAX, JIT_STOPPED);
-    emit_transfer(e, ZYDIS_MNEMONIC_JMP, way_out);
-    backend->too_deep = here(e);
-    load_number(e, RAX, (uintptr_t)help_too_deep);
-    backend->help = here(e);
-    emit_help(e);
-    backend->leave = here(e);
-    emit_leave(e, way_out);
+    emit_number(e, JIT_STOPPED);
+    emit_jump(e, way_out);
+    backend->exit = here(e);
+    emit_exit(e, way_out);
 }
+
+const uint8_t *backend_way_back(const Jit *jit) { return jit->backend->way_back; }
 
 // The sanitizer would look for a signature before code that it did not compile.
 #ifdef __clang__
 __attribute__((no_sanitize("function")))
 #endif
 JitEnd
-backend_enter(Jit *jit, const uint8_t *code, uint64_t calls_left) {
-    typedef JitEnd Enter(const uint8_t *, Runtime *, uint64_t);
-    return ((Enter *)jit->backend->enter)(code, jit->runtime, calls_left);
+backend_enter(Jit *jit, const uint8_t *code, const uint64_t *passed, uint64_t calls_left) {
+    typedef JitEnd Enter(const uint8_t *, Runtime *, uint64_t, const uint64_t *);
+    return ((Enter *)jit->backend->enter)(code, jit->runtime, calls_left, passed);
 }

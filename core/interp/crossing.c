@@ -1,0 +1,121 @@
+// The ways to native code and back. Neither side calls the other on the C stack: native code that
+// cannot go on leaves its callers where they are, and a frame here remembers to return to them.
+#include "interp/interp.h"
+#include "runtime/execute.h"
+#include "runtime/objects.h"
+
+static void note_landing(Code *code, uint32_t from, uint32_t to) {
+    uint32_t earlier = code->landed_from[to];
+    code->landed_from[to] = 1 + (earlier ? FROM_ANY_SKIP : from);
+    code->profile.landings[code->profile.landing_count++] =
+        (Landing){code->landed_from[to] - 1, to};
+}
+
+const Insn *interp_skip(Interp *interp, uint32_t op, uint64_t distance) {
+    Code *code = &interp->code;
+    uint32_t to;
+    const char *problem = program_skip(interp->runtime->program, op, distance, &to);
+    if (problem) return runtime_fault(interp->runtime, "%s", problem), NULL;
+    uint32_t from = code->landed_from[to] - 1;
+    if (from != op && from != FROM_ANY_SKIP) note_landing(code, op, to);
+    return insn_at(code, spot_at(to, false));
+}
+
+static uint64_t *slots_at(const Interp *interp, Spot spot) {
+    return interp->code.unit_slots[interp->analysis->unit_of[spot_op(spot)]];
+}
+
+// Returns the values that are left.
+static const uint64_t *restore(Interp *interp, const Level *level, const uint64_t *values) {
+    uint64_t *slots = slots_at(interp, level->spot);
+    EACH_BIT (number, level->held & LIVE_LOCALS) slots[number] = *values++;
+    EACH_BIT (number, level->held & LIVE_RESULTS) interp->runtime->registers[number] = *values++;
+    if (level->held & FLAGS_HELD) slots[SLOT_FLAGS] = *values++;
+    return values;
+}
+
+static bool push_frame(Interp *interp, Frame frame) {
+    if (interp->top == interp->frame_limit && !interp_grow_stack(interp)) return false;
+    *interp->top++ = frame;
+    return true;
+}
+
+// Does what the interpreter would have done at a call that native code has inlined.
+static bool replay_call(Interp *interp, Spot spot) {
+    const Code *code = &interp->code;
+    const Insn *insn = insn_at(code, spot);
+    for (; opcode_of(code, insn) != DO_CALL; insn++) {
+        if (opcode_of(code, insn) != DO_SAVE) continue;
+        *interp->saved_top++ = *insn->d;
+        *interp->saved_top++ = *insn->a;
+        *interp->saved_top++ = *insn->b;
+    }
+    return push_frame(interp, (Frame){insn, *insn->b});
+}
+
+static bool wait_for_callee(Interp *interp, uint64_t calls_left) {
+    uint64_t calls = interp->runtime->max_depth - calls_left - interp_depth(interp);
+    if (!push_frame(interp, (Frame){interp->resume, calls})) return false;
+    interp_add_native_calls(interp, (int64_t)calls - 1);
+    return true;
+}
+
+static Onward stop_at(Interp *interp, uint32_t op) {
+    interp_stop_at(interp, op);
+    return (Onward){HAS_STOPPED};
+}
+
+static Onward take_over(Interp *interp) {
+    Departure departure = jit_depart(interp->tier.jit);
+    const Snapshot *snapshot = departure.exit->snapshot;
+    const Level *last = &snapshot->levels[snapshot->level_count - 1];
+    const uint64_t *values = departure.values;
+    Reason reason = departure.exit->reason;
+    uint32_t op = spot_op(last->spot);
+    if (departure.has_callers && !wait_for_callee(interp, departure.calls_left))
+        return stop_at(interp, op);
+    for (const Level *level = snapshot->levels; level <= last; level++) {
+        values = restore(interp, level, values);
+        if (level < last && !replay_call(interp, level->spot)) return stop_at(interp, op);
+    }
+    const Insn *insn = snapshot->routine     ? interp->code.entries[snapshot->routine->index]
+                       : reason == EXIT_SKIP ? interp_skip(interp, op, *values)
+                                             : insn_at(&interp->code, last->spot);
+    for (uint32_t i = snapshot->extra_count; reason != EXIT_SKIP && i-- > 0;)
+        window_give_back(&object_header(&interp->runtime->objects, values[i])->is);
+    if (runtime_stopping(interp->runtime)) return stop_at(interp, op);
+    tier_note_exit(interp, departure.exit, insn);
+    // Going back in at once would meet the same guard again, with nothing done in between.
+    bool is_onward = reason == EXIT_UNSEEN || reason == EXIT_OUTSIDE || reason == EXIT_SKIP ||
+                     reason == EXIT_DROPPED;
+    return (Onward){is_onward ? GO_ON : GO_ON_HERE, insn};
+}
+
+static Onward come_back(Interp *interp, JitEnd end) {
+    if (end == JIT_LEFT) return take_over(interp);
+    if (end == JIT_STOPPED) return stop_at(interp, IN_NATIVE_CODE);
+    if (interp->top == interp->frames) {
+        Runtime *runtime = interp->runtime;
+        runtime->result_count =
+            unit_at(interp->analysis, runtime->trace.bottom->entry)->most_results;
+        if (!runtime->trace.bottom->index)
+            check_bottom_return(runtime, jit_returned_at(interp->tier.jit));
+    }
+    return (Onward){HAS_RETURNED};
+}
+
+Onward interp_enter_native(Interp *interp, const Insn *insn) {
+    const Function *function = tier_enter(interp, insn);
+    if (!function) return (Onward){GO_ON_HERE, insn};
+    return come_back(interp,
+                     jit_run(interp->tier.jit, function, function->entrance.slots + REGISTER_ARG,
+                             interp->runtime->max_depth - interp_depth(interp)));
+}
+
+// The frame that led here has just been left.
+Onward interp_resume_native(Interp *interp) {
+    uint64_t calls = interp->top->saved;
+    interp_add_native_calls(interp, 1 - (int64_t)calls);
+    return come_back(interp, jit_resume(interp->tier.jit,
+                                        interp->runtime->max_depth - interp_depth(interp) - calls));
+}

@@ -1,0 +1,131 @@
+// Getting functions compiled, within the time that may be spent on it, and putting them to use.
+#include <time.h>
+
+#include "interp/interp.h"
+
+enum {
+    MILLISECOND = 1000000,
+    // Compiling may take this long, and one part in so many of the time since the first sample.
+    HEAD_START = 11 * MILLISECOND,
+    SHARE = 8,
+    EAGER_HEAD_START = 1000 * MILLISECOND,
+    // One compilation may take this long, or so many times its heat.
+    AFFORDABLE = 3 * MILLISECOND,
+    HEAT_FACTOR = 3,
+    FEWEST_OPS = 16,
+    MOST_AT_ONCE = 256,
+};
+
+typedef struct Batch {
+    Function *functions[MOST_AT_ONCE];
+    uint32_t count;
+} Batch;
+
+int64_t tier_now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return time.tv_sec * INT64_C(1000000000) + time.tv_nsec;
+}
+
+static bool is_eager(const Tier *tier) { return tier->mode == COMPILE_ALL || tier->warmup; }
+
+static int64_t time_allowed(const Tier *tier, const Anchor *anchor) {
+    int64_t left = (is_eager(tier) ? EAGER_HEAD_START : HEAD_START) +
+                   (tier_now() - tier->started_at) / SHARE - tier->spent;
+    int64_t worth = AFFORDABLE + HEAT_FACTOR * anchor->heat;
+    return is_eager(tier) || left < worth ? left : worth;
+}
+
+static bool open_jit(Interp *interp) {
+    Tier *tier = &interp->tier;
+    if (tier->jit || tier->why_no_jit) return !tier->why_no_jit;
+    int64_t start = tier_now();
+    if (!tier->started_at) tier->started_at = start;
+    tier->jit = jit_open(interp->runtime, interp->analysis, &interp->code.profile,
+                         tier->is_baseline, &tier->why_no_jit);
+    tier->spent += tier_now() - start;
+    return tier->jit;
+}
+
+static void compile(Interp *interp, Anchor *anchor, Batch *batch) {
+    Tier *tier = &interp->tier;
+    JitRequest request = {.entrance = anchor->entrance,
+                          .owner = anchor,
+                          .most_ops = anchor->most_ops,
+                          .attempts = anchor->attempts,
+                          .is_eager = tier->mode == COMPILE_ALL,
+                          .most_nanoseconds = time_allowed(tier, anchor)};
+    if (request.most_nanoseconds <= anchor->cost || tier->why_no_jit) return;
+    int64_t start = tier_now();
+    Compilation result = jit_compile(tier->jit, &request);
+    anchor->compiled_at = anchor->toll_since = tier_now();
+    tier->spent += anchor->compiled_at - start;
+    anchor->cost = result.outcome == TOO_SLOW ? result.nanoseconds : anchor->compiled_at - start;
+    if (result.outcome == JIT_IS_FULL) tier->why_no_jit = "there is no room for more native code";
+    if (result.outcome == TOO_LARGE && anchor->most_ops > FEWEST_OPS) {
+        anchor->most_ops /= 3;
+        return compile(interp, anchor, batch);
+    }
+    if (result.outcome == TOO_SLOW) return;
+    anchor->attempts++;
+    anchor->heat = anchor->toll = 0;
+    anchor->has_learnt = false;
+    if (result.function) batch->functions[batch->count++] = result.function;
+}
+
+static void compile_callees(Interp *interp, const Function *function, Batch *batch) {
+    const Code *code = &interp->code;
+    EACH (index, function->callees) {
+        bool is_hot = code->profile.runs[index_of(code, code->entries[*index])] >= SETTLED;
+        if (batch->count == MOST_AT_ONCE || (!is_hot && interp->tier.mode != COMPILE_ALL)) continue;
+        Anchor *callee = anchor_of(interp, interp->runtime->program->routines.at[*index]);
+        if (callee && !callee->attempts) compile(interp, callee, batch);
+    }
+}
+
+static void put_to_use(Interp *interp, Anchor *anchor, Function *function) {
+    if (anchor->function) *anchor->function->is_dropped = true;
+    anchor->function = function;
+    code_set_entrance(&interp->code, anchor->insn, function);
+    if (anchor->entrance.routine) jit_link(interp->tier.jit, anchor->entrance.routine, function);
+}
+
+void anchor_compile(Interp *interp, Anchor *anchor) {
+    Tier *tier = &interp->tier;
+    Batch batch;
+    batch.count = 0;
+    if (open_jit(interp)) compile(interp, anchor, &batch);
+    for (uint32_t i = 0; i < batch.count; i++) compile_callees(interp, batch.functions[i], &batch);
+    const char *problem = batch.count ? jit_seal(tier->jit) : NULL;
+    if (problem) tier->why_no_jit = problem;
+    for (uint32_t i = 0; i < batch.count && !problem; i++, tier->compiled++)
+        put_to_use(interp, batch.functions[i]->owner, batch.functions[i]);
+}
+
+void anchor_drop(Interp *interp, Anchor *anchor) {
+    if (!anchor->function) return;
+    interp->tier.dropped++;
+    put_to_use(interp, anchor, NULL);
+}
+
+void tier_prepare(Interp *interp, const Routine *routine) {
+    Anchor *anchor = anchor_of(interp, routine);
+    if (anchor && !anchor->attempts) anchor_compile(interp, anchor);
+}
+
+// Neighbours mostly lie further on, so one pass meets them in turn.
+bool tier_compile_all(Interp *interp) {
+    Tier *tier = &interp->tier;
+    tier->mode = COMPILE_ALL;
+    tier->spent = INT64_MIN / 2;
+    EACH (routine, interp->runtime->program->routines) tier_prepare(interp, *routine);
+    for (uint32_t i = 0; tier->anchors && i < interp->code.insns.count; i++) {
+        if (!tier->anchors[i] || !tier->anchors[i]->function) continue;
+        EACH (spot, tier->anchors[i]->function->neighbours) {
+            Anchor *next = anchor_at(interp, insn_at(&interp->code, *spot));
+            if (next && !next->attempts && next->insn > i) anchor_compile(interp, next);
+        }
+    }
+    tier->spent = 0;
+    return tier->compiled && !tier->why_no_jit;
+}

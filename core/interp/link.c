@@ -1,0 +1,31 @@
+// Gives instructions their handlers. Each starts with one that counts its runs, which is the JIT's
+// profile. Once it has settled it gets its own, or one that also runs the next.
+#include "interp/code.h"
+
+enum { IS_ENTRANCE = UINT8_MAX }; // in place of a count
+
+static void link_insn(Code *code, uint32_t index) {
+    const uint8_t *runs = code->profile.runs;
+    if (runs[index] < SETTLED) return;
+    bool pairs = index + 1 < code->insns.count && runs[index + 1] == SETTLED;
+    code->insns.at[index].handler =
+        runs[index] == IS_ENTRANCE
+            ? handler_for(DO_NATIVE, DO_END)
+            : handler_for(code->opcodes.at[index], pairs ? code->opcodes.at[index + 1] : DO_END);
+}
+
+static void set_runs(Code *code, uint32_t index, uint8_t runs) {
+    code->profile.runs[index] = runs;
+    link_insn(code, index);
+    if (index) link_insn(code, index - 1);
+}
+
+void code_settle(Code *code, uint32_t index) {
+    set_runs(code, index, SETTLED);
+    if (index >= code->first_slow)
+        code->profile.lessons[code->origins.at[index]] |= LESSON_GUARDS_FAIL;
+}
+
+void code_set_entrance(Code *code, uint32_t index, bool is_entrance) {
+    set_runs(code, index, is_entrance ? IS_ENTRANCE : SETTLED);
+}

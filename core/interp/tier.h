@@ -1,0 +1,65 @@
+// What to compile, and when. Two rules keep compiling from making a program slower: it gets only a
+// share of the time that has passed, and a function that is mostly being entered and left is
+// dropped.
+#pragma once
+
+#include "interp/code.h"
+#include "jit/jit.h"
+
+typedef struct Interp Interp;
+
+// An instruction at which native code may be entered: the start of a loop or a routine, or where
+// another function leaves. Times are in nanoseconds.
+typedef struct Anchor {
+    uint32_t insn;
+    Entrance entrance;
+    Function *function; // NULL while it is interpreted
+    int64_t heat;       // time that compiling it, or doing so again, might have saved
+    int64_t cost;       // of compiling it, once that is known
+    int64_t compiled_at;
+    int64_t toll, toll_since; // time spent on entering and leaving its function
+    uint32_t attempts, most_ops;
+    uint32_t sample; // the last that it was heated by
+    bool has_learnt; // its function has met something that compiling again would provide for
+} Anchor;
+
+typedef enum TierMode { COMPILE_NOTHING, COMPILE_HOT, COMPILE_ALL } TierMode;
+
+typedef struct Tier {
+    TierMode mode;
+    uint32_t warmup;  // if not 0, compile after that many jumps, whatever it costs
+    bool is_baseline; // see jit_open
+
+    Jit *jit;
+    const char *why_no_jit; // or why no more is compiled
+    Escape escape;
+    Pool pool;
+    Anchor **anchors; // by instruction
+    int64_t started_at, sampled_at;
+    int64_t spent; // on compiling, and on functions that were dropped
+    uint32_t samples;
+    bool has_crossed; // since the last sample
+    Anchor *to_blame; // while the interpreter is here because native code has left: what to compile
+    uint32_t compiled, dropped;
+} Tier;
+
+// Every so many jumps. It may make an instruction enter native code.
+void tier_sample(Interp *interp, const Insn *insn);
+void tier_prepare(Interp *interp, const Routine *routine); // compiles it now, if it can
+bool tier_compile_all(Interp *interp);                     // for a listing
+// `landing` is where the interpreter goes on.
+void tier_note_exit(Interp *interp, Exit *exit, const Insn *landing);
+// The function to run at that instruction; NULL if it has just been dropped.
+const Function *tier_enter(Interp *interp, const Insn *insn);
+void tier_free(Tier *tier);
+
+// anchors.c. The first two return NULL if memory runs out.
+Anchor *anchor_at(Interp *interp, const Insn *insn); // one that starts an op
+Anchor *anchor_of(Interp *interp, const Routine *routine);
+// Lists, from the inside out, those of the loops and routine round the instruction that run often.
+uint32_t anchors_round(Interp *interp, const Insn *insn, Anchor **list, uint32_t room);
+
+// functions.c. Compiles for the anchor, in place of any function that it has, and for its callees.
+void anchor_compile(Interp *interp, Anchor *anchor);
+void anchor_drop(Interp *interp, Anchor *anchor);
+int64_t tier_now(void);

@@ -1,0 +1,132 @@
+// Translating the program into a graph; shared by the files of this folder.
+#pragma once
+
+#include "jit/graph/graph.h"
+
+// A loop that is to be built as that many copies of its body.
+typedef struct Unrolling {
+    Spot header;
+    uint32_t copies;
+} Unrolling;
+typedef VECTOR(Unrolling) Unrollings;
+
+void build_graph(Graph *g, const Unrollings *unrollings);
+// A function that only hands a call of the request's routine to the interpreter.
+void build_stub(Graph *g);
+
+// The ops from one that others jump back to, up to the last of those.
+typedef struct Cycle {
+    FragmentId start;
+    uint32_t first, last;
+} Cycle;
+
+// The part of one routine, or of the root, that is compiled: what has run, as far as there is room.
+typedef struct Region {
+    Guide guide; // first, so that its hooks can find the rest
+    Graph *graph;
+    Entrance entrance;
+    Ir ir;
+    FragmentId entry;
+    uint32_t op_count, most_ops, rare_ops_left;
+    bool is_cut;          // for lack of room
+    uint32_t self_calls;  // of its own routine
+    uint32_t *references; // by fragment: how many jumps lead there
+    bool *starts_cycle;   // by fragment
+    VECTOR(Cycle) cycles;
+} Region;
+
+// One turn of an unrolled loop, or all of a region that lies in none. Each has its own blocks.
+typedef struct Copy {
+    struct Copy *outer;
+    const Cycle *cycle;
+    uint32_t turns_left;
+    Block **blocks; // by fragment
+    struct Copy *next_turn;
+    VECTOR(struct Copy *) inner; // the first turns of loops that are unrolled within it
+} Copy;
+
+typedef struct Unbuilt {
+    Copy *copy;
+    FragmentId fragment;
+} Unbuilt;
+
+// What all the instances of one graph share.
+typedef struct Builder {
+    const Unrollings *unrollings;
+    VECTOR(Region *) callees; // those that have been looked at for inlining
+    uint32_t ops_left;        // how many more may be inlined
+} Builder;
+
+// One appearance of a region in the graph: the function's own, or that of an inlined call.
+typedef struct Instance {
+    Graph *graph;
+    Builder *builder;
+    const Region *region;
+    const Ir *ir;
+    uint32_t first_variable;
+    uint32_t depth;
+    bool is_in_loop; // of a caller
+
+    // These are NULL for the function's own.
+    struct Instance *caller;
+    const Site *call;
+    Value *caller_state;
+    Block *continuation;
+    FragmentId caller_test; // a test of the results that follows the call at once, or 0
+
+    VECTOR(Unbuilt) unbuilt;
+    Copy *copy;
+    // Of the op being built.
+    Value *retry_state, *last_guard;
+    bool has_slow_path; // it has branched to that, so what follows is safe only where it stands
+    Value *taken[MAX_LOWERED_OPERANDS]; // the handles that it has read from
+    uint32_t taken_count, transfer_count;
+} Instance;
+
+// region.c
+Region *region_translate(Graph *g, Entrance entrance, uint32_t most_ops);
+bool region_is_rare(const Region *region, Spot spot);
+// Whether the fragment does nothing but branch on registers.
+bool region_only_tests(const Region *region, FragmentId fragment);
+
+// fragments.c
+void instance_build(Instance *in); // from its entry, starting in the current block
+// Ends the current block with that fragment's instructions.
+void instance_build_fragment(Instance *in, FragmentId fragment);
+Block *instance_block(Instance *in, FragmentId fragment); // where a jump to it leads
+// If a and b pass the test, goes to the fragment, which may be a slow path or an exit.
+Value *instance_leave_if(Instance *in, Test test, Value *a, Value *b, FragmentId fragment);
+
+// registers.c
+void instance_open(Instance *in, const Region *region);
+Value *instance_read(Instance *in, Var var);
+void instance_write(Instance *in, Var var, Value *value);
+void instance_reload(Instance *in, uint64_t registers); // from the runtime
+Value *graph_load_at(Graph *g, const void *address);
+void graph_store_at(Graph *g, void *address, Value *value);
+// What the interpreter needs to go on at the spot, where these are live.
+Value *instance_state(Instance *in, Spot spot, Live live, Value *const *extras,
+                      uint32_t extra_count);
+Value *instance_state_at(Instance *in, Spot spot);
+// If a and b pass the test, the interpreter runs the current op anew. Returns the guard.
+Value *instance_retry_if(Instance *in, Test test, Value *a, Value *b, Reason reason);
+Value *instance_chain(Instance *in, Value *guard); // adds it to the op's guards so far
+// Marks a value that is safe only once the op's guards so far have held.
+Value *instance_guarded(const Instance *in, Value *value);
+
+// objects.c, from IR_OBJECT to IR_GIVE_BACK.
+void build_object_access(Instance *in, const IrInsn *insn);
+
+// routines.c
+void build_call(Instance *in, const IrInsn *insn);
+void build_return(Instance *in, const IrInsn *insn);
+void build_skip(Instance *in, const IrInsn *insn);
+
+// definitions.c
+void build_definition(Instance *in, const IrInsn *insn);
+void build_execute(Instance *in, const IrInsn *insn);
+void build_read(Instance *in, const IrInsn *insn);
+
+static inline Var listed(const Instance *in, const IrInsn *insn, uint32_t index) {
+    return in->ir->lists.at[insn->list + index];
+}

@@ -1,0 +1,94 @@
+// Calls of C: an instruction's definition, or the plain engine's way to run an op.
+#include "jit/builder/builder.h"
+#include "runtime/execute.h"
+
+static void call_helper(Graph *g, Helper *helper) {
+    Value *call =
+        ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)g->jit), graph_constant(g, g->site.op));
+    call->number = (uintptr_t)helper;
+    call->changes = ALL_MEMORY;
+}
+
+void build_execute(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    const Analysis *analysis = in->ir->analysis;
+    const Op *op = op_of(in->ir, insn->origin);
+    const Operand *operands = op_operands(analysis->program, op);
+    uint64_t used = 0, written = 0;
+    for (uint32_t i = 0; i < op->operand_count; i++) {
+        uint64_t bit = operands[i].place == PLACE_REGISTER ? UINT64_C(1) << operands[i].value : 0;
+        used |= bit;
+        if (operands[i].role & ROLE_WRITE && !operands[i].indirect) written |= bit;
+    }
+    EACH_BIT (number, used & analysis->live[insn->origin] & ~ALL_GLOBALS)
+        graph_store_at(g, &g->jit->runtime->registers[number], instance_read(in, (Var)number));
+    if (op->kind < OP_NOP && op->form->is.traits & CRSN_KEEPS_FLAGS &&
+        live_flags(analysis->live[insn->origin]))
+        graph_store_at(g, &g->jit->shared->flags, instance_read(in, VAR_FLAGS));
+    call_helper(g, help_execute);
+    instance_reload(in, written);
+    instance_write(in, VAR_FLAGS, graph_load_at(g, &g->jit->shared->flags));
+}
+
+void build_read(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    Shared *shared = g->jit->shared;
+    graph_store_at(g, &shared->value, instance_read(in, insn->a));
+    call_helper(g, help_read);
+    instance_write(in, insn->d, graph_load_at(g, &shared->value));
+    instance_write(in, VAR_FLAGS,
+                   ADD(g, IR_OR, instance_read(in, VAR_FLAGS), graph_load_at(g, &shared->flags)));
+}
+
+// The call, with its inputs, items, outputs and lists after it. What never changes is filled in.
+static crsn_call *prepare(Instance *in, const IrInsn *insn, uint32_t read) {
+    Graph *g = in->graph;
+    const Program *program = in->ir->analysis->program;
+    const Op *op = op_of(in->ir, insn->origin);
+    crsn_call *call =
+        space_allocate(g->jit, sizeof *call + insn->listed * sizeof(crsn_value) +
+                                   count_operands(program, op, ROLE_LIST) * sizeof(crsn_list));
+    crsn_value *values = (crsn_value *)(call + 1);
+    *call = prepare_call(program, op);
+    call->in = values;
+    call->out = values + read;
+    prepare_lists(program, op, values, values + call->count, (crsn_list *)(values + insn->listed));
+    for (uint32_t i = 0; i < insn->listed; i++) {
+        Var var = i < read ? listed(in, insn, i) : VAR_CONSTANT;
+        if (i < read && is_constant(var))
+            values[i].u = constant_of(in->ir, var);
+        else if (var != VAR_NONE)
+            graph_store_at(g, &values[i], instance_read(in, var));
+    }
+    return call;
+}
+
+void build_definition(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    const Op *op = op_of(in->ir, insn->origin);
+    const crsn_instruction *row = &op->form->is;
+    uint32_t read = insn->listed - count_operands(in->ir->analysis->program, op, ROLE_WRITE);
+    crsn_call *call = prepare(in, insn, read);
+    Value *flags_address = graph_constant(g, (uintptr_t)&call->flags);
+    add_store(g, flags_address, NULL, 0, sizeof call->flags, graph_constant(g, 0), UNCACHED);
+    Value *made = ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)call));
+    made->number = (uintptr_t)row->run;
+    made->changes = row->traits & (CRSN_PURE | CRSN_KEEPS_OBJECTS) ? UNCACHED : ALL_MEMORY;
+
+    Value *flags = add_load(g, flags_address, NULL, 0, sizeof call->flags, UNCACHED);
+    if (!(row->traits & CRSN_KEEPS_FLAGS))
+        instance_write(in, VAR_FLAGS, ADD(g, IR_AND, flags, graph_constant(g, ALL_FLAGS)));
+    if (insn->listed == read) return;
+    Block *refused = new_block(g, true), *written = new_block(g, g->current->cold),
+          *join = new_block(g, written->cold);
+    written->is_rare = join->is_rare = g->current->is_rare;
+    end_with_branch(g, AS_MASK | IF_UNEQUAL, flags, graph_constant(g, CRSN_NO_WRITE), refused,
+                    written);
+    begin_block(g, written);
+    for (uint32_t i = read; i < insn->listed; i++)
+        instance_write(in, listed(in, insn, i), graph_load_at(g, &call->out[i - read]));
+    end_with_jump(g, join);
+    begin_block(g, refused);
+    end_with_jump(g, join);
+    begin_block(g, join);
+}

@@ -1,0 +1,220 @@
+// The windows of objects, as loads, stores and guards. runtime/objects.h has the same in C. Any
+// header can be read safely, even for a handle that is none, so those loads may move freely.
+#include "runtime/objects.h"
+#include "jit/builder/builder.h"
+
+#define AT(member) offsetof(crsn_object, member)
+
+enum {
+    WORD = sizeof(uint64_t),
+    AT_LEAST = IF_GREATER | IF_EQUAL,
+    NONE_OF = AS_MASK | IF_EQUAL,
+    TAKES = CRSN_TAKE_FRONT | CRSN_TAKE_BACK,
+    PUTS = CRSN_PUT_BACK | CRSN_PUT_FRONT,
+};
+
+typedef struct Access {
+    Instance *instance;
+    Graph *g;
+    const IrInsn *insn;
+    Value *object;
+} Access;
+
+static Value *field(const Access *a, size_t offset, uint8_t size, Memory part) {
+    return add_load(a->g, a->object, NULL, offset, size, part);
+}
+
+static Value *count_of(const Access *a) { return field(a, AT(list.count), WORD, MEMORY_COUNTS); }
+static Value *items_of(const Access *a) { return field(a, AT(list.items), WORD, MEMORY_PLACES); }
+static Value *capacity_of(const Access *a) { return field(a, AT(capacity), WORD, MEMORY_PLACES); }
+static Value *access_of(const Access *a) {
+    return field(a, AT(access), sizeof(uint32_t), MEMORY_OBJECTS);
+}
+
+static Value *plus(const Access *a, Value *value, int64_t amount) {
+    return ADD(a->g, IR_ADD, value, graph_constant(a->g, (uint64_t)amount));
+}
+
+static void set_count(const Access *a, Value *count) {
+    add_store(a->g, a->object, NULL, AT(list.count), WORD, count, MEMORY_COUNTS);
+}
+
+static Value *fail_if(const Access *a, Test test, Value *x, Value *y) {
+    return instance_leave_if(a->instance, test, x, y, a->insn->target);
+}
+
+static void fail_if_zero(const Access *a, Value *value) {
+    fail_if(a, IF_EQUAL, value, graph_constant(a->g, 0));
+}
+
+static void load_item(const Access *a, Value *items, Value *index) {
+    Value *item =
+        instance_guarded(a->instance, add_load(a->g, items, index, 0, WORD, MEMORY_ITEMS));
+    instance_write(a->instance, a->insn->d, item);
+}
+
+static void store_item(const Access *a, Value *items, Value *index) {
+    add_store(a->g, items, index, 0, WORD, instance_read(a->instance, a->insn->c), MEMORY_ITEMS);
+}
+
+// Moves the front of the window by that many items, and returns where it then is.
+static Value *move_front(const Access *a, int64_t amount) {
+    Value *items = plus(a, items_of(a), amount * WORD),
+          *capacity = plus(a, capacity_of(a), -amount);
+    set_count(a, plus(a, count_of(a), -amount));
+    add_store(a->g, a->object, NULL, AT(capacity), WORD, capacity, MEMORY_PLACES);
+    add_store(a->g, a->object, NULL, AT(list.items), WORD, items, MEMORY_PLACES);
+    return items;
+}
+
+static void put_back(const Access *a) {
+    Value *count = count_of(a);
+    fail_if(a, AT_LEAST, count, capacity_of(a));
+    store_item(a, items_of(a), count);
+    set_count(a, plus(a, count, 1));
+}
+
+static void put_front(const Access *a) {
+    fail_if(a, AT_LEAST, field(a, AT(data), WORD, MEMORY_OBJECTS), items_of(a));
+    store_item(a, move_front(a, -1), NULL);
+}
+
+static void take_back(const Access *a) {
+    Value *count = count_of(a);
+    fail_if_zero(a, count);
+    Value *last = plus(a, count, -1);
+    set_count(a, last);
+    load_item(a, items_of(a), last);
+}
+
+static void take_front(const Access *a) {
+    Value *items = items_of(a);
+    fail_if_zero(a, count_of(a));
+    move_front(a, 1);
+    load_item(a, items, NULL);
+}
+
+static void move_byte(const Access *a) {
+    Graph *g = a->g;
+    bool takes = a->insn->op == IR_TAKE;
+    Value *bytes = field(a, takes ? AT(reader) : AT(writer), WORD, MEMORY_OBJECTS);
+    Value *most = field(a, AT(byte_max), sizeof(uint32_t), MEMORY_OBJECTS);
+    Value *next = instance_guarded(
+        a->instance, add_load(g, bytes, NULL, offsetof(crsn_bytes, next), WORD, MEMORY_CURSORS));
+    Value *end = instance_guarded(
+        a->instance, add_load(g, bytes, NULL, offsetof(crsn_bytes, end), WORD, MEMORY_OBJECTS));
+    fail_if(a, AT_LEAST, next, end);
+    Value *byte =
+        takes ? add_load(g, next, NULL, 0, 1, UNCACHED) : instance_read(a->instance, a->insn->c);
+    fail_if(a, IF_GREATER, byte, most);
+    add_store(g, bytes, NULL, offsetof(crsn_bytes, next), WORD, plus(a, next, 1), MEMORY_CURSORS);
+    if (takes)
+        instance_write(a->instance, a->insn->d, byte);
+    else
+        add_store(g, next, NULL, 0, 1, byte, UNCACHED);
+}
+
+static void give_front(const Access *a) { move_front(a, -1); }
+static void give_back(const Access *a) { set_count(a, plus(a, count_of(a), 1)); }
+
+static void give_byte(const Access *a) {
+    Value *bytes = field(a, AT(reader), WORD, MEMORY_OBJECTS);
+    Value *next = add_load(a->g, bytes, NULL, offsetof(crsn_bytes, next), WORD, UNCACHED);
+    add_store(a->g, bytes, NULL, offsetof(crsn_bytes, next), WORD, plus(a, next, -1),
+              MEMORY_CURSORS);
+}
+
+typedef struct Way {
+    uint32_t access; // 0 for the last, which serves if no other does
+    void (*build)(const Access *a);
+} Way;
+
+static void build_every_way(const Access *a, const Way *way) {
+    Graph *g = a->g;
+    Value *access = access_of(a);
+    Block *join = new_block(g, g->current->cold);
+    a->instance->has_slow_path = true;
+    for (; way->access; way++) {
+        Block *own = new_block(g, join->cold), *other = new_block(g, join->cold);
+        end_with_branch(g, NONE_OF, access, graph_constant(g, way->access), other, own);
+        begin_block(g, own);
+        way->build(a);
+        end_with_jump(g, join);
+        begin_block(g, other);
+    }
+    way->build(a);
+    end_with_jump(g, join);
+    begin_block(g, join);
+}
+
+// A handle is nearly always used in one way, so only that is built. `mask` has the bits that
+// decide.
+static void build_expected_way(const Access *a, const Way *way, uint32_t mask) {
+    Graph *g = a->g;
+    const Profile *profile = g->jit->profile;
+    int64_t seen = profile->access_seen(profile, a->insn->origin, a->instance->transfer_count++);
+    if (profile->lessons[a->insn->origin] & LESSON_ACCESS_VARIES) return build_every_way(a, way);
+    if (seen < 0) seen = value_is_known(a->object) ? 0 : CRSN_TAKE_FRONT | CRSN_PUT_BACK;
+    while (way->access && !(seen & way->access)) way++;
+    Value *bits = ADD(g, IR_AND, access_of(a), graph_constant(g, mask));
+    instance_retry_if(a->instance, IF_UNEQUAL, bits, graph_constant(g, (uint64_t)seen & mask),
+                      EXIT_ACCESS);
+    way->build(a);
+}
+
+static void build_item(const Access *a) {
+    Value *count = count_of(a), *index = instance_read(a->instance, a->insn->b);
+    fail_if(a, AT_LEAST, index, count)->is_bounds = true;
+    (a->insn->op == IR_LOAD_ITEM ? load_item : store_item)(a, items_of(a), index);
+}
+
+static void build_type_check(const Access *a) {
+    Value *type = field(a, offsetof(Object, type), WORD, MEMORY_OBJECTS);
+    if (a->insn->b == VAR_NONE)
+        fail_if_zero(a, type);
+    else
+        fail_if(a, IF_UNEQUAL, type, instance_read(a->instance, a->insn->b));
+    instance_write(a->instance, a->insn->d, a->object);
+}
+
+static void build_dry_check(const Access *a) {
+    fail_if(a, NONE_OF, access_of(a), graph_constant(a->g, CRSN_RUNS_DRY));
+    fail_if(a, IF_UNEQUAL, count_of(a), graph_constant(a->g, 0));
+}
+
+void build_object_access(Instance *in, const IrInsn *insn) {
+    static const Way takes[] = {
+        {CRSN_TAKE_FRONT, take_front}, {CRSN_TAKE_BACK, take_back}, {0, move_byte}};
+    static const Way gives[] = {
+        {CRSN_TAKE_FRONT, give_front}, {CRSN_TAKE_BACK, give_back}, {0, give_byte}};
+    static const Way puts[] = {
+        {CRSN_PUT_BACK, put_back}, {CRSN_PUT_FRONT, put_front}, {0, move_byte}};
+    Graph *g = in->graph;
+    Value *handle = instance_read(in, insn->a);
+    const Object *fixed =
+        value_is_known(handle) ? object_fixed(&g->jit->runtime->objects, handle->number) : NULL;
+    Access a = {.instance = in,
+                .g = g,
+                .insn = insn,
+                .object = fixed ? graph_constant(g, (uintptr_t)fixed) : ADD(g, V_OBJECT, handle)};
+    if (insn->op == IR_GIVE_BACK) return build_every_way(&a, gives);
+    // A handle that is none can only fault, which is left to the interpreter.
+    instance_retry_if(in, IF_UNEQUAL, field(&a, AT(handle), WORD, MEMORY_OBJECTS), handle,
+                      EXIT_LAST);
+    switch (insn->op) {
+    case IR_OBJECT: return build_type_check(&a);
+    case IR_ITEM_COUNT:
+        return fail_if_zero(&a, items_of(&a)), instance_write(in, insn->d, count_of(&a));
+    case IR_PUSH_ITEM: return put_back(&a);
+    case IR_UNSHIFT_ITEM: return put_front(&a);
+    case IR_POP_ITEM: return fail_if_zero(&a, capacity_of(&a)), take_back(&a);
+    case IR_SHIFT_ITEM: return fail_if_zero(&a, capacity_of(&a)), take_front(&a);
+    case IR_DRY: return build_dry_check(&a);
+    case IR_TAKE:
+        build_expected_way(&a, takes, TAKES);
+        in->taken[in->taken_count++] = handle;
+        return;
+    case IR_PUT: return build_expected_way(&a, puts, PUTS);
+    default: return build_item(&a);
+    }
+}

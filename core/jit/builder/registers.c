@@ -1,0 +1,96 @@
+// Registers as values, and the states from which the interpreter gets them back. Global registers
+// become values like the others, but each write also goes to memory, so no exit or call has to save
+// them.
+#include "jit/builder/builder.h"
+
+enum { VARIABLES_PER_INSTANCE = VAR_CONSTANT };
+
+static bool is_global(Var var) { return var >= REGISTER_G && var < REGISTER_COUNT; }
+
+static uint32_t variable_of(const Instance *in, Var var) {
+    return is_global(var) ? var : in->first_variable + var;
+}
+
+void instance_open(Instance *in, const Region *region) {
+    in->region = region;
+    in->ir = &region->ir;
+    in->first_variable = in->graph->variable_count;
+    in->graph->variable_count += VARIABLES_PER_INSTANCE;
+}
+
+Value *instance_read(Instance *in, Var var) {
+    return is_constant(var) ? graph_constant(in->graph, constant_of(in->ir, var))
+                            : read_variable(in->graph, variable_of(in, var));
+}
+
+void instance_write(Instance *in, Var var, Value *value) {
+    Graph *g = in->graph;
+    write_variable(g, variable_of(in, var), value);
+    if (is_global(var)) graph_store_at(g, &g->jit->runtime->registers[var], value);
+}
+
+Value *graph_load_at(Graph *g, const void *address) {
+    return add_load(g, graph_constant(g, (uintptr_t)address), NULL, 0, sizeof(uint64_t), UNCACHED);
+}
+
+void graph_store_at(Graph *g, void *address, Value *value) {
+    add_store(g, graph_constant(g, (uintptr_t)address), NULL, 0, sizeof(uint64_t), value, UNCACHED);
+}
+
+void instance_reload(Instance *in, uint64_t registers) {
+    Graph *g = in->graph;
+    EACH_BIT (number, registers)
+        write_variable(g, variable_of(in, (Var)number),
+                       graph_load_at(g, &g->jit->runtime->registers[number]));
+}
+
+Value *instance_state(Instance *in, Spot spot, Live live, Value *const *extras,
+                      uint32_t extra_count) {
+    Graph *g = in->graph;
+    Value *args[1 + REGISTER_G + 1 + MAX_LOWERED_OPERANDS];
+    uint32_t count = 0;
+    if (in->caller) args[count++] = in->caller_state;
+    EACH_BIT (number, live & ~LIVE_FLAGS) args[count++] = instance_read(in, (Var)number);
+    if (live & LIVE_FLAGS) args[count++] = instance_read(in, VAR_FLAGS);
+    for (uint32_t i = 0; i < extra_count; i++) args[count++] = extras[i];
+    Value *state = new_value(g, V_STATE, count, args);
+    state->block = NULL;
+    state->capture = NEW(g->pool, Capture);
+    *state->capture =
+        (Capture){.level = {spot, (live & ~LIVE_FLAGS) | (live & LIVE_FLAGS ? FLAGS_HELD : 0)},
+                  .extra_count = extra_count,
+                  .has_caller = in->caller};
+    return state;
+}
+
+// Only a lowering that breaks the rules could reach a spot that the interpreter has no code for.
+static Live live_at(const Instance *in, Spot spot) {
+    const Analysis *analysis = in->ir->analysis;
+    if (!in->graph->jit->profile->insns[spot]) escape_now(in->graph->pool->escape);
+    return spot_has_passed(spot) ? live_in_body(analysis, spot_op(spot))
+                                 : analysis->live[spot_op(spot)];
+}
+
+Value *instance_state_at(Instance *in, Spot spot) {
+    return instance_state(in, spot, live_at(in, spot), NULL, 0);
+}
+
+// An op writes no register before its last guard, so they are all still as it found them.
+Value *instance_retry_if(Instance *in, Test test, Value *a, Value *b, Reason reason) {
+    Graph *g = in->graph;
+    Spot spot = body_of(in->ir->analysis->program, g->site.op);
+    if (!in->retry_state || in->retry_state->capture->extra_count != in->taken_count)
+        in->retry_state = instance_state(in, spot, live_at(in, spot), in->taken, in->taken_count);
+    return instance_chain(in, add_guard(g, test, a, b, in->retry_state, reason));
+}
+
+Value *instance_chain(Instance *in, Value *guard) {
+    guard->after = in->last_guard;
+    return in->last_guard = guard;
+}
+
+Value *instance_guarded(const Instance *in, Value *value) {
+    value->after = in->last_guard;
+    value->is_pinned = in->has_slow_path;
+    return value;
+}

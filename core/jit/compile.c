@@ -1,0 +1,118 @@
+// One compilation, from a request to code. One that cannot be finished leaves nothing behind.
+#include "jit/allocate/allocate.h"
+#include "jit/passes/passes.h"
+
+// All the passes take their memory from one pool, so its limit bounds their time too.
+enum { SCRATCH_BYTES = 12 << 20, NANOSECONDS_PER_VALUE = 700, NANOSECONDS_PER_STUB = 8000 };
+
+// How far the lasting records had got.
+typedef struct Checkpoint {
+    uint8_t *code_next;
+    uint32_t exits, numbers, return_points, marks;
+} Checkpoint;
+
+typedef struct Job {
+    Jit *jit;
+    const JitRequest *request;
+    Checkpoint checkpoint;
+    Compilation result;
+} Job;
+
+static void keep_so_far(Job *job) {
+    const Jit *jit = job->jit;
+    job->checkpoint = (Checkpoint){.code_next = jit->space.code_next,
+                                   .exits = jit->exits.count,
+                                   .numbers = jit->numbers.count,
+                                   .return_points = jit->return_points.count,
+                                   .marks = jit->marks.count};
+}
+
+// Data is not taken back, as whoever gets it next expects zeros.
+static void take_back(const Job *job) {
+    Jit *jit = job->jit;
+    jit->space.code_next = job->checkpoint.code_next;
+    jit->exits.count = job->checkpoint.exits;
+    jit->numbers.count = job->checkpoint.numbers;
+    jit->return_points.count = job->checkpoint.return_points;
+    jit->marks.count = job->checkpoint.marks;
+    jit_end_translation(jit);
+}
+
+void jit_end_translation(Jit *jit) {
+    if (jit->translation)
+        EACH (fragment, jit->translation->fragments)
+            if (fragment->kind >= FRAGMENT_START) jit->by_spot[spot_of(fragment)] = 0;
+    jit->translation = NULL;
+}
+
+void jit_give_up(Jit *jit) {
+    jit->is_full = true;
+    escape_now(&jit->escape);
+}
+
+static const uint8_t *generate(Graph *g) {
+    Allocation allocation = allocate(g);
+    return backend_emit(&allocation);
+}
+
+static void open_link(Job *job, const Routine *routine) {
+    Jit *jit = job->jit;
+    struct Link *link = &jit->links[routine->index];
+    if (link->target) return;
+    JitRequest request = {.entrance = {.routine = routine, .spot = spot_at(routine->entry, false)}};
+    Graph graph = {.pool = &jit->scratch, .jit = jit, .request = &request};
+    build_stub(&graph);
+    remove_unused(&graph);
+    estimate_frequencies(&graph);
+    link->stub = generate(&graph);
+    link->target = space_allocate(jit, sizeof *link->target);
+    *link->target = link->code ?: link->stub;
+    keep_so_far(job);
+}
+
+static int64_t estimate_time(const Graph *g) {
+    int64_t time = 0;
+    EACH (block, g->blocks) {
+        time +=
+            (int64_t)((*block)->phis.count + (*block)->values.count + 2) * NANOSECONDS_PER_VALUE;
+        EACH (value, (*block)->values)
+            if ((*value)->op == V_CALL && !g->jit->links[(*value)->number].target)
+                time += NANOSECONDS_PER_STUB;
+    }
+    return time;
+}
+
+static void compile(void *context) {
+    Job *job = context;
+    Jit *jit = job->jit;
+    Function *function = NEW(&jit->pool, Function);
+    *function = (Function){.entrance = job->request->entrance, .owner = job->request->owner};
+    Graph graph = {
+        .pool = &jit->scratch, .jit = jit, .request = job->request, .function = function};
+    draft_graph(&graph);
+    int64_t time = estimate_time(&graph);
+    if (time > job->request->most_nanoseconds) {
+        job->result = (Compilation){.outcome = TOO_SLOW, .nanoseconds = time};
+        return;
+    }
+    optimise_graph(&graph);
+    EACH (block, graph.blocks)
+        EACH (value, (*block)->values)
+            if ((*value)->op == V_CALL)
+                PUSH(&jit->pool, function->callees, (uint32_t)(*value)->number);
+    EACH (callee, function->callees) open_link(job, jit->analysis->program->routines.at[*callee]);
+    function->is_dropped = space_allocate(jit, sizeof *function->is_dropped);
+    function->code = generate(&graph);
+    job->result = (Compilation){.outcome = COMPILED, .function = function};
+}
+
+Compilation jit_compile(Jit *jit, const JitRequest *request) {
+    Job job = {.jit = jit, .request = request, .result = {.outcome = TOO_LARGE}};
+    keep_so_far(&job);
+    jit->scratch.limit = SCRATCH_BYTES;
+    if (!jit->is_full && !attempt(&jit->escape, compile, &job)) take_back(&job);
+    pool_reset(&jit->scratch);
+    jit->is_full |= jit->pool.size > jit->pool.limit;
+    return jit->is_full && !job.result.function ? (Compilation){.outcome = JIT_IS_FULL}
+                                                : job.result;
+}

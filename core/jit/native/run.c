@@ -1,0 +1,47 @@
+// Entering native code, and reading what it leaves behind at an exit.
+#include "jit/native/native.h"
+
+JitEnd jit_run(Jit *jit, const Function *function, const uint64_t *arguments, uint64_t calls_left) {
+    const Routine *routine = function->entrance.routine;
+    for (uint32_t i = target.argument_count; routine && i < routine->arity; i++)
+        jit->runtime->registers[REGISTER_ARG + i] = arguments[i];
+    if (jit->runtime->stack_limit == UINTPTR_MAX) stack_arm(jit);
+    return backend_enter(jit, function->code, arguments, calls_left);
+}
+
+JitEnd jit_resume(Jit *jit, uint64_t calls_left) {
+    return backend_enter(jit, NULL, jit->runtime->registers, calls_left);
+}
+
+uint32_t jit_returned_at(const Jit *jit) { return (uint32_t)jit->shared->op; }
+
+static uint64_t value_at(const Jit *jit, uint32_t place) {
+    uint32_t index = place & PLACE_INDEX;
+    switch (place >> PLACE_SHIFT) {
+    case FROM_REGISTER: return jit->shared->machine[index];
+    case FROM_SLOT: return ((const uint64_t *)jit->shared->native_sp)[index];
+    case FROM_NUMBERS: return jit->numbers.at[index];
+    default: return *(const uint64_t *)jit->numbers.at[index]; // NOLINT(performance-no-int-to-ptr)
+    }
+}
+
+Departure jit_depart(Jit *jit) {
+    Shared *shared = jit->shared;
+    Exit *exit = &jit->exits.at[shared->exit];
+    const Snapshot *snapshot = exit->snapshot;
+    for (uint32_t i = 0; i < snapshot->value_count; i++)
+        jit->departed[i] = value_at(jit, snapshot->places[i]);
+    shared->native_sp += snapshot->frame_size;
+    bool has_callers = *(const uint8_t **)shared->native_sp != backend_way_back(jit);
+    if (!has_callers) shared->native_sp += sizeof(void *);
+    return (Departure){.exit = exit,
+                       .values = jit->departed,
+                       .calls_left = shared->machine[target.calls_left],
+                       .has_callers = has_callers};
+}
+
+void jit_link(Jit *jit, const Routine *routine, const Function *function) {
+    struct Link *link = &jit->links[routine->index];
+    link->code = function ? function->code : NULL;
+    if (link->target) *link->target = link->code ?: link->stub;
+}

@@ -1,0 +1,41 @@
+// Makes every cycle look for a request to stop, unless it is brief or looks anyway, and drops the
+// checks that the builder put in for cases which have not arisen.
+//
+//   loop: loop start, with a state          →          loop: poll
+//
+// It relies on check_spans, and comes after the last pass that moves guards.
+#include "jit/passes/passes.h"
+
+// Each call of C polls when it is back.
+static bool polls_anyway(const Loop *loop) {
+    for (const Block *block = loop->turn_end; loop->calls && block != loop->preheader;
+         block = block->dominator)
+        EACH (value, block->values)
+            if ((*value)->op == V_CALL_C) return true;
+    return false;
+}
+
+static bool needs_poll(const Block *block) {
+    const Loop *loop = block->loop;
+    return block->starts_cycle &&
+           !(loop && loop->header == block && (loop->is_brief || polls_anyway(loop)));
+}
+
+// A function can be dropped while it runs only from within one of its calls.
+static bool is_idle(const Graph *g, const Value *value) {
+    const Loop *loop = value->block->loop;
+    if (value->op == V_CHECK_ROOM) return !g->deepest;
+    return value->op == V_LOOP_START &&
+           !(g->has_irregular_cycle ? g->calls_routines : loop && loop->calls_routines);
+}
+
+void place_polls(Graph *g) {
+    EACH (block, g->blocks) {
+        bool polls = needs_poll(*block);
+        Values values = take_values(g, *block);
+        g->site = (*block)->site;
+        if (polls) add_value(g, V_POLL, 0, NULL);
+        EACH (value, values)
+            if (!is_idle(g, *value)) PUSH(g->pool, (*block)->values, *value);
+    }
+}

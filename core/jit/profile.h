@@ -1,0 +1,44 @@
+// What running the program has shown, for the compiler to go by. None of it has to be true:
+// wherever code relies on it, a guard leads back to the interpreter.
+#pragma once
+
+#include "ir/ir.h"
+
+// The interpreter keeps the local registers of each unit in that many slots.
+enum { SLOT_FLAGS = LOCAL_COUNT, UNIT_SLOTS };
+
+// The interpreter counts the runs of an instruction up to this. One with fewer is rare.
+enum { SETTLED = 16 };
+
+// What the compiler should no longer assume of an op.
+typedef enum Lesson {
+    LESSON_GUARDS_FAIL = 1,    // so give it a slow path of its own
+    LESSON_ACCESS_VARIES = 2,  // its handle is now a queue, now a stack or a stream
+    LESSON_CHECK_IN_PLACE = 4, // its guards must not be moved or widened
+    LESSON_DO_NOT_UNROLL = 8,  // the loop that starts here
+} Lesson;
+
+// A computed skip has gone from one op to another.
+typedef struct Landing {
+    uint32_t from, to;
+} Landing;
+enum { FROM_ANY_SKIP = INT32_MAX };
+
+typedef struct Profile {
+    uint32_t *insns;  // by spot: 1 + the interpreter's instruction there, or 0 if it has none
+    uint8_t *runs;    // by instruction
+    uint8_t *lessons; // by op
+    Landing *landings;
+    uint32_t landing_count;
+    // The `access` of the object that the op's `nth` read or write of a handle last met; or -1.
+    int64_t (*access_seen)(const struct Profile *profile, uint32_t op, uint32_t nth);
+} Profile;
+
+static inline uint32_t runs_at(const Profile *profile, Spot spot) {
+    return profile->insns[spot] ? profile->runs[profile->insns[spot] - 1] : 0;
+}
+
+// Where the op begins once its condition, if it has one, has held.
+static inline Spot body_of(const Program *program, uint32_t op) {
+    return spot_at(op, program->ops.at[op].condition != ALWAYS);
+}

@@ -1,0 +1,48 @@
+// The checks that may leave native code, and the stubs by which they do.
+#include "jit/x64/encoder.h"
+
+static void leave_if(Emitter *e, Flag flag, const Value *value) {
+    PUSH(e->g->pool, e->stubs, (Stub){.after_jump = emit_jump_if(e, flag, NULL), .value = value});
+}
+
+void emit_poll(Emitter *e, const Value *value) {
+    EMIT(e, CMP, IN_RUNTIME(stop), immediate(0));
+    leave_if(e, NZ, value);
+}
+
+// A function that calls nothing fits in the slack below the limit.
+static void emit_room_check(Emitter *e, const Value *value) {
+    EMIT(e, CMP, reg(CALLS_LEFT), immediate(e->g->deepest));
+    leave_if(e, B, value);
+    if (!e->g->calls_routines) return;
+    EMIT(e, CMP, reg(RSP), IN_RUNTIME(stack_limit));
+    leave_if(e, B, value);
+}
+
+void emit_check(Emitter *e, const Value *value) {
+    switch (value->op) {
+    case V_GUARD: return leave_if(e, emit_test(e, value), value);
+    case V_CHECK_ROOM: return emit_room_check(e, value);
+    case V_POLL: return emit_poll(e, value);
+    default:
+        EMIT(e, CMP, absolute(e, (uintptr_t)e->g->function->is_dropped, sizeof(uint32_t)),
+             immediate(0));
+        return leave_if(e, NZ, value);
+    }
+}
+
+void emit_way_out(Emitter *e, const Value *value) {
+    if (!value->reason) return emit_call_of(e, e->backend->stop), add_return_point(e, value->site);
+    emit_number(e, add_exit(e->allocation, value));
+    emit_jump(e, e->backend->exit);
+}
+
+// A value that was emitted several times needs only one stub.
+void emit_stubs(Emitter *e) {
+    const uint8_t **emitted = NEW_ARRAY(e->g->pool, const uint8_t *, e->g->value_count);
+    EACH (stub, e->stubs) {
+        const uint8_t **start = &emitted[stub->value->id];
+        if (!*start) *start = here(e), emit_way_out(e, stub->value);
+        link_transfer(stub->after_jump, *start);
+    }
+}
