@@ -6,7 +6,8 @@ from pathlib import Path
 
 from measure import Setup
 
-SECTIONS = ["speed", "startup", "scaling", "screen", "tools", "plugins", "guests"]
+SECTIONS = ["realistic", "speed", "operations", "startup", "scaling", "awkward", "screen",
+            "tools", "plugins", "guests"]
 
 
 def main() -> None:
@@ -14,7 +15,7 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", metavar="SECTION",
                         help=f"any of {', '.join(SECTIONS)}; all by default")
     parser.add_argument("--runs", type=int, default=3, help="the best of this many counts")
-    parser.add_argument("--only", default="", help="workloads for 'speed', apart by commas")
+    parser.add_argument("--only", default="", help="programs by name, apart by commas")
     arguments = parser.parse_args()
     for name in set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section '{name}'")

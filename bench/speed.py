@@ -1,4 +1,4 @@
-"""The workloads, on each engine and each peer."""
+"""Small kernels, on each engine and each peer."""
 import re
 from pathlib import Path
 from statistics import geometric_mean
@@ -10,24 +10,24 @@ PEERS = ["c", "luajit", "luajit-joff", "lua5.4"]
 
 
 def time_workload(source: Path, setup: Setup) -> dict[str, float]:
-    """A workload is NAME.csn, NAME.lua and NAME.c; its size is the N in NAME.csn."""
+    """A workload is NAME.csn, NAME.lua and NAME.c; an N in NAME.csn is passed to the others."""
     text = source.read_text()
-    size = re.findall(r"\(def N (\d+)\)", text)[0]
+    size = re.findall(r"\(def N (\d+)\)", text)
     feed = setup.scratch / "input"
-    feed.write_bytes(LINE * int(size) if "@cin" in text else b"")
+    feed.write_bytes(LINE * int(size[0]) if "@cin" in text else b"")
     lua = source.with_suffix(".lua")
     commands: dict[str, Command] = {name: [CRSN, "--engine", name, source] for name in engines()}
-    commands["c"] = [compile_c(source.with_suffix(".c"), setup.scratch / "native", "-lm"), size]
-    commands["luajit"] = ["luajit", lua, size]
-    commands["luajit-joff"] = ["luajit", "-joff", lua, size]
-    commands["lua5.4"] = ["lua5.4", lua, size]
+    commands["c"] = [compile_c(source.with_suffix(".c"), setup.scratch / "native", "-lm"), *size]
+    commands["luajit"] = ["luajit", lua, *size]
+    commands["luajit-joff"] = ["luajit", "-joff", lua, *size]
+    commands["lua5.4"] = ["lua5.4", lua, *size]
     return race(commands, setup.runs, feed)
 
 
-def report(setup: Setup) -> None:
+def report(setup: Setup, folder: str = "workloads") -> None:
     row("seconds", *engines(), *PEERS)
     times = {}
-    for source in sorted((BENCH / "workloads").glob("*.csn")):
+    for source in sorted((BENCH / folder).glob("*.csn")):
         if not setup.only or source.stem in setup.only:
             times[source.stem] = time_workload(source, setup)
             row(source.stem, *times[source.stem].values())

@@ -29,7 +29,9 @@ static void run_mkbf_list(crsn_call *call) {
     const crsn_list *list = call->in[0].list;
     const crsn_object *buffer = buffer_create(call->host, list->count);
     if (!buffer) return;
-    for (uint64_t i = 0; i < list->count; i++) buffer->list.items[i] = list->items[i];
+    uint64_t *to = buffer->list.items;
+    for (const uint64_t *from = list->items, *end = from + list->count; from < end;)
+        *to++ = *from++;
     call->out[0].u = buffer->handle;
 }
 

@@ -16,20 +16,36 @@ static int64_t clamp(Wide value, int64_t limit) {
 
 static Wide magnitude(Wide value) { return value < 0 ? -value : value; }
 
+static void fill_array(uint32_t *array, int64_t width, const int64_t box[4], uint64_t color) {
+    _Static_assert(sizeof(wchar_t) == sizeof *array, "wmemset fills pixels");
+    for (int64_t row = box[1]; row < box[3]; row++)
+        wmemset((wchar_t *)array + row * width + box[0], (wchar_t)(color & COLOR_BITS),
+                (size_t)(box[2] - box[0]));
+}
+
+// How many pixels a run of cells takes along a side that has `most`.
+static int64_t extent(const Screen *screen, int64_t first, int64_t end, int64_t most) {
+    return (end * screen->upscale < most ? end * screen->upscale : most) - first * screen->upscale;
+}
+
 // Fills cells, and returns how many pixels that took.
 static uint64_t fill(const Screen *screen, Wide x, Wide y, Wide width, Wide height,
                      uint64_t color) {
     const Image *image = &screen->image;
-    int64_t left = clamp(x * screen->upscale, image->width);
-    int64_t right = clamp((x + width) * screen->upscale, image->width);
-    int64_t top = clamp(y * screen->upscale, image->height);
-    int64_t bottom = clamp((y + height) * screen->upscale, image->height);
+    int64_t left = clamp(x, screen->columns), right = clamp(x + width, screen->columns);
+    int64_t top = clamp(y, screen->rows), bottom = clamp(y + height, screen->rows),
+            scale = screen->upscale;
     if (left >= right || top >= bottom) return 0;
-    _Static_assert(sizeof(wchar_t) == sizeof *image->pixels, "wmemset fills pixels");
-    for (int64_t row = top; row < bottom; row++)
-        wmemset((wchar_t *)image->pixels + row * image->width + left, (wchar_t)color,
-                (size_t)(right - left));
-    return (uint64_t)((right - left) * (bottom - top));
+    int64_t across = extent(screen, left, right, image->width),
+            down = extent(screen, top, bottom, image->height);
+    if (screen->cells)
+        fill_array(screen->cells, screen->columns, (int64_t[]){left, top, right, bottom}, color);
+    else
+        fill_array(
+            image->pixels, image->width,
+            (int64_t[]){left * scale, top * scale, left * scale + across, top * scale + down},
+            color);
+    return (uint64_t)(across * down);
 }
 
 static bool is_on_screen(const Screen *screen, Wide x, Wide y) {
@@ -38,27 +54,33 @@ static bool is_on_screen(const Screen *screen, Wide x, Wide y) {
 
 static uint64_t plot(const Screen *screen, Wide x, Wide y, uint64_t color) {
     if (!is_on_screen(screen, x, y)) return 0;
-    if (screen->upscale > 1) return fill(screen, x, y, 1, 1, color);
-    screen->image.pixels[y * screen->columns + x] = (uint32_t)color;
-    return 1;
+    if (x >= screen->whole_columns || y >= screen->whole_rows)
+        return fill(screen, x, y, 1, 1, color);
+    screen->cells[y * screen->columns + x] = color & COLOR_BITS;
+    return (uint64_t)(screen->upscale * screen->upscale);
 }
 
 static void run_write(crsn_call *call) {
-    const Screen *screen = open_screen(call);
+    Screen *screen = open_screen(call);
     if (!screen) return;
+    cells_expect(screen, 1);
     uint64_t pixels = plot(screen, call->in[0].i, call->in[1].i, call->in[2].u);
     call->flags = pixels ? 0 : CRSN_OV;
     frames_after_drawing(call->host, pixels);
 }
 
 static void run_read(crsn_call *call) {
-    const Screen *screen = open_screen(call);
+    Screen *screen = open_screen(call);
     int64_t x = call->in[0].i, y = call->in[1].i;
-    if (screen && is_on_screen(screen, x, y))
-        call->out[0].u =
-            screen->image.pixels[(y * screen->image.width + x) * screen->upscale] & COLOR_BITS;
-    else
+    if (!screen || !is_on_screen(screen, x, y)) {
         call->flags = CRSN_OV;
+        return;
+    }
+    cells_expect(screen, 1);
+    call->out[0].u =
+        COLOR_BITS &
+        (screen->cells ? screen->cells[y * screen->columns + x]
+                       : screen->image.pixels[(y * screen->image.width + x) * screen->upscale]);
 }
 
 static crsn_ref field(crsn_lowering *l, size_t offset) {
@@ -66,22 +88,26 @@ static crsn_ref field(crsn_lowering *l, size_t offset) {
 }
 
 static crsn_ref lower_index(crsn_lowering *l) {
-    crsn_ref columns = field(l, offsetof(Screen, fast_columns));
-    l->guard(l, l->binary(l, CRSN_IS_LTU, l->in[0], columns));
-    l->guard(l, l->binary(l, CRSN_IS_LTU, l->in[1], field(l, offsetof(Screen, rows))));
-    return l->binary(l, CRSN_ADD, l->binary(l, CRSN_MUL, l->in[1], columns), l->in[0]);
+    l->guard(l, l->binary(l, CRSN_IS_LTU, l->in[0], field(l, offsetof(Screen, whole_columns))));
+    l->guard(l, l->binary(l, CRSN_IS_LTU, l->in[1], field(l, offsetof(Screen, whole_rows))));
+    return l->binary(l, CRSN_ADD,
+                     l->binary(l, CRSN_MUL, l->in[1], field(l, offsetof(Screen, columns))),
+                     l->in[0]);
+}
+
+static crsn_ref lower_color(crsn_lowering *l, crsn_ref value) {
+    return l->binary(l, CRSN_AND, value, l->constant(l, COLOR_BITS));
 }
 
 static void lower_write(crsn_lowering *l) {
     crsn_ref index = lower_index(l);
     frames_lower_guard(l);
-    l->store(l, 4, field(l, offsetof(Screen, image.pixels)), index, l->in[2]);
+    l->store(l, 4, field(l, offsetof(Screen, cells)), index, lower_color(l, l->in[2]));
 }
 
 static void lower_read(crsn_lowering *l) {
     crsn_ref index = lower_index(l);
-    crsn_ref pixel = l->load(l, 4, field(l, offsetof(Screen, image.pixels)), index);
-    l->output(l, 0, l->binary(l, CRSN_AND, pixel, l->constant(l, COLOR_BITS)));
+    l->output(l, 0, lower_color(l, l->load(l, 4, field(l, offsetof(Screen, cells)), index)));
 }
 
 // Each shape returns how many pixels it took.
@@ -162,6 +188,38 @@ static uint64_t draw_text(const Screen *screen, const crsn_call *call) {
     return pixels;
 }
 
+// Returns how many were not transparent. Four at a time, and without branches, which an image's
+// outline would make hard to predict.
+static uint64_t copy_cells(uint32_t *cells, const uint64_t *colors, int64_t count) {
+    typedef uint32_t Four __attribute__((vector_size(16), aligned(4), may_alias));
+    Four hidden = {0};
+    int64_t at = 0;
+    for (; at + 4 <= count; at += 4) {
+        Four color = {(uint32_t)colors[at], (uint32_t)colors[at + 1], (uint32_t)colors[at + 2],
+                      (uint32_t)colors[at + 3]};
+        Four is_hidden = (Four)((color & TRANSPARENT) != 0), *to = (Four *)(cells + at);
+        *to = (*to & is_hidden) | (color & COLOR_BITS & ~is_hidden);
+        hidden -= is_hidden;
+    }
+    uint64_t shown = (uint64_t)at - hidden[0] - hidden[1] - hidden[2] - hidden[3];
+    for (; at < count; at++)
+        if (!(colors[at] & TRANSPARENT)) cells[at] = colors[at] & COLOR_BITS, shown++;
+    return shown;
+}
+
+static uint64_t draw_row(const Screen *screen, int64_t row, int64_t left, int64_t right,
+                         const uint64_t *colors) {
+    int64_t whole = row < (int64_t)screen->whole_rows
+                        ? clamp((Wide)screen->whole_columns - left, right - left)
+                        : 0;
+    uint64_t pixels =
+        whole ? copy_cells(screen->cells + row * screen->columns + left, colors, whole) : 0;
+    pixels *= (uint64_t)(screen->upscale * screen->upscale);
+    for (int64_t at = whole; at < right - left; at++)
+        if (!(colors[at] & TRANSPARENT)) pixels += plot(screen, left + at, row, colors[at]);
+    return pixels;
+}
+
 static uint64_t draw_image(const Screen *screen, const crsn_call *call) {
     Wide x = call->in[0].i, y = call->in[1].i, width = call->in[2].i, height = call->in[3].i;
     const crsn_list *list = &call->in[4].object->list;
@@ -174,12 +232,11 @@ static uint64_t draw_image(const Screen *screen, const crsn_call *call) {
         return 0;
     }
     int64_t left = clamp(x, screen->columns), right = clamp(x + width, screen->columns);
+    int64_t top = clamp(y, screen->rows), bottom = clamp(y + height, screen->rows);
     uint64_t pixels = 0;
-    for (int64_t row = clamp(y, screen->rows); row < clamp(y + height, screen->rows); row++)
-        for (int64_t column = left; column < right; column++) {
-            uint64_t color = list->items[(row - y) * width + column - x];
-            if (!(color & TRANSPARENT)) pixels += plot(screen, column, row, color);
-        }
+    cells_expect(call->state, (uint64_t)((right - left) * (bottom - top)));
+    for (int64_t row = top; row < bottom && left < right; row++)
+        pixels += draw_row(screen, row, left, right, &list->items[(row - y) * width + left - x]);
     return pixels;
 }
 

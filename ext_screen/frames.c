@@ -39,7 +39,7 @@ static void advance_deadline(Screen *screen, int64_t now) {
 }
 
 static void show(Screen *screen) {
-    if (screen->window) window_show(screen->window, &screen->image);
+    if (screen->window) window_show(screen->window, cells_as_image(screen));
     screen->frame_count++;
 }
 
@@ -81,7 +81,8 @@ void frames_lower_guard(crsn_lowering *l) {
     }
     crsn_ref counter = l->constant(l, (uintptr_t)&screen->pixels_left);
     crsn_ref left = l->load(l, 8, counter, zero);
-    crsn_ref cost = l->load(l, 1, l->constant(l, (uintptr_t)&screen->auto_blit), zero);
+    crsn_ref cost =
+        l->load_field(l, l->constant(l, (uintptr_t)screen), offsetof(Screen, cell_cost));
     l->guard(l, l->binary(l, CRSN_IS_LEU, cost, left));
     l->store(l, 8, counter, zero, l->binary(l, CRSN_SUB, left, cost));
 }
@@ -93,14 +94,14 @@ void frames_before_wait(crsn_host *host) {
     // Whether a reader keeps up differs from run to run, and must not move a headless frame.
     if (!host->output_is_blocked(host)) screen->pixels_left = 0;
     if (screen->window && window_is_open(screen->window))
-        window_show(screen->window, &screen->image);
+        window_show(screen->window, cells_as_image(screen));
 }
 
 static void show_and_wait(crsn_host *host, Screen *screen) {
     screen->paces_itself = true;
     show(screen);
     if ((screen->has_last_frame = screen->last_frame))
-        memcpy(screen->last_frame, screen->image.pixels, image_bytes(&screen->image));
+        memcpy(screen->last_frame, cells_as_image(screen)->pixels, image_bytes(&screen->image));
     int64_t left = screen->period ? screen->deadline - nanoseconds() : 0;
     // Even a wait of no time flushes what the program has printed.
     if (screen->window) host->wait(host, -1, left > 0 ? left / 1000 : 0);

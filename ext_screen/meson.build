@@ -16,7 +16,7 @@ window_sources = ['sdl.c', 'sdl_controls.c', 'sdl_keys.c', 'sdl_window.c', 'sdl_
 extensions += shared_module(
   'screen',
   files(
-    'draw.c',
+    'cells.c', 'draw.c',
     'font.c',
     'frames.c',
     'input.c',

@@ -15,10 +15,8 @@ Screen *open_screen(crsn_call *call) {
 }
 
 static void set_upscale(Screen *screen, int64_t upscale) {
-    screen->upscale = upscale;
-    screen->columns = (screen->image.width + upscale - 1) / upscale;
-    screen->rows = (screen->image.height + upscale - 1) / upscale;
-    screen->fast_columns = upscale == 1 ? (uint64_t)screen->columns : 0;
+    cells_set_scale(screen, upscale);
+    screen->cell_cost = screen->auto_blit ? (uint64_t)(upscale * upscale) : 0;
 }
 
 static bool make_image(crsn_host *host, Screen *screen, Image *image) {
@@ -58,7 +56,7 @@ static void run_opt(crsn_call *call) {
     int64_t option = call->in[0].i, value = call->in[1].i, period = screen->period;
     bool auto_blit = screen->auto_blit;
     if (option == SCREEN_AUTO_BLIT)
-        screen->auto_blit = value;
+        screen->auto_blit = value, set_upscale(screen, screen->upscale);
     else if (option == SCREEN_FPS && value >= 0)
         screen->period = value ? SECOND / value : 0;
     else if (option == SCREEN_UPSCALE && value >= 1 && value <= LONGEST_SIDE)
@@ -95,10 +93,11 @@ static void init(crsn_host *host) {
 static void finish(crsn_host *host) {
     Screen *screen = host->state;
     if (screen->window) window_close(screen->window);
-    Image last = screen->image;
+    Image last = *cells_as_image(screen);
     if (screen->has_last_frame) last.pixels = screen->last_frame;
     if (last.pixels && screen->screenshot) screenshot_save(host, &last);
     stats_report(host);
+    cells_free(screen);
     host->release(host, screen->image.pixels);
     host->release(host, screen->last_frame);
     host->release(host, screen->screenshot_path);

@@ -22,13 +22,18 @@ typedef struct Screen {
     char *title;
     // Programs draw cells, each a square of `upscale` pixels.
     int64_t upscale, columns, rows;
-    uint64_t fast_columns; // 0 unless a cell is a pixel; lowerings leave the rest to definitions
+    // One value for each cell, row by row, or NULL; see cells.c. Lowerings draw only through this,
+    // and leave the cells that the edges cut to the definitions.
+    uint32_t *cells;
+    uint64_t whole_columns, whole_rows; // 0 without `cells`
+    uint64_t cells_drawn;               // since the scale was set
 
     bool auto_blit;
     bool paces_itself;        // it has used (sc-blit)
     int64_t period, deadline; // of a frame, in nanoseconds
     atomic_uchar due;         // set by the window's thread when auto-blit should act
     uint64_t pixels_left;     // without a window, drawing this many stands for a frame's time
+    uint64_t cell_cost;       // what a whole cell takes of those
     int64_t frame_count;
     FrameTimes times;
     uint32_t *last_frame; // kept for the screenshot
@@ -43,10 +48,16 @@ extern const crsn_instruction draw_instructions[], frame_instructions[], input_i
 // screen.c. Faults and returns NULL before sc-init.
 Screen *open_screen(crsn_call *call);
 
+// cells.c
+void cells_set_scale(Screen *screen, int64_t upscale);
+void cells_expect(Screen *screen, uint64_t count); // before drawing that many, one by one
+const Image *cells_as_image(Screen *screen);
+void cells_free(Screen *screen);
+
 // frames.c
 void frames_restart(Screen *screen);
 void frames_after_drawing(crsn_host *host, uint64_t pixels);
-void frames_lower_guard(crsn_lowering *l); // the same, for one pixel, as far as it needs no blit
+void frames_lower_guard(crsn_lowering *l); // the same, for one cell, as far as it needs no blit
 void frames_before_wait(crsn_host *host);
 
 // input.c

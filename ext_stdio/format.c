@@ -10,7 +10,8 @@ typedef struct Writer {
 } Writer;
 
 static uint64_t *extend(Writer *writer, uint64_t count) {
-    if (!reserve_scratch(writer->host, writer->count + count + 1)) return NULL;
+    uint64_t needed = writer->count + count + 1;
+    if (needed > writer->state->scratch_size && !reserve_scratch(writer->host, needed)) return NULL;
     writer->count += count;
     return writer->state->scratch + writer->count - count;
 }
@@ -38,14 +39,28 @@ static void add_field(Writer *writer, const Piece *field, crsn_value value) {
         for (uint64_t i = sign; i < length; i++) *text++ = (uint8_t)digits[i];
 }
 
+// As many values as the object's windows take without a call.
+static uint64_t put_quickly(crsn_object *to, const uint64_t *text, uint64_t count) {
+    uint64_t done = 0;
+    if (to->access & CRSN_PUT_BACK) {
+        uint64_t room = to->list.count < to->capacity ? to->capacity - to->list.count : 0;
+        done = count < room ? count : room;
+        if (done) memcpy(to->list.items + to->list.count, text, done * sizeof *text);
+        to->list.count += done;
+    } else if (to->type == &output_type) {
+        uint8_t *next = to->writer->next, *end = to->writer->end;
+        for (uint32_t most = to->byte_max; done < count && next < end && text[done] <= most;)
+            *next++ = (uint8_t)text[done++];
+        to->writer->next = next;
+    }
+    return done;
+}
+
 static uint32_t deliver(crsn_host *host, crsn_object *to, const uint64_t *text, uint64_t count) {
     uint32_t flags = 0;
     bool is_stream = to->type == &output_type;
-    for (const uint64_t *at = text; count > 0; count--, at++) {
-        if (is_stream && *at <= to->byte_max && to->writer->next < to->writer->end) {
-            *to->writer->next++ = (uint8_t)*at;
-            continue;
-        }
+    for (const uint64_t *at = text, *end = text + count; at < end; at++) {
+        if ((at += put_quickly(to, at, (uint64_t)(end - at))) == end) break;
         // Bytes that came in as bad UTF-8 go out as they were.
         if (is_stream && *at >= ESCAPED_BYTE + 0x80 && *at <= ESCAPED_BYTE + 0xff)
             flags |= output_bytes(host, to->data, &(uint8_t){(uint8_t)*at}, 1);

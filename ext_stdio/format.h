@@ -23,3 +23,5 @@ typedef struct Format {
 void run_fmt(crsn_call *call);
 // Spells a field of a numeric kind into NUMBER_ROOM bytes, and returns the length.
 size_t spell_number(char *out, const Piece *field, crsn_value value, locale_t plain_locale);
+size_t spell_unsigned(char *out, uint64_t value);
+size_t spell_float(char *out, double value, int precision, locale_t plain_locale);

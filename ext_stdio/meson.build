@@ -9,7 +9,7 @@ extensions += shared_module(
     'lines.c',
     'output.c',
     'scan.c',
-    'spell.c',
+    'spell.c', 'spell_float.c',
     'stdio.c',
     'system.c',
   ),

@@ -74,6 +74,8 @@ static void flush_all(crsn_host *host, bool waits) {
 
 // A stream that is not being read must not hold up the others, so all get a try before any waits.
 static void flush(crsn_host *host) {
+    const State *state = host->state;
+    if (!state->files && output_is_settled(&state->out) && output_is_settled(&state->error)) return;
     flush_all(host, false);
     if (!host->output_is_blocked(host)) flush_all(host, true);
 }

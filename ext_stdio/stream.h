@@ -89,6 +89,10 @@ void stream_attach(crsn_object *object, Stream *stream, uint32_t byte_max);
 // Waits before another try at a hook of the host that gave EAGAIN; longer each time. False on a
 // stop.
 bool stream_back_off(crsn_host *host, bool for_writing, int64_t *microseconds);
+// Whether a flush would do nothing.
+static inline bool output_is_settled(const Stream *stream) {
+    return stream->window.next == stream->buffer && !stream->untold;
+}
 bool reserve_scratch(crsn_host *host, uint64_t count);
 
 extern const crsn_instruction file_instructions[], line_instructions[], scan_instructions[],

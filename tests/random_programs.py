@@ -104,7 +104,8 @@ class Generator:
             f"xch {self.place()} {self.place()}", f"ldn {self.write()} {self.read()} 3",
             f"ld16 {self.pick(self.values)}:8 {self.pick(self.values)}:40",
             f"xch8 {self.pick(self.values)}:3 {self.pick(self.values)}",
-            f"lds {self.write()} ({self.reads(2)})"]), depth)
+            f"lds {self.write()} ({self.reads(2)})",
+            f"lds {self.buffer()} " + self.pick([f"({self.reads(3)})", '"ab"', '"more than a few"'])]), depth)
 
     def flags(self, depth):
         return self.finish(self.pick([f"stf {self.write()}", f"ldf {self.read()}", "nop"]), depth)

@@ -1,8 +1,11 @@
 """What only the JIT has: tiering, huge units, division by constants, and its memory."""
+import os
 import random
+import re
 
 import pytest
-from harness import HAS_JIT, crsn, ok
+from awkward_programs import SHAPES
+from harness import HAS_JIT, SANITIZED, assert_fails, crsn, ok, start
 
 pytestmark = pytest.mark.skipif(not HAS_JIT, reason="built without the JIT")
 
@@ -13,6 +16,89 @@ FILLER = "(add r1 1)" * 2500
 def test_only_hot_code_is_compiled():
     assert "hot code was compiled" in crsn("-vv", "-e", HOT).err
     assert "hot code" not in crsn("-vv", "-", stdin="(cmp r0 1 (lt? (add r1 1)))" * 50000).err
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_awkward_shapes(shape):
+    source = SHAPES[shape](10 if SANITIZED else 200 if "recursion" in shape else 40)
+    results = [crsn(*options, "-", stdin=source) for options in (
+        ["--engine", "interp"], ["--engine", "jit"], [], ["-o", "core.warmup=3"])]
+    assert results == [ok(results[0].out)] * 4
+
+
+def test_a_routine_is_entered_at_thousands_of_places():
+    source = SHAPES["many entries"](1000).replace("20000000", "2000000")
+    for engine in "jit", "auto":
+        assert crsn("--engine", engine, "-", stdin=source) == ok(f"{sum(n * (4001 - n) for n in [*range(1, 4001), 1])} 0\n")
+
+
+def test_code_that_never_runs_is_left_out():
+    dump = crsn("--dump-native=ran", "-", stdin=SHAPES["long cold branch"](1000)).out
+    assert dump.startswith("90000003 0\n")
+    assert "(add r1 3)" in dump and "(add r1 r15)" not in dump
+
+
+def test_dump_native_takes_only_ran():
+    assert_fails(crsn("--dump-native=all", "-e", ""), 2, "--dump-native takes 'ran'")
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizer keeps freed memory")
+@pytest.mark.parametrize("engine", ["jit", "auto"])
+def test_compiling_takes_bounded_memory(write, engine):
+    process = start("--engine", engine, write("p.csn", SHAPES["many buffers"](500)))
+    assert process.stdout.read() == b"0 0\n"
+    with open(f"/proc/{os.getpid()}/statm") as pages:
+        inherited = int(pages.read().split()[1]) * 4
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0 and usage.ru_maxrss < inherited + 64_000
+
+
+@pytest.mark.skipif(SANITIZED, reason="takes minutes there")
+def test_code_past_the_room_for_it_is_interpreted():
+    routines = "".join(f"(proc f{n} b {'(add @b @b 1)' * 200} (ret))" for n in range(800))
+    source = "(mkbf r0 4)" + "".join(f"(call f{n} r0)" for n in range(800))
+    source += f'(fmt @cout "{{}}" @r0) {routines}'
+    result = crsn("--dump-native", "-", stdin=source)._replace(out="")
+    assert_fails(result, 2, "no room for more native code")
+    assert crsn("--engine", "jit", "-", stdin=source) == ok("40000")
+
+
+def test_a_function_that_is_mostly_entered_and_left_is_dropped():
+    result = crsn("-vv", "-o", "core.warmup=50", "-", stdin=SHAPES["wandering skip"](100))
+    assert int(re.findall(r"(\d+) dropped", result.err)[0]) > 0
+
+
+@pytest.mark.parametrize("source, out", [
+    # A guard that moved out of its loop fails, though the program never runs its op.
+    ("(proc f b n (loop (tst n (z? (ret r0))) (bfrd r1 @b 2) (add r0 r1) (sub n 1)))"
+     "(mkbf g0 (1 2 3)) (loop (call f g0 9) (add r0 res0) (call f 0 0) (add r1 1)"
+     "(cmp r1 90000 (eq? (break))))", "2430000"),
+    # A search ends before the limit that its span was checked for.
+    ("(proc f b n (loop (cmp r0 n (eq? (ret 0))) (bfrd _ @b r0 (z? (ret r0))) (add r0 1)))"
+     "(mkbf g0 (1 2 3 0)) (loop (call f g0 r1) (add r0 res0) (add r1 1)"
+     "(cmp r1 90000 (eq? (break))))", "269988"),
+    # Records of two sizes pass through one merged check.
+    ("(proc f b (bfrd r0 @b 0 (nz? (bfrd r0 @b 3))) (ret r0))"
+     "(mkbf g0 (1 0 0 7)) (mkbf g1 (0)) (loop (call f g0) (add r0 res0) (xch g0 g1) (add r1 1)"
+     "(cmp r1 900000 (eq? (break))))", "3150000"),
+    # A table is shorter than its mask.
+    ("(mkbf g0 (1 2 3)) (loop (mod r2 r1 3) (and r2 255) (bfrd r2 @g0 r2) (add r0 r2) (add r1 1)"
+     "(cmp r1 900000 (eq? (break))))", "1800000"),
+], ids=range(4))
+@pytest.mark.parametrize("engine", ["jit", "auto"])
+def test_a_wrong_guess_changes_no_result(source, out, engine):
+    assert crsn("--engine", engine, "-e", source + '(fmt @cout "{}" r0)') == ok(out)
+
+
+@pytest.mark.parametrize("name, source", [
+    ("shlx", "(lsl g0 g1)"), ("lzcnt", "(clz g0 g1)"), ("roundsd", "(ftif g0 g1)"),
+    ("vaddsd", "(fadd g0 g1)")])
+def test_newer_instructions_can_be_turned_off(name, source):
+    flag = {"shlx": "bmi2", "lzcnt": "abm", "roundsd": "sse4_1", "vaddsd": "avx"}[name]
+    with open("/proc/cpuinfo") as cpu:
+        has_it = flag in cpu.read().split()
+    assert (name in crsn("--dump-native", "-e", source).out) == has_it
+    assert name not in crsn("-o", "core.baseline=true", "--dump-native", "-e", source).out
 
 
 def test_no_page_is_writable_and_executable():
@@ -62,3 +148,16 @@ def test_division_by_constants():
               f'(loop (ld r0 @r1 (empty? (break))) {cases}) (fmt @cout "{{}}" g0)'
               f"{routines} (proc keep (ld @g2 g1) (ld g1 @g2) (ret))")
     assert crsn("--engine", "jit", "-", stdin=source) == ok(str(len(numbers) * (len(numbers) + 1)))
+
+
+@pytest.mark.parametrize("bits", [4, 9, 16, 31, 32, 33, 47, 63])
+def test_division_of_bounded_values(bits):
+    dice, most = random.Random(bits), 2**bits - 1
+    divisors = [3, 7, 10, 14, 641, most // 2 + 2, most, *(dice.getrandbits(bits) + 1 for _ in "abc")]
+    numbers = [0, most, *(most // d * d - near for d in divisors for near in (0, 1) if d <= most)]
+    checks = "".join(f'({name} r1 r0 {d}) (fmt @cout "{{}} " r1)'
+                     for d in divisors for name in ("div", "mod", "divs", "mods"))
+    source = (f"(mkbf r2 ({' '.join(map(str, numbers))}))"
+              f"(loop (ld r0 @r2 (empty? (break))) (and r0 {most}) {checks})")
+    assert crsn("--engine", "jit", "-e", source) == ok("".join(
+        f"{n // d} {n % d} " * 2 for n in numbers for d in divisors))

@@ -58,6 +58,37 @@ def test_shapes_are_clipped_exactly(draw, name, upscale):
             for y in range(HEIGHT) if covers(x // upscale, y // upscale, *shape)}
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("seed", range(4))
+def test_drawing_at_changing_scales_matches_a_model(draw, engine, seed):
+    dice, pixels, source, scale = random.Random(seed), {}, "", 1
+
+    def paint(x, y, color):
+        pixels.update({(across, down): color & 0xffffff
+                       for across in range(max(x * scale, 0), min((x + 1) * scale, WIDTH))
+                       for down in range(max(y * scale, 0), min((y + 1) * scale, HEIGHT))})
+
+    for _ in range(300):
+        x, y = (dice.randrange(-2, side // scale + 2) for side in (WIDTH, HEIGHT))
+        kind, color = dice.randrange(40), dice.getrandbits(32) | 0xfe000001
+        if kind == 0:
+            scale = dice.choice([1, 2, 2, 3, 5])
+            source += f"(sc-opt SCREEN_UPSCALE {scale})"
+        elif kind < 3:
+            colors = [dice.getrandbits(32) | 1 for _ in range(18)]
+            source += f"(mkbf r0 ({' '.join(map(str, colors))})) (sc-image {x} {y} 9 2 @r0)"
+            for at, each in enumerate(colors):
+                if not each >> 24 & 1:
+                    paint(x + at % 9, y + at // 9, each)
+        elif kind < 12:
+            source += (f"(sc-rd r0 {x} {y}) "
+                       f"(cmp r0 {pixels.get((x * scale, y * scale), 0)} (ne? (fault)))")
+        else:
+            source += f"(sc-wr {x} {y} {color})"
+            paint(x, y, color)
+    assert draw(source, "--engine", engine) == pixels
+
+
 def test_image_text_and_erase(draw):
     assert draw("(mkbf r0 (1 2 3 #1000004 5 #123456)) (sc-image -1 16 3 2 @r0)"
                 f"(sc-image 21 0 2 3 @r0) (sc-image {LOW} {HIGH} 2 2 @r0)") == {

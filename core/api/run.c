@@ -58,7 +58,7 @@ crsn_status vm_conclude(crsn_vm *vm) {
     if (status != CRSN_EXITED) runtime->exit_status = 0;
     runtime_flush(runtime);
     vm->stepping = false;
-    if (vm_report_hook_fault(vm)) status = CRSN_FAULTED;
+    if (runtime_stopping(runtime) && vm_report_hook_fault(vm)) status = CRSN_FAULTED;
     // A stop that has cut the flush short was for this run, and not for the next.
     if (runtime->waiting.is_hurried && runtime_take_stop(runtime) & STOP_INTERRUPT &&
         status == CRSN_OK) {
@@ -110,16 +110,28 @@ crsn_status crsn_run(crsn_vm *vm) {
     return vm_conclude(vm);
 }
 
+// A host mostly calls the same one again, and comparing a short name is quicker than hashing it.
+static const Routine *find_routine(crsn_vm *vm, const char *name, size_t arity) {
+    const Routine *last = vm->program.last_called;
+    const char *known = last && last->arity == arity ? last->name : NULL, *given = name;
+    while (known && *known && *known == *given) known++, given++;
+    return known && *known == *given
+               ? last
+               : (vm->program.last_called = program_routine(&vm->program, name, arity));
+}
+
+static crsn_status call_routine(crsn_vm *vm, const char *name, const uint64_t *arguments,
+                                size_t count) {
+    if (!vm_enter_program(vm)) return CRSN_FAILED;
+    const Routine *routine = find_routine(vm, name, count);
+    if (routine) return run(vm, routine, arguments);
+    vm_error(vm, "the program has no routine '%s/%zu'", name, count);
+    return vm_leave(vm, CRSN_FAILED);
+}
+
 crsn_status crsn_call_routine(crsn_vm *vm, const char *name, const uint64_t *arguments,
                               size_t argument_count, uint64_t *results, size_t result_count) {
-    for (size_t i = 0; results != arguments && i < result_count; i++) results[i] = 0;
-    if (!vm_enter_program(vm)) return CRSN_FAILED;
-    const Routine *routine = program_routine(&vm->program, name, argument_count);
-    if (!routine) {
-        vm_error(vm, "the program has no routine '%s/%zu'", name, argument_count);
-        return vm_leave(vm, CRSN_FAILED);
-    }
-    crsn_status status = run(vm, routine, arguments);
+    crsn_status status = call_routine(vm, name, arguments, argument_count);
     size_t returned = status == CRSN_OK ? vm->runtime.result_count : 0;
     for (size_t i = 0; i < result_count; i++)
         results[i] = i < returned ? vm->runtime.registers[REGISTER_RES + i] : 0;

@@ -13,7 +13,8 @@
 const char *crsn_version(void) { return CRSN_VERSION; }
 
 bool vm_enter(crsn_vm *vm) {
-    if (!vm->busy) diagnostics_clear(&vm->diagnostics);
+    if (!vm->busy && (vm->diagnostics.count || vm->diagnostics.out_of_memory))
+        diagnostics_clear(&vm->diagnostics);
     if (vm->busy || vm->closed) {
         vm_error(vm, vm->busy ? "the VM was entered again from one of its own hooks"
                               : "the VM is closed");
@@ -22,7 +23,7 @@ bool vm_enter(crsn_vm *vm) {
     // A fault from using crsn_host_of() between calls was seen by the host then, as a failed
     // result.
     runtime_take_fault(&vm->runtime);
-    text_clear(&vm->answer);
+    if (vm->answer.length || vm->answer.failed) text_clear(&vm->answer);
     atomic_store_explicit(&vm->runtime.thread, (uintptr_t)pthread_self(), memory_order_relaxed);
     float_mode_enter(&vm->host_float_mode);
     return vm->busy = true;

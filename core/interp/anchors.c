@@ -1,7 +1,7 @@
 // The places at which native code may be entered. Each is made when it first gets warm.
 #include "interp/interp.h"
 
-enum { MOST_OPS = 1500 };
+enum { MOST_OPS = 1500, FEW_INSTRUCTIONS = 8 };
 
 typedef struct Wanted {
     Interp *interp;
@@ -70,6 +70,18 @@ static bool runs_often(const Interp *interp, const Insn *insn) {
            (interp->tier.warmup ? 1 : SETTLED);
 }
 
+bool returns_at_once(const Code *code, const Insn *insn) {
+    for (const Insn *end = insn + FEW_INSTRUCTIONS; insn < end; insn++) {
+        Opcode opcode = opcode_of(code, insn);
+        if (opcode == DO_RETURN) return true;
+        if ((opcode >= DO_JUMP && opcode <= DO_IF_TEST &&
+             index_of(code, insn->target) < code->first_slow) ||
+            opcode >= DO_CALL)
+            return false;
+    }
+    return false;
+}
+
 uint32_t anchors_round(Interp *interp, const Insn *insn, Anchor **list, uint32_t room) {
     const Code *code = &interp->code;
     const uint32_t *unit_of = interp->analysis->unit_of;
@@ -83,7 +95,8 @@ uint32_t anchors_round(Interp *interp, const Insn *insn, Anchor **list, uint32_t
             count += (list[count] = anchor_at(interp, first)) != NULL;
     }
     const Routine *routine = routine_round(interp->analysis, op);
-    if (routine && count < room && runs_often(interp, code->entries[routine->index]))
+    const Insn *entry = routine ? code->entries[routine->index] : NULL;
+    if (entry && count < room && runs_often(interp, entry) && !returns_at_once(code, entry))
         count += (list[count] = anchor_of(interp, routine)) != NULL;
     return count;
 }

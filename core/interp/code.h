@@ -20,8 +20,8 @@
     STEP(JUMP) STEP(IF_EQ) STEP(IF_NE) STEP(IF_LTU) STEP(IF_LEU) STEP(IF_LTS) STEP(IF_LES) \
     STEP(IF_ANY) STEP(IF_NONE) STEP(IF_FLT) STEP(IF_FLE) STEP(IF_NOT_FLT) STEP(IF_NOT_FLE) \
     STEP(IF_TEST) STEP(OBJECT) STEP(ITEM_COUNT) STEP(LOAD_ITEM) STEP(STORE_ITEM) STEP(PUSH_ITEM) \
-    STEP(UNSHIFT_ITEM) STEP(POP_ITEM) STEP(SHIFT_ITEM) STEP(DRY) STEP(TAKE) STEP(PUT) \
-    STEP(TAKE_BYTE) STEP(PUT_BYTE) \
+    STEP(UNSHIFT_ITEM) STEP(POP_ITEM) STEP(SHIFT_ITEM) STEP(ROOM) STEP(DRY) STEP(TAKE) \
+    STEP(PUT) STEP(TAKE_BYTE) STEP(PUT_BYTE) \
     STEP(GIVE_BACK) STEP(SAVE) STEP(RESTORE) STEP(APPLY2) \
     STEP(FADD_LAST) STEP(FSUB_LAST) STEP(FMUL_LAST) STEP(FADD_SELF) STEP(FMUL_SELF)
 // clang-format on
@@ -29,8 +29,9 @@
 // The rest have handlers of their own.
 #define CONTROLS                                                                           \
     STEP(CALL)                                                                             \
-    STEP(RETURN) STEP(DEFINE) STEP(EXECUTE) STEP(READ) STEP(SKIP) STEP(COUNT) STEP(NATIVE) \
-        STEP(RESUME) STEP(END)
+    STEP(RETURN)                                                                           \
+    STEP(DEFINE) STEP(EXECUTE) STEP(READ) STEP(SKIP) STEP(COUNT) STEP(NATIVE) STEP(RESUME) \
+        STEP(END)
 
 // The first ones have the numbers of the IrOps that they run.
 typedef enum Opcode {
@@ -133,4 +134,10 @@ static inline Opcode opcode_of(const Code *code, const Insn *insn) {
 }
 static inline const Insn *insn_at(const Code *code, Spot spot) {
     return code->profile.insns[spot] ? &code->insns.at[code->profile.insns[spot] - 1] : NULL;
+}
+// Where a computed skip leads, if it has led there before; or NULL.
+static inline const Insn *code_known_landing(const Code *code, uint32_t op, uint64_t distance) {
+    uint64_t to = op + distance;
+    bool is_known = to < code->program->ops.count && code->landed_from[to] == op + 1;
+    return is_known ? &code->insns.at[code->profile.insns[spot_at((uint32_t)to, false)] - 1] : NULL;
 }

@@ -185,7 +185,8 @@ do_READ:
     NEXT(1);
 
 do_SKIP:;
-    const Insn *landing = interp_skip(interp, (uint32_t)ip->number, *ip->a);
+    const Insn *landing = code_known_landing(&interp->code, (uint32_t)ip->number, *ip->a)
+                              ?: interp_skip(interp, (uint32_t)ip->number, *ip->a);
     if (UNLIKELY(!landing)) goto stop;
     GO_TO(landing);
 
@@ -205,6 +206,7 @@ do_RESUME:
 back_from_native:
     TAKE_STACKS;
     if (onward.how == HAS_RETURNED && frame != interp->frames) goto returned;
+    interp->fuel = fuel;
     if (onward.how >= HAS_RETURNED) return;
     ip = onward.insn;
     if (uses_last(opcode_of(&interp->code, ip))) m.last = as_float(*ip->a);

@@ -1,13 +1,11 @@
 // Getting functions compiled, within the time that may be spent on it, and putting them to use.
-#include <time.h>
-
 #include "interp/interp.h"
 
 enum {
     MILLISECOND = 1000000,
     // Compiling may take this long, and one part in so many of the time since the first sample.
-    HEAD_START = 11 * MILLISECOND,
-    SHARE = 8,
+    HEAD_START = 9 * MILLISECOND,
+    SHARE = 11,
     EAGER_HEAD_START = 1000 * MILLISECOND,
     // One compilation may take this long, or so many times its heat.
     AFFORDABLE = 3 * MILLISECOND,
@@ -21,17 +19,11 @@ typedef struct Batch {
     uint32_t count;
 } Batch;
 
-int64_t tier_now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec * INT64_C(1000000000) + time.tv_nsec;
-}
-
 static bool is_eager(const Tier *tier) { return tier->mode == COMPILE_ALL || tier->warmup; }
 
 static int64_t time_allowed(const Tier *tier, const Anchor *anchor) {
     int64_t left = (is_eager(tier) ? EAGER_HEAD_START : HEAD_START) +
-                   (tier_now() - tier->started_at) / SHARE - tier->spent;
+                   (clock_nanoseconds() - tier->started_at) / SHARE - tier->spent;
     int64_t worth = AFFORDABLE + HEAT_FACTOR * anchor->heat;
     return is_eager(tier) || left < worth ? left : worth;
 }
@@ -39,11 +31,11 @@ static int64_t time_allowed(const Tier *tier, const Anchor *anchor) {
 static bool open_jit(Interp *interp) {
     Tier *tier = &interp->tier;
     if (tier->jit || tier->why_no_jit) return !tier->why_no_jit;
-    int64_t start = tier_now();
+    int64_t start = clock_nanoseconds();
     if (!tier->started_at) tier->started_at = start;
     tier->jit = jit_open(interp->runtime, interp->analysis, &interp->code.profile,
                          tier->is_baseline, &tier->why_no_jit);
-    tier->spent += tier_now() - start;
+    tier->spent += clock_nanoseconds() - start;
     return tier->jit;
 }
 
@@ -56,9 +48,9 @@ static void compile(Interp *interp, Anchor *anchor, Batch *batch) {
                           .is_eager = tier->mode == COMPILE_ALL,
                           .most_nanoseconds = time_allowed(tier, anchor)};
     if (request.most_nanoseconds <= anchor->cost || tier->why_no_jit) return;
-    int64_t start = tier_now();
+    int64_t start = clock_nanoseconds();
     Compilation result = jit_compile(tier->jit, &request);
-    anchor->compiled_at = anchor->toll_since = tier_now();
+    anchor->compiled_at = anchor->toll_since = clock_nanoseconds();
     tier->spent += anchor->compiled_at - start;
     anchor->cost = result.outcome == TOO_SLOW ? result.nanoseconds : anchor->compiled_at - start;
     if (result.outcome == JIT_IS_FULL) tier->why_no_jit = "there is no room for more native code";

@@ -136,6 +136,12 @@ STEP_FUNCTION(UNSHIFT_ITEM) {
     return UNLIKELY(!object->list.items || !window_unshift(object, *i->c));
 }
 
+STEP_FUNCTION(ROOM) {
+    const crsn_object *object = find_object(m, i);
+    return UNLIKELY(!(object->access & CRSN_PUT_BACK) ||
+                    object->list.count + *i->b > object->capacity);
+}
+
 STEP_FUNCTION(DRY) { return !window_is_dry(find_object(m, i)); }
 
 STEP_FUNCTION(POP_ITEM) {

@@ -11,7 +11,7 @@ enum {
     FREE_ATTEMPTS = 4,    // each one after these needs twice the heat
     NEGLIGIBLE = 300,     // heat of less than one part in so many is forgotten
 
-    ENTRY_TOLL = 5,
+    ENTRY_TOLL = 6,
     EXIT_TOLL = 40,
     TOLL_CHECK = 100000,
     WORST_TOLL = 6, // a function is dropped if its toll is more than one part in so many
@@ -34,7 +34,7 @@ static bool is_due(const Tier *tier, const Anchor *anchor) {
 static bool compile_if_due(Interp *interp, Anchor *anchor) {
     Tier *tier = &interp->tier;
     if (tier->why_no_jit || !is_due(tier, anchor)) return false;
-    int64_t now = tier_now(), cost = anchor->cost;
+    int64_t now = clock_nanoseconds(), cost = anchor->cost;
     if (anchor->function && anchor->heat &&
         anchor->heat < (now - anchor->compiled_at) / NEGLIGIBLE) {
         anchor->heat = 0;
@@ -42,15 +42,15 @@ static bool compile_if_due(Interp *interp, Anchor *anchor) {
         return false;
     }
     anchor_compile(interp, anchor);
-    tier->sampled_at = tier_now();
+    tier->sampled_at = clock_nanoseconds();
     return anchor->cost != cost;
 }
 
 // From the inside out: the loops and the routine here, then those of the nearest callers.
 static uint32_t list_anchors(Interp *interp, const Insn *insn, Anchor **list) {
     uint32_t count = anchors_round(interp, insn, list, MOST_ANCHORS);
-    if (!count) count = (list[0] = anchor_at(interp, insn)) != NULL;
     const Code *code = &interp->code;
+    if (!count && !returns_at_once(code, insn)) count = (list[0] = anchor_at(interp, insn)) != NULL;
     for (const Frame *frame = interp->top;
          frame > interp->frames && interp->top - frame < CALLERS_HEATED;) {
         const Insn *call = (--frame)->call;
@@ -64,7 +64,7 @@ static uint32_t list_anchors(Interp *interp, const Insn *insn, Anchor **list) {
 void tier_sample(Interp *interp, const Insn *insn) {
     Tier *tier = &interp->tier;
     if (tier->mode == COMPILE_NOTHING || tier->why_no_jit) return;
-    int64_t now = tier_now(), elapsed = tier->sampled_at ? now - tier->sampled_at : 0;
+    int64_t now = clock_nanoseconds(), elapsed = tier->sampled_at ? now - tier->sampled_at : 0;
     int64_t most = tier->has_crossed ? MIXED_SAMPLE : LONGEST_SAMPLE;
     if (!tier->started_at) tier->started_at = now;
     tier->sampled_at = now;
@@ -89,7 +89,7 @@ void tier_sample(Interp *interp, const Insn *insn) {
 static void pay_toll(Interp *interp, Anchor *anchor, int64_t toll) {
     Tier *tier = &interp->tier;
     if ((anchor->toll += toll) < TOLL_CHECK) return;
-    int64_t now = tier_now();
+    int64_t now = clock_nanoseconds();
     if (now - anchor->toll_since < WORST_TOLL * anchor->toll) {
         // While there is something to learn, the next function may do better, and need not wait.
         anchor->heat = anchor->has_learnt ? anchor->cost : 0;

@@ -5,6 +5,7 @@
 
 #include "interp/code.h"
 #include "jit/jit.h"
+#include "support/clock.h"
 
 typedef struct Interp Interp;
 
@@ -56,10 +57,11 @@ void tier_free(Tier *tier);
 // anchors.c. The first two return NULL if memory runs out.
 Anchor *anchor_at(Interp *interp, const Insn *insn); // one that starts an op
 Anchor *anchor_of(Interp *interp, const Routine *routine);
+// Going to native code and back takes as long as interpreting a few instructions.
+bool returns_at_once(const Code *code, const Insn *insn);
 // Lists, from the inside out, those of the loops and routine round the instruction that run often.
 uint32_t anchors_round(Interp *interp, const Insn *insn, Anchor **list, uint32_t room);
 
 // functions.c. Compiles for the anchor, in place of any function that it has, and for its callees.
 void anchor_compile(Interp *interp, Anchor *anchor);
 void anchor_drop(Interp *interp, Anchor *anchor);
-int64_t tier_now(void);

@@ -143,8 +143,47 @@ static void emit_skip(Ir *ir, uint32_t index) {
         if (ir->analysis->has_skip[op_of(ir, i)->region]) ir_fragment_at(ir, spot_at(i, false));
 }
 
+// How many values an (lds ...) writes, if they are few and at hand, and likely for a buffer; or 0.
+static uint64_t count_few_values(const Program *program, const Op *op) {
+    enum { FEW = 8 };
+    const Operand *to = op_operands(program, op), *from = to + 1;
+    if (op->kind != OP_SEQUENCE || !to->indirect || to->place != PLACE_REGISTER) return 0;
+    uint64_t count = from->place == PLACE_STRING ? from->string->count
+                     : from->place == PLACE_LIST ? from->value
+                                                 : 0;
+    for (uint64_t i = 1; from->place == PLACE_LIST && i <= count; i++)
+        if (from[i].indirect) return 0;
+    return count <= FEW ? count : 0;
+}
+
+static void emit_few_values(Ir *ir, uint32_t index, uint64_t count) {
+    const Operand *to = op_operands(ir->analysis->program, op_of(ir, index)), *from = to + 1;
+    FragmentId slow = ir_reserve(ir, index, FRAGMENT_INNER, true);
+    Var handle = var_of(ir, to), value = VAR_NONE;
+    ir_emit(ir, IR_ROOM, VAR_NONE, handle, ir_constant(ir, count))->target = slow;
+    for (uint64_t i = 0; i < count; i++) {
+        value = from->place == PLACE_STRING ? ir_constant(ir, from->string->items[i])
+                                            : var_of(ir, &from[i + 1]);
+        IrInsn *push = ir_emit(ir, IR_PUSH_ITEM, VAR_NONE, handle, VAR_NONE);
+        push->c = value;
+        push->target = slow;
+    }
+    Predicate flags[FLAG_COUNT] = {0};
+    flags[__builtin_ctz(CRSN_Z)] = (Predicate){.test = IF_EQUAL, .a = value, .b = VAR_CONSTANT};
+    flags[__builtin_ctz(CRSN_POS)] =
+        (Predicate){.test = AS_SIGNED | IF_GREATER, .a = value, .b = VAR_CONSTANT};
+    flags[__builtin_ctz(CRSN_NEG)] =
+        (Predicate){.test = AS_SIGNED | IF_LESS, .a = value, .b = VAR_CONSTANT};
+    ir_go_on(ir, index + 1, flags);
+    ir_begin(ir, slow);
+    if (!ir_leave(ir, ir->guide ? ir->guide->reason_to_retry(ir->guide, index, false) : 0))
+        emit_execute(ir, index);
+}
+
 static void translate_instruction(Ir *ir, uint32_t index) {
     const Op *op = op_of(ir, index);
+    uint64_t few = op->operand_count > 1 ? count_few_values(ir->analysis->program, op) : 0;
+    if (few) return emit_few_values(ir, index, few);
     bool is_simple = has_simple_operands(ir->analysis->program, op);
     if (op_goes_on(op) && ir_inline(ir, index, is_simple ? ir->longest_lowering : 0)) return;
     (is_simple ? emit_definition : emit_execute)(ir, index);

@@ -1,9 +1,12 @@
 // One compilation, from a request to code. One that cannot be finished leaves nothing behind.
 #include "jit/allocate/allocate.h"
 #include "jit/passes/passes.h"
+#include "support/clock.h"
 
-// All the passes take their memory from one pool, so its limit bounds their time too.
-enum { SCRATCH_BYTES = 12 << 20, NANOSECONDS_PER_VALUE = 700, NANOSECONDS_PER_STUB = 8000 };
+// All the passes take their memory from one pool, whose limit and deadline therefore bound them.
+enum { SCRATCH_BYTES = 12 << 20 };
+// The whole compilation takes about this many times as long as the draft.
+enum { WHOLE_PER_DRAFT = 3 };
 
 // How far the lasting records had got.
 typedef struct Checkpoint {
@@ -15,7 +18,9 @@ typedef struct Job {
     Jit *jit;
     const JitRequest *request;
     Checkpoint checkpoint;
-    Compilation result;
+    int64_t start;
+    bool is_drafted;
+    Function *function; // once it is whole
 } Job;
 
 static void keep_so_far(Job *job) {
@@ -70,18 +75,6 @@ static void open_link(Job *job, const Routine *routine) {
     keep_so_far(job);
 }
 
-static int64_t estimate_time(const Graph *g) {
-    int64_t time = 0;
-    EACH (block, g->blocks) {
-        time +=
-            (int64_t)((*block)->phis.count + (*block)->values.count + 2) * NANOSECONDS_PER_VALUE;
-        EACH (value, (*block)->values)
-            if ((*value)->op == V_CALL && !g->jit->links[(*value)->number].target)
-                time += NANOSECONDS_PER_STUB;
-    }
-    return time;
-}
-
 static void compile(void *context) {
     Job *job = context;
     Jit *jit = job->jit;
@@ -89,12 +82,11 @@ static void compile(void *context) {
     *function = (Function){.entrance = job->request->entrance, .owner = job->request->owner};
     Graph graph = {
         .pool = &jit->scratch, .jit = jit, .request = job->request, .function = function};
+    jit->scratch.deadline = job->start + job->request->most_nanoseconds / WHOLE_PER_DRAFT;
     draft_graph(&graph);
-    int64_t time = estimate_time(&graph);
-    if (time > job->request->most_nanoseconds) {
-        job->result = (Compilation){.outcome = TOO_SLOW, .nanoseconds = time};
-        return;
-    }
+    // Giving up would now lose what has been done, so there is some grace.
+    job->is_drafted = true;
+    jit->scratch.deadline = job->start + job->request->most_nanoseconds / 4 * 5;
     optimise_graph(&graph);
     EACH (block, graph.blocks)
         EACH (value, (*block)->values)
@@ -103,16 +95,27 @@ static void compile(void *context) {
     EACH (callee, function->callees) open_link(job, jit->analysis->program->routines.at[*callee]);
     function->is_dropped = space_allocate(jit, sizeof *function->is_dropped);
     function->code = generate(&graph);
-    job->result = (Compilation){.outcome = COMPILED, .function = function};
+    job->function = function;
+}
+
+static Compilation outcome_of(const Job *job) {
+    const Jit *jit = job->jit;
+    int64_t now = clock_nanoseconds();
+    if (job->function) return (Compilation){.outcome = COMPILED, .function = job->function};
+    if (jit->is_full) return (Compilation){.outcome = JIT_IS_FULL};
+    if (now <= jit->scratch.deadline) return (Compilation){.outcome = TOO_LARGE};
+    return (Compilation){.outcome = TOO_SLOW,
+                         .nanoseconds =
+                             2 * (now - job->start) * (job->is_drafted ? 1 : WHOLE_PER_DRAFT)};
 }
 
 Compilation jit_compile(Jit *jit, const JitRequest *request) {
-    Job job = {.jit = jit, .request = request, .result = {.outcome = TOO_LARGE}};
+    Job job = {.jit = jit, .request = request, .start = clock_nanoseconds()};
     keep_so_far(&job);
     jit->scratch.limit = SCRATCH_BYTES;
     if (!jit->is_full && !attempt(&jit->escape, compile, &job)) take_back(&job);
-    pool_reset(&jit->scratch);
     jit->is_full |= jit->pool.size > jit->pool.limit;
-    return jit->is_full && !job.result.function ? (Compilation){.outcome = JIT_IS_FULL}
-                                                : job.result;
+    Compilation result = outcome_of(&job);
+    pool_reset(&jit->scratch);
+    return result;
 }

@@ -93,7 +93,7 @@ typedef struct JitRequest {
 
 typedef enum Outcome {
     COMPILED,
-    TOO_SLOW,  // it would take about `nanoseconds`
+    TOO_SLOW,  // it is worth trying again with `nanoseconds`
     TOO_LARGE, // fewer ops might do
     JIT_IS_FULL,
 } Outcome;

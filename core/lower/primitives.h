@@ -74,6 +74,7 @@ typedef enum IrOp {
     IR_UNSHIFT_ITEM, // likewise at the front
     IR_POP_ITEM,     // d = the last item of a, removed; fails if there is none
     IR_SHIFT_ITEM,   // likewise the first
+    IR_ROOM,         // fails unless writes to a append, and b more items fit
     IR_DRY,          // fails unless a read of a would find it empty
     IR_TAKE,         // d = a read of a; fails if its windows cannot serve it
     IR_PUT,          // write c to a; fails likewise

@@ -87,6 +87,7 @@ typedef struct Program {
     VECTOR(Op) ops;
     VECTOR(Operand) operands;
     VECTOR(Routine *) routines; // by entry; the first is the root
+    const Routine *last_called; // by a host
     Table routine_names;
     VECTOR(Label *) labels; // by op
     VECTOR(Alias) aliases;

@@ -171,8 +171,12 @@ static uint32_t repeat(Execution *e, const Operand *operands) {
 
 static uint64_t give_all(Execution *e, const Operand *to, uint64_t handle, const uint64_t *items,
                          uint64_t count) {
-    for (uint64_t i = 0; i < count; i++)
-        if (!give(e, to, handle, items[i])) return items[i];
+    for (uint64_t i = 0; i < count; i++) {
+        if (to->indirect)
+            i += window_put_many(&object_header(&e->runtime->objects, handle)->is, items + i,
+                                 count - i);
+        if (i < count && !give(e, to, handle, items[i])) return items[i];
+    }
     return count ? items[count - 1] : 0;
 }
 
@@ -203,8 +207,10 @@ static uint32_t sequence(Execution *e, const Operand *operands) {
     if (from->place == PLACE_STRING)
         return crsn_sign(give_all(e, to, handle, from->string->items, from->string->count));
     if (from->place != PLACE_LIST) return crsn_sign(copy_object(e, to, handle, from));
-    for (uint64_t i = 1; i <= from->value; i++)
-        count += take(e, &from[i], &items[count]) || !to->indirect;
+    for (uint64_t i = 1; i <= from->value; i++) {
+        items[count] = direct_value(e, &from[i]);
+        count += !from[i].indirect || take(e, &from[i], &items[count]) || !to->indirect;
+    }
     return runtime_stopping(e->runtime) ? 0 : crsn_sign(give_all(e, to, handle, items, count));
 }
 

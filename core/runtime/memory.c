@@ -1,10 +1,13 @@
 #include "runtime/memory.h"
 
 #include <inttypes.h>
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-enum { SMALL = 1024 };
+enum { SMALL = 1024, HUGE_PAGE = 2 << 20, LARGEST_DENSE = 64 << 20 };
 
 typedef struct Header {
     _Alignas(16) uint64_t size; // with the header
@@ -38,12 +41,24 @@ static void *reallocate(Runtime *runtime, Header *old, uint64_t count, size_t si
     return NULL;
 }
 
+// Filling a large block is mostly page faults, and huge pages need few. The advice covers all of
+// the block's mapping, because one that is split could no longer grow without being copied.
+static void *advise_huge_pages(void *block, uint64_t up_to) {
+    Header *header = block ? (Header *)block - 1 : NULL;
+    if (!header || header->size < HUGE_PAGE || header->size > up_to) return block;
+    size_t before = (uintptr_t)header % (size_t)getpagesize();
+    madvise((char *)header - before, before + malloc_usable_size(header), MADV_HUGEPAGE);
+    return block;
+}
+
+// A very large block of zeros may be meant to stay mostly untouched.
 void *memory_allocate(Runtime *runtime, uint64_t count, size_t size) {
-    return reallocate(runtime, NULL, count, size, true);
+    return advise_huge_pages(reallocate(runtime, NULL, count, size, true), LARGEST_DENSE);
 }
 
 void *memory_resize(Runtime *runtime, void *block, uint64_t count, size_t size) {
-    return reallocate(runtime, block ? (Header *)block - 1 : NULL, count, size, false);
+    return advise_huge_pages(
+        reallocate(runtime, block ? (Header *)block - 1 : NULL, count, size, false), UINT64_MAX);
 }
 
 // Pages of zeros are never touched, so a large and sparse block takes little real memory.
@@ -51,7 +66,7 @@ void *memory_extend(Runtime *runtime, void *block, uint64_t count, size_t size) 
     enum { PAGE = 4096 };
     uint64_t had = block ? ((Header *)block - 1)->size : 0;
     runtime->memory_used -= had;
-    char *extended = memory_allocate(runtime, count, size);
+    char *extended = reallocate(runtime, NULL, count, size, true);
     runtime->memory_used += had;
     if (!extended || !block) return extended;
     uint64_t kept = had - sizeof(Header) < count * size ? had - sizeof(Header) : count * size;

@@ -1,18 +1,23 @@
 #include "runtime/objects.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "runtime/headers.h"
 #include "runtime/memory.h"
 
 // What an object counts toward the limit, apart from what its type allocates.
-enum { OBJECT_COST = 96 };
+enum { OBJECT_COST = 96, GROUP_SIZE = 64 };
 
 static const uint64_t generation = UINT64_C(1) << 32;
 
+// In halves, because for the whole gcc chooses a string instruction, which is slow to start.
 static void clear(Objects *objects, Object *object, uint64_t handle) {
-    *object =
-        (Object){{.handle = handle, .reader = &objects->no_bytes, .writer = &objects->no_bytes}};
+    memset(object, 0, sizeof *object / 2);
+    memset((char *)object + sizeof *object / 2, 0, sizeof *object / 2);
+    object->is.handle = handle;
+    object->is.reader = object->is.writer = &objects->no_bytes;
 }
 
 bool objects_init(Objects *objects, uint64_t memory_limit) {
@@ -34,6 +39,7 @@ void objects_expect(Objects *objects, uint64_t memory_limit) {
 void objects_free(Runtime *runtime) {
     lookaheads_free(runtime);
     headers_close(&runtime->objects);
+    free(runtime->objects.groups);
 }
 
 // Slots start at scattered generations, so that arithmetic on a handle does not give another.
@@ -41,15 +47,42 @@ static uint64_t first_handle(uint32_t index) {
     return (uint64_t)(index * 0x9e3779b1U >> 4 | 0x10000000U) << 32 | index;
 }
 
-static Object *take_new_header(Runtime *runtime) {
+static bool make_room(Objects *objects) {
+    if (objects->groups && objects->used <= objects->mask) return true;
+    size_t count = 2 * ((size_t)objects->mask + 1) / GROUP_SIZE + 1;
+    size_t had = objects->groups ? (objects->used + GROUP_SIZE - 1) / GROUP_SIZE : 0;
+    struct FreeGroup *groups = realloc(objects->groups, count * sizeof *groups);
+    if (!groups) return false;
+    memset((objects->groups = groups) + had, 0, (count - had) * sizeof *groups);
+    return objects->used <= objects->mask || headers_grow(objects);
+}
+
+__attribute__((noinline)) static Object *take_new_header(Runtime *runtime) {
     Objects *objects = &runtime->objects;
-    if (objects->used > objects->mask && !headers_grow(objects)) {
+    if (!make_room(objects)) {
+        runtime->memory_used -= OBJECT_COST;
         runtime_fault(runtime, "out of memory: there is no room for another object");
         return NULL;
     }
     Object *object = &objects->headers[objects->used];
     clear(objects, object, first_handle(objects->used++));
     return object;
+}
+
+static Object *take_free_header(Objects *objects) {
+    size_t index = objects->first_free - 1;
+    struct FreeGroup *group = &objects->groups[index];
+    Object *object =
+        &objects->headers[index * GROUP_SIZE + (size_t)__builtin_ctzll(group->members)];
+    if (!(group->members &= group->members - 1)) objects->first_free = group->next;
+    return object;
+}
+
+static void free_header(Objects *objects, uint32_t index) {
+    struct FreeGroup *group = &objects->groups[index / GROUP_SIZE];
+    if (!group->members)
+        group->next = objects->first_free, objects->first_free = index / GROUP_SIZE + 1;
+    group->members |= UINT64_C(1) << index % GROUP_SIZE;
 }
 
 static Object *of_type(Object *object, const Type *type) {
@@ -61,15 +94,8 @@ static Object *of_type(Object *object, const Type *type) {
 Object *object_create(Runtime *runtime, const Type *type) {
     Objects *objects = &runtime->objects;
     if (!memory_charge(runtime, OBJECT_COST)) return NULL;
-    Object *object = objects->first_free;
-    if (object) {
-        objects->first_free = object->is.data;
-        object->is.data = NULL;
-    } else if (!(object = take_new_header(runtime))) {
-        runtime->memory_used -= OBJECT_COST;
-        return NULL;
-    }
-    return of_type(object, type);
+    Object *object = objects->first_free ? take_free_header(objects) : take_new_header(runtime);
+    return object ? of_type(object, type) : NULL;
 }
 
 Object *object_create_fixed(Runtime *runtime, const Type *type, uint64_t handle) {
@@ -94,9 +120,7 @@ void object_destroy(Runtime *runtime, Object *object) {
     if ((uint32_t)handle < FIXED_HANDLES) return;
     runtime->memory_used -= OBJECT_COST;
     // A slot that has used up its generations is retired, so no handle ever comes back.
-    if (handle + generation < generation) return;
-    object->is.data = objects->first_free;
-    objects->first_free = object;
+    if (handle + generation >= generation) free_header(objects, (uint32_t)handle);
 }
 
 void fault_for_handle(Runtime *runtime, uint64_t handle) {

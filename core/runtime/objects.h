@@ -106,6 +106,25 @@ static inline bool window_put(crsn_object *object, uint64_t value) {
                                              : window_put_byte(object, value);
 }
 
+// Writes as many of the values as the windows take at once, and returns how many that was.
+static inline uint64_t window_put_many(crsn_object *object, const uint64_t *values,
+                                       uint64_t count) {
+    uint64_t done = 0;
+    if (object->access & CRSN_PUT_BACK) {
+        crsn_list *list = &object->list;
+        uint64_t room = list->count < object->capacity ? object->capacity - list->count : 0;
+        done = count < room ? count : room;
+        if (done) __builtin_memmove(list->items + list->count, values, done * sizeof *values);
+        list->count += done;
+    } else if (!(object->access & CRSN_PUT_FRONT)) {
+        uint8_t *next = object->writer->next, *end = object->writer->end;
+        for (uint32_t most = object->byte_max; done < count && next < end && values[done] <= most;)
+            *next++ = (uint8_t)values[done++];
+        object->writer->next = next;
+    }
+    return done;
+}
+
 static inline bool window_is_dry(const crsn_object *object) {
     return object->access & CRSN_RUNS_DRY && !object->list.count;
 }

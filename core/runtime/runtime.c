@@ -58,8 +58,7 @@ void runtime_fault(Runtime *runtime, const char *format, ...) {
     va_end(arguments);
 }
 
-const char *runtime_take_fault(Runtime *runtime) {
-    if (!(runtime->stop & STOP_FAULT)) return NULL;
+const char *runtime_clear_fault(Runtime *runtime) {
     // Urgency is no reason by itself.
     unsigned stop = runtime->stop;
     while (!atomic_compare_exchange_weak(

@@ -8,7 +8,7 @@
 enum { FIXED_HANDLES = 16 };
 
 // Headers are never freed while the VM lives. A dead one has no type and empty windows, so a fast
-// path that reaches it simply finds nothing there; its `data` is the next dead one.
+// path that reaches it simply finds nothing there.
 typedef struct Object {
     crsn_object is;
     const Type *type;
@@ -22,7 +22,14 @@ _Static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE, "a header is found by a s
 typedef struct Objects {
     Object *headers; // the first is never live, and stands for every handle that is none
     uint32_t mask, used;
-    Object *first_free;
+    // The free headers, in groups of 64 neighbours. One group is used up before the next, so
+    // objects that are made together lie together, in whatever order their forerunners were
+    // deleted.
+    struct FreeGroup {
+        uint64_t members;
+        uint32_t next; // like `first_free`
+    } * groups;
+    uint32_t first_free; // 1 + the index of a group that has members, or 0
     crsn_bytes no_bytes;
     size_t reserved;               // bytes of address space, from `headers` on
     struct Lookahead **lookaheads; // by index: values that were peeked at
@@ -92,8 +99,11 @@ static inline bool runtime_stopping(const Runtime *runtime) {
 // The first fault wins. These two are safe from any thread.
 void runtime_fault(Runtime *runtime, const char *format, ...) CRSN_PRINTF(2, 3);
 void runtime_vfault(Runtime *runtime, const char *format, va_list arguments) CRSN_PRINTF(2, 0);
-// Clears a fault that a hook raised outside a run. Returns its message, or NULL if there was none.
-const char *runtime_take_fault(Runtime *runtime);
+// These clear a fault that a hook raised outside a run, and return its message or else NULL.
+const char *runtime_clear_fault(Runtime *runtime); // there must be one
+static inline const char *runtime_take_fault(Runtime *runtime) {
+    return runtime->stop & STOP_FAULT ? runtime_clear_fault(runtime) : NULL;
+}
 // These two are safe from any thread and from signal handlers.
 void runtime_request_stop(Runtime *runtime, unsigned reasons);
 void runtime_exit(Runtime *runtime, int status);

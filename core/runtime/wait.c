@@ -6,8 +6,9 @@
 #include <sched.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
-#include <time.h>
 #include <unistd.h>
+
+#include "support/clock.h"
 
 enum {
     SLICE = 20000, // microseconds; without a descriptor to wake it, a wait looks this often
@@ -22,11 +23,7 @@ typedef struct Wait {
     bool is_for_output;
 } Wait;
 
-int64_t microseconds_now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec * INT64_C(1000000) + time.tv_nsec / 1000;
-}
+int64_t microseconds_now(void) { return clock_nanoseconds() / 1000; }
 
 void runtime_flush(Runtime *runtime) {
     // By index, as a hook that waits in `init` may come before another extension is added.

@@ -130,5 +130,7 @@ void diagnostics_clear(Diagnostics *all) {
         text_free(&all->items[i]->text);
         free(all->items[i]);
     }
-    *all = (Diagnostics){all->sources};
+    all->count = all->errors = all->warnings = 0;
+    all->latest = NULL;
+    all->out_of_memory = false;
 }

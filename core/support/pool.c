@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "support/clock.h"
+
 // Requests from LARGE up get a block of their own, which a vector can then grow in place.
 enum { CHUNK = 16 * 1024, LARGE = 4 * 1024, ALIGNMENT = 16 };
 
@@ -40,7 +42,9 @@ static void *add_block(Pool *pool, PoolBlock *block) {
 // Returns the size of the block for that many more bytes.
 static size_t charge(Pool *pool, size_t size) {
     pool->size += size;
-    if (pool->limit && pool->size > pool->limit) escape_now(pool->escape);
+    if ((pool->limit && pool->size > pool->limit) ||
+        (pool->deadline && clock_nanoseconds() > pool->deadline))
+        escape_now(pool->escape);
     return sizeof(PoolBlock) + size;
 }
 

@@ -19,8 +19,9 @@ typedef struct Pool {
     Escape *escape;
     struct PoolBlock *blocks;
     char *next, *end;
-    size_t size;  // of its blocks together
-    size_t limit; // if not 0, growing past this counts as running out
+    size_t size;      // of its blocks together
+    size_t limit;     // if not 0, growing past this counts as running out
+    int64_t deadline; // likewise, growing after this time
 } Pool;
 
 __attribute__((returns_nonnull)) void *pool_allocate(Pool *pool, size_t size); // zeroed

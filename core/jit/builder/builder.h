@@ -29,6 +29,7 @@ typedef struct Region {
     FragmentId entry;
     uint32_t op_count, most_ops, rare_ops_left;
     bool is_cut;          // for lack of room
+    uint32_t weight;      // of a callee; see inlining.c
     uint32_t self_calls;  // of its own routine
     uint32_t *references; // by fragment: how many jumps lead there
     bool *starts_cycle;   // by fragment
@@ -79,6 +80,7 @@ typedef struct Instance {
     // Of the op being built.
     Value *retry_state, *last_guard;
     bool has_slow_path; // it has branched to that, so what follows is safe only where it stands
+    bool has_room;      // for all that it pushes
     Value *taken[MAX_LOWERED_OPERANDS]; // the handles that it has read from
     uint32_t taken_count, transfer_count;
 } Instance;
@@ -116,6 +118,10 @@ Value *instance_guarded(const Instance *in, Value *value);
 
 // objects.c, from IR_OBJECT to IR_GIVE_BACK.
 void build_object_access(Instance *in, const IrInsn *insn);
+
+// inlining.c. The first gives the callee's region, if the call at that op is to be inlined.
+const Region *region_to_inline(Instance *in, uint32_t op, const Routine *routine);
+bool instance_is_in_loop(const Instance *in, uint32_t op);
 
 // routines.c
 void build_call(Instance *in, const IrInsn *insn);

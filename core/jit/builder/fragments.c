@@ -152,6 +152,7 @@ static void build_insn(Instance *in, const IrInsn *insn) {
 static FragmentId build_up_to_jump(Instance *in, FragmentId id) {
     in->retry_state = in->last_guard = NULL;
     in->taken_count = in->transfer_count = 0;
+    in->has_room = false;
     in->has_slow_path = fragment_of(in, id)->cold;
     for (const IrInsn *insn = first_insn_of(in->ir, id), *end = insn + fragment_of(in, id)->count;
          insn < end; insn++) {

@@ -69,7 +69,7 @@ static Value *move_front(const Access *a, int64_t amount) {
 
 static void put_back(const Access *a) {
     Value *count = count_of(a);
-    fail_if(a, AT_LEAST, count, capacity_of(a));
+    if (!a->instance->has_room) fail_if(a, AT_LEAST, count, capacity_of(a));
     store_item(a, items_of(a), count);
     set_count(a, plus(a, count, 1));
 }
@@ -177,6 +177,13 @@ static void build_type_check(const Access *a) {
     instance_write(a->instance, a->insn->d, a->object);
 }
 
+static void build_room_check(const Access *a) {
+    fail_if(a, NONE_OF, access_of(a), graph_constant(a->g, CRSN_PUT_BACK));
+    fail_if(a, IF_GREATER, ADD(a->g, IR_ADD, count_of(a), instance_read(a->instance, a->insn->b)),
+            capacity_of(a));
+    a->instance->has_room = true;
+}
+
 static void build_dry_check(const Access *a) {
     fail_if(a, NONE_OF, access_of(a), graph_constant(a->g, CRSN_RUNS_DRY));
     fail_if(a, IF_UNEQUAL, count_of(a), graph_constant(a->g, 0));
@@ -199,8 +206,9 @@ void build_object_access(Instance *in, const IrInsn *insn) {
                 .object = fixed ? graph_constant(g, (uintptr_t)fixed) : ADD(g, V_OBJECT, handle)};
     if (insn->op == IR_GIVE_BACK) return build_every_way(&a, gives);
     // A handle that is none can only fault, which is left to the interpreter.
-    instance_retry_if(in, IF_UNEQUAL, field(&a, AT(handle), WORD, MEMORY_OBJECTS), handle,
-                      EXIT_LAST);
+    if (!in->has_room)
+        instance_retry_if(in, IF_UNEQUAL, field(&a, AT(handle), WORD, MEMORY_OBJECTS), handle,
+                          EXIT_LAST);
     switch (insn->op) {
     case IR_OBJECT: return build_type_check(&a);
     case IR_ITEM_COUNT:
@@ -209,6 +217,7 @@ void build_object_access(Instance *in, const IrInsn *insn) {
     case IR_UNSHIFT_ITEM: return put_front(&a);
     case IR_POP_ITEM: return fail_if_zero(&a, capacity_of(&a)), take_back(&a);
     case IR_SHIFT_ITEM: return fail_if_zero(&a, capacity_of(&a)), take_front(&a);
+    case IR_ROOM: return build_room_check(&a);
     case IR_DRY: return build_dry_check(&a);
     case IR_TAKE:
         build_expected_way(&a, takes, TAKES);

@@ -1,51 +1,5 @@
-// Calls of routines, which are inlined where that pays; returns; and computed skips.
+// Calls of routines, returns, and computed skips.
 #include "jit/builder/builder.h"
-
-// Sizes in ops, of what has run. A recursive routine is unrolled while its copies together stay
-// small.
-enum { TINY = 8, SMALL = 60, SMALL_IN_LOOP = 200, UNROLLED = 100, DEEPEST_RECURSION = 4 };
-
-static bool is_in_loop(const Instance *in, uint32_t op) {
-    EACH (cycle, in->region->cycles)
-        if (op >= cycle->first && op <= cycle->last) return true;
-    return in->is_in_loop;
-}
-
-static const Region *region_of(Instance *in, const Routine *routine) {
-    EACH (region, in->builder->callees)
-        if ((*region)->entrance.routine == routine) return *region;
-    Region *region = region_translate(
-        in->graph, (Entrance){routine, spot_at(routine->entry, false)}, SMALL_IN_LOOP);
-    PUSH(in->graph->pool, in->builder->callees, region);
-    return region;
-}
-
-static bool is_worth_unrolling(const Instance *in, const Region *callee) {
-    uint32_t size = callee->op_count;
-    if (in->region->entrance.routine != callee->entrance.routine ||
-        in->depth == DEEPEST_RECURSION ||
-        in->graph->request->entrance.routine != callee->entrance.routine)
-        return false;
-    for (uint32_t depth = 0; depth <= in->depth && size <= UNROLLED; depth++)
-        size *= callee->self_calls;
-    return size <= UNROLLED;
-}
-
-// The callee's region, if it is to be inlined.
-static const Region *region_to_inline(Instance *in, uint32_t op, const Routine *routine) {
-    Spot spot = body_of(in->ir->analysis->program, op);
-    if (in->depth + 1 == MOST_LEVELS || !in->builder->ops_left ||
-        !in->graph->jit->profile->insns[spot])
-        return NULL;
-    const Region *callee = region_of(in, routine);
-    if (callee->is_cut || callee->op_count > in->builder->ops_left) return NULL;
-    if (region_is_rare(in->region, spot))
-        return callee->op_count <= TINY && !callee->self_calls ? callee : NULL;
-    if (callee->self_calls) return is_worth_unrolling(in, callee) ? callee : NULL;
-    for (const Instance *each = in; each; each = each->caller)
-        if (each->region->entrance.routine == routine) return NULL;
-    return callee->op_count <= (is_in_loop(in, op) ? SMALL_IN_LOOP : SMALL) ? callee : NULL;
-}
 
 static void inline_call(Instance *in, const IrInsn *insn, const Region *region) {
     Graph *g = in->graph;
@@ -58,7 +12,7 @@ static void inline_call(Instance *in, const IrInsn *insn, const Region *region) 
         .graph = g,
         .builder = in->builder,
         .depth = in->depth + 1,
-        .is_in_loop = is_in_loop(in, insn->origin),
+        .is_in_loop = instance_is_in_loop(in, insn->origin),
         .caller = in,
         .call = call,
         .caller_state = instance_state(in, body_of(analysis->program, insn->origin),

@@ -80,6 +80,7 @@ typedef struct Value {
     bool is_pinned : 1;     // it is safe only where it stands
     bool is_float : 1;
     bool stays_in_memory : 1; // a load of what nothing changes while the function runs
+    bool is_likely_local : 1; // a load of the address of items; see records.c
     bool is_fused : 1;        // a load that its one user does
     bool is_needed : 1;       // by the code itself, and not only by exits
     uint32_t count, id;

@@ -76,6 +76,9 @@ Value *expand_division(Graph *g, const Value *value, Interval dividend);
 // polls.c
 void place_polls(Graph *g);
 
+// records.c
+void guess_records(Graph *g);
+
 // fuse.c
 void fuse_loads(Graph *g);
 

@@ -32,5 +32,6 @@ void optimise_graph(Graph *g) {
     split_edges(g);
     find_loops(g);
     estimate_frequencies(g);
+    guess_records(g);
     fuse_loads(g);
 }

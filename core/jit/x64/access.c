@@ -15,7 +15,21 @@ X64Operand address_of(Emitter *e, const Value *value) {
     return memory(RDX, offset, value->size);
 }
 
+// A branch that the processor predicts, unlike a load, does not hold up what follows.
+static void emit_likely_local(Emitter *e, const Value *value) {
+    X64Operand actual = address_of(e, value), local = actual;
+    Register to = result_register(e, value, RAX);
+    if (uses_register(actual, to)) to = RAX;
+    local.mem.displacement = offsetof(crsn_object, local);
+    EMIT(e, LEA, reg(to), local);
+    EMIT(e, CMP, reg(to), actual);
+    uint8_t *after = emit_jump_if(e, NZ, NULL);
+    PUSH(e->g->pool, e->reloads, (Reload){.after_jump = after, .to = to, .from = actual});
+    emit_result(e, value, to);
+}
+
 static void emit_load(Emitter *e, const Value *value) {
+    if (value->is_likely_local) return emit_likely_local(e, value);
     if (value->is_fused || location_of(e, value).kind == IN_MEMORY) return;
     X64Operand from = address_of(e, value);
     Register to = result_register(e, value, value->is_float ? XMM15 : RAX);

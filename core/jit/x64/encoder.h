@@ -47,6 +47,13 @@ typedef struct Stub {
     const Value *value;
 } Stub;
 
+// A jump to a load that corrects a guess, and then comes back.
+typedef struct Reload {
+    uint8_t *after_jump;
+    Register to;
+    X64Operand from;
+} Reload;
+
 typedef struct Emitter {
     Jit *jit;
     Backend *backend;
@@ -55,6 +62,7 @@ typedef struct Emitter {
     uint32_t frame_size;
     VECTOR(Fixup) fixups;
     VECTOR(Stub) stubs;
+    VECTOR(Reload) reloads;
     // What the processor's flags hold: a comparison, or the result of one value.
     const Value *compared, *result;
     Flag compared_flag;
