@@ -3,7 +3,7 @@
 
 #include "buffer.h"
 
-enum { OUT_OF_RANGE = CRSN_OV | CRSN_REFUSED };
+enum { OUT_OF_RANGE = CRSN_OV | CRSN_REFUSED, NOTHING_LEFT = CRSN_Z | CRSN_EMPTY | CRSN_OV };
 
 static void give(crsn_call *call, uint64_t value) {
     call->out[0].u = value;
@@ -58,7 +58,10 @@ static void run_bfrd(crsn_call *call) {
     if (is_below(call, call->in[1].u, list->count)) give(call, list->items[call->in[1].u]);
 }
 
-static void lower_bfrd(crsn_lowering *l) { lower_give(l, l->load_item(l, l->in[0], l->in[1])); }
+static void lower_bfrd(crsn_lowering *l) {
+    lower_give(l, l->load_item(l, l->in[0], l->in[1]));
+    l->if_no_item(l, OUT_OF_RANGE);
+}
 
 static void push(crsn_call *call, crsn_object *object, uint64_t value) {
     if (object->list.count < object->capacity)
@@ -127,7 +130,7 @@ static void run_bfrpush(crsn_call *call) {
 static void lower_bfrpush(crsn_lowering *l) { l->unshift_item(l, l->in[0], l->in[1]); }
 
 static bool has_items(crsn_call *call) {
-    if (call->in[0].object->list.count == 0) call->flags = CRSN_Z | CRSN_EMPTY | CRSN_OV;
+    if (call->in[0].object->list.count == 0) call->flags = NOTHING_LEFT;
     return call->in[0].object->list.count;
 }
 
@@ -140,13 +143,19 @@ static void run_bfpop(crsn_call *call) {
         call->host->fault(call->host, "an object of type '%s' cannot shrink", object->type->name);
 }
 
-static void lower_bfpop(crsn_lowering *l) { lower_give(l, l->pop_item(l, l->in[0])); }
+static void lower_bfpop(crsn_lowering *l) {
+    lower_give(l, l->pop_item(l, l->in[0]));
+    l->if_no_item(l, NOTHING_LEFT);
+}
 
 static void run_bfrpop(crsn_call *call) {
     if (has_items(call)) take(call, 0);
 }
 
-static void lower_bfrpop(crsn_lowering *l) { lower_give(l, l->shift_item(l, l->in[0])); }
+static void lower_bfrpop(crsn_lowering *l) {
+    lower_give(l, l->shift_item(l, l->in[0]));
+    l->if_no_item(l, NOTHING_LEFT);
+}
 
 static void run_bfcmp(crsn_call *call) {
     const crsn_list *a = &call->in[0].object->list, *b = call->in[1].list;

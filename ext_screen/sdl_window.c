@@ -114,7 +114,7 @@ static bool handle_all(Window *w) {
     w->lingering.type = 0;
     bool stale = event.type && handle(w, &event);
     while (w->sdl.PollEvent(&event)) stale |= handle(w, &event);
-    if (++w->turns % TURNS_PER_CHECK == 0) x11_find_pointer(&(SDL_Point){0});
+    if (++w->turns % TURNS_PER_CHECK == 0) x11_find_pointer(&w->controls.mouse);
     return stale;
 }
 

@@ -39,7 +39,7 @@ class Generator:
         kinds = [self.arithmetic] * 4 + [self.comparison, self.floats, self.buffers] * 2 + [
             self.moves, self.flags, self.call, self.call, self.loop, self.loop, self.jump,
             self.output, self.diamond, self.counted, self.counted, self.bounded, self.record,
-            self.table]
+            self.table, self.transfer]
         self.kinds = [kind for kind in kinds if self.chance(0.75)] or kinds
         self.routine = None
         self.loops = 0
@@ -202,6 +202,18 @@ class Generator:
         return text + self.pick([
             self.finish(f"{self.pick(['cmp', 'cmps'])} {value} {self.constant()}", depth),
             self.access(value, depth)]) + f"(xor g6 {value})"
+
+    def transfer(self, depth):
+        """A loop that moves items between buffers, which may be the same one."""
+        if self.loops == len(COUNTERS) or depth > 2:
+            return ""
+        value = self.pick(self.values)
+        take = self.pick(["bfpop {} {}", "bfrpop {} {}", "ld {} {}", "bfrd {} {} r15"])
+        put = self.pick(["bfpush {1} {0}", "bfrpush {1} {0}", "ld {1} {0}", "lds {1} ({0} 7)"])
+        return (f"(ld g9 {self.pick(BUFFERS)}) (ld g10 {self.pick([3, 40])})"
+                f"(loop (sub g10 1 (neg? (break))) (sub {FUEL} 1 (neg? (break)))"
+                f"({take.format(value, self.buffer())} {self.pick(['', '(ov? (break))'])})"
+                f"({put.format(value, self.pick([self.buffer(), '@g9']))}) {self.buffers(3)})")
 
     def record(self, depth):
         return "".join(self.access(self.random.randrange(12), depth) for _ in range(3))

@@ -192,9 +192,17 @@ def test_the_mouse_is_found_again_when_the_window_moves_under_it(desktop):
     left, top = desktop.origin()
     command("wmctrl", "-ir", str(desktop.id), "-b", "add,maximized_vert,maximized_horz",
             env=desktop.env)
-    size = eventually(lambda: (now := desktop.window.get_geometry()).width == 1024 and now)
-    above = desktop.origin()[1] + (size.height - 512) // 2
-    desktop.expect(f"at {int((left + 2.5) / 12.8)} {int((top + 2.5 - above) / 12.8)}")
+    eventually(lambda: desktop.window.get_geometry().width == 1024)
+
+    def is_found():
+        # The window manager may take several steps.
+        above = desktop.origin()[1] + (desktop.window.get_geometry().height - 512) // 2
+        while select.select([desktop.program.stdout], [], [], 0)[0]:
+            seen.append(desktop.expect(""))
+        return f"at {int((left + 2.5) / 12.8)} {int((top + 2.5 - above) / 12.8)}\n" in seen[-1]
+
+    seen = [""]
+    eventually(is_found)
 
 
 @pytest.mark.parametrize("desktop", [16, 30], indirect=True)

@@ -21,9 +21,9 @@ static void set_runs(Code *code, uint32_t index, uint8_t runs) {
 }
 
 void code_settle(Code *code, uint32_t index) {
-    set_runs(code, index, SETTLED);
     if (index >= code->first_slow)
         code->profile.lessons[code->origins.at[index]] |= LESSON_GUARDS_FAIL;
+    set_runs(code, index, SETTLED);
 }
 
 void code_set_entrance(Code *code, uint32_t index, bool is_entrance) {

@@ -116,8 +116,10 @@ static bool learn(Interp *interp, const Exit *exit) {
     bool is_eager = interp->tier.mode == COMPILE_ALL || interp->tier.warmup;
     switch (exit->reason) {
     case EXIT_GUARD:
+    case EXIT_LAST_RESORT:
         if (exit->taken < (is_eager ? 2 : FAILURES_TO_LEARN)) return false;
-        return *lessons |= LESSON_GUARDS_FAIL;
+        return *lessons |=
+               exit->reason == EXIT_GUARD ? LESSON_GUARDS_FAIL : LESSON_NEEDS_LAST_RESORT;
     case EXIT_ACCESS: return *lessons |= LESSON_ACCESS_VARIES;
     case EXIT_MOVED: return *lessons |= LESSON_CHECK_IN_PLACE;
     case EXIT_UNROLLED: return *lessons |= LESSON_DO_NOT_UNROLL;

@@ -10,6 +10,9 @@ void ir_begin(Ir *ir, FragmentId fragment);
 IrInsn *ir_emit(Ir *ir, IrOp op, Var d, Var a, Var b);
 void ir_jump(Ir *ir, FragmentId target);
 bool ir_leave(Ir *ir, uint8_t reason); // unless the reason is 0; returns whether it did
+static inline uint8_t ir_reason_to_retry(const Ir *ir, uint32_t op, Remainder remainder) {
+    return ir->guide ? ir->guide->reason_to_retry(ir->guide, op, remainder) : 0;
+}
 Var ir_constant(Ir *ir, uint64_t value);
 
 // A test of two values. With no outcomes it never holds, and with ALWAYS_HOLDS it always does.
@@ -26,7 +29,11 @@ void ir_branch(Ir *ir, Predicate predicate, FragmentId target);
 void ir_go_on(Ir *ir, uint32_t op, const Predicate *flags);
 void ir_test_condition(Ir *ir, uint32_t op);
 
+enum { FAILURE_FLAGS = CRSN_OV | CRSN_INVAL | CRSN_FULL | CRSN_EMPTY | CRSN_EOF };
+
 // inline.c: emits the op's lowering, and returns false if it has none to use.
 bool ir_inline(Ir *ir, uint32_t op, uint32_t longest);
 // translate.c: ends the current, cold fragment by running the op by its definition, and going on.
 void ir_slow_path(Ir *ir, uint32_t op, bool stores);
+// Ends it instead by going on with just those flags set, and the rest of the op in `otherwise`.
+void ir_fail_quickly(Ir *ir, uint32_t op, uint32_t flags, FragmentId otherwise);

@@ -140,6 +140,31 @@ static void emit_step(Inliner *in, uint32_t index) {
     in->exits[in->exit_count].fragment = 0;
 }
 
+// The step that gets an item, if only that can fail, and the lowering has said what then happens.
+static const Step *only_item_step(const Inliner *in, uint32_t op) {
+    const Lowering *l = &in->lowering;
+    const Step *found = NULL;
+    if (!l->flags_if_no_item || op_of(in->ir, op)->form->is.traits & CRSN_KEEPS_FLAGS) return NULL;
+    for (const Step *step = l->steps + 1; step < l->steps + l->count; step++) {
+        if (!may_fail(step->op)) continue;
+        if (found ||
+            (step->op != IR_LOAD_ITEM && step->op != IR_POP_ITEM && step->op != IR_SHIFT_ITEM))
+            return NULL;
+        found = step;
+    }
+    return found;
+}
+
+// Running out of items is how most loops over them end, so it needs no call.
+static void emit_no_item(const Inliner *in, uint32_t op, const Step *step) {
+    Ir *ir = in->ir;
+    FragmentId slow = ir_reserve(ir, op, FRAGMENT_INNER, true);
+    ir_emit(ir, IR_ITEM_COUNT, VAR_SPARE, in->vars[step->a], VAR_NONE)->target = slow;
+    if (step->op != IR_LOAD_ITEM)
+        ir_branch(ir, (Predicate){.test = IF_UNEQUAL, .a = VAR_SPARE, .b = VAR_CONSTANT}, slow);
+    ir_fail_quickly(ir, op, in->lowering.flags_if_no_item, slow);
+}
+
 static void emit_exits(Inliner *in, uint32_t op) {
     Ir *ir = in->ir;
     for (uint32_t i = in->exit_count; i > 0; i--) {
@@ -150,7 +175,13 @@ static void emit_exits(Inliner *in, uint32_t op) {
     }
     if (!in->exits[0].fragment) return;
     ir_begin(ir, in->exits[0].fragment);
-    if (!ir_leave(ir, in->reason_to_retry)) ir_slow_path(ir, op, in->lowering.has_stored);
+    if (ir_leave(ir, in->reason_to_retry)) return;
+    bool is_expected = ir->guide || live_flags(ir->analysis->live[op + 1]) & FAILURE_FLAGS;
+    const Step *item = is_expected ? only_item_step(in, op) : NULL;
+    if (item)
+        emit_no_item(in, op, item);
+    else
+        ir_slow_path(ir, op, in->lowering.has_stored);
 }
 
 bool ir_inline(Ir *ir, uint32_t index, uint32_t longest) {
@@ -160,7 +191,7 @@ bool ir_inline(Ir *ir, uint32_t index, uint32_t longest) {
     Live live = ir->analysis->live[index + 1];
     if (!lower_op(&in.lowering, ir->analysis->program, op, live_flags(live))) return false;
     in.ir = ir;
-    in.reason_to_retry = ir->guide ? ir->guide->reason_to_retry(ir->guide, index, false) : 0;
+    in.reason_to_retry = ir_reason_to_retry(ir, index, SLOW_PATH);
     in.written = in.write_count = in.exit_count = in.exits[0].fragment = 0;
     in.vars[0] = VAR_NONE;
     memset(in.needed, 0, sizeof in.needed);

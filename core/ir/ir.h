@@ -60,11 +60,18 @@ static inline Spot spot_of(const Fragment *fragment) {
     return spot_at(fragment->op, fragment->kind == FRAGMENT_BODY);
 }
 
+// How much of an op is left to do when a guard fails.
+typedef enum Remainder {
+    SLOW_PATH,   // all but its common case
+    LAST_RESORT, // what a slow path that needs no call does not cover
+    ONLY_FAULT,
+} Remainder;
+
 // Keeps a translation to part of the program. A reason that is not 0 puts an IR_LEAVE there.
 typedef struct Guide {
     uint8_t (*reason_to_leave)(struct Guide *guide, Spot spot);
-    // For when a guard of the op fails. If that `can_only_fault`, there must be a reason.
-    uint8_t (*reason_to_retry)(struct Guide *guide, uint32_t op, bool can_only_fault);
+    // For when a guard of the op fails. For ONLY_FAULT there must be a reason.
+    uint8_t (*reason_to_retry)(struct Guide *guide, uint32_t op, Remainder remainder);
     Indices (*skip_targets)(struct Guide *guide, uint32_t op); // the ops worth translating
 } Guide;
 

@@ -73,8 +73,20 @@ static void emit_definition(Ir *ir, uint32_t index) {
     ir_go_on(ir, index + 1, NULL);
     if (!slow) return;
     ir_begin(ir, slow);
-    if (!ir_leave(ir, ir->guide ? ir->guide->reason_to_retry(ir->guide, index, true) : 0))
-        emit_execute(ir, index);
+    if (!ir_leave(ir, ir_reason_to_retry(ir, index, ONLY_FAULT))) emit_execute(ir, index);
+}
+
+void ir_fail_quickly(Ir *ir, uint32_t index, uint32_t flags, FragmentId otherwise) {
+    const Op *op = op_of(ir, index);
+    const Operand *operands = op_operands(ir->analysis->program, op);
+    for (uint32_t i = 0; i < op->operand_count && !(flags & CRSN_NO_WRITE); i++)
+        if (operands[i].role & ROLE_WRITE)
+            ir_emit(ir, IR_MOVE, var_of(ir, &operands[i]), ir_constant(ir, 0), VAR_NONE);
+    Predicate predicates[FLAG_COUNT] = {0};
+    EACH_BIT (bit, flags & ALL_FLAGS) predicates[bit].test = ALWAYS_HOLDS;
+    ir_go_on(ir, index + 1, predicates);
+    ir_begin(ir, otherwise);
+    if (!ir_leave(ir, ir_reason_to_retry(ir, index, LAST_RESORT))) emit_execute(ir, index);
 }
 
 // A load from a queue that has run dry is how most loops over one end, so it needs no call.
@@ -82,23 +94,17 @@ static void emit_dry_load(Ir *ir, uint32_t index) {
     const Operand *operands = op_operands(ir->analysis->program, op_of(ir, index));
     FragmentId slow = ir_reserve(ir, index, FRAGMENT_INNER, true);
     ir_emit(ir, IR_DRY, VAR_NONE, var_of(ir, &operands[1]), VAR_NONE)->target = slow;
-    ir_emit(ir, IR_MOVE, var_of(ir, &operands[0]), ir_constant(ir, 0), VAR_NONE);
-    Predicate flags[FLAG_COUNT] = {0};
-    EACH_BIT (bit, CRSN_Z | DRY_FLAGS) flags[bit].test = ALWAYS_HOLDS;
-    ir_go_on(ir, index + 1, flags);
-    ir_begin(ir, slow);
-    emit_execute(ir, index);
+    ir_fail_quickly(ir, index, CRSN_Z | DRY_FLAGS, slow);
 }
 
 // The quicker, longer code goes where it is likely to run: where the program looks for a failure,
 // after stores, whose definitions do what the lowerings leave out, such as growing a buffer, and
 // wherever a guide has asked for a slow path.
 void ir_slow_path(Ir *ir, uint32_t index, bool stores) {
-    enum { FAILURES = CRSN_OV | CRSN_INVAL | CRSN_FULL | CRSN_EMPTY | CRSN_EOF };
     const Program *program = ir->analysis->program;
     const Op *op = op_of(ir, index);
     uint32_t read = live_flags(ir->analysis->live[index + 1]);
-    if ((stores || read & FAILURES || ir->guide) && has_simple_operands(program, op))
+    if ((stores || read & FAILURE_FLAGS || ir->guide) && has_simple_operands(program, op))
         emit_definition(ir, index);
     else if (op->form->is.traits & TRAIT_COPIES && read & (DRY_FLAGS | CRSN_Z) &&
              !op_operands(program, op)->indirect)
@@ -176,8 +182,7 @@ static void emit_few_values(Ir *ir, uint32_t index, uint64_t count) {
         (Predicate){.test = AS_SIGNED | IF_LESS, .a = value, .b = VAR_CONSTANT};
     ir_go_on(ir, index + 1, flags);
     ir_begin(ir, slow);
-    if (!ir_leave(ir, ir->guide ? ir->guide->reason_to_retry(ir->guide, index, false) : 0))
-        emit_execute(ir, index);
+    if (!ir_leave(ir, ir_reason_to_retry(ir, index, SLOW_PATH))) emit_execute(ir, index);
 }
 
 static void translate_instruction(Ir *ir, uint32_t index) {

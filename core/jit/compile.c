@@ -11,7 +11,7 @@ enum { WHOLE_PER_DRAFT = 3 };
 // How far the lasting records had got.
 typedef struct Checkpoint {
     uint8_t *code_next;
-    uint32_t exits, numbers, return_points, marks;
+    uint32_t exits, numbers, return_points, marks, calls;
 } Checkpoint;
 
 typedef struct Job {
@@ -29,7 +29,8 @@ static void keep_so_far(Job *job) {
                                    .exits = jit->exits.count,
                                    .numbers = jit->numbers.count,
                                    .return_points = jit->return_points.count,
-                                   .marks = jit->marks.count};
+                                   .marks = jit->marks.count,
+                                   .calls = jit->calls.count};
 }
 
 // Data is not taken back, as whoever gets it next expects zeros.
@@ -40,6 +41,7 @@ static void take_back(const Job *job) {
     jit->numbers.count = job->checkpoint.numbers;
     jit->return_points.count = job->checkpoint.return_points;
     jit->marks.count = job->checkpoint.marks;
+    jit->calls.count = job->checkpoint.calls;
     jit_end_translation(jit);
 }
 
@@ -63,15 +65,16 @@ static const uint8_t *generate(Graph *g) {
 static void open_link(Job *job, const Routine *routine) {
     Jit *jit = job->jit;
     struct Link *link = &jit->links[routine->index];
-    if (link->target) return;
+    if (link->current) return;
     JitRequest request = {.entrance = {.routine = routine, .spot = spot_at(routine->entry, false)}};
     Graph graph = {.pool = &jit->scratch, .jit = jit, .request = &request};
     build_stub(&graph);
     remove_unused(&graph);
     estimate_frequencies(&graph);
     link->stub = generate(&graph);
-    link->target = space_allocate(jit, sizeof *link->target);
-    *link->target = link->code ?: link->stub;
+    const uint8_t **current = space_allocate(jit, sizeof *current);
+    link->forwarder = backend_emit_forwarder(jit, current);
+    *(link->current = current) = link->stub;
     keep_so_far(job);
 }
 
@@ -93,8 +96,11 @@ static void compile(void *context) {
             if ((*value)->op == V_CALL)
                 PUSH(&jit->pool, function->callees, (uint32_t)(*value)->number);
     EACH (callee, function->callees) open_link(job, jit->analysis->program->routines.at[*callee]);
+    const Routine *routine = function->entrance.routine;
+    if (routine) open_link(job, routine);
     function->is_dropped = space_allocate(jit, sizeof *function->is_dropped);
     function->code = generate(&graph);
+    if (routine) jit->links[routine->index].latest = function->code;
     job->function = function;
 }
 

@@ -57,6 +57,10 @@ void jit_close(Jit *jit) {
 }
 
 const char *jit_seal(Jit *jit) {
+    EACH (call, jit->calls)
+        link_transfer(call->after,
+                      jit->links[call->routine].latest ?: jit->links[call->routine].forwarder);
+    jit->calls.count = 0;
     const char *problem = space_seal(&jit->space);
     jit->is_full |= problem != NULL;
     return problem;

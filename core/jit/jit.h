@@ -21,7 +21,7 @@ typedef struct Function {
     const uint8_t *code;
     Entrance entrance;
     void *owner;          // the caller's
-    uint32_t *is_dropped; // its loops look at this between their calls, and leave once it is set
+    uint32_t *is_dropped; // once this is set it is not entered, and its loops leave between calls
     Indices callees;      // the routines that it calls, perhaps repeated
     Indices neighbours;   // the spots at which it leaves for code that it had no room for
 } Function;
@@ -29,17 +29,18 @@ typedef struct Function {
 // Why native code hands back to the interpreter.
 typedef enum Reason {
     NO_REASON,
-    EXIT_UNSEEN,   // for code that had not run when this was compiled
-    EXIT_OUTSIDE,  // for code that belongs in another function
-    EXIT_GUARD,    // a guard of the op failed
-    EXIT_ACCESS,   // the op's object is not used at the ends that were expected
-    EXIT_MOVED,    // a guard failed that had been moved or widened, so the op's own might hold
-    EXIT_UNROLLED, // a loop goes on past its copies
-    EXIT_SKIP,     // a computed skip leads where none had before
-    EXIT_CALL,     // the routine that is called has no function
-    EXIT_NO_ROOM,  // the stack is full, the calls are nearly too deep, or the run must stop
-    EXIT_DROPPED,  // see Function
-    EXIT_LAST,     // the op faults, or ends the program
+    EXIT_UNSEEN,      // for code that had not run when this was compiled
+    EXIT_OUTSIDE,     // for code that belongs in another function
+    EXIT_GUARD,       // a guard of the op failed
+    EXIT_LAST_RESORT, // and so did one of its slow path
+    EXIT_ACCESS,      // the op's object is not used at the ends that were expected
+    EXIT_MOVED,       // a guard failed that had been moved or widened, so the op's own might hold
+    EXIT_UNROLLED,    // a loop goes on past its copies
+    EXIT_SKIP,        // a computed skip leads where none had before
+    EXIT_CALL,        // the routine that is called has no function
+    EXIT_NO_ROOM,     // the stack is full, the calls are nearly too deep, or the run must stop
+    EXIT_DROPPED,     // see Function
+    EXIT_LAST,        // the op faults, or ends the program
 } Reason;
 
 // One frame that a function stands for: its own, or that of a call that it has inlined.

@@ -12,10 +12,11 @@ enum { SETTLED = 16 };
 
 // What the compiler should no longer assume of an op.
 typedef enum Lesson {
-    LESSON_GUARDS_FAIL = 1,    // so give it a slow path of its own
-    LESSON_ACCESS_VARIES = 2,  // its handle is now a queue, now a stack or a stream
-    LESSON_CHECK_IN_PLACE = 4, // its guards must not be moved or widened
-    LESSON_DO_NOT_UNROLL = 8,  // the loop that starts here
+    LESSON_GUARDS_FAIL = 1,        // so give it a slow path of its own
+    LESSON_ACCESS_VARIES = 2,      // its handle is now a queue, now a stack or a stream
+    LESSON_CHECK_IN_PLACE = 4,     // its guards must not be moved or widened
+    LESSON_DO_NOT_UNROLL = 8,      // the loop that starts here
+    LESSON_NEEDS_LAST_RESORT = 16, // its slow path must be able to call
 } Lesson;
 
 // A computed skip has gone from one op to another.

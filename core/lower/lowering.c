@@ -109,6 +109,10 @@ static void output(crsn_lowering *is, uint32_t index, crsn_ref value) {
         give_up(l);
 }
 
+static void if_no_item(crsn_lowering *is, uint32_t flags) {
+    ((Lowering *)is)->flags_if_no_item = flags;
+}
+
 static void flag(crsn_lowering *is, uint32_t flags, crsn_ref condition) {
     Lowering *l = (Lowering *)is;
     l->has_spoken = true;
@@ -253,6 +257,7 @@ static const crsn_lowering builder = {
     .call_float = call_float,
     .call_float2 = call_float2,
     .unshift_item = unshift_item,
+    .if_no_item = if_no_item,
 };
 
 static uint8_t operand_step(Lowering *l, const Operand *operand) {
@@ -296,7 +301,7 @@ bool lower_op(Lowering *l, const Program *program, const Op *op, uint32_t wanted
     l->is.width = op->width;
     l->wanted = form->is.traits & CRSN_KEEPS_FLAGS ? 0 : wanted_flags;
     l->unusable = l->has_spoken = l->has_stored = l->has_guard = false;
-    l->output_count = l->object_count = 0;
+    l->output_count = l->object_count = l->flags_if_no_item = 0;
     memset(l->flags, 0, sizeof l->flags);
     l->steps[0] = (Step){IR_MOVE};
     l->count = 1;

@@ -20,7 +20,8 @@ typedef struct Step {
 
 typedef struct Lowering {
     crsn_lowering is;
-    uint32_t wanted; // the flags that someone reads
+    uint32_t flags_if_no_item; // or 0 if it has not said
+    uint32_t wanted;           // the flags that someone reads
     uint32_t count;
     bool unusable, has_stored;
     bool has_spoken; // of an output or a flag

@@ -321,8 +321,13 @@ struct crsn_lowering {
     crsn_ref (*call_float2)(crsn_lowering *l, double (*function)(double, double), crsn_ref a,
                             crsn_ref b);
 
-    /* From ABI 2. Adds a first item as CRSN_PUT_FRONT does, so only for a type that allows that. */
+    /* From here on, ABI 2. */
+
+    /* Adds a first item as CRSN_PUT_FRONT does, so only for a type that allows that. */
     void (*unshift_item)(crsn_lowering *l, crsn_ref object, crsn_ref value);
+    /* Says what the definition does if the window lacks the item to load, pop or shift: it only
+     * sets these flags, and leaves the outputs as 0. Engines then need not call it. */
+    void (*if_no_item)(crsn_lowering *l, uint32_t flags);
 };
 
 /* ---- New syntax ---- */

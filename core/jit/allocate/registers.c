@@ -62,11 +62,12 @@ static bool is_kept(const Value *call, unsigned number) {
     return call->op != V_CALL && target.kept_by_c >> number & 1;
 }
 
-// A value that is made less often than the calls run is better stored once, where it is made.
+// A value that is made not much more often than the calls run is better stored once, where it is
+// made.
 static bool is_best_saved_at_once(const Bundle *bundle, float calls) {
     const Value *only = bundle->only;
     return only && only->op != V_PHI && bundle->home.kind != IN_MEMORY &&
-           only->block->frequency < calls;
+           only->block->frequency < 2 * calls;
 }
 
 // Of having the bundle in a register that is lost at calls of that frequency.

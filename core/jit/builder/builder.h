@@ -28,11 +28,12 @@ typedef struct Region {
     Ir ir;
     FragmentId entry;
     uint32_t op_count, most_ops, rare_ops_left;
-    bool is_cut;          // for lack of room
-    uint32_t weight;      // of a callee; see inlining.c
-    uint32_t self_calls;  // of its own routine
-    uint32_t *references; // by fragment: how many jumps lead there
-    bool *starts_cycle;   // by fragment
+    bool is_cut;                  // for lack of room
+    const struct Region *opening; // of a callee, once it has been looked at
+    uint32_t weight;              // of a callee; see inlining.c
+    uint32_t self_calls;          // of its own routine
+    uint32_t *references;         // by fragment: how many jumps lead there
+    bool *starts_cycle;           // by fragment
     VECTOR(Cycle) cycles;
 } Region;
 
@@ -73,6 +74,7 @@ typedef struct Instance {
     const Site *call;
     Value *caller_state;
     Block *continuation;
+    Block *real_call;       // for an opening: where the ways that do not return go
     FragmentId caller_test; // a test of the results that follows the call at once, or 0
 
     VECTOR(Unbuilt) unbuilt;
@@ -80,15 +82,17 @@ typedef struct Instance {
     // Of the op being built.
     Value *retry_state, *last_guard;
     bool has_slow_path; // it has branched to that, so what follows is safe only where it stands
+    Value *last_call;   // that of C which does its work
     bool has_room;      // for all that it pushes
     Value *taken[MAX_LOWERED_OPERANDS]; // the handles that it has read from
     uint32_t taken_count, transfer_count;
 } Instance;
 
 // region.c
+enum { ONLY_OPENING = 1 }; // as `most_ops`: the first op, and the returns that it leads straight to
 Region *region_translate(Graph *g, Entrance entrance, uint32_t most_ops);
 bool region_is_rare(const Region *region, Spot spot);
-// Whether the fragment does nothing but branch on registers.
+// Whether the fragment does nothing but compare a call's first result with constants.
 bool region_only_tests(const Region *region, FragmentId fragment);
 
 // fragments.c
@@ -121,6 +125,8 @@ void build_object_access(Instance *in, const IrInsn *insn);
 
 // inlining.c. The first gives the callee's region, if the call at that op is to be inlined.
 const Region *region_to_inline(Instance *in, uint32_t op, const Routine *routine);
+// Or else its opening, if that often returns at once, and changes nothing if it does not.
+const Region *opening_to_inline(Instance *in, uint32_t op, const Routine *routine);
 bool instance_is_in_loop(const Instance *in, uint32_t op);
 
 // routines.c

@@ -2,11 +2,12 @@
 #include "jit/builder/builder.h"
 #include "runtime/execute.h"
 
-static void call_helper(Graph *g, Helper *helper) {
+static Value *call_helper(Graph *g, Helper *helper) {
     Value *call =
         ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)g->jit), graph_constant(g, g->site.op));
     call->number = (uintptr_t)helper;
     call->changes = ALL_MEMORY;
+    return call;
 }
 
 void build_execute(Instance *in, const IrInsn *insn) {
@@ -25,7 +26,7 @@ void build_execute(Instance *in, const IrInsn *insn) {
     if (op->kind < OP_NOP && op->form->is.traits & CRSN_KEEPS_FLAGS &&
         live_flags(analysis->live[insn->origin]))
         graph_store_at(g, &g->jit->shared->flags, instance_read(in, VAR_FLAGS));
-    call_helper(g, help_execute);
+    in->last_call = call_helper(g, help_execute);
     instance_reload(in, written);
     instance_write(in, VAR_FLAGS, graph_load_at(g, &g->jit->shared->flags));
 }
@@ -74,6 +75,7 @@ void build_definition(Instance *in, const IrInsn *insn) {
     Value *made = ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)call));
     made->number = (uintptr_t)row->run;
     made->changes = row->traits & (CRSN_PURE | CRSN_KEEPS_OBJECTS) ? UNCACHED : ALL_MEMORY;
+    in->last_call = made;
 
     Value *flags = add_load(g, flags_address, NULL, 0, sizeof call->flags, UNCACHED);
     if (!(row->traits & CRSN_KEEPS_FLAGS))

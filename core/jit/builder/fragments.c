@@ -75,8 +75,20 @@ static Block *exit_block(Instance *in, FragmentId id, Reason reason) {
     return block;
 }
 
+// A block of its own, as a branch must not have the same successor twice.
+static Block *way_to_call(const Instance *in) {
+    Graph *g = in->graph;
+    Block *current = g->current, *block = new_block(g, false);
+    begin_block(g, block);
+    end_with_jump(g, in->real_call);
+    g->current = current;
+    return block;
+}
+
 Block *instance_block(Instance *in, FragmentId id) {
-    if (only_leaves(in, id)) return exit_block(in, id, first_insn_of(in->ir, id)->reason);
+    if (only_leaves(in, id))
+        return in->real_call ? way_to_call(in)
+                             : exit_block(in, id, first_insn_of(in->ir, id)->reason);
     Copy *copy = copy_for(in, id);
     if (!copy) return exit_block(in, id, EXIT_UNROLLED);
     if (!copy->blocks[id]) {
@@ -89,8 +101,10 @@ Block *instance_block(Instance *in, FragmentId id) {
 
 Value *instance_leave_if(Instance *in, Test test, Value *a, Value *b, FragmentId id) {
     Graph *g = in->graph;
-    Reason reason = only_leaves(in, id) ? first_insn_of(in->ir, id)->reason : NO_REASON;
-    if (reason == EXIT_GUARD) return instance_retry_if(in, test, a, b, reason);
+    Reason reason =
+        only_leaves(in, id) && !in->real_call ? first_insn_of(in->ir, id)->reason : NO_REASON;
+    if (reason == EXIT_GUARD || reason == EXIT_LAST_RESORT)
+        return instance_retry_if(in, test, a, b, reason);
     if (reason)
         return instance_chain(in, add_guard(g, test, a, b, state_for(in, id, reason), reason));
     Block *rest = new_block(g, g->current->cold), *branching = g->current;
@@ -148,16 +162,28 @@ static void build_insn(Instance *in, const IrInsn *insn) {
     }
 }
 
+static void rejoin(Instance *in, const IrInsn *jump) {
+    Graph *g = in->graph;
+    const Fragment *next = fragment_of(in, jump->target);
+    Value *call = in->last_call;
+    if (!call || !call->changes || !(g->current->cold || g->current->is_rare) ||
+        (jump[-1].op != IR_DEFINE && jump[-1].op != IR_EXECUTE) || next->kind < FRAGMENT_START ||
+        !g->jit->profile->insns[spot_of(next)])
+        return;
+    ADD(g, V_REJOIN, instance_state_at(in, spot_of(next)));
+    call->is_rejoined = true;
+}
+
 // Builds up to the fragment's last jump, and returns where that leads; or 0 if it has none.
 static FragmentId build_up_to_jump(Instance *in, FragmentId id) {
-    in->retry_state = in->last_guard = NULL;
+    in->retry_state = in->last_guard = in->last_call = NULL;
     in->taken_count = in->transfer_count = 0;
     in->has_room = false;
     in->has_slow_path = fragment_of(in, id)->cold;
     for (const IrInsn *insn = first_insn_of(in->ir, id), *end = insn + fragment_of(in, id)->count;
          insn < end; insn++) {
         in->graph->site = (Site){insn->origin, in->call};
-        if (insn->op == IR_JUMP) return insn->target;
+        if (insn->op == IR_JUMP) return rejoin(in, insn), insn->target;
         if (insn->op != IR_BRANCH) {
             build_insn(in, insn);
             continue;

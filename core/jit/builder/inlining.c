@@ -31,7 +31,7 @@ static uint32_t most_weight(const Region *caller, uint32_t op, bool is_in_loop) 
 }
 
 // A routine that is met again while it is being weighed still has its own weight alone.
-static const Region *weighed_region(Instance *in, const Routine *routine, uint32_t depth) {
+static Region *weighed_region(Instance *in, const Routine *routine, uint32_t depth) {
     const Program *program = in->ir->analysis->program;
     EACH (region, in->builder->callees)
         if ((*region)->entrance.routine == routine) return *region;
@@ -75,4 +75,30 @@ const Region *region_to_inline(Instance *in, uint32_t op, const Routine *routine
         if (each->region->entrance.routine == routine) return NULL;
     return callee->weight <= most_weight(in->region, op, instance_is_in_loop(in, op)) ? callee
                                                                                       : NULL;
+}
+
+static bool only_computes_and_returns(const Region *region) {
+    bool returns = false;
+    EACH (insn, region->ir.code) {
+        bool is_pure =
+            insn->op <= IR_SELECT && (insn->d < REGISTER_RES || insn->d >= REGISTER_COUNT);
+        returns |= insn->op == IR_RETURN;
+        if (!is_pure && insn->op != IR_BRANCH && insn->op != IR_JUMP && insn->op != IR_LEAVE &&
+            insn->op != IR_RETURN)
+            return false;
+    }
+    return returns && !region->cycles.count;
+}
+
+// Half the calls of a routine that recurs twice end at its first test.
+const Region *opening_to_inline(Instance *in, uint32_t op, const Routine *routine) {
+    Spot spot = body_of(in->ir->analysis->program, op);
+    if (in->depth + 1 == MOST_LEVELS || !in->graph->jit->profile->insns[spot] ||
+        region_is_rare(in->region, spot))
+        return NULL;
+    Region *callee = weighed_region(in, routine, in->depth);
+    if (callee->self_calls < 2) return NULL;
+    if (!callee->opening)
+        callee->opening = region_translate(in->graph, callee->entrance, ONLY_OPENING);
+    return only_computes_and_returns(callee->opening) ? callee->opening : NULL;
 }

@@ -27,6 +27,8 @@ static Reason reason_at(Region *region, Spot spot) {
     if (spot == body_of(region->graph->jit->analysis->program, spot_op(spot)) && is_last(op))
         return EXIT_LAST;
     if (!region->op_count) return NO_REASON;
+    if (region->most_ops == ONLY_OPENING)
+        return op->kind == OP_RETURN && !region_is_rare(region, spot) ? NO_REASON : EXIT_OUTSIDE;
     // Entering a loop nest in its middle would leave the outer loops without one way in.
     if (!region->entrance.routine && spot_op(spot) < spot_op(region->entrance.spot))
         return EXIT_OUTSIDE;
@@ -47,13 +49,16 @@ static uint8_t reason_to_leave(Guide *guide, Spot spot) {
 }
 
 // Without a profile, the program's own tests say where it expects a failure.
-static uint8_t reason_to_retry(Guide *guide, uint32_t op, bool can_only_fault) {
+static uint8_t reason_to_retry(Guide *guide, uint32_t op, Remainder remainder) {
     enum { FAILURES = CRSN_OV | CRSN_INVAL | CRSN_FULL | CRSN_EMPTY };
     const Region *region = (Region *)guide;
+    if (remainder == LAST_RESORT)
+        return profile_of(region)->lessons[op] & LESSON_NEEDS_LAST_RESORT ? NO_REASON
+                                                                          : EXIT_LAST_RESORT;
     bool is_tested = region->graph->request->is_eager &&
                      live_flags(region->ir.analysis->live[op + 1]) & FAILURES;
     bool may_fail = is_tested || profile_of(region)->lessons[op] & LESSON_GUARDS_FAIL;
-    return may_fail && !can_only_fault ? NO_REASON : EXIT_GUARD;
+    return may_fail && remainder == SLOW_PATH ? NO_REASON : EXIT_GUARD;
 }
 
 // A skip is mostly followed by a table of jumps.
@@ -81,13 +86,17 @@ static Indices skip_targets(Guide *guide, uint32_t op) {
     return targets;
 }
 
+static bool is_known_with_result(Var var) { return var == REGISTER_RES || is_constant(var); }
+
 bool region_only_tests(const Region *region, FragmentId id) {
     const Fragment *fragment = &region->ir.fragments.at[id];
     const IrInsn *insn = first_insn_of(&region->ir, id);
     if (fragment->count > LONGEST_TEST || insn->op != IR_BRANCH || region->starts_cycle[id])
         return false;
     for (uint32_t i = 0; i < fragment->count; i++)
-        if (insn[i].op != IR_BRANCH && insn[i].op != IR_JUMP) return false;
+        if (insn[i].op != IR_JUMP && (insn[i].op != IR_BRANCH || !is_known_with_result(insn[i].a) ||
+                                      !is_known_with_result(insn[i].b)))
+            return false;
     return true;
 }
 

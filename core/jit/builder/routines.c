@@ -1,12 +1,14 @@
 // Calls of routines, returns, and computed skips.
 #include "jit/builder/builder.h"
 
-static void inline_call(Instance *in, const IrInsn *insn, const Region *region) {
+// Returns the block that its returns lead to.
+static Block *inline_call(Instance *in, const IrInsn *insn, const Region *region,
+                          Block *real_call) {
     Graph *g = in->graph;
     const Analysis *analysis = in->ir->analysis;
     Site *call = NEW(&g->jit->pool, Site);
     *call = g->site;
-    in->builder->ops_left -= region->op_count;
+    if (!real_call) in->builder->ops_left -= region->op_count;
     bool is_tested = insn[1].op == IR_JUMP && region_only_tests(in->region, insn[1].target);
     Instance callee = {
         .graph = g,
@@ -18,6 +20,7 @@ static void inline_call(Instance *in, const IrInsn *insn, const Region *region) 
         .caller_state = instance_state(in, body_of(analysis->program, insn->origin),
                                        analysis->live[insn->origin + 1] & ~LIVE_RESULTS, NULL, 0),
         .continuation = new_block(g, false),
+        .real_call = real_call,
         .caller_test = is_tested ? insn[1].target : 0,
     };
     callee.continuation->is_rare = g->current->is_rare;
@@ -27,7 +30,7 @@ static void inline_call(Instance *in, const IrInsn *insn, const Region *region) 
         instance_write(&callee, REGISTER_ARG + i, instance_read(in, listed(in, insn, i)));
     instance_build(&callee);
     g->site = *call;
-    begin_block(g, callee.continuation);
+    return callee.continuation;
 }
 
 // The first values stay for the machine's registers; the rest go to the runtime's, from `bank` on.
@@ -38,14 +41,9 @@ static uint32_t pass_values(Graph *g, Value **values, uint32_t count, uint32_t i
     return count < in_registers ? count : in_registers;
 }
 
-void build_call(Instance *in, const IrInsn *insn) {
+static void build_real_call(Instance *in, const IrInsn *insn, const Routine *routine) {
     Graph *g = in->graph;
     const Analysis *analysis = in->ir->analysis;
-    const Routine *routine = analysis->program->routines.at[op_of(in->ir, insn->origin)->target];
-    if (g->deepest <= in->depth) g->deepest = in->depth + 1;
-    const Region *region = region_to_inline(in, insn->origin, routine);
-    if (region) return inline_call(in, insn, region);
-
     Value *values[BANK_SIZE];
     for (uint32_t i = 0; i < insn->listed; i++) values[i] = instance_read(in, listed(in, insn, i));
     uint32_t count = pass_values(g, values, insn->listed, target.argument_count, REGISTER_ARG);
@@ -57,6 +55,23 @@ void build_call(Instance *in, const IrInsn *insn) {
     instance_reload(in, (analysis->live[insn->origin + 1] & LIVE_RESULTS &
                          LIVE_RESULTS << target.result_count) |
                             unit_at(analysis, routine->entry)->writes);
+}
+
+void build_call(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    const Routine *routine =
+        in->ir->analysis->program->routines.at[op_of(in->ir, insn->origin)->target];
+    if (g->deepest <= in->depth) g->deepest = in->depth + 1;
+    const Region *region = region_to_inline(in, insn->origin, routine);
+    if (region) return begin_block(g, inline_call(in, insn, region, NULL));
+    if (!(region = opening_to_inline(in, insn->origin, routine)))
+        return build_real_call(in, insn, routine);
+    Block *real_call = new_block(g, false),
+          *continuation = inline_call(in, insn, region, real_call);
+    begin_block(g, real_call);
+    build_real_call(in, insn, routine);
+    end_with_jump(g, continuation);
+    begin_block(g, continuation);
 }
 
 // Where a routine answers yes or no, the caller's test of that folds away if each answer has its
@@ -102,10 +117,13 @@ void build_skip(Instance *in, const IrInsn *insn) {
     Value *distance = instance_read(in, insn->a);
     Value *state = instance_state(in, spot_at(insn->origin, false),
                                   unit_at(in->ir->analysis, insn->origin)->reads, &distance, 1);
-    Block *block = g->current, *unseen = new_block(g, true);
+    Block *unseen = new_block(g, true);
     if (insn->listed) {
         Value *index = ADD(g, IR_ADD, distance, graph_constant(g, (uint64_t)insn->origin - first));
-        add_guard(g, IF_GREATER, index, graph_constant(g, last - first), state, EXIT_SKIP);
+        Block *block = new_block(g, g->current->cold);
+        block->is_rare = g->current->is_rare;
+        end_with_branch(g, IF_GREATER, index, graph_constant(g, last - first), unseen, block);
+        begin_block(g, block);
         ADD(g, V_SWITCH, index);
         add_edge(g, block, unseen);
         for (uint32_t op = first; op <= last; op++) PUSH(g->pool, block->cases, 0);

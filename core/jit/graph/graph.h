@@ -26,6 +26,7 @@ typedef enum ValueOp {
     V_GUARD,      // exits with state c if a and b pass `test`
     V_CHECK_ROOM, // exits with state a if the stack or the depth has no room for this function
     V_LOOP_START, // has state a, for guards that move out; in the end, exits if it is dropped
+    V_REJOIN,     // has state a, for guards that follow a rare call of C
     V_POLL,       // stops if the run must
 
     V_JUMP,   // to the successor; from here on, values end their blocks
@@ -81,6 +82,7 @@ typedef struct Value {
     bool is_float : 1;
     bool stays_in_memory : 1; // a load of what nothing changes while the function runs
     bool is_likely_local : 1; // a load of the address of items; see records.c
+    bool is_rejoined : 1;     // a call that a V_REJOIN follows, before any other op
     bool is_fused : 1;        // a load that its one user does
     bool is_needed : 1;       // by the code itself, and not only by exits
     uint32_t count, id;

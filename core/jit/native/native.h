@@ -16,6 +16,11 @@ typedef struct ReturnPoint {
     Function *function;
 } ReturnPoint;
 
+typedef struct PendingCall {
+    uint8_t *after;
+    uint32_t routine;
+} PendingCall;
+
 // One mapping: data, then code, so that an instruction reaches both by a 32-bit distance. A page of
 // code is writable until it is sealed, and from then on only executable.
 typedef struct CodeSpace {
@@ -68,14 +73,16 @@ struct Jit {
     CodeSpace space;
     Shared *shared;
 
+    // Calls are direct, and sealed code never changes. So a function that has been dropped, and the
+    // `forwarder` of a routine that had none, jump on to what `current` has.
     struct Link {
-        const uint8_t *code; // of the routine's function, if it has one
-        // Once native code calls it: where in the data that call finds its target, and the stub
-        // that is the target while the routine is interpreted.
-        const uint8_t **target, *stub;
-    } * links;             // by routine
-    FragmentId *by_spot;   // lent to each translation in turn, and zeros in between
-    const Ir *translation; // the one that has it
+        const uint8_t **current; // in the data: a function's code, or `stub`
+        const uint8_t *stub;     // hands the call to the interpreter
+        const uint8_t *forwarder, *latest;
+    } * links;                 // by routine; empty until native code has to do with it
+    VECTOR(PendingCall) calls; // to be linked before the code is sealed
+    FragmentId *by_spot;       // lent to each translation in turn, and zeros in between
+    const Ir *translation;     // the one that has it
     VECTOR(Exit) exits;
     VECTOR(uint64_t) numbers;          // constants and addresses, for snapshots
     VECTOR(ReturnPoint) return_points; // by offset
@@ -129,6 +136,8 @@ const char *backend_refusal(void); // why this thread could not run native code,
 void backend_close(Jit *jit);
 void backend_emit_thunks(Jit *jit);
 const uint8_t *backend_emit(const Allocation *allocation);
+const uint8_t *backend_emit_forwarder(Jit *jit, const uint8_t *const *to);
+void link_transfer(uint8_t *after, const uint8_t *to); // a jump or call, by its end
 // Calls the code; or with NULL returns to the frames on the native stack.
 JitEnd backend_enter(Jit *jit, const uint8_t *code, const uint64_t *arguments, uint64_t calls_left);
 // The return address that ends a run of native frames.

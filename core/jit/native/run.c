@@ -41,7 +41,6 @@ Departure jit_depart(Jit *jit) {
 }
 
 void jit_link(Jit *jit, const Routine *routine, const Function *function) {
-    struct Link *link = &jit->links[routine->index];
-    link->code = function ? function->code : NULL;
-    if (link->target) *link->target = link->code ?: link->stub;
+    const struct Link *link = &jit->links[routine->index];
+    *link->current = function ? function->code : link->stub;
 }

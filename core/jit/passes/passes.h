@@ -59,6 +59,9 @@ Value *loop_entry_state(Graph *g, Loop *loop); // or NULL if it has none
 bool may_move_guard(const Graph *g, const Value *guard);
 bool may_widen_guard(const Graph *g, const Value *guard); // so that it exits in more cases
 
+// windows.c. Returns whether it changed anything.
+bool keep_windows(Graph *g);
+
 // bounds.c
 void merge_bounds(Graph *g);
 
@@ -75,6 +78,9 @@ Value *expand_division(Graph *g, const Value *value, Interval dividend);
 
 // polls.c
 void place_polls(Graph *g);
+
+// sink.c
+void sink_values(Graph *g);
 
 // records.c
 void guess_records(Graph *g);

@@ -22,6 +22,12 @@ void optimise_graph(Graph *g) {
     while (convert_branches(g));
 
     find_loops(g);
+    if (keep_windows(g)) {
+        simplify(g);
+        find_loops(g);
+        number_values(g);
+        remove_unused(g);
+    }
     merge_bounds(g);
     check_spans(g);
     expand_operations(g, find_intervals(g));
@@ -32,6 +38,7 @@ void optimise_graph(Graph *g) {
     split_edges(g);
     find_loops(g);
     estimate_frequencies(g);
+    sink_values(g);
     guess_records(g);
     fuse_loads(g);
 }

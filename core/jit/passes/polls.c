@@ -24,6 +24,7 @@ static bool needs_poll(const Block *block) {
 // A function can be dropped while it runs only from within one of its calls.
 static bool is_idle(const Graph *g, const Value *value) {
     const Loop *loop = value->block->loop;
+    if (value->op == V_REJOIN) return true;
     if (value->op == V_CHECK_ROOM) return !g->deepest;
     return value->op == V_LOOP_START &&
            !(g->has_irregular_cycle ? g->calls_routines : loop && loop->calls_routines);

@@ -79,7 +79,6 @@ void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count, const X6
 uint8_t *emit_jump(Emitter *e, const uint8_t *to);
 uint8_t *emit_jump_if(Emitter *e, Flag flag, const uint8_t *to);
 uint8_t *emit_call_of(Emitter *e, const uint8_t *to);
-void link_transfer(uint8_t *after, const uint8_t *to);
 void emit_number(Emitter *e, uint32_t number); // into RAX
 void emit_set_if(Emitter *e, Flag flag, Register to);
 void emit_move_if(Emitter *e, Flag flag, Register to, X64Operand from);
@@ -143,6 +142,7 @@ void emit_access(Emitter *e, const Value *value);
 void emit_c_call(Emitter *e, uintptr_t function);
 // exits.c
 void emit_check(Emitter *e, const Value *value); // from V_GUARD to V_POLL
+void emit_dropped_test(Emitter *e);
 void emit_poll(Emitter *e, const Value *value);
 void emit_way_out(Emitter *e, const Value *value); // exits with its state, or else stops the run
 void emit_stubs(Emitter *e);

@@ -19,15 +19,17 @@ static void emit_room_check(Emitter *e, const Value *value) {
     leave_if(e, B, value);
 }
 
+void emit_dropped_test(Emitter *e) {
+    EMIT(e, CMP, absolute(e, (uintptr_t)e->g->function->is_dropped, sizeof(uint32_t)),
+         immediate(0));
+}
+
 void emit_check(Emitter *e, const Value *value) {
     switch (value->op) {
     case V_GUARD: return leave_if(e, emit_test(e, value), value);
     case V_CHECK_ROOM: return emit_room_check(e, value);
     case V_POLL: return emit_poll(e, value);
-    default:
-        EMIT(e, CMP, absolute(e, (uintptr_t)e->g->function->is_dropped, sizeof(uint32_t)),
-             immediate(0));
-        return leave_if(e, NZ, value);
+    default: return emit_dropped_test(e), leave_if(e, NZ, value);
     }
 }
 

@@ -37,7 +37,8 @@ static void emit_routine_call(Emitter *e, const Value *call) {
     for (const Site *site = call->site.caller; site; site = site->caller) frames++;
     pass_values(e, call, target.arguments);
     EMIT(e, SUB, reg(CALLS_LEFT), immediate(frames));
-    EMIT(e, CALL, absolute(e, (uintptr_t)e->jit->links[call->number].target, 8));
+    PUSH(&e->jit->pool, e->jit->calls,
+         (PendingCall){.after = emit_call_of(e, NULL), .routine = (uint32_t)call->number});
     add_return_point(e, call->site);
     EMIT(e, ADD, reg(CALLS_LEFT), immediate(frames));
 }
@@ -99,6 +100,9 @@ static void emit_prologue(Emitter *e) {
     const Entrance *entrance = &e->g->request->entrance;
     add_mark(e, entrance->routine ? entrance->routine->index : spot_op(entrance->spot),
              entrance->routine ? MARK_ROUTINE : MARK_LOOP);
+    if (entrance->routine && e->g->function)
+        emit_dropped_test(e),
+            emit_jump_if(e, NZ, e->jit->links[entrance->routine->index].forwarder);
     move_stack(e, ZYDIS_MNEMONIC_SUB);
     Move moves[MOST_MOVES];
     uint32_t count = 0;

@@ -94,6 +94,13 @@ void backend_emit_thunks(Jit *jit) {
     emit_exit(e, way_out);
 }
 
+const uint8_t *backend_emit_forwarder(Jit *jit, const uint8_t *const *to) {
+    Emitter emitter = {.jit = jit, .backend = jit->backend}, *e = &emitter;
+    const uint8_t *start = here(e);
+    EMIT(e, JMP, absolute(e, (uintptr_t)to, 8));
+    return start;
+}
+
 const uint8_t *backend_way_back(const Jit *jit) { return jit->backend->way_back; }
 
 // The sanitizer would look for a signature before code that it did not compile.
