@@ -22,16 +22,15 @@
     STEP(IF_TEST) STEP(OBJECT) STEP(ITEM_COUNT) STEP(LOAD_ITEM) STEP(STORE_ITEM) STEP(PUSH_ITEM) \
     STEP(UNSHIFT_ITEM) STEP(POP_ITEM) STEP(SHIFT_ITEM) STEP(ROOM) STEP(DRY) STEP(TAKE) \
     STEP(PUT) STEP(TAKE_BYTE) STEP(PUT_BYTE) \
-    STEP(GIVE_BACK) STEP(SAVE) STEP(RESTORE) STEP(APPLY2) \
+    STEP(GIVE_BACK) STEP(MOVE2) STEP(SAVE) STEP(RESTORE) STEP(APPLY2) \
     STEP(FADD_LAST) STEP(FSUB_LAST) STEP(FMUL_LAST) STEP(FADD_SELF) STEP(FMUL_SELF)
 // clang-format on
 
 // The rest have handlers of their own.
-#define CONTROLS                                                                           \
-    STEP(CALL)                                                                             \
-    STEP(RETURN)                                                                           \
-    STEP(DEFINE) STEP(EXECUTE) STEP(READ) STEP(SKIP) STEP(COUNT) STEP(NATIVE) STEP(RESUME) \
-        STEP(END)
+#define CONTROLS \
+    STEP(CALL)   \
+    STEP(RETURN) \
+    STEP(DEFINE) STEP(EXECUTE) STEP(READ) STEP(SKIP) STEP(COUNT) STEP(NATIVE) STEP(RESUME) STEP(END)
 
 // The first ones have the numbers of the IrOps that they run.
 typedef enum Opcode {
@@ -45,7 +44,8 @@ static inline bool uses_last(Opcode opcode) {
     return opcode >= DO_FADD_LAST && opcode <= DO_FMUL_SELF;
 }
 static inline bool keeps_result(Opcode opcode) {
-    return (opcode >= DO_FADD && opcode <= DO_FDIV) || uses_last(opcode);
+    return (opcode >= DO_FADD && opcode <= DO_FDIV) || uses_last(opcode) || opcode == DO_APPLY ||
+           opcode == DO_APPLY2;
 }
 
 typedef struct Insn {
@@ -67,11 +67,16 @@ typedef struct Insn {
     union {
         const struct Insn *target;
         const uint64_t *condition; // SELECT
+        const uint64_t *second;    // MOVE2, which also moves this to b, both at once
         uintptr_t
             number; // COMPARE's test; APPLY's function; a FragmentId until the code is laid out
     };
     crsn_object *object; // the one that the handle in a named last time; a guess, always checked
 } Insn;
+
+static inline const uint64_t *first_operand(Opcode opcode, const Insn *insn) {
+    return opcode == DO_LOAD_ITEM || opcode == DO_STORE_ITEM ? insn->b : insn->a;
+}
 
 // A direct call of a definition, prepared but for the values. Unused slots pad it to at least the
 // usual counts, so that most calls need no loop.
@@ -111,8 +116,9 @@ typedef struct Code {
 void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool *pool,
                    Pool *scratch);
 
-// dispatch.c: the handler that runs `first`, and `second` too if there is one for the pair.
-const void *handler_for(Opcode first, Opcode second);
+// dispatch.c: the handler that runs `first`, and `second` too if there is one for the pair. If it
+// `hands_over`, the first one's result is the second one's first operand.
+const void *handler_for(Opcode first, Opcode second, bool hands_over);
 
 // link.c
 void code_settle(Code *code, uint32_t index); // once it has run SETTLED times

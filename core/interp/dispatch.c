@@ -19,6 +19,7 @@ enum { FUEL = 4093 };
     X(MOVE) X(ADD) X(SUB) X(MUL) X(AND) X(OR) X(XOR) X(SHL) X(SHR) X(MODU) X(FADD) X(FSUB) X(FMUL) \
     X(TO_FLOAT) X(LOAD_ITEM) X(STORE_ITEM) X(TAKE_BYTE) X(IF_EQ) X(IF_NE) X(IF_LTU) X(IF_LEU) \
     X(IF_LTS) X(IF_LES) X(IF_ANY) X(IF_NONE) X(IF_FLT) X(IF_NOT_FLT) X(SAVE) X(RESTORE) \
+    X(MOVE2) \
     X(FADD_LAST) X(FSUB_LAST) X(FMUL_LAST) X(FADD_SELF) X(FMUL_SELF)
 #endif
 #define SECONDS(X, A) \
@@ -26,7 +27,21 @@ enum { FUEL = 4093 };
     X(A, MODU) X(A, FADD) X(A, FSUB) X(A, FMUL) X(A, TO_FLOAT) X(A, LOAD_ITEM) X(A, STORE_ITEM) \
     X(A, TAKE_BYTE) X(A, IF_EQ) X(A, IF_NE) X(A, IF_LTU) X(A, IF_LEU) X(A, IF_LTS) X(A, IF_LES) \
     X(A, IF_ANY) X(A, IF_NONE) X(A, IF_FLT) X(A, IF_NOT_FLT) X(A, JUMP) \
-    X(A, FADD_LAST) X(A, FSUB_LAST) X(A, FMUL_LAST) X(A, FADD_SELF) X(A, FMUL_SELF)
+    X(A, FADD_LAST) X(A, FSUB_LAST) X(A, FMUL_LAST) X(A, FADD_SELF) X(A, FMUL_SELF) \
+    X(A, MOVE2) X(A, SAVE) X(A, RESTORE)
+
+// A result that goes through memory takes several times as long to arrive as the arithmetic does, so
+// these pairs also have a handler that keeps it in a register.
+#if defined CRSN_FEW_PAIRS || defined __clang__
+#define GIVERS(X) X(ADD)
+#else
+#define GIVERS(X) \
+    X(MOVE) X(ADD) X(SUB) X(MUL) X(AND) X(OR) X(XOR) X(SHL) X(SHR) X(MODU) X(TO_FLOAT) X(LOAD_ITEM)
+#endif
+#define TAKERS(X, A) \
+    X(A, ADD) X(A, SUB) X(A, MUL) X(A, AND) X(A, XOR) X(A, SHL) X(A, SHR) X(A, MODU) X(A, FADD) \
+    X(A, FMUL) X(A, TO_FLOAT) X(A, LOAD_ITEM) X(A, STORE_ITEM) X(A, IF_EQ) X(A, IF_NE) \
+    X(A, IF_LTU) X(A, IF_LEU) X(A, IF_LTS) X(A, IF_LES)
 // clang-format on
 #define CONTROL_SECONDS(X, A) X(A, CALL) X(A, RETURN)
 
@@ -34,7 +49,7 @@ enum { FUEL = 4093 };
 typedef struct Handlers {
     const char *base;
     const int32_t *singles;
-    const int32_t (*pairs)[OPCODE_COUNT];
+    const int32_t (*pairs)[OPCODE_COUNT], (*handovers)[OPCODE_COUNT];
 } Handlers;
 
 INLINE void run_definition(const Insn *i) {
@@ -86,24 +101,39 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
 // Runs the instruction by its own handler, whichever it has been given.
 #define RUN_ALONE goto *((const char *)&&refuel + singles[opcode_of(&interp->code, ip)])
 #define LEND_STACKS (interp->top = frame, interp->saved_top = m.saved)
-#define TAKE_STACKS (frame = interp->top, m.saved = interp->saved_top)
+#define TAKE_STACKS (frame = interp->top, m.saved = interp->saved_top, m.last = 0)
+#define RECALL_LAST (m.last = uses_last(opcode_of(&interp->code, ip)) ? as_float(*ip->a) : 0)
+#define NEXT_AFTER_C \
+    m.last = 0;      \
+    NEXT(1)
 
-#define SINGLE(A)                                     \
-    do_##A : if (step_##A(&m, ip)) GO_TO(ip->target); \
+#define SINGLE(A)                                                           \
+    do_##A : if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) GO_TO(ip->target); \
     NEXT(1);
-#define PAIR(A, B)                                          \
-    do_##A##_##B : if (step_##A(&m, ip)) GO_TO(ip->target); \
-    if (step_##B(&m, ip + 1)) GO_TO(ip[1].target);          \
+#define PAIR(A, B)                                                                \
+    do_##A##_##B : if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) GO_TO(ip->target); \
+    if (step_##B(&m, ip + 1, FIRST_OPERAND(B, ip + 1))) GO_TO(ip[1].target);      \
     NEXT(2);
-#define THEN_CONTROL(A, B)                                  \
-    do_##A##_##B : if (step_##A(&m, ip)) GO_TO(ip->target); \
-    ip++;                                                   \
+#define THEN_CONTROL(A, B)                                                        \
+    do_##A##_##B : if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) GO_TO(ip->target); \
+    ip++;                                                                         \
     goto do_##B;
+#define HANDOVER(A, B)                                                 \
+    do_##A##_TO_##B : {                                                \
+        const uint64_t *result = ip->d;                                \
+        if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) GO_TO(ip->target); \
+        if (step_##B(&m, ip + 1, result)) GO_TO(ip[1].target);         \
+        NEXT(2);                                                       \
+    }
+#define HANDOVERS_FROM(A) TAKERS(HANDOVER, A)
 #define PAIRS_FROM(A) SECONDS(PAIR, A) CONTROL_SECONDS(THEN_CONTROL, A)
 
 #define DISTANCE(label) (int32_t)((const char *)&&label - (const char *)&&refuel)
 #define PAIR_ENTRY(A, B) [DO_##B] = DISTANCE(do_##A##_##B),
 #define PAIR_ROW(A) [ROW_##A] = {SECONDS(PAIR_ENTRY, A) CONTROL_SECONDS(PAIR_ENTRY, A)},
+
+#define HANDOVER_ENTRY(A, B) [DO_##B] = DISTANCE(do_##A##_TO_##B),
+#define HANDOVER_ROW(A) [ROW_##A] = {TAKERS(HANDOVER_ENTRY, A)},
 
 #define ROW_NAME(A) ROW_##A,
 enum { NO_ROW, FIRSTS(ROW_NAME) ROW_COUNT };
@@ -122,8 +152,10 @@ __attribute__((noinline, NO_CLONE)) static void dispatch(Interp *interp, const I
     static const int32_t singles[OPCODE_COUNT] = {STEPS CONTROLS};
 #undef STEP
     static const int32_t pairs[ROW_COUNT][OPCODE_COUNT] = {FIRSTS(PAIR_ROW)};
+    static const int32_t handovers[ROW_COUNT][OPCODE_COUNT] = {GIVERS(HANDOVER_ROW)};
     if (handlers) {
-        *handlers = (Handlers){&&refuel, singles, pairs};
+        *handlers = (Handlers){
+            .base = &&refuel, .singles = singles, .pairs = pairs, .handovers = handovers};
         return;
     }
     Runtime *runtime = interp->runtime;
@@ -138,12 +170,14 @@ refuel:
     LEND_STACKS;
     tier_sample(interp, ip);
     fuel = interp->tier.warmup ?: FUEL;
+    RECALL_LAST;
     NEXT(0);
 
 #define STEP SINGLE
     STEPS
 #undef STEP
     FIRSTS(PAIRS_FROM)
+    GIVERS(HANDOVERS_FROM)
 
 do_CALL:
     if (UNLIKELY(frame == interp->frame_limit)) {
@@ -172,27 +206,29 @@ do_DEFINE:
     run_definition(ip);
     if (UNLIKELY(runtime_stopping(runtime))) goto stop;
     finish_definition(ip);
-    NEXT(1);
+    NEXT_AFTER_C;
 
 do_EXECUTE:
     *ip->d = execute(runtime, ip->op, ip->locals, (uint32_t)*ip->d);
     if (UNLIKELY(runtime_stopping(runtime))) goto stop;
-    NEXT(1);
+    NEXT_AFTER_C;
 
 do_READ:
     read_object(runtime, ip);
     if (UNLIKELY(runtime_stopping(runtime))) goto stop;
-    NEXT(1);
+    NEXT_AFTER_C;
 
 do_SKIP:;
     const Insn *landing = code_known_landing(&interp->code, (uint32_t)ip->number, *ip->a)
                               ?: interp_skip(interp, (uint32_t)ip->number, *ip->a);
     if (UNLIKELY(!landing)) goto stop;
+    m.last = 0;
     GO_TO(landing);
 
 do_COUNT:;
     uint32_t index = index_of(&interp->code, ip);
     if (++interp->code.profile.runs[index] == SETTLED) code_settle(&interp->code, index);
+    RECALL_LAST;
     RUN_ALONE;
 
 do_NATIVE:
@@ -209,7 +245,7 @@ back_from_native:
     interp->fuel = fuel;
     if (onward.how >= HAS_RETURNED) return;
     ip = onward.insn;
-    if (uses_last(opcode_of(&interp->code, ip))) m.last = as_float(*ip->a);
+    RECALL_LAST;
     if (onward.how == GO_ON) GO_TO(ip);
     if (interp->code.profile.runs[index_of(&interp->code, ip)] < SETTLED) goto do_COUNT;
     RUN_ALONE;
@@ -225,10 +261,11 @@ stop:
 
 void interp_dispatch(Interp *interp, const Insn *start) { dispatch(interp, start, NULL); }
 
-const void *handler_for(Opcode first, Opcode second) {
+const void *handler_for(Opcode first, Opcode second, bool hands_over) {
 #define ROW_ENTRY(A) [DO_##A] = ROW_##A,
     static const uint8_t rows[OPCODE_COUNT] = {FIRSTS(ROW_ENTRY)};
     Handlers handlers;
     dispatch(NULL, NULL, &handlers);
-    return handlers.base + (handlers.pairs[rows[first]][second] ?: handlers.singles[first]);
+    int32_t handover = hands_over ? handlers.handovers[rows[first]][second] : 0;
+    return handlers.base + (handover ?: handlers.pairs[rows[first]][second] ?: handlers.singles[first]);
 }

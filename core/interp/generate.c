@@ -38,6 +38,13 @@ static uint64_t *slot(const Generator *g, Var var) {
 
 static void emit(Generator *g, Opcode opcode, Insn insn) {
     if (!insn.object) insn.object = &g->runtime->objects.headers->is;
+    // A step can hand its result only to the next one's first operand.
+    bool commutes = (opcode < DO_FADD && primitive_commutes((IrOp)opcode)) || opcode == DO_IF_EQ ||
+                    opcode == DO_IF_NE;
+    if (commutes && g->code->insns.count && LAST(g->code->insns).d == insn.b) {
+        insn.b = (uint64_t *)insn.a;
+        insn.a = LAST(g->code->insns).d;
+    }
     PUSH(g->pool, g->code->insns, insn);
     PUSH(g->pool, g->code->origins, g->origin);
     PUSH(g->pool, g->code->opcodes, opcode);
@@ -84,17 +91,41 @@ typedef struct Move {
 
 // Makes the moves as if all at once, but for the last, which it returns for a call or ret to make.
 static Move emit_moves(Generator *g, Move *moves, uint32_t count) {
+    Move steps[2 * BANK_SIZE];
+    uint32_t step_count = 0;
     for (uint32_t i = 1; i < count; i++) {
         for (uint32_t earlier = 0; earlier < i; earlier++) {
             if (moves[earlier].to != moves[i].from) continue;
-            uint64_t *spare = &g->code->temporaries[BANK_SIZE + i];
-            emit(g, DO_MOVE, (Insn){.d = spare, .a = moves[i].from});
-            moves[i].from = spare;
+            steps[step_count] =
+                (Move){.to = &g->code->temporaries[BANK_SIZE + i], .from = moves[i].from};
+            moves[i].from = steps[step_count++].to;
         }
     }
-    for (uint32_t i = 0; i + 1 < count; i++)
-        emit(g, DO_MOVE, (Insn){.d = moves[i].to, .a = moves[i].from});
-    return count ? moves[count - 1] : (Move){slot(g, VAR_NONE), slot(g, VAR_CONSTANT)};
+    for (uint32_t i = 0; i + 1 < count; i++) steps[step_count++] = moves[i];
+    for (const Move *step = steps, *end = steps + step_count; step < end; step++) {
+        if (step + 1 < end && step[1].from != step->to)
+            emit(g, DO_MOVE2,
+                 (Insn){.d = step->to, .a = step->from, .b = step[1].to, .second = step[1].from}),
+                step++;
+        else
+            emit(g, DO_MOVE, (Insn){.d = step->to, .a = step->from});
+    }
+    return count ? moves[count - 1]
+                 : (Move){.to = slot(g, VAR_NONE), .from = slot(g, VAR_CONSTANT)};
+}
+
+// Puts each move before those that overwrite what it reads, as far as no ring prevents that.
+static void order_moves(Move *moves, uint32_t count) {
+    for (uint32_t done = 0; done < count; done++)
+        for (uint32_t i = done; i < count; i++) {
+            uint32_t reader = done;
+            while (reader < count && moves[reader].from != moves[i].to) reader++;
+            if (reader < count) continue;
+            Move free = moves[i];
+            moves[i] = moves[done];
+            moves[done] = free;
+            break;
+        }
 }
 
 static uint32_t list_moves(Generator *g, const IrInsn *insn, uint64_t *bank, uint64_t wanted,
@@ -105,6 +136,7 @@ static uint32_t list_moves(Generator *g, const IrInsn *insn, uint64_t *bank, uin
         move.to = &bank[i];
         if (wanted >> i & 1 && move.to != move.from) moves[count++] = move;
     }
+    order_moves(moves, count);
     return count;
 }
 
@@ -298,7 +330,7 @@ static void chain_floats(Generator *g, const uint32_t *last_jump_to) {
 static uint32_t *link_jumps(Generator *g) {
     Code *code = g->code;
     uint32_t *last_jump_to = NEW_ARRAY(g->scratch, uint32_t, code->insns.count);
-    const void *counting = handler_for(DO_COUNT, DO_END);
+    const void *counting = handler_for(DO_COUNT, DO_END, false);
     for (uint32_t i = 0; i < code->insns.count; i++) {
         Insn *insn = &code->insns.at[i];
         insn->handler = counting;

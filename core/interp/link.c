@@ -8,10 +8,12 @@ static void link_insn(Code *code, uint32_t index) {
     const uint8_t *runs = code->profile.runs;
     if (runs[index] < SETTLED) return;
     bool pairs = index + 1 < code->insns.count && runs[index + 1] == SETTLED;
-    code->insns.at[index].handler =
-        runs[index] == IS_ENTRANCE
-            ? handler_for(DO_NATIVE, DO_END)
-            : handler_for(code->opcodes.at[index], pairs ? code->opcodes.at[index + 1] : DO_END);
+    Insn *insn = &code->insns.at[index];
+    Opcode next = pairs ? code->opcodes.at[index + 1] : DO_END;
+    insn->handler = runs[index] == IS_ENTRANCE
+                        ? handler_for(DO_NATIVE, DO_END, false)
+                        : handler_for(code->opcodes.at[index], next,
+                                      pairs && insn->d == first_operand(next, insn + 1));
 }
 
 static void set_runs(Code *code, uint32_t index, uint8_t runs) {

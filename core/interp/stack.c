@@ -36,7 +36,7 @@ bool interp_open_stack(Interp *interp) {
     if (interp->capacity) return set_limit(interp), true;
     // Returning writes what the frame has saved through `b`.
     interp->resume[0].b = &interp->code.temporaries[VAR_NONE - VAR_TEMPORARY];
-    interp->resume[1].handler = handler_for(DO_RESUME, DO_END);
+    interp->resume[1].handler = handler_for(DO_RESUME, DO_END, false);
     return resize(interp, FIRST_FRAMES);
 }
 

@@ -1,4 +1,5 @@
-// What each step does. It returns true to jump to its target, and false to go on.
+// What each step does. It returns true to jump to its target, and false to go on. It gets
+// its operand a as `first`, or for an item its b, so that the step before can hand it over.
 #pragma once
 
 #include "interp/code.h"
@@ -7,38 +8,62 @@
 // The interpreter's variables, which live in machine registers.
 typedef struct Machine {
     const Objects *objects;
-    double last;     // the result of the latest float step
+    // The result of the latest float step. It can stay in a machine register only if it is not kept
+    // across any call of C, so it is set anew after each.
+    double last;
     uint64_t *saved; // the top of the stack of saved registers
 } Machine;
 
 #define INLINE static inline __attribute__((always_inline))
+#define UNUSED __attribute__((unused))
 #define STEP_FUNCTION(name) \
-    INLINE bool step_##name(__attribute__((unused)) Machine *m, const Insn *i)
+    INLINE bool step_##name(UNUSED Machine *m, UNUSED const Insn *i, UNUSED const uint64_t *first)
+#define FIRST_OPERAND(name, i) first_operand(DO_##name, i)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
-#define BINARY(name, meaning)          \
-    STEP_FUNCTION(name) {              \
-        uint64_t a = *i->a, b = *i->b; \
-        *i->d = meaning;               \
-        return false;                  \
+#define BINARY(name, meaning)           \
+    STEP_FUNCTION(name) {               \
+        uint64_t a = *first, b = *i->b; \
+        *i->d = meaning;                \
+        return false;                   \
     }
-#define KEEPING(name, meaning)                                   \
-    STEP_FUNCTION(name) {                                        \
-        uint64_t a = *i->a, b = *i->b, result = meaning;         \
-        *i->d = result;                                          \
-        if (keeps_result(DO_##name)) m->last = as_float(result); \
-        return false;                                            \
+// A float must be read from its slot as one, or it takes a detour through the integer registers.
+typedef double SlotFloat __attribute__((may_alias));
+#define FLOAT_AT(slot) (*(SlotFloat *)(slot))
+
+INLINE double float_result(Opcode opcode, double a, double b) {
+    return opcode == DO_FADD   ? a + b
+           : opcode == DO_FSUB ? a - b
+           : opcode == DO_FMUL ? a * b
+                               : a / b;
+}
+
+#define KEEPING(name, meaning)                                                                   \
+    STEP_FUNCTION(name) {                                                                        \
+        if (keeps_result(DO_##name)) {                                                           \
+            FLOAT_AT(i->d) = m->last = float_result(DO_##name, FLOAT_AT(first), FLOAT_AT(i->b)); \
+        } else {                                                                                 \
+            uint64_t a = *first, b = *i->b;                                                      \
+            *i->d = meaning;                                                                     \
+        }                                                                                        \
+        return false;                                                                            \
     }
 #define UNARY(name, meaning) \
     STEP_FUNCTION(name) {    \
-        uint64_t a = *i->a;  \
+        uint64_t a = *first; \
         *i->d = meaning;     \
         return false;        \
     }
+INLINE bool holds_slowly(Machine *m, Test test, uint64_t a, uint64_t b) {
+    bool holds = test_holds(test, a, b);
+    m->last = 0;
+    return holds;
+}
+
 BINARY_PRIMITIVES(KEEPING)
 UNARY_PRIMITIVES(UNARY)
 UNARY(MOVE, a)
-BINARY(COMPARE, test_holds((Test)i->number, a, b))
+BINARY(COMPARE, holds_slowly(m, (Test)i->number, a, b))
 BINARY(SELECT, (*i->condition ? a : b))
 
 // A float that goes through memory takes several times as long to arrive as the arithmetic does.
@@ -47,16 +72,16 @@ BINARY(SELECT, (*i->condition ? a : b))
         *i->d = as_bits(m->last = meaning); \
         return false;                       \
     }
-CHAINED(FADD_LAST, (m->last + as_float(*i->b)))
-CHAINED(FSUB_LAST, (m->last - as_float(*i->b)))
-CHAINED(FMUL_LAST, (m->last * as_float(*i->b)))
+CHAINED(FADD_LAST, (m->last + FLOAT_AT(i->b)))
+CHAINED(FSUB_LAST, (m->last - FLOAT_AT(i->b)))
+CHAINED(FMUL_LAST, (m->last * FLOAT_AT(i->b)))
 CHAINED(FADD_SELF, (m->last + m->last))
 CHAINED(FMUL_SELF, (m->last * m->last))
 
 // NOLINTBEGIN(performance-no-int-to-ptr): a lowering computes its own addresses
 BINARY(FIELD, *(const uint64_t *)(a + b))
-UNARY(APPLY, as_bits(((double (*)(double))i->number)(as_float(a))))
-BINARY(APPLY2, as_bits(((double (*)(double, double))i->number)(as_float(a), as_float(b))))
+UNARY(APPLY, as_bits(m->last = ((double (*)(double))i->number)(as_float(a))))
+BINARY(APPLY2, as_bits(m->last = ((double (*)(double, double))i->number)(as_float(a), as_float(b))))
 // A plugin's thread may be writing what a lowering loads.
 #define MEMORY(size, Type)                                                     \
     BINARY(LOAD##size, __atomic_load_n((const Type *)a + b, __ATOMIC_RELAXED)) \
@@ -70,10 +95,10 @@ MEMORY(4, uint32_t)
 MEMORY(8, uint64_t)
 // NOLINTEND(performance-no-int-to-ptr)
 
-#define BRANCH(name, holds)            \
-    STEP_FUNCTION(name) {              \
-        uint64_t a = *i->a, b = *i->b; \
-        return holds;                  \
+#define BRANCH(name, holds)             \
+    STEP_FUNCTION(name) {               \
+        uint64_t a = *first, b = *i->b; \
+        return holds;                   \
     }
 BRANCH(IF_EQ, (a == b))
 BRANCH(IF_NE, (a != b))
@@ -83,12 +108,12 @@ BRANCH(IF_LTS, ((int64_t)a < (int64_t)b))
 BRANCH(IF_LES, ((int64_t)a <= (int64_t)b))
 BRANCH(IF_ANY, (a & b) != 0)
 BRANCH(IF_NONE, (a & b) == 0)
-BRANCH(IF_FLT, (as_float(a) < as_float(b)))
-BRANCH(IF_FLE, (as_float(a) <= as_float(b)))
-BRANCH(IF_NOT_FLT, !(as_float(a) < as_float(b)))
-BRANCH(IF_NOT_FLE, !(as_float(a) <= as_float(b)))
-BRANCH(IF_TEST, test_holds((Test)i->test, a, b))
-STEP_FUNCTION(JUMP) { return (void)i, true; }
+STEP_FUNCTION(IF_FLT) { return FLOAT_AT(first) < FLOAT_AT(i->b); }
+STEP_FUNCTION(IF_FLE) { return FLOAT_AT(first) <= FLOAT_AT(i->b); }
+STEP_FUNCTION(IF_NOT_FLT) { return !(FLOAT_AT(first) < FLOAT_AT(i->b)); }
+STEP_FUNCTION(IF_NOT_FLE) { return !(FLOAT_AT(first) <= FLOAT_AT(i->b)); }
+BRANCH(IF_TEST, holds_slowly(m, (Test)i->test, a, b))
+STEP_FUNCTION(JUMP) { return true; }
 
 // The header of the handle in a. A dead one has empty windows, so it needs no test of its own.
 INLINE crsn_object *find_object(const Machine *m, const Insn *i) {
@@ -114,15 +139,15 @@ STEP_FUNCTION(ITEM_COUNT) {
 
 STEP_FUNCTION(LOAD_ITEM) {
     crsn_object *object = find_object(m, i);
-    if (UNLIKELY(*i->b >= object->list.count)) return true;
-    *i->d = object->list.items[*i->b];
+    if (UNLIKELY(*first >= object->list.count)) return true;
+    *i->d = object->list.items[*first];
     return false;
 }
 
 STEP_FUNCTION(STORE_ITEM) {
     crsn_object *object = find_object(m, i);
-    if (UNLIKELY(*i->b >= object->list.count)) return true;
-    object->list.items[*i->b] = *i->c;
+    if (UNLIKELY(*first >= object->list.count)) return true;
+    object->list.items[*first] = *i->c;
     return false;
 }
 
@@ -180,6 +205,13 @@ STEP_FUNCTION(PUT_BYTE) {
 
 STEP_FUNCTION(GIVE_BACK) {
     window_give_back(&object_header(m->objects, *i->a)->is);
+    return false;
+}
+
+STEP_FUNCTION(MOVE2) {
+    uint64_t second = *i->second;
+    *i->d = *first;
+    *i->b = second;
     return false;
 }
 
