@@ -7,8 +7,9 @@ PLOT = "(and r1 r15 127) (lsr r2 r15 7) (and r2 127) (sc-wr r1 r2 r15)"
 
 # The millions of turns, what comes before the loop, and its body. operations.c has the same names.
 CASES = {
-    "hop": (20, "(mkbf r0 2) (ld r1 r0) (ld r2 24999) (loop (mkbf r0 (r0 0)) (sub r2 1 (z? (break))))"
-                "(bfwr @r1 0 r0)", "(bfrd r0 @r0 0)"),
+    "hop": (20, "(mkbf r0 2) (ld r1 r0) (ld r2 24999)"
+                "(loop (mkbf r0 (r0 0)) (sub r2 1 (z? (break)))) (bfwr @r1 0 r0)",
+            "(bfrd r0 @r0 0)"),
     "mkbf and del": (20, "", "(mkbf r0 4) (del @r0)"),
     "mkbf of a list": (20, "", "(mkbf r0 (r15 1 2)) (del @r0)"),
     "growing push": (20, "(mkbf r0)", "(bfpush @r0 r15)"),
@@ -23,7 +24,8 @@ CASES = {
                        '(itf r1 r15) (fdiv r1 97.0) (fmt @r0 "{f}" r1) (bfrsz @r0 0)'),
     "sc-wr": (50, SCREEN, PLOT),
     "sc-wr, upscale 2": (50, SCREEN + "(sc-opt SCREEN_UPSCALE 2)", PLOT),
-    "sc-image of 1024": (1, SCREEN + "(mkbf r0 1024)", "(and r1 r15 255) (sc-image r1 9 32 32 @r0)"),
+    "sc-image of 1024": (1, SCREEN + "(mkbf r0 1024)",
+                         "(and r1 r15 255) (sc-image r1 9 32 32 @r0)"),
 }
 
 

@@ -105,7 +105,8 @@ class Generator:
             f"ld16 {self.pick(self.values)}:8 {self.pick(self.values)}:40",
             f"xch8 {self.pick(self.values)}:3 {self.pick(self.values)}",
             f"lds {self.write()} ({self.reads(2)})",
-            f"lds {self.buffer()} " + self.pick([f"({self.reads(3)})", '"ab"', '"more than a few"'])]), depth)
+            f"lds {self.buffer()} " + self.pick([f"({self.reads(3)})", '"ab"', '"over eight"'])
+        ]), depth)
 
     def flags(self, depth):
         return self.finish(self.pick([f"stf {self.write()}", f"ldf {self.read()}", "nop"]), depth)
@@ -269,8 +270,8 @@ class Generator:
                 f"(ret {self.reads(self.pick([0, 1, 1, 2, 3]))}))")
 
     def program(self, is_long):
-        setup = f"(ld {FUEL} {self.pick([2000, 2000, 20000])}) (mkbf g13 8) (mkbf g14 (5 6 7)) (mkbf arg15 10)"
-        setup += "(mkbf g11 40)"
+        setup = f"(ld {FUEL} {self.pick([2000, 2000, 20000])}) (mkbf g13 8)"
+        setup += "(mkbf g14 (5 6 7)) (mkbf arg15 10) (mkbf g11 40)"
         starts = [f"(ld {name} {self.constant()})" for name in self.values if self.chance(0.7)]
         body = self.block(0, self.pick([3, 8, 16]))
         routines = [self.procedure(index) for index in range(len(self.arities))]

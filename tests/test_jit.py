@@ -28,8 +28,9 @@ def test_awkward_shapes(shape):
 
 def test_a_routine_is_entered_at_thousands_of_places():
     source = SHAPES["many entries"](1000).replace("20000000", "2000000")
+    total = sum(n * (4001 - n) for n in [*range(1, 4001), 1])
     for engine in "jit", "auto":
-        assert crsn("--engine", engine, "-", stdin=source) == ok(f"{sum(n * (4001 - n) for n in [*range(1, 4001), 1])} 0\n")
+        assert crsn("--engine", engine, "-", stdin=source) == ok(f"{total} 0\n")
 
 
 def test_code_that_never_runs_is_left_out():
@@ -153,7 +154,8 @@ def test_division_by_constants():
 @pytest.mark.parametrize("bits", [4, 9, 16, 31, 32, 33, 47, 63])
 def test_division_of_bounded_values(bits):
     dice, most = random.Random(bits), 2**bits - 1
-    divisors = [3, 7, 10, 14, 641, most // 2 + 2, most, *(dice.getrandbits(bits) + 1 for _ in "abc")]
+    divisors = [3, 7, 10, 14, 641, most // 2 + 2, most]
+    divisors += [dice.getrandbits(bits) + 1 for _ in range(3)]
     numbers = [0, most, *(most // d * d - near for d in divisors for near in (0, 1) if d <= most)]
     checks = "".join(f'({name} r1 r0 {d}) (fmt @cout "{{}} " r1)'
                      for d in divisors for name in ("div", "mod", "divs", "mods"))

@@ -12,6 +12,7 @@ static uint64_t rnd(uint64_t n) {
     seed = seed * 48271 % 2147483647;
     return seed % n;
 }
+// NOLINTBEGIN(clang-analyzer-core.NullDereference): the taller side of a node is never empty
 static int height(Node *n) { return n ? n->height : 0; }
 static void update(Node *n) {
     int a = height(n->left), b = height(n->right);
@@ -34,6 +35,7 @@ static Node *rotate_left(Node *n) {
     update(r);
     return r;
 }
+// NOLINTEND(clang-analyzer-core.NullDereference)
 static Node *balance(Node *n) {
     update(n);
     int d = lean(n);
@@ -90,8 +92,8 @@ static long total(Node *n, long depth) {
 int main(void) {
     Node *root = 0;
     for (int i = 0; i < N; i++) {
-        root = insert(root, rnd(KEYS));
-        root = erase(root, rnd(KEYS));
+        root = insert(root, (long)rnd(KEYS));
+        root = erase(root, (long)rnd(KEYS));
     }
     printf("%ld %d\n", total(root, 1), height(root));
 }

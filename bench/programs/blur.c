@@ -18,7 +18,7 @@ static void blur(const uint8_t *from, uint8_t *to, int width, int height) {
         }
 }
 int main(void) {
-    uint8_t *from = malloc(W * H), *to = malloc(W * H), *t;
+    uint8_t *from = malloc((size_t)W * H), *to = malloc((size_t)W * H), *t;
     for (int i = 0; i < W * H; i++) from[i] = to[i] = rnd(256);
     for (int i = 0; i < PASSES; i++) blur(from, to, W, H), t = from, from = to, to = t;
     uint64_t sum = 0;

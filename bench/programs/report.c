@@ -9,7 +9,7 @@ static uint64_t rnd(uint64_t n) {
     return seed % n;
 }
 static void line(int id) {
-    int count = (int)rnd(1000) - 100, code = rnd(100000);
+    int count = (int)rnd(1000) - 100, code = (int)rnd(100000);
     used += snprintf(page + used, sizeof page - used, "%7d | %-5d | %04x | %10.2f\n", id, count,
                      code, code / 97.0);
 }

@@ -25,8 +25,9 @@ static void *reallocate(Runtime *runtime, Header *old, uint64_t count, size_t si
         bytes = UINT64_MAX;
     uint64_t before = runtime->memory_used;
     // Giving memory back succeeds even under a limit that a host has since lowered.
-    if (bytes <= had) runtime->memory_used -= had - bytes;
-    if (bytes <= had || memory_charge(runtime, bytes - had)) {
+    bool shrinks = old && bytes <= had;
+    if (shrinks) runtime->memory_used -= had - bytes;
+    if (shrinks || memory_charge(runtime, bytes - had)) {
         // calloc passes over the cache of small blocks, but gets large ones already zeroed.
         bool is_large = zero && bytes > SMALL;
         Header *header = is_large ? calloc(1, bytes) : old ? realloc(old, bytes) : malloc(bytes);

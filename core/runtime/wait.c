@@ -55,7 +55,9 @@ void wait_wake(Waiting *waiting) {
 
 // The descriptor lasts for one wait only, so a host may close descriptors or fork between calls.
 static int begin_waking(Waiting *waiting) {
-    return waiting->wake_fd = above_standard_streams(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
+    int fd = above_standard_streams(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK));
+    waiting->wake_fd = fd;
+    return fd;
 }
 
 static void end_waking(Waiting *waiting) {

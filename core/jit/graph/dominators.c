@@ -24,6 +24,7 @@ static bool refine(Block *block) {
 static void number_tree(Graph *g) {
     Block **blocks = g->blocks.at;
     uint32_t *sizes = NEW_ARRAY(g->pool, uint32_t, g->blocks.count);
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): every block is reached, and so has one
     for (uint32_t i = g->blocks.count; i-- > 1;) sizes[blocks[i]->dominator->index] += sizes[i] + 1;
     blocks[0]->tree_first = 0;
     blocks[0]->tree_end = 1;

@@ -77,9 +77,9 @@ static uint32_t walk(const Jit *jit, uint8_t **sp, uint32_t *end) {
     uint32_t count = 0;
     while (*(const uint8_t **)*sp != backend_way_back(jit)) {
         const ReturnPoint *point = return_point_at(jit, *sp);
+        *sp += sizeof *sp + point->frame_size;
         for (const Site *site = &point->site; site; site = site->caller, count++)
             if (end) *--end = site->op;
-        *sp += sizeof *sp + point->frame_size;
     }
     *sp += sizeof *sp;
     return count;
