@@ -39,7 +39,7 @@ class Generator:
         kinds = [self.arithmetic] * 4 + [self.comparison, self.floats, self.buffers] * 2 + [
             self.moves, self.flags, self.call, self.call, self.loop, self.loop, self.jump,
             self.output, self.diamond, self.counted, self.counted, self.bounded, self.record,
-            self.table, self.transfer]
+            self.table, self.transfer, self.dispatch]
         self.kinds = [kind for kind in kinds if self.chance(0.75)] or kinds
         self.routine = None
         self.loops = 0
@@ -219,6 +219,18 @@ class Generator:
     def record(self, depth):
         return "".join(self.access(self.random.randrange(12), depth) for _ in range(3))
 
+    def dispatch(self, depth):
+        """A loop whose cases all lead back to one computed skip."""
+        if depth > 1:
+            return ""
+        self.labels += 1
+        label, size = f":d{self.labels}_", self.pick([2, 5])
+        text = f"({label}) (mod g9 {FUEL} {size}) (add g9 1) (s g9)"
+        text += "".join(f"(j {label}{case})" for case in range(size))
+        return text + "".join(
+            f"({label}{case}) {self.block(3, 1)} (sub {FUEL} 51 (pos? (j {label})))"
+            for case in range(size))
+
     def table(self, depth):
         """A computed skip, through a table of jumps or into a long run of ops."""
         if depth > 2:
@@ -294,8 +306,8 @@ def runs_of(seed, is_long):
     """The ways to run this seed's program. Only a long one gets hot by itself."""
     runs = [["--engine", engine] for engine in ENGINES if is_long or engine != "auto"]
     if "jit" in ENGINES:
-        runs += [["-o", f"core.warmup={warmup}", "-o", f"core.baseline={baseline}"]
-                 for warmup, baseline in [(1 + seed % 7, "true"), (20 + seed % 300, "false")]]
+        warmup = 1 + seed // 2 % 7 if seed % 2 else 20 + seed % 300
+        runs += [["-o", f"core.warmup={warmup}", "-o", f"core.baseline={seed % 3 == 0}".lower()]]
     return runs
 
 

@@ -121,8 +121,8 @@ struct Block {
     uint32_t tree_first,
         tree_end; // its place, and that of all it dominates, in a walk of that tree
     uint32_t first_position, end_position;
-    uint32_t stamp; // for any one walk
-    const uint8_t *address;
+    uint32_t stamp;                  // for any one walk
+    const uint8_t *address, **table; // in the code; and that of its cases, in the data
 };
 
 // A cycle that is entered only through its header. Its blocks lie together in the graph's order.

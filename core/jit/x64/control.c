@@ -3,6 +3,7 @@
 
 // A loop is unrolled as far as it stays within this many values.
 enum { LOOP_ALIGNMENT = 32, UNROLLED = 48 };
+enum { LONGEST_DISPATCH = 14, MOST_THREADED = 300 };
 
 // The moves for the phis after a jump. Without `moves`, it only counts them.
 static uint32_t list_moves(const Emitter *e, const Block *block, Move *moves) {
@@ -45,18 +46,43 @@ static void emit_branch(Emitter *e, const Block *block, const Block *next) {
     go_to(e, ways[!is_turned], next);
 }
 
-static void emit_switch(Emitter *e, const Block *block) {
-    const uint8_t **table = space_allocate(e->jit, block->cases.count * sizeof(void *));
-    for (uint32_t i = 0; i < block->cases.count; i++)
-        PUSH(e->g->pool, e->fixups,
-             (Fixup){.after = (uint8_t *)&table[i],
-                     .target = destination(e, block->successors.at[block->cases.at[i]]),
-                     .is_entry = true});
+static void emit_switch(Emitter *e, Block *block) {
+    const uint8_t **table = block->table;
+    if (!table) {
+        table = block->table = space_allocate(e->jit, block->cases.count * sizeof(void *));
+        for (uint32_t i = 0; i < block->cases.count; i++)
+            PUSH(e->g->pool, e->fixups,
+                 (Fixup){.after = (uint8_t *)&table[i],
+                         .target = destination(e, block->successors.at[block->cases.at[i]]),
+                         .is_entry = true});
+    }
     EMIT(e, LEA, reg(RAX), absolute(e, (uintptr_t)table, 8));
     EMIT(e, JMP, indexed(RAX, as_register(e, block->end->args[0], RDX), 8, 0, 8));
 }
 
-static void emit_end(Emitter *e, const Block *block, const Block *next) {
+static void emit_end(Emitter *e, Block *block, const Block *next);
+
+static void emit_values(Emitter *e, const Block *block, bool polls) {
+    e->compared = e->result = NULL;
+    EACH (value, block->values)
+        if (polls || (*value)->op != V_POLL) emit_value(e, *value);
+}
+
+// A processor guesses better where a computed skip leads if each case ends with one of its own. So
+// a jump to a few values, a check of the distance and the skip becomes a copy of those.
+static bool emit_dispatch(Emitter *e, Block *check) {
+    Block *skip = check->end->op == V_BRANCH ? check->successors.at[1] : check;
+    if (!check->starts_cycle || skip->end->op != V_SWITCH || skip->phis.count ||
+        skip->successors.count > MOST_THREADED ||
+        check->values.count + skip->values.count > LONGEST_DISPATCH)
+        return false;
+    if (check != skip) emit_values(e, check, true), emit_end(e, check, skip);
+    emit_values(e, skip, true);
+    emit_end(e, skip, NULL);
+    return true;
+}
+
+static void emit_end(Emitter *e, Block *block, const Block *next) {
     add_mark(e, block->end->site.op, MARK_OP);
     if (block->end->op == V_BRANCH) return emit_branch(e, block, next);
     if (block->end->op == V_SWITCH) return emit_switch(e, block);
@@ -64,14 +90,13 @@ static void emit_end(Emitter *e, const Block *block, const Block *next) {
     if (block->end->op != V_JUMP) return emit_way_out(e, block->end);
     Move *moves = NEW_ARRAY(e->g->pool, Move, list_moves(e, block, NULL));
     emit_moves(e, moves, list_moves(e, block, moves));
-    go_to(e, block->successors.at[0], next);
+    Block *to = destination(e, block->successors.at[0]);
+    if (to == next || block->is_aside || !emit_dispatch(e, to)) go_to(e, to, next);
 }
 
 static void emit_block(Emitter *e, Block *block, const Block *next, bool polls) {
     block->address = here(e);
-    e->compared = e->result = NULL;
-    EACH (value, block->values)
-        if (polls || (*value)->op != V_POLL) emit_value(e, *value);
+    emit_values(e, block, polls);
     emit_end(e, block, next);
 }
 
