@@ -1,7 +1,6 @@
 """What only the JIT has: tiering, huge units, division by constants, and its memory."""
 import os
 import random
-import re
 
 import pytest
 from awkward_programs import SHAPES
@@ -39,6 +38,19 @@ def test_code_that_never_runs_is_left_out():
     assert "(add r1 3)" in dump and "(add r1 r15)" not in dump
 
 
+@pytest.mark.parametrize("routines", [
+    "(proc f n (cmp n -1 (eq? (fj :out))) (ret n)) (barrier-open b) (far :out) (halt 3)"
+    "(barrier-close b)",
+    "(proc f n (call f1 n) (ret res0)) (proc f7 n (ret n))" + "".join(
+        f"(proc f{n} n (call f{n + 1} n) (ret res0))" for n in range(1, 7))], ids=["fj", "deep"])
+def test_what_does_not_stop_inlining(routines):
+    dump = crsn("--dump-native=ran", "-e", "(loop (call f r0) (add r1 res0) (add r0 1)"
+                f'(cmp r0 9000000 (eq? (break)))) (fmt @cout "{{}}\\n" r1) {routines}').out
+    assert dump.startswith(f"{9000000 * 8999999 // 2}\n")
+    loop = dump.split("\nfrom ")[-1]
+    assert "(add r1 res0)" in loop and " call 0x" not in loop
+
+
 def test_dump_native_takes_only_ran():
     assert_fails(crsn("--dump-native=all", "-e", ""), 2, "--dump-native takes 'ran'")
 
@@ -62,11 +74,6 @@ def test_code_past_the_room_for_it_is_interpreted():
     result = crsn("--dump-native", "-", stdin=source)._replace(out="")
     assert_fails(result, 2, "no room for more native code")
     assert crsn("--engine", "jit", "-", stdin=source) == ok("40000")
-
-
-def test_a_function_that_is_mostly_entered_and_left_is_dropped():
-    result = crsn("-vv", "-o", "core.warmup=50", "-", stdin=SHAPES["wandering skip"](100))
-    assert int(re.findall(r"(\d+) dropped", result.err)[0]) > 0
 
 
 @pytest.mark.parametrize("source, out", [

@@ -81,9 +81,9 @@ static bool peek_at_windows(const crsn_object *object, uint64_t ahead, uint64_t 
         return true;
     }
     const crsn_bytes *bytes = object->reader;
+    if (bytes->next >= bytes->end || ahead >= (uint64_t)(bytes->end - bytes->next)) return false;
     for (uint64_t i = 0; i <= ahead; i++)
-        if (bytes->next + i >= bytes->end || (*value = bytes->next[i]) > object->byte_max)
-            return false;
+        if ((*value = bytes->next[i]) > object->byte_max) return false;
     return true;
 }
 
