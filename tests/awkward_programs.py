@@ -104,6 +104,12 @@ def deep_recursion(scale: int) -> str:
             "(ret r0))")
 
 
+def long_way_down(scale: int) -> str:
+    """The routine gets hot before any call of it has returned."""
+    return (f"(call f {999 * scale}) (ld r1 res0) {SHOW}"
+            "(proc f n (sub r0 n 1 (nz? (call f r0) (add n res0))) (ret n))")
+
+
 def at_the_depth_limit(scale: int) -> str:
     """The call that would be too deep is never made."""
     return ("(call down 999998) (ld r1 res0)" + SHOW +
@@ -115,4 +121,4 @@ def at_the_depth_limit(scale: int) -> str:
 SHAPES: dict[str, Callable[[int], str]] = {shape.__name__.replace("_", " "): shape for shape in [
     long_cold_branch, long_rare_branch, many_entries, wandering_skip, many_buffers, many_branches,
     tangled_jumps, deep_inlining, many_warm_routines, short_loops, nested_loops, new_phases,
-    failing_guards, changing_objects, deep_recursion, at_the_depth_limit]}
+    failing_guards, changing_objects, deep_recursion, long_way_down, at_the_depth_limit]}

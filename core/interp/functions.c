@@ -5,7 +5,7 @@ enum {
     MILLISECOND = 1000000,
     // Compiling may take this long, and one part in so many of the time since the first sample.
     HEAD_START = 9 * MILLISECOND,
-    SHARE = 11,
+    SHARE = 14,
     EAGER_HEAD_START = 1000 * MILLISECOND,
     // One compilation may take this long, or so many times its heat.
     AFFORDABLE = 3 * MILLISECOND,

@@ -7,6 +7,8 @@ enum {
     LEAST_HEAT = 100000,
     OPENING_COST = 400000, // of loading the encoder
     LONGEST_SAMPLE = 20000000,
+    EARLY_SAMPLES = 200,
+    LATER_SAMPLE = 50000, // the least time between two after those
     MIXED_SAMPLE = 20000, // what one counts for at most, if native code has run during it
     FREE_ATTEMPTS = 4,    // each one after these needs twice the heat
     NEGLIGIBLE = 300,     // heat of less than one part in so many is forgotten
@@ -65,10 +67,14 @@ void tier_sample(Interp *interp, const Insn *insn) {
     Tier *tier = &interp->tier;
     if (tier->mode == COMPILE_NOTHING || tier->why_no_jit) return;
     int64_t now = clock_nanoseconds(), elapsed = tier->sampled_at ? now - tier->sampled_at : 0;
-    int64_t most = tier->has_crossed ? MIXED_SAMPLE : LONGEST_SAMPLE;
+    int64_t most = tier->has_crossed ? (int64_t)MIXED_SAMPLE * (tier->skipped + 1) : LONGEST_SAMPLE;
     if (!tier->started_at) tier->started_at = now;
+    // In a large program, finding the anchors takes long enough to matter.
+    if (tier->samples > EARLY_SAMPLES && elapsed < LATER_SAMPLE && !tier->warmup)
+        return (void)tier->skipped++;
     tier->sampled_at = now;
     tier->has_crossed = false;
+    tier->skipped = 0;
     tier->samples++;
     Anchor *list[MOST_ANCHORS + 1];
     uint32_t count = list_anchors(interp, insn, list);

@@ -28,6 +28,7 @@ typedef struct Region {
     Ir ir;
     FragmentId entry;
     uint32_t op_count, most_ops, rare_ops_left;
+    bool awaits_returns;          // so code that has never run is about to
     bool is_cut;                  // for lack of room
     const struct Region *opening; // of a callee, once it has been looked at
     uint32_t weight;              // of a callee; see inlining.c

@@ -1,5 +1,6 @@
 // Chooses what to compile, by translating from the entrance for as long as the code has run and
 // there is room. Everywhere else the translation leaves for the interpreter.
+#include "ir/builder.h"
 #include "jit/builder/builder.h"
 
 enum {
@@ -33,7 +34,7 @@ static Reason reason_at(Region *region, Spot spot) {
     if (!region->entrance.routine && spot_op(spot) < spot_op(region->entrance.spot))
         return EXIT_OUTSIDE;
     if (region_is_rare(region, spot)) {
-        bool has_run = runs_at(profile_of(region), spot) ||
+        bool has_run = runs_at(profile_of(region), spot) || region->awaits_returns ||
                        region->graph->request->attempts >= ATTEMPTS_TO_TRUST;
         if (!has_run || !region->rare_ops_left) return EXIT_UNSEEN;
         region->rare_ops_left--;
@@ -141,6 +142,19 @@ static void survey(Region *region) {
             survey_fragment(region, &ir->fragments.at[insn[1].target]);
 }
 
+// On the way down a deep recursion, where leaving out what follows would cost an exit for each
+// frame.
+static bool awaits_returns(const Region *region) {
+    const Ir *ir = &region->ir;
+    uint32_t first = spot_op(region->entrance.spot), end = unit_at(ir->analysis, first)->end;
+    for (uint32_t op = first; op < end && op - first < region->most_ops; op++)
+        if (op_of(ir, op)->kind == OP_CALL &&
+            runs_at(profile_of(region), body_of(ir->analysis->program, op)) >= SETTLED &&
+            !runs_at(profile_of(region), spot_at(ir_follow(ir, op + 1), false)))
+            return true;
+    return false;
+}
+
 Region *region_translate(Graph *g, Entrance entrance, uint32_t most_ops) {
     Region *region = NEW(g->pool, Region);
     *region = (Region){.guide = {reason_to_leave, reason_to_retry, skip_targets},
@@ -153,6 +167,7 @@ Region *region_translate(Graph *g, Entrance entrance, uint32_t most_ops) {
                        .most_ops = most_ops,
                        .rare_ops_left = g->request->attempts ? LATER_RARE_OPS : FIRST_RARE_OPS};
     Ir *ir = &region->ir;
+    region->awaits_returns = awaits_returns(region);
     g->jit->translation = ir;
     ir_init(ir);
     region->entry =
