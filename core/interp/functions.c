@@ -4,7 +4,7 @@
 enum {
     MILLISECOND = 1000000,
     // Compiling may take this long, and one part in so many of the time since the first sample.
-    HEAD_START = 9 * MILLISECOND,
+    HEAD_START = 7 * MILLISECOND,
     SHARE = 14,
     EAGER_HEAD_START = 1000 * MILLISECOND,
     // One compilation may take this long, or so many times its heat.
