@@ -12,6 +12,7 @@
 
 const char *crsn_version(void) { return CRSN_VERSION; }
 
+// A host may come here millions of times a second, so it makes no call to clear what is clear.
 bool vm_enter(crsn_vm *vm) {
     if (!vm->busy && (vm->diagnostics.count || vm->diagnostics.out_of_memory))
         diagnostics_clear(&vm->diagnostics);

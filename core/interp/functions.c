@@ -19,13 +19,11 @@ typedef struct Batch {
     uint32_t count;
 } Batch;
 
-static bool is_eager(const Tier *tier) { return tier->mode == COMPILE_ALL || tier->warmup; }
-
 static int64_t time_allowed(const Tier *tier, const Anchor *anchor) {
-    int64_t left = (is_eager(tier) ? EAGER_HEAD_START : HEAD_START) +
+    int64_t left = (tier_is_eager(tier) ? EAGER_HEAD_START : HEAD_START) +
                    (clock_nanoseconds() - tier->started_at) / SHARE - tier->spent;
     int64_t worth = AFFORDABLE + HEAT_FACTOR * anchor->heat;
-    return is_eager(tier) || left < worth ? left : worth;
+    return tier_is_eager(tier) || left < worth ? left : worth;
 }
 
 static bool open_jit(Interp *interp) {

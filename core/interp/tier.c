@@ -26,7 +26,7 @@ enum {
 static bool is_due(const Tier *tier, const Anchor *anchor) {
     if (anchor->function && !anchor->has_learnt) return false;
     uint32_t late = anchor->attempts < FREE_ATTEMPTS ? 0 : anchor->attempts + 1 - FREE_ATTEMPTS;
-    if (!late && (tier->mode == COMPILE_ALL || tier->warmup)) return true;
+    if (!late && tier_is_eager(tier)) return true;
     int64_t cost =
         (anchor->cost > LEAST_HEAT ? anchor->cost : LEAST_HEAT) + (tier->jit ? 0 : OPENING_COST);
     return anchor->heat >> (late < 32 ? late : 32) >= cost;
@@ -119,11 +119,10 @@ const Function *tier_enter(Interp *interp, const Insn *insn) {
 // Returns whether compiling again would now give other code.
 static bool learn(Interp *interp, const Exit *exit) {
     uint8_t *lessons = &interp->code.profile.lessons[exit->op];
-    bool is_eager = interp->tier.mode == COMPILE_ALL || interp->tier.warmup;
     switch (exit->reason) {
     case EXIT_GUARD:
     case EXIT_LAST_RESORT:
-        if (exit->taken < (is_eager ? 2 : FAILURES_TO_LEARN)) return false;
+        if (exit->taken < (tier_is_eager(&interp->tier) ? 2 : FAILURES_TO_LEARN)) return false;
         return *lessons |=
                exit->reason == EXIT_GUARD ? LESSON_GUARDS_FAIL : LESSON_NEEDS_LAST_RESORT;
     case EXIT_ACCESS: return *lessons |= LESSON_ACCESS_VARIES;

@@ -44,6 +44,11 @@ typedef struct Tier {
     uint32_t compiled, dropped;
 } Tier;
 
+// Whether it compiles without waiting for that to pay.
+static inline bool tier_is_eager(const Tier *tier) {
+    return tier->mode == COMPILE_ALL || tier->warmup;
+}
+
 // Every so many jumps. It may make an instruction enter native code.
 void tier_sample(Interp *interp, const Insn *insn);
 void tier_prepare(Interp *interp, const Routine *routine); // compiles it now, if it can

@@ -208,6 +208,10 @@ static inline bool dominates(const Block *a, const Block *b) {
     return a->tree_first <= b->tree_first && b->tree_first < a->tree_end;
 }
 
+static inline bool block_is_header(const Block *block) {
+    return block->loop && block->loop->header == block;
+}
+
 static inline bool loop_holds(const Loop *loop, const Block *block) {
     return block && block->index >= loop->header->index && block->index < loop->end;
 }

@@ -219,7 +219,7 @@ Interval *find_intervals(Graph *g) {
         Counter counter;
         const Value *branch = branch_into(block, &holds);
         if (branch) note_test(&f, block, branch, holds);
-        if (block->loop && block->loop->header == block && find_counter(block->loop, &counter)) {
+        if (block_is_header(block) && find_counter(block->loop, &counter)) {
             Interval all = counter_interval(&f, block->loop, &counter);
             narrow(&f, counter.phi, block, all.low, all.high);
         }

@@ -45,8 +45,6 @@ static void find_loop(Graph *g, Block *header, Blocks *pending) {
     claim_blocks(g, header->loop, pending);
 }
 
-static bool is_header(const Block *block) { return block->loop && block->loop->header == block; }
-
 // Here a loop's `end` first counts its blocks, and then is where the next of them goes.
 static void gather_loops(Graph *g) {
     Blocks old = g->blocks;
@@ -55,13 +53,13 @@ static void gather_loops(Graph *g) {
     for (uint32_t i = old.count; i-- > 0;) {
         Loop *loop = old.at[i]->loop;
         if (loop) loop->end++;
-        if (is_header(old.at[i]) && loop->outer) loop->outer->end += loop->end;
+        if (block_is_header(old.at[i]) && loop->outer) loop->outer->end += loop->end;
     }
     uint32_t next = 0;
     EACH (each, old) {
         Block *block = *each;
         Loop *loop = block->loop;
-        if (is_header(block)) {
+        if (block_is_header(block)) {
             uint32_t *place = loop->outer ? &loop->outer->end : &next, size = loop->end;
             loop->end = *place;
             *place += size;
@@ -76,7 +74,7 @@ static void gather_loops(Graph *g) {
 static void survey_block(Graph *g, Block *block) {
     block->starts_cycle = false;
     EACH (from, block->predecessors) block->starts_cycle |= (*from)->index >= block->index;
-    g->has_irregular_cycle |= block->starts_cycle && !is_header(block);
+    g->has_irregular_cycle |= block->starts_cycle && !block_is_header(block);
     Loop *loop = block->loop;
     EACH (value, block->values) {
         g->calls_routines |= (*value)->op == V_CALL;
@@ -85,7 +83,7 @@ static void survey_block(Graph *g, Block *block) {
         loop->calls |= value_is_call(*value);
         loop->calls_routines |= (*value)->op == V_CALL;
     }
-    if (!is_header(block) || !loop->outer) return;
+    if (!block_is_header(block) || !loop->outer) return;
     loop->outer->changes |= loop->changes;
     loop->outer->calls |= loop->calls;
     loop->outer->calls_routines |= loop->calls_routines;

@@ -18,7 +18,7 @@ static bool polls_anyway(const Loop *loop) {
 static bool needs_poll(const Block *block) {
     const Loop *loop = block->loop;
     return block->starts_cycle &&
-           !(loop && loop->header == block && (loop->is_brief || polls_anyway(loop)));
+           !(block_is_header(block) && (loop->is_brief || polls_anyway(loop)));
 }
 
 // A function can be dropped while it runs only from within one of its calls.

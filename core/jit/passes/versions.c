@@ -10,7 +10,7 @@ Versions versions_open(Graph *g) {
 // The version that every way into the block has, or NULL.
 static Value *common_version(const Versions *versions, const Block *block, unsigned part) {
     const Loop *loop = block->loop;
-    if (loop && loop->header == block)
+    if (block_is_header(block))
         return loop->changes >> part & 1 ? NULL
                                          : versions->by_block[loop->preheader->index].of[part];
     Value *common = NULL;

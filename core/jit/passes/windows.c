@@ -151,7 +151,7 @@ bool keep_windows(Graph *g) {
     g->definitions = (ValueTable){0};
     EACH (block, g->blocks) {
         Loop *loop = (*block)->loop;
-        if (loop && loop->header == *block && !(done && loop_holds(done, *block)) &&
+        if (block_is_header(*block) && !(done && loop_holds(done, *block)) &&
             keep_windows_of(g, loop))
             done = loop;
     }

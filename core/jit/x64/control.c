@@ -149,7 +149,7 @@ void emit_blocks(Emitter *e) {
             if ((*block)->is_aside == is_aside && !is_empty(e, *block))
                 PUSH(e->g->pool, blocks, *block);
     for (Block **block = blocks.at, **end = block + blocks.count; block < end;) {
-        if ((*block)->loop && (*block)->loop->header == *block)
+        if (block_is_header(*block))
             block += emit_loop(e, block, end);
         else
             emit_block(e, *block, block + 1 < end ? block[1] : NULL, true), block++;
