@@ -21,18 +21,11 @@ static bool is_below(crsn_call *call, uint64_t index, uint64_t limit) {
 }
 
 static void run_mkbf(crsn_call *call) {
-    const crsn_object *buffer = buffer_create(call->host, call->in[0].u);
-    if (buffer) call->out[0].u = buffer->handle;
+    call->out[0].u = buffer_create(call->host, NULL, call->in[0].u);
 }
 
 static void run_mkbf_list(crsn_call *call) {
-    const crsn_list *list = call->in[0].list;
-    const crsn_object *buffer = buffer_create(call->host, list->count);
-    if (!buffer) return;
-    uint64_t *to = buffer->list.items;
-    for (const uint64_t *from = list->items, *end = from + list->count; from < end;)
-        *to++ = *from++;
-    call->out[0].u = buffer->handle;
+    call->out[0].u = buffer_create(call->host, call->in[0].list->items, call->in[0].list->count);
 }
 
 static void run_bfio(crsn_call *call) {

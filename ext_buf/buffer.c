@@ -3,7 +3,6 @@
 #include <string.h>
 
 enum {
-    LOCAL_SIZE = sizeof((crsn_object){0}.local) / sizeof(uint64_t),
     WORTH_SHRINKING = 4096,
     LEAST_SLACK = 64,
     ROOM_TO_ROAM = 64, // for a short queue, which would otherwise be moved every few turns
@@ -40,7 +39,7 @@ static uint64_t next_size(crsn_host *host, uint64_t size, uint64_t roomy, uint64
 static uint64_t *resize(crsn_host *host, crsn_object *buffer, uint64_t size) {
     uint64_t *block =
         host->resize(host, is_local(buffer) ? NULL : buffer->data, size, sizeof *block);
-    if (block && is_local(buffer)) memcpy(block, buffer->local, sizeof buffer->local);
+    if (block && is_local(buffer)) memcpy(block, buffer->local, CRSN_LOCAL_ITEMS * sizeof *block);
     return block;
 }
 
@@ -124,16 +123,17 @@ bool buffer_resize(crsn_host *host, crsn_object *buffer, uint64_t count) {
     if (size < WORTH_SHRINKING || count > size / 8) return true;
     move(buffer->data, buffer->list.items, count);
     place(buffer, buffer->data, size, 0);
-    uint64_t *block = host->resize(host, buffer->data, count + LOCAL_SIZE, sizeof *block);
-    if (block) place(buffer, block, count + LOCAL_SIZE, 0);
+    uint64_t *block = host->resize(host, buffer->data, count + CRSN_LOCAL_ITEMS, sizeof *block);
+    if (block) place(buffer, block, count + CRSN_LOCAL_ITEMS, 0);
     return block;
 }
 
-void buffer_set_mode(crsn_object *buffer, Mode mode) {
-    buffer->access = (mode == QUEUE || mode == REVERSE_STACK ? CRSN_TAKE_FRONT : CRSN_TAKE_BACK) |
-                     (mode == QUEUE || mode == STACK ? CRSN_PUT_BACK : CRSN_PUT_FRONT) |
-                     CRSN_RUNS_DRY;
+static uint32_t access_for(Mode mode) {
+    return (mode == QUEUE || mode == REVERSE_STACK ? CRSN_TAKE_FRONT : CRSN_TAKE_BACK) |
+           (mode == QUEUE || mode == STACK ? CRSN_PUT_BACK : CRSN_PUT_FRONT) | CRSN_RUNS_DRY;
 }
+
+void buffer_set_mode(crsn_object *buffer, Mode mode) { buffer->access = access_for(mode); }
 
 // The windows serve every read, but a plugin may call the type's hook by itself.
 static uint32_t read_empty(crsn_host *host, crsn_object *buffer, uint64_t *value) {
@@ -155,7 +155,7 @@ static void destroy(crsn_host *host, crsn_object *buffer) {
 }
 
 static void set_up(crsn_object *buffer) {
-    place(buffer, buffer->local, LOCAL_SIZE, 0);
+    place(buffer, buffer->local, CRSN_LOCAL_ITEMS, 0);
     buffer_set_mode(buffer, QUEUE);
 }
 
@@ -172,16 +172,18 @@ static void append(crsn_host *host, crsn_object *buffer, const uint64_t *items, 
 const crsn_type buffer_type = {sizeof(crsn_type), "buffer", read_empty,
                                write_item,        destroy,  append};
 
-crsn_object *buffer_create(crsn_host *host, uint64_t zeros) {
+uint64_t buffer_create(crsn_host *host, const uint64_t *items, uint64_t count) {
+    if (count > 0 && count <= CRSN_LOCAL_ITEMS)
+        return host->create_record(host, &buffer_type, access_for(QUEUE), items, count);
     crsn_object *buffer = host->create(host, &buffer_type);
-    if (!buffer) return NULL;
+    if (!buffer) return 0;
     set_up(buffer);
-    if (zeros > LOCAL_SIZE) {
-        // Fresh zeroed memory costs nothing until it is used.
-        uint64_t *block = host->allocate(host, zeros, sizeof *block);
-        if (!block) return host->destroy(host, buffer), NULL;
-        place(buffer, block, zeros, 0);
-    }
-    buffer->list.count = zeros;
-    return buffer;
+    if (count == 0) return buffer->handle;
+    // Fresh zeroed memory costs nothing until it is used.
+    uint64_t *block = host->allocate(host, count, sizeof *block);
+    if (!block) return host->destroy(host, buffer), 0;
+    place(buffer, block, count, 0);
+    if (items) move(block, items, count);
+    buffer->list.count = count;
+    return buffer->handle;
 }

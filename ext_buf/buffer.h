@@ -9,7 +9,8 @@ typedef enum Mode { QUEUE = 1, REVERSE_QUEUE, STACK, REVERSE_STACK } Mode;
 
 extern const crsn_type buffer_type;
 
-crsn_object *buffer_create(crsn_host *host, uint64_t zeros);
+// Gives the handle, or 0. NULL stands for zeros.
+uint64_t buffer_create(crsn_host *host, const uint64_t *items, uint64_t count);
 void buffer_set_mode(crsn_object *buffer, Mode mode);
 // Opens `count` unset items before `index`, or closes them, by moving the shorter side.
 bool buffer_open(crsn_host *host, crsn_object *buffer, uint64_t index, uint64_t count);

@@ -217,7 +217,15 @@ class Generator:
                 f"({put.format(value, self.pick([self.buffer(), '@g9']))}) {self.buffers(3)})")
 
     def record(self, depth):
-        return "".join(self.access(self.random.randrange(12), depth) for _ in range(3))
+        if self.chance(0.5):
+            return "".join(self.access(self.random.randrange(12), depth) for _ in range(3))
+        # A fresh one is sealed, until something changes its size.
+        buffer = self.pick(["g13", "g14"])
+        text = f"(del @{buffer}) (mkbf {buffer} ({self.reads(self.pick([1, 3, 6, 7]))}))"
+        for _ in range(4):
+            text += self.pick([f"(bfrd g9 @{buffer} {self.random.randrange(4)}) (xor g6 g9)"] * 3 + [
+                f"(bfwr @{buffer} {self.random.randrange(4)} {self.read()})", self.buffers(3)])
+        return text
 
     def dispatch(self, depth):
         """A loop whose cases all lead back to one computed skip."""

@@ -133,3 +133,25 @@ def test_only_the_public_api_is_exported():
     for extension in BUILD.glob("ext_*/*.so"):
         assert symbols(extension, "--defined-only") == {"crsn_entry"}
         assert not [name for name in symbols(extension, "-u") if "crsn" in name]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_plugin_may_shrink_a_record_that_hot_code_reads(plugin, engine):
+    so = plugin("later", """
+        static void keep(crsn_call *call) { *(crsn_object **)call->state = call->in[0].object; }
+        static void find(crsn_call *call) {
+            *(crsn_object **)call->state = call->host->find(call->host, call->in[0].u);
+        }
+        static void cut(crsn_call *call) {
+            crsn_object *object = *(crsn_object **)call->state;
+            if (object->capacity) object->list.count--;
+        }
+        static const crsn_instruction rows[] = {
+            {"hold", "@Items", keep}, {"find", "Rd", find}, {"cut", "", cut}, {0}};
+        CRSN_EXTENSION("later", "", rows, .state_size = sizeof(void *));""")
+    for getting in "(hold @r1)", "(find r1)":
+        assert crsn("--engine", engine, "-x", so, "-e", f"""
+            (loop (mkbf r1 (1 2 3)) (bfrd r2 @r1 2) {getting} (bfrd r2 @r1 2) (cut)
+                  (bfrd r2 @r1 2 (ov? (add r3 1))) (del @r1)
+                  (add r0 1) (cmp r0 500000 (eq? (break))))
+            (fmt @cout "{{}}" r3)""") == ok("500000")

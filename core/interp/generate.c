@@ -345,13 +345,14 @@ static uint32_t *link_jumps(Generator *g) {
     return last_jump_to;
 }
 
-static int64_t access_seen(const Profile *profile, uint32_t op, uint32_t nth) {
+static const Object *object_seen(const Profile *profile, uint32_t op, uint32_t nth, bool of_item) {
     const Code *code = (const Code *)profile;
     const Insn *insn = insn_at(code, body_of(code->program, op));
+    Opcode first = of_item ? DO_ITEM_COUNT : DO_TAKE, last = of_item ? DO_STORE_ITEM : DO_PUT_BYTE;
     for (; insn && index_of(code, insn) < code->first_slow && origin_of(code, insn) == op; insn++)
-        if (opcode_of(code, insn) >= DO_TAKE && opcode_of(code, insn) <= DO_PUT_BYTE && nth-- == 0)
-            return insn->object->type ? (int64_t)insn->object->access : -1;
-    return -1;
+        if (opcode_of(code, insn) >= first && opcode_of(code, insn) <= last && nth-- == 0)
+            return insn->object->type ? (const Object *)insn->object : NULL;
+    return NULL;
 }
 
 static void start_profile(Generator *g) {
@@ -362,7 +363,7 @@ static void start_profile(Generator *g) {
         if (profile->insns[spot]) profile->insns[spot] = g->starts[profile->insns[spot]] + 1;
     profile->runs = NEW_ARRAY(g->pool, uint8_t, code->insns.count);
     profile->lessons = NEW_ARRAY(g->pool, uint8_t, op_count);
-    profile->access_seen = access_seen;
+    profile->object_seen = object_seen;
     if (!g->ir.has_landings) return;
     // An op is noted for the first skip that lands there, and once more for all the others.
     profile->landings = NEW_ARRAY(g->pool, Landing, 2 * (size_t)op_count);

@@ -126,7 +126,7 @@ STEP_FUNCTION(OBJECT) {
     crsn_object *object = find_object(m, i);
     const Type *type = ((Object *)object)->type;
     if (UNLIKELY(!type || (*i->b && (uintptr_t)type != *i->b))) return true;
-    *i->d = (uintptr_t)object;
+    *i->d = (uintptr_t)object_unsealed((Object *)object);
     return false;
 }
 

@@ -187,7 +187,9 @@ static void emit_few_values(Ir *ir, uint32_t index, uint64_t count) {
 
 static void translate_instruction(Ir *ir, uint32_t index) {
     const Op *op = op_of(ir, index);
-    uint64_t few = op->operand_count > 1 ? count_few_values(ir->analysis->program, op) : 0;
+    // The interpreter is quicker at one call than at so many steps.
+    uint64_t few =
+        ir->guide && op->operand_count > 1 ? count_few_values(ir->analysis->program, op) : 0;
     if (few) return emit_few_values(ir, index, few);
     bool is_simple = has_simple_operands(ir->analysis->program, op);
     if (op_goes_on(op) && ir_inline(ir, index, is_simple ? ir->longest_lowering : 0)) return;

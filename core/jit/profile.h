@@ -13,7 +13,7 @@ enum { SETTLED = 16 };
 // What the compiler should no longer assume of an op.
 typedef enum Lesson {
     LESSON_GUARDS_FAIL = 1,        // so give it a slow path of its own
-    LESSON_ACCESS_VARIES = 2,      // its handle is now a queue, now a stack or a stream
+    LESSON_ACCESS_VARIES = 2,      // its handle is now a queue or a record, now something else
     LESSON_CHECK_IN_PLACE = 4,     // its guards must not be moved or widened
     LESSON_DO_NOT_UNROLL = 8,      // the loop that starts here
     LESSON_NEEDS_LAST_RESORT = 16, // its slow path must be able to call
@@ -31,8 +31,10 @@ typedef struct Profile {
     uint8_t *lessons; // by op
     Landing *landings;
     uint32_t landing_count;
-    // The `access` of the object that the op's `nth` read or write of a handle last met; or -1.
-    int64_t (*access_seen)(const struct Profile *profile, uint32_t op, uint32_t nth);
+    // The header that the op's `nth` read or write of a handle last met, or with `of_item` its
+    // use of the item window; or NULL if that is not known.
+    const struct Object *(*object_seen)(const struct Profile *profile, uint32_t op, uint32_t nth,
+                                        bool of_item);
 } Profile;
 
 static inline uint32_t runs_at(const Profile *profile, Spot spot) {

@@ -99,6 +99,15 @@ static crsn_object *host_create_fixed(crsn_host *host, const crsn_type *type, ui
     return own ? (crsn_object *)object_create_fixed(runtime_of(host), own, handle) : NULL;
 }
 
+static uint64_t host_create_record(crsn_host *host, const crsn_type *type, uint32_t access,
+                                   const uint64_t *items, uint64_t count) {
+    if (count == 0 || count > CRSN_LOCAL_ITEMS)
+        return host_fault(host, "a record must have 1 to %d items", CRSN_LOCAL_ITEMS), 0;
+    const Type *own = own_type(host, type);
+    Object *object = own ? object_create_record(runtime_of(host), own, access, items, count) : NULL;
+    return object ? object->is.handle : 0;
+}
+
 static bool host_append(crsn_host *host, crsn_object *object, const uint64_t *items,
                         uint64_t count) {
     const Type *type = ((Object *)object)->type;
@@ -131,7 +140,7 @@ static void host_destroy(crsn_host *host, crsn_object *object) {
 
 static crsn_object *host_find(crsn_host *host, uint64_t handle) {
     Object *object = object_header(&runtime_of(host)->objects, handle);
-    return object->type ? &object->is : NULL;
+    return object->type ? &object_unsealed(object)->is : NULL;
 }
 
 static uint32_t host_read(crsn_host *host, crsn_object *object, uint64_t *value) {
@@ -278,4 +287,5 @@ const crsn_host host_functions = {
     .replace_file = host_replace_file,
     .error_text = host_error_text,
     .peek = host_peek,
+    .create_record = host_create_record,
 };

@@ -12,12 +12,12 @@ enum { OBJECT_COST = 96, GROUP_SIZE = 64 };
 
 static const uint64_t generation = UINT64_C(1) << 32;
 
-// In halves, because for the whole gcc chooses a string instruction, which is slow to start.
 static void clear(Objects *objects, Object *object, uint64_t handle) {
-    memset(object, 0, sizeof *object / 2);
-    memset((char *)object + sizeof *object / 2, 0, sizeof *object / 2);
-    object->is.handle = handle;
-    object->is.reader = object->is.writer = &objects->no_bytes;
+    object->is = (crsn_object){.handle = handle,
+                               .reader = &objects->no_bytes,
+                               .writer = &objects->no_bytes,
+                               .local = objects->cells[object - objects->headers].items};
+    object->type = NULL;
 }
 
 bool objects_init(Objects *objects, uint64_t memory_limit) {
@@ -31,7 +31,7 @@ void objects_expect(Objects *objects, uint64_t memory_limit) {
     bool is_unused = objects->used == FIXED_HANDLES;
     for (uint32_t i = 0; i < FIXED_HANDLES; i++) is_unused &= !objects->headers[i].is.handle;
     Objects earlier = *objects;
-    if (is_unused && memory_limit / OBJECT_COST > objects->reserved / sizeof(Object) &&
+    if (is_unused && memory_limit / OBJECT_COST > objects->reserved &&
         objects_init(objects, memory_limit))
         headers_close(&earlier);
 }
@@ -69,7 +69,7 @@ __attribute__((noinline)) static Object *take_new_header(Runtime *runtime) {
     return object;
 }
 
-static Object *take_free_header(Objects *objects) {
+static inline Object *take_free_header(Objects *objects) {
     size_t index = objects->first_free - 1;
     struct FreeGroup *group = &objects->groups[index];
     Object *object =
@@ -91,11 +91,26 @@ static Object *of_type(Object *object, const Type *type) {
     return object;
 }
 
-Object *object_create(Runtime *runtime, const Type *type) {
+__attribute__((always_inline)) static inline Object *create(Runtime *runtime, const Type *type) {
     Objects *objects = &runtime->objects;
     if (!memory_charge(runtime, OBJECT_COST)) return NULL;
     Object *object = objects->first_free ? take_free_header(objects) : take_new_header(runtime);
     return object ? of_type(object, type) : NULL;
+}
+
+Object *object_create(Runtime *runtime, const Type *type) { return create(runtime, type); }
+
+Object *object_create_record(Runtime *runtime, const Type *type, uint32_t access,
+                             const uint64_t *items, uint64_t count) {
+    Object *object = create(runtime, type);
+    if (!object) return NULL;
+    Cell *cell = &runtime->objects.cells[object - runtime->objects.headers];
+    *cell = (Cell){.handle = object->is.handle, .count = count};
+    for (uint64_t i = 0; items && i < CRSN_LOCAL_ITEMS && i < count; i++) cell->items[i] = items[i];
+    object->is.data = cell->items;
+    object->is.list = (crsn_list){cell->items, count};
+    object->sealed_access = access | IS_SEALED;
+    return object;
 }
 
 Object *object_create_fixed(Runtime *runtime, const Type *type, uint64_t handle) {
@@ -112,7 +127,7 @@ void object_destroy(Runtime *runtime, Object *object) {
     Objects *objects = &runtime->objects;
     const Type *type = object->type;
     if (!type) return;
-    object->type = NULL; // objects that own each other must not be destroyed twice
+    object_unsealed(object)->type = NULL; // objects that own each other must not be destroyed twice
     if (type->hooks.destroy) type->hooks.destroy(&type->module->host, &object->is);
     if (objects->lookahead_count) lookahead_drop(runtime, object);
     uint64_t handle = object->is.handle;

@@ -11,6 +11,9 @@ void objects_free(Runtime *runtime);
 // These two fault and return NULL on failure.
 Object *object_create(Runtime *runtime, const Type *type);
 Object *object_create_fixed(Runtime *runtime, const Type *type, uint64_t handle);
+// A sealed one; see Cell.
+Object *object_create_record(Runtime *runtime, const Type *type, uint32_t access,
+                             const uint64_t *items, uint64_t count);
 void object_destroy(Runtime *runtime, Object *object);
 
 // The object, or a dead header.
@@ -23,11 +26,21 @@ static inline Object *object_fixed(const Objects *objects, uint64_t handle) {
     uint64_t index = handle - CRSN_FIXED_HANDLE(0);
     return index > 0 && index < FIXED_HANDLES ? &objects->headers[index] : NULL;
 }
+static inline Cell *cell_of(const Object *object) {
+    return (Cell *)((char *)object->is.local - offsetof(Cell, items));
+}
+static inline Object *object_unsealed(Object *object) {
+    if (!object->sealed_access) return object;
+    object->is.access = object->sealed_access & ~IS_SEALED;
+    object->is.capacity = CRSN_LOCAL_ITEMS;
+    object->sealed_access = cell_of(object)->handle = 0;
+    return object;
+}
 void fault_for_handle(Runtime *runtime, uint64_t handle);
 // Faults and returns NULL unless the handle is of a live object.
 static inline Object *object_resolve(Runtime *runtime, uint64_t handle) {
     Object *object = object_header(&runtime->objects, handle);
-    return object->type ? object : (fault_for_handle(runtime, handle), NULL);
+    return object->type ? object_unsealed(object) : (fault_for_handle(runtime, handle), NULL);
 }
 
 // Both return the flags raised, and may fault.

@@ -12,16 +12,29 @@ enum { FIXED_HANDLES = 16 };
 typedef struct Object {
     crsn_object is;
     const Type *type;
-} Object;
+    uint32_t sealed_access; // 0, or IS_SEALED and the `access` that unsealing restores
+} __attribute__((aligned(64))) Object;
 
-enum { LOG_OBJECT_SIZE = 7 };
-_Static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE, "a header is found by a shift");
+// Each header has a cell: one cache line, which holds its `local` items. While a record is sealed,
+// its cell also has its handle and count, so native code needs no other line to reach a member. A
+// sealed header shows no capacity and no access, which keeps every fast path from changing the
+// count. It is unsealed, for good, before any C that might do so gets it.
+typedef struct Cell {
+    uint64_t handle, count; // the former is 0 unless it is sealed
+    uint64_t items[CRSN_LOCAL_ITEMS];
+} Cell;
+
+enum { LOG_OBJECT_SIZE = 7, LOG_CELL_SIZE = 6, IS_SEALED = 1 << 30 };
+_Static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE && sizeof(Cell) == 1 << LOG_CELL_SIZE,
+               "both are found by a shift");
 
 // A handle is a generation above an index. The number of headers is a power of two, so looking one
 // up takes a mask, and a comparison with the header's own handle.
 typedef struct Objects {
     Object *headers; // the first is never live, and stands for every handle that is none
     uint32_t mask, used;
+    Cell *cells;
+    uintptr_t local_bias; // half of a header's address, plus this, is its `local`
     // The free headers, in groups of 64 neighbours. One group is used up before the next, so
     // objects that are made together lie together, in whatever order their forerunners were
     // deleted.
@@ -31,7 +44,7 @@ typedef struct Objects {
     } * groups;
     uint32_t first_free; // 1 + the index of a group that has members, or 0
     crsn_bytes no_bytes;
-    size_t reserved;               // bytes of address space, from `headers` on
+    size_t reserved;               // how many headers and cells have addresses set aside
     struct Lookahead **lookaheads; // by index: values that were peeked at
     uint32_t lookahead_count;
 } Objects;

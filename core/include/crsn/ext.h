@@ -109,8 +109,9 @@ enum {
     CRSN_NO_SHORT_FORM = 1 << 1,
     /* The flags stay as they were; `flags` only serves for CRSN_NO_WRITE. */
     CRSN_KEEPS_FLAGS = 1 << 2,
-    /* It may create objects, but changes none that there are, and no field that a lowering loads.
-     * So engines need not look at those again after it. From ABI 2. */
+    /* It may create objects, but of those that there are it only reads its operands' items, and
+     * keeps no pointer to them. Nor does it change a field that a lowering loads. So engines need
+     * not look at those again after it. From ABI 2. */
     CRSN_KEEPS_OBJECTS = 1 << 3
 };
 
@@ -204,9 +205,12 @@ struct crsn_object {
     crsn_bytes *reader;
     crsn_bytes *writer;
 
-    /* Room for the type, which saves small contents an allocation. Zeros at first. From ABI 2. */
-    uint64_t local[6];
+    /* Room for CRSN_LOCAL_ITEMS values, which saves small contents an allocation. It is crsn's,
+     * lasts as long as the object, and is not cleared. From ABI 2. */
+    uint64_t *local;
 };
+
+enum { CRSN_LOCAL_ITEMS = 6 };
 
 /* Handles 1 to 15 are known before the program runs. The standard streams have the first six, and
  * 7 to 9 are reserved. */
@@ -565,6 +569,13 @@ struct crsn_host {
     /* What `read` would give after `ahead` other reads, and the flags that it would raise. What
      * this has to take from the object is kept for later reads. */
     uint32_t (*peek)(crsn_host *host, crsn_object *object, uint64_t ahead, uint64_t *value);
+
+    /* A new object whose item window and `data` are its `local`, with a copy of 1 to
+     * CRSN_LOCAL_ITEMS values, or zeros for NULL. As it gives only the handle (0 if it fails), crsn
+     * knows when anyone gets the object; until then programs reach the items without looking at the
+     * rest. */
+    uint64_t (*create_record)(crsn_host *host, const crsn_type *type, uint32_t access,
+                              const uint64_t *items, uint64_t count);
 };
 
 /* ---- The extension ---- */

@@ -123,6 +123,8 @@ Value *instance_guarded(const Instance *in, Value *value);
 
 // objects.c, from IR_OBJECT to IR_GIVE_BACK.
 void build_object_access(Instance *in, const IrInsn *insn);
+// As object_unsealed. A call that changes all memory must follow.
+void build_unsealing(Graph *g, Value *object);
 
 // inlining.c. The first gives the callee's region, if the call at that op is to be inlined.
 const Region *region_to_inline(Instance *in, uint32_t op, const Routine *routine);

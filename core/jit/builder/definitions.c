@@ -64,17 +64,28 @@ static crsn_call *prepare(Instance *in, const IrInsn *insn, uint32_t read) {
     return call;
 }
 
+static void unseal_operands(Instance *in, const IrInsn *insn, const Op *op) {
+    const Operand *operands = op_operands(in->ir->analysis->program, op);
+    for (uint32_t i = 0, input = 0; i < op->operand_count; i++) {
+        if (operands[i].role == ROLE_OBJECT)
+            build_unsealing(in->graph, instance_read(in, listed(in, insn, input)));
+        input += (operands[i].role & ROLE_INPUT) != 0;
+    }
+}
+
 void build_definition(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     const Op *op = op_of(in->ir, insn->origin);
     const crsn_instruction *row = &op->form->is;
     uint32_t read = insn->listed - count_operands(in->ir->analysis->program, op, ROLE_WRITE);
+    bool keeps_objects = row->traits & (CRSN_PURE | CRSN_KEEPS_OBJECTS);
+    if (!keeps_objects) unseal_operands(in, insn, op);
     crsn_call *call = prepare(in, insn, read);
     Value *flags_address = graph_constant(g, (uintptr_t)&call->flags);
     add_store(g, flags_address, NULL, 0, sizeof call->flags, graph_constant(g, 0), UNCACHED);
     Value *made = ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)call));
     made->number = (uintptr_t)row->run;
-    made->changes = row->traits & (CRSN_PURE | CRSN_KEEPS_OBJECTS) ? UNCACHED : ALL_MEMORY;
+    made->changes = keeps_objects ? UNCACHED : ALL_MEMORY;
     in->last_call = made;
 
     Value *flags = add_load(g, flags_address, NULL, 0, sizeof call->flags, UNCACHED);

@@ -152,13 +152,15 @@ static void build_every_way(const Access *a, const Way *way) {
 static void build_expected_way(const Access *a, const Way *way, uint32_t mask) {
     Graph *g = a->g;
     const Profile *profile = g->jit->profile;
-    int64_t seen = profile->access_seen(profile, a->insn->origin, a->instance->transfer_count++);
+    const Object *object =
+        profile->object_seen(profile, a->insn->origin, a->instance->transfer_count++, false);
     if (profile->lessons[a->insn->origin] & LESSON_ACCESS_VARIES) return build_every_way(a, way);
-    if (seen < 0) seen = value_is_known(a->object) ? 0 : CRSN_TAKE_FRONT | CRSN_PUT_BACK;
+    uint32_t seen = object                      ? object->is.access | object->sealed_access
+                    : value_is_known(a->object) ? 0
+                                                : CRSN_TAKE_FRONT | CRSN_PUT_BACK;
     while (way->access && !(seen & way->access)) way++;
     Value *bits = ADD(g, IR_AND, access_of(a), graph_constant(g, mask));
-    instance_retry_if(a->instance, IF_UNEQUAL, bits, graph_constant(g, (uint64_t)seen & mask),
-                      EXIT_ACCESS);
+    instance_retry_if(a->instance, IF_UNEQUAL, bits, graph_constant(g, seen & mask), EXIT_ACCESS);
     way->build(a);
 }
 
@@ -166,6 +168,54 @@ static void build_item(const Access *a) {
     Value *count = count_of(a), *index = instance_read(a->instance, a->insn->b);
     fail_if(a, AT_LEAST, index, count)->is_bounds = true;
     (a->insn->op == IR_LOAD_ITEM ? load_item : store_item)(a, items_of(a), index);
+}
+
+// Records are short-lived, so an object that has gone since the profile met it was likely one.
+static bool is_likely_sealed(Instance *in, const IrInsn *insn, const Value *handle) {
+    const Profile *profile = in->graph->jit->profile;
+    if (insn->op < IR_ITEM_COUNT || insn->op > IR_STORE_ITEM || value_is_known(handle) ||
+        profile->lessons[insn->origin] & LESSON_ACCESS_VARIES)
+        return false;
+    const Object *seen = profile->object_seen(profile, insn->origin, 0, true);
+    if (seen) return seen->sealed_access;
+    return insn->op != IR_ITEM_COUNT && is_constant(insn->b) &&
+           constant_of(in->ir, insn->b) < CRSN_LOCAL_ITEMS && in->graph->request->attempts < 2;
+}
+
+static void build_sealed_access(Instance *in, const IrInsn *insn, Value *handle) {
+    Graph *g = in->graph;
+    const Access a = {.instance = in, .g = g, .insn = insn, .object = ADD(g, V_CELL, handle)};
+    instance_retry_if(in, IF_UNEQUAL, field(&a, offsetof(Cell, handle), WORD, MEMORY_OBJECTS),
+                      handle, EXIT_ACCESS);
+    Value *count = field(&a, offsetof(Cell, count), WORD, MEMORY_OBJECTS);
+    // The handle 0 has passed the guard, and only its cell is empty.
+    if (insn->op == IR_ITEM_COUNT)
+        return fail_if_zero(&a, count), instance_write(in, insn->d, count);
+    Value *index = instance_read(in, insn->b);
+    fail_if(&a, AT_LEAST, index, count)->is_bounds = true;
+    if (insn->op == IR_STORE_ITEM)
+        add_store(g, a.object, index, offsetof(Cell, items), WORD, instance_read(in, insn->c),
+                  MEMORY_ITEMS);
+    else
+        instance_write(in, insn->d,
+                       instance_guarded(in, add_load(g, a.object, index, offsetof(Cell, items),
+                                                     WORD, MEMORY_ITEMS)));
+}
+
+void build_unsealing(Graph *g, Value *object) {
+    Value *access = add_load(g, object, NULL, offsetof(Object, sealed_access), 4, UNCACHED);
+    Block *sealed = new_block(g, g->current->cold), *join = new_block(g, sealed->cold);
+    sealed->is_rare = join->is_rare = g->current->is_rare;
+    end_with_branch(g, IF_UNEQUAL, access, g->zero, sealed, join);
+    begin_block(g, sealed);
+    add_store(g, object, NULL, AT(access), 4, ADD(g, IR_XOR, access, graph_constant(g, IS_SEALED)),
+              UNCACHED);
+    add_store(g, object, NULL, AT(capacity), WORD, graph_constant(g, CRSN_LOCAL_ITEMS), UNCACHED);
+    add_store(g, object, NULL, offsetof(Object, sealed_access), 4, g->zero, UNCACHED);
+    add_store(g, add_load(g, object, NULL, AT(local), WORD, UNCACHED), NULL,
+              offsetof(Cell, handle) - offsetof(Cell, items), WORD, g->zero, UNCACHED);
+    end_with_jump(g, join);
+    begin_block(g, join);
 }
 
 static void build_type_check(const Access *a) {
@@ -198,6 +248,7 @@ void build_object_access(Instance *in, const IrInsn *insn) {
         {CRSN_PUT_BACK, put_back}, {CRSN_PUT_FRONT, put_front}, {0, move_byte}};
     Graph *g = in->graph;
     Value *handle = instance_read(in, insn->a);
+    if (is_likely_sealed(in, insn, handle)) return build_sealed_access(in, insn, handle);
     const Object *fixed =
         value_is_known(handle) ? object_fixed(&g->jit->runtime->objects, handle->number) : NULL;
     Access a = {.instance = in,

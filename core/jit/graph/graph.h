@@ -17,6 +17,7 @@ typedef enum ValueOp {
     V_WHOLE,                  // the float a, rounded down or, if `number` is 1, up
     V_SELECT,                 // c if a and b pass `test`, else d
     V_OBJECT,                 // the one header that handle a could have
+    V_CELL,                   // and its cell
     V_LOAD,                   // `size` bytes at a + b * `size` + `number`
 
     V_STORE,      // those bytes = c; from here on, values have effects

@@ -1,8 +1,8 @@
-// A small buffer has its items in its own header. Where a handle is used as a record's, the code
-// goes ahead on that assumption, so the processor need not wait for the address before it fetches
-// an item.
+// A small buffer has its items in its cell. Where one that is not sealed is used as a record, the
+// code goes ahead on that assumption, so the processor need not wait for the address before it
+// fetches an item.
 //
-//   items = header.items         →         items = header + local
+//   items = header.items         →         items = the address in the cell
 //                                          if header.items differs: items = header.items
 //
 // It relies on number_values, which has shared these loads and taken the invariant ones out of
@@ -16,7 +16,7 @@ static bool is_items_address(const Value *value) {
 
 static bool reaches_member(const Value *user, uint32_t operand) {
     return (user->op == V_LOAD || user->op == V_STORE) && operand == 0 &&
-           value_is_exactly(user->args[1], 0) && user->number < sizeof((crsn_object){0}.local);
+           value_is_exactly(user->args[1], 0) && user->number < sizeof((Cell){0}.items);
 }
 
 void guess_records(Graph *g) {

@@ -17,11 +17,14 @@ X64Operand address_of(Emitter *e, const Value *value) {
 
 // A branch that the processor predicts, unlike a load, does not hold up what follows.
 static void emit_likely_local(Emitter *e, const Value *value) {
-    X64Operand actual = address_of(e, value), local = actual;
+    X64Operand actual = address_of(e, value);
     Register to = result_register(e, value, RAX);
     if (uses_register(actual, to)) to = RAX;
-    local.mem.displacement = offsetof(crsn_object, local);
-    EMIT(e, LEA, reg(to), local);
+    X64Operand header = actual;
+    header.mem.displacement = 0;
+    EMIT(e, LEA, reg(to), header);
+    EMIT(e, SHR, reg(to), immediate(1));
+    EMIT(e, ADD, reg(to), IN_RUNTIME(objects.local_bias));
     EMIT(e, CMP, reg(to), actual);
     uint8_t *after = emit_jump_if(e, NZ, NULL);
     PUSH(e->g->pool, e->reloads, (Reload){.after_jump = after, .to = to, .from = actual});
@@ -58,11 +61,12 @@ static void emit_object(Emitter *e, const Value *value) {
     Register to = result_register(e, value, RAX), handle = as_register(e, value->args[0], to);
     if (handle != to) EMIT(e, MOV, sized(to, 4), sized(handle, 4));
     EMIT(e, AND, sized(to, 4), IN_RUNTIME(objects.mask));
-    EMIT(e, SHL, reg(to), immediate(LOG_OBJECT_SIZE));
-    EMIT(e, ADD, reg(to), IN_RUNTIME(objects.headers));
+    EMIT(e, SHL, reg(to), immediate(value->op == V_CELL ? LOG_CELL_SIZE : LOG_OBJECT_SIZE));
+    EMIT(e, ADD, reg(to),
+         value->op == V_CELL ? IN_RUNTIME(objects.cells) : IN_RUNTIME(objects.headers));
     emit_result(e, value, to);
 }
 
 void emit_access(Emitter *e, const Value *value) {
-    (value->op == V_OBJECT ? emit_object : value->op == V_STORE ? emit_store : emit_load)(e, value);
+    (value->op == V_LOAD ? emit_load : value->op == V_STORE ? emit_store : emit_object)(e, value);
 }
