@@ -6,8 +6,8 @@ from pathlib import Path
 
 from measure import Setup
 
-SECTIONS = ["realistic", "speed", "operations", "startup", "scaling", "awkward", "screen",
-            "tools", "plugins", "guests"]
+SECTIONS = ["realistic", "speed", "operations", "language", "startup", "scaling", "awkward",
+            "screen", "tools", "plugins", "guests"]
 
 
 def main() -> None:

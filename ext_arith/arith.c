@@ -20,5 +20,20 @@ static const crsn_constant constants[] = {
     {0},
 };
 
+static const crsn_advice advice[] = {
+    {"inc", "write (add REGISTER 1)"},
+    {"dec", "write (sub REGISTER 1)"},
+    {"not", "cpl flips every bit"},
+    {"shl sll", "lsl shifts left"},
+    {"shr srl sar sra", "lsr shifts right, and asr does so with the sign"},
+    {"rem", "the remainder is mod, or mods if signed"},
+    {"imul idiv", "mul serves both signs; the signed quotient is divs"},
+    {"test", "tst sets z, pos or neg by a value"},
+    {"rand random", "write (rng TO FIRST LAST)"},
+    {"sqrt sin cos tan exp floor ceil round",
+     "instructions for floats start with f, as fsqrt, fsin, fln and ffloor do; fti rounds"},
+    {0},
+};
+
 CRSN_EXTENSION("arith", "Integers, bits, floats and random numbers.", instructions, constants,
-               .state_size = sizeof(Random), .is_standard = true);
+               .state_size = sizeof(Random), .is_standard = true, .advice = advice);

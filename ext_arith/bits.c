@@ -99,6 +99,21 @@ static void lower_se(crsn_lowering *l) {
                   with_constant(l, CRSN_SAR, with_constant(l, CRSN_SHL, l->in[0], above), above));
 }
 
+static void run_popcnt(crsn_call *call) {
+    give_integer(call, (uint64_t)__builtin_popcountll(call->in[0].u));
+}
+
+static void run_ctz(crsn_call *call) {
+    give_integer(call, call->in[0].u ? (uint64_t)__builtin_ctzll(call->in[0].u) : 64);
+}
+
+// Subtracting 1 turns just the trailing zeros into ones that were not there.
+static void lower_ctz(crsn_lowering *l) {
+    crsn_ref below = with_constant(l, CRSN_ADD, l->in[0], UINT64_MAX),
+             others = with_constant(l, CRSN_XOR, l->in[0], UINT64_MAX);
+    lower_integer(l, l->unary(l, CRSN_POPCNT, l->binary(l, CRSN_AND, below, others)));
+}
+
 const crsn_instruction bit_instructions[] = {
     {"and", "Wr Rd Rd", run_and, CRSN_PURE, "Bitwise and.", lower_as_integer, PRIMITIVE(CRSN_AND)},
     {"or", "Wr Rd Rd", run_or, CRSN_PURE, "Bitwise or.", lower_as_integer, PRIMITIVE(CRSN_OR)},
@@ -131,6 +146,9 @@ const crsn_instruction bit_instructions[] = {
      lower_clz},
     {"cloXX", "Wr.int Rd.slice", run_clo, CRSN_PURE, "Count the leading ones of XX bits.",
      lower_clo},
+    {"ctz", "Wr.int Rd", run_ctz, CRSN_PURE, "Count the trailing zeros.", lower_ctz},
+    {"popcnt", "Wr.int Rd", run_popcnt, CRSN_PURE, "Count the ones.", lower_as_integer,
+     PRIMITIVE(CRSN_POPCNT)},
     {"seXX", "XX=1..63 Wr Rd", run_se, CRSN_PURE,
      "Extend the sign of the low XX bits, for XX from 1 to 63.", lower_se},
     {0},

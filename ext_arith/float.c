@@ -19,6 +19,7 @@ static void give_rounded(crsn_call *call, double whole) {
 static void run_fti(crsn_call *call) { give_rounded(call, round(call->in[0].f)); }
 static void run_ftic(crsn_call *call) { give_rounded(call, ceil(call->in[0].f)); }
 static void run_ftif(crsn_call *call) { give_rounded(call, floor(call->in[0].f)); }
+static void run_ftit(crsn_call *call) { give_rounded(call, trunc(call->in[0].f)); }
 
 static void run_fadd(crsn_call *call) { give_float(call, call->in[0].f + call->in[1].f); }
 static void run_fsub(crsn_call *call) { give_float(call, call->in[0].f - call->in[1].f); }
@@ -38,6 +39,39 @@ static void run_fsgn(crsn_call *call) {
     give_float(call, isnan(value) ? value : (value > 0) - (value < 0));
 }
 
+static void run_ffloor(crsn_call *call) { give_float(call, floor(call->in[0].f)); }
+static void run_fceil(crsn_call *call) { give_float(call, ceil(call->in[0].f)); }
+static void run_fneg(crsn_call *call) { give_float(call, -call->in[0].f); }
+
+// A product stays in the registers for floats, where flipping the bit might not.
+static void lower_fneg(crsn_lowering *l) {
+    lower_float(l, with_constant(l, CRSN_FMUL, l->in[0], (crsn_value){.f = -1}.u));
+}
+
+// Unlike C's, these say which of 0.0 and -0.0 comes out: the first.
+static void run_fmin(crsn_call *call) {
+    double a = call->in[0].f, b = call->in[1].f;
+    give_float(call, b < a || isnan(a) ? b : a);
+}
+
+static void run_fmax(crsn_call *call) {
+    double a = call->in[0].f, b = call->in[1].f;
+    give_float(call, a < b || isnan(a) ? b : a);
+}
+
+static void lower_second_if(crsn_lowering *l, crsn_ref is_better) {
+    crsn_ref a = l->in[0], b = l->in[1];
+    lower_float(
+        l, l->select(l, l->binary(l, CRSN_IS_UNORDERED, a, a), b, l->select(l, is_better, b, a)));
+}
+
+static void lower_fmin(crsn_lowering *l) {
+    lower_second_if(l, l->binary(l, CRSN_IS_FLT, l->in[1], l->in[0]));
+}
+static void lower_fmax(crsn_lowering *l) {
+    lower_second_if(l, l->binary(l, CRSN_IS_FLT, l->in[0], l->in[1]));
+}
+
 #define UNARY "Wr.float Rd.float"
 #define BINARY "Wr.float Rd.float Rd.float"
 
@@ -51,6 +85,8 @@ const crsn_instruction float_instructions[] = {
      PRIMITIVE(CRSN_CEIL)},
     {"ftif", "Wr.int Rd.float", run_ftif, CRSN_PURE, "As fti, rounding down.", lower_as_integer,
      PRIMITIVE(CRSN_FLOOR)},
+    {"ftit", "Wr.int Rd.float", run_ftit, CRSN_PURE, "As fti, rounding toward 0.", lower_as_integer,
+     PRIMITIVE(CRSN_TRUNCATE)},
     {"fadd", BINARY, run_fadd, CRSN_PURE, "Sum.", lower_as_float, PRIMITIVE(CRSN_FADD)},
     {"fsub", BINARY, run_fsub, CRSN_PURE, "Difference.", lower_as_float, PRIMITIVE(CRSN_FSUB)},
     {"fmul", BINARY, run_fmul, CRSN_PURE, "Product.", lower_as_float, PRIMITIVE(CRSN_FMUL)},
@@ -61,6 +97,13 @@ const crsn_instruction float_instructions[] = {
      lower_as_float, PRIMITIVE(CRSN_FDIV)},
     {"fsqrt", UNARY, run_fsqrt, CRSN_PURE, "Square root.", lower_as_float, PRIMITIVE(CRSN_FSQRT)},
     {"fabs", UNARY, run_fabs, CRSN_PURE, "Absolute value.", lower_as_float, PRIMITIVE(CRSN_FABS)},
+    {"fneg", UNARY, run_fneg, CRSN_PURE, "Change the sign.", lower_fneg},
+    {"ffloor", UNARY, run_ffloor, CRSN_PURE, "Round down, to a float.", lower_as_float,
+     PRIMITIVE(CRSN_FFLOOR)},
+    {"fceil", UNARY, run_fceil, CRSN_PURE, "Round up, to a float.", lower_as_float,
+     PRIMITIVE(CRSN_FCEIL)},
+    {"fmin", BINARY, run_fmin, CRSN_PURE, "The smaller; if one is NaN, the other.", lower_fmin},
+    {"fmax", BINARY, run_fmax, CRSN_PURE, "The larger; if one is NaN, the other.", lower_fmax},
     {"fsgn", UNARY, run_fsgn, CRSN_PURE, "-1.0, 0.0 or 1.0, by the sign; NaN stays."},
     {0},
 };

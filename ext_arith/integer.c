@@ -113,6 +113,34 @@ static void lower_sgn(crsn_lowering *l) {
                                with_constant(l, CRSN_SHR, negated, 63)));
 }
 
+static void run_neg(crsn_call *call) {
+    call->flags = call->in[0].i == INT64_MIN ? CRSN_OV : 0;
+    give_integer(call, -call->in[0].u);
+}
+
+static void lower_neg(crsn_lowering *l) {
+    lower_integer(l, l->binary(l, CRSN_SUB, l->constant(l, 0), l->in[0]));
+    l->flag(l, CRSN_OV, with_constant(l, CRSN_IS_EQ, l->in[0], (uint64_t)INT64_MIN));
+}
+
+typedef struct Extreme {
+    crsn_primitive is_less;
+    bool is_greatest;
+} Extreme;
+
+static void run_extreme(crsn_call *call) {
+    const Extreme *extreme = call->data;
+    const crsn_value *in = call->in;
+    bool is_less = extreme->is_less == CRSN_IS_LTS ? in[0].i < in[1].i : in[0].u < in[1].u;
+    give_integer(call, in[is_less == extreme->is_greatest].u);
+}
+
+static void lower_extreme(crsn_lowering *l) {
+    const Extreme *extreme = l->data;
+    lower_integer(l, l->select(l, l->binary(l, extreme->is_less, l->in[0], l->in[1]),
+                               l->in[extreme->is_greatest], l->in[!extreme->is_greatest]));
+}
+
 const crsn_instruction integer_instructions[] = {
     {"add", "Wr.int Rd.int Rd.int", run_add, CRSN_PURE, "Sum; ov if it does not fit unsigned.",
      lower_add},
@@ -137,5 +165,15 @@ const crsn_instruction integer_instructions[] = {
     {"abs", "Wr.int Rd.int", run_abs, CRSN_PURE, "Absolute value. The lowest value stays, with ov.",
      lower_abs},
     {"sgn", "Wr.int Rd.int", run_sgn, CRSN_PURE, "-1, 0 or 1, by the sign.", lower_sgn},
+    {"neg", "Wr.int Rd.int", run_neg, CRSN_PURE,
+     "Change the sign. The lowest value stays, with ov.", lower_neg},
+    {"min", "Wr.int Rd.unsigned Rd.unsigned", run_extreme, CRSN_PURE, "The smaller, unsigned.",
+     lower_extreme, &(const Extreme){CRSN_IS_LTU, false}},
+    {"max", "Wr.int Rd.unsigned Rd.unsigned", run_extreme, CRSN_PURE, "The larger, unsigned.",
+     lower_extreme, &(const Extreme){CRSN_IS_LTU, true}},
+    {"mins", "Wr.int Rd.int Rd.int", run_extreme, CRSN_PURE, "The smaller, signed.", lower_extreme,
+     &(const Extreme){CRSN_IS_LTS, false}},
+    {"maxs", "Wr.int Rd.int Rd.int", run_extreme, CRSN_PURE, "The larger, signed.", lower_extreme,
+     &(const Extreme){CRSN_IS_LTS, true}},
     {0},
 };

@@ -161,9 +161,9 @@ static void run_bfcmp(crsn_call *call) {
 }
 
 static const crsn_instruction instructions[] = {
-    {"mkbf", "Wr [Rd.unsigned'count=0]", run_mkbf, CRSN_KEEPS_OBJECTS,
+    {"mkbf", "Wr [Rd.unsigned'count=0]", run_mkbf, CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(0),
      "A new buffer of that many zeros; gives its handle."},
-    {"mkbf", "Wr List", run_mkbf_list, CRSN_KEEPS_OBJECTS,
+    {"mkbf", "Wr List", run_mkbf_list, CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(0),
      "A new buffer of those values, or of a string's characters."},
     {"bfio", "@buffer Rd'mode", run_bfio, 0,
      "Choose which ends reading and writing the handle use."},
@@ -188,7 +188,8 @@ static const crsn_instruction instructions[] = {
     {"bfrpush", "@buffer Rd", run_bfrpush, 0, "Add an item at the front.", lower_bfrpush},
     {"bfrpop", "Wr @buffer", run_bfrpop, 0, "Take the first item; with none, 0, empty and ov.",
      lower_bfrpop},
-    {"bfcmp", "@Items Text", run_bfcmp, CRSN_KEEPS_OBJECTS,
+    {"bfcmp", "@Items Text", run_bfcmp,
+     CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(CRSN_EQ | CRSN_LT | CRSN_GT),
      "Compare item by item, as a dictionary does: eq, lt or gt."},
     {0},
 };
@@ -201,7 +202,17 @@ static const crsn_constant constants[] = {
     {0},
 };
 
+static const crsn_advice advice[] = {
+    {"push append", "an item is added with (bfpush @buffer VALUE)"},
+    {"pop", "the last item is taken with (bfpop TO @buffer)"},
+    {"len length size strlen", "write (bfsz TO @buffer)"},
+    {"new alloc malloc array list", "an array is made with (mkbf TO COUNT)"},
+    {"strcmp", "write (bfcmp @buffer TEXT)"},
+    {"concat strcat", "write (bfapp @buffer @other)"},
+    {0},
+};
+
 static const crsn_type *const types[] = {&buffer_type, NULL};
 
 CRSN_EXTENSION("buf", "Growing arrays of values, which also serve as stacks, queues and strings.",
-               instructions, constants, types, .is_standard = true);
+               instructions, constants, types, .is_standard = true, .advice = advice);

@@ -122,6 +122,16 @@ static const crsn_syntax syntax[] = {
     {0},
 };
 
+static const crsn_advice advice[] = {
+    {"print println printf puts echo write display say out putc putchar log",
+     "text is printed with (fmt @cout \"{}\\n\" VALUE) or (lds @cout \"text\")"},
+    {"read readline input gets getline scanf getc getchar",
+     "input is read with (rdline @buffer @cin), rdint, or (ld TO @cin)"},
+    {"fopen", "write (open TO PATH FILE_READ)"},
+    {"format sprintf", "fmt writes to a buffer too"},
+    {0},
+};
+
 CRSN_EXTENSION("stdio", "Streams, files, formatting, arguments and clocks.", instructions,
                constants, types, syntax, .state_size = sizeof(State), .init = init, .flush = flush,
-               .close = finish, .is_standard = true);
+               .close = finish, .is_standard = true, .advice = advice);

@@ -18,6 +18,7 @@ static bool set_up(crsn_vm *vm, Options *options) {
     crsn_set_logger(vm, log_message, settings);
     crsn_set_arguments(vm, options->argument_count, options->arguments);
     bool ready = config_apply(&config, options->config);
+    if (options->lists_leaks) crsn_track_objects(vm);
     if (settings->seed.given) crsn_set_seed(vm, settings->seed.value);
     if (settings->max_memory.given) crsn_set_max_memory(vm, settings->max_memory.value);
     if (settings->max_depth.given) crsn_set_max_depth(vm, (uint32_t)settings->max_depth.value);
@@ -42,7 +43,7 @@ static bool load(crsn_vm *vm, const Options *options) {
     return report(vm, status, &options->settings);
 }
 
-static int run(crsn_vm *vm, const Options *options) {
+static int run_program(crsn_vm *vm, const Options *options) {
     const Settings *settings = &options->settings;
     signals_watch(vm);
     if (options->mode == MODE_DEBUG) return debug(vm, settings);
@@ -50,6 +51,19 @@ static int run(crsn_vm *vm, const Options *options) {
     uint64_t cycle = settings->cycle_microseconds.value;
     return report_end(vm, cycle || traced ? run_in_steps(vm, (int64_t)cycle, traced) : crsn_run(vm),
                       settings);
+}
+
+static void print_leak(void *unused, const char *line) {
+    (void)unused;
+    put_visible(line, strlen(line), console.error);
+    fputc('\n', console.error);
+}
+
+static int run(crsn_vm *vm, const Options *options) {
+    int status = run_program(vm, options);
+    if (options->lists_leaks)
+        report(vm, crsn_list_objects(vm, print_leak, NULL), &options->settings);
+    return status;
 }
 
 static void print_line(void *unused, const char *line) {
@@ -69,7 +83,7 @@ static int perform(crsn_vm *vm, Options *options) {
     if (!set_up(vm, options) || (has_program && !load(vm, options))) return STATUS_USAGE;
     crsn_status status;
     switch (options->mode) {
-    case MODE_CHECK: return 0;
+    case MODE_CHECK: status = crsn_check(vm); break;
     case MODE_DISASM: status = crsn_disassemble(vm, print_line, NULL); break;
     case MODE_NATIVE:
         if (options->dumps_after_run) return run_and_dump(vm, options);

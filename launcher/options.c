@@ -20,7 +20,8 @@ static const char help[] =
     "  -c, --config FILE          instead of $CRSN_CONFIG or ~/.config/crsn/crsn.json\n"
     "  -x, --ext NAME|PATH        load one more extension\n"
     "  -o, --option EXT.KEY=VALUE set one of an extension's settings\n"
-    "      --check                only assemble\n"
+    "      --check                only assemble, and warn of likely mistakes\n"
+    "      --leaks                at the end, list the objects that still live\n"
     "      --disasm               print the assembled ops\n"
     "      --dump-native[=ran]    print the JIT's code beside the source; or run, and\n"
     "                             then print the code that the run used\n"
@@ -38,7 +39,7 @@ static const char help[] =
     "Exit status: 0, or the program's own; 1 for a fault; 2 for an error in the\n"
     "command line, the configuration or the source.\n";
 
-enum { ENGINE = 256, SEED, MAX_MEMORY, MAX_DEPTH, VERSION, FIRST_MODE };
+enum { ENGINE = 256, SEED, MAX_MEMORY, MAX_DEPTH, LEAKS, VERSION, FIRST_MODE };
 
 static const struct option known[] = {
     {"engine", required_argument, NULL, ENGINE},
@@ -56,6 +57,7 @@ static const struct option known[] = {
     {"seed", required_argument, NULL, SEED},
     {"max-memory", required_argument, NULL, MAX_MEMORY},
     {"max-depth", required_argument, NULL, MAX_DEPTH},
+    {"leaks", no_argument, NULL, LEAKS},
     {"verbose", no_argument, NULL, 'v'},
     {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, VERSION},
@@ -102,6 +104,7 @@ static bool apply(Options *options, int code, const char *written) {
         settings->log_level = (Optional){true, settings->log_level.given ? LOG_DEBUG : LOG_INFO};
         return true;
     case 'C': return check(code, parse_time(optarg, &settings->cycle_microseconds));
+    case LEAKS: options->lists_leaks = true; return true;
     case ENGINE: return check(code, parse_engine(optarg, &settings->engine));
     case SEED: return check(code, parse_seed(optarg, &settings->seed));
     case MAX_MEMORY: return check(code, parse_size(optarg, &settings->max_memory));

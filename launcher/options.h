@@ -7,7 +7,7 @@
 typedef struct Options {
     Settings settings;
     Mode mode;
-    bool dumps_after_run; // in MODE_NATIVE
+    bool dumps_after_run, lists_leaks; // in MODE_NATIVE
     const char *program, *source, *config, *described;
     char **extensions, **assignments; // each ends with NULL
     const char *const *arguments;

@@ -45,7 +45,8 @@ const char *parse_engine(const char *text, Optional *engine) {
 }
 
 const char *parse_time(const char *text, Optional *microseconds) {
-    static const Word units[] = {{"", 1000}, {"us", 1}, {"ms", 1000}, {"s", 1000000}, {0}};
+    static const Word units[] = {{"", 1000},  {"us", 1},      {"u", 1}, {"ms", 1000},
+                                 {"m", 1000}, {"s", 1000000}, {0}};
     return parse_quantity(text, units, microseconds) ? NULL : "a time such as 500us, 10ms or 1s";
 }
 

@@ -7,18 +7,17 @@
 #include "console.h"
 #include "show.h"
 
-enum { MOST_REGISTERS = 256, MOST_BUFFERS = 2, ITEMS_COMPARED = 1024, ITEMS_SHOWN = 8 };
+enum { MOST_BUFFERS = 2, ITEMS_COMPARED = 1024, ITEMS_SHOWN = 8 };
 
 // The start of a buffer that the op names.
 typedef struct Watched {
-    char name[16];
+    char name[64];
     uint64_t handle, count, items[ITEMS_COMPARED];
 } Watched;
 
 typedef struct Before {
     crsn_frame frame;
     char text[256];
-    uint64_t values[MOST_REGISTERS];
     uint64_t results; // see results_in_use
     Watched buffers[MOST_BUFFERS];
     size_t buffer_count;
@@ -42,20 +41,31 @@ static void watch(crsn_vm *vm, Before *before, const crsn_variable *variable) {
     before->buffer_count++;
 }
 
-static void remember(crsn_vm *vm, Before *before) {
+static void count_registers(Tracer *tracer, crsn_vm *vm) {
+    size_t count = 0;
+    while (crsn_register_at(vm, count)) count++;
+    tracer->values = calloc(count + 1, sizeof *tracer->values);
+    tracer->count = tracer->values ? count : 0;
+}
+
+static void remember(Tracer *tracer, crsn_vm *vm, Before *before) {
+    if (!tracer->values) count_registers(tracer, vm);
     before->frame = *crsn_frame_at(vm, 0);
     snprintf(before->text, sizeof before->text, "%s", before->frame.text);
     before->buffer_count = 0;
     const crsn_variable *variable;
-    for (size_t i = 0; i < MOST_REGISTERS && (variable = crsn_register_at(vm, i)); i++) {
-        before->values[i] = variable->value;
+    for (size_t i = 0; i < tracer->count && (variable = crsn_register_at(vm, i)); i++) {
+        tracer->values[i] = variable->value;
         watch(vm, before, variable);
     }
 }
 
-static bool is_result(const crsn_variable *variable) {
-    return strncmp(variable->name, "res", 3) == 0;
+static bool is_in_bank(const crsn_variable *variable, const char *bank) {
+    const char *name = variable->name;
+    return strncmp(name, bank, 3) == 0 && name[3] && !name[3 + strspn(name + 3, "0123456789")];
 }
+
+static bool is_result(const crsn_variable *variable) { return is_in_bank(variable, "res"); }
 
 // A bit for each result register, by its index, that is not 0.
 static uint64_t results_in_use(crsn_vm *vm) {
@@ -72,7 +82,8 @@ static void note_call(Tracer *tracer, const Before *before) {
         uint64_t *grown = realloc(tracer->results_at_call, room * sizeof *grown);
         if (!grown) return;
         memset(grown + tracer->room, 0, (room - tracer->room) * sizeof *grown);
-        *tracer = (Tracer){grown, room};
+        tracer->results_at_call = grown;
+        tracer->room = room;
     }
     tracer->results_at_call[before->frame.depth] = before->results;
 }
@@ -81,8 +92,8 @@ static void note_call(Tracer *tracer, const Before *before) {
 // the results that it turns to 0, as the callee or the caller last saw them.
 static bool is_news(const Tracer *tracer, const Before *before, size_t depth, size_t index,
                     const crsn_variable *now) {
-    if (depth == before->frame.depth) return now->value != before->values[index];
-    if (depth > before->frame.depth) return now->value && strncmp(now->name, "arg", 3) == 0;
+    if (depth == before->frame.depth) return now->value != tracer->values[index];
+    if (depth > before->frame.depth) return now->value && is_in_bank(now, "arg");
     uint64_t were_used =
         before->results | (depth < tracer->room ? tracer->results_at_call[depth] : 0);
     return is_result(now) && (now->value || (index < 64 && were_used >> index & 1));
@@ -103,7 +114,7 @@ static void show_buffer(const Watched *was, const crsn_object *now, const char *
 
 crsn_status trace_step(Tracer *tracer, crsn_vm *vm) {
     Before before;
-    remember(vm, &before);
+    remember(tracer, vm, &before);
     before.results = results_in_use(vm);
     crsn_status status = crsn_step(vm, 1);
     // A wait flushes, so what the step printed comes before its line.
@@ -115,7 +126,7 @@ crsn_status trace_step(Tracer *tracer, crsn_vm *vm) {
     if (depth > before.frame.depth) note_call(tracer, &before);
     const char *gap = "  ; ";
     const crsn_variable *variable;
-    for (size_t i = 0; i < MOST_REGISTERS && (variable = crsn_register_at(vm, i)); i++) {
+    for (size_t i = 0; i < tracer->count && (variable = crsn_register_at(vm, i)); i++) {
         if (!is_news(tracer, &before, depth, i, variable)) continue;
         fputs(gap, console.error);
         show_name(console.error, variable);
@@ -129,4 +140,7 @@ crsn_status trace_step(Tracer *tracer, crsn_vm *vm) {
     return status;
 }
 
-void tracer_free(Tracer *tracer) { free(tracer->results_at_call); }
+void tracer_free(Tracer *tracer) {
+    free(tracer->results_at_call);
+    free(tracer->values);
+}

@@ -13,9 +13,10 @@ from harness import ENGINES, crsn
 
 CONDITIONS = "eq ne z nz lt le gt ge pos neg npos nneg ok inval ov nov empty nempty c eof".split()
 BINARY = "add add add sub sub mul div mod divs mods and or xor lsl lsr asr rol ror pow".split()
-UNARY = "abs sgn cpl rev rbit sw8 sw16 sw32 clz clo se8 se32 clz16".split()
-FLOAT_BINARY = "fadd fadd fsub fmul fmul fdiv fmod".split()
-FLOAT_UNARY = "fabs fsqrt fsgn fsin".split()
+BINARY += "min max mins maxs".split()
+UNARY = "abs sgn cpl rev rbit sw8 sw16 sw32 clz clo se8 se32 clz16 neg popcnt ctz".split()
+FLOAT_BINARY = "fadd fadd fsub fmul fmul fdiv fmod fmin fmax".split()
+FLOAT_UNARY = "fabs fsqrt fsgn fsin fneg ffloor fceil".split()
 EDGES = [0, 1, 2, 3, 7, 10, 63, 64, 255, 1000000007, 2**31 - 1, 2**31, 2**32, 2**63 - 1, 2**63,
          2**64 - 1, 2**64 - 2, 2**64 - 7, 2**64 - 2**31]
 FLOAT_EDGES = ["0.0", "-0.0", "1.0", "0.5", "-2.5", "3.25", "1e308", "9.3e18", "1e-310", "-7.5"]
@@ -23,6 +24,9 @@ FLOAT_EDGES = ["0.0", "-0.0", "1.0", "0.5", "-2.5", "3.25", "1e308", "9.3e18", "
 # Which NaN comes out is not specified, so a float reaches other registers only when it is a number.
 FLOATS = ["r10", "r11", "r12", "g4", "g5"]
 VALUES = [f"r{n}" for n in range(10)] + "arg0 arg1 arg2 arg7 res0 res1 res2 g0 g1 g2 g3".split()
+# The first and the last of these globals would share a place in the compiler.
+DECLARED = [f"shared{n}" for n in range(65)]
+VALUES += ["own0", "own1", DECLARED[0], DECLARED[1], DECLARED[64]]
 COUNTERS = ["r13", "r14", "r15"]
 BUFFERS = ["g13", "g14", "arg15"]
 FUEL = "g15"
@@ -39,10 +43,12 @@ class Generator:
         kinds = [self.arithmetic] * 4 + [self.comparison, self.floats, self.buffers] * 2 + [
             self.moves, self.flags, self.call, self.call, self.loop, self.loop, self.jump,
             self.output, self.diamond, self.counted, self.counted, self.bounded, self.record,
-            self.table, self.transfer, self.dispatch]
+            self.table, self.transfer, self.dispatch, self.count_up, self.each, self.switch,
+            self.scope, self.call_value]
         self.kinds = [kind for kind in kinds if self.chance(0.75)] or kinds
         self.routine = None
         self.loops = 0
+        self.scopes = 0
 
     def chance(self, share):
         return self.random.random() < share
@@ -120,15 +126,16 @@ class Generator:
             f"{self.pick(FLOAT_BINARY)} {to} {source}", f"itf {to} {self.read()}",
             f"{self.pick(FLOAT_BINARY)} {to} {source} {self.float_read()}",
             f"{self.pick(FLOAT_UNARY)} {to} {source}", f"fcmp {to} {source}",
-            f"{self.pick(['fti', 'ftic', 'ftif'])} {self.write()} {source}",
+            f"{self.pick(['fti', 'ftic', 'ftif', 'ftit'])} {self.write()} {source}",
             f"fcmpr {to} {source} {self.float_read()}"]), depth)
 
     def buffers(self, depth):
         buffer = self.buffer()
         index = self.pick([self.pick(COUNTERS), str(self.random.randrange(9)), self.read()])
         if self.chance(0.1):
-            return self.pick([f"(del {buffer}) (mkbf {buffer[1:]} 5)"] * 6 + [
-                f"(ld r9 g13) (del @g13) (mkbf g13 3) (tst {self.read()} (z? (bfsz _ @r9)))"
+            return self.pick([f"(del {buffer}) (mkbf {buffer[1:]} 5) (keep {buffer})"] * 6 + [
+                "(ld r9 g13) (del @g13) (mkbf g13 3) (keep @g13)"
+                f"(tst {self.read()} (z? (bfsz _ @r9)))"
             ] * (buffer == "@g13") + ["(xch g13 g14)"] * 6) if buffer != "@arg15" else ""
         return self.finish(self.pick([f"bfrd {self.write()} {buffer} {index}"] * 3 + [
             f"bfwr {buffer} {index} {self.read()}"] * 3 + [
@@ -157,6 +164,59 @@ class Generator:
         # Fuel bounds the whole run, so a loop can be long enough to get hot.
         return (f"(ld {counter} 0) (loop (add {counter} 1) (cmp {counter} {turns} (gt? (break))) "
                 f"(sub {FUEL} 1 (neg? (break))) {body})")
+
+    def turns(self, head, depth):
+        if self.loops == len(COUNTERS) or depth > 2:
+            return ""
+        self.loops += 1
+        body = self.strided(COUNTERS[self.loops - 1], depth + 1) * self.chance(0.4)
+        body += self.block(depth + 1, self.pick([1, 2, 4]))
+        self.loops -= 1
+        return f"({head(COUNTERS[self.loops])} (sub {FUEL} 1 (neg? (break))) {body})"
+
+    def count_up(self, depth):
+        ends = self.pick(["0 3", "0 40", "-2 7", f"0 {self.read()}", self.reads(2)])
+        return self.turns(lambda counter: f"for {counter} {ends}", depth)
+
+    def each(self, depth):
+        return self.turns(lambda _: f"each {self.write()} {self.pick([self.buffer(), '@g11'])}",
+                          depth)
+
+    def switch(self, depth):
+        if depth > 2:
+            return ""
+        pool = self.pick([range(12), range(-3, 40), [*EDGES, *range(20, 30)]])
+        cases = self.random.sample(pool, self.pick([1, 3, 6, 12]))
+        arms = ""
+        while cases:
+            count = self.pick([1, 1, 3])
+            arms += f"(({' '.join(map(str, cases[:count]))}) {self.block(3, self.pick([0, 1, 2]))})"
+            cases = cases[count:]
+        arms += f"(else {self.block(depth + 1, 1)})" * self.chance(0.5)
+        return self.pick([f"(switch {self.read()} {arms})",
+                          f"(mod g9 {FUEL} 14) (switch g9 {arms})"])
+
+    def scope(self, depth):
+        """What is made inside is kept, but for one buffer, which is looked at afterwards."""
+        if depth > 2:
+            return ""
+        self.scopes += 1
+        body = self.block(depth + 1, self.pick([1, 3]))
+        self.scopes -= 1
+        after = f"(tst {self.read()} (z? (bfsz _ @g8)))" * self.chance(0.1)
+        return f"(scope (mkbf g8 (1 2)) {body}) {after}"
+
+    def call_value(self, depth):
+        if not self.arities:
+            return ""
+        arity = self.pick(self.arities)
+        names = [f"&p{n}" for n, other in enumerate(self.arities) if other == arity]
+        text = f"(ld g7 {self.pick(names)})"
+        for name in names[:self.pick([0, 3])]:
+            text += f"(and _ {FUEL} {self.pick([1, 2, 4, 8])} (z? (ld g7 {name})))"
+        if self.chance(0.03):
+            text += f"(tst {self.read()} (z? (add g7 {self.pick([1, 256])})))"
+        return text + self.finish(f"calli g7 {self.reads(arity)}", depth)
 
     def access(self, index, depth):
         buffer = self.pick([self.buffer(), "@g11", "@g11"])
@@ -222,6 +282,7 @@ class Generator:
         # A fresh one is sealed, until something changes its size.
         buffer = self.pick(["g13", "g14"])
         text = f"(del @{buffer}) (mkbf {buffer} ({self.reads(self.pick([1, 3, 6, 7]))}))"
+        text += f"(keep @{buffer})"
         for _ in range(4):
             text += self.pick([f"(bfrd g9 @{buffer} {self.random.randrange(4)}) (xor g6 g9)"] * 3 + [
                 f"(bfwr @{buffer} {self.random.randrange(4)} {self.read()})", self.buffers(3)])
@@ -260,7 +321,7 @@ class Generator:
             value = self.pick(self.values)
             return f"(and {value} 1) (add {value} 1) (s {value}) (add g0 3) (xor g1 g0)"
         between = self.block(depth + 1, 2) if depth < 3 else ""
-        if shape == 1:
+        if shape == 1 and not self.scopes:
             return f"(fj.{self.pick(CONDITIONS)} {label}) {between} (far {label})"
         if shape == 2:
             return (f"(j.{self.pick(CONDITIONS)} {label}b) ({label}a) {between} ({label}b) "
@@ -286,11 +347,12 @@ class Generator:
             body += self.block(2, self.pick([200, 900]))
         fuel = f"(sub {FUEL} 40 (neg? (ret {self.read()})))" if "(call" in body else ""
         own_buffer = "(ld arg15 g14)" if "arg15" in body or self.chance(0.9) else ""
-        return (f"(proc p{index}/{self.arities[index]} {fuel} {own_buffer}\n{body}\n"
+        return (f"(proc p{index}/{self.arities[index]} (var own0 own1) {fuel} {own_buffer}\n{body}\n"
                 f"(ret {self.reads(self.pick([0, 1, 1, 2, 3]))}))")
 
     def program(self, is_long):
         setup = f"(ld {FUEL} {self.pick([2000, 2000, 20000])}) (mkbf g13 8)"
+        setup += f"(var own0 own1) (global {' '.join(DECLARED)})"
         setup += "(mkbf g14 (5 6 7)) (mkbf arg15 10) (mkbf g11 40)"
         starts = [f"(ld {name} {self.constant()})" for name in self.values if self.chance(0.7)]
         body = self.block(0, self.pick([3, 8, 16]))

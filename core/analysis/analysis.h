@@ -16,6 +16,13 @@ static inline bool is_live(Live live, uint64_t number) {
     return number >= REGISTER_G || live >> number & 1;
 }
 
+// Declared globals are too many for a bit each, so some share one.
+enum { DECLARED_BITS = 64 };
+static inline uint32_t declared_slot(uint64_t number) { return number % DECLARED_BITS; }
+static inline uint64_t declared_bit(uint64_t number) {
+    return UINT64_C(1) << declared_slot(number);
+}
+
 // The ops that one frame can reach without a call: usually one routine, or the root.
 typedef struct Unit {
     uint32_t first, end;   // its ops all lie in this range
@@ -23,16 +30,18 @@ typedef struct Unit {
     uint32_t result_count; // no caller reads a result register past these
     uint32_t most_results; // that any of its rets gives or any caller reads
     uint64_t writes;       // the global registers that it, or what it calls, may write
+    uint64_t writes_declared, uses_declared; // likewise for those of (global), by declared_bit
     Live reads;
-    Indices callees; // routines, perhaps repeated
+    Indices callees; // units, perhaps repeated
 } Unit;
 
 typedef struct Analysis {
     const Program *program;
-    uint32_t *unit_of; // by op
-    VECTOR(Unit) units;
-    bool *has_skip; // by region: whether a computed skip may land on any of its ops
-    Live *live;     // by op: what may be read, from there on, before it is written
+    uint32_t *unit_of;  // by op
+    VECTOR(Unit) units; // the last has no ops, and calls whatever a routine's value may lead to
+    bool calls_values, calls_back; // whether any op does
+    bool *has_skip;                // by region: whether a computed skip may land on any of its ops
+    Live *live;                    // by op: what may be read, from there on, before it is written
 } Analysis;
 
 void analyse(Analysis *analysis, const Program *program, Pool *pool, Pool *scratch);
@@ -44,13 +53,21 @@ static inline Unit *unit_at(const Analysis *analysis, uint32_t op) {
     return &analysis->units.at[analysis->unit_of[op]];
 }
 
+static inline Unit *any_routine(const Analysis *analysis) { return &LAST(analysis->units); }
+
 // Where an op may lead once its condition holds.
 static inline bool op_jumps(const Op *op) {
     return op->kind == OP_JUMP || op->kind == OP_FAR_JUMP || op->kind == OP_BARRIER_OPEN;
 }
 static inline bool op_goes_on(const Op *op) {
     if (op->kind == OP_APPLY) return !(op->form->is.traits & TRAIT_ENDS);
-    return op->kind <= OP_NOP || op->kind == OP_CALL;
+    return op->kind <= OP_NOP || op_is_call(op);
+}
+static inline uint32_t op_target_count(const Op *op) {
+    return op->kind == OP_SWITCH ? op->cases->count + 1 : op_jumps(op);
+}
+static inline uint32_t op_target(const Op *op, uint32_t index) {
+    return index ? op->cases->at[index - 1].target : op->target;
 }
 
 void find_units(Analysis *analysis, Pool *pool, Pool *scratch);

@@ -24,7 +24,7 @@ static Effect effect_of(const Program *program, const Op *op) {
             UINT64_C(1) << operand->value;
     }
     if (written & ~effect.reads && always_writes(program, op)) effect.kills = written;
-    if (op->kind == OP_CALL) effect.kills = LIVE_RESULTS;
+    if (op_is_call(op)) effect.kills = LIVE_RESULTS;
     if (op->kind >= OP_NOP) return effect;
     if (op->form->is.traits & TRAIT_READS_FLAGS) effect.reads |= LIVE_FLAGS;
     if (!(op->form->is.traits & CRSN_KEEPS_FLAGS)) effect.kills |= LIVE_FLAGS;
@@ -39,9 +39,9 @@ static Live live_through(const Analysis *analysis, uint32_t index, Effect effect
     const Op *op = &analysis->program->ops.at[index];
     const Live *live = analysis->live;
     Live after = op_goes_on(op)        ? live[index + 1]
-                 : op_jumps(op)        ? live[op->target]
                  : op->kind == OP_SKIP ? unit_at(analysis, index)->reads
                                        : 0;
+    for (uint32_t n = 0; n < op_target_count(op); n++) after |= live[op_target(op, n)];
     return effect.reads | (after & ~effect.kills);
 }
 
@@ -58,18 +58,34 @@ Live live_in_body(const Analysis *analysis, uint32_t index) {
     return live_through(analysis, index, effect_of(analysis->program, op));
 }
 
+static void expect_results(Unit *callee, uint32_t count) {
+    if (count > callee->result_count) callee->result_count = count;
+    if (count > callee->most_results) callee->most_results = count;
+}
+
 static void count_results(Analysis *analysis) {
     const Program *program = analysis->program;
+    uint32_t by_arity[BANK_SIZE + 1] = {0}; // that a call of a value reads
     for (uint32_t i = 0; i < program->ops.count; i++) {
         const Op *op = &program->ops.at[i];
-        Live read = op->kind == OP_CALL ? analysis->live[i + 1] & LIVE_RESULTS : 0;
+        Live read = op_is_call(op) ? analysis->live[i + 1] & LIVE_RESULTS : 0;
         if (!read) continue;
         uint32_t count = 64 - (uint32_t)__builtin_clzll(read) - REGISTER_RES;
-        Unit *callee = unit_at(analysis, program->routines.at[op->target]->entry);
-        if (count > callee->result_count) callee->result_count = count;
-        if (count > callee->most_results) callee->most_results = count;
+        if (op->kind == OP_CALL)
+            expect_results(unit_at(analysis, program->routines.at[op->target]->entry), count);
+        else if (count > by_arity[op->operand_count - 1])
+            by_arity[op->operand_count - 1] = count;
     }
+    EACH (routine, program->routines)
+        expect_results(unit_at(analysis, (*routine)->entry), by_arity[(*routine)->arity]);
+    // A definition may read any result.
+    if (analysis->calls_back)
+        EACH (unit, analysis->units) unit->result_count = unit->most_results;
 }
+
+typedef struct Jump {
+    uint32_t from, next; // the latter is 1 + the index of another to the same op, or 0
+} Jump;
 
 // An op is revisited only when a successor gains a bit, and there are 60, so this is linear.
 void find_liveness(Analysis *analysis, Pool *pool, Pool *scratch) {
@@ -77,9 +93,8 @@ void find_liveness(Analysis *analysis, Pool *pool, Pool *scratch) {
     uint32_t count = program->ops.count;
     analysis->live = NEW_ARRAY(pool, Live, count);
     Effect *effects = NEW_ARRAY(scratch, Effect, count);
-    // For each op, a linked list of the ops that jump to it; links are 1 + an index.
-    uint32_t *first_jump = NEW_ARRAY(scratch, uint32_t, count),
-             *next_jump = NEW_ARRAY(scratch, uint32_t, count);
+    uint32_t *first_jump = NEW_ARRAY(scratch, uint32_t, count); // to each op, like `next`
+    VECTOR(Jump) jumps = {0};
     uint32_t *pending = NEW_ARRAY(scratch, uint32_t, count);
     bool *settled = NEW_ARRAY(scratch, bool, count);
     for (uint32_t i = 0; i < count; i++) {
@@ -87,9 +102,10 @@ void find_liveness(Analysis *analysis, Pool *pool, Pool *scratch) {
         effects[i] = effect_of(program, op);
         unit_at(analysis, i)->reads |= effects[i].reads | condition_reads(op);
         pending[i] = i;
-        if (!op_jumps(op)) continue;
-        next_jump[i] = first_jump[op->target];
-        first_jump[op->target] = i + 1;
+        for (uint32_t n = 0; n < op_target_count(op); n++) {
+            PUSH(scratch, jumps, (Jump){i, first_jump[op_target(op, n)]});
+            first_jump[op_target(op, n)] = jumps.count;
+        }
     }
     for (uint32_t waiting = count; waiting > 0;) {
         uint32_t index = pending[--waiting];
@@ -97,9 +113,10 @@ void find_liveness(Analysis *analysis, Pool *pool, Pool *scratch) {
         Live live = live_before(analysis, index, effects[index]);
         if (live == analysis->live[index]) continue;
         analysis->live[index] = live;
-        for (uint32_t link = first_jump[index]; link; link = next_jump[link - 1]) {
-            if (settled[link - 1]) pending[waiting++] = link - 1;
-            settled[link - 1] = false;
+        for (uint32_t link = first_jump[index]; link; link = jumps.at[link - 1].next) {
+            uint32_t from = jumps.at[link - 1].from;
+            if (settled[from]) pending[waiting++] = from;
+            settled[from] = false;
         }
         if (index == 0) continue;
         if (settled[index - 1]) pending[waiting++] = index - 1;

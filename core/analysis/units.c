@@ -27,7 +27,7 @@ static uint32_t *connect_ops(Analysis *analysis, Pool *scratch) {
     for (uint32_t i = 0; i < program->ops.count; i++) {
         const Op *op = &program->ops.at[i];
         if (op_goes_on(op) || op->condition != ALWAYS) unite(leaders, i, i + 1);
-        if (op_jumps(op)) unite(leaders, i, op->target);
+        for (uint32_t n = 0; n < op_target_count(op); n++) unite(leaders, i, op_target(op, n));
         if (analysis->has_skip[op->region]) unite(leaders, i, region_ops[op->region]);
     }
     return leaders;
@@ -38,24 +38,26 @@ typedef struct Visit {
     bool open;
 } Visit;
 
+static void add_effects(Unit *to, const Unit *from) {
+    to->writes |= from->writes;
+    to->writes_declared |= from->writes_declared;
+    to->uses_declared |= from->uses_declared;
+}
+
 // All that the cycle's units call outside it is already summed up.
 static void close_cycle(Analysis *analysis, Visit *visits, Indices *open, uint32_t leader) {
-    const Program *program = analysis->program;
-    uint64_t writes = 0;
+    Unit *units = analysis->units.at, whole = {0};
     uint32_t first = open->count;
     do {
-        const Unit *member = &analysis->units.at[open->at[--first]];
-        writes |= member->writes;
-        EACH (routine, member->callees) {
-            uint32_t callee = analysis->unit_of[program->routines.at[*routine]->entry];
-            writes |= analysis->units.at[callee].writes;
-        }
+        const Unit *member = &units[open->at[--first]];
+        add_effects(&whole, member);
+        EACH (callee, member->callees) add_effects(&whole, &units[*callee]);
     } while (open->at[first] != leader);
     while (open->count > first) {
-        Unit *member = &analysis->units.at[LAST(*open)];
+        Unit *member = &units[LAST(*open)];
         visits[POP(*open)].open = false;
         member->cycle = leader;
-        member->writes = writes;
+        add_effects(member, &whole);
     }
 }
 
@@ -76,9 +78,7 @@ static void find_cycles(Analysis *analysis, Pool *scratch) {
             }
             const Indices *callees = &analysis->units.at[unit].callees;
             if (visit->next_callee < callees->count) {
-                const Routine *routine =
-                    analysis->program->routines.at[callees->at[visit->next_callee]];
-                uint32_t callee = analysis->unit_of[routine->entry];
+                uint32_t callee = callees->at[visit->next_callee];
                 if (!visits[callee].order) {
                     PUSH(scratch, path, callee);
                     continue;
@@ -94,13 +94,24 @@ static void find_cycles(Analysis *analysis, Pool *scratch) {
     }
 }
 
-static void add_op(Unit *unit, const Program *program, const Op *op, Pool *pool) {
+static void add_op(Analysis *analysis, uint32_t index, Pool *pool) {
+    const Program *program = analysis->program;
+    const Op *op = &program->ops.at[index];
+    Unit *unit = unit_at(analysis, index);
     const Operand *operands = op_operands(program, op);
-    for (uint32_t i = 0; i < op->operand_count; i++)
-        if (operands[i].role & ROLE_WRITE && operands[i].place == PLACE_REGISTER &&
-            !operands[i].indirect)
-            unit->writes |= UINT64_C(1) << operands[i].value & ALL_GLOBALS;
-    if (op->kind == OP_CALL) PUSH(pool, unit->callees, op->target);
+    for (uint32_t i = 0; i < op->operand_count; i++) {
+        uint64_t number = operands[i].value;
+        if (operands[i].place != PLACE_REGISTER || number < REGISTER_G) continue;
+        if (number >= FIRST_GLOBAL) unit->uses_declared |= declared_bit(number);
+        if (!(operands[i].role & ROLE_WRITE) || operands[i].indirect) continue;
+        *(number >= FIRST_GLOBAL ? &unit->writes_declared : &unit->writes) |= declared_bit(number);
+    }
+    analysis->calls_values |= op->kind == OP_CALL_VALUE;
+    analysis->calls_back |= op_calls_back(op);
+    if (op->kind == OP_CALL)
+        PUSH(pool, unit->callees, analysis->unit_of[program->routines.at[op->target]->entry]);
+    else if (op->kind == OP_CALL_VALUE || op_calls_back(op))
+        PUSH(pool, unit->callees, analysis->units.count - 1);
     if (op->kind == OP_RETURN && op->operand_count > unit->most_results)
         unit->most_results = op->operand_count;
 }
@@ -114,10 +125,15 @@ void find_units(Analysis *analysis, Pool *pool, Pool *scratch) {
         uint32_t leader = find_leader(leaders, i);
         analysis->unit_of[i] = leader == i ? analysis->units.count : analysis->unit_of[leader];
         if (leader == i) PUSH(pool, analysis->units, (Unit){.first = i});
-        Unit *unit = unit_at(analysis, i);
-        unit->end = i + 1;
-        add_op(unit, program, &program->ops.at[i], pool);
+        unit_at(analysis, i)->end = i + 1;
     }
+    PUSH(pool, analysis->units, (Unit){0});
+    for (uint32_t i = 0; i < program->ops.count; i++) add_op(analysis, i, pool);
+    // A host can hand the program the value of any routine.
+    for (uint32_t i = 1;
+         (analysis->calls_values || analysis->calls_back) && i < program->routines.count; i++)
+        PUSH(pool, any_routine(analysis)->callees,
+             analysis->unit_of[program->routines.at[i]->entry]);
     find_cycles(analysis, scratch);
 }
 

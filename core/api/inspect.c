@@ -26,17 +26,17 @@ const crsn_frame *crsn_frame_at(crsn_vm *vm, size_t index) {
     if (!vm->runtime.program) return NULL;
     size_t depth = plain->frames.count - index;
     uint32_t op = index ? plain->frames.at[depth].call : plain->next;
-    uint32_t routine = depth ? program->ops.at[plain->frames.at[depth - 1].call].target : 0;
+    const Routine *routine = depth ? program_callee(program, plain->frames.at[depth - 1].call, op)
+                                   : program->routines.at[0];
     list_op(program, op, new_answer(vm));
     vm->frame = (crsn_frame){sources_place(&program->sources, program->ops.at[op].position), op,
-                             depth, program->routines.at[routine]->name, text_string(&vm->answer)};
+                             depth, routine->name, text_string(&vm->answer)};
     return &vm->frame;
 }
 
 static const char *aliases_of(crsn_vm *vm, size_t number) {
-    uint32_t op = vm->plain.next, scope = ROOT_SCOPE;
-    EACH (each, vm->program.scopes)
-        if (op >= (*each)->first && op < (*each)->end) scope = (*each)->id;
+    const Scope *routine = program_scope_at(&vm->program, vm->plain.next);
+    uint32_t op = vm->plain.next, scope = routine ? routine->id : ROOT_SCOPE;
     Text *names = new_answer(vm);
     EACH (alias, vm->program.aliases) {
         bool holds = alias->scope == GLOBAL_SCOPE || (alias->scope == scope && alias->first <= op);
@@ -58,7 +58,10 @@ const crsn_variable *crsn_register_at(crsn_vm *vm, size_t index) {
         *variable = (crsn_variable){register_name((unsigned)index), aliases_of(vm, index),
                                     vm->runtime.registers[index]};
     } else if (index > REGISTER_COUNT) {
-        return NULL;
+        size_t global = index - REGISTER_COUNT - 1;
+        if (!vm->runtime.program || global >= vm->program.globals.count) return NULL;
+        *variable =
+            (crsn_variable){vm->program.globals.at[global], "", vm->runtime.globals[global]};
     }
     return variable;
 }

@@ -1,6 +1,9 @@
-// The program as text.
+// The program, its code and its objects as text.
+#include <inttypes.h>
+
 #include "api/vm.h"
 #include "program/listing.h"
+#include "runtime/census.h"
 
 crsn_status crsn_disassemble(crsn_vm *vm, crsn_printer print, void *user) {
     if (!vm_enter_program(vm)) return CRSN_FAILED;
@@ -31,4 +34,33 @@ crsn_status crsn_dump_native(crsn_vm *vm, crsn_printer print, void *user) {
 
 crsn_status crsn_dump_compiled(crsn_vm *vm, crsn_printer print, void *user) {
     return dump(vm, false, print, user);
+}
+
+typedef struct Request {
+    crsn_vm *vm;
+    crsn_printer print;
+    void *user;
+} Request;
+
+static void list_objects(void *context) {
+    const Request *request = context;
+    crsn_vm *vm = request->vm;
+    if (!vm->runtime.tracks_origins)
+        return vm_error(vm, "objects are listed only after crsn_track_objects");
+    Leaks leaks = vm->runtime.program ? census_leaks(&vm->runtime, &vm->scratch) : (Leaks){0};
+    EACH (leak, leaks) {
+        crsn_place place =
+            sources_place(&vm->program.sources, vm->program.ops.at[leak->op].position);
+        text_put_visible(&vm->answer, place.file ?: "");
+        text_format(&vm->answer, ":%u:%u: %" PRIu64 " live object%s of type '%s', from ",
+                    place.line, place.column, leak->count, leak->count == 1 ? "" : "s",
+                    leak->type->hooks.name);
+        list_op(&vm->program, leak->op, &vm->answer);
+        vm_print(vm, request->print, request->user);
+    }
+    pool_free(&vm->scratch);
+}
+
+crsn_status crsn_list_objects(crsn_vm *vm, crsn_printer print, void *user) {
+    return vm_perform(vm, list_objects, &(Request){vm, print, user});
 }

@@ -1,8 +1,9 @@
-// Loading a program.
+// Loading a program, and checking it.
 #include <string.h>
 
 #include "api/vm.h"
 #include "assembler/assemble.h"
+#include "check/check.h"
 #include "loader/search.h"
 #include "loader/settings.h"
 #include "support/paths.h"
@@ -64,3 +65,12 @@ crsn_status crsn_load_file(crsn_vm *vm, const char *path) { return load_from(vm,
 crsn_status crsn_load(crsn_vm *vm, const char *name, const char *source, size_t size) {
     return load_from(vm, (Origin){name, source ? source : "", source ? size : 0});
 }
+
+static void check(void *context) {
+    crsn_vm *vm = context;
+    if (!vm->runtime.program && !vm_guest(vm)) return vm_error(vm, "no program is loaded");
+    if (vm->runtime.program) check_program(&vm->program, &vm->diagnostics, &vm->scratch);
+    pool_free(&vm->scratch);
+}
+
+crsn_status crsn_check(crsn_vm *vm) { return vm_perform(vm, check, vm); }

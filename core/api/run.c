@@ -4,6 +4,7 @@
 #include "api/vm.h"
 #include "runtime/backtrace.h"
 #include "runtime/execute.h"
+#include "runtime/scopes.h"
 #include "runtime/wait.h"
 
 static void analyse_program(void *context) {
@@ -56,6 +57,10 @@ crsn_status vm_conclude(crsn_vm *vm) {
     if (status == CRSN_FAULTED) report_stop(vm, text_string(&runtime->fault));
     if (status == CRSN_INTERRUPTED) report_stop(vm, "interrupted");
     if (status != CRSN_EXITED) runtime->exit_status = 0;
+    runtime->origin = 0;
+    // After a fault, a debugger may still want to look at the objects.
+    if (runtime->scopes.depth && !(vm->stepping && status == CRSN_FAULTED))
+        scopes_close_all(runtime);
     runtime_flush(runtime);
     vm->stepping = false;
     if (runtime_stopping(runtime) && vm_report_hook_fault(vm)) status = CRSN_FAULTED;
@@ -90,6 +95,7 @@ static void interpret(crsn_vm *vm, const Routine *routine, const uint64_t *argum
 }
 
 static crsn_status run(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
+    if (vm->was_stepped) vm_abandon_run(vm);
     vm->runtime.trace.bottom = routine;
     vm->runtime.result_count = 0;
     vm->was_stepped = false;
@@ -117,7 +123,8 @@ static const Routine *find_routine(crsn_vm *vm, const char *name, size_t arity) 
     while (known && *known && *known == *given) known++, given++;
     return known && *known == *given
                ? last
-               : (vm->program.last_called = program_routine(&vm->program, name, arity));
+               : (vm->program.last_called =
+                      program_routine(&vm->program, GLOBAL_SCOPE, name, arity));
 }
 
 static crsn_status call_routine(crsn_vm *vm, const char *name, const uint64_t *arguments,
@@ -129,13 +136,42 @@ static crsn_status call_routine(crsn_vm *vm, const char *name, const uint64_t *a
     return vm_leave(vm, CRSN_FAILED);
 }
 
-crsn_status crsn_call_routine(crsn_vm *vm, const char *name, const uint64_t *arguments,
-                              size_t argument_count, uint64_t *results, size_t result_count) {
-    crsn_status status = call_routine(vm, name, arguments, argument_count);
+static crsn_status call_value(crsn_vm *vm, uint64_t value, const uint64_t *arguments,
+                              size_t count) {
+    if (!vm_enter_program(vm)) return CRSN_FAILED;
+    const Routine *routine = routine_of_value(&vm->program, value);
+    if (routine && routine->arity == count) return run(vm, routine, arguments);
+    if (routine)
+        vm_error(vm, "'%s/%u' is called with %zu argument%s", routine->name, routine->arity, count,
+                 count == 1 ? "" : "s");
+    else
+        vm_error(vm, "0x%" PRIx64 " is not a routine of this program", value);
+    return vm_leave(vm, CRSN_FAILED);
+}
+
+static crsn_status with_results(const crsn_vm *vm, crsn_status status, uint64_t *results,
+                                size_t count) {
     size_t returned = status == CRSN_OK ? vm->runtime.result_count : 0;
-    for (size_t i = 0; i < result_count; i++)
+    for (size_t i = 0; i < count; i++)
         results[i] = i < returned ? vm->runtime.registers[REGISTER_RES + i] : 0;
     return status;
+}
+
+crsn_status crsn_call_routine(crsn_vm *vm, const char *name, const uint64_t *arguments,
+                              size_t argument_count, uint64_t *results, size_t result_count) {
+    return with_results(vm, call_routine(vm, name, arguments, argument_count), results,
+                        result_count);
+}
+
+uint64_t crsn_find_routine(crsn_vm *vm, const char *name, size_t arity) {
+    const Routine *routine = vm->runtime.program ? find_routine(vm, name, arity) : NULL;
+    return routine ? routine_value(&vm->program, routine) : 0;
+}
+
+crsn_status crsn_call_value(crsn_vm *vm, uint64_t routine, const uint64_t *arguments,
+                            size_t argument_count, uint64_t *results, size_t result_count) {
+    return with_results(vm, call_value(vm, routine, arguments, argument_count), results,
+                        result_count);
 }
 
 int crsn_exit_status(const crsn_vm *vm) { return vm->runtime.exit_status; }

@@ -42,9 +42,11 @@ static crsn_status step(crsn_vm *vm, uint64_t steps) {
 
 crsn_status crsn_start(crsn_vm *vm) {
     if (!vm_enter_program(vm)) return CRSN_FAILED;
+    vm_abandon_run(vm);
     if (!vm_guest(vm)) {
         vm->runtime.trace.bottom = vm->program.routines.at[0];
         plain_start(&vm->plain, &vm->runtime, vm->program.routines.at[0], NULL);
+        vm->plain.is_stepped = true;
     }
     vm->stepping = vm->was_stepped = true;
     return step(vm, 0);

@@ -8,6 +8,7 @@
 #include "assembler/assemble.h"
 #include "loader/descriptor.h"
 #include "runtime/objects.h"
+#include "runtime/scopes.h"
 #include "runtime/wait.h"
 
 const char *crsn_version(void) { return CRSN_VERSION; }
@@ -94,7 +95,30 @@ crsn_vm *crsn_new(void) {
     return NULL;
 }
 
+void vm_abandon_run(crsn_vm *vm) {
+    plain_abandon(&vm->plain);
+    scopes_close_all(&vm->runtime);
+}
+
+static void delete_literals(crsn_vm *vm) {
+    EACH (entry, vm->program.strings.entries) {
+        Object *object = object_header(&vm->runtime.objects, strtoull(entry->name, NULL, 16));
+        object->is_literal = false;
+        object_destroy(&vm->runtime, object);
+    }
+}
+
+// Objects stay, but no longer come from any op.
+static void forget_origins(Objects *objects) {
+    for (uint32_t i = FIXED_HANDLES; i < objects->used; i++) objects->headers[i].origin = 0;
+}
+
 void vm_unload(crsn_vm *vm) {
+    // "rtn", and then a number for the program, so that another's values are none of this one's.
+    const uint64_t routine_base = UINT64_C(0x72746e0000000000);
+    vm_abandon_run(vm);
+    delete_literals(vm);
+    if (vm->runtime.tracks_origins) forget_origins(&vm->runtime.objects);
     guest_unload(&vm->guest);
     plain_free(&vm->plain);
     interp_free(&vm->interp);
@@ -102,7 +126,9 @@ void vm_unload(crsn_vm *vm) {
     pool_free(&vm->program.pool);
     pool_free(&vm->scratch);
     vm->scratch.escape = &vm->escape;
-    vm->program = (Program){{&vm->escape}, {&vm->program.pool}};
+    vm->program = (Program){{&vm->escape},
+                            {&vm->program.pool},
+                            .routine_base = routine_base + ((uint64_t)vm->load_count++ << 32)};
     vm->plain = (Plain){.pool.escape = &vm->escape};
     vm->interp = (Interp){.runtime = &vm->runtime, .analysis = &vm->analysis};
     vm->runtime.program = NULL;
@@ -115,6 +141,9 @@ crsn_status crsn_close(crsn_vm *vm) {
     bool faulted = false;
     // With a stop still pending, hooks would take their own faults for a consequence of it.
     runtime_take_stop(&vm->runtime);
+    vm_abandon_run(vm);
+    faulted |= vm_report_hook_fault(vm);
+    delete_literals(vm);
     guest_unload(&vm->guest);
     Objects *objects = &vm->runtime.objects;
     // The fixed handles go last, so that a destructor can still write to a standard stream.
@@ -170,6 +199,8 @@ void crsn_set_max_memory(crsn_vm *vm, uint64_t bytes) {
     vm->runtime.memory_limit = bytes;
     if (!vm->translated) objects_expect(&vm->runtime.objects, bytes);
 }
+
+void crsn_track_objects(crsn_vm *vm) { vm->runtime.tracks_origins = true; }
 
 void crsn_set_max_depth(crsn_vm *vm, uint32_t calls) { vm->runtime.max_depth = calls; }
 

@@ -29,6 +29,7 @@ struct crsn_vm {
     crsn_engine engine;
     CoreSettings settings;
     bool busy, closed;
+    uint32_t load_count;
     FloatMode host_float_mode; // while it is busy
 
     // These belong to the loaded program, and the ones after `plain` are made on its first run.
@@ -54,6 +55,8 @@ void vm_error(crsn_vm *vm, const char *format, ...) CRSN_PRINTF(2, 3);
 bool vm_report_hook_fault(crsn_vm *vm);
 // Hands over the line that `answer` holds, and empties it.
 void vm_print(crsn_vm *vm, crsn_printer print, void *user);
+// Ends what is left of a stepped run: a callback that is paused, and its open scopes.
+void vm_abandon_run(crsn_vm *vm);
 void vm_unload(crsn_vm *vm);
 // As vm_enter, but it also fails if no program is loaded.
 bool vm_enter_program(crsn_vm *vm);

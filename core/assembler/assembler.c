@@ -6,31 +6,50 @@ static const Directive directives[] = {
     {"nop", "", assemble_nop, ONE_OP, "Do nothing."},
     {"sym", "NAME REGISTER", assemble_sym, DECLARATION,
      "Name a register: in this routine, or everywhere if the register is global."},
+    {"var", "NAME...", assemble_var, DECLARATION,
+     "Name registers that nothing else in this routine uses. They start at 0."},
+    {"global", "NAME...", assemble_global, DECLARATION,
+     "Make variables that all routines share. They start at 0."},
     {"def", "NAME VALUE", assemble_def, DECLARATION, "Name a constant, from here to the end."},
+    {"enum", "NAME...", assemble_enum, DECLARATION, "Name the constants 0, 1, 2 and so on."},
+    {"private", "NAME...", assemble_private, DECLARATION,
+     "Hide these routines, constants and globals from other files."},
     {"j", ":LABEL", assemble_jump, ONE_OP, "Jump to a label of this routine."},
     {"fj", ":LABEL", assemble_jump, ONE_OP,
      "Jump to a far label, keeping the frame and the flags."},
     {"far", ":LABEL", assemble_far, DECLARATION, "Mark a label that fj can reach from anywhere."},
     {"s", "Rd", assemble_skip, ONE_OP, "Move by that many ops in the listing; 1 is the next op."},
     {"loop", "INSTRUCTION...", assemble_loop, BLOCK, "Repeat the instructions until (break)."},
+    {"for", "RW Rd'from Rd'to INSTRUCTION...", assemble_for, BLOCK,
+     "Count up, signed, from the first value to just below the second, which is read once."},
+    {"each", "Wr @Items INSTRUCTION...", assemble_each, BLOCK,
+     "Repeat the instructions for each item in turn, without taking it."},
     {"break", "", assemble_loop_jump, ONE_OP, "Leave the innermost loop."},
-    {"continue", "", assemble_loop_jump, ONE_OP, "Go back to the start of the innermost loop."},
+    {"continue", "", assemble_loop_jump, ONE_OP, "Go on with the next turn of the innermost loop."},
+    {"switch", "Rd (CONSTANT INSTRUCTION...)... [(else INSTRUCTION...)]", assemble_switch, BLOCK,
+     "Run the arm for that value, if there is one. An arm may start with a list of constants."},
+    {"scope", "INSTRUCTION...", assemble_scope, BLOCK,
+     "Delete the objects that are created inside, by callees too, on every way out."},
     {"proc", "NAME[/ARITY] ARGUMENT... INSTRUCTION...", assemble_proc, DECLARATION,
      "Define a routine. Execution steps over it."},
     {"routine", "NAME[/ARITY]", assemble_routine, DECLARATION,
      "Mark an entry for call, and nothing more."},
     {"call", "NAME Rd...", assemble_call, ONE_OP,
      "Run the routine of that name and arity in a new frame, with the values in arg0 on."},
+    {"calli", "Rd'routine Rd...", assemble_calli, ONE_OP,
+     "Call a routine by its value, which &NAME gives."},
     {"ret", "Rd...", assemble_ret, ONE_OP,
      "Return to the caller, with the values in res0 on and the other results 0."},
-    {"fault", "[MESSAGE]", assemble_fault, ONE_OP, "Stop with a fault."},
+    {"fault", "[MESSAGE]", assemble_fault, ONE_OP,
+     "Stop with a fault. The message may be a @buffer."},
     {"barrier", "[MESSAGE]", assemble_fault, DECLARATION,
      "Fault if execution gets here, and forbid jumps and skips across."},
     {"barrier-open", "NAME", assemble_barrier_open, DECLARATION,
      "Start a block that execution steps over, and that only call and fj can enter."},
     {"barrier-close", "NAME", assemble_barrier_close, DECLARATION, "End that block."},
     {"include", "\"FILE\"", assemble_include, DECLARATION,
-     "Assemble a file here, unless it already was. The path starts at the including file."},
+     "Assemble a file here, unless it already was. It is looked for beside this one, in "
+     "$CRSN_PATH, and among the installed libraries."},
     {"use", "\"EXTENSION\"", assemble_use, DECLARATION,
      "Load an extension by name, or by a path that starts at this file."},
 };
@@ -73,16 +92,26 @@ uint32_t emit_bare(Assembler *a, OpKind kind, Condition condition, const Node *a
     return emit_op(a, kind, condition, at, a->program->operands.count);
 }
 
-void assemble_source(Assembler *a, const Source *source, const char *path) {
+uint32_t emit_guard(Assembler *a, const Statement *s) {
+    return s->condition == ALWAYS
+               ? NO_OP
+               : emit_bare(a, OP_JUMP, condition_opposite(s->condition), s->head);
+}
+
+void assemble_source(Assembler *a, const Source *source, File file) {
     if (!check_balance(source, a->diagnostics)) return;
-    const char *outer = a->path;
-    a->path = path;
-    Reader reader = {lexer_for(source), node_pool(a), a->diagnostics};
+    File outer = a->file;
+    a->file = file;
+    a->file.scope = a->scope_count++;
+    a->file.nesting = a->nesting + 1;
+    find_private_names(a, source);
+    Reader reader = {lexer_for(source), node_pool(a), a->diagnostics, file.is_standard};
     for (const Node *form; a->diagnostics->errors <= MAX_ERRORS && (form = reader_next(&reader));) {
         assemble_statement(a, form);
         pool_reset(reader.pool);
     }
-    a->path = outer;
+    if (!a->diagnostics->errors) check_private_names(a);
+    a->file = outer;
 }
 
 typedef struct Job {
@@ -96,9 +125,10 @@ static void run_job(void *context) {
     Assembler *a = job->assembler;
     // Operand 0 is never used; it lets an op without operands still point into the array.
     PUSH(&a->program->pool, a->program->operands, (Operand){0});
-    add_routine(a, "the root", 0);
+    add_routine(a, GLOBAL_SCOPE, "the root", 0);
+    open_locals(a);
     if (job->path) first_visit(a, job->path);
-    assemble_source(a, job->source, job->path);
+    assemble_source(a, job->source, (File){job->path});
     if (a->diagnostics->errors <= MAX_ERRORS) link_program(a);
 }
 
@@ -119,6 +149,7 @@ void assemble(Program *program, const Source *source, const char *path, Loader *
     if (!attempt(escape, run_job, &(Job){&a, source, path})) diagnostics->out_of_memory = true;
     for (size_t i = 0; i < COUNT_OF(a.node_pools); i++) pool_free(&a.node_pools[i]);
     pool_free(&a.pool);
+    text_free(&a.searched);
     diagnostics_clear(&a.template_problems);
     diagnostics_sort(diagnostics);
 }

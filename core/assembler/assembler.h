@@ -4,7 +4,19 @@
 #include "assembler/assemble.h"
 #include "reader/reader.h"
 
-enum { MAX_INCLUDE_DEPTH = 64, NO_OP = INT32_MAX };
+enum { MAX_INCLUDE_DEPTH = 64, NO_OP = INT32_MAX, ANY_ARITY = -1 };
+
+// The instructions that only the assembler writes; see inner.c.
+typedef enum Inner {
+    FOR_TEST,
+    FOR_NEXT,
+    EACH_ITEM,
+    EACH_NEXT,
+    SCOPE_OPEN,
+    SCOPE_CLOSE,
+    FAULT_TEXT,
+    INNER_COUNT
+} Inner;
 
 // A form taken apart: (name.condition operands... branches...).
 struct Statement {
@@ -20,9 +32,41 @@ struct Statement {
 // A jump or call, whose target is known only at the end.
 typedef struct Reference {
     const char *name;
-    uint32_t op, scope;
+    uint32_t op;
+    uint32_t scope;  // of the label; for a call, that of the file if the name is private
+    uint32_t locals; // those that a far jump brings along
     Span span;
 } Reference;
+
+// An &NAME. Operands hold its index until the program is linked.
+typedef struct RoutineUse {
+    const char *name;
+    int arity;
+    uint32_t scope;
+    Span span;
+    uint64_t value;
+} RoutineUse;
+
+// The r and arg registers of a routine, or of the root.
+typedef struct Locals {
+    uint32_t taken;  // a bit for each that is named, or has been given to a variable
+    uint32_t joined; // 1 + the index of others that fj makes the same frame, or 0
+    uint32_t temporaries, temporaries_in_use;
+} Locals;
+
+// A register that is chosen once all the others are known: a (var), or a temporary.
+typedef struct Variable {
+    uint32_t locals, number;
+    const char *name; // NULL for a temporary
+    Span span;
+} Variable;
+
+typedef struct File {
+    const char *path; // or NULL
+    uint32_t scope;   // of its private names
+    uint32_t nesting; // of its own statements
+    bool is_standard; // it comes with crsn
+} File;
 
 typedef struct Block {
     const char *name;
@@ -31,8 +75,8 @@ typedef struct Block {
 } Block;
 
 typedef struct Loop {
-    uint32_t start, region;
-    Indices breaks;
+    uint32_t wall, open_scopes; // as at its start
+    Indices breaks, continues;
 } Loop;
 
 struct Assembler {
@@ -43,14 +87,22 @@ struct Assembler {
     Pool pool;                     // until the assembly ends
     Pool node_pools[MAX_INCLUDE_DEPTH + 1]; // each for the statement being read in one file
     uint32_t include_depth, nesting;
-    const char *path; // of the file being read, or NULL
+    File file;     // the one being read
+    Text searched; // for the latest (include)
 
-    Table names, labels, blocks_seen, files_seen;
+    Table names, private_names, labels, blocks_seen, files_seen;
     uint32_t scope, label_scope, scope_count, region, expansion_count;
     VECTOR(Reference) references;
     VECTOR(Block) blocks;
     uint32_t block_floor; // how many of them were open when the current routine began
     Loop *loop;
+    uint32_t open_scopes; // the (scope ...) blocks round here, within this routine
+    uint32_t wall;        // while there are any, the region round them
+    VECTOR(RoutineUse) routine_uses;
+    VECTOR(Locals) all_locals;
+    uint32_t locals; // an index into those
+    VECTOR(Variable) variables;
+    const Form *inner_forms[INNER_COUNT];
 };
 
 static inline Pool *node_pool(Assembler *a) { return &a->node_pools[a->include_depth]; }
@@ -59,11 +111,16 @@ static inline Op *op_at(const Assembler *a, uint32_t index) { return &a->program
 
 // assembler.c
 bool error_at(Assembler *a, const Node *node, const char *format, ...) CRSN_PRINTF(3, 4); // false
-void assemble_source(Assembler *a, const Source *source, const char *path);
+void assemble_source(Assembler *a, const Source *source, File file);
 // Adds an op whose operands are those pushed since there were `first_operand`.
 uint32_t emit_op(Assembler *a, OpKind kind, Condition condition, const Node *at,
                  uint32_t first_operand);
 uint32_t emit_bare(Assembler *a, OpKind kind, Condition condition, const Node *at);
+static inline void land_here(Assembler *a, uint32_t jump) {
+    if (jump != NO_OP) op_at(a, jump)->target = next_op(a);
+}
+// For a statement of several ops: a jump over them unless its condition holds; or NO_OP.
+uint32_t emit_guard(Assembler *a, const Statement *s);
 
 // statement.c
 void assemble_statement(Assembler *a, const Node *form);
@@ -86,13 +143,58 @@ bool push_operand(Assembler *a, const Node *node, const Parameter *parameter, Op
                   const Statement *s, unsigned width);
 bool push_reads(Assembler *a, const Node *const *nodes, uint32_t count, const Statement *s);
 bool evaluate(Assembler *a, const Node *node, Literal *result);
+// The same for (def), where a routine may still be to come.
+bool evaluate_later(Assembler *a, const Node *node, Literal *result);
+
+// mistakes.c
+void warn_if_mistaken(Assembler *a, const Node *node, const Parameter *parameter,
+                      const Operand *operand, const Statement *s);
+void warn_of_strings(Assembler *a, const Statement *s, const Op *op);
+
+// strings.c
+const crsn_list *decode_string(Pool *pool, const Node *node);
+bool make_literal(Assembler *a, const Node *node, uint64_t *handle);
 
 // names.c
-bool resolve_name(Assembler *a, const Node *node, Operand *operand);
+bool is_defined(Assembler *a, const Node *node);
+// `arity` is that of the routine which would be wanted here, if any in particular.
+bool resolve_name(Assembler *a, const Node *node, int arity, Operand *operand);
 bool expect_name(Assembler *a, const Node *node, const char *what);
-void define_alias(Assembler *a, const Node *name, unsigned number);
+// Returns the name as it is kept, or NULL after an error.
+const char *define_alias(Assembler *a, const Node *name, uint32_t number);
+void define_hidden(Assembler *a, const char *name, uint32_t number);
 void assemble_sym(Assembler *a, const Statement *s);
 void assemble_def(Assembler *a, const Statement *s);
+void assemble_enum(Assembler *a, const Statement *s);
+void assemble_global(Assembler *a, const Statement *s);
+
+// private.c
+void find_private_names(Assembler *a, const Source *source);
+void check_private_names(Assembler *a);
+// The file's scope if the name is private, and otherwise GLOBAL_SCOPE.
+uint32_t scope_for(Assembler *a, const char *name, bool defines);
+void assemble_private(Assembler *a, const Statement *s);
+
+// variables.c
+uint32_t open_locals(Assembler *a);
+static inline Locals *current_locals(const Assembler *a) { return &a->all_locals.at[a->locals]; }
+// The name of a register that is free until release_temporaries gets an earlier count.
+const Node *take_temporary(Assembler *a, const Node *at);
+static inline uint32_t temporaries_in_use(const Assembler *a) {
+    return current_locals(a)->temporaries_in_use;
+}
+static inline void release_temporaries(Assembler *a, uint32_t count) {
+    current_locals(a)->temporaries_in_use = count;
+}
+void join_locals(Assembler *a, uint32_t one, uint32_t other);
+void place_variables(Assembler *a);
+void assemble_var(Assembler *a, const Statement *s);
+
+// inner.c. They report errors as those of the statement.
+bool emit_inner(Assembler *a, Inner inner, const Statement *s, const Node *const *operands,
+                uint32_t count);
+bool emit_copy(Assembler *a, const Statement *s, const Node *to, const Node *from);
+const Node *make_word(Assembler *a, const Node *at, const char *prefix, const char *text);
 
 // flow.c
 void assemble_label(Assembler *a, const Node *name);
@@ -101,18 +203,36 @@ void assemble_jump(Assembler *a, const Statement *s);
 void assemble_skip(Assembler *a, const Statement *s);
 void assemble_nop(Assembler *a, const Statement *s);
 void assemble_fault(Assembler *a, const Statement *s);
+
+// loops.c
 void assemble_loop(Assembler *a, const Statement *s);
+void assemble_for(Assembler *a, const Statement *s);
+void assemble_each(Assembler *a, const Statement *s);
 void assemble_loop_jump(Assembler *a, const Statement *s);
+
+// switch.c
+void assemble_switch(Assembler *a, const Statement *s);
+
+// scope.c
+void assemble_scope(Assembler *a, const Statement *s);
+void leave_scopes(Assembler *a, const Statement *s, uint32_t remaining);
+// For what would let execution into a scope from the side, or cut one in two.
+bool expect_no_scope(Assembler *a, const Statement *s);
+// The region here, if scopes had none of their own.
+static inline uint32_t wall_of(const Assembler *a) { return a->open_scopes ? a->wall : a->region; }
 
 // routines.c
 void assemble_proc(Assembler *a, const Statement *s);
 void assemble_routine(Assembler *a, const Statement *s);
 void assemble_call(Assembler *a, const Statement *s);
+void assemble_calli(Assembler *a, const Statement *s);
+// For &NAME; `text` is the name without its '&'.
+bool use_routine(Assembler *a, const Node *node, const char *text, int arity, Operand *operand);
 void assemble_ret(Assembler *a, const Statement *s);
 void assemble_barrier_open(Assembler *a, const Statement *s);
 void assemble_barrier_close(Assembler *a, const Statement *s);
 void close_stray_blocks(Assembler *a, uint32_t wanted);
-void add_routine(Assembler *a, const char *name, uint32_t arity);
+void add_routine(Assembler *a, uint32_t scope, const char *name, uint32_t arity);
 
 // files.c
 bool first_visit(Assembler *a, const char *path);
@@ -123,4 +243,6 @@ void assemble_use(Assembler *a, const Statement *s);
 void assemble_syntax(Assembler *a, const Statement *s, const Mnemonic *mnemonic);
 
 // link.c
+// Gives the use its value, or reports why it has none so far.
+bool link_routine_use(Assembler *a, RoutineUse *use);
 void link_program(Assembler *a);

@@ -17,6 +17,7 @@ typedef struct Expansion {
     uint32_t number; // makes its labels private
     bool out_of_memory;
     Adopter adopter;
+    Table temporaries; // by their names in templates
 
     // The arguments and results of the request being served.
     const crsn_node *given;
@@ -82,6 +83,21 @@ static bool add_placeholder(Expansion *e, Node *word, Items *items) {
     return true;
 }
 
+// A word of the program's own comes first, as templates could name those before there were any.
+static void name_temporary(Expansion *e, Node *word) {
+    Assembler *a = e->assembler;
+    bool indirect = word->is.text[0] == '@';
+    const char *name = word->is.text + indirect;
+    if (name[0] != '$' || !name[1] || strchr(name, ':') || e->module->is.layout.abi_version < 2 ||
+        is_defined(a, make_word(a, word, "", name)))
+        return;
+    const Node *temporary = table_find(&e->temporaries, 0, name);
+    if (!temporary)
+        table_add(&e->temporaries, node_pool(a), 0, name,
+                  (void *)(temporary = take_temporary(a, word)));
+    rename_word(e, word, indirect ? "@" : "", temporary->is.text, 0);
+}
+
 // The template's nodes are this expansion's own, so they are changed in place.
 static void substitute(Expansion *e, Node *node, Items *items) {
     node->span = e->statement->head->span;
@@ -96,6 +112,7 @@ static void substitute(Expansion *e, Node *node, Items *items) {
         if (add_placeholder(e, node, items)) return;
         if (strncmp(node->is.text, ":$", 2) == 0)
             rename_word(e, node, ":", node->is.text + 2, e->number);
+        name_temporary(e, node);
     }
     PUSH(node_pool(e->assembler), *items, &node->is);
 }
@@ -238,8 +255,10 @@ void assemble_syntax(Assembler *a, const Statement *s, const Mnemonic *mnemonic)
                    mnemonic->module,
                    ++a->expansion_count,
                    .adopter = {.pool = node_pool(a), .form = &form, .span = s->head->span}};
+    uint32_t in_use = temporaries_in_use(a);
     mnemonic->syntax->expand(&e.is, &form.is);
     const char *fault = runtime_take_fault(a->loader->runtime);
     if (fault) error_at(a, s->head, "%s", fault);
     if (e.out_of_memory) escape_now(a->pool.escape);
+    release_temporaries(a, in_use);
 }

@@ -1,4 +1,4 @@
-// Labels, jumps and loops.
+// Labels, jumps and faults.
 #include <string.h>
 
 #include "assembler/assembler.h"
@@ -20,7 +20,8 @@ static Label *define_label(Assembler *a, const Node *name) {
     }
     Pool *pool = &a->program->pool;
     Label *label = NEW(pool, Label);
-    *label = (Label){pool_copy(pool, name->is.text), next_op(a), a->region};
+    *label = (Label){pool_copy(pool, name->is.text), next_op(a), a->region, a->locals,
+                     a->open_scopes > 0};
     PUSH(pool, a->program->labels, label);
     table_add(&a->labels, &a->pool, a->label_scope, label->name, label);
     return label;
@@ -29,7 +30,9 @@ static Label *define_label(Assembler *a, const Node *name) {
 void assemble_label(Assembler *a, const Node *name) { define_label(a, name); }
 
 void assemble_far(Assembler *a, const Statement *s) {
-    Label *label = expect_operands(a, s, 1, 1) ? define_label(a, s->operands[0]) : NULL;
+    Label *label = expect_operands(a, s, 1, 1) && expect_no_scope(a, s)
+                       ? define_label(a, s->operands[0])
+                       : NULL;
     if (!label) return;
     if (table_find(&a->labels, GLOBAL_SCOPE, label->name))
         error_at(a, s->operands[0], "the far label '%s' is already defined", label->name);
@@ -44,7 +47,8 @@ void assemble_jump(Assembler *a, const Statement *s) {
     uint32_t op = emit_bare(a, far ? OP_FAR_JUMP : OP_JUMP, s->condition, s->head);
     if (far) op_at(a, op)->text = name;
     PUSH(&a->pool, a->references,
-         (Reference){name, op, far ? GLOBAL_SCOPE : a->label_scope, s->operands[0]->span});
+         (Reference){name, op, far ? GLOBAL_SCOPE : a->label_scope, a->locals,
+                     s->operands[0]->span});
 }
 
 void assemble_skip(Assembler *a, const Statement *s) {
@@ -57,37 +61,22 @@ void assemble_nop(Assembler *a, const Statement *s) {
     if (expect_operands(a, s, 0, 0)) emit_bare(a, OP_NOP, s->condition, s->head);
 }
 
+// Any other word is the message itself.
+static bool names_buffer(Assembler *a, const Node *node) {
+    return node_is(node, CRSN_NODE_SYMBOL) && node->is.text[0] == '@' &&
+           is_defined(a, make_word(a, node, "", node->is.text + 1));
+}
+
 // (fault) and (barrier).
 void assemble_fault(Assembler *a, const Statement *s) {
     if (!expect_operands(a, s, 0, 1)) return;
     if (s->count && node_is(s->operands[0], CRSN_NODE_LIST))
         error_at(a, s->operands[0], "the message must be a string or a word");
     bool is_barrier = s->name[0] == 'b';
+    if (is_barrier && !expect_no_scope(a, s)) return;
+    if (!is_barrier && s->count && names_buffer(a, s->operands[0]))
+        return (void)emit_inner(a, FAULT_TEXT, s, s->operands, 1);
     Op *op = op_at(a, emit_bare(a, is_barrier ? OP_BARRIER : OP_FAULT, s->condition, s->head));
     if (s->count) op->text = pool_copy(&a->program->pool, s->operands[0]->is.text);
     if (is_barrier) a->region = a->program->region_count++;
-}
-
-void assemble_loop(Assembler *a, const Statement *s) {
-    Loop loop = {next_op(a), a->region}, *outer = a->loop;
-    a->loop = &loop;
-    assemble_body(a, s->operands, s->count);
-    a->loop = outer;
-    if (a->region != loop.region) error_at(a, s->head, "this loop would jump across a barrier");
-    op_at(a, emit_bare(a, OP_JUMP, ALWAYS, s->head))->target = loop.start;
-    EACH (op, loop.breaks) op_at(a, *op)->target = next_op(a);
-}
-
-// (break) and (continue).
-void assemble_loop_jump(Assembler *a, const Statement *s) {
-    if (!expect_operands(a, s, 0, 0)) return;
-    if (!a->loop || a->loop->region != a->region) {
-        error_at(a, s->head,
-                 a->loop ? "'%s' would jump across a barrier" : "'%s' is not inside a loop",
-                 s->name);
-        return;
-    }
-    uint32_t op = emit_bare(a, OP_JUMP, s->condition, s->head);
-    op_at(a, op)->target = a->loop->start;
-    if (strcmp(s->name, "break") == 0) PUSH(&a->pool, a->loop->breaks, op);
 }

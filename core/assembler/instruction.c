@@ -25,8 +25,10 @@ static bool count_fits(Match match, uint32_t count) {
     return count >= form->required && (count <= form->parameters.count || repeats);
 }
 
-static bool shape_fits(const Parameter *parameter, const Node *node) {
+// A string stands for a buffer only where no form takes it as it is.
+static bool shape_fits(const Parameter *parameter, const Node *node, bool makes_buffers) {
     bool is_string = node_is(node, CRSN_NODE_STRING);
+    if (is_string && makes_buffers) return !(parameter->role & ROLE_WRITE);
     bool is_list = node_is(node, CRSN_NODE_LIST) && !is_computed(node);
     bool is_object = node_is(node, CRSN_NODE_SYMBOL) && node->is.text[0] == '@';
     if (parameter->role == ROLE_OBJECT) return is_object;
@@ -34,9 +36,10 @@ static bool shape_fits(const Parameter *parameter, const Node *node) {
     return (parameter->role == ROLE_LIST) == (is_string || is_list);
 }
 
-static bool shapes_fit(Match match, const Statement *s) {
+static bool shapes_fit(Match match, const Statement *s, bool makes_buffers) {
     for (uint32_t i = 0; i < s->count; i++)
-        if (!shape_fits(&match.form->parameters.at[parameter_index(match, i)], s->operands[i]))
+        if (!shape_fits(&match.form->parameters.at[parameter_index(match, i)], s->operands[i],
+                        makes_buffers))
             return false;
     return true;
 }
@@ -44,10 +47,10 @@ static bool shapes_fit(Match match, const Statement *s) {
 // Failing a true fit, one with the right count gives the most precise error.
 static Match find_match(const Form *forms, const Statement *s) {
     Match near = {0};
-    for (int is_short = 0; is_short < 2; is_short++) {
-        for (Match match = {forms, is_short}; match.form; match.form = match.form->next) {
+    for (int round = 0; round < 4; round++) {
+        for (Match match = {forms, round % 2}; match.form; match.form = match.form->next) {
             if (!count_fits(match, s->count)) continue;
-            if (shapes_fit(match, s)) return match;
+            if (shapes_fit(match, s, round >= 2)) return match;
             if (!near.form) near = match;
         }
     }
@@ -78,7 +81,7 @@ static bool push_operands(Assembler *a, const Statement *s, Match match, unsigne
         }
         if (push_operand(a, s->operands[i], &form->parameters.at[index], shape, s, width)) continue;
         valid = false;
-        hint_usage(a, form);
+        if (!form->is_inner) hint_usage(a, form);
     }
     for (uint32_t i = s->count + match.is_short; i < form->parameters.count; i++)
         if (form->parameters.at[i].has_default)
@@ -108,6 +111,7 @@ bool assemble_instruction(Assembler *a, const Statement *s, const Form *forms, i
     Op *op = op_at(a, emit_op(a, op_kind_of(match.form), s->condition, s->head, first));
     op->form = match.form;
     op->width = (uint8_t)bits;
+    if (a->program->strings.entries.count) warn_of_strings(a, s, op);
     return true;
 }
 
@@ -121,7 +125,8 @@ static bool run_now(Assembler *a, const Node *head, Literal *result) {
     call.out = NEW_ARRAY(node_pool(a), crsn_value, op->operand_count);
     uint64_t *items = NEW_ARRAY(node_pool(a), uint64_t, op->operand_count);
     for (const Operand *operand = operands; operand < operands + op->operand_count; operand++) {
-        if (operand->indirect || operand->place == PLACE_REGISTER)
+        if (operand->indirect || operand->place == PLACE_REGISTER ||
+            operand->notation >= NOTATION_STRING)
             return error_at(a, head, "the operands of '%s' must be known at assembly",
                             head->is.text);
         if (operand->place == PLACE_LIST) {

@@ -26,35 +26,73 @@ static void link_jump(Assembler *a, const Reference *reference, Op *op) {
     const Label *label = table_find(&a->labels, reference->scope, reference->name);
     if (!label) return report_label(a, reference);
     op->target = label->op;
-    if (op->kind == OP_JUMP && label->region != op->region)
-        diagnose(a->diagnostics, CRSN_ERROR, reference->span, "the jump to '%s' crosses a barrier",
-                 label->name);
+    if (op->kind == OP_FAR_JUMP)
+        join_locals(a, reference->locals, label->locals);
+    else if (label->region != op->region)
+        diagnose(a->diagnostics, CRSN_ERROR, reference->span, "the jump to '%s' %s", label->name,
+                 label->is_in_scope ? "leads into a (scope ...)" : "crosses a barrier");
 }
 
-static void report_routine(Assembler *a, const Reference *reference, uint32_t arity) {
+static void report_unknown_routine(Assembler *a, const RoutineUse *use) {
     Diagnostics *all = a->diagnostics;
-    const Routine *other = table_find(&a->program->routine_names, 0, reference->name);
-    if (!other) {
-        Suggestion suggestion = {reference->name};
-        EACH (entry, a->program->routine_names.entries) suggestion_offer(&suggestion, entry->name);
-        diagnose(all, CRSN_ERROR, reference->span, "unknown routine '%s'", reference->name);
-        return diagnostics_suggest(all, suggestion.best);
+    Suggestion suggestion = {use->name};
+    diagnose(all, CRSN_ERROR, use->span, "unknown routine '%s'", use->name);
+    EACH (entry, a->program->routine_names.entries) {
+        const Routine *routine = entry->value;
+        if (strcmp(entry->name, use->name) == 0)
+            diagnostics_hint(all, "it is private to %s",
+                             sources_place(&a->program->sources, routine->position).file);
+        else if (entry->scope == GLOBAL_SCOPE ||
+                 sources_find(&a->program->sources, routine->position) ==
+                     sources_find(&a->program->sources, use->span.start))
+            suggestion_offer(&suggestion, entry->name);
     }
+    diagnostics_suggest(all, suggestion.best);
+}
+
+static Routine *find_routine(Assembler *a, const RoutineUse *use) {
+    Diagnostics *all = a->diagnostics;
+    Routine *first = table_find(&a->program->routine_names, use->scope, use->name);
+    if (!first) return report_unknown_routine(a, use), NULL;
+    if (use->arity == ANY_ARITY && !first->overload) return first;
+    for (Routine *routine = first; routine; routine = routine->overload)
+        if ((int)routine->arity == use->arity) return routine;
     Text known = {0};
-    for (; other; other = other->overload)
+    for (const Routine *other = first; other; other = other->overload)
         text_format(&known, "%s%s/%u", known.length ? ", " : "", other->name, other->arity);
-    diagnose(all, CRSN_ERROR, reference->span, "no routine '%s' takes %u argument%s",
-             reference->name, arity, arity == 1 ? "" : "s");
+    if (use->arity == ANY_ARITY)
+        diagnose(all, CRSN_ERROR, use->span,
+                 "several routines are named '%s'; say which, as in &%s/%u", use->name, use->name,
+                 first->arity);
+    else
+        diagnose(all, CRSN_ERROR, use->span, "no routine '%s' takes %d argument%s", use->name,
+                 use->arity, use->arity == 1 ? "" : "s");
     diagnostics_hint(all, "there is %s", text_string(&known));
     text_free(&known);
+    return NULL;
 }
 
 static void link_call(Assembler *a, const Reference *reference, Op *op) {
-    const Routine *routine = program_routine(a->program, reference->name, op->operand_count);
-    if (routine)
-        op->target = routine->index;
-    else
-        report_routine(a, reference, op->operand_count);
+    const Routine *routine = find_routine(a, &(RoutineUse){reference->name, (int)op->operand_count,
+                                                           reference->scope, reference->span});
+    if (routine) op->target = routine->index;
+}
+
+bool link_routine_use(Assembler *a, RoutineUse *use) {
+    Routine *routine = use->value ? NULL : find_routine(a, use);
+    if (!routine) return use->value;
+    routine->is_named_as_value = true;
+    use->value = routine_value(a->program, routine);
+    return true;
+}
+
+static void link_routine_values(Assembler *a) {
+    if (!a->routine_uses.count) return;
+    EACH (use, a->routine_uses)
+        if (a->diagnostics->errors <= MAX_ERRORS) link_routine_use(a, use);
+    EACH (operand, a->program->operands)
+        if (operand->place == PLACE_CONSTANT && operand->notation == NOTATION_ROUTINE)
+            operand->value = a->routine_uses.at[operand->value].value;
 }
 
 // A constant skip that may land is a jump. One that may not stays, to fault if it is ever run.
@@ -79,5 +117,7 @@ void link_program(Assembler *a) {
         Op *op = op_at(a, reference->op);
         (op->kind == OP_CALL ? link_call : link_jump)(a, reference, op);
     }
+    link_routine_values(a);
+    place_variables(a);
     link_skips(a->program);
 }

@@ -1,4 +1,4 @@
-// One operand: what it names, whether it may stand where it does, and whether it looks mistaken.
+// One operand: what it names, and whether it may stand where it does.
 #include <string.h>
 
 #include "assembler/assembler.h"
@@ -20,16 +20,20 @@ static const Node *part_of(Assembler *a, const Node *word, const char *from, con
     return part;
 }
 
-static bool parse_value(Assembler *a, const Node *node, Operand *operand) {
+static bool parse_value(Assembler *a, const Node *node, int arity, Operand *operand) {
     if (node->broken) return error_at(a, node, "already reported");
     Literal literal = {node->is.value.u, node->notation};
     if (is_computed(node)) {
         if (!evaluate_instruction(a, node, &literal)) return false;
     } else if (node_is(node, CRSN_NODE_SYMBOL)) {
-        return resolve_name(a, node, operand);
-    } else if (node_is(node, CRSN_NODE_STRING) || node_is(node, CRSN_NODE_LIST)) {
-        return error_at(a, node, "expected a single value, not a %s",
-                        node_is(node, CRSN_NODE_LIST) ? "list" : "string");
+        return resolve_name(a, node, arity, operand);
+    } else if (node_is(node, CRSN_NODE_LIST)) {
+        return error_at(a, node, "expected a single value, not a list");
+    } else if (node_is(node, CRSN_NODE_STRING)) {
+        if (operand->role & ROLE_WRITE) return error_at(a, node, "a string cannot be written to");
+        if (!make_literal(a, node, &literal.value)) return false;
+        literal.notation = NOTATION_STRING;
+        operand->indirect = operand->role == ROLE_OBJECT;
     }
     operand->place = PLACE_CONSTANT;
     operand->value = literal.value;
@@ -37,13 +41,26 @@ static bool parse_value(Assembler *a, const Node *node, Operand *operand) {
     return true;
 }
 
-bool evaluate(Assembler *a, const Node *node, Literal *result) {
+bool evaluate_later(Assembler *a, const Node *node, Literal *result) {
     Operand operand = {0};
     bool is_object = node_is(node, CRSN_NODE_SYMBOL) && node->is.text[0] == '@';
-    if (!is_object && !parse_value(a, node, &operand)) return false;
+    if (!is_object && !parse_value(a, node, ANY_ARITY, &operand)) return false;
     *result = (Literal){operand.value, operand.notation};
     return operand.place == PLACE_CONSTANT ||
            error_at(a, node, "'%s' is not known at assembly", node->is.text);
+}
+
+bool evaluate(Assembler *a, const Node *node, Literal *result) {
+    if (!evaluate_later(a, node, result)) return false;
+    if (result->notation != NOTATION_ROUTINE) return true;
+    RoutineUse *use = &a->routine_uses.at[result->value];
+    if (!table_find(&a->program->routine_names, use->scope, use->name))
+        return error_at(a, node,
+                        "the routine '%s' must be defined before its value is needed at assembly",
+                        use->name);
+    bool is_known = link_routine_use(a, use);
+    *result = (Literal){use->value, NOTATION_BITS};
+    return is_known;
 }
 
 static bool parse_offset(Assembler *a, const Node *node, const Parameter *parameter, unsigned width,
@@ -61,16 +78,21 @@ static bool parse_offset(Assembler *a, const Node *node, const Parameter *parame
 // [@]VALUE[:OFFSET]
 static bool parse_decorated(Assembler *a, const Node *node, const Parameter *parameter,
                             unsigned width, Operand *operand) {
-    if (!node_is(node, CRSN_NODE_SYMBOL) || node->broken) return parse_value(a, node, operand);
+    int arity = parameter->arity - 1;
+    if (!node_is(node, CRSN_NODE_SYMBOL) || node->broken)
+        return parse_value(a, node, arity, operand);
     const char *text = node->is.text, *end = text + node->is.count, *colon = strrchr(text, ':');
     if (*text == ':') return error_at(a, node, "a label is not a value");
     operand->indirect = *text == '@';
-    if (!colon && !operand->indirect) return parse_value(a, node, operand);
+    if (!colon && !operand->indirect)
+        return parameter->is_routine && *text != '&' && !is_defined(a, node)
+                   ? use_routine(a, node, text, arity, operand)
+                   : parse_value(a, node, arity, operand);
     const char *from = text + operand->indirect, *to = colon ? colon : end;
     if (from == to)
         return error_at(a, node, "'@' must be followed by a register, alias or constant");
     if (colon && colon + 1 == end) return error_at(a, node, "':' must be followed by a bit offset");
-    return parse_value(a, part_of(a, node, from, to), operand) &&
+    return parse_value(a, part_of(a, node, from, to), ANY_ARITY, operand) &&
            (!colon || parse_offset(a, part_of(a, node, colon + 1, end), parameter, width, operand));
 }
 
@@ -78,56 +100,19 @@ static bool check_role(Assembler *a, const Node *node, const Operand *operand) {
     if (operand->place == PLACE_DISCARD && (operand->role != ROLE_WRITE || operand->indirect))
         return error_at(a, node, "'_' can only be written, not read");
     if (operand->indirect) return true;
-    if (operand->role == ROLE_OBJECT)
-        return error_at(a, node, "expected an object, written with '@'");
-    if (operand->role == ROLE_TEXT)
-        return error_at(a, node, "expected a string, or a buffer written with '@'");
+    if (operand->role & (ROLE_OBJECT | ROLE_TEXT)) {
+        error_at(a, node,
+                 operand->role == ROLE_OBJECT ? "expected an object, written with '@'"
+                                              : "expected a string, or a buffer written with '@'");
+        if (operand->notation == NOTATION_STRING)
+            diagnostics_hint(a->diagnostics, "did you mean '@%s'?", node->is.text);
+        return false;
+    }
     if (!(operand->role & ROLE_WRITE) || operand->place != PLACE_CONSTANT) return true;
     error_at(a, node, "a constant cannot be written to");
     if (operand->value - CRSN_FIXED_HANDLE(0) < FIXED_HANDLES && node_is(node, CRSN_NODE_SYMBOL))
         diagnostics_hint(a->diagnostics, "did you mean '@%s'?", node->is.text);
     return false;
-}
-
-static bool tests_order(const Statement *s) {
-    for (uint32_t i = 0; i < s->branch_count; i++) {
-        const char *name = node_item(s->branches[i], 0)->is.text;
-        name += name[0] == 'n';
-        if ((name[0] == 'l' || name[0] == 'g') && (name[1] == 't' || name[1] == 'e')) return true;
-    }
-    return false;
-}
-
-static void warn_if_mistaken(Assembler *a, const Node *node, Hint hint, const Operand *operand,
-                             const Statement *s) {
-    if (operand->place != PLACE_CONSTANT || operand->indirect) return;
-    Diagnostics *all = a->diagnostics;
-    Notation notation = operand->notation;
-    bool is_integer = notation == NOTATION_DECIMAL || notation == NOTATION_NEGATIVE;
-    if (hint == HINT_FLOAT && is_integer && operand->value) {
-        diagnose(all, CRSN_WARNING, node->span, "'%s' reads this integer's bits as a float",
-                 s->name);
-        diagnostics_hint(all, "a float has a point, as in %lld.0", (long long)operand->value);
-    } else if ((hint == HINT_INT || hint == HINT_UNSIGNED) && notation == NOTATION_FLOAT) {
-        diagnose(all, CRSN_WARNING, node->span, "'%s' reads this float's bits as an integer",
-                 s->name);
-    } else if (notation == NOTATION_NEGATIVE &&
-               (hint == HINT_UNSIGNED || (hint == HINT_ORDERED && tests_order(s)))) {
-        diagnose(all, CRSN_WARNING, node->span,
-                 "'%s' is unsigned, and reads this negative number as a very large one", s->name);
-    }
-}
-
-static const crsn_list *decode_string(Pool *pool, const Node *node) {
-    crsn_list *list = NEW(pool, crsn_list);
-    list->items = NEW_ARRAY(pool, uint64_t, node->is.count + 1);
-    const uint8_t *text = (const uint8_t *)node->is.text;
-    for (size_t at = 0; at < node->is.count;) {
-        uint32_t code;
-        at += crsn_utf8_decode(text + at, node->is.count - at, &code);
-        list->items[list->count++] = code;
-    }
-    return list;
 }
 
 static bool push_list(Assembler *a, const Node *node, Operand list, const Statement *s) {
@@ -154,7 +139,7 @@ bool push_operand(Assembler *a, const Node *node, const Parameter *parameter, Op
                !check_role(a, node, &shape)) {
         return false;
     }
-    warn_if_mistaken(a, node, parameter->hint, &shape, s);
+    warn_if_mistaken(a, node, parameter, &shape, s);
     PUSH(&a->program->pool, a->program->operands, shape);
     return true;
 }

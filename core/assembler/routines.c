@@ -5,12 +5,9 @@
 
 #include "assembler/assembler.h"
 
-enum { ANY_ARITY = -1 };
-
 // NAME or NAME/ARITY. The name is in the node pool.
-static bool parse_routine_name(Assembler *a, const Node *node, const char **name, int *arity) {
-    if (!expect_name(a, node, "routine")) return false;
-    const char *slash = strrchr(*name = node->is.text, '/');
+static bool split_arity(Assembler *a, const Node *node, const char **name, int *arity) {
+    const char *slash = strrchr(*name, '/');
     *arity = ANY_ARITY;
     if (!slash) return true;
     char *end;
@@ -22,25 +19,55 @@ static bool parse_routine_name(Assembler *a, const Node *node, const char **name
     return true;
 }
 
-void add_routine(Assembler *a, const char *name, uint32_t arity) {
+static bool parse_routine_name(Assembler *a, const Node *node, const char **name, int *arity) {
+    *name = node->is.text;
+    return expect_name(a, node, "routine") && split_arity(a, node, name, arity);
+}
+
+bool use_routine(Assembler *a, const Node *node, const char *text, int arity, Operand *operand) {
+    int own;
+    if (!split_arity(a, node, &text, &own)) return false;
+    if (own != ANY_ARITY && arity != ANY_ARITY && own != arity)
+        return error_at(a, node, "a routine of %d argument%s is needed here", arity,
+                        arity == 1 ? "" : "s");
+    operand->place = PLACE_CONSTANT;
+    operand->notation = NOTATION_ROUTINE;
+    operand->value = a->routine_uses.count;
+    PUSH(&a->pool, a->routine_uses,
+         (RoutineUse){pool_copy(&a->pool, text), own == ANY_ARITY ? arity : own,
+                      scope_for(a, text, false), node->span});
+    return true;
+}
+
+void add_routine(Assembler *a, uint32_t scope, const char *name, uint32_t arity) {
     Program *program = a->program;
     Routine *routine = NEW(&program->pool, Routine);
     *routine = (Routine){pool_copy(&program->pool, name), arity, next_op(a),
                          .index = program->routines.count};
     PUSH(&program->pool, program->routines, routine);
     if (routine->index == 0) return;
-    Routine *same_name = table_find(&program->routine_names, 0, name);
+    Routine *same_name = table_find(&program->routine_names, scope, name);
     if (!same_name)
-        return table_add(&program->routine_names, &program->pool, 0, routine->name, routine);
+        return table_add(&program->routine_names, &program->pool, scope, routine->name, routine);
     while (same_name->overload) same_name = same_name->overload;
     same_name->overload = routine;
 }
 
 static void define_routine(Assembler *a, const Node *at, const char *name, uint32_t arity) {
-    if (program_routine(a->program, name, arity))
-        error_at(a, at, "the routine '%s/%u' is already defined", name, arity);
-    else
-        add_routine(a, name, arity);
+    uint32_t scope = scope_for(a, name, true);
+    const Routine *earlier = program_routine(a->program, scope, name, arity);
+    current_locals(a)->taken |= (uint32_t)((UINT64_C(1) << arity) - 1) << REGISTER_ARG;
+    if (!earlier) {
+        add_routine(a, scope, name, arity);
+        LAST(a->program->routines)->position = at->span.start;
+        return;
+    }
+    error_at(a, at, "the routine '%s/%u' is already defined", name, arity);
+    const Sources *sources = &a->program->sources;
+    const Source *other = sources_find(sources, earlier->position);
+    if (other && other != sources_find(sources, at->span.start))
+        diagnostics_hint(a->diagnostics, "first in %s; (private %s) keeps it to one file",
+                         other->name, name);
 }
 
 static void open_block(Assembler *a, const Node *at, const char *name) {
@@ -92,7 +119,10 @@ void assemble_proc(Assembler *a, const Statement *s) {
     char *title = pool_allocate(node_pool(a), strlen(name) + sizeof "/16");
     sprintf(title, "%s/%d", name, arity);
     uint32_t outer_scope = a->scope, outer_floor = a->block_floor;
+    uint32_t outer_locals = a->locals, outer_open = a->open_scopes, outer_wall = a->wall;
     Loop *outer_loop = a->loop;
+    a->locals = open_locals(a);
+    a->open_scopes = 0;
     open_block(a, s->head, title);
     define_routine(a, s->operands[0], name, (uint32_t)arity);
     Scope *scope = NEW(&a->program->pool, Scope);
@@ -110,12 +140,16 @@ void assemble_proc(Assembler *a, const Statement *s) {
     a->scope = outer_scope;
     a->block_floor = outer_floor;
     a->loop = outer_loop;
+    a->locals = outer_locals;
+    a->open_scopes = outer_open;
+    a->wall = outer_wall;
 }
 
 void assemble_routine(Assembler *a, const Statement *s) {
     const char *name;
     int arity;
-    if (expect_operands(a, s, 1, 1) && parse_routine_name(a, s->operands[0], &name, &arity))
+    if (expect_operands(a, s, 1, 1) && expect_no_scope(a, s) &&
+        parse_routine_name(a, s->operands[0], &name, &arity))
         define_routine(a, s->operands[0], name, arity == ANY_ARITY ? 0 : (uint32_t)arity);
 }
 
@@ -139,16 +173,44 @@ void assemble_call(Assembler *a, const Statement *s) {
     }
     uint32_t op = emit_op(a, OP_CALL, s->condition, s->head, first);
     PUSH(&a->pool, a->references,
-         (Reference){pool_copy(&a->pool, name), op, 0, s->operands[0]->span});
+         (Reference){pool_copy(&a->pool, name), op, scope_for(a, name, false),
+                     .span = s->operands[0]->span});
+}
+
+void assemble_calli(Assembler *a, const Statement *s) {
+    uint32_t first = a->program->operands.count;
+    if (!expect_operands(a, s, 1, UINT32_MAX)) return;
+    Parameter callee = {.arity = (uint8_t)(s->count <= BANK_SIZE + 1 ? s->count : 0)};
+    if (push_operand(a, s->operands[0], &callee, (Operand){.role = ROLE_READ}, s, 0) &&
+        push_values(a, s, 1))
+        emit_op(a, OP_CALL_VALUE, s->condition, s->head, first);
+}
+
+// What it reads from objects must be read before the scopes delete those.
+static void return_from_scopes(Assembler *a, const Statement *s) {
+    uint32_t guard = emit_guard(a, s), in_use = temporaries_in_use(a);
+    const Node **values = NEW_ARRAY(node_pool(a), const Node *, s->count + 1);
+    for (uint32_t i = 0; i < s->count; i++) {
+        bool is_read =
+            node_is(s->operands[i], CRSN_NODE_SYMBOL) && s->operands[i]->is.text[0] == '@';
+        values[i] = is_read ? take_temporary(a, s->operands[i]) : s->operands[i];
+        if (is_read) emit_copy(a, s, values[i], s->operands[i]);
+    }
+    leave_scopes(a, s, 0);
+    uint32_t first = a->program->operands.count;
+    if (push_reads(a, values, s->count, s)) emit_op(a, OP_RETURN, ALWAYS, s->head, first);
+    release_temporaries(a, in_use);
+    land_here(a, guard);
 }
 
 void assemble_ret(Assembler *a, const Statement *s) {
     uint32_t first = a->program->operands.count;
+    if (a->open_scopes && s->count <= BANK_SIZE) return return_from_scopes(a, s);
     if (push_values(a, s, 0)) emit_op(a, OP_RETURN, s->condition, s->head, first);
 }
 
 static const char *barrier_name(Assembler *a, const Statement *s) {
-    if (!expect_operands(a, s, 1, 1)) return NULL;
+    if (!expect_operands(a, s, 1, 1) || !expect_no_scope(a, s)) return NULL;
     if (!node_is(s->operands[0], CRSN_NODE_LIST)) return s->operands[0]->is.text;
     error_at(a, s->operands[0], "expected a name or a number for the barrier");
     return NULL;

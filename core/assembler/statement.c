@@ -1,5 +1,6 @@
 // Takes a statement apart, hands it to whoever knows its name, and lays out its branches.
 #include <string.h>
+#include <strings.h>
 
 #include "assembler/assembler.h"
 #include "loader/search.h"
@@ -40,14 +41,24 @@ void suggest_name(Assembler *a, const char *name, const char *nearest) {
         diagnostics_suggest(a->diagnostics, nearest);
 }
 
+static void offer_advice(Assembler *a, const Module *module, const char *name) {
+    size_t length = strlen(name);
+    for (const crsn_advice *row = module->failed ? NULL : module->is.advice; row && row->words;
+         row++)
+        for (const char *at = row->words; *at; at += strcspn(at, " "), at += *at != 0)
+            if (strcspn(at, " ") == length && strncasecmp(at, name, length) == 0)
+                diagnostics_hint(a->diagnostics, "%s", row->text);
+}
+
 const Mnemonic *find_mnemonic(Assembler *a, const Node *head, const char *name, int *width) {
     const Registry *registry = a->loader->registry;
     const Mnemonic *mnemonic = registry_mnemonic(registry, name, head->is_standard, width);
     if (mnemonic) return mnemonic;
     if (load_deferred(a, head)) return find_mnemonic(a, head, name, width);
     error_at(a, head, "unknown instruction '%s'", name);
-    if (table_find(&a->program->routine_names, 0, name))
+    if (table_find(&a->program->routine_names, scope_for(a, name, false), name))
         diagnostics_hint(a->diagnostics, "a routine is run with (call %s ...)", name);
+    EACH (module, registry->modules) offer_advice(a, *module, name);
     Suggestion suggestion = {name};
     EACH (entry, registry->mnemonics.entries) suggestion_offer(&suggestion, entry->name);
     suggest_name(a, name, suggestion.best);
@@ -114,17 +125,19 @@ static void assemble_branches(Assembler *a, const Statement *s) {
         if (condition != ALWAYS) test = emit_bare(a, OP_JUMP, condition_opposite(condition), head);
         assemble_body(a, (const Node *const *)branch->is.items + 1, branch->is.count - 1);
         if (i + 1 < s->branch_count) PUSH(node_pool(a), exits, emit_bare(a, OP_JUMP, ALWAYS, head));
-        if (test != NO_OP) op_at(a, test)->target = next_op(a);
+        land_here(a, test);
     }
-    EACH (exit, exits) op_at(a, *exit)->target = next_op(a);
+    EACH (exit, exits) land_here(a, *exit);
 }
 
 static bool check_shape(Assembler *a, const Statement *s, const Directive *directive) {
     if (directive->shape == DECLARATION && s->name != s->head->is.text)
         return error_at(a, s->head, "'%s' cannot have a condition", s->name);
-    if (directive->shape != ONE_OP && s->branch_count)
-        error_at(a, node_item(s->branches[0], 0),
-                 "a branch must be inside an instruction, and '%s' takes none", s->name);
+    if (directive->shape == ONE_OP || !s->branch_count) return true;
+    error_at(a, node_item(s->branches[0], 0),
+             "a branch must be inside an instruction, and '%s' takes none", s->name);
+    if (directive->assemble == assemble_switch)
+        diagnostics_hint(a->diagnostics, "an arm starts with a constant or 'else', without a '?'");
     return true;
 }
 
@@ -133,10 +146,8 @@ static void drop_guard(Assembler *a, uint32_t guard, Condition condition, size_t
     Program *program = a->program;
     bool one_op = next_op(a) == guard + 2 && LAST(program->ops).kind == OP_APPLY &&
                   LAST(program->ops).condition == ALWAYS;
-    if (!one_op || marks != (size_t)program->labels.count + program->routines.count) {
-        op_at(a, guard)->target = next_op(a);
-        return;
-    }
+    if (!one_op || marks != (size_t)program->labels.count + program->routines.count)
+        return land_here(a, guard);
     *op_at(a, guard) = POP(program->ops);
     op_at(a, guard)->condition = condition;
 }
@@ -153,7 +164,7 @@ static void dispatch(Assembler *a, Statement *s) {
     uint32_t guard = NO_OP;
     size_t marks = (size_t)a->program->labels.count + a->program->routines.count;
     if (condition != ALWAYS && (is_block || s->branch_count)) {
-        guard = emit_bare(a, OP_JUMP, condition_opposite(condition), s->head);
+        guard = emit_guard(a, s);
         s->condition = ALWAYS;
     }
     if (directive)

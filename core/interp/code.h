@@ -27,10 +27,11 @@
 // clang-format on
 
 // The rest have handlers of their own.
+// clang-format off
 #define CONTROLS \
-    STEP(CALL)   \
-    STEP(RETURN) \
-    STEP(DEFINE) STEP(EXECUTE) STEP(READ) STEP(SKIP) STEP(COUNT) STEP(NATIVE) STEP(RESUME) STEP(END)
+    STEP(CALL) STEP(RETURN) STEP(CALL_VALUE) STEP(DEFINE) STEP(EXECUTE) STEP(CALL_BACK) STEP(READ) \
+    STEP(SKIP) STEP(TABLE) STEP(COUNT) STEP(NATIVE) STEP(RESUME) STEP(CALLED_BACK) STEP(END)
+// clang-format on
 
 // The first ones have the numbers of the IrOps that they run.
 typedef enum Opcode {
@@ -54,6 +55,7 @@ typedef struct Insn {
         uint64_t *d;
         const uint64_t *c; // for those that write no slot
         uintptr_t test;    // IF_TEST
+        uintptr_t count;   // TABLE, of its entries
     };
     union {
         const uint64_t *a;
@@ -67,7 +69,9 @@ typedef struct Insn {
     union {
         const struct Insn *target;
         const uint64_t *condition; // SELECT
-        const uint64_t *second;    // MOVE2, which also moves this to b, both at once
+        union Destination *table;
+        struct ValueCall *value_call;
+        const uint64_t *second; // MOVE2, which also moves this to b, both at once
         uintptr_t
             number; // COMPARE's test; APPLY's function; a FragmentId until the code is laid out
     };
@@ -90,6 +94,27 @@ typedef struct CallSite {
     crsn_value values[]; // the inputs, the items of lists, and the outputs; then the lists
 } CallSite;
 
+typedef union Destination {
+    const Insn *insn;
+    FragmentId fragment; // until the code is laid out
+} Destination;
+
+// A (calli ...). It notes its callees without a branch, by the low bits of their indices.
+typedef struct ValueCall {
+    uint32_t count;
+    uint32_t latest[FEW_CALLEES];
+    uint64_t seen;
+    const uint64_t *arguments[];
+} ValueCall;
+
+// What it takes to enter a routine that is known only at run time.
+typedef struct Callee {
+    const Insn *entry;
+    uint64_t *arguments;
+    uint32_t arity;
+    uint32_t result_count; // that its rets set
+} Callee;
+
 // Instructions that jump back to the first of them.
 typedef struct CodeLoop {
     uint32_t first, end;
@@ -105,6 +130,7 @@ typedef struct Code {
     VECTOR(uint8_t) opcodes; // by instruction
     uint32_t first_slow;     // the instructions from here on run only after a guard has failed
     const Insn **entries;    // by routine
+    Callee *callees;         // likewise, if anything calls a value
     uint64_t **unit_slots;   // by unit; NULL for one that has no code
     uint32_t *landed_from;   // by op, if there are computed skips: 1 + the last one to land there
     VECTOR(CodeLoop) loops;  // by their first instructions
@@ -119,6 +145,9 @@ void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool 
 // dispatch.c: the handler that runs `first`, and `second` too if there is one for the pair. If it
 // `hands_over`, the first one's result is the second one's first operand.
 const void *handler_for(Opcode first, Opcode second, bool hands_over);
+
+// profile.c. `starts` has each fragment's first instruction.
+void code_start_profile(Code *code, const uint32_t *starts, bool has_landings, Pool *pool);
 
 // link.c
 void code_settle(Code *code, uint32_t index); // once it has run SETTLED times
@@ -140,6 +169,11 @@ static inline Opcode opcode_of(const Code *code, const Insn *insn) {
 }
 static inline const Insn *insn_at(const Code *code, Spot spot) {
     return code->profile.insns[spot] ? &code->insns.at[code->profile.insns[spot] - 1] : NULL;
+}
+// The call itself, from the first instruction of its op.
+static inline const Insn *call_from(const Code *code, const Insn *insn) {
+    while (opcode_of(code, insn) != DO_CALL && opcode_of(code, insn) != DO_CALL_VALUE) insn++;
+    return insn;
 }
 // Where a computed skip leads, if it has led there before; or NULL.
 static inline const Insn *code_known_landing(const Code *code, uint32_t op, uint64_t distance) {

@@ -34,28 +34,22 @@ static const uint64_t *restore(Interp *interp, const Level *level, const uint64_
     return values;
 }
 
-static bool push_frame(Interp *interp, Frame frame) {
-    if (interp->top == interp->frame_limit && !interp_grow_stack(interp)) return false;
-    *interp->top++ = frame;
-    return true;
-}
-
 // Does what the interpreter would have done at a call that native code has inlined.
 static bool replay_call(Interp *interp, Spot spot) {
     const Code *code = &interp->code;
     const Insn *insn = insn_at(code, spot);
-    for (; opcode_of(code, insn) != DO_CALL; insn++) {
+    for (const Insn *call = call_from(code, insn); insn < call; insn++) {
         if (opcode_of(code, insn) != DO_SAVE) continue;
         *interp->saved_top++ = *insn->d;
         *interp->saved_top++ = *insn->a;
         *interp->saved_top++ = *insn->b;
     }
-    return push_frame(interp, (Frame){insn, *insn->b});
+    return interp_push_frame(interp, (Frame){insn, *insn->b});
 }
 
 static bool wait_for_callee(Interp *interp, uint64_t calls_left) {
     uint64_t calls = interp->runtime->max_depth - calls_left - interp_depth(interp);
-    if (!push_frame(interp, (Frame){interp->resume, calls})) return false;
+    if (!interp_push_frame(interp, (Frame){interp->resume, calls})) return false;
     interp_add_native_calls(interp, (int64_t)calls - 1);
     return true;
 }

@@ -2,6 +2,7 @@
 // a handler that runs both. The second keeps its own handler, for the jumps that land on it.
 #include "interp/interp.h"
 #include "interp/steps.h"
+#include "runtime/callbacks.h"
 #include "runtime/execute.h"
 
 // How many jumps and calls pass between two samples, which also look at the stop word. It is prime,
@@ -79,6 +80,17 @@ static void read_object(Runtime *runtime, const Insn *i) {
     if (object) *i->b |= object_read(runtime, object, i->d);
 }
 
+// The arguments may be one another's slots.
+INLINE void pass_arguments(const ValueCall *call, uint64_t *to) {
+    uint64_t values[BANK_SIZE];
+    if (call->count == 1) return (void)(to[0] = *call->arguments[0]);
+    if (call->count == 2)
+        return (void)(values[1] = *call->arguments[1], to[0] = *call->arguments[0],
+                      to[1] = values[1]);
+    for (uint32_t n = 0; n < call->count; n++) values[n] = *call->arguments[n];
+    for (uint32_t n = 0; n < call->count; n++) ((volatile uint64_t *)to)[n] = values[n];
+}
+
 static void return_from_bottom(Interp *interp, const Insn *i) {
     Runtime *runtime = interp->runtime;
     uint32_t op = origin_of(&interp->code, i);
@@ -103,6 +115,15 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
 #define LEND_STACKS (interp->top = frame, interp->saved_top = m.saved)
 #define TAKE_STACKS (frame = interp->top, m.saved = interp->saved_top, m.last = 0)
 #define RECALL_LAST (m.last = uses_last(opcode_of(&interp->code, ip)) ? as_float(*ip->a) : 0)
+#define PUSH_FRAME                                \
+    if (UNLIKELY(frame == interp->frame_limit)) { \
+        LEND_STACKS;                              \
+        bool grown = interp_grow_stack(interp);   \
+        TAKE_STACKS;                              \
+        if (!grown) goto stop;                    \
+    }                                             \
+    frame->call = ip;                             \
+    (frame++)->saved = *ip->b
 #define NEXT_AFTER_C \
     m.last = 0;      \
     NEXT(1)
@@ -180,16 +201,25 @@ refuel:
     GIVERS(HANDOVERS_FROM)
 
 do_CALL:
-    if (UNLIKELY(frame == interp->frame_limit)) {
-        LEND_STACKS;
-        bool grown = interp_grow_stack(interp);
-        TAKE_STACKS;
-        if (!grown) goto stop;
-    }
-    frame->call = ip;
-    (frame++)->saved = *ip->b;
+    PUSH_FRAME;
     *ip->d = *ip->a;
     GO_TO(ip->target);
+
+do_CALL_VALUE : {
+    ValueCall *call = ip->value_call;
+    const Program *program = interp->code.program;
+    uint64_t routine = routine_index(program->routine_base, *ip->a);
+    if (UNLIKELY(routine >= program->routines.count ||
+                 interp->code.callees[routine].arity != call->count)) {
+        routine_to_call(runtime, *ip->a, call->count);
+        goto stop;
+    }
+    call->seen |= UINT64_C(1) << routine % 64;
+    call->latest[routine % FEW_CALLEES] = (uint32_t)routine;
+    PUSH_FRAME;
+    pass_arguments(call, interp->code.callees[routine].arguments);
+    GO_TO(interp->code.callees[routine].entry);
+}
 
 do_RETURN:
     *ip->d = *ip->a;
@@ -212,6 +242,25 @@ do_EXECUTE:
     *ip->d = execute(runtime, ip->op, ip->locals, (uint32_t)*ip->d);
     if (UNLIKELY(runtime_stopping(runtime))) goto stop;
     NEXT_AFTER_C;
+
+do_CALL_BACK:
+    LEND_STACKS;
+    interp->fuel = fuel;
+    *ip->d = execute(runtime, ip->op, ip->locals, (uint32_t)*ip->d);
+    if (interp->has_stopped) return;
+    TAKE_STACKS;
+    fuel = interp->fuel;
+    if (UNLIKELY(runtime_stopping(runtime))) goto stop;
+    NEXT(1);
+
+do_CALLED_BACK:
+    LEND_STACKS;
+    interp->fuel = fuel;
+    return;
+
+do_TABLE:
+    if (*ip->a - *ip->b < ip->count) GO_TO(ip->table[*ip->a - *ip->b].insn);
+    NEXT(1);
 
 do_READ:
     read_object(runtime, ip);
@@ -255,8 +304,8 @@ stop:
     LEND_STACKS;
     if (runtime_stopping(runtime))
         interp_stop_at(interp, origin_of(&interp->code, ip));
-    else if (interp->tier.jit)
-        jit_forget_frames(interp->tier.jit);
+    else
+        interp_end(interp);
 }
 
 void interp_dispatch(Interp *interp, const Insn *start) { dispatch(interp, start, NULL); }

@@ -30,6 +30,7 @@ static uint64_t *slots_of(Generator *g, uint32_t op) {
 static uint64_t *slot(const Generator *g, Var var) {
     if (var < LOCAL_COUNT) return &g->locals[var];
     if (var < REGISTER_COUNT) return &g->runtime->registers[var];
+    if (var >= FIRST_GLOBAL) return runtime_register(g->runtime, var);
     if (var == VAR_FLAGS) return &g->locals[SLOT_FLAGS];
     if (is_constant(var)) return &g->constants[var - VAR_CONSTANT];
     uint64_t *field = var < VAR_SPARE ? g->fields[var - VAR_TEMPORARY] : NULL;
@@ -140,14 +141,26 @@ static uint32_t list_moves(Generator *g, const IrInsn *insn, uint64_t *bank, uin
     return count;
 }
 
+static ValueCall *prepare_value_call(Generator *g, const IrInsn *insn) {
+    ValueCall *call = pool_allocate(g->pool, sizeof *call + insn->listed * sizeof(uint64_t *));
+    *call = (ValueCall){.count = insn->listed};
+    for (uint32_t i = 0; i < insn->listed; i++)
+        call->arguments[i] = slot(g, g->ir.lists.at[insn->list + i]);
+    return call;
+}
+
 static void emit_call(Generator *g, const IrInsn *insn) {
     const Analysis *analysis = g->ir.analysis;
-    const Routine *routine = analysis->program->routines.at[op_of(&g->ir, insn->origin)->target];
+    const Routine *routine =
+        insn->op == IR_CALL ? analysis->program->routines.at[op_of(&g->ir, insn->origin)->target]
+                            : NULL;
     Move moves[BANK_SIZE];
-    uint32_t move_count = list_moves(g, insn, slots_of(g, routine->entry) + REGISTER_ARG,
-                                     analysis->live[routine->entry] >> REGISTER_ARG, moves);
-    bool recursive =
-        unit_at(analysis, routine->entry)->cycle == unit_at(analysis, insn->origin)->cycle;
+    uint32_t move_count = routine
+                              ? list_moves(g, insn, slots_of(g, routine->entry) + REGISTER_ARG,
+                                           analysis->live[routine->entry] >> REGISTER_ARG, moves)
+                              : 0;
+    const Unit *callee = routine ? unit_at(analysis, routine->entry) : any_routine(analysis);
+    bool recursive = callee->cycle == unit_at(analysis, insn->origin)->cycle;
     Live live = recursive ? analysis->live[insn->origin + 1] : 0;
     uint64_t *unused = slot(g, VAR_NONE), *in_frame = unused, *saves[UNIT_SLOTS + SAVED_AT_ONCE];
     uint32_t save_count = 0;
@@ -166,8 +179,15 @@ static void emit_call(Generator *g, const IrInsn *insn) {
     for (uint32_t i = 0; i < save_count; i += SAVED_AT_ONCE)
         emit(g, DO_SAVE, (Insn){.d = saves[i], .a = saves[i + 1], .b = saves[i + 2]});
     Move last = emit_moves(g, moves, move_count);
-    emit(g, DO_CALL,
-         (Insn){.d = last.to, .a = last.from, .b = in_frame, .number = g->entries[routine->index]});
+    if (routine)
+        emit(
+            g, DO_CALL,
+            (Insn){
+                .d = last.to, .a = last.from, .b = in_frame, .number = g->entries[routine->index]});
+    else
+        emit(g, DO_CALL_VALUE,
+             (Insn){
+                 .a = slot(g, insn->a), .b = in_frame, .value_call = prepare_value_call(g, insn)});
     for (uint32_t i = save_count; i > 0; i -= SAVED_AT_ONCE)
         emit(g, DO_RESTORE, (Insn){.d = saves[i - 3], .locals = saves[i - 2], .b = saves[i - 1]});
 }
@@ -227,6 +247,14 @@ static void emit_transfer(Generator *g, const IrInsn *insn, Insn out) {
         emit(g, is_stream ? DO_PUT_BYTE : DO_PUT, out);
 }
 
+static void emit_table(Generator *g, const IrInsn *insn, Insn out) {
+    out.count = insn->listed;
+    out.table = NEW_ARRAY(g->pool, Destination, insn->listed);
+    for (uint32_t i = 0; i < insn->listed; i++)
+        out.table[i].fragment = g->ir.lists.at[insn->list + i];
+    emit(g, DO_TABLE, out);
+}
+
 static bool alias_field(Generator *g, const IrInsn *insn) {
     // Tests of the op's flags may go on in other fragments, where the alias would be unknown.
     bool is_temporary = insn->d >= VAR_TEMPORARY && insn->d < VAR_SPARE;
@@ -264,11 +292,13 @@ static void emit_insn(Generator *g, const IrInsn *insn) {
     case IR_READ: out.b = slot(g, VAR_FLAGS); return emit(g, DO_READ, out);
     case IR_DEFINE: return emit_definition(g, insn);
     case IR_EXECUTE:
-        return emit(g, DO_EXECUTE,
+        return emit(g, op_calls_back(op_of(&g->ir, insn->origin)) ? DO_CALL_BACK : DO_EXECUTE,
                     (Insn){.d = slot(g, VAR_FLAGS),
                            .locals = g->locals,
                            .op = op_of(&g->ir, insn->origin)});
-    case IR_CALL: return emit_call(g, insn);
+    case IR_CALL:
+    case IR_CALL_VALUE: return emit_call(g, insn);
+    case IR_TABLE: return emit_table(g, insn, out);
     case IR_JUMP: return emit(g, DO_JUMP, out);
     case IR_SKIP: out.number = insn->origin; return emit(g, DO_SKIP, out);
     case IR_RETURN: return emit_return(g, insn);
@@ -325,6 +355,17 @@ static void chain_floats(Generator *g, const uint32_t *last_jump_to) {
     }
 }
 
+static const Insn *link_jump(const Generator *g, uint32_t from, FragmentId to,
+                             uint32_t *last_jump_to) {
+    const Code *code = g->code;
+    uint32_t target = g->starts[to];
+    if (from < code->first_slow && code->opcodes.at[from] != DO_CALL)
+        last_jump_to[target] = from + 1;
+    else if (!last_jump_to[target])
+        last_jump_to[target] = 1;
+    return &code->insns.at[target];
+}
+
 // Returns, for each instruction, 1 + the last that jumps to it. Calls and slow paths count as
 // coming from the first.
 static uint32_t *link_jumps(Generator *g) {
@@ -334,40 +375,29 @@ static uint32_t *link_jumps(Generator *g) {
     for (uint32_t i = 0; i < code->insns.count; i++) {
         Insn *insn = &code->insns.at[i];
         insn->handler = counting;
-        if (!has_target(code->opcodes.at[i])) continue;
-        uint32_t target = g->starts[insn->number];
-        insn->target = &code->insns.at[target];
-        if (i < code->first_slow && code->opcodes.at[i] != DO_CALL)
-            last_jump_to[target] = i + 1;
-        else if (!last_jump_to[target])
-            last_jump_to[target] = 1;
+        if (has_target(code->opcodes.at[i]))
+            insn->target = link_jump(g, i, (FragmentId)insn->number, last_jump_to);
+        for (uint32_t n = 0; code->opcodes.at[i] == DO_TABLE && n < insn->count; n++)
+            insn->table[n].insn = link_jump(g, i, insn->table[n].fragment, last_jump_to);
     }
+    // Any routine may be entered by its value, or by a host.
+    for (uint32_t i = 0; i < code->program->routines.count; i++)
+        last_jump_to[g->starts[g->entries[i]]] += !last_jump_to[g->starts[g->entries[i]]] && i > 0;
     return last_jump_to;
 }
 
-static const Object *object_seen(const Profile *profile, uint32_t op, uint32_t nth, bool of_item) {
-    const Code *code = (const Code *)profile;
-    const Insn *insn = insn_at(code, body_of(code->program, op));
-    Opcode first = of_item ? DO_ITEM_COUNT : DO_TAKE, last = of_item ? DO_STORE_ITEM : DO_PUT_BYTE;
-    for (; insn && index_of(code, insn) < code->first_slow && origin_of(code, insn) == op; insn++)
-        if (opcode_of(code, insn) >= first && opcode_of(code, insn) <= last && nth-- == 0)
-            return insn->object->type ? (const Object *)insn->object : NULL;
-    return NULL;
-}
-
-static void start_profile(Generator *g) {
-    Code *code = g->code;
-    Profile *profile = &code->profile;
-    uint32_t op_count = code->program->ops.count;
-    for (Spot spot = 0; spot < 2 * op_count; spot++)
-        if (profile->insns[spot]) profile->insns[spot] = g->starts[profile->insns[spot]] + 1;
-    profile->runs = NEW_ARRAY(g->pool, uint8_t, code->insns.count);
-    profile->lessons = NEW_ARRAY(g->pool, uint8_t, op_count);
-    profile->object_seen = object_seen;
-    if (!g->ir.has_landings) return;
-    // An op is noted for the first skip that lands there, and once more for all the others.
-    profile->landings = NEW_ARRAY(g->pool, Landing, 2 * (size_t)op_count);
-    code->landed_from = NEW_ARRAY(g->pool, uint32_t, op_count);
+static void list_callees(Generator *g) {
+    const Analysis *analysis = g->ir.analysis;
+    const Program *program = analysis->program;
+    Callee *callees = g->code->callees = NEW_ARRAY(g->pool, Callee, program->routines.count);
+    callees[0].arity = UINT32_MAX; // the root is no routine
+    for (uint32_t i = 1; i < program->routines.count; i++) {
+        const Routine *routine = program->routines.at[i];
+        callees[i] = (Callee){.entry = g->code->entries[i],
+                              .arguments = slots_of(g, routine->entry) + REGISTER_ARG,
+                              .arity = routine->arity,
+                              .result_count = unit_at(analysis, routine->entry)->result_count};
+    }
 }
 
 void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool *pool,
@@ -384,6 +414,7 @@ void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool 
                    .ir = {.pool = scratch,
                           .analysis = analysis,
                           .longest_lowering = LONGEST_LOWERING,
+                          .tracks_origins = runtime->tracks_origins,
                           .by_spot = code->profile.insns}};
     ir_init(&g.ir);
     g.entries = NEW_ARRAY(scratch, FragmentId, program->routines.count);
@@ -402,6 +433,7 @@ void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool 
     code->entries = NEW_ARRAY(pool, const Insn *, program->routines.count);
     for (uint32_t i = 0; i < program->routines.count; i++)
         code->entries[i] = &code->insns.at[g.starts[g.entries[i]]];
-    start_profile(&g);
+    if (analysis->calls_values || analysis->calls_back) list_callees(&g);
+    code_start_profile(code, g.starts, g.ir.has_landings, pool);
     code_find_loops(code, last_jump_to, pool);
 }

@@ -2,11 +2,24 @@
 
 #include <stdlib.h>
 
+static void call_from_definition(void *engine, uint32_t op, const Routine *routine,
+                                 const uint64_t *arguments) {
+    Interp *interp = engine;
+    const Callee *callee = &interp->code.callees[routine->index];
+    if (!interp_push_frame(interp, (Frame){interp->called_back, op})) return;
+    for (uint32_t i = 0; i < callee->arity; i++) callee->arguments[i] = arguments[i];
+    if (interp->tier.mode == COMPILE_ALL) tier_prepare(interp, routine);
+    interp_dispatch(interp, callee->entry);
+    interp->runtime->result_count = callee->result_count;
+    if (interp->has_stopped && !runtime_stopping(interp->runtime)) runtime_exit(interp->runtime, 0);
+}
+
 void interp_run(Interp *interp, const Routine *routine, const uint64_t *arguments) {
     if (runtime_stopping(interp->runtime) || !interp_open_stack(interp)) {
         runtime_trace(interp->runtime, routine->entry, 0);
         return;
     }
+    interp->runtime->callbacks = (Callbacks){.run = call_from_definition, .engine = interp};
     uint64_t *slots = interp->code.unit_slots[interp->analysis->unit_of[routine->entry]];
     for (uint32_t i = 0; i < routine->arity; i++) slots[REGISTER_ARG + i] = arguments[i];
     if (interp->tier.mode == COMPILE_ALL) tier_prepare(interp, routine);

@@ -7,6 +7,7 @@
 
 // A call saves one register here, and any others on a stack of their own. A frame whose `call` is
 // the interpreter's `resume` stands for a run of native frames, and `saved` says how many calls.
+// One whose `call` is `called_back` was made by the definition of the op in `saved`.
 typedef struct Frame {
     const Insn *call;
     uint64_t saved;
@@ -26,6 +27,8 @@ typedef struct Interp {
     uint32_t fuel;  // jumps and calls until the next sample
     Insn resume[2]; // a call to return to, and after it the instruction that goes back to native
                     // code
+    Insn called_back[2]; // likewise, back to a definition
+    bool has_stopped;    // so those that wait for a callback have nothing left to do
     Tier tier;
 } Interp;
 
@@ -41,6 +44,7 @@ bool interp_open_stack(Interp *interp);
 void interp_add_native_calls(Interp *interp, int64_t count);
 // Records where the run stopped: at the op, or IN_NATIVE_CODE.
 void interp_stop_at(Interp *interp, uint32_t op);
+void interp_end(Interp *interp); // the program has run past its last op
 #define IN_NATIVE_CODE UINT32_MAX
 
 // crossing.c: the ways to native code and back. Each says where the interpreter goes on.
@@ -52,6 +56,12 @@ Onward interp_enter_native(Interp *interp, const Insn *insn);
 Onward interp_resume_native(Interp *interp);
 // Where a computed skip leads; NULL after a fault.
 const Insn *interp_skip(Interp *interp, uint32_t op, uint64_t distance);
+
+static inline bool interp_push_frame(Interp *interp, Frame frame) {
+    if (interp->top == interp->frame_limit && !interp_grow_stack(interp)) return false;
+    *interp->top++ = frame;
+    return true;
+}
 
 static inline uint64_t interp_depth(const Interp *interp) {
     return (uint64_t)(interp->top - interp->frames) + interp->native_calls;

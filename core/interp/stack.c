@@ -33,10 +33,13 @@ bool interp_open_stack(Interp *interp) {
     interp->top = interp->frames;
     interp->saved_top = interp->saved;
     interp->native_calls = 0;
+    interp->has_stopped = false;
     if (interp->capacity) return set_limit(interp), true;
     // Returning writes what the frame has saved through `b`.
-    interp->resume[0].b = &interp->code.temporaries[VAR_NONE - VAR_TEMPORARY];
+    interp->resume[0].b = interp->called_back[0].b =
+        &interp->code.temporaries[VAR_NONE - VAR_TEMPORARY];
     interp->resume[1].handler = handler_for(DO_RESUME, DO_END, false);
+    interp->called_back[1].handler = handler_for(DO_CALLED_BACK, DO_END, false);
     return resize(interp, FIRST_FRAMES);
 }
 
@@ -68,7 +71,13 @@ void interp_stop_at(Interp *interp, uint32_t op) {
         if (frame->call == interp->resume)
             end -= jit_unwind(jit, end);
         else
-            *--end = origin_of(&interp->code, frame->call);
+            *--end = frame->call == interp->called_back ? (uint32_t)frame->saved
+                                                        : origin_of(&interp->code, frame->call);
     }
-    if (jit) jit_forget_frames(jit);
+    interp_end(interp);
+}
+
+void interp_end(Interp *interp) {
+    interp->has_stopped = true;
+    if (interp->tier.jit) jit_forget_frames(interp->tier.jit);
 }

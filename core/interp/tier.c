@@ -56,7 +56,9 @@ static uint32_t list_anchors(Interp *interp, const Insn *insn, Anchor **list) {
     for (const Frame *frame = interp->top;
          frame > interp->frames && interp->top - frame < CALLERS_HEATED;) {
         const Insn *call = (--frame)->call;
-        if (call == interp->resume || code->profile.runs[index_of(code, call)] < SETTLED) break;
+        if (call == interp->resume || call == interp->called_back ||
+            code->profile.runs[index_of(code, call)] < SETTLED)
+            break;
         count += anchors_round(interp, call, list + count, MOST_ANCHORS - count);
     }
     if (interp->tier.to_blame) list[count++] = interp->tier.to_blame;
@@ -112,7 +114,9 @@ const Function *tier_enter(Interp *interp, const Insn *insn) {
     Anchor *anchor = tier->anchors[index_of(&interp->code, insn)];
     tier->has_crossed = true;
     tier->to_blame = NULL;
-    pay_toll(interp, anchor, ENTRY_TOLL);
+    // A definition has to enter one engine or the other.
+    if (interp->top == interp->frames || interp->top[-1].call != interp->called_back)
+        pay_toll(interp, anchor, ENTRY_TOLL);
     return tier->mode == COMPILE_NOTHING ? NULL : anchor->function;
 }
 
@@ -132,6 +136,24 @@ static bool learn(Interp *interp, const Exit *exit) {
     }
 }
 
+// What to compile, so that the interpreter has less to do after such an exit.
+static Anchor *anchor_wanted(Interp *interp, const Exit *exit, const Insn *landing, Anchor *own) {
+    const Code *code = &interp->code;
+    switch (exit->reason) {
+    case EXIT_CALL: return anchor_of(interp, exit->snapshot->routine);
+    case EXIT_OUTSIDE: return anchor_at(interp, landing);
+    case EXIT_CALLEE: {
+        const Routine *callee = routine_of_value(code->program, *call_from(code, landing)->a);
+        return callee ? anchor_of(interp, callee) : NULL;
+    }
+    case EXIT_INTERPRETED: {
+        const Insn *next = insn_at(code, spot_at(origin_of(code, landing) + 1, false));
+        return next && !returns_at_once(code, next) ? anchor_at(interp, next) : NULL;
+    }
+    default: return own;
+    }
+}
+
 void tier_note_exit(Interp *interp, Exit *exit, const Insn *landing) {
     Tier *tier = &interp->tier;
     // A stub has no anchor. Its caller pays, as that may be a loop which would never end by itself.
@@ -143,9 +165,7 @@ void tier_note_exit(Interp *interp, Exit *exit, const Insn *landing) {
     tier->has_crossed = true;
     if (exit->reason == EXIT_NO_ROOM) jit_make_room(tier->jit, interp_depth(interp));
     if (learn(interp, exit) && is_current) anchor->has_learnt = true;
-    tier->to_blame = exit->reason == EXIT_CALL      ? anchor_of(interp, exit->snapshot->routine)
-                     : exit->reason == EXIT_OUTSIDE ? anchor_at(interp, landing)
-                                                    : anchor;
+    tier->to_blame = anchor_wanted(interp, exit, landing, anchor);
     if (tier->to_blame) {
         tier->to_blame->heat += EXIT_TOLL;
         compile_if_due(interp, tier->to_blame);

@@ -31,6 +31,9 @@ void ir_test_condition(Ir *ir, uint32_t op);
 
 enum { FAILURE_FLAGS = CRSN_OV | CRSN_INVAL | CRSN_FULL | CRSN_EMPTY | CRSN_EOF };
 
+// switch.c: ends the current fragment by going to the op's case for the value.
+void ir_switch(Ir *ir, uint32_t op, Var value);
+
 // inline.c: emits the op's lowering, and returns false if it has none to use.
 bool ir_inline(Ir *ir, uint32_t op, uint32_t longest);
 // translate.c: ends the current, cold fragment by running the op by its definition, and going on.

@@ -5,14 +5,14 @@
 enum { MOST_TESTS = 6 };
 
 // Where control goes: to an op, or to its body once its condition has held.
-typedef struct Destination {
+typedef struct Arrival {
     uint32_t op;
     bool passed;
-} Destination;
+} Arrival;
 
 // The conditions that can be decided straight after one instruction, as a tree.
 typedef struct Decision {
-    Destination at;
+    Arrival at;
     uint8_t held, failed; // the next decisions; both 0 for a leaf
 } Decision;
 
@@ -22,16 +22,16 @@ typedef struct Tree {
     uint32_t stored; // the flags that the leaves read
 } Tree;
 
-static Destination after_passing(const Ir *ir, uint32_t index) {
+static Arrival after_passing(const Ir *ir, uint32_t index) {
     const Op *op = op_of(ir, index);
-    return op_jumps(op) ? (Destination){ir_follow(ir, op->target)} : (Destination){index, true};
+    return op_jumps(op) ? (Arrival){ir_follow(ir, op->target)} : (Arrival){index, true};
 }
 
-static uint32_t flags_read_by(const Ir *ir, Destination at) {
+static uint32_t flags_read_by(const Ir *ir, Arrival at) {
     const Op *op = op_of(ir, at.op);
     bool replaces_flags = op->kind < OP_NOP && !(op->form->is.traits & CRSN_KEEPS_FLAGS);
     if (at.passed && (replaces_flags || op->kind == OP_RETURN || op->kind == OP_FAULT)) return 0;
-    if (at.passed && op->kind == OP_CALL) return live_flags(ir->analysis->live[at.op + 1]);
+    if (at.passed && op_is_call(op)) return live_flags(ir->analysis->live[at.op + 1]);
     return live_flags(ir->analysis->live[at.op]);
 }
 
@@ -41,7 +41,7 @@ static void plan(const Ir *ir, Tree *tree, uint32_t op, unsigned most_tests) {
     tree->stored = 0;
     for (uint8_t i = 0; i < tree->count; i++) {
         Decision *decision = &tree->decisions[i];
-        Destination at = decision->at;
+        Arrival at = decision->at;
         bool is_test = !at.passed && op_of(ir, at.op)->condition != ALWAYS;
         if (!is_test || tree->count / 2U == most_tests) {
             tree->stored |= flags_read_by(ir, at);

@@ -22,9 +22,16 @@ typedef struct Inliner {
 
 static const Step *step_at(const Inliner *in, uint32_t index) { return &in->lowering.steps[index]; }
 
+// Globals are always live, so it does no harm that declared ones share their bits.
+static uint64_t bit_of(uint64_t number) {
+    return number == FLAGS_REGISTER
+               ? 0
+               : UINT64_C(1) << (number < FIRST_GLOBAL ? number : REGISTER_G + number % BANK_SIZE);
+}
+
 static bool is_written(const Inliner *in, const Operand *destination) {
     return destination->place == PLACE_REGISTER && !destination->indirect &&
-           in->written >> destination->value & 1;
+           in->written & bit_of(destination->value);
 }
 
 // A condition as a test of two steps. Step 0 stands for the constant 0.
@@ -53,7 +60,7 @@ static void mark_needed(Inliner *in, Live live) {
         if (destination->place != PLACE_REGISTER || destination->indirect ||
             !is_live(live, destination->value))
             continue;
-        in->written |= UINT64_C(1) << destination->value;
+        in->written |= bit_of(destination->value);
         in->write_count++;
         in->needed[l->outputs[i]] = true;
     }
@@ -97,7 +104,7 @@ static void place_inputs(Inliner *in) {
         if (!in->needed[i]) continue;
         if (step->op == IR_CONSTANT) in->vars[i] = ir_constant(in->ir, step->value);
         if (step->op != IR_INPUT) continue;
-        bool overwritten = step->value < REGISTER_COUNT && in->written >> step->value & 1;
+        bool overwritten = in->written & bit_of(step->value);
         if (overwritten && in->read_late[i])
             ir_emit(in->ir, IR_MOVE, in->vars[i], (Var)step->value, VAR_NONE);
         else

@@ -6,7 +6,8 @@
 #include "analysis/analysis.h"
 #include "lower/lowering.h"
 
-// A register by its number, the flags, a temporary of one op, or a constant.
+// A register by its number, the flags, a temporary of one op, or a constant. Declared globals come
+// after all of those.
 typedef uint32_t Var;
 enum {
     VAR_FLAGS = FLAGS_REGISTER,
@@ -80,6 +81,7 @@ typedef struct Ir {
     const Analysis *analysis;
     Guide *guide;              // NULL to translate all that can be reached
     uint32_t longest_lowering; // past this many steps a definition is quicker; 0 if never
+    bool tracks_origins;       // so every definition is run by IR_EXECUTE
     FragmentId *by_spot;       // the caller's, and zeros at first
     VECTOR(IrInsn) code;
     VECTOR(Fragment) fragments; // the first is unused, so that 0 means none
@@ -100,7 +102,7 @@ void ir_finish(Ir *ir);
 // All the fragments in the order of the program, with the slow paths last, and then 0.
 FragmentId *ir_order(const Ir *ir);
 
-static inline bool is_constant(Var var) { return var >= VAR_CONSTANT; }
+static inline bool is_constant(Var var) { return var >= VAR_CONSTANT && var < FIRST_GLOBAL; }
 static inline uint64_t constant_of(const Ir *ir, Var var) {
     return ir->constants.at[var - VAR_CONSTANT];
 }

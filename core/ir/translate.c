@@ -23,11 +23,11 @@ static void emit_listed(Ir *ir, IrOp op, uint32_t list) {
 }
 
 // Whether no operand reads or writes an object, so that nothing has to happen round the definition.
-static bool has_simple_operands(const Program *program, const Op *op) {
+static bool has_simple_operands(const Ir *ir, const Op *op) {
     if (op->kind != OP_APPLY || !op_goes_on(op) || op->operand_count > MAX_STEPS ||
-        op->form->is.traits & TRAIT_READS_FLAGS)
+        op->form->is.traits & (TRAIT_READS_FLAGS | CRSN_CALLS_BACK) || ir->tracks_origins)
         return false;
-    const Operand *operands = op_operands(program, op);
+    const Operand *operands = op_operands(ir->analysis->program, op);
     for (uint32_t i = 0; i < op->operand_count; i++)
         if (operands[i].indirect && !(operands[i].role & (ROLE_OBJECT | ROLE_TEXT))) return false;
     return true;
@@ -104,7 +104,7 @@ void ir_slow_path(Ir *ir, uint32_t index, bool stores) {
     const Program *program = ir->analysis->program;
     const Op *op = op_of(ir, index);
     uint32_t read = live_flags(ir->analysis->live[index + 1]);
-    if ((stores || read & FAILURE_FLAGS || ir->guide) && has_simple_operands(program, op))
+    if ((stores || read & FAILURE_FLAGS || ir->guide) && has_simple_operands(ir, op))
         emit_definition(ir, index);
     else if (op->form->is.traits & TRAIT_COPIES && read & (DRY_FLAGS | CRSN_Z) &&
              !op_operands(program, op)->indirect)
@@ -149,6 +149,13 @@ static void emit_skip(Ir *ir, uint32_t index) {
         if (ir->analysis->has_skip[op_of(ir, i)->region]) ir_fragment_at(ir, spot_at(i, false));
 }
 
+static void emit_call_value(Ir *ir, uint32_t index) {
+    uint32_t list = list_values(ir, op_of(ir, index));
+    emit_listed(ir, IR_CALL_VALUE, list + 1);
+    LAST(ir->code).a = ir->lists.at[list];
+    ir_go_on(ir, index + 1, NULL);
+}
+
 // How many values an (lds ...) writes, if they are few and at hand, and likely for a buffer; or 0.
 static uint64_t count_few_values(const Program *program, const Op *op) {
     enum { FEW = 8 };
@@ -191,7 +198,7 @@ static void translate_instruction(Ir *ir, uint32_t index) {
     uint64_t few =
         ir->guide && op->operand_count > 1 ? count_few_values(ir->analysis->program, op) : 0;
     if (few) return emit_few_values(ir, index, few);
-    bool is_simple = has_simple_operands(ir->analysis->program, op);
+    bool is_simple = has_simple_operands(ir, op);
     if (op_goes_on(op) && ir_inline(ir, index, is_simple ? ir->longest_lowering : 0)) return;
     (is_simple ? emit_definition : emit_execute)(ir, index);
 }
@@ -204,6 +211,8 @@ static void translate_body(Ir *ir, uint32_t index) {
     case OP_FAR_JUMP:
     case OP_BARRIER_OPEN: return ir_go_on(ir, op->target, NULL);
     case OP_SKIP: return emit_skip(ir, index);
+    case OP_SWITCH: list_values(ir, op); return ir_switch(ir, index, POP(ir->lists));
+    case OP_CALL_VALUE: return emit_call_value(ir, index);
     case OP_RETURN: return emit_return(ir, index);
     case OP_CALL:
         emit_listed(ir, IR_CALL, list_values(ir, op));

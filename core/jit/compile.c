@@ -78,6 +78,18 @@ static void open_link(Job *job, const Routine *routine) {
     keep_so_far(job);
 }
 
+static void note_callees(Jit *jit, Function *function, uint64_t number) {
+    enum { MOST_GUESSES = 64 };
+    if (number < BY_VALUE) {
+        PUSH(&jit->pool, function->callees, (uint32_t)number);
+        return;
+    }
+    EACH (routine, jit->analysis->program->routines)
+        if ((*routine)->is_named_as_value && (*routine)->arity == number - BY_VALUE &&
+            function->callees.count < MOST_GUESSES)
+            PUSH(&jit->pool, function->callees, (*routine)->index);
+}
+
 static void compile(void *context) {
     Job *job = context;
     Jit *jit = job->jit;
@@ -93,8 +105,7 @@ static void compile(void *context) {
     optimise_graph(&graph);
     EACH (block, graph.blocks)
         EACH (value, (*block)->values)
-            if ((*value)->op == V_CALL)
-                PUSH(&jit->pool, function->callees, (uint32_t)(*value)->number);
+            if ((*value)->op == V_CALL) note_callees(jit, function, (*value)->number);
     EACH (callee, function->callees) open_link(job, jit->analysis->program->routines.at[*callee]);
     const Routine *routine = function->entrance.routine;
     if (routine) open_link(job, routine);

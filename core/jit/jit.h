@@ -33,11 +33,13 @@ typedef enum Reason {
     EXIT_OUTSIDE,     // for code that belongs in another function
     EXIT_GUARD,       // a guard of the op failed
     EXIT_LAST_RESORT, // and so did one of its slow path
-    EXIT_ACCESS,      // the op's object is not used at the ends that were expected
+    EXIT_ACCESS,      // the op's object or callee is not the one that was expected
     EXIT_MOVED,       // a guard failed that had been moved or widened, so the op's own might hold
     EXIT_UNROLLED,    // a loop goes on past its copies
     EXIT_SKIP,        // a computed skip leads where none had before
     EXIT_CALL,        // the routine that is called has no function
+    EXIT_CALLEE,      // likewise for a call of a value, which the interpreter then makes
+    EXIT_INTERPRETED, // the op is one that only the interpreter runs
     EXIT_NO_ROOM,     // the stack is full, the calls are nearly too deep, or the run must stop
     EXIT_DROPPED,     // see Function
     EXIT_LAST,        // the op faults, or ends the program

@@ -9,11 +9,12 @@ enum { SLOT_FLAGS = LOCAL_COUNT, UNIT_SLOTS };
 
 // The interpreter counts the runs of an instruction up to this. One with fewer is rare.
 enum { SETTLED = 16 };
+enum { FEW_CALLEES = 4 };
 
 // What the compiler should no longer assume of an op.
 typedef enum Lesson {
     LESSON_GUARDS_FAIL = 1,        // so give it a slow path of its own
-    LESSON_ACCESS_VARIES = 2,      // its handle is now a queue or a record, now something else
+    LESSON_ACCESS_VARIES = 2,      // it does not always meet the same kind of object, or callee
     LESSON_CHECK_IN_PLACE = 4,     // its guards must not be moved or widened
     LESSON_DO_NOT_UNROLL = 8,      // the loop that starts here
     LESSON_NEEDS_LAST_RESORT = 16, // its slow path must be able to call
@@ -35,6 +36,8 @@ typedef struct Profile {
     // use of the item window; or NULL if that is not known.
     const struct Object *(*object_seen)(const struct Profile *profile, uint32_t op, uint32_t nth,
                                         bool of_item);
+    // Lists the routines that the op has called by their values, and counts them; 0 for many.
+    uint32_t (*callees_seen)(const struct Profile *profile, uint32_t op, const Routine **callees);
 } Profile;
 
 static inline uint32_t runs_at(const Profile *profile, Spot spot) {

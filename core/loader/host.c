@@ -4,9 +4,11 @@
 #include <sys/random.h>
 #include <time.h>
 
+#include "runtime/callbacks.h"
 #include "runtime/files.h"
 #include "runtime/memory.h"
 #include "runtime/objects.h"
+#include "runtime/scopes.h"
 #include "runtime/wait.h"
 #include "support/plain_locale.h"
 
@@ -63,19 +65,33 @@ static const char *host_error_text(crsn_host *host, int error) {
     return error_text(error);
 }
 
+// Puts what the runtime has used since then on the extension's account.
+static void *account(crsn_host *host, uint64_t used, void *block) {
+    ((Module *)host)->memory_used += runtime_of(host)->memory_used - used;
+    return block;
+}
+
 static void *host_allocate(crsn_host *host, uint64_t count, size_t size) {
-    return memory_allocate(runtime_of(host), count, size);
+    uint64_t used = runtime_of(host)->memory_used;
+    return account(host, used, memory_allocate(runtime_of(host), count, size));
 }
 
 static void *host_resize(crsn_host *host, void *block, uint64_t count, size_t size) {
-    return memory_resize(runtime_of(host), block, count, size);
+    uint64_t used = runtime_of(host)->memory_used;
+    return account(host, used, memory_resize(runtime_of(host), block, count, size));
 }
 
 static void *host_extend(crsn_host *host, void *block, uint64_t count, size_t size) {
-    return memory_extend(runtime_of(host), block, count, size);
+    uint64_t used = runtime_of(host)->memory_used;
+    return account(host, used, memory_extend(runtime_of(host), block, count, size));
 }
 
-static void host_release(crsn_host *host, void *block) { memory_release(runtime_of(host), block); }
+static void host_release(crsn_host *host, void *block) {
+    uint64_t used = runtime_of(host)->memory_used;
+    memory_release(runtime_of(host), block);
+    account(host, used, NULL);
+}
+
 static uint64_t host_memory_left(crsn_host *host) { return memory_left(runtime_of(host)); }
 
 // Faults and returns NULL unless the type is the extension's own.
@@ -136,6 +152,15 @@ static crsn_object *host_create_named(crsn_host *host, const char *name, const u
 
 static void host_destroy(crsn_host *host, crsn_object *object) {
     object_destroy(runtime_of(host), (Object *)object);
+}
+
+static void host_keep(crsn_host *host, crsn_object *object) {
+    scope_release(runtime_of(host), (Object *)object);
+}
+
+static bool host_call(crsn_host *host, uint64_t routine, const uint64_t *arguments, size_t count,
+                      uint64_t *results, size_t result_count) {
+    return call_back(runtime_of(host), routine, arguments, count, results, result_count);
 }
 
 static crsn_object *host_find(crsn_host *host, uint64_t handle) {
@@ -288,4 +313,6 @@ const crsn_host host_functions = {
     .error_text = host_error_text,
     .peek = host_peek,
     .create_record = host_create_record,
+    .keep = host_keep,
+    .call = host_call,
 };

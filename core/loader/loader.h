@@ -15,7 +15,7 @@ typedef struct Loader {
     Registry *registry;
     Runtime *runtime;
     VECTOR(const char *) folders;
-    const char *installed_folder;
+    const char *installed_folder, *library_folder;
     const char *deferred; // an extension that counts as loaded, but that nothing has needed yet
     VECTOR(Option) options;
     Text problem; // why the latest function returned false

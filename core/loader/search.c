@@ -15,8 +15,6 @@
 #include "support/plain_locale.h"
 #include "support/suggest.h"
 
-typedef VECTOR(const char *) Names;
-
 // The file that is mapped at an address. Returns false if the system does not say.
 static bool find_mapping(uintptr_t address, char *path, size_t room) {
     FILE *maps = fopen("/proc/self/maps", "re");
@@ -43,17 +41,30 @@ static const char *installed_folder(Pool *pool) {
     return path_join(pool, path_folder(pool, is_known ? real : self.dli_fname), "crsn", "");
 }
 
+// An empty entry is skipped rather than taken for the current folder: all this loads code.
+static void add_folders(Loader *loader, Names *folders, const char *variable) {
+    for (const char *at = secure_getenv(variable); at && *(at += strspn(at, ":"));) {
+        PUSH(loader->pool, *folders, pool_string(loader->pool, at, strcspn(at, ":")));
+        at += strlen(LAST(*folders));
+    }
+    if (!loader->installed_folder) loader->installed_folder = installed_folder(loader->pool);
+}
+
 static Names folders_of(Loader *loader) {
     Pool *pool = loader->pool;
     Names folders = {0};
     EACH (folder, loader->folders) PUSH(pool, folders, *folder);
-    // An empty entry is skipped rather than taken for the current folder: this loads native code.
-    for (const char *at = secure_getenv("CRSN_EXT_PATH"); at && *(at += strspn(at, ":"));) {
-        PUSH(pool, folders, pool_string(pool, at, strcspn(at, ":")));
-        at += strlen(LAST(folders));
-    }
-    if (!loader->installed_folder) loader->installed_folder = installed_folder(pool);
+    add_folders(loader, &folders, "CRSN_EXT_PATH");
     if (loader->installed_folder) PUSH(pool, folders, loader->installed_folder);
+    return folders;
+}
+
+Names search_library_folders(Loader *loader) {
+    Names folders = {0};
+    add_folders(loader, &folders, "CRSN_PATH");
+    if (!loader->library_folder && loader->installed_folder)
+        loader->library_folder = path_join(loader->pool, loader->installed_folder, "/lib", "");
+    if (loader->library_folder) PUSH(loader->pool, folders, loader->library_folder);
     return folders;
 }
 

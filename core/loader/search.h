@@ -1,7 +1,12 @@
-// Where extensions are found.
+// Where extensions and libraries are found.
 #pragma once
 
 #include "loader/loader.h"
+
+typedef VECTOR(const char *) Names;
+
+// Where (include) looks: those of $CRSN_PATH, and then the loader's `library_folder`.
+Names search_library_folders(Loader *loader);
 
 // The file for a name or a path; or NULL, with the places tried in the loader's problem.
 const char *search_extension(Loader *loader, const char *name_or_path, const char *folder);

@@ -50,9 +50,9 @@ static crsn_ref compare(crsn_lowering *is, Test test, crsn_ref a, crsn_ref b) {
 
 static crsn_ref unary(crsn_lowering *is, crsn_primitive primitive, crsn_ref a) {
     Lowering *l = (Lowering *)is;
-    if (primitive < CRSN_CLZ || primitive > CRSN_ROUND) return give_up(l);
+    if (primitive < CRSN_CLZ || primitive > CRSN_FCEIL) return give_up(l);
     IrOp op = IR_CLZ + (primitive - CRSN_CLZ);
-    if (op >= IR_TRUNCATE)
+    if (gives_integer_of_float(op))
         guard(is, compare(is, AS_FLOAT | IF_LESS, unary(is, CRSN_FABS, a),
                           constant(is, as_bits(0x1p63))));
     uint64_t x;
@@ -291,7 +291,8 @@ static void add_operand(Lowering *l, const Op *op, const Operand *operand) {
 }
 
 bool lower_op(Lowering *l, const Program *program, const Op *op, uint32_t wanted_flags) {
-    if (op->kind != OP_APPLY || !op->form->is.lower || op->operand_count > MAX_LOWERED_OPERANDS)
+    if (op->kind != OP_APPLY || !op->form->is.lower || op_calls_back(op) ||
+        op->operand_count > MAX_LOWERED_OPERANDS)
         return false;
     const Form *form = op->form;
     l->is = builder;

@@ -13,7 +13,7 @@ bool test_holds(Test test, uint64_t a, uint64_t b) {
 bool primitive_fold(IrOp op, uint64_t a, uint64_t b, uint64_t *result) {
     if (op >= IR_DIVU && op <= IR_MODS && (b == 0 || (op >= IR_DIVS && b == UINT64_MAX)))
         return false;
-    if (op >= IR_TRUNCATE && !(__builtin_fabs(as_float(a)) < 0x1p63)) return false;
+    if (gives_integer_of_float(op) && !(__builtin_fabs(as_float(a)) < 0x1p63)) return false;
     switch (op) {
 #define FOLD(name, meaning) \
     case IR_##name: *result = meaning; return true;

@@ -10,13 +10,18 @@ static inline uint64_t multiply_high(uint64_t a, uint64_t b) {
     return (uint64_t)((unsigned __int128)a * b >> 64);
 }
 
-// These three avoid libm. The value is known to fit.
+// These avoid libm. For the first three, the value is known to fit.
 static inline int64_t floor_of(double x) { return (int64_t)x - ((double)(int64_t)x > x); }
 static inline int64_t ceil_of(double x) { return (int64_t)x + ((double)(int64_t)x < x); }
 static inline int64_t round_of(double x) {
     double fraction = x - (double)(int64_t)x;
     return (int64_t)x + (int64_t)(fraction + fraction);
 }
+
+static inline double whole_below(double x) {
+    return __builtin_fabs(x) < 0x1p52 ? __builtin_copysign((double)floor_of(x), x) : x;
+}
+static inline double whole_above(double x) { return -whole_below(-x); }
 
 // The meaning of each, over the unsigned 64-bit values a and b, in the order of crsn_primitive.
 #define BINARY_PRIMITIVES(X)                     \
@@ -50,7 +55,10 @@ static inline int64_t round_of(double x) {
     X(TRUNCATE, (uint64_t)(int64_t)as_float(a))     \
     X(FLOOR, (uint64_t)floor_of(as_float(a)))       \
     X(CEIL, (uint64_t)ceil_of(as_float(a)))         \
-    X(ROUND, (uint64_t)round_of(as_float(a)))
+    X(ROUND, (uint64_t)round_of(as_float(a)))       \
+    X(POPCNT, (uint64_t)__builtin_popcountll(a))    \
+    X(FFLOOR, as_bits(whole_below(as_float(a))))    \
+    X(FCEIL, as_bits(whole_above(as_float(a))))
 
 // d is the result, and a, b and c the operands. "Fails" means: goes to `target`, changing nothing.
 typedef enum IrOp {
@@ -84,6 +92,8 @@ typedef enum IrOp {
     IR_DEFINE,  // call the op's definition on the listed inputs, items and outputs; sets the flags
     IR_EXECUTE, // run the op as the plain engine does; sets the flags
     IR_CALL,    // call the op's routine with the listed values
+    IR_CALL_VALUE, // likewise the routine a
+    IR_TABLE,      // go to the listed fragment at index a - b, if there is one
 
     IR_JUMP,   // go to `target`
     IR_SKIP,   // go to the op that is a away; listed are those expected, each with its fragment
@@ -97,6 +107,9 @@ typedef enum IrOp {
 
 static inline bool is_binary(unsigned op) { return op < IR_CLZ; }
 static inline bool is_unary(unsigned op) { return op >= IR_CLZ && op < IR_MOVE; }
+static inline bool gives_integer_of_float(unsigned op) {
+    return op >= IR_TRUNCATE && op <= IR_ROUND;
+}
 static inline bool may_fail(unsigned op) { return op >= IR_BRANCH && op <= IR_PUT; }
 
 // A comparison: the outcomes for which it holds, and how the operands are read.

@@ -42,6 +42,8 @@ void list_constant(Literal literal, Text *text) {
     case NOTATION_DECIMAL: text_format(text, "%" PRIu64, literal.value); break;
     case NOTATION_NEGATIVE: text_format(text, "%" PRId64, (int64_t)literal.value); break;
     case NOTATION_FLOAT: add_float(text, (crsn_value){literal.value}.f); break;
+    case NOTATION_STRING:
+    case NOTATION_ROUTINE:
     case NOTATION_BITS:
         text_format(text, literal.value < 10 ? "%" PRIu64 : "0x%" PRIx64, literal.value);
         break;
@@ -53,25 +55,44 @@ void list_constant(Literal literal, Text *text) {
     }
 }
 
-static void add_operands(Text *text, const Operand *operands, uint64_t count, const char *gap) {
+static void add_string(Text *text, const crsn_list *string) {
+    text_put(text, "\"");
+    for (uint64_t at = 0; at < string->count; at++) add_character(text, string->items[at], '"');
+    text_put(text, "\"");
+}
+
+static void add_constant(const Program *program, Text *text, Literal literal) {
+    char key[STRING_KEY_SIZE];
+    if (literal.notation == NOTATION_STRING)
+        return add_string(text,
+                          table_find(&program->strings, 0, program_string_key(literal.value, key)));
+    if (literal.notation != NOTATION_ROUTINE) return list_constant(literal, text);
+    const Routine *routine = routine_of_value(program, literal.value);
+    text_put(text, "&");
+    text_put_visible(text, routine->name);
+    text_format(text, "/%u", routine->arity);
+}
+
+void list_register(const Program *program, uint64_t number, Text *text) {
+    text_put_visible(text, number >= FIRST_GLOBAL ? program->globals.at[number - FIRST_GLOBAL]
+                                                  : register_name((unsigned)number));
+}
+
+static void add_operands(const Program *program, Text *text, const Operand *operands,
+                         uint64_t count, const char *gap) {
     for (uint64_t i = 0; i < count; i++, gap = " ") {
         const Operand *operand = &operands[i];
         text_format(text, "%s%s", gap, operand->indirect ? "@" : "");
         switch ((Place)operand->place) {
         case PLACE_DISCARD: text_put(text, "_"); break;
-        case PLACE_REGISTER: text_put(text, register_name((unsigned)operand->value)); break;
+        case PLACE_REGISTER: list_register(program, operand->value, text); break;
         case PLACE_CONSTANT:
-            list_constant((Literal){operand->value, operand->notation}, text);
+            add_constant(program, text, (Literal){operand->value, operand->notation});
             break;
-        case PLACE_STRING:
-            text_put(text, "\"");
-            for (uint64_t at = 0; at < operand->string->count; at++)
-                add_character(text, operand->string->items[at], '"');
-            text_put(text, "\"");
-            break;
+        case PLACE_STRING: add_string(text, operand->string); break;
         case PLACE_LIST:
             text_put(text, "(");
-            add_operands(text, operand + 1, operand->value, "");
+            add_operands(program, text, operand + 1, operand->value, "");
             text_put(text, ")");
             i += operand->value;
             break;
@@ -85,7 +106,9 @@ static void add_mnemonic(Text *text, const Op *op) {
                                      [OP_JUMP] = "s",
                                      [OP_FAR_JUMP] = "fj",
                                      [OP_SKIP] = "s",
+                                     [OP_SWITCH] = "switch",
                                      [OP_CALL] = "call",
+                                     [OP_CALL_VALUE] = "calli",
                                      [OP_RETURN] = "ret",
                                      [OP_FAULT] = "fault",
                                      [OP_BARRIER] = "barrier",
@@ -111,13 +134,18 @@ void list_op(const Program *program, uint32_t index, Text *text) {
     } else if (op->kind == OP_CALL) {
         text_put(text, " ");
         text_put_visible(text, program->routines.at[op->target]->name);
-    } else if (op->kind >= OP_NOP && op->text) {
+    } else if (op->kind >= OP_NOP && op->kind != OP_SWITCH && op->text) {
         bool quoted = op->kind == OP_FAULT || op->kind == OP_BARRIER;
         text_put(text, quoted ? " \"" : " ");
         text_put_visible(text, op->text);
         text_put(text, quoted ? "\"" : "");
     }
-    add_operands(text, op_operands(program, op), op->operand_count, " ");
+    add_operands(program, text, op_operands(program, op), op->operand_count, " ");
+    if (op->kind == OP_SWITCH) {
+        EACH (each, *op->cases)
+            text_format(text, " (%" PRId64 " (s %u))", each->value, each->target - index);
+        text_format(text, " (else (s %u))", op->target - index);
+    }
     text_put(text, ")");
 }
 

@@ -3,6 +3,7 @@
 
 #include "program/program.h"
 
+void list_register(const Program *program, uint64_t number, Text *text);
 void list_constant(Literal literal, Text *text);
 // The op alone, as an S-expression.
 void list_op(const Program *program, uint32_t index, Text *text);

@@ -1,5 +1,7 @@
 #include "program/program.h"
 
+#include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
 const char *program_skip(const Program *program, uint32_t from, uint64_t distance, uint32_t *to) {
@@ -11,10 +13,42 @@ const char *program_skip(const Program *program, uint32_t from, uint64_t distanc
     return NULL;
 }
 
-const Routine *program_routine(const Program *program, const char *name, size_t arity) {
-    const Routine *routine = table_find(&program->routine_names, 0, name);
+uint32_t program_switch(const Op *op, uint64_t value) {
+    const Case *low = op->cases->at;
+    for (uint32_t count = op->cases->count, half; (half = count / 2); count -= half)
+        if (low[half].value <= (int64_t)value) low += half;
+    return op->cases->count && low->value == (int64_t)value ? low->target : op->target;
+}
+
+const Routine *program_routine(const Program *program, uint32_t scope, const char *name,
+                               size_t arity) {
+    const Routine *routine = table_find(&program->routine_names, scope, name);
     while (routine && routine->arity != arity) routine = routine->overload;
     return routine;
+}
+
+const Scope *program_scope_at(const Program *program, uint32_t op) {
+    Scope *const *low = program->scopes.at;
+    for (uint32_t count = program->scopes.count, half; (half = count / 2); count -= half)
+        if (low[half]->first <= op) low += half;
+    return program->scopes.count && op >= (*low)->first && op < (*low)->end ? *low : NULL;
+}
+
+// Frames do not record a routine that was called by its value, so that one is known by its code.
+const Routine *program_callee(const Program *program, uint32_t call, uint32_t op) {
+    if (program->ops.at[call].kind == OP_CALL)
+        return program->routines.at[program->ops.at[call].target];
+    const Scope *scope = program_scope_at(program, op);
+    Routine *const *low = program->routines.at;
+    for (uint32_t count = program->routines.count, half; (half = count / 2); count -= half)
+        if (low[half]->entry <= op) low += half;
+    while ((*low)->index && program_scope_at(program, (*low)->entry) != scope) low--;
+    return *low;
+}
+
+const char *program_string_key(uint64_t handle, char key[STRING_KEY_SIZE]) {
+    snprintf(key, STRING_KEY_SIZE, "%" PRIx64, handle);
+    return key;
 }
 
 Span program_span(const Program *program, uint32_t op) {

@@ -15,7 +15,9 @@ typedef enum OpKind {
     OP_JUMP,          // go to op `target`
     OP_FAR_JUMP,      // the same, from fj
     OP_SKIP,          // move by the operand, within the region
+    OP_SWITCH,        // go to the op that `cases` has for the operand, or else to `target`
     OP_CALL,          // enter routine `target` with the operands as arguments
+    OP_CALL_VALUE,    // likewise, but the first operand is the routine
     OP_RETURN,        // leave the frame with the operands as results
     OP_FAULT,         // fault with `text`
     OP_BARRIER,       // likewise, and start a new region
@@ -42,8 +44,15 @@ typedef struct Operand {
     bool indirect; // written with @: the register or constant holds a handle
 } Operand;
 
+typedef struct Case {
+    int64_t value;
+    uint32_t target;
+} Case;
+typedef VECTOR(Case) Cases; // by value
+
 typedef struct Op {
-    uint8_t kind, width;
+    uint8_t kind;
+    uint8_t width : 7, has_else : 1; // the latter of a switch
     Condition condition;
     uint32_t first_operand, operand_count;
     uint32_t target;
@@ -53,6 +62,7 @@ typedef struct Op {
     union {
         const Form *form;
         const char *text;
+        const Cases *cases;
     };
 } Op;
 
@@ -61,16 +71,23 @@ typedef struct Routine {
     uint32_t arity, entry;
     struct Routine *overload; // the next of the same name
     uint32_t index;
+    Position position;
+    bool is_named_as_value;
 } Routine;
+
+// As values, routines lie this far apart, so that a small slip in arithmetic gives none.
+enum { LOG_ROUTINE_SPACING = 8 };
 
 typedef struct Label {
     const char *name;
     uint32_t op, region;
+    uint32_t locals; // the assembler's index for the registers of its routine
+    bool is_in_scope;
 } Label;
 
 enum { GLOBAL_SCOPE, ROOT_SCOPE };
 
-// The scope of a proc: its ops from `first` up to, not including, `end`.
+// The scope of a proc's names: its ops from `first` up to, not including, `end`.
 typedef struct Scope {
     uint32_t id, first, end;
 } Scope;
@@ -79,6 +96,9 @@ typedef struct Alias {
     const char *name;
     uint32_t number;
     uint32_t first, scope; // it holds from op `first` on
+    Span span;
+    uint32_t last_use;  // 1 + an op, or 0
+    bool is_deliberate; // it was defined as another alias
 } Alias;
 
 typedef struct Program {
@@ -88,8 +108,11 @@ typedef struct Program {
     VECTOR(Operand) operands;
     VECTOR(Routine *) routines; // by entry; the first is the root
     const Routine *last_called; // by a host
-    Table routine_names;
-    VECTOR(Label *) labels; // by op
+    Table routine_names;        // the public ones in scope 0, and the private ones in their files'
+    uint64_t routine_base;      // the value of routine 0; another for each program that a VM loads
+    VECTOR(const char *) globals; // their names
+    Table strings;                // of the literals that are buffers: by handle, in hex
+    VECTOR(Label *) labels;       // by op
     VECTOR(Alias) aliases;
     VECTOR(Scope *) scopes;
     uint32_t region_count;
@@ -102,6 +125,33 @@ static inline const Operand *op_operands(const Program *program, const Op *op) {
 
 // Where a skip lands. Returns NULL, or why it may not.
 const char *program_skip(const Program *program, uint32_t from, uint64_t distance, uint32_t *to);
-const Routine *program_routine(const Program *program, const char *name, size_t arity);
+uint32_t program_switch(const Op *op, uint64_t value); // where it leads
+const Routine *program_routine(const Program *program, uint32_t scope, const char *name,
+                               size_t arity);
+// The routine that a frame at `op` runs, if the op at `call` has made that frame.
+const Routine *program_callee(const Program *program, uint32_t call, uint32_t op);
+const Scope *program_scope_at(const Program *program, uint32_t op); // NULL in the root
+
+static inline uint64_t routine_value(const Program *program, const Routine *routine) {
+    return program->routine_base + ((uint64_t)routine->index << LOG_ROUTINE_SPACING);
+}
+// A number that is no routine's index, for a value that is no routine.
+static inline uint64_t routine_index(uint64_t base, uint64_t value) {
+    return (value - base) >> LOG_ROUTINE_SPACING | (value - base) << (64 - LOG_ROUTINE_SPACING);
+}
+static inline const Routine *routine_of_value(const Program *program, uint64_t value) {
+    uint64_t index = routine_index(program->routine_base, value);
+    return index > 0 && index < program->routines.count ? program->routines.at[index] : NULL;
+}
+
+enum { STRING_KEY_SIZE = 17 };
+const char *program_string_key(uint64_t handle, char key[STRING_KEY_SIZE]);
+
+static inline bool op_calls_back(const Op *op) {
+    return op->kind == OP_APPLY && op->form->is.traits & CRSN_CALLS_BACK;
+}
+static inline bool op_is_call(const Op *op) {
+    return op->kind == OP_CALL || op->kind == OP_CALL_VALUE;
+}
 // The op's first word in the source, for a caret.
 Span program_span(const Program *program, uint32_t op);

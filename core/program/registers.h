@@ -11,6 +11,8 @@ enum {
     // A call overwrites all of its caller's result registers, so one set serves every frame. Only
     // the registers below this need a place of their own.
     LOCAL_COUNT = REGISTER_RES,
+    FIRST_VARIABLE = 1 << 29, // only in the assembler, until each has been given a register
+    FIRST_GLOBAL = 1 << 30,   // those of (global ...)
 };
 
 // Its number; or -1; or -2 for a name such as r16, which is shaped like a register but is none.

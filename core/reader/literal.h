@@ -10,6 +10,8 @@ typedef enum Notation {
     NOTATION_NEGATIVE,
     NOTATION_FLOAT,
     NOTATION_CHARACTER,
+    NOTATION_STRING,  // the handle of a literal's buffer
+    NOTATION_ROUTINE, // &NAME; until the program is linked, an index of the assembler's
 } Notation;
 
 typedef struct Literal {

@@ -102,8 +102,11 @@ static const Node *read_list(Reader *reader, Span span) {
 static const Node *read_node(Reader *reader, Token token) {
     Span span = token_span(&reader->lexer, token);
     if (token.kind == TOKEN_OPEN) return read_list(reader, span);
-    if (token.kind != TOKEN_STRING)
-        return reader_word(reader->pool, reader->diagnostics, token.start, span);
+    if (token.kind != TOKEN_STRING) {
+        Node *word = (Node *)reader_word(reader->pool, reader->diagnostics, token.start, span);
+        word->is_standard = reader->is_standard;
+        return word;
+    }
     Node *node = new_node(reader->pool, CRSN_NODE_STRING, span);
     decode_quoted(node, reader->pool, reader->diagnostics, token.start, token.end - 1);
     return node;

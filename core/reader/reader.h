@@ -23,6 +23,7 @@ typedef struct Reader {
     Lexer lexer;
     Pool *pool; // of the nodes
     Diagnostics *diagnostics;
+    bool is_standard; // as for a Node
 } Reader;
 
 // The next statement, or NULL at the end. Parentheses that only group statements are stepped into.

@@ -31,6 +31,7 @@ struct Module {
     VECTOR(crsn_syntax) syntax;
     VECTOR(crsn_constant) constants;
     VECTOR(crsn_setting) settings;
+    uint64_t memory_used;
     bool initialised, in_init, is_flushing, failed;
 };
 
@@ -49,6 +50,8 @@ typedef enum Hint { HINT_NONE, HINT_FLOAT, HINT_INT, HINT_UNSIGNED, HINT_ORDERED
 typedef struct Parameter {
     uint8_t role, hint;
     bool slice, optional, has_default, repeats, needs_items;
+    bool is_routine;
+    uint8_t arity; // of that: 1 + the one that it needs, or 0 for any
     uint64_t fallback;
     const Type *type;
 } Parameter;
@@ -71,6 +74,7 @@ typedef struct Form {
     uint8_t min_width, max_width; // 0 for a name without XX
     bool has_short_form;
     bool is_hidden;    // by another extension's name, so that it is listed as EXTENSION/NAME
+    bool is_inner;     // part of one of the assembler's forms, so its own usage would mislead
     struct Form *next; // of the same name
 } Form;
 

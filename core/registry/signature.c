@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "program/registers.h"
+
 static bool accept(const char **at, const char *word) {
     size_t length = strlen(word);
     if (strncmp(*at, word, length) != 0) return false;
@@ -18,6 +20,18 @@ static const Type *find_type(const Form *form, const Registry *registry, const c
     return registry_find(&registry->types, name, form->module->is.is_standard);
 }
 
+static const char *parse_routine(const char **at, Parameter *parameter) {
+    parameter->role = ROLE_READ;
+    parameter->is_routine = true;
+    if (!accept(at, "/")) return NULL;
+    char *end;
+    unsigned long arity = strtoul(*at, &end, 10);
+    if (end == *at || arity > BANK_SIZE) return "a routine's arity must be from 0 to 16";
+    parameter->arity = (uint8_t)(1 + arity);
+    *at = end;
+    return NULL;
+}
+
 static const char *parse_kind(const char **at, Parameter *parameter, const Form *form,
                               const Registry *registry, Pool *pool) {
     if (accept(at, "@")) {
@@ -29,6 +43,7 @@ static const char *parse_kind(const char **at, Parameter *parameter, const Form 
         parameter->type = find_type(form, registry, name);
         return parameter->type ? NULL : "an @ operand names a type that no loaded extension has";
     }
+    if (accept(at, "Routine")) return parse_routine(at, parameter);
     parameter->role = accept(at, "Rd")     ? ROLE_READ
                       : accept(at, "Wr")   ? ROLE_WRITE
                       : accept(at, "RW")   ? ROLE_READ | ROLE_WRITE
@@ -36,7 +51,7 @@ static const char *parse_kind(const char **at, Parameter *parameter, const Form 
                       : accept(at, "List") ? ROLE_LIST
                                            : 0;
     parameter->needs_items = parameter->role == ROLE_TEXT;
-    return parameter->role ? NULL : "an operand must be Wr, Rd, RW, Text, List or @TYPE";
+    return parameter->role ? NULL : "an operand must be Wr, Rd, RW, Text, List, Routine or @TYPE";
 }
 
 static const char *parse_qualifiers(const char **at, Parameter *parameter) {
@@ -110,12 +125,16 @@ const char *signature_parse(Form *form, const Registry *registry, Pool *pool) {
         inputs += (parameter.role & ROLE_INPUT) != 0;
         form->required += !parameter.optional && !parameter.repeats;
         PUSH(pool, form->parameters, parameter);
+        if (parameter.is_routine) form->is.traits |= CRSN_CALLS_BACK;
     }
+    // A routine may do anything.
+    if (form->is.traits & CRSN_CALLS_BACK) form->is.traits &= ~(CRSN_PURE | CRSN_KEEPS_OBJECTS);
     while (form->outputs < form->required && form->parameters.at[form->outputs].role == ROLE_WRITE)
         form->outputs++;
     form->has_short_form = !(form->is.traits & CRSN_NO_SHORT_FORM) && form->outputs > 0 &&
                            form->outputs < form->required &&
-                           form->parameters.at[form->outputs].role == ROLE_READ;
+                           form->parameters.at[form->outputs].role == ROLE_READ &&
+                           !form->parameters.at[form->outputs].is_routine;
     return problem;
 }
 

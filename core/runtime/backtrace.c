@@ -10,7 +10,7 @@ static uint32_t op_of(const Trace *trace, uint32_t frame) {
 
 static const Routine *routine_of(const Program *program, const Trace *trace, uint32_t frame) {
     if (frame == trace->depth) return trace->bottom;
-    return program->routines.at[program->ops.at[op_of(trace, frame + 1)].target];
+    return program_callee(program, op_of(trace, frame + 1), op_of(trace, frame));
 }
 
 static void add_frame(const Program *program, const Trace *trace, uint32_t frame, Text *text) {

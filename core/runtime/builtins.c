@@ -69,6 +69,8 @@ static void lower_ldf(crsn_lowering *l) {
 
 static void run_del(crsn_call *call) { call->host->destroy(call->host, call->in[0].object); }
 
+static void run_keep(crsn_call *call) { call->host->keep(call->host, call->in[0].object); }
+
 static void run_halt(crsn_call *call) {
     call->host->exit(call->host, call->count ? (int)(call->in[0].u & 255) : 0);
 }
@@ -103,8 +105,12 @@ static const crsn_instruction instructions[] = {
      lower_xch_slice},
     {"stf", "Wr", run_stf, CRSN_KEEPS_FLAGS | TRAIT_READS_FLAGS, "Store the flags as a value.",
      lower_stf},
-    {"ldf", "Rd", run_ldf, CRSN_PURE, "Set the flags from the low 12 bits of a value.", lower_ldf},
-    {"del", "@Obj", run_del, 0, "Delete an object. Its handle never becomes valid again."},
+    {"ldf", "Rd", run_ldf, CRSN_PURE | CRSN_SETS_ONLY(ALL_FLAGS),
+     "Set the flags from the low 12 bits of a value.", lower_ldf},
+    {"del", "@Obj", run_del, CRSN_SETS_ONLY(0),
+     "Delete an object. Its handle never becomes valid again."},
+    {"keep", "@Obj", run_keep, CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(0),
+     "No scope will delete the object."},
     {"halt", "[Rd.int'status]", run_halt, TRAIT_ENDS,
      "End the program, with the low 8 bits of the status, or with 0."},
     {"sleep", "Rd.int'microseconds", run_sleep, CRSN_KEEPS_FLAGS,
@@ -114,9 +120,33 @@ static const crsn_instruction instructions[] = {
 
 static const crsn_setting settings[] = {
     {"baseline", CRSN_SETTING_BOOL, offsetof(CoreSettings, baseline), "false",
-     "Compile for any x86-64, without BMI2, LZCNT, SSE4.1 or AVX."},
+     "Compile for any x86-64, without BMI2, LZCNT, POPCNT, SSE4.1 or AVX."},
     {"warmup", CRSN_SETTING_INTEGER, offsetof(CoreSettings, warmup), "0",
      "For testing: compile after this many jumps and calls, whatever it costs."},
+    {0},
+};
+
+static const crsn_advice advice[] = {
+    {"mov move set let load store assign", "a value is copied with (ld TO FROM)"},
+    {"if when unless cond else elif then", "a test is a branch of the instruction that sets the "
+                                           "flags, as in (INSTRUCTION ... (z? ...) (else? ...))"},
+    {"jmp jump goto br", "a jump is (j :label)"},
+    {"je jne jz jnz jl jle jg jge jeq jlt jgt beq bne blt bge",
+     "a jump takes its condition as a suffix, as in (j.ne :label)"},
+    {"while do repeat until", "write (loop ...), and leave it with (break)"},
+    {"foreach", "write (each ITEM @buffer ...)"},
+    {"case match", "write (switch VALUE (CONSTANT ...) (else ...))"},
+    {"fn func function defun define lambda procedure", "a routine is (proc NAME ARGUMENT... ...)"},
+    {"return rts", "write (ret VALUE...)"},
+    {"jsr gosub invoke apply", "write (call NAME VALUE...), or calli for a routine as a value"},
+    {"const constant equ", "a constant is (def NAME VALUE)"},
+    {"local", "write (var NAME...)"},
+    {"import require", "write (include \"file\"), or (use \"extension\")"},
+    {"exit quit hlt stop", "write (halt) or (halt STATUS)"},
+    {"free delete close", "an object is closed and freed with (del @handle)"},
+    {"swap xchg", "write (xch A B)"},
+    {"throw raise panic error assert", "write (fault \"message\")"},
+    {"label", "a label is (:name)"},
     {0},
 };
 
@@ -126,4 +156,5 @@ const crsn_extension builtin_extension = {CRSN_LAYOUT,
                                           instructions,
                                           .settings = settings,
                                           .state_size = sizeof(CoreSettings),
-                                          .is_standard = true};
+                                          .is_standard = true,
+                                          .advice = advice};

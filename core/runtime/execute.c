@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "runtime/callbacks.h"
 #include "runtime/memory.h"
 #include "runtime/objects.h"
 
@@ -13,7 +14,8 @@ typedef struct Execution {
 } Execution;
 
 static uint64_t *register_of(const Execution *e, const Operand *operand) {
-    return (operand->value < LOCAL_COUNT ? e->locals : e->runtime->registers) + operand->value;
+    return operand->value < LOCAL_COUNT ? &e->locals[operand->value]
+                                        : runtime_register(e->runtime, operand->value);
 }
 
 // The register or constant itself, which for an @ operand is the handle.
@@ -53,12 +55,12 @@ static crsn_object *checked_object(Execution *e, const Operand *operand) {
 
 static void read_inputs(Execution *e, const Operand *operands, uint32_t count) {
     Runtime *runtime = e->runtime;
-    crsn_value *input = runtime->inputs;
-    uint64_t *item = runtime->items;
+    crsn_value *input = runtime->workspace.inputs;
+    uint64_t *item = runtime->workspace.items;
     for (uint32_t i = 0; i < count; i++) {
         const Operand *operand = &operands[i];
         // An earlier output may overwrite the register that holds this one's handle.
-        if (operand->role & ROLE_WRITE) runtime->handles[i] = direct_value(e, operand);
+        if (operand->role & ROLE_WRITE) runtime->workspace.handles[i] = direct_value(e, operand);
         if (operand->role & ROLE_READ) {
             (input++)->u = read_value(e, operand);
         } else if (operand->role == ROLE_ITEM) {
@@ -66,8 +68,8 @@ static void read_inputs(Execution *e, const Operand *operands, uint32_t count) {
         } else if (operand->place == PLACE_STRING) {
             (input++)->list = operand->string;
         } else if (operand->place == PLACE_LIST) {
-            runtime->lists[i] = (crsn_list){item, operand->value};
-            (input++)->list = &runtime->lists[i];
+            runtime->workspace.lists[i] = (crsn_list){item, operand->value};
+            (input++)->list = &runtime->workspace.lists[i];
         } else if (operand->role & ROLE_INPUT) {
             crsn_object *object = checked_object(e, operand);
             if (object && operand->role == ROLE_TEXT)
@@ -117,18 +119,21 @@ static uint32_t apply(Execution *e, const Op *op, const Operand *operands, uint3
     if (runtime_stopping(runtime)) return flags;
 
     crsn_call call = prepare_call(runtime->program, op);
-    call.in = runtime->inputs;
-    call.out = memset(runtime->outputs, 0, op->operand_count * sizeof *call.out);
-    runtime->inputs[call.count].u = flags;
-    op->form->is.run(&call);
+    call.in = runtime->workspace.inputs;
+    call.out = memset(runtime->workspace.outputs, 0, op->operand_count * sizeof *call.out);
+    runtime->workspace.inputs[call.count].u = flags;
+    if (traits & CRSN_CALLS_BACK)
+        run_calling_back(runtime, op, &call, e->locals);
+    else
+        op->form->is.run(&call);
     if (runtime_stopping(runtime)) return flags;
 
     bool dry = traits & TRAIT_COPIES && e->raised & NOTHING_TO_GIVE && operands[0].indirect;
     if (!(call.flags & CRSN_NO_WRITE) && !dry) {
-        const crsn_value *output = runtime->outputs;
+        const crsn_value *output = runtime->workspace.outputs;
         for (uint32_t i = 0; i < op->operand_count; i++)
             if (operands[i].role & ROLE_WRITE)
-                write_value(e, &operands[i], runtime->handles[i], (output++)->u);
+                write_value(e, &operands[i], runtime->workspace.handles[i], (output++)->u);
     }
     return traits & CRSN_KEEPS_FLAGS ? flags : call.flags & ALL_FLAGS;
 }
@@ -203,7 +208,7 @@ static uint64_t copy_object(Execution *e, const Operand *to, uint64_t handle, co
 
 static uint32_t sequence(Execution *e, const Operand *operands) {
     const Operand *to = &operands[0], *from = &operands[1];
-    uint64_t handle = direct_value(e, to), *items = e->runtime->items, count = 0;
+    uint64_t handle = direct_value(e, to), *items = e->runtime->workspace.items, count = 0;
     if (from->place == PLACE_STRING)
         return crsn_sign(give_all(e, to, handle, from->string->items, from->string->count));
     if (from->place != PLACE_LIST) return crsn_sign(copy_object(e, to, handle, from));
@@ -226,6 +231,7 @@ static void fault_at(Runtime *runtime, const Op *op) {
 uint32_t execute(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flags) {
     Execution e = {.runtime = runtime, .form = op->form};
     e.locals = locals;
+    runtime->origin = 1 + (uint32_t)(op - runtime->program->ops.at);
     const Operand *operands = runtime->program->operands.at + op->first_operand;
     switch (op->kind) {
     case OP_APPLY: flags = apply(&e, op, operands, flags); break;

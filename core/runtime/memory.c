@@ -7,6 +7,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "runtime/census.h"
+
 enum { SMALL = 1024, HUGE_PAGE = 2 << 20, LARGEST_DENSE = 64 << 20 };
 
 typedef struct Header {
@@ -14,8 +16,11 @@ typedef struct Header {
 } Header;
 
 void fault_for_memory_limit(Runtime *runtime) {
-    runtime_fault(runtime, "the memory limit of %" PRIu64 " bytes is exceeded",
-                  runtime->memory_limit);
+    Text holders = {0};
+    census_describe_memory(runtime, &holders);
+    runtime_fault(runtime, "the memory limit of %" PRIu64 " bytes is exceeded%s",
+                  runtime->memory_limit, text_string(&holders));
+    text_free(&holders);
 }
 
 static void *reallocate(Runtime *runtime, Header *old, uint64_t count, size_t size, bool zero) {

@@ -6,9 +6,9 @@
 
 #include "runtime/headers.h"
 #include "runtime/memory.h"
+#include "runtime/scopes.h"
 
-// What an object counts toward the limit, apart from what its type allocates.
-enum { OBJECT_COST = 96, GROUP_SIZE = 64 };
+enum { GROUP_SIZE = 64 };
 
 static const uint64_t generation = UINT64_C(1) << 32;
 
@@ -95,7 +95,10 @@ __attribute__((always_inline)) static inline Object *create(Runtime *runtime, co
     Objects *objects = &runtime->objects;
     if (!memory_charge(runtime, OBJECT_COST)) return NULL;
     Object *object = objects->first_free ? take_free_header(objects) : take_new_header(runtime);
-    return object ? of_type(object, type) : NULL;
+    if (!object) return NULL;
+    object->origin = runtime->origin;
+    if (runtime->scopes.depth) scope_adopt(runtime, object);
+    return of_type(object, type);
 }
 
 Object *object_create(Runtime *runtime, const Type *type) { return create(runtime, type); }
@@ -126,7 +129,8 @@ Object *object_create_fixed(Runtime *runtime, const Type *type, uint64_t handle)
 void object_destroy(Runtime *runtime, Object *object) {
     Objects *objects = &runtime->objects;
     const Type *type = object->type;
-    if (!type) return;
+    if (!type || object->is_literal) return;
+    if (object->scope) scope_release(runtime, object);
     object_unsealed(object)->type = NULL; // objects that own each other must not be destroyed twice
     if (type->hooks.destroy) type->hooks.destroy(&type->module->host, &object->is);
     if (objects->lookahead_count) lookahead_drop(runtime, object);
@@ -144,7 +148,9 @@ void fault_for_handle(Runtime *runtime, uint64_t handle) {
     bool deleted = index < objects->used && handle < objects->headers[index].is.handle &&
                    handle >= (index < FIXED_HANDLES ? CRSN_FIXED_HANDLE(0) : first_handle(index));
     runtime_fault(runtime, "0x%" PRIx64 " is not the handle of a live object%s", handle,
-                  deleted ? ": it was deleted" : "");
+                  deleted  ? ": it was deleted"
+                  : handle ? ""
+                           : ": the instruction that should have made it was probably refused");
 }
 
 uint32_t object_read(Runtime *runtime, Object *object, uint64_t *value) {

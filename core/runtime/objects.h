@@ -3,6 +3,9 @@
 
 #include "runtime/runtime.h"
 
+// What an object counts toward the limit, apart from what its type allocates.
+enum { OBJECT_COST = 96 };
+
 // The limit says how many objects to be ready for. It can be raised while there are none.
 bool objects_init(Objects *objects, uint64_t memory_limit);
 void objects_expect(Objects *objects, uint64_t memory_limit);

@@ -22,13 +22,24 @@ void runtime_free(Runtime *runtime) {
     free(runtime->trace.calls);
 }
 
-void runtime_adopt(Runtime *runtime, Program *program) {
+size_t workspace_size(const Program *program) {
+    return ((size_t)program->most_operands + 1) * (4 * sizeof(uint64_t) + sizeof(crsn_list));
+}
+
+Workspace workspace_in(void *memory, const Program *program) {
     size_t room = (size_t)program->most_operands + 1;
-    runtime->inputs = NEW_ARRAY(&program->pool, crsn_value, room);
-    runtime->outputs = NEW_ARRAY(&program->pool, crsn_value, room);
-    runtime->handles = NEW_ARRAY(&program->pool, uint64_t, room);
-    runtime->items = NEW_ARRAY(&program->pool, uint64_t, room);
-    runtime->lists = NEW_ARRAY(&program->pool, crsn_list, room);
+    crsn_value *values = memory;
+    return (Workspace){.inputs = values,
+                       .outputs = values + room,
+                       .handles = &values[2 * room].u,
+                       .items = &values[3 * room].u,
+                       .lists = (crsn_list *)(values + 4 * room)};
+}
+
+void runtime_adopt(Runtime *runtime, Program *program) {
+    runtime->workspace =
+        workspace_in(pool_allocate(&program->pool, workspace_size(program)), program);
+    runtime->globals = NEW_ARRAY(&program->pool, uint64_t, program->globals.count + 1);
     runtime->program = program;
 }
 

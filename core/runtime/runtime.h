@@ -13,6 +13,10 @@ typedef struct Object {
     crsn_object is;
     const Type *type;
     uint32_t sealed_access; // 0, or IS_SEALED and the `access` that unsealing restores
+    uint32_t origin;        // 1 + the op that made it, where origins are tracked; or 0
+    uint32_t scope;         // how many scopes were open then; 0 if it belongs to none
+    uint32_t older, newer;  // the indices of its neighbours among those that belong to one
+    bool is_literal;        // it lasts as long as the program
 } __attribute__((aligned(64))) Object;
 
 // Each header has a cell: one cache line, which holds its `local` items. While a record is sealed,
@@ -49,6 +53,28 @@ typedef struct Objects {
     uint32_t lookahead_count;
 } Objects;
 
+// The (scope ...) blocks that are open. Their objects form one list, in the order of creation.
+typedef struct Scopes {
+    uint32_t depth;
+    uint32_t newest; // an index, or 0
+} Scopes;
+
+// Room for the operands of the program's widest op.
+typedef struct Workspace {
+    crsn_value *inputs, *outputs;
+    uint64_t *handles, *items;
+    crsn_list *lists;
+} Workspace;
+
+// Calls of routines from a definition; see callbacks.c.
+typedef struct Callbacks {
+    uint32_t caller; // 1 + the op whose definition may make one now, or 0
+    uint32_t depth;
+    // The running engine's. It leaves the results in the runtime, unless the run must stop.
+    void (*run)(void *engine, uint32_t op, const Routine *routine, const uint64_t *arguments);
+    void *engine;
+} Callbacks;
+
 typedef enum Stop {
     STOP_FAULT = 1,
     STOP_EXIT = 2,
@@ -78,6 +104,7 @@ typedef struct Runtime {
     atomic_uintptr_t stack_limit; // of native code; a request to stop puts it out of reach
     Objects objects;
     uint64_t registers[REGISTER_COUNT];
+    uint64_t *globals; // the registers from FIRST_GLOBAL on
     uint64_t memory_used, memory_limit;
     uint32_t max_depth;
     const Registry *registry;
@@ -92,15 +119,24 @@ typedef struct Runtime {
 
     Waiting waiting;
 
-    // Room for the operands of the program's widest op.
-    crsn_value *inputs, *outputs;
-    uint64_t *handles, *items;
-    crsn_list *lists;
+    Workspace workspace;
+    Scopes scopes;
+    Callbacks callbacks;
+    uint32_t origin;     // for objects that are made now
+    bool tracks_origins; // so the fast engines call no definition behind execute()'s back
 } Runtime;
 
 bool runtime_init(Runtime *runtime, const Registry *registry);
 void runtime_free(Runtime *runtime);
 void runtime_adopt(Runtime *runtime, Program *program);
+
+size_t workspace_size(const Program *program);
+Workspace workspace_in(void *memory, const Program *program);
+
+static inline uint64_t *runtime_register(Runtime *runtime, uint64_t number) {
+    return number >= FIRST_GLOBAL ? &runtime->globals[number - FIRST_GLOBAL]
+                                  : &runtime->registers[number];
+}
 
 // Zeroes all but the global registers, and sets the arguments.
 void runtime_enter_frame(Runtime *runtime, const uint64_t *arguments, uint32_t count);

@@ -29,9 +29,9 @@ static const char script[] = "(proc order item count\n"
                              "    (div r1 r0 5)\n"
                              "    (ret r0 r1))\n";
 
-static crsn_status order(crsn_vm *vm, uint64_t item, uint64_t count) {
+static crsn_status order(crsn_vm *vm, uint64_t routine, uint64_t item, uint64_t count) {
     uint64_t results[2];
-    crsn_status status = crsn_call_routine(vm, "order", (uint64_t[]){item, count}, 2, results, 2);
+    crsn_status status = crsn_call_value(vm, routine, (uint64_t[]){item, count}, 2, results, 2);
     const crsn_diagnostic *problem = crsn_diagnostic_at(vm, 0);
     if (status == CRSN_OK)
         printf("total %" PRIu64 ", tax %" PRIu64 "\n", results[0], results[1]);
@@ -48,8 +48,10 @@ int main(void) {
                  crsn_register(vm, &shop_extension, &shop) == CRSN_OK &&
                  crsn_load(vm, "script", script, strlen(script)) == CRSN_OK;
     if (!ready) fputs(crsn_diagnostic_at(vm, 0)->text, stderr);
+    uint64_t routine = crsn_find_routine(vm, "order", 2);
     // A fault is a value, and the VM goes on working after it.
-    bool as_planned = ready && order(vm, 7, 1) == CRSN_FAULTED && order(vm, 1, 4) == CRSN_OK;
+    bool as_planned =
+        ready && order(vm, routine, 7, 1) == CRSN_FAULTED && order(vm, routine, 1, 4) == CRSN_OK;
     crsn_free(vm);
     return !as_planned;
 }

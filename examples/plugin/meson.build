@@ -15,3 +15,14 @@ map = shared_module(
 command = find_program('crsn', dirs: crsn.get_variable('bindir'))
 environment = {'CRSN_EXT_PATH': meson.current_build_dir()}
 test('map', command, args: files('test.csn'), env: environment, depends: map)
+
+sqlite_library = dependency('sqlite3', required: false)
+if sqlite_library.found()
+  sqlite = shared_module(
+    'sqlite',
+    'sqlite.c',
+    name_prefix: '',
+    dependencies: [crsn.partial_dependency(compile_args: true), sqlite_library],
+  )
+  test('sqlite', command, args: files('planets.csn'), env: environment, depends: sqlite)
+endif

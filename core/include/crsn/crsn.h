@@ -102,6 +102,12 @@ CRSN_EXPORT crsn_status crsn_run(crsn_vm *vm);
 CRSN_EXPORT crsn_status crsn_call_routine(crsn_vm *vm, const char *name, const uint64_t *arguments,
                                           size_t argument_count, uint64_t *results,
                                           size_t result_count);
+/* The value that &NAME has, or 0 if there is no such routine. It lasts as long as the program, and
+ * crsn_call_value takes it in place of the name. From ABI 2. */
+CRSN_EXPORT uint64_t crsn_find_routine(crsn_vm *vm, const char *name, size_t arity);
+CRSN_EXPORT crsn_status crsn_call_value(crsn_vm *vm, uint64_t routine, const uint64_t *arguments,
+                                        size_t argument_count, uint64_t *results,
+                                        size_t result_count);
 CRSN_EXPORT int crsn_exit_status(const crsn_vm *vm); /* 0 to 255 */
 /* Stops the current run, or else the next. Safe from any thread and from a signal handler. */
 CRSN_EXPORT void crsn_interrupt(crsn_vm *vm);
@@ -118,6 +124,12 @@ CRSN_EXPORT crsn_status crsn_disassemble(crsn_vm *vm, crsn_printer print, void *
 CRSN_EXPORT crsn_status crsn_dump_native(crsn_vm *vm, crsn_printer print, void *user);
 /* The same for just the code that the runs so far have had compiled. From ABI 2. */
 CRSN_EXPORT crsn_status crsn_dump_compiled(crsn_vm *vm, crsn_printer print, void *user);
+/* Leaves warnings of what looks mistaken in the loaded program. From ABI 2. */
+CRSN_EXPORT crsn_status crsn_check(crsn_vm *vm);
+/* The live objects that the program has made, by the line that made them. That needs
+ * crsn_track_objects before the load, which makes creating them slower. From ABI 2. */
+CRSN_EXPORT void crsn_track_objects(crsn_vm *vm);
+CRSN_EXPORT crsn_status crsn_list_objects(crsn_vm *vm, crsn_printer print, void *user);
 /* The reference for an instruction, constant, setting or extension; with NULL, for all. */
 CRSN_EXPORT crsn_status crsn_describe(crsn_vm *vm, const char *name, crsn_printer print,
                                       void *user);
@@ -145,7 +157,7 @@ typedef struct crsn_frame {
 } crsn_frame;
 
 typedef struct crsn_variable {
-    const char *name;    /* "r0" and so on, and "flags"; or a guest machine's own */
+    const char *name;    /* "r0" and so on, "flags", and then each (global); or a guest machine's */
     const char *aliases; /* those that hold here, apart by spaces */
     uint64_t value;
 } crsn_variable;

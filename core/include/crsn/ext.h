@@ -112,8 +112,14 @@ enum {
     /* It may create objects, but of those that there are it only reads its operands' items, and
      * keeps no pointer to them. Nor does it change a field that a lowering loads. So engines need
      * not look at those again after it. From ABI 2. */
-    CRSN_KEEPS_OBJECTS = 1 << 3
+    CRSN_KEEPS_OBJECTS = 1 << 3,
+    /* The definition may use the host's `call`. A Routine operand implies it. From ABI 2. */
+    CRSN_CALLS_BACK = 1 << 4
 };
+
+/* As a trait: these are all the flags that it ever sets, so that --check can warn of a test of any
+ * other. From ABI 2. */
+#define CRSN_SETS_ONLY(flags) (1U << 11 | (uint32_t)(flags) << 12)
 
 /* A signature is a list of operands, apart by spaces:
  *
@@ -124,6 +130,7 @@ enum {
  *   @Obj         any object; @Items, one with an item window; @NAME, one of the type NAME
  *   Text         a string, or an object with an item window
  *   List         a string, or values in parentheses
+ *   Routine/2    an input for `call`, with that arity if one is given; NAME may stand for &NAME
  *   [Rd] [Rd=1]  optional, without or with a default; only at the end
  *   Rd...        any number of inputs; only at the end
  *   Rd'index     a name for the reference
@@ -263,7 +270,10 @@ typedef enum crsn_primitive {
     CRSN_TRUNCATE, /* these four give a signed integer, and guard that it fits */
     CRSN_FLOOR,
     CRSN_CEIL,
-    CRSN_ROUND, /* halves away from zero */
+    CRSN_ROUND,  /* halves away from zero */
+    CRSN_POPCNT, /* these three are from ABI 2 */
+    CRSN_FFLOOR, /* a float that is whole */
+    CRSN_FCEIL,
 
     CRSN_IS_EQ = 128, /* comparisons give 1 or 0 */
     CRSN_IS_NE,
@@ -364,7 +374,8 @@ typedef struct crsn_place {
 struct crsn_expansion {
     crsn_host *host;
     /* Assembles `source` here. In it, $1 stands for item 1 of `form`, $1... for the items from 1
-     * on, and :$name for a label that is private to this expansion. */
+     * on, and :$name for a label that is private to this expansion. From ABI 2, $name is likewise
+     * a private register, which may hold anything at first. */
     void (*emit)(crsn_expansion *x, const crsn_node *form, const char *source);
     /* Assembles one op of an instruction that needs no row in the table. The row is copied. */
     void (*emit_instruction)(crsn_expansion *x, const crsn_instruction *instruction,
@@ -576,7 +587,22 @@ struct crsn_host {
      * rest. */
     uint64_t (*create_record)(crsn_host *host, const crsn_type *type, uint32_t access,
                               const uint64_t *items, uint64_t count);
+
+    /* Objects that a hook creates belong to the program's innermost (scope ...), if one is open.
+     * This takes one out of it, as (keep) does: for an object that another owns, or that the
+     * extension holds on to. */
+    void (*keep)(crsn_host *host, crsn_object *object);
+
+    /* For the definition of an instruction with CRSN_CALLS_BACK: runs a routine of the program, and
+     * stores its first `result_count` results. False means that the program is stopping, perhaps by
+     * a fault in the routine, and the hook should clean up and return. The routine may run any
+     * instruction, this one too, up to CRSN_MOST_CALLBACKS deep. So it may change or delete any
+     * object: note an operand's handle first, and `find` it afterwards. */
+    bool (*call)(crsn_host *host, uint64_t routine, const uint64_t *arguments, size_t count,
+                 uint64_t *results, size_t result_count);
 };
+
+enum { CRSN_MOST_CALLBACKS = 200 };
 
 /* ---- The extension ---- */
 
@@ -592,6 +618,12 @@ typedef struct crsn_layout {
         CRSN_ABI_VERSION, sizeof(crsn_extension), sizeof(crsn_instruction), sizeof(crsn_constant), \
             sizeof(crsn_syntax), sizeof(crsn_setting), 0                                           \
     }
+
+/* What to tell someone who writes a word that is no instruction here. Never grows. */
+typedef struct crsn_advice {
+    const char *words; /* apart by spaces */
+    const char *text;
+} crsn_advice;
 
 /* All but the name is optional. Each table ends with a row of zeros. */
 typedef struct crsn_extension {
@@ -612,6 +644,7 @@ typedef struct crsn_extension {
     const crsn_machine *const *machines;
     /* Only for those that come with crsn: any other extension may hide their names. */
     bool is_standard;
+    const crsn_advice *advice;
 } crsn_extension;
 
 /* Defines the entry symbol from the fields after `layout`, in order or, in C, by name. */

@@ -14,7 +14,8 @@ static int result_class(const Value *value) {
     switch (value->op) {
     case IR_FADD ... IR_FDIV:
     case IR_FABS ... IR_TO_FLOAT:
-    case V_WHOLE: return FLOAT;
+    case IR_FFLOOR:
+    case IR_FCEIL: return FLOAT;
     case V_LOAD: return value->size == sizeof(double) ? EITHER : INTEGER;
     case V_PHI:
     case V_PARAMETER: return EITHER;
@@ -29,7 +30,8 @@ static int operand_class(const Value *value, uint32_t index) {
     case IR_FABS:
     case IR_FSQRT:
     case IR_TRUNCATE:
-    case V_WHOLE:
+    case IR_FFLOOR:
+    case IR_FCEIL:
     case V_CALL_FLOAT: return FLOAT;
     case IR_COMPARE:
     case V_SELECT:

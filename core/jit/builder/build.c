@@ -44,12 +44,16 @@ void build_graph(Graph *g, const Unrollings *unrollings) {
     Value *state =
         entrance->routine ? take_arguments(&in, entrance->routine) : take_registers(&in, entrance);
     ADD(g, V_CHECK_ROOM, state)->reason = EXIT_NO_ROOM;
-    uint64_t written = unit_at(g->jit->analysis, spot_op(entrance->spot))->writes;
+    const Unit *unit = unit_at(g->jit->analysis, spot_op(entrance->spot));
     EACH_BIT (number, ALL_GLOBALS) {
         instance_reload(&in, UINT64_C(1) << number);
-        instance_read(&in, (Var)number)->stays_in_memory = !(written >> number & 1);
+        instance_read(&in, (Var)number)->stays_in_memory = !(unit->writes >> number & 1);
     }
+    builder.first_declared = g->variable_count;
+    g->variable_count += DECLARED_BITS;
+    instance_reload_declared(&in, unit->uses_declared, ~unit->writes_declared);
     instance_build(&in);
+    builder_place_declared(g, &builder);
     remove_unreached(g);
     close_phis(g);
 }

@@ -58,6 +58,10 @@ typedef struct Builder {
     const Unrollings *unrollings;
     VECTOR(Region *) callees; // those that have been looked at for inlining
     uint32_t ops_left;        // how many more may be inlined
+    // The declared globals that are kept as values: in each slot, the first that was met; or 0.
+    Var declared[DECLARED_BITS];
+    uint32_t first_declared; // the variable of slot 0
+    Values declared_loads;   // each has its slot as `number`, until the owners are known
 } Builder;
 
 // One appearance of a region in the graph: the function's own, or that of an inlined call.
@@ -109,6 +113,9 @@ void instance_open(Instance *in, const Region *region);
 Value *instance_read(Instance *in, Var var);
 void instance_write(Instance *in, Var var, Value *value);
 void instance_reload(Instance *in, uint64_t registers); // from the runtime
+// Likewise the declared globals of those slots. Those of `unchanging` need no place of their own.
+void instance_reload_declared(Instance *in, uint64_t slots, uint64_t unchanging);
+void builder_place_declared(Graph *g, const Builder *builder); // once the graph is whole
 Value *graph_load_at(Graph *g, const void *address);
 void graph_store_at(Graph *g, void *address, Value *value);
 // What the interpreter needs to go on at the spot, where these are live.
@@ -134,8 +141,12 @@ bool instance_is_in_loop(const Instance *in, uint32_t op);
 
 // routines.c
 void build_call(Instance *in, const IrInsn *insn);
+void build_call_value(Instance *in, const IrInsn *insn);
 void build_return(Instance *in, const IrInsn *insn);
+
+// tables.c
 void build_skip(Instance *in, const IrInsn *insn);
+void build_table(Instance *in, const IrInsn *insn);
 
 // definitions.c
 void build_definition(Instance *in, const IrInsn *insn);

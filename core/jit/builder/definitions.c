@@ -15,11 +15,14 @@ void build_execute(Instance *in, const IrInsn *insn) {
     const Analysis *analysis = in->ir->analysis;
     const Op *op = op_of(in->ir, insn->origin);
     const Operand *operands = op_operands(analysis->program, op);
-    uint64_t used = 0, written = 0;
+    uint64_t used = 0, written = 0, declared = 0;
     for (uint32_t i = 0; i < op->operand_count; i++) {
-        uint64_t bit = operands[i].place == PLACE_REGISTER ? UINT64_C(1) << operands[i].value : 0;
-        used |= bit;
-        if (operands[i].role & ROLE_WRITE && !operands[i].indirect) written |= bit;
+        if (operands[i].place != PLACE_REGISTER) continue;
+        bool is_declared = operands[i].value >= FIRST_GLOBAL;
+        uint64_t bit = declared_bit(operands[i].value);
+        used |= is_declared ? 0 : bit;
+        if (operands[i].role & ROLE_WRITE && !operands[i].indirect)
+            *(is_declared ? &declared : &written) |= bit;
     }
     EACH_BIT (number, used & analysis->live[insn->origin] & ~ALL_GLOBALS)
         graph_store_at(g, &g->jit->runtime->registers[number], instance_read(in, (Var)number));
@@ -28,6 +31,7 @@ void build_execute(Instance *in, const IrInsn *insn) {
         graph_store_at(g, &g->jit->shared->flags, instance_read(in, VAR_FLAGS));
     in->last_call = call_helper(g, help_execute);
     instance_reload(in, written);
+    instance_reload_declared(in, declared, 0);
     instance_write(in, VAR_FLAGS, graph_load_at(g, &g->jit->shared->flags));
 }
 

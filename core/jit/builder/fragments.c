@@ -155,6 +155,8 @@ static void build_insn(Instance *in, const IrInsn *insn) {
     case IR_DEFINE: return build_definition(in, insn);
     case IR_EXECUTE: return build_execute(in, insn);
     case IR_CALL: return build_call(in, insn);
+    case IR_CALL_VALUE: return build_call_value(in, insn);
+    case IR_TABLE: return build_table(in, insn);
     case IR_SKIP: return build_skip(in, insn);
     case IR_RETURN: return build_return(in, insn);
     case IR_END: add_value(g, V_STOP, 0, NULL); return;

@@ -19,7 +19,7 @@ bool instance_is_in_loop(const Instance *in, uint32_t op) {
 
 // About how many instructions it becomes, in threes.
 static uint32_t weight_of_insn(const IrInsn *insn) {
-    if (insn->op >= IR_OBJECT && insn->op <= IR_CALL) return 3;
+    if (insn->op >= IR_OBJECT && insn->op <= IR_TABLE) return 3;
     return insn->op != IR_JUMP && insn->op != IR_MOVE && insn->op != IR_LEAVE &&
            insn->op != IR_RETURN;
 }
@@ -81,7 +81,8 @@ static bool only_computes_and_returns(const Region *region) {
     bool returns = false;
     EACH (insn, region->ir.code) {
         bool is_pure =
-            insn->op <= IR_SELECT && (insn->d < REGISTER_RES || insn->d >= REGISTER_COUNT);
+            insn->op <= IR_SELECT &&
+            (insn->d < REGISTER_RES || (insn->d >= REGISTER_COUNT && insn->d < FIRST_GLOBAL));
         returns |= insn->op == IR_RETURN;
         if (!is_pure && insn->op != IR_BRANCH && insn->op != IR_JUMP && insn->op != IR_LEAVE &&
             insn->op != IR_RETURN)

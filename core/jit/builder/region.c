@@ -20,13 +20,23 @@ bool region_is_rare(const Region *region, Spot spot) {
 }
 
 static bool is_last(const Op *op) {
-    return !op_goes_on(op) && !op_jumps(op) && op->kind != OP_SKIP && op->kind != OP_RETURN;
+    return !op_goes_on(op) && !op_target_count(op) && op->kind != OP_SKIP && op->kind != OP_RETURN;
+}
+
+// Native code never waits for a C function that calls routines, so its assumptions about C hold.
+// And a call of a value must be able to start anew, which a read of an object would spoil.
+static bool is_interpreted(const Program *program, const Op *op) {
+    for (uint32_t i = 0; op->kind == OP_CALL_VALUE && i < op->operand_count; i++)
+        if (op_operands(program, op)[i].indirect) return true;
+    return op_calls_back(op);
 }
 
 static Reason reason_at(Region *region, Spot spot) {
     const Op *op = op_of(&region->ir, spot_op(spot));
-    if (spot == body_of(region->graph->jit->analysis->program, spot_op(spot)) && is_last(op))
-        return EXIT_LAST;
+    const Program *program = region->ir.analysis->program;
+    if (spot == body_of(program, spot_op(spot)) && is_last(op)) return EXIT_LAST;
+    if (spot == body_of(program, spot_op(spot)) && is_interpreted(program, op))
+        return region->most_ops == ONLY_OPENING ? EXIT_OUTSIDE : EXIT_INTERPRETED;
     if (!region->op_count) return NO_REASON;
     if (region->most_ops == ONLY_OPENING)
         return op->kind == OP_RETURN && !region_is_rare(region, spot) ? NO_REASON : EXIT_OUTSIDE;
@@ -124,6 +134,8 @@ static void survey_fragment(Region *region, const Fragment *fragment) {
             note_jump(region, fragment, insn->origin, insn->target);
         for (uint32_t i = 1; insn->op == IR_SKIP && i < insn->listed; i += 2)
             note_jump(region, fragment, insn->origin, ir->lists.at[insn->list + i]);
+        for (uint32_t i = 0; insn->op == IR_TABLE && i < insn->listed; i++)
+            note_jump(region, fragment, insn->origin, ir->lists.at[insn->list + i]);
         region->self_calls += insn->op == IR_CALL && region->entrance.routine &&
                               op_of(ir, insn->origin)->target == region->entrance.routine->index;
     }
@@ -137,7 +149,7 @@ static void survey(Region *region) {
     region->references[region->entry]++;
     EACH (fragment, ir->fragments) survey_fragment(region, fragment);
     EACH (insn, ir->code)
-        if (insn->op == IR_CALL && insn[1].op == IR_JUMP &&
+        if ((insn->op == IR_CALL || insn->op == IR_CALL_VALUE) && insn[1].op == IR_JUMP &&
             region_only_tests(region, insn[1].target))
             survey_fragment(region, &ir->fragments.at[insn[1].target]);
 }
@@ -148,7 +160,7 @@ static bool awaits_returns(const Region *region) {
     const Ir *ir = &region->ir;
     uint32_t first = spot_op(region->entrance.spot), end = unit_at(ir->analysis, first)->end;
     for (uint32_t op = first; op < end && op - first < region->most_ops; op++)
-        if (op_of(ir, op)->kind == OP_CALL &&
+        if (op_is_call(op_of(ir, op)) &&
             runs_at(profile_of(region), body_of(ir->analysis->program, op)) >= SETTLED &&
             !runs_at(profile_of(region), spot_at(ir_follow(ir, op + 1), false)))
             return true;
@@ -163,6 +175,7 @@ Region *region_translate(Graph *g, Entrance entrance, uint32_t most_ops) {
                        .ir = {.pool = g->pool,
                               .analysis = g->jit->analysis,
                               .guide = &region->guide,
+                              .tracks_origins = g->jit->runtime->tracks_origins,
                               .by_spot = g->jit->by_spot},
                        .most_ops = most_ops,
                        .rare_ops_left = g->request->attempts ? LATER_RARE_OPS : FIRST_RARE_OPS};

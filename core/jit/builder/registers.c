@@ -18,15 +18,47 @@ void instance_open(Instance *in, const Region *region) {
     in->graph->variable_count += VARIABLES_PER_INSTANCE;
 }
 
+// One whose slot is another's stays in memory.
+static bool is_kept(Builder *builder, Var declared) {
+    Var *owner = &builder->declared[declared_slot(declared)];
+    return (*owner = *owner ?: declared) == declared;
+}
+
 Value *instance_read(Instance *in, Var var) {
-    return is_constant(var) ? graph_constant(in->graph, constant_of(in->ir, var))
-                            : read_variable(in->graph, variable_of(in, var));
+    Graph *g = in->graph;
+    if (is_constant(var)) return graph_constant(g, constant_of(in->ir, var));
+    if (var < FIRST_GLOBAL) return read_variable(g, variable_of(in, var));
+    return is_kept(in->builder, var)
+               ? read_variable(g, in->builder->first_declared + declared_slot(var))
+               : graph_load_at(g, runtime_register(g->jit->runtime, var));
 }
 
 void instance_write(Instance *in, Var var, Value *value) {
     Graph *g = in->graph;
-    write_variable(g, variable_of(in, var), value);
-    if (is_global(var)) graph_store_at(g, &g->jit->runtime->registers[var], value);
+    if (var < FIRST_GLOBAL)
+        write_variable(g, variable_of(in, var), value);
+    else if (is_kept(in->builder, var))
+        write_variable(g, in->builder->first_declared + declared_slot(var), value);
+    if (is_global(var) || var >= FIRST_GLOBAL)
+        graph_store_at(g, runtime_register(g->jit->runtime, var), value);
+}
+
+void instance_reload_declared(Instance *in, uint64_t slots, uint64_t unchanging) {
+    Graph *g = in->graph;
+    EACH_BIT (slot, slots) {
+        Value *load = add_load(g, graph_constant(g, 0), NULL, slot, sizeof(uint64_t), UNCACHED);
+        load->stays_in_memory = unchanging >> slot & 1;
+        write_variable(g, in->builder->first_declared + (uint32_t)slot, load);
+        PUSH(g->pool, in->builder->declared_loads, load);
+    }
+}
+
+void builder_place_declared(Graph *g, const Builder *builder) {
+    EACH (load, builder->declared_loads) {
+        Var owner = builder->declared[(*load)->number] ?: FIRST_GLOBAL;
+        (*load)->args[0] = graph_constant(g, (uintptr_t)runtime_register(g->jit->runtime, owner));
+        (*load)->number = 0;
+    }
 }
 
 Value *graph_load_at(Graph *g, const void *address) {

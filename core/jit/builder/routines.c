@@ -1,4 +1,4 @@
-// Calls of routines, returns, and computed skips.
+// Calls of routines, and returns.
 #include "jit/builder/builder.h"
 
 // Returns the block that its returns lead to.
@@ -41,6 +41,7 @@ static uint32_t pass_values(Graph *g, Value **values, uint32_t count, uint32_t i
     return count < in_registers ? count : in_registers;
 }
 
+// Without a routine, it is of the code in the shared `callee`.
 static void build_real_call(Instance *in, const IrInsn *insn, const Routine *routine) {
     Graph *g = in->graph;
     const Analysis *analysis = in->ir->analysis;
@@ -48,19 +49,19 @@ static void build_real_call(Instance *in, const IrInsn *insn, const Routine *rou
     for (uint32_t i = 0; i < insn->listed; i++) values[i] = instance_read(in, listed(in, insn, i));
     uint32_t count = pass_values(g, values, insn->listed, target.argument_count, REGISTER_ARG);
     Value *call = add_value(g, V_CALL, count, values);
-    call->number = routine->index;
+    call->number = routine ? routine->index : (uint32_t)BY_VALUE + insn->listed;
     call->changes = ALL_MEMORY;
     for (uint32_t i = 0; i < target.result_count; i++)
         instance_write(in, REGISTER_RES + i, add_result(g, i));
+    const Unit *callee = routine ? unit_at(analysis, routine->entry) : any_routine(analysis);
     instance_reload(in, (analysis->live[insn->origin + 1] & LIVE_RESULTS &
                          LIVE_RESULTS << target.result_count) |
-                            unit_at(analysis, routine->entry)->writes);
+                            callee->writes);
+    instance_reload_declared(in, callee->writes_declared, 0);
 }
 
-void build_call(Instance *in, const IrInsn *insn) {
+static void build_call_of(Instance *in, const IrInsn *insn, const Routine *routine) {
     Graph *g = in->graph;
-    const Routine *routine =
-        in->ir->analysis->program->routines.at[op_of(in->ir, insn->origin)->target];
     if (g->deepest <= in->depth) g->deepest = in->depth + 1;
     const Region *region = region_to_inline(in, insn->origin, routine);
     if (region) return begin_block(g, inline_call(in, insn, region, NULL));
@@ -72,6 +73,70 @@ void build_call(Instance *in, const IrInsn *insn) {
     build_real_call(in, insn, routine);
     end_with_jump(g, continuation);
     begin_block(g, continuation);
+}
+
+void build_call(Instance *in, const IrInsn *insn) {
+    build_call_of(in, insn,
+                  in->ir->analysis->program->routines.at[op_of(in->ir, insn->origin)->target]);
+}
+
+static void call_through_table(Instance *in, const IrInsn *insn, Value *value) {
+    Graph *g = in->graph;
+    const Program *program = in->ir->analysis->program;
+    Value *index = ADD(g, IR_ROR, ADD(g, IR_ADD, value, graph_constant(g, -program->routine_base)),
+                       graph_constant(g, LOG_ROUTINE_SPACING));
+    instance_retry_if(in, IF_GREATER, index, graph_constant(g, program->routines.count - 1),
+                      EXIT_CALLEE);
+    Value *table = graph_constant(g, (uintptr_t)jit_code_by_routine(g->jit, insn->listed));
+    Value *code = instance_guarded(in, add_load(g, table, index, 0, sizeof(void *), UNCACHED));
+    instance_retry_if(in, IF_EQUAL, code, g->zero, EXIT_CALLEE);
+    graph_store_at(g, (void *)&g->jit->shared->callee, code);
+    if (g->deepest <= in->depth) g->deepest = in->depth + 1;
+    build_real_call(in, insn, NULL);
+}
+
+static Value *value_for(const Instance *in, const Routine *routine) {
+    return graph_constant(in->graph, routine_value(in->ir->analysis->program, routine));
+}
+
+// A processor foresees a few tests better than an indirect call, and they let it be inlined.
+static void call_one_of(Instance *in, const IrInsn *insn, Value *value, const Routine **callees,
+                        uint32_t count) {
+    Graph *g = in->graph;
+    Block *ways[FEW_CALLEES], *join = new_block(g, g->current->cold);
+    Site site = g->site;
+    join->is_rare = g->current->is_rare;
+    join->rank = UINT32_MAX;
+    for (uint32_t i = 0; i < count; i++) {
+        Block *next = new_block(g, join->cold || i + 1 == count);
+        ways[i] = new_block(g, join->cold);
+        ways[i]->is_rare = next->is_rare = join->is_rare;
+        end_with_branch(g, IF_EQUAL, value, value_for(in, callees[i]), ways[i], next);
+        begin_block(g, next);
+    }
+    call_through_table(in, insn, value);
+    for (uint32_t i = 0; i < count; i++) {
+        end_with_jump(g, join);
+        g->site = site;
+        begin_block(g, ways[i]);
+        build_call_of(in, insn, callees[i]);
+    }
+    end_with_jump(g, join);
+    begin_block(g, join);
+}
+
+void build_call_value(Instance *in, const IrInsn *insn) {
+    const Profile *profile = in->graph->jit->profile;
+    Value *value = instance_read(in, insn->a);
+    const Routine *callees[FEW_CALLEES] = {
+        value_is_known(value) ? routine_of_value(in->ir->analysis->program, value->number) : NULL};
+    if (callees[0] && callees[0]->arity == insn->listed) return build_call_of(in, insn, callees[0]);
+    uint32_t count = profile->callees_seen(profile, insn->origin, callees);
+    if (count == 0) return call_through_table(in, insn, value);
+    if (count > 1 || profile->lessons[insn->origin] & LESSON_ACCESS_VARIES)
+        return call_one_of(in, insn, value, callees, count);
+    instance_retry_if(in, IF_UNEQUAL, value, value_for(in, callees[0]), EXIT_ACCESS);
+    build_call_of(in, insn, callees[0]);
 }
 
 // Where a routine answers yes or no, the caller's test of that folds away if each answer has its
@@ -97,42 +162,4 @@ void build_return(Instance *in, const IrInsn *insn) {
         graph_store_at(g, &g->jit->shared->op, graph_constant(g, insn->origin));
     add_value(g, V_RETURN, pass_values(g, values, count, target.result_count, REGISTER_RES),
               values);
-}
-
-static uint32_t case_for(Graph *g, Block *from, Block *to) {
-    for (uint32_t i = 0; i < from->successors.count; i++)
-        if (from->successors.at[i] == to) return i;
-    add_edge(g, from, to);
-    return from->successors.count - 1;
-}
-
-// A table for the distances that have been seen. The interpreter takes any other.
-void build_skip(Instance *in, const IrInsn *insn) {
-    Graph *g = in->graph;
-    uint32_t first = UINT32_MAX, last = 0;
-    for (uint32_t i = 0; i < insn->listed; i += 2) {
-        if (listed(in, insn, i) < first) first = listed(in, insn, i);
-        if (listed(in, insn, i) > last) last = listed(in, insn, i);
-    }
-    Value *distance = instance_read(in, insn->a);
-    Value *state = instance_state(in, spot_at(insn->origin, false),
-                                  unit_at(in->ir->analysis, insn->origin)->reads, &distance, 1);
-    Block *unseen = new_block(g, true);
-    if (insn->listed) {
-        Value *index = ADD(g, IR_ADD, distance, graph_constant(g, (uint64_t)insn->origin - first));
-        Block *block = new_block(g, g->current->cold);
-        block->is_rare = g->current->is_rare;
-        end_with_branch(g, IF_GREATER, index, graph_constant(g, last - first), unseen, block);
-        begin_block(g, block);
-        ADD(g, V_SWITCH, index);
-        add_edge(g, block, unseen);
-        for (uint32_t op = first; op <= last; op++) PUSH(g->pool, block->cases, 0);
-        for (uint32_t i = 0; i < insn->listed; i += 2)
-            block->cases.at[listed(in, insn, i) - first] =
-                case_for(g, block, instance_block(in, listed(in, insn, i + 1)));
-    } else {
-        end_with_jump(g, unseen);
-    }
-    begin_block(g, unseen);
-    ADD(g, V_EXIT, state)->reason = EXIT_SKIP;
 }

@@ -14,14 +14,13 @@ typedef enum ValueOp {
     V_PARAMETER,              // argument `number` of the function
     V_RESULT,                 // result `number` of the call just before
     V_SIGNED_HIGH,            // the upper half of the signed product
-    V_WHOLE,                  // the float a, rounded down or, if `number` is 1, up
     V_SELECT,                 // c if a and b pass `test`, else d
     V_OBJECT,                 // the one header that handle a could have
     V_CELL,                   // and its cell
     V_LOAD,                   // `size` bytes at a + b * `size` + `number`
 
     V_STORE,      // those bytes = c; from here on, values have effects
-    V_CALL,       // routine `number`
+    V_CALL,       // routine `number`; from BY_VALUE plus its arity, the shared `callee`
     V_CALL_C,     // the function at `number`, with a and b; then stops if the run must
     V_CALL_FLOAT, // a pure function of floats; its result has the number FLOAT_RESULT
     V_GUARD,      // exits with state c if a and b pass `test`
@@ -38,7 +37,7 @@ typedef enum ValueOp {
     V_STOP, // never reached: the call before it stops the run
 } ValueOp;
 
-enum { FLOAT_RESULT = 16 };
+enum { FLOAT_RESULT = 16, BY_VALUE = 1 << 30 };
 
 // The parts of memory. A load gives the same as an earlier one until something changes its part.
 typedef enum Memory {

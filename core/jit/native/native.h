@@ -35,6 +35,7 @@ enum { MACHINE_REGISTERS = 32 };
 typedef struct Shared {
     uint8_t *native_sp, *c_sp;
     uint64_t op, flags, value;           // the operands and results of helpers
+    const uint8_t *callee;               // of a call of a value
     uint64_t exit;                       // the index of the last one taken
     uint64_t machine[MACHINE_REGISTERS]; // as they were then
 } Shared;
@@ -52,7 +53,7 @@ enum { MARK_OP, MARK_ROUTINE, MARK_LOOP, MARK_GAP };
 
 // What the processor has beyond baseline x86-64.
 typedef struct Features {
-    bool bmi2, lzcnt, sse4_1, avx;
+    bool bmi2, lzcnt, popcnt, sse4_1, avx;
 } Features;
 
 // How deep calls are inlined, and so how many values a snapshot can have.
@@ -79,10 +80,11 @@ struct Jit {
         const uint8_t **current; // in the data: a function's code, or `stub`
         const uint8_t *stub;     // hands the call to the interpreter
         const uint8_t *forwarder, *latest;
-    } * links;                 // by routine; empty until native code has to do with it
-    VECTOR(PendingCall) calls; // to be linked before the code is sealed
-    FragmentId *by_spot;       // lent to each translation in turn, and zeros in between
-    const Ir *translation;     // the one that has it
+    } * links; // by routine; empty until native code has to do with it
+    const uint8_t **code_by_routine[BANK_SIZE + 1]; // by arity, once a value of that is called
+    VECTOR(PendingCall) calls;                      // to be linked before the code is sealed
+    FragmentId *by_spot;   // lent to each translation in turn, and zeros in between
+    const Ir *translation; // the one that has it
     VECTOR(Exit) exits;
     VECTOR(uint64_t) numbers;          // constants and addresses, for snapshots
     VECTOR(ReturnPoint) return_points; // by offset
@@ -97,6 +99,9 @@ struct Jit {
 // compile.c
 void jit_end_translation(Jit *jit);   // takes `by_spot` back
 _Noreturn void jit_give_up(Jit *jit); // on this compilation and all later ones
+
+// run.c: for each routine of that arity its function's code, and NULL for all others.
+const uint8_t **jit_code_by_routine(Jit *jit, uint32_t arity);
 
 // space.c. Those that return a string return NULL, or what went wrong.
 const char *space_open(CodeSpace *space, size_t ops);

@@ -43,4 +43,19 @@ Departure jit_depart(Jit *jit) {
 void jit_link(Jit *jit, const Routine *routine, const Function *function) {
     const struct Link *link = &jit->links[routine->index];
     *link->current = function ? function->code : link->stub;
+    const uint8_t **table = jit->code_by_routine[routine->arity];
+    if (table && routine->index) table[routine->index] = function ? function->code : NULL;
+}
+
+const uint8_t **jit_code_by_routine(Jit *jit, uint32_t arity) {
+    const Program *program = jit->analysis->program;
+    if (jit->code_by_routine[arity]) return jit->code_by_routine[arity];
+    const uint8_t **table = NEW_ARRAY(&jit->pool, const uint8_t *, program->routines.count);
+    for (uint32_t i = 1; i < program->routines.count; i++) {
+        const struct Link *link = &jit->links[i];
+        if (program->routines.at[i]->arity == arity && link->current &&
+            *link->current != link->stub)
+            table[i] = *link->current;
+    }
+    return jit->code_by_routine[arity] = table;
 }

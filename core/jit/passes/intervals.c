@@ -50,6 +50,7 @@ static Interval own_interval(const Value *value) {
     case IR_MODS: return from_to(1 - (Wide)b, (Wide)b - 1);
     case IR_SHR: return b > 0 && b < 64 ? from_to(0, UINT64_MAX >> b) : ANY;
     case IR_DIVU: return b > 1 ? from_to(0, UINT64_MAX / (uint64_t)b) : ANY;
+    case IR_POPCNT:
     case IR_CLZ: return from_to(0, 64);
     case IR_COMPARE: return from_to(0, 1);
     case V_LOAD:

@@ -143,10 +143,12 @@ static Register emit_unary(Emitter *e, const Value *value) {
         EMIT(e, ANDPS, reg(starting_with(e, value, a, XMM15)), pooled(e, INT64_MAX, 16));
         break;
     case IR_FSQRT: EMIT(e, SQRTSD, reg(starting_with(e, value, a, XMM15)), reg(to)); break;
-    case V_WHOLE: {
+    case IR_POPCNT: EMIT(e, POPCNT, reg(to), as_stored(e, a, RAX)); break;
+    case IR_FFLOOR:
+    case IR_FCEIL: {
         enum { DOWN_QUIETLY = 9 }; // and one more rounds up
         EMIT(e, ROUNDSD, reg(starting_with(e, value, a, XMM15)), reg(to),
-             immediate(DOWN_QUIETLY + (int64_t)value->number));
+             immediate(DOWN_QUIETLY + (value->op == IR_FCEIL)));
         break;
     }
     case IR_TO_FLOAT: {
@@ -169,8 +171,7 @@ void emit_arithmetic(Emitter *e, const Value *value) {
     case IR_FADD ... IR_FDIV:
         return e->jit->features.avx ? emit_vector_binary(e, value)
                                     : emit_binary(e, value, XMM15, XMM14);
-    case V_WHOLE:
-    case IR_CLZ ... IR_ROUND: return emit_result(e, value, emit_unary(e, value));
+    case IR_CLZ ... IR_FCEIL: return emit_result(e, value, emit_unary(e, value));
     default: return emit_binary(e, value, RAX, RDX);
     }
 }

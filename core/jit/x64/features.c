@@ -14,7 +14,9 @@ static bool has_avx(unsigned flags) {
 Features backend_features(void) {
     unsigned a, b, c, d;
     Features features = {0};
-    if (__get_cpuid(1, &a, &b, &c, &d)) features.sse4_1 = c & bit_SSE4_1, features.avx = has_avx(c);
+    if (__get_cpuid(1, &a, &b, &c, &d))
+        features.sse4_1 = c & bit_SSE4_1, features.popcnt = c & bit_POPCNT,
+        features.avx = has_avx(c);
     if (__get_cpuid_count(7, 0, &a, &b, &c, &d)) features.bmi2 = b & bit_BMI2;
     if (__get_cpuid(0x80000001, &a, &b, &c, &d)) features.lzcnt = c & bit_LZCNT;
     return features;

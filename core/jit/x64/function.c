@@ -37,8 +37,11 @@ static void emit_routine_call(Emitter *e, const Value *call) {
     for (const Site *site = call->site.caller; site; site = site->caller) frames++;
     pass_values(e, call, target.arguments);
     EMIT(e, SUB, reg(CALLS_LEFT), immediate(frames));
-    PUSH(&e->jit->pool, e->jit->calls,
-         (PendingCall){.after = emit_call_of(e, NULL), .routine = (uint32_t)call->number});
+    if (call->number >= BY_VALUE)
+        EMIT(e, CALL, SHARED(e, callee));
+    else
+        PUSH(&e->jit->pool, e->jit->calls,
+             (PendingCall){.after = emit_call_of(e, NULL), .routine = (uint32_t)call->number});
     add_return_point(e, call->site);
     EMIT(e, ADD, reg(CALLS_LEFT), immediate(frames));
 }

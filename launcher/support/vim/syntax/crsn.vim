@@ -9,11 +9,11 @@ syntax match crsnConstant /\<[A-Z][A-Z0-9_]*\>/
 syntax match crsnRegister /\<\%(r\|arg\|res\|g\)\%(1[0-5]\|\d\)\>\|\<_\>/
 syntax match crsnNumber /\<-\?\%(0x[0-9a-fA-F_]\+\|0b[01_]\+\|\d[0-9_]*\%(\.\d*\)\?\%([eE][-+]\?\d\+\)\?\)\>/
 syntax match crsnNumber /#[0-9a-fA-F_]\+\>/
-syntax match crsnObject /@[^ \t();]\+/
+syntax match crsnObject /[@&][^ \t();]\+/
 syntax match crsnInstruction /(\@1<==\?\a[^ \t();.]*/ nextgroup=crsnSuffix
-syntax match crsnControl /(\@1<=\%(proc\|routine\|call\|ret\|loop\|break\|continue\|j\|fj\|far\|s\|halt\|fault\|sym\|def\|include\|use\)\>/ nextgroup=crsnSuffix
-syntax match crsnSuffix /\.\a\+/ contained
-syntax match crsnBranch /(\@1<=\a\+?/
+syntax match crsnControl /(\@1<=\%(proc\|routine\|calli\=\|ret\|loop\|for\|each\|switch\|else\|scope\|var\|global\|enum\|private\|break\|continue\|j\|fj\|far\|s\|halt\|fault\|sym\|def\|include\|use\)\>/ nextgroup=crsnSuffix
+syntax match crsnSuffix /\.[a-z<>=!]\+/ contained
+syntax match crsnBranch /(\@1<=[a-z<>=!]\+?/
 syntax match crsnLabel /[( \t]\@1<=:[^ \t();]\+/
 syntax match crsnEscape /\\\%(x\x\x\|u{\x\+}\|.\)/ contained
 syntax match crsnCharacter /'\%(\\x\x\x\|\\u{\x\+}\|\\.\|[^\\]\)'/ contains=crsnEscape

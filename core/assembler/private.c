@@ -1,0 +1,65 @@
+// (private ...). A file is searched for these first, so they may stand anywhere in it.
+#include <string.h>
+
+#include "assembler/assembler.h"
+
+typedef struct Private {
+    Span span;
+    bool is_qualified; // written as core/private, or in a standard library
+    bool is_defined;
+} Private;
+
+static void note_names(Assembler *a, const Node *form) {
+    const Node *head = node_is(form, CRSN_NODE_LIST) && form->is.count ? node_item(form, 0) : NULL;
+    if (!head || !node_is(head, CRSN_NODE_SYMBOL)) return;
+    bool is_qualified = strcmp(head->is.text, "core/private") == 0;
+    if (!is_qualified && strcmp(head->is.text, "private") != 0) return;
+    for (uint32_t i = 1; i < form->is.count; i++) {
+        const Node *name = node_item(form, i);
+        if (!node_is(name, CRSN_NODE_SYMBOL) ||
+            table_find(&a->private_names, a->file.scope, name->is.text))
+            continue;
+        Private *entry = NEW(&a->pool, Private);
+        *entry = (Private){.span = name->span, .is_qualified = is_qualified || a->file.is_standard};
+        table_add(&a->private_names, &a->pool, a->file.scope, pool_copy(&a->pool, name->is.text),
+                  entry);
+    }
+}
+
+void find_private_names(Assembler *a, const Source *source) {
+    if (!memmem(source->text, source->length, "private", strlen("private"))) return;
+    Reader reader = {lexer_for(source), node_pool(a), &a->template_problems};
+    for (const Node *form; (form = reader_next(&reader)); pool_reset(reader.pool))
+        note_names(a, form);
+    diagnostics_clear(&a->template_problems);
+}
+
+// The form may have been a plugin's instruction of that name.
+static bool holds(const Assembler *a, const Private *entry) {
+    return entry && (entry->is_qualified ||
+                     !table_find(&a->loader->registry->mnemonics, FOREIGN_NAMES, "private"));
+}
+
+uint32_t scope_for(Assembler *a, const char *name, bool defines) {
+    Private *entry = table_find(&a->private_names, a->file.scope, name);
+    if (!holds(a, entry)) return GLOBAL_SCOPE;
+    entry->is_defined |= defines;
+    return a->file.scope;
+}
+
+void check_private_names(Assembler *a) {
+    EACH (each, a->private_names.entries) {
+        const Private *entry = each->value;
+        if (each->scope == a->file.scope && !entry->is_defined && holds(a, entry))
+            diagnose(a->diagnostics, CRSN_ERROR, entry->span,
+                     "this file defines no routine, constant or global '%s'", each->name);
+    }
+}
+
+void assemble_private(Assembler *a, const Statement *s) {
+    if (a->nesting != a->file.nesting)
+        error_at(a, s->head, "'private' must stand by itself in its file, not inside another form");
+    else if (expect_operands(a, s, 1, UINT32_MAX))
+        for (uint32_t i = 0; i < s->count; i++)
+            expect_name(a, s->operands[i], "routine, constant or global");
+}

@@ -1,0 +1,56 @@
+// (scope ...). It is a region of its own, so no jump or skip can enter it from the side, and each
+// jump that leaves goes by way of an op that closes it.
+#include "assembler/assembler.h"
+
+bool expect_no_scope(Assembler *a, const Statement *s) {
+    return !a->open_scopes ||
+           error_at(a, s->head, "'%s' cannot stand inside a (scope ...)", s->name);
+}
+
+void leave_scopes(Assembler *a, const Statement *s, uint32_t remaining) {
+    for (uint32_t open = a->open_scopes; open > remaining; open--)
+        emit_inner(a, SCOPE_CLOSE, s, NULL, 0);
+}
+
+// Regions are numbered as they begin, so those within this scope have no lower number.
+static bool leaves(Assembler *a, const Reference *reference, uint32_t region) {
+    const Op *op = op_at(a, reference->op);
+    if (op->region != region || op->kind == OP_CALL) return false;
+    const Label *label = table_find(&a->labels, reference->scope, reference->name);
+    return op->kind == OP_FAR_JUMP || !label || label->region < region;
+}
+
+// The jump now leads to an op that closes the scope, and a copy of it goes on from there.
+static void divert(Assembler *a, const Statement *s, Reference *reference, uint32_t outer_region) {
+    Op jump = *op_at(a, reference->op);
+    Op *first_leg = op_at(a, reference->op);
+    first_leg->kind = OP_JUMP;
+    first_leg->text = NULL;
+    land_here(a, reference->op);
+    emit_inner(a, SCOPE_CLOSE, s, NULL, 0);
+    LAST(a->program->ops).position = jump.position;
+    jump.condition = ALWAYS;
+    jump.region = outer_region;
+    reference->op = next_op(a);
+    PUSH(&a->program->pool, a->program->ops, jump);
+}
+
+void assemble_scope(Assembler *a, const Statement *s) {
+    uint32_t outer_region = a->region, first_reference = a->references.count, onward = NO_OP;
+    emit_inner(a, SCOPE_OPEN, s, NULL, 0);
+    a->wall = wall_of(a);
+    a->open_scopes++;
+    a->region = a->program->region_count++;
+    assemble_body(a, s->operands, s->count);
+    emit_inner(a, SCOPE_CLOSE, s, NULL, 0);
+    LAST(a->program->ops).position = s->form->span.start + s->form->span.length - 1;
+    for (uint32_t i = first_reference; i < a->references.count; i++) {
+        if (!leaves(a, &a->references.at[i], a->region)) continue;
+        if (onward == NO_OP)
+            op_at(a, onward = emit_bare(a, OP_JUMP, ALWAYS, s->head))->region = outer_region;
+        divert(a, s, &a->references.at[i], outer_region);
+    }
+    land_here(a, onward);
+    a->region = outer_region;
+    a->open_scopes--;
+}

@@ -1,0 +1,29 @@
+// String literals: as lists of characters, and as buffers that last as long as the program.
+#include "assembler/assembler.h"
+
+const crsn_list *decode_string(Pool *pool, const Node *node) {
+    crsn_list *list = NEW(pool, crsn_list);
+    list->items = NEW_ARRAY(pool, uint64_t, node->is.count + 1);
+    const uint8_t *text = (const uint8_t *)node->is.text;
+    for (size_t at = 0; at < node->is.count;) {
+        uint32_t code;
+        at += crsn_utf8_decode(text + at, node->is.count - at, &code);
+        list->items[list->count++] = code;
+    }
+    return list;
+}
+
+bool make_literal(Assembler *a, const Node *node, uint64_t *handle) {
+    Program *program = a->program;
+    crsn_host *host = loader_host(a->loader);
+    const crsn_list *text = decode_string(&program->pool, node);
+    Object *buffer = (Object *)host->create_named(host, "buffer", text->items, text->count);
+    if (!buffer)
+        return error_at(a, node, "%s", runtime_take_fault(a->loader->runtime) ?: "interrupted");
+    char key[STRING_KEY_SIZE];
+    *handle = buffer->is.handle;
+    table_add(&program->strings, &program->pool, 0,
+              pool_copy(&program->pool, program_string_key(*handle, key)), (void *)text);
+    buffer->is_literal = true;
+    return true;
+}

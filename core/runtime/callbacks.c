@@ -1,0 +1,69 @@
+#include "runtime/callbacks.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+const Routine *routine_to_call(Runtime *runtime, uint64_t value, size_t arity) {
+    const Routine *routine = routine_of_value(runtime->program, value);
+    if (routine && routine->arity == arity) return routine;
+    if (routine)
+        runtime_fault(runtime, "'%s/%u' is called with %zu argument%s", routine->name,
+                      routine->arity, arity, arity == 1 ? "" : "s");
+    else
+        runtime_fault(runtime, "0x%" PRIx64 " is not a routine; &NAME gives one", value);
+    return NULL;
+}
+
+// What the routines might overwrite is put aside once, however many of them the definition calls.
+void run_calling_back(Runtime *runtime, const Op *op, crsn_call *call, uint64_t *locals) {
+    Callbacks *callbacks = &runtime->callbacks;
+    void *memory = malloc(workspace_size(runtime->program));
+    if (!memory) return runtime_fault(runtime, "out of memory for the call stack");
+    Workspace own = runtime->workspace;
+    uint64_t saved[LOCAL_COUNT], results[BANK_SIZE];
+    memcpy(saved, locals, sizeof saved);
+    memcpy(results, runtime->registers + REGISTER_RES, sizeof results);
+    runtime->workspace = workspace_in(memory, runtime->program);
+    callbacks->caller = runtime->origin;
+    callbacks->depth++;
+    op->form->is.run(call);
+    callbacks->depth--;
+    callbacks->caller = 0;
+    runtime->workspace = own;
+    free(memory);
+    // After a fault the debugger shows the frame that it happened in.
+    if (runtime_stopping(runtime)) return;
+    memcpy(locals, saved, sizeof saved);
+    memcpy(runtime->registers + REGISTER_RES, results, sizeof results);
+}
+
+static const Routine *check_callback(Runtime *runtime, uint64_t value, size_t count) {
+    if (runtime_stopping(runtime)) return NULL;
+    if (!runtime->callbacks.caller)
+        runtime_fault(runtime, "an extension calls a routine, but not from the definition of an "
+                               "instruction with CRSN_CALLS_BACK");
+    else if (runtime->callbacks.depth > CRSN_MOST_CALLBACKS)
+        runtime_fault(runtime, "calls from instructions are nested deeper than the limit of %d",
+                      CRSN_MOST_CALLBACKS);
+    else
+        return routine_to_call(runtime, value, count);
+    return NULL;
+}
+
+bool call_back(Runtime *runtime, uint64_t value, const uint64_t *arguments, size_t count,
+               uint64_t *results, size_t result_count) {
+    Callbacks *callbacks = &runtime->callbacks;
+    const Routine *routine = check_callback(runtime, value, count);
+    if (routine) {
+        uint32_t caller = callbacks->caller;
+        callbacks->caller = 0;
+        callbacks->run(callbacks->engine, caller - 1, routine, arguments);
+        runtime->origin = callbacks->caller = caller;
+    }
+    bool has_returned = routine && !runtime_stopping(runtime);
+    size_t returned = has_returned ? runtime->result_count : 0;
+    for (size_t i = 0; i < result_count; i++)
+        results[i] = i < returned ? runtime->registers[REGISTER_RES + i] : 0;
+    return has_returned;
+}

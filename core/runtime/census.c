@@ -1,0 +1,93 @@
+#include "runtime/census.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "runtime/objects.h"
+
+enum { KINDS_NAMED = 3, SMALLEST_SHARE = 20, MOST_TYPES = 16 };
+
+typedef struct Kind {
+    const Module *module;
+    const Type *type; // NULL for memory that is the extension's own
+    uint64_t count, bytes;
+    bool has_windows;
+} Kind;
+
+static void rank(Kind *top, Kind kind) {
+    for (Kind *place = top; place < top + KINDS_NAMED; place++) {
+        Kind displaced = *place;
+        if (kind.bytes > place->bytes) *place = kind, kind = displaced;
+    }
+}
+
+// Memory is counted by extension. A window shows which type holds it; the rest most likely belongs
+// to the commonest type that has no windows.
+static void rank_kinds_of(const Runtime *runtime, const Module *module, Kind *top) {
+    Kind kinds[MOST_TYPES] = {0}, own = {.module = module}, *holder = &own;
+    uint32_t count = module->types.count < MOST_TYPES ? module->types.count : MOST_TYPES;
+    uint64_t unclaimed = module->memory_used;
+    for (uint32_t i = FIXED_HANDLES; count && i < runtime->objects.used; i++) {
+        const Object *object = &runtime->objects.headers[i];
+        uint32_t type = 0;
+        while (type < count && module->types.at[type] != object->type) type++;
+        if (type == count) continue;
+        uint64_t items = object->is.capacity ?: object->is.list.count;
+        uint64_t bytes = object->is.data == object->is.local ? 0 : items * sizeof(uint64_t);
+        if (bytes > unclaimed) bytes = unclaimed;
+        unclaimed -= bytes;
+        kinds[type] = (Kind){module, object->type, kinds[type].count + 1,
+                             kinds[type].bytes + bytes + OBJECT_COST, object->is.list.items};
+    }
+    for (Kind *kind = kinds; kind < kinds + count; kind++)
+        if (kind->count &&
+            (!holder->count || kind->has_windows < holder->has_windows ||
+             (kind->has_windows == holder->has_windows && kind->count > holder->count)))
+            holder = kind;
+    holder->bytes += unclaimed;
+    rank(top, own);
+    for (uint32_t i = 0; i < count; i++) rank(top, kinds[i]);
+}
+
+void census_describe_memory(const Runtime *runtime, Text *text) {
+    Kind top[KINDS_NAMED] = {0};
+    EACH (module, runtime->registry->modules) rank_kinds_of(runtime, *module, top);
+    bool has_objects = false;
+    for (const Kind *kind = top;
+         kind < top + KINDS_NAMED && kind->bytes > runtime->memory_limit / SMALLEST_SHARE; kind++) {
+        text_put(text, kind == top ? ": " : ", ");
+        if (kind->type)
+            text_format(text, "%" PRIu64 " object%s of type '%s'", kind->count,
+                        kind->count == 1 ? "" : "s", kind->type->hooks.name);
+        else
+            text_format(text, "extension '%s'", kind->module->is.name);
+        text_format(text, " hold%s %" PRIu64, kind->count > 1 ? "" : "s", kind->bytes);
+        has_objects |= kind->type != NULL;
+    }
+    if (has_objects) text_put(text, "; --leaks lists the lines that made them");
+}
+
+static int by_count(const void *x, const void *y) {
+    const Leak *a = x, *b = y;
+    if (a->count != b->count) return a->count > b->count ? -1 : 1;
+    return (a->op > b->op) - (a->op < b->op);
+}
+
+Leaks census_leaks(const Runtime *runtime, Pool *pool) {
+    Leaks leaks = {0};
+    // By op: 1 + its first leak. Few ops make more than one type, so those are searched for.
+    uint32_t *first = NEW_ARRAY(pool, uint32_t, runtime->program->ops.count);
+    for (uint32_t i = FIXED_HANDLES; i < runtime->objects.used; i++) {
+        const Object *object = &runtime->objects.headers[i];
+        uint32_t op = object->origin - 1;
+        if (!object->type || op >= runtime->program->ops.count) continue;
+        if (!first[op]) first[op] = leaks.count + 1;
+        uint32_t at = first[op] - 1;
+        while (at < leaks.count && (leaks.at[at].op != op || leaks.at[at].type != object->type))
+            at++;
+        if (at == leaks.count) PUSH(pool, leaks, (Leak){.op = op, .type = object->type});
+        leaks.at[at].count++;
+    }
+    if (leaks.count) qsort(leaks.at, leaks.count, sizeof(Leak), by_count);
+    return leaks;
+}

@@ -1,0 +1,13 @@
+// (scope ...): which objects are deleted when a block is left.
+#pragma once
+
+#include "runtime/runtime.h"
+
+static inline void scope_open(Runtime *runtime) { runtime->scopes.depth++; }
+// Deletes the innermost scope's objects, the newest first.
+void scope_close(Runtime *runtime);
+// For a run that has ended inside some.
+void scopes_close_all(Runtime *runtime);
+
+void scope_adopt(Runtime *runtime, Object *object);   // into the innermost
+void scope_release(Runtime *runtime, Object *object); // from whichever it is in, if any

@@ -1,0 +1,113 @@
+#include "support/fiber.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+
+#ifdef __GLIBC__
+#include <sys/mman.h>
+#include <ucontext.h>
+
+// Only the pages that are used take memory.
+enum { STACK_SIZE = 8 << 20, GUARD_SIZE = 64 << 10 };
+
+typedef struct Side {
+    ucontext_t context;
+    const void *stack;
+    size_t size;
+} Side;
+
+struct Fiber {
+    Side own, outside;
+    void (*work)(void *);
+    void *context;
+    bool is_paused;
+};
+
+// These exist only under AddressSanitizer, which must be told of another stack.
+// NOLINTBEGIN(bugprone-reserved-identifier)
+__attribute__((weak, visibility("default"))) void
+__sanitizer_start_switch_fiber(void **, const void *, size_t);
+__attribute__((weak, visibility("default"))) void
+__sanitizer_finish_switch_fiber(void *, const void **, size_t *);
+// NOLINTEND(bugprone-reserved-identifier)
+
+static void arrive(void *state, Side *from) {
+    if (__sanitizer_finish_switch_fiber)
+        __sanitizer_finish_switch_fiber(state, &from->stack, &from->size);
+}
+
+// swapcontext would do, but the sanitizer warns of each process that uses it.
+static void switch_to(Side *from, Side *to) {
+    void *state = NULL;
+    volatile bool has_left = false;
+    getcontext(&from->context);
+    if (has_left) return arrive(state, to);
+    has_left = true;
+    if (__sanitizer_start_switch_fiber) __sanitizer_start_switch_fiber(&state, to->stack, to->size);
+    setcontext(&to->context);
+}
+
+static void serve(unsigned high, unsigned low) {
+    Fiber *fiber =
+        (Fiber *)(uintptr_t)((uint64_t)high << 32 | low); // NOLINT(performance-no-int-to-ptr)
+    arrive(NULL, &fiber->outside);
+    for (;;) {
+        fiber->work(fiber->context);
+        switch_to(&fiber->own, &fiber->outside);
+    }
+}
+
+static void prepare(Fiber *fiber, char *stack) {
+    uint64_t address = (uintptr_t)fiber;
+    fiber->own.stack = stack;
+    fiber->own.size = STACK_SIZE;
+    getcontext(&fiber->own.context);
+    fiber->own.context.uc_stack = (stack_t){.ss_sp = stack, .ss_size = STACK_SIZE};
+    makecontext(&fiber->own.context, (void (*)(void))serve, 2, (unsigned)(address >> 32),
+                (unsigned)address);
+}
+
+Fiber *fiber_new(void) {
+    Fiber *fiber = calloc(1, sizeof *fiber);
+    char *stack = fiber ? mmap(NULL, STACK_SIZE, PROT_READ | PROT_WRITE,
+                               MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK | MAP_NORESERVE, -1, 0)
+                        : MAP_FAILED;
+    if (stack == MAP_FAILED) return free(fiber), NULL;
+    mprotect(stack, GUARD_SIZE, PROT_NONE);
+    prepare(fiber, stack);
+    return fiber;
+}
+
+void fiber_free(Fiber *fiber) {
+    if (fiber) munmap((void *)fiber->own.stack, STACK_SIZE);
+    free(fiber);
+}
+
+bool fiber_start(Fiber *fiber, void (*work)(void *), void *context) {
+    fiber->work = work;
+    fiber->context = context;
+    return fiber_resume(fiber);
+}
+
+bool fiber_resume(Fiber *fiber) {
+    fiber->is_paused = false;
+    switch_to(&fiber->outside, &fiber->own);
+    return fiber->is_paused;
+}
+
+void fiber_pause(Fiber *fiber) {
+    fiber->is_paused = true;
+    switch_to(&fiber->own, &fiber->outside);
+}
+
+#else
+
+Fiber *fiber_new(void) { return NULL; }
+void fiber_free(Fiber *fiber) { (void)fiber; }
+bool fiber_start(Fiber *fiber, void (*work)(void *), void *context) {
+    return (void)fiber, work(context), false;
+}
+bool fiber_resume(Fiber *fiber) { return (void)fiber, false; }
+void fiber_pause(Fiber *fiber) { (void)fiber; }
+
+#endif

@@ -1,0 +1,80 @@
+// What a host can do with routines as values, string literals and scopes.
+#include <crsn/crsn.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+static void load(crsn_vm *vm, const char *source) {
+    assert_int_equal(crsn_load(vm, "script", source, strlen(source)), CRSN_OK);
+}
+
+static crsn_vm *vm_with(const char *source) {
+    crsn_vm *vm = crsn_new();
+    assert_int_equal(crsn_use_standard(vm), CRSN_OK);
+    load(vm, source);
+    return vm;
+}
+
+static void a_routine_is_looked_up_once(void **unused) {
+    (void)unused;
+    const char *source = "(proc twice n (add n n) (ret n)) (proc apply f n (calli f n) (ret res0))"
+                         "(proc hidden (ret)) (private hidden)";
+    crsn_vm *vm = vm_with(source);
+    uint64_t twice = crsn_find_routine(vm, "twice", 1), result;
+    assert_false(crsn_find_routine(vm, "twice", 2) || crsn_find_routine(vm, "hidden", 0));
+    assert_int_equal(crsn_call_routine(vm, "apply", (uint64_t[]){twice, 21}, 2, &result, 1), CRSN_OK);
+    assert_int_equal(result, 42);
+    assert_int_equal(crsn_call_value(vm, twice, NULL, 0, NULL, 0), CRSN_FAILED);
+    load(vm, source);
+    assert_int_equal(crsn_call_value(vm, twice, &result, 1, NULL, 0), CRSN_FAILED);
+    crsn_free(vm);
+}
+
+static void literals_and_scopes_leave_nothing_behind(void **unused) {
+    (void)unused;
+    crsn_vm *vm = vm_with("(proc text (ret \"a\")) (proc fail (scope (mkbf g0) (fault)))"
+                          "(proc made (ret g0))");
+    crsn_host *host = crsn_host_of(vm);
+    uint64_t text, made;
+    assert_int_equal(crsn_call_routine(vm, "text", NULL, 0, &text, 1), CRSN_OK);
+    assert_int_equal(crsn_call_routine(vm, "fail", NULL, 0, NULL, 0), CRSN_FAULTED);
+    assert_int_equal(crsn_call_routine(vm, "made", NULL, 0, &made, 1), CRSN_OK);
+    assert_true(made && !host->find(host, made) && host->find(host, text));
+    load(vm, "");
+    assert_null(host->find(host, text));
+    crsn_free(vm);
+}
+
+static void run_call(crsn_call *call) {
+    int *unfinished = call->state;
+    ++*unfinished;
+    call->host->call(call->host, call->in[0].u, NULL, 0, NULL, 0);
+    --*unfinished;
+}
+
+static void a_paused_callback_is_let_go(void **unused) {
+    (void)unused;
+    static const crsn_instruction rows[] = {{"back", "Routine/0", run_call}, {0}};
+    static const crsn_extension extension = {CRSN_LAYOUT, "own", "", rows};
+    int unfinished = 0;
+    crsn_vm *vm = crsn_new();
+    assert_int_equal(crsn_register(vm, &extension, &unfinished), CRSN_OK);
+    load(vm, "(back f) (proc f (back g) (ret)) (proc g (loop (nop)))");
+    for (int i = 0; i < 2; i++) {
+        assert_int_equal(crsn_start(vm), CRSN_RUNNING);
+        assert_int_equal(unfinished, 0);
+        assert_int_equal(crsn_step(vm, 50), CRSN_RUNNING);
+        assert_int_equal(unfinished, 2);
+    }
+    crsn_free(vm);
+    assert_int_equal(unfinished, 0);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_routine_is_looked_up_once),
+                                       cmocka_unit_test(literals_and_scopes_leave_nothing_behind),
+                                       cmocka_unit_test(a_paused_callback_is_let_go)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
