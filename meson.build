@@ -49,12 +49,24 @@ extension_options = {
   'install': true,
   'install_dir': extension_dir,
 }
-foreach name : standard_extensions + [deferred_extension, 'blancmange', 'bvm']
+# A folder of their own keeps these from replacing a plugin of the same name that a user installed.
+library_options = extension_options + {'install_dir': extension_dir / 'standard'}
+library_extensions = ['dict', 'text', 'regex', 'json', 'os']
+subdir('common')
+
+# The library finds extensions in the folder "crsn" beside itself, here as when it is installed.
+link_dir = meson.project_build_root() / 'core' / 'crsn'
+run_command('mkdir', '-p', link_dir / 'standard', check: true)
+run_command('ln', '-sfn', meson.project_source_root() / 'lib', link_dir / 'lib', check: true)
+install_subdir('lib', install_dir: extension_dir)
+foreach name : standard_extensions + [deferred_extension, 'blancmange', 'bvm'] + library_extensions
+  count = extensions.length()
   subdir('ext_' + name)
-  # The library finds extensions in the folder "crsn" beside itself, here as when it is installed.
-  link_dir = meson.project_build_root() / 'core' / 'crsn'
-  run_command('mkdir', '-p', link_dir, check: true)
-  run_command('ln', '-sf', '../../ext_@0@/@0@.so'.format(name), link_dir, check: true)
+  if extensions.length() > count
+    up = name in library_extensions ? '../../..' : '../..'
+    folder = name in library_extensions ? link_dir / 'standard' : link_dir
+    run_command('ln', '-sf', up / 'ext_@0@/@0@.so'.format(name), folder, check: true)
+  endif
 endforeach
 
 subdir('launcher')

@@ -7,7 +7,7 @@ from pathlib import Path
 from measure import Setup
 
 SECTIONS = ["realistic", "speed", "operations", "language", "startup", "scaling", "awkward",
-            "screen", "tools", "plugins", "guests"]
+            "screen", "tools", "library", "plugins", "guests"]
 
 
 def main() -> None:

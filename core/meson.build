@@ -161,6 +161,7 @@ libcrsn = shared_library(
     'registry/signature.c',
     'runtime/backtrace.c',
     'runtime/builtins.c',
+    'runtime/bulk.c',
     'runtime/callbacks.c',
     'runtime/census.c',
     'runtime/execute.c',

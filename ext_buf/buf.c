@@ -2,13 +2,9 @@
 #include <string.h>
 
 #include "buffer.h"
+#include "common/results.h"
 
-enum { OUT_OF_RANGE = CRSN_OV | CRSN_REFUSED, NOTHING_LEFT = CRSN_Z | CRSN_EMPTY | CRSN_OV };
-
-static void give(crsn_call *call, uint64_t value) {
-    call->out[0].u = value;
-    call->flags = crsn_sign(value);
-}
+enum { NOTHING_LEFT = CRSN_Z | CRSN_EMPTY | CRSN_OV };
 
 static void lower_give(crsn_lowering *l, crsn_ref value) {
     l->output(l, 0, value);
@@ -36,7 +32,7 @@ static void run_bfio(crsn_call *call) {
 }
 
 static void run_bfsz(crsn_call *call) {
-    give(call, call->in[0].object->list.count);
+    give_integer(call, call->in[0].object->list.count);
     if (call->out[0].u == 0) call->flags |= CRSN_EMPTY;
 }
 
@@ -48,7 +44,7 @@ static void lower_bfsz(crsn_lowering *l) {
 
 static void run_bfrd(crsn_call *call) {
     const crsn_list *list = &call->in[0].object->list;
-    if (is_below(call, call->in[1].u, list->count)) give(call, list->items[call->in[1].u]);
+    if (is_below(call, call->in[1].u, list->count)) give_integer(call, list->items[call->in[1].u]);
 }
 
 static void lower_bfrd(crsn_lowering *l) {
@@ -81,7 +77,7 @@ static void run_bfins(crsn_call *call) {
 }
 
 static void take(crsn_call *call, uint64_t index) {
-    give(call, call->in[0].object->list.items[index]);
+    give_integer(call, call->in[0].object->list.items[index]);
     buffer_close(call->in[0].object, index, 1);
 }
 
@@ -131,7 +127,7 @@ static void run_bfpop(crsn_call *call) {
     crsn_object *object = call->in[0].object;
     if (!has_items(call)) return;
     if (object->capacity)
-        give(call, object->list.items[--object->list.count]);
+        give_integer(call, object->list.items[--object->list.count]);
     else
         call->host->fault(call->host, "an object of type '%s' cannot shrink", object->type->name);
 }
@@ -151,13 +147,7 @@ static void lower_bfrpop(crsn_lowering *l) {
 }
 
 static void run_bfcmp(crsn_call *call) {
-    const crsn_list *a = &call->in[0].object->list, *b = call->in[1].list;
-    uint64_t i = 0;
-    while (i < a->count && i < b->count && a->items[i] == b->items[i]) i++;
-    if (i < a->count && i < b->count)
-        call->flags = a->items[i] < b->items[i] ? CRSN_LT : CRSN_GT;
-    else
-        call->flags = a->count < b->count ? CRSN_LT : a->count > b->count ? CRSN_GT : CRSN_EQ;
+    call->flags = compare_items(&call->in[0].object->list, call->in[1].list);
 }
 
 static const crsn_instruction instructions[] = {
@@ -191,6 +181,9 @@ static const crsn_instruction instructions[] = {
     {"bfcmp", "@Items Text", run_bfcmp,
      CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(CRSN_EQ | CRSN_LT | CRSN_GT),
      "Compare item by item, as a dictionary does: eq, lt or gt."},
+    CRSN_TABLE(range_instructions),
+    CRSN_TABLE(sort_instructions),
+    CRSN_TABLE(bytes_instructions),
     {0},
 };
 
@@ -199,6 +192,11 @@ static const crsn_constant constants[] = {
     {"BFIO_RQUEUE", {REVERSE_QUEUE}, "Write at the front and read at the back."},
     {"BFIO_STACK", {STACK}, "Write and read at the back."},
     {"BFIO_RSTACK", {REVERSE_STACK}, "Write and read at the front."},
+    {"SORT_UNSIGNED", {SORT_UNSIGNED}, "The default order."},
+    {"SORT_SIGNED", {SORT_SIGNED}, "As signed integers."},
+    {"SORT_FLOAT", {SORT_FLOAT}, "As floats; NaN is the largest."},
+    {"SORT_TEXT", {SORT_TEXT}, "As handles of buffers, in the order of bfcmp."},
+    {"SORT_REVERSE", {SORT_REVERSE}, "Added to one of those: the largest first."},
     {0},
 };
 
@@ -207,12 +205,13 @@ static const crsn_advice advice[] = {
     {"pop", "the last item is taken with (bfpop TO @buffer)"},
     {"len length size strlen", "write (bfsz TO @buffer)"},
     {"new alloc malloc array list", "an array is made with (mkbf TO COUNT)"},
+    {"sort qsort", "write (bfsort @buffer)"},
     {"strcmp", "write (bfcmp @buffer TEXT)"},
     {"concat strcat", "write (bfapp @buffer @other)"},
     {0},
 };
 
-static const crsn_type *const types[] = {&buffer_type, NULL};
+static const crsn_type *const types[] = {&buffer_type, &bytes_type, NULL};
 
 CRSN_EXTENSION("buf", "Growing arrays of values, which also serve as stacks, queues and strings.",
                instructions, constants, types, .is_standard = true, .advice = advice);

@@ -1,8 +1,6 @@
 extensions += shared_module(
   'buf',
-  files(
-    'buf.c',
-    'buffer.c',
-  ),
+  files('buf.c', 'buffer.c', 'bytes.c', 'ranges.c', 'sort.c'),
+  dependencies: common,
   kwargs: extension_options,
 )

@@ -67,16 +67,22 @@ static crsn_object *wrap_file(crsn_host *host, Stream opened, const char *path, 
     return object;
 }
 
+crsn_object *stream_of_pipe(crsn_host *host, int fd, const char *name, uint32_t mode,
+                            crsn_object *partner) {
+    Stream opened = {
+        .fd = fd, .is_file = true, .is_pipe = true, .partner = partner ? partner->handle : 0};
+    return wrap_file(host, opened, name, mode);
+}
+
 static void run_open(crsn_call *call) {
     crsn_host *host = call->host;
-    State *state = call->state;
     uint64_t mode = call->in[1].u | (call->count > 2 ? call->in[2].u : 0);
     char *path = host->to_string(host, call->in[0].list);
     Stream opened = {.fd = -1, .is_file = true};
     errno = EINVAL;
     if (path && open_flags(mode) >= 0)
         opened.fd = open_file(host, path, open_flags(mode), &opened.never_blocks);
-    if (opened.fd < 0) state->open_error = errno;
+    if (opened.fd < 0) host->explain(host, "%s", host->error_text(host, errno));
     const crsn_object *object = opened.fd < 0 ? NULL : wrap_file(host, opened, path, mode);
     if (object)
         call->out[0].u = object->handle;
@@ -85,18 +91,15 @@ static void run_open(crsn_call *call) {
     host->release(host, path);
 }
 
-static const char *open_error(crsn_host *host) {
-    const State *state = host->state;
-    return state->open_error ? host->error_text(host, state->open_error) : "";
-}
-
 static void run_errmsg_to(crsn_call *call) {
-    for (const char *at = open_error(call->host); *at && !(call->flags & CRSN_EOF); at++)
-        call->flags |= call->host->write(call->host, call->in[0].object, (uint8_t)*at);
+    const char *reason = call->host->explanation(call->host);
+    call->flags = call->host->write_bulk(call->host, call->in[0].object, (const uint8_t *)reason,
+                                         strlen(reason), true);
 }
 
 static void run_errmsg(crsn_call *call) {
-    const crsn_object *buffer = call->host->from_string(call->host, open_error(call->host));
+    const crsn_object *buffer =
+        call->host->from_string(call->host, call->host->explanation(call->host));
     if (buffer) call->out[0].u = buffer->handle;
 }
 
@@ -104,7 +107,8 @@ const crsn_instruction file_instructions[] = {
     {"open", "Wr Text'path Rd'mode [Rd'mode]", run_open, 0,
      "Open a file as a stream, which del closes. The modes are FILE_ constants, added or side by "
      "side. Refused on failure."},
-    {"errmsg", "@Obj", run_errmsg_to, 0, "Write why the last refused open failed."},
+    {"errmsg", "@Obj", run_errmsg_to, 0,
+     "Write why open, or an instruction of the library, was last refused."},
     {"errmsg", "Wr", run_errmsg, 0, "The same, as a new buffer."},
     {0},
 };

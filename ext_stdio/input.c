@@ -40,8 +40,11 @@ static ptrdiff_t read_from_host(crsn_host *host, uint8_t *bytes, size_t room) {
 static bool read_more(crsn_host *host, Stream *stream) {
     bool hosted = !stream->is_file && host->streams(host)->read;
     size_t room = stream->size - (size_t)(stream->window.end - stream->buffer);
+    uint64_t received = stream->received;
     // A prompt shows before its answer is read, even one that was typed ahead.
     if (!stream->never_blocks && !host->wait(host, -1, 0)) return false;
+    // Flushing may have read ahead here. It leaves nothing for a later flush to write.
+    if (stream->received != received || stream->flow != FLOWING) return true;
     if (!stream->is_file && !hosted && !stream->received)
         ((State *)host->state)->input_start = input_position();
     ptrdiff_t count = hosted ? read_from_host(host, stream->window.end, room)
@@ -60,6 +63,9 @@ static bool read_more(crsn_host *host, Stream *stream) {
 static bool make_room(crsn_host *host, Stream *stream, size_t count) {
     size_t available = (size_t)(stream->window.end - stream->window.next);
     uint8_t *buffer = stream->buffer;
+    // Moving much for a little room would make reading far ahead take quadratic time.
+    if (available > stream->size / 2 && stream->window.next + count <= buffer + stream->size)
+        return true;
     if (count > stream->size && !(buffer = host->resize(host, NULL, 2, count))) return false;
     if (buffer != stream->window.next) memmove(buffer, stream->window.next, available);
     if (buffer != stream->buffer) {
@@ -80,6 +86,37 @@ size_t input_fill(crsn_host *host, Stream *stream, size_t count) {
     return (size_t)(window->end - window->next);
 }
 
+size_t input_read_ahead(crsn_host *host, Stream *stream) {
+    size_t unread = (size_t)(stream->window.end - stream->window.next);
+    return input_fill(host, stream, unread + 1) - unread;
+}
+
+// From UTF-16 or UTF-32, for as long as that needs no wait.
+static size_t transcode(crsn_host *host, Stream *stream, uint8_t *bytes, size_t room) {
+    enum { LONGEST = 4 };
+    size_t count = 0, length;
+    uint32_t code;
+    while (count + LONGEST <= room &&
+           (!count || stream->window.end - stream->window.next >= LONGEST) &&
+           (length = encoding_peek(host, stream, 0, &code))) {
+        stream->window.next += length;
+        count += crsn_utf8_encode(code, bytes + count) ?: (bytes[count] = UINT8_MAX, 1);
+    }
+    return count;
+}
+
+static size_t read_bulk(crsn_host *host, crsn_object *object, uint8_t *bytes, size_t room,
+                        bool as_text) {
+    Stream *stream = object->data;
+    if (!bytes) return input_read_ahead(host, stream);
+    if (as_text) encoding_detect(host, object);
+    size_t count = input_fill(host, stream, 1);
+    if (count && as_text && stream->unit > 1) return transcode(host, stream, bytes, room);
+    if (count > room) count = room;
+    if (count) memcpy(bytes, stream->window.next, count), stream->window.next += count;
+    return count;
+}
+
 static uint32_t read_value(crsn_host *host, crsn_object *object, uint64_t *value) {
     Stream *stream = object->data;
     if (input_fill(host, stream, 1) == 0) return CRSN_EOF;
@@ -92,4 +129,5 @@ static uint32_t read_value(crsn_host *host, crsn_object *object, uint64_t *value
     return 0;
 }
 
-const crsn_type input_type = {sizeof(crsn_type), "input", read_value, NULL, stream_destroy};
+const crsn_type input_type = {sizeof(crsn_type),     "input", read_value, NULL, stream_destroy,
+                              .read_bulk = read_bulk};

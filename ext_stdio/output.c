@@ -24,6 +24,21 @@ static size_t write_to_host(crsn_host *host, const Stream *stream, size_t count,
     return written;
 }
 
+// The other process may be unable to take more until what it has written is read.
+static size_t write_to_pipe(crsn_host *host, const Stream *stream, size_t count) {
+    for (size_t written = 0;;) {
+        const crsn_object *partner = host->find(host, stream->partner);
+        Stream *answers = partner && partner->type == &input_type ? partner->data : NULL;
+        bool is_answering = answers && answers->flow == FLOWING && !host->stopping(host);
+        written += host->write_bytes(host, stream->fd, stream->buffer + written, count - written,
+                                     !is_answering);
+        if (written == count || errno != EAGAIN) return written;
+        crsn_watch watches[] = {{stream->fd, true}, {answers->fd}};
+        if (host->wait_for(host, watches, 2, -1) && watches[1].is_ready)
+            input_read_ahead(host, answers);
+    }
+}
+
 // A fault loses to an earlier stop, so such a failure is told once the run is over.
 static void tell_of_failure(crsn_host *host, Stream *stream) {
     if (!stream->untold || host->stopping(host)) return;
@@ -35,6 +50,8 @@ static void tell_of_failure(crsn_host *host, Stream *stream) {
 static size_t write_buffer(crsn_host *host, Stream *stream, size_t count, bool waits) {
     size_t written = !stream->is_file && host->streams(host)->write
                          ? write_to_host(host, stream, count, waits)
+                     : stream->partner && waits
+                         ? write_to_pipe(host, stream, count)
                          : host->write_bytes(host, stream->fd, stream->buffer, count, waits);
     if (written == count || errno == EAGAIN || errno == ECANCELED) return written;
     stream->flow = errno == EPIPE ? ENDED : FAILED;
@@ -82,7 +99,7 @@ void output_finish(crsn_host *host, Stream *stream) {
 }
 
 static uint32_t after_end(crsn_host *host, Stream *stream) {
-    if (stream->flow == REPORTED) host->exit(host, STATUS_CLOSED_PIPE);
+    if (stream->flow == REPORTED && !stream->is_pipe) host->exit(host, STATUS_CLOSED_PIPE);
     if (stream->flow == FAILED)
         host->fault(host, "cannot write %s after an earlier failure", stream->name);
     else
@@ -115,4 +132,14 @@ static uint32_t write_value(crsn_host *host, crsn_object *object, uint64_t value
     return count ? output_bytes(host, object->data, bytes, count) : CRSN_INVAL;
 }
 
-const crsn_type output_type = {sizeof(crsn_type), "output", NULL, write_value, stream_destroy};
+static uint32_t write_bulk(crsn_host *host, crsn_object *object, const uint8_t *bytes,
+                           size_t count) {
+    uint32_t flags = 0;
+    for (size_t part; count > 0 && !flags && !host->stopping(host); bytes += part, count -= part)
+        flags = output_bytes(host, object->data, bytes,
+                             part = count < STREAM_BUFFER ? count : STREAM_BUFFER);
+    return flags;
+}
+
+const crsn_type output_type = {sizeof(crsn_type), "output",       NULL,
+                               write_value,       stream_destroy, .write_bulk = write_bulk};

@@ -92,11 +92,10 @@ static void finish(crsn_host *host) {
     if (state->plain_locale) freelocale(state->plain_locale);
 }
 
-static const crsn_instruction instructions[] = {CRSN_TABLE(scan_instructions),
-                                                CRSN_TABLE(line_instructions),
-                                                CRSN_TABLE(file_instructions),
-                                                CRSN_TABLE(system_instructions),
-                                                {0}};
+static const crsn_instruction instructions[] = {
+    CRSN_TABLE(scan_instructions),   CRSN_TABLE(line_instructions),
+    CRSN_TABLE(file_instructions),   CRSN_TABLE(position_instructions),
+    CRSN_TABLE(system_instructions), {0}};
 
 static const crsn_constant constants[] = {
     {"cin", {CRSN_CIN}, "Standard input, as UTF-8 characters."},
@@ -109,6 +108,9 @@ static const crsn_constant constants[] = {
     {"FILE_WRITE", {FILE_WRITE}, "Create or empty a file, to write it."},
     {"FILE_APPEND", {FILE_APPEND}, "Create a file if need be, and write at its end."},
     {"FILE_RAW", {FILE_RAW}, "With one of those: bytes rather than UTF-8 characters."},
+    {"SEEK_START", {SEEK_FROM_START}, "Seek from the start; the default."},
+    {"SEEK_HERE", {SEEK_FROM_HERE}, "Seek from where the stream is."},
+    {"SEEK_END", {SEEK_FROM_END}, "Seek from the end."},
     {0},
 };
 
@@ -134,4 +136,5 @@ static const crsn_advice advice[] = {
 
 CRSN_EXTENSION("stdio", "Streams, files, formatting, arguments and clocks.", instructions,
                constants, types, syntax, .state_size = sizeof(State), .init = init, .flush = flush,
-               .close = finish, .is_standard = true, .advice = advice);
+               .close = finish, .is_standard = true, .advice = advice,
+               .open_stream = stream_of_pipe);

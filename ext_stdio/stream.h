@@ -24,6 +24,7 @@ typedef struct Stream {
     int fd;
     Flow flow;
     bool is_file; // rather than a standard stream
+    bool is_pipe; // to or from another process, by open_stream
     const char *name;
 
     // Input.
@@ -34,9 +35,10 @@ typedef struct Stream {
     crsn_bytes shut; // the window for characters that are not in UTF-8; always empty
 
     // Output.
-    bool by_line;    // the window stays shut, so that every write is seen
-    bool is_writing; // a wait in the middle of that flushes the other streams, but not this
-    int untold;      // the errno of a failure that came while the program was stopping
+    bool by_line;     // the window stays shut, so that every write is seen
+    bool is_writing;  // a wait in the middle of that flushes the other streams, but not this
+    int untold;       // the errno of a failure that came while the program was stopping
+    uint64_t partner; // the handle of an input that is read ahead while a write must wait
     struct Stream *next, **link; // among the files open for writing
 } Stream;
 
@@ -53,7 +55,6 @@ typedef struct State {
     Stream in, out, error;
     InputStart input_start;
     Stream *files;
-    int open_error;
     locale_t plain_locale; // numbers must not depend on the locale of a host program
     uint64_t argument_count;
     uint64_t *scratch; // for fmt and rdline
@@ -64,6 +65,8 @@ extern const crsn_type input_type, output_type;
 
 // input.c. Makes `count` bytes available if the input has them, and returns how many there are.
 size_t input_fill(crsn_host *host, Stream *stream, size_t count);
+// Adds what one read gives, however much is unread already. Returns how many bytes that was.
+size_t input_read_ahead(crsn_host *host, Stream *stream);
 // Seeks standard input back over what was read ahead, for whoever reads it next.
 void input_give_back(crsn_host *host);
 
@@ -81,6 +84,8 @@ void output_finish(crsn_host *host, Stream *stream);
 
 // files.c
 void stream_destroy(crsn_host *host, crsn_object *object);
+crsn_object *stream_of_pipe(crsn_host *host, int fd, const char *name, uint32_t mode,
+                            crsn_object *partner);
 
 // stdio.c. Those that return false have faulted.
 bool stream_prepare(crsn_host *host, Stream *stream); // makes the buffer, if there is none
@@ -96,7 +101,8 @@ static inline bool output_is_settled(const Stream *stream) {
 bool reserve_scratch(crsn_host *host, uint64_t count);
 
 extern const crsn_instruction file_instructions[], line_instructions[], scan_instructions[],
-    system_instructions[];
+    system_instructions[], position_instructions[];
 void expand_fmt(crsn_expansion *x, const crsn_node *form);
 
 enum { FILE_READ = 1, FILE_WRITE = 2, FILE_APPEND = 4, FILE_RAW = 8 };
+enum { SEEK_FROM_START, SEEK_FROM_HERE, SEEK_FROM_END };

@@ -49,6 +49,7 @@ static void load(void *context) {
     if (diagnostics_failed(&vm->diagnostics)) return;
     if (!settings_check_unused(&vm->loader)) return vm_error(vm, "%s", text_string(problem));
     if (machine) return;
+    if (is_file) vm->program.path = path_absolute(&vm->program.pool, source->name);
     runtime_adopt(&vm->runtime, &vm->program);
     loader_log(&vm->loader, CRSN_LOG_INFO, "assembled %s into %u ops", source->name,
                vm->program.ops.count - 1);

@@ -15,6 +15,11 @@ typedef struct Machine {
 } Machine;
 
 #define INLINE static inline __attribute__((always_inline))
+#ifdef __has_feature
+#define HAS_FEATURE __has_feature
+#else
+#define HAS_FEATURE(feature) 0
+#endif
 #define UNUSED __attribute__((unused))
 #define STEP_FUNCTION(name) \
     INLINE bool step_##name(UNUSED Machine *m, UNUSED const Insn *i, UNUSED const uint64_t *first)
@@ -82,12 +87,18 @@ CHAINED(FMUL_SELF, (m->last * m->last))
 BINARY(FIELD, *(const uint64_t *)(a + b))
 UNARY(APPLY, as_bits(m->last = ((double (*)(double))i->number)(as_float(a))))
 BINARY(APPLY2, as_bits(m->last = ((double (*)(double, double))i->number)(as_float(a), as_float(b))))
-// A plugin's thread may be writing what a lowering loads.
-#define MEMORY(size, Type)                                                     \
-    BINARY(LOAD##size, __atomic_load_n((const Type *)a + b, __ATOMIC_RELAXED)) \
-    STEP_FUNCTION(STORE##size) {                                               \
-        ((Type *)*i->a)[*i->b] = (Type)*i->c;                                  \
-        return false;                                                          \
+// An address need not be aligned, and a plugin's thread may be writing what a lowering loads.
+#if defined __SANITIZE_THREAD__ || HAS_FEATURE(thread_sanitizer)
+#define LOAD_AT(address) __atomic_load_n(address, __ATOMIC_RELAXED)
+#else
+#define LOAD_AT(address) (*(address))
+#endif
+#define MEMORY(size, Type)                                               \
+    typedef Type Unaligned##size __attribute__((aligned(1), may_alias)); \
+    BINARY(LOAD##size, LOAD_AT((const volatile Unaligned##size *)a + b)) \
+    STEP_FUNCTION(STORE##size) {                                         \
+        ((Unaligned##size *)*i->a)[*i->b] = (Type)*i->c;                 \
+        return false;                                                    \
     }
 MEMORY(1, uint8_t)
 MEMORY(2, uint16_t)

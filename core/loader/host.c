@@ -3,7 +3,9 @@
 #include <string.h>
 #include <sys/random.h>
 #include <time.h>
+#include <unistd.h>
 
+#include "runtime/bulk.h"
 #include "runtime/callbacks.h"
 #include "runtime/files.h"
 #include "runtime/memory.h"
@@ -92,6 +94,14 @@ static void host_release(crsn_host *host, void *block) {
     account(host, used, NULL);
 }
 
+static bool host_account(crsn_host *host, int64_t bytes) {
+    Runtime *runtime = runtime_of(host);
+    if (bytes > 0 && !memory_charge(runtime, (uint64_t)bytes)) return false;
+    if (bytes < 0) runtime->memory_used += (uint64_t)bytes;
+    ((Module *)host)->memory_used += (uint64_t)bytes;
+    return true;
+}
+
 static uint64_t host_memory_left(crsn_host *host) { return memory_left(runtime_of(host)); }
 
 // Faults and returns NULL unless the type is the extension's own.
@@ -163,6 +173,45 @@ static bool host_call(crsn_host *host, uint64_t routine, const uint64_t *argumen
     return call_back(runtime_of(host), routine, arguments, count, results, result_count);
 }
 
+// The arguments may point into the earlier one.
+CRSN_PRINTF(2, 3) static void host_explain(crsn_host *host, const char *format, ...) {
+    Text reason = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    text_vformat(&reason, format, arguments);
+    va_end(arguments);
+    text_free(&runtime_of(host)->refusal);
+    runtime_of(host)->refusal = reason;
+}
+
+static const char *host_explanation(crsn_host *host) {
+    return text_string(&runtime_of(host)->refusal);
+}
+
+static const char *host_program_path(crsn_host *host) {
+    const Program *program = runtime_of(host)->program;
+    return program ? program->path : NULL;
+}
+
+static size_t host_read_bulk(crsn_host *host, crsn_object *object, uint8_t *bytes, size_t room,
+                             bool as_text) {
+    return bulk_read(runtime_of(host), (Object *)object, bytes, room, as_text);
+}
+
+static uint32_t host_write_bulk(crsn_host *host, crsn_object *object, const uint8_t *bytes,
+                                size_t count, bool as_text) {
+    return bulk_write(runtime_of(host), (Object *)object, bytes, count, as_text);
+}
+
+static crsn_object *host_open_stream(crsn_host *host, int fd, const char *name, uint32_t mode,
+                                     crsn_object *partner) {
+    EACH (module, loader_of(host)->registry->modules)
+        if (!(*module)->failed && (*module)->is.open_stream)
+            return (*module)->is.open_stream(&(*module)->host, fd, name, mode, partner);
+    close(fd);
+    return host_fault(host, "no loaded extension has streams"), NULL;
+}
+
 static crsn_object *host_find(crsn_host *host, uint64_t handle) {
     Object *object = object_header(&runtime_of(host)->objects, handle);
     return object->type ? &object_unsealed(object)->is : NULL;
@@ -179,8 +228,6 @@ static uint32_t host_write(crsn_host *host, crsn_object *object, uint64_t value)
 static uint32_t host_peek(crsn_host *host, crsn_object *object, uint64_t ahead, uint64_t *value) {
     return object_peek(runtime_of(host), (Object *)object, ahead, value);
 }
-
-enum { RAW_BYTE = 0xdc00 };
 
 static char *host_to_string(crsn_host *host, const crsn_list *text) {
     uint8_t *string = host_allocate(host, text->count + 1, 4), *end = string;
@@ -315,4 +362,11 @@ const crsn_host host_functions = {
     .create_record = host_create_record,
     .keep = host_keep,
     .call = host_call,
+    .explain = host_explain,
+    .explanation = host_explanation,
+    .account = host_account,
+    .program_path = host_program_path,
+    .read_bulk = host_read_bulk,
+    .write_bulk = host_write_bulk,
+    .open_stream = host_open_stream,
 };

@@ -55,7 +55,10 @@ static Names folders_of(Loader *loader) {
     Names folders = {0};
     EACH (folder, loader->folders) PUSH(pool, folders, *folder);
     add_folders(loader, &folders, "CRSN_EXT_PATH");
-    if (loader->installed_folder) PUSH(pool, folders, loader->installed_folder);
+    if (!loader->installed_folder) return folders;
+    PUSH(pool, folders, loader->installed_folder);
+    // Those that came after the first release are kept apart, so as not to replace a user's own.
+    PUSH(pool, folders, path_join(pool, loader->installed_folder, "/standard", ""));
     return folders;
 }
 

@@ -104,6 +104,7 @@ typedef struct Alias {
 typedef struct Program {
     Pool pool;
     Sources sources;
+    const char *path; // absolute; NULL if it came from no file
     VECTOR(Op) ops;
     VECTOR(Operand) operands;
     VECTOR(Routine *) routines; // by entry; the first is the root

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "program/registers.h"
+enum { MOST_ARGUMENTS = 16 };
 
 static bool accept(const char **at, const char *word) {
     size_t length = strlen(word);
@@ -26,7 +26,7 @@ static const char *parse_routine(const char **at, Parameter *parameter) {
     if (!accept(at, "/")) return NULL;
     char *end;
     unsigned long arity = strtoul(*at, &end, 10);
-    if (end == *at || arity > BANK_SIZE) return "a routine's arity must be from 0 to 16";
+    if (end == *at || arity > MOST_ARGUMENTS) return "a routine's arity must be from 0 to 16";
     parameter->arity = (uint8_t)(1 + arity);
     *at = end;
     return NULL;

@@ -147,10 +147,12 @@ void fault_for_handle(Runtime *runtime, uint64_t handle) {
     uint32_t index = (uint32_t)handle;
     bool deleted = index < objects->used && handle < objects->headers[index].is.handle &&
                    handle >= (index < FIXED_HANDLES ? CRSN_FIXED_HANDLE(0) : first_handle(index));
-    runtime_fault(runtime, "0x%" PRIx64 " is not the handle of a live object%s", handle,
+    const char *reason = handle ? "" : text_string(&runtime->refusal);
+    runtime_fault(runtime, "0x%" PRIx64 " is not the handle of a live object%s%s%s", handle,
                   deleted  ? ": it was deleted"
                   : handle ? ""
-                           : ": the instruction that should have made it was probably refused");
+                           : ": the instruction that should have made it was probably refused",
+                  *reason ? "; the last reason was: " : "", reason);
 }
 
 uint32_t object_read(Runtime *runtime, Object *object, uint64_t *value) {

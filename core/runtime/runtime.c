@@ -19,6 +19,7 @@ bool runtime_init(Runtime *runtime, const Registry *registry) {
 void runtime_free(Runtime *runtime) {
     objects_free(runtime);
     text_free(&runtime->fault);
+    text_free(&runtime->refusal);
     free(runtime->trace.calls);
 }
 

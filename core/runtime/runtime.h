@@ -113,6 +113,7 @@ typedef struct Runtime {
     atomic_uintptr_t thread; // the one that is inside the VM
     atomic_bool has_fault;   // someone has claimed `fault`, and sets STOP_FAULT once it is written
     Text fault;
+    Text refusal; // why the latest instruction that explained itself was refused
     atomic_int exit_status;
     Trace trace;
     uint32_t result_count; // of the bottom frame's ret

@@ -109,9 +109,9 @@ enum {
     CRSN_NO_SHORT_FORM = 1 << 1,
     /* The flags stay as they were; `flags` only serves for CRSN_NO_WRITE. */
     CRSN_KEEPS_FLAGS = 1 << 2,
-    /* It may create objects, but of those that there are it only reads its operands' items, and
-     * keeps no pointer to them. Nor does it change a field that a lowering loads. So engines need
-     * not look at those again after it. From ABI 2. */
+    /* It may create objects. Of those that there are, it reaches only its operands, changes no
+     * window, and keeps no pointer. Nor does it change a field that a lowering loads. So engines
+     * need not look at those again after it. From ABI 2. */
     CRSN_KEEPS_OBJECTS = 1 << 3,
     /* The definition may use the host's `call`. A Routine operand implies it. From ABI 2. */
     CRSN_CALLS_BACK = 1 << 4
@@ -188,6 +188,11 @@ typedef struct crsn_type {
     void (*destroy)(crsn_host *host, crsn_object *object);
     /* Adds a copy of some values at the end of the item window, for other extensions. */
     void (*append)(crsn_host *host, crsn_object *object, const uint64_t *items, uint64_t count);
+    /* From ABI 2: quicker ways for the host's functions of these names. */
+    size_t (*read_bulk)(crsn_host *host, crsn_object *object, uint8_t *bytes, size_t room,
+                        bool as_text);
+    uint32_t (*write_bulk)(crsn_host *host, crsn_object *object, const uint8_t *bytes,
+                           size_t count);
 } crsn_type;
 
 /* crsn owns this struct, and keeps it in place until the object is deleted. The type owns what the
@@ -600,7 +605,32 @@ struct crsn_host {
      * object: note an operand's handle first, and `find` it afterwards. */
     bool (*call)(crsn_host *host, uint64_t routine, const uint64_t *arguments, size_t count,
                  uint64_t *results, size_t result_count);
+
+    /* Says why an instruction is refused, for (errmsg); and gives that, until the next one. */
+    void (*explain)(crsn_host *host, const char *format, ...) CRSN_PRINTF(2, 3);
+    const char *(*explanation)(crsn_host *host);
+
+    /* Counts memory that a library allocates by itself toward the limit; or below 0, no longer. */
+    bool (*account)(crsn_host *host, int64_t bytes);
+    /* The file of the program, as an absolute path; NULL if it came from none. */
+    const char *(*program_path)(crsn_host *host);
+
+    /* Reads at least one byte and returns how many; 0 at the end, or on a stop. `as_text` gives
+     * UTF-8, whatever a byte-order mark says, and 0xff for what is no character; it needs room
+     * for 4. With NULL for `bytes`, a stream only adds what it can get to its own buffer. */
+    size_t (*read_bulk)(crsn_host *host, crsn_object *object, uint8_t *bytes, size_t room,
+                        bool as_text);
+    /* Returns the flags raised. With `as_text`, an object that is no stream gets characters. */
+    uint32_t (*write_bulk)(crsn_host *host, crsn_object *object, const uint8_t *bytes, size_t count,
+                           bool as_text);
+    /* A stream, as `open` makes, of a pipe or socket. It closes the descriptor, even if this fails.
+     * While a write to it must wait, the input stream `partner` is read ahead, if one is given. */
+    crsn_object *(*open_stream)(crsn_host *host, int fd, const char *name, uint32_t mode,
+                                crsn_object *partner);
 };
+
+/* The modes of `open_stream`. Without CRSN_STREAM_RAW it carries UTF-8 characters. */
+enum { CRSN_STREAM_READ = 1, CRSN_STREAM_WRITE = 2, CRSN_STREAM_RAW = 8 };
 
 enum { CRSN_MOST_CALLBACKS = 200 };
 
@@ -645,6 +675,9 @@ typedef struct crsn_extension {
     /* Only for those that come with crsn: any other extension may hide their names. */
     bool is_standard;
     const crsn_advice *advice;
+    /* For the extension that has the streams: what the host's function of this name does. */
+    crsn_object *(*open_stream)(crsn_host *host, int fd, const char *name, uint32_t mode,
+                                crsn_object *partner);
 } crsn_extension;
 
 /* Defines the entry symbol from the fields after `layout`, in order or, in C, by name. */

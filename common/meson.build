@@ -1,0 +1,11 @@
+# Linked into each extension of the library; it too sees only the public header.
+common = declare_dependency(
+  link_with: static_library(
+    'common',
+    files('arrays.c', 'results.c'),
+    include_directories: [public_headers, '..'],
+    gnu_symbol_visibility: 'hidden',
+    pic: true,
+  ),
+  include_directories: '..',
+)

@@ -1,0 +1,58 @@
+// Instructions on a run of items: from an index up to, but not including, another.
+#include <string.h>
+
+#include "buffer.h"
+#include "common/results.h"
+
+bool range_of(crsn_call *call, uint32_t first_input, uint64_t size, Range *range) {
+    range->from = call->in[first_input].u;
+    range->to = call->count > first_input + 1 ? call->in[first_input + 1].u : size;
+    bool is_inside = range->from <= range->to && range->to <= size;
+    if (!is_inside) call->flags = OUT_OF_RANGE;
+    return is_inside;
+}
+
+static void run_bffind(crsn_call *call) {
+    const crsn_list *list = &call->in[0].object->list;
+    for (uint64_t i = call->in[2].u; i < list->count; i++)
+        if (list->items[i] == call->in[1].u) return give_integer(call, i);
+    give_no_index(call);
+}
+
+static void run_bfslice(crsn_call *call) {
+    const crsn_list *list = &call->in[0].object->list;
+    Range range;
+    if (range_of(call, 1, list->count, &range))
+        call->out[0].u = buffer_create(call->host, list->items + range.from, range.to - range.from);
+}
+
+static void run_bfcopy(crsn_call *call) {
+    const crsn_list *to = &call->in[0].object->list, *from = &call->in[2].object->list;
+    uint64_t at = call->in[1].u;
+    Range range;
+    if (!range_of(call, 3, from->count, &range)) return;
+    if (at > to->count || range.to - range.from > to->count - at)
+        call->flags = OUT_OF_RANGE;
+    else
+        memmove(to->items + at, from->items + range.from,
+                (range.to - range.from) * sizeof(uint64_t));
+}
+
+static void run_bfset(crsn_call *call) {
+    const crsn_list *list = &call->in[0].object->list;
+    Range range;
+    if (!range_of(call, 2, list->count, &range)) return;
+    for (uint64_t i = range.from, value = call->in[1].u; i < range.to; i++) list->items[i] = value;
+}
+
+const crsn_instruction range_instructions[] = {
+    {"bffind", "Wr @Items Rd [Rd.int'from=0]", run_bffind, CRSN_KEEPS_OBJECTS,
+     "The index of the first such item; or -1, with empty."},
+    {"bfslice", "Wr @Items " RANGE, run_bfslice, CRSN_KEEPS_OBJECTS,
+     "A new buffer with the items from one index to just below another; by default, all. A range "
+     "that is not inside is refused, with ov."},
+    {"bfcopy", "@Items Rd.int'at @Items'source " RANGE, run_bfcopy, 0,
+     "Overwrite items with those of such a range."},
+    {"bfset", "@Items Rd " RANGE, run_bfset, 0, "Fill such a range with one value."},
+    {0},
+};

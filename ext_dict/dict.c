@@ -1,0 +1,168 @@
+// The instructions on dictionaries.
+#include <sys/random.h>
+
+#include "common/results.h"
+#include "table.h"
+
+typedef struct State {
+    uint64_t secrets[2];
+    Bytes key;
+    Values text;
+} State;
+
+static void destroy(crsn_host *host, crsn_object *object) {
+    table_close(host, object->data);
+    host->release(host, object->data);
+}
+
+static const crsn_type dict_type = {sizeof(crsn_type), "dict", .destroy = destroy};
+
+static void run_new(crsn_call *call) {
+    crsn_host *host = call->host;
+    Table *table = host->allocate(host, 1, sizeof *table);
+    if (!table) return;
+    crsn_object *object = table_open(host, table, ((State *)call->state)->secrets)
+                              ? host->create(host, &dict_type)
+                              : NULL;
+    if (!object) return table_close(host, table), host->release(host, table);
+    object->data = table;
+    call->out[0].u = object->handle;
+}
+
+typedef enum Action { GET, SET, ADD, DELETE } Action;
+
+__attribute__((always_inline)) static inline void act(crsn_call *call, Action action, Key key) {
+    Table *table = call->in[0].object->data;
+    Slot *slot = table_find(table, key);
+    if (slot->tag == EMPTY && (action == GET || action == DELETE))
+        return (void)(call->flags = CRSN_EMPTY | (action == GET ? CRSN_Z : 0));
+    if (slot->tag == EMPTY && !(slot = table_insert(call->host, table, key, slot))) return;
+    switch (action) {
+    case GET: return give_integer(call, slot->value);
+    case SET: slot->value = call->in[2].u; return;
+    case ADD: call->flags = crsn_sign(slot->value += call->in[2].u); return;
+    case DELETE: return table_remove(call->host, table, slot);
+    }
+}
+
+__attribute__((always_inline)) static inline void act_on_text(crsn_call *call, Action action) {
+    const crsn_list *text = call->in[1].list;
+    uint64_t packed = 0, misfits = text->count > sizeof packed;
+    for (uint64_t i = misfits ? 0 : text->count; i-- > 0;) {
+        misfits |= text->items[i] - 1 >= UINT8_MAX;
+        packed = packed << 8 | text->items[i];
+    }
+    Key key;
+    if (!misfits)
+        act(call, action, (Key){.tag = SHORT_TEXT, .number = packed});
+    else if (table_long_key(call->host, call->in[0].object->data, text,
+                            &((State *)call->state)->key, &key))
+        act(call, action, key);
+}
+
+#define DEFINITIONS(name, action)                                          \
+    static void run_##name(crsn_call *call) {                              \
+        act(call, action, (Key){.tag = INTEGER, .number = call->in[1].u}); \
+    }                                                                      \
+    static void run_##name##_text(crsn_call *call) { act_on_text(call, action); }
+DEFINITIONS(get, GET)
+DEFINITIONS(set, SET)
+DEFINITIONS(add, ADD)
+DEFINITIONS(delete, DELETE)
+
+static void run_size(crsn_call *call) {
+    give_integer(call, ((const Table *)call->in[0].object->data)->count);
+    if (!call->out[0].u) call->flags |= CRSN_EMPTY;
+}
+
+static void run_clear(crsn_call *call) {
+    Table *table = call->in[0].object->data, fresh;
+    if (!table_open(call->host, &fresh, table->secrets)) return;
+    fresh.next_serial = table->next_serial;
+    table_close(call->host, table);
+    *table = fresh;
+}
+
+static void run_keys(crsn_call *call) {
+    crsn_host *host = call->host;
+    Values *text = &((State *)call->state)->text;
+    crsn_object *list = give_list(call);
+    uint64_t cursor = 0;
+    for (const Slot *slot; list && (slot = table_next(call->in[0].object->data, &cursor));)
+        if (slot->tag == INTEGER ? !host->append(host, list, &slot->key, 1)
+                                 : !table_key_text(host, slot, text) ||
+                                       !list_add(host, list, new_text(host, text->at, text->count)))
+            return;
+}
+
+static void run_next(crsn_call *call) {
+    Values *text = &((State *)call->state)->text;
+    crsn_object *buffer = call->in[2].object;
+    call->out[2] = call->in[0];
+    const Slot *slot = table_next(call->in[1].object->data, &call->out[2].u);
+    if (!slot) return (void)(call->flags = CRSN_EOF | CRSN_NO_WRITE);
+    call->out[0].u = slot->tag == INTEGER ? slot->key : buffer->handle;
+    call->out[1].u = slot->value;
+    if (slot->tag != INTEGER && table_key_text(call->host, slot, text))
+        set_text(call->host, buffer, text->at, text->count);
+}
+
+#define EACH_USAGE "Wr'key Wr'value @dict INSTRUCTION..."
+
+static void expand_each(crsn_expansion *x, const crsn_node *form) {
+    expand_loop(x, form, 3, EACH_USAGE,
+                "(mkbf $text) (ld $cursor 0) (loop (dict-next $1 $2 $cursor $3 @$text (eof? "
+                "(break))) $4...) (del @$text)");
+}
+
+enum { KEEPS = CRSN_KEEPS_OBJECTS };
+#define SAME "The same, with an integer key."
+
+static const crsn_instruction instructions[] = {
+    {"dict-new", "Wr", run_new, KEEPS,
+     "A new dictionary. Its keys are texts, which it copies, or integers."},
+    {"dict-get", "Wr @dict Text'key", run_get_text, KEEPS, "The key's value; or 0, with empty."},
+    {"dict-get", "Wr @dict Rd'key", run_get, KEEPS, SAME},
+    {"dict-set", "@dict Text'key Rd", run_set_text, KEEPS, "Give the key a value."},
+    {"dict-set", "@dict Rd'key Rd", run_set, KEEPS, SAME},
+    {"dict-add", "@dict Text'key Rd.int", run_add_text, KEEPS,
+     "Add to the key's value, which starts as 0; sets the sum's sign."},
+    {"dict-add", "@dict Rd'key Rd.int", run_add, KEEPS, SAME},
+    {"dict-del", "@dict Text'key", run_delete_text, KEEPS,
+     "Remove the key; empty if it was not there."},
+    {"dict-del", "@dict Rd'key", run_delete, KEEPS, SAME},
+    {"dict-size", "Wr @dict", run_size, KEEPS, "How many keys there are; empty if none."},
+    {"dict-clear", "@dict", run_clear, KEEPS, "Remove all keys."},
+    {"dict-keys", "Wr @dict", run_keys, 0,
+     "A new list of the keys, in order; a text is a new buffer."},
+    {"dict-next", "Wr'key Wr'value RW'cursor @dict @buffer", run_next, 0,
+     "One turn of dict-each, from a cursor of 0; eof after the last. A text key is put in the "
+     "buffer, and given as its handle."},
+    {0},
+};
+
+static const crsn_syntax syntax[] = {
+    {"dict-each", EACH_USAGE, expand_each,
+     "For each key, in the order in which they were first set. The loop may add and remove keys."},
+    {0},
+};
+
+// --seed makes the seed known, so that serves only where the system has no better.
+static void init(crsn_host *host) {
+    State *state = host->state;
+    if (getrandom(state->secrets, sizeof state->secrets, GRND_NONBLOCK) != sizeof state->secrets)
+        state->secrets[1] = fold(state->secrets[0] = host->seed(host) ^ (uintptr_t)state,
+                                 UINT64_C(0xd1342543de82ef95));
+    state->secrets[1] |= UINT64_C(1) << 63 | 1;
+}
+
+static void finish(crsn_host *host) {
+    State *state = host->state;
+    host->release(host, state->key.at);
+    host->release(host, state->text.at);
+}
+
+static const crsn_type *const types[] = {&dict_type, NULL};
+
+CRSN_EXTENSION("dict", "Hash tables, in the order of insertion.", instructions, NULL, types, syntax,
+               .state_size = sizeof(State), .init = init, .close = finish, .is_standard = true);

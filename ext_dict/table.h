@@ -1,0 +1,90 @@
+// A hash table that remembers the order of insertion. Keys and values lie in the table itself, so a
+// lookup touches one cache line; a list beside it has the order.
+#pragma once
+
+#include <string.h>
+
+#include "common/arrays.h"
+
+// A slot's tag says what its key is. Any higher one is part of the hash of a LongKey.
+enum {
+    EMPTY,
+    INTEGER,
+    SHORT_TEXT
+}; // the last is up to 8 characters from 1 to 255, the first lowest
+
+typedef struct LongKey {
+    size_t length;
+    uint8_t bytes[]; // each value in groups of 7 bits, the top bit set in all but its last
+} LongKey;
+
+typedef struct Slot {
+    union {
+        uint64_t key;
+        LongKey *long_key;
+    };
+    uint64_t value;
+    uint32_t tag;
+    uint32_t position; // in the order
+} Slot;
+
+typedef struct Entry {
+    uint32_t slot;   // or REMOVED
+    uint32_t serial; // it outlasts the closing of gaps, so that a loop can find its place again
+} Entry;
+#define REMOVED UINT32_MAX
+
+typedef struct Table {
+    Slot *slots;
+    uint64_t mask, count;
+    uint64_t secrets[2];
+    Entry *order;
+    uint32_t order_count, order_room, next_serial;
+} Table;
+
+typedef struct Key {
+    uint32_t tag;
+    uint64_t number; // unless it is long
+    const Bytes *bytes;
+} Key;
+
+static inline uint64_t fold(uint64_t a, uint64_t b) {
+    unsigned __int128 product = (unsigned __int128)a * b;
+    return (uint64_t)product ^ (uint64_t)(product >> 64);
+}
+
+// Without the secrets, nobody can choose keys that collide.
+static inline uint64_t hash_of(const Table *table, uint64_t number) {
+    return fold(fold(number ^ table->secrets[0], table->secrets[1]), UINT64_C(0x9e3779b97f4a7c15));
+}
+
+static inline uint64_t home_of(const Table *table, uint32_t tag, uint64_t number) {
+    return hash_of(table, tag > SHORT_TEXT ? tag : number) & table->mask;
+}
+
+// The key's slot, or the empty one where it would go.
+static inline Slot *table_find(const Table *table, Key key) {
+    for (uint64_t i = home_of(table, key.tag, key.number);; i = (i + 1) & table->mask) {
+        Slot *slot = &table->slots[i];
+        if (slot->tag == key.tag &&
+            (key.tag <= SHORT_TEXT
+                 ? slot->key == key.number
+                 : slot->long_key->length == key.bytes->count &&
+                       memcmp(slot->long_key->bytes, key.bytes->at, key.bytes->count) == 0))
+            return slot;
+        if (slot->tag == EMPTY) return slot;
+    }
+}
+
+// Those that return false or NULL have faulted.
+bool table_open(crsn_host *host, Table *table, const uint64_t secrets[2]);
+void table_close(crsn_host *host, Table *table);
+// `scratch` holds the key until it is next used.
+bool table_long_key(crsn_host *host, const Table *table, const crsn_list *text, Bytes *scratch,
+                    Key *key);
+// For a key that table_find has given that empty slot for. The value starts as 0.
+Slot *table_insert(crsn_host *host, Table *table, Key key, Slot *empty);
+void table_remove(crsn_host *host, Table *table, Slot *slot);
+// The next slot in order, or NULL. A cursor starts as 0, and holds whatever is added or removed.
+Slot *table_next(const Table *table, uint64_t *cursor);
+bool table_key_text(crsn_host *host, const Slot *slot, Values *text);

@@ -1,0 +1,47 @@
+// The extension's tables.
+#include "values.h"
+
+#define EACH_USAGE "Wr'key Wr'value @json INSTRUCTION..."
+
+static void expand_each(crsn_expansion *x, const crsn_node *form) {
+    expand_loop(x, form, 3, EACH_USAGE,
+                "(json-members $member $3 " OR_FAULT ") (mkbf $text)"
+                "(loop (json-next $1 @$member @$text (eof? (break))) (ld $2 $member) $4...) (del "
+                "@$text) (del @$member)");
+}
+
+static const crsn_syntax syntax[] = {
+    {"json-each", EACH_USAGE, expand_each,
+     "For each member that an array or object has at the start; the key is an index or a text."},
+    {0},
+};
+
+static const crsn_instruction instructions[] = {CRSN_TABLE(parse_instructions),
+                                                CRSN_TABLE(read_instructions),
+                                                CRSN_TABLE(build_instructions),
+                                                {0}};
+
+static const crsn_constant constants[] = {
+    {"JSON_NULL", {JSON_NULL}},   {"JSON_FALSE", {JSON_FALSE}},   {"JSON_TRUE", {JSON_TRUE}},
+    {"JSON_INT", {JSON_INT}},     {"JSON_FLOAT", {JSON_FLOAT}},   {"JSON_TEXT", {JSON_TEXT}},
+    {"JSON_ARRAY", {JSON_ARRAY}}, {"JSON_OBJECT", {JSON_OBJECT}}, {0},
+};
+
+static void init(crsn_host *host) {
+    State *state = host->state;
+    if (!(state->plain_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0)))
+        host->fault(host, "out of memory");
+}
+
+static void finish(crsn_host *host) {
+    State *state = host->state;
+    host->release(host, state->bytes.at);
+    host->release(host, state->key.at);
+    if (state->plain_locale) freelocale(state->plain_locale);
+}
+
+static const crsn_type *const types[] = {&value_type, NULL};
+
+CRSN_EXTENSION("json", "Reading, building and writing JSON.", instructions, constants, types,
+               syntax, .state_size = sizeof(State), .init = init, .close = finish,
+               .is_standard = true);

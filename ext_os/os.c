@@ -1,0 +1,71 @@
+// The extension's tables.
+#include "os.h"
+
+#define EACH_USAGE "Wr'path Text'folder INSTRUCTION..."
+
+static void expand_each(crsn_expansion *x, const crsn_node *form) {
+    expand_loop(x, form, 2, EACH_USAGE,
+                "(mkbf $folder) (bfapp @$folder $2) (mkbf $text)"
+                "(os-list $names @$folder (inval? (fmt @$folder \": \") (errmsg @$folder) (fault "
+                "@$folder)))"
+                "(loop (ld $name @$names (empty? (break))) (os-path @$text @$folder @$name) (del "
+                "@$name) (ld $1 $text) $3...)"
+                "(each $name @$names (del @$name)) (del @$names) (del @$text) (del @$folder)");
+}
+
+static const crsn_syntax syntax[] = {
+    {"os-each", EACH_USAGE, expand_each,
+     "For the path of each name in a folder, sorted. A folder that cannot be read is a fault."},
+    {0},
+};
+
+static const crsn_instruction instructions[] = {
+    CRSN_TABLE(file_instructions),    CRSN_TABLE(date_instructions),
+    CRSN_TABLE(process_instructions), CRSN_TABLE(terminal_instructions),
+    CRSN_TABLE(key_instructions),     {0}};
+
+#define KEY(name)       \
+    {                   \
+#name, { name } \
+    }
+
+static const crsn_constant constants[] = {
+    {"OS_FILE", {OS_FILE}, "A regular file."},
+    {"OS_FOLDER", {OS_FOLDER}, "A folder."},
+    {"OS_LINK", {OS_LINK}, "A symbolic link."},
+    {"OS_OTHER", {OS_OTHER}, "A device, a pipe or a socket."},
+    {"OS_JOIN_ERRORS",
+     {OS_JOIN_ERRORS},
+     "An option: the command's standard error goes where its output does."},
+    {"OS_BYTES", {OS_BYTES}, "An option: its streams carry bytes, not characters."},
+    {"OS_COOKED", {OS_COOKED}, "A mode: the terminal as it was."},
+    {"OS_RAW", {OS_RAW}, "A mode: keys come at once, and are not shown."},
+    {"OS_GAME", {OS_GAME}, "A mode: the same with the cursor hidden; colors are reset afterwards."},
+    KEY(OS_KEY_UP),
+    KEY(OS_KEY_DOWN),
+    KEY(OS_KEY_RIGHT),
+    KEY(OS_KEY_LEFT),
+    KEY(OS_KEY_HOME),
+    KEY(OS_KEY_END),
+    KEY(OS_KEY_INSERT),
+    KEY(OS_KEY_DELETE),
+    KEY(OS_KEY_PAGE_UP),
+    KEY(OS_KEY_PAGE_DOWN),
+    KEY(OS_KEY_OTHER),
+    {0},
+};
+
+static void finish(crsn_host *host) {
+    State *state = host->state;
+    terminal_release(state);
+    reap_orphans(state);
+    host->release(host, state->orphans.at);
+}
+
+static const crsn_type *const types[] = {&process_type, NULL};
+
+CRSN_EXTENSION("os",
+               "Files and folders, dates, processes and the terminal. What fails is refused, with "
+               "the system's reason.",
+               instructions, constants, types, syntax, .state_size = sizeof(State), .close = finish,
+               .is_standard = true);

@@ -1,0 +1,266 @@
+// Other programs, started from a list of arguments. No shell ever sees those.
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <spawn.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "os.h"
+
+enum { LONGEST_NAP = 20000, BY_SIGNAL = 128, READ_AT_ONCE = 1 << 16 };
+
+typedef struct Process {
+    pid_t id; // 0 once it has been waited for
+    int status;
+    uint64_t output, input; // the handles of the streams from and to it, or 0
+    int output_fd;
+} Process;
+
+void reap_orphans(State *state) {
+    Values *orphans = &state->orphans;
+    for (size_t i = orphans->count; i-- > 0;)
+        if (waitpid((pid_t)orphans->at[i], NULL, WNOHANG) != 0)
+            orphans->at[i] = orphans->at[--orphans->count];
+}
+
+// It goes on running, as it would after the program's end.
+static void destroy(crsn_host *host, crsn_object *object) {
+    Process *process = object->data;
+    State *state = host->state;
+    if (process && process->id && waitpid(process->id, NULL, WNOHANG) == 0)
+        values_add(host, &state->orphans, &(uint64_t){(uint64_t)process->id}, 1);
+    host->release(host, process);
+}
+
+const crsn_type process_type = {sizeof(crsn_type), "process", .destroy = destroy};
+
+static void free_arguments(crsn_host *host, char **arguments) {
+    for (char **each = arguments; each && *each; each++) host->release(host, *each);
+    host->release(host, (void *)arguments);
+}
+
+static char **arguments_of(crsn_call *call, const crsn_list *list) {
+    crsn_host *host = call->host;
+    if (!list->count) return REFUSE(call, "there is no command"), NULL;
+    char **arguments = (char **)host->allocate(host, list->count + 1, sizeof *arguments);
+    for (uint64_t i = 0; arguments && i < list->count; i++) {
+        const crsn_list *text = text_in_list(host, "a command", list, i);
+        if (!text || !(arguments[i] = string_of(call, text)))
+            return free_arguments(host, arguments), NULL;
+    }
+    return arguments;
+}
+
+// Neither end may be a standard descriptor, which a host might have closed.
+static bool make_pipe(int ends[2], int own_end) {
+    if (pipe2(ends, O_CLOEXEC) != 0) return false;
+    for (int i = 0; i < 2; i++) {
+        int low = ends[i];
+        if (low <= STDERR_FILENO)
+            ends[i] = fcntl(low, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), close(low);
+    }
+    return ends[!own_end] >= 0 && fcntl(ends[own_end], F_SETFL, O_NONBLOCK) == 0;
+}
+
+// Returns 0, or an errno. The command gets the signals that crsn ignores back.
+static int launch(pid_t *id, char *const *arguments, int input, int output, bool joins_errors) {
+    posix_spawn_file_actions_t actions;
+    posix_spawnattr_t attributes;
+    sigset_t signals;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawnattr_init(&attributes);
+    sigemptyset(&signals);
+    posix_spawnattr_setsigmask(&attributes, &signals);
+    sigaddset(&signals, SIGPIPE);
+    sigaddset(&signals, SIGXFSZ);
+    posix_spawnattr_setsigdefault(&attributes, &signals);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETSIGMASK);
+    int error = input < 0 ? 0 : posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
+    if (!error && output >= 0)
+        error = posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
+    if (!error && joins_errors)
+        error = posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
+    if (!error) error = posix_spawnp(id, *arguments, &actions, &attributes, arguments, environ);
+    posix_spawnattr_destroy(&attributes);
+    posix_spawn_file_actions_destroy(&actions);
+    return error;
+}
+
+static void close_if_open(int fd) {
+    if (fd >= 0) close(fd);
+}
+
+static void connect_streams(crsn_host *host, Process *process, const char *name, int from, int to,
+                            uint64_t options) {
+    uint32_t raw = options & OS_BYTES ? CRSN_STREAM_RAW : 0;
+    crsn_object *output =
+        from < 0 ? NULL : host->open_stream(host, from, name, CRSN_STREAM_READ | raw, NULL);
+    const crsn_object *input =
+        to < 0 ? NULL : host->open_stream(host, to, name, CRSN_STREAM_WRITE | raw, output);
+    process->output = output ? output->handle : 0;
+    process->input = input ? input->handle : 0;
+    process->output_fd = from;
+}
+
+// With one pipe, that is from its output; the second is to its input.
+static crsn_object *start(crsn_call *call, const crsn_list *command, int pipe_count,
+                          uint64_t options) {
+    crsn_host *host = call->host;
+    reap_orphans(call->state);
+    char **arguments = arguments_of(call, command);
+    // What has been printed so far comes before what the command prints.
+    crsn_object *object =
+        arguments && host->wait(host, -1, 0) ? host->create(host, &process_type) : NULL;
+    Process *process = object ? object->data = host->allocate(host, 1, sizeof *process) : NULL;
+    if (!process) return free_arguments(host, arguments), NULL;
+    int from[2] = {-1, -1}, to[2] = {-1, -1};
+    bool has_pipes = (pipe_count < 1 || make_pipe(from, 0)) && (pipe_count < 2 || make_pipe(to, 1));
+    int error = has_pipes
+                    ? launch(&process->id, arguments, to[0], from[1], options & OS_JOIN_ERRORS)
+                    : errno;
+    close_if_open(from[1]);
+    close_if_open(to[0]);
+    if (error) {
+        close_if_open(from[0]);
+        close_if_open(to[1]);
+        process->id = 0;
+        host->destroy(host, object);
+        REFUSE(call, "%s", host->error_text(host, error));
+    } else {
+        connect_streams(host, process, *arguments, from[0], to[1], options);
+    }
+    free_arguments(host, arguments);
+    return error || host->stopping(host) ? NULL : object;
+}
+
+// The row's data says how many pipes it wants, and whether its command is a list in parentheses.
+typedef struct Shape {
+    int pipe_count;
+    bool is_written_out;
+} Shape;
+
+static const crsn_list *command_of(const crsn_call *call) {
+    return ((const Shape *)call->data)->is_written_out ? call->in[0].list
+                                                       : &call->in[0].object->list;
+}
+
+static void run_spawn(crsn_call *call) {
+    int pipe_count = ((const Shape *)call->data)->pipe_count;
+    const crsn_object *object = start(call, command_of(call), pipe_count, call->in[1].u);
+    if (!object) return;
+    const Process *process = object->data;
+    call->out[0].u = object->handle;
+    if (pipe_count > 0) call->out[1].u = process->output;
+    if (pipe_count > 1) call->out[2].u = process->input;
+}
+
+static void delete_handle(crsn_host *host, uint64_t handle) {
+    crsn_object *object = host->find(host, handle);
+    if (object) host->destroy(host, object);
+}
+
+static int watch_for_end(pid_t id) {
+#ifdef SYS_pidfd_open
+    return (int)syscall(SYS_pidfd_open, id, 0);
+#else
+    return (void)id, -1;
+#endif
+}
+
+// It could not end while it waits for input, or for room for its output.
+static void await(crsn_call *call, uint64_t handle) {
+    crsn_host *host = call->host;
+    crsn_object *object = host->find(host, handle);
+    delete_handle(host, ((Process *)object->data)->input);
+    int watcher = ((Process *)object->data)->id ? watch_for_end(((Process *)object->data)->id) : -1;
+    bool has_more = true;
+    for (int64_t nap = 100; (object = host->find(host, handle));
+         nap += nap < LONGEST_NAP ? nap : 0) {
+        Process *process = object->data;
+        int status = 0;
+        pid_t ended = process->id ? waitpid(process->id, &status, WNOHANG) : 0;
+        if (ended > 0)
+            process->status =
+                WIFEXITED(status) ? WEXITSTATUS(status) : BY_SIGNAL + WTERMSIG(status);
+        if (ended < 0) refuse_for_errno(call);
+        if (ended) process->id = 0;
+        if (!process->id && ended >= 0) give_integer(call, (uint64_t)process->status);
+        uint64_t output = process->output;
+        crsn_watch watches[] = {{watcher},
+                                {has_more && host->find(host, output) ? process->output_fd : -1}};
+        if (!process->id || !host->wait_for(host, watches, 2, watcher < 0 ? nap : -1)) break;
+        crsn_object *stream = watches[1].is_ready ? host->find(host, output) : NULL;
+        if (stream) has_more = host->read_bulk(host, stream, NULL, 0, false);
+    }
+    close_if_open(watcher);
+}
+
+static void run_wait(crsn_call *call) { await(call, call->in[0].object->handle); }
+
+static void collect(crsn_call *call, crsn_object *output) {
+    crsn_host *host = call->host;
+    Bytes bytes = {0};
+    for (size_t got = 1; got && bytes_reserve(host, &bytes, READ_AT_ONCE); bytes.count += got)
+        got = host->read_bulk(host, output, bytes.at + bytes.count, READ_AT_ONCE, false);
+    if (!host->stopping(host)) call->out[1].u = new_utf8(host, bytes.at, bytes.count);
+    host->release(host, bytes.at);
+}
+
+static void run_run(crsn_call *call) {
+    crsn_host *host = call->host;
+    bool has_input = call->count > 1;
+    Bytes input = {0};
+    if (has_input &&
+        !bytes_add_text(host, &input, call->in[1].list->items, call->in[1].list->count))
+        return;
+    crsn_object *object =
+        start(call, command_of(call), ((const Shape *)call->data)->pipe_count + has_input, 0);
+    Process process = object ? *(Process *)object->data : (Process){0};
+    if (process.input)
+        host->write_bulk(host, host->find(host, process.input), input.at, input.count, false);
+    host->release(host, input.at);
+    if (!object) return;
+    delete_handle(host, process.input);
+    if (process.output) collect(call, host->find(host, process.output));
+    delete_handle(host, process.output);
+    await(call, object->handle);
+    host->destroy(host, object);
+}
+
+static void run_kill(crsn_call *call) {
+    const Process *process = call->in[0].object->data;
+    if (!process->id) return REFUSE(call, "the process has ended");
+    if (kill(process->id, call->in[1].u < NSIG ? (int)call->in[1].u : -1) != 0)
+        refuse_for_errno(call);
+}
+
+#define BOTH(name, before, after, run, pipes, doc)                                                 \
+    {name, before " List'command " after, run, 0, doc, NULL, &(const Shape){pipes, true}}, {       \
+        name, before " @Items'command " after, run, 0, "The same, from a list in a buffer.", NULL, \
+            &(const Shape) {                                                                       \
+            pipes, false                                                                           \
+        }                                                                                          \
+    }
+
+const crsn_instruction process_instructions[] = {
+    BOTH("os-run", "Wr'status", "", run_run, 0,
+         "Run a command such as (\"ls\" \"-l\" path), found by $PATH, and wait for it. Refused if "
+         "it cannot be started."),
+    BOTH("os-run", "Wr'status Wr'output", "[Text'input]", run_run, 1,
+         "Likewise, with its output as a new buffer, and perhaps a text as its input."),
+    BOTH("os-spawn", "Wr'process", "[Rd'options=0]", run_spawn, 0,
+         "Start a command, and go on. It has the program's own standard streams."),
+    BOTH("os-spawn", "Wr'process Wr'from", "[Rd'options=0]", run_spawn, 1,
+         "Likewise, with a new stream from its output."),
+    BOTH("os-spawn", "Wr'process Wr'from Wr'to", "[Rd'options=0]", run_spawn, 2,
+         "Likewise, also with one to its input, which del closes. While a write must wait, the "
+         "output is read ahead."),
+    {"os-wait", "Wr'status @process", run_wait, 0,
+     "Close its input and wait for its end; its output can still be read. A signal gives 128 plus "
+     "its number."},
+    {"os-kill", "@process [Rd'signal=15]", run_kill, 0,
+     "Send it a signal; by default, the one that asks it to end."},
+    {0},
+};

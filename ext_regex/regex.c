@@ -1,0 +1,297 @@
+// Regular expressions, by PCRE2. With its 32-bit library an offset is an index into a buffer.
+#define PCRE2_CODE_UNIT_WIDTH 32
+#include <pcre2.h>
+
+#include "common/results.h"
+
+enum { FIRST_STACK = 32 << 10, MOST_STACK = 256 << 20 };
+
+typedef struct State {
+    pcre2_general_context *memory; // which counts toward the limit
+    pcre2_compile_context *compiling;
+    pcre2_match_context *matching;
+    pcre2_jit_stack *stack;
+    Bytes units[3];
+    Values text;
+} State;
+
+typedef struct Regex {
+    pcre2_code *code;
+    pcre2_match_data *match;
+    Bytes subject; // of the latest search
+    bool has_match;
+    uint64_t searches; // so that a loop notices another search in its body
+} Regex;
+
+static PCRE2_UCHAR *units_of(const Bytes *bytes) { return (PCRE2_UCHAR *)bytes->at; }
+static size_t length_of(const Bytes *bytes) { return bytes->count / sizeof(PCRE2_UCHAR); }
+
+// What is no character matches nothing. A NUL follows.
+static bool to_units(crsn_host *host, Bytes *bytes, const crsn_list *text) {
+    bytes->count = 0;
+    if (!bytes_reserve(host, bytes, (text->count + 1) * sizeof(PCRE2_UCHAR))) return false;
+    PCRE2_UCHAR *units = units_of(bytes);
+    for (uint64_t i = 0, count = text->count; i < count; i++)
+        units[i] = text->items[i] >> 32 ? UINT32_MAX : (uint32_t)text->items[i];
+    units[text->count] = 0;
+    bytes->count = text->count * sizeof *units;
+    return true;
+}
+
+static const Values *from_units(const crsn_call *call, const PCRE2_UCHAR *units, size_t count) {
+    Values *text = &((State *)call->state)->text;
+    text->count = 0;
+    if (!values_reserve(call->host, text, count)) return NULL;
+    for (; text->count < count; text->count++) text->at[text->count] = units[text->count];
+    return text;
+}
+
+static void give_units(crsn_call *call, const PCRE2_UCHAR *units, size_t count) {
+    const Values *text = from_units(call, units, count);
+    if (text) give_text(call, text->at, text->count);
+}
+
+static void refuse_for(crsn_call *call, int error, const char *what) {
+    PCRE2_UCHAR units[128] = {0};
+    char message[sizeof units / sizeof *units];
+    pcre2_get_error_message(error, units, sizeof message);
+    for (size_t i = 0; i < sizeof message; i++) message[i] = (char)units[i];
+    REFUSE(call, "%s: %s", what, message);
+}
+
+static void destroy(crsn_host *host, crsn_object *object) {
+    Regex *regex = object->data;
+    if (!regex) return;
+    pcre2_match_data_free(regex->match);
+    pcre2_code_free(regex->code);
+    host->release(host, regex->subject.at);
+    host->release(host, regex);
+}
+
+static const crsn_type regex_type = {sizeof(crsn_type), "regex", .destroy = destroy};
+
+static void run_new(crsn_call *call) {
+    crsn_host *host = call->host;
+    State *state = call->state;
+    const crsn_list *pattern = call->in[0].list;
+    if (!to_units(host, state->units, pattern)) return;
+    int error;
+    PCRE2_SIZE offset;
+    pcre2_code *code =
+        pcre2_compile(units_of(state->units), pattern->count,
+                      PCRE2_MATCH_INVALID_UTF | PCRE2_UTF | PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C,
+                      &error, &offset, state->compiling);
+    if (!code) {
+        refuse_for(call, error, excerpt_of(pattern->items, pattern->count).text);
+        return REFUSE(call, "%s, at index %zu", host->explanation(host), (size_t)offset);
+    }
+    // Where there can be no native code, it interprets.
+    pcre2_jit_compile(code, PCRE2_JIT_COMPLETE);
+    crsn_object *object = host->create(host, &regex_type);
+    Regex *regex = object ? object->data = host->allocate(host, 1, sizeof *regex) : NULL;
+    if (!regex) return pcre2_code_free(code);
+    regex->code = code;
+    regex->match = pcre2_match_data_create_from_pattern(code, state->memory);
+    call->out[0].u = object->handle;
+}
+
+static bool search(crsn_call *call, Regex *regex, size_t from, uint32_t options) {
+    int result =
+        from > length_of(&regex->subject)
+            ? PCRE2_ERROR_NOMATCH
+            : pcre2_match(regex->code, units_of(&regex->subject), length_of(&regex->subject), from,
+                          options, regex->match, ((State *)call->state)->matching);
+    regex->has_match = result >= 0;
+    call->flags = result >= 0 ? CRSN_EQ : CRSN_EMPTY;
+    if (result < PCRE2_ERROR_NOMATCH) refuse_for(call, result, "the search was given up");
+    return regex->has_match;
+}
+
+static bool search_anew(crsn_call *call, Regex *regex, const crsn_list *text, size_t from) {
+    regex->has_match = false;
+    regex->searches++;
+    return to_units(call->host, &regex->subject, text) && search(call, regex, from, 0);
+}
+
+// After an empty match, the next must not be the same again.
+static bool search_on(crsn_call *call, Regex *regex) {
+    const PCRE2_SIZE *span = pcre2_get_ovector_pointer(regex->match);
+    return search(call, regex, span[1], span[0] == span[1] ? PCRE2_NOTEMPTY_ATSTART : 0);
+}
+
+static void run_match(crsn_call *call) {
+    search_anew(call, call->in[0].object->data, call->in[1].list, call->in[2].u);
+}
+
+static void run_next(crsn_call *call) {
+    Regex *regex = call->in[2].object->data;
+    uint64_t cursor = call->in[1].u;
+    if (cursor && cursor != regex->searches)
+        return call->host->fault(call->host,
+                                 "the regex has made another search inside its own loop");
+    bool is_found = cursor ? regex->has_match && search_on(call, regex)
+                           : search_anew(call, regex, call->in[3].list, 0);
+    call->out[0].u = regex->searches;
+    if (!(call->flags & CRSN_INVAL)) call->flags = is_found ? 0 : CRSN_EOF;
+    const PCRE2_SIZE *span = pcre2_get_ovector_pointer(regex->match);
+    const Values *text =
+        is_found ? from_units(call, units_of(&regex->subject) + span[0], span[1] - span[0]) : NULL;
+    if (text) set_text(call->host, call->in[0].object, text->at, text->count);
+}
+
+// NULL if it has refused, or the group took no part.
+static const PCRE2_SIZE *span_of(crsn_call *call, const Regex *regex, uint64_t group) {
+    if (!regex->has_match) return REFUSE(call, "the regex has no match"), NULL;
+    if (group >= pcre2_get_ovector_count(regex->match))
+        return REFUSE(call, "the pattern has no such group"), NULL;
+    const PCRE2_SIZE *span = pcre2_get_ovector_pointer(regex->match) + 2 * group;
+    if (*span == PCRE2_UNSET) call->flags = CRSN_EMPTY;
+    return *span == PCRE2_UNSET ? NULL : span;
+}
+
+static void give_group(crsn_call *call, uint64_t group) {
+    const Regex *regex = operands_of(call)->object->data;
+    const PCRE2_SIZE *span = span_of(call, regex, group);
+    if (span)
+        give_units(call, units_of(&regex->subject) + span[0], span[1] - span[0]);
+    else if (call->flags == CRSN_EMPTY)
+        give_text(call, NULL, 0);
+}
+
+static void run_group(crsn_call *call) { give_group(call, operands_of(call)[1].u); }
+
+static void run_named_group(crsn_call *call) {
+    const Regex *regex = operands_of(call)->object->data;
+    Bytes *name = ((State *)call->state)->units;
+    if (to_units(call->host, name, operands_of(call)[1].list))
+        give_group(call, (uint64_t)pcre2_substring_number_from_name(regex->code, units_of(name)));
+}
+
+static void run_span(crsn_call *call) {
+    const PCRE2_SIZE *span = span_of(call, call->in[0].object->data, call->in[1].u);
+    for (int i = 0; i < 2; i++) call->out[i].u = span ? span[i] : UINT64_MAX;
+}
+
+static void run_split(crsn_call *call) {
+    Regex *regex = call->in[0].object->data;
+    const crsn_list *text = call->in[1].list;
+    const PCRE2_SIZE *span = pcre2_get_ovector_pointer(regex->match);
+    crsn_object *list = give_list(call);
+    size_t start = 0;
+    for (bool is_found = list && search_anew(call, regex, text, 0); is_found;
+         start = span[1], is_found = search_on(call, regex))
+        if (!list_add(call->host, list, new_text(call->host, text->items + start, span[0] - start)))
+            return;
+    if (!list || call->flags & CRSN_INVAL) return;
+    list_add(call->host, list, new_text(call->host, text->items + start, text->count - start));
+    call->flags = 0;
+}
+
+static void run_replace(crsn_call *call) {
+    enum {
+        OPTIONS = PCRE2_SUBSTITUTE_GLOBAL | PCRE2_SUBSTITUTE_UNSET_EMPTY |
+                  PCRE2_SUBSTITUTE_OVERFLOW_LENGTH
+    };
+    State *state = call->state;
+    const crsn_value *in = operands_of(call);
+    const Regex *regex = in[0].object->data;
+    Bytes *subject = &state->units[0], *replacement = &state->units[1], *result = &state->units[2];
+    if (!to_units(call->host, subject, in[1].list) ||
+        !to_units(call->host, replacement, in[2].list))
+        return;
+    int count = PCRE2_ERROR_NOMEMORY;
+    PCRE2_SIZE length = 2 * length_of(subject) + 1;
+    for (int tries = 0; tries < 2 && count == PCRE2_ERROR_NOMEMORY; tries++) {
+        if (length > SIZE_MAX / 8 ||
+            !bytes_reserve(call->host, result, length * sizeof(PCRE2_UCHAR)))
+            break;
+        count = pcre2_substitute(regex->code, units_of(subject), length_of(subject), 0, OPTIONS,
+                                 NULL, state->matching, units_of(replacement),
+                                 length_of(replacement), units_of(result), &length);
+    }
+    if (count < 0) return refuse_for(call, count, "cannot replace");
+    give_units(call, units_of(result), length);
+    call->flags = count ? CRSN_EQ : CRSN_EMPTY;
+}
+
+static void run_quote(crsn_call *call) {
+    const crsn_list *text = operands_of(call)->list;
+    Values *quoted = &((State *)call->state)->text;
+    quoted->count = 0;
+    if (!values_reserve(call->host, quoted, 2 * text->count)) return;
+    for (const uint64_t *code = text->items; code < text->items + text->count; code++) {
+        if (*code < 0x80 && (*code | 0x20) - 'a' >= 26 && *code - '0' >= 10)
+            quoted->at[quoted->count++] = '\\';
+        quoted->at[quoted->count++] = *code;
+    }
+    give_text(call, quoted->at, quoted->count);
+}
+
+#define EACH_USAGE "Wr'match @regex Text INSTRUCTION..."
+
+static void expand_each(crsn_expansion *x, const crsn_node *form) {
+    expand_loop(x, form, 3, EACH_USAGE,
+                "(mkbf $text) (ld $cursor 0) (loop (ld $1 $text)"
+                "(regex-next @$text $cursor $2 $3 (eof? (break)) " OR_FAULT
+                ") $4...) (del @$text)");
+}
+
+enum { FINDS = CRSN_SETS_ONLY(CRSN_EQ | CRSN_EMPTY | CRSN_INVAL) };
+
+static const crsn_instruction instructions[] = {
+    {"regex-new", "Wr Text'pattern", run_new, 0,
+     "Compile a pattern in PCRE2's syntax, where (?i) ignores case; or refused."},
+    {"regex-match", "@regex Text [Rd.int'from=0]", run_match, FINDS | CRSN_KEEPS_OBJECTS,
+     "Search the text: eq if it has a match, else empty. Refused if that takes too many steps."},
+    GIVES_TEXT(
+        "regex-group", "@regex Text'name", run_named_group, 0,
+        "What a named group of the latest match took; nothing, with empty, if it took no part."),
+    GIVES_TEXT("regex-group", "@regex [Rd.int'group=0]", run_group, 0,
+               "Likewise by its number; 0 is the whole match."),
+    {"regex-span", "Wr'from Wr'to @regex [Rd.int'group=0]", run_span, CRSN_KEEPS_OBJECTS,
+     "Where that lies in the text."},
+    GIVES_TEXT("regex-replace", "@regex Text Text'replacement", run_replace, FINDS,
+               "The text with each match replaced, and the flags of regex-match. $1 and ${name} "
+               "stand for groups, and $$ for $."),
+    {"regex-split", "Wr @regex Text", run_split, 0,
+     "A new list of new buffers: the pieces between the matches."},
+    GIVES_TEXT("regex-quote", "Text", run_quote, 0, "A pattern that matches just that text."),
+    {"regex-next", "@buffer RW'cursor @regex Text", run_next, 0,
+     "One turn of regex-each, from a cursor of 0; eof after the last."},
+    {0},
+};
+
+static const crsn_syntax syntax[] = {
+    {"regex-each", EACH_USAGE, expand_each, "For each match; regex-group has its groups."}, {0}};
+
+static void *allocate(PCRE2_SIZE size, void *host) {
+    return ((crsn_host *)host)->resize(host, NULL, 1, size);
+}
+static void release(void *block, void *host) { ((crsn_host *)host)->release(host, block); }
+
+static void init(crsn_host *host) {
+    State *state = host->state;
+    if (!(state->memory = pcre2_general_context_create(allocate, release, host))) return;
+    state->compiling = pcre2_compile_context_create(state->memory);
+    state->matching = pcre2_match_context_create(state->memory);
+    // Only addresses are set aside for it; without one, there is a small stack.
+    state->stack = pcre2_jit_stack_create(FIRST_STACK, MOST_STACK, state->memory);
+    if (state->matching && state->stack)
+        pcre2_jit_stack_assign(state->matching, NULL, state->stack);
+}
+
+static void finish(crsn_host *host) {
+    State *state = host->state;
+    pcre2_jit_stack_free(state->stack);
+    pcre2_match_context_free(state->matching);
+    pcre2_compile_context_free(state->compiling);
+    pcre2_general_context_free(state->memory);
+    for (size_t i = 0; i < sizeof state->units / sizeof *state->units; i++)
+        host->release(host, state->units[i].at);
+    host->release(host, state->text.at);
+}
+
+static const crsn_type *const types[] = {&regex_type, NULL};
+
+CRSN_EXTENSION("regex", "Regular expressions.", instructions, NULL, types, syntax,
+               .state_size = sizeof(State), .init = init, .close = finish, .is_standard = true);

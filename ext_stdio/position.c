@@ -1,0 +1,69 @@
+// Moving in a file, and asking whether input has come.
+#include <errno.h>
+#include <unistd.h>
+
+#include "stream.h"
+
+static Stream *stream_of(crsn_call *call, const char *instruction) {
+    const crsn_object *object = call->in[0].object;
+    if (object->type == &input_type || object->type == &output_type) return object->data;
+    call->host->fault(call->host, "'%s' needs a stream, not an object of type '%s'", instruction,
+                      object->type->name);
+    return NULL;
+}
+
+static bool is_hosted(crsn_host *host, const Stream *stream) {
+    const crsn_streams *hooks = host->streams(host);
+    return !stream->is_file &&
+           (stream->fd == STDIN_FILENO ? hooks->read != NULL : hooks->write != NULL);
+}
+
+static void run_seek(crsn_call *call) {
+    crsn_host *host = call->host;
+    Stream *stream = stream_of(call, "seek");
+    if (!stream) return;
+    bool is_input = call->in[0].object->type == &input_type;
+    if (!is_input) output_flush(host, stream, true);
+    int64_t offset = call->in[1].i,
+            unread = is_input ? stream->window.end - stream->window.next : 0;
+    uint64_t from = call->in[2].u;
+    bool is_valid = from <= SEEK_FROM_END &&
+                    !(from == SEEK_FROM_HERE && __builtin_sub_overflow(offset, unread, &offset));
+    errno = is_valid ? ESPIPE : EINVAL;
+    off_t position = is_valid && !is_hosted(host, stream)
+                         ? lseek(stream->fd, offset, (int[]){SEEK_SET, SEEK_CUR, SEEK_END}[from])
+                         : -1;
+    if (position < 0) {
+        host->explain(host, "%s", host->error_text(host, errno));
+        call->flags = CRSN_REFUSED;
+        return;
+    }
+    call->flags = crsn_sign(call->out[0].u = (uint64_t)position);
+    if (!is_input) return;
+    stream->window.next = stream->window.end;
+    stream->flow = FLOWING;
+    // A byte-order mark is looked for again at the start, and only there.
+    stream->received = (uint64_t)position;
+    if (position == 0) stream->unit = 0, call->in[0].object->reader = &stream->window;
+    if (!stream->is_file) ((State *)call->state)->input_start.offset = 0;
+}
+
+static void run_ready(crsn_call *call) {
+    crsn_host *host = call->host;
+    const Stream *stream = call->in[0].object->data;
+    crsn_watch watch = {stream->fd};
+    bool is_known = stream->window.next < stream->window.end || stream->flow != FLOWING ||
+                    is_hosted(host, stream);
+    if (!is_known) host->wait_for(host, &watch, 1, call->in[1].i < 0 ? 0 : call->in[1].i);
+    call->flags = is_known || watch.is_ready || stream->window.next < stream->window.end
+                      ? CRSN_EQ
+                      : CRSN_EMPTY;
+}
+
+const crsn_instruction position_instructions[] = {
+    {"seek", "Wr'position @Obj Rd.int'offset [Rd'from=0]", run_seek, 0,
+     "Move in a file, by bytes from a SEEK_ constant. Refused on failure."},
+    {"ready", "@input [Rd.int'microseconds=0]", run_ready, CRSN_SETS_ONLY(CRSN_EQ | CRSN_EMPTY),
+     "Wait up to that long for input or its end: eq if it has come, else empty."},
+    {0},
+};

@@ -1,0 +1,257 @@
+"""buf's sorting, dict, text, regex and json, against Python as the model."""
+import csv
+import io
+import json
+import random
+import re
+import struct
+import unicodedata
+
+import pytest
+from harness import ENGINES, assert_fails, crsn, ok
+
+USE = '(use "dict") (use "text") (use "regex") (use "json")'
+SHOW = '(proc show list (each r0 @list (fmt @cout "[{s}]" @r0)) (ld @cout 10) (ret))'
+
+
+def run(source, *options, **more):
+    return crsn(*options, "-e", USE + source + SHOW, **more)
+
+
+def run_long(write, source, *options):
+    return crsn(*options, write("p.csn", USE + source + SHOW))
+
+
+def literal(text):
+    return '"' + "".join(f"\\u{{{ord(c):x}}}" for c in text) + '"'
+
+
+def shown(pieces):
+    return "".join(f"[{piece}]" for piece in pieces) + "\n"
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_sorting_is_stable_in_every_order(write, engine):
+    dice = random.Random(1)
+    source, expected = "(proc tens n (divs n 10) (ret n)) (proc by-ones a b (and a 7) (and b 7)" \
+                       "(sub a b) (ret a))", ""
+    for count in 0, 1, 2, 3, 31, 1000:
+        items = [dice.randrange(-99, 99) for _ in range(count)]
+        for instruction, key, reverse in [
+                ("bfsort @r0", lambda n: n % 2**64, False), ("bfsort @r0 SORT_SIGNED", int, False),
+                ("bfsort @r0 (=or SORT_SIGNED SORT_REVERSE) tens", lambda n: int(n / 10), True),
+                ("bfsort-by @r0 by-ones", lambda n: n & 7, False)]:
+            source += f'(mkbf r0 ({" ".join(map(str, items))})) ({instruction})' \
+                      '(each r1 @r0 (fmt @cout "{} " r1))'
+            expected += "".join(f"{n} " for n in sorted(items, key=key, reverse=reverse))
+    assert run_long(write, source, "--engine", engine) == ok(expected)
+
+
+def test_sorting_floats_and_texts():
+    assert run("""(mkbf r0 (1.5 (=fdiv 0.0 0.0) 0.0 -2.0 -0.0 (=fdiv -1.0 0.0)))
+        (bfsort @r0 SORT_FLOAT) (each r1 @r0 (fmt @cout "{f} " r1))
+        (mkbf r0 ("b" "" "é" "ab" "a")) (bfsort @r0 SORT_TEXT) (call show r0)""") == ok(
+        "-inf -2.0 0.0 -0.0 1.5 nan [][a][ab][b][é]\n")
+    assert_fails(run("(mkbf r0 (1 2)) (bfsort @r0 SORT_TEXT)"), 1, "item 0 gives 0x1")
+    assert_fails(run("(mkbf r0) (bfsort @r0 &show)"), 1, "bfsort-by takes a routine")
+    assert_fails(run("(mkbf g0 (1 2)) (bfsort-by @g0 f) (proc f a b (del @g0) (ret))"), 1,
+                 "while it was being sorted")
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_byte_arrays(write, engine):
+    dice, model, source, expected = random.Random(2), bytearray(21), "(bytes-new r0 21)", ""
+    for _ in range(400):
+        width, offset, value = dice.choice([1, 2, 4, 8]), dice.randrange(-1, 23), dice.getrandbits(64)
+        fits = 0 <= offset <= len(model) - width
+        source += f"(bytes-set{width * 8} @r0 {offset} {value} (ov? (ld @cout 33)))"
+        if fits:
+            model[offset:offset + width] = struct.pack("<Q", value)[:width]
+        offset = dice.randrange(14)
+        source += f'(bytes-get{width * 8} r1 @r0 {offset}) (fmt @cout "{{u}} " r1)'
+        expected += "!" * (not fits) + f"{int.from_bytes(model[offset:offset + width], 'little')} "
+    assert run_long(write, source, "--engine", engine) == ok(expected)
+
+
+def test_bulk_copies_of_streams():
+    data = random.Random(3).randbytes(300001)
+    for count in "", 1000:
+        assert run(f"(bytes-new r0) (loop (bytes-read @r0 @cin {count} (eof? (break)))"
+                   "(bytes-write @cout @r0))", stdin=data).out.encode(
+            errors="surrogateescape") == data
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_dictionary_against_a_model(write, engine):
+    dice, model, source, expected = random.Random(4), {}, "(dict-new r0)", ""
+    keys = [*range(-5, 150), 97, 2**63, *("".join(dice.choices("ab\0ÿĀ😀", k=dice.randrange(11)))
+                                          for _ in range(300)), "a", "a" * 8, "a" * 9]
+    for step in range(6000):
+        key, chance = dice.choice(keys), dice.random()
+        operand = literal(key) if isinstance(key, str) else key
+        if chance < (0.1 if step % 3000 < 1500 else 0.7):
+            source += f"(dict-del @r0 {operand} (empty? (ld @cout 45)))"
+            expected += "-" * (model.pop(key, None) is None)
+        elif chance < 0.8:
+            source += f"(dict-add @r0 {operand} {step})"
+            model[key] = model.get(key, 0) + step
+        else:
+            source += f'(dict-get r1 @r0 {operand} (empty? (ld r1 -1))) (fmt @cout "{{}} " r1)'
+            expected += f"{model.get(key, -1)} "
+        if step % 500 == 499:
+            source += "(call list r0)"
+            expected += "".join(f"{key if isinstance(key, str) else key % 256}={value} "
+                                for key, value in model.items())
+    source += """(proc list table (dict-each r0 r1 @table (lsl r2 r0 1) (asr r2 20) (add r2 1)
+        (cmp r2 2 (lt? (and r0 255) (fmt @cout "{}" r0)) (else? (lds @cout @r0)))
+        (fmt @cout "={} " r1)) (ret))"""
+    assert run_long(write, source, "--engine", engine) == ok(expected)
+
+
+def test_a_dictionary_may_change_inside_its_loop():
+    assert run("""(dict-new r0) (for r1 0 100 (dict-set @r0 r1 r1))
+        (dict-each r1 r2 @r0 (add r3 1) (add r4 r1) (dict-del @r0 r1)
+            (cmp r1 5000 (lt? (add r1 100) (dict-set @r0 r1 0))))
+        (dict-size r5 @r0) (fmt @cout "{} {} {}" r3 r4 r5)""") == ok(f"5100 {sum(range(5100))} 0")
+
+
+def test_cases_and_classes_agree_with_python():
+    old = unicodedata.ucd_3_2_0
+    text = " ".join(c for c in map(chr, range(33, 0x11000))
+                    if old.category(c) not in ("Cn", "Cs", "Co", "Cc")
+                    and all(old.category(other) != "Cn" for other in c.upper() + c.lower()))
+    text += " ΟΔΟΣ ΣΑΣ. Σ"
+    result = run("""(mkbf r0) (lds @r0 @cin) (text-lower r1 @r0) (text-upper @r0)
+        (fmt @cout "{s}\n{s}" @r1 @r0)""", stdin=text)
+    assert result.out.split("\n")[0].split(" ") == text.lower().split(" ")
+    assert result.out.split("\n")[1].split(" ") == text.upper().split(" ")
+    assert run("""(each r0 "aÉ٣\u00a0!+\u0301世" (for r1 0 8 (lsl r2 1 r1)
+        (text-is r0 r2 (eq? (fmt @cout "{}" r1)))) (ld @cout 32))""") == ok("02 01 3 4 5 6 7 0 ")
+
+
+def test_pieces_agree_with_python(write):
+    dice, source, expected = random.Random(5), "", ""
+    for _ in range(300):
+        text, part = ("".join(dice.choices("aĀ\1 \t", k=dice.randrange(low, high)))
+                      for low, high in [(0, 12), (1, 3)])
+        a, b = literal(text), literal(part)
+        source += f"""(text-split r0 {a}) (call show r0) (text-split r0 {a} {b} 3) (call show r0)
+            (text-split r0 {a} {b}) (text-join r1 @r0 "--") (text-replace @r1 @r1 "a" "<>")
+            (text-trim r2 {a}) (text-find r3 {a} {b} 1) (fmt @cout "{{s}}|{{s}}|{{}}" @r1 @r2 r3)
+            (text-starts {a} {b} (eq? (ld @cout 83))) (text-ends {a} {b} (eq? (ld @cout 69)))"""
+        expected += shown(text.split()) + shown(text.split(part, 2))
+        expected += f"{text.replace(part, '--').replace('a', '<>')}|{text.strip()}|"
+        expected += str(text.find(part, 1)) + "S" * text.startswith(part) + "E" * text.endswith(part)
+    assert run_long(write, source) == ok(expected)
+
+
+def test_numbers_are_whole_texts():
+    dice = random.Random(6)
+    good = [" 1 ", "-0", "+.5", "5.", "1E-400", "0." + "3" * 400, "9007199254740993", "1e308"]
+    good += [f"{dice.uniform(-1, 1) * 10**dice.randrange(12):.{dice.randrange(9)}f}"
+             for _ in range(500)]
+    bad = ["", "1,234.50", "1 2", "1e", ".", "-", "0x10", "nan", "inf", "1_0", "٣", "1e999", "--1"]
+    source = """(text-each-line r0 @cin
+        (text-%s r1 @r0 (ok? (fmt @cout "%s\n" r1)) (else? (lds @cout "no\n"))))"""
+    assert run(source % ("float", "{f}"), stdin="\n".join(good + bad)).out.split() == [
+        *(repr(float(text)) for text in good), *["no"] * len(bad)]
+    assert run(source % ("int", "{}"), stdin=f"{2**63 - 1}\n{-2**63}\n007\n{2**63}\n1.0\n{10**30}") \
+        == ok(f"{2**63 - 1}\n{-2**63}\n7\nno\nno\nno\n")
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_csv_goes_round(separator):
+    dice = random.Random(7)
+    rows = [["".join(dice.choices(['a', 'é', '"', ',', ';', '\t', '\n', '\r\n', ' ', 'x' * 999],
+                                  k=dice.randrange(4))) for _ in range(dice.randrange(1, 5))]
+            for _ in range(2000)] + [["y" * 300000]]
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows(rows)
+    result = run(f"""(csv-open r0 @cin {ord(separator)})
+        (csv-each @r0 (scope (csv-row r1 @r0) (csv-write-list @cout @r1)))""", "--max-memory", "32M",
+                 stdin=text.getvalue())
+    csv.field_size_limit(10**6)
+    assert list(csv.reader(io.StringIO(result.out, newline=""))) == rows
+
+
+def test_a_malformed_row_is_a_fault_in_a_loop():
+    assert_fails(run('(csv-open r0 "a\\n\\"b") (csv-each @r0)'), 1, "line 2: a quote is never closed")
+
+
+@pytest.mark.parametrize("pattern", [r"\w+", r"(a)|(b)", r"x*", r"(?P<n>é)(.)?", r"\b"])
+def test_regex_agrees_with_python(pattern):
+    text = "ab éé x-axxb é"
+    groups = re.compile(pattern).groups
+    expected = "".join(f"{m[0]}:{m[groups] or ''}:{m.span(groups)} " for m in re.finditer(pattern, text))
+    pieces = re.split(pattern, text)[::groups + 1]
+    assert run(f"""(regex-new r0 {literal(pattern)}) (def TEXT "{text}")
+        (regex-each r1 @r0 @TEXT (regex-group r2 @r0 {groups}) (regex-span r3 r4 @r0 {groups})
+            (fmt @cout "{{s}}:{{s}}:({{}}, {{}}) " @r1 @r2 r3 r4))
+        (regex-split r1 @r0 @TEXT) (call show r1)
+        (regex-replace r1 @r0 @TEXT "<$0$$>") (lds @cout @r1)""") == ok(
+        expected + shown(pieces) + re.sub(pattern, r"<\g<0>$>", text))
+
+
+def test_regex_names_quoting_and_misuse():
+    assert run(r"""(regex-quote r0 "1+[é]\\E") (fmt @r0 "(?<rest>.*)") (regex-new r1 @r0)
+        (regex-match @r1 "x1+[é]\\E!") (regex-group r2 @r1 "rest") (lds @cout @r2)
+        (regex-group r2 @r1 "other" (inval? (errmsg @cout)))
+        (regex-replace r2 @r1 "1+[é]\\E" "$7" (inval? (errmsg @cout)))""") == ok(
+        "!the pattern has no such groupcannot replace: unknown substring")
+    assert_fails(run('(regex-new r0 "a") (regex-each r1 @r0 "aa" (regex-match @r0 "b"))'), 1,
+                 "another search inside its own loop")
+    assert run('(regex-new r0 "^(?:a|b)*$") (mkbf r1) (ldn @r1 97 1000000)'
+               "(regex-match @r0 @r1 (eq? (ld @cout 89)))") == ok("Y")
+
+
+@pytest.mark.parametrize("text, message", [
+    ("[1,\n 18446744073709551616]", "line 2, column 2: this integer does not fit in 64 bits"),
+    ("-9223372036854775809", "does not fit"), ("[1e999]", "column 2: this number is too large"),
+    ('{"a\\u0000":1}', "a key with a NUL"), ('"\\ud800"', "half of a surrogate pair"),
+    ('[{}, {"é":1,"\\u00e9":2}]', "column 6: this object has a key twice"),
+    ("[1,]", "column 4: expected a value"), ("{'a':1}", "expected a key"), ("NaN", "expected a value"),
+    ("[01]", "expected ',' or ']'"), ("1 2", "something follows"), ("", "ends too soon"),
+    ('"a', "ends too soon"), ("/**/1", "expected a value"), ("TRUE", "expected a value"),
+    (b'"\xe9"', "not UTF-8"), ('"\n"', "control character"), ("[" * 1001, "limit of 1000")])
+def test_json_refuses_with_the_place(text, message):
+    assert message in run("(json-parse r0 @cin (inval? (errmsg @cout)))", stdin=text).out
+
+
+def test_json_is_built_read_and_written():
+    result = run(r"""(var top list key value pointer copy)
+        (json-new top JSON_OBJECT) (json-set-new @top "/list" JSON_ARRAY) (json-get list @top "/list")
+        (json-set-int @list "/-" -5) (json-set-float @list "/-" 0.1) (json-set-float @list "/-" 3.0)
+        (json-set-new @list "/-" JSON_NULL) (json-set @list "/0" "é\"\0") (json-set @top "/self" @top)
+        (mkbf pointer) (json-add-key @pointer "a/~b") (json-set-new @top @pointer JSON_TRUE)
+        (json-set-int @list "/9" 1 (inval? (errmsg @cerr)))
+        (json-int r0 @top "/list/1" (inval? (errmsg @cerr)))
+        (json-write @cout @top 1)
+        (json-each key value @top (json-kind r0 @value) (fmt @cerr " {s}{}" @key r0)
+            (json-del @top "/self"))
+        (del @top) (json-each key value @list (json-kind r0 @value) (fmt @cerr " {}{}" key r0))""")
+    items = ['é"\0', 0.1, 3.0, None]
+    assert json.loads(result.out) == {"list": items, "self": {"list": items}, "a/~b": True}
+    assert "0.1," in result.out and "3.0," in result.out
+    assert result.err == ("there is no value at '/9'the value at '/list/1' is a float, not an integer"
+                          " list6 self7 a/~b2 05 14 24 30")
+    deep = "[" * 1000 + "]" * 1000
+    assert run('(json-parse r0 @cin) (json-set @r0 "/-" @r0 (inval? (json-write @cout @r0)))',
+               stdin=deep) == ok(deep)
+
+
+@pytest.mark.parametrize("source, kind", [
+    ("(dict-new r0) (loop (add r1 1) (dict-set @r0 r1 1))", "dict"),
+    ('(loop (json-parse r0 "[{}, {}, {}]"))', "json"), ("(loop (bytes-new r0 1000))", "bytes"),
+    ('(json-new r0 JSON_ARRAY) (loop (json-set @r0 "/-" "text"))', "json"),
+    ('(loop (regex-new r0 "a+(b|c)"))', "regex")])
+def test_memory_counts_toward_the_limit(source, kind):
+    assert_fails(run(source, "--max-memory", "1M"), 1, "memory limit", f"of type '{kind}' hold")
+
+
+def test_results_leave_nothing_behind():
+    assert run("""(for _ 0 2000 (scope
+        (text-split r0 "a long-enough-key c") (dict-new r1) (each r2 @r0 (dict-set @r1 @r2 1))
+        (dict-keys r2 @r1) (regex-new r2 "b") (regex-split r3 @r2 "abc") (csv-open r2 "a,b")
+        (csv-header @r2) (json-parse r2 "{\\"a\\":[1]}") (json-set @r2 "/a" @r2)
+        (json-each r3 r4 @r2 (break)) (bytes-new r2 "text")))""", "--max-memory", "64K",
+               "--leaks") == ok()

@@ -1,0 +1,166 @@
+"""Files, dates, processes and the terminal."""
+import os
+import signal
+import termios
+import time
+
+import pexpect
+import pytest
+from harness import CRSN, ENVIRONMENT, ROOT, assert_fails, command, crsn, ok, start
+
+
+def run(source, *arguments, **options):
+    return crsn("-e", '(use "os") (use "text")' + source, *arguments, **options)
+
+
+def test_files_and_folders(tmp_path):
+    assert run("""(os-mkdir "a/b/c") (os-mkdir "a/b/" (inval? (fault))) (os-save "a/f" "é!")
+        (os-mkdir "a/f" (inval? (errmsg @cout))) (os-rename "a/f" "a/g") (os-remove "a/b/c")
+        (os-remove "a" (inval? (errmsg @cout))) (os-stat _ _ _ "a\\0" (inval? (errmsg @cout)))
+        (os-each r0 "a" (os-stat r1 r2 r3 @r0) (fmt @cout " {s}:{}" @r0 r1))
+        (time r4) (sub r4 r3) (abs r4) (div r4 60_000_000) (fmt @cout " {} {}" r2 r4)
+        (scope (os-split r0 r1 "/x//y") (os-split r2 _ "y") (os-cd "a") (os-resolve r3 "b/..")
+               (fmt @cout " {s} {s} {s} {s}" @r0 @r1 @r2 @r3))""", cwd=tmp_path) == ok(
+        r"File existsDirectory not empty'a\x00' holds a NUL, or a value that is no character"
+        f" a/b:2 a/g:1 3 0 /x y . {tmp_path}/a")
+    assert_fails(run('(os-each r0 "missing")'), 1, "missing: No such file")
+    assert_fails(run('(os-list r0 "missing") (each r1 @r0)'), 1, "probably refused", "No such file")
+
+
+def test_the_scripts_own_path(write, tmp_path):
+    program = write("real/p.csn", '(use "os") (os-cd "/") (os-script r0) (lds @cout @r0)')
+    (tmp_path / "link").symlink_to(program)
+    assert crsn("link", cwd=tmp_path) == ok(str(program))
+    assert run("(os-script r0 (inval? (errmsg @cout)))") == ok("the program did not come from a file")
+
+
+def test_seeking(write, tmp_path):
+    write("wide", "ab\ncd".encode("utf-16"))
+    assert run("""(open r0 "f" FILE_WRITE) (lds @r0 "0123456789") (seek r1 @r0 2) (lds @r0 "__") (del @r0)
+        (open r0 "f" FILE_READ) (ld _ @r0) (seek r1 @r0 2 SEEK_HERE) (ld @cout @r0) (lds _ @r0)
+        (seek r2 @r0 -2 SEEK_END) (lds @cout @r0) (seek _ @r0 -1 (inval? (errmsg @cout)))
+        (seek _ @cin 0 (inval? (errmsg @cout))) (fmt @cout "{} {}" r1 r2)
+        (open r0 "wide" FILE_READ) (for _ 0 2 (text-each-line r1 @r0 (lds @cout @r1)) (seek _ @r0 0))
+        """, cwd=tmp_path) == ok("_89Invalid argumentIllegal seek3 8abcdabcd")
+
+
+def test_local_dates():
+    assert run("""(os-time r0 2024 7 14 9 30) (os-date r1 r0) (each r2 @r1 (fmt @cout "{} " r2))
+        (os-date-text r1 r0 "%F %T %Z%%") (os-date-text r2 -1 "%Y") (os-date-text r3 0 "")
+        (fmt @cout "{} {s} {s}{s}" r0 @r1 @r2 @r3)
+        (os-time _ 2023 2 29 (inval? (ld @cout 33))) (os-time _ 2024 3 10 2 30 (inval? (ld @cout 33)))
+        """, env={"TZ": "EST5EDT,M3.2.0,M11.1.0"}) == ok(
+        "2024 7 14 9 30 0 7 -14400 1720963800000000 2024-07-14 09:30:00 EDT% 1969!!")
+
+
+@pytest.mark.parametrize("ending", ["(del @r2)", "(os-wait r3 @r0)"])
+def test_pipes_both_ways_do_not_deadlock(ending):
+    assert run(f"""(os-spawn r0 r1 r2 ("cat")) (for r3 0 600000 (fmt @r2 "{{}}\\n" r3)) {ending}
+        (text-each-line r3 @r1 (text-int r3 @r3) (add r4 r3)) (os-wait r3 @r0)
+        (fmt @cout "{{}} {{}}" r4 r3)""") == ok(f"{sum(range(600000))} 0")
+
+
+def test_a_dialogue_with_a_command():
+    assert run("""(os-spawn r0 r1 r2 ("cat")) (mkbf r4)
+        (ready @r1 1000 (empty? (ld @cout 45)))
+        (for r3 0 3 (fmt @r2 "{}\\n" r3) (ready @r1 9000000) (rdline.eq @r4 @r1) (lds @cout @r4))
+        (os-kill @r0) (os-spawn r0 ("sleep" "30")) (os-kill @r0 9) (os-wait r3 @r0) (os-wait r4 @r0)
+        (fmt @cout " {} {}" r3 r4)""") == ok("-012 137 137")
+
+
+def test_running_a_command():
+    assert run("""(lds @cout "first ") (os-run r0 ("echo" "second"))
+        (mkbf r1) (ldn @r1 233 400000) (os-run r0 r2 ("cat") @r1) (bfcmp @r1 @r2 (ne? (fault)))
+        (os-run r0 r2 ("head" "-c" "2") @r1) (lds @cout @r2)
+        (os-spawn r0 r1 ("sh" "-c" "echo joined >&2") OS_JOIN_ERRORS) (lds @cout @r1)
+        (os-run r0 r1 ("sh" "-c" "yes | head -1; ls /proc/self/fd | wc -l")) (lds @cout @r1)
+        (os-run r0 ("/") (inval? (errmsg @cout))) (os-run r0 () (inval? (errmsg @cout)))""") == ok(
+        "first second\néjoined\ny\n4\nPermission deniedthere is no command")
+    assert_fails(run('(os-run r0 "ls")'), 1, "needs a list of buffers")
+
+
+def test_many_commands_leave_no_descriptors_or_zombies():
+    assert command("sh", "-c", 'ulimit -n 20; exec "$0" -e "$1"', CRSN, """(use "os")
+        (for _ 0 100 (scope (os-spawn r0 r1 r2 ("true") (inval? (fault)))))
+        (sleep 300000) (os-run _ ("sh" "-c" "wc -w </proc/$PPID/task/$PPID/children"))""") == ok("1\n")
+
+
+def test_ctrl_c_ends_the_wait_for_a_command():
+    process = start("-e", '(use "os") (os-run _ ("sh" "-c" "echo on; exec sleep 5"))')
+    process.stdout.readline()
+    process.send_signal(signal.SIGINT)
+    assert process.wait(3) == -signal.SIGINT
+
+
+def on_terminal(*words):
+    session = pexpect.spawn("bash", ["--norc", "--noediting", "-i"], encoding="utf-8", timeout=20,
+                            env={**ENVIRONMENT, "PS1": "ready> "}, dimensions=(20, 60))
+    session.delaybeforesend = None
+    session.expect_exact("ready> ")
+    session.sendline(" ".join(f"'{word}'" for word in [CRSN, *words]))
+    return session
+
+
+def becomes_raw(session, wanted):
+    for _ in range(500):
+        if bool(termios.tcgetattr(session.child_fd)[3] & termios.ICANON) != wanted:
+            return True
+        time.sleep(0.01)
+    return False
+
+
+KEYS = """(use "os") (os-terminal-size r0 r1) (os-terminal OS_GAME) (os-key r2 1000)
+(fmt.empty @cout "size {} {}\\n" r0 r1)
+(loop (os-key r0) (fmt @cout "<{x}>" r0) (switch r0 (113 (halt)) (102 (fault "no"))))"""
+
+
+def test_keys(write):
+    session = on_terminal(write("keys.csn", KEYS))
+    session.expect_exact("size 60 20")
+    session.send("aé\x1b[A\x1bOD\x1b[3~\x1b[1;5C\x1b[15~\r\x1b")
+    session.expect_exact("<61><e9><110000><110003><110007><110002><11000a><a><1b>")
+
+
+@pytest.mark.parametrize("ending", ["q", "f", "\x03", signal.SIGTERM, signal.SIGQUIT, signal.SIGHUP])
+def test_the_terminal_is_restored(write, ending):
+    # Unlike bash, sh leaves the terminal as a command has left it.
+    session = pexpect.spawn("sh", ["-c", 'ulimit -c 0; trap : INT; "$0" "$1"; echo over; sleep 20',
+                                   str(CRSN), str(write("keys.csn", KEYS))], env=ENVIRONMENT)
+    session.expect_exact("size")
+    assert becomes_raw(session, True)
+    if isinstance(ending, str):
+        session.send(ending)
+    else:
+        os.kill(int(open(f"/proc/{session.pid}/task/{session.pid}/children").read()), ending)
+    session.expect_exact("\x1b[?25h")
+    session.expect_exact("over")
+    assert becomes_raw(session, False)
+    session.close(force=True)
+
+
+def test_ctrl_z(write):
+    session = on_terminal(write("keys.csn", KEYS))
+    session.expect_exact("size 60 20")
+    for _ in range(2):
+        session.send("\x1a")
+        session.expect_exact("\x1b[?25h")
+        session.expect_exact("Stopped")
+        session.sendline("fg")
+        session.expect_exact("\x1b[?25l")
+        assert becomes_raw(session, True)
+    session.send("q")
+    session.expect_exact("<71>")
+
+
+def test_without_a_terminal():
+    assert run("""(os-terminal OS_RAW (inval? (errmsg @cout))) (os-key r0 0) (os-key r1 (eof? (ld @cout r0)))
+        """, stdin="!").out.startswith("standard input is not a terminal")
+
+
+def test_snake():
+    session = on_terminal("--seed", "1", ROOT / "examples/tools/snake.csn")
+    session.expect_exact("score 0")
+    session.send("\x1b[A")
+    session.expect_exact("\x1b[3;9H\x1b[0;32m[]")
+    session.expect_exact("You scored")
+    session.expect_exact("ready> ")
