@@ -47,14 +47,15 @@ __attribute__((always_inline)) static inline void act(crsn_call *call, Action ac
 
 __attribute__((always_inline)) static inline void act_on_text(crsn_call *call, Action action) {
     const crsn_list *text = call->in[1].list;
-    uint64_t packed = 0, misfits = text->count > sizeof packed;
-    for (uint64_t i = misfits ? 0 : text->count; i-- > 0;) {
-        misfits |= text->items[i] - 1 >= UINT8_MAX;
-        packed = packed << 8 | text->items[i];
-    }
+    const uint64_t *items = text->items;
+    uint64_t i = text->count, high = 0, low = 0, misfits = i > LONGEST_SHORT ? UINT64_MAX : 0;
+    // An item that is 0 or past 255 leaves a bit above the low eight, in itself or less one.
+    for (i &= ~misfits; i > sizeof low; high = high << 8 | items[i])
+        i--, misfits |= items[i] | (items[i] - 1);
+    for (; i > 0; low = low << 8 | items[i]) i--, misfits |= items[i] | (items[i] - 1);
     Key key;
-    if (!misfits)
-        act(call, action, (Key){.tag = SHORT_TEXT, .number = packed});
+    if (misfits <= UINT8_MAX)
+        act(call, action, (Key){.tag = SHORT_TEXT | (uint32_t)high << TAG_SHIFT, .number = low});
     else if (table_long_key(call->host, call->in[0].object->data, text,
                             &((State *)call->state)->key, &key))
         act(call, action, key);

@@ -11,7 +11,7 @@ bool table_open(crsn_host *host, Table *table, const uint64_t secrets[2]) {
 
 void table_close(crsn_host *host, Table *table) {
     for (uint64_t i = 0; table->slots && i <= table->mask; i++)
-        if (table->slots[i].tag > SHORT_TEXT) host->release(host, table->slots[i].long_key);
+        if (table->slots[i].tag & LONG_TEXT) host->release(host, table->slots[i].long_key);
     host->release(host, table->slots);
     host->release(host, table->order);
 }
@@ -33,7 +33,7 @@ bool table_long_key(crsn_host *host, const Table *table, const crsn_list *text, 
         memcpy(&word, at, sizeof word);
         hash = fold(word ^ table->secrets[0], hash ^ table->secrets[1]);
     }
-    *key = (Key){.tag = (uint32_t)(hash ^ hash >> 32) | UINT32_C(1) << 31, .bytes = scratch};
+    *key = (Key){.tag = (uint32_t)(hash ^ hash >> 32) | LONG_TEXT, .bytes = scratch};
     return true;
 }
 
@@ -88,7 +88,7 @@ Slot *table_insert(crsn_host *host, Table *table, Key key, Slot *empty) {
         empty = table_find(table, key);
     }
     Slot slot = {{key.number}, .tag = key.tag, .position = table->order_count};
-    if (key.tag > SHORT_TEXT) {
+    if (key.tag & LONG_TEXT) {
         if (!(slot.long_key = host->resize(host, NULL, 1, sizeof(LongKey) + key.bytes->count)))
             return NULL;
         memcpy(slot.long_key->bytes, key.bytes->at, slot.long_key->length = key.bytes->count);
@@ -102,7 +102,7 @@ Slot *table_insert(crsn_host *host, Table *table, Key key, Slot *empty) {
 
 // Later keys of the same run move back, so that none lies beyond an empty slot from its home.
 void table_remove(crsn_host *host, Table *table, Slot *slot) {
-    if (slot->tag > SHORT_TEXT) host->release(host, slot->long_key);
+    if (slot->tag & LONG_TEXT) host->release(host, slot->long_key);
     table->order[slot->position].slot = REMOVED;
     table->count--;
     uint64_t gap = (uint64_t)(slot - table->slots), mask = table->mask;
@@ -138,12 +138,11 @@ Slot *table_next(const Table *table, uint64_t *cursor) {
 
 bool table_key_text(crsn_host *host, const Slot *slot, Values *text) {
     text->count = 0;
-    if (!values_reserve(host, text,
-                        slot->tag == SHORT_TEXT ? sizeof slot->key : slot->long_key->length))
+    if (!values_reserve(host, text, slot->tag & LONG_TEXT ? slot->long_key->length : LONGEST_SHORT))
         return false;
-    for (uint64_t rest = slot->tag == SHORT_TEXT ? slot->key : 0; rest; rest >>= 8)
-        text->at[text->count++] = rest & UINT8_MAX;
-    for (size_t i = 0; slot->tag > SHORT_TEXT && i < slot->long_key->length;) {
+    unsigned __int128 rest = (unsigned __int128)(slot->tag >> TAG_SHIFT) << 64 | slot->key;
+    for (; slot->tag < LONG_TEXT && rest; rest >>= 8) text->at[text->count++] = (uint8_t)rest;
+    for (size_t i = 0; slot->tag & LONG_TEXT && i < slot->long_key->length;) {
         uint64_t value = 0, byte = MORE;
         for (unsigned shift = 0; byte & MORE; shift += GROUP_BITS)
             value |= ((byte = slot->long_key->bytes[i++]) & ~MORE) << shift;

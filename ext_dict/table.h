@@ -6,12 +6,10 @@
 
 #include "common/arrays.h"
 
-// A slot's tag says what its key is. Any higher one is part of the hash of a LongKey.
-enum {
-    EMPTY,
-    INTEGER,
-    SHORT_TEXT
-}; // the last is up to 8 characters from 1 to 255, the first lowest
+// A slot's tag says what its key is. A short text has up to 11 characters from 1 to 255: eight in
+// the key, the first lowest, and three in the tag. With LONG_TEXT, the rest of the tag is a hash.
+enum { EMPTY, INTEGER, SHORT_TEXT, TAG_SHIFT = 2, LONGEST_SHORT = 11 };
+#define LONG_TEXT (UINT32_C(1) << 31)
 
 typedef struct LongKey {
     size_t length;
@@ -54,12 +52,10 @@ static inline uint64_t fold(uint64_t a, uint64_t b) {
 }
 
 // Without the secrets, nobody can choose keys that collide.
-static inline uint64_t hash_of(const Table *table, uint64_t number) {
-    return fold(fold(number ^ table->secrets[0], table->secrets[1]), UINT64_C(0x9e3779b97f4a7c15));
-}
-
 static inline uint64_t home_of(const Table *table, uint32_t tag, uint64_t number) {
-    return hash_of(table, tag > SHORT_TEXT ? tag : number) & table->mask;
+    uint64_t mixed =
+        fold((tag & LONG_TEXT ? 0 : number) ^ table->secrets[0], tag ^ table->secrets[1]);
+    return fold(mixed, UINT64_C(0x9e3779b97f4a7c15)) & table->mask;
 }
 
 // The key's slot, or the empty one where it would go.
@@ -67,7 +63,7 @@ static inline Slot *table_find(const Table *table, Key key) {
     for (uint64_t i = home_of(table, key.tag, key.number);; i = (i + 1) & table->mask) {
         Slot *slot = &table->slots[i];
         if (slot->tag == key.tag &&
-            (key.tag <= SHORT_TEXT
+            (key.tag < LONG_TEXT
                  ? slot->key == key.number
                  : slot->long_key->length == key.bytes->count &&
                        memcmp(slot->long_key->bytes, key.bytes->at, key.bytes->count) == 0))

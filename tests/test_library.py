@@ -84,8 +84,8 @@ def test_bulk_copies_of_streams():
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_dictionary_against_a_model(write, engine):
     dice, model, source, expected = random.Random(4), {}, "(dict-new r0)", ""
-    keys = [*range(-5, 150), 97, 2**63, *("".join(dice.choices("ab\0ÿĀ😀", k=dice.randrange(11)))
-                                          for _ in range(300)), "a", "a" * 8, "a" * 9]
+    keys = [*range(-5, 150), 97, 2**63, *("".join(dice.choices("ab\0ÿĀ😀", k=dice.randrange(14)))
+                                          for _ in range(300)), "a", *("ÿ" * n for n in range(7, 14))]
     for step in range(6000):
         key, chance = dice.choice(keys), dice.random()
         operand = literal(key) if isinstance(key, str) else key

@@ -15,14 +15,21 @@ enum { MOST_OUTPUT = 1 << 16, MOST_MICROSECONDS = 50000 };
 static bool is_locked;
 static crsn_vm *volatile running;
 static size_t written;
-static const char *input;
+static const uint8_t *input;
+static size_t input_left;
 
 void enclosure_lock(bool locked) { is_locked = locked; }
 
-// These two take the place of the C library's.
+// These take the place of the C library's.
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 int open64(const char *path, int flags, ...) {
     return is_locked ? errno = EACCES, -1 : (int)syscall(SYS_openat, AT_FDCWD, path, flags, 0600);
+}
+
+// So the extension that removes files and runs commands is never found.
+int access(const char *path, int mode) {
+    return strstr(path, "os.so")      ? errno = EACCES,
+                                   -1 : (int)syscall(SYS_faccessat, AT_FDCWD, path, mode);
 }
 
 int ppoll(struct pollfd *watched, nfds_t count, const struct timespec *time, const sigset_t *mask) {
@@ -33,9 +40,11 @@ int ppoll(struct pollfd *watched, nfds_t count, const struct timespec *time, con
 
 static ptrdiff_t give_input(void *user, void *bytes, size_t count) {
     (void)user;
-    size_t length = strnlen(input, count < 5 ? count : 5);
-    memcpy(bytes, input, length);
+    size_t length = count < 5 ? count : 5;
+    if (length > input_left) length = input_left;
+    if (length) memcpy(bytes, input, length);
     input += length;
+    input_left -= length;
     return (ptrdiff_t)length;
 }
 
@@ -66,6 +75,9 @@ int LLVMFuzzerInitialize(int *argc, char ***argv) { // NOLINT(readability-non-co
     (void)argc, (void)argv;
     static crsn_vm *volatile keeper;
     keeper = new_vm(0);
+    for (const char *const *name = (const char *[]){"dict", "text", "regex", "json", NULL}; *name;
+         name++)
+        if (crsn_use(keeper, *name)) __builtin_trap();
     crsn_set_engine(keeper, CRSN_ENGINE_JIT);
     crsn_load(keeper, "", "", 0);
     crsn_run(keeper);
@@ -75,9 +87,12 @@ int LLVMFuzzerInitialize(int *argc, char ***argv) { // NOLINT(readability-non-co
 
 crsn_vm *enclosure_open(const char *name, const uint8_t *source, size_t size, bool *loaded) {
     // Half of the inputs get a limit that a few thousand steps can reach.
-    crsn_vm *vm = running = new_vm(size % 2 ? 1 << 20 : 512 + size * 7 % 4096);
+    crsn_vm *vm = running =
+        new_vm(size % 2 || strcmp(name, "script") == 0 ? 1 << 20 : 512 + size * 7 % 4096);
     written = 0;
-    input = "12 -3.5e2 caf\xc3\xa9\r\n\xff\xe2\x82 end";
+    static const uint8_t usual[] = "12 -3.5e2 caf\xc3\xa9\r\n\xff\xe2\x82 end";
+    input = usual;
+    input_left = sizeof usual - 1;
     enclosure_lock(true);
     *loaded = crsn_load(vm, name, (const char *)source, size) == CRSN_OK;
     // One step can take any time, as ldn does.
@@ -99,6 +114,17 @@ bool enclosure_step(crsn_vm *vm, uint64_t steps) {
 }
 
 void ignore_line(void *user, const char *line) { (void)user, (void)line; }
+
+void enclosure_feed(const char *script, const uint8_t *data, size_t size) {
+    bool loaded;
+    crsn_vm *vm = enclosure_open("script", (const uint8_t *)script, strlen(script), &loaded);
+    if (!loaded) __builtin_trap();
+    input = data;
+    input_left = size;
+    crsn_set_engine(vm, CRSN_ENGINE_PLAIN);
+    if (crsn_run(vm) == CRSN_EXITED && crsn_exit_status(vm)) __builtin_trap();
+    enclosure_close(vm);
+}
 
 void enclosure_try_guest(const char *name, const uint8_t *source, size_t size) {
     bool loaded;

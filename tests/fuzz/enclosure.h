@@ -11,6 +11,8 @@ void enclosure_close(crsn_vm *vm);
 // Returns whether the run ended within the budget.
 bool enclosure_step(crsn_vm *vm, uint64_t steps);
 void ignore_line(void *user, const char *line);
+// Runs a script on that input. It halts with a status if it finds that something is wrong.
+void enclosure_feed(const char *script, const uint8_t *data, size_t size);
 // Loads, lists and runs a guest's program.
 void enclosure_try_guest(const char *name, const uint8_t *source, size_t size);
 // Keeps files shut, or opens the way to them.
