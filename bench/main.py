@@ -6,8 +6,8 @@ from pathlib import Path
 
 from measure import Setup
 
-SECTIONS = ["realistic", "speed", "operations", "language", "startup", "scaling", "awkward",
-            "screen", "tools", "library", "plugins", "guests"]
+SECTIONS = ["realistic", "speed", "operations", "language", "coroutines", "startup", "scaling",
+            "awkward", "screen", "tools", "library", "plugins", "guests"]
 
 
 def main() -> None:

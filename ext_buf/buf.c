@@ -70,6 +70,20 @@ static void run_bfwr(crsn_call *call) {
 
 static void lower_bfwr(crsn_lowering *l) { l->store_item(l, l->in[0], l->in[1], l->in[2]); }
 
+static void run_bfcas(crsn_call *call) {
+    const crsn_list *list = &call->in[0].object->list;
+    if (!is_below(call, call->in[1].u, list->count) || list->items[call->in[1].u] != call->in[2].u)
+        return;
+    list->items[call->in[1].u] = call->in[3].u;
+    call->flags = CRSN_EQ;
+}
+
+static void lower_bfcas(crsn_lowering *l) {
+    l->guard(l, l->binary(l, CRSN_IS_EQ, l->load_item(l, l->in[0], l->in[1]), l->in[2]));
+    l->store_item(l, l->in[0], l->in[1], l->in[3]);
+    l->flag(l, CRSN_EQ, l->constant(l, 1));
+}
+
 static void run_bfins(crsn_call *call) {
     crsn_object *buffer = call->in[0].object;
     if (is_below(call, call->in[1].u, buffer->list.count + 1))
@@ -163,6 +177,8 @@ static const crsn_instruction instructions[] = {
      "The item at an index, from 0. Out of range is refused, with ov.", lower_bfrd},
     {"bfwr", "@Items Rd.int'index Rd", run_bfwr, 0,
      "Replace an item, or append if the index is the size.", lower_bfwr},
+    {"bfcas", "@Items Rd.int'index Rd'expected Rd'new", run_bfcas, 0,
+     "Replace an item if it is the expected one, and then set eq.", lower_bfcas},
     {"bfins", "@buffer Rd.int'index Rd", run_bfins, 0,
      "Insert an item before that index, which may be the size."},
     {"bfrm", "Wr @buffer Rd.int'index", run_bfrm, 0, "Remove an item and give it."},

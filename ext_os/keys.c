@@ -19,7 +19,7 @@ static uint8_t peek(crsn_host *host, crsn_object *input) {
     const crsn_bytes *window = input->reader;
     if (window->next == window->end && has_come(host, input, SEQUENCE_GAP))
         host->read_bulk(host, input, NULL, 0, false);
-    return window->next < window->end ? *window->next : 0;
+    return window == input->reader && window->next < window->end ? *window->next : 0;
 }
 
 static uint64_t key_of_sequence(crsn_host *host, crsn_object *input) {

@@ -174,6 +174,7 @@ static void await(crsn_call *call, uint64_t handle) {
     crsn_host *host = call->host;
     crsn_object *object = host->find(host, handle);
     delete_handle(host, ((Process *)object->data)->input);
+    if (!(object = host->find(host, handle))) return REFUSE(call, "the process was deleted");
     int watcher = ((Process *)object->data)->id ? watch_for_end(((Process *)object->data)->id) : -1;
     bool has_more = true;
     for (int64_t nap = 100; (object = host->find(host, handle));
@@ -194,6 +195,7 @@ static void await(crsn_call *call, uint64_t handle) {
         crsn_object *stream = watches[1].is_ready ? host->find(host, output) : NULL;
         if (stream) has_more = host->read_bulk(host, stream, NULL, 0, false);
     }
+    if (!object) REFUSE(call, "the process was deleted");
     close_if_open(watcher);
 }
 
@@ -257,7 +259,7 @@ const crsn_instruction process_instructions[] = {
     BOTH("os-spawn", "Wr'process Wr'from Wr'to", "[Rd'options=0]", run_spawn, 2,
          "Likewise, also with one to its input, which del closes. While a write must wait, the "
          "output is read ahead."),
-    {"os-wait", "Wr'status @process", run_wait, 0,
+    {"os-wait", "Wr'status @process", run_wait, CRSN_SHARES_OBJECTS,
      "Close its input and wait for its end; its output can still be read. A signal gives 128 plus "
      "its number."},
     {"os-kill", "@process [Rd'signal=15]", run_kill, 0,

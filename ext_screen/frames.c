@@ -103,8 +103,11 @@ static void show_and_wait(crsn_host *host, Screen *screen) {
     if ((screen->has_last_frame = screen->last_frame))
         memcpy(screen->last_frame, cells_as_image(screen)->pixels, image_bytes(&screen->image));
     int64_t left = screen->period ? screen->deadline - nanoseconds() : 0;
-    // Even a wait of no time flushes what the program has printed.
-    if (screen->window) host->wait(host, -1, left > 0 ? left / 1000 : 0);
+    // Other coroutines get their turn even if there is no time to spare.
+    if (screen->window && left >= 1000)
+        host->wait(host, -1, left / 1000);
+    else
+        host->give_way(host);
     end_frame(host, false);
 }
 

@@ -80,6 +80,8 @@ void run_fmt(crsn_call *call) {
         if (out) memcpy(out, call->in[1].list->items + piece->start, piece->count * sizeof *out);
         if (piece->kind) add_field(&writer, piece, *value++);
     }
-    if (writer.state->scratch && !call->host->stopping(call->host))
-        call->flags = deliver(call->host, call->in[0].object, writer.state->scratch, writer.count);
+    if (!writer.state->scratch || call->host->stopping(call->host)) return;
+    Scratch text = borrow_scratch(writer.state);
+    call->flags = deliver(call->host, call->in[0].object, text.values, writer.count);
+    return_scratch(call->host, text);
 }

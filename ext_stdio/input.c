@@ -39,12 +39,14 @@ static ptrdiff_t read_from_host(crsn_host *host, uint8_t *bytes, size_t room) {
 // Returns false if no more will come, for now or for good.
 static bool read_more(crsn_host *host, Stream *stream) {
     bool hosted = !stream->is_file && host->streams(host)->read;
-    size_t room = stream->size - (size_t)(stream->window.end - stream->buffer);
     uint64_t received = stream->received;
     // A prompt shows before its answer is read, even one that was typed ahead.
-    if (!stream->never_blocks && !host->wait(host, -1, 0)) return false;
-    // Flushing may have read ahead here. It leaves nothing for a later flush to write.
+    if (!stream->never_blocks &&
+        !host->wait(host, stream->is_pipe ? stream->fd : -1, stream->is_pipe ? -1 : 0))
+        return false;
+    // A write to its partner may have read ahead here meanwhile.
     if (stream->received != received || stream->flow != FLOWING) return true;
+    size_t room = stream->size - (size_t)(stream->window.end - stream->buffer);
     if (!stream->is_file && !hosted && !stream->received)
         ((State *)host->state)->input_start = input_position();
     ptrdiff_t count = hosted ? read_from_host(host, stream->window.end, room)

@@ -124,11 +124,13 @@ static bool line_from_object(Line *line, crsn_object *source) {
     bool has_feed = !(flags & (CRSN_EOF | CRSN_EMPTY));
     if (host->stopping(host) || !prepare(line, length + 1)) return false;
     if (!has_feed && !length) line->flags = CRSN_EOF;
+    Scratch scratch = borrow_scratch(host->state);
     for (uint64_t i = 0; i < length + has_feed; i++) {
         if (!(host->read(host, source, &line->characters[i]) & CRSN_INVAL)) continue;
         line->characters[i] = REPLACEMENT;
         line->flags = CRSN_INVAL;
     }
+    return_scratch(host, scratch);
     line->count = length - (has_feed && length && line->characters[length - 1] == '\r');
     return true;
 }

@@ -24,17 +24,23 @@ static size_t write_to_host(crsn_host *host, const Stream *stream, size_t count,
     return written;
 }
 
+static Stream *answers_to(crsn_host *host, const Stream *stream) {
+    const crsn_object *partner = host->stopping(host) ? NULL : host->find(host, stream->partner);
+    Stream *answers = partner && partner->type == &input_type ? partner->data : NULL;
+    return answers && answers->flow == FLOWING ? answers : NULL;
+}
+
 // The other process may be unable to take more until what it has written is read.
 static size_t write_to_pipe(crsn_host *host, const Stream *stream, size_t count) {
     for (size_t written = 0;;) {
-        const crsn_object *partner = host->find(host, stream->partner);
-        Stream *answers = partner && partner->type == &input_type ? partner->data : NULL;
-        bool is_answering = answers && answers->flow == FLOWING && !host->stopping(host);
+        Stream *answers = answers_to(host, stream);
         written += host->write_bytes(host, stream->fd, stream->buffer + written, count - written,
-                                     !is_answering);
-        if (written == count || errno != EAGAIN) return written;
+                                     !answers);
+        if (written == count || errno != EAGAIN || !answers) return written;
         crsn_watch watches[] = {{stream->fd, true}, {answers->fd}};
-        if (host->wait_for(host, watches, 2, -1) && watches[1].is_ready)
+        if (!host->wait_for(host, watches, 2, -1) && !host->stopping(host))
+            return errno = EAGAIN, written;
+        if (watches[1].is_ready && (answers = answers_to(host, stream)))
             input_read_ahead(host, answers);
     }
 }

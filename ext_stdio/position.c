@@ -48,16 +48,19 @@ static void run_seek(crsn_call *call) {
     if (!stream->is_file) ((State *)call->state)->input_start.offset = 0;
 }
 
+static bool is_ready(crsn_host *host, const crsn_object *input) {
+    const Stream *stream = input->data;
+    return stream->window.next < stream->window.end || stream->flow != FLOWING ||
+           is_hosted(host, stream);
+}
+
 static void run_ready(crsn_call *call) {
     crsn_host *host = call->host;
-    const Stream *stream = call->in[0].object->data;
-    crsn_watch watch = {stream->fd};
-    bool is_known = stream->window.next < stream->window.end || stream->flow != FLOWING ||
-                    is_hosted(host, stream);
-    if (!is_known) host->wait_for(host, &watch, 1, call->in[1].i < 0 ? 0 : call->in[1].i);
-    call->flags = is_known || watch.is_ready || stream->window.next < stream->window.end
-                      ? CRSN_EQ
-                      : CRSN_EMPTY;
+    const crsn_object *input = call->in[0].object;
+    crsn_watch watch = {((const Stream *)input->data)->fd};
+    if (!is_ready(host, input))
+        host->wait_for(host, &watch, 1, call->in[1].i < 0 ? 0 : call->in[1].i);
+    call->flags = watch.is_ready || is_ready(host, input) ? CRSN_EQ : CRSN_EMPTY;
 }
 
 const crsn_instruction position_instructions[] = {

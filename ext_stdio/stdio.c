@@ -45,6 +45,20 @@ bool reserve_scratch(crsn_host *host, uint64_t count) {
     return true;
 }
 
+Scratch borrow_scratch(State *state) {
+    Scratch scratch = {state->scratch, state->scratch_size};
+    state->scratch = NULL;
+    state->scratch_size = 0;
+    return scratch;
+}
+
+void return_scratch(crsn_host *host, Scratch scratch) {
+    State *state = host->state;
+    if (state->scratch) host->release(host, state->scratch);
+    state->scratch = scratch.values;
+    state->scratch_size = scratch.size;
+}
+
 static void add_standard(crsn_host *host, uint64_t handle, Stream *stream, uint32_t byte_max) {
     crsn_object *object = host->create_fixed(host, stream->fd ? &output_type : &input_type, handle);
     if (object) stream_attach(object, stream, byte_max);

@@ -51,6 +51,11 @@ typedef struct InputStart {
     off_t offset;
 } InputStart;
 
+typedef struct Scratch {
+    uint64_t *values;
+    uint64_t size;
+} Scratch;
+
 typedef struct State {
     Stream in, out, error;
     InputStart input_start;
@@ -99,6 +104,9 @@ static inline bool output_is_settled(const Stream *stream) {
     return stream->window.next == stream->buffer && !stream->untold;
 }
 bool reserve_scratch(crsn_host *host, uint64_t count);
+// Before anything that may wait, when another coroutine could use the scratch array too.
+Scratch borrow_scratch(State *state);
+void return_scratch(crsn_host *host, Scratch scratch);
 
 extern const crsn_instruction file_instructions[], line_instructions[], scan_instructions[],
     system_instructions[], position_instructions[];

@@ -111,6 +111,7 @@ typedef struct Scalar {
 static const Scalar scalars[] = {
     {"", "engine", parse_engine, offsetof(Settings, engine), true},
     {"", "cycle_time", parse_time, offsetof(Settings, cycle_microseconds), true},
+    {"", "slice", parse_time, offsetof(Settings, slice_microseconds), true},
     {"", "log_level", parse_log_level, offsetof(Settings, log_level), true},
     {"limits.", "max_memory", parse_size, offsetof(Settings, max_memory), true},
     {"limits.", "max_depth", parse_depth, offsetof(Settings, max_depth), false},
@@ -129,10 +130,10 @@ static bool apply_scalar(const Config *config, const char *prefix, const char *k
         if (!setting->given) *setting = parsed;
         return true;
     }
-    return complain(
-        "%s: unknown key '%s%s'; the keys are %s", config->path, prefix, key,
-        *prefix ? "max_memory and max_depth"
-                : "extensions, extension_path, options, limits, engine, cycle_time and log_level");
+    return complain("%s: unknown key '%s%s'; the keys are %s", config->path, prefix, key,
+                    *prefix ? "max_memory and max_depth"
+                            : "extensions, extension_path, options, limits, engine, cycle_time, "
+                              "slice and log_level");
 }
 
 static bool apply_limits(const Config *config, json_object *limits) {

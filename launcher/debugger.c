@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -26,18 +27,24 @@ static bool take_steps(Debugger *d, uint64_t steps) {
 static size_t depth_of(const Debugger *d) { return crsn_frame_at(d->vm, 0)->depth; }
 
 static bool step_until_depth(Debugger *d, size_t depth) {
-    while (take_steps(d, 1))
-        if (depth_of(d) <= depth) return true;
+    // The others take their turns in between, for as long as the chosen one lives.
+    while (take_steps(d, 1)) {
+        if (!crsn_view_coroutine(d->vm, d->coroutine)) return true;
+        if (crsn_current_coroutine(d->vm) == d->coroutine && depth_of(d) <= depth) return true;
+    }
     return false;
 }
 
 static void report_stop(Debugger *d) {
     crsn_host *host = crsn_host_of(d->vm);
+    uint64_t earlier = d->coroutine;
     d->listed_to = 0;
+    crsn_view_coroutine(d->vm, d->coroutine = crsn_current_coroutine(d->vm));
     if (d->status == CRSN_RUNNING) {
         host->wait(host, -1, 0); // flushes what the program has printed
         uint32_t hit = crsn_breakpoint_hit(d->vm);
         if (hit) fprintf(d->out, "Breakpoint %u.\n", hit);
+        if (d->coroutine != earlier) fprintf(d->out, "In coroutine %" PRIu64 ".\n", d->coroutine);
         return view_position(d);
     }
     d->exit_status = report_end(d->vm, d->status, d->settings);
@@ -89,6 +96,16 @@ static void do_delete(Debugger *d, const char *rest) {
         fputs("There is no such breakpoint.\n", d->out);
 }
 
+static void do_switch(Debugger *d, const char *rest) {
+    char *end;
+    uint64_t number = strtoull(rest, &end, 10);
+    if (end == rest || *end || !crsn_view_coroutine(d->vm, number))
+        return (void)fputs("Give a number that 'coroutines' lists.\n", d->out);
+    d->coroutine = number;
+    d->listed_to = 0;
+    view_position(d);
+}
+
 static void do_quit(Debugger *d, const char *rest) {
     (void)rest;
     d->quitting = true;
@@ -118,6 +135,8 @@ static const Command commands[] = {
     {"backtrace", "", view_backtrace, "show the calls that led here; bt for short"},
     {"bt", "", view_backtrace},
     {"list", "[LINE]", view_source, "show the source"},
+    {"coroutines", "[FROM]", view_coroutines, "list them, and what each is doing"},
+    {"switch", "N", do_switch, "look at that coroutine, and step through it"},
     {"quit", "", do_quit, "end the program"},
     {"help", "", do_help, "show this"},
     {0},
@@ -126,7 +145,7 @@ static const Command commands[] = {
 static void do_help(Debugger *d, const char *rest) {
     (void)rest;
     for (const Command *each = commands; each->name; each++)
-        if (each->doc) fprintf(d->out, "  %-10s%-13s%s\n", each->name, each->operands, each->doc);
+        if (each->doc) fprintf(d->out, "  %-11s%-13s%s\n", each->name, each->operands, each->doc);
     fputs("The start of a name is enough, and an empty line repeats the last command.\n", d->out);
 }
 

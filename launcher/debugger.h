@@ -17,6 +17,7 @@ typedef struct Debugger {
     int exit_status;
     bool quitting;
     uint32_t breakpoint_count;
+    uint64_t coroutine; // the one that is looked at
     uint32_t listed_to; // the last line that `list` showed, or 0
 } Debugger;
 
@@ -27,4 +28,5 @@ void view_flags(Debugger *d, const char *rest);
 void view_value(Debugger *d, const char *rest);
 void view_memory(Debugger *d, const char *rest);
 void view_backtrace(Debugger *d, const char *rest);
+void view_coroutines(Debugger *d, const char *rest);
 void view_source(Debugger *d, const char *rest);

@@ -95,6 +95,22 @@ void view_backtrace(Debugger *d, const char *rest) {
     }
 }
 
+void view_coroutines(Debugger *d, const char *rest) {
+    const crsn_coroutine *each;
+    size_t first = strtoull(rest, NULL, 10);
+    if (!crsn_coroutine_at(d->vm, 0)) fputs("The program has no coroutines.\n", d->out);
+    for (size_t i = first; (each = crsn_coroutine_at(d->vm, i)); i++) {
+        if (i == first + FRAMES_SHOWN)
+            return (void)fprintf(d->out, "... 'coroutines %zu' lists more\n", i);
+        fprintf(d->out, "%c%3" PRIu64 " ", each->number == d->coroutine ? '*' : ' ', each->number);
+        show_place(d->out, each->place);
+        put_visible(each->routine, strlen(each->routine), d->out);
+        fprintf(d->out, " %s", each->activity);
+        if (each->spawned.file) fprintf(d->out, "; spawned at line %u", each->spawned.line);
+        fputc('\n', d->out);
+    }
+}
+
 void view_source(Debugger *d, const char *rest) {
     crsn_place here = crsn_frame_at(d->vm, 0)->place;
     uint32_t middle = *rest ? (uint32_t)strtoul(rest, NULL, 10) : here.line;

@@ -24,7 +24,7 @@ typedef struct Optional {
 
 // The configuration fills in only what the command line left out.
 typedef struct Settings {
-    Optional engine, cycle_microseconds, max_memory, max_depth, log_level, seed;
+    Optional engine, cycle_microseconds, slice_microseconds, max_memory, max_depth, log_level, seed;
 } Settings;
 
 // Each returns NULL, or what a right value looks like.

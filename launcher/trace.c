@@ -116,12 +116,16 @@ crsn_status trace_step(Tracer *tracer, crsn_vm *vm) {
     Before before;
     remember(tracer, vm, &before);
     before.results = results_in_use(vm);
+    uint64_t coroutine = crsn_current_coroutine(vm);
     crsn_status status = crsn_step(vm, 1);
     // A wait flushes, so what the step printed comes before its line.
     if (status == CRSN_RUNNING) crsn_host_of(vm)->wait(crsn_host_of(vm), -1, 0);
 
+    if (coroutine) fprintf(console.error, "[%" PRIu64 "] ", coroutine);
     show_place(console.error, before.frame.place);
     fputs(before.text, console.error);
+    uint64_t next = crsn_current_coroutine(vm);
+    if (!crsn_view_coroutine(vm, coroutine)) return fputc('\n', console.error), status;
     size_t depth = crsn_frame_at(vm, 0)->depth;
     if (depth > before.frame.depth) note_call(tracer, &before);
     const char *gap = "  ; ";
@@ -137,6 +141,7 @@ crsn_status trace_step(Tracer *tracer, crsn_vm *vm) {
     for (size_t i = 0; i < before.buffer_count; i++)
         show_buffer(&before.buffers[i], object_of(vm, before.buffers[i].handle), &gap);
     fputc('\n', console.error);
+    crsn_view_coroutine(vm, next);
     return status;
 }
 

@@ -1,6 +1,7 @@
 """Running the built command, and compiling against the built library."""
 import os
 import subprocess
+import threading
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ BUILD = Path(os.environ.get("CRSN_BUILD", ROOT / "build")).resolve()
 CRSN = BUILD / "launcher/crsn"
 SANITIZED = "-fsanitize=address" in (BUILD / "build.ninja").read_text()
 SANITIZER_FLAGS = ["-fsanitize=address,undefined"] if SANITIZED else []
+PATIENCE = int(os.environ.get("CRSN_TEST_PATIENCE", 60))  # seconds
 
 # The user's own configuration and display must not reach a test.
 ENVIRONMENT = {"PATH": f"{CRSN.parent}:{os.environ['PATH']}", "HOME": "/nonexistent",
@@ -27,8 +29,9 @@ def encode(text):
     return text if isinstance(text, bytes) else text.encode(errors="surrogateescape")
 
 
-def command(*words, stdin="", env=None, timeout=60, **options):
-    done = subprocess.run(words, input=encode(stdin), capture_output=True, timeout=timeout,
+def command(*words, stdin="", env=None, timeout=PATIENCE, **options):
+    options.update({"stdin": stdin} if hasattr(stdin, "fileno") else {"input": encode(stdin)})
+    done = subprocess.run(words, capture_output=True, timeout=timeout,
                           env={**ENVIRONMENT, **(env or {})}, **options)
     return Result(done.returncode, done.stdout.decode(errors="surrogateescape"),
                   done.stderr.decode(errors="surrogateescape"))
@@ -40,8 +43,13 @@ def crsn(*arguments, **options):
 
 def start(*arguments, env=None, **options):
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    return subprocess.Popen([CRSN, *arguments], env={**ENVIRONMENT, **(env or {})},
-                            **{**pipes, **options})
+    process = subprocess.Popen([CRSN, *arguments], env={**ENVIRONMENT, **(env or {})},
+                               **{**pipes, **options})
+    # A hang must fail its test, not stall the rest.
+    watchdog = threading.Timer(PATIENCE, process.kill)
+    watchdog.daemon = True
+    watchdog.start()
+    return process
 
 
 def ok(out=""):

@@ -30,6 +30,7 @@ VALUES += ["own0", "own1", DECLARED[0], DECLARED[1], DECLARED[64]]
 COUNTERS = ["r13", "r14", "r15"]
 BUFFERS = ["g13", "g14", "arg15"]
 FUEL = "g15"
+COROUTINES = ["task0", "task1"]
 
 
 class Generator:
@@ -46,6 +47,8 @@ class Generator:
             self.table, self.transfer, self.dispatch, self.count_up, self.each, self.switch,
             self.scope, self.call_value]
         self.kinds = [kind for kind in kinds if self.chance(0.75)] or kinds
+        self.has_coroutines = bool(self.arities) and self.chance(0.3)
+        self.kinds += [self.coroutines] * self.pick([2, 6]) * self.has_coroutines
         self.routine = None
         self.loops = 0
         self.scopes = 0
@@ -64,6 +67,8 @@ class Generator:
         return self.buffer() if self.chance(0.04) else self.pick(self.values)
 
     def read(self):
+        if self.has_coroutines and self.routine is None and self.chance(0.06):
+            return "@" + self.pick(COROUTINES)
         if self.chance(0.12):
             return self.pick(COUNTERS + ["@cin_r"])
         return self.constant() if self.chance(0.35) else self.place()
@@ -218,6 +223,24 @@ class Generator:
             text += f"(tst {self.read()} (z? (add g7 {self.pick([1, 256])})))"
         return text + self.finish(f"calli g7 {self.reads(arity)}", depth)
 
+    def coroutines(self, depth):
+        """Routines mostly offer values, and the root mostly takes them, so that few deadlock."""
+        task, callee = self.pick(COROUTINES), self.random.randrange(len(self.arities))
+        start = f"p{callee} {self.reads(self.arities[callee])}"
+        spawn = f"(sub {FUEL} 40 (pos? (spawn {task} {start}) (keep @{task})))"
+        takes = [spawn, spawn, f"(del @{task}) (spawn {task} idle) (keep @{task})",
+                 self.finish(f"join @{task}", depth), f"(scope (spawn g9 {start}) (yield))",
+                 *[self.finish(f"ld {self.write()} @{task}", depth)] * 3]
+        shares = ["(yield)", "(yield)", self.finish(f"cas {self.place()} {self.reads(2)}", depth),
+                  self.finish(f"bfcas {self.buffer()} {self.pick('019')} {self.reads(2)}", depth)]
+        if depth < 3:
+            self.scopes += 1
+            shares.append(f"(atomic {self.block(depth + 1, 2)})")
+            self.scopes -= 1
+        if self.routine is None or self.chance(0.1):
+            return self.pick(takes + shares)
+        return self.pick(shares + [self.finish(f"yield {self.read()}", depth)] * 2 * (self.routine % 2))
+
     def access(self, index, depth):
         buffer = self.pick([self.buffer(), "@g11", "@g11"])
         return self.finish(self.pick([f"bfrd {self.pick(self.values)} {buffer} {index}",
@@ -354,6 +377,9 @@ class Generator:
         setup = f"(ld {FUEL} {self.pick([2000, 2000, 20000])}) (mkbf g13 8)"
         setup += f"(var own0 own1) (global {' '.join(DECLARED)})"
         setup += "(mkbf g14 (5 6 7)) (mkbf arg15 10) (mkbf g11 40)"
+        if self.has_coroutines:
+            setup += f"(global {' '.join(COROUTINES)}) (proc idle (for r0 0 50 (yield r0)) (ret 1 2))"
+            setup += "".join(f"(spawn {task} idle)" for task in COROUTINES)
         starts = [f"(ld {name} {self.constant()})" for name in self.values if self.chance(0.7)]
         body = self.block(0, self.pick([3, 8, 16]))
         routines = [self.procedure(index) for index in range(len(self.arities))]
@@ -386,15 +412,20 @@ def disagreement(seed, folder):
     is_long = seed % 16 == 1
     program = Path(folder) / f"{seed}.csn"
     program.write_text(Generator(seed).program(is_long))
+    # Waiting for a pipe would let other coroutines run.
+    typed = program.with_suffix(".txt")
+    typed.write_bytes("some input\xe9".encode() * 9)
     limits = {0: ["--max-depth", str(1 + seed // 8 % 12)], 2: ["--max-memory", "6K"]}
     expected = None
     for run in runs_of(seed, is_long):
-        result = crsn(*run, "--seed", "1", *limits.get(seed % 8, []), program,
-                      stdin="some input\xe9" * 9)
+        with open(typed) as stdin:
+            result = crsn(*run, "--seed", "1", "--slice", "0", *limits.get(seed % 8, []), program,
+                          stdin=stdin)
         expected = expected or result
         if result != expected or result.status not in (0, 1):
             return f"seed {seed}: {' '.join(run)} gives {result}, plain gives {expected}"
     program.unlink()
+    typed.unlink()
     return None
 
 

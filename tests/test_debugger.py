@@ -130,3 +130,19 @@ def test_describe():
     assert "-o screen.frames=INTEGER" in crsn("--describe", "screen").out
     assert_fails(crsn("--describe", "bfpsh"), 2, "did you mean 'bfpush'?")
     assert_fails(crsn("--describe", "bvm"), 2, "try it with -x bvm")
+
+
+def test_coroutines(debug, write):
+    write("c.csn", "(proc count from\n(loop (yield from)\n(add from 1)))\n"
+          "(spawn r0 count 10)\n(spawn r1 count 20)\n(:both) (ld r2 @r0)\n(ld r3 @r1)\n(nop)\n")
+    session, ask = debug("c.csn")
+    ask("break both")
+    ask("c", "Breakpoint 1")
+    ask("coroutines", "*  0 c.csn:6:", "1 c.csn:2:", "count offers a value; spawned at line 5")
+    ask("switch 2", "c.csn:3:")
+    ask("print from", "= 20")
+    ask("bt", "#0 in count at c.csn:3:")
+    ask("switch 9", "Give a number")
+    ask("switch 0", "c.csn:6:")
+    ask("next", "c.csn:7:")
+    ask("print r2", "= 10")

@@ -12,7 +12,7 @@ TEXT = "one two\n\n  thréé\tfour \nfive two-fold\n" * 3000 + "no end"
 
 
 @pytest.mark.parametrize("name, out", {
-    "hello.csn": "Hello, world!\n", "primes.csn": PRIMES,
+    "hello.csn": "Hello, world!\n", "primes.csn": PRIMES, "pipeline.csn": PRIMES,
     "factorial.csn": f"{math.factorial(50)}\n",
     "hanoi.csn": "".join("disk {}: {} to {}\n".format(*move) for move in HANOI.split()),
     "blancmange/hello.bm": "Hello, world!\n", "bvm/hello.basm": "Hello, world!\n",
@@ -68,3 +68,14 @@ def test_brainfuck(write, engine):
     assert tool("brainfuck", reverse, stdin="stressed", engine=engine) == ok("desserts\n")
     assert_fails(tool("brainfuck", write("b.b", "+[[]")), 2, "byte 1 has no partner")
     assert_fails(tool("brainfuck", write("c.b", "+[>+]"), engine=engine), 1, "left the tape")
+
+
+def test_parallel(tmp_path):
+    """Each job waits until all three have begun."""
+    meet = 'touch "$0"; until test -e a -a -e b -a -e c; do sleep 0.01; done; echo "$0"; echo "$0"'
+    result = tool("parallel", "3", "sh", "-c", meet, stdin="a\nb\nc\nd e\n", cwd=tmp_path)
+    lines = result.out.splitlines()
+    assert (result.status, sorted(lines[::2])) == (0, ["a", "b", "c", "d e"])
+    assert lines[::2] == lines[1::2]
+    assert tool("parallel", "2", "test", "x", "=", stdin="x\ny\n").status == 1
+    assert_fails(tool("parallel", "none", "echo"), 2, "usage")

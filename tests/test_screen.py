@@ -165,7 +165,8 @@ def test_libraries_load_only_when_needed():
         assert name not in maps
 
 
-@pytest.mark.parametrize("name", ["plasma", "life", "mandelbrot", "wireframe", "bricks", "cube"])
+@pytest.mark.parametrize("name", ["plasma", "life", "mandelbrot", "wireframe", "bricks", "cube",
+                                  "fireworks"])
 def test_demo_draws_the_same_on_every_engine(name, tmp_path):
     shots = set()
     for engine in ENGINES:

@@ -79,7 +79,7 @@ static void count_results(Analysis *analysis) {
     EACH (routine, program->routines)
         expect_results(unit_at(analysis, (*routine)->entry), by_arity[(*routine)->arity]);
     // A definition may read any result.
-    if (analysis->calls_back)
+    if (analysis->calls_back || program->has_coroutines)
         EACH (unit, analysis->units) unit->result_count = unit->most_results;
 }
 

@@ -116,6 +116,14 @@ static void add_op(Analysis *analysis, uint32_t index, Pool *pool) {
         unit->most_results = op->operand_count;
 }
 
+// Another coroutine may run during any call, and write any global that is written at all.
+static void share_writes(Analysis *analysis) {
+    Unit whole = {0};
+    EACH (unit, analysis->units) add_effects(&whole, unit);
+    EACH (unit, analysis->units)
+        unit->writes = whole.writes, unit->writes_declared = whole.writes_declared;
+}
+
 void find_units(Analysis *analysis, Pool *pool, Pool *scratch) {
     const Program *program = analysis->program;
     analysis->has_skip = NEW_ARRAY(pool, bool, program->region_count);
@@ -134,7 +142,10 @@ void find_units(Analysis *analysis, Pool *pool, Pool *scratch) {
          (analysis->calls_values || analysis->calls_back) && i < program->routines.count; i++)
         PUSH(pool, any_routine(analysis)->callees,
              analysis->unit_of[program->routines.at[i]->entry]);
+    for (uint32_t i = 1; i < program->routines.count; i++)
+        unit_at(analysis, program->routines.at[i]->entry)->has_routine = true;
     find_cycles(analysis, scratch);
+    if (program->has_coroutines) share_writes(analysis);
 }
 
 void analyse(Analysis *analysis, const Program *program, Pool *pool, Pool *scratch) {

@@ -9,6 +9,22 @@ static Text *new_answer(crsn_vm *vm) {
     return &vm->answer;
 }
 
+// The coroutine that is looked at, unless that is loaded or there are none.
+static const PlainTask *task_viewed(const crsn_vm *vm) {
+    const Scheduler *s = vm->runtime.scheduler;
+    const Coroutine *co = !s ? NULL : vm->viewed ?: s->current ?: s->root;
+    return co && co != s->current ? (const PlainTask *)co->task : NULL;
+}
+
+static const Progress *progress_viewed(const crsn_vm *vm) {
+    return task_viewed(vm) ? &task_viewed(vm)->progress : &vm->plain.now;
+}
+
+static const Routine *bottom_viewed(const crsn_vm *vm) {
+    const Scheduler *s = vm->runtime.scheduler;
+    return s ? (vm->viewed ?: s->current ?: s->root)->routine : vm->program.routines.at[0];
+}
+
 static const crsn_frame *guest_frame(crsn_vm *vm) {
     crsn_location at = guest_locate(&vm->guest);
     text_put_visible(new_answer(vm), at.text);
@@ -20,14 +36,14 @@ static const crsn_frame *guest_frame(crsn_vm *vm) {
 
 const crsn_frame *crsn_frame_at(crsn_vm *vm, size_t index) {
     const Program *program = &vm->program;
-    const Plain *plain = &vm->plain;
-    if (!vm->was_stepped || index > plain->frames.count) return NULL;
+    const Progress *progress = progress_viewed(vm);
+    if (!vm->was_stepped || index > progress->frame_count) return NULL;
     if (vm_guest(vm)) return guest_frame(vm);
     if (!vm->runtime.program) return NULL;
-    size_t depth = plain->frames.count - index;
-    uint32_t op = index ? plain->frames.at[depth].call : plain->next;
-    const Routine *routine = depth ? program_callee(program, plain->frames.at[depth - 1].call, op)
-                                   : program->routines.at[0];
+    size_t depth = progress->frame_count - index;
+    uint32_t op = index ? progress->frames[depth].call : progress->next;
+    const Routine *routine =
+        depth ? program_callee(program, progress->frames[depth - 1].call, op) : bottom_viewed(vm);
     list_op(program, op, new_answer(vm));
     vm->frame = (crsn_frame){sources_place(&program->sources, program->ops.at[op].position), op,
                              depth, routine->name, text_string(&vm->answer)};
@@ -35,8 +51,8 @@ const crsn_frame *crsn_frame_at(crsn_vm *vm, size_t index) {
 }
 
 static const char *aliases_of(crsn_vm *vm, size_t number) {
-    const Scope *routine = program_scope_at(&vm->program, vm->plain.next);
-    uint32_t op = vm->plain.next, scope = routine ? routine->id : ROOT_SCOPE;
+    const Scope *routine = program_scope_at(&vm->program, progress_viewed(vm)->next);
+    uint32_t op = progress_viewed(vm)->next, scope = routine ? routine->id : ROOT_SCOPE;
     Text *names = new_answer(vm);
     EACH (alias, vm->program.aliases) {
         bool holds = alias->scope == GLOBAL_SCOPE || (alias->scope == scope && alias->first <= op);
@@ -49,14 +65,16 @@ static const char *aliases_of(crsn_vm *vm, size_t number) {
 
 const crsn_variable *crsn_register_at(crsn_vm *vm, size_t index) {
     crsn_variable *variable = &vm->variable;
-    *variable = (crsn_variable){"flags", "", vm->plain.flags};
+    *variable = (crsn_variable){"flags", "", progress_viewed(vm)->flags};
     if (!vm->was_stepped) return NULL;
     if (vm_guest(vm)) {
         if (!guest_register(&vm->guest, index, &variable->value, false)) return NULL;
         variable->name = vm->guest.machine->hooks.registers[index];
     } else if (index < REGISTER_COUNT) {
         *variable = (crsn_variable){register_name((unsigned)index), aliases_of(vm, index),
-                                    vm->runtime.registers[index]};
+                                    task_viewed(vm) && index < REGISTER_G
+                                        ? task_viewed(vm)->registers[index]
+                                        : vm->runtime.registers[index]};
     } else if (index > REGISTER_COUNT) {
         size_t global = index - REGISTER_COUNT - 1;
         if (!vm->runtime.program || global >= vm->program.globals.count) return NULL;
@@ -64,6 +82,38 @@ const crsn_variable *crsn_register_at(crsn_vm *vm, size_t index) {
             (crsn_variable){vm->program.globals.at[global], "", vm->runtime.globals[global]};
     }
     return variable;
+}
+
+const crsn_coroutine *crsn_coroutine_at(crsn_vm *vm, size_t index) {
+    const Scheduler *s = vm->runtime.scheduler;
+    const Program *program = &vm->program;
+    if (!s || !vm->was_stepped || index >= s->count) return NULL;
+    const Coroutine *co = s->root;
+    while (index-- > 0) co = co->newer;
+    bool is_current = co == s->current;
+    vm->coroutine = (crsn_coroutine){
+        .number = co->number,
+        .routine = co->routine->name,
+        .activity = is_current ? "runs" : activity_name(co),
+        .place = sources_place(&program->sources,
+                               program->ops.at[is_current ? vm->plain.now.next : co->op].position),
+        .spawned = sources_place(&program->sources,
+                                 co->number ? program->ops.at[co->spawned_at].position : 0)};
+    return &vm->coroutine;
+}
+
+uint64_t crsn_current_coroutine(const crsn_vm *vm) {
+    const Scheduler *s = vm->runtime.scheduler;
+    return s && s->current ? s->current->number : 0;
+}
+
+bool crsn_view_coroutine(crsn_vm *vm, uint64_t number) {
+    const Scheduler *s = vm->runtime.scheduler;
+    if (!s || !vm->was_stepped) return number == 0;
+    const Coroutine *co = s->current ?: s->root;
+    for (uint64_t left = s->count; left > 0; left--, co = co->older)
+        if (co->number == number) return vm->viewed = co, true;
+    return false;
 }
 
 bool crsn_memory_at(crsn_vm *vm, uint64_t address, uint64_t *value) {

@@ -4,7 +4,6 @@
 #include "api/vm.h"
 #include "runtime/backtrace.h"
 #include "runtime/execute.h"
-#include "runtime/scopes.h"
 #include "runtime/wait.h"
 
 static void analyse_program(void *context) {
@@ -40,6 +39,8 @@ static void report_stop(crsn_vm *vm, const char *message) {
     if (trace->depth == 0 && trace->bottom->index == 0) return;
     Text lines = {0};
     backtrace_render(&vm->program, trace, &lines);
+    const Scheduler *s = vm->runtime.scheduler;
+    if (s && s->current && s->current != s->root) describe_origin(s, s->current, &lines);
     diagnostics_append(&vm->diagnostics, &lines);
     text_free(&lines);
 }
@@ -58,9 +59,10 @@ crsn_status vm_conclude(crsn_vm *vm) {
     if (status == CRSN_INTERRUPTED) report_stop(vm, "interrupted");
     if (status != CRSN_EXITED) runtime->exit_status = 0;
     runtime->origin = 0;
+    runtime->direct = NULL;
     // After a fault, a debugger may still want to look at the objects.
-    if (runtime->scopes.depth && !(vm->stepping && status == CRSN_FAULTED))
-        scopes_close_all(runtime);
+    if ((runtime->scopes->depth || runtime->scheduler) && !(vm->stepping && status == CRSN_FAULTED))
+        vm_abandon_run(vm);
     runtime_flush(runtime);
     vm->stepping = false;
     if (runtime_stopping(runtime) && vm_report_hook_fault(vm)) status = CRSN_FAULTED;

@@ -14,7 +14,7 @@ static bool advance(crsn_vm *vm, uint64_t steps) {
 
 // Only a guest's breakpoints go by line, as its pointer may enter a line anywhere.
 static Breakpoint position_of(crsn_vm *vm) {
-    if (!vm_guest(vm)) return (Breakpoint){.address = vm->plain.next};
+    if (!vm_guest(vm)) return (Breakpoint){.address = vm->plain.now.next};
     crsn_location at = guest_locate(&vm->guest);
     Position position = guest_span_at(&vm->guest, at.offset).start;
     return (Breakpoint){0, position ? source_line_of(vm->guest.source, position) : 0, at.address};
@@ -31,6 +31,7 @@ static uint32_t breakpoint_between(const crsn_vm *vm, Breakpoint from, Breakpoin
 
 static crsn_status step(crsn_vm *vm, uint64_t steps) {
     vm->breakpoint_hit = 0;
+    vm->viewed = NULL;
     bool going = advance(vm, vm->breakpoints.count ? 0 : steps);
     for (; vm->breakpoints.count && going && steps > 0 && !vm->breakpoint_hit; steps--) {
         Breakpoint from = position_of(vm);

@@ -97,7 +97,9 @@ crsn_vm *crsn_new(void) {
 
 void vm_abandon_run(crsn_vm *vm) {
     plain_abandon(&vm->plain);
-    scopes_close_all(&vm->runtime);
+    if (vm->runtime.scheduler) scheduler_close(&vm->runtime);
+    scopes_close_all(&vm->runtime, vm->runtime.scopes);
+    vm->viewed = NULL;
 }
 
 static void delete_literals(crsn_vm *vm) {
@@ -129,7 +131,7 @@ void vm_unload(crsn_vm *vm) {
     vm->program = (Program){{&vm->escape},
                             {&vm->program.pool},
                             .routine_base = routine_base + ((uint64_t)vm->load_count++ << 32)};
-    vm->plain = (Plain){.pool.escape = &vm->escape};
+    vm->plain = (Plain){0};
     vm->interp = (Interp){.runtime = &vm->runtime, .analysis = &vm->analysis};
     vm->runtime.program = NULL;
     vm->stepping = vm->was_stepped = vm->analysed = vm->translated = false;
@@ -203,6 +205,8 @@ void crsn_set_max_memory(crsn_vm *vm, uint64_t bytes) {
 void crsn_track_objects(crsn_vm *vm) { vm->runtime.tracks_origins = true; }
 
 void crsn_set_max_depth(crsn_vm *vm, uint32_t calls) { vm->runtime.max_depth = calls; }
+
+void crsn_set_slice(crsn_vm *vm, uint64_t microseconds) { vm->runtime.slice = microseconds; }
 
 void crsn_set_seed(crsn_vm *vm, uint64_t seed) {
     vm->loader.seed = seed;

@@ -26,6 +26,8 @@ struct crsn_vm {
     Text answer;
     crsn_frame frame;
     crsn_variable variable;
+    crsn_coroutine coroutine;
+    const Coroutine *viewed; // NULL for the current one
     crsn_engine engine;
     CoreSettings settings;
     bool busy, closed;
@@ -55,7 +57,8 @@ void vm_error(crsn_vm *vm, const char *format, ...) CRSN_PRINTF(2, 3);
 bool vm_report_hook_fault(crsn_vm *vm);
 // Hands over the line that `answer` holds, and empties it.
 void vm_print(crsn_vm *vm, crsn_printer print, void *user);
-// Ends what is left of a stepped run: a callback that is paused, and its open scopes.
+// Ends what is left of a stepped run: a callback that is paused, its coroutines, and its open
+// scopes.
 void vm_abandon_run(crsn_vm *vm);
 void vm_unload(crsn_vm *vm);
 // As vm_enter, but it also fails if no program is loaded.

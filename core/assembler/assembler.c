@@ -30,6 +30,8 @@ static const Directive directives[] = {
      "Run the arm for that value, if there is one. An arm may start with a list of constants."},
     {"scope", "INSTRUCTION...", assemble_scope, BLOCK,
      "Delete the objects that are created inside, by callees too, on every way out."},
+    {"atomic", "INSTRUCTION...", assemble_scope, BLOCK,
+     "Run the instructions without being pre-empted. A wait still lets the others run."},
     {"proc", "NAME[/ARITY] ARGUMENT... INSTRUCTION...", assemble_proc, DECLARATION,
      "Define a routine. Execution steps over it."},
     {"routine", "NAME[/ARITY]", assemble_routine, DECLARATION,

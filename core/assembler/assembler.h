@@ -14,6 +14,8 @@ typedef enum Inner {
     EACH_NEXT,
     SCOPE_OPEN,
     SCOPE_CLOSE,
+    ATOMIC_OPEN,
+    ATOMIC_CLOSE,
     FAULT_TEXT,
     INNER_COUNT
 } Inner;
@@ -96,8 +98,9 @@ struct Assembler {
     VECTOR(Block) blocks;
     uint32_t block_floor; // how many of them were open when the current routine began
     Loop *loop;
-    uint32_t open_scopes; // the (scope ...) blocks round here, within this routine
-    uint32_t wall;        // while there are any, the region round them
+    uint32_t open_scopes;  // the scope and atomic blocks round here, within this routine
+    VECTOR(Inner) closers; // of those, and of any round the routine
+    uint32_t wall;         // while there are any, the region round them
     VECTOR(RoutineUse) routine_uses;
     VECTOR(Locals) all_locals;
     uint32_t locals; // an index into those

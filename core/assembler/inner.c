@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "assembler/assembler.h"
-#include "loader/host.h"
 #include "registry/signature.h"
+#include "runtime/coroutines/coroutine.h"
 #include "runtime/scopes.h"
 
 static void run_for_test(crsn_call *call) {
@@ -43,7 +43,21 @@ static void lower_each(crsn_lowering *l) {
 }
 
 static void run_scope_open(crsn_call *call) { scope_open(runtime_of(call->host)); }
-static void run_scope_close(crsn_call *call) { scope_close(runtime_of(call->host)); }
+static void run_scope_close(crsn_call *call) {
+    scope_close(runtime_of(call->host), runtime_of(call->host)->scopes);
+}
+
+static void run_atomic_open(crsn_call *call) {
+    const Scheduler *s = runtime_of(call->host)->scheduler;
+    if (s) s->current->atomic_depth++;
+}
+
+// Native code looks at the slice only after a tick.
+static void run_atomic_close(crsn_call *call) {
+    const Scheduler *s = runtime_of(call->host)->scheduler;
+    if (s && s->current->atomic_depth && !--s->current->atomic_depth && s->is_overdue)
+        s->runtime->has_ticked = true;
+}
 
 // What is no character, or would end the message, shows as U+FFFD.
 static void run_fault(crsn_call *call) {
@@ -66,6 +80,8 @@ static const crsn_instruction rows[INNER_COUNT] = {
     [EACH_NEXT] = {"each-next", "RW", run_next, CRSN_PURE | CRSN_KEEPS_FLAGS, NULL, lower_next},
     [SCOPE_OPEN] = {"scope-open", "", run_scope_open, CRSN_KEEPS_FLAGS | CRSN_KEEPS_OBJECTS},
     [SCOPE_CLOSE] = {"scope-close", "", run_scope_close, CRSN_KEEPS_FLAGS},
+    [ATOMIC_OPEN] = {"atomic-open", "", run_atomic_open, CRSN_KEEPS_FLAGS | CRSN_KEEPS_OBJECTS},
+    [ATOMIC_CLOSE] = {"atomic-close", "", run_atomic_close, CRSN_KEEPS_FLAGS | CRSN_KEEPS_OBJECTS},
     [FAULT_TEXT] = {"fault", "Text", run_fault, TRAIT_ENDS},
 };
 

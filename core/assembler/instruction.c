@@ -79,7 +79,10 @@ static bool push_operands(Assembler *a, const Statement *s, Match match, unsigne
             index = form->outputs;
             shape.role = ROLE_READ | ROLE_WRITE;
         }
-        if (push_operand(a, s->operands[i], &form->parameters.at[index], shape, s, width)) continue;
+        Parameter parameter = form->parameters.at[index];
+        if (form->is.traits & TRAIT_SPAWNS && parameter.is_routine && s->count <= BANK_SIZE + 2)
+            parameter.arity = (uint8_t)(s->count - 1);
+        if (push_operand(a, s->operands[i], &parameter, shape, s, width)) continue;
         valid = false;
         if (!form->is_inner) hint_usage(a, form);
     }
@@ -111,6 +114,8 @@ bool assemble_instruction(Assembler *a, const Statement *s, const Form *forms, i
     Op *op = op_at(a, emit_op(a, op_kind_of(match.form), s->condition, s->head, first));
     op->form = match.form;
     op->width = (uint8_t)bits;
+    a->program->has_coroutines |=
+        (match.form->is.traits & (TRAIT_SPAWNS | TRAIT_OFFERS | TRAIT_GIVES_RESULTS)) != 0;
     if (a->program->strings.entries.count) warn_of_strings(a, s, op);
     return true;
 }

@@ -30,7 +30,8 @@ static void link_jump(Assembler *a, const Reference *reference, Op *op) {
         join_locals(a, reference->locals, label->locals);
     else if (label->region != op->region)
         diagnose(a->diagnostics, CRSN_ERROR, reference->span, "the jump to '%s' %s", label->name,
-                 label->is_in_scope ? "leads into a (scope ...)" : "crosses a barrier");
+                 label->is_in_scope ? "leads into a (scope ...) or an (atomic ...)"
+                                    : "crosses a barrier");
 }
 
 static void report_unknown_routine(Assembler *a, const RoutineUse *use) {

@@ -1,15 +1,16 @@
-// (scope ...). It is a region of its own, so no jump or skip can enter it from the side, and each
-// jump that leaves goes by way of an op that closes it.
+// (scope ...) and (atomic ...). Each is a region of its own, so no jump or skip can enter it from
+// the side, and each jump that leaves goes by way of an op that closes it.
 #include "assembler/assembler.h"
 
 bool expect_no_scope(Assembler *a, const Statement *s) {
     return !a->open_scopes ||
-           error_at(a, s->head, "'%s' cannot stand inside a (scope ...)", s->name);
+           error_at(a, s->head, "'%s' cannot stand inside a (scope ...) or an (atomic ...)",
+                    s->name);
 }
 
 void leave_scopes(Assembler *a, const Statement *s, uint32_t remaining) {
-    for (uint32_t open = a->open_scopes; open > remaining; open--)
-        emit_inner(a, SCOPE_CLOSE, s, NULL, 0);
+    for (uint32_t i = 1; i <= a->open_scopes - remaining; i++)
+        emit_inner(a, a->closers.at[a->closers.count - i], s, NULL, 0);
 }
 
 // Regions are numbered as they begin, so those within this scope have no lower number.
@@ -27,7 +28,7 @@ static void divert(Assembler *a, const Statement *s, Reference *reference, uint3
     first_leg->kind = OP_JUMP;
     first_leg->text = NULL;
     land_here(a, reference->op);
-    emit_inner(a, SCOPE_CLOSE, s, NULL, 0);
+    emit_inner(a, LAST(a->closers), s, NULL, 0);
     LAST(a->program->ops).position = jump.position;
     jump.condition = ALWAYS;
     jump.region = outer_region;
@@ -37,12 +38,14 @@ static void divert(Assembler *a, const Statement *s, Reference *reference, uint3
 
 void assemble_scope(Assembler *a, const Statement *s) {
     uint32_t outer_region = a->region, first_reference = a->references.count, onward = NO_OP;
-    emit_inner(a, SCOPE_OPEN, s, NULL, 0);
+    bool is_atomic = s->name[0] == 'a';
+    emit_inner(a, is_atomic ? ATOMIC_OPEN : SCOPE_OPEN, s, NULL, 0);
+    PUSH(&a->pool, a->closers, is_atomic ? ATOMIC_CLOSE : SCOPE_CLOSE);
     a->wall = wall_of(a);
     a->open_scopes++;
     a->region = a->program->region_count++;
     assemble_body(a, s->operands, s->count);
-    emit_inner(a, SCOPE_CLOSE, s, NULL, 0);
+    emit_inner(a, LAST(a->closers), s, NULL, 0);
     LAST(a->program->ops).position = s->form->span.start + s->form->span.length - 1;
     for (uint32_t i = first_reference; i < a->references.count; i++) {
         if (!leaves(a, &a->references.at[i], a->region)) continue;
@@ -53,4 +56,5 @@ void assemble_scope(Assembler *a, const Statement *s) {
     land_here(a, onward);
     a->region = outer_region;
     a->open_scopes--;
+    a->closers.count--;
 }

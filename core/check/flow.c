@@ -51,6 +51,8 @@ static void apply(const Checker *c, uint32_t index, Facts *facts) {
     for (uint32_t i = 0; i < op->operand_count; i++)
         if (writes_register(&operands[i]) && operands[i].value - REGISTER_RES < BANK_SIZE)
             facts->assigned |= 1U << (operands[i].value - REGISTER_RES);
+    if (op->kind == OP_APPLY && op->form->is.traits & TRAIT_GIVES_RESULTS)
+        facts->call = facts->earlier_call = SEVERAL_OPS;
     if (!op_is_call(op)) return;
     facts->assigned = 0;
     facts->earlier_call = facts->call;

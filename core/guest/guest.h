@@ -4,10 +4,10 @@
 #include "loader/loader.h"
 #include "source/diagnostics.h"
 
-typedef struct Queue {
+typedef struct ByteQueue {
     uint8_t *bytes;
     size_t start, end, capacity;
-} Queue;
+} ByteQueue;
 
 typedef struct Guest {
     crsn_guest is;
@@ -21,7 +21,7 @@ typedef struct Guest {
     int status;
 
     // An object has these in place of the standard streams.
-    Queue input, output;
+    ByteQueue input, output;
     bool input_ended, starved;
 } Guest;
 
@@ -43,7 +43,7 @@ bool guest_register(Guest *guest, uint64_t index, uint64_t *value, bool write);
 bool guest_memory(Guest *guest, uint64_t address, uint64_t *value, bool write);
 
 // streams.c
-bool queue_add(Runtime *runtime, Queue *queue, const uint8_t *bytes, size_t count);
-size_t queue_take(Queue *queue, uint8_t *bytes, size_t count);
+bool byte_queue_add(Runtime *runtime, ByteQueue *queue, const uint8_t *bytes, size_t count);
+size_t byte_queue_take(ByteQueue *queue, uint8_t *bytes, size_t count);
 ptrdiff_t guest_read(crsn_guest *is, uint8_t *bytes, size_t count);
 bool guest_write(crsn_guest *is, int stream, const uint8_t *bytes, size_t count);

@@ -20,7 +20,8 @@ static uint32_t collect(crsn_host *host, crsn_object *object, uint64_t *value) {
     (void)host;
     Guest *guest = object->data;
     uint8_t byte;
-    if (!queue_take(&guest->output, &byte, 1)) return CRSN_EMPTY | (guest->ended ? CRSN_EOF : 0);
+    if (!byte_queue_take(&guest->output, &byte, 1))
+        return CRSN_EMPTY | (guest->ended ? CRSN_EOF : 0);
     *value = byte;
     return 0;
 }
@@ -28,7 +29,7 @@ static uint32_t collect(crsn_host *host, crsn_object *object, uint64_t *value) {
 static uint32_t feed(crsn_host *host, crsn_object *object, uint64_t value) {
     Guest *guest = object->data;
     if (value > UINT8_MAX) return CRSN_INVAL;
-    queue_add(runtime_of(host), &guest->input, &(uint8_t){(uint8_t)value}, 1);
+    byte_queue_add(runtime_of(host), &guest->input, &(uint8_t){(uint8_t)value}, 1);
     return 0;
 }
 

@@ -5,7 +5,7 @@
 #include "runtime/memory.h"
 #include "runtime/objects.h"
 
-bool queue_add(Runtime *runtime, Queue *queue, const uint8_t *bytes, size_t count) {
+bool byte_queue_add(Runtime *runtime, ByteQueue *queue, const uint8_t *bytes, size_t count) {
     size_t held = queue->end - queue->start;
     if (count == 0) return true;
     if (count > queue->capacity - queue->end) {
@@ -22,7 +22,7 @@ bool queue_add(Runtime *runtime, Queue *queue, const uint8_t *bytes, size_t coun
     return true;
 }
 
-size_t queue_take(Queue *queue, uint8_t *bytes, size_t count) {
+size_t byte_queue_take(ByteQueue *queue, uint8_t *bytes, size_t count) {
     if (count > queue->end - queue->start) count = queue->end - queue->start;
     if (count) memcpy(bytes, queue->bytes + queue->start, count);
     queue->start += count;
@@ -51,7 +51,7 @@ ptrdiff_t guest_read(crsn_guest *is, uint8_t *bytes, size_t count) {
     Guest *guest = (Guest *)is;
     if (count == 0) return 0;
     if (!is->is_object) return read_standard_input(guest->runtime, bytes, count);
-    size_t given = queue_take(&guest->input, bytes, count);
+    size_t given = byte_queue_take(&guest->input, bytes, count);
     guest->starved = given == 0 && !guest->input_ended;
     return guest->starved ? -1 : (ptrdiff_t)given;
 }
@@ -59,7 +59,7 @@ ptrdiff_t guest_read(crsn_guest *is, uint8_t *bytes, size_t count) {
 bool guest_write(crsn_guest *is, int stream, const uint8_t *bytes, size_t count) {
     Guest *guest = (Guest *)is;
     Runtime *runtime = guest->runtime;
-    if (is->is_object) return queue_add(runtime, &guest->output, bytes, count);
+    if (is->is_object) return byte_queue_add(runtime, &guest->output, bytes, count);
     Object *object = standard_stream(runtime, stream == 2 ? CRSN_CERR_RAW : CRSN_COUT_RAW);
     for (size_t i = 0; object && i < count && !runtime_stopping(runtime); i++)
         object_write(runtime, object, bytes[i]);

@@ -55,6 +55,11 @@ Anchor *anchor_of(Interp *interp, const Routine *routine) {
     return anchor;
 }
 
+bool starts_routine(const Interp *interp, const Insn *insn) {
+    const Routine *routine = routine_round(interp->analysis, origin_of(&interp->code, insn));
+    return routine && interp->code.entries[routine->index] == insn;
+}
+
 Anchor *anchor_at(Interp *interp, const Insn *insn) {
     const Code *code = &interp->code;
     uint32_t index = index_of(code, insn), op = code->origins.at[index];

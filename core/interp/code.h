@@ -30,7 +30,8 @@
 // clang-format off
 #define CONTROLS \
     STEP(CALL) STEP(RETURN) STEP(CALL_VALUE) STEP(DEFINE) STEP(EXECUTE) STEP(CALL_BACK) STEP(READ) \
-    STEP(SKIP) STEP(TABLE) STEP(COUNT) STEP(NATIVE) STEP(RESUME) STEP(CALLED_BACK) STEP(END)
+    STEP(SKIP) STEP(TABLE) STEP(SWITCH) STEP(OFFER) STEP(AWAIT) STEP(RECEIVE) \
+    STEP(COUNT) STEP(NATIVE) STEP(RESUME) STEP(CALLED_BACK) STEP(END)
 // clang-format on
 
 // The first ones have the numbers of the IrOps that they run.
@@ -63,8 +64,9 @@ typedef struct Insn {
     };
     union {
         uint64_t *b;
-        struct CallSite *site; // DEFINE
-        const Op *op;          // EXECUTE
+        struct CallSite *site;     // DEFINE
+        const struct Pause *pause; // SWITCH, OFFER, AWAIT and RECEIVE
+        const Op *op;              // EXECUTE
     };
     union {
         const struct Insn *target;
@@ -87,12 +89,33 @@ static inline const uint64_t *first_operand(Opcode opcode, const Insn *insn) {
 enum { USUAL_INPUTS = 2, USUAL_OUTPUTS = 1 };
 
 typedef struct CallSite {
+    DirectCall direct;
     crsn_call call;
     void (*run)(crsn_call *call);
     uint32_t input_count, output_count;
     uint64_t **inputs, **outputs;
     crsn_value values[]; // the inputs, the items of lists, and the outputs; then the lists
 } CallSite;
+
+// A place where a coroutine may stop, and the registers that it must then keep: a bit for each of
+// the unit's slots, and above those one for each result.
+typedef struct Pause {
+    uint64_t *slots;
+    uint64_t kept;
+    uint32_t op;
+    bool keeps_many; // more than FEW_KEPT
+} Pause;
+
+enum { FEW_KEPT = 6 };
+
+static inline Pause pause_at(uint32_t op, uint64_t *slots, Live live) {
+    uint64_t kept = (live & LIVE_LOCALS) | (uint64_t)(live_flags(live) != 0) << SLOT_FLAGS |
+                    (live & LIVE_RESULTS) >> REGISTER_RES << UNIT_SLOTS;
+    return (Pause){.slots = slots,
+                   .kept = kept,
+                   .op = op,
+                   .keeps_many = __builtin_popcountll(kept) > FEW_KEPT};
+}
 
 typedef union Destination {
     const Insn *insn;

@@ -40,9 +40,9 @@ static bool replay_call(Interp *interp, Spot spot) {
     const Insn *insn = insn_at(code, spot);
     for (const Insn *call = call_from(code, insn); insn < call; insn++) {
         if (opcode_of(code, insn) != DO_SAVE) continue;
-        *interp->saved_top++ = *insn->d;
-        *interp->saved_top++ = *insn->a;
-        *interp->saved_top++ = *insn->b;
+        *interp->stacks.saved_top++ = *insn->d;
+        *interp->stacks.saved_top++ = *insn->a;
+        *interp->stacks.saved_top++ = *insn->b;
     }
     return interp_push_frame(interp, (Frame){insn, *insn->b});
 }
@@ -88,7 +88,7 @@ static Onward take_over(Interp *interp) {
 static Onward come_back(Interp *interp, JitEnd end) {
     if (end == JIT_LEFT) return take_over(interp);
     if (end == JIT_STOPPED) return stop_at(interp, IN_NATIVE_CODE);
-    if (interp->top == interp->frames) {
+    if (interp->stacks.top == interp->stacks.frames) {
         Runtime *runtime = interp->runtime;
         runtime->result_count =
             unit_at(interp->analysis, runtime->trace.bottom->entry)->most_results;
@@ -99,8 +99,11 @@ static Onward come_back(Interp *interp, JitEnd end) {
 }
 
 Onward interp_enter_native(Interp *interp, const Insn *insn) {
-    const Function *function = tier_enter(interp, insn);
+    const Scheduler *s = interp->runtime->scheduler;
+    const Function *function = s && s->count > 1 && !s->ticker ? NULL : tier_enter(interp, insn);
     if (!function) return (Onward){GO_ON_HERE, insn};
+    interp->at = NULL;
+    interp_claim_native(interp);
     return come_back(interp,
                      jit_run(interp->tier.jit, function, function->entrance.slots + REGISTER_ARG,
                              interp->runtime->max_depth - interp_depth(interp)));
@@ -108,7 +111,9 @@ Onward interp_enter_native(Interp *interp, const Insn *insn) {
 
 // The frame that led here has just been left.
 Onward interp_resume_native(Interp *interp) {
-    uint64_t calls = interp->top->saved;
+    uint64_t calls = interp->stacks.top->saved;
+    interp->at = NULL;
+    interp_claim_native(interp);
     interp_add_native_calls(interp, 1 - (int64_t)calls);
     return come_back(interp, jit_resume(interp->tier.jit,
                                         interp->runtime->max_depth - interp_depth(interp) - calls));

@@ -1,13 +1,15 @@
 // The dispatch loop. Its cost is mostly the indirect jumps, so every two common steps in a row have
 // a handler that runs both. The second keeps its own handler, for the jumps that land on it.
-#include "interp/interp.h"
 #include "interp/steps.h"
+#include "interp/tasks.h"
 #include "runtime/callbacks.h"
 #include "runtime/execute.h"
 
 // How many jumps and calls pass between two samples, which also look at the stop word. It is prime,
 // so as not to keep step with a loop.
 enum { FUEL = 4093 };
+// Where there are coroutines it looks for a tick more often than that.
+enum { SHORT_FUEL = 61 };
 
 // A macro cannot be expanded within itself, hence the two lists.
 // clang-format off
@@ -75,9 +77,18 @@ INLINE void finish_definition(const Insn *i) {
         *site->outputs[n] = site->call.out[n].u;
 }
 
-static void read_object(Runtime *runtime, const Insn *i) {
-    Object *object = object_resolve(runtime, *i->a);
-    if (object) *i->b |= object_read(runtime, object, i->d);
+static void read_object(Interp *interp, const Insn *i) {
+    uint32_t raised = execute_read(
+        interp->runtime, &interp->code.program->ops.at[origin_of(&interp->code, i)], *i->a, i->d);
+    *i->b |= raised;
+}
+
+// Returns the new fuel, or 0 if the coroutine gives way.
+static uint32_t refuel_coroutine(Interp *interp, const Insn *i) {
+    Scheduler *s = interp->runtime->scheduler;
+    if (scheduler_is_overdue(s, false) && may_suspend(s)) return interp_preempts(interp, i) ? 0 : 1;
+    if (interp->tier.warmup || ++interp->rounds % (FUEL / SHORT_FUEL) == 0) tier_sample(interp, i);
+    return interp->tier.warmup ?: SHORT_FUEL;
 }
 
 // The arguments may be one another's slots.
@@ -112,18 +123,24 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
 
 // Runs the instruction by its own handler, whichever it has been given.
 #define RUN_ALONE goto *((const char *)&&refuel + singles[opcode_of(&interp->code, ip)])
-#define LEND_STACKS (interp->top = frame, interp->saved_top = m.saved)
-#define TAKE_STACKS (frame = interp->top, m.saved = interp->saved_top, m.last = 0)
+#define LEND_STACKS (interp->stacks.top = frame, interp->stacks.saved_top = m.saved)
+#define TAKE_STACKS (frame = interp->stacks.top, m.saved = interp->stacks.saved_top, m.last = 0)
 #define RECALL_LAST (m.last = uses_last(opcode_of(&interp->code, ip)) ? as_float(*ip->a) : 0)
-#define PUSH_FRAME                                \
-    if (UNLIKELY(frame == interp->frame_limit)) { \
-        LEND_STACKS;                              \
-        bool grown = interp_grow_stack(interp);   \
-        TAKE_STACKS;                              \
-        if (!grown) goto stop;                    \
-    }                                             \
-    frame->call = ip;                             \
+#define PUSH_FRAME                                       \
+    if (UNLIKELY(frame == interp->stacks.frame_limit)) { \
+        LEND_STACKS;                                     \
+        bool grown = interp_grow_stack(interp);          \
+        TAKE_STACKS;                                     \
+        if (!grown) goto stop;                           \
+    }                                                    \
+    frame->call = ip;                                    \
     (frame++)->saved = *ip->b
+// C may let other coroutines run.
+#define BEFORE_C (LEND_STACKS, interp->at = ip)
+#define SWITCHING(function)         \
+    LEND_STACKS;                    \
+    landing = function(interp, ip); \
+    goto switched
 #define NEXT_AFTER_C \
     m.last = 0;      \
     NEXT(1)
@@ -180,18 +197,46 @@ __attribute__((noinline, NO_CLONE)) static void dispatch(Interp *interp, const I
         return;
     }
     Runtime *runtime = interp->runtime;
-    Machine m = {&runtime->objects, 0, interp->saved_top};
-    Frame *frame = interp->top;
-    uint32_t fuel = interp->fuel ?: interp->tier.warmup ?: FUEL;
+    Machine m = {&runtime->objects, 0, interp->stacks.saved_top};
+    Frame *frame = interp->stacks.top;
+    uint32_t fuel = interp->fuel ?: interp->tier.warmup ?: runtime->scheduler ? SHORT_FUEL : FUEL;
     Onward onward;
+    const Insn *landing;
+    if (interp->was_preempted) RECALL_LAST;
     GO_TO(ip);
 
 refuel:
     if (runtime_stopping(runtime)) goto stop;
     LEND_STACKS;
-    tier_sample(interp, ip);
-    fuel = interp->tier.warmup ?: FUEL;
+    if (!runtime->scheduler) {
+        tier_sample(interp, ip);
+        fuel = interp->tier.warmup ?: FUEL;
+    } else if (!(fuel = refuel_coroutine(interp, ip))) {
+        Pause pause = interp_pause_at(interp, ip);
+        landing = interp_switch(interp, &pause, ip);
+        fuel = SHORT_FUEL;
+        goto switched;
+    }
     RECALL_LAST;
+    NEXT(0);
+
+do_SWITCH:
+    SWITCHING(interp_run_switching);
+do_OFFER:
+    SWITCHING(interp_offer);
+do_AWAIT:
+    SWITCHING(interp_await);
+do_RECEIVE:
+    SWITCHING(interp_receive);
+switched:
+    if (UNLIKELY(!landing)) {
+        interp->fuel = fuel;
+        if (runtime->scheduler->current) goto stop;
+        return;
+    }
+    TAKE_STACKS;
+    ip = landing;
+    if (UNLIKELY(interp->was_preempted)) RECALL_LAST;
     NEXT(0);
 
 #define STEP SINGLE
@@ -223,7 +268,7 @@ do_CALL_VALUE : {
 
 do_RETURN:
     *ip->d = *ip->a;
-    if (UNLIKELY(frame == interp->frames)) {
+    if (UNLIKELY(frame == interp->stacks.frames)) {
         interp->fuel = fuel;
         return return_from_bottom(interp, ip);
     }
@@ -233,23 +278,26 @@ returned:
     NEXT(1);
 
 do_DEFINE:
+    BEFORE_C;
+    runtime->direct = &ip->site->direct;
     run_definition(ip);
     if (UNLIKELY(runtime_stopping(runtime))) goto stop;
     finish_definition(ip);
     NEXT_AFTER_C;
 
 do_EXECUTE:
+    BEFORE_C;
     *ip->d = execute(runtime, ip->op, ip->locals, (uint32_t)*ip->d);
     if (UNLIKELY(runtime_stopping(runtime))) goto stop;
     NEXT_AFTER_C;
 
 do_CALL_BACK:
-    LEND_STACKS;
+    BEFORE_C;
     interp->fuel = fuel;
     *ip->d = execute(runtime, ip->op, ip->locals, (uint32_t)*ip->d);
     if (interp->has_stopped) return;
     TAKE_STACKS;
-    fuel = interp->fuel;
+    fuel = runtime->scheduler ? 1 : interp->fuel;
     if (UNLIKELY(runtime_stopping(runtime))) goto stop;
     NEXT(1);
 
@@ -263,13 +311,14 @@ do_TABLE:
     NEXT(1);
 
 do_READ:
-    read_object(runtime, ip);
+    BEFORE_C;
+    read_object(interp, ip);
     if (UNLIKELY(runtime_stopping(runtime))) goto stop;
     NEXT_AFTER_C;
 
-do_SKIP:;
-    const Insn *landing = code_known_landing(&interp->code, (uint32_t)ip->number, *ip->a)
-                              ?: interp_skip(interp, (uint32_t)ip->number, *ip->a);
+do_SKIP:
+    landing = code_known_landing(&interp->code, (uint32_t)ip->number, *ip->a)
+                  ?: interp_skip(interp, (uint32_t)ip->number, *ip->a);
     if (UNLIKELY(!landing)) goto stop;
     m.last = 0;
     GO_TO(landing);
@@ -290,7 +339,8 @@ do_RESUME:
     onward = interp_resume_native(interp);
 back_from_native:
     TAKE_STACKS;
-    if (onward.how == HAS_RETURNED && frame != interp->frames) goto returned;
+    if (runtime->has_ticked && runtime->scheduler) fuel = 1;
+    if (onward.how == HAS_RETURNED && frame != interp->stacks.frames) goto returned;
     interp->fuel = fuel;
     if (onward.how >= HAS_RETURNED) return;
     ip = onward.insn;

@@ -52,7 +52,8 @@ static void emit(Generator *g, Opcode opcode, Insn insn) {
 }
 
 static bool has_target(Opcode opcode) {
-    return (opcode >= DO_JUMP && opcode <= DO_PUT_BYTE) || opcode == DO_CALL;
+    return (opcode >= DO_JUMP && opcode <= DO_PUT_BYTE) || opcode == DO_CALL ||
+           opcode == DO_RECEIVE;
 }
 
 static Opcode branch_opcode(Test test) {
@@ -160,7 +161,9 @@ static void emit_call(Generator *g, const IrInsn *insn) {
                                            analysis->live[routine->entry] >> REGISTER_ARG, moves)
                               : 0;
     const Unit *callee = routine ? unit_at(analysis, routine->entry) : any_routine(analysis);
-    bool recursive = callee->cycle == unit_at(analysis, insn->origin)->cycle;
+    // Another coroutine may come to any unit.
+    bool recursive = analysis->program->has_coroutines ||
+                     callee->cycle == unit_at(analysis, insn->origin)->cycle;
     Live live = recursive ? analysis->live[insn->origin + 1] : 0;
     uint64_t *unused = slot(g, VAR_NONE), *in_frame = unused, *saves[UNIT_SLOTS + SAVED_AT_ONCE];
     uint32_t save_count = 0;
@@ -222,7 +225,9 @@ static void emit_definition(Generator *g, const IrInsn *insn) {
                                    count_operands(program, op, ROLE_LIST) * sizeof(crsn_list));
     call.in = site->values;
     call.out = site->values + inputs;
-    *site = (CallSite){.call = call,
+    *site = (CallSite){.direct = {insn->origin, (uint32_t)(sizeof *site + (inputs + outputs) *
+                                                                              sizeof(crsn_value))},
+                       .call = call,
                        .run = op->form->is.run,
                        .input_count = inputs,
                        .output_count = outputs,
@@ -253,6 +258,32 @@ static void emit_table(Generator *g, const IrInsn *insn, Insn out) {
     for (uint32_t i = 0; i < insn->listed; i++)
         out.table[i].fragment = g->ir.lists.at[insn->list + i];
     emit(g, DO_TABLE, out);
+}
+
+static const Pause *new_pause(Generator *g, uint32_t op, Live live) {
+    Pause *pause = NEW(g->pool, Pause);
+    // No other coroutine comes to the root's slots.
+    *pause = pause_at(op, g->locals,
+                      unit_at(g->ir.analysis, op)->has_routine ? live : live & LIVE_RESULTS);
+    return pause;
+}
+
+static void emit_execute(Generator *g, const IrInsn *insn) {
+    const Analysis *analysis = g->ir.analysis;
+    const Op *op = op_of(&g->ir, insn->origin);
+    Insn out = {.d = slot(g, VAR_FLAGS), .locals = g->locals, .op = op};
+    if (!op_switches(analysis->program, op))
+        return emit(g, op_calls_back(op) ? DO_CALL_BACK : DO_EXECUTE, out);
+    // It may have to be run again.
+    out.pause = new_pause(
+        g, insn->origin,
+        analysis->live[insn->origin + 1] |
+            (op->form->is.traits & TRAIT_GIVES_RESULTS ? live_in_body(analysis, insn->origin) : 0));
+    const Operand *value =
+        op->form->is.traits & TRAIT_OFFERS ? op_operands(analysis->program, op) : NULL;
+    if (!value || value->indirect) return emit(g, DO_SWITCH, out);
+    out.a = value->place == PLACE_REGISTER ? slot(g, (Var)value->value) : &value->value;
+    emit(g, DO_OFFER, out);
 }
 
 static bool alias_field(Generator *g, const IrInsn *insn) {
@@ -291,11 +322,11 @@ static void emit_insn(Generator *g, const IrInsn *insn) {
     case IR_GIVE_BACK: return emit(g, DO_GIVE_BACK, out);
     case IR_READ: out.b = slot(g, VAR_FLAGS); return emit(g, DO_READ, out);
     case IR_DEFINE: return emit_definition(g, insn);
-    case IR_EXECUTE:
-        return emit(g, op_calls_back(op_of(&g->ir, insn->origin)) ? DO_CALL_BACK : DO_EXECUTE,
-                    (Insn){.d = slot(g, VAR_FLAGS),
-                           .locals = g->locals,
-                           .op = op_of(&g->ir, insn->origin)});
+    case IR_EXECUTE: return emit_execute(g, insn);
+    case IR_AWAIT:
+    case IR_RECEIVE:
+        out.pause = new_pause(g, insn->origin, live_in_body(g->ir.analysis, insn->origin));
+        return emit(g, insn->op == IR_AWAIT ? DO_AWAIT : DO_RECEIVE, out);
     case IR_CALL:
     case IR_CALL_VALUE: return emit_call(g, insn);
     case IR_TABLE: return emit_table(g, insn, out);

@@ -9,17 +9,25 @@ static void call_from_definition(void *engine, uint32_t op, const Routine *routi
     if (!interp_push_frame(interp, (Frame){interp->called_back, op})) return;
     for (uint32_t i = 0; i < callee->arity; i++) callee->arguments[i] = arguments[i];
     if (interp->tier.mode == COMPILE_ALL) tier_prepare(interp, routine);
+    const Insn *at = interp->at;
     interp_dispatch(interp, callee->entry);
+    interp->at = at;
     interp->runtime->result_count = callee->result_count;
     if (interp->has_stopped && !runtime_stopping(interp->runtime)) runtime_exit(interp->runtime, 0);
 }
 
 void interp_run(Interp *interp, const Routine *routine, const uint64_t *arguments) {
+    Runtime *runtime = interp->runtime;
+    runtime->callbacks = (Callbacks){.run = call_from_definition, .engine = interp};
+    if (runtime->program->has_coroutines) {
+        if (scheduler_open(runtime, interp_engine(interp), routine, arguments))
+            scheduler_run(runtime->scheduler);
+        return;
+    }
     if (runtime_stopping(interp->runtime) || !interp_open_stack(interp)) {
         runtime_trace(interp->runtime, routine->entry, 0);
         return;
     }
-    interp->runtime->callbacks = (Callbacks){.run = call_from_definition, .engine = interp};
     uint64_t *slots = interp->code.unit_slots[interp->analysis->unit_of[routine->entry]];
     for (uint32_t i = 0; i < routine->arity; i++) slots[REGISTER_ARG + i] = arguments[i];
     if (interp->tier.mode == COMPILE_ALL) tier_prepare(interp, routine);
@@ -27,7 +35,7 @@ void interp_run(Interp *interp, const Routine *routine, const uint64_t *argument
 }
 
 void interp_free(Interp *interp) {
-    free(interp->frames);
-    free(interp->saved);
+    free(interp->stacks.frames);
+    free(interp->stacks.saved);
     tier_free(&interp->tier);
 }

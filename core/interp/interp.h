@@ -4,6 +4,7 @@
 
 #include "interp/code.h"
 #include "interp/tier.h"
+#include "runtime/coroutines/coroutine.h"
 
 // A call saves one register here, and any others on a stack of their own. A frame whose `call` is
 // the interpreter's `resume` stands for a run of native frames, and `saved` says how many calls.
@@ -13,18 +14,29 @@ typedef struct Frame {
     uint64_t saved;
 } Frame;
 
-typedef struct Interp {
-    Runtime *runtime;
-    const Analysis *analysis;
-    Code code;
+typedef struct Stacks {
     Frame *frames, *frame_limit;
     uint64_t *saved;
     size_t capacity;       // of frames; `saved` has room for what that many calls can save
     uint64_t native_calls; // how many more calls the frames stand for than there are frames
-    // The tops of the two stacks. The dispatch loop has its own, and leaves them here for others.
+    // The dispatch loop has its own tops, and leaves them here for others.
     Frame *top;
     uint64_t *saved_top;
-    uint32_t fuel;  // jumps and calls until the next sample
+} Stacks;
+
+typedef struct Interp {
+    Runtime *runtime;
+    const Analysis *analysis;
+    Code code;
+    Stacks stacks;
+    // Where there are coroutines: the one that is loaded, and the one whose frames are on the
+    // native stack.
+    struct Task *task, *native_owner;
+    bool was_preempted; // the former, so it goes on at an op that may expect the latest float
+    const Insn *at;     // the one that has called C; NULL while native code runs
+    RunEnd end;         // why the dispatch loop has returned
+    uint32_t rounds;    // where there are coroutines, only one refuelling in so many takes a sample
+    uint32_t fuel;      // jumps and calls until the next sample
     Insn resume[2]; // a call to return to, and after it the instruction that goes back to native
                     // code
     Insn called_back[2]; // likewise, back to a definition
@@ -41,11 +53,24 @@ void interp_dispatch(Interp *interp, const Insn *start);
 // stack.c. The first faults and returns false if there may be no further frame.
 bool interp_grow_stack(Interp *interp);
 bool interp_open_stack(Interp *interp);
+void interp_prepare_returns(Interp *interp); // `resume` and `called_back`
 void interp_add_native_calls(Interp *interp, int64_t count);
 // Records where the run stopped: at the op, or IN_NATIVE_CODE.
 void interp_stop_at(Interp *interp, uint32_t op);
 void interp_end(Interp *interp); // the program has run past its last op
 #define IN_NATIVE_CODE UINT32_MAX
+
+// tasks.c
+Engine interp_engine(Interp *interp);
+void interp_note_stacks(Interp *interp); // after any change but to their tops
+void interp_take_native_stack(Interp *interp);
+// Before any use of native frames.
+static inline void interp_claim_native(Interp *interp) {
+    if (interp->task != interp->native_owner) interp_take_native_stack(interp);
+}
+// Whether it has given way, as it may only where an op starts; see interp_switch.
+bool interp_preempts(Interp *interp, const Insn *insn);
+Pause interp_pause_at(const Interp *interp, const Insn *insn);
 
 // crossing.c: the ways to native code and back. Each says where the interpreter goes on.
 typedef struct Onward {
@@ -58,11 +83,12 @@ Onward interp_resume_native(Interp *interp);
 const Insn *interp_skip(Interp *interp, uint32_t op, uint64_t distance);
 
 static inline bool interp_push_frame(Interp *interp, Frame frame) {
-    if (interp->top == interp->frame_limit && !interp_grow_stack(interp)) return false;
-    *interp->top++ = frame;
+    if (interp->stacks.top == interp->stacks.frame_limit && !interp_grow_stack(interp))
+        return false;
+    *interp->stacks.top++ = frame;
     return true;
 }
 
 static inline uint64_t interp_depth(const Interp *interp) {
-    return (uint64_t)(interp->top - interp->frames) + interp->native_calls;
+    return (uint64_t)(interp->stacks.top - interp->stacks.frames) + interp->stacks.native_calls;
 }

@@ -7,21 +7,23 @@
 enum { FIRST_FRAMES = 64 };
 
 static void set_limit(Interp *interp) {
-    size_t most = interp->runtime->max_depth - interp->native_calls;
-    interp->frame_limit = interp->frames + (interp->capacity < most ? interp->capacity : most);
+    size_t most = interp->runtime->max_depth - interp->stacks.native_calls;
+    interp->stacks.frame_limit =
+        interp->stacks.frames + (interp->stacks.capacity < most ? interp->stacks.capacity : most);
+    if (interp->task) interp_note_stacks(interp);
 }
 
 static bool resize(Interp *interp, size_t capacity) {
-    size_t depth = (size_t)(interp->top - interp->frames);
-    size_t used = (size_t)(interp->saved_top - interp->saved);
-    Frame *frames = realloc(interp->frames, capacity * sizeof *frames);
-    if (frames) interp->top = (interp->frames = frames) + depth;
+    size_t depth = (size_t)(interp->stacks.top - interp->stacks.frames);
+    size_t used = (size_t)(interp->stacks.saved_top - interp->stacks.saved);
+    Frame *frames = realloc(interp->stacks.frames, capacity * sizeof *frames);
+    if (frames) interp->stacks.top = (interp->stacks.frames = frames) + depth;
     // A call saves its registers before it finds out that the stack is full.
     size_t saved_count = (capacity + 1) * interp->code.most_saved + 1;
-    uint64_t *saved = frames ? realloc(interp->saved, saved_count * sizeof *saved) : NULL;
+    uint64_t *saved = frames ? realloc(interp->stacks.saved, saved_count * sizeof *saved) : NULL;
     if (saved) {
-        interp->saved_top = (interp->saved = saved) + used;
-        interp->capacity = capacity;
+        interp->stacks.saved_top = (interp->stacks.saved = saved) + used;
+        interp->stacks.capacity = capacity;
     } else {
         runtime_fault(interp->runtime, "out of memory for the call stack");
     }
@@ -30,33 +32,38 @@ static bool resize(Interp *interp, size_t capacity) {
 }
 
 bool interp_open_stack(Interp *interp) {
-    interp->top = interp->frames;
-    interp->saved_top = interp->saved;
-    interp->native_calls = 0;
+    interp->stacks.top = interp->stacks.frames;
+    interp->stacks.saved_top = interp->stacks.saved;
+    interp->stacks.native_calls = 0;
     interp->has_stopped = false;
-    if (interp->capacity) return set_limit(interp), true;
-    // Returning writes what the frame has saved through `b`.
+    if (interp->stacks.capacity) return set_limit(interp), true;
+    interp_prepare_returns(interp);
+    return resize(interp, FIRST_FRAMES);
+}
+
+// Returning writes what the frame has saved through `b`.
+void interp_prepare_returns(Interp *interp) {
     interp->resume[0].b = interp->called_back[0].b =
         &interp->code.temporaries[VAR_NONE - VAR_TEMPORARY];
     interp->resume[1].handler = handler_for(DO_RESUME, DO_END, false);
     interp->called_back[1].handler = handler_for(DO_CALLED_BACK, DO_END, false);
-    return resize(interp, FIRST_FRAMES);
 }
 
 bool interp_grow_stack(Interp *interp) {
-    size_t most = interp->runtime->max_depth, doubled = 2 * interp->capacity;
+    size_t most = interp->runtime->max_depth, doubled = 2 * interp->stacks.capacity ?: 2;
     if (interp_depth(interp) < most) return resize(interp, doubled < most ? doubled : most);
     fault_too_deep(interp->runtime);
     return false;
 }
 
 void interp_add_native_calls(Interp *interp, int64_t count) {
-    interp->native_calls += (uint64_t)count;
+    interp->stacks.native_calls += (uint64_t)count;
     set_limit(interp);
 }
 
 void interp_stop_at(Interp *interp, uint32_t op) {
     Jit *jit = interp->tier.jit;
+    interp_claim_native(interp);
     // Of the ops that the innermost native frames stand at, all but the last are calls.
     uint32_t native = op == IN_NATIVE_CODE ? jit_count_run(jit) : 1;
     uint32_t depth = (uint32_t)interp_depth(interp) + native - 1;
@@ -67,7 +74,7 @@ void interp_stop_at(Interp *interp, uint32_t op) {
         interp->runtime->trace.op = calls ? calls[depth] : interp->runtime->trace.bottom->entry;
     }
     if (end) end -= native;
-    for (const Frame *frame = interp->top; end && frame-- > interp->frames;) {
+    for (const Frame *frame = interp->stacks.top; end && frame-- > interp->stacks.frames;) {
         if (frame->call == interp->resume)
             end -= jit_unwind(jit, end);
         else
@@ -79,5 +86,7 @@ void interp_stop_at(Interp *interp, uint32_t op) {
 
 void interp_end(Interp *interp) {
     interp->has_stopped = true;
-    if (interp->tier.jit) jit_forget_frames(interp->tier.jit);
+    interp->end = RUN_OVER;
+    if (interp->tier.jit && interp->task == interp->native_owner)
+        jit_forget_frames(interp->tier.jit);
 }

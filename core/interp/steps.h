@@ -136,7 +136,8 @@ INLINE crsn_object *find_object(const Machine *m, const Insn *i) {
 STEP_FUNCTION(OBJECT) {
     crsn_object *object = find_object(m, i);
     const Type *type = ((Object *)object)->type;
-    if (UNLIKELY(!type || (*i->b && (uintptr_t)type != *i->b))) return true;
+    if (UNLIKELY(!type || ((Object *)object)->locks || (*i->b && (uintptr_t)type != *i->b)))
+        return true;
     *i->d = (uintptr_t)object_unsealed((Object *)object);
     return false;
 }

@@ -53,8 +53,8 @@ static uint32_t list_anchors(Interp *interp, const Insn *insn, Anchor **list) {
     uint32_t count = anchors_round(interp, insn, list, MOST_ANCHORS);
     const Code *code = &interp->code;
     if (!count && !returns_at_once(code, insn)) count = (list[0] = anchor_at(interp, insn)) != NULL;
-    for (const Frame *frame = interp->top;
-         frame > interp->frames && interp->top - frame < CALLERS_HEATED;) {
+    for (const Frame *frame = interp->stacks.top;
+         frame > interp->stacks.frames && interp->stacks.top - frame < CALLERS_HEATED;) {
         const Insn *call = (--frame)->call;
         if (call == interp->resume || call == interp->called_back ||
             code->profile.runs[index_of(code, call)] < SETTLED)
@@ -115,7 +115,8 @@ const Function *tier_enter(Interp *interp, const Insn *insn) {
     tier->has_crossed = true;
     tier->to_blame = NULL;
     // A definition has to enter one engine or the other.
-    if (interp->top == interp->frames || interp->top[-1].call != interp->called_back)
+    if (interp->stacks.top == interp->stacks.frames ||
+        interp->stacks.top[-1].call != interp->called_back)
         pay_toll(interp, anchor, ENTRY_TOLL);
     return tier->mode == COMPILE_NOTHING ? NULL : anchor->function;
 }

@@ -62,6 +62,7 @@ void tier_free(Tier *tier);
 // anchors.c. The first two return NULL if memory runs out.
 Anchor *anchor_at(Interp *interp, const Insn *insn); // one that starts an op
 Anchor *anchor_of(Interp *interp, const Routine *routine);
+bool starts_routine(const Interp *interp, const Insn *insn);
 // Going to native code and back takes as long as interpreting a few instructions.
 bool returns_at_once(const Code *code, const Insn *insn);
 // Lists, from the inside out, those of the loops and routine round the instruction that run often.

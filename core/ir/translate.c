@@ -8,7 +8,13 @@ static Var var_of(Ir *ir, const Operand *operand) {
     return operand->place == PLACE_REGISTER ? (Var)operand->value : ir_constant(ir, operand->value);
 }
 
+static void emit_await(Ir *ir, const Op *op) {
+    const Operand *source = op_awaited(ir->analysis->program, op);
+    if (source) ir_emit(ir, IR_AWAIT, VAR_NONE, var_of(ir, source), VAR_NONE);
+}
+
 static void emit_execute(Ir *ir, uint32_t op) {
+    emit_await(ir, op_of(ir, op));
     ir_emit(ir, IR_EXECUTE, VAR_NONE, VAR_NONE, VAR_NONE);
     if (op_goes_on(op_of(ir, op)))
         ir_go_on(ir, op + 1, NULL);
@@ -26,6 +32,9 @@ static void emit_listed(Ir *ir, IrOp op, uint32_t list) {
 static bool has_simple_operands(const Ir *ir, const Op *op) {
     if (op->kind != OP_APPLY || !op_goes_on(op) || op->operand_count > MAX_STEPS ||
         op->form->is.traits & (TRAIT_READS_FLAGS | CRSN_CALLS_BACK) || ir->tracks_origins)
+        return false;
+    if (ir->analysis->program->has_coroutines &&
+        (op->form->is.traits & TRAIT_SWITCHES || op->form->module->is_exclusive))
         return false;
     const Operand *operands = op_operands(ir->analysis->program, op);
     for (uint32_t i = 0; i < op->operand_count; i++)
@@ -97,6 +106,26 @@ static void emit_dry_load(Ir *ir, uint32_t index) {
     ir_fail_quickly(ir, index, CRSN_Z | DRY_FLAGS, slow);
 }
 
+static void go_on_with_sign(Ir *ir, uint32_t op, Var value) {
+    Predicate flags[FLAG_COUNT] = {0};
+    flags[__builtin_ctz(CRSN_Z)] = (Predicate){.test = IF_EQUAL, .a = value, .b = VAR_CONSTANT};
+    flags[__builtin_ctz(CRSN_POS)] =
+        (Predicate){.test = AS_SIGNED | IF_GREATER, .a = value, .b = VAR_CONSTANT};
+    flags[__builtin_ctz(CRSN_NEG)] =
+        (Predicate){.test = AS_SIGNED | IF_LESS, .a = value, .b = VAR_CONSTANT};
+    ir_go_on(ir, op, flags);
+}
+
+// A load from a generator needs no call either. The current fragment is then one for other loads.
+static void emit_receive(Ir *ir, uint32_t index) {
+    const Operand *operands = op_operands(ir->analysis->program, op_of(ir, index));
+    FragmentId other = ir_reserve(ir, index, FRAGMENT_INNER, true);
+    Var value = var_of(ir, operands);
+    ir_emit(ir, IR_RECEIVE, value, var_of(ir, &operands[1]), VAR_NONE)->target = other;
+    go_on_with_sign(ir, index + 1, value);
+    ir_begin(ir, other);
+}
+
 // The quicker, longer code goes where it is likely to run: where the program looks for a failure,
 // after stores, whose definitions do what the lowerings leave out, such as growing a buffer, and
 // wherever a guide has asked for a slow path.
@@ -104,6 +133,9 @@ void ir_slow_path(Ir *ir, uint32_t index, bool stores) {
     const Program *program = ir->analysis->program;
     const Op *op = op_of(ir, index);
     uint32_t read = live_flags(ir->analysis->live[index + 1]);
+    if (!ir->guide && op->form->is.traits & TRAIT_COPIES && !op_operands(program, op)->indirect &&
+        op_awaited(program, op))
+        emit_receive(ir, index);
     if ((stores || read & FAILURE_FLAGS || ir->guide) && has_simple_operands(ir, op))
         emit_definition(ir, index);
     else if (op->form->is.traits & TRAIT_COPIES && read & (DRY_FLAGS | CRSN_Z) &&
@@ -117,6 +149,7 @@ void ir_slow_path(Ir *ir, uint32_t index, bool stores) {
 static uint32_t list_values(Ir *ir, const Op *op) {
     const Operand *operands = op_operands(ir->analysis->program, op);
     uint32_t list = ir->lists.count;
+    emit_await(ir, op);
     for (uint32_t i = 0; i < op->operand_count; i++) {
         Var var = var_of(ir, &operands[i]);
         if (operands[i].indirect) var = ir_emit(ir, IR_READ, VAR_TEMPORARY + i, var, VAR_NONE)->d;
@@ -181,13 +214,7 @@ static void emit_few_values(Ir *ir, uint32_t index, uint64_t count) {
         push->c = value;
         push->target = slow;
     }
-    Predicate flags[FLAG_COUNT] = {0};
-    flags[__builtin_ctz(CRSN_Z)] = (Predicate){.test = IF_EQUAL, .a = value, .b = VAR_CONSTANT};
-    flags[__builtin_ctz(CRSN_POS)] =
-        (Predicate){.test = AS_SIGNED | IF_GREATER, .a = value, .b = VAR_CONSTANT};
-    flags[__builtin_ctz(CRSN_NEG)] =
-        (Predicate){.test = AS_SIGNED | IF_LESS, .a = value, .b = VAR_CONSTANT};
-    ir_go_on(ir, index + 1, flags);
+    go_on_with_sign(ir, index + 1, value);
     ir_begin(ir, slow);
     if (!ir_leave(ir, ir_reason_to_retry(ir, index, SLOW_PATH))) emit_execute(ir, index);
 }

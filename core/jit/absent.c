@@ -33,5 +33,8 @@ void jit_make_room(Jit *jit, uint64_t depth) {}
 uint32_t jit_unwind(Jit *jit, uint32_t *end) { return 0; }
 uint32_t jit_count_run(const Jit *jit) { return 0; }
 void jit_forget_frames(Jit *jit) {}
+bool jit_set_aside(Jit *jit, NativeFrames **frames, bool is_in_c) { return true; }
+void jit_take_up(Jit *jit, NativeFrames *frames) {}
+void jit_free_frames(NativeFrames *frames) {}
 bool jit_dump(Jit *jit, crsn_printer print, void *user) { return false; }
 // NOLINTEND(misc-unused-parameters, readability-non-const-parameter)

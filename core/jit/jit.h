@@ -41,7 +41,7 @@ typedef enum Reason {
     EXIT_CALLEE,      // likewise for a call of a value, which the interpreter then makes
     EXIT_INTERPRETED, // the op is one that only the interpreter runs
     EXIT_NO_ROOM,     // the stack is full, the calls are nearly too deep, or the run must stop
-    EXIT_DROPPED,     // see Function
+    EXIT_DROPPED,     // see Function; or it is time to look at the slice
     EXIT_LAST,        // the op faults, or ends the program
 } Reason;
 
@@ -137,6 +137,13 @@ void jit_make_room(Jit *jit, uint64_t depth);
 uint32_t jit_unwind(Jit *jit, uint32_t *end);
 uint32_t jit_count_run(const Jit *jit); // what jit_unwind would return
 void jit_forget_frames(Jit *jit);
+
+// A suspended coroutine's native frames. Setting them aside leaves the stack empty; it makes
+// `*frames` if need be, and fails if memory runs out. `is_in_c` if the innermost one has called C.
+typedef struct NativeFrames NativeFrames;
+bool jit_set_aside(Jit *jit, NativeFrames **frames, bool is_in_c);
+void jit_take_up(Jit *jit, NativeFrames *frames);
+void jit_free_frames(NativeFrames *frames);
 
 // Prints all the functions that have been compiled, beside the source.
 bool jit_dump(Jit *jit, crsn_printer print, void *user);

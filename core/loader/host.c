@@ -168,6 +168,8 @@ static void host_keep(crsn_host *host, crsn_object *object) {
     scope_release(runtime_of(host), (Object *)object);
 }
 
+static bool host_give_way(crsn_host *host) { return runtime_give_way(runtime_of(host)); }
+
 static bool host_call(crsn_host *host, uint64_t routine, const uint64_t *arguments, size_t count,
                       uint64_t *results, size_t result_count) {
     return call_back(runtime_of(host), routine, arguments, count, results, result_count);
@@ -180,12 +182,12 @@ CRSN_PRINTF(2, 3) static void host_explain(crsn_host *host, const char *format, 
     va_start(arguments, format);
     text_vformat(&reason, format, arguments);
     va_end(arguments);
-    text_free(&runtime_of(host)->refusal);
-    runtime_of(host)->refusal = reason;
+    text_free(runtime_of(host)->refusal);
+    *runtime_of(host)->refusal = reason;
 }
 
 static const char *host_explanation(crsn_host *host) {
-    return text_string(&runtime_of(host)->refusal);
+    return text_string(runtime_of(host)->refusal);
 }
 
 static const char *host_program_path(crsn_host *host) {
@@ -362,6 +364,7 @@ const crsn_host host_functions = {
     .create_record = host_create_record,
     .keep = host_keep,
     .call = host_call,
+    .give_way = host_give_way,
     .explain = host_explain,
     .explanation = host_explanation,
     .account = host_account,

@@ -6,4 +6,3 @@
 extern const crsn_host host_functions;
 
 static inline Loader *loader_of(crsn_host *host) { return ((Module *)host)->loader; }
-static inline Runtime *runtime_of(crsn_host *host) { return loader_of(host)->runtime; }

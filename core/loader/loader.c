@@ -77,6 +77,7 @@ static bool load(Loader *loader, Module *module, const crsn_extension *entry, vo
     if (!descriptor_read(loader, module, entry) || !check_names(loader, module)) return false;
     module->host = host_functions;
     module->host.state = state ? state : pool_allocate(loader->pool, module->is.state_size);
+    module->is_exclusive = module->is.layout.abi_version < 2 && (state || module->is.state_size);
     // `init` may define constants and load other extensions, so the names are checked again.
     if (!settings_apply(loader, module) || !initialise(loader, module) ||
         !check_names(loader, module))
@@ -91,7 +92,10 @@ static bool load(Loader *loader, Module *module, const crsn_extension *entry, vo
 
 static Module *new_module(Loader *loader, const char *path) {
     Module *module = NEW(loader->pool, Module);
-    *module = (Module){.loader = loader, .path = pool_copy(loader->pool, path), .failed = true};
+    *module = (Module){.loader = loader,
+                       .runtime = loader->runtime,
+                       .path = pool_copy(loader->pool, path),
+                       .failed = true};
     PUSH(loader->pool, loader->registry->modules, module);
     return module;
 }

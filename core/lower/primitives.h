@@ -84,10 +84,12 @@ typedef enum IrOp {
     IR_SHIFT_ITEM,   // likewise the first
     IR_ROOM,         // fails unless writes to a append, and b more items fit
     IR_DRY,          // fails unless a read of a would find it empty
-    IR_TAKE,         // d = a read of a; fails if its windows cannot serve it
-    IR_PUT,          // write c to a; fails likewise
+    IR_RECEIVE, // d = the next value of the coroutine a, once it has one; fails for any other a
+    IR_TAKE,    // d = a read of a; fails if its windows cannot serve it
+    IR_PUT,     // write c to a; fails likewise
 
     IR_GIVE_BACK, // undo the latest IR_TAKE from a
+    IR_AWAIT,     // if a is a coroutine, wait until it has a value or has ended
     IR_READ,      // d = a read of a, by its type if need be; adds to the flags
     IR_DEFINE,  // call the op's definition on the listed inputs, items and outputs; sets the flags
     IR_EXECUTE, // run the op as the plain engine does; sets the flags

@@ -1,5 +1,6 @@
 #include "plain/plain.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "runtime/callbacks.h"
@@ -13,9 +14,11 @@ void plain_start(Plain *plain, Runtime *runtime, const Routine *routine,
     plain->runtime = runtime;
     plain->is_stepped = false;
     runtime->callbacks = (Callbacks){.run = call_from_definition, .engine = plain};
-    plain->next = routine->entry;
-    plain->flags = plain->frames.count = plain->values.count = 0;
+    plain->now.next = routine->entry;
+    plain->now.flags = plain->now.frame_count = plain->now.value_count = 0;
     runtime_enter_frame(runtime, arguments, routine->arity);
+    if (runtime->program->has_coroutines)
+        scheduler_open(runtime, plain_engine(plain), routine, arguments);
 }
 
 void plain_abandon(Plain *plain) {
@@ -27,62 +30,63 @@ void plain_abandon(Plain *plain) {
 
 void plain_free(Plain *plain) {
     fiber_free(plain->fiber);
-    pool_free(&plain->pool);
+    free(plain->now.frames);
+    free(plain->now.values);
 }
 
-static void make_room(void *context) {
-    Plain *plain = context;
-    if (plain->frames.count == plain->frames.capacity)
-        plain->frames.at =
-            pool_grow(&plain->pool, plain->frames.at, &plain->frames.capacity, sizeof(PlainFrame));
-    while (plain->values.count + LOCAL_COUNT > plain->values.capacity)
-        plain->values.at =
-            pool_grow(&plain->pool, plain->values.at, &plain->values.capacity, sizeof(uint64_t));
+static bool make_room(Progress *now) {
+    if (now->frame_count == now->frame_room) {
+        PlainFrame *frames = realloc(now->frames, (2 * now->frame_room + 4) * sizeof *frames);
+        if (!frames) return false;
+        now->frames = frames;
+        now->frame_room = 2 * now->frame_room + 4;
+    }
+    if (now->value_count + LOCAL_COUNT <= now->value_room) return true;
+    uint64_t *values = realloc(now->values, (2 * now->value_room + LOCAL_COUNT) * sizeof *values);
+    if (values) now->values = values, now->value_room = 2 * now->value_room + LOCAL_COUNT;
+    return values;
 }
 
 static void call(Plain *plain, const Routine *routine, const uint64_t *arguments) {
     Runtime *runtime = plain->runtime;
-    if (plain->frames.count >= runtime->max_depth) return fault_too_deep(runtime);
-    bool full = plain->frames.count == plain->frames.capacity ||
-                plain->values.count + LOCAL_COUNT > plain->values.capacity;
-    if (full && !attempt(plain->pool.escape, make_room, plain))
-        return runtime_fault(runtime, "out of memory for the call stack");
+    if (plain->now.frame_count >= runtime->max_depth) return fault_too_deep(runtime);
+    if (!make_room(&plain->now)) return runtime_fault(runtime, "out of memory for the call stack");
 
-    PlainFrame frame = {plain->next, plain->flags, 0};
+    PlainFrame frame = {plain->now.next, plain->now.flags, 0};
     for (uint32_t i = 0; i < LOCAL_COUNT; i++) {
         if (!runtime->registers[i]) continue;
         frame.saved |= 1U << i;
-        plain->values.at[plain->values.count++] = runtime->registers[i];
+        plain->now.values[plain->now.value_count++] = runtime->registers[i];
     }
-    plain->frames.at[plain->frames.count++] = frame;
+    plain->now.frames[plain->now.frame_count++] = frame;
     runtime_enter_frame(runtime, arguments, routine->arity);
-    plain->flags = 0;
-    plain->next = routine->entry;
+    plain->now.flags = 0;
+    plain->now.next = routine->entry;
 }
 
 // Returns false if that was the bottom frame.
 static bool leave(Plain *plain, const Op *op, const uint64_t *results) {
     Runtime *runtime = plain->runtime;
-    if (plain->frames.count == 0) check_bottom_return(runtime, plain->next);
+    if (plain->now.frame_count == 0) check_bottom_return(runtime, plain->now.next);
     if (runtime_stopping(runtime)) return false;
     memset(runtime->registers, 0, REGISTER_G * sizeof(uint64_t));
     memcpy(runtime->registers + REGISTER_RES, results, op->operand_count * sizeof(uint64_t));
     runtime->result_count = op->operand_count;
-    if (plain->frames.count == 0) return false;
+    if ((plain->has_returned = plain->now.frame_count == 0)) return false;
 
-    PlainFrame frame = POP(plain->frames);
-    plain->values.count -= (uint32_t)__builtin_popcount(frame.saved);
-    const uint64_t *value = plain->values.at + plain->values.count;
+    PlainFrame frame = plain->now.frames[--plain->now.frame_count];
+    plain->now.value_count -= (uint32_t)__builtin_popcount(frame.saved);
+    const uint64_t *value = plain->now.values + plain->now.value_count;
     EACH_BIT (i, frame.saved) runtime->registers[i] = *value++;
-    plain->flags = frame.flags;
-    plain->next = frame.call + 1;
+    plain->now.flags = frame.flags;
+    plain->now.next = frame.call + 1;
     return true;
 }
 
 static bool transfer(Plain *plain, const Op *op) {
     Runtime *runtime = plain->runtime;
     uint64_t values[1 + BANK_SIZE] = {0};
-    plain->flags |= execute_reads(runtime, op, runtime->registers, values);
+    plain->now.flags |= execute_reads(runtime, op, runtime->registers, values);
     if (runtime_stopping(runtime)) return false;
     if (op->kind == OP_RETURN) return leave(plain, op, values);
     if (op->kind == OP_CALL) {
@@ -91,9 +95,10 @@ static bool transfer(Plain *plain, const Op *op) {
         const Routine *routine = routine_to_call(runtime, values[0], op->operand_count - 1);
         if (routine) call(plain, routine, values + 1);
     } else if (op->kind == OP_SWITCH) {
-        plain->next = program_switch(op, values[0]);
+        plain->now.next = program_switch(op, values[0]);
     } else {
-        const char *problem = program_skip(runtime->program, plain->next, values[0], &plain->next);
+        const char *problem =
+            program_skip(runtime->program, plain->now.next, values[0], &plain->now.next);
         if (problem) runtime_fault(runtime, "%s", problem);
     }
     return true;
@@ -102,9 +107,9 @@ static bool transfer(Plain *plain, const Op *op) {
 static void execute_next(void *context) {
     Plain *plain = context;
     Runtime *runtime = plain->runtime;
-    plain->flags =
-        execute(runtime, &runtime->program->ops.at[plain->next], runtime->registers, plain->flags);
-    plain->next += !runtime_stopping(runtime);
+    plain->now.flags = execute(runtime, &runtime->program->ops.at[plain->now.next],
+                               runtime->registers, plain->now.flags);
+    plain->now.next += !runtime_stopping(runtime);
 }
 
 static void run_op(Plain *plain, const Op *op) {
@@ -118,13 +123,13 @@ static void run_op(Plain *plain, const Op *op) {
 // Returns false at the end of the run.
 static bool step(Plain *plain) {
     Runtime *runtime = plain->runtime;
-    const Op *op = &runtime->program->ops.at[plain->next];
-    switch (condition_holds(op->condition, plain->flags) ? op->kind : OP_NOP) {
-    case OP_NOP: plain->next++; return true;
+    const Op *op = &runtime->program->ops.at[plain->now.next];
+    switch (condition_holds(op->condition, plain->now.flags) ? op->kind : OP_NOP) {
+    case OP_NOP: plain->now.next++; return true;
     case OP_END: return false;
     case OP_JUMP:
     case OP_FAR_JUMP:
-    case OP_BARRIER_OPEN: plain->next = op->target; return true;
+    case OP_BARRIER_OPEN: plain->now.next = op->target; return true;
     case OP_SKIP:
     case OP_SWITCH:
     case OP_CALL:
@@ -138,9 +143,9 @@ static void call_from_definition(void *engine, uint32_t op, const Routine *routi
                                  const uint64_t *arguments) {
     Plain *plain = engine;
     Runtime *runtime = plain->runtime;
-    uint32_t depth = plain->frames.count;
+    size_t depth = plain->now.frame_count;
     call(plain, routine, arguments);
-    while (plain->frames.count > depth && !runtime_stopping(runtime)) {
+    while (plain->now.frame_count > depth && !runtime_stopping(runtime)) {
         if (!plain->steps_left && plain->is_on_fiber) {
             fiber_pause(plain->fiber);
             continue;
@@ -148,25 +153,39 @@ static void call_from_definition(void *engine, uint32_t op, const Routine *routi
         plain->steps_left -= plain->steps_left > 0;
         if (!step(plain) && !runtime_stopping(runtime)) runtime_exit(runtime, 0);
     }
-    if (plain->frames.count == depth) plain->next = op;
+    if (plain->now.frame_count == depth) plain->now.next = op;
 }
 
-void plain_trace(const Plain *plain) {
-    uint32_t *calls = runtime_trace(plain->runtime, plain->next, plain->frames.count);
-    for (uint32_t i = 0; calls && i < plain->frames.count; i++) calls[i] = plain->frames.at[i].call;
+static void record_trace(const Plain *plain) {
+    uint32_t *calls =
+        runtime_trace(plain->runtime, plain->now.next, (uint32_t)plain->now.frame_count);
+    for (size_t i = 0; calls && i < plain->now.frame_count; i++)
+        calls[i] = plain->now.frames[i].call;
+}
+
+RunEnd plain_go_on(Plain *plain) {
+    Runtime *runtime = plain->runtime;
+    bool going = true;
+    plain->has_returned = false;
+    if (plain->is_on_fiber) plain->is_on_fiber = fiber_resume(plain->fiber);
+    while (going && plain->steps_left > 0 && !runtime_stopping(runtime)) {
+        uint32_t op = plain->now.next;
+        plain->steps_left--;
+        if (runtime->scheduler && plain_suspends_before(plain, &runtime->program->ops.at[op]))
+            return RUN_LEFT;
+        going = runtime_stopping(runtime) || step(plain);
+        if (runtime->scheduler && going && !runtime_stopping(runtime) &&
+            plain_suspends_after(plain, op))
+            return RUN_LEFT;
+    }
+    if (plain->is_on_fiber) return RUN_PAUSED;
+    if (runtime_stopping(runtime)) return record_trace(plain), RUN_OVER;
+    if (!going) return plain->has_returned ? RUN_RETURNED : RUN_OVER;
+    return runtime->program->ops.at[plain->now.next].kind == OP_END ? RUN_OVER : RUN_PAUSED;
 }
 
 bool plain_run(Plain *plain, uint64_t steps) {
-    Runtime *runtime = plain->runtime;
-    bool going = true;
+    Scheduler *s = plain->runtime->scheduler;
     plain->steps_left = steps;
-    if (plain->is_on_fiber) plain->is_on_fiber = fiber_resume(plain->fiber);
-    while (going && plain->steps_left > 0 && !runtime_stopping(runtime))
-        plain->steps_left--, going = step(plain);
-    if (plain->is_on_fiber) return true;
-    if (runtime_stopping(runtime)) {
-        plain_trace(plain);
-        return false;
-    }
-    return going && runtime->program->ops.at[plain->next].kind != OP_END;
+    return s ? scheduler_run(s) : plain_go_on(plain) == RUN_PAUSED;
 }

@@ -58,3 +58,12 @@ Span program_span(const Program *program, uint32_t op) {
     return (Span){position,
                   (uint32_t)strcspn(source->text + (position - source->base), " \t\n();")};
 }
+
+const Operand *op_awaited(const Program *program, const Op *op) {
+    const Operand *operands = op_operands(program, op);
+    if (!program->has_coroutines || op->kind == OP_REPEAT || op->kind == OP_SEQUENCE) return NULL;
+    for (uint32_t i = 0; i < op->operand_count; i++)
+        if (operands[i].indirect && operands[i].role & (ROLE_READ | ROLE_ITEM))
+            return operands[i].place == PLACE_REGISTER ? &operands[i] : NULL;
+    return NULL;
+}

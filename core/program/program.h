@@ -116,6 +116,7 @@ typedef struct Program {
     VECTOR(Label *) labels;       // by op
     VECTOR(Alias) aliases;
     VECTOR(Scope *) scopes;
+    bool has_coroutines; // it spawns, yields or joins
     uint32_t region_count;
     uint32_t most_operands; // of any one op
 } Program;
@@ -151,6 +152,11 @@ const char *program_string_key(uint64_t handle, char key[STRING_KEY_SIZE]);
 static inline bool op_calls_back(const Op *op) {
     return op->kind == OP_APPLY && op->form->is.traits & CRSN_CALLS_BACK;
 }
+static inline bool op_switches(const Program *program, const Op *op) {
+    return program->has_coroutines && op->kind == OP_APPLY && op->form->is.traits & TRAIT_SWITCHES;
+}
+// The first object that the op reads a value from, if that could be a coroutine; or NULL.
+const Operand *op_awaited(const Program *program, const Op *op);
 static inline bool op_is_call(const Op *op) {
     return op->kind == OP_CALL || op->kind == OP_CALL_VALUE;
 }

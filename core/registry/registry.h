@@ -21,6 +21,7 @@ typedef struct GuestMachine {
 struct Module {
     crsn_host host;
     struct Loader *loader;
+    struct Runtime *runtime;
     crsn_extension is;
     const crsn_extension *entry;
     const char *path; // for messages
@@ -32,6 +33,10 @@ struct Module {
     VECTOR(crsn_constant) constants;
     VECTOR(crsn_setting) settings;
     uint64_t memory_used;
+    // It has state, and was written before there were coroutines. So while one waits inside it, it
+    // is locked for the others.
+    bool is_exclusive;
+    uint32_t locks;
     bool initialised, in_init, is_flushing, failed;
 };
 
@@ -61,6 +66,10 @@ enum {
     TRAIT_COPIES = 1 << 24,      // an object is not written if the source had nothing to give
     TRAIT_READS_FLAGS = 1 << 25, // the flags follow the last input
     TRAIT_ENDS = 1 << 26,        // execution never goes on
+    TRAIT_SWITCHES = 1 << 27,    // where there are coroutines, another may run after it
+    TRAIT_SPAWNS = 1 << 28,
+    TRAIT_OFFERS = 1 << 29,
+    TRAIT_GIVES_RESULTS = 1 << 30, // in the result registers
     PUBLIC_TRAITS = TRAIT_COPIES - 1,
 };
 

@@ -125,7 +125,8 @@ const char *signature_parse(Form *form, const Registry *registry, Pool *pool) {
         inputs += (parameter.role & ROLE_INPUT) != 0;
         form->required += !parameter.optional && !parameter.repeats;
         PUSH(pool, form->parameters, parameter);
-        if (parameter.is_routine) form->is.traits |= CRSN_CALLS_BACK;
+        if (parameter.is_routine && !(form->is.traits & TRAIT_SPAWNS))
+            form->is.traits |= CRSN_CALLS_BACK;
     }
     // A routine may do anything.
     if (form->is.traits & CRSN_CALLS_BACK) form->is.traits &= ~(CRSN_PURE | CRSN_KEEPS_OBJECTS);

@@ -1,5 +1,7 @@
 #include "runtime/builtins.h"
 
+#include "runtime/coroutines/coroutine.h"
+
 static uint64_t low_bits(unsigned width) { return UINT64_MAX >> (64 - width); }
 
 static void run_ld(crsn_call *call) {
@@ -57,6 +59,23 @@ static void lower_xch_slice(crsn_lowering *l) {
     l->output(l, 1, lower_splice(l, 1, 0));
 }
 
+static void run_cas(crsn_call *call) {
+    bool is_expected =
+        call->width ? splice(call, 0, 1) == call->in[0].u : call->in[0].u == call->in[1].u;
+    call->out[0].u = !is_expected  ? call->in[0].u
+                     : call->width ? splice(call, 0, 2)
+                                   : call->in[2].u;
+    call->flags = is_expected ? CRSN_EQ : 0;
+}
+
+static void lower_cas(crsn_lowering *l) {
+    crsn_ref is_expected =
+        l->binary(l, CRSN_IS_EQ, l->in[0], l->width ? lower_splice(l, 0, 1) : l->in[1]);
+    l->output(l, 0,
+              l->select(l, is_expected, l->width ? lower_splice(l, 0, 2) : l->in[2], l->in[0]));
+    l->flag(l, CRSN_EQ, is_expected);
+}
+
 static void run_stf(crsn_call *call) { call->out[0] = call->in[0]; }
 static void lower_stf(crsn_lowering *l) { l->output(l, 0, l->in[0]); }
 
@@ -77,7 +96,8 @@ static void run_halt(crsn_call *call) {
 
 // A deadline that has already passed gives a negative time, which must not wait for ever.
 static void run_sleep(crsn_call *call) {
-    call->host->wait(call->host, -1, call->in[0].i < 0 ? 0 : call->in[0].i);
+    if (!coroutine_sleep(runtime_of(call->host), call->in[0].i))
+        call->host->wait(call->host, -1, call->in[0].i < 0 ? 0 : call->in[0].i);
 }
 
 // ldn and lds read and write many times, which no signature can say, so they are kinds of op.
@@ -113,8 +133,13 @@ static const crsn_instruction instructions[] = {
      "No scope will delete the object."},
     {"halt", "[Rd.int'status]", run_halt, TRAIT_ENDS,
      "End the program, with the low 8 bits of the status, or with 0."},
-    {"sleep", "Rd.int'microseconds", run_sleep, CRSN_KEEPS_FLAGS,
+    {"sleep", "Rd.int'microseconds", run_sleep, CRSN_KEEPS_FLAGS | TRAIT_SWITCHES,
      "Flush the output and wait. A negative time does not wait."},
+    {"cas", "RW Rd'expected Rd'new", run_cas, CRSN_PURE,
+     "Store the new value if the present one is the expected one, and then set eq.", lower_cas},
+    {"casXX", "RW.slice Rd.slice'expected Rd.slice'new", run_cas, CRSN_PURE,
+     "The same for XX bits of each.", lower_cas},
+    CRSN_TABLE(coroutine_instructions),
     {0},
 };
 
@@ -146,14 +171,20 @@ static const crsn_advice advice[] = {
     {"free delete close", "an object is closed and freed with (del @handle)"},
     {"swap xchg", "write (xch A B)"},
     {"throw raise panic error assert", "write (fault \"message\")"},
+    {"go async fork thread", "a coroutine is started with (spawn TO ROUTINE VALUE...)"},
+    {"await resume",
+     "(ld TO @coroutine) waits for its next value, and (join @coroutine) for its end"},
     {"label", "a label is (:name)"},
     {0},
 };
+
+static const crsn_type *const types[] = {&coroutine_type, NULL};
 
 const crsn_extension builtin_extension = {CRSN_LAYOUT,
                                           "core",
                                           "Control flow, names, and moving values.",
                                           instructions,
+                                          .types = types,
                                           .settings = settings,
                                           .state_size = sizeof(CoreSettings),
                                           .is_standard = true,

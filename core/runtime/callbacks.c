@@ -60,6 +60,7 @@ bool call_back(Runtime *runtime, uint64_t value, const uint64_t *arguments, size
         callbacks->caller = 0;
         callbacks->run(callbacks->engine, caller - 1, routine, arguments);
         runtime->origin = callbacks->caller = caller;
+        runtime->direct = NULL;
     }
     bool has_returned = routine && !runtime_stopping(runtime);
     size_t returned = has_returned ? runtime->result_count : 0;

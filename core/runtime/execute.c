@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "runtime/callbacks.h"
+#include "runtime/coroutines/locks.h"
 #include "runtime/memory.h"
 #include "runtime/objects.h"
 
@@ -40,9 +41,20 @@ static void write_value(Execution *e, const Operand *operand, uint64_t handle, u
     }
 }
 
+// What only reads an object's items need not wait for it.
+static bool claim(const Execution *e, Object *object, Role role) {
+    uint32_t traits = e->form->is.traits;
+    if (traits & CRSN_SHARES_OBJECTS) return true;
+    if (role == ROLE_OBJECT && !(traits & CRSN_KEEPS_OBJECTS) && !object_await(e->runtime, object))
+        return false;
+    object_hold(e->runtime, object);
+    return true;
+}
+
 static crsn_object *checked_object(Execution *e, const Operand *operand) {
     Object *object = object_resolve(e->runtime, direct_value(e, operand));
     if (!object) return NULL;
+    if (e->runtime->scheduler && !claim(e, object, operand->role)) return NULL;
     const Parameter *parameter = &e->form->parameters.at[operand->parameter];
     if (parameter->type && parameter->type != object->type)
         runtime_fault(e->runtime, "'%s' needs an object of type '%s', not '%s'", e->form->is.name,
@@ -116,16 +128,19 @@ static uint32_t apply(Execution *e, const Op *op, const Operand *operands, uint3
     Runtime *runtime = e->runtime;
     uint32_t traits = op->form->is.traits;
     read_inputs(e, operands, op->operand_count);
+    if (op->form->module->locks) module_await(runtime, op->form->module);
     if (runtime_stopping(runtime)) return flags;
 
     crsn_call call = prepare_call(runtime->program, op);
     call.in = runtime->workspace.inputs;
     call.out = memset(runtime->workspace.outputs, 0, op->operand_count * sizeof *call.out);
     runtime->workspace.inputs[call.count].u = flags;
+    runtime->is_in_definition = true;
     if (traits & CRSN_CALLS_BACK)
         run_calling_back(runtime, op, &call, e->locals);
     else
         op->form->is.run(&call);
+    runtime->is_in_definition = false;
     if (runtime_stopping(runtime)) return flags;
 
     bool dry = traits & TRAIT_COPIES && e->raised & NOTHING_TO_GIVE && operands[0].indirect;
@@ -189,6 +204,7 @@ static uint64_t copy_object(Execution *e, const Operand *to, uint64_t handle, co
     Operand source = {.value = direct_value(e, from), .place = PLACE_CONSTANT, .indirect = true};
     Object *object = object_resolve(e->runtime, source.value);
     if (!object) return 0;
+    if (e->runtime->scheduler) object_hold(e->runtime, object);
     crsn_list list = object->is.list;
     uint64_t last = 0;
     if (!list.items) {
@@ -228,10 +244,16 @@ static void fault_at(Runtime *runtime, const Op *op) {
         runtime_fault(runtime, "%s", op->text ?: "the program ran (fault)");
 }
 
+static void begin_op(Runtime *runtime, const Op *op) {
+    runtime->origin = 1 + (uint32_t)(op - runtime->program->ops.at);
+    runtime->direct = NULL;
+    runtime->is_in_definition = false;
+}
+
 uint32_t execute(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flags) {
     Execution e = {.runtime = runtime, .form = op->form};
     e.locals = locals;
-    runtime->origin = 1 + (uint32_t)(op - runtime->program->ops.at);
+    begin_op(runtime, op);
     const Operand *operands = runtime->program->operands.at + op->first_operand;
     switch (op->kind) {
     case OP_APPLY: flags = apply(&e, op, operands, flags); break;
@@ -239,12 +261,23 @@ uint32_t execute(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flag
     case OP_SEQUENCE: flags = sequence(&e, operands); break;
     default: fault_at(runtime, op);
     }
+    if (runtime->scheduler) objects_release(runtime, 0);
     return flags | e.raised;
+}
+
+uint32_t execute_read(Runtime *runtime, const Op *op, uint64_t handle, uint64_t *value) {
+    begin_op(runtime, op);
+    uint64_t read = 0;
+    Object *object = object_resolve(runtime, handle);
+    uint32_t flags = object ? object_read(runtime, object, &read) : 0;
+    *value = read;
+    return flags;
 }
 
 uint32_t execute_reads(Runtime *runtime, const Op *op, uint64_t *locals, uint64_t *values) {
     Execution e = {.runtime = runtime};
     e.locals = locals;
+    begin_op(runtime, op);
     const Operand *operands = op_operands(runtime->program, op);
     for (uint32_t i = 0; i < op->operand_count; i++) values[i] = read_value(&e, &operands[i]);
     return e.raised;

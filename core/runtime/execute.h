@@ -20,3 +20,6 @@ void prepare_lists(const Program *program, const Op *op, crsn_value *inputs, crs
 void fault_too_deep(Runtime *runtime);
 // After the bottom frame has returned at that op: a fault if it was the root.
 void check_bottom_return(Runtime *runtime, uint32_t op);
+
+// One read of an object, for an operand of the op; returns the flags raised.
+uint32_t execute_read(Runtime *runtime, const Op *op, uint64_t handle, uint64_t *value);

@@ -1,6 +1,7 @@
 // Peeking at an object that can only be read. What is taken from it waits here for later reads.
 #include <string.h>
 
+#include "runtime/coroutines/locks.h"
 #include "runtime/memory.h"
 #include "runtime/objects.h"
 
@@ -25,6 +26,10 @@ static Lookahead *lookahead_of(const Runtime *runtime, const Object *object) {
 static uint64_t held_by(const Runtime *runtime, const Object *object) {
     const Lookahead *held = lookahead_of(runtime, object);
     return held ? held->end - held->first : 0;
+}
+
+bool lookahead_holds(const Runtime *runtime, const Object *object) {
+    return held_by(runtime, object);
 }
 
 static bool make_place(Runtime *runtime, const Object *object) {
@@ -95,6 +100,7 @@ static bool hold_windows(Runtime *runtime, Object *object) {
 }
 
 uint32_t object_peek(Runtime *runtime, Object *object, uint64_t ahead, uint64_t *value) {
+    if (!object_is_usable(runtime, object)) return *value = 0, CRSN_EOF;
     if (!held_by(runtime, object) && peek_at_windows(&object->is, ahead, value)) return 0;
     *value = 0;
     // The items are all that a queue has to give, and its other instructions must still find them.

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "runtime/coroutines/locks.h"
 #include "runtime/headers.h"
 #include "runtime/memory.h"
 #include "runtime/scopes.h"
@@ -97,7 +98,7 @@ __attribute__((always_inline)) static inline Object *create(Runtime *runtime, co
     Object *object = objects->first_free ? take_free_header(objects) : take_new_header(runtime);
     if (!object) return NULL;
     object->origin = runtime->origin;
-    if (runtime->scopes.depth) scope_adopt(runtime, object);
+    if (runtime->scopes->depth) scope_adopt(runtime, object);
     return of_type(object, type);
 }
 
@@ -131,8 +132,10 @@ void object_destroy(Runtime *runtime, Object *object) {
     const Type *type = object->type;
     if (!type || object->is_literal) return;
     if (object->scope) scope_release(runtime, object);
+    if (runtime->scheduler && !object_await(runtime, object)) return;
     object_unsealed(object)->type = NULL; // objects that own each other must not be destroyed twice
-    if (type->hooks.destroy) type->hooks.destroy(&type->module->host, &object->is);
+    if (type->hooks.destroy)
+        HOLDING(runtime, object, type->hooks.destroy(&type->module->host, &object->is));
     if (objects->lookahead_count) lookahead_drop(runtime, object);
     uint64_t handle = object->is.handle;
     clear(objects, object, handle + generation);
@@ -147,7 +150,7 @@ void fault_for_handle(Runtime *runtime, uint64_t handle) {
     uint32_t index = (uint32_t)handle;
     bool deleted = index < objects->used && handle < objects->headers[index].is.handle &&
                    handle >= (index < FIXED_HANDLES ? CRSN_FIXED_HANDLE(0) : first_handle(index));
-    const char *reason = handle ? "" : text_string(&runtime->refusal);
+    const char *reason = handle ? "" : text_string(runtime->refusal);
     runtime_fault(runtime, "0x%" PRIx64 " is not the handle of a live object%s%s%s", handle,
                   deleted  ? ": it was deleted"
                   : handle ? ""
@@ -158,6 +161,7 @@ void fault_for_handle(Runtime *runtime, uint64_t handle) {
 uint32_t object_read(Runtime *runtime, Object *object, uint64_t *value) {
     uint32_t flags = 0;
     *value = 0;
+    if (!object_is_usable(runtime, object)) return CRSN_EOF;
     if (window_take(&object->is, value)) return 0;
     if (runtime->objects.lookahead_count && lookahead_take(runtime, object, value, &flags))
         return flags;
@@ -166,18 +170,24 @@ uint32_t object_read(Runtime *runtime, Object *object, uint64_t *value) {
 
 uint32_t object_ask(Runtime *runtime, Object *object, uint64_t *value) {
     const Type *type = object->type;
+    uint32_t flags = CRSN_INVAL;
     if (object->is.access & CRSN_RUNS_DRY) return DRY_FLAGS;
     if (type->hooks.read)
-        return type->hooks.read(&type->module->host, &object->is, value) & ALL_FLAGS;
-    runtime_fault(runtime, "an object of type '%s' cannot be read", type->hooks.name);
-    return CRSN_INVAL;
+        HOLDING(runtime, object, flags = type->hooks.read(&type->module->host, &object->is, value));
+    else
+        runtime_fault(runtime, "an object of type '%s' cannot be read", type->hooks.name);
+    return flags & ALL_FLAGS;
 }
 
 uint32_t object_write(Runtime *runtime, Object *object, uint64_t value) {
+    if (!object_is_usable(runtime, object)) return CRSN_EOF;
     const Type *type = object->type;
+    uint32_t flags = CRSN_INVAL;
     if (window_put(&object->is, value)) return 0;
     if (type->hooks.write)
-        return type->hooks.write(&type->module->host, &object->is, value) & ALL_FLAGS;
-    runtime_fault(runtime, "an object of type '%s' cannot be written", type->hooks.name);
-    return CRSN_INVAL;
+        HOLDING(runtime, object,
+                flags = type->hooks.write(&type->module->host, &object->is, value));
+    else
+        runtime_fault(runtime, "an object of type '%s' cannot be written", type->hooks.name);
+    return flags & ALL_FLAGS;
 }

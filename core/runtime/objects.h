@@ -55,6 +55,7 @@ uint32_t object_ask(Runtime *runtime, Object *object, uint64_t *value);
 // lookahead.c. The first is `peek` of crsn/ext.h; the second gives back what that has taken.
 uint32_t object_peek(Runtime *runtime, Object *object, uint64_t ahead, uint64_t *value);
 bool lookahead_take(Runtime *runtime, Object *object, uint64_t *value, uint32_t *flags);
+bool lookahead_holds(const Runtime *runtime, const Object *object);
 void lookahead_drop(Runtime *runtime, const Object *object);
 void lookaheads_free(Runtime *runtime);
 

@@ -13,13 +13,16 @@ bool runtime_init(Runtime *runtime, const Registry *registry) {
     runtime->memory_limit = UINT64_C(2) << 30;
     runtime->max_depth = 1000000;
     runtime->waiting.wake_fd = -1;
+    runtime->slice = 10000;
+    runtime->scopes = &runtime->own_scopes;
+    runtime->refusal = &runtime->own_refusal;
     return objects_init(&runtime->objects, runtime->memory_limit);
 }
 
 void runtime_free(Runtime *runtime) {
     objects_free(runtime);
     text_free(&runtime->fault);
-    text_free(&runtime->refusal);
+    text_free(&runtime->own_refusal);
     free(runtime->trace.calls);
 }
 
@@ -74,7 +77,8 @@ const char *runtime_clear_fault(Runtime *runtime) {
     // Urgency is no reason by itself.
     unsigned stop = runtime->stop;
     while (!atomic_compare_exchange_weak(
-        &runtime->stop, &stop, stop & (STOP_EXIT | STOP_INTERRUPT) ? stop & ~STOP_FAULT : 0))
+        &runtime->stop, &stop,
+        stop & (STOP_EXIT | STOP_INTERRUPT | STOP_CANCEL) ? stop & ~STOP_FAULT : 0))
         continue;
     runtime->has_fault = false;
     return text_string(&runtime->fault);
@@ -89,6 +93,7 @@ unsigned runtime_take_stop(Runtime *runtime) {
 
 void runtime_request_stop(Runtime *runtime, unsigned reasons) {
     atomic_fetch_or(&runtime->stop, reasons);
+    runtime->has_ticked = true;
     runtime->stack_limit = UINTPTR_MAX;
     wait_wake(&runtime->waiting);
 }

@@ -16,6 +16,8 @@ typedef struct Object {
     uint32_t origin;        // 1 + the op that made it, where origins are tracked; or 0
     uint32_t scope;         // how many scopes were open then; 0 if it belongs to none
     uint32_t older, newer;  // the indices of its neighbours among those that belong to one
+    struct Scopes *scopes;  // whose list that is
+    uint32_t locks;         // see coroutines/locks.h
     bool is_literal;        // it lasts as long as the program
 } __attribute__((aligned(64))) Object;
 
@@ -75,12 +77,19 @@ typedef struct Callbacks {
     void *engine;
 } Callbacks;
 
+// It comes before a crsn_call that an engine has prepared once and for all, and its values.
+typedef struct DirectCall {
+    uint32_t op, size; // of all that
+} DirectCall;
+static inline crsn_call *direct_call_of(DirectCall *direct) { return (crsn_call *)(direct + 1); }
+
 typedef enum Stop {
     STOP_FAULT = 1,
     STOP_EXIT = 2,
     STOP_INTERRUPT = 4,
     STOP_URGENT = 8,      // with any of those: it came from outside the program, and someone waits
     STOP_EXIT_FIRST = 16, // the exit came before any fault
+    STOP_CANCEL = 32,     // only the current coroutine must end
 } Stop;
 
 // What ends a wait early, and how long output may still hold up a stop; see wait.c.
@@ -90,6 +99,7 @@ typedef struct Waiting {
     bool is_hurried;    // the latest run was stopped from outside
     int64_t overtime;   // microseconds spent waiting for output since then
     bool output_is_blocked;
+    uint32_t flush_depth;
 } Waiting;
 
 // Where a run stopped: the op, and the call ops that led there, outermost first.
@@ -101,6 +111,7 @@ typedef struct Trace {
 
 typedef struct Runtime {
     atomic_uint stop;             // Stop bits
+    atomic_uint has_ticked;       // see coroutines/ticker.c; a request to stop sets it too
     atomic_uintptr_t stack_limit; // of native code; a request to stop puts it out of reach
     Objects objects;
     uint64_t registers[REGISTER_COUNT];
@@ -113,7 +124,7 @@ typedef struct Runtime {
     atomic_uintptr_t thread; // the one that is inside the VM
     atomic_bool has_fault;   // someone has claimed `fault`, and sets STOP_FAULT once it is written
     Text fault;
-    Text refusal; // why the latest instruction that explained itself was refused
+    Text *refusal, own_refusal; // why the latest instruction that explained itself was refused
     atomic_int exit_status;
     Trace trace;
     uint32_t result_count; // of the bottom frame's ret
@@ -121,7 +132,13 @@ typedef struct Runtime {
     Waiting waiting;
 
     Workspace workspace;
-    Scopes scopes;
+    Scopes *scopes, own_scopes;  // like the refusal, each coroutine has its own
+    struct Scheduler *scheduler; // during the run of a program that has coroutines
+    uint64_t slice;              // in microseconds; 0 for no pre-emption
+    // What is running, for a coroutine that must be parked: a definition that an engine has called
+    // by itself; or else the op at `origin`, and perhaps its definition.
+    DirectCall *direct;
+    bool is_in_definition;
     Callbacks callbacks;
     uint32_t origin;     // for objects that are made now
     bool tracks_origins; // so the fast engines call no definition behind execute()'s back
@@ -138,6 +155,8 @@ static inline uint64_t *runtime_register(Runtime *runtime, uint64_t number) {
     return number >= FIRST_GLOBAL ? &runtime->globals[number - FIRST_GLOBAL]
                                   : &runtime->registers[number];
 }
+
+static inline Runtime *runtime_of(crsn_host *host) { return ((Module *)host)->runtime; }
 
 // Zeroes all but the global registers, and sets the arguments.
 void runtime_enter_frame(Runtime *runtime, const uint64_t *arguments, uint32_t count);

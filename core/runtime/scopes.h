@@ -3,11 +3,11 @@
 
 #include "runtime/runtime.h"
 
-static inline void scope_open(Runtime *runtime) { runtime->scopes.depth++; }
+static inline void scope_open(Runtime *runtime) { runtime->scopes->depth++; }
 // Deletes the innermost scope's objects, the newest first.
-void scope_close(Runtime *runtime);
+void scope_close(Runtime *runtime, Scopes *scopes);
 // For a run that has ended inside some.
-void scopes_close_all(Runtime *runtime);
+void scopes_close_all(Runtime *runtime, Scopes *scopes);
 
 void scope_adopt(Runtime *runtime, Object *object);   // into the innermost
 void scope_release(Runtime *runtime, Object *object); // from whichever it is in, if any

@@ -8,6 +8,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "runtime/coroutines/coroutine.h"
 #include "support/clock.h"
 
 enum {
@@ -32,7 +33,9 @@ void runtime_flush(Runtime *runtime) {
         if (!module->is.flush || module->failed || !module->initialised || module->is_flushing)
             continue;
         module->is_flushing = true;
+        runtime->waiting.flush_depth++;
         module->is.flush(&module->host);
+        runtime->waiting.flush_depth--;
         module->is_flushing = false;
     }
 }
@@ -70,7 +73,7 @@ static void end_waking(Waiting *waiting) {
 // How much longer a stop lets this wait go on; INT64_MAX if there is none that concerns it.
 static int64_t patience(Runtime *runtime, const Wait *wait) {
     Waiting *waiting = &runtime->waiting;
-    if (!wait->is_for_output) return runtime->stop ? 0 : INT64_MAX;
+    if (!wait->is_for_output || runtime->stop & STOP_CANCEL) return runtime->stop ? 0 : INT64_MAX;
     waiting->is_hurried |= runtime->stop & STOP_URGENT;
     return waiting->is_hurried ? MOST_OVERTIME - waiting->overtime : INT64_MAX;
 }
@@ -106,28 +109,84 @@ static bool wait_on(Runtime *runtime, const Wait *wait, bool is_brief) {
     return is_over;
 }
 
-bool runtime_wait(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds) {
+static bool wait_whole(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds,
+                       bool is_for_output) {
     struct pollfd few[FEW_WATCHES + 1];
     Wait wait = {.polled = count <= FEW_WATCHES ? few : calloc(count + 1, sizeof *few),
                  .count = count,
-                 .is_for_output = count > 0};
+                 .is_for_output = is_for_output};
     if (!wait.polled) return runtime_fault(runtime, "out of memory"), false;
     if (microseconds < 0 ||
         __builtin_add_overflow(microseconds_now(), microseconds, &wait.deadline))
         wait.deadline = INT64_MAX;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++)
         wait.polled[i] = (struct pollfd){watches[i].fd, watches[i].for_writing ? POLLOUT : POLLIN};
-        wait.is_for_output &= watches[i].for_writing;
-    }
     wait.polled[count] = (struct pollfd){-1, POLLIN};
-
-    bool was_blocked = runtime->waiting.output_is_blocked;
-    runtime->waiting.output_is_blocked |= wait.is_for_output;
-    runtime_flush(runtime);
-    runtime->waiting.output_is_blocked = was_blocked;
-
     bool is_over = wait_on(runtime, &wait, microseconds == 0);
     for (size_t i = 0; i < count; i++) watches[i].is_ready = wait.polled[i].revents;
     if (wait.polled != few) free(wait.polled);
     return is_over;
+}
+
+bool runtime_block(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds) {
+    return wait_whole(runtime, watches, count, microseconds, false);
+}
+
+// What is left of a time since then; a negative one is without end.
+static int64_t time_left(int64_t microseconds, int64_t since) {
+    int64_t used = microseconds > 0 ? microseconds_now() - since : 0;
+    return microseconds <= 0 ? microseconds : used < microseconds ? microseconds - used : 0;
+}
+
+// By the time that it runs again another may have taken what was ready, so it always looks anew.
+static bool wait_as_coroutine(Scheduler *s, crsn_watch *watches, size_t count,
+                              int64_t microseconds) {
+    s->needs_flush = true;
+    for (int64_t start = microseconds_now(), left; runtime_block(s->runtime, watches, count, 0);) {
+        for (size_t i = 0; i < count; i++)
+            if (watches[i].is_ready) return true;
+        if (!(left = time_left(microseconds, start))) return true;
+        if (left > 0 && !sleeper_add(s, left)) break;
+        s->current->activity = IS_WATCHING;
+        queue_add(&s->watchers, s->current);
+        park(s, watches, count);
+    }
+    return false;
+}
+
+// A flush must not hold the others up, so it is tried again once there is room.
+static bool put_off_flush(Scheduler *s, const crsn_watch *watches, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        uint32_t known = 0;
+        while (known < s->blocked_count && s->blocked_outputs[known] != watches[i].fd) known++;
+        if (!watches[i].for_writing || known < s->blocked_count) continue;
+        if (watches[i].fd >= 0 && known < MOST_BLOCKED_OUTPUTS)
+            s->blocked_outputs[s->blocked_count++] = watches[i].fd;
+        else
+            return false;
+    }
+    return count && watches[0].for_writing;
+}
+
+bool runtime_wait(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds) {
+    Scheduler *s = runtime->scheduler && runtime->scheduler->count > 1 ? runtime->scheduler : NULL;
+    if (s && microseconds && may_park(s)) return wait_as_coroutine(s, watches, count, microseconds);
+    if (s && runtime->waiting.flush_depth && may_suspend(s) && put_off_flush(s, watches, count))
+        return false;
+    bool is_for_output = count > 0, was_blocked = runtime->waiting.output_is_blocked;
+    int64_t start = microseconds > 0 ? microseconds_now() : 0;
+    for (size_t i = 0; i < count; i++) is_for_output &= watches[i].for_writing;
+    runtime->waiting.output_is_blocked |= is_for_output;
+    runtime_flush(runtime);
+    runtime->waiting.output_is_blocked = was_blocked;
+    return wait_whole(runtime, watches, count, time_left(microseconds, start), is_for_output);
+}
+
+bool runtime_give_way(Runtime *runtime) {
+    Scheduler *s = runtime->scheduler;
+    if (!runtime_wait(runtime, NULL, 0, 0)) return false;
+    if (!s || s->count == 1 || !may_park(s)) return true;
+    scheduler_is_overdue(s, false);
+    make_ready(s, s->current);
+    return park(s, NULL, 0);
 }

@@ -9,6 +9,9 @@ int64_t microseconds_now(void);
 void runtime_flush(Runtime *runtime);
 // As `wait_for` in crsn/ext.h.
 bool runtime_wait(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds);
+// The same for the whole VM, and without the flush.
+bool runtime_block(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds);
+bool runtime_give_way(Runtime *runtime); // as `give_way` in crsn/ext.h
 // Makes the wait in progress look at the stop word. Safe from any thread and from signal handlers.
 void wait_wake(Waiting *waiting);
 // Keeps a new descriptor from being taken for a standard stream that the host has closed.

@@ -1,4 +1,4 @@
-// What a host can do with routines as values, string literals and scopes.
+// What a host can do with routines as values, string literals, scopes and coroutines.
 #include <crsn/crsn.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -47,6 +47,43 @@ static void literals_and_scopes_leave_nothing_behind(void **unused) {
     crsn_free(vm);
 }
 
+static void coroutines_end_with_the_call_that_spawned_them(void **unused) {
+    (void)unused;
+    crsn_vm *vm = vm_with("(proc count (scope (mkbf g0) (loop (add g1 1) (yield g1))))"
+                          "(proc start (spawn g2 count) (add r0 @g2 @g2) (ret r0 g0))"
+                          "(proc more (ld r0 @g2 (eof? (ret 99))) (ret r0))"
+                          "(proc spin (loop)) (proc stuck (spawn r0 spin) (join @r0) (ret))");
+    crsn_host *host = crsn_host_of(vm);
+    uint64_t results[2];
+    assert_int_equal(crsn_call_routine(vm, "start", NULL, 0, results, 2), CRSN_OK);
+    assert_int_equal(results[0], 3);
+    assert_null(host->find(host, results[1]));
+    assert_int_equal(crsn_call_routine(vm, "more", NULL, 0, results, 1), CRSN_OK);
+    assert_int_equal(results[0], 99);
+    crsn_interrupt(vm);
+    assert_int_equal(crsn_call_routine(vm, "stuck", NULL, 0, NULL, 0), CRSN_INTERRUPTED);
+    assert_int_equal(crsn_call_routine(vm, "start", NULL, 0, results, 1), CRSN_OK);
+    crsn_free(vm);
+}
+
+static void a_step_is_one_of_any_coroutine(void **unused) {
+    (void)unused;
+    crsn_vm *vm = vm_with("(proc spin n (loop)) (spawn r0 spin 7) (spawn r1 spin 8) (join @r0)");
+    crsn_set_slice(vm, 10);
+    assert_int_equal(crsn_start(vm), CRSN_RUNNING);
+    unsigned steps[3] = {0};
+    for (int i = 0; i < 1000; i++) {
+        steps[crsn_current_coroutine(vm)]++;
+        assert_int_equal(crsn_step(vm, 1), CRSN_RUNNING);
+    }
+    assert_true(steps[0] < 10 && steps[1] > 300 && steps[2] > 300);
+    assert_string_equal(crsn_coroutine_at(vm, 0)->activity, "waits to join");
+    assert_null(crsn_coroutine_at(vm, 3));
+    assert_true(crsn_view_coroutine(vm, 2) && !crsn_view_coroutine(vm, 3));
+    assert_string_equal(crsn_frame_at(vm, 0)->routine, "spin");
+    crsn_free(vm);
+}
+
 static void run_call(crsn_call *call) {
     int *unfinished = call->state;
     ++*unfinished;
@@ -75,6 +112,6 @@ static void a_paused_callback_is_let_go(void **unused) {
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_routine_is_looked_up_once),
                                        cmocka_unit_test(literals_and_scopes_leave_nothing_behind),
-                                       cmocka_unit_test(a_paused_callback_is_let_go)};
+                                       cmocka_unit_test(coroutines_end_with_the_call_that_spawned_them), cmocka_unit_test(a_step_is_one_of_any_coroutine), cmocka_unit_test(a_paused_callback_is_let_go)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

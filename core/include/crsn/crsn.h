@@ -65,6 +65,8 @@ typedef enum crsn_engine {
 CRSN_EXPORT crsn_status crsn_set_engine(crsn_vm *vm, crsn_engine engine);
 CRSN_EXPORT void crsn_set_max_memory(crsn_vm *vm, uint64_t bytes);
 CRSN_EXPORT void crsn_set_max_depth(crsn_vm *vm, uint32_t calls);
+/* How long a coroutine runs before it is pre-empted: 10,000 at first, or 0 for ever. From ABI 2. */
+CRSN_EXPORT void crsn_set_slice(crsn_vm *vm, uint64_t microseconds);
 CRSN_EXPORT void crsn_set_seed(crsn_vm *vm, uint64_t seed);
 /* The array and its strings stay the caller's, and must last as long as the VM. */
 CRSN_EXPORT void crsn_set_arguments(crsn_vm *vm, size_t count, const char *const *arguments);
@@ -96,7 +98,8 @@ CRSN_EXPORT crsn_status crsn_register(crsn_vm *vm, const crsn_extension *extensi
 CRSN_EXPORT crsn_status crsn_load_file(crsn_vm *vm, const char *path);
 CRSN_EXPORT crsn_status crsn_load(crsn_vm *vm, const char *name, const char *source, size_t size);
 
-/* Runs the root of the program. The VM stays usable whatever the outcome. */
+/* Runs the root of the program. The VM stays usable whatever the outcome. Coroutines end with the
+ * run or call that spawned them, however that ends, and their scopes are closed. */
 CRSN_EXPORT crsn_status crsn_run(crsn_vm *vm);
 /* Calls a routine, and stores its first `result_count` results (those it did not return are 0). */
 CRSN_EXPORT crsn_status crsn_call_routine(crsn_vm *vm, const char *name, const uint64_t *arguments,
@@ -140,7 +143,8 @@ CRSN_EXPORT crsn_status crsn_describe(crsn_vm *vm, const char *name, crsn_printe
 
 /* Prepares to run the program step by step, on the plain engine. */
 CRSN_EXPORT crsn_status crsn_start(crsn_vm *vm);
-/* Takes that many steps, or fewer if it comes to a breakpoint. */
+/* Takes that many steps, or fewer if it comes to a breakpoint. A step is one of whichever coroutine
+ * has its turn, and counts as 0.1 microseconds of its slice; it lasts until one can go on. */
 CRSN_EXPORT crsn_status crsn_step(crsn_vm *vm, uint64_t steps);
 
 /* Adds a breakpoint at LINE, FILE:LINE, a label or a routine. `id` is the caller's, and not 0. */
@@ -167,6 +171,21 @@ typedef struct crsn_variable {
 CRSN_EXPORT const crsn_frame *crsn_frame_at(crsn_vm *vm, size_t index);
 CRSN_EXPORT const crsn_variable *crsn_register_at(crsn_vm *vm, size_t index);
 CRSN_EXPORT bool crsn_memory_at(crsn_vm *vm, uint64_t address, uint64_t *value);
+/* From ABI 2. */
+typedef struct crsn_coroutine {
+    uint64_t number; /* in the order of spawning; the root is 0 */
+    const char *routine;
+    const char *activity; /* such as "sleeps" */
+    crsn_place place, spawned;
+} crsn_coroutine;
+
+/* Those that have not ended, the root first; none in a program that has no coroutines. */
+CRSN_EXPORT const crsn_coroutine *crsn_coroutine_at(crsn_vm *vm, size_t index);
+/* The number of the one that takes the next step. */
+CRSN_EXPORT uint64_t crsn_current_coroutine(const crsn_vm *vm);
+/* Until the next step, frames and registers are that one's. False if it has ended. */
+CRSN_EXPORT bool crsn_view_coroutine(crsn_vm *vm, uint64_t number);
+
 /* With control characters spelt out; `file` is as in a crsn_place. */
 CRSN_EXPORT const char *crsn_source_line(crsn_vm *vm, const char *file, uint32_t line);
 

@@ -13,6 +13,13 @@
  * Threads: one VM calls its hooks one at a time, but several VMs may run at once. Keep mutable data
  * in the per-VM state, not in globals. Hooks must not unwind (C++ exceptions, longjmp).
  *
+ * Coroutines: while a hook waits in one of the host's functions, the program's other coroutines
+ * run, and so may any of the extension's hooks. The instruction's operands, and an object whose
+ * hook it is, are kept from them; a scratch area in the state is not. An extension that has state
+ * and was built for ABI 1 is kept from them whole. Nothing else runs during a wait in `flush`, in a
+ * definition that is pure, keeps objects or calls back, or in a routine that one of those has
+ * called.
+ *
  * Floats: hooks run in the default floating-point mode, and only `init` may leave another behind.
  *
  * C++: compile with -fvisibility=hidden. Otherwise two plugins share each static variable of an
@@ -114,7 +121,10 @@ enum {
      * need not look at those again after it. From ABI 2. */
     CRSN_KEEPS_OBJECTS = 1 << 3,
     /* The definition may use the host's `call`. A Routine operand implies it. From ABI 2. */
-    CRSN_CALLS_BACK = 1 << 4
+    CRSN_CALLS_BACK = 1 << 4,
+    /* After each wait the definition finds its operands anew, by their handles, so other coroutines
+     * may use and delete them meanwhile. From ABI 2. */
+    CRSN_SHARES_OBJECTS = 1 << 5
 };
 
 /* As a trait: these are all the flags that it ever sets, so that --check can warn of a test of any
@@ -627,6 +637,9 @@ struct crsn_host {
      * While a write to it must wait, the input stream `partner` is read ahead, if one is given. */
     crsn_object *(*open_stream)(crsn_host *host, int fd, const char *name, uint32_t mode,
                                 crsn_object *partner);
+
+    /* As a wait of no time, but it lets the other coroutines run, as (yield) does. */
+    bool (*give_way)(crsn_host *host);
 };
 
 /* The modes of `open_stream`. Without CRSN_STREAM_RAW it carries UTF-8 characters. */

@@ -151,6 +151,7 @@ void build_table(Instance *in, const IrInsn *insn);
 // definitions.c
 void build_definition(Instance *in, const IrInsn *insn);
 void build_execute(Instance *in, const IrInsn *insn);
+void build_await(Instance *in, const IrInsn *insn);
 void build_read(Instance *in, const IrInsn *insn);
 
 static inline Var listed(const Instance *in, const IrInsn *insn, uint32_t index) {

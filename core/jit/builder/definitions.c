@@ -1,5 +1,6 @@
 // Calls of C: an instruction's definition, or the plain engine's way to run an op.
 #include "jit/builder/builder.h"
+#include "runtime/coroutines/coroutine.h"
 #include "runtime/execute.h"
 
 static Value *call_helper(Graph *g, Helper *helper) {
@@ -8,6 +9,23 @@ static Value *call_helper(Graph *g, Helper *helper) {
     call->number = (uintptr_t)helper;
     call->changes = ALL_MEMORY;
     return call;
+}
+
+// Other coroutines may have run, if C has waited.
+static void reload_shared(Instance *in) {
+    const Analysis *analysis = in->ir->analysis;
+    if (!analysis->program->has_coroutines) return;
+    instance_reload(in, any_routine(analysis)->writes);
+    instance_reload_declared(in, any_routine(analysis)->writes_declared, 0);
+}
+
+// Only the interpreter waits for a coroutine between ops.
+void build_await(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    Value *type = add_load(g, ADD(g, V_OBJECT, instance_read(in, insn->a)), NULL,
+                           offsetof(crsn_object, type), sizeof(void *), UNCACHED);
+    instance_retry_if(in, IF_EQUAL, type, graph_constant(g, (uintptr_t)&coroutine_type),
+                      EXIT_INTERPRETED);
 }
 
 void build_execute(Instance *in, const IrInsn *insn) {
@@ -32,6 +50,7 @@ void build_execute(Instance *in, const IrInsn *insn) {
     in->last_call = call_helper(g, help_execute);
     instance_reload(in, written);
     instance_reload_declared(in, declared, 0);
+    reload_shared(in);
     instance_write(in, VAR_FLAGS, graph_load_at(g, &g->jit->shared->flags));
 }
 
@@ -40,6 +59,7 @@ void build_read(Instance *in, const IrInsn *insn) {
     Shared *shared = g->jit->shared;
     graph_store_at(g, &shared->value, instance_read(in, insn->a));
     call_helper(g, help_read);
+    reload_shared(in);
     instance_write(in, insn->d, graph_load_at(g, &shared->value));
     instance_write(in, VAR_FLAGS,
                    ADD(g, IR_OR, instance_read(in, VAR_FLAGS), graph_load_at(g, &shared->flags)));
@@ -50,9 +70,13 @@ static crsn_call *prepare(Instance *in, const IrInsn *insn, uint32_t read) {
     Graph *g = in->graph;
     const Program *program = in->ir->analysis->program;
     const Op *op = op_of(in->ir, insn->origin);
-    crsn_call *call =
-        space_allocate(g->jit, sizeof *call + insn->listed * sizeof(crsn_value) +
-                                   count_operands(program, op, ROLE_LIST) * sizeof(crsn_list));
+    size_t size = sizeof(DirectCall) + sizeof(crsn_call) + insn->listed * sizeof(crsn_value);
+    DirectCall *direct =
+        space_allocate(g->jit, size + count_operands(program, op, ROLE_LIST) * sizeof(crsn_list));
+    *direct = (DirectCall){.op = insn->origin, .size = (uint32_t)size};
+    if (program->has_coroutines)
+        graph_store_at(g, (void *)&g->jit->runtime->direct, graph_constant(g, (uintptr_t)direct));
+    crsn_call *call = direct_call_of(direct);
     crsn_value *values = (crsn_value *)(call + 1);
     *call = prepare_call(program, op);
     call->in = values;
@@ -69,10 +93,18 @@ static crsn_call *prepare(Instance *in, const IrInsn *insn, uint32_t read) {
 }
 
 static void unseal_operands(Instance *in, const IrInsn *insn, const Op *op) {
+    Graph *g = in->graph;
     const Operand *operands = op_operands(in->ir->analysis->program, op);
     for (uint32_t i = 0, input = 0; i < op->operand_count; i++) {
-        if (operands[i].role == ROLE_OBJECT)
-            build_unsealing(in->graph, instance_read(in, listed(in, insn, input)));
+        Value *object =
+            operands[i].role == ROLE_OBJECT ? instance_read(in, listed(in, insn, input)) : NULL;
+        if (object && in->ir->analysis->program->has_coroutines)
+            instance_retry_if(
+                in, IF_UNEQUAL,
+                instance_guarded(in, add_load(g, object, NULL, offsetof(Object, locks),
+                                              sizeof(uint32_t), UNCACHED)),
+                g->zero, EXIT_INTERPRETED);
+        if (object) build_unsealing(g, object);
         input += (operands[i].role & ROLE_INPUT) != 0;
     }
 }
@@ -91,6 +123,7 @@ void build_definition(Instance *in, const IrInsn *insn) {
     made->number = (uintptr_t)row->run;
     made->changes = keeps_objects ? UNCACHED : ALL_MEMORY;
     in->last_call = made;
+    if (!keeps_objects) reload_shared(in);
 
     Value *flags = add_load(g, flags_address, NULL, 0, sizeof call->flags, UNCACHED);
     if (!(row->traits & CRSN_KEEPS_FLAGS))

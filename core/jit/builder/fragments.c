@@ -151,6 +151,7 @@ static void build_insn(Instance *in, const IrInsn *insn) {
             ->is_pinned = true;
         return;
     case IR_OBJECT ... IR_GIVE_BACK: return build_object_access(in, insn);
+    case IR_AWAIT: return build_await(in, insn);
     case IR_READ: return build_read(in, insn);
     case IR_DEFINE: return build_definition(in, insn);
     case IR_EXECUTE: return build_execute(in, insn);

@@ -28,7 +28,7 @@ static bool is_last(const Op *op) {
 static bool is_interpreted(const Program *program, const Op *op) {
     for (uint32_t i = 0; op->kind == OP_CALL_VALUE && i < op->operand_count; i++)
         if (op_operands(program, op)[i].indirect) return true;
-    return op_calls_back(op);
+    return op_calls_back(op) || op_switches(program, op);
 }
 
 static Reason reason_at(Region *region, Spot spot) {

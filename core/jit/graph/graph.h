@@ -25,7 +25,7 @@ typedef enum ValueOp {
     V_CALL_FLOAT, // a pure function of floats; its result has the number FLOAT_RESULT
     V_GUARD,      // exits with state c if a and b pass `test`
     V_CHECK_ROOM, // exits with state a if the stack or the depth has no room for this function
-    V_LOOP_START, // has state a, for guards that move out; in the end, exits if it is dropped
+    V_LOOP_START, // has state a, for guards that move out; in the end, exits for what `number` has
     V_REJOIN,     // has state a, for guards that follow a rare call of C
     V_POLL,       // stops if the run must
 
@@ -37,6 +37,7 @@ typedef enum ValueOp {
     V_STOP, // never reached: the call before it stops the run
 } ValueOp;
 
+enum { IS_DROPPED = 1, HAS_TICKED = 2 };
 enum { FLOAT_RESULT = 16, BY_VALUE = 1 << 30 };
 
 // The parts of memory. A load gives the same as an earlier one until something changes its part.

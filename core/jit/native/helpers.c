@@ -1,7 +1,6 @@
 // What native code leaves to C. Afterwards it checks whether the run must stop.
 #include "jit/native/native.h"
 #include "runtime/execute.h"
-#include "runtime/objects.h"
 
 void help_execute(Jit *jit, uint64_t op) {
     Runtime *runtime = jit->runtime;
@@ -10,7 +9,7 @@ void help_execute(Jit *jit, uint64_t op) {
 }
 
 void help_read(Jit *jit, uint64_t op) {
-    (void)op;
-    Object *object = object_resolve(jit->runtime, jit->shared->value);
-    if (object) jit->shared->flags = object_read(jit->runtime, object, &jit->shared->value);
+    Runtime *runtime = jit->runtime;
+    jit->shared->flags = execute_read(runtime, &runtime->program->ops.at[op], jit->shared->value,
+                                      &jit->shared->value);
 }

@@ -93,6 +93,8 @@ struct Jit {
     // Native frames have a stack of their own, which holds no pointer into itself and so can move.
     // C functions still run on the thread's stack.
     uint8_t *stack, *stack_top;
+    uint8_t *spare_stack; // for when a coroutine takes that one along
+    size_t spare_size;
     uint64_t departed[MOST_SNAPSHOT_VALUES];
 };
 

@@ -1,4 +1,5 @@
 // The stack of native frames: growing it, and reading a backtrace from it.
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 
@@ -28,13 +29,15 @@ bool stack_open(Jit *jit) {
 
 void stack_close(Jit *jit) {
     if (jit->stack) munmap(jit->stack, (size_t)(jit->stack_top - jit->stack));
+    if (jit->spare_stack) munmap(jit->spare_stack, jit->spare_size);
 }
 
 // A request to stop raises the limit, so one test in a routine's prologue serves for both.
 void stack_arm(Jit *jit) {
     Runtime *runtime = jit->runtime;
     runtime->stack_limit = (uintptr_t)jit->stack + SLACK;
-    if (runtime->stop) runtime->stack_limit = UINTPTR_MAX;
+    if (runtime->stop || (runtime->scheduler && runtime->has_ticked))
+        runtime->stack_limit = UINTPTR_MAX;
 }
 
 // Moves the frames to a mapping of twice the size, giving the old pages back as it goes.
@@ -90,3 +93,63 @@ uint32_t jit_count_run(const Jit *jit) {
     return walk(jit, &(uint8_t *){jit->shared->native_sp}, NULL);
 }
 void jit_forget_frames(Jit *jit) { jit->shared->native_sp = jit->stack_top; }
+
+// A few frames are copied. Many would make each switch slow, so they take the whole stack along.
+struct NativeFrames {
+    uint8_t *c_sp;
+    uint8_t *stack, *stack_top; // or NULL
+    size_t size, room;
+    uint8_t copy[];
+};
+
+static bool take_spare(Jit *jit) {
+    if (!jit->spare_stack) return stack_open(jit);
+    jit->stack_top = (jit->stack = jit->spare_stack) + jit->spare_size;
+    jit->spare_stack = NULL;
+    stack_arm(jit);
+    return true;
+}
+
+bool jit_set_aside(Jit *jit, NativeFrames **frames, bool is_in_c) {
+    enum { MOST_COPIED = 16 << 10 };
+    size_t size = (size_t)(jit->stack_top - jit->shared->native_sp),
+           room = size > MOST_COPIED ? 0 : size;
+    if (!size && !*frames) return true;
+    if (!*frames || room > (*frames)->room) {
+        NativeFrames *larger = realloc(*frames, sizeof *larger + room);
+        if (!larger) return false;
+        *(*frames = larger) = (NativeFrames){.room = room};
+    }
+    NativeFrames *own = *frames;
+    uint8_t *stack = jit->stack, *top = jit->stack_top;
+    if (size <= MOST_COPIED)
+        memcpy(own->copy, jit->shared->native_sp, size);
+    else if (take_spare(jit))
+        own->stack = stack, own->stack_top = top;
+    else
+        return jit->stack = stack, false;
+    own->size = size;
+    own->c_sp = is_in_c ? jit->shared->c_sp : NULL;
+    jit_forget_frames(jit);
+    return true;
+}
+
+void jit_take_up(Jit *jit, NativeFrames *frames) {
+    if (frames->stack) {
+        if (jit->spare_stack) munmap(jit->spare_stack, jit->spare_size);
+        jit->spare_stack = jit->stack;
+        jit->spare_size = (size_t)(jit->stack_top - jit->stack);
+        jit->stack = frames->stack;
+        jit->stack_top = frames->stack_top;
+        stack_arm(jit);
+    }
+    jit->shared->native_sp = jit->stack_top - frames->size;
+    if (!frames->stack) memcpy(jit->shared->native_sp, frames->copy, frames->size);
+    if (frames->c_sp) jit->shared->c_sp = frames->c_sp;
+    *frames = (NativeFrames){.room = frames->room};
+}
+
+void jit_free_frames(NativeFrames *frames) {
+    if (frames && frames->stack) munmap(frames->stack, (size_t)(frames->stack_top - frames->stack));
+    free(frames);
+}

@@ -22,20 +22,27 @@ static bool needs_poll(const Block *block) {
 }
 
 // A function can be dropped while it runs only from within one of its calls.
-static bool is_idle(const Graph *g, const Value *value) {
-    const Loop *loop = value->block->loop;
+static uint64_t checks_at(const Graph *g, const Value *start) {
+    const Loop *loop = start->block->loop;
+    bool calls = g->has_irregular_cycle ? g->calls_routines : loop && loop->calls_routines;
+    return (calls ? IS_DROPPED : 0) | (g->jit->analysis->program->has_coroutines ? HAS_TICKED : 0);
+}
+
+static bool is_idle(const Graph *g, Value *value) {
     if (value->op == V_REJOIN) return true;
     if (value->op == V_CHECK_ROOM) return !g->deepest;
-    return value->op == V_LOOP_START &&
-           !(g->has_irregular_cycle ? g->calls_routines : loop && loop->calls_routines);
+    return value->op == V_LOOP_START && !(value->number = checks_at(g, value));
 }
 
 void place_polls(Graph *g) {
     EACH (block, g->blocks) {
         bool polls = needs_poll(*block);
         Values values = take_values(g, *block);
+        // A request to stop counts as a tick.
+        bool looks_for_tick = values.count && values.at[0]->op == V_LOOP_START &&
+                              checks_at(g, values.at[0]) & HAS_TICKED;
         g->site = (*block)->site;
-        if (polls) add_value(g, V_POLL, 0, NULL);
+        if (polls && !looks_for_tick) add_value(g, V_POLL, 0, NULL);
         EACH (value, values)
             if (!is_idle(g, *value)) PUSH(g->pool, (*block)->values, *value);
     }

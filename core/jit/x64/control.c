@@ -65,7 +65,8 @@ static void emit_end(Emitter *e, Block *block, const Block *next);
 static void emit_values(Emitter *e, const Block *block, bool polls) {
     e->compared = e->result = NULL;
     EACH (value, block->values)
-        if (polls || (*value)->op != V_POLL) emit_value(e, *value);
+        if (polls || ((*value)->op != V_POLL && (*value)->op != V_LOOP_START))
+            emit_value(e, *value);
 }
 
 // A processor guesses better where a computed skip leads if each case ends with one of its own. So

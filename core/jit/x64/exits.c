@@ -29,7 +29,10 @@ void emit_check(Emitter *e, const Value *value) {
     case V_GUARD: return leave_if(e, emit_test(e, value), value);
     case V_CHECK_ROOM: return emit_room_check(e, value);
     case V_POLL: return emit_poll(e, value);
-    default: return emit_dropped_test(e), leave_if(e, NZ, value);
+    default:
+        if (value->number & IS_DROPPED) emit_dropped_test(e), leave_if(e, NZ, value);
+        if (value->number & HAS_TICKED)
+            EMIT(e, CMP, IN_RUNTIME(has_ticked), immediate(0)), leave_if(e, NZ, value);
     }
 }
 

@@ -11,7 +11,7 @@ syntax match crsnNumber /\<-\?\%(0x[0-9a-fA-F_]\+\|0b[01_]\+\|\d[0-9_]*\%(\.\d*\
 syntax match crsnNumber /#[0-9a-fA-F_]\+\>/
 syntax match crsnObject /[@&][^ \t();]\+/
 syntax match crsnInstruction /(\@1<==\?\a[^ \t();.]*/ nextgroup=crsnSuffix
-syntax match crsnControl /(\@1<=\%(proc\|routine\|calli\=\|ret\|loop\|for\|each\|switch\|else\|scope\|var\|global\|enum\|private\|break\|continue\|j\|fj\|far\|s\|halt\|fault\|sym\|def\|include\|use\)\>/ nextgroup=crsnSuffix
+syntax match crsnControl /(\@1<=\%(proc\|routine\|calli\=\|ret\|loop\|for\|each\|switch\|else\|scope\|atomic\|spawn\|yield\|join\|var\|global\|enum\|private\|break\|continue\|j\|fj\|far\|s\|halt\|fault\|sym\|def\|include\|use\)\>/ nextgroup=crsnSuffix
 syntax match crsnSuffix /\.[a-z<>=!]\+/ contained
 syntax match crsnBranch /(\@1<=[a-z<>=!]\+?/
 syntax match crsnLabel /[( \t]\@1<=:[^ \t();]\+/

@@ -1,0 +1,124 @@
+// From one coroutine to the next, without leaving the dispatch loop.
+#include <string.h>
+
+#include "interp/steps.h"
+#include "interp/tasks.h"
+#include "runtime/execute.h"
+
+static inline uint64_t *kept_register(const Interp *interp, uint64_t *slots, uint64_t bit) {
+    return bit < UNIT_SLOTS ? &slots[bit]
+                            : &interp->runtime->registers[REGISTER_RES + bit - UNIT_SLOTS];
+}
+
+INLINE const Insn *task_load(Interp *interp, Task *task) {
+    const uint64_t *value = task->values;
+    EACH_BIT (bit, task->kept) *kept_register(interp, task->slots, bit) = *value++;
+    interp->task = task;
+    // Apart, as one wide load of what two narrow stores have just written would stall.
+    memcpy(&interp->stacks, &task->stacks, offsetof(Stacks, top));
+    interp->stacks.top = *(Frame *volatile *)&task->stacks.top;
+    interp->stacks.saved_top = task->stacks.saved_top;
+    interp->was_preempted = task->was_preempted;
+    task->was_preempted = false;
+    task->receiver = NULL;
+    return task->next;
+}
+
+INLINE void task_save(Interp *interp, const Pause *pause, const Insn *next) {
+    Task *task = interp->task;
+    uint64_t *slots = pause->slots, kept = pause->kept, *value = task->values;
+    task->next = next;
+    task->slots = slots;
+    task->kept = kept;
+    task->stacks.top = *(Frame *volatile *)&interp->stacks.top;
+    task->stacks.saved_top = interp->stacks.saved_top;
+    EACH_BIT (bit, kept) *value++ = *kept_register(interp, slots, bit);
+}
+
+// Whether suspending it takes no memory. The short cuts below then need not call anything.
+INLINE bool fits(const Interp *interp, const Coroutine *self, const Pause *pause) {
+    return !pause->keeps_many && interp_depth(interp) <= self->charged_depth;
+}
+
+const Insn *task_resume(Interp *interp, Task *task) { return task_load(interp, task); }
+
+__attribute__((noinline)) const Insn *interp_switch(Interp *interp, const Pause *pause,
+                                                    const Insn *next) {
+    Scheduler *s = interp->runtime->scheduler;
+    if (pause->keeps_many && interp->task->values == interp->task->few &&
+        !task_make_room(interp, interp->task))
+        return NULL;
+    if (!scheduler_suspend(s, pause->op, interp_depth(interp))) return NULL;
+    task_save(interp, pause, next);
+    const Coroutine *other = scheduler_next(s);
+    if (other) return task_load(interp, (Task *)other->task);
+    interp->stacks = (Stacks){0};
+    interp->end = RUN_LEFT;
+    return NULL;
+}
+
+__attribute__((noinline)) const Insn *interp_run_switching(Interp *interp, const Insn *insn) {
+    Runtime *runtime = interp->runtime;
+    const Pause *pause = insn->pause;
+    interp->at = insn;
+    uint32_t flags =
+        execute(runtime, &runtime->program->ops.at[pause->op], pause->slots, (uint32_t)*insn->d);
+    *insn->d = flags;
+    if (runtime_stopping(runtime)) return NULL;
+    Verdict verdict = take_verdict(runtime->scheduler);
+    return verdict ? interp_switch(interp, pause, insn + (verdict != SUSPEND_AND_REPEAT))
+                   : insn + 1;
+}
+
+const Insn *interp_offer(Interp *interp, const Insn *insn) {
+    Scheduler *s = interp->runtime->scheduler;
+    Coroutine *self = s->current, *reader = self->waiters.first;
+    if (UNLIKELY(self == s->root || !may_suspend(s))) return interp_run_switching(interp, insn);
+    uint64_t value = *insn->a;
+    Task *task = reader ? (Task *)reader->task : NULL;
+    if (!task || !task->receiver || s->ready.first || reader->next || self->awaited ||
+        !fits(interp, self, insn->pause)) {
+        begin_offering(s, value);
+        return interp_switch(interp, insn->pause, insn + 1);
+    }
+    // Its one reader would run next, and take the value at once.
+    self->op = insn->pause->op;
+    task_save(interp, insn->pause, insn + 1);
+    self->waiters = (Queue){0};
+    queue_add_only(&s->ready, self);
+    reader->queue = NULL;
+    reader->activity = IS_READY;
+    reader->awaited = 0;
+    make_current(s, reader);
+    uint64_t *receiver = task->receiver;
+    const Insn *next = task_load(interp, task) + 1;
+    *receiver = value;
+    return next;
+}
+
+const Insn *interp_await(Interp *interp, const Insn *insn) {
+    return coroutine_awaits(interp->runtime->scheduler, *insn->a)
+               ? interp_switch(interp, insn->pause, insn)
+               : insn + 1;
+}
+
+const Insn *interp_receive(Interp *interp, const Insn *insn) {
+    Scheduler *s = interp->runtime->scheduler;
+    Coroutine *self = s->current, *first = s->ready.first;
+    uint64_t handle = *insn->a;
+    Coroutine *other = first && first->handle == handle && handle ? first : coroutine_of(s, handle);
+    if (UNLIKELY(!other || interp->runtime->objects.lookahead_count)) return insn->target;
+    if (other->activity == IS_OFFERING) return *insn->d = take_offer(s, other), insn + 1;
+    if (UNLIKELY(other->activity == IS_ENDED || self->awaited || !may_suspend(s)))
+        return insn->target;
+    begin_waiting_for(s, other, IS_READING);
+    interp->task->receiver = insn->d;
+    if (other != first || other->next || other->parking || !fits(interp, self, insn->pause))
+        return interp_switch(interp, insn->pause, insn);
+    self->op = insn->pause->op;
+    task_save(interp, insn->pause, insn);
+    s->ready = (Queue){0};
+    other->queue = NULL;
+    make_current(s, other);
+    return task_load(interp, (Task *)other->task);
+}

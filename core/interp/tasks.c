@@ -1,0 +1,144 @@
+#include "interp/tasks.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+// All that an op in progress may have in the slots that ops share.
+typedef struct Interruption {
+    const Insn *at;
+    uint64_t slots[UNIT_SLOTS];
+    uint64_t temporaries[COUNT_OF((Code){0}.temporaries)];
+} Interruption;
+
+static bool fail(const Interp *interp) {
+    return runtime_fault(interp->runtime, "out of memory for a coroutine"), false;
+}
+
+bool task_make_room(Interp *interp, Task *task) {
+    uint64_t *values = malloc((UNIT_SLOTS + BANK_SIZE) * sizeof *values);
+    if (!values) return fail(interp);
+    task->values = memcpy(values, task->few, sizeof task->few);
+    return true;
+}
+
+void interp_note_stacks(Interp *interp) { interp->task->stacks = interp->stacks; }
+
+// A coroutine's native frames stay where they are until another needs that stack. If there is no
+// room for them, the run is over.
+void interp_take_native_stack(Interp *interp) {
+    Jit *jit = interp->tier.jit;
+    Task *owner = interp->native_owner;
+    if (jit && owner && !jit_set_aside(jit, &owner->native, false))
+        fail(interp), jit_forget_frames(jit);
+    if (jit && interp->task->native) jit_take_up(jit, interp->task->native);
+    interp->native_owner = interp->task;
+}
+
+static uint64_t *slots_at(const Interp *interp, uint32_t op) {
+    return interp->code.unit_slots[interp->analysis->unit_of[op]];
+}
+
+static bool begin(void *self, void *memory, const Routine *routine, const uint64_t *arguments) {
+    Interp *interp = self;
+    Task *task = memory;
+    *task = (Task){.next = interp->code.entries[routine->index],
+                   .slots = slots_at(interp, routine->entry),
+                   .kept = ((UINT64_C(1) << routine->arity) - 1) << REGISTER_ARG,
+                   .values = task->few};
+    if (routine->arity > FEW_KEPT && !task_make_room(interp, task)) return false;
+    for (uint32_t i = 0; i < routine->arity; i++) task->values[i] = arguments[i];
+    // A call saves its registers before it finds out that there is no room for its frame.
+    task->stacks.saved = task->stacks.saved_top =
+        malloc((interp->code.most_saved + 1) * sizeof(uint64_t));
+    if (!task->stacks.saved && task->values != task->few) free(task->values);
+    if (interp->tier.mode == COMPILE_ALL) tier_prepare(interp, routine);
+    return task->stacks.saved;
+}
+
+static RunEnd run(void *self, void *task) {
+    Interp *interp = self;
+    interp->has_stopped = false;
+    interp->end = RUN_RETURNED;
+    interp_dispatch(interp, task_resume(interp, task));
+    return interp->end;
+}
+
+static bool set_aside(void *self, void *memory) {
+    Interp *interp = self;
+    Task *task = memory;
+    Interruption *interruption = malloc(sizeof *interruption);
+    interp_claim_native(interp);
+    if (!interruption ||
+        (interp->tier.jit && !jit_set_aside(interp->tier.jit, &task->native, true)))
+        return free(interruption), false;
+    if ((interruption->at = interp->at))
+        memcpy(interruption->slots, slots_at(interp, origin_of(&interp->code, interp->at)),
+               sizeof interruption->slots);
+    memcpy(interruption->temporaries, interp->code.temporaries, sizeof interruption->temporaries);
+    task->interruption = interruption;
+    interp->native_owner = NULL;
+    task->stacks = interp->stacks;
+    interp->stacks = (Stacks){0};
+    return true;
+}
+
+static void take_up(void *self, void *memory) {
+    Interp *interp = self;
+    Task *task = memory;
+    Interruption *interruption = task->interruption;
+    if ((interp->at = interruption->at))
+        memcpy(slots_at(interp, origin_of(&interp->code, interp->at)), interruption->slots,
+               sizeof interruption->slots);
+    memcpy(interp->code.temporaries, interruption->temporaries, sizeof interruption->temporaries);
+    free(interruption);
+    task->kept = 0;
+    task_resume(interp, task);
+    interp_claim_native(interp);
+    interp->has_stopped = false;
+    interp->end = RUN_RETURNED;
+}
+
+static void free_stacks(Stacks *stacks) {
+    free(stacks->frames);
+    free(stacks->saved);
+    *stacks = (Stacks){0};
+}
+
+static void discard(void *self, void *memory) {
+    Interp *interp = self;
+    Task *task = memory ?: interp->runtime->scheduler->current->task;
+    free_stacks(memory ? &task->stacks : &interp->stacks);
+    if (task == interp->native_owner && interp->tier.jit) jit_forget_frames(interp->tier.jit);
+    if (task == interp->native_owner) interp->native_owner = NULL;
+    if (task == interp->task) interp->task = NULL;
+    if (task->values != task->few) free(task->values);
+    jit_free_frames(task->native);
+}
+
+Engine interp_engine(Interp *interp) {
+    interp_prepare_returns(interp);
+    return (Engine){.self = interp,
+                    .task_size = sizeof(Task),
+                    .begin = begin,
+                    .run = run,
+                    .set_aside = set_aside,
+                    .take_up = take_up,
+                    .discard = discard};
+}
+
+bool interp_preempts(Interp *interp, const Insn *insn) {
+    const Code *code = &interp->code;
+    Scheduler *s = interp->runtime->scheduler;
+    uint32_t op = origin_of(code, insn);
+    if (!may_preempt(s) ||
+        (insn != insn_at(code, spot_at(op, false)) && insn != insn_at(code, spot_at(op, true)) &&
+         !starts_routine(interp, insn)))
+        return false;
+    make_ready(s, s->current);
+    return interp->task->was_preempted = true;
+}
+
+Pause interp_pause_at(const Interp *interp, const Insn *insn) {
+    uint32_t op = origin_of(&interp->code, insn);
+    return pause_at(op, slots_at(interp, op), interp->analysis->live[op]);
+}

@@ -1,0 +1,31 @@
+// Switching coroutines in the interpreter. Every call saves its caller's registers in such a
+// program, so only those of the innermost frame are left to keep.
+#pragma once
+
+#include "interp/interp.h"
+
+typedef struct Task {
+    const Insn *next;
+    uint64_t *slots;
+    uint64_t kept; // as in a Pause
+    Stacks stacks;
+    bool was_preempted;
+    uint64_t *receiver;   // while it waits at a RECEIVE: where the value goes
+    NativeFrames *native; // NULL until it has had any
+    uint64_t *values;     // `few`, or a block with room for all
+    uint64_t few[FEW_KEPT];
+    struct Interruption *interruption; // while it is set aside in the middle of an op
+} Task;
+
+// It faults if it fails.
+bool task_make_room(Interp *interp, Task *task);
+
+const Insn *task_resume(Interp *interp, Task *task); // loads it, and says where it goes on
+
+// switching.c. Each of these suspends the current coroutine, or may. It returns where that or
+// another goes on; or NULL if none can, or the run must stop.
+const Insn *interp_switch(Interp *interp, const Pause *pause, const Insn *next);
+const Insn *interp_run_switching(Interp *interp, const Insn *insn);
+const Insn *interp_offer(Interp *interp, const Insn *insn);
+const Insn *interp_await(Interp *interp, const Insn *insn);
+const Insn *interp_receive(Interp *interp, const Insn *insn);

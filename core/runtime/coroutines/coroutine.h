@@ -1,0 +1,262 @@
+// Coroutines, and the queue that they run in. An engine switches between them by itself wherever
+// one stops between two steps; scheduler.c takes over when none is ready, or the next one is
+// parked.
+#pragma once
+
+#include "runtime/objects.h"
+#include "support/fiber.h"
+
+typedef struct Coroutine Coroutine;
+
+typedef struct Queue {
+    Coroutine *first, *last;
+} Queue;
+
+typedef enum Activity {
+    IS_READY, // or running
+    IS_OFFERING,
+    IS_READING,
+    IS_JOINING,
+    IS_SLEEPING,
+    IS_WATCHING, // descriptors, and perhaps the clock
+    IS_LOCKED_OUT,
+    IS_ENDED,
+} Activity;
+
+// What the engine must do once an instruction with TRAIT_SWITCHES has run.
+typedef enum Verdict { CARRY_ON, GIVE_WAY, SUSPEND, SUSPEND_AND_REPEAT } Verdict;
+
+struct Coroutine {
+    Coroutine *next, *previous; // in `queue`
+    Queue *queue;
+    Queue waiters;           // those that read or join it
+    struct Parking *parking; // while it waits in the middle of a C function
+    uint64_t offer;
+    uint64_t awaited;       // the handle that it reads or joins, until it has been served
+    uint32_t op;            // where it stopped
+    uint32_t charged_depth; // how many of its frames count toward the memory limit
+    uint8_t activity, verdict;
+    bool is_cancelled; // it has deleted itself
+    bool is_detached;  // nobody has its handle
+    bool is_closing;   // it is working through `dying`
+    uint8_t result_count;
+    uint32_t atomic_depth;
+    uint32_t sleeper; // 1 + its index in the heap, or 0
+    uint32_t spawned_at;
+    uint64_t number, handle; // both 0 for the root
+    const Routine *routine;
+    Coroutine *older, *newer; // among those that have not ended
+    Coroutine
+        *dying; // those that it has deleted and whose scopes are still open; they link by `next`
+    Scopes scopes;
+    Text refusal;
+    uint64_t *results;
+    uint64_t task[]; // the engine's
+};
+
+typedef enum RunEnd {
+    RUN_LEFT,     // the coroutine is suspended, and the engine could not go on with another
+    RUN_RETURNED, // from its bottom frame
+    RUN_PAUSED,   // the steps have run out
+    RUN_OVER,     // the program has ended, or must stop
+} RunEnd;
+
+// An engine has one coroutine loaded at a time, and keeps the others in their tasks.
+typedef struct Engine {
+    void *self;
+    size_t task_size;
+    bool (*begin)(void *self, void *task, const Routine *routine, const uint64_t *arguments);
+    RunEnd (*run)(void *self, void *task); // with NULL, it goes on with the one that is loaded
+    // In the middle of an op. The first fails if memory runs out.
+    bool (*set_aside)(void *self, void *task);
+    void (*take_up)(void *self, void *task);
+    void (*discard)(void *self, void *task); // with NULL, the one that is loaded
+} Engine;
+
+// A C stack for an engine to run on. It stays with a coroutine that is parked.
+typedef struct Carrier {
+    Fiber *fiber;
+    Workspace workspace;
+    struct Carrier *next; // among the idle ones
+    uint32_t held_count, held_room;
+    Object *held[]; // the objects that the op in progress is using
+} Carrier;
+
+typedef struct Sleeper {
+    int64_t deadline;
+    Coroutine *coroutine;
+} Sleeper;
+
+enum { MOST_BLOCKED_OUTPUTS = 16 };
+
+typedef struct Scheduler {
+    Runtime *runtime;
+    Coroutine *current; // NULL between two
+    Queue ready;
+    uint64_t switch_count;
+    const Type *type; // of coroutines
+    Engine engine;
+    Coroutine *root; // the oldest; the list of all is a ring
+    uint64_t count, last_number;
+
+    Carrier *carrier, *idle_carriers;
+    uint32_t idle_count;
+    RunEnd end;
+    bool is_in_engine, is_unwinding;
+    Workspace own_workspace; // the runtime's, for afterwards
+
+    Sleeper *sleepers; // a heap by deadline
+    uint32_t sleeper_count, sleeper_room;
+    Queue watchers, locked_out;
+    bool needs_flush;
+    int blocked_outputs[MOST_BLOCKED_OUTPUTS]; // the descriptors that the latest flush found full
+    uint32_t blocked_count;
+
+    struct Ticker *ticker;
+    uint64_t switches_seen; // at the latest look at the clock
+    int64_t slice_start, polled_at, steps_taken;
+    bool is_overdue;
+} Scheduler;
+
+static inline void queue_add(Queue *queue, Coroutine *co) {
+    co->queue = queue;
+    co->next = NULL;
+    co->previous = queue->last;
+    *(queue->last ? &queue->last->next : &queue->first) = co;
+    queue->last = co;
+}
+
+// For a queue that is known to be empty.
+static inline void queue_add_only(Queue *queue, Coroutine *co) {
+    co->queue = queue;
+    co->next = co->previous = NULL;
+    queue->first = queue->last = co;
+}
+
+static inline void queue_remove(Coroutine *co) {
+    Queue *queue = co->queue;
+    if (!queue) return;
+    *(co->previous ? &co->previous->next : &queue->first) = co->next;
+    *(co->next ? &co->next->previous : &queue->last) = co->previous;
+    co->queue = NULL;
+}
+
+static inline void make_ready(Scheduler *s, Coroutine *co) {
+    queue_remove(co);
+    co->activity = IS_READY;
+    queue_add(&s->ready, co);
+}
+
+static inline void make_current(Scheduler *s, Coroutine *co) {
+    s->current = co;
+    s->switch_count++;
+    s->runtime->scopes = &co->scopes;
+    s->runtime->refusal = &co->refusal;
+    s->runtime->trace.bottom = co->routine;
+}
+
+// NULL unless the handle is a coroutine's.
+static inline Coroutine *coroutine_of(const Scheduler *s, uint64_t handle) {
+    const Object *object = object_header(&s->runtime->objects, handle);
+    return object->type == s->type ? object->is.data : NULL;
+}
+
+// Whether the current one may stop between two steps. C lies beneath a callback.
+static inline bool may_suspend(const Scheduler *s) { return s && !s->runtime->callbacks.depth; }
+
+static inline void begin_waiting_for(Scheduler *s, Coroutine *other, Activity activity) {
+    s->current->activity = activity;
+    s->current->awaited = other->handle;
+    queue_add(&other->waiters, s->current);
+}
+
+static inline void begin_offering(Scheduler *s, uint64_t value) {
+    Coroutine *co = s->current;
+    co->offer = value;
+    co->activity = IS_OFFERING;
+    if (co->waiters.first) make_ready(s, co->waiters.first);
+}
+
+static inline uint64_t take_offer(Scheduler *s, Coroutine *from) {
+    s->current->awaited = 0;
+    make_ready(s, from);
+    return from->offer;
+}
+
+// lifetime.c
+extern const crsn_type coroutine_type;
+Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *arguments);
+void coroutine_end(Scheduler *s); // the current one, which has returned or deleted itself
+void coroutines_end_all(Scheduler *s);
+bool coroutine_charge(Scheduler *s, uint64_t depth);
+// One that was woken for an offer and has not taken it leaves that to the next.
+void coroutine_pass_on(Scheduler *s, Coroutine *co);
+
+// Notes that the current one stops at that op, with that many frames. False after a fault.
+static inline bool scheduler_suspend(Scheduler *s, uint32_t op, uint64_t depth) {
+    Coroutine *co = s->current;
+    co->op = op;
+    if (co->awaited && co->activity != IS_READING && co->activity != IS_JOINING)
+        coroutine_pass_on(s, co);
+    return depth <= co->charged_depth || coroutine_charge(s, depth);
+}
+
+// Makes the next one current, if the engine can go on with it by itself.
+static inline Coroutine *scheduler_next(Scheduler *s) {
+    Coroutine *co = s->ready.first;
+    if (!co || co->parking) return s->current = NULL;
+    queue_remove(co);
+    make_current(s, co);
+    return co;
+}
+
+// instructions.c
+extern const crsn_instruction coroutine_instructions[];
+// For (sleep); false if the whole VM must wait instead.
+bool coroutine_sleep(Runtime *runtime, int64_t microseconds);
+// Before an op that reads the handle: whether the current one has begun to wait for a value.
+bool coroutine_awaits(Scheduler *s, uint64_t handle);
+// The current one's verdict, once. For GIVE_WAY it has been put in the queue.
+Verdict take_verdict(Scheduler *s);
+uint32_t coroutine_read(crsn_host *host, crsn_object *object, uint64_t *value);
+
+// scheduler.c
+bool scheduler_open(Runtime *runtime, Engine engine, const Routine *routine,
+                    const uint64_t *arguments);
+bool scheduler_run(Scheduler *s); // returns true if it has paused
+void scheduler_close(Runtime *runtime);
+bool scheduler_resume_parked(Scheduler *s, Coroutine *co); // returns true if that parks one again
+
+// waiting.c: the clock and the descriptors.
+bool sleeper_add(Scheduler *s, int64_t microseconds); // the current one
+void sleeper_remove(Scheduler *s, Coroutine *co);
+void scheduler_idle(Scheduler *s); // until one is ready, or the run must stop
+// For an engine to call every so often, and always after a tick. Returns whether the current one
+// has had its time; it is to give way at the next place where may_preempt holds.
+bool scheduler_is_overdue(Scheduler *s, bool counts_steps);
+static inline bool may_preempt(const Scheduler *s) {
+    return may_suspend(s) && !s->current->atomic_depth;
+}
+
+// parking.c
+typedef struct Parking {
+    Carrier *carrier;
+    crsn_watch *watches;
+    size_t watch_count;
+    const uint32_t *lock_count; // that must come down to 0, if it is locked out
+} Parking;
+bool may_park(const Scheduler *s);
+// Lets the others run until the current one, which has begun to wait, is made ready. False if the
+// run must stop.
+bool park(Scheduler *s, crsn_watch *watches, size_t count);
+void unwind_parked(Scheduler *s, Coroutine *co);
+
+// ticker.c: a thread that asks the engines to call scheduler_is_overdue.
+void ticker_start(Scheduler *s);
+void ticker_rest(Scheduler *s, bool rests);
+void ticker_stop(Scheduler *s);
+
+// reports.c
+const char *activity_name(const Coroutine *co);
+void describe_origin(const Scheduler *s, const Coroutine *co, Text *text);
+void describe_deadlock(const Scheduler *s, Text *text);

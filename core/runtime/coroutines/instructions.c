@@ -1,0 +1,126 @@
+// spawn, yield and join, and reading a coroutine.
+#include <string.h>
+
+#include "runtime/callbacks.h"
+#include "runtime/coroutines/coroutine.h"
+
+// NULL after a fault.
+static Scheduler *scheduler_for(Runtime *runtime, const char *what) {
+    if (may_suspend(runtime->scheduler)) return runtime->scheduler;
+    runtime_fault(runtime,
+                  "%s needs other coroutines to run, which they cannot inside a routine that an "
+                  "instruction has called",
+                  what);
+    return NULL;
+}
+
+static void run_spawn(crsn_call *call) {
+    Runtime *runtime = runtime_of(call->host);
+    Scheduler *s = scheduler_for(runtime, "'spawn'");
+    const Routine *routine = s ? routine_to_call(runtime, call->in[0].u, call->count - 1) : NULL;
+    Object *object = routine ? object_create(runtime, s->type) : NULL;
+    Coroutine *co = object ? object->is.data = coroutine_new(s, routine, &call->in[1].u) : NULL;
+    if (!co) return;
+    call->out[0].u = co->handle = object->is.handle;
+    co->spawned_at = runtime->origin - 1;
+    co->is_detached =
+        op_operands(runtime->program, &runtime->program->ops.at[co->spawned_at])->place ==
+        PLACE_DISCARD;
+    // It runs at once, so it goes to the front.
+    co->queue = &s->ready;
+    *((co->next = s->ready.first) ? &co->next->previous : &s->ready.last) = co;
+    s->ready.first = co;
+    s->current->verdict = GIVE_WAY;
+    ticker_start(s);
+}
+
+static void run_yield(crsn_call *call) {
+    Runtime *runtime = runtime_of(call->host);
+    Scheduler *s = runtime->scheduler;
+    if (!call->count) {
+        if (may_suspend(s)) s->current->verdict = GIVE_WAY;
+    } else if (s->current == s->root) {
+        runtime_fault(runtime, "the root has no handle, so nobody could read what it yields");
+    } else if (scheduler_for(runtime, "'yield' with a value")) {
+        begin_offering(s, call->in[0].u);
+        s->current->verdict = SUSPEND;
+    }
+}
+
+static void run_join(crsn_call *call) {
+    Runtime *runtime = runtime_of(call->host);
+    Coroutine *other = call->in[0].object->data;
+    if (other->activity == IS_ENDED) {
+        uint64_t *results =
+            memset(runtime->registers + REGISTER_RES, 0, BANK_SIZE * sizeof *results);
+        for (uint32_t i = 0; i < other->result_count; i++) results[i] = other->results[i];
+        return;
+    }
+    Scheduler *s = scheduler_for(runtime, "'join'");
+    if (!s) return;
+    if (other->activity == IS_OFFERING) take_offer(s, other);
+    begin_waiting_for(s, other, IS_JOINING);
+    s->current->verdict = SUSPEND_AND_REPEAT;
+}
+
+bool coroutine_sleep(Runtime *runtime, int64_t microseconds) {
+    Scheduler *s = runtime->scheduler;
+    if (!may_suspend(s) || s->count == 1) return false;
+    s->needs_flush = true;
+    s->current->verdict = microseconds > 0 ? SUSPEND : GIVE_WAY;
+    if (microseconds > 0 && sleeper_add(s, microseconds)) s->current->activity = IS_SLEEPING;
+    return true;
+}
+
+bool coroutine_awaits(Scheduler *s, uint64_t handle) {
+    Coroutine *other = coroutine_of(s, handle);
+    if (!other || other->activity == IS_OFFERING || other->activity == IS_ENDED ||
+        !may_suspend(s) || lookahead_holds(s->runtime, object_header(&s->runtime->objects, handle)))
+        return false;
+    if (s->current->awaited && s->current->awaited != handle) coroutine_pass_on(s, s->current);
+    begin_waiting_for(s, other, IS_READING);
+    return true;
+}
+
+Verdict take_verdict(Scheduler *s) {
+    Verdict verdict = s->current->verdict;
+    s->current->verdict = CARRY_ON;
+    if (verdict != GIVE_WAY) return verdict;
+    if (s->runtime->has_ticked) scheduler_is_overdue(s, false);
+    make_ready(s, s->current);
+    return verdict;
+}
+
+// The engines wait before an op, for its first read. Any other read waits here.
+uint32_t coroutine_read(crsn_host *host, crsn_object *object, uint64_t *value) {
+    Runtime *runtime = runtime_of(host);
+    for (uint64_t handle = object->handle; object_resolve(runtime, handle);) {
+        Coroutine *other = object->data;
+        if (other->activity == IS_ENDED) break;
+        Scheduler *s = runtime->scheduler;
+        if (other->activity == IS_OFFERING && s->current) return *value = take_offer(s, other), 0;
+        if (!may_park(s)) {
+            if (scheduler_for(runtime, "reading a coroutine"))
+                runtime_fault(runtime,
+                              "a coroutine cannot be waited for here; read it with (ld ...) first");
+            break;
+        }
+        begin_waiting_for(s, other, IS_READING);
+        if (!park(s, NULL, 0)) break;
+    }
+    return CRSN_EOF;
+}
+
+enum { SWITCHES = TRAIT_SWITCHES | CRSN_SETS_ONLY(0) };
+
+const crsn_instruction coroutine_instructions[] = {
+    {"spawn", "Wr Routine Rd...", run_spawn, SWITCHES | TRAIT_SPAWNS,
+     "Start a routine as a coroutine, which runs at once, and give its handle. Reading that waits "
+     "for its next value; after its end, 0 with eof."},
+    {"yield", "", run_yield, SWITCHES | CRSN_KEEPS_FLAGS, "Go to the back of the queue."},
+    {"yield", "Rd", run_yield, SWITCHES | CRSN_KEEPS_FLAGS | TRAIT_OFFERS,
+     "Offer a value, and wait until it is read."},
+    {"join", "@coroutine", run_join, SWITCHES | CRSN_KEEPS_FLAGS | TRAIT_GIVES_RESULTS,
+     "Wait for its end, dropping what it offers; res0 on get what it returned."},
+    {0},
+};

@@ -1,0 +1,161 @@
+// Making coroutines, and ending them.
+#include <stdlib.h>
+#include <string.h>
+
+#include "runtime/coroutines/coroutine.h"
+#include "runtime/scopes.h"
+
+// What counts toward the memory limit is the same on all engines, so that they fault alike.
+enum { COROUTINE_COST = 512, FRAME_COST = 64 };
+
+static bool account(const Type *type, int64_t bytes) {
+    return type->module->host.account(&type->module->host, bytes);
+}
+
+Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *arguments) {
+    if (s->root && !account(s->type, COROUTINE_COST)) return NULL;
+    Coroutine *co = calloc(1, sizeof *co + s->engine.task_size), *root = s->root ?: co;
+    if (!co || !s->engine.begin(s->engine.self, co->task, routine, arguments)) {
+        if (s->root) account(s->type, -COROUTINE_COST);
+        runtime_fault(s->runtime, "out of memory for a coroutine");
+        return free(co), NULL;
+    }
+    co->routine = routine;
+    co->op = routine->entry;
+    co->number = s->root ? ++s->last_number : 0;
+    co->charged_depth = s->root ? 0 : UINT32_MAX;
+    co->newer = root;
+    co->older = root->older ?: co;
+    co->older->newer = root->older = co;
+    s->count++;
+    return co;
+}
+
+bool coroutine_charge(Scheduler *s, uint64_t depth) {
+    Coroutine *co = s->current;
+    if (!account(s->type, (int64_t)(depth - co->charged_depth) * FRAME_COST)) return false;
+    co->charged_depth = (uint32_t)depth;
+    return true;
+}
+
+void coroutine_pass_on(Scheduler *s, Coroutine *co) {
+    const Coroutine *other = coroutine_of(s, co->awaited);
+    co->awaited = 0;
+    if (other && other->activity == IS_OFFERING && other->waiters.first)
+        make_ready(s, other->waiters.first);
+}
+
+static void free_coroutine(crsn_host *host, Coroutine *co) {
+    if (co->number) host->account(host, -COROUTINE_COST);
+    text_free(&co->refusal);
+    free(co->results);
+    free(co);
+}
+
+// All that ending it takes, but for its scopes.
+static void retire(Scheduler *s, Coroutine *co) {
+    if (co->parking)
+        unwind_parked(s, co);
+    else
+        s->engine.discard(s->engine.self, co == s->current ? NULL : co->task);
+    queue_remove(co);
+    sleeper_remove(s, co);
+    if (co->awaited) coroutine_pass_on(s, co);
+    co->activity = IS_ENDED;
+    while (co->waiters.first) make_ready(s, co->waiters.first);
+    if (co->number) account(s->type, -(int64_t)co->charged_depth * FRAME_COST);
+    co->older->newer = co->newer;
+    co->newer->older = co->older;
+    s->count--;
+}
+
+// A scope may hold a coroutine whose scope holds another, and so on without end; hence a list.
+static void close_the_dying(crsn_host *host, Coroutine *self) {
+    Runtime *runtime = runtime_of(host);
+    self->is_closing = true;
+    while (self->dying || (self->is_cancelled && self->scopes.depth)) {
+        Coroutine *co = self->dying ?: self;
+        if (co != self) self->dying = co->next;
+        scopes_close_all(runtime, &co->scopes);
+        if (co != self) free_coroutine(host, co);
+    }
+    self->is_closing = false;
+    if (self->is_cancelled) runtime_request_stop(runtime, STOP_CANCEL);
+}
+
+static void destroy(crsn_host *host, crsn_object *object) {
+    Coroutine *co = object->data;
+    Scheduler *s = runtime_of(host)->scheduler;
+    if (!co) return;
+    if (!s) return free_coroutine(host, co);
+    Coroutine *self = s->current ?: s->root;
+    co->handle = 0;
+    if (co == self) {
+        co->is_cancelled = true;
+    } else {
+        if (co->activity != IS_ENDED) retire(s, co);
+        queue_remove(co);
+        co->next = self->dying;
+        self->dying = co;
+    }
+    if (!self->is_closing) close_the_dying(host, self);
+}
+
+const crsn_type coroutine_type = {sizeof(crsn_type), "coroutine", coroutine_read,
+                                  .destroy = destroy};
+
+static void keep_results(Runtime *runtime, Coroutine *co) {
+    size_t size = runtime->result_count * sizeof(uint64_t);
+    if (!size) return;
+    if (!(co->results = malloc(size)))
+        return runtime_fault(runtime, "out of memory for a coroutine's results");
+    memcpy(co->results, runtime->registers + REGISTER_RES, size);
+    co->result_count = (uint8_t)runtime->result_count;
+}
+
+static void leave_current(Scheduler *s) {
+    s->current = NULL;
+    s->runtime->scopes = &s->root->scopes;
+    s->runtime->refusal = &s->root->refusal;
+}
+
+void coroutine_end(Scheduler *s) {
+    Runtime *runtime = s->runtime;
+    Coroutine *co = s->current;
+    if (!co->is_cancelled && !co->is_detached) keep_results(runtime, co);
+    retire(s, co);
+    leave_current(s);
+    if (co->is_cancelled)
+        free_coroutine(&s->type->module->host, co);
+    else if (co->is_detached)
+        object_destroy(runtime, object_header(&runtime->objects, co->handle));
+}
+
+static void close_ended(Scheduler *s, Coroutine *co) {
+    Coroutine *root = s->root;
+    crsn_host *host = &s->type->module->host;
+    // It may be deleted by its own scopes, and must outlast them.
+    root->is_closing = true;
+    bool has_object = co->handle;
+    scopes_close_all(s->runtime, &co->scopes);
+    if (co->is_detached && co->handle)
+        object_destroy(s->runtime, object_header(&s->runtime->objects, co->handle));
+    close_the_dying(host, root);
+    if (!has_object && co != root) free_coroutine(host, co);
+}
+
+// All stand still first, so that no scope meets an object that is locked.
+void coroutines_end_all(Scheduler *s) {
+    Coroutine *root = s->root, *current = s->current;
+    Queue ended = {0};
+    if (current && current != root) retire(s, current), queue_add(&ended, current);
+    if (current == root) s->engine.discard(s->engine.self, NULL);
+    leave_current(s);
+    for (Coroutine *co; (co = root->older) != root; queue_add(&ended, co)) retire(s, co);
+    if (current != root) retire(s, root);
+    for (Coroutine *co; (co = ended.first);) queue_remove(co), close_ended(s, co);
+    close_ended(s, root);
+    s->runtime->scopes = &s->runtime->own_scopes;
+    s->runtime->refusal = &s->runtime->own_refusal;
+    free_coroutine(&s->type->module->host, root);
+}

@@ -1,0 +1,31 @@
+// While a coroutine is parked in the middle of an op, the objects that the op uses are locked:
+// other coroutines' definitions and hooks wait their turn for them.
+#pragma once
+
+#include "runtime/runtime.h"
+
+// Waits until nobody has it locked. False if the run must stop, which it must if the object has
+// been deleted meanwhile.
+bool object_await(Runtime *runtime, Object *object);
+bool module_await(Runtime *runtime, const Module *module);
+// Notes that the op in progress uses the object, until objects_release gets an earlier mark.
+void object_hold(Runtime *runtime, Object *object);
+uint32_t objects_held(const Runtime *runtime);
+void objects_release(Runtime *runtime, uint32_t mark);
+
+// Before any use of an object that a hook may have held on to across a wait.
+static inline bool object_is_usable(Runtime *runtime, Object *object) {
+    if (!runtime->scheduler) return true;
+    if (!object->type)
+        runtime_fault(runtime, "another coroutine has deleted an object that is in use");
+    return object->type && object_await(runtime, object);
+}
+
+// Runs the statement, a call of one of the object's hooks, with the object held.
+#define HOLDING(runtime, object, statement)                                \
+    do {                                                                   \
+        uint32_t mark_ = (runtime)->scheduler ? objects_held(runtime) : 0; \
+        if ((runtime)->scheduler) object_hold(runtime, object);            \
+        statement;                                                         \
+        if ((runtime)->scheduler) objects_release(runtime, mark_);         \
+    } while (0)

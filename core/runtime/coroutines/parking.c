@@ -1,0 +1,209 @@
+// Waiting in the middle of a C function. All that the op shares with other ops is put aside, its
+// objects are locked, and its carrier pauses.
+#include <stdlib.h>
+#include <string.h>
+
+#include "runtime/coroutines/coroutine.h"
+#include "runtime/coroutines/locks.h"
+
+enum { PARKING_COST = 32 << 10 }; // about what its C stack takes
+
+typedef struct Lock {
+    Object *object;
+    Module *module;              // the object's, if that is exclusive
+    crsn_bytes *reader, *writer; // the windows that were shut
+} Lock;
+
+typedef struct Aside {
+    uint64_t registers[REGISTER_G];
+    uint32_t origin;
+    bool is_in_definition;
+    DirectCall *direct;
+    void *direct_copy;
+    Carrier *carrier;
+    Module *module; // the op's, if that is exclusive
+    Lock *locks;
+    uint32_t lock_count;
+} Aside;
+
+static const Op *op_in_progress(const Runtime *runtime) {
+    uint32_t origin = runtime->direct ? 1 + runtime->direct->op : runtime->origin;
+    return origin ? &runtime->program->ops.at[origin - 1] : NULL;
+}
+
+// Engines assume that nothing changes during a definition that keeps objects.
+bool may_park(const Scheduler *s) {
+    if (!may_suspend(s) || !s->is_in_engine || !s->carrier->fiber ||
+        s->runtime->waiting.flush_depth || runtime_stopping(s->runtime))
+        return false;
+    const Op *op = op_in_progress(s->runtime);
+    return !(s->runtime->direct || s->runtime->is_in_definition) ||
+           !(op->form->is.traits & (CRSN_PURE | CRSN_KEEPS_OBJECTS));
+}
+
+static void lock(Runtime *runtime, Aside *aside, Object *object) {
+    if (object->type == runtime->scheduler->type) return;
+    Module *module =
+        object->type && object->type->module->is_exclusive ? object->type->module : NULL;
+    bool is_first = !object->locks++;
+    if (module) module->locks++;
+    aside->locks[aside->lock_count++] =
+        (Lock){object, module, is_first ? object->is.reader : NULL, object->is.writer};
+    object->is.reader = object->is.writer = &runtime->objects.no_bytes;
+}
+
+// Two standard handles may lead to one stream.
+static void lock_with_twins(Runtime *runtime, Aside *aside, Object *object) {
+    Object *headers = runtime->objects.headers;
+    if (object >= headers + FIXED_HANDLES) return lock(runtime, aside, object);
+    if (object->locks) return;
+    for (Object *twin = headers + 1; twin < headers + FIXED_HANDLES; twin++)
+        if (twin == object || (object->is.data && twin->is.data == object->is.data))
+            lock(runtime, aside, twin);
+}
+
+static void lock_operands(Runtime *runtime, Aside *aside, const Op *op) {
+    const Operand *operands = op_operands(runtime->program, op);
+    const crsn_value *input = direct_call_of(aside->direct)->in;
+    for (uint32_t i = 0; i < op->operand_count; input += (operands[i++].role & ROLE_INPUT) != 0) {
+        if (operands[i].role == ROLE_OBJECT)
+            lock_with_twins(runtime, aside, (Object *)input->object);
+        if (operands[i].role == ROLE_TEXT && operands[i].indirect)
+            lock_with_twins(runtime, aside,
+                            (Object *)((char *)input->list - offsetof(crsn_object, list)));
+    }
+}
+
+static bool put_aside(Scheduler *s, Aside *aside) {
+    Runtime *runtime = s->runtime;
+    const Op *op = op_in_progress(runtime);
+    DirectCall *direct = runtime->direct;
+    *aside = (Aside){.origin = runtime->origin, .direct = direct, .carrier = s->carrier};
+    aside->is_in_definition = runtime->is_in_definition;
+    aside->locks = malloc((s->carrier->held_count + (op ? op->operand_count : 0) + FIXED_HANDLES) *
+                              sizeof(Lock) +
+                          (direct ? direct->size : 0));
+    if (!aside->locks || !s->engine.set_aside(s->engine.self, s->current->task))
+        return free(aside->locks), runtime_fault(runtime, "out of memory for a coroutine"), false;
+    memcpy(aside->registers, runtime->registers, sizeof aside->registers);
+    if (op) s->current->op = (uint32_t)(op - runtime->program->ops.at);
+    if (op && op->kind == OP_APPLY && op->form->module->is_exclusive && runtime->is_in_definition)
+        (aside->module = op->form->module)->locks++;
+    for (uint32_t i = 0; i < s->carrier->held_count; i++)
+        lock_with_twins(runtime, aside, s->carrier->held[i]);
+    if (direct && !(op->form->is.traits & CRSN_SHARES_OBJECTS)) lock_operands(runtime, aside, op);
+    if (direct) aside->direct_copy = memcpy(aside->locks + aside->lock_count, direct, direct->size);
+    return true;
+}
+
+static void take_up(Scheduler *s, const Aside *aside) {
+    Runtime *runtime = s->runtime;
+    for (const Lock *each = aside->locks; each < aside->locks + aside->lock_count; each++) {
+        each->object->locks--;
+        if (each->module) each->module->locks--;
+        if (each->reader)
+            each->object->is.reader = each->reader, each->object->is.writer = each->writer;
+    }
+    if (aside->module) aside->module->locks--;
+    for (Coroutine *co = s->locked_out.first, *next; co; co = next) {
+        next = co->next;
+        if (!*co->parking->lock_count) make_ready(s, co);
+    }
+    if (aside->direct) memcpy(aside->direct, aside->direct_copy, aside->direct->size);
+    free(aside->locks);
+    memcpy(runtime->registers, aside->registers, sizeof aside->registers);
+    runtime->origin = aside->origin;
+    runtime->direct = aside->direct;
+    runtime->is_in_definition = aside->is_in_definition;
+    runtime->workspace = (s->carrier = aside->carrier)->workspace;
+    s->is_in_engine = true;
+    s->engine.take_up(s->engine.self, s->current->task);
+}
+
+static bool park_with(Scheduler *s, Parking parking) {
+    Coroutine *co = s->current;
+    crsn_host *host = &s->type->module->host;
+    Aside aside;
+    if (!host->account(host, PARKING_COST)) return false;
+    if (scheduler_suspend(s, co->op, 0) && put_aside(s, &aside)) {
+        parking.carrier = s->carrier;
+        co->parking = &parking;
+        s->current = NULL;
+        s->is_in_engine = false;
+        fiber_pause(parking.carrier->fiber);
+        co->parking = NULL;
+        take_up(s, &aside);
+    }
+    host->account(host, -PARKING_COST);
+    return !runtime_stopping(s->runtime);
+}
+
+bool park(Scheduler *s, crsn_watch *watches, size_t count) {
+    return park_with(s, (Parking){.watches = watches, .watch_count = count});
+}
+
+// Its wait returns false, and it runs until its engine has stopped.
+void unwind_parked(Scheduler *s, Coroutine *co) {
+    Runtime *runtime = s->runtime;
+    Coroutine *self = s->current;
+    Aside aside;
+    // Without room to step aside, its C frames can only be left as they are.
+    if (self && !put_aside(s, &aside)) return;
+    unsigned earlier = atomic_fetch_or(&runtime->stop, STOP_CANCEL);
+    bool was_unwinding = s->is_unwinding;
+    s->is_unwinding = true;
+    scheduler_resume_parked(s, co);
+    s->engine.discard(s->engine.self, NULL);
+    s->is_unwinding = was_unwinding;
+    if (!(earlier & STOP_CANCEL)) runtime->stop &= ~STOP_CANCEL;
+    make_current(s, self ?: s->root);
+    s->current = self;
+    if (self) take_up(s, &aside);
+}
+
+static bool await(Runtime *runtime, const uint32_t *lock_count, const char *what,
+                  const char *name) {
+    Scheduler *s = runtime->scheduler;
+    while (*lock_count) {
+        if (!may_park(s)) {
+            if (!runtime_stopping(runtime))
+                runtime_fault(
+                    runtime,
+                    "another coroutine is waiting in %s '%s', and this one cannot wait for it here",
+                    what, name);
+            return false;
+        }
+        s->current->activity = IS_LOCKED_OUT;
+        queue_add(&s->locked_out, s->current);
+        if (!park_with(s, (Parking){.lock_count = lock_count})) return false;
+    }
+    return true;
+}
+
+bool module_await(Runtime *runtime, const Module *module) {
+    return await(runtime, &module->locks, "extension", module->is.name);
+}
+
+bool object_await(Runtime *runtime, Object *object) {
+    uint64_t handle = object->is.handle;
+    while (object->type && (object->locks || object->type->module->locks))
+        if (!await(runtime, &object->locks, "an object of type", object->type->hooks.name) ||
+            !object_resolve(runtime, handle) || !module_await(runtime, object->type->module) ||
+            !object_resolve(runtime, handle))
+            return false;
+    return true;
+}
+
+void object_hold(Runtime *runtime, Object *object) {
+    Carrier *carrier = runtime->scheduler->carrier;
+    if (carrier && carrier->held_count < carrier->held_room)
+        carrier->held[carrier->held_count++] = object;
+}
+
+uint32_t objects_held(const Runtime *runtime) {
+    return runtime->scheduler->carrier ? runtime->scheduler->carrier->held_count : 0;
+}
+
+void objects_release(Runtime *runtime, uint32_t mark) {
+    if (runtime->scheduler->carrier) runtime->scheduler->carrier->held_count = mark;
+}

@@ -1,0 +1,129 @@
+// What coroutines wait for outside the program: the clock, and descriptors.
+#include <stdlib.h>
+
+#include "runtime/coroutines/coroutine.h"
+#include "runtime/wait.h"
+#include "support/clock.h"
+
+// In nanoseconds. A step stands for so much time where steps are taken one by one.
+enum { POLL_INTERVAL = 1000000, STEP_TIME = 100 };
+
+static void place(Scheduler *s, uint32_t index, Sleeper sleeper) {
+    s->sleepers[index] = sleeper;
+    sleeper.coroutine->sleeper = index + 1;
+}
+
+// Moves the gap at that index to where the sleeper belongs.
+static void sift(Scheduler *s, uint32_t index, Sleeper sleeper) {
+    for (; index && sleeper.deadline < s->sleepers[(index - 1) / 2].deadline;
+         index = (index - 1) / 2)
+        place(s, index, s->sleepers[(index - 1) / 2]);
+    for (uint32_t child; (child = 2 * index + 1) < s->sleeper_count; index = child) {
+        child += child + 1 < s->sleeper_count &&
+                 s->sleepers[child + 1].deadline < s->sleepers[child].deadline;
+        if (s->sleepers[child].deadline >= sleeper.deadline) break;
+        place(s, index, s->sleepers[child]);
+    }
+    place(s, index, sleeper);
+}
+
+bool sleeper_add(Scheduler *s, int64_t microseconds) {
+    const int64_t longest = INT64_MAX / 4000;
+    if (s->sleeper_count == s->sleeper_room) {
+        uint32_t room = 2 * s->sleeper_room + 16;
+        Sleeper *sleepers = realloc(s->sleepers, room * sizeof *sleepers);
+        if (!sleepers) return runtime_fault(s->runtime, "out of memory for a coroutine"), false;
+        s->sleepers = sleepers;
+        s->sleeper_room = room;
+    }
+    int64_t deadline =
+        clock_nanoseconds() + 1000 * (microseconds < longest ? microseconds : longest);
+    sift(s, s->sleeper_count++, (Sleeper){deadline, s->current});
+    return true;
+}
+
+void sleeper_remove(Scheduler *s, Coroutine *co) {
+    if (!co->sleeper) return;
+    Sleeper last = s->sleepers[--s->sleeper_count];
+    if (last.coroutine != co) sift(s, co->sleeper - 1, last);
+    co->sleeper = 0;
+}
+
+static void wake(Scheduler *s, Coroutine *co) {
+    sleeper_remove(s, co);
+    make_ready(s, co);
+}
+
+static void wake_sleepers(Scheduler *s, int64_t now) {
+    while (s->sleeper_count && s->sleepers->deadline <= now) wake(s, s->sleepers->coroutine);
+}
+
+static void flush_if_needed(Scheduler *s) {
+    if (!s->needs_flush) return;
+    s->needs_flush = false;
+    s->blocked_count = 0;
+    runtime_flush(s->runtime);
+}
+
+static void watch(Scheduler *s, int64_t microseconds) {
+    size_t count = s->blocked_count;
+    for (const Coroutine *co = s->watchers.first; co; co = co->next)
+        count += co->parking->watch_count;
+    crsn_watch *watches = calloc(count + 1, sizeof *watches), *at = watches;
+    if (!watches) return runtime_fault(s->runtime, "out of memory for a coroutine");
+    for (const Coroutine *co = s->watchers.first; co; co = co->next)
+        for (size_t i = 0; i < co->parking->watch_count; i++) *at++ = co->parking->watches[i];
+    for (uint32_t i = 0; i < s->blocked_count; i++)
+        *at++ = (crsn_watch){s->blocked_outputs[i], true};
+    runtime_block(s->runtime, watches, count, microseconds);
+    at = watches;
+    for (Coroutine *co = s->watchers.first, *next; co; co = next) {
+        next = co->next;
+        bool is_ready = false;
+        for (size_t i = 0; i < co->parking->watch_count; i++) is_ready |= at++->is_ready;
+        if (is_ready) wake(s, co);
+    }
+    for (; at < watches + count; at++) s->needs_flush |= at->is_ready;
+    free(watches);
+}
+
+void scheduler_idle(Scheduler *s) {
+    Runtime *runtime = s->runtime;
+    if (!s->sleeper_count && !s->watchers.first) {
+        Text places = {0};
+        describe_deadlock(s, &places);
+        runtime_fault(runtime, "all coroutines wait for one another: %s", text_string(&places));
+        return text_free(&places);
+    }
+    wake_sleepers(s, clock_nanoseconds());
+    if (s->ready.first) return;
+    ticker_rest(s, true);
+    s->needs_flush = true;
+    while (!s->ready.first && !runtime_stopping(runtime)) {
+        flush_if_needed(s);
+        int64_t left = s->sleeper_count ? s->sleepers->deadline - clock_nanoseconds() : 0;
+        watch(s, !s->sleeper_count ? -1 : left > 0 ? left / 1000 + 1 : 0);
+        wake_sleepers(s, clock_nanoseconds());
+    }
+    ticker_rest(s, false);
+}
+
+bool scheduler_is_overdue(Scheduler *s, bool counts_steps) {
+    Runtime *runtime = s->runtime;
+    bool is_same = s->switches_seen == s->switch_count;
+    if (s->count == 1 && !s->needs_flush) return runtime->has_ticked = false;
+    if (!runtime->has_ticked && !counts_steps && s->ticker) return is_same && s->is_overdue;
+    runtime->has_ticked = false;
+    int64_t now = clock_nanoseconds();
+    wake_sleepers(s, now);
+    if (now - s->polled_at >= POLL_INTERVAL) {
+        s->polled_at = now;
+        flush_if_needed(s);
+        if (s->watchers.first || s->blocked_count) watch(s, 0);
+    }
+    s->switches_seen = s->switch_count;
+    if (!is_same) s->slice_start = now, s->steps_taken = 0;
+    int64_t used = counts_steps ? ++s->steps_taken * STEP_TIME : now - s->slice_start;
+    return s->is_overdue =
+               runtime->slice && (uint64_t)used / 1000 >= runtime->slice && s->ready.first;
+}

@@ -1,0 +1,306 @@
+"""Coroutines: their order, their ends, pre-emption, and what they wait for."""
+import os
+import signal
+import time
+
+import pytest
+from harness import ENGINES, SANITIZED, assert_fails, crsn, ok, start
+
+WAYS = [["--engine", engine] for engine in ENGINES] + [["-o", "core.warmup=3"]] * ("jit" in ENGINES)
+COUNT = "(proc count n (for r0 0 n (yield r0)) (ret n 7))"
+
+
+@pytest.fixture(params=WAYS, ids=" ".join)
+def way(request):
+    return request.param
+
+
+@pytest.fixture
+def run(way):
+    return lambda source, *options, **more: crsn(*way, *options, "-e", source, **more)
+
+
+def test_a_generator_gives_its_values_and_then_eof(run):
+    assert run(COUNT + """(spawn r0 count 3)
+        (for _ 0 5 (ld r1 @r0 (eof? (fmt @cout "eof{} " r1)) (else? (fmt @cout "{} " r1))))
+        (join @r0) (fmt @cout "{} {} {}" res0 res1 res2)""") == ok("0 1 2 eof0 eof0 3 7 0")
+
+
+def test_any_operand_may_read_one(run):
+    assert run(COUNT + """(proc pair a b (ret a b))
+        (spawn r0 count 12) (mkbf r1 (@r0 @r0)) (add r2 @r0 @r0) (call pair @r0 @r0)
+        (ldn @r1 @r0 2) (lds @r1 @r0)
+        (each r3 @r1 (fmt @cout "{} " r3)) (fmt @cout "/ {} {} {}" r2 res0 res1)""") == ok(
+        "0 1 6 7 8 9 10 11 / 5 4 5")
+
+
+def test_the_ready_ones_run_first_come_first_served(run):
+    assert run("""(proc talk name (for _ 0 3 (ld @cout name) (yield)) (ret))
+        (spawn r0 talk 'a') (ld @cout '1') (ld r2 &talk) (spawn r1 r2 'b') (ld @cout '2')
+        (join @r0) (ld @cout '3') (join @r1)""", "--slice", "0") == ok("a1ba2bab3")
+
+
+def test_each_has_its_own_registers_flags_and_frames(run):
+    assert run("""(proc deep n seed
+            (var own)
+            (mul own n seed) (tst n (z? (yield) (ret 0)))
+            (sub n 1) (cmp n 5) (yield) (call deep n seed) (add.lt own 1000) (yield)
+            (add own res0) (ret own))
+        (for _ 0 200
+            (spawn r0 deep 300 1) (spawn r1 deep 20 2) (call deep 100 3) (ld r2 res0)
+            (join @r0) (ld r3 res0) (join @r1) (del @r0) (del @r1))
+        (fmt @cout "{} {} {}" r2 r3 res0)""") == ok("20150 50150 5420")
+
+
+def test_a_long_pipeline_gets_hot(run):
+    assert run(COUNT + """(proc scale from by (loop (ld r0 @from (eof? (ret))) (mul r0 by) (yield r0)))
+        (spawn r0 count 300000) (spawn r1 scale r0 3) (spawn r2 scale r1 5)
+        (loop (ld r3 @r2 (eof? (break))) (add r4 r3)) (fmt @cout "{}" r4)""") == ok(
+        str(15 * sum(range(300000))))
+
+
+def test_two_readers_share_the_values(run):
+    assert run(COUNT + """(proc drain from (loop (ld r0 @from (eof? (ret r1 r2))) (add r1 r0) (add r2 1)))
+        (spawn r0 count 5000) (spawn r1 drain r0) (spawn r2 drain r0)
+        (join @r1) (ld r3 res0) (ld r4 res1) (join @r2) (add r3 res0) (add r4 res1)
+        (fmt @cout "{} {}" r3 r4)""", "--slice", "50u") == ok(f"{sum(range(5000))} 5000")
+
+
+def test_del_ends_it_and_closes_its_scopes(run):
+    result = run("""(proc holder (scope (mkbf g0 1) (loop (yield 1))))
+        (scope (spawn r0 holder) (mkbf g1 2) (del @r0) (bfsz r1 @g1) (fmt @cout "{}" r1) (bfsz _ @g0))""")
+    assert result.out == "2"
+    assert_fails(result, 1, "deleted")
+
+
+def test_a_scope_ends_those_spawned_in_it_and_owns_nothing_of_theirs(run):
+    assert run("""(proc maker (mkbf g0 (5)) (loop (add g1 1) (yield)))
+        (scope (spawn _ maker) (yield))
+        (ld r0 g1) (yield) (sub r0 g1) (fmt @cout "{} {}" r0 @g0)""", "--slice", "0") == ok("0 5")
+
+
+def test_one_may_delete_itself(run):
+    assert run("""(proc self (scope (mkbf r1 1) (yield) (del @g0) (lds @cout "never")) (ret))
+        (spawn g0 self) (yield) (yield) (lds @cout "on")""", "--leaks") == ok("on")
+
+
+def test_the_program_ends_with_the_root_or_any_halt(run):
+    assert run('(proc spin (loop (yield))) (spawn _ spin) (lds @cout "end")') == ok("end")
+    assert run("(proc quit (yield) (halt 7)) (spawn _ quit) (loop (yield))").status == 7
+
+
+def test_a_fault_names_the_coroutine_and_where_it_was_spawned(run):
+    result = run("""(proc bad n (for r0 0 n (yield)) (call worse) (ret))
+        (proc worse (fault "broken")) (proc idle (loop (yield)))
+        (spawn _ idle)
+        (spawn r0 bad 5000) (join @r0)""")
+    assert_fails(result, 1, "fault: broken", "  in worse/0 at -e:2:22\n  in bad/1 at -e:1:35\n"
+                 "  in coroutine 2 (bad/1), spawned at -e:4:10\n")
+
+
+def test_all_waiting_is_a_fault_that_says_where_each_stands(run):
+    assert_fails(run("""(proc ping (yield) (join @g1) (ret))
+        (proc pong (ld r0 @g0) (ret))
+        (spawn g0 ping) (spawn g1 pong) (join @g0)""".replace("(yield)", "(yield) (yield)")), 1,
+                 "all coroutines wait", "the root waits to join coroutine 1 at -e:3:",
+                 "coroutine 1 (ping/0) waits to join coroutine 2 at -e:1:",
+                 "coroutine 2 (pong/0) waits to read coroutine 1 at -e:2:")
+
+
+@pytest.mark.parametrize("source, status, message", [
+    ("(yield 1)", 1, "the root has no handle"),
+    ("(ld r1 5) (spawn r0 r1)", 1, "not a routine"),
+    (COUNT + "(ld r1 &count) (spawn r0 r1)", 1, "count/1"),
+    (COUNT + "(spawn r0 count)", 2, "count"),
+    (COUNT + "(spawn r0 count 1) (ld @r0 1)", 1, "coroutine"),
+    ("(mkbf r0) (join @r0)", 1, "coroutine"),
+    (COUNT + "(proc key n (spawn r0 count 1) (ret)) (mkbf r0 3) (bfsort @r0 0 key)", 1, "cannot inside"),
+])
+def test_mistakes(run, source, status, message):
+    assert_fails(run(source), status, message)
+
+
+@pytest.mark.parametrize("spin", [
+    "(loop (tst g0 (nz? (break))))",
+    "(:again) (tst g0) (j.z :again)",
+    "(tst g0) (s.z -1)",
+    "(loop (bfrd _ @g1 0 (nz? (break))))",
+    "(loop (call look) (tst res0 (nz? (break))))",
+    "(call fork 60)",
+])
+def test_a_busy_one_is_preempted(run, spin):
+    assert run(f"""(proc look (ret g0))
+        (proc fork n (tst g0 (nz? (ret))) (sub n 1 (pos? (call fork n) (call fork n))) (ret))
+        (proc spin {spin} (ret 9))
+        (mkbf g1 1) (spawn r0 spin) (sleep 30000) (ld g0 1) (bfwr @g1 0 1)
+        (join @r0) (fmt @cout "{{}}" res0)""") == ok("9")
+
+
+def test_slice_0_never_preempts(run):
+    assert run("""(proc busy (clock r0) (loop (clock r1) (sub r1 r0) (cmp r1 40000 (gt? (break)))) (ld g0 1) (ret))
+        (spawn _ busy) (fmt @cout "{}" g0)""", "--slice", "0") == ok("1")
+
+
+@pytest.mark.parametrize("increment", [
+    "(atomic (ld r0 g0) (call dawdle) (add g0 r0 1))",
+    "(loop (ld r0 g0) (call dawdle) (add r1 r0 1) (cas g0 r0 r1 (eq? (break))))",
+    "(loop (ld r0 g0) (call dawdle) (add r1 r0 1) (cas32 g0:0 r0 r1 (eq? (break))))",
+    "(loop (bfrd r0 @g1 0) (call dawdle) (add r1 r0 1) (bfcas @g1 0 r0 r1 (eq? (break))))",
+])
+def test_no_increment_is_lost(run, increment):
+    assert run(f"""(proc dawdle (for _ 0 30 (rng r0)) (ret))
+        (proc work (for _ 0 20000 {increment}) (ret))
+        (mkbf g1 1) (spawn r0 work) (spawn r1 work) (call work) (join @r0) (join @r1)
+        (add g0 @g1) (fmt @cout "{{}}" g0)""", "--slice", "100u") == ok("60000")
+
+
+def test_leaving_atomic_by_any_way_allows_preemption_again(run):
+    assert run("""(proc early (atomic (atomic (ret))))
+        (proc spin (call early) (loop (atomic (break))) (atomic (j :out)) (:out) (loop))
+        (spawn _ spin) (lds @cout "back")""") == ok("back")
+
+
+def test_cas(run):
+    assert run("""(proc show (stf r0) (ret))
+        (ld r0 5) (cas r0 4 9 (ne? (fmt @cout "{} " r0))) (cas r0 5 9 (eq? (fmt @cout "{} " r0)))
+        (ld r0 0xabcd) (cas8 r0:8 0xcd 1 (ne? (fmt @cout "{x} " r0)))
+        (cas8 r0:8 0xab 0x1ff (eq? (fmt @cout "{x} " r0)))
+        (mkbf r1 (3)) (bfcas @r1 1 3 4 (inval? (bfcas @r1 0 3 4 (eq? (fmt @cout "{}" @r1)))))
+        """) == ok("5 9 abcd ffcd 4")
+
+
+def test_sleepers_wake_in_the_order_of_their_deadlines(run):
+    assert run("""(proc nap n (mul r0 n 40000) (sleep r0) (fmt @cout "{}" n) (ret))
+        (mkbf r0 (3 1 4 2)) (each r1 @r0 (spawn r2 nap r1)) (spawn r3 nap 9) (del @r3)
+        (sleep 250000)""") == ok("1234")
+
+
+def test_the_others_run_while_one_waits_for_input(way):
+    process = start(*way, "-e", """(proc tick (for _ 0 3 (sleep 1000) (lds @cout "tick\n")) (ret))
+        (spawn _ tick) (mkbf r0) (rdline @r0 @cin) (fmt @cout "{s}" @r0)""")
+    assert [process.stdout.readline() for _ in range(3)] == [b"tick\n"] * 3
+    assert process.communicate(b"typed\n", timeout=20) == (b"typed", b"")
+
+
+def test_two_reading_one_stream_lose_nothing(way):
+    process = start(*way, "-e", """(proc echo
+            (mkbf r0) (loop (rdline @r0 @cin (eof? (ret))) (fmt @cout "{s}\n" @r0)))
+        (spawn r0 echo) (spawn r1 echo) (call echo) (join @r0) (join @r1)""")
+    lines = [f"line é {n} {'x' * (n % 40)}".encode() for n in range(300)]
+    text = b"\n".join(lines) + b"\n"
+    for at in range(0, len(text), 97):
+        os.write(process.stdin.fileno(), text[at:at + 97])
+        time.sleep(0.001)
+    out, err = process.communicate(timeout=20)
+    assert (sorted(out.splitlines()), err) == (sorted(lines), b"")
+
+
+def test_the_others_run_while_one_waits_to_write(way):
+    process = start(*way, "-e", """(proc flood letter (for _ 0 3000 (fmt @cout "{99}{c}\n" 1 letter)) (ret))
+        (spawn r0 flood 'a') (spawn r1 flood 'b') (sleep 50000) (lds @cerr "alive\n")
+        (join @r0) (join @r1)""", "--slice", "0")
+    assert process.stderr.readline() == b"alive\n"
+    assert sorted(process.communicate(timeout=20)[0].split()) == [b"1a"] * 3000 + [b"1b"] * 3000
+
+
+def test_processes_run_at_once(run, tmp_path):
+    """Each waits for what the next one makes."""
+    assert run("""(use "os")
+        (proc after script (os-run _ r0 ("sh" "-c" script)) (ret r0))
+        (spawn r0 after "until test -e b; do sleep 0.01; done; echo one")
+        (spawn r1 after "until test -e a; do sleep 0.01; done; touch b; echo two")
+        (call after "touch a") (join @r0) (lds @cout @res0) (join @r1) (lds @cout @res0)""",
+               cwd=tmp_path) == ok("one\ntwo\n")
+
+
+def test_one_that_waits_inside_an_instruction_can_be_deleted(way):
+    process = start(*way, "-e", """(proc reader (scope (mkbf r0) (rdline @r0 @cin)) (lds @cout "never") (ret))
+        (spawn r0 reader) (sleep 1000) (del @r0) (lds @cout "deleted\n")
+        (mkbf r0) (rdline @r0 @cin) (lds @cout @r0) (spawn _ reader) (sleep 1000)""")
+    assert process.stdout.readline() == b"deleted\n"
+    os.write(process.stdin.fileno(), b"kept\n")
+    assert process.wait(20) == 0
+    assert process.communicate() == (b"kept", b"")
+
+
+def test_deleting_what_another_waits_with_waits_its_turn(way):
+    process = start(*way, "-e", """(proc reader (rdline @g0 @cin) (fmt @cout "read") (ret))
+        (mkbf g0) (spawn r0 reader) (lds @cout "waiting\n") (del @g0) (join @r0)""")
+    assert process.stdout.readline() == b"waiting\n"
+    assert process.communicate(b"text\n", timeout=20) == (b"read", b"")
+
+
+def test_blit_lets_the_others_run(run):
+    assert run("""(proc actor (loop (add g0 1) (yield)))
+        (sc-init 8 8) (spawn _ actor) (for _ 0 5 (sc-blit)) (fmt @cout "{}" g0)""",
+               "--slice", "0", "-o", "screen.headless=true") == ok("6")
+
+
+def test_a_released_plugins_wait_lets_the_others_run_but_keeps_them_from_its_state(run, plugin):
+    slow = plugin("slow", """static void run(crsn_call *call) {
+            uint64_t *scratch = call->state;
+            *scratch = call->in[0].u;
+            call->host->wait(call->host, -1, 20000);
+            call->out[0].u = *scratch;
+        }
+        static const crsn_instruction rows[] = {{"slow-copy", "Wr Rd", run}, {0}};
+        CRSN_EXTENSION(.name = "slow", .instructions = rows, .state_size = 8);""")
+    assert run("""(proc copy n (slow-copy r0 n) (ret r0 g0)) (proc tick (loop (ld g0 1) (sleep 1000)))
+        (spawn r0 copy 4) (spawn r1 copy 5) (spawn _ tick)
+        (join @r0) (fmt @cout "{} {} " res0 res1) (join @r1) (fmt @cout "{}" res0)""",
+               "-x", slow) == ok("4 1 5")
+
+
+@pytest.mark.parametrize("body", ["(sleep 9000000)", "(call deep 200)"])
+def test_too_many_is_the_memory_limits_fault(run, body):
+    assert_fails(run(f"""(proc deep n (sub n 1 (pos? (call deep n))) (sleep 9000000) (ret))
+        (proc one {body} (ret)) (loop (spawn _ one))""", "--max-memory", "4M"), 1, "memory limit", "coroutine")
+
+
+def test_ended_ones_give_their_memory_back(run):
+    assert run(COUNT + """(proc brief (yield) (ret))
+        (for _ 0 30000 (spawn _ brief) (spawn r0 count 2) (del @r0))""", "--max-memory", "100K") == ok()
+
+
+def test_a_long_chain_of_owners_is_closed(run):
+    assert run("""(proc link n (scope (sub n 1 (pos? (spawn r0 link n))) (add g0 1) (sleep 9000000)) (ret))
+        (spawn r0 link 50000) (loop (yield) (cmp g0 50000 (eq? (break)))) (del @r0)""", "--leaks") == ok()
+
+
+@pytest.mark.parametrize("body", ["(loop)", "(loop (yield))", "(sleep 99000000)", "(ld r0 @cin)"])
+def test_ctrl_c_stops_them_all(way, body):
+    process = start(*way, "-e", f"""(proc one {body} (ret))
+        (spawn r0 one) (spawn r1 one) (lds @cerr "going\n") (join @r0)""")
+    assert process.stderr.readline() == b"going\n"
+    time.sleep(0.05)
+    process.send_signal(signal.SIGINT)
+    assert process.wait(20) == -signal.SIGINT
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizer has a thread of its own")
+def test_a_waiting_program_does_not_wake():
+    process = start("-e", """(proc one (ld r0 @cin) (ret))
+        (spawn r0 one) (lds @cerr "going\n") (sleep 99000000)""")
+    process.stderr.readline()
+
+    def switches():
+        time.sleep(0.2)
+        return [line for task in os.scandir(f"/proc/{process.pid}/task")
+                for line in open(f"{task.path}/status") if "ctxt_switches" in line]
+    assert switches() == switches()
+    process.kill()
+
+
+def test_trace_marks_them():
+    lines = crsn("--trace", "-e", COUNT + "\n(spawn r0 count 1) (ld r1 @r0)").err.splitlines()
+    assert any(line.startswith("[1] ") and "(yield r0)" in line for line in lines)
+    assert any(line.startswith("-e:2:") and "(ld r1 @r0)" in line for line in lines)
+
+
+def test_preemption_keeps_floats_in_flight(run):
+    assert run("""(proc climb step (fadd r0 0.0 step)
+            (for _ 0 400000 (fadd r0 step) (fmul r0 1.0)) (ret r0))
+        (proc nap (loop (sleep 100)))
+        (spawn _ nap) (spawn r0 climb 0.5) (spawn r1 climb 0.25)
+        (join @r0) (fmt @cout "{f} " res0) (join @r1) (fmt @cout "{f}" res0)""",
+               "--slice", "50u") == ok("200000.5 100000.25")
