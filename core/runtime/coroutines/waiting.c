@@ -111,7 +111,7 @@ void scheduler_idle(Scheduler *s) {
 bool scheduler_is_overdue(Scheduler *s, bool counts_steps) {
     Runtime *runtime = s->runtime;
     bool is_same = s->switches_seen == s->switch_count;
-    if (s->count == 1 && !s->needs_flush) return runtime->has_ticked = false;
+    if (s->count == 1 && !s->needs_flush) return runtime->has_ticked = false, false;
     if (!runtime->has_ticked && !counts_steps && s->ticker) return is_same && s->is_overdue;
     runtime->has_ticked = false;
     int64_t now = clock_nanoseconds();
