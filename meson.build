@@ -51,8 +51,36 @@ extension_options = {
 }
 # A folder of their own keeps these from replacing a plugin of the same name that a user installed.
 library_options = extension_options + {'install_dir': extension_dir / 'standard'}
-library_extensions = ['dict', 'text', 'regex', 'json', 'os']
+library_extensions = ['dict', 'text', 'regex', 'json', 'os', 'sound']
 subdir('common')
+
+# These are opened when they are first needed, so they are not linked. Each is a macro's name, the
+# library's, its option, and its version.
+media = {}
+media_headers = []
+media_files = []
+foreach row : [
+  ['SDL', 'SDL2', 'sdl2', '2.0.14'],
+  ['PNG', 'png', 'png', '1.6'],
+  ['IMAGE', 'SDL2_image', 'sdl2_image', '2.0.2'],
+  ['TTF', 'SDL2_ttf', 'sdl2_ttf', '2.0.15'],
+  ['MIXER', 'SDL2_mixer', 'sdl2_mixer', '2.0.2'],
+]
+  option = get_option(row[2]).require(not row[2].startswith('sdl2_') or media['sdl2'])
+  package = {'SDL': 'sdl2', 'PNG': 'libpng'}.get(row[0], row[1])
+  library = dependency(package, version: '>= ' + row[3], required: option, include_type: 'system')
+  media += {row[2]: library.found()}
+  if library.found()
+    folder = '-L' + library.get_variable(pkgconfig: 'libdir', default_value: '/usr/lib')
+    file = run_command(find_library, row[1], link_command, folder, check: true).stdout().strip()
+    media_files += '-DCRSN_@0@_FILE="@1@"'.format(row[0], file)
+    media_headers += library.partial_dependency(compile_args: true)
+  endif
+endforeach
+media_libraries = declare_dependency(
+  compile_args: media_files,
+  dependencies: [media_headers, common, libm, dependency('dl'), dependency('threads')],
+)
 
 # The library finds extensions in the folder "crsn" beside itself, here as when it is installed.
 link_dir = meson.project_build_root() / 'core' / 'crsn'

@@ -195,7 +195,7 @@ libcrsn = shared_library(
   ),
   has_jit ? jit_sources : 'jit/absent.c',
   c_args: core_arguments,
-  include_directories: public_headers,
+  include_directories: [public_headers, '..'],
   dependencies: [dependency('dl'), dependency('threads'), libm, zydis_headers],
   gnu_symbol_visibility: 'hidden',
   version: meson.project_version(),

@@ -2,10 +2,11 @@
 // drawn, so that every run is the same.
 #include <string.h>
 
+#include "record/record.h"
 #include "screen.h"
 
 enum {
-    UNPACED_PERIOD = 1000000000 / 60, // of auto-blit, when SCREEN_FPS is 0
+    UNPACED_PERIOD = 1000000000 / DEFAULT_FPS, // of auto-blit, when SCREEN_FPS is 0
     // A program that shows its own frames may be this late before auto-blit shows half of one.
     GRACE = 100000000,
     HEADLESS_SCREENFULS = 8,
@@ -14,7 +15,7 @@ enum {
 };
 
 static uint64_t pixels_per_frame(const Screen *screen) {
-    int64_t pixels = HEADLESS_SCREENFULS * screen->image.width * screen->image.height;
+    int64_t pixels = HEADLESS_SCREENFULS * screen->own.image.width * screen->own.image.height;
     return pixels > HEADLESS_LEAST_PIXELS ? (uint64_t)pixels : HEADLESS_LEAST_PIXELS;
 }
 
@@ -27,7 +28,7 @@ static void expect_next(Screen *screen, int64_t grace) {
 }
 
 void frames_restart(Screen *screen) {
-    screen->deadline = nanoseconds() + automatic_period(screen);
+    screen->deadline = clock_nanoseconds() + automatic_period(screen);
     expect_next(screen, screen->paces_itself ? GRACE : 0);
 }
 
@@ -38,14 +39,24 @@ static void advance_deadline(Screen *screen, int64_t now) {
     screen->deadline = (stalled ? now : screen->deadline) + period;
 }
 
-static void show(Screen *screen) {
-    if (screen->window) window_show(screen->window, cells_as_image(screen));
+static void show(crsn_host *host) {
+    Screen *screen = host->state;
+    Recording *recording = screen->recording;
+    const Soundtrack *track = host->obtain(host, SOUND_SERVICE);
+    uint64_t fps = (uint64_t)screen->fps ?: DEFAULT_FPS;
+    const Image *image = screen->window || recording ? cells_as_image(&screen->own) : NULL;
+    if (screen->window) window_show(screen->window, image);
+    if (recording) record_frame(recording, image, fps);
+    if (recording && recording->has_sound)
+        track->after_frame(track->host, recording->fps, record_sound, recording);
+    else if (track)
+        track->after_frame(track->host, fps, NULL, NULL);
     screen->frame_count++;
 }
 
 static void end_frame(crsn_host *host, bool automatic) {
     Screen *screen = host->state;
-    int64_t now = nanoseconds();
+    int64_t now = clock_nanoseconds();
     stats_record(&screen->times, now);
     advance_deadline(screen, now);
     expect_next(screen, automatic ? 0 : GRACE);
@@ -55,7 +66,7 @@ static void end_frame(crsn_host *host, bool automatic) {
 
 static void show_automatically(crsn_host *host) {
     Screen *screen = host->state;
-    show(screen);
+    show(host);
     screen->has_last_frame = false;
     end_frame(host, true);
 }
@@ -68,7 +79,9 @@ static bool use_up(Screen *screen, uint64_t pixels) {
 
 void frames_after_drawing(crsn_host *host, uint64_t pixels) {
     Screen *screen = host->state;
-    if (screen->window ? screen->due : screen->auto_blit && use_up(screen, pixels ? pixels : 1))
+    if (screen->window
+            ? screen->due
+            : screen->auto_blit && !screen->target && use_up(screen, pixels ? pixels : 1))
         show_automatically(host);
 }
 
@@ -82,7 +95,7 @@ void frames_lower_guard(crsn_lowering *l) {
     crsn_ref counter = l->constant(l, (uintptr_t)&screen->pixels_left);
     crsn_ref left = l->load(l, 8, counter, zero);
     crsn_ref cost =
-        l->load_field(l, l->constant(l, (uintptr_t)screen), offsetof(Screen, cell_cost));
+        l->load_field(l, l->constant(l, (uintptr_t)screen), offsetof(Screen, direct.cost));
     l->guard(l, l->binary(l, CRSN_IS_LEU, cost, left));
     l->store(l, 8, counter, zero, l->binary(l, CRSN_SUB, left, cost));
 }
@@ -94,15 +107,25 @@ void frames_before_wait(crsn_host *host) {
     // Whether a reader keeps up differs from run to run, and must not move a headless frame.
     if (!host->output_is_blocked(host)) screen->pixels_left = 0;
     if (screen->window && window_is_open(screen->window))
-        window_show(screen->window, cells_as_image(screen));
+        window_show(screen->window, cells_as_image(&screen->own));
+}
+
+// What auto-blit has not shown yet belongs to the recording too.
+void frames_end_recording(crsn_host *host) {
+    Screen *screen = host->state;
+    if (!screen->frame_count ||
+        (!screen->paces_itself && screen->frame_count != screen->frame_limit))
+        show(host);
+    record_finish(screen->recording);
 }
 
 static void show_and_wait(crsn_host *host, Screen *screen) {
     screen->paces_itself = true;
-    show(screen);
+    show(host);
     if ((screen->has_last_frame = screen->last_frame))
-        memcpy(screen->last_frame, cells_as_image(screen)->pixels, image_bytes(&screen->image));
-    int64_t left = screen->period ? screen->deadline - nanoseconds() : 0;
+        memcpy(screen->last_frame, cells_as_image(&screen->own)->pixels,
+               image_bytes(&screen->own.image));
+    int64_t left = screen->period ? screen->deadline - clock_nanoseconds() : 0;
     // Other coroutines get their turn even if there is no time to spare.
     if (screen->window && left >= 1000)
         host->wait(host, -1, left / 1000);
@@ -116,7 +139,7 @@ static void run_blit(crsn_call *call) {
     if (!screen) return;
     if (call->in[0].u)
         show_and_wait(call->host, screen);
-    else if (screen->window ? nanoseconds() >= screen->deadline
+    else if (screen->window ? clock_nanoseconds() >= screen->deadline
                             : use_up(screen, pixels_per_frame(screen) / HEADLESS_CHECKS))
         show_automatically(call->host);
 }

@@ -2,21 +2,26 @@
 #include "screen.h"
 
 #include <inttypes.h>
+#include <limits.h>
+#include <string.h>
+#include <unistd.h>
 
-#include "keys.h"
+#include "images/files.h"
+#include "record/record.h"
+#include "window/keys.h"
 
-enum { DEFAULT_FPS = 60, MOST_SCALE = 64, LONGEST_WINDOW = 16384, SECOND = 1000000000 };
+enum { MOST_SCALE = 64, LONGEST_WINDOW = 16384, SECOND = 1000000000 };
 
 Screen *open_screen(crsn_call *call) {
     Screen *screen = call->state;
-    if (screen->image.pixels) return screen;
+    if (screen->own.image.pixels) return screen;
     call->host->fault(call->host, "the screen is used before (sc-init WIDTH HEIGHT)");
     return NULL;
 }
 
 static void set_upscale(Screen *screen, int64_t upscale) {
-    cells_set_scale(screen, upscale);
-    screen->cell_cost = screen->auto_blit ? (uint64_t)(upscale * upscale) : 0;
+    cells_set_scale(&screen->own, upscale);
+    canvas_changed(screen);
 }
 
 static bool make_image(crsn_host *host, Screen *screen, Image *image) {
@@ -27,8 +32,9 @@ static bool make_image(crsn_host *host, Screen *screen, Image *image) {
     }
     if (screen->headless) return true;
     int64_t most = LONGEST_WINDOW / (image->width > image->height ? image->width : image->height);
-    screen->window = window_open(host, image, (int)(screen->scale < most ? screen->scale : most),
-                                 screen->title ? screen->title : "crsn", &screen->due);
+    screen->window =
+        window_open(host, image, (int)(screen->scale < most ? screen->scale : most),
+                    screen->title ? screen->title : "crsn", screen->wishes, &screen->due);
     return screen->window;
 }
 
@@ -36,18 +42,18 @@ static void run_init(crsn_call *call) {
     crsn_host *host = call->host;
     Screen *screen = call->state;
     Image image = {NULL, call->in[0].i, call->in[1].i};
-    if (screen->image.pixels)
+    if (screen->own.image.pixels)
         return host->fault(host, "the screen is already open; sc-init may run only once");
-    if (image.width < 1 || image.width > LONGEST_SIDE || image.height < 1 ||
-        image.height > LONGEST_SIDE)
+    if (!image_size_is_allowed(image.width, image.height))
         return host->fault(host,
                            "a screen cannot be %" PRId64 " by %" PRId64
                            "; each side must be from 1 to the limit of %d",
                            image.width, image.height, LONGEST_SIDE);
     if (!make_image(host, screen, &image)) return host->release(host, image.pixels);
-    screen->image = image;
-    set_upscale(screen, screen->upscale);
+    screen->own.image = image;
+    set_upscale(screen, screen->own.upscale);
     stats_start(host);
+    if (screen->record) screen->recording = record_start(host, screen->record, screen->record_path);
     frames_restart(screen);
 }
 
@@ -56,9 +62,9 @@ static void run_opt(crsn_call *call) {
     int64_t option = call->in[0].i, value = call->in[1].i, period = screen->period;
     bool auto_blit = screen->auto_blit;
     if (option == SCREEN_AUTO_BLIT)
-        screen->auto_blit = value, set_upscale(screen, screen->upscale);
+        screen->auto_blit = value, set_upscale(screen, screen->own.upscale);
     else if (option == SCREEN_FPS && value >= 0)
-        screen->period = value ? SECOND / value : 0;
+        screen->period = (screen->fps = value) ? SECOND / value : 0;
     else if (option == SCREEN_UPSCALE && value >= 1 && value <= LONGEST_SIDE)
         set_upscale(screen, value);
     else
@@ -78,29 +84,63 @@ static void run_title(crsn_call *call) {
     if (screen->window) window_set_title(screen->window, title);
 }
 
+static void run_wish(crsn_call *call) {
+    Screen *screen = call->state;
+    if (call->data)
+        screen->wishes.hides_cursor = !call->in[0].u;
+    else
+        screen->wishes.fills_screen = call->in[0].u;
+    if (screen->window) window_set_wishes(screen->window, screen->wishes);
+}
+
+// The process may be in another folder by the time that the file is written.
+static char *from_the_root(crsn_host *host, const char *path) {
+    char folder[PATH_MAX];
+    if (*path == '/' || !getcwd(folder, sizeof folder)) *folder = 0;
+    char *whole = host->allocate(host, 1, strlen(folder) + strlen(path) + 2);
+    if (whole) stpcpy(stpcpy(stpcpy(whole, folder), *folder ? "/" : ""), path);
+    return whole;
+}
+
 static void init(crsn_host *host) {
     Screen *screen = host->state;
     if (screen->scale < 1 || screen->scale > MOST_SCALE)
         host->fault(host, "the setting 'screen.scale' must be from 1 to %d", MOST_SCALE);
     if (screen->frame_limit < 0) host->fault(host, "the setting 'screen.frames' is negative");
     if (screen->screenshot && !*screen->screenshot) screen->screenshot = NULL;
-    if (screen->screenshot) screenshot_prepare(host);
-    screen->upscale = 1;
+    if (screen->record && !*screen->record) screen->record = NULL;
+    if (screen->screenshot && names_another_format(screen->screenshot))
+        host->fault(host, "a screenshot is a PNG file, so it cannot be named '%s'",
+                    screen->screenshot);
+    if (screen->screenshot) screen->screenshot_path = from_the_root(host, screen->screenshot);
+    if (screen->record && record_check_name(host, screen->record))
+        screen->record_path = from_the_root(host, screen->record);
+    screen->own.upscale = 1;
+    screen->opacity = OPAQUE;
     screen->auto_blit = true;
-    screen->period = SECOND / DEFAULT_FPS;
+    screen->period = SECOND / (screen->fps = DEFAULT_FPS);
+    screen->pace = (Pace){.is_headless = screen->headless, .is_recorded = screen->record};
+    host->provide(host, SCREEN_SERVICE, &screen->pace);
 }
 
 static void finish(crsn_host *host) {
     Screen *screen = host->state;
     if (screen->window) window_close(screen->window);
-    Image last = *cells_as_image(screen);
+    screen->window = NULL;
+    Image last = *cells_as_image(&screen->own);
     if (screen->has_last_frame) last.pixels = screen->last_frame;
-    if (last.pixels && screen->screenshot) screenshot_save(host, &last);
+    const char *problem = last.pixels && screen->screenshot
+                              ? save_png(host, screen->screenshot_path, &last, false)
+                              : NULL;
+    if (problem)
+        host->fault(host, "cannot save the screenshot '%s': %s", screen->screenshot, problem);
     stats_report(host);
-    cells_free(screen);
-    host->release(host, screen->image.pixels);
+    if (screen->recording) frames_end_recording(host);
+    cells_free(&screen->own);
+    host->release(host, screen->own.image.pixels);
     host->release(host, screen->last_frame);
     host->release(host, screen->screenshot_path);
+    host->release(host, screen->record_path);
     host->release(host, screen->title);
 }
 
@@ -110,8 +150,15 @@ static const crsn_instruction instructions[] = {
     {"sc-opt", "Rd'option Rd.int'value", run_opt, 0,
      "Set one of the SCREEN_ options. An unknown option or an impossible value is refused."},
     {"sc-title", "Text", run_title, 0, "Set the window's title."},
+    {"sc-fullscreen", "Rd", run_wish, 0, "Fill the whole display, or with 0 go back to a window."},
+    {"sc-cursor", "Rd", run_wish, 0, "Show the mouse's cursor, or with 0 hide it.", NULL, ""},
     CRSN_TABLE(frame_instructions),
-    CRSN_TABLE(draw_instructions),
+    CRSN_TABLE(pixel_instructions),
+    CRSN_TABLE(shape_instructions),
+    CRSN_TABLE(text_instructions),
+    CRSN_TABLE(image_instructions),
+    CRSN_TABLE(sprite_instructions),
+    CRSN_TABLE(canvas_instructions),
     CRSN_TABLE(input_instructions),
     {0},
 };
@@ -122,6 +169,30 @@ static const crsn_constant constants[] = {
     {"SCREEN_AUTO_BLIT", {SCREEN_AUTO_BLIT}, "Whether drawing shows a frame that is due; 1."},
     {"SCREEN_FPS", {SCREEN_FPS}, "Frames per second, or 0 not to wait; 60."},
     {"SCREEN_UPSCALE", {SCREEN_UPSCALE}, "How many pixels wide a drawn pixel is; 1."},
+    {"MOUSE_LEFT", {0}},
+    {"MOUSE_RIGHT", {1}},
+    {"MOUSE_MIDDLE", {2}},
+    {"PAD_A", {0}},
+    {"PAD_B", {1}},
+    {"PAD_X", {2}},
+    {"PAD_Y", {3}},
+    {"PAD_BACK", {4}},
+    {"PAD_GUIDE", {5}},
+    {"PAD_START", {6}},
+    {"PAD_LEFT_STICK", {7}},
+    {"PAD_RIGHT_STICK", {8}},
+    {"PAD_LEFT_SHOULDER", {9}},
+    {"PAD_RIGHT_SHOULDER", {10}},
+    {"PAD_UP", {11}},
+    {"PAD_DOWN", {12}},
+    {"PAD_LEFT", {13}},
+    {"PAD_RIGHT", {14}},
+    {"AXIS_LEFT_X", {0}},
+    {"AXIS_LEFT_Y", {1}},
+    {"AXIS_RIGHT_X", {2}},
+    {"AXIS_RIGHT_Y", {3}},
+    {"AXIS_LEFT_TRIGGER", {4}},
+    {"AXIS_RIGHT_TRIGGER", {5}},
     KEYS(KEY_CONSTANT){0},
 };
 
@@ -132,6 +203,10 @@ static const crsn_setting settings[] = {
      "End the program after this many frames; 0 for no end."},
     {"screenshot", CRSN_SETTING_PATH, offsetof(Screen, screenshot), NULL,
      "Save the last frame to this PNG file."},
+    {"record", CRSN_SETTING_PATH, offsetof(Screen, record), NULL,
+     "Record every frame to this .gif, .mp4 or .webm file, by ffmpeg."},
+    {"fullscreen", CRSN_SETTING_BOOL, offsetof(Screen, wishes.fills_screen), "false",
+     "Fill the whole display from the start."},
     {"scale", CRSN_SETTING_INTEGER, offsetof(Screen, scale), "1",
      "Open the window this many times as large."},
     {"stats", CRSN_SETTING_BOOL, offsetof(Screen, stats), "false",
@@ -139,6 +214,9 @@ static const crsn_setting settings[] = {
     {0},
 };
 
-CRSN_EXTENSION("screen", "A framebuffer in a window, with the keyboard and the mouse.",
-               instructions, constants, .settings = settings, .state_size = sizeof(Screen),
+static const crsn_type *const types[] = {&image_type, &font_type, NULL};
+
+CRSN_EXTENSION("screen",
+               "A window to draw in, with images, fonts, the keyboard, the mouse and pads.",
+               instructions, constants, types, .settings = settings, .state_size = sizeof(Screen),
                .init = init, .flush = frames_before_wait, .close = finish, .is_standard = true);

@@ -27,6 +27,7 @@ crsn = executable(
     'stepping.c',
     'trace.c',
   ),
+  include_directories: '..',
   dependencies: [crsn_dependency, dependency('json-c', version: '>= 0.15')],
   install: true,
   # Meson would otherwise make room for the path with a folder that is relative to the current one.

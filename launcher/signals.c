@@ -3,7 +3,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 
-#include "clock.h"
+#include "common/clock.h"
 
 // In microseconds. timeout(1) signals twice in a row, and a shell may pass on a hang-up as well.
 enum { LEAST_TIME_TO_STOP = 1500000 };
@@ -22,11 +22,11 @@ static void die_by(int number) {
 static void on_signal(int number) {
     if (number == SIGINT && may_pause && !atomic_exchange(&wants_pause, true)) return;
     if (!received) {
-        received_at = microseconds_now();
+        received_at = clock_microseconds();
         received = number;
     }
     // Every wait has ended by now, so a plugin must be stuck.
-    if (microseconds_now() - received_at > LEAST_TIME_TO_STOP) die_by(number);
+    if (clock_microseconds() - received_at > LEAST_TIME_TO_STOP) die_by(number);
     crsn_interrupt(watched);
 }
 

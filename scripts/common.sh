@@ -6,9 +6,11 @@ root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 # Each need is DEBIAN_PACKAGE=PROBE; see is_present for the probes.
 build_needs=(gcc=command:cc libc6-dev=header:stdio.h meson=command:meson ninja-build=command:ninja
     pkg-config=command:pkg-config binutils=command:readelf libjson-c-dev=library:json-c)
-# Without these the build has no window, no screenshots, no JIT, no text or no regex.
+# Without these the build has no window, no screenshots, no JIT, no text or regex, or loads no images, fonts or sounds.
 optional_needs=(libsdl2-dev=library:sdl2 libpng-dev=library:libpng libzydis-dev=header:Zydis/Zydis.h
-    libutf8proc-dev=library:libutf8proc libpcre2-dev=library:libpcre2-32)
+    libutf8proc-dev=library:libutf8proc libpcre2-dev=library:libpcre2-32
+    libsdl2-image-dev=library:SDL2_image libsdl2-ttf-dev=library:SDL2_ttf
+    libsdl2-mixer-dev=library:SDL2_mixer)
 
 say() { printf 'crsn: %s\n' "$*" >&2; }
 

@@ -3,6 +3,7 @@ import signal
 import pytest
 
 pytest.register_assert_rewrite("harness")
+from desktop import open_desktop  # noqa: E402
 from harness import TESTS, compile_host, compile_plugin  # noqa: E402
 
 # A background job ignores Ctrl-C, and crsn would inherit that.
@@ -34,6 +35,11 @@ def plugin(write):
         return compile_plugin(source, source.with_suffix(".so"), *flags,
                               headers=TESTS / "abi/frozen")
     return build
+
+
+@pytest.fixture
+def desktop(request):
+    yield from open_desktop(getattr(request, "param", 24))
 
 
 def pytest_unconfigure(config):

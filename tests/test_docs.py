@@ -70,5 +70,5 @@ def test_vim_syntax(write, tmp_path):
 def test_layers_depend_one_way():
     order = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/architecture.md").read_text(), re.M)
     for path in ROOT.glob("core/**/*.[ch]"):
-        allowed = order[:order.index(path.relative_to(ROOT).parts[1]) + 1] + ["crsn"]
+        allowed = order[:order.index(path.relative_to(ROOT).parts[1]) + 1] + ["crsn", "common"]
         assert set(re.findall(r'#include "(\w+)/', path.read_text())) <= set(allowed), path

@@ -32,14 +32,42 @@ def on_line(x, y, x0, y0, x1, y1):
     return x0 <= x <= x1 and y == y0 + (offset if y1 > y0 else -offset)
 
 
+def in_circle(x, y, cx, cy, r):
+    return r >= 0 and (x - cx)**2 + (y - cy)**2 <= r * r
+
+
+def in_rectangle(x, y, left, top, width, height):
+    return left <= x < left + width and top <= y < top + height
+
+
+def edges_of(corners):
+    return [corners[0:4], corners[2:6], corners[4:6] + corners[0:2]]
+
+
+def in_triangle(x, y, *corners):
+    sides = [(x1 - x0) * (y - y0) - (y1 - y0) * (x - x0) for x0, y0, x1, y1 in edges_of(corners)]
+    return (min(sides) >= 0 or max(sides) <= 0) and all(
+        min(corners[axis::2]) <= at <= max(corners[axis::2]) for axis, at in enumerate((x, y)))
+
+
+def outline_of(covers):
+    return lambda x, y, *shape: covers(x, y, *shape) and not all(
+        covers(x + dx, y + dy, *shape) for dx, dy in [(0, 1), (1, 0), (0, -1), (-1, 0)])
+
+
 SHAPES = {
+    "rect-outline": (4, outline_of(in_rectangle)),
+    "circle-outline": (3, outline_of(in_circle)),
+    "triangle": (6, in_triangle),
+    "triangle-outline": (6, lambda x, y, *at: any(on_line(x, y, *edge) for edge in edges_of(at))),
     "wr": (2, lambda x, y, *at: (x, y) == at),
-    "rect": (4, lambda x, y, left, top, w, h: left <= x < left + w and top <= y < top + h),
-    "circle": (3, lambda x, y, cx, cy, r: r >= 0 and (x - cx)**2 + (y - cy)**2 <= r * r),
+    "rect": (4, in_rectangle),
+    "circle": (3, in_circle),
     "line": (4, on_line),
 }
 EXTREMES = {"wr": [], "rect": [(LOW, 3, HIGH, 4), (LOW + 9, LOW + 9, HIGH, HIGH)],
             "circle": [(LOW + 9, 5, HIGH), (HIGH, 5, HIGH - 9)],
+            "triangle": [(LOW, LOW, HIGH, HIGH, LOW, HIGH), (3, 3, 9, 3, 5, 3)],
             "line": [(LOW, LOW, HIGH, HIGH), (LOW, 0, HIGH, 9), (5, HIGH, 6, LOW)]}
 
 
@@ -49,7 +77,7 @@ def test_shapes_are_clipped_exactly(draw, name, upscale):
     count, covers = SHAPES[name]
     pick = random.Random(1).choice
     numbers = [*range(-8, 28)] + [LOW, HIGH, 2**32 + 3, -10**12, 10**12]
-    for shapes in [EXTREMES[name]] + [[[pick(numbers) for _ in range(count)] for _ in range(4)]
+    for shapes in [EXTREMES[name.partition("-")[0]]] + [[[pick(numbers) for _ in range(count)] for _ in range(4)]
                                       for _ in range(12)]:
         source = "".join(f"(sc-{name} {' '.join(map(str, shape))} {color})"
                          for color, shape in enumerate(shapes, 1))
@@ -166,7 +194,7 @@ def test_libraries_load_only_when_needed():
 
 
 @pytest.mark.parametrize("name", ["plasma", "life", "mandelbrot", "wireframe", "bricks", "cube",
-                                  "fireworks"])
+                                  "fireworks", "comet"])
 def test_demo_draws_the_same_on_every_engine(name, tmp_path):
     shots = set()
     for engine in ENGINES:

@@ -54,7 +54,9 @@ static crsn_status status_for(unsigned stop) {
 
 crsn_status vm_conclude(crsn_vm *vm) {
     Runtime *runtime = &vm->runtime;
-    crsn_status status = status_for(runtime_take_stop(runtime));
+    unsigned stop = runtime_take_stop(runtime);
+    crsn_status status = status_for(stop);
+    runtime->was_cut_short = stop & (STOP_FAULT | STOP_INTERRUPT | STOP_URGENT);
     if (status == CRSN_FAULTED) report_stop(vm, text_string(&runtime->fault));
     if (status == CRSN_INTERRUPTED) report_stop(vm, "interrupted");
     if (status != CRSN_EXITED) runtime->exit_status = 0;

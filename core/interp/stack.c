@@ -74,8 +74,8 @@ void interp_stop_at(Interp *interp, uint32_t op) {
         interp->runtime->trace.op = calls ? calls[depth] : interp->runtime->trace.bottom->entry;
     }
     if (end) end -= native;
-    for (const Frame *frame = interp->stacks.top; end && frame-- > interp->stacks.frames;) {
-        if (frame->call == interp->resume)
+    for (const Frame *frame = interp->stacks.top; end && frame != interp->stacks.frames;) {
+        if ((--frame)->call == interp->resume)
             end -= jit_unwind(jit, end);
         else
             *--end = frame->call == interp->called_back ? (uint32_t)frame->saved

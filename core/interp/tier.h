@@ -3,9 +3,9 @@
 // dropped.
 #pragma once
 
+#include "common/clock.h"
 #include "interp/code.h"
 #include "jit/jit.h"
-#include "support/clock.h"
 
 typedef struct Interp Interp;
 

@@ -1,7 +1,7 @@
 // One compilation, from a request to code. One that cannot be finished leaves nothing behind.
+#include "common/clock.h"
 #include "jit/allocate/allocate.h"
 #include "jit/passes/passes.h"
-#include "support/clock.h"
 
 // All the passes take their memory from one pool, whose limit and deadline therefore bound them.
 enum { SCRATCH_BYTES = 12 << 20 };

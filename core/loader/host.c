@@ -303,6 +303,27 @@ static bool host_require(crsn_host *host, const char *extension) {
     return serve(host, require_extension, (crsn_constant){extension});
 }
 
+static void add_service(void *context) {
+    Request *request = context;
+    Loader *loader = request->module->loader;
+    PUSH(loader->pool, loader->services,
+         ((Service){request->constant.name, request->constant.value.object}));
+    request->done = true;
+}
+
+static bool host_provide(crsn_host *host, const char *name, void *service) {
+    return serve(host, add_service, (crsn_constant){name, {.object = service}});
+}
+
+static void *host_obtain(crsn_host *host, const char *name) {
+    EACH (service, loader_of(host)->services)
+        if (strcmp(service->name, name) == 0) return service->provided;
+    return NULL;
+}
+
+static uint64_t host_time_slept(crsn_host *host) { return runtime_of(host)->time_slept; }
+static bool host_was_cut_short(crsn_host *host) { return runtime_of(host)->was_cut_short; }
+
 static bool host_lookup(crsn_host *host, const char *name, uint64_t *value) {
     const Constant *constant =
         registry_constant(loader_of(host)->registry, name, ((Module *)host)->is.is_standard);
@@ -365,6 +386,10 @@ const crsn_host host_functions = {
     .keep = host_keep,
     .call = host_call,
     .give_way = host_give_way,
+    .time_slept = host_time_slept,
+    .was_cut_short = host_was_cut_short,
+    .provide = host_provide,
+    .obtain = host_obtain,
     .explain = host_explain,
     .explanation = host_explanation,
     .account = host_account,

@@ -10,6 +10,11 @@ typedef struct Option {
     crsn_setting_kind kind;
 } Option;
 
+typedef struct Service {
+    const char *name;
+    void *provided;
+} Service;
+
 typedef struct Loader {
     Pool *pool;
     Registry *registry;
@@ -18,6 +23,7 @@ typedef struct Loader {
     const char *installed_folder, *library_folder;
     const char *deferred; // an extension that counts as loaded, but that nothing has needed yet
     VECTOR(Option) options;
+    VECTOR(Service) services;
     Text problem; // why the latest function returned false
 
     crsn_streams streams;

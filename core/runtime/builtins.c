@@ -96,8 +96,10 @@ static void run_halt(crsn_call *call) {
 
 // A deadline that has already passed gives a negative time, which must not wait for ever.
 static void run_sleep(crsn_call *call) {
-    if (!coroutine_sleep(runtime_of(call->host), call->in[0].i))
-        call->host->wait(call->host, -1, call->in[0].i < 0 ? 0 : call->in[0].i);
+    Runtime *runtime = runtime_of(call->host);
+    int64_t time = call->in[0].i < 0 ? 0 : call->in[0].i;
+    if (!coroutine_sleep(runtime, time) && call->host->wait(call->host, -1, time))
+        runtime->time_slept += (uint64_t)time;
 }
 
 // ldn and lds read and write many times, which no signature can say, so they are kinds of op.

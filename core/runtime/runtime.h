@@ -130,6 +130,8 @@ typedef struct Runtime {
     uint32_t result_count; // of the bottom frame's ret
 
     Waiting waiting;
+    uint64_t time_slept; // as the host's function has it
+    bool was_cut_short;
 
     Workspace workspace;
     Scopes *scopes, own_scopes;  // like the refusal, each coroutine has its own

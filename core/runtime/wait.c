@@ -8,8 +8,8 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "common/clock.h"
 #include "runtime/coroutines/coroutine.h"
-#include "support/clock.h"
 
 enum {
     SLICE = 20000, // microseconds; without a descriptor to wake it, a wait looks this often
@@ -23,8 +23,6 @@ typedef struct Wait {
     int64_t deadline;
     bool is_for_output;
 } Wait;
-
-int64_t microseconds_now(void) { return clock_nanoseconds() / 1000; }
 
 void runtime_flush(Runtime *runtime) {
     // By index, as a hook that waits in `init` may come before another extension is added.
@@ -90,11 +88,11 @@ static bool poll_for(const Wait *wait, int64_t microseconds) {
 
 static bool block(Runtime *runtime, const Wait *wait) {
     for (int64_t allowed; (allowed = patience(runtime, wait)) > 0;) {
-        int64_t start = microseconds_now(), left = wait->deadline - start;
+        int64_t start = clock_microseconds(), left = wait->deadline - start;
         if (left <= 0) return true;
         if (wait->polled[wait->count].fd < 0 && left > SLICE) left = SLICE;
         bool is_ready = poll_for(wait, left < allowed ? left : allowed);
-        if (allowed < INT64_MAX) runtime->waiting.overtime += microseconds_now() - start;
+        if (allowed < INT64_MAX) runtime->waiting.overtime += clock_microseconds() - start;
         if (is_ready) return true;
     }
     return false;
@@ -117,7 +115,7 @@ static bool wait_whole(Runtime *runtime, crsn_watch *watches, size_t count, int6
                  .is_for_output = is_for_output};
     if (!wait.polled) return runtime_fault(runtime, "out of memory"), false;
     if (microseconds < 0 ||
-        __builtin_add_overflow(microseconds_now(), microseconds, &wait.deadline))
+        __builtin_add_overflow(clock_microseconds(), microseconds, &wait.deadline))
         wait.deadline = INT64_MAX;
     for (size_t i = 0; i < count; i++)
         wait.polled[i] = (struct pollfd){watches[i].fd, watches[i].for_writing ? POLLOUT : POLLIN};
@@ -134,7 +132,7 @@ bool runtime_block(Runtime *runtime, crsn_watch *watches, size_t count, int64_t 
 
 // What is left of a time since then; a negative one is without end.
 static int64_t time_left(int64_t microseconds, int64_t since) {
-    int64_t used = microseconds > 0 ? microseconds_now() - since : 0;
+    int64_t used = microseconds > 0 ? clock_microseconds() - since : 0;
     return microseconds <= 0 ? microseconds : used < microseconds ? microseconds - used : 0;
 }
 
@@ -142,7 +140,8 @@ static int64_t time_left(int64_t microseconds, int64_t since) {
 static bool wait_as_coroutine(Scheduler *s, crsn_watch *watches, size_t count,
                               int64_t microseconds) {
     s->needs_flush = true;
-    for (int64_t start = microseconds_now(), left; runtime_block(s->runtime, watches, count, 0);) {
+    for (int64_t start = clock_microseconds(), left;
+         runtime_block(s->runtime, watches, count, 0);) {
         for (size_t i = 0; i < count; i++)
             if (watches[i].is_ready) return true;
         if (!(left = time_left(microseconds, start))) return true;
@@ -174,7 +173,7 @@ bool runtime_wait(Runtime *runtime, crsn_watch *watches, size_t count, int64_t m
     if (s && runtime->waiting.flush_depth && may_suspend(s) && put_off_flush(s, watches, count))
         return false;
     bool is_for_output = count > 0, was_blocked = runtime->waiting.output_is_blocked;
-    int64_t start = microseconds > 0 ? microseconds_now() : 0;
+    int64_t start = microseconds > 0 ? clock_microseconds() : 0;
     for (size_t i = 0; i < count; i++) is_for_output &= watches[i].for_writing;
     runtime->waiting.output_is_blocked |= is_for_output;
     runtime_flush(runtime);
@@ -185,8 +184,9 @@ bool runtime_wait(Runtime *runtime, crsn_watch *watches, size_t count, int64_t m
 bool runtime_give_way(Runtime *runtime) {
     Scheduler *s = runtime->scheduler;
     if (!runtime_wait(runtime, NULL, 0, 0)) return false;
-    if (!s || s->count == 1 || !may_park(s)) return true;
+    if (!s || s->count == 1 || !may_park(s)) return false;
     scheduler_is_overdue(s, false);
+    if (!s->ready.first) return false;
     make_ready(s, s->current);
     return park(s, NULL, 0);
 }

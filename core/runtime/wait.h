@@ -4,7 +4,6 @@
 
 #include "runtime/runtime.h"
 
-int64_t microseconds_now(void);
 // Calls each extension's `flush`, unless that is what led here.
 void runtime_flush(Runtime *runtime);
 // As `wait_for` in crsn/ext.h.

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "support/clock.h"
+#include "common/clock.h"
 
 // Requests from LARGE up get a block of their own, which a vector can then grow in place.
 enum { CHUNK = 16 * 1024, LARGE = 4 * 1024, ALIGNMENT = 16 };

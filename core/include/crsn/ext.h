@@ -638,8 +638,19 @@ struct crsn_host {
     crsn_object *(*open_stream)(crsn_host *host, int fd, const char *name, uint32_t mode,
                                 crsn_object *partner);
 
-    /* As a wait of no time, but it lets the other coroutines run, as (yield) does. */
+    /* As a wait of no time, but it lets the other coroutines run, as (yield) does. Returns whether
+     * any did, unless the program is stopping. */
     bool (*give_way)(crsn_host *host);
+    /* The microseconds that the program has asked to (sleep), those that overlap counted once. */
+    uint64_t (*time_slept)(crsn_host *host);
+    /* For `close`: whether the latest run ended in a fault, or was stopped from outside. */
+    bool (*was_cut_short)(crsn_host *host);
+
+    /* For extensions that work together. In `init`, one provides something of its own under a name,
+     * both of which must last as long as the VM; the others obtain it, or NULL. The first provider
+     * wins. */
+    bool (*provide)(crsn_host *host, const char *name, void *service);
+    void *(*obtain)(crsn_host *host, const char *name);
 };
 
 /* The modes of `open_stream`. Without CRSN_STREAM_RAW it carries UTF-8 characters. */

@@ -31,7 +31,10 @@ struct Coroutine {
     Queue *queue;
     Queue waiters;           // those that read or join it
     struct Parking *parking; // while it waits in the middle of a C function
-    uint64_t offer;
+    union {
+        uint64_t offer;
+        uint64_t wakes_at; // as the runtime's `time_slept` counts
+    };
     uint64_t awaited;       // the handle that it reads or joins, until it has been served
     uint32_t op;            // where it stopped
     uint32_t charged_depth; // how many of its frames count toward the memory limit

@@ -4,8 +4,8 @@
 #include <signal.h>
 #include <stdlib.h>
 
+#include "common/clock.h"
 #include "runtime/coroutines/coroutine.h"
-#include "support/clock.h"
 
 enum { SHORTEST = 50, LONGEST = 2000, TICKS_PER_SLICE = 5 }; // the first two in microseconds
 

@@ -1,9 +1,9 @@
 // What coroutines wait for outside the program: the clock, and descriptors.
 #include <stdlib.h>
 
+#include "common/clock.h"
 #include "runtime/coroutines/coroutine.h"
 #include "runtime/wait.h"
-#include "support/clock.h"
 
 // In nanoseconds. A step stands for so much time where steps are taken one by one.
 enum { POLL_INTERVAL = 1000000, STEP_TIME = 100 };
@@ -50,6 +50,8 @@ void sleeper_remove(Scheduler *s, Coroutine *co) {
 }
 
 static void wake(Scheduler *s, Coroutine *co) {
+    if (co->activity == IS_SLEEPING && co->wakes_at > s->runtime->time_slept)
+        s->runtime->time_slept = co->wakes_at;
     sleeper_remove(s, co);
     make_ready(s, co);
 }
@@ -111,7 +113,10 @@ void scheduler_idle(Scheduler *s) {
 bool scheduler_is_overdue(Scheduler *s, bool counts_steps) {
     Runtime *runtime = s->runtime;
     bool is_same = s->switches_seen == s->switch_count;
-    if (s->count == 1 && !s->needs_flush) return runtime->has_ticked = false, false;
+    if (s->count == 1 && !s->needs_flush) {
+        runtime->has_ticked = false;
+        return false;
+    }
     if (!runtime->has_ticked && !counts_steps && s->ticker) return is_same && s->is_overdue;
     runtime->has_ticked = false;
     int64_t now = clock_nanoseconds();

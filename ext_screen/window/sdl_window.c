@@ -26,6 +26,8 @@ struct Window {
     SDL_Rect view;
     SDL_Event lingering; // the release of a key that is still down at another place; or type 0
     unsigned turns;
+    Wishes granted;
+    bool has_pads;
 
     pthread_mutex_t lock; // of the rest
     pthread_cond_t changed;
@@ -34,6 +36,7 @@ struct Window {
     char title[1024];
     SDL_Surface *next;
     int64_t alarm_time;
+    Wishes wishes;
     Controls controls;
 };
 
@@ -48,6 +51,7 @@ static const char *create(Window *w) {
         sdl_open_window(sdl, w->title, w->width * w->scale, w->height * w->scale, &w->frame);
     if (problem) return problem;
     x11_attach(sdl->GetWindowWMInfo, w->frame);
+    sdl->StartTextInput();
     w->shown = sdl->CreateRGBSurfaceWithFormat(0, w->width, w->height, 32, SDL_PIXELFORMAT_RGB888);
     w->next = sdl->CreateRGBSurfaceWithFormat(0, w->width, w->height, 32, SDL_PIXELFORMAT_RGB888);
     return w->shown && w->next ? NULL : sdl->GetError();
@@ -103,7 +107,9 @@ static bool handle(Window *w, const SDL_Event *event) {
         return false;
     }
     if (change == SDL_WINDOWEVENT_FOCUS_LOST) w->lingering.type = 0;
+    SDL_GameController *pad = pads_connect(&w->sdl, &w->controls, event);
     pthread_mutex_lock(&w->lock);
+    if (pad) pads_handle(&w->controls, pad, event);
     controls_handle(&w->controls, &w->sdl, event);
     pthread_mutex_unlock(&w->lock);
     return change == SDL_WINDOWEVENT_EXPOSED || change == SDL_WINDOWEVENT_SIZE_CHANGED;
@@ -119,13 +125,24 @@ static bool handle_all(Window *w) {
 }
 
 static void wait_for_work(Window *w) {
-    int64_t until = SDL_min(w->alarm_time, nanoseconds() + POLL_NANOSECONDS);
+    int64_t until = SDL_min(w->alarm_time, clock_nanoseconds() + POLL_NANOSECONDS);
     if (!w->has_frame && !w->closing)
         pthread_cond_timedwait(&w->changed, &w->lock,
                                &(struct timespec){until / 1000000000, until % 1000000000});
-    if (nanoseconds() < w->alarm_time) return;
+    if (clock_nanoseconds() < w->alarm_time) return;
     *w->alarm = 1;
     w->alarm_time = NEVER;
+}
+
+static void grant(Window *w, Wishes wishes) {
+    if (wishes.fills_screen != w->granted.fills_screen)
+        w->sdl.SetWindowFullscreen(w->frame,
+                                   wishes.fills_screen ? SDL_WINDOW_FULLSCREEN_DESKTOP : 0);
+    if (wishes.hides_cursor != w->granted.hides_cursor) w->sdl.ShowCursor(!wishes.hides_cursor);
+    // Looking for them takes long, so it waits until the program asks.
+    if (wishes.uses_pads && !w->granted.uses_pads)
+        w->has_pads = w->sdl.InitSubSystem(SDL_INIT_GAMECONTROLLER) == 0;
+    w->granted = wishes;
 }
 
 static void serve(Window *w) {
@@ -144,8 +161,10 @@ static void serve(Window *w) {
         }
         w->has_title = w->has_frame = false;
         closing = w->closing;
+        Wishes wishes = w->wishes;
         pthread_mutex_unlock(&w->lock);
 
+        grant(w, wishes);
         if (has_title) w->sdl.SetWindowTitle(w->frame, title);
         if (handle_all(w) || stale) paint(w);
     }
@@ -159,6 +178,7 @@ static void *run_thread(void *window) {
     if (!problem) serve(w);
     // SDL would wait for ever for a window that is gone to be hidden.
     if (x11_find_pointer(&(SDL_Point){0}), x11_trouble()) end_cut_off(w);
+    if (w->has_pads) pads_close(&w->sdl, &w->controls);
     sdl_close_window(&w->sdl, w->frame);
     return NULL;
 }
@@ -203,7 +223,7 @@ static void give_up_sdl(void) {
 }
 
 Window *window_open(crsn_host *host, const Image *image, int scale, const char *title,
-                    atomic_uchar *alarm) {
+                    Wishes wishes, atomic_uchar *alarm) {
     Window *w = host->allocate(host, 1, sizeof *w);
     if (!w) return NULL;
     *w = (Window){.host = host,
@@ -213,7 +233,8 @@ Window *window_open(crsn_host *host, const Image *image, int scale, const char *
                   .alarm = alarm,
                   .process = getpid(),
                   .lock = PTHREAD_MUTEX_INITIALIZER,
-                  .alarm_time = NEVER};
+                  .alarm_time = NEVER,
+                  .wishes = wishes};
     pthread_condattr_t attributes;
     pthread_condattr_init(&attributes);
     pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
@@ -276,6 +297,22 @@ void window_set_title(Window *w, const char *title) {
     copy_title(w, title);
     w->has_title = true;
     pthread_mutex_unlock(&w->lock);
+}
+
+void window_set_wishes(Window *w, Wishes wishes) {
+    if (!lock(w)) return;
+    w->wishes = wishes;
+    pthread_mutex_unlock(&w->lock);
+}
+
+uint32_t window_take_character(Window *w) {
+    Controls *controls = &w->controls;
+    if (!lock(w)) return 0;
+    uint32_t character =
+        controls->typed_count ? controls->typed[controls->first_typed++ % MOST_TYPED] : 0;
+    controls->typed_count -= character != 0;
+    pthread_mutex_unlock(&w->lock);
+    return character;
 }
 
 void window_take_input(Window *w, Input *input) {

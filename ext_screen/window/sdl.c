@@ -7,7 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "library.h"
+#include "common/library.h"
+#include "common/soundtrack.h"
 
 const char *sdl_load(Sdl *sdl) {
     // Never closed: SDL and the drivers that it loads leave handlers behind.
@@ -15,7 +16,8 @@ const char *sdl_load(Sdl *sdl) {
 #define LOAD(name) &&(sdl->name = dlsym(library, "SDL_" #name))
     if (!(library SDL_FUNCTIONS(LOAD) LOAD(GetWindowWMInfo)))
         return "SDL2 cannot be loaded from " CRSN_SDL_FILE;
-    if (sdl->WasInit(SDL_INIT_EVENTS | SDL_INIT_VIDEO))
+    const char *sound = sdl->GetHint(SOUND_HINT);
+    if (sdl->WasInit(SDL_INIT_VIDEO | (sound && *sound == '1' ? 0 : SDL_INIT_EVENTS)))
         return "the host program uses SDL itself, and would lose its events";
     return NULL;
 }

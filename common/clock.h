@@ -1,4 +1,4 @@
-// The monotonic clock.
+// A clock that never goes back. It is safe in a signal handler.
 #pragma once
 
 #include <stdint.h>
@@ -9,3 +9,5 @@ static inline int64_t clock_nanoseconds(void) {
     clock_gettime(CLOCK_MONOTONIC, &time);
     return time.tv_sec * INT64_C(1000000000) + time.tv_nsec;
 }
+
+static inline int64_t clock_microseconds(void) { return clock_nanoseconds() / 1000; }

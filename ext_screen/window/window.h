@@ -1,30 +1,34 @@
 // A window on the desktop. It has a thread of its own, so it answers while the program is busy.
 #pragma once
 
-#include <crsn/ext.h>
 #include <stdatomic.h>
-#include <time.h>
+
+#include "common/clock.h"
+#include "image.h"
 
 typedef struct Window Window;
 
-typedef struct Image {
-    uint32_t *pixels; // 0xRRGGBB, under a byte that means nothing
-    int64_t width, height;
-} Image;
-
-static inline size_t image_bytes(const Image *image) {
-    return (size_t)(image->width * image->height) * sizeof *image->pixels;
-}
-
-// The keys by their numbers, then the mouse buttons.
-enum { KEY_COUNT = 128, BUTTON_COUNT = 3, CONTROL_COUNT = KEY_COUNT + BUTTON_COUNT };
+// The buttons and axes of a pad are in SDL's order.
+enum { KEY_COUNT = 128, BUTTON_COUNT = 3, PAD_COUNT = 4, PAD_BUTTONS = 15, PAD_AXES = 6 };
+// The keys by their numbers, then the mouse buttons, then those of each pad.
+enum {
+    FIRST_PAD_BUTTON = KEY_COUNT + BUTTON_COUNT,
+    CONTROL_COUNT = FIRST_PAD_BUTTON + PAD_COUNT * PAD_BUTTONS
+};
 
 typedef struct Input {
     bool down[CONTROL_COUNT];
     bool tapped[CONTROL_COUNT]; // pressed since the input was last taken
     int64_t x, y;               // the pixel of the image that the mouse was last over
     bool is_inside;
+    int64_t wheel[2]; // all the notches so far: up, and right
+    bool has_pad[PAD_COUNT];
+    int16_t axes[PAD_COUNT][PAD_AXES];
 } Input;
+
+typedef struct Wishes {
+    bool fills_screen, hides_cursor, uses_pads;
+} Wishes;
 
 #define NO_WINDOW_ADVICE "to run without a window, use -o screen.headless=true"
 #define NEVER INT64_MAX
@@ -32,17 +36,13 @@ typedef struct Input {
 // Faults and returns NULL on failure. Closing the window makes the program exit. Losing it is a
 // fault, and so is using it after that.
 Window *window_open(crsn_host *host, const Image *image, int scale, const char *title,
-                    atomic_uchar *alarm);
+                    Wishes wishes, atomic_uchar *alarm);
 bool window_is_open(Window *window);
 void window_show(Window *window, const Image *image);
 // Clears the alarm, and sets it at that time.
 void window_set_alarm(Window *window, int64_t when);
 void window_set_title(Window *window, const char *title);
 void window_take_input(Window *window, Input *input);
+void window_set_wishes(Window *window, Wishes wishes);
+uint32_t window_take_character(Window *window); // 0 if none has been typed
 void window_close(Window *window);
-
-static inline int64_t nanoseconds(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec * INT64_C(1000000000) + time.tv_nsec;
-}

@@ -5,7 +5,7 @@
 
 // NOLINTBEGIN(misc-unused-parameters)
 Window *window_open(crsn_host *host, const Image *image, int scale, const char *title,
-                    atomic_uchar *alarm) {
+                    Wishes wishes, atomic_uchar *alarm) {
     host->fault(host, "this crsn was built without SDL2; " NO_WINDOW_ADVICE);
     return NULL;
 }
@@ -15,5 +15,7 @@ void window_show(Window *window, const Image *image) {}
 void window_set_alarm(Window *window, int64_t when) {}
 void window_set_title(Window *window, const char *title) {}
 void window_take_input(Window *window, Input *input) {}
+void window_set_wishes(Window *window, Wishes wishes) {}
+uint32_t window_take_character(Window *window) { return 0; }
 void window_close(Window *window) {}
 // NOLINTEND(misc-unused-parameters)

@@ -1,0 +1,30 @@
+#include "common/whole_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+enum { READ_AT_ONCE = 1 << 16, LARGEST = 1 << 30 }; // SDL counts bytes in an int
+
+bool read_whole_file(crsn_call *call, const crsn_list *path, Bytes *bytes) {
+    crsn_host *host = call->host;
+    char *name = host->to_string(host, path);
+    if (!name) return REFUSE(call, "that is no file name"), false;
+    int fd = host->open_file(host, name, O_RDONLY), error = fd < 0 ? errno : 0;
+    host->release(host, name);
+    *bytes = (Bytes){0};
+    for (ptrdiff_t got = 1; !error && got;) {
+        if (bytes->count > LARGEST)
+            error = EFBIG;
+        else if (!bytes_reserve(host, bytes, READ_AT_ONCE))
+            error = ENOMEM;
+        else if ((got = host->read_bytes(host, fd, bytes->at + bytes->count, READ_AT_ONCE)) < 0)
+            error = errno;
+        else
+            bytes->count += (size_t)got;
+    }
+    if (fd >= 0) close(fd);
+    if (!error) return true;
+    host->release(host, bytes->at);
+    return REFUSE(call, "%s", host->error_text(host, error)), false;
+}

@@ -1,0 +1,75 @@
+// Files into pixels, through SDL2_image, which is opened only now.
+#include <inttypes.h>
+
+#include "common/results.h"
+#include "files.h"
+
+#ifdef CRSN_IMAGE_FILE
+#include <SDL_image.h>
+#include <dlfcn.h>
+#include <pthread.h>
+
+#include "common/library.h"
+
+#define SDL(name) ((__typeof__(name) *)dlsym(library, #name))
+
+// The library counts the users of each decoder without a lock.
+static pthread_mutex_t decoder_lock = PTHREAD_MUTEX_INITIALIZER;
+
+// SDL's conversion makes a color key transparent.
+static SDL_Surface *load_surface(void *library, const Bytes *file, const char *format) {
+    pthread_mutex_lock(&decoder_lock);
+    SDL_Surface *loaded =
+        SDL(IMG_LoadTyped_RW)(SDL(SDL_RWFromConstMem)(file->at, (int)file->count), 1, format);
+    pthread_mutex_unlock(&decoder_lock);
+    SDL_Surface *converted =
+        loaded ? SDL(SDL_ConvertSurfaceFormat)(loaded, SDL_PIXELFORMAT_ARGB8888, 0) : NULL;
+    SDL(SDL_FreeSurface)(loaded);
+    return converted;
+}
+
+static void copy_surface(const SDL_Surface *surface, const Survey *survey, const Image *image) {
+    for (int64_t y = 0, row = -survey->top; y < image->height; y++, row++)
+        for (int64_t x = 0, column = -survey->left; x < image->width; x++, column++) {
+            bool is_inside = row >= 0 && row < surface->h && column >= 0 && column < surface->w;
+            uint32_t pixel =
+                CLEAR ^ (is_inside ? ((const uint32_t *)((const char *)surface->pixels +
+                                                         row * surface->pitch))[column]
+                                   : 0);
+            image->pixels[y * image->width + x] =
+                survey->has_key && pixel == survey->key ? pixel | CLEAR : pixel;
+        }
+}
+
+Image decode_image(crsn_call *call, Bytes *file) {
+    crsn_host *host = call->host;
+    void *library = library_open(CRSN_IMAGE_FILE);
+    Survey survey;
+    const char *problem = library && SDL(SDL_crc32)
+                              ? survey_image(file, SDL(SDL_crc32), &survey)
+                              : "SDL2_image cannot be loaded from " CRSN_IMAGE_FILE;
+    if (problem) return REFUSE(call, "%s", problem), (Image){0};
+    Image image = {.width = survey.width, .height = survey.height};
+    if (!image_size_is_allowed(image.width, image.height))
+        return REFUSE(call,
+                      "it is %" PRId64 " by %" PRId64
+                      "; each side must be from 1 to the limit of %d",
+                      image.width, image.height, LONGEST_SIDE),
+               image;
+    if (image_bytes(&image) > host->memory_left(host))
+        return REFUSE(call, "at %" PRId64 " by %" PRId64 " it is too large for the memory limit",
+                      image.width, image.height),
+               image;
+    SDL_Surface *surface = load_surface(library, file, survey.format);
+    if (!surface) return REFUSE(call, "the file is damaged: %s", SDL(SDL_GetError)()), image;
+    if ((image.pixels = host->allocate(host, 1, image_bytes(&image))))
+        copy_surface(surface, &survey, &image);
+    SDL(SDL_FreeSurface)(surface);
+    return image;
+}
+#else
+Image decode_image(crsn_call *call, Bytes *file) {
+    (void)file;
+    return REFUSE(call, "this crsn was built without SDL2_image"), (Image){0};
+}
+#endif

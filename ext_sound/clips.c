@@ -1,0 +1,80 @@
+// Sounds as objects.
+#include <math.h>
+
+#include "common/whole_file.h"
+#include "device.h"
+
+void clips_sweep(crsn_host *host) {
+    Sound *sound = host->state;
+    for (Clip **link = &sound->deleted, *clip; (clip = *link);) {
+        bool is_playing = false;
+        for (int i = 0; sound->mixer && i < VOICE_COUNT; i++)
+            is_playing |= sound->mixer->voices[i].number && sound->mixer->voices[i].clip == clip;
+        if (is_playing)
+            link = &clip->next;
+        else
+            *link = clip->next, host->release(host, clip);
+    }
+}
+
+// What would play it for ever stops; the rest plays on.
+static void destroy(crsn_host *host, crsn_object *object) {
+    Sound *sound = host->state;
+    Clip *clip = object->data;
+    Mixer *mixer = sound->mixer ? timeline_lock(host) : NULL;
+    for (int i = 0; mixer && i < VOICE_COUNT; i++)
+        if (mixer->voices[i].clip == clip && mixer->voices[i].number &&
+            voice_left(&mixer->voices[i]) == ENDLESS)
+            voice_release(&mixer->voices[i], SHORTEST_RAMP);
+    clip->next = sound->deleted;
+    sound->deleted = clip;
+    if (mixer || !sound->mixer) clips_sweep(host);
+    if (mixer) timeline_unlock(sound);
+}
+
+const crsn_type clip_type = {sizeof(crsn_type), "sound", .destroy = destroy};
+
+static void give_clip(crsn_call *call, Clip *clip) {
+    crsn_object *object = call->host->create(call->host, &clip_type);
+    if (!object) return call->host->release(call->host, clip);
+    object->data = clip;
+    call->out[0].u = object->handle;
+}
+
+static void run_load(crsn_call *call) {
+    Bytes file;
+    Problem problem = {""};
+    if (!read_whole_file(call, call->in[0].list, &file)) return;
+    Clip *clip = decode(call->host, &file, &problem);
+    call->host->release(call->host, file.at);
+    if (clip)
+        give_clip(call, clip);
+    else
+        REFUSE(call, "%s", problem.text);
+}
+
+static void run_make(crsn_call *call) {
+    const crsn_list *list = &call->in[0].object->list;
+    if (!list->count) return REFUSE(call, "it has no samples");
+    Clip *clip = call->host->allocate(call->host, 1, sizeof *clip + list->count * sizeof(Stereo));
+    if (!clip) return;
+    for (; clip->count < list->count; clip->count++) {
+        double value = (crsn_value){list->items[clip->count]}.f;
+        int16_t sample = (int16_t)(isnan(value) ? 0 : lround(fmax(-1, fmin(1, value)) * INT16_MAX));
+        clip->samples[clip->count] = (Stereo){sample, sample};
+    }
+    give_clip(call, clip);
+}
+
+static void run_length(crsn_call *call) {
+    give_integer(call, microseconds_in((double)((const Clip *)call->in[0].object->data)->count));
+}
+
+const crsn_instruction clip_instructions[] = {
+    {"sound-load", "Wr Text'path", run_load, CRSN_NO_SHORT_FORM,
+     "A new sound from a WAV, Ogg, MP3 or tracker file; or refused."},
+    {"sound-make", "Wr @Items'samples", run_make, CRSN_NO_SHORT_FORM,
+     "A new sound from floats, as @audio takes them."},
+    {"sound-length", "Wr'microseconds @sound", run_length, CRSN_NO_SHORT_FORM, "How long it is."},
+    {0},
+};
