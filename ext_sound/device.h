@@ -17,10 +17,11 @@ Clip *decode(crsn_host *host, const Bytes *file, Problem *problem);
 #ifdef CRSN_SDL_FILE
 #include <SDL.h>
 
-#define SDL_FUNCTIONS(X)                                                                         \
-    X(CloseAudioDevice)                                                                          \
-    X(GetError) X(InitSubSystem) X(OpenAudioDevice) X(PauseAudioDevice) X(Quit) X(QuitSubSystem) \
-        X(RWFromConstMem) X(SetHint) X(SetHintWithPriority) X(WasInit)
+// clang-format off
+#define SDL_FUNCTIONS(X) \
+    X(CloseAudioDevice) X(GetError) X(InitSubSystem) X(OpenAudioDevice) X(PauseAudioDevice) \
+    X(Quit) X(QuitSubSystem) X(RWFromConstMem) X(SetHint) X(SetHintWithPriority) X(WasInit)
+// clang-format on
 
 typedef struct Sdl {
 #define MEMBER(name) __typeof__(SDL_##name) *(name);

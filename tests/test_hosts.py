@@ -112,14 +112,14 @@ def test_it_builds_and_runs_with_musl(tmp_path):
         sources = [path for path in sorted(ROOT.glob(f"{folder}/**/*.c")) if "sdl" not in path.name
                    and ("jit" not in path.relative_to(ROOT).parts or path.stem == "absent")]
         compile_c(sources[0], tmp_path / output, *sources[1:], "-shared", "-fPIC", "-D_GNU_SOURCE",
-                  "-fvisibility=hidden", "-Wno-missing-field-initializers", *flags,
-                  compiler="musl-gcc")
+                  "-fvisibility=hidden", "-Wno-missing-field-initializers", f"-I{ROOT}",
+                  f"-I{ROOT}/{folder}", *flags, compiler="musl-gcc")
 
     (tmp_path / "crsn").mkdir()
-    build("libcrsn.so", "core", f"-I{ROOT}/core", '-DCRSN_VERSION=""', "-DCRSN_FEW_PAIRS",
+    build("libcrsn.so", "core", '-DCRSN_VERSION=""', "-DCRSN_FEW_PAIRS",
           '-DCRSN_STANDARD_EXTENSIONS="arith","buf","stdio"', '-DCRSN_DEFERRED_EXTENSION="screen"')
-    for name in "arith", "buf", "stdio", "screen":
-        build(f"crsn/{name}.so", f"ext_{name}", f"-I{ROOT}", *ROOT.glob("common/*.c"))
+    for name in "arith", "buf", "stdio", "screen", "sound":
+        build(f"crsn/{name}.so", f"ext_{name}", *ROOT.glob("common/*.c"))
     host = compile_c(ROOT / "examples/embed/host.c", tmp_path / "host", f"-L{tmp_path}", "-lcrsn",
                      f"-Wl,-rpath,{tmp_path}", compiler="musl-gcc")
     assert "total 1000" in command(host).out
@@ -127,10 +127,11 @@ def test_it_builds_and_runs_with_musl(tmp_path):
     flags = command("pkg-config", "--cflags", "sdl2").out.split()
     for folder in "", command("cc", "-print-multiarch").out.strip():
         flags += ["-idirafter", f"/usr/include/{folder}"]
-    for source in [*ROOT.glob("launcher/*.c"), *ROOT.glob("ext_screen/sdl*.c"),
+    for source in [*ROOT.glob("launcher/*.c"), *ROOT.glob("ext_screen/window/sdl*.c"),
                    *ROOT.glob("ext_os/*.c")]:
         compile_c(source, "/dev/null", "-fsyntax-only", "-D_GNU_SOURCE", '-DCRSN_SDL_FILE=""',
-                  "-DSDL_DISABLE_IMMINTRIN_H", f"-I{ROOT}", *flags, compiler="musl-gcc")
+                  "-DSDL_DISABLE_IMMINTRIN_H", f"-I{ROOT}", f"-I{ROOT}/ext_screen", *flags,
+                  compiler="musl-gcc")
 
 
 def test_the_build_finds_a_library_in_another_prefix(write, tmp_path):

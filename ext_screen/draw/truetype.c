@@ -12,10 +12,11 @@
 
 enum { LARGEST_SIZE = 1024, MOST_PIXELS = 1 << 26, REPLACEMENT = 0xfffd };
 
-#define FUNCTIONS(X)                                                                   \
-    X(TTF_Init)                                                                        \
-    X(TTF_Quit) X(TTF_OpenFontRW) X(TTF_CloseFont) X(TTF_FontLineSkip) X(TTF_SizeUTF8) \
-        X(TTF_RenderUTF8_Blended) X(SDL_RWFromConstMem) X(SDL_FreeSurface) X(SDL_GetError)
+// clang-format off
+#define FUNCTIONS(X) \
+    X(TTF_Init) X(TTF_Quit) X(TTF_OpenFontRW) X(TTF_CloseFont) X(TTF_FontLineSkip) X(TTF_SizeUTF8) \
+    X(TTF_RenderUTF8_Blended) X(SDL_RWFromConstMem) X(SDL_FreeSurface) X(SDL_GetError)
+// clang-format on
 
 typedef struct Font {
 #define MEMBER(name) __typeof__(name) *(name);

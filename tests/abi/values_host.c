@@ -24,7 +24,8 @@ static void a_routine_is_looked_up_once(void **unused) {
     crsn_vm *vm = vm_with(source);
     uint64_t twice = crsn_find_routine(vm, "twice", 1), result;
     assert_false(crsn_find_routine(vm, "twice", 2) || crsn_find_routine(vm, "hidden", 0));
-    assert_int_equal(crsn_call_routine(vm, "apply", (uint64_t[]){twice, 21}, 2, &result, 1), CRSN_OK);
+    assert_int_equal(crsn_call_routine(vm, "apply", (uint64_t[]){twice, 21}, 2, &result, 1),
+                     CRSN_OK);
     assert_int_equal(result, 42);
     assert_int_equal(crsn_call_value(vm, twice, NULL, 0, NULL, 0), CRSN_FAILED);
     load(vm, source);
@@ -110,8 +111,11 @@ static void a_paused_callback_is_let_go(void **unused) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_routine_is_looked_up_once),
-                                       cmocka_unit_test(literals_and_scopes_leave_nothing_behind),
-                                       cmocka_unit_test(coroutines_end_with_the_call_that_spawned_them), cmocka_unit_test(a_step_is_one_of_any_coroutine), cmocka_unit_test(a_paused_callback_is_let_go)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_routine_is_looked_up_once),
+        cmocka_unit_test(literals_and_scopes_leave_nothing_behind),
+        cmocka_unit_test(coroutines_end_with_the_call_that_spawned_them),
+        cmocka_unit_test(a_step_is_one_of_any_coroutine),
+        cmocka_unit_test(a_paused_callback_is_let_go)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
