@@ -22,7 +22,8 @@ COUNTS = {"counting": VALUES, "walking a tree": 2**24}
 
 
 def sleepers(count: int, then: str = "") -> Command:
-    return [CRSN, "-e", f"(proc nap (sleep 100000000) (ret)) (for _ 0 {count} (spawn _ nap)) {then}"]
+    return [CRSN, "-e",
+            f"(proc nap (sleep 100000000) (ret)) (for _ 0 {count} (spawn _ nap)) {then}"]
 
 
 def report(setup: Setup) -> None:

@@ -50,7 +50,8 @@ def report_dictionaries(setup: Setup) -> None:
         for count in 1000, 1_000_000:
             source = f"""(use "dict") (var counts texts text key seed n sum)
                 (dict-new counts) (mkbf texts) (ld seed 1) (mkbf text)
-                (for n 0 {count * (kind == 'held')} (mkbf key) (fmt @key "key-{{}}" n) (ld @texts key))
+                (for n 0 {count * (kind == 'held')} (mkbf key) (fmt @key "key-{{}}" n)
+                    (ld @texts key))
                 (for _ 0 {turns} (mul seed 16807) (mod seed 2147483647) (mod n seed {count})
                     {making} (dict-add @counts {key} 1))
                 (dict-each _ n @counts (mul n n) (add sum n)) (fmt @cout "{{}}" sum)"""

@@ -7,7 +7,7 @@ from pathlib import Path
 from measure import Setup
 
 SECTIONS = ["realistic", "speed", "operations", "language", "coroutines", "startup", "scaling",
-            "awkward", "screen", "sprites", "tools", "library", "plugins", "guests"]
+            "awkward", "screen", "sprites", "kernels", "tools", "library", "plugins", "guests"]
 
 
 def main() -> None:

@@ -3,13 +3,10 @@
 #include <math.h>
 
 static const crsn_instruction instructions[] = {
-    CRSN_TABLE(integer_instructions),
-    CRSN_TABLE(compare_instructions),
-    CRSN_TABLE(bit_instructions),
-    CRSN_TABLE(float_instructions),
-    CRSN_TABLE(libm_instructions),
-    CRSN_TABLE(random_instructions),
-    {0},
+    CRSN_TABLE(integer_instructions), CRSN_TABLE(compare_instructions),
+    CRSN_TABLE(bit_instructions),     CRSN_TABLE(float_instructions),
+    CRSN_TABLE(libm_instructions),    CRSN_TABLE(quick_instructions),
+    CRSN_TABLE(random_instructions),  {0},
 };
 
 static const crsn_constant constants[] = {

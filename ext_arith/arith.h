@@ -4,7 +4,7 @@
 #include <crsn/ext.h>
 
 extern const crsn_instruction integer_instructions[], bit_instructions[], compare_instructions[],
-    float_instructions[], libm_instructions[], random_instructions[];
+    float_instructions[], libm_instructions[], quick_instructions[], random_instructions[];
 
 typedef struct Random {
     uint64_t words[4];

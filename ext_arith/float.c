@@ -72,6 +72,14 @@ static void lower_fmax(crsn_lowering *l) {
     lower_second_if(l, l->binary(l, CRSN_IS_FLT, l->in[0], l->in[1]));
 }
 
+static void lower_fsgn(crsn_lowering *l) {
+    crsn_ref value = l->in[0], zero = l->constant(l, 0);
+    crsn_ref one = l->binary(l, CRSN_OR, with_constant(l, CRSN_AND, value, (uint64_t)INT64_MIN),
+                             l->constant(l, (crsn_value){.f = 1}.u));
+    lower_float(l, l->select(l, l->binary(l, CRSN_IS_UNORDERED, value, value), value,
+                             l->select(l, l->binary(l, CRSN_IS_FEQ, value, zero), zero, one)));
+}
+
 #define UNARY "Wr.float Rd.float"
 #define BINARY "Wr.float Rd.float Rd.float"
 
@@ -104,6 +112,6 @@ const crsn_instruction float_instructions[] = {
      PRIMITIVE(CRSN_FCEIL)},
     {"fmin", BINARY, run_fmin, CRSN_PURE, "The smaller; if one is NaN, the other.", lower_fmin},
     {"fmax", BINARY, run_fmax, CRSN_PURE, "The larger; if one is NaN, the other.", lower_fmax},
-    {"fsgn", UNARY, run_fsgn, CRSN_PURE, "-1.0, 0.0 or 1.0, by the sign; NaN stays."},
+    {"fsgn", UNARY, run_fsgn, CRSN_PURE, "-1.0, 0.0 or 1.0, by the sign; NaN stays.", lower_fsgn},
     {0},
 };

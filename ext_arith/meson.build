@@ -7,6 +7,7 @@ extensions += shared_module(
     'float.c',
     'integer.c',
     'libm.c',
+    'quick.c',
     'random.c',
   ),
   dependencies: libm,

@@ -174,7 +174,7 @@ static void run_write(crsn_call *call) {
 }
 
 static const unsigned logs[WIDTHS] = {0, 1, 2, 3};
-#define GET "Wr @bytes Rd.int'offset", run_get, CRSN_KEEPS_OBJECTS
+#define GET "Wr @bytes Rd.int'offset", run_get, CRSN_KEEPS_OBJECTS | CRSN_ONLY_READS
 #define SET "@bytes Rd.int'offset Rd", run_set, 0
 
 const crsn_instruction bytes_instructions[] = {
@@ -184,8 +184,8 @@ const crsn_instruction bytes_instructions[] = {
      "A new one of that many zeros. Writing its handle adds a byte."},
     {"bytes-text", "Wr @bytes " RANGE, run_text, CRSN_KEEPS_OBJECTS,
      "A new buffer with the text of a range; inval if it is not all UTF-8."},
-    {"bytes-size", "Wr @bytes", run_size, CRSN_KEEPS_OBJECTS, "How many bytes there are.",
-     lower_size},
+    {"bytes-size", "Wr @bytes", run_size, CRSN_KEEPS_OBJECTS | CRSN_ONLY_READS,
+     "How many bytes there are.", lower_size},
     {"bytes-resize", "@bytes Rd.unsigned'size", run_resize, 0,
      "Cut the array to a size, or fill it up with zeros."},
     {"bytes-get8", GET, "The byte at an offset. Out of range is refused, with ov.", lower_access,

@@ -45,6 +45,26 @@ static void run_bfset(crsn_call *call) {
     for (uint64_t i = range.from, value = call->in[1].u; i < range.to; i++) list->items[i] = value;
 }
 
+static void locate_items(crsn_host *host, crsn_range *range) {
+    const crsn_object *object = host->find(host, range->user[0]);
+    if (object && object->list.count >= range->columns)
+        range->results = object->list.items;
+    else
+        host->fault(host, "the routine of 'bffill' has %s the buffer that is being filled",
+                    object ? "shortened" : "deleted");
+}
+
+static void run_bffill(crsn_call *call) {
+    const crsn_object *object = call->in[0].object;
+    call->host->run_range(call->host, &(crsn_range){.size = sizeof(crsn_range),
+                                                    .item_size = sizeof(uint64_t),
+                                                    .routine = call->in[1].u,
+                                                    .columns = object->list.count,
+                                                    .mask = UINT64_MAX,
+                                                    .locate = locate_items,
+                                                    .user = {object->handle}});
+}
+
 const crsn_instruction range_instructions[] = {
     {"bffind", "Wr @Items Rd [Rd.int'from=0]", run_bffind, CRSN_KEEPS_OBJECTS,
      "The index of the first such item; or -1, with empty."},
@@ -54,5 +74,7 @@ const crsn_instruction range_instructions[] = {
     {"bfcopy", "@Items Rd.int'at @Items'source " RANGE, run_bfcopy, 0,
      "Overwrite items with those of such a range."},
     {"bfset", "@Items Rd " RANGE, run_bfset, 0, "Fill such a range with one value."},
+    {"bffill", "@Items Routine/1", run_bffill, 0,
+     "Make each item what the routine gives for its index; many at once, where it can."},
     {0},
 };

@@ -113,6 +113,7 @@ static const Scalar scalars[] = {
     {"", "cycle_time", parse_time, offsetof(Settings, cycle_microseconds), true},
     {"", "slice", parse_time, offsetof(Settings, slice_microseconds), true},
     {"", "log_level", parse_log_level, offsetof(Settings, log_level), true},
+    {"", "threads", parse_threads, offsetof(Settings, threads), false},
     {"limits.", "max_memory", parse_size, offsetof(Settings, max_memory), true},
     {"limits.", "max_depth", parse_depth, offsetof(Settings, max_depth), false},
 };
@@ -133,7 +134,7 @@ static bool apply_scalar(const Config *config, const char *prefix, const char *k
     return complain("%s: unknown key '%s%s'; the keys are %s", config->path, prefix, key,
                     *prefix ? "max_memory and max_depth"
                             : "extensions, extension_path, options, limits, engine, cycle_time, "
-                              "slice and log_level");
+                              "slice, threads and log_level");
 }
 
 static bool apply_limits(const Config *config, json_object *limits) {

@@ -20,6 +20,7 @@ static bool set_up(crsn_vm *vm, Options *options) {
     bool ready = config_apply(&config, options->config);
     if (options->lists_leaks) crsn_track_objects(vm);
     if (settings->slice_microseconds.given) crsn_set_slice(vm, settings->slice_microseconds.value);
+    if (settings->threads.given) crsn_set_threads(vm, (uint32_t)settings->threads.value);
     if (settings->seed.given) crsn_set_seed(vm, settings->seed.value);
     if (settings->max_memory.given) crsn_set_max_memory(vm, settings->max_memory.value);
     if (settings->max_depth.given) crsn_set_max_depth(vm, (uint32_t)settings->max_depth.value);

@@ -30,6 +30,7 @@ static const char help[] =
     "      --list-ops             print the reference for what is loaded\n"
     "      --describe NAME        ...for one instruction, constant or extension\n"
     "      --slice TIME           pre-empt a coroutine after that long (10ms); 0 never\n"
+    "      --threads N            let kernels use that many (one for each core)\n"
     "      --seed N               make rng repeatable\n"
     "      --max-memory SIZE      limit the memory of objects (2G)\n"
     "      --max-depth N          limit the depth of calls (1000000)\n"
@@ -40,7 +41,7 @@ static const char help[] =
     "Exit status: 0, or the program's own; 1 for a fault; 2 for an error in the\n"
     "command line, the configuration or the source.\n";
 
-enum { ENGINE = 256, SEED, MAX_MEMORY, MAX_DEPTH, LEAKS, SLICE, VERSION, FIRST_MODE };
+enum { ENGINE = 256, SEED, MAX_MEMORY, MAX_DEPTH, LEAKS, SLICE, THREADS, VERSION, FIRST_MODE };
 
 static const struct option known[] = {
     {"engine", required_argument, NULL, ENGINE},
@@ -56,6 +57,7 @@ static const struct option known[] = {
     {"list-ops", no_argument, NULL, FIRST_MODE + MODE_LIST},
     {"describe", required_argument, NULL, FIRST_MODE + MODE_DESCRIBE},
     {"slice", required_argument, NULL, SLICE},
+    {"threads", required_argument, NULL, THREADS},
     {"seed", required_argument, NULL, SEED},
     {"max-memory", required_argument, NULL, MAX_MEMORY},
     {"max-depth", required_argument, NULL, MAX_DEPTH},
@@ -109,6 +111,7 @@ static bool apply(Options *options, int code, const char *written) {
     case LEAKS: options->lists_leaks = true; return true;
     case ENGINE: return check(code, parse_engine(optarg, &settings->engine));
     case SLICE: return check(code, parse_time(optarg, &settings->slice_microseconds));
+    case THREADS: return check(code, parse_threads(optarg, &settings->threads));
     case SEED: return check(code, parse_seed(optarg, &settings->seed));
     case MAX_MEMORY: return check(code, parse_size(optarg, &settings->max_memory));
     case MAX_DEPTH: return check(code, parse_depth(optarg, &settings->max_depth));

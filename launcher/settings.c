@@ -62,6 +62,11 @@ const char *parse_depth(const char *text, Optional *depth) {
     return parse_integer(text, 1000000000, depth) ? NULL : "a whole number from 0 to 1000000000";
 }
 
+const char *parse_threads(const char *text, Optional *count) {
+    return parse_integer(text, 256, count) ? NULL
+                                           : "a whole number up to 256, or 0 for one for each core";
+}
+
 const char *parse_seed(const char *text, Optional *seed) {
     return parse_integer(text, UINT64_MAX, seed) ? NULL
                                                  : "a whole number from 0 that fits in 64 bits";

@@ -24,7 +24,8 @@ typedef struct Optional {
 
 // The configuration fills in only what the command line left out.
 typedef struct Settings {
-    Optional engine, cycle_microseconds, slice_microseconds, max_memory, max_depth, log_level, seed;
+    Optional engine, cycle_microseconds, slice_microseconds, max_memory, max_depth, log_level, seed,
+        threads;
 } Settings;
 
 // Each returns NULL, or what a right value looks like.
@@ -32,5 +33,6 @@ const char *parse_engine(const char *text, Optional *engine);
 const char *parse_time(const char *text, Optional *microseconds);
 const char *parse_size(const char *text, Optional *bytes);
 const char *parse_depth(const char *text, Optional *depth);
+const char *parse_threads(const char *text, Optional *count);
 const char *parse_seed(const char *text, Optional *seed);
 const char *parse_log_level(const char *text, Optional *level);

@@ -239,7 +239,8 @@ class Generator:
             self.scopes -= 1
         if self.routine is None or self.chance(0.1):
             return self.pick(takes + shares)
-        return self.pick(shares + [self.finish(f"yield {self.read()}", depth)] * 2 * (self.routine % 2))
+        return self.pick(shares + [self.finish(f"yield {self.read()}",
+                                               depth)] * 2 * (self.routine % 2))
 
     def access(self, index, depth):
         buffer = self.pick([self.buffer(), "@g11", "@g11"])
@@ -307,7 +308,8 @@ class Generator:
         text = f"(del @{buffer}) (mkbf {buffer} ({self.reads(self.pick([1, 3, 6, 7]))}))"
         text += f"(keep @{buffer})"
         for _ in range(4):
-            text += self.pick([f"(bfrd g9 @{buffer} {self.random.randrange(4)}) (xor g6 g9)"] * 3 + [
+            read = f"(bfrd g9 @{buffer} {self.random.randrange(4)}) (xor g6 g9)"
+            text += self.pick([read] * 3 + [
                 f"(bfwr @{buffer} {self.random.randrange(4)} {self.read()})", self.buffers(3)])
         return text
 
@@ -370,15 +372,16 @@ class Generator:
             body += self.block(2, self.pick([200, 900]))
         fuel = f"(sub {FUEL} 40 (neg? (ret {self.read()})))" if "(call" in body else ""
         own_buffer = "(ld arg15 g14)" if "arg15" in body or self.chance(0.9) else ""
-        return (f"(proc p{index}/{self.arities[index]} (var own0 own1) {fuel} {own_buffer}\n{body}\n"
-                f"(ret {self.reads(self.pick([0, 1, 1, 2, 3]))}))")
+        return (f"(proc p{index}/{self.arities[index]} (var own0 own1) {fuel} {own_buffer}\n"
+                f"{body}\n(ret {self.reads(self.pick([0, 1, 1, 2, 3]))}))")
 
     def program(self, is_long):
         setup = f"(ld {FUEL} {self.pick([2000, 2000, 20000])}) (mkbf g13 8)"
         setup += f"(var own0 own1) (global {' '.join(DECLARED)})"
         setup += "(mkbf g14 (5 6 7)) (mkbf arg15 10) (mkbf g11 40)"
         if self.has_coroutines:
-            setup += f"(global {' '.join(COROUTINES)}) (proc idle (for r0 0 50 (yield r0)) (ret 1 2))"
+            setup += f"(global {' '.join(COROUTINES)})"
+            setup += "(proc idle (for r0 0 50 (yield r0)) (ret 1 2))"
             setup += "".join(f"(spawn {task} idle)" for task in COROUTINES)
         starts = [f"(ld {name} {self.constant()})" for name in self.values if self.chance(0.7)]
         body = self.block(0, self.pick([3, 8, 16]))
@@ -429,12 +432,16 @@ def disagreement(seed, folder):
     return None
 
 
-if __name__ == "__main__":
+def check_many(differ):
     first, count = map(int, sys.argv[1:])
     with Pool() as pool, TemporaryDirectory() as scratch:
-        problems, check = 0, partial(disagreement, folder=scratch)
+        problems, check = 0, partial(differ, folder=scratch)
         for problem in filter(None, pool.imap(check, range(first, first + count), 50)):
             print(problem[:600], flush=True)
             problems += 1
     print(f"{count - problems} passed, {problems} failed")
     sys.exit(problems > 0)
+
+
+if __name__ == "__main__":
+    check_many(disagreement)

@@ -81,7 +81,8 @@ def test_an_interrupt_ends_a_plugins_loop(caller):
 
 
 def test_an_expansion_has_registers_of_its_own(run):
-    assert run("(var n) (twice (twice (add n 1)) (add r1 1)) (fmt @cout \"{} {}\" n r1)") == ok("4 2")
+    assert run("(var n) (twice (twice (add n 1)) (add r1 1)) (fmt @cout \"{} {}\" n r1)") == ok(
+        "4 2")
 
 
 def test_the_trace_and_the_debugger_go_into_a_callback(caller, write):

@@ -31,7 +31,8 @@ def test_dead_keys_and_other_letters(desktop, locale):
 
 
 def test_a_held_key_repeats_but_is_hit_once(desktop):
-    desktop.open("""(loop (sc-blit) (sc-key-hit r0 KEY_A) (add r1 r0) (sc-char r0 (nempty? (add r2 1)))
+    desktop.open("""(loop (sc-blit) (sc-key-hit r0 KEY_A) (add r1 r0)
+        (sc-char r0 (nempty? (add r2 1)))
         (cmp r2 4 (eq? (fmt @cout "hit {}\\n" r1) (break))))""")
     desktop.press("a", True)
     assert desktop.expect("hit") == "hit 1\n"
@@ -39,9 +40,11 @@ def test_a_held_key_repeats_but_is_hit_once(desktop):
 
 def test_wheel_and_clicks(desktop):
     desktop.open("""(loop (sc-blit) (sc-mbtn-hit r0 MOUSE_LEFT) (add r3 r0)
-        (sc-mbtn-hit r0 MOUSE_RIGHT (nz? (sc-wheel r1 r2) (sc-wheel r4) (fmt @cout "{} {} {} {}\\n" r1 r2 r3 r4))))""")
+        (sc-mbtn-hit r0 MOUSE_RIGHT
+            (nz? (sc-wheel r1 r2) (sc-wheel r4) (fmt @cout "{} {} {} {}\\n" r1 r2 r3 r4))))""")
     desktop.point(10, 10)
-    desktop.do("mousedown 1 click --repeat 5 --delay 5 4 click 5 click 7 sleep 0.1 mouseup 1 click 3")
+    desktop.do(
+        "mousedown 1 click --repeat 5 --delay 5 4 click 5 click 7 sleep 0.1 mouseup 1 click 3")
     assert desktop.expect(" ") == "4 1 1 0\n"
 
 
@@ -78,7 +81,8 @@ def test_pads_come_and_go(desktop, tmp_path):
         (press 1 PAD_START 1) (loop (sc-blit) (sc-pad-hit _ PAD_START (nz? (break))))
         (sc-blit) (sc-pad r0 PAD_START 0) (sc-pad r1 PAD_START 1) (sc-pad-hit r2 PAD_START)
         (fmt @cout "start {} {} {}\n" r0 r1 r2)
-        (tilt 1 AXIS_LEFT_X 900) (tilt 1 AXIS_LEFT_Y -32768) (loop (sc-blit) (sc-axis r0 AXIS_LEFT_Y (nz? (break))))
+        (tilt 1 AXIS_LEFT_X 900) (tilt 1 AXIS_LEFT_Y -32768)
+        (loop (sc-blit) (sc-axis r0 AXIS_LEFT_Y (nz? (break))))
         (sc-axis r1 AXIS_LEFT_X) (fmt @cout "axes {f} {f}\n" r0 r1)
         (unplug 0) (call await-pads 2) (unplug 0) (call await-pads 0)
         (sc-pad r0 PAD_START) (sc-axis r1 AXIS_LEFT_Y) (plug) (call await-pads 1)

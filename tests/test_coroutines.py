@@ -53,14 +53,16 @@ def test_each_has_its_own_registers_flags_and_frames(run):
 
 
 def test_a_long_pipeline_gets_hot(run):
-    assert run(COUNT + """(proc scale from by (loop (ld r0 @from (eof? (ret))) (mul r0 by) (yield r0)))
+    assert run(COUNT + """(proc scale from by
+        (loop (ld r0 @from (eof? (ret))) (mul r0 by) (yield r0)))
         (spawn r0 count 300000) (spawn r1 scale r0 3) (spawn r2 scale r1 5)
         (loop (ld r3 @r2 (eof? (break))) (add r4 r3)) (fmt @cout "{}" r4)""") == ok(
         str(15 * sum(range(300000))))
 
 
 def test_two_readers_share_the_values(run):
-    assert run(COUNT + """(proc drain from (loop (ld r0 @from (eof? (ret r1 r2))) (add r1 r0) (add r2 1)))
+    assert run(COUNT + """(proc drain from
+        (loop (ld r0 @from (eof? (ret r1 r2))) (add r1 r0) (add r2 1)))
         (spawn r0 count 5000) (spawn r1 drain r0) (spawn r2 drain r0)
         (join @r1) (ld r3 res0) (ld r4 res1) (join @r2) (add r3 res0) (add r4 res1)
         (fmt @cout "{} {}" r3 r4)""", "--slice", "50u") == ok(f"{sum(range(5000))} 5000")
@@ -68,7 +70,8 @@ def test_two_readers_share_the_values(run):
 
 def test_del_ends_it_and_closes_its_scopes(run):
     result = run("""(proc holder (scope (mkbf g0 1) (loop (yield 1))))
-        (scope (spawn r0 holder) (mkbf g1 2) (del @r0) (bfsz r1 @g1) (fmt @cout "{}" r1) (bfsz _ @g0))""")
+        (scope (spawn r0 holder) (mkbf g1 2) (del @r0) (bfsz r1 @g1) (fmt @cout "{}" r1)
+            (bfsz _ @g0))""")
     assert result.out == "2"
     assert_fails(result, 1, "deleted")
 
@@ -114,7 +117,8 @@ def test_all_waiting_is_a_fault_that_says_where_each_stands(run):
     (COUNT + "(spawn r0 count)", 2, "count"),
     (COUNT + "(spawn r0 count 1) (ld @r0 1)", 1, "coroutine"),
     ("(mkbf r0) (join @r0)", 1, "coroutine"),
-    (COUNT + "(proc key n (spawn r0 count 1) (ret)) (mkbf r0 3) (bfsort @r0 0 key)", 1, "cannot inside"),
+    (COUNT + "(proc key n (spawn r0 count 1) (ret)) (mkbf r0 3) (bfsort @r0 0 key)", 1,
+     "cannot inside"),
 ])
 def test_mistakes(run, source, status, message):
     assert_fails(run(source), status, message)
@@ -137,7 +141,8 @@ def test_a_busy_one_is_preempted(run, spin):
 
 
 def test_slice_0_never_preempts(run):
-    assert run("""(proc busy (clock r0) (loop (clock r1) (sub r1 r0) (cmp r1 40000 (gt? (break)))) (ld g0 1) (ret))
+    assert run("""(proc busy (clock r0) (loop (clock r1) (sub r1 r0) (cmp r1 40000 (gt? (break))))
+        (ld g0 1) (ret))
         (spawn _ busy) (fmt @cout "{}" g0)""", "--slice", "0") == ok("1")
 
 
@@ -196,7 +201,8 @@ def test_two_reading_one_stream_lose_nothing(way):
 
 
 def test_the_others_run_while_one_waits_to_write(way):
-    process = start(*way, "-e", """(proc flood letter (for _ 0 3000 (fmt @cout "{99}{c}\n" 1 letter)) (ret))
+    process = start(*way, "-e",
+                    """(proc flood letter (for _ 0 3000 (fmt @cout "{99}{c}\n" 1 letter)) (ret))
         (spawn r0 flood 'a') (spawn r1 flood 'b') (sleep 50000) (lds @cerr "alive\n")
         (join @r0) (join @r1)""", "--slice", "0")
     assert process.stderr.readline() == b"alive\n"
@@ -214,7 +220,8 @@ def test_processes_run_at_once(run, tmp_path):
 
 
 def test_one_that_waits_inside_an_instruction_can_be_deleted(way):
-    process = start(*way, "-e", """(proc reader (scope (mkbf r0) (rdline @r0 @cin)) (lds @cout "never") (ret))
+    process = start(*way, "-e",
+                    """(proc reader (scope (mkbf r0) (rdline @r0 @cin)) (lds @cout "never") (ret))
         (spawn r0 reader) (sleep 1000) (del @r0) (lds @cout "deleted\n")
         (mkbf r0) (rdline @r0 @cin) (lds @cout @r0) (spawn _ reader) (sleep 1000)""")
     assert process.stdout.readline() == b"deleted\n"
@@ -245,7 +252,8 @@ def test_a_released_plugins_wait_lets_the_others_run_but_keeps_them_from_its_sta
         }
         static const crsn_instruction rows[] = {{"slow-copy", "Wr Rd", run}, {0}};
         CRSN_EXTENSION(.name = "slow", .instructions = rows, .state_size = 8);""")
-    assert run("""(proc copy n (slow-copy r0 n) (ret r0 g0)) (proc tick (loop (ld g0 1) (sleep 1000)))
+    assert run("""(proc copy n (slow-copy r0 n) (ret r0 g0)) (proc tick
+        (loop (ld g0 1) (sleep 1000)))
         (spawn r0 copy 4) (spawn r1 copy 5) (spawn _ tick)
         (join @r0) (fmt @cout "{} {} " res0 res1) (join @r1) (fmt @cout "{}" res0)""",
                "-x", slow) == ok("4 1 5")
@@ -254,17 +262,21 @@ def test_a_released_plugins_wait_lets_the_others_run_but_keeps_them_from_its_sta
 @pytest.mark.parametrize("body", ["(sleep 9000000)", "(call deep 200)"])
 def test_too_many_is_the_memory_limits_fault(run, body):
     assert_fails(run(f"""(proc deep n (sub n 1 (pos? (call deep n))) (sleep 9000000) (ret))
-        (proc one {body} (ret)) (loop (spawn _ one))""", "--max-memory", "4M"), 1, "memory limit", "coroutine")
+        (proc one {body} (ret)) (loop (spawn _ one))""", "--max-memory", "4M"), 1, "memory limit",
+                 "coroutine")
 
 
 def test_ended_ones_give_their_memory_back(run):
     assert run(COUNT + """(proc brief (yield) (ret))
-        (for _ 0 30000 (spawn _ brief) (spawn r0 count 2) (del @r0))""", "--max-memory", "100K") == ok()
+        (for _ 0 30000 (spawn _ brief) (spawn r0 count 2) (del @r0))""", "--max-memory",
+               "100K") == ok()
 
 
 def test_a_long_chain_of_owners_is_closed(run):
-    assert run("""(proc link n (scope (sub n 1 (pos? (spawn r0 link n))) (add g0 1) (sleep 9000000)) (ret))
-        (spawn r0 link 50000) (loop (yield) (cmp g0 50000 (eq? (break)))) (del @r0)""", "--leaks") == ok()
+    assert run("""(proc link n
+        (scope (sub n 1 (pos? (spawn r0 link n))) (add g0 1) (sleep 9000000)) (ret))
+        (spawn r0 link 50000) (loop (yield) (cmp g0 50000 (eq? (break)))) (del @r0)""",
+               "--leaks") == ok()
 
 
 @pytest.mark.parametrize("body", ["(loop)", "(loop (yield))", "(sleep 99000000)", "(ld r0 @cin)"])

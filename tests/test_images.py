@@ -54,7 +54,8 @@ def draw(run, tmp_path):
 def reload(run, write, tmp_path):
     def through_crsn(data):
         write("unnamed", data)
-        result = run('(sc-load r0 "unnamed" (inval? (errmsg @cout) (halt))) (sc-save @r0 "out.png")')
+        result = run(
+            '(sc-load r0 "unnamed" (inval? (errmsg @cout) (halt))) (sc-save @r0 "out.png")')
         assert result == ok(result.out)
         return result.out or Image.open(tmp_path / "out.png")
     return through_crsn
@@ -78,7 +79,8 @@ FILES = {
     **{f"PNG {mode}": encoded(noise().convert(mode), "PNG") for mode in "RGBA RGB LA L 1".split()},
     "PNG palette with alpha": encoded(noise().quantize(40), "PNG"),
     "PNG 2 bits": encoded(noise(mode="RGB").quantize(4), "PNG", bits=2, transparency=1),
-    "PNG color key": encoded(noise(mode="RGB"), "PNG", transparency=noise(mode="RGB").getpixel((1, 1))),
+    "PNG color key": encoded(noise(mode="RGB"), "PNG",
+                             transparency=noise(mode="RGB").getpixel((1, 1))),
     "PNG gray key": encoded(noise(mode="L"), "PNG", transparency=noise(mode="L").getpixel((1, 1))),
     "PNG bad profile": png((1, 1), 8, 2, [b"abc"], iCCP=b"x\0\0nonsense"),
     "GIF": encoded(noise(mode="RGB").quantize(200), "GIF", transparency=3, interlace=True),
@@ -101,7 +103,8 @@ def test_formats_are_known_by_content(reload, name):
     (png((2, 1), 16, 6, [bytes(range(16))]), [(0, 2, 4, 6), (8, 10, 12, 14)]),
     (png((2, 1), 16, 0, [b"\x80\x01\xff\xff"]), [(128, 128, 128, 255), (255,) * 4]),
     (png((1, 1), 16, 4, [b"\x80\x01\x40\xff"]), [(128, 128, 128, 64)]),
-    (png((2, 1), 16, 2, [b"\1\2\3\4\5\6\2\2\4\4\6\6"], tRNS=b"\1\2\3\4\5\6"), [None, (2, 4, 6, 255)]),
+    (png((2, 1), 16, 2, [b"\1\2\3\4\5\6\2\2\4\4\6\6"], tRNS=b"\1\2\3\4\5\6"),
+     [None, (2, 4, 6, 255)]),
     (png((2, 2), 8, 2, [b"aaa", b"bbb", b"cccddd"], 1), [(n, n, n, 255) for n in b"abcd"]),
 ], ids=["16 bits", "gray", "gray and alpha", "color key", "interlaced"])
 def test_deep_and_interlaced_pngs(reload, data, pixels):
@@ -126,13 +129,16 @@ def test_other_refusals(reload, data, reason):
 
 def test_memory(run, write):
     write("large", png((4000, 4000), 8, 2, []))
-    assert "memory limit" in run('(sc-load r0 "large" (inval? (errmsg @cout)))', "--max-memory", "9M").out
-    assert run('(for _ 0 999 (scope (sc-load r0 "a.png") (sc-new r1 99 99)))', "--max-memory", "1M") == ok()
+    assert "memory limit" in run('(sc-load r0 "large" (inval? (errmsg @cout)))', "--max-memory",
+                                 "9M").out
+    assert run('(for _ 0 999 (scope (sc-load r0 "a.png") (sc-new r1 99 99)))', "--max-memory",
+               "1M") == ok()
 
 
 @pytest.mark.parametrize("x, y", [(3, 4), (-5, -7), (30, 25), (-2**63, 0), (2**63 - 1, 2**63 - 1)])
 def test_drawing_blends_and_clips(draw, x, y):
-    assert_close(draw(f"(sc-draw @r0 {x} {y})"), over_back(noise(), max(min(x, 99), -99), min(y, 99)))
+    assert_close(draw(f"(sc-draw @r0 {x} {y})"),
+                 over_back(noise(), max(min(x, 99), -99), min(y, 99)))
 
 
 @pytest.mark.parametrize("form, change", {
@@ -150,7 +156,8 @@ def test_parts_scaling_flipping_and_turning(draw, form, change):
 
 
 def test_turning_by_any_angle_keeps_the_area(draw):
-    shot = draw("(sc-new r1 4 2) (sc-target @r1) (sc-erase 0) (sc-target) (sc-draw @r1 6 9 24 10 0.6)"
+    shot = draw("(sc-new r1 4 2) (sc-target @r1) (sc-erase 0) (sc-target)"
+                "(sc-draw @r1 6 9 24 10 0.6)"
                 f"(sc-draw @r1 {2**62} {-2**63} {-2**63} 9 0.1)")
     dark = [(x, y) for x in range(SIZE[0]) for y in range(SIZE[1]) if shot.getpixel((x, y)) != BACK]
     assert len(dark) == pytest.approx(240, abs=6)
@@ -177,21 +184,24 @@ def test_drawing_into_an_image(run, tmp_path, engine):
         (sc-draw @r0 0 0) (sc-draw @r0 5 5) (for r2 0 9 (sc-wr r2 19 #ff102030))
         (sc-clip 2 2 2 2) (sc-clear) (sc-copy r3 0 0 31 20) (sc-save @r3 "out.png")
         (sc-size r4 r5 @r3) (sc-rd r6 1 19) (sc-pixel r7 @r1 1 19) (sc-pixel r8 @r1 30 0 (ov?
-        (fmt @cout "{} {} {x} {x} {}" r4 r5 r6 r7 r8)))""", "--engine", engine) == ok("31 20 102030 ff102030 0")
+        (fmt @cout "{} {} {x} {x} {}" r4 r5 r6 r7 r8)))""", "--engine",
+               engine) == ok("31 20 102030 ff102030 0")
     wanted = Image.new("RGBA", (31, 20))
     for place in (0, 0), (5, 5):
         wanted.alpha_composite(noise(), place)
     wanted.paste((0x10, 0x20, 0x30, 0xff), (0, 19, 9, 20))
     wanted.paste((0, 0, 0, 0), (2, 2, 4, 4))
     back = Image.new("RGBA", wanted.size, BACK)
-    assert_close(Image.alpha_composite(back, Image.open(tmp_path / "out.png")), Image.alpha_composite(back, wanted))
+    assert_close(Image.alpha_composite(back, Image.open(tmp_path / "out.png")),
+                 Image.alpha_composite(back, wanted))
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("box", [(5, 6, 20, 9), (0, 0, 12, 7), (-4, 20, 99, 99)])
 def test_the_clip_holds_for_everything(draw, engine, box):
     everything = f"""(sc-erase 1) (sc-draw @r0 0 0 40 30) (sc-circle 9 9 8 2) (sc-line 0 0 40 30 3)
-        (sc-triangle 0 20 30 0 30 30 4) (sc-text 0 5 5 "Hello") (sc-font r1 "{FONT}" 14) (sc-text 0 9 6 "Hi" @r1)
+        (sc-triangle 0 20 30 0 30 30 4) (sc-text 0 5 5 "Hello") (sc-font r1 "{FONT}" 14)
+        (sc-text 0 9 6 "Hi" @r1)
         (mkbf r2 99) (sc-image 3 3 9 9 @r2) (for r3 0 37 (sc-wr r3 7 7) (sc-wr 6 r3 7))"""
     left, top, width, height = box
     whole = draw(everything).crop((left, top, left + width, top + height))
@@ -213,20 +223,25 @@ def test_faults(run, source, phrase):
 
 def test_saving_can_be_refused(run):
     assert run("""(sc-new r0 1 1) (sc-save @r0 "no/a.png" (inval? (errmsg @cout)))
-        (sc-save @r0 "a.jpg" (inval? (errmsg @cout)))""").out.startswith("No such file or directoryimages are saved as PNG")
+        (sc-save @r0 "a.jpg" (inval?
+            (errmsg @cout)))""").out.startswith("No such file or directoryimages are saved as PNG")
 
 
 def test_the_built_in_font_covers_latin_1(run, tmp_path):
     codes = [*range(0x21, 0x7f), *range(0xa1, 0xad), *range(0xae, 0x100), 0x100]
-    assert run(f"""(sc-init {6 * len(codes)} 9) (mkbf r0 ({" ".join(map(str, codes))})) (sc-text 0 0 1 @r0)
-        (sc-save "out.png") (sc-measure r1 r2 "añb\\nc") (fmt @cout "{{}} {{}}" r1 r2)""") == ok("18 18")
+    assert run(f"""(sc-init {6 * len(codes)} 9) (mkbf r0 ({" ".join(map(str, codes))}))
+        (sc-text 0 0 1 @r0)
+        (sc-save "out.png") (sc-measure r1 r2 "añb\\nc")
+        (fmt @cout "{{}} {{}}" r1 r2)""") == ok("18 18")
     shot = Image.open(tmp_path / "out.png")
-    assert len({shot.crop((6 * i, 0, 6 * i + 6, 9)).tobytes() for i in range(len(codes))}) == len(codes)
+    assert len({shot.crop((6 * i, 0, 6 * i + 6, 9)).tobytes()
+                for i in range(len(codes))}) == len(codes)
 
 
 def test_truetype(run, tmp_path):
     text = "Größe Ω, привет"
-    result = run(f"""(sc-font r0 "{FONT}" 20) (sc-measure r1 r2 "{text}\\n\\nx" @r0) (fmt @cout "{{}} {{}}" r1 r2)
+    result = run(f"""(sc-font r0 "{FONT}" 20) (sc-measure r1 r2 "{text}\\n\\nx" @r0)
+        (fmt @cout "{{}} {{}}" r1 r2)
         (sc-init 300 30) (sc-text 10 0 #ffffff "{text}" @r0) (sc-save "out.png")
         (sc-font r3 "a.png" 9 (inval? (errmsg @cerr)))""")
     font = ImageFont.truetype(FONT, 20)

@@ -62,7 +62,8 @@ def test_sorting_floats_and_texts():
 def test_byte_arrays(write, engine):
     dice, model, source, expected = random.Random(2), bytearray(21), "(bytes-new r0 21)", ""
     for _ in range(400):
-        width, offset, value = dice.choice([1, 2, 4, 8]), dice.randrange(-1, 23), dice.getrandbits(64)
+        width, offset, value = dice.choice([1, 2, 4, 8]), dice.randrange(-1,
+                                                                         23), dice.getrandbits(64)
         fits = 0 <= offset <= len(model) - width
         source += f"(bytes-set{width * 8} @r0 {offset} {value} (ov? (ld @cout 33)))"
         if fits:
@@ -85,7 +86,8 @@ def test_bulk_copies_of_streams():
 def test_a_dictionary_against_a_model(write, engine):
     dice, model, source, expected = random.Random(4), {}, "(dict-new r0)", ""
     keys = [*range(-5, 150), 97, 2**63, *("".join(dice.choices("ab\0ÿĀ😀", k=dice.randrange(14)))
-                                          for _ in range(300)), "a", *("ÿ" * n for n in range(7, 14))]
+                                          for _ in range(300)), "a",
+            *("ÿ" * n for n in range(7, 14))]
     for step in range(6000):
         key, chance = dice.choice(keys), dice.random()
         operand = literal(key) if isinstance(key, str) else key
@@ -141,7 +143,8 @@ def test_pieces_agree_with_python(write):
             (text-starts {a} {b} (eq? (ld @cout 83))) (text-ends {a} {b} (eq? (ld @cout 69)))"""
         expected += shown(text.split()) + shown(text.split(part, 2))
         expected += f"{text.replace(part, '--').replace('a', '<>')}|{text.strip()}|"
-        expected += str(text.find(part, 1)) + "S" * text.startswith(part) + "E" * text.endswith(part)
+        expected += str(text.find(part,
+                                  1)) + "S" * text.startswith(part) + "E" * text.endswith(part)
     assert run_long(write, source) == ok(expected)
 
 
@@ -155,7 +158,8 @@ def test_numbers_are_whole_texts():
         (text-%s r1 @r0 (ok? (fmt @cout "%s\n" r1)) (else? (lds @cout "no\n"))))"""
     assert run(source % ("float", "{f}"), stdin="\n".join(good + bad)).out.split() == [
         *(repr(float(text)) for text in good), *["no"] * len(bad)]
-    assert run(source % ("int", "{}"), stdin=f"{2**63 - 1}\n{-2**63}\n007\n{2**63}\n1.0\n{10**30}") \
+    assert run(source % ("int", "{}"),
+               stdin=f"{2**63 - 1}\n{-2**63}\n007\n{2**63}\n1.0\n{10**30}") \
         == ok(f"{2**63 - 1}\n{-2**63}\n7\nno\nno\nno\n")
 
 
@@ -168,21 +172,24 @@ def test_csv_goes_round(separator):
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(rows)
     result = run(f"""(csv-open r0 @cin {ord(separator)})
-        (csv-each @r0 (scope (csv-row r1 @r0) (csv-write-list @cout @r1)))""", "--max-memory", "32M",
+        (csv-each @r0 (scope (csv-row r1 @r0) (csv-write-list @cout @r1)))""", "--max-memory",
+                 "32M",
                  stdin=text.getvalue())
     csv.field_size_limit(10**6)
     assert list(csv.reader(io.StringIO(result.out, newline=""))) == rows
 
 
 def test_a_malformed_row_is_a_fault_in_a_loop():
-    assert_fails(run('(csv-open r0 "a\\n\\"b") (csv-each @r0)'), 1, "line 2: a quote is never closed")
+    assert_fails(run('(csv-open r0 "a\\n\\"b") (csv-each @r0)'), 1,
+                 "line 2: a quote is never closed")
 
 
 @pytest.mark.parametrize("pattern", [r"\w+", r"(a)|(b)", r"x*", r"(?P<n>é)(.)?", r"\b"])
 def test_regex_agrees_with_python(pattern):
     text = "ab éé x-axxb é"
     groups = re.compile(pattern).groups
-    expected = "".join(f"{m[0]}:{m[groups] or ''}:{m.span(groups)} " for m in re.finditer(pattern, text))
+    expected = "".join(f"{m[0]}:{m[groups] or ''}:{m.span(groups)} "
+                       for m in re.finditer(pattern, text))
     pieces = re.split(pattern, text)[::groups + 1]
     assert run(f"""(regex-new r0 {literal(pattern)}) (def TEXT "{text}")
         (regex-each r1 @r0 @TEXT (regex-group r2 @r0 {groups}) (regex-span r3 r4 @r0 {groups})
@@ -209,7 +216,8 @@ def test_regex_names_quoting_and_misuse():
     ("-9223372036854775809", "does not fit"), ("[1e999]", "column 2: this number is too large"),
     ('{"a\\u0000":1}', "a key with a NUL"), ('"\\ud800"', "half of a surrogate pair"),
     ('[{}, {"é":1,"\\u00e9":2}]', "column 6: this object has a key twice"),
-    ("[1,]", "column 4: expected a value"), ("{'a':1}", "expected a key"), ("NaN", "expected a value"),
+    ("[1,]", "column 4: expected a value"), ("{'a':1}", "expected a key"),
+    ("NaN", "expected a value"),
     ("[01]", "expected ',' or ']'"), ("1 2", "something follows"), ("", "ends too soon"),
     ('"a', "ends too soon"), ("/**/1", "expected a value"), ("TRUE", "expected a value"),
     (b'"\xe9"', "not UTF-8"), ('"\n"', "control character"), ("[" * 1001, "limit of 1000")])
@@ -219,9 +227,11 @@ def test_json_refuses_with_the_place(text, message):
 
 def test_json_is_built_read_and_written():
     result = run(r"""(var top list key value pointer copy)
-        (json-new top JSON_OBJECT) (json-set-new @top "/list" JSON_ARRAY) (json-get list @top "/list")
+        (json-new top JSON_OBJECT) (json-set-new @top "/list" JSON_ARRAY)
+        (json-get list @top "/list")
         (json-set-int @list "/-" -5) (json-set-float @list "/-" 0.1) (json-set-float @list "/-" 3.0)
-        (json-set-new @list "/-" JSON_NULL) (json-set @list "/0" "é\"\0") (json-set @top "/self" @top)
+        (json-set-new @list "/-" JSON_NULL)
+        (json-set @list "/0" "é\"\0") (json-set @top "/self" @top)
         (mkbf pointer) (json-add-key @pointer "a/~b") (json-set-new @top @pointer JSON_TRUE)
         (json-set-int @list "/9" 1 (inval? (errmsg @cerr)))
         (json-int r0 @top "/list/1" (inval? (errmsg @cerr)))
@@ -232,7 +242,8 @@ def test_json_is_built_read_and_written():
     items = ['é"\0', 0.1, 3.0, None]
     assert json.loads(result.out) == {"list": items, "self": {"list": items}, "a/~b": True}
     assert "0.1," in result.out and "3.0," in result.out
-    assert result.err == ("there is no value at '/9'the value at '/list/1' is a float, not an integer"
+    assert result.err == ("there is no value at '/9'"
+                          "the value at '/list/1' is a float, not an integer"
                           " list6 self7 a/~b2 05 14 24 30")
     deep = "[" * 1000 + "]" * 1000
     assert run('(json-parse r0 @cin) (json-set @r0 "/-" @r0 (inval? (json-write @cout @r0)))',

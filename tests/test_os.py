@@ -31,16 +31,19 @@ def test_the_scripts_own_path(write, tmp_path):
     program = write("real/p.csn", '(use "os") (os-cd "/") (os-script r0) (lds @cout @r0)')
     (tmp_path / "link").symlink_to(program)
     assert crsn("link", cwd=tmp_path) == ok(str(program))
-    assert run("(os-script r0 (inval? (errmsg @cout)))") == ok("the program did not come from a file")
+    assert run("(os-script r0 (inval? (errmsg @cout)))") == ok(
+        "the program did not come from a file")
 
 
 def test_seeking(write, tmp_path):
     write("wide", "ab\ncd".encode("utf-16"))
-    assert run("""(open r0 "f" FILE_WRITE) (lds @r0 "0123456789") (seek r1 @r0 2) (lds @r0 "__") (del @r0)
+    assert run("""(open r0 "f" FILE_WRITE) (lds @r0 "0123456789") (seek r1 @r0 2) (lds @r0 "__")
+        (del @r0)
         (open r0 "f" FILE_READ) (ld _ @r0) (seek r1 @r0 2 SEEK_HERE) (ld @cout @r0) (lds _ @r0)
         (seek r2 @r0 -2 SEEK_END) (lds @cout @r0) (seek _ @r0 -1 (inval? (errmsg @cout)))
         (seek _ @cin 0 (inval? (errmsg @cout))) (fmt @cout "{} {}" r1 r2)
-        (open r0 "wide" FILE_READ) (for _ 0 2 (text-each-line r1 @r0 (lds @cout @r1)) (seek _ @r0 0))
+        (open r0 "wide" FILE_READ)
+        (for _ 0 2 (text-each-line r1 @r0 (lds @cout @r1)) (seek _ @r0 0))
         """, cwd=tmp_path) == ok("_89Invalid argumentIllegal seek3 8abcdabcd")
 
 
@@ -48,7 +51,8 @@ def test_local_dates():
     assert run("""(os-time r0 2024 7 14 9 30) (os-date r1 r0) (each r2 @r1 (fmt @cout "{} " r2))
         (os-date-text r1 r0 "%F %T %Z%%") (os-date-text r2 -1 "%Y") (os-date-text r3 0 "")
         (fmt @cout "{} {s} {s}{s}" r0 @r1 @r2 @r3)
-        (os-time _ 2023 2 29 (inval? (ld @cout 33))) (os-time _ 2024 3 10 2 30 (inval? (ld @cout 33)))
+        (os-time _ 2023 2 29 (inval? (ld @cout 33)))
+        (os-time _ 2024 3 10 2 30 (inval? (ld @cout 33)))
         """, env={"TZ": "EST5EDT,M3.2.0,M11.1.0"}) == ok(
         "2024 7 14 9 30 0 7 -14400 1720963800000000 2024-07-14 09:30:00 EDT% 1969!!")
 
@@ -82,7 +86,8 @@ def test_running_a_command():
 def test_many_commands_leave_no_descriptors_or_zombies():
     assert command("sh", "-c", 'ulimit -n 20; exec "$0" -e "$1"', CRSN, """(use "os")
         (for _ 0 100 (scope (os-spawn r0 r1 r2 ("true") (inval? (fault)))))
-        (sleep 300000) (os-run _ ("sh" "-c" "wc -w </proc/$PPID/task/$PPID/children"))""") == ok("1\n")
+        (sleep 300000)
+        (os-run _ ("sh" "-c" "wc -w </proc/$PPID/task/$PPID/children"))""") == ok("1\n")
 
 
 def test_ctrl_c_ends_the_wait_for_a_command():
@@ -121,7 +126,8 @@ def test_keys(write):
     session.expect_exact("<61><e9><110000><110003><110007><110002><11000a><a><1b>")
 
 
-@pytest.mark.parametrize("ending", ["q", "f", "\x03", signal.SIGTERM, signal.SIGQUIT, signal.SIGHUP])
+@pytest.mark.parametrize("ending",
+                         ["q", "f", "\x03", signal.SIGTERM, signal.SIGQUIT, signal.SIGHUP])
 def test_the_terminal_is_restored(write, ending):
     # Unlike bash, sh leaves the terminal as a command has left it.
     session = pexpect.spawn("sh", ["-c", 'ulimit -c 0; trap : INT; "$0" "$1"; echo over; sleep 20',
@@ -153,7 +159,8 @@ def test_ctrl_z(write):
 
 
 def test_without_a_terminal():
-    assert run("""(os-terminal OS_RAW (inval? (errmsg @cout))) (os-key r0 0) (os-key r1 (eof? (ld @cout r0)))
+    assert run("""(os-terminal OS_RAW (inval? (errmsg @cout))) (os-key r0 0) (os-key r1
+        (eof? (ld @cout r0)))
         """, stdin="!").out.startswith("standard input is not a terminal")
 
 

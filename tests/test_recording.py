@@ -19,25 +19,29 @@ def decoded(path, *options):
 
 
 def frames_of(path):
-    return decoded(path, "-vf", "scale=1:1", "-vsync", "passthrough", "-pix_fmt", "gray", "-f", "rawvideo")
+    return decoded(path, "-vf", "scale=1:1", "-vsync", "passthrough", "-pix_fmt", "gray", "-f",
+                   "rawvideo")
 
 
 @pytest.mark.parametrize("name, size", [("a.mp4", "160 90"), ("-y: 100%d 'é'.MP4", "161 91"),
                                         ("pipe:1.webm", "161 91"), ("a b.gif", "161 91")])
 def test_every_frame_at_any_size_and_name(tmp_path, name, size):
-    assert crsn(*HEADLESS, "-o", f"screen.record={name}", "-e", f"(sc-init {size})" + FADE.format(30),
+    assert crsn(*HEADLESS, "-o", f"screen.record={name}", "-e",
+                f"(sc-init {size})" + FADE.format(30),
                 cwd=tmp_path) == ok()
     assert list(frames_of(tmp_path / name)) == pytest.approx(range(0, 240, 8), abs=5)
 
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.webm", "a.gif"])
 def test_one_pixel_and_no_blit(tmp_path, name):
-    assert crsn(*HEADLESS, "-o", f"screen.record={name}", "-e", "(sc-init 1 1) (sc-erase #ffffff)", cwd=tmp_path) == ok()
+    assert crsn(*HEADLESS, "-o", f"screen.record={name}", "-e", "(sc-init 1 1) (sc-erase #ffffff)",
+                cwd=tmp_path) == ok()
     assert len(frames_of(tmp_path / name)) == 1
 
 
 def test_a_gif_keeps_its_colors_and_a_pace_that_viewers_follow(tmp_path):
-    crsn(*HEADLESS, "-o", "screen.record=a.gif", "-e", "(sc-init 9 5)" + FADE.format(4), cwd=tmp_path)
+    crsn(*HEADLESS, "-o", "screen.record=a.gif", "-e", "(sc-init 9 5)" + FADE.format(4),
+         cwd=tmp_path)
     assert [(frame.info["duration"], *map(frame.convert("RGB").getpixel, [(0, 0), (8, 4)]))
             for frame in ImageSequence.Iterator(Image.open(tmp_path / "a.gif"))] == [
         (20, (255, 0, 0), (8 * i,) * 3) for i in range(4)]
@@ -45,7 +49,8 @@ def test_a_gif_keeps_its_colors_and_a_pace_that_viewers_follow(tmp_path):
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.webm"])
 def test_the_sound_is_in_step(tmp_path, name):
-    assert crsn(*HEADLESS, "-o", f"screen.record={name}", "-e", """(use "sound") (sc-init 16 16) (sc-opt SCREEN_FPS 30)
+    assert crsn(*HEADLESS, "-o", f"screen.record={name}", "-e",
+                """(use "sound") (sc-init 16 16) (sc-opt SCREEN_FPS 30)
         (for r0 0 90 (cmp r0 60 (eq? (beep 440.0 500000 0.5))) (sc-blit))""", cwd=tmp_path) == ok()
     samples = array.array("h", decoded(tmp_path / name, "-ac", "1", "-f", "s16le"))
     loud = [i / 48000 for i, value in enumerate(samples) if abs(value) > 8000]
@@ -55,7 +60,8 @@ def test_the_sound_is_in_step(tmp_path, name):
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.gif"])
 def test_the_file_is_whole_after_ctrl_c(tmp_path, name):
-    process = start(*HEADLESS, "-o", f"screen.record={name}", "-e", "(sc-init 320 200)" + FADE.format(20) +
+    process = start(*HEADLESS, "-o", f"screen.record={name}", "-e",
+                    "(sc-init 320 200)" + FADE.format(20) +
                     '(lds @cerr "on\n") (loop (sc-blit))', cwd=tmp_path, start_new_session=True)
     process.stderr.readline()
     os.killpg(process.pid, signal.SIGINT)
@@ -65,8 +71,10 @@ def test_the_file_is_whole_after_ctrl_c(tmp_path, name):
 
 def test_failures_say_why(tmp_path):
     def record(name, **options):
-        return crsn(*HEADLESS, "-o", f"screen.record={name}", "-e", "(sc-init 99 99)" + FADE.format(200), cwd=tmp_path, **options)
-    assert_fails(record("a.mp4", env={"PATH": "/nowhere"}), 1, "needs ffmpeg, which is not installed")
+        return crsn(*HEADLESS, "-o", f"screen.record={name}", "-e",
+                    "(sc-init 99 99)" + FADE.format(200), cwd=tmp_path, **options)
+    assert_fails(record("a.mp4", env={"PATH": "/nowhere"}), 1,
+                 "needs ffmpeg, which is not installed")
     assert_fails(record("a.avi"), 2, ".gif, .mp4 or .webm")
     assert_fails(record("no/a.gif"), 1, "cannot record to 'no/a.gif': No such file")
     (tmp_path / "full.webm").symlink_to("/dev/full")

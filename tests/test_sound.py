@@ -90,7 +90,8 @@ def test_noise_has_no_offset(listen):
 
 def test_envelope_and_slides(listen):
     left = listen("""(sound-tone r0 WAVE_SQUARE 1000.0 1000000 0.8)
-        (sound-envelope r0 100000 100000 0.5 200000) (sleep 1000) (sound-pitch r0 2000.0 300000)""")[0]
+        (sound-envelope r0 100000 100000 0.5 200000) (sleep 1000)
+        (sound-pitch r0 2000.0 300000)""")[0]
     assert [level(left[at * 48 - 96:at * 48 + 96]) for at in (50, 100, 150, 500, 900)] == (
         pytest.approx([0.4, 0.8, 0.6, 0.4, 0.2], rel=0.07))
     assert pitch(left[20000:30000]) == pytest.approx(2000, rel=0.002)
@@ -101,8 +102,10 @@ def test_nothing_clicks(listen, tone_file):
     tone_file("a.wav", "-af", "asetrate=5000,aresample=48000,atrim=0.104:1")
     left = listen("""(sound-load r5 "a.wav")
         (sound-tone r0 WAVE_SINE 60.0 -1 0.9) (sleep 4000) (sound-volume r0 0.1) (sleep 17000)
-        (sound-volume r0 0.9) (sleep 17000) (sound-pan r0 1.0) (sleep 9000) (sound-pan r0 0.0) (sleep 7000)
-        (sound-stop r0) (sleep 9000) (sound-loop r0 @r5 6.0) (sleep 8000) (sound-seek r0 10000) (sleep 5000)
+        (sound-volume r0 0.9) (sleep 17000) (sound-pan r0 1.0) (sleep 9000) (sound-pan r0 0.0)
+        (sleep 7000)
+        (sound-stop r0) (sleep 9000) (sound-loop r0 @r5 6.0) (sleep 8000) (sound-seek r0 10000)
+        (sleep 5000)
         (del @r5) (sleep 9000) (for _ 0 32 (beep 60.0 900000 0.02)) (sleep 4000)
         (for _ 0 32 (beep 60.0 950000 0.02)) (sleep 4000) (sound-stop)""")[0]
     assert max(left) > 0.7 and largest_step(left) < 0.025 and abs(left[-1]) < 0.01
@@ -129,7 +132,8 @@ def test_a_coroutine_that_writes_keeps_step_with_the_frames(listen):
 
 
 @pytest.mark.parametrize("name, options", {
-    "a.wav": [], "b.wav": ["-c:a", "pcm_u8", "-af", "pan=stereo|c0=c0|c1=c0"], "c.wav": ["-c:a", "pcm_f32le"],
+    "a.wav": [], "b.wav": ["-c:a", "pcm_u8", "-af", "pan=stereo|c0=c0|c1=c0"],
+    "c.wav": ["-c:a", "pcm_f32le"],
     "d.wav": ["-c:a", "pcm_s24le", "-ar", "96000"], "a.ogg": [], "a.aiff": [],
     "really an ogg.wav": ["-f", "ogg", "-c:a", "libvorbis"]}.items())
 def test_files_are_known_by_content(listen, tone_file, name, options):
@@ -143,14 +147,16 @@ def test_a_tracker_file(listen, write):
     """One pattern of 64 rows, with a looped square wave of 32 bytes at period 428."""
     header = bytes(20) + bytes(22) + struct.pack(">HBBHH", 16, 0, 64, 0, 16) + bytes(30 * 30)
     pattern = bytes([0x01, 0xac, 0x10, 0]) + bytes(1020)
-    write("a.mod", header + b"\x01\x7f" + bytes(128) + b"M.K." + pattern + b"\x60" * 16 + b"\xa0" * 16)
+    write("a.mod",
+          header + b"\x01\x7f" + bytes(128) + b"M.K." + pattern + b"\x60" * 16 + b"\xa0" * 16)
     left = listen('(sound-load r0 "a.mod") (sound-play _ @r0)')[0]
     assert len(left) / RATE == pytest.approx(64 * 0.12, abs=0.1)
     assert pitch(left[5000:50000]) == pytest.approx(3546895 / 428 / 32, rel=0.02)
 
 
 def test_sounds_loop_mix_and_change_speed(listen):
-    left = listen("""(mkbf r0 (0.0 0.1 0.2 0.3)) (sound-make r1 @r0) (sound-length r2 @r1) (fmt @cout "{}" r2)
+    left = listen("""(mkbf r0 (0.0 0.1 0.2 0.3)) (sound-make r1 @r0) (sound-length r2 @r1)
+        (fmt @cout "{}" r2)
         (sound-loop _ @r1) (sound-loop r3 @r1) (sound-speed r3 0.5) (sleep 250)""", out="83")[0]
     assert left[:9] == pytest.approx([0, 0.15, 0.3, 0.45, 0.2, 0.35, 0.5, 0.45, 0], abs=1e-4)
 
@@ -176,7 +182,8 @@ def test_bad_files_are_refused_with_the_reason(tone_file, write, tmp_path):
     ("(beep 440.0 1000)", "output=/nowhere/a.wav", 1, "No such file"),
     ("", "output=a.mp3", 2, "written as WAV"), ("", "volume=3", 2, "from 0 to 1")])
 def test_mistakes(source, option, status, phrase):
-    assert_fails(crsn(*HEADLESS, "-o", f"sound.{option}", "-e", '(use "sound")' + source), status, phrase)
+    assert_fails(crsn(*HEADLESS, "-o", f"sound.{option}", "-e", '(use "sound")' + source), status,
+                 phrase)
 
 
 def test_the_file_is_whole_after_ctrl_c(tmp_path):
@@ -190,14 +197,17 @@ def test_the_file_is_whole_after_ctrl_c(tmp_path):
 
 def test_without_a_device_it_goes_on_in_real_time_with_one_notice():
     began = time.monotonic()
-    result = crsn("-e", '(use "sound") (beep 440.0 100000) (sound-wait)' + RAW_TONE.format(RATE // 4),
-                  env={"SDL_AUDIODRIVER": "alsa", "AUDIODEV": "absent", "ASAN_OPTIONS": "detect_leaks=0"})
+    result = crsn("-e",
+                  '(use "sound") (beep 440.0 100000) (sound-wait)' + RAW_TONE.format(RATE // 4),
+                  env={"SDL_AUDIODRIVER": "alsa", "AUDIODEV": "absent",
+                       "ASAN_OPTIONS": "detect_leaks=0"})
     assert time.monotonic() - began > 0.24
     assert result.status == 0 and result.err.count("\n") == 1 and "no audio device" in result.err
 
 
 @pytest.mark.parametrize("source", ["(beep 440.0 300000 0.5)", RAW_TONE.format(14400),
-                                    RAW_TONE.format(7200) + "(sleep 400000)" + RAW_TONE.format(7200)])
+                                    RAW_TONE.format(7200) + "(sleep 400000)" + RAW_TONE.format(
+                                        7200)])
 def test_a_device_gets_all_of_it_without_clicks(tmp_path, source):
     assert crsn("-e", '(use "sound")' + source, cwd=tmp_path, env={
         "SDL_AUDIODRIVER": "disk", "ASAN_OPTIONS": "detect_leaks=0"}).status == 0

@@ -28,7 +28,8 @@ def test_a_tool_is_short_and_tells_its_usage(name):
 @pytest.mark.parametrize("engine", ENGINES)
 def test_freq(write, engine):
     dice = random.Random(1)
-    parts = [*"aAbBzéÉßİıΣσжЖ世𐐀", "longerword", " ", " ", "\n", "\r\n", "-", "7", "_", "'", "\u0301"]
+    parts = [*"aAbBzéÉßİıΣσжЖ世𐐀", "longerword", " ", " ", "\n", "\r\n", "-", "7", "_", "'",
+             "\u0301"]
     text = "".join(dice.choices(parts, k=40000))
     counts = Counter("".join(run).lower() for is_word, run in itertools.groupby(text, str.isalpha)
                      if is_word)
@@ -45,7 +46,8 @@ def test_freq_refuses_what_it_would_misread():
     assert_fails(tool("freq", "3", "missing"), 2, "missing: No such file")
 
 
-ROWS = [["id", "city", "note", "amount"], ["1", "Zürich", "a;b", "10.25"], ["2", 'A "B", C', "", "-3"],
+ROWS = [["id", "city", "note", "amount"], ["1", "Zürich", "a;b", "10.25"],
+        ["2", 'A "B", C', "", "-3"],
         ["3", "Zürich", "two\nlines", "1e2"], ["4", "Oslo", "1,5", ".5"]]
 TOTALS = '"A ""B"", C",-3.00\nOslo,0.50\nZürich,110.25\n'
 

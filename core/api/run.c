@@ -17,6 +17,7 @@ static void translate(void *context) {
     code_generate(&vm->interp.code, &vm->runtime, &vm->analysis, &vm->program.pool, &vm->scratch);
     vm->interp.tier.warmup = vm->settings.warmup < 0 ? 0 : (uint32_t)vm->settings.warmup;
     vm->interp.tier.is_baseline = vm->settings.baseline;
+    vm->interp.kernels.most_lanes = vm->settings.lanes;
     vm->translated = true;
 }
 

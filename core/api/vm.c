@@ -208,6 +208,8 @@ void crsn_set_max_depth(crsn_vm *vm, uint32_t calls) { vm->runtime.max_depth = c
 
 void crsn_set_slice(crsn_vm *vm, uint64_t microseconds) { vm->runtime.slice = microseconds; }
 
+void crsn_set_threads(crsn_vm *vm, uint32_t count) { vm->runtime.thread_count = count; }
+
 void crsn_set_seed(crsn_vm *vm, uint64_t seed) {
     vm->loader.seed = seed;
     vm->loader.seeded = true;

@@ -26,7 +26,7 @@ static int64_t time_allowed(const Tier *tier, const Anchor *anchor) {
     return tier_is_eager(tier) || left < worth ? left : worth;
 }
 
-static bool open_jit(Interp *interp) {
+bool tier_open_jit(Interp *interp) {
     Tier *tier = &interp->tier;
     if (tier->jit || tier->why_no_jit) return !tier->why_no_jit;
     int64_t start = clock_nanoseconds();
@@ -84,7 +84,7 @@ void anchor_compile(Interp *interp, Anchor *anchor) {
     Tier *tier = &interp->tier;
     Batch batch;
     batch.count = 0;
-    if (open_jit(interp)) compile(interp, anchor, &batch);
+    if (tier_open_jit(interp)) compile(interp, anchor, &batch);
     for (uint32_t i = 0; i < batch.count; i++) compile_callees(interp, batch.functions[i], &batch);
     const char *problem = batch.count ? jit_seal(tier->jit) : NULL;
     if (problem) tier->why_no_jit = problem;

@@ -16,9 +16,29 @@ static void call_from_definition(void *engine, uint32_t op, const Routine *routi
     if (interp->has_stopped && !runtime_stopping(interp->runtime)) runtime_exit(interp->runtime, 0);
 }
 
+// One that can compile no more still has its kernels.
+static Jit *open_jit(void *engine, const char **problem) {
+    Interp *interp = engine;
+    if (interp->tier.mode == COMPILE_NOTHING) return *problem = "this engine has no JIT", NULL;
+    tier_open_jit(interp);
+    return *problem = interp->tier.why_no_jit, interp->tier.jit;
+}
+
+static uint64_t run_as_kernel(void *engine, const Routine *routine, crsn_range *range) {
+    Interp *interp = engine;
+    return kernels_run(&interp->kernels, &(Launch){.runtime = interp->runtime,
+                                                   .routine = routine,
+                                                   .range = range,
+                                                   .depth = interp_depth(interp),
+                                                   .is_eager = tier_is_eager(&interp->tier),
+                                                   .engine = interp,
+                                                   .open_jit = open_jit});
+}
+
 void interp_run(Interp *interp, const Routine *routine, const uint64_t *arguments) {
     Runtime *runtime = interp->runtime;
-    runtime->callbacks = (Callbacks){.run = call_from_definition, .engine = interp};
+    runtime->callbacks =
+        (Callbacks){.run = call_from_definition, .run_range = run_as_kernel, .engine = interp};
     if (runtime->program->has_coroutines) {
         if (scheduler_open(runtime, interp_engine(interp), routine, arguments))
             scheduler_run(runtime->scheduler);
@@ -37,5 +57,6 @@ void interp_run(Interp *interp, const Routine *routine, const uint64_t *argument
 void interp_free(Interp *interp) {
     free(interp->stacks.frames);
     free(interp->stacks.saved);
+    kernels_free(&interp->kernels);
     tier_free(&interp->tier);
 }

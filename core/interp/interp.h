@@ -4,6 +4,7 @@
 
 #include "interp/code.h"
 #include "interp/tier.h"
+#include "kernel/kernels.h"
 #include "runtime/coroutines/coroutine.h"
 
 // A call saves one register here, and any others on a stack of their own. A frame whose `call` is
@@ -42,6 +43,7 @@ typedef struct Interp {
     Insn called_back[2]; // likewise, back to a definition
     bool has_stopped;    // so those that wait for a callback have nothing left to do
     Tier tier;
+    Kernels kernels;
 } Interp;
 
 void interp_run(Interp *interp, const Routine *routine, const uint64_t *arguments);

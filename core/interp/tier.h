@@ -71,3 +71,4 @@ uint32_t anchors_round(Interp *interp, const Insn *insn, Anchor **list, uint32_t
 // functions.c. Compiles for the anchor, in place of any function that it has, and for its callees.
 void anchor_compile(Interp *interp, Anchor *anchor);
 void anchor_drop(Interp *interp, Anchor *anchor);
+bool tier_open_jit(Interp *interp); // whether there is one that can compile

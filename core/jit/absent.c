@@ -1,5 +1,5 @@
 // Stands in for the JIT where it is not built. As none opens, the rest is never called.
-#include "jit/jit.h"
+#include "jit/kernel.h"
 
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 
@@ -36,5 +36,9 @@ void jit_forget_frames(Jit *jit) {}
 bool jit_set_aside(Jit *jit, NativeFrames **frames, bool is_in_c) { return true; }
 void jit_take_up(Jit *jit, NativeFrames *frames) {}
 void jit_free_frames(NativeFrames *frames) {}
+uint32_t jit_widest_lanes(const Jit *jit) { return 1; }
+void jit_compile_kernel(Jit *jit, const KernelRequest *request, Kernel *kernel) {}
+void kernel_set_up(const Kernel *kernel, KernelFrame *frame, const uint64_t inputs[INPUT_COUNT],
+                   bool only_row) {}
 bool jit_dump(Jit *jit, crsn_printer print, void *user) { return false; }
 // NOLINTEND(misc-unused-parameters, readability-non-const-parameter)

@@ -10,6 +10,7 @@
 #include "runtime/files.h"
 #include "runtime/memory.h"
 #include "runtime/objects.h"
+#include "runtime/ranges.h"
 #include "runtime/scopes.h"
 #include "runtime/wait.h"
 #include "support/plain_locale.h"
@@ -321,6 +322,10 @@ static void *host_obtain(crsn_host *host, const char *name) {
     return NULL;
 }
 
+static bool host_run_range(crsn_host *host, crsn_range *range) {
+    return run_range(runtime_of(host), range);
+}
+
 static uint64_t host_time_slept(crsn_host *host) { return runtime_of(host)->time_slept; }
 static bool host_was_cut_short(crsn_host *host) { return runtime_of(host)->was_cut_short; }
 
@@ -390,6 +395,7 @@ const crsn_host host_functions = {
     .was_cut_short = host_was_cut_short,
     .provide = host_provide,
     .obtain = host_obtain,
+    .run_range = host_run_range,
     .explain = host_explain,
     .explanation = host_explanation,
     .account = host_account,

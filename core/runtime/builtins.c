@@ -148,6 +148,9 @@ static const crsn_instruction instructions[] = {
 static const crsn_setting settings[] = {
     {"baseline", CRSN_SETTING_BOOL, offsetof(CoreSettings, baseline), "false",
      "Compile for any x86-64, without BMI2, LZCNT, POPCNT, SSE4.1 or AVX."},
+    {"lanes", CRSN_SETTING_INTEGER, offsetof(CoreSettings, lanes), "8",
+     "The widest vectors that kernels may use, if the processor has them: 8 for AVX-512, 4 for "
+     "AVX2, or 1."},
     {"warmup", CRSN_SETTING_INTEGER, offsetof(CoreSettings, warmup), "0",
      "For testing: compile after this many jumps and calls, whatever it costs."},
     {0},

@@ -5,7 +5,7 @@
 
 typedef struct CoreSettings {
     bool baseline;
-    int64_t warmup;
+    int64_t warmup, lanes;
 } CoreSettings;
 
 extern const crsn_extension builtin_extension;

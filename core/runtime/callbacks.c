@@ -38,7 +38,7 @@ void run_calling_back(Runtime *runtime, const Op *op, crsn_call *call, uint64_t 
     memcpy(runtime->registers + REGISTER_RES, results, sizeof results);
 }
 
-static const Routine *check_callback(Runtime *runtime, uint64_t value, size_t count) {
+const Routine *check_callback(Runtime *runtime, uint64_t value, size_t count) {
     if (runtime_stopping(runtime)) return NULL;
     if (!runtime->callbacks.caller)
         runtime_fault(runtime, "an extension calls a routine, but not from the definition of an "

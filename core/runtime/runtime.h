@@ -74,6 +74,8 @@ typedef struct Callbacks {
     uint32_t depth;
     // The running engine's. It leaves the results in the runtime, unless the run must stop.
     void (*run)(void *engine, uint32_t op, const Routine *routine, const uint64_t *arguments);
+    // If it has a quicker way: makes the first so many calls of a range, and returns how many.
+    uint64_t (*run_range)(void *engine, const Routine *routine, crsn_range *range);
     void *engine;
 } Callbacks;
 
@@ -117,7 +119,7 @@ typedef struct Runtime {
     uint64_t registers[REGISTER_COUNT];
     uint64_t *globals; // the registers from FIRST_GLOBAL on
     uint64_t memory_used, memory_limit;
-    uint32_t max_depth;
+    uint32_t max_depth, thread_count;
     const Registry *registry;
     const Program *program;
 

@@ -143,7 +143,7 @@ const crsn_instruction canvas_instructions[] = {
     {"sc-clip", AT SIZE, run_clip, 0, "From now on draw only inside that rectangle of the target."},
     {"sc-clip", "", run_clip, 0, "Draw everywhere again."},
     {"sc-alpha", "[Rd.int'opacity=255]", run_alpha, 0,
-     "From now on draw that opaque, from 0 to 255; but for sc-image and sc-clear."},
+     "From now on draw that opaque, from 0 to 255; but for sc-image, sc-shade and sc-clear."},
     SHAPE("sc-clear", "", clear, "Make an image transparent, or the screen black."),
     {0},
 };

@@ -1,4 +1,4 @@
-// Single pixels, and pixels from a buffer.
+// Single pixels, and pixels from a buffer or a routine.
 #include <inttypes.h>
 
 #include "screen.h"
@@ -111,14 +111,40 @@ static uint64_t draw_image(Pen pen, crsn_call *call) {
     return pixels;
 }
 
+static void locate_cells(crsn_host *host, crsn_range *range) {
+    const Canvas *canvas = canvas_of(host->state);
+    if (!canvas->cells || (uint64_t)canvas->columns < range->left + range->columns ||
+        (uint64_t)canvas->rows < range->top + range->rows)
+        return host->fault(host, "the routine of 'sc-shade' has changed the target or its scale");
+    range->results = canvas->cells;
+    range->stride = (uint64_t)canvas->columns;
+}
+
+static uint64_t shade(Pen pen, crsn_call *call) {
+    Box box = pen.canvas->clip;
+    uint64_t pixels = pixels_in(pen.canvas, box);
+    crsn_range range = {.size = sizeof range,
+                        .item_size = sizeof(uint32_t),
+                        .routine = call->in[0].u,
+                        .left = (uint64_t)box.left,
+                        .top = (uint64_t)box.top,
+                        .columns = (uint64_t)(box.right - box.left),
+                        .rows = (uint64_t)(box.bottom - box.top),
+                        .mask = COLOR_BITS,
+                        .locate = locate_cells};
+    return pixels && call->host->run_range(call->host, &range) ? pixels : 0;
+}
+
 static const Shape pixel = {draw_pixel};
 
 const crsn_instruction pixel_instructions[] = {
     {"sc-wr", AT "Rd'color", run_shape, 0, "Set a pixel to 0xRRGGBB; ov outside the screen.",
      lower_write, &pixel},
     {"sc-px", AT "Rd'color", run_shape, 0, "An older name for sc-wr.", lower_write, &pixel},
-    {"sc-rd", "Wr'color " AT, run_read, CRSN_NO_SHORT_FORM,
+    {"sc-rd", "Wr'color " AT, run_read, CRSN_NO_SHORT_FORM | CRSN_ONLY_READS,
      "A pixel's color; 0 and ov outside the screen.", lower_read},
+    BLENDED("sc-shade", "Routine/2", shade,
+            "Make each pixel what the routine gives for its x and y; many at once, where it can."),
     SHAPE("sc-image", AT SIZE "@Items", draw_image,
           "Copy pixels, row by row, but those with bit 24 set. Too few is a fault."),
     {0},

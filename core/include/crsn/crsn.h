@@ -67,6 +67,9 @@ CRSN_EXPORT void crsn_set_max_memory(crsn_vm *vm, uint64_t bytes);
 CRSN_EXPORT void crsn_set_max_depth(crsn_vm *vm, uint32_t calls);
 /* How long a coroutine runs before it is pre-empted: 10,000 at first, or 0 for ever. From ABI 2. */
 CRSN_EXPORT void crsn_set_slice(crsn_vm *vm, uint64_t microseconds);
+/* How many threads a kernel may use; with 0, as at first, one for each core that the process may.
+ * From ABI 2. */
+CRSN_EXPORT void crsn_set_threads(crsn_vm *vm, uint32_t count);
 CRSN_EXPORT void crsn_set_seed(crsn_vm *vm, uint64_t seed);
 /* The array and its strings stay the caller's, and must last as long as the VM. */
 CRSN_EXPORT void crsn_set_arguments(crsn_vm *vm, size_t count, const char *const *arguments);

@@ -10,8 +10,9 @@
  * Whatever crsn passes to a hook is crsn's, and lasts until the hook returns, unless its comment
  * says otherwise. Strings are UTF-8 and end in NUL; crsn copies those that it keeps.
  *
- * Threads: one VM calls its hooks one at a time, but several VMs may run at once. Keep mutable data
- * in the per-VM state, not in globals. Hooks must not unwind (C++ exceptions, longjmp).
+ * Threads: one VM calls its hooks one at a time, but several VMs may run at once, and a kernel's
+ * threads share pure definitions. Keep mutable data in the per-VM state, not in globals. Hooks must
+ * not unwind (C++ exceptions, longjmp).
  *
  * Coroutines: while a hook waits in one of the host's functions, the program's other coroutines
  * run, and so may any of the extension's hooks. The instruction's operands, and an object whose
@@ -110,7 +111,8 @@ typedef struct crsn_call {
 } crsn_call;
 
 enum {
-    /* Outputs and flags depend on the inputs alone, so (=NAME ...) can run it at assembly. */
+    /* Outputs and flags depend on the inputs alone, so (=NAME ...) can run it at assembly. In
+     * a plugin for ABI 2, a kernel may run it on several threads at once. */
     CRSN_PURE = 1 << 0,
     /* Without this, a signature "Wr Rd ..." also accepts "RW ...". */
     CRSN_NO_SHORT_FORM = 1 << 1,
@@ -124,7 +126,10 @@ enum {
     CRSN_CALLS_BACK = 1 << 4,
     /* After each wait the definition finds its operands anew, by their handles, so other coroutines
      * may use and delete them meanwhile. From ABI 2. */
-    CRSN_SHARES_OBJECTS = 1 << 5
+    CRSN_SHARES_OBJECTS = 1 << 5,
+    /* It changes nothing that a program could tell, so a kernel need not give up where a guard of
+     * its lowering fails. From ABI 2. */
+    CRSN_ONLY_READS = 1 << 6
 };
 
 /* As a trait: these are all the flags that it ever sets, so that --check can warn of a test of any
@@ -511,6 +516,23 @@ typedef struct crsn_watch {
     bool is_ready;    /* set by the wait; an error or the end also counts */
 } crsn_watch;
 
+/* Calls of one routine, whose results go into an array: routine(x) for each x from `left` on; or if
+ * `rows` is not 0, routine(x, y) for each row from `top` on. From ABI 2. */
+typedef struct crsn_range {
+    uint32_t size;      /* sizeof(crsn_range) */
+    uint32_t item_size; /* 4 or 8 */
+    uint64_t routine;
+    uint64_t left, top, columns, rows;
+    uint64_t mask; /* of the bits of each result that are stored */
+    /* Sets the next two, so that results[y * stride + x] is the item. It is called at first, and
+     * after each call that may have changed anything. If the array is no longer whole, it must
+     * fault. */
+    void (*locate)(crsn_host *host, struct crsn_range *range);
+    void *results;
+    uint64_t stride;
+    uint64_t user[4]; /* for `locate` */
+} crsn_range;
+
 /* One extension's link to one VM; it lasts as long as the VM. A function that fails has already
  * faulted, so the hook need only return. Only `fault`, `exit` and `stopping` are for other threads
  * too. */
@@ -651,6 +673,10 @@ struct crsn_host {
      * wins. */
     bool (*provide)(crsn_host *host, const char *name, void *service);
     void *(*obtain)(crsn_host *host, const char *name);
+
+    /* As `call` for each place in turn, with the same results and faults. Where the routine only
+     * computes, many calls are made at once, in vector lanes and threads. */
+    bool (*run_range)(crsn_host *host, crsn_range *range);
 };
 
 /* The modes of `open_stream`. Without CRSN_STREAM_RAW it carries UTF-8 characters. */

@@ -3,8 +3,9 @@
 #include "program/listing.h"
 
 static void add_heading(const Program *program, const Mark *mark, Text *text) {
-    if (mark->kind == MARK_ROUTINE) {
+    if (mark->kind == MARK_ROUTINE || mark->kind == MARK_KERNEL) {
         const Routine *routine = program->routines.at[mark->op];
+        text_put(text, mark->kind == MARK_KERNEL ? "kernel " : "");
         text_put_visible(text, routine->name);
         text_format(text, routine->index ? "/%u:" : ":", routine->arity);
         return;

@@ -47,13 +47,13 @@ enum { FROM_REGISTER, FROM_SLOT, FROM_NUMBERS, FROM_ADDRESS };
 // Where in the code an op starts, or a function, or nothing; for a dump.
 typedef struct Mark {
     uint32_t offset;
-    uint32_t op : 30, kind : 2;
+    uint32_t op : 29, kind : 3;
 } Mark;
-enum { MARK_OP, MARK_ROUTINE, MARK_LOOP, MARK_GAP };
+enum { MARK_OP, MARK_ROUTINE, MARK_LOOP, MARK_KERNEL, MARK_GAP };
 
 // What the processor has beyond baseline x86-64.
 typedef struct Features {
-    bool bmi2, lzcnt, popcnt, sse4_1, avx;
+    bool bmi2, lzcnt, popcnt, sse4_1, avx, avx2, avx512;
 } Features;
 
 // How deep calls are inlined, and so how many values a snapshot can have.

@@ -4,20 +4,26 @@
 #include "jit/native/native.h"
 
 // The system must also save the wider registers when it switches threads.
-static bool has_avx(unsigned flags) {
-    enum { XMM_AND_YMM = 6 };
+static bool is_saved(unsigned flags, unsigned registers) {
     unsigned low = 0, high = 0;
     if (flags & bit_OSXSAVE) __asm__("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
-    return flags & bit_AVX && (low & XMM_AND_YMM) == XMM_AND_YMM;
+    return (low & registers) == registers;
 }
 
 Features backend_features(void) {
-    unsigned a, b, c, d;
+    enum { UP_TO_YMM = 0x06, UP_TO_ZMM = 0xe6 };
+    unsigned a, b, c, d, basic = 0;
     Features features = {0};
-    if (__get_cpuid(1, &a, &b, &c, &d))
-        features.sse4_1 = c & bit_SSE4_1, features.popcnt = c & bit_POPCNT,
-        features.avx = has_avx(c);
-    if (__get_cpuid_count(7, 0, &a, &b, &c, &d)) features.bmi2 = b & bit_BMI2;
+    __get_cpuid(1, &a, &b, &basic, &d);
+    features.sse4_1 = basic & bit_SSE4_1;
+    features.popcnt = basic & bit_POPCNT;
+    features.avx = basic & bit_AVX && is_saved(basic, UP_TO_YMM);
+    if (__get_cpuid_count(7, 0, &a, &b, &c, &d)) {
+        features.bmi2 = b & bit_BMI2;
+        features.avx2 = features.avx && b & bit_AVX2;
+        features.avx512 =
+            features.avx2 && b & bit_AVX512F && b & bit_AVX512DQ && is_saved(basic, UP_TO_ZMM);
+    }
     if (__get_cpuid(0x80000001, &a, &b, &c, &d)) features.lzcnt = c & bit_LZCNT;
     return features;
 }

@@ -6,7 +6,7 @@ enum { FUNCTION_ALIGNMENT = 32, MOST_MOVES = 16 };
 void add_mark(Emitter *e, uint32_t op, unsigned kind) {
     Jit *jit = e->jit;
     uint32_t offset = (uint32_t)(here(e) - jit->space.code);
-    if (!e->g->function) return;
+    if (e->g && !e->g->function) return;
     if (jit->marks.count && LAST(jit->marks).kind == MARK_OP) {
         if (kind == MARK_OP && LAST(jit->marks).op == op) return;
         jit->marks.count -= LAST(jit->marks).offset == offset;

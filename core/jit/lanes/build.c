@@ -1,0 +1,427 @@
+// Follows every way through the routine at once. A branch splits a party of lanes in two, and where
+// parties meet, selects merge their registers:
+//
+//     (cmp a b (lt? (ld r 1)))    becomes    r' = a < b ? 1 : r
+//
+// Calls are inlined. A loop runs until no lane goes on, and each keeps what it had as it left.
+#include "jit/lanes/build.h"
+
+enum { WORTH_A_SKIP = 24, MOST_DEPTH = 24 };
+
+// How some lanes came to be here, from the start of the innermost loop's turn or call.
+typedef struct Path {
+    Node *mask;
+    const struct Path *parent;
+    Node *condition; // that parted them from the rest of their parent's; NULL after an uneven merge
+    uint32_t depth;
+} Path;
+
+typedef struct Party {
+    const Path *path;
+    Variables variables;
+    struct Party *next; // that waits at the same place
+} Party;
+
+typedef struct Call {
+    Lanes *k;
+    const Routine *routine;
+    const struct Call *caller;
+    uint32_t depth;
+    Flow flow;
+    Party **waiting; // by place, and then those that have returned
+} Call;
+
+// The routine's body, or one turn of a loop.
+typedef struct Round {
+    Call *call;
+    uint32_t header; // or NO_LOOP
+    Node *lanes;     // that take part
+    Party *repeating;
+    VECTOR(struct Way {
+        uint32_t place;
+        Party *parties;
+    })
+    ways_out;
+} Round;
+
+static const Path *new_path(Lanes *k, const Path *parent, Node *mask, Node *condition) {
+    Path *path = NEW(k->pool, Path);
+    *path = (Path){.mask = mask,
+                   .parent = parent,
+                   .condition = condition,
+                   .depth = parent ? parent->depth + 1 : 0};
+    return path;
+}
+
+static Party *new_party(Lanes *k, const Path *path, const Variables *variables) {
+    Party *party = NEW(k->pool, Party);
+    *party = (Party){.path = path, .variables = *variables};
+    return party;
+}
+
+// Returns those for which the condition holds, and leaves the others. Either may be NULL.
+static Party *split(Lanes *k, Party **party, Node *condition) {
+    Party *whole = *party;
+    if (!whole || condition == k->none) return NULL;
+    if (condition == k->all) return *party = NULL, whole;
+    const Path *path = whole->path;
+    Node *opposite = lanes_not(k, condition);
+    whole->path = new_path(k, path, lanes_and(k, path->mask, opposite), opposite);
+    return new_party(k, new_path(k, path, lanes_and(k, path->mask, condition), condition),
+                     &whole->variables);
+}
+
+// Moves both up to just below where they parted.
+static void find_parting(const Path **a, const Path **b) {
+    while ((*a)->parent != (*b)->parent)
+        if ((*a)->depth > (*b)->depth)
+            *a = (*a)->parent;
+        else
+            *b = (*b)->parent;
+}
+
+// The condition on which they parted tells them apart more cheaply than a mask, and may be uniform.
+static void merge_two(Lanes *k, Party *into, const Party *other, Live live) {
+    const Path *a = into->path, *b = other->path;
+    find_parting(&a, &b);
+    bool are_halves = a->condition && b->condition && a != b;
+    Node *selector = are_halves ? a->condition : into->path->mask;
+    EACH_BIT (i, live)
+        into->variables.at[i] =
+            lanes_select(k, selector, into->variables.at[i], other->variables.at[i]);
+    if (are_halves && a == into->path && b == other->path)
+        into->path = a->parent;
+    else
+        into->path =
+            new_path(k, a->parent, lanes_op(k, IR_OR, into->path->mask, other->path->mask), NULL);
+}
+
+// Those that parted last are merged first.
+static Party *merge(Lanes *k, Party *parties, Live live) {
+    while (parties && parties->next) {
+        Party *into = parties, **link = &parties->next;
+        uint32_t deepest = 0;
+        for (Party *one = parties; one; one = one->next)
+            for (Party **other = &one->next; *other; other = &(*other)->next) {
+                const Path *a = one->path, *b = (*other)->path;
+                find_parting(&a, &b);
+                if (a->depth > deepest) deepest = a->depth, into = one, link = other;
+            }
+        merge_two(k, into, *link, live);
+        *link = (*link)->next;
+    }
+    return parties;
+}
+
+static Live live_at(const Call *call, uint32_t place) {
+    return place < call->flow.order.count
+               ? call->k->jit->analysis->live[call->flow.order.at[place].op]
+               : LIVE_RESULTS;
+}
+
+static Party **way_out(Round *round, uint32_t place) {
+    EACH (way, round->ways_out)
+        if (way->place == place) return &way->parties;
+    PUSH(round->call->k->pool, round->ways_out, ((struct Way){.place = place}));
+    return &LAST(round->ways_out).parties;
+}
+
+static void send(Round *round, Party *party, uint32_t place) {
+    enum { MOST_WAITING = 64 }; // merging looks at every pair
+    if (!party) return;
+    Party **list = place == round->header ? &round->repeating
+                   : flow_holds(&round->call->flow, round->header, place)
+                       ? &round->call->waiting[place]
+                       : way_out(round, place);
+    uint32_t count = 0;
+    for (const Party *each = *list; each; each = each->next) count++;
+    party->next =
+        count < MOST_WAITING ? *list : merge(round->call->k, *list, live_at(round->call, place));
+    *list = party;
+}
+
+static void send_to_op(Round *round, Party *party, uint32_t op) {
+    send(round, party, flow_place(&round->call->flow, op));
+}
+
+typedef struct Skip {
+    Node *start; // NULL if all the round's lanes are here
+    uint32_t first;
+} Skip;
+
+static Skip begin_skip(const Round *round, const Party *party) {
+    Lanes *k = round->call->k;
+    if (party->path->mask == k->all) return (Skip){0};
+    Node *start =
+        lanes_add(k, (Node){.op = N_SKIP, .a = party->path->mask, .active = round->lanes});
+    lanes_open(k);
+    return (Skip){.start = start, .first = k->nodes.count};
+}
+
+// A loop must be skipped, as it would not end without lanes of its own.
+static void end_skip(Lanes *k, Skip skip) {
+    if (!skip.start) return;
+    uint32_t cost = 0;
+    for (uint32_t i = skip.first; i < k->nodes.count && cost < WORTH_A_SKIP; i++) {
+        const Node *node = k->nodes.at[i];
+        bool is_slow = node->op == IR_FDIV || node->op == IR_FSQRT || node->op == IR_LOAD ||
+                       (node->op >= IR_DIVU && node->op <= IR_MODS);
+        cost += node->spread == FIXED                                                ? 0
+                : node->op == N_LOOP || node->op == N_DEFINE || node->op == IR_APPLY ? WORTH_A_SKIP
+                : is_slow                                                            ? 8
+                                                                                     : 1;
+    }
+    lanes_close(k, cost < WORTH_A_SKIP);
+    if (cost < WORTH_A_SKIP)
+        skip.start->op = N_COPY;
+    else
+        lanes_add(k, (Node){.op = N_SKIPPED});
+}
+
+static bool build_call(Lanes *k, const Call *caller, const Routine *routine, Node *lanes,
+                       Variables *variables);
+
+static bool call_from(const Round *round, Party *party, const Op *op) {
+    Lanes *k = round->call->k;
+    const Program *program = k->jit->analysis->program;
+    const Operand *operands = op_operands(program, op);
+    uint32_t first = op->kind == OP_CALL_VALUE;
+    const Node *value = first ? build_operand(k, &party->variables, operands) : NULL;
+    const Routine *routine = !value            ? program->routines.at[op->target]
+                             : is_known(value) ? routine_of_value(program, value->number)
+                                               : NULL;
+    if (!routine || routine->arity != op->operand_count - first)
+        lanes_decline(k, "it calls a routine by a value that is not known");
+    Variables own;
+    for (uint32_t i = 0; i < VARIABLE_COUNT; i++) own.at[i] = k->none;
+    for (uint32_t i = 0; i < routine->arity; i++)
+        own.at[REGISTER_ARG + i] = build_operand(k, &party->variables, &operands[first + i]);
+    bool returns =
+        build_call(k, round->call, routine, lanes_and(k, round->lanes, party->path->mask), &own);
+    EACH_BIT (i, LIVE_RESULTS) party->variables.at[i] = own.at[i];
+    return returns;
+}
+
+// Returns whether the lanes go on to the next op.
+static bool build_straight(const Round *round, Party *party, const Op *op) {
+    Lanes *k = round->call->k;
+    if (op->kind == OP_NOP) return true;
+    if (op_is_call(op)) return call_from(round, party, op);
+    if (op->kind == OP_SKIP) lanes_decline(k, "it has a computed skip");
+    Node *active = lanes_and(k, round->lanes, party->path->mask);
+    if (op_goes_on(op))
+        build_instruction(k, &party->variables, active);
+    else
+        build_guard(k, k->none, active, BAIL_REST);
+    return op_goes_on(op);
+}
+
+static bool is_transfer(const Op *op) { return op_target_count(op) || op->kind == OP_RETURN; }
+
+static void build_transfer(Round *round, Party *party, const Op *op) {
+    Lanes *k = round->call->k;
+    const Operand *operands = op_operands(k->jit->analysis->program, op);
+    if (op->kind == OP_RETURN) {
+        Variables before = party->variables;
+        for (uint32_t i = 0; i < BANK_SIZE; i++)
+            party->variables.at[REGISTER_RES + i] =
+                i < op->operand_count ? build_operand(k, &before, &operands[i]) : k->none;
+        return send(round, party, round->call->flow.order.count);
+    }
+    if (op->kind == OP_SWITCH) {
+        Node *value = build_operand(k, &party->variables, operands);
+        EACH (arm, *op->cases)
+            send_to_op(
+                round,
+                split(k, &party,
+                      lanes_compare(k, IF_EQUAL, value, lanes_constant(k, (uint64_t)arm->value))),
+                arm->target);
+    }
+    send_to_op(round, party, op->target);
+}
+
+// The op, and those after it that nothing else leads to.
+static void build_block(Round *round, Party *party, uint32_t index) {
+    Lanes *k = round->call->k;
+    const Flow *flow = &round->call->flow;
+    const Op *ops = k->jit->analysis->program->ops.at;
+    Node *any = k->none;
+    k->origin = index;
+    EACH_BIT (bit, ops[index].condition & ALL_FLAGS)
+        any = lanes_op(k, IR_OR, any, party->variables.at[REGISTER_G + bit]);
+    Party *taking =
+        split(k, &party, ops[index].condition & CONDITION_ANY ? any : lanes_not(k, any));
+    if (party) send_to_op(round, party, index + 1);
+    if (!taking) return;
+    if (is_transfer(&ops[index])) return build_transfer(round, taking, &ops[index]);
+    Skip skip = begin_skip(round, taking);
+    bool goes_on;
+    for (const Waypoint *next; (goes_on = build_straight(round, taking, &ops[index]));
+         k->origin = index) {
+        next = &flow->order.at[flow_place(flow, ++index)];
+        if (next->ways_in > 1 || next->loop != round->header ||
+            index == round->call->routine->entry || ops[index].condition != ALWAYS ||
+            is_transfer(&ops[index]))
+            break;
+    }
+    end_skip(k, skip);
+    if (goes_on) send_to_op(round, taking, index);
+}
+
+static void build_loop(Round *outer, Party *party, uint32_t header);
+
+static void build_round(Round *round, uint32_t first) {
+    Call *call = round->call;
+    for (uint32_t place = first; place < call->flow.order.count; place++) {
+        const Waypoint *point = &call->flow.order.at[place];
+        bool is_inner = point->loop == place && point->parent == round->header;
+        if (!call->waiting[place] || (point->loop != round->header && !is_inner)) continue;
+        Party *party = merge(call->k, call->waiting[place], live_at(call, place));
+        call->waiting[place] = NULL;
+        if (is_inner)
+            build_loop(round, party, place);
+        else
+            build_block(round, party, point->op);
+    }
+}
+
+static Node *begin_phi(Lanes *k, Node *first) {
+    Node *phi =
+        lanes_add(k, (Node){.op = N_PHI, .a = first, .spread = UNIFORM, .extent = first->extent});
+    lanes_add(k, (Node){.op = N_ASSIGN, .a = first, .b = phi});
+    return phi;
+}
+
+static Node *keep(const Round *round, Node *value) {
+    return value->spread == FIXED
+               ? value
+               : lanes_add(round->call->k,
+                           (Node){.op = N_KEEP, .a = value, .active = round->lanes});
+}
+
+// Each way out becomes one party, and all but the last get the condition for having taken it.
+static void keep_ways_out(Round *round, Node **conditions) {
+    Call *call = round->call;
+    for (uint32_t i = 0; i < round->ways_out.count; i++) {
+        struct Way *way = &round->ways_out.at[i];
+        Live live = live_at(call, way->place);
+        Party *party = way->parties = merge(call->k, way->parties, live);
+        EACH_BIT (bit, live & call->flow.order.at[round->header].writes)
+            party->variables.at[bit] = keep(round, party->variables.at[bit]);
+        conditions[i] =
+            i + 1 < round->ways_out.count ? keep(round, party->path->mask) : call->k->all;
+    }
+}
+
+// All the next values are copied before any phi changes, as one may be another's.
+static void repeat(const Round *round, const Variables *phis, Live changing) {
+    Lanes *k = round->call->k;
+    const Party *next = merge(k, round->repeating, changing);
+    Node *lanes = round->lanes;
+    lanes->c = next ? next->path->mask : k->none;
+    lanes->b = lanes_add(k, (Node){.op = N_COPY, .a = lanes_and(k, lanes, lanes->c)});
+    Node *goes_on = lanes_add(k, (Node){.op = N_COPY, .a = lanes->c});
+    EACH_BIT (i, changing)
+        phis->at[i]->b =
+            lanes_add(k, (Node){.op = N_COPY, .a = (next ? &next->variables : phis)->at[i]});
+    EACH_BIT (i, changing)
+        lanes_add(k, (Node){.op = N_ASSIGN, .a = phis->at[i]->b, .b = phis->at[i]});
+    lanes_add(k, (Node){.op = N_ASSIGN, .a = lanes->b, .b = lanes});
+    lanes_add(k, (Node){.op = N_REPEAT, .a = goes_on, .b = lanes});
+}
+
+static void build_turn(Round *round, const Variables *variables) {
+    Lanes *k = round->call->k;
+    build_block(round, new_party(k, new_path(k, NULL, k->all, NULL), variables),
+                round->call->flow.order.at[round->header].op);
+    build_round(round, round->header + 1);
+}
+
+// A short loop of a known number of turns is laid out flat. Its counter is then a constant, and all
+// that depends on just that is fixed. Returns false, with nothing done, for any other loop.
+static bool unroll(Round *outer, Party *party, uint32_t header) {
+    enum { MOST_TURNS = 40, MOST_UNROLLED = 3000, LARGE_KERNEL = 12000, MOST_WASTE = 100000 };
+    Call *call = outer->call;
+    Lanes *k = call->k;
+    uint32_t first = k->nodes.count;
+    if (first > LARGE_KERNEL || k->retracted > MOST_WASTE) return false;
+    Skip skip = begin_skip(outer, party);
+    const Variables *variables = &party->variables;
+    for (int turn = 0; turn < MOST_TURNS && k->nodes.count - first < MOST_UNROLLED; turn++) {
+        Round round = {
+            .call = call, .header = header, .lanes = lanes_and(k, outer->lanes, party->path->mask)};
+        build_turn(&round, variables);
+        if (round.ways_out.count + (round.repeating != NULL) != 1) break;
+        uint32_t place = round.repeating ? header : round.ways_out.at->place;
+        variables = &merge(k, round.repeating ?: round.ways_out.at->parties, live_at(call, place))
+                         ->variables;
+        if (round.repeating) continue;
+        end_skip(k, skip);
+        party->variables = *variables;
+        return send(outer, party, place), true;
+    }
+    if (skip.start) lanes_close(k, false);
+    lanes_retract(k, first);
+    return false;
+}
+
+static void build_loop(Round *outer, Party *party, uint32_t header) {
+    if (unroll(outer, party, header)) return;
+    Call *call = outer->call;
+    Lanes *k = call->k;
+    const Waypoint *start = &call->flow.order.at[header];
+    Live changing = live_at(call, header) & start->writes;
+    Skip skip = begin_skip(outer, party);
+    Round round = {.call = call,
+                   .header = header,
+                   .lanes = begin_phi(k, lanes_and(k, outer->lanes, party->path->mask))};
+    Variables phis = party->variables;
+    EACH_BIT (i, changing) phis.at[i] = begin_phi(k, phis.at[i]);
+    k->origin = start->op;
+    lanes_add(k, (Node){.op = N_LOOP});
+    lanes_open(k);
+    build_turn(&round, &phis);
+    Node **conditions = NEW_ARRAY(k->pool, Node *, round.ways_out.count + 1);
+    keep_ways_out(&round, conditions);
+    k->origin = start->op;
+    repeat(&round, &phis, changing);
+    lanes_close(k, false);
+    end_skip(k, skip);
+    for (uint32_t i = 0; i < round.ways_out.count; i++) {
+        Party *leaving = split(k, &party, conditions[i]);
+        if (leaving) leaving->variables = round.ways_out.at[i].parties->variables;
+        send(outer, leaving, round.ways_out.at[i].place);
+    }
+}
+
+// Leaves the results in the variables. Returns false if no lane comes back.
+static bool build_call(Lanes *k, const Call *caller, const Routine *routine, Node *lanes,
+                       Variables *variables) {
+    Call call = {
+        .k = k, .routine = routine, .caller = caller, .depth = caller ? caller->depth + 1 : 1};
+    for (; caller; caller = caller->caller)
+        if (caller->routine == routine) lanes_decline(k, "it is recursive");
+    if (call.depth > MOST_DEPTH) lanes_decline(k, "its calls are nested too deeply");
+    if (call.depth > k->kernel->depth) k->kernel->depth = call.depth;
+    call.flow = flow_of(k, routine);
+    call.waiting = NEW_ARRAY(k->pool, Party *, call.flow.order.count + 1);
+    call.waiting[0] = new_party(k, new_path(k, NULL, k->all, NULL), variables);
+    build_round(&(Round){.call = &call, .header = NO_LOOP, .lanes = lanes}, 0);
+    const Party *back = merge(k, call.waiting[call.flow.order.count], LIVE_RESULTS);
+    if (back) *variables = back->variables;
+    return back;
+}
+
+void lanes_build(Lanes *k) {
+    const Routine *routine = k->request->routine;
+    Variables variables;
+    k->origin = routine->entry;
+    lanes_begin(k);
+    for (uint32_t i = 0; i < VARIABLE_COUNT; i++) variables.at[i] = k->none;
+    variables.at[REGISTER_ARG] = lanes_add(k, (Node){.op = N_X});
+    if (routine->arity > 1)
+        variables.at[REGISTER_ARG + 1] = lanes_share(k, (Node){.op = N_INPUT, .number = INPUT_Y});
+    build_call(k, NULL, routine, k->all, &variables);
+    Node *mask = lanes_share(k, (Node){.op = N_INPUT, .number = INPUT_MASK});
+    lanes_add(k, (Node){.op = N_OUTPUT, .a = lanes_and(k, variables.at[REGISTER_RES], mask)});
+}

@@ -1,0 +1,38 @@
+// Turning a routine into nodes; shared by build.c, flow.c and steps.c.
+#pragma once
+
+#include "jit/lanes/lanes.h"
+
+// flow.c: the ops of one routine, each after all that lead forward to it, and its loops.
+typedef struct Waypoint {
+    uint32_t op, ways_in;
+    uint32_t loop;   // the place of the innermost one's header, or NO_LOOP
+    uint32_t parent; // of a header: likewise for the loop round its own
+    uint64_t writes; // of a header: the registers that its loop may change
+} Waypoint;
+
+#define NO_LOOP UINT32_MAX
+
+typedef struct Flow {
+    VECTOR(Waypoint) order;
+    uint32_t *places; // in that, by op from `first` on
+    uint32_t first;
+} Flow;
+
+Flow flow_of(Lanes *k, const Routine *routine);
+static inline uint32_t flow_place(const Flow *flow, uint32_t op) {
+    return flow->places[op - flow->first];
+}
+bool flow_holds(const Flow *flow, uint32_t loop,
+                uint32_t place); // whether the place is in that loop
+
+// The registers by their numbers, and then each flag as a mask; so the bits of a Live.
+enum { VARIABLE_COUNT = REGISTER_G + FLAG_COUNT };
+typedef struct Variables {
+    Node *at[VARIABLE_COUNT];
+} Variables;
+
+// steps.c. `active` has the lanes that run the op.
+Node *build_operand(Lanes *k, const Variables *variables, const Operand *operand);
+void build_instruction(Lanes *k, Variables *variables, Node *active);
+void build_guard(Lanes *k, Node *holds, Node *active, Bail bail);

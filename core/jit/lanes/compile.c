@@ -1,0 +1,59 @@
+// The stages of compiling a kernel.
+#include "jit/lanes/lanes.h"
+
+enum { SCRATCH_BYTES = 256 << 20 };
+
+uint32_t jit_widest_lanes(const Jit *jit) {
+    return jit->features.avx512 ? MOST_LANES : jit->features.avx2 ? 4 : 1;
+}
+
+static uint32_t slot_of(const Node *node) { return node ? home_of(node, 0)->number : 0; }
+
+static void keep_setup(Lanes *k) {
+    bool *is_of_row = NEW_ARRAY(k->pool, bool, k->kernel->slot_count + 1);
+    EACH (each, k->nodes) {
+        const Node *node = *each;
+        if (node->spread != FIXED) continue;
+        Setup step = {.op = node->op,
+                      .test = node->test,
+                      .slot = slot_of(node),
+                      .a = slot_of(node->a),
+                      .b = slot_of(node->b),
+                      .c = slot_of(node->c),
+                      .number = node->number};
+        step.is_of_row = is_of_row[step.slot] =
+            (node->op == N_INPUT && node->number == INPUT_Y) || (node->a && is_of_row[step.a]) ||
+            (node->b && is_of_row[step.b]) || (node->c && is_of_row[step.c]);
+        PUSH(&k->jit->pool, k->kernel->setup, step);
+    }
+}
+
+static void compile(void *context) {
+    Lanes *k = context;
+    lanes_build(k);
+    lanes_settle(k);
+    lanes_sweep(k);
+    lanes_expand(k);
+    lanes_sweep(k);
+    Schedule schedule = lanes_allocate(k);
+    keep_setup(k);
+    k->kernel->group = k->request->lanes * schedule.copies;
+    k->kernel->run = (Bail(*)(KernelFrame *))backend_emit_kernel(k, &schedule);
+}
+
+void jit_compile_kernel(Jit *jit, const KernelRequest *request, Kernel *kernel) {
+    Lanes k = {.jit = jit, .pool = &jit->scratch, .request = request, .kernel = kernel};
+    CodeSpace space = jit->space;
+    uint32_t marks = jit->marks.count;
+    *kernel = (Kernel){.obstacle_op = request->routine->entry};
+    jit->scratch.limit = SCRATCH_BYTES;
+    jit->scratch.deadline = 0;
+    if (jit->is_full || !attempt(&jit->escape, compile, &k)) {
+        if (!k.has_declined)
+            kernel->obstacle = "there is no room for it",
+            kernel->obstacle_op = request->routine->entry;
+        jit->space.code_next = space.code_next;
+        jit->marks.count = marks;
+    }
+    pool_reset(&jit->scratch);
+}

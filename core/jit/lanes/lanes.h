@@ -1,0 +1,205 @@
+// A kernel as one list of nodes, each a value in every lane. Branches have become masks: both ways
+// are computed, and a select takes each lane's own. So a lane that is not on the way computes
+// nonsense, which must do no harm. Only loops, and skips over what no lane needs, still jump.
+#pragma once
+
+#include "jit/kernel.h"
+#include "jit/native/native.h"
+
+// The primitives keep their meanings, but a comparison gives a mask, of all ones or none, and
+// IR_SELECT takes one. Where `active` is given, only those lanes matter.
+typedef enum NodeOp {
+    // IR_LOAD: `size` bytes at a, where c and `active` hold; else 0. Guards have made sure of c for
+    // the
+    // active lanes. Once expanded, one that varies reads at a + b in all lanes; they follow one
+    // another if c is there and 0
+    // IR_APPLY: the function at half of `number`, of the float a and, if that is odd, b
+    N_CONSTANT = IR_CONSTANT, // `number`
+    N_INPUT,                  // the KernelInput `number`
+    N_X,
+    N_PHI,  // a at first, and then b from the loop's last turn. That of a loop's lanes has as c
+            // whether each goes on
+    N_KEEP, // a, from the last turn that the lane made of the loop whose lanes are `active`
+    N_COPY,
+    N_RESULT, // the slot `number` of the exchange
+
+    // From expand.c.
+    N_BROADCAST,
+    N_IN_A_ROW,   // the first lane of a, and then `size` more in each
+    N_AND_NOT,    // ~a & b
+    N_MUL_32,     // of the low halves
+    N_MUL_SIGNED, // likewise
+    N_SMALLER,    // a < b ? a : b, of floats
+    N_LARGER,     // a > b ? a : b
+    N_WHOLE,      // a, rounded by the mode `number`
+    N_ANY,        // whether the mask a holds in any lane
+    N_BY_LANE,    // c; but where `active` holds, C works out the primitive `test` of a and b
+
+    // From here on they have effects.
+    N_GUARD,    // bails for the reason `size`, unless a holds
+    N_ARGUMENT, // the slot `number` of the exchange = a
+    N_DEFINE,   // runs the definition of the op in each lane
+    N_ASSIGN,   // the phi b = a
+    N_SKIP,     // goes on after the matching N_SKIPPED, unless a holds in some lane
+    N_SKIPPED,
+    N_LOOP,
+    N_REPEAT, // goes back to the matching N_LOOP, if a holds in some lane
+    N_OUTPUT,
+} NodeOp;
+
+enum { IS_CHECKED = 1 }; // as the number of a load: c alone makes it safe
+enum { ROUND_DOWN = 9, ROUND_UP = 10, ROUND_TO_ZERO = 11 }; // as x86 has them
+
+typedef enum Spread {
+    FIXED,   // the same for a whole row, so C works it out beforehand
+    UNIFORM, // the same in all lanes, so it is scalar
+    VARYING,
+} Spread;
+
+// A loop, or what a skip passes over. A node may be used again only while its stretch is open.
+typedef struct Stretch {
+    struct Stretch *outer;
+    bool is_closed, is_dropped; // the latter if it was not worth a skip
+} Stretch;
+
+// The least and the most that a value can be, read as signed.
+typedef struct Extent {
+    int64_t low, high;
+} Extent;
+
+typedef struct Node {
+    uint8_t op;
+    union {
+        Test test;
+        uint8_t size;
+    };
+    uint8_t spread;
+    bool is_used, needs_high_half, is_retracted;
+    bool is_linear; // it certainly grows by its stride
+    struct Node *a, *b, *c, *active;
+    uint64_t number;
+    uint32_t origin; // the op
+    Extent extent;
+    int64_t stride; // by how much it likely grows from lane to lane; a hint
+    Stretch *stretch;
+    struct Node *same_hash;
+    union {
+        struct Node *expanded;
+        struct Home *homes; // one for each copy
+    };
+} Node;
+
+enum { NODE_BUCKETS = 1024 };
+
+typedef struct Lanes {
+    Jit *jit;
+    Pool *pool;
+    const KernelRequest *request;
+    Kernel *kernel;
+    VECTOR(Node *) nodes;
+    Node *buckets[NODE_BUCKETS];
+    Stretch *stretch;
+    uint32_t origin;
+    uint32_t retracted; // how many nodes
+    bool has_declined;
+    bool is_expanding; // so the operands of a varying node are broadcast
+    Node *all, *none;
+} Lanes;
+
+// nodes.c. All but the first simplify, and give an earlier node that is the same.
+Node *lanes_add(Lanes *k, Node node);
+void lanes_begin(Lanes *k); // with no nodes
+Node *lanes_share(Lanes *k, Node node);
+Node *lanes_constant(Lanes *k, uint64_t number);
+Node *lanes_op(Lanes *k, unsigned op, Node *a, Node *b);
+Node *lanes_not(Lanes *k, Node *mask);
+Node *lanes_compare(Lanes *k, Test test, Node *a, Node *b);
+Node *lanes_select(Lanes *k, Node *mask, Node *then, Node *otherwise);
+Node *lanes_as_mask(Lanes *k, Node *value);   // whether it is not 0
+void lanes_retract(Lanes *k, uint32_t count); // all but the first so many
+void lanes_open(Lanes *k);
+void lanes_close(Lanes *k, bool is_dropped);
+_Noreturn void lanes_decline(Lanes *k, const char *obstacle);
+
+static inline Node *lanes_with(Lanes *k, unsigned op, Node *a, uint64_t b) {
+    return lanes_op(k, op, a, lanes_constant(k, b));
+}
+static inline Node *lanes_and(Lanes *k, Node *a, Node *b) { return lanes_op(k, IR_AND, a, b); }
+static inline Node *lanes_as_bit(Lanes *k, Node *mask) { return lanes_with(k, IR_AND, mask, 1); }
+static inline bool is_known(const Node *node) { return node->op == N_CONSTANT; }
+static inline bool is_not(const Lanes *k, const Node *node) {
+    return node->op == IR_XOR && node->b == k->all;
+}
+static inline bool lies_within(const Node *node, int64_t low, int64_t high) {
+    return node->extent.low >= low && node->extent.high <= high;
+}
+
+// facts.c
+void lanes_describe(const Lanes *k, Node *node); // from its operands
+void lanes_settle(Lanes *k);                     // the same for all, round the loops too
+void lanes_sweep(Lanes *k); // drops what is not used, and finds out which need their high half
+
+void lanes_build(Lanes *k);  // build.c
+void lanes_expand(Lanes *k); // expand.c
+
+// allocate.c. Where one copy of a node lies; several may share it.
+typedef struct Home {
+    struct Home *joined;
+    uint32_t first, last; // places in the schedule
+    float weight;
+    bool is_phi, has_register;
+    bool needs_slot; // a scalar that a float or vector instruction reads
+    uint32_t number; // of that, or of its slot
+} Home;
+
+typedef struct Turn {
+    Node *node;
+    uint32_t copy;
+} Turn;
+
+typedef struct Schedule {
+    VECTOR(Turn) turns;
+    uint32_t copies;
+    VECTOR(Home *) homes[2]; // that may have a register: scalar, and vector
+} Schedule;
+
+enum {
+    SCALAR_REGISTERS = 9,
+    VECTOR_SCRATCH = 3
+}; // nothing lives in the first so many vector registers
+Schedule lanes_allocate(Lanes *k);
+
+static inline bool is_float_arithmetic(const Node *node) {
+    return (node->op >= IR_FADD && node->op <= IR_FDIV) || node->op == IR_FSQRT ||
+           node->op == IR_TO_FLOAT || (node->op == IR_COMPARE && node->test & AS_FLOAT);
+}
+static inline bool is_in_vector(const Node *node) { return node->spread == VARYING; }
+static inline Home *home_of(const Node *node, uint32_t copy) {
+    Home *home = &node->homes[is_in_vector(node) && node->op != N_BROADCAST ? copy : 0];
+    while (home->joined) home = home->joined;
+    return home;
+}
+
+// helpers.c: what C does for a kernel. A node as it is kept for that, with the slots of its
+// operands.
+typedef struct Setup {
+    uint8_t op, test;
+    bool is_of_row;
+    uint32_t slot, a, b, c;
+    uint64_t number;
+} Setup;
+
+typedef struct LaneTask {
+    Setup operation;
+    uint32_t lanes;
+    const Program *program; // for N_DEFINE
+    const Op *op;
+} LaneTask;
+
+uint64_t lanes_fold(const Setup *operation, uint64_t a, uint64_t b, uint64_t c);
+// Works on the lanes of the exchange's mask. A definition leaves its flags as the result, and its
+// outputs as the arguments. False if it has faulted.
+bool lanes_help(const LaneTask *task, Vector *exchange);
+
+// The back end.
+const uint8_t *backend_emit_kernel(Lanes *k, const Schedule *schedule);

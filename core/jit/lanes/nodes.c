@@ -1,0 +1,175 @@
+// Making nodes, as few as possible.
+#include <string.h>
+
+#include "jit/lanes/lanes.h"
+
+enum { MOST_NODES = 40000 };
+
+void lanes_decline(Lanes *k, const char *obstacle) {
+    k->has_declined = true;
+    k->kernel->obstacle = obstacle;
+    k->kernel->obstacle_op = k->origin;
+    escape_now(k->pool->escape);
+}
+
+void lanes_begin(Lanes *k) {
+    memset(&k->nodes, 0, sizeof k->nodes);
+    memset((void *)k->buckets, 0, sizeof k->buckets);
+    k->stretch = NEW(k->pool, Stretch);
+    k->all = lanes_constant(k, UINT64_MAX);
+    k->none = lanes_constant(k, 0);
+}
+
+void lanes_retract(Lanes *k, uint32_t count) {
+    for (; k->nodes.count > count; k->retracted++) POP(k->nodes)->is_retracted = true;
+}
+
+void lanes_open(Lanes *k) {
+    Stretch *stretch = NEW(k->pool, Stretch);
+    stretch->outer = k->stretch;
+    k->stretch = stretch;
+}
+
+void lanes_close(Lanes *k, bool is_dropped) {
+    *(is_dropped ? &k->stretch->is_dropped : &k->stretch->is_closed) = true;
+    k->stretch = k->stretch->outer;
+}
+
+static bool is_available(const Node *node) {
+    const Stretch *stretch = node->stretch;
+    while (stretch->is_dropped) stretch = stretch->outer;
+    return !node->is_retracted && (node->spread == FIXED || !stretch->is_closed);
+}
+
+static Node *broadcast(Lanes *k, Node *node) {
+    return node && node->spread == UNIFORM ? lanes_share(k, (Node){.op = N_BROADCAST, .a = node})
+                                           : node;
+}
+
+static void prepare(Lanes *k, Node *node) {
+    if (node->op != N_PHI) lanes_describe(k, node);
+    // These test what is scalar as it is.
+    bool takes_scalars =
+        node->op == N_BROADCAST || node->op == N_GUARD || node->op == N_PHI || node->op == IR_LOAD;
+    if (!k->is_expanding || node->spread != VARYING || takes_scalars) return;
+    node->a = broadcast(k, node->a);
+    node->b = broadcast(k, node->b);
+    node->c = broadcast(k, node->c);
+    node->active = broadcast(k, node->active);
+}
+
+static Node *append(Lanes *k, Node node) {
+    if (k->nodes.count == MOST_NODES) lanes_decline(k, "it is too large");
+    Node *made = NEW(k->pool, Node);
+    *made = node;
+    made->origin = k->origin;
+    made->stretch = k->stretch;
+    PUSH(k->pool, k->nodes, made);
+    return made;
+}
+
+Node *lanes_add(Lanes *k, Node node) {
+    prepare(k, &node);
+    return append(k, node);
+}
+
+Node *lanes_share(Lanes *k, Node node) {
+    prepare(k, &node);
+    uint64_t hash = node.op + node.number + (uintptr_t)node.a * 3 + (uintptr_t)node.b * 5 +
+                    (uintptr_t)node.c * 7;
+    Node **bucket = &k->buckets[(hash * 0x9e3779b97f4a7c15 >> 32) % NODE_BUCKETS];
+    for (Node *old = *bucket; old; old = old->same_hash)
+        if (old->op == node.op && old->test == node.test && old->number == node.number &&
+            old->a == node.a && old->b == node.b && old->c == node.c &&
+            old->active == node.active && is_available(old))
+            return old;
+    node.same_hash = *bucket;
+    return *bucket = append(k, node);
+}
+
+Node *lanes_constant(Lanes *k, uint64_t number) {
+    return lanes_share(k, (Node){.op = N_CONSTANT, .number = number});
+}
+
+Node *lanes_not(Lanes *k, Node *mask) { return lanes_op(k, IR_XOR, mask, k->all); }
+
+static bool is_mask(const Lanes *k, const Node *node, int depth) {
+    if (node->op == IR_COMPARE || node == k->all || node == k->none) return true;
+    return depth && node->op >= IR_AND && node->op <= IR_XOR && is_mask(k, node->a, depth - 1) &&
+           is_mask(k, node->b, depth - 1);
+}
+
+// The mask of which a value is one bit; or NULL.
+static Node *mask_behind(const Lanes *k, const Node *value) {
+    enum { DEEP_ENOUGH = 5 };
+    return value->op == IR_AND && is_known(value->b) && value->b->number == 1 &&
+                   is_mask(k, value->a, DEEP_ENOUGH)
+               ? value->a
+               : NULL;
+}
+
+Node *lanes_as_mask(Lanes *k, Node *value) { return lanes_compare(k, IF_UNEQUAL, value, k->none); }
+
+// Either of two tests of the same values is one test, as for lt and eq. NULL if they are not such.
+static Node *either_test(Lanes *k, const Node *x, const Node *y) {
+    if (x->op != IR_COMPARE || y->op != IR_COMPARE) return NULL;
+    if ((y->test & OUTCOMES) != IF_EQUAL) {
+        const Node *other = x;
+        x = y, y = other;
+    }
+    bool is_same = (x->a == y->a && x->b == y->b) || (x->a == y->b && x->b == y->a);
+    if (!is_same || (y->test & OUTCOMES) != IF_EQUAL || (x->test ^ y->test) & AS_FLOAT) return NULL;
+    return lanes_compare(k, x->test | IF_EQUAL, x->a, x->b);
+}
+
+static Node *simplify_logic(Lanes *k, unsigned op, Node *a, Node *b) {
+    bool are_opposite = (is_not(k, a) && a->a == b) || (is_not(k, b) && b->a == a);
+    if (a == b) return op == IR_XOR ? k->none : a;
+    if (op == IR_AND && (b == k->none || are_opposite)) return k->none;
+    if (op == IR_OR && (b == k->all || are_opposite)) return k->all;
+    if (op == IR_XOR && b == k->all && is_not(k, a)) return a->a;
+    if (op == IR_AND && is_known(b) && !(b->number & (b->number + 1)) &&
+        lies_within(a, 0, (int64_t)b->number) && (k->is_expanding || a->spread == FIXED))
+        return a;
+    if (mask_behind(k, a) && mask_behind(k, b)) return lanes_as_bit(k, lanes_op(k, op, a->a, b->a));
+    return op == IR_OR && !k->is_expanding ? either_test(k, a, b) : NULL;
+}
+
+Node *lanes_op(Lanes *k, unsigned op, Node *a, Node *b) {
+    if (is_known(a) && (!b || is_known(b)))
+        return lanes_constant(
+            k, lanes_fold(&(Setup){.op = (uint8_t)op}, a->number, b ? b->number : 0, 0));
+    if (is_known(a) && op < IR_MOVE && primitive_commutes(op)) return lanes_op(k, op, b, a);
+    if (is_binary(op) && is_known(b)) {
+        uint64_t number = b->number;
+        if ((op = primitive_reduce(op, &number)) == IR_MOVE) return a;
+        b = lanes_constant(k, number);
+    }
+    Node *simpler = op >= IR_AND && op <= IR_XOR ? simplify_logic(k, op, a, b) : NULL;
+    return simpler ?: lanes_share(k, (Node){.op = (uint8_t)op, .a = a, .b = b});
+}
+
+// All become "equal" or "less", or the opposite of one; floats also have "at most" and "ordered".
+Node *lanes_compare(Lanes *k, Test test, Node *a, Node *b) {
+    Test outcomes = test & OUTCOMES;
+    if (is_known(a) && is_known(b))
+        return test_holds(test, a->number, b->number) ? k->all : k->none;
+    if (!outcomes) return k->none;
+    if (test & AS_FLOAT ? outcomes & IF_UNORDERED : outcomes & (outcomes - 1))
+        return lanes_not(k, lanes_compare(k, test_opposite(test), a, b));
+    if (outcomes == IF_UNEQUAL)
+        return lanes_op(k, IR_OR, lanes_compare(k, AS_FLOAT | IF_LESS, a, b),
+                        lanes_compare(k, AS_FLOAT | IF_LESS, b, a));
+    if ((outcomes & IF_UNEQUAL) == IF_GREATER) return lanes_compare(k, test_swapped(test), b, a);
+    if (outcomes == IF_EQUAL) test &= (Test)~AS_SIGNED;
+    if (test == IF_EQUAL && b == k->none && mask_behind(k, a)) return lanes_not(k, a->a);
+    return lanes_share(k, (Node){.op = IR_COMPARE, .test = test, .a = a, .b = b});
+}
+
+Node *lanes_select(Lanes *k, Node *mask, Node *then, Node *otherwise) {
+    if (then == otherwise || is_known(mask)) return mask->number ? then : otherwise;
+    if (is_not(k, mask)) return lanes_select(k, mask->a, otherwise, then);
+    if (otherwise == k->none) return lanes_and(k, mask, then);
+    if (then == k->none) return lanes_and(k, lanes_not(k, mask), otherwise);
+    return lanes_share(k, (Node){.op = IR_SELECT, .a = then, .b = otherwise, .c = mask});
+}

@@ -1,0 +1,254 @@
+// What varies, in AVX2 or AVX-512. Masks are whole vectors in both, so the two differ in few
+// places.
+#include "jit/x64/lanes/emit.h"
+
+#define M(name) ZYDIS_MNEMONIC_##name
+
+static bool is_wide(const LaneEmitter *l) { return l->lanes == MOST_LANES; }
+static bool is_register(X64Operand operand) { return operand.type == ZYDIS_OPERAND_TYPE_REGISTER; }
+static X64Operand named(int name) {
+    return (X64Operand){.type = ZYDIS_OPERAND_TYPE_REGISTER, .reg.value = (ZydisRegister)name};
+}
+
+X64Operand vector_register(const LaneEmitter *l, uint32_t number) {
+    return named((is_wide(l) ? ZYDIS_REGISTER_ZMM0 : ZYDIS_REGISTER_YMM0) + (int)number);
+}
+
+X64Operand vector_at(const LaneEmitter *l, size_t offset) {
+    return in_frame(offset, l->lanes * sizeof(uint64_t));
+}
+
+X64Operand vector_of(const LaneEmitter *l, const Node *node) {
+    const Home *home = home_of(node, l->copy);
+    return home->has_register ? vector_register(l, home->number)
+                              : vector_at(l, slot_offset(home->number));
+}
+
+// Zydis wants the write mask of an AVX-512 instruction as its second operand, even if that is none.
+static void emit_masked(LaneEmitter *l, ZydisMnemonic mnemonic, size_t count,
+                        const X64Operand *operands) {
+    X64Operand all[ZYDIS_ENCODER_MAX_OPERANDS] = {operands[0], named(ZYDIS_REGISTER_K0)};
+    for (size_t i = 1; i < count; i++) all[i + is_wide(l)] = operands[i];
+    emit_instruction(l->e, mnemonic, count + is_wide(l), all);
+}
+#define VECTOR_AS(l, mnemonic, ...) \
+    emit_masked(l, mnemonic, COUNT_OF(((X64Operand[]){__VA_ARGS__})), (X64Operand[]){__VA_ARGS__})
+
+void emit_vector_move(LaneEmitter *l, X64Operand to, X64Operand from) {
+    if (to.reg.value == from.reg.value && to.mem.displacement == from.mem.displacement &&
+        to.mem.base == from.mem.base)
+        return;
+    if (!is_register(to) && !is_register(from))
+        VECTOR_AS(l, M(VMOVUPD), vector_register(l, 0), from), from = vector_register(l, 0);
+    VECTOR_AS(l, M(VMOVUPD), to, from);
+}
+
+static X64Operand loaded(LaneEmitter *l, const Node *node, uint32_t scratch) {
+    if (is_register(vector_of(l, node))) return vector_of(l, node);
+    emit_vector_move(l, vector_register(l, scratch), vector_of(l, node));
+    return vector_register(l, scratch);
+}
+
+// Where to compute a node, which `finish` then puts in its home.
+static X64Operand workplace(const LaneEmitter *l, const Node *node) {
+    return is_register(vector_of(l, node)) ? vector_of(l, node) : vector_register(l, 0);
+}
+
+static void finish(LaneEmitter *l, const Node *node) {
+    emit_vector_move(l, vector_of(l, node), workplace(l, node));
+}
+
+static ZydisMnemonic mnemonic_of(const LaneEmitter *l, unsigned op) {
+    static const ZydisMnemonic both[] = {
+        [IR_ADD] = M(VPADDQ),          [IR_SUB] = M(VPSUBQ),    [IR_MUL] = M(VPMULLQ),
+        [IR_AND] = M(VPAND),           [IR_OR] = M(VPOR),       [IR_XOR] = M(VPXOR),
+        [IR_SHL] = M(VPSLLVQ),         [IR_SHR] = M(VPSRLVQ),   [IR_SAR] = M(VPSRAVQ),
+        [IR_FADD] = M(VADDPD),         [IR_FSUB] = M(VSUBPD),   [IR_FMUL] = M(VMULPD),
+        [IR_FDIV] = M(VDIVPD),         [IR_FSQRT] = M(VSQRTPD), [IR_TO_FLOAT] = M(VCVTQQ2PD),
+        [IR_TRUNCATE] = M(VCVTTPD2QQ), [N_AND_NOT] = M(VPANDN), [N_MUL_32] = M(VPMULUDQ),
+        [N_MUL_SIGNED] = M(VPMULDQ),   [N_SMALLER] = M(VMINPD), [N_LARGER] = M(VMAXPD),
+        [N_WHOLE] = M(VROUNDPD)};
+    static const ZydisMnemonic wide[COUNT_OF(both)] = {[IR_AND] = M(VPANDQ),
+                                                       [IR_OR] = M(VPORQ),
+                                                       [IR_XOR] = M(VPXORQ),
+                                                       [N_AND_NOT] = M(VPANDNQ),
+                                                       [N_WHOLE] = M(VRNDSCALEPD)};
+    return is_wide(l) && wide[op] ? wide[op] : both[op];
+}
+
+static Flag emit_test_of(LaneEmitter *l, X64Operand a, X64Operand b) {
+    if (!is_wide(l)) return EMIT(l->e, VPTEST, a, b), NZ;
+    VECTOR_AS(l, M(VPTESTMQ), named(ZYDIS_REGISTER_K1), a, b);
+    return EMIT(l->e, KORTESTW, named(ZYDIS_REGISTER_K1), named(ZYDIS_REGISTER_K1)), NZ;
+}
+
+Flag emit_any(LaneEmitter *l, const Node *mask) {
+    X64Operand any = loaded(l, mask, 0);
+    while (++l->copy < l->schedule->copies)
+        VECTOR_AS(l, mnemonic_of(l, IR_OR), vector_register(l, 0), any, vector_of(l, mask)),
+            any = vector_register(l, 0);
+    l->copy = 0;
+    return is_wide(l) ? emit_test_of(l, any, any) : (EMIT(l->e, VTESTPD, any, any), NZ);
+}
+
+Flag emit_any_but(LaneEmitter *l, const Node *active, const Node *holds) {
+    X64Operand first = loaded(l, holds ?: active, 0);
+    if (!is_wide(l)) return EMIT(l->e, VTESTPD, first, vector_of(l, active)), holds ? NB : NZ;
+    if (holds)
+        VECTOR_AS(l, M(VPANDNQ), vector_register(l, 0), first, vector_of(l, active)),
+            first = vector_register(l, 0);
+    return emit_test_of(l, first, first);
+}
+
+static void emit_compare(LaneEmitter *l, const Node *node) {
+    enum { EQUAL, LESS };
+    X64Operand to = is_wide(l) ? named(ZYDIS_REGISTER_K1) : workplace(l, node);
+    if (node->test & AS_FLOAT)
+        VECTOR_AS(l, M(VCMPPD), to, loaded(l, node->a, 1), vector_of(l, node->b),
+                  immediate(float_predicate(node->test)));
+    else if (is_wide(l))
+        VECTOR_AS(l, node->test & AS_SIGNED ? M(VPCMPQ) : M(VPCMPUQ), to, loaded(l, node->a, 1),
+                  vector_of(l, node->b), immediate(node->test == IF_EQUAL ? EQUAL : LESS));
+    else if (node->test == IF_EQUAL)
+        VECTOR_AS(l, M(VPCMPEQQ), to, loaded(l, node->a, 1), vector_of(l, node->b));
+    else
+        VECTOR_AS(l, M(VPCMPGTQ), to, loaded(l, node->b, 1), vector_of(l, node->a));
+    if (is_wide(l)) EMIT(l->e, VPMOVM2Q, workplace(l, node), to);
+}
+
+static void emit_select(LaneEmitter *l, const Node *node, const Node *mask, const Node *then,
+                        const Node *otherwise) {
+    enum { FIRST_CHOOSES = 0xca }; // the truth table of a ? b : c
+    if (is_wide(l)) {
+        emit_vector_move(l, vector_register(l, 0), vector_of(l, mask));
+        VECTOR_AS(l, M(VPTERNLOGQ), vector_register(l, 0), loaded(l, then, 1),
+                  vector_of(l, otherwise), immediate(FIRST_CHOOSES));
+        return emit_vector_move(l, workplace(l, node), vector_register(l, 0));
+    }
+    X64Operand chooser = loaded(l, mask, 2);
+    chooser.reg.is4 = true;
+    VECTOR_AS(l, M(VBLENDVPD), workplace(l, node), loaded(l, otherwise, 1), vector_of(l, then),
+              chooser);
+}
+
+static X64Operand low_part(X64Operand vector) {
+    return named(ZYDIS_REGISTER_XMM0 + (int)(vector.reg.value - ZYDIS_REGISTER_YMM0));
+}
+
+// RDX has the base. Gathers are no quicker on most processors.
+void emit_scattered_load(LaneEmitter *l, const Node *node) {
+    Emitter *e = l->e;
+    size_t offsets = exchange_offset(l, SLOT_MASK);
+    emit_vector_move(l, vector_at(l, offsets), vector_of(l, node->a));
+    for (uint32_t lane = 0; lane < l->lanes; lane++) {
+        X64Operand place = in_frame(offsets + lane * sizeof(uint64_t), 8),
+                   half = reg(XMM0 + 1 + lane / 2 % 2), value = indexed(RDX, RAX, 1, 0, node->size);
+        EMIT(e, MOV, reg(RAX), place);
+        if (node->size < 8 || is_wide(l)) emit_load_item(e, value), value = reg(RAX);
+        if (is_wide(l))
+            EMIT(e, MOV, place, value);
+        else if (lane % 2)
+            EMIT(e, VPINSRQ, half, half, value, immediate(1));
+        else
+            EMIT(e, VMOVQ, half, value);
+    }
+    if (is_wide(l))
+        emit_vector_move(l, workplace(l, node), vector_at(l, offsets));
+    else
+        EMIT(e, VINSERTI128, workplace(l, node), vector_register(l, 1), reg(XMM0 + 2),
+             immediate(1));
+}
+
+// The first lane, where a scalar instruction can read it.
+static X64Operand first_of(LaneEmitter *l, const Node *node) {
+    X64Operand vector = vector_of(l, node);
+    if (is_register(vector) && !is_wide(l)) return low_part(vector);
+    if (is_register(vector))
+        emit_vector_move(l, vector = vector_at(l, exchange_offset(l, SLOT_MASK)),
+                         vector_of(l, node));
+    return vector.mem.size = 8, vector;
+}
+
+static void emit_load(LaneEmitter *l, const Node *node) {
+    static const ZydisMnemonic widening[] = {M(VPMOVZXBQ), M(VPMOVZXWQ), M(VPMOVZXDQ), M(VMOVUPD)};
+    Emitter *e = l->e;
+    EMIT(e, MOV, reg(RDX), scalar_of(node->b));
+    if (!node->c) return emit_scattered_load(l, node);
+    X64Operand gaps = is_known(node->c) ? named(0) : loaded(l, node->c, 0);
+    uint8_t *scattered =
+        is_known(node->c) ? NULL : emit_jump_if(e, emit_test_of(l, gaps, gaps), NULL);
+    X64Operand first = first_of(l, node->a);
+    EMIT_AS(e, is_register(first) ? M(VMOVQ) : M(MOV), reg(RAX), first);
+    VECTOR_AS(l, widening[__builtin_ctz(node->size)], workplace(l, node),
+              indexed(RDX, RAX, 1, 0, (uint8_t)(l->lanes * node->size)));
+    if (scattered) add_detour(l, scattered);
+}
+
+static void emit_output(LaneEmitter *l, const Node *node) {
+    uint32_t size = l->lanes * l->k->request->item_size;
+    X64Operand to = memory(RDX, (int64_t)l->copy * size, (uint8_t)size);
+    EMIT(l->e, MOV, reg(RDX), FRAME_FIELD(results));
+    if (l->k->request->item_size == 8) return emit_vector_move(l, to, vector_of(l, node->a));
+    if (is_wide(l)) return VECTOR_AS(l, M(VPMOVQD), to, loaded(l, node->a, 0));
+    emit_vector_move(l, vector_register(l, 0), vector_at(l, offsetof(KernelFrame, low_halves)));
+    EMIT(l->e, VPERMD, vector_register(l, 0), vector_register(l, 0), vector_of(l, node->a));
+    EMIT(l->e, VMOVDQU, to, reg(XMM0));
+}
+
+static void emit_x(LaneEmitter *l, const Node *node) {
+    X64Operand to = workplace(l, node);
+    EMIT(l->e, MOV, reg(RAX), FRAME_FIELD(x));
+    EMIT(l->e, ADD, reg(RAX), immediate((int64_t)l->copy * l->lanes));
+    EMIT(l->e, MOV, in_frame(exchange_offset(l, SLOT_MASK), 8), reg(RAX));
+    VECTOR_AS(l, M(VPBROADCASTQ), to, in_frame(exchange_offset(l, SLOT_MASK), 8));
+    VECTOR_AS(l, M(VPADDQ), to, to, vector_at(l, offsetof(KernelFrame, counting)));
+}
+
+static void emit_binary(LaneEmitter *l, const Node *node) {
+    const Node *a = node->a, *b = node->b;
+    bool commutes = node->op == N_MUL_32 || node->op == N_MUL_SIGNED ||
+                    (node->op < IR_MOVE && primitive_commutes(node->op));
+    if (commutes && !is_register(vector_of(l, a))) a = node->b, b = node->a;
+    if ((node->op == IR_SHL || node->op == IR_SHR) && is_known(b))
+        VECTOR_AS(l, node->op == IR_SHL ? M(VPSLLQ) : M(VPSRLQ), workplace(l, node),
+                  loaded(l, a, 1), immediate((int64_t)b->number));
+    else
+        VECTOR_AS(l, mnemonic_of(l, node->op), workplace(l, node), loaded(l, a, 1),
+                  vector_of(l, b));
+}
+
+void emit_vector(LaneEmitter *l, const Node *node) {
+    switch (node->op) {
+    case N_ASSIGN: return emit_vector_move(l, vector_of(l, node->b), vector_of(l, node->a));
+    case N_COPY: return emit_vector_move(l, vector_of(l, node), vector_of(l, node->a));
+    case N_ARGUMENT:
+        return emit_vector_move(l, vector_at(l, exchange_offset(l, node->number)),
+                                vector_of(l, node->a));
+    case N_RESULT:
+        return emit_vector_move(l, vector_of(l, node),
+                                vector_at(l, exchange_offset(l, node->number)));
+    case N_OUTPUT: return emit_output(l, node);
+    case N_IN_A_ROW:
+        VECTOR_AS(l, M(VPBROADCASTQ), vector_register(l, 0), first_of(l, node->a));
+        VECTOR_AS(l, M(VPADDQ), workplace(l, node), vector_register(l, 0),
+                  vector_at(l, offsetof(KernelFrame, counting) +
+                                   (size_t)__builtin_ctz(node->size) * sizeof(Vector)));
+        break;
+    case N_X: emit_x(l, node); break;
+    case N_BROADCAST: VECTOR_AS(l, M(VPBROADCASTQ), workplace(l, node), scalar_of(node->a)); break;
+    case N_WHOLE:
+        VECTOR_AS(l, mnemonic_of(l, N_WHOLE), workplace(l, node), vector_of(l, node->a),
+                  immediate((int64_t)node->number));
+        break;
+    case N_KEEP: emit_select(l, node, node->active, node->a, node); break;
+    case IR_SELECT: emit_select(l, node, node->c, node->a, node->b); break;
+    case IR_COMPARE: emit_compare(l, node); break;
+    case IR_LOAD: emit_load(l, node); break;
+    default:
+        if (node->b)
+            emit_binary(l, node);
+        else
+            VECTOR_AS(l, mnemonic_of(l, node->op), workplace(l, node), vector_of(l, node->a));
+    }
+    finish(l, node);
+}
