@@ -138,7 +138,7 @@ static void tell_position(crsn_call *call, Voice *voice) {
     if (sound->driver == BY_DEVICE)
         position -= (double)(2 * (uint64_t)DEVICE_BUFFER - timeline_delay(sound)) *
                     (voice->clip ? voice->step.value : 1);
-    if (position < 0 && voice->loops && voice->age > 2 * (uint64_t)DEVICE_BUFFER)
+    if (position < 0 && voice->clip && voice->loops && voice->age > 2 * (uint64_t)DEVICE_BUFFER)
         position += (double)voice->clip->count;
     uint64_t now = microseconds_in(fmax(position, 0));
     if (sound->driver == BY_DEVICE && sound->latest_voice == voice->number &&

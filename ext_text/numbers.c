@@ -11,7 +11,7 @@ typedef struct Spelling {
     bool has_overflowed;
 } Spelling;
 
-static bool accept(Spelling *s, char one, char other) {
+static bool accept(Spelling *s, uint8_t one, uint8_t other) {
     return s->at < s->end && (*s->at == one || *s->at == other) && s->at++;
 }
 

@@ -77,9 +77,8 @@ def test_shapes_are_clipped_exactly(draw, name, upscale):
     count, covers = SHAPES[name]
     pick = random.Random(1).choice
     numbers = [*range(-8, 28)] + [LOW, HIGH, 2**32 + 3, -10**12, 10**12]
-    for shapes in [EXTREMES[name.partition("-")[0]]] + [[[pick(numbers) for _ in range(count)]
-                                                         for _ in range(4)]
-                                      for _ in range(12)]:
+    drawn = [[[pick(numbers) for _ in range(count)] for _ in range(4)] for _ in range(12)]
+    for shapes in [EXTREMES[name.partition("-")[0]], *drawn]:
         source = "".join(f"(sc-{name} {' '.join(map(str, shape))} {color})"
                          for color, shape in enumerate(shapes, 1))
         assert draw(f"(sc-opt SCREEN_UPSCALE {upscale}) {source}") == {

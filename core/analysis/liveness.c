@@ -114,6 +114,7 @@ void find_liveness(Analysis *analysis, Pool *pool, Pool *scratch) {
         if (live == analysis->live[index]) continue;
         analysis->live[index] = live;
         for (uint32_t link = first_jump[index]; link; link = jumps.at[link - 1].next) {
+            // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): each link is to a jump
             uint32_t from = jumps.at[link - 1].from;
             if (settled[from]) pending[waiting++] = from;
             settled[from] = false;

@@ -86,7 +86,7 @@ Leaks census_leaks(const Runtime *runtime, Pool *pool) {
         while (at < leaks.count && (leaks.at[at].op != op || leaks.at[at].type != object->type))
             at++;
         if (at == leaks.count) PUSH(pool, leaks, (Leak){.op = op, .type = object->type});
-        leaks.at[at].count++;
+        leaks.at[at].count++; // NOLINT(clang-analyzer-core.NullDereference): found, or just pushed
     }
     if (leaks.count) qsort(leaks.at, leaks.count, sizeof(Leak), by_count);
     return leaks;

@@ -30,9 +30,11 @@ bool range_call_each(Runtime *runtime, crsn_range *range, uint64_t first, uint64
 bool run_range(Runtime *runtime, crsn_range *range) {
     const Callbacks *callbacks = &runtime->callbacks;
     if (range->size < sizeof *range || (range->item_size != 4 && range->item_size != 8) ||
-        !range->locate)
+        !range->locate) {
         runtime_fault(
             runtime, "an extension runs a range that lacks its size, its items' size, or `locate`");
+        return false;
+    }
     const Routine *routine = check_callback(runtime, range->routine, range->rows ? 2 : 1);
     if (!routine || !range->columns) return routine;
     if (!locate(runtime, range)) return false;

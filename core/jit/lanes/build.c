@@ -308,7 +308,7 @@ static void keep_ways_out(Round *round, Node **conditions) {
         Party *party = way->parties = merge(call->k, way->parties, live);
         EACH_BIT (bit, live & call->flow.order.at[round->header].writes)
             party->variables.at[bit] = keep(round, party->variables.at[bit]);
-        conditions[i] =
+        conditions[i] = // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a way has a party
             i + 1 < round->ways_out.count ? keep(round, party->path->mask) : call->k->all;
     }
 }

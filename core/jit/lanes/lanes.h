@@ -126,6 +126,7 @@ static inline Node *lanes_with(Lanes *k, unsigned op, Node *a, uint64_t b) {
 }
 static inline Node *lanes_and(Lanes *k, Node *a, Node *b) { return lanes_op(k, IR_AND, a, b); }
 static inline Node *lanes_as_bit(Lanes *k, Node *mask) { return lanes_with(k, IR_AND, mask, 1); }
+// NOLINTNEXTLINE(clang-analyzer-core.NullDereference): `none` and `all` are nodes too
 static inline bool is_known(const Node *node) { return node->op == N_CONSTANT; }
 static inline bool is_not(const Lanes *k, const Node *node) {
     return node->op == IR_XOR && node->b == k->all;

@@ -100,7 +100,7 @@ uint32_t coroutine_read(crsn_host *host, crsn_object *object, uint64_t *value) {
         if (other->activity == IS_ENDED) break;
         Scheduler *s = runtime->scheduler;
         if (other->activity == IS_OFFERING && s->current) return *value = take_offer(s, other), 0;
-        if (!may_park(s)) {
+        if (!s->current || !may_park(s)) {
             if (scheduler_for(runtime, "reading a coroutine"))
                 runtime_fault(runtime,
                               "a coroutine cannot be waited for here; read it with (ld ...) first");

@@ -148,8 +148,10 @@ static void close_ended(Scheduler *s, Coroutine *co) {
 void coroutines_end_all(Scheduler *s) {
     Coroutine *root = s->root, *current = s->current;
     Queue ended = {0};
-    if (current && current != root) retire(s, current), queue_add(&ended, current);
-    if (current == root) s->engine.discard(s->engine.self, NULL);
+    if (current && current != root)
+        retire(s, current), queue_add(&ended, current);
+    else if (current)
+        s->engine.discard(s->engine.self, NULL);
     leave_current(s);
     for (Coroutine *co; (co = root->older) != root; queue_add(&ended, co)) retire(s, co);
     if (current != root) retire(s, root);
@@ -157,5 +159,6 @@ void coroutines_end_all(Scheduler *s) {
     close_ended(s, root);
     s->runtime->scopes = &s->runtime->own_scopes;
     s->runtime->refusal = &s->runtime->own_refusal;
+    // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): close_ended spares the root
     free_coroutine(&s->type->module->host, root);
 }

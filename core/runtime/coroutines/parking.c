@@ -99,7 +99,7 @@ static bool put_aside(Scheduler *s, Aside *aside) {
 static void take_up(Scheduler *s, const Aside *aside) {
     Runtime *runtime = s->runtime;
     for (const Lock *each = aside->locks; each < aside->locks + aside->lock_count; each++) {
-        each->object->locks--;
+        each->object->locks--; // NOLINT(clang-analyzer-core.NullDereference): lock() filled it in
         if (each->module) each->module->locks--;
         if (each->reader)
             each->object->is.reader = each->reader, each->object->is.writer = each->writer;

@@ -82,8 +82,9 @@ bool scheduler_run(Scheduler *s) {
     Runtime *runtime = s->runtime;
     for (s->end = RUN_LEFT; s->end == RUN_LEFT;) {
         Coroutine *next = s->current ? NULL : s->ready.first;
-        Carrier *carrier = next && next->parking ? NULL : take_carrier(s);
-        if (!carrier && has_stopped(s))
+        bool is_parked = next && next->parking;
+        Carrier *carrier = is_parked ? NULL : take_carrier(s);
+        if (!carrier && (has_stopped(s) || !is_parked))
             s->end = RUN_OVER;
         else if (carrier ? ride(s, carrier, false) : scheduler_resume_parked(s, next))
             settle(s, RUN_LEFT);
