@@ -38,6 +38,7 @@ deferred_extension = 'screen'
 # Optional libraries are opened when they are first needed, by the names that this finds.
 find_library = files('scripts/find-library')
 link_command = cc.cmd_array() + get_option('c_link_args')
+archive = files('scripts/archive')
 
 subdir('core')
 
@@ -98,6 +99,8 @@ foreach name : standard_extensions + [deferred_extension, 'blancmange', 'bvm'] +
 endforeach
 
 subdir('launcher')
+# All that scripts/run needs.
+alias_target('command', crsn, extensions)
 if get_option('tests').allowed()
   subdir('tests')
 endif

@@ -15,5 +15,6 @@ extensions += shared_module(
     'stdio.c',
     'system.c',
   ),
+  dependencies: common,
   kwargs: extension_options,
 )

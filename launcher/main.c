@@ -6,13 +6,18 @@
 
 #include "config.h"
 #include "console.h"
-#include "debugger.h"
+#include "debug/debugger.h"
+#include "debug/stepping.h"
+#include "format.h"
+#include "lsp/server.h"
 #include "options.h"
+#include "profiler.h"
+#include "prompt/prompt.h"
 #include "report.h"
 #include "signals.h"
-#include "stepping.h"
 
-static bool set_up(crsn_vm *vm, Options *options) {
+static bool set_up(crsn_vm *vm, void *given) {
+    Options *options = given;
     Settings *settings = &options->settings;
     Config config = {.vm = vm, .settings = settings};
     crsn_set_logger(vm, log_message, settings);
@@ -55,23 +60,14 @@ static int run_program(crsn_vm *vm, const Options *options) {
                       settings);
 }
 
-static void print_leak(void *unused, const char *line) {
-    (void)unused;
-    put_visible(line, strlen(line), console.error);
-    fputc('\n', console.error);
-}
-
 static int run(crsn_vm *vm, const Options *options) {
+    const Settings *settings = &options->settings;
+    bool is_profiled = options->mode == MODE_PROFILE;
+    if (is_profiled && !profiler_start(vm, settings)) return STATUS_USAGE;
     int status = run_program(vm, options);
-    if (options->lists_leaks)
-        report(vm, crsn_list_objects(vm, print_leak, NULL), &options->settings);
+    if (is_profiled) profiler_finish(vm, settings);
+    if (options->lists_leaks) report(vm, crsn_list_objects(vm, print_error_line, NULL), settings);
     return status;
-}
-
-static void print_line(void *unused, const char *line) {
-    (void)unused;
-    put_visible(line, strlen(line), console.out);
-    fputc('\n', console.out);
 }
 
 static int run_and_dump(crsn_vm *vm, const Options *options) {
@@ -81,10 +77,13 @@ static int run_and_dump(crsn_vm *vm, const Options *options) {
 }
 
 static int perform(crsn_vm *vm, Options *options) {
-    bool has_program = options->source || options->program;
+    if (options->mode == MODE_LSP) return serve_language(set_up, options);
+    bool has_program = (options->source || options->program) && options->mode != MODE_FORMAT;
     if (!set_up(vm, options) || (has_program && !load(vm, options))) return STATUS_USAGE;
     crsn_status status;
     switch (options->mode) {
+    case MODE_FORMAT: return format_files(vm, options);
+    case MODE_PROMPT: return run_prompt(vm, &options->settings);
     case MODE_CHECK: status = crsn_check(vm); break;
     case MODE_DISASM: status = crsn_disassemble(vm, print_line, NULL); break;
     case MODE_NATIVE:

@@ -9,26 +9,58 @@ if is_relocatable
   library_path = '$ORIGIN' / '/'.join(up_to_prefix) / get_option('libdir')
 endif
 
+# It is opened only for the prompt, so it is not linked.
+libedit = dependency('libedit', required: get_option('libedit'), include_type: 'system')
+libedit_file = []
+if libedit.found()
+  folder = '-L' + libedit.get_variable(pkgconfig: 'libdir', default_value: '/usr/lib')
+  file = run_command(find_library, 'edit', link_command, folder, check: true).stdout().strip()
+  libedit_file = '-DCRSN_EDIT_FILE="@0@"'.format(file)
+endif
+
 crsn = executable(
   'crsn',
   files(
     'config.c',
     'config_file.c',
     'console.c',
-    'debugger.c',
-    'debugger_views.c',
+    'debug/debugger.c',
+    'debug/debugger_views.c',
+    'debug/stepping.c',
+    'debug/trace.c',
+    'format.c',
     'json5.c',
+    'lsp/analysis.c',
+    'lsp/assistance.c',
+    'lsp/documents.c',
+    'lsp/messages.c',
+    'lsp/navigation.c',
+    'lsp/places.c',
+    'lsp/references.c',
+    'lsp/server.c',
     'main.c',
     'options.c',
+    'profiler.c',
+    'prompt/changes.c',
+    'prompt/choices.c',
+    'prompt/line_editor.c',
+    'prompt/prompt.c',
     'report.c',
+    'rewrite.c',
     'settings.c',
     'show.c',
     'signals.c',
-    'stepping.c',
-    'trace.c',
+    'words.c',
   ),
-  include_directories: '..',
-  dependencies: [crsn_dependency, dependency('json-c', version: '>= 0.15')],
+  c_args: libedit_file,
+  dependencies: [
+    crsn_dependency,
+    common,
+    dependency('dl'),
+    dependency('json-c', version: '>= 0.15'),
+    cc.find_library('rt', required: false),
+    libedit.partial_dependency(compile_args: true),
+  ],
   install: true,
   # Meson would otherwise make room for the path with a folder that is relative to the current one.
   build_rpath: library_path,
@@ -39,3 +71,4 @@ data = get_option('datadir')
 install_man('support/crsn.1')
 install_data('support/crsn.bash', rename: 'crsn', install_dir: data / 'bash-completion/completions')
 install_subdir('support/vim', install_dir: data / 'vim/vimfiles', strip_directory: true)
+install_data('support/crsn.tmLanguage.json', install_dir: data / 'crsn')

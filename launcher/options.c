@@ -3,6 +3,7 @@
 #include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "console.h"
 #include "report.h"
@@ -10,9 +11,11 @@
 static const char help[] =
     "Usage: crsn [options] PROGRAM [arguments...]\n"
     "       crsn [options] -e SOURCE [arguments...]\n"
+    "       crsn --format FILE...\n"
     "\n"
     "Runs a crsn program, or one for the guest machine that claims its suffix.\n"
     "Options end at PROGRAM; '-' reads it from standard input.\n"
+    "Without one, on a terminal, it runs what you type at a prompt.\n"
     "\n"
     "  -e SOURCE                  run that text\n"
     "      --engine NAME          auto (the default), plain, interp or jit\n"
@@ -27,6 +30,9 @@ static const char help[] =
     "                             then print the code that the run used\n"
     "      --trace                print each step, and what it changed\n"
     "      --debug                step through the program at a prompt\n"
+    "      --profile              at the end, say where the time went\n"
+    "      --format               lay the files out in place; '-' filters\n"
+    "      --lsp                  be a language server for an editor\n"
     "      --list-ops             print the reference for what is loaded\n"
     "      --describe NAME        ...for one instruction, constant or extension\n"
     "      --slice TIME           pre-empt a coroutine after that long (10ms); 0 never\n"
@@ -54,6 +60,9 @@ static const struct option known[] = {
     {"dump-native", optional_argument, NULL, FIRST_MODE + MODE_NATIVE},
     {"trace", no_argument, NULL, FIRST_MODE + MODE_TRACE},
     {"debug", no_argument, NULL, FIRST_MODE + MODE_DEBUG},
+    {"profile", no_argument, NULL, FIRST_MODE + MODE_PROFILE},
+    {"format", no_argument, NULL, FIRST_MODE + MODE_FORMAT},
+    {"lsp", no_argument, NULL, FIRST_MODE + MODE_LSP},
     {"list-ops", no_argument, NULL, FIRST_MODE + MODE_LIST},
     {"describe", required_argument, NULL, FIRST_MODE + MODE_DESCRIBE},
     {"slice", required_argument, NULL, SLICE},
@@ -140,8 +149,15 @@ int options_parse(Options *options, int argc, char **argv) {
                    0;
         if (!apply(options, code, argv[at])) return STATUS_USAGE;
     }
+    if (options->mode == MODE_LSP && (options->source || optind < argc))
+        return complain("--lsp takes no program"), STATUS_USAGE;
+    if (options->mode == MODE_FORMAT && (options->source || optind >= argc))
+        return complain("--format takes the names of files, or '-'"), STATUS_USAGE;
     if (!options->source && optind >= argc) {
-        if (options->mode == MODE_LIST || options->mode == MODE_DESCRIBE) return -1;
+        if (options->mode == MODE_RUN && isatty(STDIN_FILENO)) options->mode = MODE_PROMPT;
+        if (options->mode == MODE_LIST || options->mode == MODE_DESCRIBE ||
+            options->mode == MODE_LSP || options->mode == MODE_PROMPT)
+            return -1;
         complain("no program given; the usage is crsn [options] PROGRAM [arguments...], and --help "
                  "says more");
         return STATUS_USAGE;

@@ -24,6 +24,17 @@ static void put_line(const char *prefix, const char *message) {
     fputc('\n', error_stream());
 }
 
+void print_line(void *unused, const char *line) {
+    (void)unused;
+    put_visible(line, strlen(line), console.out);
+    fputc('\n', console.out);
+}
+
+void print_error_line(void *unused, const char *line) {
+    (void)unused;
+    put_line("", line);
+}
+
 bool complain(const char *format, ...) {
     char message[4096];
     va_list arguments;

@@ -7,6 +7,9 @@
 
 // Writes text with its control characters spelt out.
 void put_visible(const char *text, size_t length, FILE *to);
+// Two crsn_printers that do so: to standard output, and to standard error.
+void print_line(void *unused, const char *line);
+void print_error_line(void *unused, const char *line);
 // Returns false, for the caller to pass on.
 bool complain(const char *format, ...) CRSN_PRINTF(1, 2);
 // Prints the VM's diagnostics; returns whether the status is CRSN_OK.

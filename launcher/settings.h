@@ -13,7 +13,11 @@ typedef enum Mode {
     MODE_TRACE,
     MODE_DEBUG,
     MODE_LIST,
-    MODE_DESCRIBE
+    MODE_DESCRIBE,
+    MODE_PROFILE,
+    MODE_FORMAT,
+    MODE_LSP,
+    MODE_PROMPT
 } Mode;
 typedef enum LogLevel { LOG_ERROR, LOG_WARN, LOG_INFO, LOG_DEBUG } LogLevel;
 

@@ -48,6 +48,14 @@ bool signals_take_pause(void) {
     return atomic_exchange(&wants_pause, false);
 }
 
+void signals_allow_pause(bool is_allowed) { may_pause = is_allowed; }
+
+bool signals_forget_interrupt(void) {
+    return atomic_compare_exchange_strong(&received, &(int){SIGINT}, 0);
+}
+
+bool signals_are_ending(void) { return received; }
+
 void signals_redeliver(void) {
     if (received) die_by(received);
 }

@@ -6,13 +6,45 @@ root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 # Each need is DEBIAN_PACKAGE=PROBE; see is_present for the probes.
 build_needs=(gcc=command:cc libc6-dev=header:stdio.h meson=command:meson ninja-build=command:ninja
     pkg-config=command:pkg-config binutils=command:readelf libjson-c-dev=library:json-c)
-# Without these the build has no window, no screenshots, no JIT, no text or regex, or loads no images, fonts or sounds.
+# Without these the build has no window, no screenshots, no JIT, no text or regex, no history at the prompt,
+# or loads no images, fonts or sounds.
 optional_needs=(libsdl2-dev=library:sdl2 libpng-dev=library:libpng libzydis-dev=header:Zydis/Zydis.h
     libutf8proc-dev=library:libutf8proc libpcre2-dev=library:libpcre2-32
     libsdl2-image-dev=library:SDL2_image libsdl2-ttf-dev=library:SDL2_ttf
-    libsdl2-mixer-dev=library:SDL2_mixer)
+    libsdl2-mixer-dev=library:SDL2_mixer libedit-dev=library:libedit)
 
 say() { printf 'crsn: %s\n' "$*" >&2; }
+
+# Reads the output of ninja or apt-get. On a terminal one line counts up; elsewhere each quarter has one.
+show_progress() {
+    local label=$1 line percent shown=-1 step=25 end='\n'
+    [[ ! -t 2 ]] || step=1 end='\r'
+    while IFS= read -r line; do
+        if [[ $line =~ ^\[([0-9]+)/([0-9]+)\] && ${BASH_REMATCH[2]} -gt 0 ]]; then
+            percent=$((100 * BASH_REMATCH[1] / BASH_REMATCH[2]))
+        elif [[ $line =~ ^(dl|pm)status:[^\ ]*:([0-9]+)[.,][0-9]+: ]]; then
+            percent=$((BASH_REMATCH[2] / 2))
+            [[ ${BASH_REMATCH[1]} == dl ]] || percent=$((percent + 50))
+        else
+            continue
+        fi
+        ((percent / step > shown)) || continue
+        shown=$((percent / step))
+        printf 'crsn: %s: %d%%%b' "$label" "$percent" "$end" >&2
+    done
+    ((step > 1 || shown < 0)) || printf '\033[K' >&2
+}
+
+# with_progress LABEL COMMAND...: its own output is shown only if it fails.
+with_progress() {
+    local label=$1 log status=0
+    shift
+    log=$(mktemp)
+    "$@" </dev/null 2>&1 | tee "$log" | show_progress "$label" || status=$?
+    ((status == 0)) || grep -vE '^((dl|pm)status:|\[[0-9]+/[0-9]+\] )' "$log" >&2
+    rm "$log"
+    return "$status"
+}
 
 is_present() {
     local name=${1#*:}
@@ -44,9 +76,9 @@ install_missing() {
         return 1
     fi
     say "installing them with apt-get"
-    "${as_root[@]}" apt-get update -qq </dev/null >&2 || true
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y -qq --no-install-recommends "${missing[@]}" </dev/null >&2 || return 1
+    with_progress "updating" "${as_root[@]}" apt-get update -qq || true
+    with_progress "installing" "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
+        -o APT::Status-Fd=1 -o Dpkg::Use-Pty=0 --no-install-recommends "${missing[@]}" || return 1
     installed_something=true
 }
 
@@ -60,9 +92,9 @@ prepare() {
     say "going on without the optional ones"
 }
 
-# build FOLDER [MESON_OPTION...]; quiet unless there is something to do.
+# build FOLDER [MESON_OPTION...]; quiet unless there is something to do. $ninja_target narrows it.
 build() {
-    local folder=$1 log
+    local folder=$1
     shift
     mkdir -p "$folder"
     (
@@ -70,12 +102,10 @@ build() {
         if command -v flock >/dev/null; then flock 9; fi
         if [[ ! -f $folder/build.ninja ]]; then
             say "building in $folder"
-            log=$(meson setup "$@" "$folder" "$root" 2>&1)
+            with_progress "configuring" meson setup "$@" "$folder" "$root"
         elif [[ ${installed_something:-} ]]; then
-            log=$(meson setup --reconfigure "$@" "$folder" "$root" 2>&1)
-        fi && log=$(ninja -C "$folder" 2>&1) && exit
-        printf '%s\n' "$log" >&2
-        exit 2
+            with_progress "configuring" meson setup --reconfigure "$@" "$folder" "$root"
+        fi && NINJA_STATUS='[%f/%t] ' with_progress "compiling" ninja -C "$folder" "${ninja_target:-all}" || exit 2
     ) 9>"$folder/.lock" </dev/null
 }
 

@@ -4,7 +4,7 @@ import re
 import pytest
 from harness import BUILD, CRSN, ROOT, SANITIZED, command, crsn, ok
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 SUPPORT = ROOT / "launcher/support"
 HEADLESS = ["-o", "screen.headless=true", "-o", "screen.frames=3"]
 
@@ -32,9 +32,9 @@ def test_page(page, write, tmp_path):
                 assert command("sh", "-c", f"exec 2>&1; {line}", cwd=tmp_path, env=env).out == out
 
 
-def test_reference_is_current():
-    assert command(ROOT / "scripts/reference", env={"CRSN": str(CRSN)}) == ok(
-        (ROOT / "docs/reference.md").read_text()), "run scripts/reference >docs/reference.md"
+def test_reference_is_current(tmp_path):
+    assert command(ROOT / "scripts/reference", tmp_path, env={"CRSN": str(CRSN)}) == ok()
+    assert command("diff", "-r", tmp_path, ROOT / "docs/reference") == ok(), "run scripts/reference"
 
 
 def test_man_page_has_every_option():

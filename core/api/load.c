@@ -1,4 +1,4 @@
-// Loading a program, and checking it.
+// Loading a program, checking it, and laying it out.
 #include <string.h>
 
 #include "api/vm.h"
@@ -6,11 +6,14 @@
 #include "check/check.h"
 #include "loader/search.h"
 #include "loader/settings.h"
+#include "reader/layout.h"
 #include "support/paths.h"
 
 typedef struct Request {
     crsn_vm *vm;
     Origin origin;
+    crsn_printer print;
+    void *user;
 } Request;
 
 // The installed extensions are looked into only for a suffix that is not crsn's own, and only if
@@ -28,17 +31,25 @@ static bool find_machine(crsn_vm *vm, const char *path, const GuestMachine **mac
     return true;
 }
 
+// In place of the program. NULL after an error.
+static const Source *read_source(crsn_vm *vm, Origin origin, const GuestMachine **machine) {
+    prompt_end(vm);
+    vm_unload(vm);
+    Text *problem = &vm->loader.problem;
+    bool found = find_machine(vm, origin.name, machine);
+    origin.is_binary = *machine && (*machine)->hooks.is_binary;
+    const Source *source =
+        found ? sources_add(&vm->program.sources, origin, crsn_host_of(vm), problem) : NULL;
+    if (!source) vm_error(vm, "%s", text_string(problem));
+    return source;
+}
+
 static void load(void *context) {
     crsn_vm *vm = ((Request *)context)->vm;
     Origin origin = ((Request *)context)->origin;
-    vm_unload(vm);
-    Text *problem = &vm->loader.problem;
     const GuestMachine *machine = NULL;
-    bool found = find_machine(vm, origin.name, &machine);
-    origin.is_binary = machine && machine->hooks.is_binary;
-    const Source *source =
-        found ? sources_add(&vm->program.sources, origin, crsn_host_of(vm), problem) : NULL;
-    if (!source) return vm_error(vm, "%s", text_string(problem));
+    const Source *source = read_source(vm, origin, &machine);
+    if (!source) return;
 
     bool is_file = !origin.bytes && strcmp(origin.name, "-") != 0;
     if (machine)
@@ -47,7 +58,8 @@ static void load(void *context) {
         assemble(&vm->program, source, is_file ? source->name : NULL, &vm->loader,
                  &vm->diagnostics);
     if (diagnostics_failed(&vm->diagnostics)) return;
-    if (!settings_check_unused(&vm->loader)) return vm_error(vm, "%s", text_string(problem));
+    if (!settings_check_unused(&vm->loader))
+        return vm_error(vm, "%s", text_string(&vm->loader.problem));
     if (machine) return;
     if (is_file) vm->program.path = path_absolute(&vm->program.pool, source->name);
     runtime_adopt(&vm->runtime, &vm->program);
@@ -75,3 +87,29 @@ static void check(void *context) {
 }
 
 crsn_status crsn_check(crsn_vm *vm) { return vm_perform(vm, check, vm); }
+
+static void format(void *context) {
+    const Request *request = context;
+    crsn_vm *vm = request->vm;
+    const GuestMachine *machine = NULL;
+    const Source *source = read_source(vm, request->origin, &machine);
+    if (!source) return;
+    if (machine)
+        return vm_error(vm, "'%s' is for the machine %s; only crsn source can be formatted",
+                        source->name, machine->module->is.name);
+    if (memchr(source->text, 0, source->length))
+        return vm_error(vm, "'%s' holds a NUL byte", source->name);
+    Text *lines = &vm->answer;
+    lay_out(source, &vm->scratch, &vm->diagnostics, lines);
+    if (lines->failed) escape_now(&vm->escape);
+    for (size_t at = 0; at < lines->length; at += strlen(lines->chars + at) + 1) {
+        *strchr(lines->chars + at, '\n') = 0;
+        request->print(request->user, lines->chars + at);
+    }
+}
+
+crsn_status crsn_format(crsn_vm *vm, const char *name, const char *source, size_t size,
+                        crsn_printer print, void *user) {
+    return vm_perform(vm, format,
+                      &(Request){vm, {name, source ?: "", source ? size : 0}, print, user});
+}

@@ -16,16 +16,23 @@ typedef struct Request {
     crsn_printer print;
     void *user;
     Suggestion suggestion;
+    void (*visit)(void *user, const crsn_entry *entry); // in place of `print`
+    crsn_entry entry;                                   // the row in the making
     const Module *module, *announced;
     bool wants_module;
 } Request;
 
 // Starts a row if it is wanted, after its extension's heading.
-static Text *begin_row(Request *request, const char *name) {
+static Text *begin_row(Request *request, crsn_name_kind kind, const char *name) {
     const Module *module = request->module;
     Text *line = &request->vm->answer;
     if (request->name) suggestion_offer(&request->suggestion, name);
     if (!request->wants_module && strcmp(name, request->name) != 0) return NULL;
+    if (request->visit) {
+        request->entry = (crsn_entry){.kind = kind, .name = name, .extension = module->is.name};
+        request->announced = module;
+        return line;
+    }
     if (request->announced != module) {
         if (request->announced) request->print(request->user, "");
         text_format(line, "%s: %s", module->is.name, module->is.doc ?: "");
@@ -36,8 +43,14 @@ static Text *begin_row(Request *request, const char *name) {
     return line;
 }
 
-static void end_row(const Request *request, const char *doc) {
+static void end_row(Request *request, const char *doc) {
     Text *line = &request->vm->answer;
+    if (request->visit) {
+        request->entry.usage = text_string(line);
+        request->entry.doc = doc ?: "";
+        request->visit(request->user, &request->entry);
+        return text_clear(line);
+    }
     int gap = line->length + 2 < DOC_COLUMN ? DOC_COLUMN - (int)line->length : 2;
     if (doc && *doc) text_format(line, "%*s%s", gap, "", doc);
     vm_print(request->vm, request->print, request->user);
@@ -45,7 +58,7 @@ static void end_row(const Request *request, const char *doc) {
 
 static void describe_statement(Request *request, const char *name, const char *usage,
                                const char *doc) {
-    Text *line = begin_row(request, name);
+    Text *line = begin_row(request, CRSN_NAME_INSTRUCTION, name);
     if (!line) return;
     text_format(line, "(%s%s%s)", name, usage && *usage ? " " : "", usage ?: "");
     end_row(request, doc);
@@ -61,7 +74,7 @@ static void describe_instructions(Request *request) {
                                mnemonic->directive->doc);
     }
     EACH (form, module->forms) {
-        if (!(line = begin_row(request, (*form)->is.name))) continue;
+        if (!(line = begin_row(request, CRSN_NAME_INSTRUCTION, (*form)->is.name))) continue;
         signature_usage(*form, false, line);
         if ((*form)->has_short_form) text_put(line, " "), signature_usage(*form, true, line);
         end_row(request, (*form)->is.doc);
@@ -75,7 +88,7 @@ static void describe_values(Request *request) {
     const Module *module = request->module;
     Text *line;
     EACH (constant, module->constants) {
-        if (!(line = begin_row(request, constant->name))) continue;
+        if (!(line = begin_row(request, CRSN_NAME_CONSTANT, constant->name))) continue;
         text_format(line, "%s = ", constant->name);
         list_constant((Literal){constant->value.u, constant->is_float        ? NOTATION_FLOAT
                                                    : constant->value.u >> 32 ? NOTATION_BITS
@@ -87,17 +100,36 @@ static void describe_values(Request *request) {
         char *key = pool_allocate(&request->vm->scratch,
                                   strlen(module->is.name) + strlen(setting->key) + 2);
         stpcpy(stpcpy(stpcpy(key, module->is.name), "."), setting->key);
-        if (!(line = begin_row(request, key))) continue;
+        if (!(line = begin_row(request, CRSN_NAME_SETTING, key))) continue;
         text_format(line, "-o %s=%s", key,
                     setting->kind <= CRSN_SETTING_PATH ? kinds[setting->kind] : "TEXT");
         if (setting->fallback) text_format(line, " (%s)", setting->fallback);
         end_row(request, setting->doc);
     }
     EACH (machine, module->machines) {
-        if (!(line = begin_row(request, (*machine)->hooks.suffix))) continue;
+        if (!(line = begin_row(request, CRSN_NAME_SUFFIX, (*machine)->hooks.suffix))) continue;
         text_format(line, "*%s", (*machine)->hooks.suffix);
         end_row(request, (*machine)->hooks.doc);
     }
+}
+
+static void describe_word(Request *request, crsn_name_kind kind, const char *name,
+                          const char *doc) {
+    Text *line = begin_row(request, kind, name);
+    if (!line) return;
+    text_put(line, name);
+    end_row(request, doc);
+}
+
+static void describe_words(Request *request) {
+    static const char banks[][48] = {"A register of this routine.", "An argument of this routine.",
+                                     "A result of the latest call.",
+                                     "A register that all routines share."};
+    for (unsigned i = 0; i < REGISTER_COUNT; i++)
+        describe_word(request, CRSN_NAME_REGISTER, register_name(i), banks[i / BANK_SIZE]);
+    const char *name;
+    for (size_t i = 0; (name = condition_spelling(i)); i++)
+        if (*name) describe_word(request, CRSN_NAME_CONDITION, name, "A test of the flags.");
 }
 
 static void describe_loaded(Request *request) {
@@ -107,6 +139,7 @@ static void describe_loaded(Request *request) {
         request->wants_module = !request->name || strcmp(request->name, (*module)->is.name) == 0;
         describe_instructions(request);
         describe_values(request);
+        if (request->visit && module == request->vm->registry.modules.at) describe_words(request);
     }
 }
 
@@ -129,4 +162,10 @@ static void describe(void *context) {
 
 crsn_status crsn_describe(crsn_vm *vm, const char *name, crsn_printer print, void *user) {
     return vm_perform(vm, describe, &(Request){vm, name, print, user, {name}});
+}
+
+crsn_status crsn_list_names(crsn_vm *vm, const char *name,
+                            void (*visit)(void *user, const crsn_entry *entry), void *user) {
+    Request request = {.vm = vm, .name = name, .user = user, .suggestion = {name}, .visit = visit};
+    return vm_perform(vm, describe, &request);
 }

@@ -17,6 +17,7 @@ static void translate(void *context) {
     code_generate(&vm->interp.code, &vm->runtime, &vm->analysis, &vm->program.pool, &vm->scratch);
     vm->interp.tier.warmup = vm->settings.warmup < 0 ? 0 : (uint32_t)vm->settings.warmup;
     vm->interp.tier.is_baseline = vm->settings.baseline;
+    vm->runtime.writes_perf_map = vm->settings.perf_map;
     vm->interp.kernels.most_lanes = vm->settings.lanes;
     vm->translated = true;
 }
@@ -117,7 +118,10 @@ static crsn_status run(crsn_vm *vm, const Routine *routine, const uint64_t *argu
 crsn_status crsn_run(crsn_vm *vm) {
     if (!vm_enter_program(vm)) return CRSN_FAILED;
     if (!vm_guest(vm)) return run(vm, vm->program.routines.at[0], NULL);
-    guest_run(&vm->guest, UINT64_MAX);
+    if (vm->samples.counts)
+        profile_guest(vm);
+    else
+        guest_run(&vm->guest, UINT64_MAX);
     return vm_conclude(vm);
 }
 

@@ -102,12 +102,15 @@ void vm_abandon_run(crsn_vm *vm) {
     vm->viewed = NULL;
 }
 
+void vm_delete_literal(crsn_vm *vm, uint64_t handle) {
+    Object *object = object_header(&vm->runtime.objects, handle);
+    object->is_literal = false;
+    object_destroy(&vm->runtime, object);
+}
+
 static void delete_literals(crsn_vm *vm) {
-    EACH (entry, vm->program.strings.entries) {
-        Object *object = object_header(&vm->runtime.objects, strtoull(entry->name, NULL, 16));
-        object->is_literal = false;
-        object_destroy(&vm->runtime, object);
-    }
+    EACH (entry, vm->program.strings.entries)
+        vm_delete_literal(vm, strtoull(entry->name, NULL, 16));
 }
 
 // Objects stay, but no longer come from any op.
@@ -118,6 +121,7 @@ static void forget_origins(Objects *objects) {
 void vm_unload(crsn_vm *vm) {
     // "rtn", and then a number for the program, so that another's values are none of this one's.
     const uint64_t routine_base = UINT64_C(0x72746e0000000000);
+    vm->samples.counts = NULL;
     vm_abandon_run(vm);
     delete_literals(vm);
     if (vm->runtime.tracks_origins) forget_origins(&vm->runtime.objects);
@@ -129,7 +133,7 @@ void vm_unload(crsn_vm *vm) {
     pool_free(&vm->scratch);
     vm->scratch.escape = &vm->escape;
     vm->program = (Program){{&vm->escape},
-                            {&vm->program.pool},
+                            {&vm->program.pool, vm->editor.size ? &vm->editor : NULL},
                             .routine_base = routine_base + ((uint64_t)vm->load_count++ << 32)};
     vm->plain = (Plain){0};
     vm->interp = (Interp){.runtime = &vm->runtime, .analysis = &vm->analysis};
@@ -145,6 +149,7 @@ crsn_status crsn_close(crsn_vm *vm) {
     runtime_take_stop(&vm->runtime);
     vm_abandon_run(vm);
     faulted |= vm_report_hook_fault(vm);
+    prompt_end(vm);
     delete_literals(vm);
     guest_unload(&vm->guest);
     Objects *objects = &vm->runtime.objects;
@@ -223,6 +228,10 @@ void crsn_set_arguments(crsn_vm *vm, size_t count, const char *const *arguments)
 void crsn_set_streams(crsn_vm *vm, const crsn_streams *streams) {
     copy_sized(&vm->loader.streams, sizeof *streams, streams, streams->size);
     vm->loader.streams.size = sizeof *streams;
+}
+
+void crsn_set_editor(crsn_vm *vm, const crsn_editor *editor) {
+    copy_sized(&vm->editor, sizeof *editor, editor, editor->size);
 }
 
 crsn_host *crsn_host_of(crsn_vm *vm) { return loader_host(&vm->loader); }

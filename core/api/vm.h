@@ -1,6 +1,8 @@
 // A VM: the parts of the library, put together.
 #pragma once
 
+#include "api/profile.h"
+#include "api/prompt.h"
 #include "guest/guest.h"
 #include "interp/interp.h"
 #include "loader/loader.h"
@@ -30,6 +32,8 @@ struct crsn_vm {
     const Coroutine *viewed; // NULL for the current one
     crsn_engine engine;
     CoreSettings settings;
+    crsn_editor editor; // its size is 0 if there is none
+    Prompt prompt;
     bool busy, closed;
     uint32_t load_count;
     FloatMode host_float_mode; // while it is busy
@@ -39,6 +43,7 @@ struct crsn_vm {
     Guest guest;
     VECTOR(Breakpoint) breakpoints;
     uint32_t breakpoint_hit;
+    Samples samples;
     Plain plain;
     bool stepping, was_stepped, analysed, translated;
     Analysis analysis;
@@ -61,6 +66,7 @@ void vm_print(crsn_vm *vm, crsn_printer print, void *user);
 // scopes.
 void vm_abandon_run(crsn_vm *vm);
 void vm_unload(crsn_vm *vm);
+void vm_delete_literal(crsn_vm *vm, uint64_t handle);
 // As vm_enter, but it also fails if no program is loaded.
 bool vm_enter_program(crsn_vm *vm);
 // Makes the interpreter's code, if there is none. Returns false if memory ran out.

@@ -116,10 +116,33 @@ void assemble_source(Assembler *a, const Source *source, File file) {
     a->file = outer;
 }
 
+// Each entry has its own labels, and no jump or skip leads into an earlier one.
+static void assemble_entries(Assembler *a) {
+    Dialogue *dialogue = a->dialogue;
+    EACH (entry, dialogue->entries) {
+        if (diagnostics_failed(a->diagnostics)) return;
+        diagnostics_clear(a->diagnostics);
+        const Source *source =
+            sources_add(&a->program->sources, *entry, loader_host(a->loader), &a->loader->problem);
+        if (!source)
+            return diagnose(a->diagnostics, CRSN_ERROR, (Span){0}, "%s",
+                            text_string(&a->loader->problem));
+        a->entry_start = source->base;
+        a->is_replaying = entry != &LAST(dialogue->entries);
+        a->label_scope = a->scope_count++;
+        a->region = a->program->region_count++;
+        dialogue->first_op = next_op(a);
+        dialogue->temporaries = 0;
+        assemble_source(a, source, (File){0});
+        close_stray_blocks(a, 0);
+    }
+}
+
 typedef struct Job {
-    Assembler *assembler;
-    const Source *source;
+    const Source *source; // or else the dialogue
     const char *path;
+    Dialogue *dialogue;
+    Assembler *assembler;
 } Job;
 
 static void run_job(void *context) {
@@ -130,12 +153,14 @@ static void run_job(void *context) {
     add_routine(a, GLOBAL_SCOPE, "the root", 0);
     open_locals(a);
     if (job->path) first_visit(a, job->path);
-    assemble_source(a, job->source, (File){job->path});
+    if (job->dialogue)
+        assemble_entries(a);
+    else
+        assemble_source(a, job->source, (File){job->path});
     if (a->diagnostics->errors <= MAX_ERRORS) link_program(a);
 }
 
-void assemble(Program *program, const Source *source, const char *path, Loader *loader,
-              Diagnostics *diagnostics) {
+static void assemble_job(Program *program, Job job, Loader *loader, Diagnostics *diagnostics) {
     Escape *escape = program->pool.escape;
     Sources nowhere = {0};
     Assembler a = {program,
@@ -145,13 +170,25 @@ void assemble(Program *program, const Source *source, const char *path, Loader *
                    {escape},
                    .scope = ROOT_SCOPE,
                    .label_scope = ROOT_SCOPE,
-                   .scope_count = ROOT_SCOPE + 1};
+                   .scope_count = ROOT_SCOPE + 1,
+                   .dialogue = job.dialogue};
+    job.assembler = &a;
     for (size_t i = 0; i < COUNT_OF(a.node_pools); i++) a.node_pools[i].escape = escape;
     program->region_count = 1;
-    if (!attempt(escape, run_job, &(Job){&a, source, path})) diagnostics->out_of_memory = true;
+    if (!attempt(escape, run_job, &job)) diagnostics->out_of_memory = true;
     for (size_t i = 0; i < COUNT_OF(a.node_pools); i++) pool_free(&a.node_pools[i]);
     pool_free(&a.pool);
     text_free(&a.searched);
     diagnostics_clear(&a.template_problems);
     diagnostics_sort(diagnostics);
+}
+
+void assemble(Program *program, const Source *source, const char *path, Loader *loader,
+              Diagnostics *diagnostics) {
+    assemble_job(program, (Job){.source = source, .path = path}, loader, diagnostics);
+}
+
+void assemble_dialogue(Program *program, Dialogue *dialogue, Loader *loader,
+                       Diagnostics *diagnostics) {
+    assemble_job(program, (Job){.dialogue = dialogue}, loader, diagnostics);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "assembler/assemble.h"
+#include "assembler/dialogue.h"
 #include "reader/reader.h"
 
 enum { MAX_INCLUDE_DEPTH = 64, NO_OP = INT32_MAX, ANY_ARITY = -1 };
@@ -106,6 +107,12 @@ struct Assembler {
     uint32_t locals; // an index into those
     VECTOR(Variable) variables;
     const Form *inner_forms[INNER_COUNT];
+    bool lacks_extension; // an editor would not load it, so any unknown name may be its
+
+    Dialogue *dialogue;   // or NULL
+    Position entry_start; // what was defined before this may be defined anew
+    uint32_t inclusion_count, literal_count;
+    bool is_replaying; // an entry that has been accepted before
 };
 
 static inline Pool *node_pool(Assembler *a) { return &a->node_pools[a->include_depth]; }
@@ -148,6 +155,18 @@ bool push_reads(Assembler *a, const Node *const *nodes, uint32_t count, const St
 bool evaluate(Assembler *a, const Node *node, Literal *result);
 // The same for (def), where a routine may still be to come.
 bool evaluate_later(Assembler *a, const Node *node, Literal *result);
+
+// mentions.c
+typedef struct Mention {
+    crsn_name_kind kind;
+    const char *name;
+    Span span; // of the word that holds it
+    Position definition, end;
+} Mention;
+void tell_editor(const Assembler *a, Mention mention);
+static inline void mention(const Assembler *a, Mention m) {
+    if (a->program->sources.editor) tell_editor(a, m);
+}
 
 // mistakes.c
 void warn_if_mistaken(Assembler *a, const Node *node, const Parameter *parameter,

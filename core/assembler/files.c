@@ -72,34 +72,77 @@ static File find_included(Assembler *a, const char *name, Text *searched) {
     return (File){strcmp(path, "-") == 0 ? "./-" : path};
 }
 
+static void remember_inclusion(Assembler *a, File file, const Source *source) {
+    Pool *pool = a->dialogue->pool;
+    Origin origin = {.name = pool_copy(pool, file.path)};
+    if (source) origin.bytes = pool_string(pool, source->text, origin.size = source->length);
+    PUSH(pool, a->dialogue->inclusions, (Inclusion){origin, file.is_standard});
+}
+
+// NULL if it has been included before, or after an error.
+static const Source *read_included(Assembler *a, const Node *at, Origin origin) {
+    if (!first_visit(a, origin.name)) return NULL;
+    if (a->include_depth == MAX_INCLUDE_DEPTH)
+        return error_at(a, at, "files are included deeper than the limit of %d", MAX_INCLUDE_DEPTH),
+               NULL;
+    const Source *source =
+        sources_add(&a->program->sources, origin, loader_host(a->loader), &a->loader->problem);
+    if (source) return source;
+    error_at(a, at, "%s", text_string(&a->loader->problem));
+    if (a->searched.length)
+        diagnostics_hint(a->diagnostics, "nor is it in %s", text_string(&a->searched));
+    return NULL;
+}
+
 void assemble_include(Assembler *a, const Statement *s) {
     const char *name = string_operand(a, s);
     if (!name) return;
     text_clear(&a->searched);
-    File file = find_included(a, name, &a->searched);
-    const char *path = file.path;
-    if (!first_visit(a, path)) return;
-    if (a->include_depth == MAX_INCLUDE_DEPTH) {
-        error_at(a, s->operands[0], "files are included deeper than the limit of %d",
-                 MAX_INCLUDE_DEPTH);
-        return;
+    File file;
+    const Source *source;
+    if (a->is_replaying && a->inclusion_count < a->dialogue->inclusions.count) {
+        Inclusion earlier = a->dialogue->inclusions.at[a->inclusion_count++];
+        file = (File){.path = earlier.origin.name, .is_standard = earlier.is_standard};
+        source = earlier.origin.bytes ? read_included(a, s->operands[0], earlier.origin) : NULL;
+    } else {
+        file = find_included(a, name, &a->searched);
+        source = read_included(a, s->operands[0], (Origin){file.path});
+        if (a->dialogue) remember_inclusion(a, file, source);
     }
-    const Source *source = sources_add(&a->program->sources, (Origin){path}, loader_host(a->loader),
-                                       &a->loader->problem);
-    if (!source) {
-        error_at(a, s->operands[0], "%s", text_string(&a->loader->problem));
-        if (a->searched.length)
-            diagnostics_hint(a->diagnostics, "nor is it in %s", text_string(&a->searched));
-        return;
-    }
+    if (!source) return;
+    mention(a, (Mention){CRSN_NAME_FILE, name, s->operands[0]->span, source->base});
     a->include_depth++;
     assemble_source(a, source, file);
     a->include_depth--;
 }
 
+static bool is_loaded(Assembler *a, const char *path) {
+    struct stat wanted, loaded;
+    if (stat(path, &wanted) != 0) return false;
+    EACH (module, a->loader->registry->modules)
+        if ((*module)->library && !(*module)->failed && stat((*module)->path, &loaded) == 0 &&
+            loaded.st_dev == wanted.st_dev && loaded.st_ino == wanted.st_ino)
+            return true;
+    return false;
+}
+
+// Merely opening a file in an editor must not run code that came with it.
+static void use_warily(Assembler *a, const Node *at, const char *name) {
+    if (is_loaded(a, path_from(&a->pool, folder_for(a, name), name))) return;
+    diagnose(a->diagnostics, CRSN_WARNING, at->span,
+             "'%s' is not loaded while editing, so unknown names are not reported", name);
+    diagnostics_hint(a->diagnostics, "if you trust it, name it with -x or in the configuration");
+    a->diagnostics->errors += !a->lacks_extension;
+    a->lacks_extension = true;
+}
+
 void assemble_use(Assembler *a, const Statement *s) {
     const char *name = string_operand(a, s);
-    if (!name || loader_use(a->loader, name, folder_for(a, name))) return;
+    const crsn_editor *editor = a->program->sources.editor;
+    if (!name || a->is_replaying) return;
+    if (editor && editor->is_wary && search_is_path(name))
+        return use_warily(a, s->operands[0], name);
+    if (loader_use(a->loader, name, folder_for(a, name))) return;
     error_at(a, s->operands[0], "%s", text_string(&a->loader->problem));
     // Every use of the extension would be one more error.
     a->diagnostics->errors += MAX_ERRORS + 1;

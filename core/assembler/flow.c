@@ -20,8 +20,13 @@ static Label *define_label(Assembler *a, const Node *name) {
     }
     Pool *pool = &a->program->pool;
     Label *label = NEW(pool, Label);
-    *label = (Label){pool_copy(pool, name->is.text), next_op(a), a->region, a->locals,
-                     a->open_scopes > 0};
+    *label = (Label){pool_copy(pool, name->is.text),
+                     next_op(a),
+                     a->region,
+                     a->locals,
+                     a->open_scopes > 0,
+                     name->span.start};
+    mention(a, (Mention){CRSN_NAME_LABEL, label->name, name->span, label->position});
     PUSH(pool, a->program->labels, label);
     table_add(&a->labels, &a->pool, a->label_scope, label->name, label);
     return label;

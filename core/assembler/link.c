@@ -25,6 +25,7 @@ static void report_label(Assembler *a, const Reference *reference) {
 static void link_jump(Assembler *a, const Reference *reference, Op *op) {
     const Label *label = table_find(&a->labels, reference->scope, reference->name);
     if (!label) return report_label(a, reference);
+    mention(a, (Mention){CRSN_NAME_LABEL, label->name, reference->span, label->position});
     op->target = label->op;
     if (op->kind == OP_FAR_JUMP)
         join_locals(a, reference->locals, label->locals);
@@ -55,9 +56,12 @@ static Routine *find_routine(Assembler *a, const RoutineUse *use) {
     Diagnostics *all = a->diagnostics;
     Routine *first = table_find(&a->program->routine_names, use->scope, use->name);
     if (!first) return report_unknown_routine(a, use), NULL;
-    if (use->arity == ANY_ARITY && !first->overload) return first;
-    for (Routine *routine = first; routine; routine = routine->overload)
-        if ((int)routine->arity == use->arity) return routine;
+    for (Routine *routine = first; routine; routine = routine->overload) {
+        if (use->arity == ANY_ARITY ? first->overload != NULL : (int)routine->arity != use->arity)
+            continue;
+        mention(a, (Mention){CRSN_NAME_ROUTINE, use->name, use->span, routine->position});
+        return routine;
+    }
     Text known = {0};
     for (const Routine *other = first; other; other = other->overload)
         text_format(&known, "%s%s/%u", known.length ? ", " : "", other->name, other->arity);

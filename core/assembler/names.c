@@ -19,6 +19,13 @@ static bool is_shared(const Name *name) {
            name->is.value >= FIRST_GLOBAL;
 }
 
+static void mention_name(const Assembler *a, const Node *node, const Name *name) {
+    crsn_name_kind kind = name->place == PLACE_CONSTANT ? CRSN_NAME_CONSTANT
+                          : is_shared(name)             ? CRSN_NAME_GLOBAL
+                                                        : CRSN_NAME_LOCAL;
+    mention(a, (Mention){kind, node->is.text, node->span, name->position});
+}
+
 static Name *find_name(const Assembler *a, const char *text) {
     bool is_root = a->scope == ROOT_SCOPE;
     Name *name = is_root ? NULL : table_find(&a->names, a->scope, text);
@@ -84,6 +91,7 @@ bool resolve_name(Assembler *a, const Node *node, int arity, Operand *operand) {
         if (number < LOCAL_COUNT) current_locals(a)->taken |= 1U << number;
     } else if ((name = find_name(a, text))) {
         found = *name;
+        mention_name(a, node, name);
         if (name->alias) a->program->aliases.at[name->alias - 1].last_use = 1 + next_op(a);
         if (name->is_ambiguous)
             return error_at(a, node,
@@ -98,7 +106,7 @@ bool resolve_name(Assembler *a, const Node *node, int arity, Operand *operand) {
     } else if (load_deferred(a, node)) {
         return resolve_name(a, node, arity, operand);
     } else {
-        report_unknown(a, node);
+        if (!a->lacks_extension) report_unknown(a, node);
         return false;
     }
     operand->place = found.place;
@@ -132,9 +140,8 @@ static void lend(Assembler *a, const char *text, Name name) {
 
 // A routine's own names may hide global ones, and a file's private names those of other files. The
 // root's may not: it is the scope of both.
-static const Name *rival_of(const Assembler *a, const char *text, const Name *name,
-                            uint32_t scope) {
-    const Name *rival = table_find(
+static Name *rival_of(const Assembler *a, const char *text, const Name *name, uint32_t scope) {
+    Name *rival = table_find(
         &a->names, scope == a->file.scope && a->scope == ROOT_SCOPE ? scope : a->scope, text);
     bool hides_constant = scope == a->scope && scope != ROOT_SCOPE && name->place == PLACE_REGISTER;
     if (rival && hides_constant && rival->place == PLACE_CONSTANT) return NULL;
@@ -154,14 +161,18 @@ static const char *define(Assembler *a, const Node *node, Name name) {
         a->scope != ROOT_SCOPE && (name.place == PLACE_CONSTANT || !is_shared(&name));
     uint32_t scope = is_routines ? a->scope : scope_for(a, text, true);
     if (scope == GLOBAL_SCOPE && !is_shared(&name)) scope = ROOT_SCOPE;
-    const Name *rival = rival_of(a, text, &name, scope);
-    if (rival) {
+    Name *rival = rival_of(a, text, &name, scope);
+    name.position = node->span.start;
+    if (rival && rival->position && rival->position < a->entry_start) {
+        if (rival->alias) a->program->aliases.at[rival->alias - 1].number = UINT32_MAX;
+        *rival = name;
+    } else if (rival) {
         error_at(a, node, "'%s' is already defined", text);
         crsn_place first = sources_place(&a->program->sources, rival->position);
         diagnostics_hint(a->diagnostics, "first at %s:%u", first.file, first.line);
         return NULL;
     }
-    name.position = node->span.start;
+    mention_name(a, node, &name);
     text = pool_copy(&a->program->pool, text);
     put_name(a, scope, text, name);
     if (is_routines && name.place == PLACE_CONSTANT) lend(a, text, name);

@@ -49,15 +49,22 @@ void add_routine(Assembler *a, uint32_t scope, const char *name, uint32_t arity)
     Routine *same_name = table_find(&program->routine_names, scope, name);
     if (!same_name)
         return table_add(&program->routine_names, &program->pool, scope, routine->name, routine);
-    while (same_name->overload) same_name = same_name->overload;
-    same_name->overload = routine;
+    // At a prompt it may take another's place, whose value still leads to the old code.
+    Routine *first = same_name, **link = &first;
+    while (*link && (*link)->arity != arity) link = &(*link)->overload;
+    routine->overload = *link ? (*link)->overload : NULL;
+    *link = routine;
+    table_replace(&program->routine_names, scope, name, first);
 }
 
-static void define_routine(Assembler *a, const Node *at, const char *name, uint32_t arity) {
+// `end` is that of a (proc), or 0.
+static void define_routine(Assembler *a, const Node *at, const char *name, uint32_t arity,
+                           Position end) {
     uint32_t scope = scope_for(a, name, true);
     const Routine *earlier = program_routine(a->program, scope, name, arity);
     current_locals(a)->taken |= (uint32_t)((UINT64_C(1) << arity) - 1) << REGISTER_ARG;
-    if (!earlier) {
+    mention(a, (Mention){CRSN_NAME_ROUTINE, name, at->span, at->span.start, end});
+    if (!earlier || earlier->position < a->entry_start) {
         add_routine(a, scope, name, arity);
         LAST(a->program->routines)->position = at->span.start;
         return;
@@ -124,7 +131,8 @@ void assemble_proc(Assembler *a, const Statement *s) {
     a->locals = open_locals(a);
     a->open_scopes = 0;
     open_block(a, s->head, title);
-    define_routine(a, s->operands[0], name, (uint32_t)arity);
+    Position end = s->form->span.start + s->form->span.length - 1;
+    define_routine(a, s->operands[0], name, (uint32_t)arity, end);
     Scope *scope = NEW(&a->program->pool, Scope);
     *scope = (Scope){a->label_scope, next_op(a)};
     PUSH(&a->program->pool, a->program->scopes, scope);
@@ -135,7 +143,7 @@ void assemble_proc(Assembler *a, const Statement *s) {
         define_alias(a, s->operands[1 + i], REGISTER_ARG + i);
     assemble_body(a, s->operands + 1 + named, s->count - 1 - named);
     close_stray_blocks(a, a->block_floor);
-    close_block(a, s->form->span.start + s->form->span.length - 1);
+    close_block(a, end);
     scope->end = next_op(a);
     a->scope = outer_scope;
     a->block_floor = outer_floor;
@@ -150,7 +158,7 @@ void assemble_routine(Assembler *a, const Statement *s) {
     int arity;
     if (expect_operands(a, s, 1, 1) && expect_no_scope(a, s) &&
         parse_routine_name(a, s->operands[0], &name, &arity))
-        define_routine(a, s->operands[0], name, arity == ANY_ARITY ? 0 : (uint32_t)arity);
+        define_routine(a, s->operands[0], name, arity == ANY_ARITY ? 0 : (uint32_t)arity, 0);
 }
 
 static bool push_values(Assembler *a, const Statement *s, uint32_t skipped) {

@@ -55,6 +55,7 @@ const Mnemonic *find_mnemonic(Assembler *a, const Node *head, const char *name, 
     const Mnemonic *mnemonic = registry_mnemonic(registry, name, head->is_standard, width);
     if (mnemonic) return mnemonic;
     if (load_deferred(a, head)) return find_mnemonic(a, head, name, width);
+    if (a->lacks_extension) return NULL;
     error_at(a, head, "unknown instruction '%s'", name);
     if (table_find(&a->program->routine_names, scope_for(a, name, false), name))
         diagnostics_hint(a->diagnostics, "a routine is run with (call %s ...)", name);

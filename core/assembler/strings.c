@@ -17,13 +17,18 @@ bool make_literal(Assembler *a, const Node *node, uint64_t *handle) {
     Program *program = a->program;
     crsn_host *host = loader_host(a->loader);
     const crsn_list *text = decode_string(&program->pool, node);
-    Object *buffer = (Object *)host->create_named(host, "buffer", text->items, text->count);
+    Dialogue *dialogue = a->dialogue;
+    bool is_old = a->is_replaying && a->literal_count < dialogue->literals.count;
+    Object *buffer =
+        (Object *)(is_old ? host->find(host, dialogue->literals.at[a->literal_count++])
+                          : host->create_named(host, "buffer", text->items, text->count));
     if (!buffer)
         return error_at(a, node, "%s", runtime_take_fault(a->loader->runtime) ?: "interrupted");
     char key[STRING_KEY_SIZE];
     *handle = buffer->is.handle;
     table_add(&program->strings, &program->pool, 0,
               pool_copy(&program->pool, program_string_key(*handle, key)), (void *)text);
+    if (dialogue && !is_old) PUSH(dialogue->pool, dialogue->literals, *handle);
     buffer->is_literal = true;
     return true;
 }

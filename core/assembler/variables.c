@@ -14,6 +14,8 @@ static uint32_t new_variable(Assembler *a, const Node *at) {
 }
 
 void assemble_var(Assembler *a, const Statement *s) {
+    // A later entry at a prompt may want any register.
+    if (a->dialogue && a->scope == ROOT_SCOPE) return assemble_global(a, s);
     for (uint32_t i = 0; expect_operands(a, s, 1, UINT32_MAX) && i < s->count; i++) {
         const char *name = define_alias(a, s->operands[i], new_variable(a, s->operands[i]));
         LAST(a->variables).name = name;
@@ -75,6 +77,8 @@ void place_variables(Assembler *a) {
             locals->taken |= 1U << (variable->number = (uint32_t)__builtin_ctz(~locals->taken));
         else if (locals != reported)
             report_no_room(a, variable), reported = locals;
+        if (a->dialogue && variable->locals == 0)
+            a->dialogue->temporaries |= 1U << variable->number;
     }
     EACH (operand, a->program->operands)
         if (operand->place == PLACE_REGISTER) operand->value = placed(a, (uint32_t)operand->value);

@@ -145,8 +145,10 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
     m.last = 0;      \
     NEXT(1)
 
-#define SINGLE(A)                                                           \
-    do_##A : if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) GO_TO(ip->target); \
+// A profiler cannot find `ip` while libm runs.
+#define SINGLE(A)                                                            \
+    do_##A : if (DO_##A == DO_APPLY || DO_##A == DO_APPLY2) interp->at = ip; \
+    if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) GO_TO(ip->target);           \
     NEXT(1);
 #define PAIR(A, B)                                                                \
     do_##A##_##B : if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) GO_TO(ip->target); \
@@ -184,8 +186,8 @@ enum { NO_ROW, FIRSTS(ROW_NAME) ROW_COUNT };
 
 // With `handlers` it only reveals its labels. A copy of the function would have other ones.
 // NOLINTNEXTLINE(readability-function-size)
-__attribute__((noinline, NO_CLONE)) static void dispatch(Interp *interp, const Insn *ip,
-                                                         Handlers *handlers) {
+__attribute__((noinline, NO_CLONE, section("crsn_dispatch"))) static void
+dispatch(Interp *interp, const Insn *ip, Handlers *handlers) {
 #define STEP(A) [DO_##A] = DISTANCE(do_##A),
     static const int32_t singles[OPCODE_COUNT] = {STEPS CONTROLS};
 #undef STEP
@@ -359,6 +361,15 @@ stop:
 }
 
 void interp_dispatch(Interp *interp, const Insn *start) { dispatch(interp, start, NULL); }
+
+// The linker marks both ends of a section.
+extern const char loop_start[] __asm__("__start_crsn_dispatch")
+    __attribute__((visibility("hidden"))),
+    loop_end[] __asm__("__stop_crsn_dispatch") __attribute__((visibility("hidden")));
+
+bool interp_dispatches_at(uintptr_t address) {
+    return address >= (uintptr_t)loop_start && address < (uintptr_t)loop_end;
+}
 
 const void *handler_for(Opcode first, Opcode second, bool hands_over) {
 #define ROW_ENTRY(A) [DO_##A] = ROW_##A,

@@ -84,9 +84,11 @@ void anchor_compile(Interp *interp, Anchor *anchor) {
     Tier *tier = &interp->tier;
     Batch batch;
     batch.count = 0;
+    tier->is_compiling = true;
     if (tier_open_jit(interp)) compile(interp, anchor, &batch);
     for (uint32_t i = 0; i < batch.count; i++) compile_callees(interp, batch.functions[i], &batch);
     const char *problem = batch.count ? jit_seal(tier->jit) : NULL;
+    tier->is_compiling = false;
     if (problem) tier->why_no_jit = problem;
     for (uint32_t i = 0; i < batch.count && !problem; i++, tier->compiled++)
         put_to_use(interp, batch.functions[i]->owner, batch.functions[i]);

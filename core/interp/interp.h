@@ -51,6 +51,7 @@ void interp_free(Interp *interp);
 
 // dispatch.c
 void interp_dispatch(Interp *interp, const Insn *start);
+bool interp_dispatches_at(uintptr_t address); // whether that is within the loop's machine code
 
 // stack.c. The first faults and returns false if there may be no further frame.
 bool interp_grow_stack(Interp *interp);

@@ -37,9 +37,10 @@ typedef struct Tier {
     Pool pool;
     Anchor **anchors; // by instruction
     int64_t started_at, sampled_at;
-    int64_t spent;             // on compiling, and on functions that were dropped
-    uint32_t samples, skipped; // the latter since the last one
-    bool has_crossed;          // since the last sample
+    int64_t spent;              // on compiling, and on functions that were dropped
+    uint32_t samples, skipped;  // the latter since the last one
+    volatile bool is_compiling; // for a profiler's signal
+    bool has_crossed;           // since the last sample
     Anchor *to_blame; // while the interpreter is here because native code has left: what to compile
     uint32_t compiled, dropped;
 } Tier;

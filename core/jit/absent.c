@@ -41,4 +41,6 @@ void jit_compile_kernel(Jit *jit, const KernelRequest *request, Kernel *kernel) 
 void kernel_set_up(const Kernel *kernel, KernelFrame *frame, const uint64_t inputs[INPUT_COUNT],
                    bool only_row) {}
 bool jit_dump(Jit *jit, crsn_printer print, void *user) { return false; }
+bool jit_op_at(const Jit *jit, uintptr_t address, uint32_t *op) { return false; }
+uintptr_t jit_caller_of_c(const Jit *jit) { return 0; }
 // NOLINTEND(misc-unused-parameters, readability-non-const-parameter)

@@ -63,5 +63,6 @@ const char *jit_seal(Jit *jit) {
     jit->calls.count = 0;
     const char *problem = space_seal(&jit->space);
     jit->is_full |= problem != NULL;
+    if (!problem && jit->runtime->writes_perf_map) perf_map_update(jit);
     return problem;
 }

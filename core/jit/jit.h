@@ -147,3 +147,8 @@ void jit_free_frames(NativeFrames *frames);
 
 // Prints all the functions that have been compiled, beside the source.
 bool jit_dump(Jit *jit, crsn_printer print, void *user);
+
+// These two are safe in a signal handler. The first says whether the address is in native code, and
+// if that is any op's, stores it. The second gives the call that has led from there to C, or 0.
+bool jit_op_at(const Jit *jit, uintptr_t address, uint32_t *op);
+uintptr_t jit_caller_of_c(const Jit *jit);

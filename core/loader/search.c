@@ -3,43 +3,16 @@
 #include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
-#include <limits.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "loader/descriptor.h"
+#include "loader/home.h"
 #include "loader/shared_object.h"
 #include "support/paths.h"
 #include "support/plain_locale.h"
 #include "support/suggest.h"
-
-// The file that is mapped at an address. Returns false if the system does not say.
-static bool find_mapping(uintptr_t address, char *path, size_t room) {
-    FILE *maps = fopen("/proc/self/maps", "re");
-    bool is_found = false;
-    while (maps && !is_found && fgets(path, (int)room, maps)) {
-        char *rest;
-        is_found = strtoull(path, &rest, 16) <= address && address < strtoull(rest + 1, NULL, 16);
-    }
-    if (maps) fclose(maps);
-    char *name = is_found ? strchr(path, '/') : NULL;
-    if (name) memmove(path, name, strlen(name) + 1);
-    return name;
-}
-
-// Beside the library itself, so that an installed tree works from any prefix. If the library was
-// loaded by a relative name, the host may have left the folder in which that held.
-static const char *installed_folder(Pool *pool) {
-    Dl_info self;
-    char real[PATH_MAX + 128];
-    if (!dladdr((const void *)installed_folder, &self) || !self.dli_fname) return NULL;
-    bool is_known =
-        (*self.dli_fname != '/' && find_mapping((uintptr_t)installed_folder, real, sizeof real)) ||
-        realpath(self.dli_fname, real);
-    return path_join(pool, path_folder(pool, is_known ? real : self.dli_fname), "crsn", "");
-}
 
 // An empty entry is skipped rather than taken for the current folder: all this loads code.
 static void add_folders(Loader *loader, Names *folders, const char *variable) {
@@ -120,9 +93,13 @@ static void report_missing(Loader *loader, const char *name, Names folders) {
     if (suggestion.best) text_format(&loader->problem, "; did you mean '%s'?", suggestion.best);
 }
 
+bool search_is_path(const char *name_or_path) {
+    return strchr(name_or_path, '/') || is_library_name(name_or_path);
+}
+
 const char *search_extension(Loader *loader, const char *name_or_path, const char *folder) {
     Pool *pool = loader->pool;
-    if (strchr(name_or_path, '/') || is_library_name(name_or_path)) {
+    if (search_is_path(name_or_path)) {
         const char *path = path_from(pool, folder, name_or_path);
         if (access(path, F_OK) == 0)
             return strchr(path, '/') ? path : path_join(pool, "./", path, "");

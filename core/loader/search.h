@@ -8,6 +8,7 @@ typedef VECTOR(const char *) Names;
 // Where (include) looks: those of $CRSN_PATH, and then the loader's `library_folder`.
 Names search_library_folders(Loader *loader);
 
+bool search_is_path(const char *name_or_path);
 // The file for a name or a path; or NULL, with the places tried in the loader's problem.
 const char *search_extension(Loader *loader, const char *name_or_path, const char *folder);
 

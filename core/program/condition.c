@@ -62,3 +62,12 @@ const char *condition_name(Condition condition) {
     while (conditions[i].flags != (condition & ALL_FLAGS)) i++;
     return condition & CONDITION_ANY ? conditions[i].any : conditions[i].none;
 }
+
+const char *condition_spelling(size_t index) {
+    if (index / 2 >= COUNT_OF(conditions)) return NULL;
+    const char *name = index % 2 ? conditions[index / 2].none : conditions[index / 2].any;
+    for (size_t i = 0; i < index / 2; i++)
+        if (strcmp(name, conditions[i].any) == 0 || strcmp(name, conditions[i].none) == 0)
+            return "";
+    return name;
+}

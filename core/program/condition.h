@@ -20,3 +20,5 @@ static inline Condition condition_opposite(Condition condition) {
 bool condition_parse(const char *name, Condition *condition);
 const char *condition_nearest(const char *name);
 const char *condition_name(Condition condition);
+// Each in turn, with "" for one that has come before; NULL past the last.
+const char *condition_spelling(size_t index);

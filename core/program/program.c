@@ -67,3 +67,16 @@ const Operand *op_awaited(const Program *program, const Op *op) {
             return operands[i].place == PLACE_REGISTER ? &operands[i] : NULL;
     return NULL;
 }
+
+const Routine *program_routine_at(const Program *program, uint32_t op) {
+    uint32_t count = program->routines.count;
+    for (uint32_t at = op, closed = 0; count > 1; at--) {
+        while (count > 1 && program->routines.at[count - 1]->entry > at) count--;
+        if (!closed && program->routines.at[count - 1]->entry == at) break;
+        if (at == 0) return program->routines.at[0];
+        OpKind before = program->ops.at[at - 1].kind;
+        if (before == OP_BARRIER_CLOSE) closed++;
+        if (before == OP_BARRIER_OPEN && closed) closed--;
+    }
+    return program->routines.at[count - 1];
+}

@@ -83,6 +83,7 @@ typedef struct Label {
     uint32_t op, region;
     uint32_t locals; // the assembler's index for the registers of its routine
     bool is_in_scope;
+    Position position;
 } Label;
 
 enum { GLOBAL_SCOPE, ROOT_SCOPE };
@@ -132,6 +133,8 @@ const Routine *program_routine(const Program *program, uint32_t scope, const cha
                                size_t arity);
 // The routine that a frame at `op` runs, if the op at `call` has made that frame.
 const Routine *program_callee(const Program *program, uint32_t call, uint32_t op);
+// The routine whose text holds the op: the last to start before it, outside blocks that have ended.
+const Routine *program_routine_at(const Program *program, uint32_t op);
 const Scope *program_scope_at(const Program *program, uint32_t op); // NULL in the root
 
 static inline uint64_t routine_value(const Program *program, const Routine *routine) {

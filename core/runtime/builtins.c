@@ -151,6 +151,8 @@ static const crsn_setting settings[] = {
     {"lanes", CRSN_SETTING_INTEGER, offsetof(CoreSettings, lanes), "8",
      "The widest vectors that kernels may use, if the processor has them: 8 for AVX-512, 4 for "
      "AVX2, or 1."},
+    {"perf_map", CRSN_SETTING_BOOL, offsetof(CoreSettings, perf_map), "false",
+     "Name native code in /tmp/perf-PID.map, where perf looks."},
     {"warmup", CRSN_SETTING_INTEGER, offsetof(CoreSettings, warmup), "0",
      "For testing: compile after this many jumps and calls, whatever it costs."},
     {0},

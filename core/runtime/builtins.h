@@ -4,7 +4,7 @@
 #include "program/program.h"
 
 typedef struct CoreSettings {
-    bool baseline;
+    bool baseline, perf_map;
     int64_t warmup, lanes;
 } CoreSettings;
 

@@ -144,7 +144,8 @@ typedef struct Runtime {
     DirectCall *direct;
     bool is_in_definition;
     Callbacks callbacks;
-    uint32_t origin;     // for objects that are made now
+    uint32_t origin; // for objects that are made now
+    bool writes_perf_map;
     bool tracks_origins; // so the fast engines call no definition behind execute()'s back
 } Runtime;
 

@@ -66,6 +66,7 @@ void vdiagnose(Diagnostics *all, crsn_severity severity, Span span, const char *
     item->position = span.start ? span.start : UINT32_MAX;
     item->shown.severity = severity;
     item->shown.place = sources_place(all->sources, span.start);
+    item->shown.length = span.length;
     render(item, all->sources, span);
 }
 

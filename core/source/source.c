@@ -5,6 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "common/unicode.h"
+
 // A binary file may hold 64 MiB of memory, and a little more to say where it goes.
 enum { IMAGE_HEADER = 4096 };
 
@@ -37,20 +39,16 @@ static const char *read_file(crsn_host *host, const char *path, Text *bytes) {
 }
 
 // Half a character becomes a byte that is not UTF-8, which the reader then reports in its place.
-static size_t from_utf16(const uint8_t *bytes, size_t size, bool big_endian, uint8_t *out) {
-    size_t length = 0, high = big_endian ? 0 : 1;
-    for (size_t at = 0; at + 1 < size; at += 2) {
-        uint32_t code = (uint32_t)bytes[at + high] << 8 | bytes[at + 1 - high];
-        if (code >> 10 == 0x36 && at + 3 < size && bytes[at + 2 + high] >> 2 == 0x37) {
-            at += 2;
-            code = 0x10000 +
-                   ((code & 0x3ff) << 10 | (bytes[at + high] & 3U) << 8 | bytes[at + 1 - high]);
-        }
-        size_t added = crsn_utf8_encode(code, out + length);
-        if (added == 0) out[length++] = 0xff;
-        length += added;
+static size_t from_utf16(const uint8_t *bytes, size_t size, Encoding encoding, uint8_t *out) {
+    size_t length = 0;
+    for (size_t at = 0; at < size;) {
+        uint32_t code;
+        at += decode_wide(encoding, bytes + at, size - at, &code) ?: size - at;
+        if (code == CRSN_NOT_UTF8)
+            out[length++] = 0xff;
+        else
+            length += crsn_utf8_encode(code, out + length);
     }
-    if (size % 2) out[length++] = 0xff;
     return length;
 }
 
@@ -66,16 +64,10 @@ static size_t unify_line_ends(const char *in, size_t size, char *out) {
     return length;
 }
 
-static bool starts_with(const char *bytes, size_t size, const char *mark, size_t length) {
-    return size >= length && memcmp(bytes, mark, length) == 0;
-}
-
 static const char *why_not_text(const char *bytes, size_t size) {
     if (size > MAX_SOURCE_BYTES) return too_large;
-    if (starts_with(bytes, size, "\xff\xfe\0\0", 4) || starts_with(bytes, size, "\0\0\xfe\xff", 4))
-        return "its encoding is UTF-32; save it as UTF-8";
-    if (starts_with(bytes, size, "\xff\xfe", 2) || starts_with(bytes, size, "\xfe\xff", 2))
-        return NULL;
+    uint8_t unit = byte_order_mark_of(bytes, size)->encoding.unit;
+    if (unit > 1) return unit == 4 ? "its encoding is UTF-32; save it as UTF-8" : NULL;
     if (size >= 4 && !bytes[0] != !bytes[1] && !bytes[0] == !bytes[2] && !bytes[1] == !bytes[3])
         return "its encoding seems to be UTF-16 without a byte-order mark; save it as UTF-8";
     if (memchr(bytes, 0, size < 1024 ? size : 1024)) return "it is a binary file, not source text";
@@ -83,13 +75,12 @@ static const char *why_not_text(const char *bytes, size_t size) {
 }
 
 static void decode(Source *source, Pool *pool, const char *bytes, size_t size) {
-    bool big_endian = starts_with(bytes, size, "\xfe\xff", 2);
-    bool utf16 = big_endian || starts_with(bytes, size, "\xff\xfe", 2);
-    size_t mark = utf16 ? 2 : starts_with(bytes, size, "\xef\xbb\xbf", 3) ? 3 : 0;
+    const ByteOrderMark *mark = byte_order_mark_of(bytes, size);
+    bool utf16 = mark->encoding.unit == 2;
     char *text = pool_allocate(pool, (utf16 ? size / 2 * 3 + 1 : size) + 1);
-    bytes += mark;
-    size -= mark;
-    if (utf16) size = from_utf16((const uint8_t *)bytes, size, big_endian, (uint8_t *)text);
+    bytes += mark->length;
+    size -= mark->length;
+    if (utf16) size = from_utf16((const uint8_t *)bytes, size, mark->encoding, (uint8_t *)text);
     source->length = (uint32_t)unify_line_ends(utf16 ? text : bytes, size, text);
     source->text = text;
 }
@@ -121,6 +112,9 @@ static const Source *keep(Sources *sources, Origin origin, Position base) {
 
 const Source *sources_add(Sources *sources, Origin origin, crsn_host *host, Text *problem) {
     const char *why = NULL;
+    const crsn_editor *editor = sources->editor;
+    if (!origin.bytes && editor && editor->text_of)
+        origin.bytes = editor->text_of(editor->user, origin.name, &origin.size);
     if (!origin.bytes) {
         why = read_file(host, origin.name, &sources->bytes);
         origin.bytes = text_string(&sources->bytes);

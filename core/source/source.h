@@ -1,7 +1,7 @@
 // Source files, held as UTF-8 with LF line ends, and positions within them.
 #pragma once
 
-#include "crsn/ext.h"
+#include "crsn/crsn.h"
 #include "support/pool.h"
 #include "support/text.h"
 
@@ -26,6 +26,7 @@ typedef struct Source {
 
 typedef struct Sources {
     Pool *pool;
+    const crsn_editor *editor; // or NULL
     VECTOR(Source *) all;
     Text bytes; // of the file being read; here so that running out of memory cannot lose them
 } Sources;

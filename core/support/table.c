@@ -8,15 +8,25 @@ static uint32_t hash_name(uint32_t scope, const char *name) {
     return (uint32_t)(hash ^ hash >> 32);
 }
 
-void *table_find(const Table *table, uint32_t scope, const char *name) {
+static TableEntry *entry_for(const Table *table, uint32_t scope, const char *name) {
     if (!table->slots) return NULL;
     uint32_t hash = hash_name(scope, name), mask = table->slot_count - 1;
     for (uint32_t slot = hash & mask; table->slots[slot]; slot = (slot + 1) & mask) {
-        const TableEntry *entry = &table->entries.at[table->slots[slot] - 1];
+        TableEntry *entry = &table->entries.at[table->slots[slot] - 1];
         if (entry->hash == hash && entry->scope == scope && strcmp(entry->name, name) == 0)
-            return entry->value;
+            return entry;
     }
     return NULL;
+}
+
+void *table_find(const Table *table, uint32_t scope, const char *name) {
+    const TableEntry *entry = entry_for(table, scope, name);
+    return entry ? entry->value : NULL;
+}
+
+void table_replace(Table *table, uint32_t scope, const char *name, void *value) {
+    TableEntry *entry = entry_for(table, scope, name);
+    if (entry) entry->value = value;
 }
 
 static void index_entry(Table *table, uint32_t index) {

@@ -19,3 +19,4 @@ typedef struct Table {
 void *table_find(const Table *table, uint32_t scope, const char *name);
 // The name must be new to the scope, and must last as long as the table.
 void table_add(Table *table, Pool *pool, uint32_t scope, const char *name, void *value);
+void table_replace(Table *table, uint32_t scope, const char *name, void *value);

@@ -45,6 +45,7 @@ typedef struct crsn_diagnostic {
     const char *message;
     const char *hint; /* such as a suggested name; may be empty */
     const char *text; /* all of it, with the source line and any backtrace, ready to print */
+    uint32_t length;  /* of what it points at, in bytes of UTF-8. From ABI 2 */
 } crsn_diagnostic;
 
 CRSN_EXPORT const crsn_diagnostic *crsn_diagnostic_at(crsn_vm *vm, size_t index); /* or NULL */
@@ -114,6 +115,12 @@ CRSN_EXPORT uint64_t crsn_find_routine(crsn_vm *vm, const char *name, size_t ari
 CRSN_EXPORT crsn_status crsn_call_value(crsn_vm *vm, uint64_t routine, const uint64_t *arguments,
                                         size_t argument_count, uint64_t *results,
                                         size_t result_count);
+/* For a prompt: adds the source to what earlier calls have given, and runs the new part on the
+ * plain engine. Names, routines, registers and flags are kept, also after an error or a fault, and
+ * may be defined anew; crsn_register_at shows them after a run. If the source ends within a list or
+ * a string, it does nothing and returns CRSN_RUNNING. Loading a program forgets it all. From ABI 2.
+ */
+CRSN_EXPORT crsn_status crsn_evaluate(crsn_vm *vm, const char *source, size_t size);
 CRSN_EXPORT int crsn_exit_status(const crsn_vm *vm); /* 0 to 255 */
 /* Stops the current run, or else the next. Safe from any thread and from a signal handler. */
 CRSN_EXPORT void crsn_interrupt(crsn_vm *vm);
@@ -139,6 +146,82 @@ CRSN_EXPORT crsn_status crsn_list_objects(crsn_vm *vm, crsn_printer print, void 
 /* The reference for an instruction, constant, setting or extension; with NULL, for all. */
 CRSN_EXPORT crsn_status crsn_describe(crsn_vm *vm, const char *name, crsn_printer print,
                                       void *user);
+
+/* ---- Profiles, from ABI 2 ---- */
+
+/* After a load, starts to count samples. The host supplies them, from a timer of its own. */
+CRSN_EXPORT crsn_status crsn_start_profile(crsn_vm *vm);
+/* For a signal handler, whose third argument is `context`. It counts only on the thread that is
+ * inside the VM. */
+CRSN_EXPORT void crsn_sample(crsn_vm *vm, const void *context);
+/* The shares of the samples by engine, routine and line. */
+CRSN_EXPORT crsn_status crsn_list_profile(crsn_vm *vm, crsn_printer print, void *user);
+
+/* ---- Editors, from ABI 2 ---- */
+
+typedef enum crsn_name_kind {
+    CRSN_NAME_ROUTINE,
+    CRSN_NAME_LABEL,
+    CRSN_NAME_CONSTANT,
+    CRSN_NAME_GLOBAL, /* a register's name that holds everywhere */
+    CRSN_NAME_LOCAL,  /* one that holds in a routine, or in the root */
+    CRSN_NAME_FILE,   /* in an (include) */
+    CRSN_NAME_INSTRUCTION,
+    CRSN_NAME_CONDITION,
+    CRSN_NAME_REGISTER,
+    CRSN_NAME_SETTING,
+    CRSN_NAME_SUFFIX /* of a guest machine's files */
+} crsn_name_kind;
+
+/* A byte of a source, which by now is UTF-8 with LF line ends. The strings last until the next
+ * load, also if this one fails. */
+typedef struct crsn_spot {
+    const char *file;   /* NULL if there is no such spot */
+    const char *source; /* the file's whole text */
+    const char *text;   /* within that, the start of the line */
+    uint32_t line;      /* from 1 */
+    uint32_t offset;    /* into `text` */
+} crsn_spot;
+
+/* A name of the program's own. Where it is defined, `at` and `definition` are the same. */
+typedef struct crsn_mention {
+    crsn_name_kind kind;
+    uint32_t length; /* in bytes */
+    crsn_spot at, definition;
+    crsn_spot end; /* only where a (proc) is defined: its closing parenthesis */
+} crsn_mention;
+
+/* Either hook may be NULL. */
+typedef struct crsn_editor {
+    size_t size; /* sizeof(crsn_editor) */
+    void *user;
+    /* What to take in place of a file's contents, or NULL. It is copied at once. */
+    const char *(*text_of)(void *user, const char *path, size_t *size);
+    /* Called during a load, in no particular order, and perhaps twice for one spot. */
+    void (*mention)(void *user, const crsn_mention *mention);
+    /* (use) then takes a path only if that extension is loaded already. Otherwise the load fails
+     * with a warning, and without errors for the names that are unknown. */
+    bool is_wary;
+} crsn_editor;
+
+/* For later loads. The struct is copied; its `user` must last as long as the VM. */
+CRSN_EXPORT void crsn_set_editor(crsn_vm *vm, const crsn_editor *editor);
+
+/* A name that the core or a loaded extension has. No string is NULL; all last until `visit`
+ * returns. */
+typedef struct crsn_entry {
+    crsn_name_kind kind;
+    const char *name, *extension, *usage, *doc;
+} crsn_entry;
+
+/* What crsn_describe prints, entry by entry, and the registers and conditions too. */
+CRSN_EXPORT crsn_status crsn_list_names(crsn_vm *vm, const char *name,
+                                        void (*visit)(void *user, const crsn_entry *entry),
+                                        void *user);
+/* Prints the source in the standard layout, one line for each of its own, as UTF-8; or nothing, if
+ * it does not parse or is for a guest machine. It unloads the VM's program. */
+CRSN_EXPORT crsn_status crsn_format(crsn_vm *vm, const char *name, const char *source, size_t size,
+                                    crsn_printer print, void *user);
 
 /* ---- Stepping ----
  *

@@ -33,7 +33,7 @@ enum { MACHINE_REGISTERS = 32 };
 
 // The variables that native code shares with C. They lie in the code space's data.
 typedef struct Shared {
-    uint8_t *native_sp, *c_sp;
+    uint8_t *native_sp, *c_sp;           // the latter is NULL once native code has returned
     uint64_t op, flags, value;           // the operands and results of helpers
     const uint8_t *callee;               // of a call of a value
     uint64_t exit;                       // the index of the last one taken
@@ -89,6 +89,7 @@ struct Jit {
     VECTOR(uint64_t) numbers;          // constants and addresses, for snapshots
     VECTOR(ReturnPoint) return_points; // by offset
     VECTOR(Mark) marks;
+    uint32_t marks_in_map; // how many of them perf has been told of
 
     // Native frames have a stack of their own, which holds no pointer into itself and so can move.
     // C functions still run on the thread's stack.
@@ -110,6 +111,9 @@ const char *space_open(CodeSpace *space, size_t ops);
 void space_close(CodeSpace *space);
 const char *space_seal(CodeSpace *space);
 void *space_allocate(Jit *jit, size_t size); // zeroed data, aligned to 16
+
+// addresses.c
+void perf_map_update(Jit *jit);
 
 // stack.c
 bool stack_open(Jit *jit);

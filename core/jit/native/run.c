@@ -1,16 +1,22 @@
 // Entering native code, and reading what it leaves behind at an exit.
 #include "jit/native/native.h"
 
+static JitEnd enter(Jit *jit, const uint8_t *code, const uint64_t *arguments, uint64_t calls_left) {
+    JitEnd end = backend_enter(jit, code, arguments, calls_left);
+    jit->shared->c_sp = NULL;
+    return end;
+}
+
 JitEnd jit_run(Jit *jit, const Function *function, const uint64_t *arguments, uint64_t calls_left) {
     const Routine *routine = function->entrance.routine;
     for (uint32_t i = target.argument_count; routine && i < routine->arity; i++)
         jit->runtime->registers[REGISTER_ARG + i] = arguments[i];
     if (jit->runtime->stack_limit == UINTPTR_MAX) stack_arm(jit);
-    return backend_enter(jit, function->code, arguments, calls_left);
+    return enter(jit, function->code, arguments, calls_left);
 }
 
 JitEnd jit_resume(Jit *jit, uint64_t calls_left) {
-    return backend_enter(jit, NULL, jit->runtime->registers, calls_left);
+    return enter(jit, NULL, jit->runtime->registers, calls_left);
 }
 
 uint32_t jit_returned_at(const Jit *jit) { return (uint32_t)jit->shared->op; }

@@ -5,8 +5,8 @@
 #include <strings.h>
 
 #include "debugger.h"
-#include "report.h"
-#include "show.h"
+#include "launcher/report.h"
+#include "launcher/show.h"
 
 enum { ITEMS_SHOWN = 64, LINES_SHOWN = 10, FRAMES_SHOWN = 20, WORDS_PER_ROW = 8 };
 

@@ -8,8 +8,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "report.h"
-#include "signals.h"
+#include "launcher/report.h"
+#include "launcher/signals.h"
 
 enum { STEPS_AT_ONCE = 10000, LONGEST_COMMAND = 512, NAP_MICROSECONDS = 50000 };
 

@@ -3,8 +3,8 @@
 #include <errno.h>
 
 #include "common/clock.h"
-#include "console.h"
-#include "settings.h"
+#include "launcher/console.h"
+#include "launcher/settings.h"
 #include "trace.h"
 
 enum { LONGEST_CATCH_UP = 2000 };

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "settings.h"
+#include "launcher/settings.h"
 
 // Returns the status to exit with.
 int debug(crsn_vm *vm, const Settings *settings);

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "console.h"
-#include "show.h"
+#include "launcher/console.h"
+#include "launcher/show.h"
 
 enum { MOST_BUFFERS = 2, ITEMS_COMPARED = 1024, ITEMS_SHOWN = 8 };
 

@@ -1,0 +1,31 @@
+#include "interp/whereabouts.h"
+
+// The C compiler chooses which register holds the dispatch loop's `ip`. Others may point at an
+// instruction now and then, but that one always does.
+static const Insn *dispatched_insn(const Code *code, const Interrupted *state, Votes *votes) {
+    const Insn *found = NULL;
+    uint32_t most = 0;
+    for (int i = 0; i < GENERAL_REGISTERS; i++) {
+        uintptr_t offset = state->registers[i] - (uintptr_t)code->insns.at;
+        if (offset % sizeof(Insn) || offset / sizeof(Insn) >= code->insns.count) continue;
+        if (++votes->counts[i] <= most) continue;
+        most = votes->counts[i];
+        found = &code->insns.at[offset / sizeof(Insn)];
+    }
+    return found;
+}
+
+Whereabouts interp_whereabouts(const Interp *interp, const Interrupted *state, Votes *votes) {
+    const Code *code = &interp->code;
+    const Jit *jit = interp->tier.jit;
+    uint32_t op = UINT32_MAX;
+    if (interp->tier.is_compiling) return (Whereabouts){BY_COMPILER, op};
+    if (jit && jit_op_at(jit, state->address, &op)) return (Whereabouts){BY_NATIVE_CODE, op};
+    if (interp_dispatches_at(state->address)) {
+        const Insn *insn = dispatched_insn(code, state, votes);
+        return (Whereabouts){BY_INTERPRETER, insn ? origin_of(code, insn) : op};
+    }
+    if (interp->at) return (Whereabouts){BY_C, origin_of(code, interp->at)};
+    return (Whereabouts){jit && jit_op_at(jit, jit_caller_of_c(jit), &op) ? BY_C : BY_INTERPRETER,
+                         op};
+}

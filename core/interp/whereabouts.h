@@ -1,0 +1,20 @@
+// Which op the fast engines are at, as seen from a signal handler. They keep no record of it, so
+// that a run costs the same whether or not it is profiled.
+#pragma once
+
+#include "interp/interp.h"
+#include "support/interruption.h"
+
+typedef enum Worker { BY_NATIVE_CODE, BY_INTERPRETER, BY_C, BY_COMPILER, WORKER_COUNT } Worker;
+
+typedef struct Whereabouts {
+    Worker worker;
+    uint32_t op; // or UINT32_MAX
+} Whereabouts;
+
+// For each machine register, how often it has been seen to point at an instruction.
+typedef struct Votes {
+    uint32_t counts[GENERAL_REGISTERS];
+} Votes;
+
+Whereabouts interp_whereabouts(const Interp *interp, const Interrupted *state, Votes *votes);

@@ -1,0 +1,98 @@
+// The uses of a name, in the open programs and in those of the workspace that may include its file.
+#include <dirent.h>
+#include <sys/stat.h>
+
+#include "server.h"
+
+// So that a workspace which is a whole disk still gets an answer.
+enum { MOST_ENTRIES = 20000, DEEPEST = 8, LARGEST_FILE = 4 << 20 };
+
+typedef struct Search {
+    Server *server;
+    const crsn_mention *wanted;
+    const char *path; // of its definition
+    bool wants_definition;
+    json_object *found; // locations, by their own JSON
+    int entries_left;
+} Search;
+
+static void search_analysis(Search *search, const Analysis *a) {
+    crsn_spot wanted = search->wanted->definition;
+    for (const crsn_mention *m = a->mentions.at; m < a->mentions.at + a->mentions.count; m++) {
+        if (m->definition.line != wanted.line || m->definition.offset != wanted.offset ||
+            m->kind != search->wanted->kind || (is_definition(m) && !search->wants_definition) ||
+            strcmp(analysis_path(a, m->definition.file), search->path) != 0)
+            continue;
+        json_object *location = location_of(search->server, a, m->at, m->length);
+        json_object_object_add(search->found, json_object_to_json_string(location), location);
+    }
+}
+
+// A file that has no (include) cannot reach the definition, but may be included where it is used.
+static bool may_include(const char *path, size_t size) {
+    FILE *file = fopen(path, "re");
+    if (!file) return false;
+    char *bytes = needed(malloc(size + 1));
+    size = fread(bytes, 1, size, file);
+    bool is_wide = memchr(bytes, 0, size),
+         has_word = memmem(bytes, size, "include", strlen("include"));
+    free(bytes);
+    fclose(file);
+    return is_wide || has_word;
+}
+
+static void search_file(Search *search, const char *path, size_t size) {
+    const char *suffix = strrchr(path, '.');
+    if (!suffix || strcmp(suffix, ".csn") != 0 || size > LARGEST_FILE ||
+        document_at(search->server, path) || !may_include(path, size))
+        return;
+    Analysis analysis = analyse(search->server, path);
+    search_analysis(search, &analysis);
+    analysis_free(&analysis);
+}
+
+static void search_folder(Search *search, const char *folder, int depth) {
+    DIR *listing = opendir(folder);
+    if (!listing) return;
+    for (const struct dirent *entry; search->entries_left-- > 0 && (entry = readdir(listing));) {
+        char *path;
+        struct stat status;
+        if (asprintf(&path, "%s/%s", folder, entry->d_name) < 0) needed(NULL);
+        if (*entry->d_name != '.' && lstat(path, &status) == 0) {
+            if (S_ISDIR(status.st_mode) && depth < DEEPEST) search_folder(search, path, depth + 1);
+            if (S_ISREG(status.st_mode)) search_file(search, path, (size_t)status.st_size);
+        }
+        free(path);
+    }
+    closedir(listing);
+}
+
+json_object *find_references(Server *s, const Cursor *cursor, json_object *request) {
+    const Analysis *a = analysis_for(s, cursor->document);
+    const crsn_mention *m = mention_at(a, cursor);
+    if (!m) return NULL;
+    Search search = {.server = s,
+                     .wanted = m,
+                     .path = analysis_path(a, m->definition.file),
+                     .wants_definition =
+                         json_object_get_boolean(member(request, "context.includeDeclaration")),
+                     .found = OBJECT(NULL),
+                     .entries_left = MOST_ENTRIES};
+    search_analysis(&search, a);
+    for (size_t i = 0; i < s->documents.count; i++)
+        search_analysis(&search, &s->documents.at[i].analysis);
+    const char *path = cursor->document->path, *slash = strrchr(path, '/');
+    if (m->kind != CRSN_NAME_LOCAL && *path == '/') {
+        char *folder = needed(strndup(path, (size_t)(slash - path)));
+        bool is_within = s->root && strncmp(path, s->root, strlen(s->root)) == 0;
+        search_folder(&search, is_within ? s->root : folder, is_within ? 0 : DEEPEST);
+        free(folder);
+    }
+    json_object *all = new_array();
+    json_object_object_foreach(search.found, key, location) {
+        (void)key;
+        json_object_array_add(all, json_object_get(location));
+    }
+    json_object_put(search.found);
+    return all;
+}

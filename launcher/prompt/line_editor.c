@@ -1,0 +1,144 @@
+#include "line_editor.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <locale.h>
+#include <sys/stat.h>
+
+#include "common/library.h"
+#include "launcher/console.h"
+#include "launcher/memory.h"
+
+#ifdef CRSN_EDIT_FILE
+#include <histedit.h>
+// clang-format off
+#define FUNCTIONS(X) \
+    X(el_init) X(el_end) X(el_set) X(el_gets) X(el_line) X(el_insertstr) X(el_source) \
+    X(history_init) X(history_end) X(history)
+// clang-format on
+#endif
+
+struct LineEditor {
+    Completer *complete;
+    void *user;
+    const char *prompt;
+    char *line;
+    size_t room;
+#ifdef CRSN_EDIT_FILE
+#define FIELD(name) __typeof__(name) *name;
+    FUNCTIONS(FIELD)
+    EditLine *edit; // or NULL
+    History *lines;
+    char history_path[PATH_MAX];
+#endif
+};
+
+static const char *read_plainly(LineEditor *e) {
+    fputs(e->prompt, console.out);
+    fflush(console.out);
+    clearerr(stdin);
+    return getline(&e->line, &e->room, stdin) < 0 ? NULL : e->line;
+}
+
+#ifdef CRSN_EDIT_FILE
+enum { LINES_KEPT = 1000 };
+
+// libedit passes its hooks no argument of ours.
+static LineEditor *open_editor;
+
+static const char *give_prompt(EditLine *edit) { return (void)edit, open_editor->prompt; }
+
+static unsigned char on_tab(EditLine *edit, int key) {
+    (void)key;
+    LineEditor *e = open_editor;
+    const LineInfo *info = e->el_line(edit);
+    char *line = needed(strndup(info->buffer, (size_t)(info->lastchar - info->buffer)));
+    char *more = e->complete(e->user, line, (size_t)(info->cursor - info->buffer));
+    bool is_longer = *more && e->el_insertstr(edit, more) == 0;
+    free(more);
+    free(line);
+    return is_longer ? CC_REFRESH : CC_REDISPLAY;
+}
+
+static void find_history(char *path, size_t room) {
+    const char *state = getenv("XDG_STATE_HOME"), *home = getenv("HOME");
+    bool has_state = state && *state == '/';
+    if ((!has_state && !home) || snprintf(path, room, "%s%s/crsn/history", has_state ? state : home,
+                                          has_state ? "" : "/.local/state") >= (int)room)
+        *path = 0;
+}
+
+static void remember(LineEditor *e, const char *line) {
+    HistEvent event;
+    char *path = e->history_path, *text = needed(strndup(line, strcspn(line, "\n")));
+    if (text[strspn(text, " \t")]) e->history(e->lines, &event, H_ENTER, text);
+    free(text);
+    if (!*path) return;
+    for (char *slash = path; (slash = strchr(slash + 1, '/')); *slash = '/')
+        *slash = 0, mkdir(path, 0700);
+    e->history(e->lines, &event, H_SAVE, path);
+}
+
+static void start_editing(LineEditor *e) {
+    void *library = library_open(CRSN_EDIT_FILE);
+#define LOAD(name) &&(e->name = dlsym(library, #name))
+    if (!(library FUNCTIONS(LOAD))) return;
+    open_editor = e;
+    // Programs are UTF-8, whatever the locale says.
+    if (!setlocale(LC_CTYPE, "C.UTF-8")) setlocale(LC_CTYPE, "");
+    if (!(e->edit = e->el_init("crsn", stdin, stdout, stderr))) return;
+    HistEvent event;
+    e->lines = needed(e->history_init());
+    e->history(e->lines, &event, H_SETSIZE, LINES_KEPT);
+    e->history(e->lines, &event, H_SETUNIQUE, 1);
+    find_history(e->history_path, sizeof e->history_path);
+    e->history(e->lines, &event, H_LOAD, e->history_path);
+    e->el_set(e->edit, EL_HIST, e->history, e->lines);
+    e->el_set(e->edit, EL_EDITOR, "emacs");
+    e->el_set(e->edit, EL_SIGNAL, 1);
+    e->el_set(e->edit, EL_PROMPT, give_prompt);
+    e->el_set(e->edit, EL_ADDFN, "complete", "Complete a name", on_tab);
+    e->el_set(e->edit, EL_BIND, "^I", "complete", NULL);
+    e->el_set(e->edit, EL_BIND, "^R", "em-inc-search-prev", NULL);
+    e->el_set(e->edit, EL_BIND, "^W", "ed-delete-prev-word", NULL);
+    e->el_set(e->edit, EL_BIND, "\\e[3~", "ed-delete-next-char", NULL);
+    e->el_source(e->edit, NULL);
+}
+
+static const char *read_line(LineEditor *e) {
+    if (!e->edit) return read_plainly(e);
+    int count;
+    const char *line = e->el_gets(e->edit, &count);
+    if (line && count > 0) remember(e, line);
+    return count > 0 ? line : NULL;
+}
+
+static void stop_editing(LineEditor *e) {
+    if (e->edit) e->el_end(e->edit), e->history_end(e->lines);
+}
+#else
+static void start_editing(LineEditor *e) { (void)e; }
+static const char *read_line(LineEditor *e) { return read_plainly(e); }
+static void stop_editing(LineEditor *e) { (void)e; }
+#endif
+
+LineEditor *line_editor_open(Completer *complete, void *user) {
+    LineEditor *e = needed(calloc(1, sizeof *e));
+    e->complete = complete;
+    e->user = user;
+    // What is typed ahead may be meant for the program.
+    setvbuf(stdin, NULL, _IONBF, 0);
+    start_editing(e);
+    return e;
+}
+
+void line_editor_close(LineEditor *e) {
+    stop_editing(e);
+    free(e->line);
+    free(e);
+}
+
+const char *line_editor_read(LineEditor *e, const char *prompt) {
+    e->prompt = prompt;
+    return read_line(e);
+}

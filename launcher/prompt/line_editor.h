@@ -1,0 +1,15 @@
+// Reading lines from the terminal: with libedit's history and editing, if it can be opened.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct LineEditor LineEditor;
+
+// Called for a Tab. It returns what to insert at the cursor, to be freed; and may print choices.
+typedef char *Completer(void *user, const char *line, size_t cursor);
+
+LineEditor *line_editor_open(Completer *complete, void *user);
+void line_editor_close(LineEditor *editor);
+// The line with its end, until the next call; NULL at the end of input, or after a signal.
+const char *line_editor_read(LineEditor *editor, const char *prompt);
