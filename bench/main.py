@@ -7,7 +7,8 @@ from pathlib import Path
 from measure import Setup
 
 SECTIONS = ["realistic", "speed", "operations", "language", "coroutines", "startup", "scaling",
-            "awkward", "screen", "sprites", "kernels", "tools", "library", "plugins", "guests"]
+            "awkward", "screen", "sprites", "kernels", "tools", "library", "plugins", "guests",
+            "sampling"]
 
 
 def main() -> None:

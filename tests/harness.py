@@ -11,6 +11,8 @@ BUILD = Path(os.environ.get("CRSN_BUILD", ROOT / "build")).resolve()
 CRSN = BUILD / "launcher/crsn"
 SANITIZED = "-fsanitize=address" in (BUILD / "build.ninja").read_text()
 SANITIZER_FLAGS = ["-fsanitize=address,undefined"] if SANITIZED else []
+# Today's, and those that were released.
+HEADERS = ["core/include", "tests/abi/frozen/2", "tests/abi/frozen"]
 PATIENCE = int(os.environ.get("CRSN_TEST_PATIENCE", 60))  # seconds
 
 # The user's own configuration and display must not reach a test.

@@ -12,7 +12,8 @@ WAYS = [["--engine", engine] for engine in ENGINES] + [["-o", "core.warmup=3"]] 
 
 @pytest.fixture(scope="module")
 def caller(tmp_path_factory):
-    return compile_plugin(TESTS / "abi/caller.c", tmp_path_factory.mktemp("so") / "caller.so")
+    return compile_plugin(TESTS / "abi/caller.c", tmp_path_factory.mktemp("so") / "caller.so",
+                          headers=TESTS / "abi/frozen/2")
 
 
 @pytest.fixture(params=WAYS, ids=" ".join)

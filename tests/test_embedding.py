@@ -1,17 +1,19 @@
 """The embedding API, from C."""
 import pytest
-from harness import ROOT, TESTS, command, compile_host, ok
+from harness import HEADERS, ROOT, TESTS, command, compile_host, ok
 
 
-@pytest.mark.parametrize("headers", ["core/include", "tests/abi/frozen"])
+@pytest.mark.parametrize("headers", HEADERS)
 def test_api(tmp_path, headers):
     result = command(compile_host(TESTS / "abi/host.c", tmp_path / "host", "-lcmocka", "-pthread",
                                   headers=ROOT / headers))
     assert result.status == 0, result.out + result.err
 
 
-def test_routines_as_values(tmp_path):
-    result = command(compile_host(TESTS / "abi/values_host.c", tmp_path / "host", "-lcmocka"))
+@pytest.mark.parametrize("headers", HEADERS[:2])
+def test_routines_as_values(tmp_path, headers):
+    result = command(compile_host(TESTS / "abi/values_host.c", tmp_path / "host", "-lcmocka",
+                                  headers=ROOT / headers))
     assert result.status == 0, result.out + result.err
 
 

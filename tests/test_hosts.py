@@ -109,7 +109,8 @@ def test_executable_memory_is_refused_later(odd_host, oddity):
 @pytest.mark.skipif(SANITIZED or not shutil.which("musl-gcc"), reason="needs musl, and only once")
 def test_it_builds_and_runs_with_musl(tmp_path):
     def build(output, folder, *flags):
-        sources = [path for path in sorted(ROOT.glob(f"{folder}/**/*.c")) if "sdl" not in path.name
+        sources = [path for path in sorted(ROOT.glob(f"{folder}/**/*.c"))
+                   if "sdl" not in path.name and path.stem != "home_static"
                    and ("jit" not in path.relative_to(ROOT).parts or path.stem == "absent")]
         compile_c(sources[0], tmp_path / output, *sources[1:], "-shared", "-fPIC", "-D_GNU_SOURCE",
                   "-fvisibility=hidden", "-Wno-missing-field-initializers", f"-I{ROOT}",
@@ -124,10 +125,10 @@ def test_it_builds_and_runs_with_musl(tmp_path):
                      f"-Wl,-rpath,{tmp_path}", compiler="musl-gcc")
     assert "total 1000" in command(host).out
     # The rest needs other libraries, of which only the headers can serve here.
-    flags = command("pkg-config", "--cflags", "sdl2").out.split()
+    flags = command("pkg-config", "--cflags", "sdl2", "json-c").out.split()
     for folder in "", command("cc", "-print-multiarch").out.strip():
         flags += ["-idirafter", f"/usr/include/{folder}"]
-    for source in [*ROOT.glob("launcher/*.c"), *ROOT.glob("ext_screen/window/sdl*.c"),
+    for source in [*ROOT.glob("launcher/**/*.c"), *ROOT.glob("ext_screen/window/sdl*.c"),
                    *ROOT.glob("ext_os/*.c")]:
         compile_c(source, "/dev/null", "-fsyntax-only", "-D_GNU_SOURCE", '-DCRSN_SDL_FILE=""',
                   "-DSDL_DISABLE_IMMINTRIN_H", f"-I{ROOT}", f"-I{ROOT}/ext_screen", *flags,

@@ -187,7 +187,9 @@ def test_formatting(client):
 
 
 OWN = """#include <stdio.h>
-    __attribute__((constructor)) static void opened(void) { puts("noise"); fclose(fopen(MARK, "w")); }
+    __attribute__((constructor)) static void opened(void) {
+        puts("noise"), fflush(stdout), fclose(fopen(MARK, "w"));
+    }
     static void run(crsn_call *call) { (void)call; }
     static const crsn_instruction rows[] = {{"zap", "Rd'power", run, 0, "Zaps."}, {0}};
     CRSN_EXTENSION("own", "", rows);"""

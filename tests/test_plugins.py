@@ -1,10 +1,10 @@
 """The plugin ABI: what it offers, and how it refuses."""
 import pytest
-from harness import BUILD, ENGINES, ROOT, TESTS, assert_fails, command, compile_plugin, crsn, ok
+from harness import (BUILD, ENGINES, HEADERS, ROOT, TESTS, assert_fails, command, compile_plugin,
+                     crsn, ok)
 
 
-# The second is compiled against the headers of the first release, which never change.
-@pytest.fixture(scope="module", params=["core/include", "tests/abi/frozen"])
+@pytest.fixture(scope="module", params=HEADERS)
 def probe(request, tmp_path_factory):
     return compile_plugin(TESTS / "abi/probe.c", tmp_path_factory.mktemp("so") / "probe.so",
                           "-std=c11", "-pedantic", headers=ROOT / request.param)

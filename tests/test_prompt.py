@@ -1,10 +1,19 @@
 """crsn alone, on a terminal."""
 import re
 import signal
+import time
 
 import pexpect
 import pytest
 from harness import CRSN, ENVIRONMENT, PATIENCE, crsn
+
+
+def await_editing(session):
+    """The prompt is printed just before the terminal stops echoing."""
+    for _ in range(PATIENCE * 200):
+        if not session.getecho():
+            break
+        time.sleep(0.005)
 
 
 @pytest.fixture
@@ -18,6 +27,7 @@ def prompt(tmp_path):
 
         def ask(keys, until="\ncrsn> "):
             """What is printed after the line, as a terminal would show it."""
+            await_editing(session)
             session.send(keys + "\r")
             session.expect("[\r\n]" + re.escape(until[1:]))
             return re.sub(" *\r+", "", session.before.partition("\n")[2]).strip()
@@ -39,6 +49,7 @@ def test_everything_is_kept_and_changes_are_shown(prompt):
     assert "res0 = 2" in ask("(calli r5 1)")
     assert (ask("n"), ask("first")) == ("n = 42", "first (r0) = 6")
     assert ask('(lds @cout "no end") (ld _ 1)').startswith("no end")
+    await_editing(session)
     session.sendeof()
     session.expect(pexpect.EOF)
     assert session.wait() == 0
@@ -82,11 +93,13 @@ def test_ctrl_c_stops_only_the_entry(prompt):
     session.sendintr()
     session.expect("interrupted.*r0 = 7.*crsn> ")
     ask("(ld r0", "\n  ... ")
+    await_editing(session)
     session.send("junk")
     session.expect_exact("junk")
     session.sendintr()
     session.expect_exact("crsn> ")
     assert ask("(add r0 1)").startswith("r0 = 8")
+    await_editing(session)
     session.kill(signal.SIGTERM)
     session.expect(pexpect.EOF)
     session.wait()
@@ -98,6 +111,7 @@ def test_completion_help_and_history(prompt):
     ask("(proc fibonacci (ret 55)) (mkbf r0)")
     assert ask("(call fibo\t)") == "res0 = 55"
     assert "(1) " not in ask("(bfpus\t @r0 BFIO_STAC\t)") and "<buffer of 1>" in ask("r0")
+    await_editing(session)
     session.send("(bfp\t")
     session.expect("bfpop.*bfp")
     assert "(bfpush" in ask("\x15help bfpush") and "Ctrl-D" in ask("help")
@@ -105,16 +119,18 @@ def test_completion_help_and_history(prompt):
     session.expect(pexpect.EOF)
     assert session.wait() == 3
     session, ask = prompt()
+    await_editing(session)
     session.send("\x1b[A\r")
     session.expect(pexpect.EOF)
     assert session.wait() == 3
 
 
 def test_the_program_reads_the_terminal(prompt):
-    session, ask = prompt()
+    session, _ = prompt()
     session.send('(fmt @cout "{}\\n" 4242) (rdint r0 @cin)\r')
     session.expect_exact("\n4242")
-    assert "r0 = 31" in ask("31")
+    session.send("31\r")
+    session.expect_exact("r0 = 31")
 
 
 def test_libedit_is_opened_only_for_the_prompt():

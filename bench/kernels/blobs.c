@@ -13,5 +13,5 @@ static uint64_t pixel(int64_t column, int64_t row) {
 
 int main(void) {
     for (int i = 0; i < 24; i++) centers[i / 2][i % 2] = i * 7919 % 720;
-    return draw_frames(16);
+    return draw_frames(48);
 }

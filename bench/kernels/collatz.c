@@ -20,4 +20,4 @@ static Numbers pixels(Ints column, int64_t row) {
 }
 #endif
 
-int main(void) { return draw_frames(2); }
+int main(void) { return draw_frames(6); }

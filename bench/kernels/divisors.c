@@ -6,4 +6,4 @@ static uint64_t pixel(int64_t column, int64_t row) {
     return b;
 }
 
-int main(void) { return draw_frames(10); }
+int main(void) { return draw_frames(30); }

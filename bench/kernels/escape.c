@@ -30,4 +30,4 @@ static Numbers pixels(Ints column, int64_t row) {
 }
 #endif
 
-int main(void) { return draw_frames(8); }
+int main(void) { return draw_frames(24); }

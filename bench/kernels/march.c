@@ -37,4 +37,4 @@ static Numbers pixels(Ints column, int64_t row) {
 }
 #endif
 
-int main(void) { return draw_frames(6); }
+int main(void) { return draw_frames(18); }

@@ -16,4 +16,4 @@ static Numbers pixels(Ints column, int64_t row) {
 }
 #endif
 
-int main(void) { return draw_frames(30); }
+int main(void) { return draw_frames(90); }

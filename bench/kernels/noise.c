@@ -20,4 +20,4 @@ static uint64_t pixel(int64_t column, int64_t row) {
     return sum >> 14;
 }
 
-int main(void) { return draw_frames(16); }
+int main(void) { return draw_frames(48); }

@@ -16,5 +16,5 @@ static uint64_t pixel(int64_t column, int64_t row) {
 
 int main(void) {
     for (uint64_t i = 0; i < sizeof source / sizeof *source; i++) source[i] = i * i >> 7 & 255;
-    return draw_frames(16);
+    return draw_frames(48);
 }

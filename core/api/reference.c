@@ -16,8 +16,8 @@ typedef struct Request {
     crsn_printer print;
     void *user;
     Suggestion suggestion;
-    void (*visit)(void *user, const crsn_entry *entry); // in place of `print`
-    crsn_entry entry;                                   // the row in the making
+    void (*visit)(void *user, const crsn_name_info *entry); // in place of `print`
+    crsn_name_info entry;                                   // the row in the making
     const Module *module, *announced;
     bool wants_module;
 } Request;
@@ -29,7 +29,7 @@ static Text *begin_row(Request *request, crsn_name_kind kind, const char *name) 
     if (request->name) suggestion_offer(&request->suggestion, name);
     if (!request->wants_module && strcmp(name, request->name) != 0) return NULL;
     if (request->visit) {
-        request->entry = (crsn_entry){.kind = kind, .name = name, .extension = module->is.name};
+        request->entry = (crsn_name_info){.kind = kind, .name = name, .extension = module->is.name};
         request->announced = module;
         return line;
     }
@@ -165,7 +165,7 @@ crsn_status crsn_describe(crsn_vm *vm, const char *name, crsn_printer print, voi
 }
 
 crsn_status crsn_list_names(crsn_vm *vm, const char *name,
-                            void (*visit)(void *user, const crsn_entry *entry), void *user) {
+                            void (*visit)(void *user, const crsn_name_info *entry), void *user) {
     Request request = {.vm = vm, .name = name, .user = user, .suggestion = {name}, .visit = visit};
     return vm_perform(vm, describe, &request);
 }

@@ -78,7 +78,9 @@ static uint64_t draw_row(const Canvas *canvas, int64_t row, Box box, int64_t who
                          const uint64_t *colors) {
     int64_t count = box.right - box.left;
     uint64_t pixels =
-        whole && canvas->cells ? copy_cells(canvas->cells + row * canvas->columns + box.left, colors, whole) : 0;
+        whole && canvas->cells
+            ? copy_cells(canvas->cells + row * canvas->columns + box.left, colors, whole)
+            : 0;
     pixels *= (uint64_t)(canvas->upscale * canvas->upscale);
     for (int64_t at = whole; at < count; at++)
         if (!(colors[at] & TRANSPARENT))

@@ -13,7 +13,7 @@ typedef struct Explanation {
     FILE *out;
 } Explanation;
 
-static void explain_entry(void *explanation, const crsn_entry *entry) {
+static void explain_entry(void *explanation, const crsn_name_info *entry) {
     Explanation *e = explanation;
     if (word_may_be(e->word, entry->kind))
         fprintf(e->out, "```crsn\n%s\n```\n%s\n\n", entry->usage, entry->doc);
@@ -69,7 +69,7 @@ typedef struct Choices {
     json_object *items; // by label
 } Choices;
 
-static void offer(Choices *c, const crsn_entry *entry) {
+static void offer(Choices *c, const crsn_name_info *entry) {
     if (!word_may_be(c->word, entry->kind)) return;
     char label[256];
     // A width, which ends some instructions' names, is for the author to add.
@@ -84,7 +84,7 @@ static void offer(Choices *c, const crsn_entry *entry) {
                OBJECT("range", json_object_get(c->range), "newText", text(label))));
 }
 
-static void offer_entry(void *choices, const crsn_entry *entry) { offer(choices, entry); }
+static void offer_entry(void *choices, const crsn_name_info *entry) { offer(choices, entry); }
 
 // A routine's own names, and the root's, are offered only there.
 static void offer_own(Choices *c, const Analysis *a, const Cursor *cursor) {
@@ -102,7 +102,7 @@ static void offer_own(Choices *c, const Analysis *a, const Cursor *cursor) {
         char *name = needed(strndup(m->at.text + m->at.offset, m->length));
         char *usage = needed(strndup(line, 100));
         *strchrnul(usage, '\n') = 0;
-        offer(c, &(crsn_entry){.kind = m->kind, .name = name, .usage = usage, .doc = ""});
+        offer(c, &(crsn_name_info){.kind = m->kind, .name = name, .usage = usage, .doc = ""});
         free(usage);
         free(name);
     }

@@ -31,7 +31,7 @@ static void offer(Search *search, crsn_name_kind kind, const char *name) {
     if (strlen(whole) >= search->typed) names_add(&search->found, kind, whole, sizeof whole);
 }
 
-static void offer_entry(void *search, const crsn_entry *entry) {
+static void offer_entry(void *search, const crsn_name_info *entry) {
     if (!strstr(entry->name, "XX")) offer(search, entry->kind, entry->name);
 }
 

@@ -209,14 +209,14 @@ CRSN_EXPORT void crsn_set_editor(crsn_vm *vm, const crsn_editor *editor);
 
 /* A name that the core or a loaded extension has. No string is NULL; all last until `visit`
  * returns. */
-typedef struct crsn_entry {
+typedef struct crsn_name_info {
     crsn_name_kind kind;
     const char *name, *extension, *usage, *doc;
-} crsn_entry;
+} crsn_name_info;
 
 /* What crsn_describe prints, entry by entry, and the registers and conditions too. */
 CRSN_EXPORT crsn_status crsn_list_names(crsn_vm *vm, const char *name,
-                                        void (*visit)(void *user, const crsn_entry *entry),
+                                        void (*visit)(void *user, const crsn_name_info *entry),
                                         void *user);
 /* Prints the source in the standard layout, one line for each of its own, as UTF-8; or nothing, if
  * it does not parse or is for a guest machine. It unloads the VM's program. */

@@ -1,0 +1,281 @@
+/* Embedding crsn. Link with `pkg-config --libs crsn`.
+ *
+ * The library never exits and prints nothing of its own. A function that returns crsn_status first
+ * forgets the VM's diagnostics, then leaves there whatever went wrong. Strings passed in are copied
+ * unless a comment says otherwise. A VM is for one thread at a time, crsn_interrupt excepted, and
+ * may not be entered again from one of its own hooks; separate VMs share nothing. */
+#ifndef CRSN_H
+#define CRSN_H
+
+#include "ext.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct crsn_vm crsn_vm;
+
+typedef enum crsn_status {
+    CRSN_OK,
+    CRSN_FAILED,      /* bad source, extension, option or request; nothing ran */
+    CRSN_FAULTED,     /* the program ran into a fault */
+    CRSN_EXITED,      /* the program halted; see crsn_exit_status */
+    CRSN_INTERRUPTED, /* by crsn_interrupt */
+    CRSN_RUNNING      /* from crsn_start and crsn_step: there is more to do */
+} crsn_status;
+
+CRSN_EXPORT const char *crsn_version(void); /* static */
+
+/* A VM that has only the built-in instructions; NULL if memory ran out. */
+CRSN_EXPORT crsn_vm *crsn_new(void);
+/* Destroys the objects and closes the extensions, and reports what fails then, such as a file that
+ * could not be written. Afterwards only the diagnostics and crsn_free are of use. */
+CRSN_EXPORT crsn_status crsn_close(crsn_vm *vm);
+/* Closes the VM if it is still open, and frees it. Accepts NULL. */
+CRSN_EXPORT void crsn_free(crsn_vm *vm);
+
+/* ---- Diagnostics ---- */
+
+typedef enum crsn_severity { CRSN_WARNING, CRSN_ERROR, CRSN_FAULT } crsn_severity;
+
+/* The VM owns it, until the next function that returns crsn_status. No string is NULL. */
+typedef struct crsn_diagnostic {
+    crsn_severity severity;
+    crsn_place place;
+    const char *message;
+    const char *hint; /* such as a suggested name; may be empty */
+    const char *text; /* all of it, with the source line and any backtrace, ready to print */
+    uint32_t length;  /* of what it points at, in bytes of UTF-8. From ABI 2 */
+} crsn_diagnostic;
+
+CRSN_EXPORT const crsn_diagnostic *crsn_diagnostic_at(crsn_vm *vm, size_t index); /* or NULL */
+
+/* `message` lasts until the logger returns. Without a logger, messages are dropped. */
+typedef void (*crsn_logger)(void *user, crsn_log_level level, const char *message);
+CRSN_EXPORT void crsn_set_logger(crsn_vm *vm, crsn_logger logger, void *user);
+
+/* ---- Set-up, before any extension is loaded ---- */
+
+typedef enum crsn_engine {
+    CRSN_ENGINE_AUTO,
+    CRSN_ENGINE_PLAIN,
+    CRSN_ENGINE_INTERP,
+    CRSN_ENGINE_JIT
+} crsn_engine;
+
+CRSN_EXPORT crsn_status crsn_set_engine(crsn_vm *vm, crsn_engine engine);
+CRSN_EXPORT void crsn_set_max_memory(crsn_vm *vm, uint64_t bytes);
+CRSN_EXPORT void crsn_set_max_depth(crsn_vm *vm, uint32_t calls);
+/* How long a coroutine runs before it is pre-empted: 10,000 at first, or 0 for ever. From ABI 2. */
+CRSN_EXPORT void crsn_set_slice(crsn_vm *vm, uint64_t microseconds);
+/* How many threads a kernel may use; with 0, as at first, one for each core that the process may.
+ * From ABI 2. */
+CRSN_EXPORT void crsn_set_threads(crsn_vm *vm, uint32_t count);
+CRSN_EXPORT void crsn_set_seed(crsn_vm *vm, uint64_t seed);
+/* The array and its strings stay the caller's, and must last as long as the VM. */
+CRSN_EXPORT void crsn_set_arguments(crsn_vm *vm, size_t count, const char *const *arguments);
+/* The struct is copied; its `user` must last as long as the VM. */
+CRSN_EXPORT void crsn_set_streams(crsn_vm *vm, const crsn_streams *streams);
+
+/* Sets "EXTENSION.KEY", which is checked when that extension loads. The last value wins. */
+CRSN_EXPORT crsn_status crsn_set_option(crsn_vm *vm, const char *key, const char *value);
+/* The same for a value that has a type of its own in a configuration file. Errors name the file,
+ * and relative paths start at it. */
+CRSN_EXPORT crsn_status crsn_set_option_from(crsn_vm *vm, const char *key, const char *value,
+                                             crsn_setting_kind kind, const char *file);
+
+/* ---- Extensions ---- */
+
+/* Names are looked up in these folders, then in $CRSN_EXT_PATH, then in the installed folder. */
+CRSN_EXPORT crsn_status crsn_add_extension_path(crsn_vm *vm, const char *folder);
+/* Loads by name, or by path if it holds a slash or ends in ".so". */
+CRSN_EXPORT crsn_status crsn_use(crsn_vm *vm, const char *extension);
+CRSN_EXPORT crsn_status crsn_use_standard(crsn_vm *vm);
+/* Adds an extension of the host's own. It must last as long as the VM, as must `state`, which if
+ * it is not NULL becomes the extension's state and stays the caller's. */
+CRSN_EXPORT crsn_status crsn_register(crsn_vm *vm, const crsn_extension *extension, void *state);
+
+/* ---- Programs ---- */
+
+/* Each replaces the VM's program; global registers and objects stay. "-" is standard input. A
+ * name with a suffix that a loaded or installed extension claims goes to its guest machine. */
+CRSN_EXPORT crsn_status crsn_load_file(crsn_vm *vm, const char *path);
+CRSN_EXPORT crsn_status crsn_load(crsn_vm *vm, const char *name, const char *source, size_t size);
+
+/* Runs the root of the program. The VM stays usable whatever the outcome. Coroutines end with the
+ * run or call that spawned them, however that ends, and their scopes are closed. */
+CRSN_EXPORT crsn_status crsn_run(crsn_vm *vm);
+/* Calls a routine, and stores its first `result_count` results (those it did not return are 0). */
+CRSN_EXPORT crsn_status crsn_call_routine(crsn_vm *vm, const char *name, const uint64_t *arguments,
+                                          size_t argument_count, uint64_t *results,
+                                          size_t result_count);
+/* The value that &NAME has, or 0 if there is no such routine. It lasts as long as the program, and
+ * crsn_call_value takes it in place of the name. From ABI 2. */
+CRSN_EXPORT uint64_t crsn_find_routine(crsn_vm *vm, const char *name, size_t arity);
+CRSN_EXPORT crsn_status crsn_call_value(crsn_vm *vm, uint64_t routine, const uint64_t *arguments,
+                                        size_t argument_count, uint64_t *results,
+                                        size_t result_count);
+/* For a prompt: adds the source to what earlier calls have given, and runs the new part on the
+ * plain engine. Names, routines, registers and flags are kept, also after an error or a fault, and
+ * may be defined anew; crsn_register_at shows them after a run. If the source ends within a list or
+ * a string, it does nothing and returns CRSN_RUNNING. Loading a program forgets it all. From ABI 2.
+ */
+CRSN_EXPORT crsn_status crsn_evaluate(crsn_vm *vm, const char *source, size_t size);
+CRSN_EXPORT int crsn_exit_status(const crsn_vm *vm); /* 0 to 255 */
+/* Stops the current run, or else the next. Safe from any thread and from a signal handler. */
+CRSN_EXPORT void crsn_interrupt(crsn_vm *vm);
+/* The table that extensions get, for making and reading objects. It lasts as long as the VM. */
+CRSN_EXPORT crsn_host *crsn_host_of(crsn_vm *vm);
+
+/* ---- Listings ---- */
+
+/* Gets one line, without its end, which lasts until it returns. */
+typedef void (*crsn_printer)(void *user, const char *line);
+
+CRSN_EXPORT crsn_status crsn_disassemble(crsn_vm *vm, crsn_printer print, void *user);
+/* The JIT's code for the whole program, beside the source. */
+CRSN_EXPORT crsn_status crsn_dump_native(crsn_vm *vm, crsn_printer print, void *user);
+/* The same for just the code that the runs so far have had compiled. From ABI 2. */
+CRSN_EXPORT crsn_status crsn_dump_compiled(crsn_vm *vm, crsn_printer print, void *user);
+/* Leaves warnings of what looks mistaken in the loaded program. From ABI 2. */
+CRSN_EXPORT crsn_status crsn_check(crsn_vm *vm);
+/* The live objects that the program has made, by the line that made them. That needs
+ * crsn_track_objects before the load, which makes creating them slower. From ABI 2. */
+CRSN_EXPORT void crsn_track_objects(crsn_vm *vm);
+CRSN_EXPORT crsn_status crsn_list_objects(crsn_vm *vm, crsn_printer print, void *user);
+/* The reference for an instruction, constant, setting or extension; with NULL, for all. */
+CRSN_EXPORT crsn_status crsn_describe(crsn_vm *vm, const char *name, crsn_printer print,
+                                      void *user);
+
+/* ---- Profiles, from ABI 2 ---- */
+
+/* After a load, starts to count samples. The host supplies them, from a timer of its own. */
+CRSN_EXPORT crsn_status crsn_start_profile(crsn_vm *vm);
+/* For a signal handler, whose third argument is `context`. It counts only on the thread that is
+ * inside the VM. */
+CRSN_EXPORT void crsn_sample(crsn_vm *vm, const void *context);
+/* The shares of the samples by engine, routine and line. */
+CRSN_EXPORT crsn_status crsn_list_profile(crsn_vm *vm, crsn_printer print, void *user);
+
+/* ---- Editors, from ABI 2 ---- */
+
+typedef enum crsn_name_kind {
+    CRSN_NAME_ROUTINE,
+    CRSN_NAME_LABEL,
+    CRSN_NAME_CONSTANT,
+    CRSN_NAME_GLOBAL, /* a register's name that holds everywhere */
+    CRSN_NAME_LOCAL,  /* one that holds in a routine, or in the root */
+    CRSN_NAME_FILE,   /* in an (include) */
+    CRSN_NAME_INSTRUCTION,
+    CRSN_NAME_CONDITION,
+    CRSN_NAME_REGISTER,
+    CRSN_NAME_SETTING,
+    CRSN_NAME_SUFFIX /* of a guest machine's files */
+} crsn_name_kind;
+
+/* A byte of a source, which by now is UTF-8 with LF line ends. The strings last until the next
+ * load, also if this one fails. */
+typedef struct crsn_spot {
+    const char *file;   /* NULL if there is no such spot */
+    const char *source; /* the file's whole text */
+    const char *text;   /* within that, the start of the line */
+    uint32_t line;      /* from 1 */
+    uint32_t offset;    /* into `text` */
+} crsn_spot;
+
+/* A name of the program's own. Where it is defined, `at` and `definition` are the same. */
+typedef struct crsn_mention {
+    crsn_name_kind kind;
+    uint32_t length; /* in bytes */
+    crsn_spot at, definition;
+    crsn_spot end; /* only where a (proc) is defined: its closing parenthesis */
+} crsn_mention;
+
+/* Either hook may be NULL. */
+typedef struct crsn_editor {
+    size_t size; /* sizeof(crsn_editor) */
+    void *user;
+    /* What to take in place of a file's contents, or NULL. It is copied at once. */
+    const char *(*text_of)(void *user, const char *path, size_t *size);
+    /* Called during a load, in no particular order, and perhaps twice for one spot. */
+    void (*mention)(void *user, const crsn_mention *mention);
+    /* (use) then takes a path only if that extension is loaded already. Otherwise the load fails
+     * with a warning, and without errors for the names that are unknown. */
+    bool is_wary;
+} crsn_editor;
+
+/* For later loads. The struct is copied; its `user` must last as long as the VM. */
+CRSN_EXPORT void crsn_set_editor(crsn_vm *vm, const crsn_editor *editor);
+
+/* A name that the core or a loaded extension has. No string is NULL; all last until `visit`
+ * returns. */
+typedef struct crsn_name_info {
+    crsn_name_kind kind;
+    const char *name, *extension, *usage, *doc;
+} crsn_name_info;
+
+/* What crsn_describe prints, entry by entry, and the registers and conditions too. */
+CRSN_EXPORT crsn_status crsn_list_names(crsn_vm *vm, const char *name,
+                                        void (*visit)(void *user, const crsn_name_info *entry),
+                                        void *user);
+/* Prints the source in the standard layout, one line for each of its own, as UTF-8; or nothing, if
+ * it does not parse or is for a guest machine. It unloads the VM's program. */
+CRSN_EXPORT crsn_status crsn_format(crsn_vm *vm, const char *name, const char *source, size_t size,
+                                    crsn_printer print, void *user);
+
+/* ---- Stepping ----
+ *
+ * What is returned here is the VM's, and lasts until the next call on it. */
+
+/* Prepares to run the program step by step, on the plain engine. */
+CRSN_EXPORT crsn_status crsn_start(crsn_vm *vm);
+/* Takes that many steps, or fewer if it comes to a breakpoint. A step is one of whichever coroutine
+ * has its turn, and counts as 0.1 microseconds of its slice; it lasts until one can go on. */
+CRSN_EXPORT crsn_status crsn_step(crsn_vm *vm, uint64_t steps);
+
+/* Adds a breakpoint at LINE, FILE:LINE, a label or a routine. `id` is the caller's, and not 0. */
+CRSN_EXPORT crsn_status crsn_add_breakpoint(crsn_vm *vm, const char *where, uint32_t id);
+CRSN_EXPORT bool crsn_remove_breakpoint(crsn_vm *vm, uint32_t id);
+CRSN_EXPORT uint32_t crsn_breakpoint_hit(const crsn_vm *vm); /* by the latest crsn_step, or 0 */
+
+typedef struct crsn_frame {
+    crsn_place place;
+    uint64_t address;
+    size_t depth;        /* how many frames lie outside it */
+    const char *routine; /* no string here is NULL */
+    const char *text;    /* the op that comes next, or that faulted */
+} crsn_frame;
+
+typedef struct crsn_variable {
+    const char *name;    /* "r0" and so on, "flags", and then each (global); or a guest machine's */
+    const char *aliases; /* those that hold here, apart by spaces */
+    uint64_t value;
+} crsn_variable;
+
+/* These serve a stepped run, also once it has ended; they return NULL or false past the last.
+ * Frames count outward, and the registers are those of frame 0. Only a guest has memory. */
+CRSN_EXPORT const crsn_frame *crsn_frame_at(crsn_vm *vm, size_t index);
+CRSN_EXPORT const crsn_variable *crsn_register_at(crsn_vm *vm, size_t index);
+CRSN_EXPORT bool crsn_memory_at(crsn_vm *vm, uint64_t address, uint64_t *value);
+/* From ABI 2. */
+typedef struct crsn_coroutine {
+    uint64_t number; /* in the order of spawning; the root is 0 */
+    const char *routine;
+    const char *activity; /* such as "sleeps" */
+    crsn_place place, spawned;
+} crsn_coroutine;
+
+/* Those that have not ended, the root first; none in a program that has no coroutines. */
+CRSN_EXPORT const crsn_coroutine *crsn_coroutine_at(crsn_vm *vm, size_t index);
+/* The number of the one that takes the next step. */
+CRSN_EXPORT uint64_t crsn_current_coroutine(const crsn_vm *vm);
+/* Until the next step, frames and registers are that one's. False if it has ended. */
+CRSN_EXPORT bool crsn_view_coroutine(crsn_vm *vm, uint64_t number);
+
+/* With control characters spelt out; `file` is as in a crsn_place. */
+CRSN_EXPORT const char *crsn_source_line(crsn_vm *vm, const char *file, uint32_t line);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

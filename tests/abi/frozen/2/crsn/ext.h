@@ -1,0 +1,779 @@
+/* The crsn plugin ABI. An extension includes this header, links to nothing of crsn's, and exports
+ * one symbol through CRSN_EXTENSION.
+ *
+ * Growth: structs gain fields only at their end, and enums only new values. What a plugin fills in
+ * carries its size, so fields that it never knew of read as zero; a new field starts past the
+ * earlier size, never in its padding. What crsn fills in is at least as large as this header says,
+ * because a plugin built for a newer ABI is refused.
+ *
+ * Ownership: whatever a plugin's tables point to is the plugin's, and must last while it is loaded.
+ * Whatever crsn passes to a hook is crsn's, and lasts until the hook returns, unless its comment
+ * says otherwise. Strings are UTF-8 and end in NUL; crsn copies those that it keeps.
+ *
+ * Threads: one VM calls its hooks one at a time, but several VMs may run at once, and a kernel's
+ * threads share pure definitions. Keep mutable data in the per-VM state, not in globals. Hooks must
+ * not unwind (C++ exceptions, longjmp).
+ *
+ * Coroutines: while a hook waits in one of the host's functions, the program's other coroutines
+ * run, and so may any of the extension's hooks. The instruction's operands, and an object whose
+ * hook it is, are kept from them; a scratch area in the state is not. An extension that has state
+ * and was built for ABI 1 is kept from them whole. Nothing else runs during a wait in `flush`, in a
+ * definition that is pure, keeps objects or calls back, or in a routine that one of those has
+ * called.
+ *
+ * Floats: hooks run in the default floating-point mode, and only `init` may leave another behind.
+ *
+ * C++: compile with -fvisibility=hidden. Otherwise two plugins share each static variable of an
+ * inline function or template that has the same name in both. */
+#ifndef CRSN_EXT_H
+#define CRSN_EXT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Rows leave out the fields that they do not need, and later releases add more. */
+#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define CRSN_ABI_VERSION 2
+
+#define CRSN_EXPORT __attribute__((visibility("default")))
+#define CRSN_PRINTF(string, first) __attribute__((format(printf, string, first)))
+
+typedef struct crsn_host crsn_host;
+typedef struct crsn_object crsn_object;
+typedef struct crsn_lowering crsn_lowering;
+typedef struct crsn_expansion crsn_expansion;
+
+/* ---- Values and flags ---- */
+
+enum {
+    CRSN_EQ = 1 << 0,
+    CRSN_LT = 1 << 1,
+    CRSN_GT = 1 << 2,
+    CRSN_Z = 1 << 3,
+    CRSN_POS = 1 << 4,
+    CRSN_NEG = 1 << 5,
+    CRSN_OV = 1 << 6,
+    CRSN_INVAL = 1 << 7,
+    CRSN_CARRY = 1 << 8,
+    CRSN_FULL = 1 << 9,
+    CRSN_EMPTY = 1 << 10,
+    CRSN_EOF = 1 << 11,
+    /* Not a flag: among an instruction's flags, it leaves every destination as it was. */
+    CRSN_NO_WRITE = 1 << 16,
+    CRSN_REFUSED = CRSN_INVAL | CRSN_NO_WRITE
+};
+
+/* A run of values. Text is a list of code points. This struct and crsn_value never grow. */
+typedef struct crsn_list {
+    uint64_t *items;
+    uint64_t count;
+} crsn_list;
+
+typedef union crsn_value {
+    uint64_t u;
+    int64_t i;
+    double f;
+    crsn_object *object;   /* for an @ operand; live until it is deleted */
+    const crsn_list *list; /* for Text and List; a buffer's own window, so it follows changes */
+} crsn_value;
+
+/* The flags of an integer result: z, pos or neg. */
+static inline uint32_t crsn_sign(uint64_t value) {
+    return value == 0 ? CRSN_Z : value >> 63 ? CRSN_NEG : CRSN_POS;
+}
+
+/* The flags of a float result: inval for NaN; else z, pos or neg, and ov for an infinity. */
+static inline uint32_t crsn_class(double value) {
+    if (__builtin_isnan(value)) return CRSN_INVAL;
+    uint32_t sign = value == 0 ? CRSN_Z : value < 0 ? CRSN_NEG : CRSN_POS;
+    return __builtin_isinf(value) ? sign | CRSN_OV : sign;
+}
+
+/* ---- Instructions ---- */
+
+/* One execution of an instruction. */
+typedef struct crsn_call {
+    const crsn_value *in; /* the operands that are read, in the signature's order */
+    crsn_value *out;      /* the operands that are written; they start as 0 */
+    uint32_t flags;       /* to be set; starts as 0 */
+    uint32_t count;       /* how many inputs there are */
+    crsn_host *host;      /* lasts as long as the VM */
+    void *state;          /* the same as host->state */
+    const void *data;     /* the instruction's `data` */
+    uint8_t width;        /* the XX of the mnemonic, or 0 */
+    uint8_t offset[4];    /* the bit offset of each of the first inputs */
+} crsn_call;
+
+enum {
+    /* Outputs and flags depend on the inputs alone, so (=NAME ...) can run it at assembly. In
+     * a plugin for ABI 2, a kernel may run it on several threads at once. */
+    CRSN_PURE = 1 << 0,
+    /* Without this, a signature "Wr Rd ..." also accepts "RW ...". */
+    CRSN_NO_SHORT_FORM = 1 << 1,
+    /* The flags stay as they were; `flags` only serves for CRSN_NO_WRITE. */
+    CRSN_KEEPS_FLAGS = 1 << 2,
+    /* It may create objects. Of those that there are, it reaches only its operands, changes no
+     * window, and keeps no pointer. Nor does it change a field that a lowering loads. So engines
+     * need not look at those again after it. From ABI 2. */
+    CRSN_KEEPS_OBJECTS = 1 << 3,
+    /* The definition may use the host's `call`. A Routine operand implies it. From ABI 2. */
+    CRSN_CALLS_BACK = 1 << 4,
+    /* After each wait the definition finds its operands anew, by their handles, so other coroutines
+     * may use and delete them meanwhile. From ABI 2. */
+    CRSN_SHARES_OBJECTS = 1 << 5,
+    /* It changes nothing that a program could tell, so a kernel need not give up where a guard of
+     * its lowering fails. From ABI 2. */
+    CRSN_ONLY_READS = 1 << 6
+};
+
+/* As a trait: these are all the flags that it ever sets, so that --check can warn of a test of any
+ * other. From ABI 2. */
+#define CRSN_SETS_ONLY(flags) (1U << 11 | (uint32_t)(flags) << 12)
+
+/* A signature is a list of operands, apart by spaces:
+ *
+ *   Wr  Rd  RW   an output, an input, or one of each
+ *   Rd.float     likewise .int, .unsigned and .ordered: a literal of the wrong kind draws a warning
+ *   Wr.float     likewise .int: what kind of literal (=NAME ...) counts as
+ *   Rd.slice     may carry a bit offset; the name must end in XX, which stands for a width
+ *   @Obj         any object; @Items, one with an item window; @NAME, one of the type NAME
+ *   Text         a string, or an object with an item window
+ *   List         a string, or values in parentheses
+ *   Routine/2    an input for `call`, with that arity if one is given; NAME may stand for &NAME
+ *   [Rd] [Rd=1]  optional, without or with a default; only at the end
+ *   Rd...        any number of inputs; only at the end
+ *   Rd'index     a name for the reference
+ *   XX=1..63     at the start: the widths allowed, if not 1..64
+ *
+ * Rows of one extension may share a name; the first that fits the operands is used. */
+typedef struct crsn_instruction {
+    const char *name;
+    const char *signature;
+    void (*run)(crsn_call *call); /* the definition */
+    uint32_t traits;
+    const char *doc;
+    void (*lower)(crsn_lowering *l); /* optional */
+    const void *data;                /* optional; handed to both */
+} crsn_instruction;
+
+/* A row that stands for all the rows of another table, so that each file can have its own. */
+#define CRSN_TABLE(instructions) \
+    { "", NULL, NULL, 0, NULL, NULL, instructions }
+
+typedef struct crsn_constant {
+    const char *name;
+    crsn_value value;
+    const char *doc;
+    bool is_float;
+} crsn_constant;
+
+/* ---- Objects ---- */
+
+/* A stream's buffered bytes: those yet to be read, or the room left to write. Never grows. */
+typedef struct crsn_bytes {
+    uint8_t *next;
+    uint8_t *end;
+} crsn_bytes;
+
+/* How reading and writing a handle may use the item window, without calling the type. */
+enum {
+    CRSN_TAKE_FRONT = 1 << 0,
+    CRSN_TAKE_BACK = 1 << 1,
+    CRSN_PUT_BACK = 1 << 2,
+    /* These two are from ABI 2. The window may grow at its front, down to the address in `data`. */
+    CRSN_PUT_FRONT = 1 << 3,
+    /* With a way to take: if there is no item, a read gives 0, with empty and ov. */
+    CRSN_RUNS_DRY = 1 << 4
+};
+
+/* `read` and `write` return the flags that they raise. A read that raises eof, inval or empty had
+ * nothing to give. Every hook is optional; a program that needs a missing one faults. */
+typedef struct crsn_type {
+    uint32_t size; /* sizeof(crsn_type) */
+    const char *name;
+    uint32_t (*read)(crsn_host *host, crsn_object *object, uint64_t *value);
+    uint32_t (*write)(crsn_host *host, crsn_object *object, uint64_t value);
+    /* Frees what the object owns. It may fault, as when a file fails to close. */
+    void (*destroy)(crsn_host *host, crsn_object *object);
+    /* Adds a copy of some values at the end of the item window, for other extensions. */
+    void (*append)(crsn_host *host, crsn_object *object, const uint64_t *items, uint64_t count);
+    /* From ABI 2: quicker ways for the host's functions of these names. */
+    size_t (*read_bulk)(crsn_host *host, crsn_object *object, uint8_t *bytes, size_t room,
+                        bool as_text);
+    uint32_t (*write_bulk)(crsn_host *host, crsn_object *object, const uint8_t *bytes,
+                           size_t count);
+} crsn_type;
+
+/* crsn owns this struct, and keeps it in place until the object is deleted. The type owns what the
+ * fields after `type` point to, and may change them in any hook. Windows let programs reach the
+ * contents without a call, so between hooks their cursors and counts move by themselves. */
+struct crsn_object {
+    uint64_t handle;
+    const crsn_type *type;
+    void *data; /* the type's own; starts as NULL */
+
+    /* The item window, which exists if `list.items` is not NULL. Anyone may read and write it. */
+    crsn_list list;
+    /* If not 0, anyone may also change `list.count`, up to this many. */
+    uint64_t capacity;
+    /* CRSN_TAKE_FRONT and the like, which need a capacity. Taking from the front advances
+     * `list.items`, and lowers the count and the capacity. */
+    uint32_t access;
+
+    /* The byte windows pass values up to `byte_max`; the rest go to the type's hooks. They are
+     * never NULL, start as empty, and may be shared between objects. Only hooks move their ends. */
+    uint32_t byte_max;
+    crsn_bytes *reader;
+    crsn_bytes *writer;
+
+    /* Room for CRSN_LOCAL_ITEMS values, which saves small contents an allocation. It is crsn's,
+     * lasts as long as the object, and is not cleared. From ABI 2. */
+    uint64_t *local;
+};
+
+enum { CRSN_LOCAL_ITEMS = 6 };
+
+/* Handles 1 to 15 are known before the program runs. The standard streams have the first six, and
+ * 7 to 9 are reserved. */
+#define CRSN_FIXED_HANDLE(number) (UINT64_C(0x6372736e00000000) + (number))
+#define CRSN_COUT CRSN_FIXED_HANDLE(1)
+#define CRSN_CIN CRSN_FIXED_HANDLE(2)
+#define CRSN_COUT_RAW CRSN_FIXED_HANDLE(3)
+#define CRSN_CIN_RAW CRSN_FIXED_HANDLE(4)
+#define CRSN_CERR CRSN_FIXED_HANDLE(5)
+#define CRSN_CERR_RAW CRSN_FIXED_HANDLE(6)
+
+/* ---- Lowerings ----
+ *
+ * A lowering restates the common case of a definition in primitives, which the engines run inline.
+ * It is called many times, before the run and also during it as code gets hot. So it must change
+ * nothing, and may depend only on its operands and on what is settled once `init` has run. If a
+ * guard fails, the definition runs instead, so whatever can fail must come before the first store.
+ * A lowering that breaks a rule, is too long, or gives no output, flag or store, is ignored; and
+ * an engine may always prefer the definition, so the two must agree. */
+
+typedef uint32_t crsn_ref; /* a value of one lowering; 0 is none */
+
+typedef enum crsn_primitive {
+    CRSN_ADD,
+    CRSN_SUB,
+    CRSN_MUL,
+    CRSN_MUL_HIGH, /* the upper half of the unsigned product */
+    CRSN_DIVU,     /* divisions guard against 0, and the signed ones against -1 */
+    CRSN_MODU,
+    CRSN_DIVS,
+    CRSN_MODS,
+    CRSN_AND,
+    CRSN_OR,
+    CRSN_XOR,
+    CRSN_SHL, /* counts are modulo 64 */
+    CRSN_SHR,
+    CRSN_SAR,
+    CRSN_ROL,
+    CRSN_ROR,
+    CRSN_FADD,
+    CRSN_FSUB,
+    CRSN_FMUL,
+    CRSN_FDIV,
+
+    CRSN_CLZ = 64, /* unary, from here */
+    CRSN_BSWAP,
+    CRSN_FABS,
+    CRSN_FSQRT,
+    CRSN_TO_FLOAT, /* from signed */
+    CRSN_TRUNCATE, /* these four give a signed integer, and guard that it fits */
+    CRSN_FLOOR,
+    CRSN_CEIL,
+    CRSN_ROUND,  /* halves away from zero */
+    CRSN_POPCNT, /* these three are from ABI 2 */
+    CRSN_FFLOOR, /* a float that is whole */
+    CRSN_FCEIL,
+
+    CRSN_IS_EQ = 128, /* comparisons give 1 or 0 */
+    CRSN_IS_NE,
+    CRSN_IS_LTU,
+    CRSN_IS_LEU,
+    CRSN_IS_LTS,
+    CRSN_IS_LES,
+    CRSN_IS_FEQ, /* these three do not hold for NaN */
+    CRSN_IS_FLT,
+    CRSN_IS_FLE,
+    CRSN_IS_UNORDERED /* either is NaN */
+} crsn_primitive;
+
+struct crsn_lowering {
+    const crsn_ref *in; /* the inputs; an @ operand is its handle */
+    uint32_t count;     /* this and the next four are as in crsn_call */
+    void *state;
+    const void *data;
+    uint8_t width;
+    uint8_t offset[4];
+
+    crsn_ref (*constant)(crsn_lowering *l, uint64_t value);
+    bool (*is_constant)(crsn_lowering *l, crsn_ref ref, uint64_t *value);
+    crsn_ref (*unary)(crsn_lowering *l, crsn_primitive primitive, crsn_ref a);
+    crsn_ref (*binary)(crsn_lowering *l, crsn_primitive primitive, crsn_ref a, crsn_ref b);
+    /* A condition holds if it is not 0. */
+    crsn_ref (*select)(crsn_lowering *l, crsn_ref condition, crsn_ref then, crsn_ref otherwise);
+    void (*guard)(crsn_lowering *l, crsn_ref condition);
+
+    /* If an output is not given, the definition is used, except where that operand is `_`. Flags
+     * that are not mentioned are clear; those that no program reads cost nothing. */
+    void (*output)(crsn_lowering *l, uint32_t index, crsn_ref value);
+    void (*flag)(crsn_lowering *l, uint32_t flags, crsn_ref condition);
+    void (*sign_flags)(crsn_lowering *l, crsn_ref value);
+    void (*class_flags)(crsn_lowering *l, crsn_ref value);
+    /* Wherever a program reads one of these flags, use the definition. */
+    void (*defer_flags)(crsn_lowering *l, uint32_t flags);
+
+    /* The item window. Each guards that there is one, and that the index or the room allows it. */
+    crsn_ref (*item_count)(crsn_lowering *l, crsn_ref object);
+    crsn_ref (*load_item)(crsn_lowering *l, crsn_ref object, crsn_ref index);
+    void (*store_item)(crsn_lowering *l, crsn_ref object, crsn_ref index, crsn_ref value);
+    void (*push_item)(crsn_lowering *l, crsn_ref object, crsn_ref value);
+    crsn_ref (*pop_item)(crsn_lowering *l, crsn_ref object);
+    /* Takes the first item as CRSN_TAKE_FRONT does, so only for a type that allows for that. */
+    crsn_ref (*shift_item)(crsn_lowering *l, crsn_ref object);
+
+    /* The plugin's own memory, unchecked. `object_data` is the `data` of an @NAME operand. */
+    crsn_ref (*object_data)(crsn_lowering *l, crsn_ref object);
+    /* The 8 bytes at `offset` from `base`, which is object data or the address of the state. They
+     * may change only inside hooks of instructions that are not pure, as engines remember them. */
+    crsn_ref (*load_field)(crsn_lowering *l, crsn_ref base, size_t offset);
+    /* Element `index` of an array of unsigned integers of 1, 2, 4 or 8 bytes; never remembered. */
+    crsn_ref (*load)(crsn_lowering *l, uint32_t size, crsn_ref array, crsn_ref index);
+    void (*store)(crsn_lowering *l, uint32_t size, crsn_ref array, crsn_ref index, crsn_ref value);
+
+    /* A direct call of a function that depends on its arguments alone, as those of libm do. */
+    crsn_ref (*call_float)(crsn_lowering *l, double (*function)(double), crsn_ref a);
+    crsn_ref (*call_float2)(crsn_lowering *l, double (*function)(double, double), crsn_ref a,
+                            crsn_ref b);
+
+    /* From here on, ABI 2. */
+
+    /* Adds a first item as CRSN_PUT_FRONT does, so only for a type that allows that. */
+    void (*unshift_item)(crsn_lowering *l, crsn_ref object, crsn_ref value);
+    /* Says what the definition does if the window lacks the item to load, pop or shift: it only
+     * sets these flags, and leaves the outputs as 0. Engines then need not call it. */
+    void (*if_no_item)(crsn_lowering *l, uint32_t flags);
+};
+
+/* ---- New syntax ---- */
+
+typedef enum crsn_node_kind {
+    CRSN_NODE_LIST,
+    CRSN_NODE_SYMBOL,
+    CRSN_NODE_STRING,
+    CRSN_NODE_INTEGER, /* characters too */
+    CRSN_NODE_FLOAT
+} crsn_node_kind;
+
+/* An S-expression. It lasts until `expand` returns. Wherever crsn takes one, a plugin may pass one
+ * that it made itself; that is copied, and errors in it point at the form. */
+typedef struct crsn_node {
+    crsn_node_kind kind;
+    uint32_t count;                       /* of a list's items, or of the bytes of `text` */
+    const struct crsn_node *const *items; /* of a list */
+    const char *text;                     /* a symbol, or a string with its escapes decoded */
+    crsn_value value;                     /* of a number */
+} crsn_node;
+
+/* A place in a source file; lines and columns count from 1. Never grows. */
+typedef struct crsn_place {
+    const char *file; /* lasts as long as the program; NULL if there is no place */
+    uint32_t line;
+    uint32_t column;
+} crsn_place;
+
+struct crsn_expansion {
+    crsn_host *host;
+    /* Assembles `source` here. In it, $1 stands for item 1 of `form`, $1... for the items from 1
+     * on, and :$name for a label that is private to this expansion. From ABI 2, $name is likewise
+     * a private register, which may hold anything at first. */
+    void (*emit)(crsn_expansion *x, const crsn_node *form, const char *source);
+    /* Assembles one op of an instruction that needs no row in the table. The row is copied. */
+    void (*emit_instruction)(crsn_expansion *x, const crsn_instruction *instruction,
+                             const crsn_node *const *operands, uint32_t count);
+    /* Gives the value of a literal, constant or (=OP ...), or reports why it has none. */
+    bool (*evaluate)(crsn_expansion *x, const crsn_node *node, uint64_t *value);
+    /* Zeroed memory that crsn frees with the program, for `data`. NULL if there is none left. */
+    void *(*keep)(crsn_expansion *x, size_t size);
+    crsn_place (*place)(crsn_expansion *x, const crsn_node *node);
+    void (*error)(crsn_expansion *x, const crsn_node *at, const char *format, ...)
+        CRSN_PRINTF(3, 4);
+    void (*warning)(crsn_expansion *x, const crsn_node *at, const char *format, ...)
+        CRSN_PRINTF(3, 4);
+};
+
+/* crsn handles the form's .cond and its branches, and hands over the rest; item 0 is the name. */
+typedef struct crsn_syntax {
+    const char *name;
+    const char *usage; /* the operands, for the reference */
+    void (*expand)(crsn_expansion *x, const crsn_node *form);
+    const char *doc;
+} crsn_syntax;
+
+/* ---- Guest machines ----
+ *
+ * An extension can run programs in a language of its own. crsn then gives them its command line,
+ * diagnostics, streams and debugger, and lets crsn programs hold them as objects. */
+
+#define CRSN_NOWHERE SIZE_MAX /* as an offset into a source */
+
+/* One loaded program. crsn owns it, and all that it points to, until `unload` returns. */
+typedef struct crsn_guest crsn_guest;
+struct crsn_guest {
+    crsn_host *host;
+    void *data;            /* the machine's own: `data_size` bytes that start as zeros */
+    const uint8_t *source; /* with a NUL after it; unless binary, it has LF line ends and no BOM */
+    size_t size;
+    bool is_object; /* rather than the VM's program */
+
+    /* For `load`, at an offset into the source. An error fails the load. */
+    void (*error)(crsn_guest *guest, size_t offset, const char *format, ...) CRSN_PRINTF(3, 4);
+    void (*warning)(crsn_guest *guest, size_t offset, const char *format, ...) CRSN_PRINTF(3, 4);
+    /* For `list`: one line, without its end. */
+    void (*print)(crsn_guest *guest, const char *format, ...) CRSN_PRINTF(2, 3);
+
+    /* For `run`. `read` returns how many bytes it gave: 0 at the end of input, or -1 if `run` must
+     * return and try this step again later. `write` takes stream 1 or 2, and returns false if `run`
+     * must return. After `exit`, as after a fault, it must return too. */
+    ptrdiff_t (*read)(crsn_guest *guest, uint8_t *bytes, size_t count);
+    bool (*write)(crsn_guest *guest, int stream, const uint8_t *bytes, size_t count);
+    void (*exit)(crsn_guest *guest, int status);
+};
+
+/* The step that comes next, or that faulted. Never grows. */
+typedef struct crsn_location {
+    uint64_t address;
+    size_t offset;  /* in the source, or CRSN_NOWHERE */
+    char text[112]; /* the address and the instruction, as a reader would want them */
+} crsn_location;
+
+/* Only `suffix`, `load` and `run` are required. Hooks that return bool say whether they could. */
+typedef struct crsn_machine {
+    uint32_t size;      /* sizeof(crsn_machine) */
+    const char *suffix; /* of the files that it claims, as ".s" or ".rom.hex"; the longest wins */
+    const char *doc;
+    bool is_binary;
+    size_t data_size;
+    void (*load)(crsn_guest *guest);
+    void (*unload)(crsn_guest *guest);                  /* also after a failed `load` */
+    uint64_t (*run)(crsn_guest *guest, uint64_t steps); /* returns how many it took */
+
+    void (*list)(crsn_guest *guest);
+    void (*locate)(crsn_guest *guest, crsn_location *location);
+    /* The address that a label, or the machine's own way to write one, stands for. */
+    bool (*find)(crsn_guest *guest, const char *name, uint64_t *address);
+    const char *const *registers; /* their names, then NULL */
+    /* These read into `value`, or write from it. */
+    bool (*access_register)(crsn_guest *guest, uint64_t index, uint64_t *value, bool write);
+    bool (*access_memory)(crsn_guest *guest, uint64_t address, uint64_t *value, bool write);
+} crsn_machine;
+
+/* ---- Settings and the host ---- */
+
+typedef enum crsn_setting_kind {
+    CRSN_SETTING_BOOL,
+    CRSN_SETTING_INTEGER,
+    CRSN_SETTING_FLOAT,
+    CRSN_SETTING_TEXT,
+    CRSN_SETTING_PATH /* text; in a configuration file, relative to that file */
+} crsn_setting_kind;
+
+/* Before `init`, crsn stores each setting in the state: as a bool, an int64_t, a double, or a
+ * const char * that lasts as long as the VM. */
+typedef struct crsn_setting {
+    const char *key;
+    crsn_setting_kind kind;
+    size_t offset;        /* where in the state */
+    const char *fallback; /* the default, as -o would spell it; NULL leaves zero */
+    const char *doc;
+} crsn_setting;
+
+/* Standard streams supplied by a program that embeds crsn. Each hook returns how many bytes it
+ * moved (0 at the end of input), or -1 with errno set. After EAGAIN it is tried again, within 10
+ * ms. A missing hook leaves the process's own. */
+typedef struct crsn_streams {
+    uint32_t size; /* sizeof(crsn_streams) */
+    void *user;
+    ptrdiff_t (*read)(void *user, void *bytes, size_t count);
+    ptrdiff_t (*write)(void *user, int stream, const void *bytes, size_t count); /* 1 or 2 */
+} crsn_streams;
+
+typedef enum crsn_log_level { CRSN_LOG_NOTICE, CRSN_LOG_INFO, CRSN_LOG_DEBUG } crsn_log_level;
+
+/* A descriptor to wait for; one below 0 is never ready. Never grows. */
+typedef struct crsn_watch {
+    int fd;
+    bool for_writing; /* rather than for reading */
+    bool is_ready;    /* set by the wait; an error or the end also counts */
+} crsn_watch;
+
+/* Calls of one routine, whose results go into an array: routine(x) for each x from `left` on; or if
+ * `rows` is not 0, routine(x, y) for each row from `top` on. From ABI 2. */
+typedef struct crsn_range {
+    uint32_t size;      /* sizeof(crsn_range) */
+    uint32_t item_size; /* 4 or 8 */
+    uint64_t routine;
+    uint64_t left, top, columns, rows;
+    uint64_t mask; /* of the bits of each result that are stored */
+    /* Sets the next two, so that results[y * stride + x] is the item. It is called at first, and
+     * after each call that may have changed anything. If the array is no longer whole, it must
+     * fault. */
+    void (*locate)(crsn_host *host, struct crsn_range *range);
+    void *results;
+    uint64_t stride;
+    uint64_t user[4]; /* for `locate` */
+} crsn_range;
+
+/* One extension's link to one VM; it lasts as long as the VM. A function that fails has already
+ * faulted, so the hook need only return. Only `fault`, `exit` and `stopping` are for other threads
+ * too. */
+struct crsn_host {
+    uint32_t size; /* of this table */
+    void *state;   /* `state_size` zeroed bytes, which crsn frees after `close` */
+
+    /* Stop the program once the hook returns; the first cause wins. In `init`, a fault fails the
+     * load. `stopping` says whether the program has faulted, exited or been interrupted. */
+    void (*fault)(crsn_host *host, const char *format, ...) CRSN_PRINTF(2, 3);
+    void (*exit)(crsn_host *host, int status);
+    bool (*stopping)(crsn_host *host);
+    /* After <tgmath.h>, where `log` is a macro, write (host->log)(host, ...). */
+    void (*log)(crsn_host *host, crsn_log_level level, const char *format, ...) CRSN_PRINTF(3, 4);
+
+    /* Memory that counts toward the limit, and is the plugin's until `release`. `allocate` zeroes
+     * it. `extend` zeroes what it adds and `resize` does not; both take NULL for a first block, and
+     * keep the old one if they fail. */
+    void *(*allocate)(crsn_host *host, uint64_t count, size_t size);
+    void *(*resize)(crsn_host *host, void *block, uint64_t count, size_t size);
+    void *(*extend)(crsn_host *host, void *block, uint64_t count, size_t size);
+    void (*release)(crsn_host *host, void *block);
+    uint64_t (*memory_left)(crsn_host *host);
+
+    /* New objects, or NULL: of one of this extension's types; the same with a CRSN_FIXED_HANDLE;
+     * of any extension's type that has `append`, such as "buffer". */
+    crsn_object *(*create)(crsn_host *host, const crsn_type *type);
+    crsn_object *(*create_fixed)(crsn_host *host, const crsn_type *type, uint64_t handle);
+    crsn_object *(*create_named)(crsn_host *host, const char *type, const uint64_t *items,
+                                 uint64_t count);
+    bool (*append)(crsn_host *host, crsn_object *object, const uint64_t *items, uint64_t count);
+    void (*destroy)(crsn_host *host, crsn_object *object);
+    crsn_object *(*find)(crsn_host *host, uint64_t handle); /* NULL, and no fault, if dead */
+    /* As (ld ...) does; they return the flags raised. */
+    uint32_t (*read)(crsn_host *host, crsn_object *object, uint64_t *value);
+    uint32_t (*write)(crsn_host *host, crsn_object *object, uint64_t value);
+
+    /* Text as a string, to be released; NULL if it holds a NUL or a value that is no character
+     * (without a fault), or memory ran out. U+DC80 to U+DCFF stand for bytes that are not UTF-8. */
+    char *(*to_string)(crsn_host *host, const crsn_list *text);
+    /* The reverse, as a new "buffer" object. */
+    crsn_object *(*from_string)(crsn_host *host, const char *string);
+
+    /* For `init`: a constant known only now, such as a named handle; another extension. */
+    bool (*define)(crsn_host *host, const char *name, uint64_t value, const char *doc);
+    bool (*require)(crsn_host *host, const char *extension);
+    bool (*lookup)(crsn_host *host, const char *constant, uint64_t *value); /* never faults */
+
+    /* Calls every `flush` that is not already running, then waits until `fd` is readable or the
+     * time is up; either may be -1 for none. Returns false, at once, if the program is stopping. */
+    bool (*wait)(crsn_host *host, int fd, int64_t microseconds);
+
+    /* What the command or the embedding program gave; these last as long as the VM. */
+    uint64_t (*seed)(crsn_host *host);
+    const char *(*argument)(crsn_host *host, uint64_t index); /* NULL past the last */
+    const crsn_streams *(*streams)(crsn_host *host);
+
+    /* From here on, ABI 2. */
+
+    /* As `wait`, for any of several descriptors. A wait that is only for writing outlasts a fault
+     * or an exit, so that no output is lost. After an interrupt, or a stop from another thread,
+     * all such waits together get one more second. */
+    bool (*wait_for)(crsn_host *host, crsn_watch *watches, size_t count, int64_t microseconds);
+    /* For `flush`: whether it is called because a write must wait. It should then wait no more. */
+    bool (*output_is_blocked)(crsn_host *host);
+
+    /* Files, without ever blocking outside `wait_for`. These five do not fault, but set errno;
+     * ECANCELED means that the wait was ended by a stop. */
+
+    /* open(2); the descriptor is above 2, closed on exec, and may be non-blocking. */
+    int (*open_file)(crsn_host *host, const char *path, int flags);
+    /* read(2), waiting for at least one byte or the end. */
+    ptrdiff_t (*read_bytes)(crsn_host *host, int fd, void *bytes, size_t count);
+    /* Returns how many it wrote: all, unless errno says why not. It raises no signal. Without
+     * `waits`, it gives up with EAGAIN where it would have to. */
+    size_t (*write_bytes)(crsn_host *host, int fd, const void *bytes, size_t count, bool waits);
+    /* Makes these the contents of the file. If that fails, the old file is still whole. */
+    bool (*replace_file)(crsn_host *host, const char *path, const void *bytes, size_t count);
+    /* strerror in ASCII, whatever the locale. It lasts until the next call. */
+    const char *(*error_text)(crsn_host *host, int error);
+
+    /* What `read` would give after `ahead` other reads, and the flags that it would raise. What
+     * this has to take from the object is kept for later reads. */
+    uint32_t (*peek)(crsn_host *host, crsn_object *object, uint64_t ahead, uint64_t *value);
+
+    /* A new object whose item window and `data` are its `local`, with a copy of 1 to
+     * CRSN_LOCAL_ITEMS values, or zeros for NULL. As it gives only the handle (0 if it fails), crsn
+     * knows when anyone gets the object; until then programs reach the items without looking at the
+     * rest. */
+    uint64_t (*create_record)(crsn_host *host, const crsn_type *type, uint32_t access,
+                              const uint64_t *items, uint64_t count);
+
+    /* Objects that a hook creates belong to the program's innermost (scope ...), if one is open.
+     * This takes one out of it, as (keep) does: for an object that another owns, or that the
+     * extension holds on to. */
+    void (*keep)(crsn_host *host, crsn_object *object);
+
+    /* For the definition of an instruction with CRSN_CALLS_BACK: runs a routine of the program, and
+     * stores its first `result_count` results. False means that the program is stopping, perhaps by
+     * a fault in the routine, and the hook should clean up and return. The routine may run any
+     * instruction, this one too, up to CRSN_MOST_CALLBACKS deep. So it may change or delete any
+     * object: note an operand's handle first, and `find` it afterwards. */
+    bool (*call)(crsn_host *host, uint64_t routine, const uint64_t *arguments, size_t count,
+                 uint64_t *results, size_t result_count);
+
+    /* Says why an instruction is refused, for (errmsg); and gives that, until the next one. */
+    void (*explain)(crsn_host *host, const char *format, ...) CRSN_PRINTF(2, 3);
+    const char *(*explanation)(crsn_host *host);
+
+    /* Counts memory that a library allocates by itself toward the limit; or below 0, no longer. */
+    bool (*account)(crsn_host *host, int64_t bytes);
+    /* The file of the program, as an absolute path; NULL if it came from none. */
+    const char *(*program_path)(crsn_host *host);
+
+    /* Reads at least one byte and returns how many; 0 at the end, or on a stop. `as_text` gives
+     * UTF-8, whatever a byte-order mark says, and 0xff for what is no character; it needs room
+     * for 4. With NULL for `bytes`, a stream only adds what it can get to its own buffer. */
+    size_t (*read_bulk)(crsn_host *host, crsn_object *object, uint8_t *bytes, size_t room,
+                        bool as_text);
+    /* Returns the flags raised. With `as_text`, an object that is no stream gets characters. */
+    uint32_t (*write_bulk)(crsn_host *host, crsn_object *object, const uint8_t *bytes, size_t count,
+                           bool as_text);
+    /* A stream, as `open` makes, of a pipe or socket. It closes the descriptor, even if this fails.
+     * While a write to it must wait, the input stream `partner` is read ahead, if one is given. */
+    crsn_object *(*open_stream)(crsn_host *host, int fd, const char *name, uint32_t mode,
+                                crsn_object *partner);
+
+    /* As a wait of no time, but it lets the other coroutines run, as (yield) does. Returns whether
+     * any did, unless the program is stopping. */
+    bool (*give_way)(crsn_host *host);
+    /* The microseconds that the program has asked to (sleep), those that overlap counted once. */
+    uint64_t (*time_slept)(crsn_host *host);
+    /* For `close`: whether the latest run ended in a fault, or was stopped from outside. */
+    bool (*was_cut_short)(crsn_host *host);
+
+    /* For extensions that work together. In `init`, one provides something of its own under a name,
+     * both of which must last as long as the VM; the others obtain it, or NULL. The first provider
+     * wins. */
+    bool (*provide)(crsn_host *host, const char *name, void *service);
+    void *(*obtain)(crsn_host *host, const char *name);
+
+    /* As `call` for each place in turn, with the same results and faults. Where the routine only
+     * computes, many calls are made at once, in vector lanes and threads. */
+    bool (*run_range)(crsn_host *host, crsn_range *range);
+};
+
+/* The modes of `open_stream`. Without CRSN_STREAM_RAW it carries UTF-8 characters. */
+enum { CRSN_STREAM_READ = 1, CRSN_STREAM_WRITE = 2, CRSN_STREAM_RAW = 8 };
+
+enum { CRSN_MOST_CALLBACKS = 200 };
+
+/* ---- The extension ---- */
+
+/* The ABI that a plugin was compiled for, and the sizes of its structs. Never grows: a later kind
+ * of row carries its own size. */
+typedef struct crsn_layout {
+    uint32_t abi_version;
+    uint16_t extension, instruction, constant, syntax, setting, reserved;
+} crsn_layout;
+
+#define CRSN_LAYOUT                                                                                \
+    {                                                                                              \
+        CRSN_ABI_VERSION, sizeof(crsn_extension), sizeof(crsn_instruction), sizeof(crsn_constant), \
+            sizeof(crsn_syntax), sizeof(crsn_setting), 0                                           \
+    }
+
+/* What to tell someone who writes a word that is no instruction here. Never grows. */
+typedef struct crsn_advice {
+    const char *words; /* apart by spaces */
+    const char *text;
+} crsn_advice;
+
+/* All but the name is optional. Each table ends with a row of zeros. */
+typedef struct crsn_extension {
+    crsn_layout layout;
+    const char *name;
+    const char *doc;
+    const crsn_instruction *instructions;
+    const crsn_constant *constants;
+    const crsn_type *const *types;
+    const crsn_syntax *syntax;
+    const crsn_setting *settings;
+    size_t state_size;
+    void (*init)(crsn_host *host);
+    /* Makes buffered output visible: before a wait, and whenever a run ends. */
+    void (*flush)(crsn_host *host);
+    /* Last of all, after every object is destroyed; also after a failed `init`. It may fault. */
+    void (*close)(crsn_host *host);
+    const crsn_machine *const *machines;
+    /* Only for those that come with crsn: any other extension may hide their names. */
+    bool is_standard;
+    const crsn_advice *advice;
+    /* For the extension that has the streams: what the host's function of this name does. */
+    crsn_object *(*open_stream)(crsn_host *host, int fd, const char *name, uint32_t mode,
+                                crsn_object *partner);
+} crsn_extension;
+
+/* Defines the entry symbol from the fields after `layout`, in order or, in C, by name. */
+#ifdef __cplusplus
+#define CRSN_EXTENSION(...) \
+    extern "C" CRSN_EXPORT const crsn_extension crsn_entry = {CRSN_LAYOUT, __VA_ARGS__}
+#else
+#define CRSN_EXTENSION(...) CRSN_EXPORT const crsn_extension crsn_entry = {CRSN_LAYOUT, __VA_ARGS__}
+#endif
+
+/* ---- UTF-8 ---- */
+
+#define CRSN_NOT_UTF8 UINT32_MAX
+
+/* Writes up to 4 bytes and returns how many: 0 if the value is not a character. */
+static inline size_t crsn_utf8_encode(uint64_t code, uint8_t *bytes) {
+    if (code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff)) return 0;
+    size_t length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+    for (size_t i = length - 1; i > 0; i--, code >>= 6) bytes[i] = (uint8_t)(0x80 | (code & 0x3f));
+    bytes[0] = (uint8_t)(length == 1 ? code : 0xf00U >> length | code);
+    return length;
+}
+
+/* Reads one character and returns its length; 0 if the bytes end before it does. For bad bytes it
+ * gives CRSN_NOT_UTF8, and the length of those alone. */
+static inline size_t crsn_utf8_decode(const uint8_t *bytes, size_t available, uint32_t *code) {
+    *code = CRSN_NOT_UTF8;
+    if (available == 0) return 0;
+    uint32_t lead = bytes[0];
+    if (lead < 0x80) *code = lead;
+    if (lead < 0xc2 || lead > 0xf4) return 1;
+    size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    /* The second byte's range rules out overlong forms, surrogates and values past U+10FFFF. */
+    uint32_t low = lead == 0xe0 ? 0xa0 : lead == 0xf0 ? 0x90 : 0x80;
+    uint32_t high = lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf;
+    uint32_t value = lead & 0x7fU >> length;
+    for (size_t i = 1; i < length; i++, low = 0x80, high = 0xbf) {
+        if (i == available) return 0;
+        if (bytes[i] < low || bytes[i] > high) return i;
+        value = value << 6 | (bytes[i] & 0x3fU);
+    }
+    *code = value;
+    return length;
+}
+
+#ifdef __cplusplus
+}
+#endif
+#endif
