@@ -135,7 +135,7 @@ def test_dump():
 ], ids=range(6))
 def test_crossing_between_engines_and_ranges(source):
     results = [crsn("--engine", engine, "-e", source + '(fmt @cout "{} {}" r0 r1)')
-               for engine in ["plain", "jit", "auto"]]
+               for engine in ["interp" if SANITIZED else "plain", "jit", "auto"]]
     assert results[0].status in (0, 1)
     assert results[1:] == [results[0]] * 2
 

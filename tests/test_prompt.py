@@ -17,11 +17,14 @@ def await_editing(session):
 
 
 @pytest.fixture
-def prompt(tmp_path):
+def prompt(write, tmp_path):
+    # libedit never frees the name of a key's function.
+    leaks = f"print_suppressions=0:suppressions={write('leaks', 'leak:wcsdup')}"
+    env = {**ENVIRONMENT, "HOME": str(tmp_path), "TERM": "vt100", "LSAN_OPTIONS": leaks}
+
     def begin():
         session = pexpect.spawn(str(CRSN), cwd=tmp_path, encoding="utf-8", timeout=PATIENCE,
-                                env={**ENVIRONMENT, "HOME": str(tmp_path), "TERM": "vt100"},
-                                dimensions=(24, 200))
+                                env=env, dimensions=(24, 200))
         session.delaybeforesend = None
         session.expect_exact("crsn> ")
 

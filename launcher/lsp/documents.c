@@ -17,7 +17,7 @@ Document *document_of(const Server *s, json_object *request) {
 }
 
 static void make_stale(Server *s, const Document *changed) {
-    for (Document *d = s->documents.at; d < s->documents.at + s->documents.count; d++)
+    EACH_OF (d, s->documents)
         d->is_stale |=
             d == changed || !d->analysis.is_good || analysis_has(&d->analysis, changed->path);
 }
@@ -71,7 +71,7 @@ void document_close(Server *s, Document *document) {
 
 const Analysis *analysis_for(const Server *s, const Document *document) {
     const Analysis *widest = &document->analysis;
-    for (const Document *d = s->documents.at; d < s->documents.at + s->documents.count; d++)
+    EACH_OF (d, s->documents)
         if (analysis_has(&d->analysis, document->path) &&
             !analysis_has(&document->analysis, d->path) && d != document &&
             (widest == &document->analysis || d->analysis.files.count > widest->files.count))

@@ -8,7 +8,7 @@ const crsn_mention *mention_at(const Analysis *a, const Cursor *cursor) {
     // On a sign such as @, it is the name that follows.
     char under = cursor->text[cursor->offset];
     uint32_t offset = cursor->offset + (under && strchr("@&\"", under) != NULL);
-    for (const crsn_mention *m = a->mentions.at; m < a->mentions.at + a->mentions.count; m++)
+    EACH_OF (m, a->mentions)
         if (m->at.line == cursor->line && m->at.offset <= offset &&
             cursor->offset <= m->at.offset + m->length &&
             strcmp(analysis_path(a, m->at.file), cursor->document->path) == 0)
@@ -51,7 +51,7 @@ json_object *list_symbols(Server *s, const Cursor *cursor, json_object *request)
     const Analysis *a = analysis_for(s, cursor->document);
     json_object *all = new_array(), *children = NULL;
     const char *proc_end = NULL;
-    for (const crsn_mention *m = a->mentions.at; m < a->mentions.at + a->mentions.count; m++) {
+    EACH_OF (m, a->mentions) {
         if (!is_definition(m) || m->kind == CRSN_NAME_FILE ||
             strcmp(analysis_path(a, m->at.file), cursor->document->path) != 0)
             continue;

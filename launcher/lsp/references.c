@@ -18,7 +18,7 @@ typedef struct Search {
 
 static void search_analysis(Search *search, const Analysis *a) {
     crsn_spot wanted = search->wanted->definition;
-    for (const crsn_mention *m = a->mentions.at; m < a->mentions.at + a->mentions.count; m++) {
+    EACH_OF (m, a->mentions) {
         if (m->definition.line != wanted.line || m->definition.offset != wanted.offset ||
             m->kind != search->wanted->kind || (is_definition(m) && !search->wants_definition) ||
             strcmp(analysis_path(a, m->definition.file), search->path) != 0)

@@ -74,7 +74,7 @@ static crsn_vm *new_vm(uint64_t memory) {
 int LLVMFuzzerInitialize(int *argc, char ***argv) { // NOLINT(readability-non-const-parameter)
     (void)argc, (void)argv;
     static crsn_vm *volatile keeper;
-    keeper = new_vm(0);
+    keeper = new_vm(1 << 20);
     for (const char *const *name = (const char *[]){"dict", "text", "regex", "json", NULL}; *name;
          name++)
         if (crsn_use(keeper, *name)) __builtin_trap();
