@@ -62,11 +62,14 @@ static crsn_vm *new_vm(uint64_t memory) {
     crsn_vm *vm = crsn_new();
     crsn_set_streams(vm, &(crsn_streams){sizeof(crsn_streams), NULL, give_input, take_output});
     crsn_set_seed(vm, 1);
-    crsn_set_max_memory(vm, memory);
     crsn_set_max_depth(vm, 2000);
     crsn_set_option(vm, "screen.headless", "true");
-    if (crsn_use_standard(vm) || crsn_use(vm, "blancmange") || crsn_use(vm, "bvm"))
-        __builtin_trap();
+    if (crsn_use_standard(vm)) __builtin_trap();
+    // No file can be opened later.
+    static const char *const others[] = {"blancmange", "bvm", "dict", "text", "regex", "json"};
+    for (size_t i = 0; i < sizeof others / sizeof *others; i++)
+        if (crsn_use(vm, others[i])) __builtin_trap();
+    crsn_set_max_memory(vm, memory);
     return vm;
 }
 
@@ -74,10 +77,7 @@ static crsn_vm *new_vm(uint64_t memory) {
 int LLVMFuzzerInitialize(int *argc, char ***argv) { // NOLINT(readability-non-const-parameter)
     (void)argc, (void)argv;
     static crsn_vm *volatile keeper;
-    keeper = new_vm(1 << 20);
-    for (const char *const *name = (const char *[]){"dict", "text", "regex", "json", NULL}; *name;
-         name++)
-        if (crsn_use(keeper, *name)) __builtin_trap();
+    keeper = new_vm(0);
     crsn_set_engine(keeper, CRSN_ENGINE_JIT);
     crsn_load(keeper, "", "", 0);
     crsn_run(keeper);
