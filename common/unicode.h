@@ -24,7 +24,8 @@ static const ByteOrderMark byte_order_marks[] = {
 
 static inline const ByteOrderMark *byte_order_mark_of(const void *bytes, size_t size) {
     const ByteOrderMark *mark = byte_order_marks;
-    while (size < mark->length || memcmp(bytes, mark->bytes, mark->length) != 0) mark++;
+    while (mark->length && (size < mark->length || memcmp(bytes, mark->bytes, mark->length) != 0))
+        mark++;
     return mark;
 }
 

@@ -261,4 +261,5 @@ import('pkgconfig').generate(
   description: 'A small register machine, with plugins',
   variables: ['bindir=${prefix}' / get_option('bindir'), 'extensiondir=${prefix}' / extension_dir],
   libraries: '-Wl,-rpath,${libdir}',
+  libraries_private: ['-lm', '-ldl', '-pthread'],
 )

@@ -27,7 +27,7 @@ static Text *begin_row(Request *request, crsn_name_kind kind, const char *name) 
     const Module *module = request->module;
     Text *line = &request->vm->answer;
     if (request->name) suggestion_offer(&request->suggestion, name);
-    if (!request->wants_module && strcmp(name, request->name) != 0) return NULL;
+    if (request->name && !request->wants_module && strcmp(name, request->name) != 0) return NULL;
     if (request->visit) {
         request->entry = (crsn_name_info){.kind = kind, .name = name, .extension = module->is.name};
         request->announced = module;

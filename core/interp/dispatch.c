@@ -185,8 +185,8 @@ enum { NO_ROW, FIRSTS(ROW_NAME) ROW_COUNT };
 #endif
 
 // With `handlers` it only reveals its labels. A copy of the function would have other ones.
-// NOLINTNEXTLINE(readability-function-size)
 __attribute__((noinline, NO_CLONE, section("crsn_dispatch"))) static void
+// NOLINTNEXTLINE(readability-function-size)
 dispatch(Interp *interp, const Insn *ip, Handlers *handlers) {
 #define STEP(A) [DO_##A] = DISTANCE(do_##A),
     static const int32_t singles[OPCODE_COUNT] = {STEPS CONTROLS};

@@ -29,6 +29,8 @@ __attribute__((weak, visibility("default"))) void
 __sanitizer_start_switch_fiber(void **, const void *, size_t);
 __attribute__((weak, visibility("default"))) void
 __sanitizer_finish_switch_fiber(void *, const void **, size_t *);
+__attribute__((weak, visibility("default"))) void
+__asan_unpoison_memory_region(const volatile void *, size_t);
 // NOLINTEND(bugprone-reserved-identifier)
 
 static void arrive(void *state, Side *from) {
@@ -79,6 +81,9 @@ Fiber *fiber_new(void) {
 }
 
 void fiber_free(Fiber *fiber) {
+    // Its last frames never return, and their marks would stay for the next mapping there.
+    if (fiber && __asan_unpoison_memory_region)
+        __asan_unpoison_memory_region(fiber->own.stack, STACK_SIZE);
     if (fiber) munmap((void *)fiber->own.stack, STACK_SIZE);
     free(fiber);
 }

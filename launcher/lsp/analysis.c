@@ -53,7 +53,8 @@ static int by_spot(const void *x, const void *y) {
 static void order_mentions(Analysis *analysis) {
     crsn_mention *all = analysis->mentions.at;
     size_t kept = 0;
-    if (all) qsort(all, analysis->mentions.count, sizeof *all, by_spot);
+    if (!all) return;
+    qsort(all, analysis->mentions.count, sizeof *all, by_spot);
     for (size_t i = 0; i < analysis->mentions.count; i++)
         if (!kept || !is_same_spot(all[kept - 1].at, all[i].at)) all[kept++] = all[i];
     analysis->mentions.count = kept;
