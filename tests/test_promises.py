@@ -171,3 +171,8 @@ def test_the_trace_shows_a_result_that_becomes_0(source):
 def test_a_screenshot_is_not_misnamed(tmp_path, name):
     assert_fails(crsn("-o", f"screen.screenshot={name}", "-e", "", cwd=tmp_path), 2, "PNG", name)
     assert command("ls", cwd=tmp_path) == ok()
+
+
+def test_looking_for_a_machine_opens_none_of_the_standard_library(write):
+    opened = crsn(write("a.txt", "(nop)"), env={"LD_DEBUG": "files"}).err
+    assert "bvm.so" in opened and "regex.so" not in opened and "dict.so" not in opened

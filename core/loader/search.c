@@ -67,9 +67,8 @@ static int by_name(const void *a, const void *b) {
     return strcmp(*(const char *const *)a, *(const char *const *)b);
 }
 
-static Names installed_names(Loader *loader) {
+static Names names_in(Loader *loader, Names folders) {
     Listing listing = {loader->pool};
-    Names folders = folders_of(loader);
     EACH (folder, folders) {
         if (!(listing.folder = opendir(*folder))) continue;
         uint32_t first = listing.names.count;
@@ -85,7 +84,7 @@ static Names installed_names(Loader *loader) {
 
 static void report_missing(Loader *loader, const char *name, Names folders) {
     Suggestion suggestion = {name};
-    Names names = installed_names(loader);
+    Names names = names_in(loader, folders);
     EACH (other, names) suggestion_offer(&suggestion, *other);
     loader_fail(loader, "extension '%s' not found; looked for %s.so in", name, name);
     EACH (folder, folders)
@@ -119,8 +118,9 @@ const char *search_extension(Loader *loader, const char *name_or_path, const cha
 typedef size_t (*Score)(const crsn_extension *extension, const char *wanted);
 
 // The first of those that score highest, if that is above `best`.
-static const char *search_unloaded(Loader *loader, Score score, const char *wanted, size_t best) {
-    Names names = installed_names(loader);
+static const char *search_unloaded(Loader *loader, Names folders, Score score, const char *wanted,
+                                   size_t best) {
+    Names names = names_in(loader, folders);
     const char *found = NULL;
     EACH (name, names) {
         if (registry_module(loader->registry, *name, false)) continue;
@@ -155,7 +155,7 @@ static size_t provides(const crsn_extension *extension, const char *name) {
 }
 
 const char *search_provider(Loader *loader, const char *name) {
-    return search_unloaded(loader, provides, name, 0);
+    return search_unloaded(loader, folders_of(loader), provides, name, 0);
 }
 
 static size_t claims(const crsn_extension *extension, const char *path) {
@@ -168,5 +168,8 @@ static size_t claims(const crsn_extension *extension, const char *path) {
 }
 
 const char *search_claimant(Loader *loader, const char *path, size_t fit) {
-    return search_unloaded(loader, claims, path, fit);
+    // The standard library, which comes last, has no machine, and its libraries are slow to open.
+    Names folders = folders_of(loader);
+    folders.count -= loader->installed_folder != NULL;
+    return search_unloaded(loader, folders, claims, path, fit);
 }
