@@ -8,7 +8,8 @@ def report(setup: Setup) -> None:
     row("", "seconds", "profiled / not")
     ratios = []
     for source in sorted(BENCH.glob("programs/*.csn")):
-        times = race({"not": [CRSN, source], "profiled": [CRSN, "--profile", source]}, setup.runs)
+        times = race({"not": [CRSN, source], "profiled": [CRSN, "--profile", source]},
+                     3 * setup.runs)
         ratios.append(times["profiled"] / times["not"])
         row(source.stem, times["not"], ratios[-1])
     row("geometric mean", "", geometric_mean(ratios))

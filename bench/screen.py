@@ -21,8 +21,7 @@ def play(name: str, demo: str, engine: str, fps: int, setup: Setup) -> None:
 
 def report(setup: Setup) -> None:
     row("", "engine", "fps", "p50 ms", "p95 ms", "p99 ms", "max ms", "cpu")
-    for engine in "interp", "auto":
-        play("plasma", "plasma", engine, 60, setup)
-        play("plasma, uncapped", "plasma", engine, 0, setup)
-    for demo in "bricks", "wireframe", "mandelbrot":
+    play("bricks", "bricks", "interp", 60, setup)
+    play("plasma, uncapped", "plasma", "auto", 0, setup)
+    for demo in "plasma", "bricks", "wireframe", "mandelbrot":
         play(demo, demo, "auto", 60, setup)
