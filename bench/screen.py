@@ -21,7 +21,8 @@ def play(name: str, demo: str, engine: str, fps: int, setup: Setup) -> None:
 
 def report(setup: Setup) -> None:
     row("", "engine", "fps", "p50 ms", "p95 ms", "p99 ms", "max ms", "cpu")
-    play("bricks", "bricks", "interp", 60, setup)
-    play("plasma, uncapped", "plasma", "auto", 0, setup)
+    for engine in "interp", "auto":
+        play("plasma, uncapped", "plasma", engine, 0, setup)
+    play("plasma", "plasma", "interp", 60, setup)
     for demo in "plasma", "bricks", "wireframe", "mandelbrot":
         play(demo, demo, "auto", 60, setup)

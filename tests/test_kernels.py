@@ -164,7 +164,9 @@ def test_the_widest_lanes_are_used_unless_a_setting_says_otherwise():
 @pytest.mark.parametrize("name", ["plasma", "mandelbrot", "raymarch"])
 def test_the_demos_run_wholly_in_lanes(name):
     said = crsn("-v", *HEADLESS, "-o", "screen.frames=1", ROOT / f"examples/demos/{name}.csn").err
-    assert re.search(r"kernel pixel/2 runs in \d+ lanes? \S+ and \d+ threads?\n$", said)
+    kernels = re.findall(r"kernel (\S+) runs (.*)", said)
+    assert "pixel/2" in dict(kernels)
+    assert all(re.fullmatch(r"in \d+ lanes? \S+ and \d+ threads?", how) for _, how in kernels)
 
 
 @needs_jit
