@@ -59,7 +59,7 @@ size_t source_offset_of(const Machine *m, Cell at);
 void source_list(crsn_guest *guest);
 
 // step.c. Runs one cell; false if it could not, and so the pointer has stayed.
-bool step(Machine *m);
+bool step_cell(Machine *m);
 void step_fault(Machine *m, const char *what);
 // Where an instruction turns the pointer, given r0; or -1 if it does not.
 int turn_of(uint8_t instruction, bool flag);

@@ -135,7 +135,7 @@ static uint64_t run_paths(Machine *m, uint64_t left) {
         bool fits = assumptions_hold(m, path);
         if (fits) path = run_chain(m, path, &left);
         link = fits && !path->ends_by_step ? &path->next[m->registers[0] != 0] : NULL;
-        if (!link && left && !m->stopped) left -= step(m);
+        if (!link && left && !m->stopped) left -= step_cell(m);
     }
     return left;
 }
@@ -149,6 +149,6 @@ uint64_t paths_run(Machine *m, uint64_t steps) {
         if (!m->paths && !(m->paths = host->allocate(host, 1, sizeof *m->paths))) return 0;
         left = run_paths(m, left);
     }
-    while (left > 0 && !m->stopped) left -= step(m);
+    while (left > 0 && !m->stopped) left -= step_cell(m);
     return steps - left;
 }

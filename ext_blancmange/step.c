@@ -162,7 +162,7 @@ static bool run_cell(Machine *m, uint8_t instruction) {
     return true;
 }
 
-bool step(Machine *m) {
+bool step_cell(Machine *m) {
     if (!run_cell(m, byte_at(&m->cube, m->pointer.at))) return !(m->stopped = true);
     if (!m->stopped) advance(&m->pointer, 1);
     return true;

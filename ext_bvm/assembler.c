@@ -206,7 +206,7 @@ static uint32_t pass(Machine *m, bool is_final) {
     return a.count;
 }
 
-void assemble(crsn_guest *guest) {
+void assemble_guest(crsn_guest *guest) {
     Machine *m = guest->data;
     m->guest = guest;
     uint32_t count = pass(m, false);

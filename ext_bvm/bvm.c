@@ -22,7 +22,7 @@ static const char *output_of(const crsn_guest *guest) {
 }
 
 static uint64_t run_or_save(crsn_guest *guest, uint64_t steps) {
-    if (!output_of(guest)) return run(guest->data, steps);
+    if (!output_of(guest)) return run_steps(guest->data, steps);
     image_save(guest->data, output_of(guest));
     guest->exit(guest, 0);
     return 0;
@@ -71,12 +71,12 @@ static void init(crsn_host *host) { host->require(host, "stdio"); }
 #define MACHINE(suffix, doc, is_binary, load)                                                     \
     &(const crsn_machine) {                                                                       \
         sizeof(crsn_machine), suffix, doc, is_binary, sizeof(Machine), load, unload, run_or_save, \
-            disassemble, locate, find, register_names, access_register, access_memory             \
+            disassemble_guest, locate, find, register_names, access_register, access_memory       \
     }
 
-static const crsn_machine *const machines[] = {MACHINE(".basm", "bvm source.", false, assemble),
-                                               MACHINE(".bvm", "A bvm image.", true, image_load),
-                                               NULL};
+static const crsn_machine *const machines[] = {
+    MACHINE(".basm", "bvm source.", false, assemble_guest),
+    MACHINE(".bvm", "A bvm image.", true, image_load), NULL};
 
 static const crsn_setting settings[] = {
     {"output", CRSN_SETTING_PATH, offsetof(Settings, output), NULL,

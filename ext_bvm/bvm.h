@@ -37,15 +37,15 @@ void image_load(crsn_guest *guest);
 void image_save(const Machine *m, const char *path);
 
 // assembler.c
-void assemble(crsn_guest *guest);
+void assemble_guest(crsn_guest *guest);
 const Label *find_label(const Machine *m, const char *name, size_t length);
 
 // disassembler.c
 void disassemble_word(uint32_t word, char *text, size_t size);
-void disassemble(crsn_guest *guest);
+void disassemble_guest(crsn_guest *guest);
 
 // run.c
-uint64_t run(Machine *m, uint64_t steps);
+uint64_t run_steps(Machine *m, uint64_t steps);
 void fault_at(const Machine *m, uint32_t address, const char *what);
 
 // console.c. Each returns false if the run must return before this step counts.

@@ -19,7 +19,7 @@ void disassemble_word(uint32_t word, char *text, size_t size) {
 
 static bool is_visible(uint32_t unit) { return unit >= ' ' && unit < 0x7f; }
 
-void disassemble(crsn_guest *guest) {
+void disassemble_guest(crsn_guest *guest) {
     const Machine *m = guest->data;
     guest->print(guest, "#LFH 0x%X", m->origin);
     for (uint32_t at = m->origin, end = memory_end(m); at < end; at++) {

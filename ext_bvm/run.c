@@ -60,7 +60,7 @@ static inline uint32_t divide(int32_t a, int32_t b, uint32_t *remainder) {
 // An instruction reads PC as the address of the next one. Between runs, and after a fault, PC is
 // the address of the one to run.
 // NOLINTNEXTLINE(readability-function-size)
-uint64_t run(Machine *m, uint64_t steps) {
+uint64_t run_steps(Machine *m, uint64_t steps) {
     static const void *const handlers[OPCODES] = {
         &&mov,          &&mex, &&mrx, &&mmx, &&nil, &&lfx, &&stm,     &&jmp,     &&jsr, &&compare,
         &&compare_zero, &&arg, &&add, &&sub, &&mul, &&div, &&bit_and, &&bit_not, &&cal, &&jpx};

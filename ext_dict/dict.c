@@ -152,8 +152,8 @@ static const crsn_syntax syntax[] = {
 static void init(crsn_host *host) {
     State *state = host->state;
     if (getrandom(state->secrets, sizeof state->secrets, GRND_NONBLOCK) != sizeof state->secrets)
-        state->secrets[1] = fold(state->secrets[0] = host->seed(host) ^ (uintptr_t)state,
-                                 UINT64_C(0xd1342543de82ef95));
+        state->secrets[1] = folded_product(state->secrets[0] = host->seed(host) ^ (uintptr_t)state,
+                                           UINT64_C(0xd1342543de82ef95));
     state->secrets[1] |= UINT64_C(1) << 63 | 1;
 }
 

@@ -31,7 +31,7 @@ bool table_long_key(crsn_host *host, const Table *table, const crsn_list *text, 
     uint64_t hash = scratch->count = (size_t)(end - scratch->at), word;
     for (const uint8_t *at = scratch->at; at < end; at += sizeof word) {
         memcpy(&word, at, sizeof word);
-        hash = fold(word ^ table->secrets[0], hash ^ table->secrets[1]);
+        hash = folded_product(word ^ table->secrets[0], hash ^ table->secrets[1]);
     }
     *key = (Key){.tag = (uint32_t)(hash ^ hash >> 32) | LONG_TEXT, .bytes = scratch};
     return true;

@@ -46,7 +46,7 @@ typedef struct Key {
     const Bytes *bytes;
 } Key;
 
-static inline uint64_t fold(uint64_t a, uint64_t b) {
+static inline uint64_t folded_product(uint64_t a, uint64_t b) {
     unsigned __int128 product = (unsigned __int128)a * b;
     return (uint64_t)product ^ (uint64_t)(product >> 64);
 }
@@ -54,8 +54,8 @@ static inline uint64_t fold(uint64_t a, uint64_t b) {
 // Without the secrets, nobody can choose keys that collide.
 static inline uint64_t home_of(const Table *table, uint32_t tag, uint64_t number) {
     uint64_t mixed =
-        fold((tag & LONG_TEXT ? 0 : number) ^ table->secrets[0], tag ^ table->secrets[1]);
-    return fold(mixed, UINT64_C(0x9e3779b97f4a7c15)) & table->mask;
+        folded_product((tag & LONG_TEXT ? 0 : number) ^ table->secrets[0], tag ^ table->secrets[1]);
+    return folded_product(mixed, UINT64_C(0x9e3779b97f4a7c15)) & table->mask;
 }
 
 // The key's slot, or the empty one where it would go.

@@ -47,7 +47,8 @@ static int64_t cost_at(const Spot *spot, json_object *node, uint32_t *depth) {
 }
 
 static bool locate_member(crsn_call *call, bool may_be_new, Spot *spot) {
-    if (!follow(call, call->in[0].object->data, call->in[1].list, may_be_new, spot)) return false;
+    if (!follow_pointer(call, call->in[0].object->data, call->in[1].list, may_be_new, spot))
+        return false;
     if (!spot->parent) REFUSE(call, "an empty pointer names no member");
     return spot->parent;
 }

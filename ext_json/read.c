@@ -5,7 +5,7 @@
 
 // The value, and a pointer into it if one is given.
 static bool locate(crsn_call *call, const crsn_value *in, uint32_t count, Spot *spot) {
-    return follow(call, in[0].object->data, count > 1 ? in[1].list : NULL, false, spot);
+    return follow_pointer(call, in[0].object->data, count > 1 ? in[1].list : NULL, false, spot);
 }
 
 static bool expect(crsn_call *call, const Spot *spot, Kind first, Kind last, const char *wanted) {

@@ -110,8 +110,8 @@ static bool step_into(Spot *spot) {
     return spot->index <= length;
 }
 
-bool follow(crsn_call *call, const Value *value, const crsn_list *pointer, bool may_be_new,
-            Spot *spot) {
+bool follow_pointer(crsn_call *call, const Value *value, const crsn_list *pointer, bool may_be_new,
+                    Spot *spot) {
     *spot = (Spot){.node = value->node, .depth = value->depth, .exists = true};
     if (!pointer || !pointer->count) return true;
     Bytes *text = &((State *)call->state)->key;

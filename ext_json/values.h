@@ -63,7 +63,7 @@ typedef struct Spot {
 } Spot;
 // It refuses unless the value exists, or with `may_be_new` at least could be added. `pointer` may
 // be NULL.
-bool follow(crsn_call *call, const Value *value, const crsn_list *pointer, bool may_be_new,
-            Spot *spot);
+bool follow_pointer(crsn_call *call, const Value *value, const crsn_list *pointer, bool may_be_new,
+                    Spot *spot);
 
 extern const crsn_instruction parse_instructions[], read_instructions[], build_instructions[];

@@ -45,7 +45,7 @@ static void run_load(crsn_call *call) {
     Bytes file;
     Problem problem = {""};
     if (!read_whole_file(call, call->in[0].list, &file)) return;
-    Clip *clip = decode(call->host, &file, &problem);
+    Clip *clip = decode_clip(call->host, &file, &problem);
     call->host->release(call->host, file.at);
     if (clip)
         give_clip(call, clip);

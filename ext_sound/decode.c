@@ -82,7 +82,7 @@ static Clip *decode_by(crsn_host *host, const Sdl *sdl, void *library, const Byt
     return clip;
 }
 
-Clip *decode(crsn_host *host, const Bytes *file, Problem *problem) {
+Clip *decode_clip(crsn_host *host, const Bytes *file, Problem *problem) {
     if (check(file)) return fail(problem, check(file));
     void *library = library_open(CRSN_MIXER_FILE);
     if (!library) return fail(problem, "SDL2_mixer cannot be loaded from " CRSN_MIXER_FILE);
@@ -102,7 +102,7 @@ Clip *decode(crsn_host *host, const Bytes *file, Problem *problem) {
     return audio_unlock(), clip;
 }
 #else
-Clip *decode(crsn_host *host, const Bytes *file, Problem *problem) {
+Clip *decode_clip(crsn_host *host, const Bytes *file, Problem *problem) {
     (void)host, (void)file;
     return fail(problem, "this crsn was built without SDL2_mixer");
 }

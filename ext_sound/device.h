@@ -12,7 +12,7 @@ struct Device *device_open(Filler *fill, void *user, Problem *problem); // NULL 
 void device_close(struct Device *device);
 
 // decode.c: a new clip from the bytes of a file. NULL after a fault, or with the problem.
-Clip *decode(crsn_host *host, const Bytes *file, Problem *problem);
+Clip *decode_clip(crsn_host *host, const Bytes *file, Problem *problem);
 
 #ifdef CRSN_SDL_FILE
 #include <SDL.h>

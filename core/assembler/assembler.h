@@ -71,16 +71,16 @@ typedef struct File {
     bool is_standard; // it comes with crsn
 } File;
 
-typedef struct Block {
+typedef struct BarrierBlock {
     const char *name;
     uint32_t open, outer_region, outer_labels;
     Span span;
-} Block;
+} BarrierBlock;
 
-typedef struct Loop {
+typedef struct OpenLoop {
     uint32_t wall, open_scopes; // as at its start
     Indices breaks, continues;
-} Loop;
+} OpenLoop;
 
 struct Assembler {
     Program *program;
@@ -96,9 +96,9 @@ struct Assembler {
     Table names, private_names, labels, blocks_seen, files_seen;
     uint32_t scope, label_scope, scope_count, region, expansion_count;
     VECTOR(Reference) references;
-    VECTOR(Block) blocks;
+    VECTOR(BarrierBlock) blocks;
     uint32_t block_floor; // how many of them were open when the current routine began
-    Loop *loop;
+    OpenLoop *loop;
     uint32_t open_scopes;  // the scope and atomic blocks round here, within this routine
     VECTOR(Inner) closers; // of those, and of any round the routine
     uint32_t wall;         // while there are any, the region round them
@@ -152,7 +152,7 @@ bool is_computed(const Node *node);
 bool push_operand(Assembler *a, const Node *node, const Parameter *parameter, Operand shape,
                   const Statement *s, unsigned width);
 bool push_reads(Assembler *a, const Node *const *nodes, uint32_t count, const Statement *s);
-bool evaluate(Assembler *a, const Node *node, Literal *result);
+bool evaluate_constant(Assembler *a, const Node *node, Literal *result);
 // The same for (def), where a routine may still be to come.
 bool evaluate_later(Assembler *a, const Node *node, Literal *result);
 
@@ -164,7 +164,7 @@ typedef struct Mention {
     Position definition, end;
 } Mention;
 void tell_editor(const Assembler *a, Mention mention);
-static inline void mention(const Assembler *a, Mention m) {
+static inline void note_mention(const Assembler *a, Mention m) {
     if (a->program->sources.editor) tell_editor(a, m);
 }
 

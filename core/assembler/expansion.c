@@ -176,7 +176,7 @@ static void emit_instruction(crsn_expansion *x, const crsn_instruction *instruct
 static void evaluate_node(void *context) {
     Expansion *e = context;
     const Node *node = adopt(e, e->given);
-    e->known = node && evaluate(e->assembler, node, &e->value);
+    e->known = node && evaluate_constant(e->assembler, node, &e->value);
 }
 
 static bool evaluate_for(crsn_expansion *x, const crsn_node *node, uint64_t *value) {

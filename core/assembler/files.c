@@ -110,7 +110,7 @@ void assemble_include(Assembler *a, const Statement *s) {
         if (a->dialogue) remember_inclusion(a, file, source);
     }
     if (!source) return;
-    mention(a, (Mention){CRSN_NAME_FILE, name, s->operands[0]->span, source->base});
+    note_mention(a, (Mention){CRSN_NAME_FILE, name, s->operands[0]->span, source->base});
     a->include_depth++;
     assemble_source(a, source, file);
     a->include_depth--;

@@ -26,7 +26,7 @@ static Label *define_label(Assembler *a, const Node *name) {
                      a->locals,
                      a->open_scopes > 0,
                      name->span.start};
-    mention(a, (Mention){CRSN_NAME_LABEL, label->name, name->span, label->position});
+    note_mention(a, (Mention){CRSN_NAME_LABEL, label->name, name->span, label->position});
     PUSH(pool, a->program->labels, label);
     table_add(&a->labels, &a->pool, a->label_scope, label->name, label);
     return label;

@@ -25,7 +25,7 @@ static void report_label(Assembler *a, const Reference *reference) {
 static void link_jump(Assembler *a, const Reference *reference, Op *op) {
     const Label *label = table_find(&a->labels, reference->scope, reference->name);
     if (!label) return report_label(a, reference);
-    mention(a, (Mention){CRSN_NAME_LABEL, label->name, reference->span, label->position});
+    note_mention(a, (Mention){CRSN_NAME_LABEL, label->name, reference->span, label->position});
     op->target = label->op;
     if (op->kind == OP_FAR_JUMP)
         join_locals(a, reference->locals, label->locals);
@@ -59,7 +59,7 @@ static Routine *find_routine(Assembler *a, const RoutineUse *use) {
     for (Routine *routine = first; routine; routine = routine->overload) {
         if (use->arity == ANY_ARITY ? first->overload != NULL : (int)routine->arity != use->arity)
             continue;
-        mention(a, (Mention){CRSN_NAME_ROUTINE, use->name, use->span, routine->position});
+        note_mention(a, (Mention){CRSN_NAME_ROUTINE, use->name, use->span, routine->position});
         return routine;
     }
     Text known = {0};

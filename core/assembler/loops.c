@@ -4,8 +4,8 @@
 #include "assembler/assembler.h"
 
 // Assembles the statement's operands from `first` on as the body.
-static Loop assemble_turn(Assembler *a, const Statement *s, uint32_t first) {
-    Loop loop = {.wall = wall_of(a), .open_scopes = a->open_scopes}, *outer = a->loop;
+static OpenLoop assemble_turn(Assembler *a, const Statement *s, uint32_t first) {
+    OpenLoop loop = {.wall = wall_of(a), .open_scopes = a->open_scopes}, *outer = a->loop;
     a->loop = &loop;
     assemble_body(a, s->operands + first, s->count - first);
     a->loop = outer;
@@ -13,7 +13,7 @@ static Loop assemble_turn(Assembler *a, const Statement *s, uint32_t first) {
     return loop;
 }
 
-static void close_loop(Assembler *a, const Statement *s, const Loop *loop, Condition again,
+static void close_loop(Assembler *a, const Statement *s, const OpenLoop *loop, Condition again,
                        uint32_t start, uint32_t next_turn) {
     op_at(a, emit_bare(a, OP_JUMP, again, s->head))->target = start;
     EACH (op, loop->continues) op_at(a, *op)->target = next_turn;
@@ -22,7 +22,7 @@ static void close_loop(Assembler *a, const Statement *s, const Loop *loop, Condi
 
 void assemble_loop(Assembler *a, const Statement *s) {
     uint32_t start = next_op(a);
-    Loop loop = assemble_turn(a, s, 0);
+    OpenLoop loop = assemble_turn(a, s, 0);
     close_loop(a, s, &loop, ALWAYS, start, start);
 }
 
@@ -66,7 +66,7 @@ void assemble_for(Assembler *a, const Statement *s) {
     const Node *to = start_counting(a, s, counter);
     uint32_t skip = emit_bare(a, OP_JUMP, condition_opposite(IF_BELOW), s->head),
              start = next_op(a);
-    Loop loop = assemble_turn(a, s, 3);
+    OpenLoop loop = assemble_turn(a, s, 3);
     uint32_t next_turn = next_op(a);
     if (to && emit_inner(a, FOR_NEXT, s, (const Node *[]){counter, to}, 2)) {
         // The body may have given those names other meanings.
@@ -97,7 +97,7 @@ void assemble_each(Assembler *a, const Statement *s) {
     if (items) emit_inner(a, EACH_ITEM, s, (const Node *[]){s->operands[0], items, index}, 3);
     uint32_t end = emit_bare(a, OP_JUMP, CONDITION_ANY | CRSN_OV, s->head);
     emit_inner(a, EACH_NEXT, s, &index, 1);
-    Loop loop = assemble_turn(a, s, 2);
+    OpenLoop loop = assemble_turn(a, s, 2);
     close_loop(a, s, &loop, ALWAYS, start, start);
     land_here(a, end);
     release_temporaries(a, in_use);
@@ -105,7 +105,7 @@ void assemble_each(Assembler *a, const Statement *s) {
 
 // (break) and (continue).
 void assemble_loop_jump(Assembler *a, const Statement *s) {
-    Loop *loop = a->loop;
+    OpenLoop *loop = a->loop;
     if (!expect_operands(a, s, 0, 0)) return;
     if (!loop || loop->wall != wall_of(a)) {
         error_at(a, s->head,

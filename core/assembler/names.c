@@ -23,7 +23,7 @@ static void mention_name(const Assembler *a, const Node *node, const Name *name)
     crsn_name_kind kind = name->place == PLACE_CONSTANT ? CRSN_NAME_CONSTANT
                           : is_shared(name)             ? CRSN_NAME_GLOBAL
                                                         : CRSN_NAME_LOCAL;
-    mention(a, (Mention){kind, node->is.text, node->span, name->position});
+    note_mention(a, (Mention){kind, node->is.text, node->span, name->position});
 }
 
 static Name *find_name(const Assembler *a, const char *text) {

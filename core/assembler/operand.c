@@ -50,7 +50,7 @@ bool evaluate_later(Assembler *a, const Node *node, Literal *result) {
            error_at(a, node, "'%s' is not known at assembly", node->is.text);
 }
 
-bool evaluate(Assembler *a, const Node *node, Literal *result) {
+bool evaluate_constant(Assembler *a, const Node *node, Literal *result) {
     if (!evaluate_later(a, node, result)) return false;
     if (result->notation != NOTATION_ROUTINE) return true;
     RoutineUse *use = &a->routine_uses.at[result->value];
@@ -67,7 +67,7 @@ static bool parse_offset(Assembler *a, const Node *node, const Parameter *parame
                          Operand *operand) {
     Literal offset;
     if (!parameter->slice) return error_at(a, node, "this operand takes no bit offset");
-    if (!evaluate(a, node, &offset)) return false;
+    if (!evaluate_constant(a, node, &offset)) return false;
     if (offset.value > 64 - width)
         return error_at(a, node, "a slice of %u bits at offset %s does not fit in 64 bits", width,
                         node->is.text);

@@ -63,7 +63,7 @@ static void define_routine(Assembler *a, const Node *at, const char *name, uint3
     uint32_t scope = scope_for(a, name, true);
     const Routine *earlier = program_routine(a->program, scope, name, arity);
     current_locals(a)->taken |= (uint32_t)((UINT64_C(1) << arity) - 1) << REGISTER_ARG;
-    mention(a, (Mention){CRSN_NAME_ROUTINE, name, at->span, at->span.start, end});
+    note_mention(a, (Mention){CRSN_NAME_ROUTINE, name, at->span, at->span.start, end});
     if (!earlier || earlier->position < a->entry_start) {
         add_routine(a, scope, name, arity);
         LAST(a->program->routines)->position = at->span.start;
@@ -81,13 +81,13 @@ static void open_block(Assembler *a, const Node *at, const char *name) {
     name = pool_copy(&a->program->pool, name);
     uint32_t open = emit_bare(a, OP_BARRIER_OPEN, ALWAYS, at);
     op_at(a, open)->text = name;
-    PUSH(&a->pool, a->blocks, (Block){name, open, a->region, a->label_scope, at->span});
+    PUSH(&a->pool, a->blocks, (BarrierBlock){name, open, a->region, a->label_scope, at->span});
     a->region = a->program->region_count++;
     a->label_scope = a->scope_count++;
 }
 
 static void close_block(Assembler *a, Position position) {
-    Block block = POP(a->blocks);
+    BarrierBlock block = POP(a->blocks);
     Op *close = op_at(a, emit_bare(a, OP_BARRIER_CLOSE, ALWAYS, NULL));
     close->text = block.name;
     close->position = position;
@@ -127,7 +127,7 @@ void assemble_proc(Assembler *a, const Statement *s) {
     sprintf(title, "%s/%d", name, arity);
     uint32_t outer_scope = a->scope, outer_floor = a->block_floor;
     uint32_t outer_locals = a->locals, outer_open = a->open_scopes, outer_wall = a->wall;
-    Loop *outer_loop = a->loop;
+    OpenLoop *outer_loop = a->loop;
     a->locals = open_locals(a);
     a->open_scopes = 0;
     open_block(a, s->head, title);

@@ -12,7 +12,7 @@ typedef VECTOR(Entry) Entries;
 
 static void add_case(Assembler *a, Entries *entries, const Node *node) {
     Literal literal;
-    if (!evaluate(a, node, &literal)) return;
+    if (!evaluate_constant(a, node, &literal)) return;
     if (literal.notation == NOTATION_STRING)
         error_at(a, node,
                  "a case is a number, and this one would be the handle of a string, not its text");

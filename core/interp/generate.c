@@ -86,25 +86,25 @@ static void emit_branch(Generator *g, const IrInsn *insn, Test test, FragmentId 
                 .number = target});
 }
 
-typedef struct Move {
+typedef struct SlotMove {
     uint64_t *to;
     const uint64_t *from;
-} Move;
+} SlotMove;
 
 // Makes the moves as if all at once, but for the last, which it returns for a call or ret to make.
-static Move emit_moves(Generator *g, Move *moves, uint32_t count) {
-    Move steps[2 * BANK_SIZE];
+static SlotMove emit_moves(Generator *g, SlotMove *moves, uint32_t count) {
+    SlotMove steps[2 * BANK_SIZE];
     uint32_t step_count = 0;
     for (uint32_t i = 1; i < count; i++) {
         for (uint32_t earlier = 0; earlier < i; earlier++) {
             if (moves[earlier].to != moves[i].from) continue;
             steps[step_count] =
-                (Move){.to = &g->code->temporaries[BANK_SIZE + i], .from = moves[i].from};
+                (SlotMove){.to = &g->code->temporaries[BANK_SIZE + i], .from = moves[i].from};
             moves[i].from = steps[step_count++].to;
         }
     }
     for (uint32_t i = 0; i + 1 < count; i++) steps[step_count++] = moves[i];
-    for (const Move *step = steps, *end = steps + step_count; step < end; step++) {
+    for (const SlotMove *step = steps, *end = steps + step_count; step < end; step++) {
         if (step + 1 < end && step[1].from != step->to)
             emit(g, DO_MOVE2,
                  (Insn){.d = step->to, .a = step->from, .b = step[1].to, .second = step[1].from}),
@@ -113,17 +113,17 @@ static Move emit_moves(Generator *g, Move *moves, uint32_t count) {
             emit(g, DO_MOVE, (Insn){.d = step->to, .a = step->from});
     }
     return count ? moves[count - 1]
-                 : (Move){.to = slot(g, VAR_NONE), .from = slot(g, VAR_CONSTANT)};
+                 : (SlotMove){.to = slot(g, VAR_NONE), .from = slot(g, VAR_CONSTANT)};
 }
 
 // Puts each move before those that overwrite what it reads, as far as no ring prevents that.
-static void order_moves(Move *moves, uint32_t count) {
+static void order_moves(SlotMove *moves, uint32_t count) {
     for (uint32_t done = 0; done < count; done++)
         for (uint32_t i = done; i < count; i++) {
             uint32_t reader = done;
             while (reader < count && moves[reader].from != moves[i].to) reader++;
             if (reader < count) continue;
-            Move free = moves[i];
+            SlotMove free = moves[i];
             moves[i] = moves[done];
             moves[done] = free;
             break;
@@ -131,10 +131,10 @@ static void order_moves(Move *moves, uint32_t count) {
 }
 
 static uint32_t list_moves(Generator *g, const IrInsn *insn, uint64_t *bank, uint64_t wanted,
-                           Move *moves) {
+                           SlotMove *moves) {
     uint32_t count = 0;
     for (uint32_t i = 0; i < insn->listed; i++) {
-        Move move = {NULL, slot(g, g->ir.lists.at[insn->list + i])};
+        SlotMove move = {NULL, slot(g, g->ir.lists.at[insn->list + i])};
         move.to = &bank[i];
         if (wanted >> i & 1 && move.to != move.from) moves[count++] = move;
     }
@@ -155,7 +155,7 @@ static void emit_call(Generator *g, const IrInsn *insn) {
     const Routine *routine =
         insn->op == IR_CALL ? analysis->program->routines.at[op_of(&g->ir, insn->origin)->target]
                             : NULL;
-    Move moves[BANK_SIZE];
+    SlotMove moves[BANK_SIZE];
     uint32_t move_count = routine
                               ? list_moves(g, insn, slots_of(g, routine->entry) + REGISTER_ARG,
                                            analysis->live[routine->entry] >> REGISTER_ARG, moves)
@@ -181,7 +181,7 @@ static void emit_call(Generator *g, const IrInsn *insn) {
 
     for (uint32_t i = 0; i < save_count; i += SAVED_AT_ONCE)
         emit(g, DO_SAVE, (Insn){.d = saves[i], .a = saves[i + 1], .b = saves[i + 2]});
-    Move last = emit_moves(g, moves, move_count);
+    SlotMove last = emit_moves(g, moves, move_count);
     if (routine)
         emit(
             g, DO_CALL,
@@ -196,8 +196,8 @@ static void emit_call(Generator *g, const IrInsn *insn) {
 }
 
 static void emit_return(Generator *g, const IrInsn *insn) {
-    Move moves[BANK_SIZE];
-    Move last = emit_moves(
+    SlotMove moves[BANK_SIZE];
+    SlotMove last = emit_moves(
         g, moves, list_moves(g, insn, g->runtime->registers + REGISTER_RES, UINT64_MAX, moves));
     emit(g, DO_RETURN, (Insn){.d = last.to, .a = last.from});
 }

@@ -5,10 +5,16 @@
 #include "interp/interp.h"
 #include "support/interruption.h"
 
-typedef enum Worker { BY_NATIVE_CODE, BY_INTERPRETER, BY_C, BY_COMPILER, WORKER_COUNT } Worker;
+typedef enum Activity {
+    BY_NATIVE_CODE,
+    BY_INTERPRETER,
+    BY_C,
+    BY_COMPILER,
+    ACTIVITY_COUNT
+} Activity;
 
 typedef struct Whereabouts {
-    Worker worker;
+    Activity activity;
     uint32_t op; // or UINT32_MAX
 } Whereabouts;
 

@@ -58,7 +58,7 @@ void jit_give_up(Jit *jit) {
 }
 
 static const uint8_t *generate(Graph *g) {
-    Allocation allocation = allocate(g);
+    Allocation allocation = allocate_function(g);
     return backend_emit(&allocation);
 }
 

@@ -71,14 +71,14 @@ static void keep_problems(Analysis *analysis, const char *path) {
         json_object_array_add(
             analysis->problems,
             OBJECT("path", json_object_new_string(analysis_path(analysis, d->place.file) ?: path),
-                   "line", number(d->place.line), "column", number(d->place.column), "length",
-                   number(d->length), "is_warning", number(d->severity == CRSN_WARNING), "message",
-                   text(message)));
+                   "line", new_number(d->place.line), "column", new_number(d->place.column),
+                   "length", new_number(d->length), "is_warning",
+                   new_number(d->severity == CRSN_WARNING), "message", new_text(message)));
         free(message);
     }
 }
 
-Analysis analyse(Server *s, const char *path) {
+Analysis analyse_file(Server *s, const char *path) {
     Job job = {.server = s, .analysis = {.vm = needed(crsn_new()), .problems = new_array()}};
     Analysis *analysis = &job.analysis;
     crsn_editor editor = {.size = sizeof editor,

@@ -57,7 +57,8 @@ json_object *explain(Server *s, const Cursor *cursor, json_object *request) {
         crsn_list_names(a->vm, name, explain_entry, &e);
     fclose(e.out);
     json_object *hover =
-        size ? OBJECT("contents", OBJECT("kind", text("markdown"), "value", text(markdown))) : NULL;
+        size ? OBJECT("contents", OBJECT("kind", new_text("markdown"), "value", new_text(markdown)))
+             : NULL;
     free(markdown);
     free(name);
     return hover;
@@ -79,9 +80,9 @@ static void offer(Choices *c, const crsn_name_info *entry) {
     if (json_object_object_get_ex(c->items, label, NULL)) return;
     json_object_object_add(
         c->items, label,
-        OBJECT("label", text(label), "kind", number(item_kinds[entry->kind]), "detail",
-               text(entry->usage), "documentation", text(entry->doc), "textEdit",
-               OBJECT("range", json_object_get(c->range), "newText", text(label))));
+        OBJECT("label", new_text(label), "kind", new_number(item_kinds[entry->kind]), "detail",
+               new_text(entry->usage), "documentation", new_text(entry->doc), "textEdit",
+               OBJECT("range", json_object_get(c->range), "newText", new_text(label))));
 }
 
 static void offer_entry(void *choices, const crsn_name_info *entry) { offer(choices, entry); }
@@ -144,7 +145,7 @@ static void edit_line(void *edits, const char *line) {
     if (strlen(line) != length || strncmp(line, e->next.text, length) != 0)
         json_object_array_add(e->all,
                               OBJECT("range", range_at(e->server, e->document, e->next, length),
-                                     "newText", text(line)));
+                                     "newText", new_text(line)));
     e->next.text = line_of(e->next.text, 2);
     e->next.line++;
 }

@@ -10,7 +10,7 @@ Document *document_at(const Server *s, const char *path) {
 }
 
 Document *document_of(const Server *s, json_object *request) {
-    const char *uri = string_member(request, "textDocument.uri") ?: "";
+    const char *uri = json_string_member(request, "textDocument.uri") ?: "";
     for (size_t i = 0; i < s->documents.count; i++)
         if (strcmp(s->documents.at[i].uri, uri) == 0) return &s->documents.at[i];
     return NULL;
@@ -32,7 +32,7 @@ static char *unify(const char *from, const char *end) {
 }
 
 void document_set(Server *s, json_object *notification, json_object *contents) {
-    const char *uri = string_member(notification, "textDocument.uri");
+    const char *uri = json_string_member(notification, "textDocument.uri");
     if (!uri || !json_object_is_type(contents, json_type_string)) return;
     Document *document = document_of(s, notification);
     if (!document) {
@@ -48,8 +48,8 @@ void document_set(Server *s, json_object *notification, json_object *contents) {
 }
 
 static void publish(Server *s, const Document *document, json_object *diagnostics) {
-    message_send(s, OBJECT("method", text("textDocument/publishDiagnostics"), "params",
-                           OBJECT("uri", text(document->uri), "diagnostics", diagnostics)));
+    message_send(s, OBJECT("method", new_text("textDocument/publishDiagnostics"), "params",
+                           OBJECT("uri", new_text(document->uri), "diagnostics", diagnostics)));
 }
 
 void document_free(Document *document) {
@@ -95,34 +95,35 @@ static const crsn_mention *way_to(const Analysis *a, const Document *document, c
 // concern.
 static json_object *diagnostic_for(const Server *s, const Analysis *a, const Document *document,
                                    json_object *problem) {
-    const char *path = string_member(problem, "path");
-    bool is_warning = json_object_get_int(member(problem, "is_warning"));
-    uint32_t line = (uint32_t)json_object_get_int(member(problem, "line"));
+    const char *path = json_string_member(problem, "path");
+    bool is_warning = json_object_get_int(json_member(problem, "is_warning"));
+    uint32_t line = (uint32_t)json_object_get_int(json_member(problem, "line"));
     const crsn_mention *include;
     json_object *range, *message;
     if (strcmp(path, document->path) == 0) {
         crsn_spot spot = {.text = line_of(document->text, line), .line = line ?: 1};
         spot.offset = (uint32_t)offset_of_column(
-            spot.text, json_object_get_int(member(problem, "column")) - 1, CHARACTERS);
-        range = range_at(s, document, spot, (size_t)json_object_get_int(member(problem, "length")));
-        message = json_object_get(member(problem, "message"));
+            spot.text, json_object_get_int(json_member(problem, "column")) - 1, CHARACTERS);
+        range = range_at(s, document, spot,
+                         (size_t)json_object_get_int(json_member(problem, "length")));
+        message = json_object_get(json_member(problem, "message"));
     } else if (!is_warning && (include = way_to(a, document, path))) {
         char *said;
-        if (asprintf(&said, "%s:%u: %s", path, line, string_member(problem, "message")) < 0)
+        if (asprintf(&said, "%s:%u: %s", path, line, json_string_member(problem, "message")) < 0)
             needed(NULL);
         range = range_at(s, document, include->at, include->length);
-        message = text(said);
+        message = new_text(said);
         free(said);
     } else {
         return NULL;
     }
-    return OBJECT("range", range, "message", message, "source", text("crsn"), "severity",
-                  number(is_warning ? SEVERITY_WARNING : SEVERITY_ERROR));
+    return OBJECT("range", range, "message", message, "source", new_text("crsn"), "severity",
+                  new_number(is_warning ? SEVERITY_WARNING : SEVERITY_ERROR));
 }
 
 static void analyse_again(Server *s, Document *document) {
     Analysis old = document->analysis;
-    document->analysis = analyse(s, document->path);
+    document->analysis = analyse_file(s, document->path);
     if (old.mentions.count) analysis_free(&document->earlier), document->earlier = old;
     if (!old.mentions.count) analysis_free(&old);
     if (document->analysis.is_good || document->analysis.mentions.count)

@@ -54,7 +54,7 @@ bool message_is_waiting(const Server *s) {
 }
 
 void message_send(Server *s, json_object *message) {
-    json_object_object_add(message, "jsonrpc", text("2.0"));
+    json_object_object_add(message, "jsonrpc", new_text("2.0"));
     const char *body = needed((char *)json_object_to_json_string_ext(
         message, JSON_C_TO_STRING_PLAIN | JSON_C_TO_STRING_NOSLASHESCAPE));
     fprintf(s->output, "Content-Length: %zu\r\n\r\n%s", strlen(body), body);
@@ -62,7 +62,7 @@ void message_send(Server *s, json_object *message) {
     json_object_put(message);
 }
 
-json_object *member(json_object *object, const char *path) {
+json_object *json_member(json_object *object, const char *path) {
     char name[32];
     for (size_t length; *path; path += length + (path[length] != 0)) {
         snprintf(name, sizeof name, "%.*s", (int)(length = strcspn(path, ".")), path);
@@ -71,8 +71,8 @@ json_object *member(json_object *object, const char *path) {
     return object;
 }
 
-const char *string_member(json_object *object, const char *path) {
-    json_object *found = member(object, path);
+const char *json_string_member(json_object *object, const char *path) {
+    json_object *found = json_member(object, path);
     return json_object_is_type(found, json_type_string) ? json_object_get_string(found) : NULL;
 }
 

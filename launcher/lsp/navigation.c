@@ -40,7 +40,7 @@ static json_object *symbol_for(const Server *s, const Document *document, const 
     while (m->end.file && start.offset && start.text[start.offset] != '(') start.offset--;
     return OBJECT(
         "name", text_of_length(m->at.text + m->at.offset, m->length), "kind",
-        number(kinds[m->kind]), "range",
+        new_number(kinds[m->kind]), "range",
         OBJECT("start", position_at(s, document, start), "end", position_at(s, document, end)),
         "selectionRange", range_at(s, document, m->at, m->length));
 }

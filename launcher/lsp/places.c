@@ -23,12 +23,12 @@ char *path_of_uri(const char *uri) {
 
 json_object *uri_of_path(const Server *s, const char *path) {
     const Document *document = document_at(s, path);
-    if (document) return text(document->uri);
+    if (document) return new_text(document->uri);
     char *uri = needed(malloc(sizeof "file://" + 3 * strlen(path))), *to = stpcpy(uri, "file://");
     for (; *path; path++)
         to += sprintf(to, isalnum((uint8_t)*path) || strchr("/-._~", *path) ? "%c" : "%%%02X",
                       (uint8_t)*path);
-    json_object *result = text(uri);
+    json_object *result = new_text(uri);
     free(uri);
     return result;
 }
@@ -63,7 +63,7 @@ json_object *position_at(const Server *s, const Document *document, crsn_spot sp
     for (uint32_t at = 0; at < spot.offset && spot.text[at]; at++)
         column =
             spot.text[at] == '\n' ? (spot.line++, 0) : column + units_in(spot.text[at], s->units);
-    return OBJECT("line", number(spot.line - 1), "character", number(column));
+    return OBJECT("line", new_number(spot.line - 1), "character", new_number(column));
 }
 
 json_object *range_at(const Server *s, const Document *document, crsn_spot spot, size_t length) {
@@ -75,8 +75,8 @@ json_object *range_at(const Server *s, const Document *document, crsn_spot spot,
 bool cursor_of(const Server *s, json_object *request, Cursor *cursor) {
     Document *document = document_of(s, request);
     if (!document) return false;
-    int32_t line = json_object_get_int(member(request, "position.line"));
-    int64_t column = json_object_get_int(member(request, "position.character"));
+    int32_t line = json_object_get_int(json_member(request, "position.line"));
+    int64_t column = json_object_get_int(json_member(request, "position.character"));
     *cursor = (Cursor){.document = document, .line = line < 0 ? 1 : (uint32_t)line + 1};
     cursor->text = line_of(document->text, cursor->line);
     cursor->offset = (uint32_t)offset_of_column(

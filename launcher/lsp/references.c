@@ -46,7 +46,7 @@ static void search_file(Search *search, const char *path, size_t size) {
     if (!suffix || strcmp(suffix, ".csn") != 0 || size > LARGEST_FILE ||
         document_at(search->server, path) || !may_include(path, size))
         return;
-    Analysis analysis = analyse(search->server, path);
+    Analysis analysis = analyse_file(search->server, path);
     search_analysis(search, &analysis);
     analysis_free(&analysis);
 }
@@ -74,8 +74,8 @@ json_object *find_references(Server *s, const Cursor *cursor, json_object *reque
     Search search = {.server = s,
                      .wanted = m,
                      .path = analysis_path(a, m->definition.file),
-                     .wants_definition =
-                         json_object_get_boolean(member(request, "context.includeDeclaration")),
+                     .wants_definition = json_object_get_boolean(
+                         json_member(request, "context.includeDeclaration")),
                      .found = OBJECT(NULL),
                      .entries_left = MOST_ENTRIES};
     search_analysis(&search, a);

@@ -32,13 +32,13 @@ static const char *agree_on_units(Server *s, json_object *offers) {
     for (size_t i = 0; i < count; i++)
         for (Units units = UTF16_UNITS; units <= CHARACTERS; units++)
             if (strcmp(names[units],
-                       string_member(json_object_array_get_idx(offers, i), "") ?: "") == 0)
+                       json_string_member(json_object_array_get_idx(offers, i), "") ?: "") == 0)
                 return names[s->units = units];
     return names[UTF16_UNITS];
 }
 
 static json_object *initialise(Server *s, json_object *request) {
-    const char *root = string_member(request, "rootUri");
+    const char *root = json_string_member(request, "rootUri");
     s->root = root ? path_of_uri(root) : NULL;
     s->is_initialised = true;
     // A change of 1 means that the client sends whole texts.
@@ -47,16 +47,16 @@ static json_object *initialise(Server *s, json_object *request) {
         " 'completionProvider': {'triggerCharacters': ['(', '@', '&', ':', '.']},"
         " 'hoverProvider': true, 'definitionProvider': true, 'referencesProvider': true,"
         " 'documentSymbolProvider': true, 'documentFormattingProvider': true}"));
-    json_object_object_add(
-        capabilities, "positionEncoding",
-        text(agree_on_units(s, member(request, "capabilities.general.positionEncodings"))));
+    json_object_object_add(capabilities, "positionEncoding",
+                           new_text(agree_on_units(
+                               s, json_member(request, "capabilities.general.positionEncodings"))));
     return OBJECT("capabilities", capabilities, "serverInfo",
-                  OBJECT("name", text("crsn"), "version", text(crsn_version())));
+                  OBJECT("name", new_text("crsn"), "version", new_text(crsn_version())));
 }
 
 static void refuse(Server *s, json_object *id, int code, const char *why) {
     message_send(s, OBJECT("id", json_object_get(id), "error",
-                           OBJECT("code", number(code), "message", text(why))));
+                           OBJECT("code", new_number(code), "message", new_text(why))));
 }
 
 static void reply(Server *s, json_object *id, json_object *result) {
@@ -82,13 +82,13 @@ static void answer(Server *s, json_object *id, const char *method, json_object *
 
 static void take_note(Server *s, const char *method, json_object *note) {
     Document *document = document_of(s, note);
-    json_object *changes = member(note, "contentChanges");
+    json_object *changes = json_member(note, "contentChanges");
     if (strcmp(method, "textDocument/didOpen") == 0) {
-        document_set(s, note, member(note, "textDocument.text"));
+        document_set(s, note, json_member(note, "textDocument.text"));
     } else if (strcmp(method, "textDocument/didChange") == 0 &&
                json_object_is_type(changes, json_type_array)) {
         size_t last = json_object_array_length(changes) - 1;
-        document_set(s, note, member(json_object_array_get_idx(changes, last), "text"));
+        document_set(s, note, json_member(json_object_array_get_idx(changes, last), "text"));
     } else if (strcmp(method, "textDocument/didClose") == 0 && document) {
         document_close(s, document);
     } else if (strcmp(method, "textDocument/didSave") == 0) {
@@ -98,16 +98,16 @@ static void take_note(Server *s, const char *method, json_object *note) {
 
 // Returns false for 'exit'.
 static bool handle(Server *s, json_object *message) {
-    const char *method = string_member(message, "method");
-    json_object *id = member(message, "id");
+    const char *method = json_string_member(message, "method");
+    json_object *id = json_member(message, "id");
     if (!message)
         refuse(s, NULL, PARSE_ERROR, "that is not JSON");
     else if (!method && !id)
         refuse(s, NULL, INVALID_REQUEST, "a message needs a method");
     else if (method && id)
-        answer(s, id, method, member(message, "params"));
+        answer(s, id, method, json_member(message, "params"));
     else if (method && s->is_initialised)
-        take_note(s, method, member(message, "params"));
+        take_note(s, method, json_member(message, "params"));
     return !method || strcmp(method, "exit") != 0;
 }
 

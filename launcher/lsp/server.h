@@ -28,7 +28,7 @@ typedef struct Analysis {
     bool is_good; // the program has loaded
     ARRAY(File) files;
     ARRAY(crsn_mention) mentions; // in order, each once
-    json_object *problems;        // see analysis.c
+    json_object *problems;        // the diagnostics, each with the real path of its file
 } Analysis;
 
 typedef struct Document {
@@ -64,15 +64,19 @@ bool message_read(Server *s, json_object **message);
 bool message_is_waiting(const Server *s);
 void message_send(Server *s, json_object *message);
 // These pass NULL through. `path` is of names, apart by dots.
-json_object *member(json_object *object, const char *path);
-const char *string_member(json_object *object, const char *path);
+json_object *json_member(json_object *object, const char *path);
+const char *json_string_member(json_object *object, const char *path);
 // Names and their values, which it takes over, in turn.
 #define OBJECT(...) object_from((void *[]){__VA_ARGS__, NULL})
 json_object *object_from(void *const *members);
 // Bytes that are not UTF-8 become U+FFFD.
 json_object *text_of_length(const char *text, size_t length);
-static inline json_object *text(const char *chars) { return text_of_length(chars, strlen(chars)); }
-static inline json_object *number(int64_t value) { return needed(json_object_new_int64(value)); }
+static inline json_object *new_text(const char *chars) {
+    return text_of_length(chars, strlen(chars));
+}
+static inline json_object *new_number(int64_t value) {
+    return needed(json_object_new_int64(value));
+}
 static inline json_object *new_array(void) { return needed(json_object_new_array()); }
 
 // places.c. Paths are to be freed.
@@ -88,7 +92,7 @@ json_object *range_at(const Server *s, const Document *document, crsn_spot spot,
 bool cursor_of(const Server *s, json_object *request, Cursor *cursor);
 
 // analysis.c
-Analysis analyse(Server *s, const char *path);
+Analysis analyse_file(Server *s, const char *path);
 void analysis_free(Analysis *analysis);
 const char *analysis_path(const Analysis *analysis, const char *name);
 bool analysis_has(const Analysis *analysis, const char *path);

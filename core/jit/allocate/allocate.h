@@ -49,7 +49,7 @@ struct Allocation {
 };
 
 // registers.c. The graph needs frequencies, and room for moves on every edge that leads to a phi.
-Allocation allocate(Graph *g);
+Allocation allocate_function(Graph *g);
 const Bundles *saves_of(const Allocation *allocation, const Value *call);
 
 // snapshots.c: records the exit that the value takes with its state, and returns its index.

@@ -3,18 +3,18 @@
 #include "jit/allocate/allocate.h"
 
 // In one block, a value is live up to `end`. These are listed by value and then by block.
-typedef struct Stretch {
-    struct Stretch *next;
+typedef struct LivePart {
+    struct LivePart *next;
     const Value *value;
     Block *block;
     uint32_t end;
-} Stretch;
+} LivePart;
 
 typedef struct Liveness {
     Allocation *allocation;
     Graph *g;
-    Stretch **uses;     // by bundle: the last one in each block
-    Stretch **by_block; // the value that is being traced comes first
+    LivePart **uses;     // by bundle: the last one in each block
+    LivePart **by_block; // the value that is being traced comes first
     Blocks pending;
 } Liveness;
 
@@ -60,11 +60,11 @@ static void note_use(const Liveness *l, Value *value, Block *block, uint32_t end
         return;
     }
     Bundle *bundle = l->allocation->by_value[value->id];
-    Stretch **uses = &l->uses[bundle->index], *next = *uses;
+    LivePart **uses = &l->uses[bundle->index], *next = *uses;
     bundle->benefit += weight;
     if (next && next->block == block && next->end >= end) return;
-    *(*uses = NEW(l->g->pool, Stretch)) =
-        (Stretch){.next = next, .value = value, .block = block, .end = end};
+    *(*uses = NEW(l->g->pool, LivePart)) =
+        (LivePart){.next = next, .value = value, .block = block, .end = end};
 }
 
 // Backward, so that a value's or a state's earlier uses in the block need no record.
@@ -84,17 +84,17 @@ static void collect_uses(const Liveness *l, Block *block) {
 }
 
 static void live_until(Liveness *l, const Value *value, Block *block, uint32_t end) {
-    Stretch **first = &l->by_block[block->index], *next = *first;
+    LivePart **first = &l->by_block[block->index], *next = *first;
     if (next && next->value == value) {
         if (next->end < end) next->end = end;
         return;
     }
-    *(*first = NEW(l->g->pool, Stretch)) =
-        (Stretch){.next = next, .value = value, .block = block, .end = end};
+    *(*first = NEW(l->g->pool, LivePart)) =
+        (LivePart){.next = next, .value = value, .block = block, .end = end};
     if (block != value->block) PUSH(l->g->pool, l->pending, block);
 }
 
-static void trace_value(Liveness *l, const Value *value, const Stretch *use) {
+static void trace_value(Liveness *l, const Value *value, const LivePart *use) {
     live_until(l, value, value->block, value->position + 2);
     for (; use; use = use->next) live_until(l, value, use->block, use->end);
     while (l->pending.count) {
@@ -116,12 +116,12 @@ void find_live_ranges(Allocation *a) {
     number_positions(a);
     Liveness l = {.allocation = a,
                   .g = g,
-                  .uses = NEW_ARRAY(g->pool, Stretch *, a->bundles.count),
-                  .by_block = NEW_ARRAY(g->pool, Stretch *, g->blocks.count)};
+                  .uses = NEW_ARRAY(g->pool, LivePart *, a->bundles.count),
+                  .by_block = NEW_ARRAY(g->pool, LivePart *, g->blocks.count)};
     EACH (block, g->blocks) collect_uses(&l, *block);
     EACH (bundle, a->bundles) trace_value(&l, (*bundle)->only, l.uses[(*bundle)->index]);
     EACH (block, g->blocks)
-        for (const Stretch *live = l.by_block[(*block)->index]; live; live = live->next) {
+        for (const LivePart *live = l.by_block[(*block)->index]; live; live = live->next) {
             uint32_t first =
                 live->value->block == *block ? live->value->position + 1 : (*block)->first_position;
             add_range(g->pool, &a->by_value[live->value->id]->ranges,

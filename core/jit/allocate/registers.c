@@ -125,7 +125,7 @@ static int by_priority(const void *first, const void *second) {
     return (a->index > b->index) - (a->index < b->index);
 }
 
-Allocation allocate(Graph *g) {
+Allocation allocate_function(Graph *g) {
     Allocation result = {.graph = g, .places = NEW_ARRAY(g->pool, uint32_t, g->value_count)};
     choose_classes(g);
     find_live_ranges(&result);

@@ -154,6 +154,6 @@ void build_execute(Instance *in, const IrInsn *insn);
 void build_await(Instance *in, const IrInsn *insn);
 void build_read(Instance *in, const IrInsn *insn);
 
-static inline Var listed(const Instance *in, const IrInsn *insn, uint32_t index) {
+static inline Var listed_var(const Instance *in, const IrInsn *insn, uint32_t index) {
     return in->ir->lists.at[insn->list + index];
 }

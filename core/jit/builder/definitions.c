@@ -83,7 +83,7 @@ static crsn_call *prepare(Instance *in, const IrInsn *insn, uint32_t read) {
     call->out = values + read;
     prepare_lists(program, op, values, values + call->count, (crsn_list *)(values + insn->listed));
     for (uint32_t i = 0; i < insn->listed; i++) {
-        Var var = i < read ? listed(in, insn, i) : VAR_CONSTANT;
+        Var var = i < read ? listed_var(in, insn, i) : VAR_CONSTANT;
         if (i < read && is_constant(var))
             values[i].u = constant_of(in->ir, var);
         else if (var != VAR_NONE)
@@ -97,7 +97,7 @@ static void unseal_operands(Instance *in, const IrInsn *insn, const Op *op) {
     const Operand *operands = op_operands(in->ir->analysis->program, op);
     for (uint32_t i = 0, input = 0; i < op->operand_count; i++) {
         Value *object =
-            operands[i].role == ROLE_OBJECT ? instance_read(in, listed(in, insn, input)) : NULL;
+            operands[i].role == ROLE_OBJECT ? instance_read(in, listed_var(in, insn, input)) : NULL;
         if (object && in->ir->analysis->program->has_coroutines)
             instance_retry_if(
                 in, IF_UNEQUAL,
@@ -136,7 +136,7 @@ void build_definition(Instance *in, const IrInsn *insn) {
                     written);
     begin_block(g, written);
     for (uint32_t i = read; i < insn->listed; i++)
-        instance_write(in, listed(in, insn, i), graph_load_at(g, &call->out[i - read]));
+        instance_write(in, listed_var(in, insn, i), graph_load_at(g, &call->out[i - read]));
     end_with_jump(g, join);
     begin_block(g, refused);
     end_with_jump(g, join);

@@ -27,7 +27,7 @@ static Block *inline_call(Instance *in, const IrInsn *insn, const Region *region
     callee.continuation->rank = UINT32_MAX;
     instance_open(&callee, region);
     for (uint32_t i = 0; i < insn->listed; i++)
-        instance_write(&callee, REGISTER_ARG + i, instance_read(in, listed(in, insn, i)));
+        instance_write(&callee, REGISTER_ARG + i, instance_read(in, listed_var(in, insn, i)));
     instance_build(&callee);
     g->site = *call;
     return callee.continuation;
@@ -46,7 +46,8 @@ static void build_real_call(Instance *in, const IrInsn *insn, const Routine *rou
     Graph *g = in->graph;
     const Analysis *analysis = in->ir->analysis;
     Value *values[BANK_SIZE];
-    for (uint32_t i = 0; i < insn->listed; i++) values[i] = instance_read(in, listed(in, insn, i));
+    for (uint32_t i = 0; i < insn->listed; i++)
+        values[i] = instance_read(in, listed_var(in, insn, i));
     uint32_t count = pass_values(g, values, insn->listed, target.argument_count, REGISTER_ARG);
     Value *call = add_value(g, V_CALL, count, values);
     call->number = routine ? routine->index : (uint32_t)BY_VALUE + insn->listed;
@@ -155,7 +156,7 @@ void build_return(Instance *in, const IrInsn *insn) {
     uint32_t count = unit_at(analysis, insn->origin)->most_results;
     Value *values[BANK_SIZE];
     for (uint32_t i = 0; i < count; i++)
-        values[i] = instance_read(in, i < insn->listed ? listed(in, insn, i) : VAR_CONSTANT);
+        values[i] = instance_read(in, i < insn->listed ? listed_var(in, insn, i) : VAR_CONSTANT);
     if (in->caller) return return_to_caller(in, values, count);
     // If there is nobody to return to, the fault needs its place.
     if (analysis->unit_of[insn->origin] == analysis->unit_of[0])

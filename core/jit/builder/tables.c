@@ -13,8 +13,8 @@ void build_skip(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     uint32_t first = UINT32_MAX, last = 0;
     for (uint32_t i = 0; i < insn->listed; i += 2) {
-        if (listed(in, insn, i) < first) first = listed(in, insn, i);
-        if (listed(in, insn, i) > last) last = listed(in, insn, i);
+        if (listed_var(in, insn, i) < first) first = listed_var(in, insn, i);
+        if (listed_var(in, insn, i) > last) last = listed_var(in, insn, i);
     }
     Value *distance = instance_read(in, insn->a);
     Value *state = instance_state(in, spot_at(insn->origin, false),
@@ -30,8 +30,8 @@ void build_skip(Instance *in, const IrInsn *insn) {
         add_edge(g, block, unseen);
         for (uint32_t op = first; op <= last; op++) PUSH(g->pool, block->cases, 0);
         for (uint32_t i = 0; i < insn->listed; i += 2)
-            block->cases.at[listed(in, insn, i) - first] =
-                case_for(g, block, instance_block(in, listed(in, insn, i + 1)));
+            block->cases.at[listed_var(in, insn, i) - first] =
+                case_for(g, block, instance_block(in, listed_var(in, insn, i + 1)));
     } else {
         end_with_jump(g, unseen);
     }
@@ -53,7 +53,7 @@ void build_table(Instance *in, const IrInsn *insn) {
     uint32_t *cases =
         NEW_ARRAY(g->pool, uint32_t, in->ir->fragments.count); // by fragment: 1 + a successor
     for (uint32_t i = 0; i < insn->listed; i++) {
-        FragmentId arm = listed(in, insn, i);
+        FragmentId arm = listed_var(in, insn, i);
         if (!cases[arm]) cases[arm] = 1 + case_for(g, block, instance_block(in, arm));
         PUSH(g->pool, block->cases, cases[arm] - 1);
     }

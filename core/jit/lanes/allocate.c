@@ -8,18 +8,18 @@
 // them, and enough for their temporaries to share registers.
 enum { RUN = 24 };
 
-typedef struct Cycle {
+typedef struct LoopExtent {
     uint32_t first, last;
-} Cycle;
+} LoopExtent;
 
 typedef struct Allocator {
     Lanes *k;
     Schedule schedule;
-    VECTOR(Cycle) loops; // each before those round it
+    VECTOR(LoopExtent) loops; // each before those round it
 } Allocator;
 
-static bool is_once(const Node *node) { return !is_in_vector(node) || node->op == N_BROADCAST; }
-static bool needs_all_copies(const Node *node) {
+static bool is_once(const LaneNode *node) { return !is_in_vector(node) || node->op == N_BROADCAST; }
+static bool needs_all_copies(const LaneNode *node) {
     return node->op == N_ANY || (node->op >= N_ASSIGN && node->op <= N_REPEAT);
 }
 
@@ -33,7 +33,7 @@ static void schedule(Allocator *a) {
         end += end == first;
         for (uint32_t copy = 0; copy < a->schedule.copies; copy++)
             for (uint32_t i = first; i < end; i++) {
-                Node *node = k->nodes.at[i];
+                LaneNode *node = k->nodes.at[i];
                 if (node->spread != FIXED && node->op != N_PHI && (!copy || !is_once(node)))
                     PUSH(k->pool, a->schedule.turns, ((Turn){.node = node, .copy = copy}));
             }
@@ -46,14 +46,14 @@ static void find_loops(Allocator *a) {
         unsigned op = a->schedule.turns.at[at].node->op;
         if (op == N_LOOP) PUSH(a->k->pool, open, at);
         if (op == N_REPEAT && open.count)
-            PUSH(a->k->pool, a->loops, ((Cycle){.first = POP(open), .last = at}));
+            PUSH(a->k->pool, a->loops, ((LoopExtent){.first = POP(open), .last = at}));
     }
 }
 
-static Cycle loop_round(const Allocator *a, uint32_t at) {
+static LoopExtent loop_round(const Allocator *a, uint32_t at) {
     EACH (loop, a->loops)
         if (loop->first <= at && at <= loop->last) return *loop;
-    return (Cycle){0};
+    return (LoopExtent){0};
 }
 
 // What comes from before a loop must last to its end; but a phi is set anew for each turn of its
@@ -75,8 +75,9 @@ static void touch(const Allocator *a, Home *home, uint32_t at) {
 static void measure_lives(Allocator *a) {
     for (uint32_t at = 0; at < a->schedule.turns.count; at++) {
         Turn turn = a->schedule.turns.at[at];
-        const Node *node = turn.node, *operands[] = {node->a, node->op == N_ASSIGN ? NULL : node->b,
-                                                     node->c, node->active};
+        const LaneNode *node = turn.node,
+                       *operands[] = {node->a, node->op == N_ASSIGN ? NULL : node->b, node->c,
+                                      node->active};
         for (size_t i = 0; i < COUNT_OF(operands); i++)
             for (uint32_t copy = 0; operands[i] && copy < a->schedule.copies; copy++)
                 if (copy == turn.copy || is_once(node)) touch(a, home_of(operands[i], copy), at);
@@ -91,7 +92,7 @@ static void measure_lives(Allocator *a) {
 static void join_phi(const Allocator *a, Turn turn, uint32_t at) {
     Home *phi = home_of(turn.node->b, turn.copy);
     uint32_t start = loop_round(a, at).first, free_from = phi->last;
-    for (const Node *from = turn.node->a; from; from = from->op == N_COPY ? from->a : NULL) {
+    for (const LaneNode *from = turn.node->a; from; from = from->op == N_COPY ? from->a : NULL) {
         Home *home = home_of(from, turn.copy);
         bool is_alike = from->spread == turn.node->b->spread && from->op != N_BROADCAST &&
                         from->op != N_PHI && from->op != N_KEEP;
@@ -134,7 +135,7 @@ static void choose_registers(Allocator *a, bool is_vector, uint32_t all) {
     }
 }
 
-static void list_homes(Allocator *a, const Node *node) {
+static void list_homes(Allocator *a, const LaneNode *node) {
     if (node->spread == UNIFORM && is_float_arithmetic(node))
         home_of(node, 0)->needs_slot = home_of(node->b ?: node->a, 0)->needs_slot =
             home_of(node->a, 0)->needs_slot = true;

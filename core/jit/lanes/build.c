@@ -10,9 +10,10 @@ enum { WORTH_A_SKIP = 24, MOST_DEPTH = 24 };
 
 // How some lanes came to be here, from the start of the innermost loop's turn or call.
 typedef struct Path {
-    Node *mask;
+    LaneNode *mask;
     const struct Path *parent;
-    Node *condition; // that parted them from the rest of their parent's; NULL after an uneven merge
+    LaneNode
+        *condition; // that parted them from the rest of their parent's; NULL after an uneven merge
     uint32_t depth;
 } Path;
 
@@ -35,7 +36,7 @@ typedef struct Call {
 typedef struct Round {
     Call *call;
     uint32_t header; // or NO_LOOP
-    Node *lanes;     // that take part
+    LaneNode *lanes; // that take part
     Party *repeating;
     VECTOR(struct Way {
         uint32_t place;
@@ -44,7 +45,7 @@ typedef struct Round {
     ways_out;
 } Round;
 
-static const Path *new_path(Lanes *k, const Path *parent, Node *mask, Node *condition) {
+static const Path *new_path(Lanes *k, const Path *parent, LaneNode *mask, LaneNode *condition) {
     Path *path = NEW(k->pool, Path);
     *path = (Path){.mask = mask,
                    .parent = parent,
@@ -60,12 +61,12 @@ static Party *new_party(Lanes *k, const Path *path, const Variables *variables) 
 }
 
 // Returns those for which the condition holds, and leaves the others. Either may be NULL.
-static Party *split(Lanes *k, Party **party, Node *condition) {
+static Party *split(Lanes *k, Party **party, LaneNode *condition) {
     Party *whole = *party;
     if (!whole || condition == k->none) return NULL;
     if (condition == k->all) return *party = NULL, whole;
     const Path *path = whole->path;
-    Node *opposite = lanes_not(k, condition);
+    LaneNode *opposite = lanes_not(k, condition);
     whole->path = new_path(k, path, lanes_and(k, path->mask, opposite), opposite);
     return new_party(k, new_path(k, path, lanes_and(k, path->mask, condition), condition),
                      &whole->variables);
@@ -85,7 +86,7 @@ static void merge_two(Lanes *k, Party *into, const Party *other, Live live) {
     const Path *a = into->path, *b = other->path;
     find_parting(&a, &b);
     bool are_halves = a->condition && b->condition && a != b;
-    Node *selector = are_halves ? a->condition : into->path->mask;
+    LaneNode *selector = are_halves ? a->condition : into->path->mask;
     EACH_BIT (i, live)
         into->variables.at[i] =
             lanes_select(k, selector, into->variables.at[i], other->variables.at[i]);
@@ -145,15 +146,15 @@ static void send_to_op(Round *round, Party *party, uint32_t op) {
 }
 
 typedef struct Skip {
-    Node *start; // NULL if all the round's lanes are here
+    LaneNode *start; // NULL if all the round's lanes are here
     uint32_t first;
 } Skip;
 
 static Skip begin_skip(const Round *round, const Party *party) {
     Lanes *k = round->call->k;
     if (party->path->mask == k->all) return (Skip){0};
-    Node *start =
-        lanes_add(k, (Node){.op = N_SKIP, .a = party->path->mask, .active = round->lanes});
+    LaneNode *start =
+        lanes_add(k, (LaneNode){.op = N_SKIP, .a = party->path->mask, .active = round->lanes});
     lanes_open(k);
     return (Skip){.start = start, .first = k->nodes.count};
 }
@@ -163,7 +164,7 @@ static void end_skip(Lanes *k, Skip skip) {
     if (!skip.start) return;
     uint32_t cost = 0;
     for (uint32_t i = skip.first; i < k->nodes.count && cost < WORTH_A_SKIP; i++) {
-        const Node *node = k->nodes.at[i];
+        const LaneNode *node = k->nodes.at[i];
         bool is_slow = node->op == IR_FDIV || node->op == IR_FSQRT || node->op == IR_LOAD ||
                        (node->op >= IR_DIVU && node->op <= IR_MODS);
         cost += node->spread == FIXED                                                ? 0
@@ -175,10 +176,10 @@ static void end_skip(Lanes *k, Skip skip) {
     if (cost < WORTH_A_SKIP)
         skip.start->op = N_COPY;
     else
-        lanes_add(k, (Node){.op = N_SKIPPED});
+        lanes_add(k, (LaneNode){.op = N_SKIPPED});
 }
 
-static bool build_call(Lanes *k, const Call *caller, const Routine *routine, Node *lanes,
+static bool build_call(Lanes *k, const Call *caller, const Routine *routine, LaneNode *lanes,
                        Variables *variables);
 
 static bool call_from(const Round *round, Party *party, const Op *op) {
@@ -186,7 +187,7 @@ static bool call_from(const Round *round, Party *party, const Op *op) {
     const Program *program = k->jit->analysis->program;
     const Operand *operands = op_operands(program, op);
     uint32_t first = op->kind == OP_CALL_VALUE;
-    const Node *value = first ? build_operand(k, &party->variables, operands) : NULL;
+    const LaneNode *value = first ? build_operand(k, &party->variables, operands) : NULL;
     const Routine *routine = !value            ? program->routines.at[op->target]
                              : is_known(value) ? routine_of_value(program, value->number)
                                                : NULL;
@@ -208,7 +209,7 @@ static bool build_straight(const Round *round, Party *party, const Op *op) {
     if (op->kind == OP_NOP) return true;
     if (op_is_call(op)) return call_from(round, party, op);
     if (op->kind == OP_SKIP) lanes_decline(k, "it has a computed skip");
-    Node *active = lanes_and(k, round->lanes, party->path->mask);
+    LaneNode *active = lanes_and(k, round->lanes, party->path->mask);
     if (op_goes_on(op))
         build_instruction(k, &party->variables, active);
     else
@@ -229,7 +230,7 @@ static void build_transfer(Round *round, Party *party, const Op *op) {
         return send(round, party, round->call->flow.order.count);
     }
     if (op->kind == OP_SWITCH) {
-        Node *value = build_operand(k, &party->variables, operands);
+        LaneNode *value = build_operand(k, &party->variables, operands);
         EACH (arm, *op->cases)
             send_to_op(
                 round,
@@ -245,7 +246,7 @@ static void build_block(Round *round, Party *party, uint32_t index) {
     Lanes *k = round->call->k;
     const Flow *flow = &round->call->flow;
     const Op *ops = k->jit->analysis->program->ops.at;
-    Node *any = k->none;
+    LaneNode *any = k->none;
     k->origin = index;
     EACH_BIT (bit, ops[index].condition & ALL_FLAGS)
         any = lanes_op(k, IR_OR, any, party->variables.at[REGISTER_G + bit]);
@@ -285,22 +286,22 @@ static void build_round(Round *round, uint32_t first) {
     }
 }
 
-static Node *begin_phi(Lanes *k, Node *first) {
-    Node *phi =
-        lanes_add(k, (Node){.op = N_PHI, .a = first, .spread = UNIFORM, .extent = first->extent});
-    lanes_add(k, (Node){.op = N_ASSIGN, .a = first, .b = phi});
+static LaneNode *begin_phi(Lanes *k, LaneNode *first) {
+    LaneNode *phi = lanes_add(
+        k, (LaneNode){.op = N_PHI, .a = first, .spread = UNIFORM, .extent = first->extent});
+    lanes_add(k, (LaneNode){.op = N_ASSIGN, .a = first, .b = phi});
     return phi;
 }
 
-static Node *keep(const Round *round, Node *value) {
+static LaneNode *keep(const Round *round, LaneNode *value) {
     return value->spread == FIXED
                ? value
                : lanes_add(round->call->k,
-                           (Node){.op = N_KEEP, .a = value, .active = round->lanes});
+                           (LaneNode){.op = N_KEEP, .a = value, .active = round->lanes});
 }
 
 // Each way out becomes one party, and all but the last get the condition for having taken it.
-static void keep_ways_out(Round *round, Node **conditions) {
+static void keep_ways_out(Round *round, LaneNode **conditions) {
     Call *call = round->call;
     for (uint32_t i = 0; i < round->ways_out.count; i++) {
         struct Way *way = &round->ways_out.at[i];
@@ -317,17 +318,17 @@ static void keep_ways_out(Round *round, Node **conditions) {
 static void repeat(const Round *round, const Variables *phis, Live changing) {
     Lanes *k = round->call->k;
     const Party *next = merge(k, round->repeating, changing);
-    Node *lanes = round->lanes;
+    LaneNode *lanes = round->lanes;
     lanes->c = next ? next->path->mask : k->none;
-    lanes->b = lanes_add(k, (Node){.op = N_COPY, .a = lanes_and(k, lanes, lanes->c)});
-    Node *goes_on = lanes_add(k, (Node){.op = N_COPY, .a = lanes->c});
+    lanes->b = lanes_add(k, (LaneNode){.op = N_COPY, .a = lanes_and(k, lanes, lanes->c)});
+    LaneNode *goes_on = lanes_add(k, (LaneNode){.op = N_COPY, .a = lanes->c});
     EACH_BIT (i, changing)
         phis->at[i]->b =
-            lanes_add(k, (Node){.op = N_COPY, .a = (next ? &next->variables : phis)->at[i]});
+            lanes_add(k, (LaneNode){.op = N_COPY, .a = (next ? &next->variables : phis)->at[i]});
     EACH_BIT (i, changing)
-        lanes_add(k, (Node){.op = N_ASSIGN, .a = phis->at[i]->b, .b = phis->at[i]});
-    lanes_add(k, (Node){.op = N_ASSIGN, .a = lanes->b, .b = lanes});
-    lanes_add(k, (Node){.op = N_REPEAT, .a = goes_on, .b = lanes});
+        lanes_add(k, (LaneNode){.op = N_ASSIGN, .a = phis->at[i]->b, .b = phis->at[i]});
+    lanes_add(k, (LaneNode){.op = N_ASSIGN, .a = lanes->b, .b = lanes});
+    lanes_add(k, (LaneNode){.op = N_REPEAT, .a = goes_on, .b = lanes});
 }
 
 static void build_turn(Round *round, const Variables *variables) {
@@ -378,10 +379,10 @@ static void build_loop(Round *outer, Party *party, uint32_t header) {
     Variables phis = party->variables;
     EACH_BIT (i, changing) phis.at[i] = begin_phi(k, phis.at[i]);
     k->origin = start->op;
-    lanes_add(k, (Node){.op = N_LOOP});
+    lanes_add(k, (LaneNode){.op = N_LOOP});
     lanes_open(k);
     build_turn(&round, &phis);
-    Node **conditions = NEW_ARRAY(k->pool, Node *, round.ways_out.count + 1);
+    LaneNode **conditions = NEW_ARRAY(k->pool, LaneNode *, round.ways_out.count + 1);
     keep_ways_out(&round, conditions);
     k->origin = start->op;
     repeat(&round, &phis, changing);
@@ -395,7 +396,7 @@ static void build_loop(Round *outer, Party *party, uint32_t header) {
 }
 
 // Leaves the results in the variables. Returns false if no lane comes back.
-static bool build_call(Lanes *k, const Call *caller, const Routine *routine, Node *lanes,
+static bool build_call(Lanes *k, const Call *caller, const Routine *routine, LaneNode *lanes,
                        Variables *variables) {
     Call call = {
         .k = k, .routine = routine, .caller = caller, .depth = caller ? caller->depth + 1 : 1};
@@ -418,10 +419,11 @@ void lanes_build(Lanes *k) {
     k->origin = routine->entry;
     lanes_begin(k);
     for (uint32_t i = 0; i < VARIABLE_COUNT; i++) variables.at[i] = k->none;
-    variables.at[REGISTER_ARG] = lanes_add(k, (Node){.op = N_X});
+    variables.at[REGISTER_ARG] = lanes_add(k, (LaneNode){.op = N_X});
     if (routine->arity > 1)
-        variables.at[REGISTER_ARG + 1] = lanes_share(k, (Node){.op = N_INPUT, .number = INPUT_Y});
+        variables.at[REGISTER_ARG + 1] =
+            lanes_share(k, (LaneNode){.op = N_INPUT, .number = INPUT_Y});
     build_call(k, NULL, routine, k->all, &variables);
-    Node *mask = lanes_share(k, (Node){.op = N_INPUT, .number = INPUT_MASK});
-    lanes_add(k, (Node){.op = N_OUTPUT, .a = lanes_and(k, variables.at[REGISTER_RES], mask)});
+    LaneNode *mask = lanes_share(k, (LaneNode){.op = N_INPUT, .number = INPUT_MASK});
+    lanes_add(k, (LaneNode){.op = N_OUTPUT, .a = lanes_and(k, variables.at[REGISTER_RES], mask)});
 }

@@ -29,10 +29,10 @@ bool flow_holds(const Flow *flow, uint32_t loop,
 // The registers by their numbers, and then each flag as a mask; so the bits of a Live.
 enum { VARIABLE_COUNT = REGISTER_G + FLAG_COUNT };
 typedef struct Variables {
-    Node *at[VARIABLE_COUNT];
+    LaneNode *at[VARIABLE_COUNT];
 } Variables;
 
 // steps.c. `active` has the lanes that run the op.
-Node *build_operand(Lanes *k, const Variables *variables, const Operand *operand);
-void build_instruction(Lanes *k, Variables *variables, Node *active);
-void build_guard(Lanes *k, Node *holds, Node *active, Bail bail);
+LaneNode *build_operand(Lanes *k, const Variables *variables, const Operand *operand);
+void build_instruction(Lanes *k, Variables *variables, LaneNode *active);
+void build_guard(Lanes *k, LaneNode *holds, LaneNode *active, Bail bail);

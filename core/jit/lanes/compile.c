@@ -7,12 +7,12 @@ uint32_t jit_widest_lanes(const Jit *jit) {
     return jit->features.avx512 ? MOST_LANES : jit->features.avx2 ? 4 : 1;
 }
 
-static uint32_t slot_of(const Node *node) { return node ? home_of(node, 0)->number : 0; }
+static uint32_t slot_of(const LaneNode *node) { return node ? home_of(node, 0)->number : 0; }
 
 static void keep_setup(Lanes *k) {
     bool *is_of_row = NEW_ARRAY(k->pool, bool, k->kernel->slot_count + 1);
     EACH (each, k->nodes) {
-        const Node *node = *each;
+        const LaneNode *node = *each;
         if (node->spread != FIXED) continue;
         Setup step = {.op = node->op,
                       .test = node->test,

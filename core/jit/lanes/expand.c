@@ -9,32 +9,34 @@
 #define EXACT ((INT64_C(1) << 51) - 1)
 
 static bool is_wide(const Lanes *k) { return k->request->lanes == MOST_LANES; }
-static bool varies(const Node *a, const Node *b) {
+static bool varies(const LaneNode *a, const LaneNode *b) {
     return a->spread == VARYING || (b && b->spread == VARYING);
 }
-static Node *shr(Lanes *k, Node *a, uint64_t count) { return lanes_with(k, IR_SHR, a, count); }
-static bool has_fixed_part(const Node *a) {
+static LaneNode *shr(Lanes *k, LaneNode *a, uint64_t count) {
+    return lanes_with(k, IR_SHR, a, count);
+}
+static bool has_fixed_part(const LaneNode *a) {
     return a->op == IR_ADD && a->spread == VARYING && a->b->spread == FIXED;
 }
 
 // Fixed terms gather on the right, where they cost nothing.
-static Node *sum(Lanes *k, Node *a, Node *b) {
+static LaneNode *sum(Lanes *k, LaneNode *a, LaneNode *b) {
     if (a->spread == FIXED && b->spread != FIXED) return sum(k, b, a);
     return has_fixed_part(a) && b->spread == FIXED
                ? lanes_op(k, IR_ADD, a->a, lanes_op(k, IR_ADD, a->b, b))
                : lanes_op(k, IR_ADD, a, b);
 }
 
-static Node *whole(Lanes *k, Node *a, uint64_t mode) {
-    return lanes_share(k, (Node){.op = N_WHOLE, .a = a, .number = mode});
+static LaneNode *whole(Lanes *k, LaneNode *a, uint64_t mode) {
+    return lanes_share(k, (LaneNode){.op = N_WHOLE, .a = a, .number = mode});
 }
 
 // One of the two varies.
-static Node *multiply_32(Lanes *k, Node *a, Node *b) {
+static LaneNode *multiply_32(Lanes *k, LaneNode *a, LaneNode *b) {
     return lies_within(a, 0, 0) || lies_within(b, 0, 0) ? k->none : lanes_op(k, N_MUL_32, a, b);
 }
 
-static Node *multiply(Lanes *k, Node *a, Node *b, bool needs_high_half) {
+static LaneNode *multiply(Lanes *k, LaneNode *a, LaneNode *b, bool needs_high_half) {
     if (!varies(a, b)) return lanes_op(k, IR_MUL, a, b);
     if (!needs_high_half || (lies_within(a, 0, UINT32_MAX) && lies_within(b, 0, UINT32_MAX)))
         return multiply_32(k, a, b);
@@ -45,54 +47,54 @@ static Node *multiply(Lanes *k, Node *a, Node *b, bool needs_high_half) {
             return lanes_op(k, rest < 0 ? IR_SUB : IR_ADD,
                             lanes_with(k, IR_MUL, a, b->number - (uint64_t)rest), a);
     if (is_wide(k)) return lanes_op(k, IR_MUL, a, b);
-    Node *cross = sum(k, multiply_32(k, shr(k, a, 32), b), multiply_32(k, a, shr(k, b, 32)));
+    LaneNode *cross = sum(k, multiply_32(k, shr(k, a, 32), b), multiply_32(k, a, shr(k, b, 32)));
     return sum(k, multiply_32(k, a, b), lanes_with(k, IR_SHL, cross, 32));
 }
 
-static Node *multiply_upper(Lanes *k, Node *a, Node *b) {
-    Node *a_high = shr(k, a, 32), *b_high = shr(k, b, 32);
-    Node *middle = sum(k, multiply_32(k, a_high, b), shr(k, multiply_32(k, a, b), 32));
-    Node *other = sum(k, multiply_32(k, a, b_high), lanes_with(k, IR_AND, middle, UINT32_MAX));
+static LaneNode *multiply_upper(Lanes *k, LaneNode *a, LaneNode *b) {
+    LaneNode *a_high = shr(k, a, 32), *b_high = shr(k, b, 32);
+    LaneNode *middle = sum(k, multiply_32(k, a_high, b), shr(k, multiply_32(k, a, b), 32));
+    LaneNode *other = sum(k, multiply_32(k, a, b_high), lanes_with(k, IR_AND, middle, UINT32_MAX));
     return sum(k, sum(k, multiply_32(k, a_high, b_high), shr(k, middle, 32)), shr(k, other, 32));
 }
 
-static Node *small_to_float(Lanes *k, Node *a) {
+static LaneNode *small_to_float(Lanes *k, LaneNode *a) {
     return !varies(a, NULL) || is_wide(k)
                ? lanes_op(k, IR_TO_FLOAT, a, NULL)
                : lanes_with(k, IR_FSUB, lanes_with(k, IR_ADD, a, MAGIC), MAGIC);
 }
 
 // Each half becomes a float exactly, so only their sum rounds.
-static Node *to_float(Lanes *k, Node *a) {
+static LaneNode *to_float(Lanes *k, LaneNode *a) {
     if (is_wide(k) || lies_within(a, -EXACT, EXACT)) return small_to_float(k, a);
-    Node *low = lanes_with(k, IR_OR, lanes_with(k, IR_AND, a, UINT32_MAX), as_bits(0x1p52));
-    Node *high = lanes_with(k, IR_XOR, shr(k, a, 32), as_bits(0x1p84) | 0x80000000);
+    LaneNode *low = lanes_with(k, IR_OR, lanes_with(k, IR_AND, a, UINT32_MAX), as_bits(0x1p52));
+    LaneNode *high = lanes_with(k, IR_XOR, shr(k, a, 32), as_bits(0x1p84) | 0x80000000);
     return lanes_op(k, IR_FADD, lanes_with(k, IR_FSUB, high, as_bits(0x1p84 + 0x1p63 + 0x1p52)),
                     low);
 }
 
-static Node *small_to_integer(Lanes *k, Node *a) {
+static LaneNode *small_to_integer(Lanes *k, LaneNode *a) {
     return is_wide(k) ? lanes_op(k, IR_TRUNCATE, a, NULL)
                       : lanes_with(k, IR_SUB, lanes_with(k, IR_FADD, a, MAGIC), MAGIC);
 }
 
 // `quick` is right in the lanes that are not `hard`.
-static Node *by_lane(Lanes *k, const Node *node, Node *quick, Node *hard) {
-    Node *a = node->a->expanded, *b = node->b ? node->b->expanded : a;
-    Node *active =
+static LaneNode *by_lane(Lanes *k, const LaneNode *node, LaneNode *quick, LaneNode *hard) {
+    LaneNode *a = node->a->expanded, *b = node->b ? node->b->expanded : a;
+    LaneNode *active =
         node->active && node->spread == VARYING ? lanes_and(k, hard, node->active->expanded) : hard;
     if (active == k->none) return quick;
-    return lanes_share(k, (Node){.op = N_BY_LANE,
-                                 .test = node->op,
-                                 .a = a,
-                                 .b = b,
-                                 .c = quick ?: a,
-                                 .active = active,
-                                 .number = node->number});
+    return lanes_share(k, (LaneNode){.op = N_BY_LANE,
+                                     .test = node->op,
+                                     .a = a,
+                                     .b = b,
+                                     .c = quick ?: a,
+                                     .active = active,
+                                     .number = node->number});
 }
 
-static Node *to_integer(Lanes *k, const Node *node, Node *a) {
-    Node *rounded = a;
+static LaneNode *to_integer(Lanes *k, const LaneNode *node, LaneNode *a) {
+    LaneNode *rounded = a;
     if (node->op == IR_ROUND)
         rounded = lanes_op(k, IR_FADD, a,
                            lanes_with(k, IR_OR, lanes_with(k, IR_AND, a, SIGN), as_bits(0.5) - 1));
@@ -100,14 +102,14 @@ static Node *to_integer(Lanes *k, const Node *node, Node *a) {
                     node->op == IR_FLOOR  ? ROUND_DOWN
                     : node->op == IR_CEIL ? ROUND_UP
                                           : ROUND_TO_ZERO);
-    Node *hard = is_wide(k)
-                     ? k->none
-                     : lanes_compare(k, AS_FLOAT | IF_GREATER, lanes_with(k, IR_AND, a, ~SIGN),
-                                     lanes_constant(k, as_bits(0x1p50)));
+    LaneNode *hard = is_wide(k)
+                         ? k->none
+                         : lanes_compare(k, AS_FLOAT | IF_GREATER, lanes_with(k, IR_AND, a, ~SIGN),
+                                         lanes_constant(k, as_bits(0x1p50)));
     return by_lane(k, node, small_to_integer(k, rounded), hard);
 }
 
-static Node *compare(Lanes *k, Test test, Node *a, Node *b) {
+static LaneNode *compare(Lanes *k, Test test, LaneNode *a, LaneNode *b) {
     if (test != IF_LESS || !varies(a, b) || is_wide(k)) return lanes_compare(k, test, a, b);
     if (a->extent.low < 0 || b->extent.low < 0)
         a = sum(k, a, lanes_constant(k, SIGN)), b = sum(k, b, lanes_constant(k, SIGN));
@@ -115,7 +117,7 @@ static Node *compare(Lanes *k, Test test, Node *a, Node *b) {
 }
 
 // By a multiplication with about 2^n / divisor.
-static Node *divide_by_constant(Lanes *k, Node *a, uint64_t divisor) {
+static LaneNode *divide_by_constant(Lanes *k, LaneNode *a, uint64_t divisor) {
     unsigned log = 64 - (unsigned)__builtin_clzll(divisor - 1);
     if (divisor == 1) return a;
     if (lies_within(a, 0, INT32_MAX) && log < 32)
@@ -125,55 +127,57 @@ static Node *divide_by_constant(Lanes *k, Node *a, uint64_t divisor) {
             31 + log);
     unsigned __int128 excess = ((unsigned __int128)1 << log) - divisor;
     bool is_short = lies_within(a, 0, UINT32_MAX) && log <= 32;
-    Node *factor = lanes_constant(k, (uint64_t)((excess << (is_short ? 32 : 64)) / divisor + 1));
-    Node *part = is_short ? shr(k, multiply_32(k, a, factor), 32) : multiply_upper(k, a, factor);
+    LaneNode *factor =
+        lanes_constant(k, (uint64_t)((excess << (is_short ? 32 : 64)) / divisor + 1));
+    LaneNode *part =
+        is_short ? shr(k, multiply_32(k, a, factor), 32) : multiply_upper(k, a, factor);
     return shr(k, sum(k, shr(k, lanes_op(k, IR_SUB, a, part), 1), part), log - 1);
 }
 
-static Node *is_large(Lanes *k, Node *a, bool is_signed) {
+static LaneNode *is_large(Lanes *k, LaneNode *a, bool is_signed) {
     if (lies_within(a, is_signed ? -EXACT : 0, EXACT)) return k->none;
     return lanes_as_mask(k, shr(k, is_signed ? lanes_with(k, IR_ADD, a, EXACT / 2) : a, 51));
 }
 
 // Floats divide small whole numbers exactly enough.
-static Node *divide(Lanes *k, const Node *node, Node *a, Node *b) {
+static LaneNode *divide(Lanes *k, const LaneNode *node, LaneNode *a, LaneNode *b) {
     bool is_signed = node->op >= IR_DIVS && (a->extent.low < 0 || b->extent.low < 0),
          gives_rest = node->op == IR_MODU || node->op == IR_MODS;
     if (is_known(b) && b->number && !is_signed) {
-        Node *quotient = divide_by_constant(k, a, b->number);
+        LaneNode *quotient = divide_by_constant(k, a, b->number);
         bool is_short = b->number <= UINT32_MAX;
-        Node *rest =
+        LaneNode *rest =
             gives_rest ? lanes_op(k, IR_SUB, a, multiply(k, quotient, b, !is_short)) : quotient;
         return gives_rest && is_short ? lanes_with(k, IR_AND, rest, UINT32_MAX) : rest;
     }
-    Node *dividend = small_to_float(k, a), *divisor = small_to_float(k, b);
-    Node *result = whole(k, lanes_op(k, IR_FDIV, dividend, divisor), ROUND_TO_ZERO);
+    LaneNode *dividend = small_to_float(k, a), *divisor = small_to_float(k, b);
+    LaneNode *result = whole(k, lanes_op(k, IR_FDIV, dividend, divisor), ROUND_TO_ZERO);
     if (gives_rest) result = lanes_op(k, IR_FSUB, dividend, lanes_op(k, IR_FMUL, result, divisor));
     return by_lane(k, node, small_to_integer(k, result),
                    lanes_op(k, IR_OR, is_large(k, a, is_signed), is_large(k, b, is_signed)));
 }
 
-static Node *count_of(Lanes *k, Node *count) { return lanes_with(k, IR_AND, count, 63); }
+static LaneNode *count_of(Lanes *k, LaneNode *count) { return lanes_with(k, IR_AND, count, 63); }
 
-static Node *shift(Lanes *k, unsigned op, Node *a, Node *count) {
+static LaneNode *shift(Lanes *k, unsigned op, LaneNode *a, LaneNode *count) {
     count = count_of(k, count);
     if (op == IR_SHL && is_known(count) && count->number <= 3 && has_fixed_part(a))
         return sum(k, lanes_op(k, op, a->a, count), lanes_op(k, op, a->b, count));
     if (op >= IR_ROL) {
-        Node *rest = count_of(k, lanes_op(k, IR_SUB, k->none, count));
+        LaneNode *rest = count_of(k, lanes_op(k, IR_SUB, k->none, count));
         return lanes_op(k, IR_OR, lanes_op(k, IR_SHL, a, op == IR_ROL ? count : rest),
                         lanes_op(k, IR_SHR, a, op == IR_ROL ? rest : count));
     }
     if (op != IR_SAR || is_wide(k)) return lanes_op(k, op, a, count);
     if (a->extent.low >= 0) return lanes_op(k, IR_SHR, a, count);
-    Node *sign = lanes_op(k, IR_SHR, lanes_constant(k, SIGN), count);
+    LaneNode *sign = lanes_op(k, IR_SHR, lanes_constant(k, SIGN), count);
     return lanes_op(k, IR_SUB, lanes_op(k, IR_XOR, lanes_op(k, IR_SHR, a, count), sign), sign);
 }
 
 // Every other run of that many bits, from the lowest.
 static uint64_t stripes(unsigned width) { return UINT64_MAX / ((UINT64_C(1) << width) + 1); }
 
-static Node *count_ones(Lanes *k, Node *a) {
+static LaneNode *count_ones(Lanes *k, LaneNode *a) {
     a = lanes_op(k, IR_SUB, a, lanes_with(k, IR_AND, shr(k, a, 1), stripes(1)));
     a = sum(k, lanes_with(k, IR_AND, a, stripes(2)),
             lanes_with(k, IR_AND, shr(k, a, 2), stripes(2)));
@@ -182,12 +186,12 @@ static Node *count_ones(Lanes *k, Node *a) {
     return lanes_with(k, IR_AND, a, 127);
 }
 
-static Node *count_leading_zeros(Lanes *k, Node *a) {
+static LaneNode *count_leading_zeros(Lanes *k, LaneNode *a) {
     for (unsigned width = 1; width < 64; width *= 2) a = lanes_op(k, IR_OR, a, shr(k, a, width));
     return count_ones(k, lanes_not(k, a));
 }
 
-static Node *swap_bytes(Lanes *k, Node *a) {
+static LaneNode *swap_bytes(Lanes *k, LaneNode *a) {
     for (unsigned width = 8; width < 64; width *= 2)
         a = lanes_op(k, IR_OR,
                      lanes_with(k, IR_SHL, lanes_with(k, IR_AND, a, stripes(width)), width),
@@ -195,13 +199,13 @@ static Node *swap_bytes(Lanes *k, Node *a) {
     return a;
 }
 
-static Node *both(Lanes *k, Node *a, Node *b) {
+static LaneNode *both(Lanes *k, LaneNode *a, LaneNode *b) {
     if (is_not(k, b) && b->spread == VARYING) return lanes_op(k, N_AND_NOT, b->a, a);
     return is_not(k, a) && a->spread == VARYING ? lanes_op(k, N_AND_NOT, a->a, b)
                                                 : lanes_and(k, a, b);
 }
 
-static Node *choose(Lanes *k, Node *mask, Node *a, Node *b) {
+static LaneNode *choose(Lanes *k, LaneNode *mask, LaneNode *a, LaneNode *b) {
     bool is_order =
         mask->op == IR_COMPARE && mask->test == (AS_FLOAT | IF_LESS) && mask->spread == VARYING;
     if (is_order && mask->a == a && mask->b == b) return lanes_op(k, N_SMALLER, a, b);
@@ -209,7 +213,7 @@ static Node *choose(Lanes *k, Node *mask, Node *a, Node *b) {
                                                     : lanes_select(k, mask, a, b);
 }
 
-static Node *expand_varying(Lanes *k, const Node *node, Node *a, Node *b) {
+static LaneNode *expand_varying(Lanes *k, const LaneNode *node, LaneNode *a, LaneNode *b) {
     switch (node->op) {
     case IR_ADD: return sum(k, a, b);
     case IR_MUL: return multiply(k, a, b, node->needs_high_half);
@@ -229,10 +233,10 @@ static Node *expand_varying(Lanes *k, const Node *node, Node *a, Node *b) {
 }
 
 // Nonsense must not make the processor trap.
-static Node *expand_uniform(Lanes *k, const Node *node, Node *a, Node *b) {
+static LaneNode *expand_uniform(Lanes *k, const LaneNode *node, LaneNode *a, LaneNode *b) {
     if (node->op >= IR_DIVU && node->op <= IR_MODS) {
-        Node *is_bad = lanes_compare(k, IF_LESS, lanes_with(k, IR_ADD, b, node->op >= IR_DIVS),
-                                     lanes_constant(k, 1 + (node->op >= IR_DIVS)));
+        LaneNode *is_bad = lanes_compare(k, IF_LESS, lanes_with(k, IR_ADD, b, node->op >= IR_DIVS),
+                                         lanes_constant(k, 1 + (node->op >= IR_DIVS)));
         b = lanes_select(k, is_bad, lanes_constant(k, 1), b);
     }
     bool needs_c = node->op == IR_CLZ || (node->op > IR_TRUNCATE && node->op < IR_MOVE);
@@ -240,57 +244,60 @@ static Node *expand_uniform(Lanes *k, const Node *node, Node *a, Node *b) {
                                          : lanes_op(k, node->op, a, b);
 }
 
-static Node *expand_scalar_load(Lanes *k, const Node *node, Node *address, Node *valid,
-                                Node *active) {
+static LaneNode *expand_scalar_load(Lanes *k, const LaneNode *node, LaneNode *address,
+                                    LaneNode *valid, LaneNode *active) {
     if (active && node->number != IS_CHECKED)
-        valid = lanes_and(k, valid,
-                          varies(active, NULL) ? lanes_share(k, (Node){.op = N_ANY, .a = active})
-                                               : active);
-    return lanes_share(k, (Node){.op = IR_LOAD, .size = node->size, .a = address, .c = valid});
+        valid = lanes_and(
+            k, valid,
+            varies(active, NULL) ? lanes_share(k, (LaneNode){.op = N_ANY, .a = active}) : active);
+    return lanes_share(k, (LaneNode){.op = IR_LOAD, .size = node->size, .a = address, .c = valid});
 }
 
 // Neighbouring reads mostly differ in their fixed part, and so share the rest, and its test.
-static Node *expand_load(Lanes *k, const Node *node, Node *address, Node *valid, Node *active) {
+static LaneNode *expand_load(Lanes *k, const LaneNode *node, LaneNode *address, LaneNode *valid,
+                             LaneNode *active) {
     if (!varies(address, valid)) return expand_scalar_load(k, node, address, valid, active);
     bool has_base = address->op == IR_ADD && address->b->spread == FIXED;
-    Node *base = has_base ? address->b : k->none, *offset = has_base ? address->a : address,
-         *gaps = NULL;
-    Node *nowhere = lanes_op(
+    LaneNode *base = has_base ? address->b : k->none, *offset = has_base ? address->a : address,
+             *gaps = NULL;
+    LaneNode *nowhere = lanes_op(
         k, IR_SUB, lanes_constant(k, (uintptr_t)space_allocate(k->jit, sizeof(uint64_t))), base);
     offset = lanes_select(k, active ?: valid, offset, nowhere);
     if (offset->spread != VARYING)
-        return lanes_share(k, (Node){.op = IR_LOAD,
-                                     .size = node->size,
-                                     .a = sum(k, offset, base),
-                                     .c = k->all,
-                                     .active = lanes_add(k, (Node){.op = N_COPY, .a = k->all})});
+        return lanes_share(
+            k, (LaneNode){.op = IR_LOAD,
+                          .size = node->size,
+                          .a = sum(k, offset, base),
+                          .c = k->all,
+                          .active = lanes_add(k, (LaneNode){.op = N_COPY, .a = k->all})});
     if (offset->is_linear && offset->stride == node->size)
         gaps = k->none;
     else if (node->a->stride == node->size)
-        gaps = lanes_op(k, IR_XOR,
-                        lanes_share(k, (Node){.op = N_IN_A_ROW, .size = node->size, .a = offset}),
-                        offset);
+        gaps = lanes_op(
+            k, IR_XOR,
+            lanes_share(k, (LaneNode){.op = N_IN_A_ROW, .size = node->size, .a = offset}), offset);
     return lanes_share(
-        k, (Node){.op = IR_LOAD, .size = node->size, .a = offset, .b = base, .c = gaps});
+        k, (LaneNode){.op = IR_LOAD, .size = node->size, .a = offset, .b = base, .c = gaps});
 }
 
 // All the lanes of a loop whose test is uniform stay to its end, and so need no phi.
-static bool is_idle_phi(const Node *phi) { return phi->c && phi->c->spread != VARYING; }
+static bool is_idle_phi(const LaneNode *phi) { return phi->c && phi->c->spread != VARYING; }
 
-static Node *expand_control(Lanes *k, Node *node, Node *a, Node *b, Node *active) {
-    Node copy = {.op = node->op,
-                 .test = node->test,
-                 .number = node->number,
-                 .a = a,
-                 .b = b,
-                 .active = active};
+static LaneNode *expand_control(Lanes *k, LaneNode *node, LaneNode *a, LaneNode *b,
+                                LaneNode *active) {
+    LaneNode copy = {.op = node->op,
+                     .test = node->test,
+                     .number = node->number,
+                     .a = a,
+                     .b = b,
+                     .active = active};
     switch (node->op) {
     case N_PHI:
         if (is_idle_phi(node)) return a;
-        return lanes_add(k, (Node){.op = N_PHI,
-                                   .spread = node->spread,
-                                   .extent = node->extent,
-                                   .stride = node->stride});
+        return lanes_add(k, (LaneNode){.op = N_PHI,
+                                       .spread = node->spread,
+                                       .extent = node->extent,
+                                       .stride = node->stride});
     case N_ASSIGN:
         if (is_idle_phi(node->b)) return NULL;
         break;
@@ -316,17 +323,17 @@ static Node *expand_control(Lanes *k, Node *node, Node *a, Node *b, Node *active
                      : lanes_op(k, IR_OR, a, lanes_not(k, active));
         copy.active = a->spread != VARYING && active->spread == UNIFORM ? k->all
                       : active->spread == UNIFORM
-                          ? lanes_share(k, (Node){.op = N_BROADCAST, .a = active})
+                          ? lanes_share(k, (LaneNode){.op = N_BROADCAST, .a = active})
                           : active;
         break;
     }
     return lanes_add(k, copy);
 }
 
-static Node *expanded(const Node *node) { return node ? node->expanded : NULL; }
+static LaneNode *expanded(const LaneNode *node) { return node ? node->expanded : NULL; }
 
-static Node *expand(Lanes *k, Node *node) {
-    Node *a = expanded(node->a), *b = expanded(node->b), *c = expanded(node->c);
+static LaneNode *expand(Lanes *k, LaneNode *node) {
+    LaneNode *a = expanded(node->a), *b = expanded(node->b), *c = expanded(node->c);
     switch (node->op) {
     case N_CONSTANT: return lanes_constant(k, node->number);
     case IR_FABS: return lanes_with(k, IR_AND, a, ~SIGN);
@@ -335,7 +342,7 @@ static Node *expand(Lanes *k, Node *node) {
     case IR_LOAD: return expand_load(k, node, a, c, expanded(node->active));
     case IR_APPLY:
         if (a->spread != FIXED || b->spread != FIXED) return by_lane(k, node, NULL, k->all);
-        return lanes_share(k, (Node){.op = IR_APPLY, .a = a, .b = b, .number = node->number});
+        return lanes_share(k, (LaneNode){.op = IR_APPLY, .a = a, .b = b, .number = node->number});
     default:
         if (node->op > IR_MOVE) return expand_control(k, node, a, b, expanded(node->active));
         return (varies(a, b) ? expand_varying : expand_uniform)(k, node, a, b);

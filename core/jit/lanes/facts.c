@@ -21,7 +21,7 @@ static Extent product_of(Extent a, Extent b) {
     return extent_between(low, high);
 }
 
-static Extent extent_of_shift(const Node *node, Extent a) {
+static Extent extent_of_shift(const LaneNode *node, Extent a) {
     unsigned count = node->b->number & 63;
     if (!is_known(node->b)) return node->op == IR_SHR && a.low >= 0 ? (Extent){0, a.high} : ANY;
     if (node->op == IR_SHL)
@@ -49,7 +49,7 @@ static Extent extent_of_division(unsigned op, Extent a, Extent b) {
                : ANY;
 }
 
-static Extent extent_of(const Node *node) {
+static Extent extent_of(const LaneNode *node) {
     Extent a = node->a ? node->a->extent : ANY, b = node->b ? node->b->extent : ANY;
     switch (node->op) {
     case N_CONSTANT: return (Extent){(int64_t)node->number, (int64_t)node->number};
@@ -77,7 +77,7 @@ static Extent extent_of(const Node *node) {
     }
 }
 
-static int64_t stride_of(const Node *node) {
+static int64_t stride_of(const LaneNode *node) {
     uint64_t a = node->a ? (uint64_t)node->a->stride : 0,
              b = node->b ? (uint64_t)node->b->stride : 0;
     switch (node->op) {
@@ -95,18 +95,19 @@ static int64_t stride_of(const Node *node) {
     }
 }
 
-static Spread spread_of(const Lanes *k, const Node *node) {
+static Spread spread_of(const Lanes *k, const LaneNode *node) {
     Spread spread = FIXED, widest = k->request->lanes > 1 ? VARYING : UNIFORM;
     if (node->op == N_ANY || node->op == N_SKIP || node->op == N_REPEAT) return UNIFORM;
     if (node->op == N_X || node->op == N_RESULT || node->op == N_BROADCAST ||
         node->op == N_ARGUMENT || node->op == N_DEFINE || node->op == N_OUTPUT)
         return widest;
     // A lane that has left a loop keeps its own value, unless all leave together.
-    const Node *turns = node->op != N_KEEP ? NULL
-                        : k->is_expanding  ? node->active
-                                           : node->active->c;
-    const Node *operands[] = {node->a, node->b, node->c, turns,
-                              node->op == N_GUARD || node->op == N_BY_LANE ? node->active : NULL};
+    const LaneNode *turns = node->op != N_KEEP ? NULL
+                            : k->is_expanding  ? node->active
+                                               : node->active->c;
+    const LaneNode *operands[] = {node->a, node->b, node->c, turns,
+                                  node->op == N_GUARD || node->op == N_BY_LANE ? node->active
+                                                                               : NULL};
     for (size_t i = 0; i < COUNT_OF(operands); i++)
         if (operands[i] && operands[i]->spread > spread) spread = operands[i]->spread;
     bool stays_in_place = node->op == N_PHI || node->op == N_KEEP || node->op == N_COPY ||
@@ -115,7 +116,7 @@ static Spread spread_of(const Lanes *k, const Node *node) {
     return spread == FIXED && stays_in_place ? UNIFORM : spread;
 }
 
-void lanes_describe(const Lanes *k, Node *node) {
+void lanes_describe(const Lanes *k, LaneNode *node) {
     node->spread = spread_of(k, node);
     node->extent = extent_of(node);
     node->stride = stride_of(node);
@@ -126,10 +127,10 @@ void lanes_describe(const Lanes *k, Node *node) {
 }
 
 // An extent that still grows jumps to the next of a few sizes, so that this ends soon.
-static bool widen_phi(const Lanes *k, Node *phi) {
+static bool widen_phi(const Lanes *k, LaneNode *phi) {
     static const Extent sizes[] = {
         {0, INT32_MAX}, {0, UINT32_MAX}, {INT32_MIN, INT32_MAX}, {INT64_MIN, INT64_MAX}};
-    Node before = *phi;
+    LaneNode before = *phi;
     Extent met = hull(phi->a->extent, phi->b->extent);
     phi->spread = spread_of(k, phi);
     phi->stride = phi->a->stride;
@@ -151,13 +152,13 @@ void lanes_settle(Lanes *k) {
     }
 }
 
-static void use(Node *node, bool needs_high_half, bool *has_changed) {
+static void use(LaneNode *node, bool needs_high_half, bool *has_changed) {
     if (!node || (node->is_used && node->needs_high_half >= needs_high_half)) return;
     node->is_used = *has_changed = true;
     node->needs_high_half |= needs_high_half;
 }
 
-static void use_operands(Lanes *k, const Node *node, bool *has_changed) {
+static void use_operands(Lanes *k, const LaneNode *node, bool *has_changed) {
     unsigned op = node->op;
     bool is_blind = op <= IR_MUL || (op >= IR_AND && op <= IR_SHL) ||
                     op == IR_SELECT; // the low half needs only low halves
@@ -174,7 +175,7 @@ void lanes_sweep(Lanes *k) {
     for (bool has_changed = true; has_changed;) {
         has_changed = false;
         for (uint32_t i = k->nodes.count; i-- > 0;) {
-            Node *node = k->nodes.at[i];
+            LaneNode *node = k->nodes.at[i];
             node->is_used |= node->op == N_ASSIGN ? node->b->is_used : node->op >= N_GUARD;
             if (node->is_used) use_operands(k, node, &has_changed);
         }

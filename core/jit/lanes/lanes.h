@@ -67,7 +67,7 @@ typedef struct Extent {
     int64_t low, high;
 } Extent;
 
-typedef struct Node {
+typedef struct LaneNode {
     uint8_t op;
     union {
         Test test;
@@ -76,18 +76,18 @@ typedef struct Node {
     uint8_t spread;
     bool is_used, needs_high_half, is_retracted;
     bool is_linear; // it certainly grows by its stride
-    struct Node *a, *b, *c, *active;
+    struct LaneNode *a, *b, *c, *active;
     uint64_t number;
     uint32_t origin; // the op
     Extent extent;
     int64_t stride; // by how much it likely grows from lane to lane; a hint
     Stretch *stretch;
-    struct Node *same_hash;
+    struct LaneNode *same_hash;
     union {
-        struct Node *expanded;
+        struct LaneNode *expanded;
         struct Home *homes; // one for each copy
     };
-} Node;
+} LaneNode;
 
 enum { NODE_BUCKETS = 1024 };
 
@@ -96,48 +96,52 @@ typedef struct Lanes {
     Pool *pool;
     const KernelRequest *request;
     Kernel *kernel;
-    VECTOR(Node *) nodes;
-    Node *buckets[NODE_BUCKETS];
+    VECTOR(LaneNode *) nodes;
+    LaneNode *buckets[NODE_BUCKETS];
     Stretch *stretch;
     uint32_t origin;
     uint32_t retracted; // how many nodes
     bool has_declined;
     bool is_expanding; // so the operands of a varying node are broadcast
-    Node *all, *none;
+    LaneNode *all, *none;
 } Lanes;
 
 // nodes.c. All but the first simplify, and give an earlier node that is the same.
-Node *lanes_add(Lanes *k, Node node);
+LaneNode *lanes_add(Lanes *k, LaneNode node);
 void lanes_begin(Lanes *k); // with no nodes
-Node *lanes_share(Lanes *k, Node node);
-Node *lanes_constant(Lanes *k, uint64_t number);
-Node *lanes_op(Lanes *k, unsigned op, Node *a, Node *b);
-Node *lanes_not(Lanes *k, Node *mask);
-Node *lanes_compare(Lanes *k, Test test, Node *a, Node *b);
-Node *lanes_select(Lanes *k, Node *mask, Node *then, Node *otherwise);
-Node *lanes_as_mask(Lanes *k, Node *value);   // whether it is not 0
-void lanes_retract(Lanes *k, uint32_t count); // all but the first so many
+LaneNode *lanes_share(Lanes *k, LaneNode node);
+LaneNode *lanes_constant(Lanes *k, uint64_t number);
+LaneNode *lanes_op(Lanes *k, unsigned op, LaneNode *a, LaneNode *b);
+LaneNode *lanes_not(Lanes *k, LaneNode *mask);
+LaneNode *lanes_compare(Lanes *k, Test test, LaneNode *a, LaneNode *b);
+LaneNode *lanes_select(Lanes *k, LaneNode *mask, LaneNode *then, LaneNode *otherwise);
+LaneNode *lanes_as_mask(Lanes *k, LaneNode *value); // whether it is not 0
+void lanes_retract(Lanes *k, uint32_t count);       // all but the first so many
 void lanes_open(Lanes *k);
 void lanes_close(Lanes *k, bool is_dropped);
 _Noreturn void lanes_decline(Lanes *k, const char *obstacle);
 
-static inline Node *lanes_with(Lanes *k, unsigned op, Node *a, uint64_t b) {
+static inline LaneNode *lanes_with(Lanes *k, unsigned op, LaneNode *a, uint64_t b) {
     return lanes_op(k, op, a, lanes_constant(k, b));
 }
-static inline Node *lanes_and(Lanes *k, Node *a, Node *b) { return lanes_op(k, IR_AND, a, b); }
-static inline Node *lanes_as_bit(Lanes *k, Node *mask) { return lanes_with(k, IR_AND, mask, 1); }
+static inline LaneNode *lanes_and(Lanes *k, LaneNode *a, LaneNode *b) {
+    return lanes_op(k, IR_AND, a, b);
+}
+static inline LaneNode *lanes_as_bit(Lanes *k, LaneNode *mask) {
+    return lanes_with(k, IR_AND, mask, 1);
+}
 // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): `none` and `all` are nodes too
-static inline bool is_known(const Node *node) { return node->op == N_CONSTANT; }
-static inline bool is_not(const Lanes *k, const Node *node) {
+static inline bool is_known(const LaneNode *node) { return node->op == N_CONSTANT; }
+static inline bool is_not(const Lanes *k, const LaneNode *node) {
     return node->op == IR_XOR && node->b == k->all;
 }
-static inline bool lies_within(const Node *node, int64_t low, int64_t high) {
+static inline bool lies_within(const LaneNode *node, int64_t low, int64_t high) {
     return node->extent.low >= low && node->extent.high <= high;
 }
 
 // facts.c
-void lanes_describe(const Lanes *k, Node *node); // from its operands
-void lanes_settle(Lanes *k);                     // the same for all, round the loops too
+void lanes_describe(const Lanes *k, LaneNode *node); // from its operands
+void lanes_settle(Lanes *k);                         // the same for all, round the loops too
 void lanes_sweep(Lanes *k); // drops what is not used, and finds out which need their high half
 
 void lanes_build(Lanes *k);  // build.c
@@ -154,7 +158,7 @@ typedef struct Home {
 } Home;
 
 typedef struct Turn {
-    Node *node;
+    LaneNode *node;
     uint32_t copy;
 } Turn;
 
@@ -170,12 +174,12 @@ enum {
 }; // nothing lives in the first so many vector registers
 Schedule lanes_allocate(Lanes *k);
 
-static inline bool is_float_arithmetic(const Node *node) {
+static inline bool is_float_arithmetic(const LaneNode *node) {
     return (node->op >= IR_FADD && node->op <= IR_FDIV) || node->op == IR_FSQRT ||
            node->op == IR_TO_FLOAT || (node->op == IR_COMPARE && node->test & AS_FLOAT);
 }
-static inline bool is_in_vector(const Node *node) { return node->spread == VARYING; }
-static inline Home *home_of(const Node *node, uint32_t copy) {
+static inline bool is_in_vector(const LaneNode *node) { return node->spread == VARYING; }
+static inline Home *home_of(const LaneNode *node, uint32_t copy) {
     Home *home = &node->homes[is_in_vector(node) && node->op != N_BROADCAST ? copy : 0];
     while (home->joined) home = home->joined;
     return home;

@@ -35,18 +35,19 @@ void lanes_close(Lanes *k, bool is_dropped) {
     k->stretch = k->stretch->outer;
 }
 
-static bool is_available(const Node *node) {
+static bool is_available(const LaneNode *node) {
     const Stretch *stretch = node->stretch;
     while (stretch->is_dropped) stretch = stretch->outer;
     return !node->is_retracted && (node->spread == FIXED || !stretch->is_closed);
 }
 
-static Node *broadcast(Lanes *k, Node *node) {
-    return node && node->spread == UNIFORM ? lanes_share(k, (Node){.op = N_BROADCAST, .a = node})
-                                           : node;
+static LaneNode *broadcast(Lanes *k, LaneNode *node) {
+    return node && node->spread == UNIFORM
+               ? lanes_share(k, (LaneNode){.op = N_BROADCAST, .a = node})
+               : node;
 }
 
-static void prepare(Lanes *k, Node *node) {
+static void prepare(Lanes *k, LaneNode *node) {
     if (node->op != N_PHI) lanes_describe(k, node);
     // These test what is scalar as it is.
     bool takes_scalars =
@@ -58,9 +59,9 @@ static void prepare(Lanes *k, Node *node) {
     node->active = broadcast(k, node->active);
 }
 
-static Node *append(Lanes *k, Node node) {
+static LaneNode *append(Lanes *k, LaneNode node) {
     if (k->nodes.count == MOST_NODES) lanes_decline(k, "it is too large");
-    Node *made = NEW(k->pool, Node);
+    LaneNode *made = NEW(k->pool, LaneNode);
     *made = node;
     made->origin = k->origin;
     made->stretch = k->stretch;
@@ -68,17 +69,17 @@ static Node *append(Lanes *k, Node node) {
     return made;
 }
 
-Node *lanes_add(Lanes *k, Node node) {
+LaneNode *lanes_add(Lanes *k, LaneNode node) {
     prepare(k, &node);
     return append(k, node);
 }
 
-Node *lanes_share(Lanes *k, Node node) {
+LaneNode *lanes_share(Lanes *k, LaneNode node) {
     prepare(k, &node);
     uint64_t hash = node.op + node.number + (uintptr_t)node.a * 3 + (uintptr_t)node.b * 5 +
                     (uintptr_t)node.c * 7;
-    Node **bucket = &k->buckets[(hash * 0x9e3779b97f4a7c15 >> 32) % NODE_BUCKETS];
-    for (Node *old = *bucket; old; old = old->same_hash)
+    LaneNode **bucket = &k->buckets[(hash * 0x9e3779b97f4a7c15 >> 32) % NODE_BUCKETS];
+    for (LaneNode *old = *bucket; old; old = old->same_hash)
         if (old->op == node.op && old->test == node.test && old->number == node.number &&
             old->a == node.a && old->b == node.b && old->c == node.c &&
             old->active == node.active && is_available(old))
@@ -87,20 +88,20 @@ Node *lanes_share(Lanes *k, Node node) {
     return *bucket = append(k, node);
 }
 
-Node *lanes_constant(Lanes *k, uint64_t number) {
-    return lanes_share(k, (Node){.op = N_CONSTANT, .number = number});
+LaneNode *lanes_constant(Lanes *k, uint64_t number) {
+    return lanes_share(k, (LaneNode){.op = N_CONSTANT, .number = number});
 }
 
-Node *lanes_not(Lanes *k, Node *mask) { return lanes_op(k, IR_XOR, mask, k->all); }
+LaneNode *lanes_not(Lanes *k, LaneNode *mask) { return lanes_op(k, IR_XOR, mask, k->all); }
 
-static bool is_mask(const Lanes *k, const Node *node, int depth) {
+static bool is_mask(const Lanes *k, const LaneNode *node, int depth) {
     if (node->op == IR_COMPARE || node == k->all || node == k->none) return true;
     return depth && node->op >= IR_AND && node->op <= IR_XOR && is_mask(k, node->a, depth - 1) &&
            is_mask(k, node->b, depth - 1);
 }
 
 // The mask of which a value is one bit; or NULL.
-static Node *mask_behind(const Lanes *k, const Node *value) {
+static LaneNode *mask_behind(const Lanes *k, const LaneNode *value) {
     enum { DEEP_ENOUGH = 5 };
     return value->op == IR_AND && is_known(value->b) && value->b->number == 1 &&
                    is_mask(k, value->a, DEEP_ENOUGH)
@@ -108,13 +109,15 @@ static Node *mask_behind(const Lanes *k, const Node *value) {
                : NULL;
 }
 
-Node *lanes_as_mask(Lanes *k, Node *value) { return lanes_compare(k, IF_UNEQUAL, value, k->none); }
+LaneNode *lanes_as_mask(Lanes *k, LaneNode *value) {
+    return lanes_compare(k, IF_UNEQUAL, value, k->none);
+}
 
 // Either of two tests of the same values is one test, as for lt and eq. NULL if they are not such.
-static Node *either_test(Lanes *k, const Node *x, const Node *y) {
+static LaneNode *either_test(Lanes *k, const LaneNode *x, const LaneNode *y) {
     if (x->op != IR_COMPARE || y->op != IR_COMPARE) return NULL;
     if ((y->test & OUTCOMES) != IF_EQUAL) {
-        const Node *other = x;
+        const LaneNode *other = x;
         x = y, y = other;
     }
     bool is_same = (x->a == y->a && x->b == y->b) || (x->a == y->b && x->b == y->a);
@@ -122,7 +125,7 @@ static Node *either_test(Lanes *k, const Node *x, const Node *y) {
     return lanes_compare(k, x->test | IF_EQUAL, x->a, x->b);
 }
 
-static Node *simplify_logic(Lanes *k, unsigned op, Node *a, Node *b) {
+static LaneNode *simplify_logic(Lanes *k, unsigned op, LaneNode *a, LaneNode *b) {
     bool are_opposite = (is_not(k, a) && a->a == b) || (is_not(k, b) && b->a == a);
     if (a == b) return op == IR_XOR ? k->none : a;
     if (op == IR_AND && (b == k->none || are_opposite)) return k->none;
@@ -135,7 +138,7 @@ static Node *simplify_logic(Lanes *k, unsigned op, Node *a, Node *b) {
     return op == IR_OR && !k->is_expanding ? either_test(k, a, b) : NULL;
 }
 
-Node *lanes_op(Lanes *k, unsigned op, Node *a, Node *b) {
+LaneNode *lanes_op(Lanes *k, unsigned op, LaneNode *a, LaneNode *b) {
     if (is_known(a) && (!b || is_known(b)))
         return lanes_constant(
             k, lanes_fold(&(Setup){.op = (uint8_t)op}, a->number, b ? b->number : 0, 0));
@@ -145,12 +148,12 @@ Node *lanes_op(Lanes *k, unsigned op, Node *a, Node *b) {
         if ((op = primitive_reduce(op, &number)) == IR_MOVE) return a;
         b = lanes_constant(k, number);
     }
-    Node *simpler = op >= IR_AND && op <= IR_XOR ? simplify_logic(k, op, a, b) : NULL;
-    return simpler ?: lanes_share(k, (Node){.op = (uint8_t)op, .a = a, .b = b});
+    LaneNode *simpler = op >= IR_AND && op <= IR_XOR ? simplify_logic(k, op, a, b) : NULL;
+    return simpler ?: lanes_share(k, (LaneNode){.op = (uint8_t)op, .a = a, .b = b});
 }
 
 // All become "equal" or "less", or the opposite of one; floats also have "at most" and "ordered".
-Node *lanes_compare(Lanes *k, Test test, Node *a, Node *b) {
+LaneNode *lanes_compare(Lanes *k, Test test, LaneNode *a, LaneNode *b) {
     Test outcomes = test & OUTCOMES;
     if (is_known(a) && is_known(b))
         return test_holds(test, a->number, b->number) ? k->all : k->none;
@@ -163,13 +166,13 @@ Node *lanes_compare(Lanes *k, Test test, Node *a, Node *b) {
     if ((outcomes & IF_UNEQUAL) == IF_GREATER) return lanes_compare(k, test_swapped(test), b, a);
     if (outcomes == IF_EQUAL) test &= (Test)~AS_SIGNED;
     if (test == IF_EQUAL && b == k->none && mask_behind(k, a)) return lanes_not(k, a->a);
-    return lanes_share(k, (Node){.op = IR_COMPARE, .test = test, .a = a, .b = b});
+    return lanes_share(k, (LaneNode){.op = IR_COMPARE, .test = test, .a = a, .b = b});
 }
 
-Node *lanes_select(Lanes *k, Node *mask, Node *then, Node *otherwise) {
+LaneNode *lanes_select(Lanes *k, LaneNode *mask, LaneNode *then, LaneNode *otherwise) {
     if (then == otherwise || is_known(mask)) return mask->number ? then : otherwise;
     if (is_not(k, mask)) return lanes_select(k, mask->a, otherwise, then);
     if (otherwise == k->none) return lanes_and(k, mask, then);
     if (then == k->none) return lanes_and(k, lanes_not(k, mask), otherwise);
-    return lanes_share(k, (Node){.op = IR_SELECT, .a = then, .b = otherwise, .c = mask});
+    return lanes_share(k, (LaneNode){.op = IR_SELECT, .a = then, .b = otherwise, .c = mask});
 }

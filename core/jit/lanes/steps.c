@@ -8,41 +8,43 @@ typedef struct Steps {
     Lanes *k;
     const Op *op;
     Variables *variables;
-    Node *active;
-    Node *valid; // the lanes that have passed the op's guards so far, for which its loads are safe
-    Node *fixed; // the guards that are fixed and not yet built, as one
-    Node *has_item; // if the lowering has said what happens without one
+    LaneNode *active;
+    LaneNode
+        *valid; // the lanes that have passed the op's guards so far, for which its loads are safe
+    LaneNode *fixed;    // the guards that are fixed and not yet built, as one
+    LaneNode *has_item; // if the lowering has said what happens without one
     Lowering lowering;
-    Node *nodes[MAX_STEPS];
+    LaneNode *nodes[MAX_STEPS];
 } Steps;
 
-void build_guard(Lanes *k, Node *holds, Node *active, Bail bail) {
+void build_guard(Lanes *k, LaneNode *holds, LaneNode *active, Bail bail) {
     if (holds != k->all && active != k->none)
-        lanes_share(k, (Node){.op = N_GUARD, .size = bail, .a = holds, .active = active});
+        lanes_share(k, (LaneNode){.op = N_GUARD, .size = bail, .a = holds, .active = active});
 }
 
-static Node *load(Lanes *k, Node *address, uint8_t size, Node *valid, Node *active) {
+static LaneNode *load(Lanes *k, LaneNode *address, uint8_t size, LaneNode *valid,
+                      LaneNode *active) {
     return lanes_share(
-        k, (Node){.op = IR_LOAD, .size = size, .a = address, .c = valid, .active = active});
+        k, (LaneNode){.op = IR_LOAD, .size = size, .a = address, .c = valid, .active = active});
 }
 
-static Node *load_at(Lanes *k, const void *address, uint8_t size) {
+static LaneNode *load_at(Lanes *k, const void *address, uint8_t size) {
     return load(k, lanes_constant(k, (uintptr_t)address), size, k->all, NULL);
 }
 
-static Node *register_of(Lanes *k, const Variables *variables, uint64_t number) {
+static LaneNode *register_of(Lanes *k, const Variables *variables, uint64_t number) {
     return number < REGISTER_G ? variables->at[number]
                                : load_at(k, runtime_register(k->jit->runtime, number), 8);
 }
 
-Node *build_operand(Lanes *k, const Variables *variables, const Operand *operand) {
+LaneNode *build_operand(Lanes *k, const Variables *variables, const Operand *operand) {
     if (operand->indirect) lanes_decline(k, "it takes a value from an object");
     return operand->place == PLACE_REGISTER ? register_of(k, variables, operand->value)
                                             : lanes_constant(k, operand->value);
 }
 
-static Node *flags_as_value(Lanes *k, const Variables *variables) {
-    Node *value = k->none;
+static LaneNode *flags_as_value(Lanes *k, const Variables *variables) {
+    LaneNode *value = k->none;
     for (uint32_t bit = 0; bit < FLAG_COUNT; bit++)
         value = lanes_op(k, IR_OR, value,
                          lanes_with(k, IR_AND, variables->at[REGISTER_G + bit], 1U << bit));
@@ -51,12 +53,12 @@ static Node *flags_as_value(Lanes *k, const Variables *variables) {
 
 // Where a guard fails the definition runs, and after one that may change something, no result
 // stands.
-static void build_own_guard(Steps *s, Node *holds) {
+static void build_own_guard(Steps *s, LaneNode *holds) {
     build_guard(s->k, holds, s->active,
                 s->op->form->is.traits & (CRSN_PURE | CRSN_ONLY_READS) ? BAIL_GROUP : BAIL_REST);
 }
 
-static void require(Steps *s, Node *holds) {
+static void require(Steps *s, LaneNode *holds) {
     if (holds->spread == FIXED)
         s->fixed = lanes_and(s->k, s->fixed, holds);
     else
@@ -69,65 +71,67 @@ static void build_fixed_guards(Steps *s) {
     s->fixed = s->k->all;
 }
 
-static Node *member(Lanes *k, Node *header, size_t offset, uint8_t size) {
+static LaneNode *member(Lanes *k, LaneNode *header, size_t offset, uint8_t size) {
     return load(k, lanes_with(k, IR_ADD, header, offset), size, k->all, NULL);
 }
 
 // Any handle leads to some header, so this is safe in every lane.
-static Node *header_of(Steps *s, Node *handle) {
+static LaneNode *header_of(Steps *s, LaneNode *handle) {
     Lanes *k = s->k;
     const Objects *objects = &k->jit->runtime->objects;
-    Node *index = lanes_and(k, handle, load_at(k, &objects->mask, sizeof objects->mask));
-    Node *header = lanes_op(k, IR_ADD, lanes_with(k, IR_SHL, index, LOG_OBJECT_SIZE),
-                            load_at(k, (const void *)&objects->headers, 8));
+    LaneNode *index = lanes_and(k, handle, load_at(k, &objects->mask, sizeof objects->mask));
+    LaneNode *header = lanes_op(k, IR_ADD, lanes_with(k, IR_SHL, index, LOG_OBJECT_SIZE),
+                                load_at(k, (const void *)&objects->headers, 8));
     require(
         s, lanes_compare(k, IF_EQUAL, member(k, header, offsetof(crsn_object, handle), 8), handle));
     return header;
 }
 
-static Node *typed_header(Steps *s, Node *handle, Node *type) {
+static LaneNode *typed_header(Steps *s, LaneNode *handle, LaneNode *type) {
     Lanes *k = s->k;
-    Node *header = header_of(s, handle);
+    LaneNode *header = header_of(s, handle);
     require(s, lanes_compare(k, IF_EQUAL, member(k, header, offsetof(Object, type), 8), type));
     require(s, lanes_compare(k, IF_EQUAL, member(k, header, offsetof(Object, locks), 4), k->none));
     return header;
 }
 
 // What is being filled would have been changed by the calls before.
-static void keep_from_results(Steps *s, Node *start, Node *end) {
+static void keep_from_results(Steps *s, LaneNode *start, LaneNode *end) {
     Lanes *k = s->k;
-    Node *is_before = lanes_compare(k, AS_SIGNED | IF_LESS | IF_EQUAL, end,
-                                    lanes_share(k, (Node){.op = N_INPUT, .number = INPUT_START}));
-    Node *is_after = lanes_compare(k, AS_SIGNED | IF_GREATER | IF_EQUAL, start,
-                                   lanes_share(k, (Node){.op = N_INPUT, .number = INPUT_END}));
+    LaneNode *is_before =
+        lanes_compare(k, AS_SIGNED | IF_LESS | IF_EQUAL, end,
+                      lanes_share(k, (LaneNode){.op = N_INPUT, .number = INPUT_START}));
+    LaneNode *is_after =
+        lanes_compare(k, AS_SIGNED | IF_GREATER | IF_EQUAL, start,
+                      lanes_share(k, (LaneNode){.op = N_INPUT, .number = INPUT_END}));
     build_guard(k, lanes_op(k, IR_OR, is_before, is_after), s->active, BAIL_REST);
 }
 
-static Node *items_step(Steps *s, Node *handle, Node *index) {
+static LaneNode *items_step(Steps *s, LaneNode *handle, LaneNode *index) {
     Lanes *k = s->k;
-    Node *header = header_of(s, handle),
-         *items = member(k, header, offsetof(crsn_object, list.items), 8);
-    Node *count = member(k, header, offsetof(crsn_object, list.count), 8);
+    LaneNode *header = header_of(s, handle),
+             *items = member(k, header, offsetof(crsn_object, list.items), 8);
+    LaneNode *count = member(k, header, offsetof(crsn_object, list.count), 8);
     require(s, lanes_as_mask(k, items));
     if (!index) return count;
     keep_from_results(s, items, lanes_op(k, IR_ADD, items, lanes_with(k, IR_SHL, count, 3)));
-    Node *is_inside = lanes_compare(k, IF_LESS, index, count);
+    LaneNode *is_inside = lanes_compare(k, IF_LESS, index, count);
     if (s->has_item)
         s->has_item = is_inside;
     else
         require(s, is_inside);
     build_fixed_guards(s);
-    Node *address = lanes_op(k, IR_ADD, lanes_with(k, IR_SHL, index, 3), items);
-    return lanes_share(k,
-                       (Node){.op = IR_LOAD,
-                              .size = 8,
-                              .a = address,
-                              .c = lanes_and(k, s->valid, is_inside),
-                              .active = s->has_item || address->spread == FIXED ? NULL : s->active,
-                              .number = IS_CHECKED});
+    LaneNode *address = lanes_op(k, IR_ADD, lanes_with(k, IR_SHL, index, 3), items);
+    return lanes_share(
+        k, (LaneNode){.op = IR_LOAD,
+                      .size = 8,
+                      .a = address,
+                      .c = lanes_and(k, s->valid, is_inside),
+                      .active = s->has_item || address->spread == FIXED ? NULL : s->active,
+                      .number = IS_CHECKED});
 }
 
-static Node *element(Steps *s, Node *array, Node *index, uint8_t size) {
+static LaneNode *element(Steps *s, LaneNode *array, LaneNode *index, uint8_t size) {
     Lanes *k = s->k;
     keep_from_results(s, array, lanes_with(k, IR_ADD, array, 1));
     build_fixed_guards(s);
@@ -143,9 +147,9 @@ static void note_by_lane(Lanes *k, const char *obstacle, bool needs_one_thread) 
     kernel->needs_one_thread = needs_one_thread;
 }
 
-static Node *build_step(Steps *s, const Step *step) {
+static LaneNode *build_step(Steps *s, const Step *step) {
     Lanes *k = s->k;
-    Node *a = s->nodes[step->a], *b = s->nodes[step->b], *c = s->nodes[step->c];
+    LaneNode *a = s->nodes[step->a], *b = s->nodes[step->b], *c = s->nodes[step->c];
     switch (step->op) {
     case IR_CONSTANT: return lanes_constant(k, step->value);
     case IR_INPUT:
@@ -162,15 +166,15 @@ static Node *build_step(Steps *s, const Step *step) {
     case IR_APPLY:
         if (a->spread != FIXED || b->spread != FIXED)
             note_by_lane(k, "a C function is called for each lane", false);
-        return lanes_share(k, (Node){.op = IR_APPLY,
-                                     .a = a,
-                                     .b = b,
-                                     .number = c->number << 1 | (step->size == 2),
-                                     .active = s->active});
+        return lanes_share(k, (LaneNode){.op = IR_APPLY,
+                                         .a = a,
+                                         .b = b,
+                                         .number = c->number << 1 | (step->size == 2),
+                                         .active = s->active});
     case IR_DIVU ... IR_MODS:
     case IR_TRUNCATE ... IR_ROUND: // they may need C, which must not be called for nonsense
         if (!is_known(a) && !(b && is_known(b) && step->op <= IR_MODU))
-            return lanes_share(k, (Node){.op = step->op, .a = a, .b = b, .active = s->active});
+            return lanes_share(k, (LaneNode){.op = step->op, .a = a, .b = b, .active = s->active});
         return lanes_op(k, step->op, a, b);
     default:
         if (step->op >= IR_MOVE)
@@ -180,7 +184,7 @@ static Node *build_step(Steps *s, const Step *step) {
 }
 
 // `is_written` has the lanes in which the op does not refuse.
-static void write_output(Steps *s, const Operand *to, Node *value, Node *is_written) {
+static void write_output(Steps *s, const Operand *to, LaneNode *value, LaneNode *is_written) {
     if (to->place == PLACE_DISCARD) return;
     if (to->indirect || to->value >= REGISTER_G) lanes_decline(s->k, CHANGES);
     s->variables->at[to->value] =
@@ -196,9 +200,9 @@ static void build_lowered(Steps *s) {
     s->has_item = missing & l->wanted && failing == 1 ? k->all : NULL;
     for (uint32_t i = 1; i < l->count; i++) s->nodes[i] = build_step(s, &l->steps[i]);
     build_fixed_guards(s);
-    Node *has_item = s->has_item ?: k->all;
+    LaneNode *has_item = s->has_item ?: k->all;
     for (uint32_t i = 0; i < l->output_count; i++) {
-        Node *value = s->nodes[l->outputs[i]] ?: k->none;
+        LaneNode *value = s->nodes[l->outputs[i]] ?: k->none;
         if (missing & CRSN_NO_WRITE)
             write_output(s, l->destinations[i], value, has_item);
         else
@@ -230,24 +234,24 @@ static void build_defined(Steps *s) {
     uint64_t slot = SLOT_ARGUMENTS;
     for (uint32_t i = 0; i < op->operand_count; i++)
         if (operands[i].role & ROLE_READ)
-            lanes_add(k, (Node){.op = N_ARGUMENT,
-                                .a = build_operand(k, s->variables, &operands[i]),
-                                .number = slot++});
-    lanes_add(k, (Node){.op = N_DEFINE, .active = s->active});
-    Node *flags = lanes_add(k, (Node){.op = N_RESULT, .number = SLOT_RESULT});
-    Node *is_written =
+            lanes_add(k, (LaneNode){.op = N_ARGUMENT,
+                                    .a = build_operand(k, s->variables, &operands[i]),
+                                    .number = slot++});
+    lanes_add(k, (LaneNode){.op = N_DEFINE, .active = s->active});
+    LaneNode *flags = lanes_add(k, (LaneNode){.op = N_RESULT, .number = SLOT_RESULT});
+    LaneNode *is_written =
         lanes_compare(k, IF_EQUAL, lanes_with(k, IR_AND, flags, CRSN_NO_WRITE), k->none);
     slot = SLOT_ARGUMENTS;
     for (uint32_t i = 0; i < op->operand_count; i++)
         if (operands[i].role & ROLE_WRITE)
-            write_output(s, &operands[i], lanes_add(k, (Node){.op = N_RESULT, .number = slot++}),
-                         is_written);
+            write_output(s, &operands[i],
+                         lanes_add(k, (LaneNode){.op = N_RESULT, .number = slot++}), is_written);
     for (uint32_t bit = 0; bit < FLAG_COUNT && !(op->form->is.traits & CRSN_KEEPS_FLAGS); bit++)
         s->variables->at[REGISTER_G + bit] =
             lanes_as_mask(k, lanes_with(k, IR_AND, flags, 1U << bit));
 }
 
-void build_instruction(Lanes *k, Variables *variables, Node *active) {
+void build_instruction(Lanes *k, Variables *variables, LaneNode *active) {
     const Analysis *analysis = k->jit->analysis;
     Steps s = {.k = k,
                .op = &analysis->program->ops.at[k->origin],

@@ -19,7 +19,7 @@ void settle_test(Graph *g, Value *value, bool outcome);
 Value *add_folded(Graph *g, unsigned op, Value *a, Value *b);
 
 // simplify.c. The first also reshapes blocks, after which the loops must be found again.
-void simplify(Graph *g);
+void simplify_graph(Graph *g);
 void remove_unused(Graph *g);
 
 // select.c. Returns whether any branch was converted.

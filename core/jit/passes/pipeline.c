@@ -5,25 +5,25 @@
 void draft_graph(Graph *g) {
     const Graph empty = *g;
     build_graph(g, &(Unrollings){0});
-    simplify(g);
+    simplify_graph(g);
     find_loops(g);
     Unrollings unrollings = choose_unrollings(g);
     if (!unrollings.count) return;
     *g = empty;
     g->function->neighbours.count = 0;
     build_graph(g, &unrollings);
-    simplify(g);
+    simplify_graph(g);
     find_loops(g);
 }
 
 void optimise_graph(Graph *g) {
     number_values(g);
-    do simplify(g);
+    do simplify_graph(g);
     while (convert_branches(g));
 
     find_loops(g);
     if (keep_windows(g)) {
-        simplify(g);
+        simplify_graph(g);
         find_loops(g);
         number_values(g);
         remove_unused(g);
@@ -33,7 +33,7 @@ void optimise_graph(Graph *g) {
     expand_operations(g, find_intervals(g));
     number_values(g);
     place_polls(g);
-    simplify(g);
+    simplify_graph(g);
 
     split_edges(g);
     find_loops(g);

@@ -39,7 +39,7 @@ static bool fold_list(Graph *g, Values *values) {
 }
 
 // Other values come after their arguments, so only a phi or a lost edge calls for another round.
-void simplify(Graph *g) {
+void simplify_graph(Graph *g) {
     for (bool is_reshaped = true, goes_on = true; goes_on;) {
         if (is_reshaped) remove_unreached(g);
         is_reshaped = goes_on = false;

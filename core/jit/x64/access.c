@@ -39,9 +39,9 @@ static void emit_load(Emitter *e, const Value *value) {
     if (to >= XMM0)
         EMIT(e, MOVQ, reg(to), from);
     else if (value->size >= 4)
-        EMIT(e, MOV, sized(to, value->size), from);
+        EMIT(e, MOV, sized_reg(to, value->size), from);
     else
-        EMIT(e, MOVZX, sized(to, 4), from);
+        EMIT(e, MOVZX, sized_reg(to, 4), from);
     emit_result(e, value, to);
 }
 
@@ -53,14 +53,14 @@ static void emit_store(Emitter *e, const Value *value) {
     else if (from.kind == AS_CONSTANT && from.number < UINT64_C(1) << (value->size < 4 ? 7 : 31))
         EMIT(e, MOV, to, immediate((int64_t)from.number));
     else
-        EMIT(e, MOV, to, sized(as_register(e, value->args[2], RAX), value->size));
+        EMIT(e, MOV, to, sized_reg(as_register(e, value->args[2], RAX), value->size));
 }
 
 // As object_header does. Whether it is the handle's own is for a guard to see.
 static void emit_object(Emitter *e, const Value *value) {
     Register to = result_register(e, value, RAX), handle = as_register(e, value->args[0], to);
-    if (handle != to) EMIT(e, MOV, sized(to, 4), sized(handle, 4));
-    EMIT(e, AND, sized(to, 4), IN_RUNTIME(objects.mask));
+    if (handle != to) EMIT(e, MOV, sized_reg(to, 4), sized_reg(handle, 4));
+    EMIT(e, AND, sized_reg(to, 4), IN_RUNTIME(objects.mask));
     EMIT(e, SHL, reg(to), immediate(value->op == V_CELL ? LOG_CELL_SIZE : LOG_OBJECT_SIZE));
     EMIT(e, ADD, reg(to),
          value->op == V_CELL ? IN_RUNTIME(objects.cells) : IN_RUNTIME(objects.headers));

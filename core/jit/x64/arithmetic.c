@@ -57,7 +57,7 @@ static void emit_binary(Emitter *e, const Value *value, Register scratch, Regist
     if (value->op == IR_MUL && value_is_known(b) && fits_32(b->number)) {
         EMIT(e, IMUL, reg(to), as_stored(e, a, scratch), immediate((int64_t)b->number));
     } else if (value->op == IR_AND && value_is_exactly(b, UINT32_MAX)) {
-        EMIT(e, MOV, sized(to, 4), sized(as_register(e, a, scratch), 4));
+        EMIT(e, MOV, sized_reg(to, 4), sized_reg(as_register(e, a, scratch), 4));
     } else {
         X64Operand operand = (to >= XMM0 ? as_stored : as_source)(e, b, second);
         if (uses_register(operand, to) && !is_in(location_of(e, a), to)) to = scratch;
@@ -89,7 +89,7 @@ static void emit_shift(Emitter *e, const Value *value) {
     emit_move(e, in_register(RAX), location_of(e, value->args[0]));
     if (!is_there) EMIT(e, MOV, reg(RDX), reg(RCX));
     emit_move(e, in_register(RCX), location_of(e, count));
-    EMIT_AS(e, mnemonics[value->op], reg(RAX), sized(RCX, 1));
+    EMIT_AS(e, mnemonics[value->op], reg(RAX), sized_reg(RCX, 1));
     if (!is_there) EMIT(e, MOV, reg(RCX), reg(RDX));
     emit_result(e, value, RAX);
 }
@@ -103,11 +103,11 @@ static void emit_division(Emitter *e, bool is_signed, X64Operand b, X64Operand n
     if (is_signed)
         EMIT_BARE(e, CQO), EMIT(e, IDIV, b);
     else
-        EMIT(e, XOR, sized(RDX, 4), sized(RDX, 4)), EMIT(e, DIV, b);
+        EMIT(e, XOR, sized_reg(RDX, 4), sized_reg(RDX, 4)), EMIT(e, DIV, b);
     uint8_t *to_end = emit_jump(e, NULL);
-    link_transfer(to_narrow, here(e));
+    link_transfer(to_narrow, code_here(e));
     EMIT(e, DIV, narrow);
-    link_transfer(to_end, here(e));
+    link_transfer(to_end, code_here(e));
 }
 
 // These work on RDX and RAX together, which leaves no scratch for the second operand.
@@ -116,7 +116,7 @@ static void emit_wide(Emitter *e, const Value *value) {
     if (is_xmm(from)) EMIT(e, MOVQ, SHARED(e, value), reg((Register)from.number));
     X64Operand b = is_xmm(from) ? SHARED(e, value) : as_stored(e, value->args[1], RDX), narrow = b;
     if (is_gpr(from))
-        narrow = sized((Register)from.number, 4);
+        narrow = sized_reg((Register)from.number, 4);
     else
         narrow.mem.size = 4;
     emit_move(e, in_register(RAX), location_of(e, value->args[0]));
@@ -135,12 +135,12 @@ static Register emit_unary(Emitter *e, const Value *value) {
     case IR_CLZ:
         if (e->jit->features.lzcnt) return EMIT(e, LZCNT, reg(to), as_stored(e, a, RAX)), to;
         EMIT(e, BSR, reg(to), as_stored(e, a, RAX));
-        emit_move_if(e, Z, to, pooled(e, 127, 8));
+        emit_move_if(e, Z, to, pooled_constant(e, 127, 8));
         EMIT(e, XOR, reg(to), immediate(63));
         break;
     case IR_BSWAP: EMIT(e, BSWAP, reg(starting_with(e, value, a, RAX))); break;
     case IR_FABS:
-        EMIT(e, ANDPS, reg(starting_with(e, value, a, XMM15)), pooled(e, INT64_MAX, 16));
+        EMIT(e, ANDPS, reg(starting_with(e, value, a, XMM15)), pooled_constant(e, INT64_MAX, 16));
         break;
     case IR_FSQRT: EMIT(e, SQRTSD, reg(starting_with(e, value, a, XMM15)), reg(to)); break;
     case IR_POPCNT: EMIT(e, POPCNT, reg(to), as_stored(e, a, RAX)); break;

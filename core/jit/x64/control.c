@@ -96,7 +96,7 @@ static void emit_end(Emitter *e, Block *block, const Block *next) {
 }
 
 static void emit_block(Emitter *e, Block *block, const Block *next, bool polls) {
-    block->address = here(e);
+    block->address = code_here(e);
     emit_values(e, block, polls);
     emit_end(e, block, next);
 }
@@ -124,13 +124,13 @@ static uint32_t emit_loop(Emitter *e, Block *const *blocks, Block *const *end) {
     uint32_t length, copies = plan_copies(header->loop, blocks, end, &length);
     if (copies == 1) length = 1;
     emit_alignment(e, LOOP_ALIGNMENT);
-    const uint8_t *start = here(e);
+    const uint8_t *start = code_here(e);
     for (uint32_t copy = 1; copy <= copies; copy++) {
         const Block *after = copy < copies ? header : blocks + length < end ? blocks[length] : NULL;
         uint32_t kept = e->fixups.count;
         for (uint32_t i = 0; i < length; i++)
             emit_block(e, blocks[i], i + 1 < length ? blocks[i + 1] : after, copy == 1);
-        header->address = copy < copies ? here(e) : start;
+        header->address = copy < copies ? code_here(e) : start;
         for (uint32_t i = kept, count = e->fixups.count; copy < copies && i < count; i++) {
             Fixup fixup = e->fixups.at[i];
             if (fixup.target->address >= start)

@@ -38,13 +38,13 @@ static bool keeps_flags(ZydisMnemonic mnemonic) {
 }
 
 static void make_room(Emitter *e) {
-    if (e->jit->space.code_end - here(e) < ROOM) jit_give_up(e->jit);
+    if (e->jit->space.code_end - code_here(e) < ROOM) jit_give_up(e->jit);
 }
 
 static void encode(Emitter *e, const ZydisEncoderRequest *request) {
     ZyanUSize length = ROOM;
     make_room(e);
-    if (ZYAN_FAILED(e->backend->encode(request, here(e), &length))) jit_give_up(e->jit);
+    if (ZYAN_FAILED(e->backend->encode(request, code_here(e), &length))) jit_give_up(e->jit);
     e->jit->space.code_next += length;
     if (!keeps_flags(request->mnemonic)) e->compared = e->result = NULL;
 }
@@ -62,25 +62,25 @@ void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count,
     }
     if (!relative) return encode(e, &request);
     // The distance counts from the instruction's end, so its length is found first.
-    uint8_t *start = here(e);
+    uint8_t *start = code_here(e);
     ZyanI64 address = *relative;
     *relative = 0;
     encode(e, &request);
-    *relative = address - (intptr_t)here(e);
+    *relative = address - (intptr_t)code_here(e);
     e->jit->space.code_next = start;
     encode(e, &request);
 }
 
 static uint8_t *emit_template(Emitter *e, unsigned index, ZydisMnemonic mnemonic) {
     Template *template = &e->backend->templates[index];
-    uint8_t *start = here(e);
+    uint8_t *start = code_here(e);
     if (template->length) {
         make_room(e);
         memcpy(start, template->bytes, sizeof template->bytes);
         return e->jit->space.code_next += template->length;
     }
     if (index == NUMBER_TEMPLATE)
-        EMIT_AS(e, mnemonic, sized(RAX, 4), immediate(INT32_MAX));
+        EMIT_AS(e, mnemonic, sized_reg(RAX, 4), immediate(INT32_MAX));
     else
         encode(e, &(ZydisEncoderRequest){.machine_mode = ZYDIS_MACHINE_MODE_LONG_64,
                                          .mnemonic = mnemonic,
@@ -88,8 +88,8 @@ static uint8_t *emit_template(Emitter *e, unsigned index, ZydisMnemonic mnemonic
                                          .operands = {immediate(0)},
                                          .branch_type = ZYDIS_BRANCH_TYPE_NEAR,
                                          .branch_width = ZYDIS_BRANCH_WIDTH_32});
-    memcpy(template->bytes, start, template->length = (uint8_t)(here(e) - start));
-    return here(e);
+    memcpy(template->bytes, start, template->length = (uint8_t)(code_here(e) - start));
+    return code_here(e);
 }
 
 void link_transfer(uint8_t *after, const uint8_t *to) {
@@ -131,8 +131,8 @@ uint8_t *emit_jump_if(Emitter *e, Flag flag, const uint8_t *to) {
 
 void emit_set_if(Emitter *e, Flag flag, Register to) {
     static const ZydisMnemonic mnemonics[] = BY_FLAG(ZYDIS_MNEMONIC_SET);
-    EMIT_AS(e, mnemonics[flag], sized(RAX, 1));
-    EMIT(e, MOVZX, sized(to, 4), sized(RAX, 1));
+    EMIT_AS(e, mnemonics[flag], sized_reg(RAX, 1));
+    EMIT(e, MOVZX, sized_reg(to, 4), sized_reg(RAX, 1));
 }
 
 void emit_move_if(Emitter *e, Flag flag, Register to, X64Operand from) {
@@ -141,13 +141,13 @@ void emit_move_if(Emitter *e, Flag flag, Register to, X64Operand from) {
 }
 
 void emit_alignment(Emitter *e, size_t alignment) {
-    size_t length = -(uintptr_t)here(e) % alignment;
+    size_t length = -(uintptr_t)code_here(e) % alignment;
     make_room(e);
-    if (length) e->backend->fill(here(e), length);
+    if (length) e->backend->fill(code_here(e), length);
     e->jit->space.code_next += length;
 }
 
-X64Operand sized(Register number, uint8_t size) {
+X64Operand sized_reg(Register number, uint8_t size) {
     // Zydis lists AH to BH between BL and SPL.
     int first = number >= XMM0 ? ZYDIS_REGISTER_XMM0 - XMM0
                 : size == 8    ? ZYDIS_REGISTER_RAX

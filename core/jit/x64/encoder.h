@@ -84,10 +84,11 @@ void emit_set_if(Emitter *e, Flag flag, Register to);
 void emit_move_if(Emitter *e, Flag flag, Register to, X64Operand from);
 void emit_alignment(Emitter *e, size_t alignment);
 
-static inline uint8_t *here(const Emitter *e) { return e->jit->space.code_next; }
+static inline uint8_t *code_here(const Emitter *e) { return e->jit->space.code_next; }
 
-X64Operand sized(Register number, uint8_t size);
-static inline X64Operand reg(Register number) { return sized(number, 8); }
+// These make operands, and are named so that an EMIT reads like a line of assembly.
+X64Operand sized_reg(Register number, uint8_t size);
+static inline X64Operand reg(Register number) { return sized_reg(number, 8); }
 X64Operand immediate(int64_t value);
 X64Operand memory(Register base, int64_t offset, uint8_t size);
 X64Operand indexed(Register base, Register index, uint8_t scale, int64_t offset, uint8_t size);
@@ -125,7 +126,7 @@ void emit_moves(Emitter *e, Move *moves, uint32_t count); // as if all at once; 
 Register as_register(Emitter *e, const Value *value, Register scratch);
 X64Operand as_stored(Emitter *e, const Value *value, Register scratch);
 X64Operand as_source(Emitter *e, const Value *value, Register scratch);
-X64Operand pooled(Emitter *e, uint64_t number, uint8_t size);
+X64Operand pooled_constant(Emitter *e, uint64_t number, uint8_t size);
 // Where to compute a value, which emit_result then puts in its place.
 Register result_register(const Emitter *e, const Value *value, Register scratch);
 void emit_result(Emitter *e, const Value *value, Register from);

@@ -46,13 +46,13 @@ void emit_way_out(Emitter *e, const Value *value) {
 void emit_stubs(Emitter *e) {
     const uint8_t **emitted = NEW_ARRAY(e->g->pool, const uint8_t *, e->g->value_count);
     EACH (reload, e->reloads) {
-        link_transfer(reload->after_jump, here(e));
+        link_transfer(reload->after_jump, code_here(e));
         EMIT(e, MOV, reg(reload->to), reload->from);
         emit_jump(e, reload->after_jump);
     }
     EACH (stub, e->stubs) {
         const uint8_t **start = &emitted[stub->value->id];
-        if (!*start) *start = here(e), emit_way_out(e, stub->value);
+        if (!*start) *start = code_here(e), emit_way_out(e, stub->value);
         link_transfer(stub->after_jump, *start);
     }
 }

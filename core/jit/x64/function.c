@@ -5,7 +5,7 @@ enum { FUNCTION_ALIGNMENT = 32, MOST_MOVES = 16 };
 
 void add_mark(Emitter *e, uint32_t op, unsigned kind) {
     Jit *jit = e->jit;
-    uint32_t offset = (uint32_t)(here(e) - jit->space.code);
+    uint32_t offset = (uint32_t)(code_here(e) - jit->space.code);
     if (e->g && !e->g->function) return;
     if (jit->marks.count && LAST(jit->marks).kind == MARK_OP) {
         if (kind == MARK_OP && LAST(jit->marks).op == op) return;
@@ -19,7 +19,7 @@ void add_mark(Emitter *e, uint32_t op, unsigned kind) {
 void add_return_point(Emitter *e, Site site) {
     Jit *jit = e->jit;
     PUSH(&jit->pool, jit->return_points,
-         (ReturnPoint){.offset = (uint32_t)(here(e) - jit->space.code),
+         (ReturnPoint){.offset = (uint32_t)(code_here(e) - jit->space.code),
                        .frame_size = e->frame_size,
                        .site = site,
                        .function = e->g->function});
@@ -125,7 +125,7 @@ const uint8_t *backend_emit(const Allocation *allocation) {
                        .frame_size = allocation->slot_count * (uint32_t)sizeof(uint64_t)},
             *e = &emitter;
     emit_alignment(e, FUNCTION_ALIGNMENT);
-    const uint8_t *start = here(e);
+    const uint8_t *start = code_here(e);
     emit_prologue(e);
     emit_blocks(e);
     add_mark(e, 0, MARK_GAP);

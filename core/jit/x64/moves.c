@@ -1,7 +1,7 @@
 // Getting values from wherever they are to wherever an instruction wants them.
 #include "jit/x64/encoder.h"
 
-X64Operand pooled(Emitter *e, uint64_t number, uint8_t size) {
+X64Operand pooled_constant(Emitter *e, uint64_t number, uint8_t size) {
     uint64_t *data = space_allocate(e->jit, size);
     *data = number;
     return absolute(e, (uintptr_t)data, size);
@@ -12,7 +12,7 @@ static X64Operand operand_at(Emitter *e, Location at) {
     case IN_REGISTER: return reg((Register)at.number);
     case IN_SLOT: return memory(RSP, (int64_t)at.number * 8, 8);
     case IN_MEMORY: return absolute(e, at.number, 8);
-    default: return pooled(e, at.number, 8);
+    default: return pooled_constant(e, at.number, 8);
     }
 }
 
@@ -26,7 +26,7 @@ void emit_move(Emitter *e, Location to, Location from) {
     } else if (is_xmm(to) || is_xmm(from)) {
         EMIT(e, MOVQ, operand_at(e, to), operand_at(e, from));
     } else if (is_constant && is_gpr(to) && from.number <= UINT32_MAX) {
-        EMIT(e, MOV, sized((Register)to.number, 4), immediate((int32_t)from.number));
+        EMIT(e, MOV, sized_reg((Register)to.number, 4), immediate((int32_t)from.number));
     } else if (is_constant && (is_gpr(to) || fits_32(from.number))) {
         EMIT(e, MOV, operand_at(e, to), immediate((int64_t)from.number));
     } else if (is_gpr(to) || is_gpr(from)) {

@@ -52,18 +52,18 @@ static const uint8_t *emit_enter(Emitter *e) {
     for (unsigned i = 0; i < sizeof arguments; i++)
         EMIT(e, MOV, reg(arguments[i]), memory(RCX, (int64_t)i * 8, 8));
     EMIT(e, CALL, reg(RAX));
-    e->backend->way_back = here(e);
+    e->backend->way_back = code_here(e);
     EMIT(e, MOV, IN_RUNTIME(registers[REGISTER_RES]), reg(RAX));
     EMIT(e, MOV, IN_RUNTIME(registers[REGISTER_RES + 1]), reg(RDX));
     emit_number(e, JIT_RETURNED);
-    const uint8_t *way_out = here(e);
+    const uint8_t *way_out = code_here(e);
     to_c_stack(e);
     EMIT(e, POP, reg(RCX));
     for (Register number = R15; number > RAX; number--)
         if (KEPT_BY_C >> number & 1) EMIT(e, POP, reg(number));
     EMIT_BARE(e, RET);
 
-    link_transfer(to_resume, here(e));
+    link_transfer(to_resume, code_here(e));
     EMIT(e, MOV, reg(RAX), IN_RUNTIME(registers[REGISTER_RES]));
     EMIT(e, MOV, reg(RDX), IN_RUNTIME(registers[REGISTER_RES + 1]));
     EMIT_BARE(e, RET);
@@ -85,18 +85,18 @@ static void emit_exit(Emitter *e, const uint8_t *way_out) {
 void backend_emit_thunks(Jit *jit) {
     Backend *backend = jit->backend;
     Emitter emitter = {.jit = jit, .backend = backend}, *e = &emitter;
-    backend->enter = here(e);
+    backend->enter = code_here(e);
     const uint8_t *way_out = emit_enter(e);
-    backend->stop = here(e);
+    backend->stop = code_here(e);
     emit_number(e, JIT_STOPPED);
     emit_jump(e, way_out);
-    backend->exit = here(e);
+    backend->exit = code_here(e);
     emit_exit(e, way_out);
 }
 
 const uint8_t *backend_emit_forwarder(Jit *jit, const uint8_t *const *to) {
     Emitter emitter = {.jit = jit, .backend = jit->backend}, *e = &emitter;
-    const uint8_t *start = here(e);
+    const uint8_t *start = code_here(e);
     EMIT(e, JMP, absolute(e, (uintptr_t)to, 8));
     return start;
 }

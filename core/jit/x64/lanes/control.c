@@ -10,22 +10,23 @@ static const Register saved[] = {FRAME, FUEL, STOP, RBP,
 
 static void bail_if(LaneEmitter *l, Flag flag) { add_detour(l, emit_jump_if(l->e, flag, NULL)); }
 
-static Flag emit_holds(LaneEmitter *l, const Node *mask) {
+static Flag emit_holds(LaneEmitter *l, const LaneNode *mask) {
     if (is_in_vector(mask)) return emit_any(l, mask);
     return EMIT(l->e, CMP, scalar_of(mask), immediate(0)), NZ;
 }
 
-static void emit_guard(LaneEmitter *l, const Node *node) {
+static void emit_guard(LaneEmitter *l, const LaneNode *node) {
     if (is_in_vector(node->a)) return bail_if(l, emit_any_but(l, node->active, node->a));
     if (node->active == l->k->all) return bail_if(l, emit_holds(l, node->a) ^ 1);
     uint8_t *over = emit_jump_if(l->e, emit_holds(l, node->a), NULL);
     bail_if(l, is_in_vector(node->active) ? emit_any_but(l, node->active, NULL)
                                           : emit_holds(l, node->active));
-    link_transfer(over, here(l->e));
+    link_transfer(over, code_here(l->e));
 }
 
-static void copy_to_exchange(LaneEmitter *l, const Node *node, uint64_t slot, const Node *value) {
-    Node argument = {.op = N_ARGUMENT, .a = (Node *)value, .number = slot};
+static void copy_to_exchange(LaneEmitter *l, const LaneNode *node, uint64_t slot,
+                             const LaneNode *value) {
+    LaneNode argument = {.op = N_ARGUMENT, .a = (LaneNode *)value, .number = slot};
     (is_in_vector(node) ? emit_vector : emit_scalar)(l, &argument);
 }
 
@@ -51,7 +52,7 @@ static void move_living(LaneEmitter *l, bool saves) {
                 move_home(l, *home, is_vector, saves);
 }
 
-static void emit_help(LaneEmitter *l, const Node *node) {
+static void emit_help(LaneEmitter *l, const LaneNode *node) {
     Emitter *e = l->e;
     const Program *program = l->k->jit->analysis->program;
     LaneTask *task = space_allocate(l->k->jit, sizeof *task);
@@ -69,8 +70,8 @@ static void emit_help(LaneEmitter *l, const Node *node) {
     move_living(l, false);
 }
 
-static void emit_each_lane(LaneEmitter *l, const Node *node) {
-    Node result = {
+static void emit_each_lane(LaneEmitter *l, const LaneNode *node) {
+    LaneNode result = {
         .op = N_RESULT, .spread = node->spread, .homes = node->homes, .number = SLOT_RESULT};
     copy_to_exchange(l, node, SLOT_ARGUMENTS, node->a);
     copy_to_exchange(l, node, SLOT_ARGUMENTS + 1, node->b);
@@ -79,7 +80,7 @@ static void emit_each_lane(LaneEmitter *l, const Node *node) {
     (is_in_vector(node) ? emit_vector : emit_scalar)(l, &result);
 }
 
-static void emit_by_lane(LaneEmitter *l, const Node *node) {
+static void emit_by_lane(LaneEmitter *l, const LaneNode *node) {
     if (!is_in_vector(node) || node->c == node->a) return emit_each_lane(l, node);
     uint8_t *needed = emit_jump_if(l->e, emit_any_but(l, node->active, NULL), NULL);
     emit_vector_move(l, vector_of(l, node), vector_of(l, node->c));
@@ -88,9 +89,9 @@ static void emit_by_lane(LaneEmitter *l, const Node *node) {
 
 static void emit_detours(LaneEmitter *l, const uint8_t *way_out) {
     EACH (detour, l->detours) {
-        const Node *node = l->schedule->turns.at[l->at = detour->at].node;
+        const LaneNode *node = l->schedule->turns.at[l->at = detour->at].node;
         l->copy = l->schedule->turns.at[l->at].copy;
-        link_transfer(detour->after_jump, here(l->e));
+        link_transfer(detour->after_jump, code_here(l->e));
         if (node->op < N_GUARD) {
             (node->op == IR_LOAD ? emit_scattered_load : emit_each_lane)(l, node);
         } else {
@@ -103,7 +104,7 @@ static void emit_detours(LaneEmitter *l, const uint8_t *way_out) {
     }
 }
 
-static void emit_repeat(LaneEmitter *l, const Node *node, const uint8_t *start) {
+static void emit_repeat(LaneEmitter *l, const LaneNode *node, const uint8_t *start) {
     EMIT(l->e, SUB, reg(FUEL), immediate(1));
     bail_if(l, Z);
     EMIT(l->e, CMP, memory(STOP, 0, 4), immediate(0));
@@ -115,7 +116,7 @@ static void emit_group(LaneEmitter *l) {
     Emitter *e = l->e;
     VECTOR(uint8_t *) open = {0}; // the start of each loop, and the jump of each skip
     for (l->at = 0; l->at < l->schedule->turns.count; l->at++) {
-        const Node *node = l->schedule->turns.at[l->at].node;
+        const LaneNode *node = l->schedule->turns.at[l->at].node;
         l->copy = l->schedule->turns.at[l->at].copy;
         add_mark(e, node->origin, MARK_OP);
         switch (node->op) {
@@ -123,7 +124,7 @@ static void emit_group(LaneEmitter *l) {
         case N_BY_LANE: emit_by_lane(l, node); break;
         case N_DEFINE:
             emit_help(l, node);
-            EMIT(e, TEST, sized(RAX, 1), sized(RAX, 1));
+            EMIT(e, TEST, sized_reg(RAX, 1), sized_reg(RAX, 1));
             bail_if(l, Z);
             break;
         case N_ANY:
@@ -136,10 +137,10 @@ static void emit_group(LaneEmitter *l) {
             break;
         case N_LOOP:
             emit_alignment(e, 16);
-            PUSH(l->k->pool, open, here(e));
+            PUSH(l->k->pool, open, code_here(e));
             break;
         case N_SKIPPED:
-            if (open.count) link_transfer(POP(open), here(e));
+            if (open.count) link_transfer(POP(open), code_here(e));
             break;
         case N_REPEAT:
             if (open.count) emit_repeat(l, node, POP(open));
@@ -153,13 +154,13 @@ const uint8_t *backend_emit_kernel(Lanes *k, const Schedule *schedule) {
     Emitter emitter = {.jit = k->jit, .backend = k->jit->backend}, *e = &emitter;
     LaneEmitter l = {.e = e, .k = k, .schedule = schedule, .lanes = k->request->lanes};
     emit_alignment(e, 16);
-    const uint8_t *start = here(e);
+    const uint8_t *start = code_here(e);
     add_mark(e, k->request->routine->index, MARK_KERNEL);
     EMIT_BARE(e, ENDBR64);
     for (size_t i = 0; i < COUNT_OF(saved); i++) EMIT(e, PUSH, reg(saved[i]));
     EMIT(e, MOV, reg(FRAME), reg(RDI));
     EMIT(e, MOV, reg(STOP), FRAME_FIELD(stop));
-    const uint8_t *top = here(e);
+    const uint8_t *top = code_here(e);
     EMIT(e, MOV, reg(FUEL), immediate(MOST_TURNS));
     emit_group(&l);
     EMIT(e, ADD, FRAME_FIELD(results),
@@ -170,7 +171,7 @@ const uint8_t *backend_emit_kernel(Lanes *k, const Schedule *schedule) {
     EMIT(e, CMP, reg(RAX), FRAME_FIELD(end));
     emit_jump_if(e, B, top);
     emit_number(e, NO_BAIL);
-    const uint8_t *way_out = here(e);
+    const uint8_t *way_out = code_here(e);
     if (l.lanes > 1) EMIT_BARE(e, VZEROUPPER);
     for (size_t i = COUNT_OF(saved); i-- > 0;) EMIT(e, POP, reg(saved[i]));
     EMIT_BARE(e, RET);

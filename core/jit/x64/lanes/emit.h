@@ -36,7 +36,7 @@ static inline Register scalar_register(uint32_t number) {
     static const Register registers[SCALAR_REGISTERS] = {RBP, R14, R15, RSI, RDI, R8, R9, R10, R11};
     return registers[number];
 }
-static inline X64Operand scalar_of(const Node *node) {
+static inline X64Operand scalar_of(const LaneNode *node) {
     const Home *home = home_of(node, 0);
     return home->has_register ? reg(scalar_register(home->number))
                               : in_frame(slot_offset(home->number), 8);
@@ -54,26 +54,26 @@ static inline int float_predicate(Test test) {
 
 static inline void emit_load_item(Emitter *e, X64Operand item) { // into RAX
     EMIT_AS(e, item.mem.size < 4 ? ZYDIS_MNEMONIC_MOVZX : ZYDIS_MNEMONIC_MOV,
-            sized(RAX, item.mem.size < 8 ? 4 : 8), item);
+            sized_reg(RAX, item.mem.size < 8 ? 4 : 8), item);
 }
 
 // For the turn that is being emitted. If it comes back, then to here.
 static inline void add_detour(LaneEmitter *l, uint8_t *after_jump) {
     PUSH(l->k->pool, l->detours,
-         ((Detour){.after_jump = after_jump, .back = here(l->e), .at = l->at}));
+         ((Detour){.after_jump = after_jump, .back = code_here(l->e), .at = l->at}));
 }
 
 // scalar.c
-void emit_scalar(LaneEmitter *l, const Node *node);
+void emit_scalar(LaneEmitter *l, const LaneNode *node);
 
 // vector.c
-void emit_vector(LaneEmitter *l, const Node *node);
-void emit_scattered_load(LaneEmitter *l, const Node *node);
-X64Operand vector_of(const LaneEmitter *l, const Node *node);
+void emit_vector(LaneEmitter *l, const LaneNode *node);
+void emit_scattered_load(LaneEmitter *l, const LaneNode *node);
+X64Operand vector_of(const LaneEmitter *l, const LaneNode *node);
 X64Operand vector_at(const LaneEmitter *l, size_t offset);
 X64Operand vector_register(const LaneEmitter *l, uint32_t number);
 void emit_vector_move(LaneEmitter *l, X64Operand to, X64Operand from);
 // These return the flag that is set if some lane holds: in any copy of the mask; or in this copy of
 // `active`, and not of `holds`, which may be NULL.
-Flag emit_any(LaneEmitter *l, const Node *mask);
-Flag emit_any_but(LaneEmitter *l, const Node *active, const Node *holds);
+Flag emit_any(LaneEmitter *l, const LaneNode *mask);
+Flag emit_any_but(LaneEmitter *l, const LaneNode *active, const LaneNode *holds);

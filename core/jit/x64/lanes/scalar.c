@@ -9,7 +9,7 @@ static void emit_float(LaneEmitter *l, ZydisMnemonic old, ZydisMnemonic new, X64
     emit_instruction(l->e, is_old ? old : new, 3 + (predicate >= 0) - is_old, operands + is_old);
 }
 
-static void emit_floats(LaneEmitter *l, const Node *node) {
+static void emit_floats(LaneEmitter *l, const LaneNode *node) {
     static const ZydisMnemonic olds[] = {ZYDIS_MNEMONIC_ADDSD, ZYDIS_MNEMONIC_SUBSD,
                                          ZYDIS_MNEMONIC_MULSD, ZYDIS_MNEMONIC_DIVSD};
     static const ZydisMnemonic news[] = {ZYDIS_MNEMONIC_VADDSD, ZYDIS_MNEMONIC_VSUBSD,
@@ -28,16 +28,16 @@ static void emit_floats(LaneEmitter *l, const Node *node) {
     EMIT_AS(l->e, move, scalar_of(node), reg(XMM0));
 }
 
-static void emit_load(Emitter *e, const Node *node) {
+static void emit_load(Emitter *e, const LaneNode *node) {
     EMIT(e, MOV, reg(RCX), scalar_of(node->c));
     EMIT(e, AND, reg(RAX), reg(RCX));
     uint8_t *over = emit_jump_if(e, Z, NULL);
     emit_load_item(e, memory(RAX, 0, node->size));
-    link_transfer(over, here(e));
+    link_transfer(over, code_here(e));
 }
 
 // Returns the register that has the result. RAX has a.
-static Register emit_integers(LaneEmitter *l, const Node *node) {
+static Register emit_integers(LaneEmitter *l, const LaneNode *node) {
     static const ZydisMnemonic simple[] = {
         [IR_ADD] = ZYDIS_MNEMONIC_ADD,  [IR_SUB] = ZYDIS_MNEMONIC_SUB,
         [IR_MUL] = ZYDIS_MNEMONIC_IMUL, [IR_AND] = ZYDIS_MNEMONIC_AND,
@@ -52,7 +52,7 @@ static Register emit_integers(LaneEmitter *l, const Node *node) {
         if (node->op >= IR_DIVS)
             EMIT_BARE(e, CQO);
         else
-            EMIT(e, XOR, sized(RDX, 4), sized(RDX, 4));
+            EMIT(e, XOR, sized_reg(RDX, 4), sized_reg(RDX, 4));
         EMIT_AS(e, node->op >= IR_DIVS ? ZYDIS_MNEMONIC_IDIV : ZYDIS_MNEMONIC_DIV,
                 scalar_of(node->b));
         return node->op == IR_MODU || node->op == IR_MODS ? RDX : RAX;
@@ -60,7 +60,7 @@ static Register emit_integers(LaneEmitter *l, const Node *node) {
         if (!is_known(node->b)) EMIT(e, MOV, reg(RCX), scalar_of(node->b));
         return EMIT_AS(e, simple[node->op], reg(RAX),
                        is_known(node->b) ? immediate((int64_t)(node->b->number & 63))
-                                         : sized(RCX, 1)),
+                                         : sized_reg(RCX, 1)),
                RAX;
     case IR_BSWAP: return EMIT(e, BSWAP, reg(RAX)), RAX;
     case IR_TRUNCATE:
@@ -86,7 +86,7 @@ static void emit_copy(Emitter *e, X64Operand to, X64Operand from) {
     EMIT(e, MOV, to, reg(RAX));
 }
 
-void emit_scalar(LaneEmitter *l, const Node *node) {
+void emit_scalar(LaneEmitter *l, const LaneNode *node) {
     Emitter *e = l->e;
     unsigned op = node->op;
     switch (op) {
@@ -101,7 +101,7 @@ void emit_scalar(LaneEmitter *l, const Node *node) {
         EMIT(e, MOV, reg(RAX), scalar_of(node->a));
         EMIT(e, MOV, reg(RDX), FRAME_FIELD(results));
         return EMIT(e, MOV, memory(RDX, 0, (uint8_t)l->k->request->item_size),
-                    sized(RAX, (uint8_t)l->k->request->item_size));
+                    sized_reg(RAX, (uint8_t)l->k->request->item_size));
     }
     if (is_float_arithmetic(node)) return emit_floats(l, node);
     EMIT(e, MOV, reg(RAX), scalar_of(node->a));

@@ -18,7 +18,7 @@ X64Operand vector_at(const LaneEmitter *l, size_t offset) {
     return in_frame(offset, l->lanes * sizeof(uint64_t));
 }
 
-X64Operand vector_of(const LaneEmitter *l, const Node *node) {
+X64Operand vector_of(const LaneEmitter *l, const LaneNode *node) {
     const Home *home = home_of(node, l->copy);
     return home->has_register ? vector_register(l, home->number)
                               : vector_at(l, slot_offset(home->number));
@@ -43,18 +43,18 @@ void emit_vector_move(LaneEmitter *l, X64Operand to, X64Operand from) {
     VECTOR_AS(l, M(VMOVUPD), to, from);
 }
 
-static X64Operand loaded(LaneEmitter *l, const Node *node, uint32_t scratch) {
+static X64Operand loaded(LaneEmitter *l, const LaneNode *node, uint32_t scratch) {
     if (is_register(vector_of(l, node))) return vector_of(l, node);
     emit_vector_move(l, vector_register(l, scratch), vector_of(l, node));
     return vector_register(l, scratch);
 }
 
 // Where to compute a node, which `finish` then puts in its home.
-static X64Operand workplace(const LaneEmitter *l, const Node *node) {
+static X64Operand workplace(const LaneEmitter *l, const LaneNode *node) {
     return is_register(vector_of(l, node)) ? vector_of(l, node) : vector_register(l, 0);
 }
 
-static void finish(LaneEmitter *l, const Node *node) {
+static void finish(LaneEmitter *l, const LaneNode *node) {
     emit_vector_move(l, vector_of(l, node), workplace(l, node));
 }
 
@@ -82,7 +82,7 @@ static Flag emit_test_of(LaneEmitter *l, X64Operand a, X64Operand b) {
     return EMIT(l->e, KORTESTW, named(ZYDIS_REGISTER_K1), named(ZYDIS_REGISTER_K1)), NZ;
 }
 
-Flag emit_any(LaneEmitter *l, const Node *mask) {
+Flag emit_any(LaneEmitter *l, const LaneNode *mask) {
     X64Operand any = loaded(l, mask, 0);
     while (++l->copy < l->schedule->copies)
         VECTOR_AS(l, mnemonic_of(l, IR_OR), vector_register(l, 0), any, vector_of(l, mask)),
@@ -91,7 +91,7 @@ Flag emit_any(LaneEmitter *l, const Node *mask) {
     return is_wide(l) ? emit_test_of(l, any, any) : (EMIT(l->e, VTESTPD, any, any), NZ);
 }
 
-Flag emit_any_but(LaneEmitter *l, const Node *active, const Node *holds) {
+Flag emit_any_but(LaneEmitter *l, const LaneNode *active, const LaneNode *holds) {
     X64Operand first = loaded(l, holds ?: active, 0);
     if (!is_wide(l)) return EMIT(l->e, VTESTPD, first, vector_of(l, active)), holds ? NB : NZ;
     if (holds)
@@ -100,7 +100,7 @@ Flag emit_any_but(LaneEmitter *l, const Node *active, const Node *holds) {
     return emit_test_of(l, first, first);
 }
 
-static void emit_compare(LaneEmitter *l, const Node *node) {
+static void emit_compare(LaneEmitter *l, const LaneNode *node) {
     enum { EQUAL, LESS };
     X64Operand to = is_wide(l) ? named(ZYDIS_REGISTER_K1) : workplace(l, node);
     if (node->test & AS_FLOAT)
@@ -116,8 +116,8 @@ static void emit_compare(LaneEmitter *l, const Node *node) {
     if (is_wide(l)) EMIT(l->e, VPMOVM2Q, workplace(l, node), to);
 }
 
-static void emit_select(LaneEmitter *l, const Node *node, const Node *mask, const Node *then,
-                        const Node *otherwise) {
+static void emit_select(LaneEmitter *l, const LaneNode *node, const LaneNode *mask,
+                        const LaneNode *then, const LaneNode *otherwise) {
     enum { FIRST_CHOOSES = 0xca }; // the truth table of a ? b : c
     if (is_wide(l)) {
         emit_vector_move(l, vector_register(l, 0), vector_of(l, mask));
@@ -136,7 +136,7 @@ static X64Operand low_part(X64Operand vector) {
 }
 
 // RDX has the base. Gathers are no quicker on most processors.
-void emit_scattered_load(LaneEmitter *l, const Node *node) {
+void emit_scattered_load(LaneEmitter *l, const LaneNode *node) {
     Emitter *e = l->e;
     size_t offsets = exchange_offset(l, SLOT_MASK);
     emit_vector_move(l, vector_at(l, offsets), vector_of(l, node->a));
@@ -160,7 +160,7 @@ void emit_scattered_load(LaneEmitter *l, const Node *node) {
 }
 
 // The first lane, where a scalar instruction can read it.
-static X64Operand first_of(LaneEmitter *l, const Node *node) {
+static X64Operand first_of(LaneEmitter *l, const LaneNode *node) {
     X64Operand vector = vector_of(l, node);
     if (is_register(vector) && !is_wide(l)) return low_part(vector);
     if (is_register(vector))
@@ -169,7 +169,7 @@ static X64Operand first_of(LaneEmitter *l, const Node *node) {
     return vector.mem.size = 8, vector;
 }
 
-static void emit_load(LaneEmitter *l, const Node *node) {
+static void emit_load(LaneEmitter *l, const LaneNode *node) {
     static const ZydisMnemonic widening[] = {M(VPMOVZXBQ), M(VPMOVZXWQ), M(VPMOVZXDQ), M(VMOVUPD)};
     Emitter *e = l->e;
     EMIT(e, MOV, reg(RDX), scalar_of(node->b));
@@ -184,7 +184,7 @@ static void emit_load(LaneEmitter *l, const Node *node) {
     if (scattered) add_detour(l, scattered);
 }
 
-static void emit_output(LaneEmitter *l, const Node *node) {
+static void emit_output(LaneEmitter *l, const LaneNode *node) {
     uint32_t size = l->lanes * l->k->request->item_size;
     X64Operand to = memory(RDX, (int64_t)l->copy * size, (uint8_t)size);
     EMIT(l->e, MOV, reg(RDX), FRAME_FIELD(results));
@@ -195,7 +195,7 @@ static void emit_output(LaneEmitter *l, const Node *node) {
     EMIT(l->e, VMOVDQU, to, reg(XMM0));
 }
 
-static void emit_x(LaneEmitter *l, const Node *node) {
+static void emit_x(LaneEmitter *l, const LaneNode *node) {
     X64Operand to = workplace(l, node);
     EMIT(l->e, MOV, reg(RAX), FRAME_FIELD(x));
     EMIT(l->e, ADD, reg(RAX), immediate((int64_t)l->copy * l->lanes));
@@ -204,8 +204,8 @@ static void emit_x(LaneEmitter *l, const Node *node) {
     VECTOR_AS(l, M(VPADDQ), to, to, vector_at(l, offsetof(KernelFrame, counting)));
 }
 
-static void emit_binary(LaneEmitter *l, const Node *node) {
-    const Node *a = node->a, *b = node->b;
+static void emit_binary(LaneEmitter *l, const LaneNode *node) {
+    const LaneNode *a = node->a, *b = node->b;
     bool commutes = node->op == N_MUL_32 || node->op == N_MUL_SIGNED ||
                     (node->op < IR_MOVE && primitive_commutes(node->op));
     if (commutes && !is_register(vector_of(l, a))) a = node->b, b = node->a;
@@ -217,7 +217,7 @@ static void emit_binary(LaneEmitter *l, const Node *node) {
                   vector_of(l, b));
 }
 
-void emit_vector(LaneEmitter *l, const Node *node) {
+void emit_vector(LaneEmitter *l, const LaneNode *node) {
     switch (node->op) {
     case N_ASSIGN: return emit_vector_move(l, vector_of(l, node->b), vector_of(l, node->a));
     case N_COPY: return emit_vector_move(l, vector_of(l, node), vector_of(l, node->a));
