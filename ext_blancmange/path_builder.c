@@ -34,7 +34,8 @@ static bool add(Builder *b, ActionKind kind, unsigned x, unsigned y, uint64_t va
     if (kind == DO_ADD_VALUE && last && last->x == x && last->kind <= DO_ADD_VALUE)
         last->value += value;
     else
-        b->path->actions[b->action_count++] = (Action){kind, (uint8_t)x, (uint8_t)y, value};
+        b->path->actions[b->action_count++] =
+            (Action){.kind = kind, .x = (uint8_t)x, .y = (uint8_t)y, .value = value};
     return true;
 }
 
@@ -147,7 +148,7 @@ static void walk(Builder *b) {
 
 bool path_build(Path *path, Machine *m, Bytes *marks) {
     *path = (Path){m->pointer};
-    Builder b = {path, m, marks, .pointer = m->pointer};
+    Builder b = {.path = path, .machine = m, .marks = marks, .pointer = m->pointer};
     walk(&b);
     add(&b, DO_END, 0, 0, 0);
     path->stack_change = (int8_t)b.top;

@@ -196,7 +196,7 @@ static void line(Assembler *a) {
 }
 
 static uint32_t pass(Machine *m, bool is_final) {
-    Assembler a = {m, is_final, .at = (const char *)m->guest->source};
+    Assembler a = {.machine = m, .is_final = is_final, .at = (const char *)m->guest->source};
     const char *end = a.at + m->guest->size;
     if (strncmp(a.at, "#!", 2) == 0) a.at += strcspn(a.at, "\n");
     for (; a.at < end && !a.ended; a.at = a.line_end + 1) {

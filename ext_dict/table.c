@@ -87,7 +87,7 @@ Slot *table_insert(crsn_host *host, Table *table, Key key, Slot *empty) {
         if (!grow_slots(host, table)) return NULL;
         empty = table_find(table, key);
     }
-    Slot slot = {{key.number}, .tag = key.tag, .position = table->order_count};
+    Slot slot = {.key = key.number, .tag = key.tag, .position = table->order_count};
     if (key.tag & LONG_TEXT) {
         if (!(slot.long_key = host->resize(host, NULL, 1, sizeof(LongKey) + key.bytes->count)))
             return NULL;

@@ -29,7 +29,7 @@ static uint32_t parse_count(Parser *parser) {
 
 // After the opening brace. Returns NULL, or what is wrong.
 static const char *parse_field(Parser *parser, Piece *field) {
-    *field = (Piece){'d', .precision = SHORTEST};
+    *field = (Piece){.kind = 'd', .precision = SHORTEST};
     field->left = accept(parser, '<');
     field->zeros = accept(parser, '0');
     field->width = parse_count(parser);

@@ -11,7 +11,8 @@ static InputStart input_position(void) {
     struct stat status;
     off_t offset = lseek(STDIN_FILENO, 0, SEEK_CUR);
     if (offset < 0 || fstat(STDIN_FILENO, &status) != 0) return (InputStart){0};
-    return (InputStart){getpid(), status.st_dev, status.st_ino, offset};
+    return (InputStart){
+        .process = getpid(), .device = status.st_dev, .inode = status.st_ino, .offset = offset};
 }
 
 // Not if the host has since put another file there, has moved in it, or has forked.

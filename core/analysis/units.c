@@ -73,7 +73,7 @@ static void find_cycles(Analysis *analysis, Pool *scratch) {
             Visit *visit = &visits[unit];
             if (!visit->order) {
                 order++;
-                *visit = (Visit){order, order, 0, true};
+                *visit = (Visit){.order = order, .lowest = order, .next_callee = 0, .open = true};
                 PUSH(scratch, open, unit);
             }
             const Indices *callees = &analysis->units.at[unit].callees;

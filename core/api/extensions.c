@@ -25,10 +25,11 @@ static void add_option(void *context) {
     if (!dot)
         return vm_error(request->vm, "the setting '%s' must have the form EXTENSION.KEY",
                         request->name);
-    Option option = {pool_string(pool, request->name, (size_t)(dot - request->name)),
-                     pool_copy(pool, dot + 1), pool_copy(pool, request->option.value),
-                     request->option.file ? pool_copy(pool, request->option.file) : NULL,
-                     request->option.kind};
+    Option option = {.extension = pool_string(pool, request->name, (size_t)(dot - request->name)),
+                     .key = pool_copy(pool, dot + 1),
+                     .value = pool_copy(pool, request->option.value),
+                     .file = request->option.file ? pool_copy(pool, request->option.file) : NULL,
+                     .kind = request->option.kind};
     // The core is there before any option can be, and looks at its settings only when it runs.
     Module *core = request->vm->registry.modules.at[0];
     if (strcmp(option.extension, core->is.name) == 0)
@@ -43,7 +44,9 @@ static void add_option(void *context) {
 
 crsn_status crsn_set_option_from(crsn_vm *vm, const char *key, const char *value,
                                  crsn_setting_kind kind, const char *file) {
-    return vm_perform(vm, add_option, &(Request){vm, key, {.value = value, file, kind}});
+    return vm_perform(
+        vm, add_option,
+        &(Request){.vm = vm, .name = key, .option = {.value = value, .file = file, .kind = kind}});
 }
 
 crsn_status crsn_set_option(crsn_vm *vm, const char *key, const char *value) {
@@ -90,5 +93,5 @@ static void add_own(void *context) {
 }
 
 crsn_status crsn_register(crsn_vm *vm, const crsn_extension *extension, void *state) {
-    return vm_perform(vm, add_own, &(Request){vm, .extension = extension, state});
+    return vm_perform(vm, add_own, &(Request){.vm = vm, .extension = extension, .state = state});
 }

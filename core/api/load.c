@@ -111,5 +111,8 @@ static void format(void *context) {
 crsn_status crsn_format(crsn_vm *vm, const char *name, const char *source, size_t size,
                         crsn_printer print, void *user) {
     return vm_perform(vm, format,
-                      &(Request){vm, {name, source ?: "", source ? size : 0}, print, user});
+                      &(Request){.vm = vm,
+                                 .origin = {name, source ?: "", source ? size : 0},
+                                 .print = print,
+                                 .user = user});
 }

@@ -19,7 +19,7 @@ void crsn_sample(crsn_vm *vm, const void *context) {
     if (vm->runtime.thread != (uintptr_t)pthread_self() || !vm->busy || !samples->counts) return;
     Whereabouts found = {BY_COMPILER, UINT32_MAX};
     if (vm_guest(vm)) {
-        found.activity = BY_C;
+        found.runner = BY_C;
         samples->unplaced++;
     } else if (vm->translated && vm->engine != CRSN_ENGINE_PLAIN && !vm->was_stepped) {
         Interrupted state = interrupted_from(context);
@@ -27,7 +27,7 @@ void crsn_sample(crsn_vm *vm, const void *context) {
     } else if (vm->plain.runtime) {
         found = (Whereabouts){BY_C, vm->plain.now.next};
     }
-    samples->by_activity[found.activity]++;
+    samples->by_runner[found.runner]++;
     if (found.op < vm->program.ops.count) samples->counts[found.op]++;
 }
 
@@ -113,18 +113,18 @@ static void print_rows(const Report *r, const char *title, Rows rows) {
 }
 
 static void print_workers(const Report *r) {
-    static const char names[ACTIVITY_COUNT][24] = {"native code", "the interpreter",
+    static const char names[RUNNER_COUNT][24] = {"native code", "the interpreter",
                                                    "instructions in C", "compiling"};
     crsn_vm *vm = r->vm;
     text_format(&vm->answer, "%u sample%s", r->total, r->total == 1 ? "" : "s");
     const char *gap = ":";
-    for (int i = 0; i < ACTIVITY_COUNT; i++) {
-        if (!vm->samples.by_activity[i]) continue;
+    for (int i = 0; i < RUNNER_COUNT; i++) {
+        if (!vm->samples.by_runner[i]) continue;
         const char *name = vm_guest(vm)        ? vm->guest.machine->module->is.name
                            : vm->plain.runtime ? "the plain engine"
                                                : names[i];
         text_format(&vm->answer, "%s %s %.1f%%", gap, name,
-                    100.0 * vm->samples.by_activity[i] / r->total);
+                    100.0 * vm->samples.by_runner[i] / r->total);
         gap = ",";
     }
     vm_print(vm, r->print, r->user);
@@ -136,7 +136,7 @@ static void list_profile(void *context) {
     const Program *program = &vm->program;
     const uint32_t *counts = vm->samples.counts;
     if (!counts) return vm_error(vm, "there is no profile; crsn_start_profile begins one");
-    for (int i = 0; i < ACTIVITY_COUNT; i++) r->total += vm->samples.by_activity[i];
+    for (int i = 0; i < RUNNER_COUNT; i++) r->total += vm->samples.by_runner[i];
     print_workers(r);
     Rows routines = {0}, lines = {0};
     const Source *source = vm_guest(vm) ? vm->guest.source : NULL;

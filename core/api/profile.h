@@ -5,7 +5,7 @@
 
 typedef struct Samples {
     uint32_t *counts; // by op, or for a guest by line; NULL unless the program is profiled
-    uint32_t by_activity[ACTIVITY_COUNT];
+    uint32_t by_runner[RUNNER_COUNT];
     atomic_uint unplaced; // a guest's, until it pauses and can say where it is
     Votes votes;
 } Samples;

@@ -161,7 +161,9 @@ static void describe(void *context) {
 }
 
 crsn_status crsn_describe(crsn_vm *vm, const char *name, crsn_printer print, void *user) {
-    return vm_perform(vm, describe, &(Request){vm, name, print, user, {name}});
+    return vm_perform(
+        vm, describe,
+        &(Request){.vm = vm, .name = name, .print = print, .user = user, .suggestion = {name}});
 }
 
 crsn_status crsn_list_names(crsn_vm *vm, const char *name,

@@ -86,8 +86,10 @@ crsn_vm *crsn_new(void) {
     }
     vm->pool.escape = &vm->escape;
     vm->registry.pool = &vm->pool;
-    vm->loader =
-        (Loader){&vm->pool, &vm->registry, &vm->runtime, .streams.size = sizeof(crsn_streams)};
+    vm->loader = (Loader){.pool = &vm->pool,
+                          .registry = &vm->registry,
+                          .runtime = &vm->runtime,
+                          .streams.size = sizeof(crsn_streams)};
     vm->diagnostics.sources = &vm->program.sources;
     vm_unload(vm);
     if (vm_perform(vm, add_builtins, vm) == CRSN_OK) return vm;
@@ -132,8 +134,8 @@ void vm_unload(crsn_vm *vm) {
     pool_free(&vm->program.pool);
     pool_free(&vm->scratch);
     vm->scratch.escape = &vm->escape;
-    vm->program = (Program){{&vm->escape},
-                            {&vm->program.pool, vm->editor.size ? &vm->editor : NULL},
+    vm->program = (Program){.pool = {&vm->escape},
+                            .sources = {&vm->program.pool, vm->editor.size ? &vm->editor : NULL},
                             .routine_base = routine_base + ((uint64_t)vm->load_count++ << 32)};
     vm->plain = (Plain){0};
     vm->interp = (Interp){.runtime = &vm->runtime, .analysis = &vm->analysis};

@@ -59,7 +59,7 @@ static const Directive directives[] = {
 void assembler_register(Registry *registry, Module *builtins) {
     for (size_t i = 0; i < COUNT_OF(directives); i++) {
         Mnemonic *mnemonic = NEW(registry->pool, Mnemonic);
-        *mnemonic = (Mnemonic){builtins, .directive = &directives[i]};
+        *mnemonic = (Mnemonic){.module = builtins, .directive = &directives[i]};
         table_add(&registry->mnemonics, registry->pool, STANDARD_NAMES, directives[i].name,
                   mnemonic);
     }
@@ -107,7 +107,10 @@ void assemble_source(Assembler *a, const Source *source, File file) {
     a->file.scope = a->scope_count++;
     a->file.nesting = a->nesting + 1;
     find_private_names(a, source);
-    Reader reader = {lexer_for(source), node_pool(a), a->diagnostics, file.is_standard};
+    Reader reader = {.lexer = lexer_for(source),
+                     .pool = node_pool(a),
+                     .diagnostics = a->diagnostics,
+                     .is_standard = file.is_standard};
     for (const Node *form; a->diagnostics->errors <= MAX_ERRORS && (form = reader_next(&reader));) {
         assemble_statement(a, form);
         pool_reset(reader.pool);
@@ -163,11 +166,11 @@ static void run_job(void *context) {
 static void assemble_job(Program *program, Job job, Loader *loader, Diagnostics *diagnostics) {
     Escape *escape = program->pool.escape;
     Sources nowhere = {0};
-    Assembler a = {program,
-                   loader,
-                   diagnostics,
-                   {&nowhere},
-                   {escape},
+    Assembler a = {.program = program,
+                   .loader = loader,
+                   .diagnostics = diagnostics,
+                   .template_problems = {&nowhere},
+                   .pool = {escape},
                    .scope = ROOT_SCOPE,
                    .label_scope = ROOT_SCOPE,
                    .scope_count = ROOT_SCOPE + 1,

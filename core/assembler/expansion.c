@@ -159,8 +159,12 @@ static void emit_row(void *context) {
     const Node **operands = NEW_ARRAY(node_pool(a), const Node *, e->size);
     for (size_t i = 0; i < e->size; i++)
         if (!(operands[i] = adopt(e, e->operands[i]))) return;
-    Statement s = {e->statement->form, e->statement->head, form->is.name, ALWAYS,
-                   operands,           (uint32_t)e->size};
+    Statement s = {.form = e->statement->form,
+                   .head = e->statement->head,
+                   .name = form->is.name,
+                   .condition = ALWAYS,
+                   .operands = operands,
+                   .count = (uint32_t)e->size};
     assemble_instruction(a, &s, form, -1);
 }
 
@@ -248,12 +252,18 @@ static void warning(crsn_expansion *x, const crsn_node *at, const char *format, 
 void assemble_syntax(Assembler *a, const Statement *s, const Mnemonic *mnemonic) {
     Node form = *s->form;
     form.is.count -= s->branch_count;
-    Expansion e = {{&mnemonic->module->host, emit, emit_instruction, evaluate_for, keep, place,
-                    error, warning},
-                   a,
-                   s,
-                   mnemonic->module,
-                   ++a->expansion_count,
+    Expansion e = {.is = {.host = &mnemonic->module->host,
+                          .emit = emit,
+                          .emit_instruction = emit_instruction,
+                          .evaluate = evaluate_for,
+                          .keep = keep,
+                          .place = place,
+                          .error = error,
+                          .warning = warning},
+                   .assembler = a,
+                   .statement = s,
+                   .module = mnemonic->module,
+                   .number = ++a->expansion_count,
                    .adopter = {.pool = node_pool(a), .form = &form, .span = s->head->span}};
     uint32_t in_use = temporaries_in_use(a);
     mnemonic->syntax->expand(&e.is, &form.is);

@@ -62,11 +62,12 @@ static bool is_library_name(const char *name) {
 static File find_included(Assembler *a, const char *name, Text *searched) {
     const char *folder = folder_for(a, name), *path = file_in(a, folder, name);
     if (path)
-        return (File){strcmp(path, "-") == 0 ? "./-" : path, .is_standard = a->file.is_standard};
+        return (File){.path = strcmp(path, "-") == 0 ? "./-" : path,
+                      .is_standard = a->file.is_standard};
     Names folders = is_library_name(name) ? search_library_folders(a->loader) : (Names){0};
     EACH (each, folders)
         if ((path = file_in(a, *each, name)))
-            return (File){path, .is_standard = *each == a->loader->library_folder};
+            return (File){.path = path, .is_standard = *each == a->loader->library_folder};
     EACH (each, folders) text_format(searched, "%s%s", each == folders.at ? "" : ", ", *each);
     path = path_from(&a->pool, folder, name);
     return (File){strcmp(path, "-") == 0 ? "./-" : path};
@@ -110,7 +111,10 @@ void assemble_include(Assembler *a, const Statement *s) {
         if (a->dialogue) remember_inclusion(a, file, source);
     }
     if (!source) return;
-    note_mention(a, (Mention){CRSN_NAME_FILE, name, s->operands[0]->span, source->base});
+    note_mention(a, (Mention){.kind = CRSN_NAME_FILE,
+                              .name = name,
+                              .span = s->operands[0]->span,
+                              .definition = source->base});
     a->include_depth++;
     assemble_source(a, source, file);
     a->include_depth--;

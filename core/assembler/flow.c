@@ -20,13 +20,16 @@ static Label *define_label(Assembler *a, const Node *name) {
     }
     Pool *pool = &a->program->pool;
     Label *label = NEW(pool, Label);
-    *label = (Label){pool_copy(pool, name->is.text),
-                     next_op(a),
-                     a->region,
-                     a->locals,
-                     a->open_scopes > 0,
-                     name->span.start};
-    note_mention(a, (Mention){CRSN_NAME_LABEL, label->name, name->span, label->position});
+    *label = (Label){.name = pool_copy(pool, name->is.text),
+                     .op = next_op(a),
+                     .region = a->region,
+                     .locals = a->locals,
+                     .is_in_scope = a->open_scopes > 0,
+                     .position = name->span.start};
+    note_mention(a, (Mention){.kind = CRSN_NAME_LABEL,
+                              .name = label->name,
+                              .span = name->span,
+                              .definition = label->position});
     PUSH(pool, a->program->labels, label);
     table_add(&a->labels, &a->pool, a->label_scope, label->name, label);
     return label;
@@ -52,8 +55,11 @@ void assemble_jump(Assembler *a, const Statement *s) {
     uint32_t op = emit_bare(a, far ? OP_FAR_JUMP : OP_JUMP, s->condition, s->head);
     if (far) op_at(a, op)->text = name;
     PUSH(&a->pool, a->references,
-         (Reference){name, op, far ? GLOBAL_SCOPE : a->label_scope, a->locals,
-                     s->operands[0]->span});
+         (Reference){.name = name,
+                     .op = op,
+                     .scope = far ? GLOBAL_SCOPE : a->label_scope,
+                     .locals = a->locals,
+                     .span = s->operands[0]->span});
 }
 
 void assemble_skip(Assembler *a, const Statement *s) {

@@ -94,8 +94,12 @@ bool emit_inner(Assembler *a, Inner inner, const Statement *s, const Node *const
         signature_parse(form, a->loader->registry, &a->program->pool);
         a->inner_forms[inner] = form;
     }
-    Statement own = {s->form,  s->head, s->name, inner == FAULT_TEXT ? s->condition : ALWAYS,
-                     operands, count};
+    Statement own = {.form = s->form,
+                     .head = s->head,
+                     .name = s->name,
+                     .condition = inner == FAULT_TEXT ? s->condition : ALWAYS,
+                     .operands = operands,
+                     .count = count};
     return assemble_instruction(a, &own, a->inner_forms[inner], -1);
 }
 
@@ -103,7 +107,12 @@ bool emit_copy(Assembler *a, const Statement *s, const Node *to, const Node *fro
     const Mnemonic *copy = table_find(&a->loader->registry->mnemonics, STANDARD_NAMES, "ld");
     Form alone = *copy->forms;
     alone.is_inner = true;
-    Statement own = {s->form, s->head, s->name, ALWAYS, (const Node *[]){to, from}, 2};
+    Statement own = {.form = s->form,
+                     .head = s->head,
+                     .name = s->name,
+                     .condition = ALWAYS,
+                     .operands = (const Node *[]){to, from},
+                     .count = 2};
     if (!assemble_instruction(a, &own, &alone, -1)) return false;
     LAST(a->program->ops).form = copy->forms;
     return true;
@@ -113,7 +122,8 @@ const Node *make_word(Assembler *a, const Node *at, const char *prefix, const ch
     char *joined = pool_allocate(node_pool(a), strlen(prefix) + strlen(text) + 1);
     uint32_t length = (uint32_t)(stpcpy(stpcpy(joined, prefix), text) - joined);
     Node *word = NEW(node_pool(a), Node);
-    *word = (Node){
-        {CRSN_NODE_SYMBOL, length, .text = joined}, at->span, .is_standard = at->is_standard};
+    *word = (Node){.is = {CRSN_NODE_SYMBOL, length, .text = joined},
+                   .span = at->span,
+                   .is_standard = at->is_standard};
     return word;
 }

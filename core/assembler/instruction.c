@@ -89,8 +89,10 @@ static bool push_operands(Assembler *a, const Statement *s, Match match, unsigne
     for (uint32_t i = s->count + match.is_short; i < form->parameters.count; i++)
         if (form->parameters.at[i].has_default)
             PUSH(&a->program->pool, a->program->operands,
-                 (Operand){
-                     {form->parameters.at[i].fallback}, (uint16_t)i, PLACE_CONSTANT, ROLE_READ});
+                 (Operand){.value = form->parameters.at[i].fallback,
+                           .parameter = (uint16_t)i,
+                           .place = PLACE_CONSTANT,
+                           .role = ROLE_READ});
     return valid;
 }
 
@@ -186,7 +188,12 @@ bool evaluate_instruction(Assembler *a, const Node *form, Literal *result) {
 
     Program *program = a->program;
     uint32_t op_count = program->ops.count, operand_count = program->operands.count;
-    Statement s = {form, head, name, ALWAYS, operands, outputs + given};
+    Statement s = {.form = form,
+                   .head = head,
+                   .name = name,
+                   .condition = ALWAYS,
+                   .operands = operands,
+                   .count = outputs + given};
     bool known = assemble_instruction(a, &s, &alone, width) && run_now(a, head, result);
     program->ops.count = op_count;
     program->operands.count = operand_count;

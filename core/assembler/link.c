@@ -25,7 +25,10 @@ static void report_label(Assembler *a, const Reference *reference) {
 static void link_jump(Assembler *a, const Reference *reference, Op *op) {
     const Label *label = table_find(&a->labels, reference->scope, reference->name);
     if (!label) return report_label(a, reference);
-    note_mention(a, (Mention){CRSN_NAME_LABEL, label->name, reference->span, label->position});
+    note_mention(a, (Mention){.kind = CRSN_NAME_LABEL,
+                              .name = label->name,
+                              .span = reference->span,
+                              .definition = label->position});
     op->target = label->op;
     if (op->kind == OP_FAR_JUMP)
         join_locals(a, reference->locals, label->locals);
@@ -59,7 +62,10 @@ static Routine *find_routine(Assembler *a, const RoutineUse *use) {
     for (Routine *routine = first; routine; routine = routine->overload) {
         if (use->arity == ANY_ARITY ? first->overload != NULL : (int)routine->arity != use->arity)
             continue;
-        note_mention(a, (Mention){CRSN_NAME_ROUTINE, use->name, use->span, routine->position});
+        note_mention(a, (Mention){.kind = CRSN_NAME_ROUTINE,
+                                  .name = use->name,
+                                  .span = use->span,
+                                  .definition = routine->position});
         return routine;
     }
     Text known = {0};
@@ -78,8 +84,10 @@ static Routine *find_routine(Assembler *a, const RoutineUse *use) {
 }
 
 static void link_call(Assembler *a, const Reference *reference, Op *op) {
-    const Routine *routine = find_routine(a, &(RoutineUse){reference->name, (int)op->operand_count,
-                                                           reference->scope, reference->span});
+    const Routine *routine = find_routine(a, &(RoutineUse){.name = reference->name,
+                                                           .arity = (int)op->operand_count,
+                                                           .scope = reference->scope,
+                                                           .span = reference->span});
     if (routine) op->target = routine->index;
 }
 

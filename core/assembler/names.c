@@ -23,7 +23,10 @@ static void mention_name(const Assembler *a, const Node *node, const Name *name)
     crsn_name_kind kind = name->place == PLACE_CONSTANT ? CRSN_NAME_CONSTANT
                           : is_shared(name)             ? CRSN_NAME_GLOBAL
                                                         : CRSN_NAME_LOCAL;
-    note_mention(a, (Mention){kind, node->is.text, node->span, name->position});
+    note_mention(a, (Mention){.kind = kind,
+                              .name = node->is.text,
+                              .span = node->span,
+                              .definition = name->position});
 }
 
 static Name *find_name(const Assembler *a, const char *text) {
@@ -181,12 +184,15 @@ static const char *define(Assembler *a, const Node *node, Name name) {
 
 const char *define_alias(Assembler *a, const Node *node, uint32_t number) {
     Program *program = a->program;
-    Name name = {PLACE_REGISTER, {number}, .alias = program->aliases.count + 1};
+    Name name = {.place = PLACE_REGISTER, .is = {number}, .alias = program->aliases.count + 1};
     const char *text = define(a, node, name);
     if (text)
         PUSH(&program->pool, program->aliases,
-             (Alias){text, number, next_op(a), is_shared(&name) ? GLOBAL_SCOPE : a->scope,
-                     node->span});
+             (Alias){.name = text,
+                     .number = number,
+                     .first = next_op(a),
+                     .scope = is_shared(&name) ? GLOBAL_SCOPE : a->scope,
+                     .span = node->span});
     return text;
 }
 

@@ -34,15 +34,19 @@ bool use_routine(Assembler *a, const Node *node, const char *text, int arity, Op
     operand->notation = NOTATION_ROUTINE;
     operand->value = a->routine_uses.count;
     PUSH(&a->pool, a->routine_uses,
-         (RoutineUse){pool_copy(&a->pool, text), own == ANY_ARITY ? arity : own,
-                      scope_for(a, text, false), node->span});
+         (RoutineUse){.name = pool_copy(&a->pool, text),
+                      .arity = own == ANY_ARITY ? arity : own,
+                      .scope = scope_for(a, text, false),
+                      .span = node->span});
     return true;
 }
 
 void add_routine(Assembler *a, uint32_t scope, const char *name, uint32_t arity) {
     Program *program = a->program;
     Routine *routine = NEW(&program->pool, Routine);
-    *routine = (Routine){pool_copy(&program->pool, name), arity, next_op(a),
+    *routine = (Routine){.name = pool_copy(&program->pool, name),
+                         .arity = arity,
+                         .entry = next_op(a),
                          .index = program->routines.count};
     PUSH(&program->pool, program->routines, routine);
     if (routine->index == 0) return;
@@ -63,7 +67,11 @@ static void define_routine(Assembler *a, const Node *at, const char *name, uint3
     uint32_t scope = scope_for(a, name, true);
     const Routine *earlier = program_routine(a->program, scope, name, arity);
     current_locals(a)->taken |= (uint32_t)((UINT64_C(1) << arity) - 1) << REGISTER_ARG;
-    note_mention(a, (Mention){CRSN_NAME_ROUTINE, name, at->span, at->span.start, end});
+    note_mention(a, (Mention){.kind = CRSN_NAME_ROUTINE,
+                              .name = name,
+                              .span = at->span,
+                              .definition = at->span.start,
+                              .end = end});
     if (!earlier || earlier->position < a->entry_start) {
         add_routine(a, scope, name, arity);
         LAST(a->program->routines)->position = at->span.start;
@@ -81,7 +89,12 @@ static void open_block(Assembler *a, const Node *at, const char *name) {
     name = pool_copy(&a->program->pool, name);
     uint32_t open = emit_bare(a, OP_BARRIER_OPEN, ALWAYS, at);
     op_at(a, open)->text = name;
-    PUSH(&a->pool, a->blocks, (BarrierBlock){name, open, a->region, a->label_scope, at->span});
+    PUSH(&a->pool, a->blocks,
+         (BarrierBlock){.name = name,
+                        .open = open,
+                        .outer_region = a->region,
+                        .outer_labels = a->label_scope,
+                        .span = at->span});
     a->region = a->program->region_count++;
     a->label_scope = a->scope_count++;
 }
@@ -181,7 +194,9 @@ void assemble_call(Assembler *a, const Statement *s) {
     }
     uint32_t op = emit_op(a, OP_CALL, s->condition, s->head, first);
     PUSH(&a->pool, a->references,
-         (Reference){pool_copy(&a->pool, name), op, scope_for(a, name, false),
+         (Reference){.name = pool_copy(&a->pool, name),
+                     .op = op,
+                     .scope = scope_for(a, name, false),
                      .span = s->operands[0]->span});
 }
 

@@ -84,7 +84,12 @@ static bool take_apart(Assembler *a, const Node *form, Statement *s) {
                         "expected the name of an instruction"),
                false;
     const Node *const *items = (const Node *const *)form->is.items;
-    *s = (Statement){form, items[0], items[0]->is.text, ALWAYS, items + 1, form->is.count - 1};
+    *s = (Statement){.form = form,
+                     .head = items[0],
+                     .name = items[0]->is.text,
+                     .condition = ALWAYS,
+                     .operands = items + 1,
+                     .count = form->is.count - 1};
     if (is_branch(form))
         return error_at(a, s->head,
                         "the branch '%s' must be inside an instruction, after its operands",

@@ -61,8 +61,14 @@ static void apply(const Checker *c, uint32_t index, Facts *facts) {
 
 static void land_anywhere(Walk *walk) {
     const Program *program = walk->checker->program;
-    const Facts unknown = {true,       true,        ALL_FLAGS,   0,
-                           UINT16_MAX, SEVERAL_OPS, SEVERAL_OPS, SEVERAL_OPS};
+    const Facts unknown = {.is_reached = true,
+                           .is_guessed = true,
+                           .possible = ALL_FLAGS,
+                           .one_of = 0,
+                           .assigned = UINT16_MAX,
+                           .setter = SEVERAL_OPS,
+                           .call = SEVERAL_OPS,
+                           .earlier_call = SEVERAL_OPS};
     for (uint32_t i = 0; i < program->ops.count; i++)
         if (walk->checker->analysis.has_skip[program->ops.at[i].region]) arrive(walk, i, unknown);
 }

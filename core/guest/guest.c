@@ -60,13 +60,21 @@ static void end(crsn_guest *is, int status) {
 void guest_load(Guest *guest, const GuestMachine *machine, const Source *source,
                 Diagnostics *diagnostics) {
     Runtime *runtime = machine->module->loader->runtime;
-    *guest = (Guest){{&machine->module->host, memory_allocate(runtime, 1, machine->hooks.data_size),
-                      (const uint8_t *)source->text, source->length, guest->is.is_object, error,
-                      warning, print_line, guest_read, guest_write, end},
-                     machine,
-                     runtime,
-                     source,
-                     diagnostics};
+    *guest = (Guest){.is = {.host = &machine->module->host,
+                            .data = memory_allocate(runtime, 1, machine->hooks.data_size),
+                            .source = (const uint8_t *)source->text,
+                            .size = source->length,
+                            .is_object = guest->is.is_object,
+                            .error = error,
+                            .warning = warning,
+                            .print = print_line,
+                            .read = guest_read,
+                            .write = guest_write,
+                            .exit = end},
+                     .machine = machine,
+                     .runtime = runtime,
+                     .source = source,
+                     .diagnostics = diagnostics};
     if (guest->is.data) machine->hooks.load(&guest->is);
     const char *fault = runtime_take_fault(runtime);
     if (fault) error(&guest->is, CRSN_NOWHERE, "%s", fault);

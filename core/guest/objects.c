@@ -54,7 +54,7 @@ typedef struct Request {
 } Request;
 
 static Origin origin_for(const Request *request, bool is_binary) {
-    Origin origin = {request->name, .is_binary = is_binary};
+    Origin origin = {.name = request->name, .is_binary = is_binary};
     if (!request->text) return origin;
     uint8_t *bytes = pool_allocate(&request->held->pool, 4 * request->text->count + 1);
     for (uint64_t i = 0; i < request->text->count; i++) {
@@ -101,12 +101,13 @@ static void run_load(crsn_call *call) {
     Held *held = object ? object->data = host->allocate(host, 1, sizeof *held) : NULL;
     if (!name) host->fault(host, "the guest's name holds values that are no characters");
     if (held) {
-        *held = (Held){.guest.is.is_object = true, .pool = {&held->escape}, {&held->pool}};
-        Request request = {loader_of(host),
-                           held,
-                           name,
-                           call->count > 1 ? call->in[1].list : NULL,
-                           {&held->sources}};
+        *held =
+            (Held){.guest.is.is_object = true, .pool = {&held->escape}, .sources = {&held->pool}};
+        Request request = {.loader = loader_of(host),
+                           .held = held,
+                           .name = name,
+                           .text = call->count > 1 ? call->in[1].list : NULL,
+                           .diagnostics = {&held->sources}};
         request.diagnostics.out_of_memory |= !attempt(&held->escape, load, &request);
         const crsn_diagnostic *each;
         for (size_t i = 0; (each = diagnostics_get(&request.diagnostics, i)); i++)

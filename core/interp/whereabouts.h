@@ -5,16 +5,16 @@
 #include "interp/interp.h"
 #include "support/interruption.h"
 
-typedef enum Activity {
+typedef enum Runner {
     BY_NATIVE_CODE,
     BY_INTERPRETER,
     BY_C,
     BY_COMPILER,
-    ACTIVITY_COUNT
-} Activity;
+    RUNNER_COUNT
+} Runner;
 
 typedef struct Whereabouts {
-    Activity activity;
+    Runner runner;
     uint32_t op; // or UINT32_MAX
 } Whereabouts;
 

@@ -39,7 +39,8 @@ void ir_begin(Ir *ir, FragmentId fragment) {
 }
 
 IrInsn *ir_emit(Ir *ir, IrOp op, Var d, Var a, Var b) {
-    PUSH(ir->pool, ir->code, (IrInsn){op, .d = d, a, b, VAR_NONE, .origin = ir->origin});
+    PUSH(ir->pool, ir->code,
+         (IrInsn){.op = op, .d = d, .a = a, .b = b, .c = VAR_NONE, .origin = ir->origin});
     ir->fragments.at[ir->current].count++;
     return &LAST(ir->code);
 }

@@ -44,7 +44,7 @@ static Step as_test(const Inliner *in, uint8_t condition) {
     bool is_output =
         memchr(in->lowering.outputs, step->a, in->lowering.output_count) && in->written;
     if (against_zero && left->op == IR_AND && !is_output)
-        return (Step){IR_COMPARE, {step->test | AS_MASK}, left->a, left->b};
+        return (Step){.op = IR_COMPARE, .test = step->test | AS_MASK, .a = left->a, .b = left->b};
     return *step;
 }
 

@@ -21,7 +21,7 @@ static uint8_t use(Lowering *l, crsn_ref ref) {
 }
 
 static crsn_ref constant(crsn_lowering *is, uint64_t value) {
-    return add_step((Lowering *)is, (Step){IR_CONSTANT, .value = value});
+    return add_step((Lowering *)is, (Step){.op = IR_CONSTANT, .value = value});
 }
 
 static bool is_constant(crsn_lowering *is, crsn_ref ref, uint64_t *value) {
@@ -35,7 +35,7 @@ static void guard(crsn_lowering *is, crsn_ref condition) {
     Lowering *l = (Lowering *)is;
     uint64_t value;
     if (!is_constant(is, condition, &value))
-        add_step(l, (Step){IR_BRANCH, .a = use(l, condition)});
+        add_step(l, (Step){.op = IR_BRANCH, .a = use(l, condition)});
     else if (!value)
         give_up(l);
 }
@@ -45,7 +45,7 @@ static crsn_ref compare(crsn_lowering *is, Test test, crsn_ref a, crsn_ref b) {
     uint64_t x, y;
     if (is_constant(is, a, &x) && is_constant(is, b, &y))
         return constant(is, test_holds(test, x, y));
-    return add_step(l, (Step){IR_COMPARE, {test}, use(l, a), use(l, b)});
+    return add_step(l, (Step){.op = IR_COMPARE, .test = test, .a = use(l, a), .b = use(l, b)});
 }
 
 static crsn_ref unary(crsn_lowering *is, crsn_primitive primitive, crsn_ref a) {
@@ -57,7 +57,7 @@ static crsn_ref unary(crsn_lowering *is, crsn_primitive primitive, crsn_ref a) {
                           constant(is, as_bits(0x1p63))));
     uint64_t x;
     if (is_constant(is, a, &x) && primitive_fold(op, x, 0, &x)) return constant(is, x);
-    return add_step(l, (Step){op, .a = use(l, a)});
+    return add_step(l, (Step){.op = op, .a = use(l, a)});
 }
 
 static crsn_ref binary(crsn_lowering *is, crsn_primitive primitive, crsn_ref a, crsn_ref b) {
@@ -89,7 +89,7 @@ static crsn_ref binary(crsn_lowering *is, crsn_primitive primitive, crsn_ref a, 
         if ((op = primitive_reduce(op, &y)) == IR_MOVE) return a;
         if (x != y) b = constant(is, y);
     }
-    return add_step(l, (Step){op, .a = use(l, a), use(l, b)});
+    return add_step(l, (Step){.op = op, .a = use(l, a), .b = use(l, b)});
 }
 
 static crsn_ref select_one(crsn_lowering *is, crsn_ref condition, crsn_ref then,
@@ -97,7 +97,9 @@ static crsn_ref select_one(crsn_lowering *is, crsn_ref condition, crsn_ref then,
     Lowering *l = (Lowering *)is;
     uint64_t value;
     if (is_constant(is, condition, &value)) return value ? then : otherwise;
-    return add_step(l, (Step){IR_SELECT, .a = use(l, then), use(l, otherwise), use(l, condition)});
+    return add_step(
+        l,
+        (Step){.op = IR_SELECT, .a = use(l, then), .b = use(l, otherwise), .c = use(l, condition)});
 }
 
 static void output(crsn_lowering *is, uint32_t index, crsn_ref value) {
@@ -157,7 +159,7 @@ static crsn_ref item_step(crsn_lowering *is, IrOp op, crsn_ref object, uint8_t i
     Lowering *l = (Lowering *)is;
     for (uint32_t i = 0; i < l->object_count; i++)
         l->objects[i].checked |= l->objects[i].handle == object;
-    return add_step(l, (Step){op, .a = use(l, object), index, value});
+    return add_step(l, (Step){.op = op, .a = use(l, object), .b = index, .c = value});
 }
 
 static crsn_ref item_count(crsn_lowering *is, crsn_ref object) {
@@ -191,7 +193,7 @@ static crsn_ref load_field(crsn_lowering *is, crsn_ref base, size_t offset) {
     Lowering *l = (Lowering *)is;
     if (offset > INT32_MAX) return give_up(l);
     uint8_t distance = use(l, constant(is, offset));
-    return add_step(l, (Step){IR_FIELD, .a = use(l, base), distance});
+    return add_step(l, (Step){.op = IR_FIELD, .a = use(l, base), .b = distance});
 }
 
 static crsn_ref object_data(crsn_lowering *is, crsn_ref object) {
@@ -208,19 +210,26 @@ static uint8_t element_size(Lowering *l, uint32_t size) {
 
 static crsn_ref load(crsn_lowering *is, uint32_t size, crsn_ref array, crsn_ref index) {
     Lowering *l = (Lowering *)is;
-    return add_step(l, (Step){IR_LOAD, {element_size(l, size)}, use(l, array), use(l, index)});
+    return add_step(l, (Step){.op = IR_LOAD,
+                              .size = element_size(l, size),
+                              .a = use(l, array),
+                              .b = use(l, index)});
 }
 
 static void store(crsn_lowering *is, uint32_t size, crsn_ref array, crsn_ref index,
                   crsn_ref value) {
     Lowering *l = (Lowering *)is;
-    add_step(
-        l, (Step){IR_STORE, {element_size(l, size)}, use(l, array), use(l, index), use(l, value)});
+    add_step(l, (Step){.op = IR_STORE,
+                       .size = element_size(l, size),
+                       .a = use(l, array),
+                       .b = use(l, index),
+                       .c = use(l, value)});
 }
 
 static crsn_ref apply(Lowering *l, uintptr_t function, uint8_t arity, crsn_ref a, crsn_ref b) {
     uint8_t address = use(l, constant(&l->is, function));
-    return add_step(l, (Step){IR_APPLY, {arity}, use(l, a), use(l, b), address});
+    return add_step(
+        l, (Step){.op = IR_APPLY, .size = arity, .a = use(l, a), .b = use(l, b), .c = address});
 }
 
 static crsn_ref call_float(crsn_lowering *is, double (*function)(double), crsn_ref a) {
@@ -262,14 +271,14 @@ static const crsn_lowering builder = {
 
 static uint8_t operand_step(Lowering *l, const Operand *operand) {
     IrOp op = operand->place == PLACE_REGISTER ? IR_INPUT : IR_CONSTANT;
-    return (uint8_t)add_step(l, (Step){op, .value = operand->value});
+    return (uint8_t)add_step(l, (Step){.op = op, .value = operand->value});
 }
 
 static void add_object(Lowering *l, uint8_t handle, const Parameter *parameter) {
     uint8_t header = 0;
     if (parameter->type) {
         uint8_t type = (uint8_t)constant(&l->is, (uintptr_t)parameter->type);
-        header = (uint8_t)add_step(l, (Step){IR_OBJECT, .a = handle, type});
+        header = (uint8_t)add_step(l, (Step){.op = IR_OBJECT, .a = handle, .b = type});
     }
     l->objects[l->object_count++] = (__typeof__(l->objects[0])){handle, header, header != 0};
 }
@@ -285,7 +294,7 @@ static void add_operand(Lowering *l, const Op *op, const Operand *operand) {
     if (operand->role == ROLE_OBJECT)
         add_object(l, step, &op->form->parameters.at[operand->parameter]);
     else if (operand->indirect)
-        step = (uint8_t)add_step(l, (Step){IR_TAKE, .a = step});
+        step = (uint8_t)add_step(l, (Step){.op = IR_TAKE, .a = step});
     if (operand->offset) l->is.offset[l->is.count] = operand->offset;
     l->inputs[l->is.count++] = step;
 }
@@ -310,7 +319,7 @@ bool lower_op(Lowering *l, const Program *program, const Op *op, uint32_t wanted
     const Operand *operands = op_operands(program, op);
     for (uint32_t i = 0; i < op->operand_count; i++) add_operand(l, op, &operands[i]);
     if (form->is.traits & TRAIT_READS_FLAGS)
-        l->inputs[l->is.count] = add_step(l, (Step){IR_INPUT, .value = FLAGS_REGISTER});
+        l->inputs[l->is.count] = add_step(l, (Step){.op = IR_INPUT, .value = FLAGS_REGISTER});
     if (l->unusable) return false;
     form->is.lower(&l->is);
 
@@ -321,7 +330,7 @@ bool lower_op(Lowering *l, const Program *program, const Op *op, uint32_t wanted
         if (l->destinations[i]->place == PLACE_DISCARD) continue;
         uint8_t value = use(l, l->outputs[i]);
         if (l->destinations[i]->indirect)
-            add_step(l, (Step){IR_PUT, .a = operand_step(l, l->destinations[i]), .c = value});
+            add_step(l, (Step){.op = IR_PUT, .a = operand_step(l, l->destinations[i]), .c = value});
     }
     return !l->unusable;
 }

@@ -8,7 +8,10 @@ static const char *line_end(const char *at, const char *end) {
 }
 
 Lexer lexer_for(const Source *source) {
-    Lexer lexer = {source->text, source->text + source->length, source->text, source->base};
+    Lexer lexer = {.at = source->text,
+                   .end = source->text + source->length,
+                   .text = source->text,
+                   .base = source->base};
     if (strncmp(lexer.at, "#!", 2) == 0) lexer.at = line_end(lexer.at, lexer.end);
     return lexer;
 }

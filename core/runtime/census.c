@@ -36,8 +36,11 @@ static void rank_kinds_of(const Runtime *runtime, const Module *module, Kind *to
         uint64_t bytes = object->is.data == object->is.local ? 0 : items * sizeof(uint64_t);
         if (bytes > unclaimed) bytes = unclaimed;
         unclaimed -= bytes;
-        kinds[type] = (Kind){module, object->type, kinds[type].count + 1,
-                             kinds[type].bytes + bytes + OBJECT_COST, object->is.list.items};
+        kinds[type] = (Kind){.module = module,
+                             .type = object->type,
+                             .count = kinds[type].count + 1,
+                             .bytes = kinds[type].bytes + bytes + OBJECT_COST,
+                             .has_windows = object->is.list.items};
     }
     for (Kind *kind = kinds; kind < kinds + count; kind++)
         if (kind->count &&

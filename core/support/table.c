@@ -42,6 +42,8 @@ void table_add(Table *table, Pool *pool, uint32_t scope, const char *name, void 
         table->slot_count = slot_count;
         for (uint32_t i = 0; i < table->entries.count; i++) index_entry(table, i);
     }
-    PUSH(pool, table->entries, (TableEntry){name, value, scope, hash_name(scope, name)});
+    PUSH(
+        pool, table->entries,
+        (TableEntry){.name = name, .value = value, .scope = scope, .hash = hash_name(scope, name)});
     index_entry(table, table->entries.count - 1);
 }

@@ -47,8 +47,10 @@ static void lock(Runtime *runtime, Aside *aside, Object *object) {
         object->type && object->type->module->is_exclusive ? object->type->module : NULL;
     bool is_first = !object->locks++;
     if (module) module->locks++;
-    aside->locks[aside->lock_count++] =
-        (Lock){object, module, is_first ? object->is.reader : NULL, object->is.writer};
+    aside->locks[aside->lock_count++] = (Lock){.object = object,
+                                               .module = module,
+                                               .reader = is_first ? object->is.reader : NULL,
+                                               .writer = object->is.writer};
     object->is.reader = object->is.writer = &runtime->objects.no_bytes;
 }
 
