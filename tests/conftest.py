@@ -6,9 +6,10 @@ pytest.register_assert_rewrite("harness")
 from desktop import open_desktop  # noqa: E402
 from harness import TESTS, compile_host, compile_plugin  # noqa: E402
 
-# A background job ignores Ctrl-C and Ctrl-\, and crsn would inherit that.
+# A background job ignores Ctrl-C and Ctrl-\, and nohup a hang-up; crsn would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 signal.signal(signal.SIGQUIT, signal.SIG_DFL)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 @pytest.fixture

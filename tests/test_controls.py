@@ -120,3 +120,10 @@ def test_a_game_of_comet_ends_in_the_table_of_scores(desktop, write, tmp_path):
     eventually(lambda: scores.read_text() == "900 Ada\nno score\n0 Bob\n")
     desktop.do("key Escape")
     assert desktop.program.wait(20) == 0
+
+
+def test_polling_reads_the_keys_without_a_frame(desktop):
+    desktop.open("""(sc-blit)
+        (loop (sc-poll) (sleep 1000) (sc-key _ KEY_A (nz? (lds @cout "down\\n") (break))))""")
+    desktop.press("a", True)
+    assert desktop.expect("down") == "down\n"

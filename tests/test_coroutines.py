@@ -1,9 +1,11 @@
 """Coroutines: their order, their ends, pre-emption, and what they wait for."""
+import fcntl
 import os
 import signal
 import time
 
 import pytest
+from desktop import eventually
 from harness import ENGINES, SANITIZED, assert_fails, crsn, ok, start
 
 WAYS = [["--engine", engine] for engine in ENGINES] + [["-o", "core.warmup=3"]] * ("jit" in ENGINES)
@@ -110,6 +112,18 @@ def test_all_waiting_is_a_fault_that_says_where_each_stands(run):
                  "coroutine 2 (pong/0) waits to read coroutine 1 at -e:2:")
 
 
+def test_a_deadlock_of_many_lists_the_first(run):
+    assert_fails(run("(proc one (loop (yield 1))) (for _ 0 99 (spawn r0 one))"
+                     "(proc self (yield) (join @g0) (ret)) (spawn g0 self) (join @g0)"), 1,
+                 "coroutine 1 (one/0)", " more")
+
+
+def test_a_value_goes_to_the_next_reader_when_the_first_is_deleted(run):
+    assert run("""(proc late (yield) (yield) (yield 7) (ret)) (proc take (ld r0 @g0) (ret r0))
+        (spawn g0 late) (spawn r0 take) (spawn r1 take) (del @r0) (join @r1)
+        (fmt @cout "{}" res0)""", "--slice", "0") == ok("7")
+
+
 @pytest.mark.parametrize("source, status, message", [
     ("(yield 1)", 1, "the root has no handle"),
     ("(ld r1 5) (spawn r0 r1)", 1, "not a routine"),
@@ -119,6 +133,9 @@ def test_all_waiting_is_a_fault_that_says_where_each_stands(run):
     ("(mkbf r0) (join @r0)", 1, "coroutine"),
     (COUNT + "(proc key n (spawn r0 count 1) (ret)) (mkbf r0 3) (bfsort @r0 0 key)", 1,
      "cannot inside"),
+    *[(f"(proc idle (loop (yield))) (proc key n {wait} (ret))"
+       "(spawn g0 idle) (mkbf r0 3) (bfsort @r0 0 key)", 1, "cannot inside")
+      for wait in ("(ld r0 @g0)", "(join @g0)")],
 ])
 def test_mistakes(run, source, status, message):
     assert_fails(run(source), status, message)
@@ -138,6 +155,17 @@ def test_a_busy_one_is_preempted(run, spin):
         (proc spin {spin} (ret 9))
         (mkbf g1 1) (spawn r0 spin) (sleep 30000) (ld g0 1) (bfwr @g1 0 1)
         (join @r0) (fmt @cout "{{}}" res0)""") == ok("9")
+
+
+def test_one_is_preempted_deep_in_a_recursion(run):
+    assert run("""(proc deep n seed
+            (tst n (z? (for r0 0 100000 (add r1 r0) (xor r1 seed)) (ret 0)))
+            (sub r2 n 1) (call deep r2 seed) (mul n seed) (add res0 n) (ret res0))
+        (proc work seed (for _ 0 20 (call deep 5000 seed) (add r0 res0)) (ret r0))
+        (proc spin (loop (call deep 3000 1)))
+        (spawn r3 spin) (spawn r0 work 1) (spawn r1 work 2) (call work 3) (ld r2 res0) (del @r3)
+        (join @r0) (add r2 res0) (join @r1) (add r2 res0) (fmt @cout "{}" r2)""",
+               "--slice", "20u") == ok(str(6 * 20 * sum(range(5001))))
 
 
 def test_slice_0_never_preempts(run):
@@ -207,6 +235,36 @@ def test_the_others_run_while_one_waits_to_write(way):
         (join @r0) (join @r1)""", "--slice", "0")
     assert process.stderr.readline() == b"alive\n"
     assert sorted(process.communicate(timeout=20)[0].split()) == [b"1a"] * 3000 + [b"1b"] * 3000
+
+
+def test_a_flush_that_finds_no_room_holds_nobody_up(way, tmp_path):
+    reader, writer = os.pipe()
+    size = fcntl.fcntl(writer, fcntl.F_GETPIPE_SZ)
+    os.write(writer, b"." * size)
+    process = start(*way, "-e", """
+        (proc tick (for _ 0 20 (sleep 1000)) (open r0 "alive" FILE_WRITE) (ret))
+        (lds @cout "late") (spawn _ tick) (ld r0 @cin)""", stdout=writer, cwd=tmp_path)
+    os.close(writer)
+    eventually((tmp_path / "alive").exists)
+    with open(reader, "rb") as output:
+        assert output.read(size + 4).strip(b".") == b"late"
+    assert process.communicate(timeout=20)[1] == b"" and process.returncode == 0
+
+
+def test_a_text_that_is_being_written_waits_to_be_deleted(way, tmp_path):
+    process = start(*way, "-e", """(proc flood (fmt @cout "{s}" @g0) (ret))
+        (mkbf g0) (ldn @g0 97 200000) (spawn r0 flood) (open r1 "waiting" FILE_WRITE)
+        (del @g0) (join @r0)""", "--slice", "0", cwd=tmp_path)
+    eventually((tmp_path / "waiting").exists)
+    assert process.communicate(timeout=20) == (b"a" * 200000, b"")
+
+
+def test_a_callback_cannot_wait_for_what_another_holds(way):
+    process = start(*way, "-e", """(proc reader (rdline @g0 @cin) (ret))
+        (proc key n (del @g0) (ret))
+        (mkbf g0) (spawn _ reader) (mkbf r0 3) (bfsort @r0 0 key)""")
+    assert process.wait(20) == 1
+    assert b"another coroutine is waiting in an object of type 'buffer'" in process.stderr.read()
 
 
 def test_processes_run_at_once(run, tmp_path):

@@ -75,6 +75,15 @@ def png(size, depth, color_type, rows, interlace=0, **chunks):
         struct.pack(">I", zlib.crc32(name.encode() + data)) for name, data in chunks.items())
 
 
+def bmp(header, palette, pixels):
+    start = 14 + len(header + palette)
+    return struct.pack("<2sIII", b"BM", start + len(pixels), 0, start) + header + palette + pixels
+
+
+def bmp_header(width, height, depth, packing=0, size=0, colors=0):
+    return struct.pack("<IiiHHIIiiII", 40, width, height, 1, depth, packing, size, 0, 0, colors, 0)
+
+
 FILES = {
     **{f"PNG {mode}": encoded(noise().convert(mode), "PNG") for mode in "RGBA RGB LA L 1".split()},
     "PNG palette with alpha": encoded(noise().quantize(40), "PNG"),
@@ -85,6 +94,10 @@ FILES = {
     "PNG bad profile": png((1, 1), 8, 2, [b"abc"], iCCP=b"x\0\0nonsense"),
     "GIF": encoded(noise(mode="RGB").quantize(200), "GIF", transparency=3, interlace=True),
     **{f"BMP {mode}": encoded(noise().convert(mode), "BMP") for mode in "RGB L 1".split()},
+    "BMP of OS/2": bmp(struct.pack("<IHHHH", 12, 1, 2, 1, 24), b"", b"abc\0def\0"),
+    "BMP top down": bmp(bmp_header(1, -2, 24), b"", b"abc\0def\0"),
+    "BMP in runs": bmp(bmp_header(4, 1, 8, 1, 6, 2), b"abc\0def\0", b"\3\0\1\1\0\1"),
+    "GIF87a": encoded(noise(mode="RGB").quantize(9), "GIF"),
     "JPEG": encoded(noise(mode="RGB"), "JPEG", subsampling=0),
     "JPEG progressive gray": encoded(noise(mode="L"), "JPEG", progressive=True),
 }
@@ -111,6 +124,12 @@ def test_deep_and_interlaced_pngs(reload, data, pixels):
     assert visible(reload(data)) == pixels
 
 
+def test_a_gifs_picture_may_lie_partly_outside_its_screen(reload):
+    data = encoded(Image.new("RGB", (1, 1), (1, 2, 3)), "GIF")
+    moved = data.replace(b",\0\0\0\0\1\0\1\0", b",\1\0\1\0\1\0\1\0")
+    assert visible(reload(moved)) == [None, None, None, (1, 2, 3, 255)]
+
+
 @pytest.mark.parametrize("name", ["PNG RGBA", "GIF", "BMP RGB", "JPEG", "JPEG progressive gray"])
 def test_a_file_that_is_cut_short_is_refused(reload, name):
     for size in 9, 30, len(FILES[name]) // 2, len(FILES[name]) - 3:
@@ -122,9 +141,18 @@ def test_a_file_that_is_cut_short_is_refused(reload, name):
     (FILES["PNG RGB"][:99] + b"?" + FILES["PNG RGB"][100:], "checksum"),
     (png((60000, 2), 8, 2, []), "60000 by 2; each side must be from 1 to the limit of 8192"),
     (FILES["GIF"][:6] + b"\xff" * 4 + FILES["GIF"][10:], "65535 by 65535"),
+    (FILES["PNG RGB"].replace(b"IHDR", b"IHDX"), "no header"),
+    (bmp(bmp_header(9000, 1, 24), b"", b""), "9000 by 1"),
+    (b"GIF89a\1\0\1\0\0\0\0" + b"?" * 20, "damaged"),
+    (b"\xff\xd8\xff\xc0\0\2" + b"\0" * 20, "damaged"),
     (encoded(noise(mode="CMYK"), "JPEG"), "CMYK")], ids=lambda value: str(value)[:12])
 def test_other_refusals(reload, data, reason):
     assert reason in reload(data)
+
+
+def test_what_only_the_decoder_finds_is_refused_too(run, write):
+    write("b.png", png((2, 2), 8, 2, [b"abc"]))
+    assert "damaged" in run('(sc-load r0 "b.png" (inval? (errmsg @cout)))').out
 
 
 def test_memory(run, write):

@@ -213,3 +213,17 @@ def test_quick_functions_at_their_ends(run):
     cases = "qexp 0.0, qexp 800.0, qexp -800.0, qln 1.0, qln 0.0, qln -1.0, qsin 0.0"
     assert run("".join(f'(ld r0 {case.split()[1]}) ({case.split()[0]} r0) (fmt @cout "{{f}} " r0)'
                        for case in cases.split(", "))) == ok("1.0 inf 0.0 0.0 -inf nan 0.0 ")
+
+
+@pytest.mark.parametrize("fields", [".item_size = 8", ".item_size = 3, .locate = locate"])
+def test_a_plugins_incomplete_range_is_a_fault(write, fields):
+    source = write("ranger.c", """#include <crsn/ext.h>
+        void locate(crsn_host *host, crsn_range *range) { range->results = host; }
+        static void run(crsn_call *call) {
+            call->host->run_range(call->host, &(crsn_range){
+                .size = sizeof(crsn_range), .routine = call->in[0].u, .columns = 1, %s});
+        }
+        static const crsn_instruction rows[] = {{"range", "Routine/1", run, CRSN_CALLS_BACK}, {0}};
+        CRSN_EXTENSION("ranger", "", rows);""" % fields)
+    assert_fails(crsn("-x", compile_plugin(source, source.with_suffix(".so")), "-e",
+                      "(range f) (proc f i (ret i))"), 1, "runs a range that lacks")

@@ -82,6 +82,37 @@ def test_bulk_copies_of_streams():
             errors="surrogateescape") == data
 
 
+@pytest.mark.parametrize("source, out", [
+    ("(ld @r0 256 (inval? (ld @cout 33)))", "!"),
+    ("(bytes-text r1 @r0 1 9 (ov? (ld @cout 33)))", "!"),
+    ("(bytes-text r1 @r0 0 2 (inval? (ld @cout 33)))", "!"),
+    ("(bytes-copy @r0 3 @r0 0 2 (ov? (ld @cout 33))) (bytes-copy @r0 5 @r0 0 0 (ov? (ld @cout 33)))"
+     "(bytes-copy @r0 0 @r0 3 2 (ov? (ld @cout 33)))", "!!!"),
+    ("(bytes-fill @r0 0 0 5 (ov? (ld @cout 33)))", "!"),
+    ("(bytes-write @cout @r0 0 5 (ov? (ld @cout 33)))", "!"),
+    ("(bytes-write @r0 @r0) (bytes-resize @r0 5)", "a")])
+def test_a_refusal_leaves_the_bytes_alone(source, out):
+    printed = run(f'(bytes-new r0 "aéz") {source} (bytes-write @cout @r0)').out
+    assert printed == (out + "aéz" if "!" in out else "aéz" + out)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_any_object_serves_as_a_stream(engine):
+    def result(source):
+        return run("(proc spell text (each r0 @text (yield r0)) (ret))" + source,
+                   "--engine", engine)
+    assert result("""(spawn r0 spell "[\\"é😀\\"]") (json-parse r1 @r0) (json-write @cout @r1)
+        (mkbf r2) (json-write @r2 @r1) (lds @cout @r2)""") == ok('["é😀"]' * 2)
+    assert result("""(spawn r0 spell "a;é\nb;ü") (csv-open r1 @r0)
+        (csv-each @r1 (csv-row r2 @r1) (call show r2))""") == ok("[a][é]\n[b][ü]\n")
+    assert result("""(mkbf r0 (1 200 3)) (bytes-new r1) (bytes-read @r1 @r0 2) (bytes-write @r0 @r1)
+        (each r2 @r0 (fmt @cout "{} " r2))""") == ok("3 1 200 ")
+    assert_fails(result("(mkbf r0 (1 256)) (bytes-new r1) (bytes-read @r1 @r0)"), 1,
+                 "0x100 is read as a byte")
+    assert "not UTF-8" in result("""(mkbf r0 (34 0xd800 34)) (spawn r0 spell r0)
+        (json-parse r1 @r0 (inval? (errmsg @cout)))""").out
+
+
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_dictionary_against_a_model(write, engine):
     dice, model, source, expected = random.Random(4), {}, "(dict-new r0)", ""
@@ -115,6 +146,13 @@ def test_a_dictionary_may_change_inside_its_loop():
         (dict-each r1 r2 @r0 (add r3 1) (add r4 r1) (dict-del @r0 r1)
             (cmp r1 5000 (lt? (add r1 100) (dict-set @r0 r1 0))))
         (dict-size r5 @r0) (fmt @cout "{} {} {}" r3 r4 r5)""") == ok(f"5100 {sum(range(5100))} 0")
+
+
+def test_a_dictionary_may_be_cleared_inside_its_loop():
+    assert run("""(dict-new r0) (dict-set @r0 "a rather long key" 1) (dict-set @r0 2 2)
+        (dict-each r1 r2 @r0 (fmt @cout "{} " r2)
+            (cmp r2 1 (eq? (dict-clear @r0) (dict-set @r0 3 3))))
+        (dict-get r1 @r0 2) (dict-size r2 @r0) (fmt @cout "{} {}" r1 r2)""") == ok("1 3 0 1")
 
 
 def test_cases_and_classes_agree_with_python():
@@ -179,6 +217,25 @@ def test_csv_goes_round(separator):
     assert list(csv.reader(io.StringIO(result.out, newline=""))) == rows
 
 
+def test_cells_by_index():
+    assert run(r"""(csv-open r0 "\u{feff}sep=|\n\"a\nb\"|\t7 |1.5\n\nc|8|-2")
+        (csv-each @r0 (csv-line r1 @r0) (csv-size r2 @r0) (csv-get r3 @r0 0) (csv-int r4 @r0 1)
+            (csv-float r5 @r0 2) (fmt @cout "{} {} {s} {} {f}, " r1 r2 @r3 r4 r5))""") == ok(
+        "2 3 a\nb 7 1.5, 5 3 c 8 -2.0, ")
+
+
+@pytest.mark.parametrize("text, source, reason", [
+    ("a,b", "(csv-next @r0) (csv-get r1 @r0 2", "column 2"),
+    ("a,b", "(csv-next @r0) (csv-int r1 @r0 1", "column 1"),
+    ("a,b", '(csv-next @r0) (csv-get r1 @r0 "a"', "no column 'a'"),
+    ("a,b,b\\n1,2,3", '(csv-header @r0 "a") (csv-next @r0) (csv-get r1 @r0 "b"', "more than one"),
+    ("", "(csv-header @r0", "no header"),
+    *[("", f'(csv-open r1 "" {code}', "a separator must be") for code in (10, 13, 34, 233)],
+    ("", '(mkbf r1 ("a")) (csv-write-list @cout @r1 0', "a separator must be")])
+def test_csv_refuses_with_the_reason(text, source, reason):
+    assert reason in run(f'(csv-open r0 "{text}") {source} (inval? (errmsg @cout)))').out
+
+
 def test_a_malformed_row_is_a_fault_in_a_loop():
     assert_fails(run('(csv-open r0 "a\\n\\"b") (csv-each @r0)'), 1,
                  "line 2: a quote is never closed")
@@ -205,6 +262,9 @@ def test_regex_names_quoting_and_misuse():
         (regex-group r2 @r1 "other" (inval? (errmsg @cout)))
         (regex-replace r2 @r1 "1+[é]\\E" "$7" (inval? (errmsg @cout)))""") == ok(
         "!the pattern has no such groupcannot replace: unknown substring")
+    assert run("""(regex-new r0 "a") (regex-group r1 @r0 0 (inval? (errmsg @cout)))
+        (mkbf r1 (0x100000061)) (regex-match @r0 @r1 (eq? (lds @cout "matches")))""") == ok(
+        "the regex has no match")
     assert_fails(run('(regex-new r0 "a") (regex-each r1 @r0 "aa" (regex-match @r0 "b"))'), 1,
                  "another search inside its own loop")
     assert run('(regex-new r0 "^(?:a|b)*$") (mkbf r1) (ldn @r1 97 1000000)'
@@ -220,6 +280,10 @@ def test_regex_names_quoting_and_misuse():
     ("NaN", "expected a value"),
     ("[01]", "expected ',' or ']'"), ("1 2", "something follows"), ("", "ends too soon"),
     ('"a', "ends too soon"), ("/**/1", "expected a value"), ("TRUE", "expected a value"),
+    ("[1.]", "expected a digit"), ("[1E+]", "expected a digit"), ('"\\x"', "no escape"),
+    ('"\\u12g4"', "no escape"), ('"\\udc00"', "half of a"), ('"\\ud800a"', "half of a"),
+    ('{"a" 1}', "expected ':'"), ('{"a":1]', "expected ',' or '}'"),
+    ("[\t1,\r\n2,\r?]", "line 3, column 1"), ('{"a":{"b":1,"b":2}}', "a key twice"),
     (b'"\xe9"', "not UTF-8"), ('"\n"', "control character"), ("[" * 1001, "limit of 1000")])
 def test_json_refuses_with_the_place(text, message):
     assert message in run("(json-parse r0 @cin (inval? (errmsg @cout)))", stdin=text).out
@@ -248,6 +312,40 @@ def test_json_is_built_read_and_written():
     deep = "[" * 1000 + "]" * 1000
     assert run('(json-parse r0 @cin) (json-set @r0 "/-" @r0 (inval? (json-write @cout @r0)))',
                stdin=deep) == ok(deep)
+
+
+def test_json_numbers_sizes_and_removal():
+    assert run("""(json-parse r0 @cin) (json-size r1 @r0) (json-size r2 @r0 "/0")
+        (json-float r3 @r0 "/1") (json-float r4 @r0 "/2") (json-int r5 @r0 "/3" (ov? (ld @cout 33)))
+        (json-kind r6 @r0 "/4") (fmt @cout "{} {} {f} {f} {u} {} " r1 r2 r3 r4 r5 r6)
+        (json-del @r0 "/1") (json-new r1 JSON_NULL) (json-set @r0 "/0" @r1)
+        (json-set-float @r0 "/1" 0.30000000000000004) (json-write @cout @r0)""",
+               stdin=f'\ufeff[{{"a":1}}, 2.5E-1, -3, {2**64 - 1}, false]') == ok(
+        f"!5 1 0.25 -3.0 {2**64 - 1} 1 [null,0.30000000000000004,{2**64 - 1},false]")
+
+
+@pytest.mark.parametrize("source, reason", [
+    ('(json-float r1 @r0 "/a"', "not a number"), ('(json-size r1 @r0 "/a/0"', "an integer, not"),
+    ('(json-get r1 @r0 "/a/00"', "no value at"), ('(json-get r1 @r0 "/a/"', "no value at"),
+    ('(json-get r1 @r0 "/b/c"', "no value at"), ('(json-get r1 @r0 "a"', "no JSON Pointer"),
+    ('(json-get r1 @r0 "/~2"', "no JSON Pointer"), ('(json-del @r0 "/b"', "no value at"),
+    ('(json-del @r0 ""', "names no member"), ("(json-new r1 JSON_INT", "only a null"),
+    ('(json-set-new @r0 "/b" 99', "only a null"),
+    ('(json-set-float @r0 "/b" (=fdiv 1.0 0.0)', "no infinity"),
+    ('(mkbf r1 (0xd800)) (json-set @r0 "/b" @r1', "no character")])
+def test_a_json_refusal_says_why_and_changes_nothing(source, reason):
+    result = run(f"(json-parse r0 @cin) {source} (inval? (errmsg @cerr))) (json-write @cout @r0)",
+                 stdin='{"a":[1]}')
+    assert reason in result.err and result[:2] == (0, '{"a":[1]}')
+
+
+def test_json_takes_no_other_kind_of_object():
+    assert_fails(run('(json-new r0 JSON_ARRAY) (dict-new r1) (json-set @r0 "/-" @r1)'), 1, "'dict'")
+
+
+def test_the_memory_limit_tells_two_types_of_one_extension_apart():
+    assert_fails(run("(mkbf r0 100) (loop (bytes-new r0 1000))", "--max-memory", "1M"), 1,
+                 "objects of type 'bytes' hold")
 
 
 @pytest.mark.parametrize("source, kind", [

@@ -59,3 +59,10 @@ def test_memory_runs_out_cleanly(source):
 def test_largest_screen():
     assert confined("-o", "screen.headless=true", "-e",
                     "(sc-init 8192 8192) (sc-wr 8191 8191 65) (sc-rd @cout 8191 8191)") == ok("A")
+
+
+def test_a_long_backtrace_without_a_pattern_is_cut_in_the_middle():
+    source = "".join(f"(proc p{n} (call p{n + 1}) (ret))" for n in range(500))
+    result = crsn("-e", source + "(proc p500 (fault)) (call p0)")
+    assert_fails(result, 1, "in p500/0", " more frames\n", "in p0/0")
+    assert "in p250/0" not in result.err

@@ -79,3 +79,12 @@ def test_failures_say_why(tmp_path):
     assert_fails(record("no/a.gif"), 1, "cannot record to 'no/a.gif': No such file")
     (tmp_path / "full.webm").symlink_to("/dev/full")
     assert_fails(record("full.webm"), 1, "ffmpeg says", "No space left")
+
+
+def test_sound_is_also_heard_while_a_window_is_recorded(desktop, tmp_path):
+    assert crsn("-o", "screen.record=a.webm", "-e",
+                '(use "sound") (sc-init 8 8) (beep 440.0 200000 0.5) (for _ 0 40 (sc-blit))',
+                cwd=tmp_path, env={**desktop.env, "SDL_AUDIODRIVER": "disk"}).status == 0
+    for data in (tmp_path / "sdlaudio.raw").read_bytes(), decoded(tmp_path / "a.webm", "-f",
+                                                                  "s16le"):
+        assert max(array.array("h", data)) == pytest.approx(16384, rel=0.15)

@@ -1,8 +1,11 @@
-// What a host can do with routines as values, string literals, scopes and coroutines.
+// What ABI 2 gives a host: routines as values, scopes, coroutines, threads, and the tools.
 #include <crsn/crsn.h>
+#include <glob.h>
 #include <setjmp.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include <cmocka.h>
 
@@ -110,12 +113,67 @@ static void a_paused_callback_is_let_go(void **unused) {
     assert_int_equal(unfinished, 0);
 }
 
+static size_t thread_count(void) {
+    glob_t threads;
+    assert_int_equal(glob("/proc/self/task/*", 0, NULL, &threads), 0);
+    size_t count = threads.gl_pathc;
+    globfree(&threads);
+    return count;
+}
+
+static void a_kernels_threads_end_with_the_vm(void **unused) {
+    (void)unused;
+    size_t before = thread_count();
+    crsn_vm *vm = vm_with("(mkbf g0 200000) (bffill @g0 f) (proc f i (ret i))");
+    crsn_set_threads(vm, 3);
+    if (crsn_set_engine(vm, CRSN_ENGINE_JIT) == CRSN_OK && crsn_run(vm) == CRSN_OK)
+        assert_int_equal(thread_count(), before + 2);
+    crsn_free(vm);
+    // The kernel may list a thread for a moment after it has been joined.
+    for (int i = 0; i < 1000 && thread_count() > before; i++) usleep(1000);
+    assert_int_equal(thread_count(), before);
+}
+
+static crsn_status evaluate(crsn_vm *vm, const char *source) {
+    return crsn_evaluate(vm, source, strlen(source));
+}
+
+static void entries_build_on_one_another(void **unused) {
+    (void)unused;
+    crsn_vm *vm = vm_with("");
+    assert_int_equal(evaluate(vm, "(var n) (ld n 20) (proc next x (add x 1) (ret x))"), CRSN_OK);
+    assert_int_equal(evaluate(vm, "(add n"), CRSN_RUNNING);
+    assert_int_equal(evaluate(vm, "(nonsense)"), CRSN_FAILED);
+    assert_int_equal(evaluate(vm, "(add n n) (fault)"), CRSN_FAULTED);
+    evaluate(vm, "(call next n) (halt res0)");
+    assert_int_equal(crsn_exit_status(vm), 41);
+    crsn_free(vm);
+}
+
+static void keep_line(void *text, const char *line) {
+    size_t length = strlen(text);
+    snprintf((char *)text + length, 64 - length, "%s|", line);
+}
+
+static void source_is_laid_out(void **unused) {
+    (void)unused;
+    crsn_vm *vm = vm_with("");
+    char text[64] = "";
+    assert_int_equal(crsn_format(vm, "a", "(loop\n(nop ))", 13, keep_line, text), CRSN_OK);
+    assert_int_equal(crsn_format(vm, "a", "(nop)(", 6, keep_line, text), CRSN_FAILED);
+    assert_string_equal(text, "(loop|    (nop))|");
+    crsn_free(vm);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_routine_is_looked_up_once),
         cmocka_unit_test(literals_and_scopes_leave_nothing_behind),
         cmocka_unit_test(coroutines_end_with_the_call_that_spawned_them),
         cmocka_unit_test(a_step_is_one_of_any_coroutine),
-        cmocka_unit_test(a_paused_callback_is_let_go)};
+        cmocka_unit_test(a_paused_callback_is_let_go),
+        cmocka_unit_test(a_kernels_threads_end_with_the_vm),
+        cmocka_unit_test(entries_build_on_one_another),
+        cmocka_unit_test(source_is_laid_out)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
