@@ -21,6 +21,9 @@ if has_jit
   folder = zydis.found() ? ['-L' + zydis.get_variable('libdir')] : []
   found = run_command(find_library, 'Zydis', link_command, folder, check: zydis_option.enabled())
   has_jit = found.returncode() == 0
+  if not has_jit
+    warning('Zydis has headers but no shared library, so there will be no JIT: ' + found.stderr())
+  endif
   core_arguments += '-DCRSN_ZYDIS_FILE="@0@"'.format(found.stdout().strip())
 endif
 jit_sources = [
