@@ -10,8 +10,7 @@
 // IR_SELECT takes one. Where `active` is given, only those lanes matter.
 typedef enum NodeOp {
     // IR_LOAD: `size` bytes at a, where c and `active` hold; else 0. Guards have made sure of c for
-    // the
-    // active lanes. Once expanded, one that varies reads at a + b in all lanes; they follow one
+    // the active lanes. Once expanded, one that varies reads at a + b in all lanes; they follow one
     // another if c is there and 0
     // IR_APPLY: the function at half of `number`, of the float a and, if that is odd, b
     N_CONSTANT = IR_CONSTANT, // `number`
