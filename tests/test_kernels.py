@@ -227,3 +227,8 @@ def test_a_plugins_incomplete_range_is_a_fault(write, fields):
         CRSN_EXTENSION("ranger", "", rows);""" % fields)
     assert_fails(crsn("-x", compile_plugin(source, source.with_suffix(".so")), "-e",
                       "(range f) (proc f i (ret i))"), 1, "runs a range that lacks")
+
+
+def test_a_small_range_is_told_of_too():
+    said = crsn("-v", "-e", "(mkbf g0 1) (bffill @g0 f) (bffill @g0 f) (proc f i (ret i))").err
+    assert said.count("kernel f/1 has had too little to do") == 1

@@ -15,7 +15,7 @@ typedef struct Compiled {
     const Routine *routine;
     uint32_t item_size, cores;
     int64_t time_spent; // on plain calls
-    bool has_told, has_told_of_bail;
+    bool has_told, has_told_of_bail, has_told_of_wait;
     bool is_tried[2];
     Kernel kernels[2]; // in vectors; and scalar, for rows that are shorter than a group
 } Compiled;
@@ -68,6 +68,13 @@ static void tell_of_lanes(Compiled *compiled, const Launch *launch, const Kernel
     compiled->has_told = true;
 }
 
+static void tell_of_wait(Compiled *compiled, const Launch *launch) {
+    if (compiled->has_told_of_wait || runtime_stopping(launch->runtime)) return;
+    compiled->has_told_of_wait = true;
+    tell(launch, "has had too little to do to be compiled yet; with --engine jit it is at once",
+         NULL, NO_OP);
+}
+
 // A few calls are not worth compiling for, until they turn out to take long. It stops at the end of
 // a row.
 static uint64_t call_until_hot(Compiled *compiled, const Launch *launch) {
@@ -105,7 +112,7 @@ uint64_t kernels_run(Kernels *kernels, const Launch *launch) {
     Compiled *compiled = compiled_for(kernels, launch);
     if (!compiled) return 0;
     uint64_t done = call_until_hot(compiled, launch);
-    if (done == range_size(range)) return done;
+    if (done == range_size(range)) return tell_of_wait(compiled, launch), done;
     const char *problem;
     Jit *jit = launch->open_jit(launch->engine, &problem);
     if (!jit) return decline(compiled, launch, problem, NO_OP, done);
