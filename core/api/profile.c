@@ -114,7 +114,7 @@ static void print_rows(const Report *r, const char *title, Rows rows) {
 
 static void print_workers(const Report *r) {
     static const char names[RUNNER_COUNT][24] = {"native code", "the interpreter",
-                                                   "instructions in C", "compiling"};
+                                                 "instructions in C", "compiling"};
     crsn_vm *vm = r->vm;
     text_format(&vm->answer, "%u sample%s", r->total, r->total == 1 ? "" : "s");
     const char *gap = ":";

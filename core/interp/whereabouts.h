@@ -5,13 +5,7 @@
 #include "interp/interp.h"
 #include "support/interruption.h"
 
-typedef enum Runner {
-    BY_NATIVE_CODE,
-    BY_INTERPRETER,
-    BY_C,
-    BY_COMPILER,
-    RUNNER_COUNT
-} Runner;
+typedef enum Runner { BY_NATIVE_CODE, BY_INTERPRETER, BY_C, BY_COMPILER, RUNNER_COUNT } Runner;
 
 typedef struct Whereabouts {
     Runner runner;
