@@ -45,17 +45,40 @@ __attribute__((always_inline)) static inline void act(crsn_call *call, Action ac
     }
 }
 
+// An item that is 0 or past 255 leaves a bit above the low eight of `misfits`.
+static inline uint64_t byte_at(const uint64_t *items, uint64_t index, uint64_t *misfits) {
+    *misfits |= items[index] | (items[index] - 1);
+    return items[index];
+}
+
+static inline uint64_t four_bytes_at(const uint64_t *items, uint64_t index, uint64_t *misfits) {
+    return byte_at(items, index, misfits) | byte_at(items, index + 1, misfits) << 8 |
+           byte_at(items, index + 2, misfits) << 16 | byte_at(items, index + 3, misfits) << 24;
+}
+
+// The reads overlap, since the end of a loop over the characters would mostly be guessed wrong.
+__attribute__((always_inline)) static inline bool make_short_key(const crsn_list *text, Key *key) {
+    const uint64_t *items = text->items;
+    uint64_t count = text->count, low = 0, high = 0, misfits = 0;
+    if (count > LONGEST_SHORT) return false;
+    if (count >= 4) {
+        uint64_t second = count < 8 ? count - 4 : 4;
+        low = four_bytes_at(items, 0, &misfits) | four_bytes_at(items, second, &misfits)
+                                                      << 8 * second;
+        if (count > 8) high = four_bytes_at(items, count - 4, &misfits) >> 8 * (12 - count);
+    } else if (count) {
+        low = byte_at(items, 0, &misfits) | byte_at(items, count / 2, &misfits) << 8 * (count / 2) |
+              byte_at(items, count - 1, &misfits) << 8 * (count - 1);
+    }
+    *key = (Key){.tag = SHORT_TEXT | (uint32_t)high << TAG_SHIFT, .number = low};
+    return misfits <= UINT8_MAX;
+}
+
 __attribute__((always_inline)) static inline void act_on_text(crsn_call *call, Action action) {
     const crsn_list *text = call->in[1].list;
-    const uint64_t *items = text->items;
-    uint64_t i = text->count, high = 0, low = 0, misfits = i > LONGEST_SHORT ? UINT64_MAX : 0;
-    // An item that is 0 or past 255 leaves a bit above the low eight, in itself or less one.
-    for (i &= ~misfits; i > sizeof low; high = high << 8 | items[i])
-        i--, misfits |= items[i] | (items[i] - 1);
-    for (; i > 0; low = low << 8 | items[i]) i--, misfits |= items[i] | (items[i] - 1);
     Key key;
-    if (misfits <= UINT8_MAX)
-        act(call, action, (Key){.tag = SHORT_TEXT | (uint32_t)high << TAG_SHIFT, .number = low});
+    if (make_short_key(text, &key))
+        act(call, action, key);
     else if (table_long_key(call->host, call->in[0].object->data, text,
                             &((State *)call->state)->key, &key))
         act(call, action, key);

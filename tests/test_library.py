@@ -141,6 +141,13 @@ def test_a_dictionary_against_a_model(write, engine):
     assert run_long(write, source, "--engine", engine) == ok(expected)
 
 
+def test_text_keys_that_differ_in_one_place_are_apart(write):
+    keys = ["", *("a" * at + odd + "a" * (length - at - 1)
+                  for length in range(1, 14) for at in range(length) for odd in "b\0ÿš")]
+    source = "(dict-new r0)" + "".join(f"(dict-add @r0 {literal(key)} 1)" for key in keys)
+    assert run_long(write, source + "(dict-keys r1 @r0) (call show r1)") == ok(shown(keys))
+
+
 def test_a_dictionary_may_change_inside_its_loop():
     assert run("""(dict-new r0) (for r1 0 100 (dict-set @r0 r1 r1))
         (dict-each r1 r2 @r0 (add r3 1) (add r4 r1) (dict-del @r0 r1)
