@@ -170,3 +170,9 @@ def test_division_of_bounded_values(bits):
               f"(loop (ld r0 @r2 (empty? (break))) (and r0 {most}) {checks})")
     assert crsn("--engine", "jit", "-e", source) == ok("".join(
         f"{n // d} {n % d} " * 2 for n in numbers for d in divisors))
+
+
+def test_a_minimum_that_is_rare_at_first_is_still_a_conditional_move():
+    source = """(ld r1 -1) (for r0 0 3000000
+        (mul r2 r2 6364136223846793005) (add r2 r0) (cmp r2 r1 (lt? (ld r1 r2)))) (ld g0 r1)"""
+    assert "cmov" in crsn("--dump-native=ran", "-o", "core.warmup=200", "-e", source).out

@@ -7,7 +7,9 @@
 // It relies on simplify, which must also follow it.
 #include "jit/passes/passes.h"
 
-enum { MOST_WORK = 6, MOST_SELECTIONS = 3 };
+// A way that has been rare so far need not stay so, and nothing would tell. So the very cheapest
+// are taken in all the same.
+enum { MOST_WORK = 6, MOST_RARE_WORK = 2, MOST_SELECTIONS = 3 };
 
 static bool is_cheap(const Value *value) {
     switch (value->op) {
@@ -37,6 +39,7 @@ static bool makes_float(const Value *value) {
 typedef struct Fork {
     Block *block, *join;
     Block *ways[2]; // the join's predecessors: an arm, or the block itself
+    bool has_rare_way;
 } Fork;
 
 static Value *arriving(const Fork *fork, const Value *phi, int way) {
@@ -55,7 +58,8 @@ static bool is_worth_it(const Fork *fork) {
         if (makes_float(a) || makes_float(b)) return false;
         if (fork->block->end->test & AS_FLOAT && !is_cheap(a) && !is_cheap(b)) return false;
     }
-    return selections <= MOST_SELECTIONS && selections + work <= MOST_WORK;
+    return selections <= MOST_SELECTIONS &&
+           selections + work <= (fork->has_rare_way ? MOST_RARE_WORK : MOST_WORK);
 }
 
 static bool find_fork(Block *block, Fork *fork) {
@@ -64,7 +68,8 @@ static bool find_fork(Block *block, Fork *fork) {
     *fork = (Fork){.block = block};
     for (int way = 0; way < 2; way++) {
         Block *next = block->successors.at[way];
-        if (next->cold || (next->is_rare && !block->is_rare)) return false;
+        if (next->cold) return false;
+        fork->has_rare_way |= next->is_rare && !block->is_rare;
         fork->ways[way] = is_arm(next) ? next : block;
         ends[way] = is_arm(next) ? next->successors.at[0] : next;
     }
