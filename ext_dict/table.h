@@ -62,12 +62,14 @@ static inline uint64_t home_of(const Table *table, uint32_t tag, uint64_t number
 static inline Slot *table_find(const Table *table, Key key) {
     for (uint64_t i = home_of(table, key.tag, key.number);; i = (i + 1) & table->mask) {
         Slot *slot = &table->slots[i];
+        // NOLINTBEGIN(clang-analyzer-core.NullDereference): a key with LONG_TEXT has bytes
         if (slot->tag == key.tag &&
             (key.tag < LONG_TEXT
                  ? slot->key == key.number
                  : slot->long_key->length == key.bytes->count &&
                        memcmp(slot->long_key->bytes, key.bytes->at, key.bytes->count) == 0))
             return slot;
+        // NOLINTEND(clang-analyzer-core.NullDereference)
         if (slot->tag == EMPTY) return slot;
     }
 }
