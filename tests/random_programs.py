@@ -425,7 +425,9 @@ def disagreement(seed, folder):
             result = crsn(*run, "--seed", "1", "--slice", "0", *limits.get(seed % 8, []), program,
                           stdin=stdin)
         expected = expected or result
-        if result != expected or result.status not in (0, 1):
+        # About one program in 20,000 nests its loops too deeply for the registers that it leaves.
+        is_sound = result.status in (0, 1) or "registers are taken here" in result.err
+        if result != expected or not is_sound:
             return f"seed {seed}: {' '.join(run)} gives {result}, plain gives {expected}"
     program.unlink()
     typed.unlink()

@@ -36,6 +36,14 @@ def test_any_operand_may_read_one(run):
         "0 1 6 7 8 9 10 11 / 5 4 5")
 
 
+@pytest.mark.parametrize("value, flags", [(0, "z"), (7, "pos"), (-7, "neg")])
+def test_a_value_that_is_dropped_still_sets_the_flags(run, value, flags):
+    assert run(f"""(proc same (loop (yield {value}))) (spawn r0 same) (tst {value}) (stf r1)
+        (for _ 0 999 (ld _ @r0 ({flags}? (add r3 1))) (ld _ @r0) (stf r2) (cmp r1 r2 (ne? (fault)))
+            (ld _ @r0 (nempty? (stf r2))) (cmp r1 r2 (ne? (fault))))
+        (fmt @cout "{{}}" r3)""") == ok("999")
+
+
 def test_the_ready_ones_run_first_come_first_served(run):
     assert run("""(proc talk name (for _ 0 3 (ld @cout name) (yield)) (ret))
         (spawn r0 talk 'a') (ld @cout '1') (ld r2 &talk) (spawn r1 r2 'b') (ld @cout '2')

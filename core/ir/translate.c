@@ -120,7 +120,8 @@ static void go_on_with_sign(Ir *ir, uint32_t op, Var value) {
 static void emit_receive(Ir *ir, uint32_t index) {
     const Operand *operands = op_operands(ir->analysis->program, op_of(ir, index));
     FragmentId other = ir_reserve(ir, index, FRAGMENT_INNER, true);
-    Var value = var_of(ir, operands);
+    // The flags are worked out from the value, and that takes the spare temporaries.
+    Var value = operands->place == PLACE_DISCARD ? VAR_TEMPORARY : var_of(ir, operands);
     ir_emit(ir, IR_RECEIVE, value, var_of(ir, &operands[1]), VAR_NONE)->target = other;
     go_on_with_sign(ir, index + 1, value);
     ir_begin(ir, other);
