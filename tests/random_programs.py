@@ -7,6 +7,7 @@ import sys
 from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
+from subprocess import TimeoutExpired
 from tempfile import TemporaryDirectory
 
 from harness import ENGINES, crsn
@@ -421,9 +422,12 @@ def disagreement(seed, folder):
     limits = {0: ["--max-depth", str(1 + seed // 8 % 12)], 2: ["--max-memory", "6K"]}
     expected = None
     for run in runs_of(seed, is_long):
-        with open(typed) as stdin:
-            result = crsn(*run, "--seed", "1", "--slice", "0", *limits.get(seed % 8, []), program,
-                          stdin=stdin)
+        try:
+            with open(typed) as stdin:
+                result = crsn(*run, "--seed", "1", "--slice", "0", *limits.get(seed % 8, []),
+                              program, stdin=stdin)
+        except TimeoutExpired:
+            return f"seed {seed}: {' '.join(run)} does not end"
         expected = expected or result
         # About one program in 20,000 nests its loops too deeply for the registers that it leaves.
         is_sound = result.status in (0, 1) or "registers are taken here" in result.err

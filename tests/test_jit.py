@@ -176,3 +176,9 @@ def test_a_minimum_that_is_rare_at_first_is_still_a_conditional_move():
     source = """(ld r1 -1) (for r0 0 3000000
         (mul r2 r2 6364136223846793005) (add r2 r0) (cmp r2 r1 (lt? (ld r1 r2)))) (ld g0 r1)"""
     assert "cmov" in crsn("--dump-native=ran", "-o", "core.warmup=200", "-e", source).out
+
+
+def test_a_loop_that_turns_out_to_have_no_way_in():
+    assert_fails(crsn("--engine", "jit", "-e", """(calli g7 1 4 res2
+        (nz?) (else? (:top) (j :on) (:on) (sub g15 51 (pos? (j :top))) (calli g7 @arg15 g0 r15)))
+        (loop) (proc p (ret))""", timeout=20), 1, "not a routine")

@@ -38,18 +38,27 @@ static bool fold_list(Graph *g, Values *values) {
     return kept < count;
 }
 
+static bool is_entered_from_above(const Block *block) {
+    EACH (from, block->predecessors)
+        if ((*from)->index < block->index && (*from)->is_reached) return true;
+    return false;
+}
+
 // Other values come after their arguments, so only a phi or a lost edge calls for another round.
+// What a lost edge may have cut off must wait for that: in a loop that nothing enters, a value can
+// fold to itself.
 void simplify_graph(Graph *g) {
     for (bool is_reshaped = true, goes_on = true; goes_on;) {
         if (is_reshaped) remove_unreached(g);
         is_reshaped = goes_on = false;
         EACH (block, g->blocks) {
+            if (is_reshaped && !((*block)->is_reached = is_entered_from_above(*block))) continue;
             fold_list(g, &(*block)->phis);
             fold_list(g, &(*block)->values);
             is_reshaped |= fold_end(g, *block);
         }
         for (uint32_t i = g->blocks.count; i-- > 0;)
-            goes_on |= fold_list(g, &g->blocks.at[i]->phis);
+            goes_on |= g->blocks.at[i]->is_reached && fold_list(g, &g->blocks.at[i]->phis);
         goes_on |= is_reshaped;
     }
     merge_blocks(g);
