@@ -416,7 +416,7 @@ def disagreement(seed, folder):
     is_long = seed % 16 == 1
     program = Path(folder) / f"{seed}.csn"
     program.write_text(Generator(seed).program(is_long))
-    # Waiting for a pipe would let other coroutines run.
+    # Waiting for a pipe would let other coroutines run; so input is a file, and output has room.
     typed = program.with_suffix(".txt")
     typed.write_bytes("some input\xe9".encode() * 9)
     limits = {0: ["--max-depth", str(1 + seed // 8 % 12)], 2: ["--max-memory", "6K"]}
@@ -425,7 +425,7 @@ def disagreement(seed, folder):
         try:
             with open(typed) as stdin:
                 result = crsn(*run, "--seed", "1", "--slice", "0", *limits.get(seed % 8, []),
-                              program, stdin=stdin)
+                              program, stdin=stdin, pipesize=1 << 20)
         except TimeoutExpired:
             return f"seed {seed}: {' '.join(run)} does not end"
         expected = expected or result
