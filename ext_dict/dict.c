@@ -63,8 +63,8 @@ __attribute__((always_inline)) static inline bool make_short_key(const crsn_list
     if (count > LONGEST_SHORT) return false;
     if (count >= 4) {
         uint64_t second = count < 8 ? count - 4 : 4;
-        low = four_bytes_at(items, 0, &misfits) | four_bytes_at(items, second, &misfits)
-                                                      << 8 * second;
+        low = four_bytes_at(items, 0, &misfits);
+        low |= four_bytes_at(items, second, &misfits) << 8 * second;
         if (count > 8) high = four_bytes_at(items, count - 4, &misfits) >> 8 * (12 - count);
     } else if (count) {
         low = byte_at(items, 0, &misfits) | byte_at(items, count / 2, &misfits) << 8 * (count / 2) |

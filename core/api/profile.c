@@ -112,7 +112,7 @@ static void print_rows(const Report *r, const char *title, Rows rows) {
     }
 }
 
-static void print_workers(const Report *r) {
+static void print_runners(const Report *r) {
     static const char names[RUNNER_COUNT][24] = {"native code", "the interpreter",
                                                  "instructions in C", "compiling"};
     crsn_vm *vm = r->vm;
@@ -137,7 +137,7 @@ static void list_profile(void *context) {
     const uint32_t *counts = vm->samples.counts;
     if (!counts) return vm_error(vm, "there is no profile; crsn_start_profile begins one");
     for (int i = 0; i < RUNNER_COUNT; i++) r->total += vm->samples.by_runner[i];
-    print_workers(r);
+    print_runners(r);
     Rows routines = {0}, lines = {0};
     const Source *source = vm_guest(vm) ? vm->guest.source : NULL;
     for (uint32_t i = 1; source && i <= source->line_count; i++)

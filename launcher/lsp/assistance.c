@@ -92,7 +92,7 @@ static void offer_own(Choices *c, const Analysis *a, const Cursor *cursor) {
     const crsn_mention *here = NULL, *proc = NULL;
     EACH_OF (m, a->mentions)
         if (m->end.file && m->at.line <= cursor->line && cursor->line <= m->end.line &&
-            strcmp(analysis_path(a, m->at.file), cursor->document->path) == 0)
+            is_in_file(a, m->at, cursor->document->path))
             here = m;
     EACH_OF (m, a->mentions) {
         if (proc && (proc->at.file != m->at.file || proc->end.line < m->at.line)) proc = NULL;
@@ -121,14 +121,8 @@ json_object *list_choices(Server *s, const Cursor *cursor, json_object *request)
     c.range = range_at(s, document, start, cursor->offset - start.offset);
     offer_own(&c, a, cursor);
     crsn_list_names(a->vm, NULL, offer_entry, &c);
-    json_object *all = new_array();
-    json_object_object_foreach(c.items, label, item) {
-        (void)label;
-        json_object_array_add(all, json_object_get(item));
-    }
-    json_object_put(c.items);
     json_object_put(c.range);
-    return all;
+    return values_of(c.items);
 }
 
 typedef struct Edits {

@@ -83,8 +83,7 @@ const Analysis *analysis_for(const Server *s, const Document *document) {
 static const crsn_mention *way_to(const Analysis *a, const Document *document, const char *path) {
     for (size_t i = 0; i < a->mentions.count; i++) {
         const crsn_mention *m = &a->mentions.at[i];
-        if (m->kind != CRSN_NAME_FILE || strcmp(analysis_path(a, m->definition.file), path) != 0)
-            continue;
+        if (m->kind != CRSN_NAME_FILE || !is_in_file(a, m->definition, path)) continue;
         const char *includer = analysis_path(a, m->at.file);
         return strcmp(includer, document->path) == 0 ? m : way_to(a, document, includer);
     }

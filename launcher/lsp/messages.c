@@ -82,6 +82,16 @@ json_object *object_from(void *const *members) {
     return object;
 }
 
+json_object *values_of(json_object *object) {
+    json_object *all = new_array();
+    json_object_object_foreach(object, key, value) {
+        (void)key;
+        json_object_array_add(all, json_object_get(value));
+    }
+    json_object_put(object);
+    return all;
+}
+
 json_object *text_of_length(const char *chars, size_t length) {
     uint8_t *valid = needed(malloc(3 * length + 1));
     size_t size = 0;

@@ -11,7 +11,7 @@ const crsn_mention *mention_at(const Analysis *a, const Cursor *cursor) {
     EACH_OF (m, a->mentions)
         if (m->at.line == cursor->line && m->at.offset <= offset &&
             cursor->offset <= m->at.offset + m->length &&
-            strcmp(analysis_path(a, m->at.file), cursor->document->path) == 0)
+            is_in_file(a, m->at, cursor->document->path))
             return m;
     return NULL;
 }
@@ -53,7 +53,7 @@ json_object *list_symbols(Server *s, const Cursor *cursor, json_object *request)
     const char *proc_end = NULL;
     EACH_OF (m, a->mentions) {
         if (!is_definition(m) || m->kind == CRSN_NAME_FILE ||
-            strcmp(analysis_path(a, m->at.file), cursor->document->path) != 0)
+            !is_in_file(a, m->at, cursor->document->path))
             continue;
         json_object *symbol = symbol_for(s, cursor->document, m);
         json_object_array_add(children && m->at.text + m->at.offset < proc_end ? children : all,

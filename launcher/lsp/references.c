@@ -21,7 +21,7 @@ static void search_analysis(Search *search, const Analysis *a) {
     EACH_OF (m, a->mentions) {
         if (m->definition.line != wanted.line || m->definition.offset != wanted.offset ||
             m->kind != search->wanted->kind || (is_definition(m) && !search->wants_definition) ||
-            strcmp(analysis_path(a, m->definition.file), search->path) != 0)
+            !is_in_file(a, m->definition, search->path))
             continue;
         json_object *location = location_of(search->server, a, m->at, m->length);
         json_object_object_add(search->found, json_object_to_json_string(location), location);
@@ -88,11 +88,5 @@ json_object *find_references(Server *s, const Cursor *cursor, json_object *reque
         search_folder(&search, is_within ? s->root : folder, is_within ? 0 : DEEPEST);
         free(folder);
     }
-    json_object *all = new_array();
-    json_object_object_foreach(search.found, key, location) {
-        (void)key;
-        json_object_array_add(all, json_object_get(location));
-    }
-    json_object_put(search.found);
-    return all;
+    return values_of(search.found);
 }

@@ -78,6 +78,7 @@ static inline json_object *new_number(int64_t value) {
     return needed(json_object_new_int64(value));
 }
 static inline json_object *new_array(void) { return needed(json_object_new_array()); }
+json_object *values_of(json_object *object); // as an array; it takes the object over
 
 // places.c. Paths are to be freed.
 char *real_path(const char *path);
@@ -96,6 +97,9 @@ Analysis analyse_file(Server *s, const char *path);
 void analysis_free(Analysis *analysis);
 const char *analysis_path(const Analysis *analysis, const char *name);
 bool analysis_has(const Analysis *analysis, const char *path);
+static inline bool is_in_file(const Analysis *analysis, crsn_spot spot, const char *path) {
+    return strcmp(analysis_path(analysis, spot.file), path) == 0;
+}
 static inline bool is_same_spot(crsn_spot a, crsn_spot b) {
     return a.text == b.text && a.offset == b.offset;
 }
