@@ -182,3 +182,12 @@ def test_a_loop_that_turns_out_to_have_no_way_in():
     assert_fails(crsn("--engine", "jit", "-e", """(calli g7 1 4 res2
         (nz?) (else? (:top) (j :on) (:on) (sub g15 51 (pos? (j :top))) (calli g7 @arg15 g0 r15)))
         (loop) (proc p (ret))""", timeout=20), 1, "not a routine")
+
+
+def test_a_walk_of_many_buffers_prefetches_each():
+    source = """(mkbf g0) (for r0 0 500 (mod r1 r0 20) (mkbf r2) (for r3 0 r1 (bfpush @r2 r3))
+        (bfpush @g0 r2))
+        (for _ 0 200 (each r0 @g0 (each r1 @r0 (add g1 r1)))) (fmt @cout "total {}" g1)"""
+    dump = crsn("--dump-native=ran", "-o", "core.warmup=200", "-e", source).out
+    assert "prefetch" in dump
+    assert f"total {200 * sum(sum(range(n % 20)) for n in range(500))}" in dump

@@ -5,6 +5,10 @@
 //   items = header.items         →         items = the address in the cell
 //                                          if header.items differs: items = header.items
 //
+// A loop may walk a buffer of any size, so there the guess would often be wrong. But where each
+// turn of an outer loop walks another buffer, as in a graph, its cell is fetched along with its
+// header.
+//
 // It relies on number_values, which has shared these loads and taken the invariant ones out of
 // loops.
 #include "jit/passes/passes.h"
@@ -19,14 +23,18 @@ static bool reaches_member(const Value *user, uint32_t operand) {
            value_is_exactly(user->args[1], 0) && user->number < sizeof((Cell){0}.items);
 }
 
+static void note_use(Value *items, const Value *user, uint32_t operand) {
+    const Loop *loop = user->block->loop;
+    bool is_walked = loop && !loop_holds(loop, items->block);
+    if (is_walked || !reaches_member(user, operand)) items->is_likely_local = false;
+    if (is_walked && items->block->loop) items->prefetches_cell = true;
+}
+
 void guess_records(Graph *g) {
     EACH (block, g->blocks)
         EACH (value, (*block)->values) (*value)->is_likely_local = is_items_address(*value);
     EACH (block, g->blocks)
         EACH_VALUE (value, *block)
             for (uint32_t i = 0; i < value->count; i++)
-                if (value->args[i]->is_likely_local &&
-                    (!reaches_member(value, i) ||
-                     ((*block)->loop && !loop_holds((*block)->loop, value->args[i]->block))))
-                    value->args[i]->is_likely_local = false;
+                if (is_items_address(value->args[i])) note_use(value->args[i], value, i);
 }

@@ -15,16 +15,20 @@ X64Operand address_of(Emitter *e, const Value *value) {
     return memory(RDX, offset, value->size);
 }
 
+// The address of the items in the cell, from that of a field in the header.
+static void emit_local_address(Emitter *e, Register to, X64Operand field) {
+    field.mem.displacement = 0;
+    EMIT(e, LEA, reg(to), field);
+    EMIT(e, SHR, reg(to), immediate(1));
+    EMIT(e, ADD, reg(to), IN_RUNTIME(objects.local_bias));
+}
+
 // A branch that the processor predicts, unlike a load, does not hold up what follows.
 static void emit_likely_local(Emitter *e, const Value *value) {
     X64Operand actual = address_of(e, value);
     Register to = result_register(e, value, RAX);
     if (uses_register(actual, to)) to = RAX;
-    X64Operand header = actual;
-    header.mem.displacement = 0;
-    EMIT(e, LEA, reg(to), header);
-    EMIT(e, SHR, reg(to), immediate(1));
-    EMIT(e, ADD, reg(to), IN_RUNTIME(objects.local_bias));
+    emit_local_address(e, to, actual);
     EMIT(e, CMP, reg(to), actual);
     uint8_t *after = emit_jump_if(e, NZ, NULL);
     PUSH(e->g->pool, e->reloads, (Reload){.after_jump = after, .to = to, .from = actual});
@@ -35,6 +39,10 @@ static void emit_load(Emitter *e, const Value *value) {
     if (value->is_likely_local) return emit_likely_local(e, value);
     if (value->is_fused || location_of(e, value).kind == IN_MEMORY) return;
     X64Operand from = address_of(e, value);
+    if (value->prefetches_cell) {
+        emit_local_address(e, RAX, from);
+        EMIT(e, PREFETCHT0, memory(RAX, 0, 1));
+    }
     Register to = result_register(e, value, value->is_float ? XMM15 : RAX);
     if (to >= XMM0)
         EMIT(e, MOVQ, reg(to), from);
