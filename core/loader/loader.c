@@ -75,6 +75,7 @@ static bool load(Loader *loader, Module *module, const crsn_extension *entry, vo
     EACH (other, loader->registry->modules)
         if ((*other)->entry == entry && !(*other)->failed) return true;
     if (!descriptor_read(loader, module, entry) || !check_names(loader, module)) return false;
+    if (module->is.flush) PUSH(loader->pool, loader->registry->flushers, module);
     module->host = host_functions;
     module->host.state = state ? state : pool_allocate(loader->pool, module->is.state_size);
     module->is_exclusive = module->is.layout.abi_version < 2 && (state || module->is.state_size);

@@ -106,7 +106,8 @@ enum { FOREIGN_NAMES, STANDARD_NAMES };
 
 typedef struct Registry {
     Pool *pool;
-    VECTOR(Module *) modules; // in the order of loading, failed ones too
+    VECTOR(Module *) modules;  // in the order of loading, failed ones too
+    VECTOR(Module *) flushers; // those of them that have a `flush`
     Table mnemonics, constants, types, machines;
 } Registry;
 

@@ -26,10 +26,9 @@ typedef struct Wait {
 
 void runtime_flush(Runtime *runtime) {
     // By index, as a hook that waits in `init` may come before another extension is added.
-    for (uint32_t i = 0; i < runtime->registry->modules.count; i++) {
-        Module *module = runtime->registry->modules.at[i];
-        if (!module->is.flush || module->failed || !module->initialised || module->is_flushing)
-            continue;
+    for (uint32_t i = 0; i < runtime->registry->flushers.count; i++) {
+        Module *module = runtime->registry->flushers.at[i];
+        if (module->failed || !module->initialised || module->is_flushing) continue;
         module->is_flushing = true;
         runtime->waiting.flush_depth++;
         module->is.flush(&module->host);
