@@ -50,3 +50,19 @@ static inline size_t decode_wide(Encoding encoding, const uint8_t *bytes, size_t
     *code = 0x10000 + ((first & 0x3ff) << 10 | (second & 0x3ff));
     return 4;
 }
+
+// `out` has room for size / 2 * 3 + 1 bytes. Half a character becomes a byte that is not UTF-8,
+// which the text's reader then reports in its place.
+static inline size_t utf16_to_utf8(const uint8_t *bytes, size_t size, Encoding encoding,
+                                   uint8_t *out) {
+    size_t length = 0;
+    for (size_t at = 0; at < size;) {
+        uint32_t code;
+        at += decode_wide(encoding, bytes + at, size - at, &code) ?: size - at;
+        if (code == CRSN_NOT_UTF8)
+            out[length++] = 0xff;
+        else
+            length += crsn_utf8_encode(code, out + length);
+    }
+    return length;
+}

@@ -1,10 +1,10 @@
 #include "config_file.h"
 
 #include <errno.h>
-#include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/unicode.h"
 #include "json5.h"
 #include "report.h"
 
@@ -42,33 +42,24 @@ static bool read_bytes(Contents *file) {
     return !problem || complain("cannot read the configuration '%s': %s", file->path, problem);
 }
 
-static bool from_utf16(Contents *file) {
-    char *in = memmove(file->text + 2 * (size_t)LARGEST, file->text, file->length),
-         *out = file->text;
-    size_t room = 2 * (size_t)LARGEST;
-    iconv_t converter = iconv_open("UTF-8", "UTF-16");
-    bool opened = (intptr_t)converter != -1;
-    bool converted = opened && iconv(converter, &in, &file->length, &out, &room) != (size_t)-1;
-    if (opened) iconv_close(converter);
-    file->length = (size_t)(out - file->text);
-    return converted ||
-           complain("%s: cannot read its encoding, which starts as UTF-16; save it as UTF-8",
-                    file->path);
+static void convert_from_utf16(Contents *file, Encoding encoding) {
+    const uint8_t *wide = memcpy(file->text + 2 * (size_t)LARGEST, file->text, file->length);
+    file->length = utf16_to_utf8(wide, file->length, encoding, (uint8_t *)file->text);
 }
 
 static bool decode(Contents *file) {
     const char *text = file->text;
-    if (file->length >= 2 &&
-        (memcmp(text, "\xff\xfe", 2) == 0 || memcmp(text, "\xfe\xff", 2) == 0) && !from_utf16(file))
-        return false;
-    size_t at = file->length >= 3 && memcmp(text, "\xef\xbb\xbf", 3) == 0 ? 3 : 0, length = 0;
+    Encoding encoding = byte_order_mark_of(text, file->length)->encoding;
+    if (encoding.unit == 2) convert_from_utf16(file, encoding);
+    size_t at = byte_order_mark_of(text, file->length)->length, length = 0;
     for (; at < file->length; at++)
         if (text[at] != '\r' || at + 1 == file->length || text[at + 1] != '\n')
             file->text[length++] = (char)(text[at] == '\r' ? '\n' : text[at]);
     file->length = length;
-    return !memchr(text, 0, length) || complain("%s: it is binary, or its encoding is UTF-16 "
-                                                "without a byte-order mark; save it as UTF-8",
-                                                file->path);
+    return !memchr(text, 0, length) ||
+           complain("%s: it is binary, or its encoding is UTF-32, or UTF-16 "
+                    "without a byte-order mark; save it as UTF-8",
+                    file->path);
 }
 
 static json_object *parse(const Contents *file, const Json5 *plain) {

@@ -32,6 +32,13 @@ def test_configuration(write, save):
     assert_fails(crsn("-c", config, "-e", "(call f) (proc f (ret))"), 1, "limit of 0")
 
 
+def test_a_configuration_that_cannot_be_decoded(write):
+    half = '\ufeff{\n"engine": "\ud800"}'.encode("utf-16-le", "surrogatepass")
+    assert_fails(crsn("-c", write("c.json", half), "-e", ""), 2, "c.json:2:", "UTF-8")
+    for encoding, named in [("utf-32", "UTF-32"), ("utf-16-le", "UTF-16 without")]:
+        assert_fails(crsn("-c", write("c.json", "{}".encode(encoding)), "-e", ""), 2, named)
+
+
 @pytest.mark.parametrize("name", FILES)
 def test_unreadable_encodings_are_named(write, name):
     assert_fails(crsn(write(name, FILES[name].encode("utf-16-le"))), 2, "UTF-16 without")

@@ -38,20 +38,6 @@ static const char *read_file(crsn_host *host, const char *path, Text *bytes) {
     return why;
 }
 
-// Half a character becomes a byte that is not UTF-8, which the reader then reports in its place.
-static size_t from_utf16(const uint8_t *bytes, size_t size, Encoding encoding, uint8_t *out) {
-    size_t length = 0;
-    for (size_t at = 0; at < size;) {
-        uint32_t code;
-        at += decode_wide(encoding, bytes + at, size - at, &code) ?: size - at;
-        if (code == CRSN_NOT_UTF8)
-            out[length++] = 0xff;
-        else
-            length += crsn_utf8_encode(code, out + length);
-    }
-    return length;
-}
-
 // `out` may be `in`.
 static size_t unify_line_ends(const char *in, size_t size, char *out) {
     size_t length = 0;
@@ -80,7 +66,7 @@ static void decode(Source *source, Pool *pool, const char *bytes, size_t size) {
     char *text = pool_allocate(pool, (utf16 ? size / 2 * 3 + 1 : size) + 1);
     bytes += mark->length;
     size -= mark->length;
-    if (utf16) size = from_utf16((const uint8_t *)bytes, size, mark->encoding, (uint8_t *)text);
+    if (utf16) size = utf16_to_utf8((const uint8_t *)bytes, size, mark->encoding, (uint8_t *)text);
     source->length = (uint32_t)unify_line_ends(utf16 ? text : bytes, size, text);
     source->text = text;
 }
