@@ -27,6 +27,19 @@ def test_files_and_folders(tmp_path):
     assert_fails(run('(os-list r0 "missing") (each r1 @r0)'), 1, "probably refused", "No such file")
 
 
+def test_saving_keeps_the_mode_and_attributes(write, tmp_path):
+    notes, attributes = write("notes", "old"), {"user.tag": b"red", "user.empty": b""}
+    notes.chmod(0o640)
+    try:
+        for name, value in attributes.items():
+            os.setxattr(notes, name, value)
+    except OSError:
+        pytest.skip("this file system has no extended attributes")
+    assert run('(os-save "notes" "new")', cwd=tmp_path) == ok("")
+    assert (notes.read_text(), notes.stat().st_mode & 0o777) == ("new", 0o640)
+    assert {name: os.getxattr(notes, name) for name in attributes} == attributes
+
+
 def test_the_scripts_own_path(write, tmp_path):
     program = write("real/p.csn", '(use "os") (os-cd "/") (os-script r0) (lds @cout @r0)')
     (tmp_path / "link").symlink_to(program)

@@ -10,13 +10,14 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/uio.h>
+#include <sys/xattr.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "runtime/wait.h"
 #include "support/paths.h"
 
-enum { NAP = 5000, NAMES_TO_TRY = 100 };
+enum { NAP = 5000, NAMES_TO_TRY = 100, ATTRIBUTE_ROOM = 1 << 16 };
 
 static bool is_fifo(const char *path) {
     struct stat status;
@@ -122,6 +123,19 @@ static int create_beside(Runtime *runtime, const char *path, char *name, size_t 
     return fd;
 }
 
+// Access lists are among them. Capabilities are not kept, as the first write drops them.
+static void copy_attributes(const char *from, int to) {
+    char *names = listxattr(from, NULL, 0) > 0 ? malloc(2 * (size_t)ATTRIBUTE_ROOM) : NULL;
+    if (!names) return;
+    char *value = names + ATTRIBUTE_ROOM;
+    ssize_t length = listxattr(from, names, ATTRIBUTE_ROOM);
+    for (ssize_t at = 0; at < length; at += (ssize_t)strlen(names + at) + 1) {
+        ssize_t size = getxattr(from, names + at, value, ATTRIBUTE_ROOM);
+        if (size >= 0) fsetxattr(to, names + at, value, (size_t)size, 0);
+    }
+    free(names);
+}
+
 static bool overwrite(Runtime *runtime, const char *path, const void *bytes, size_t count) {
     int fd = file_open(runtime, path, O_WRONLY | O_CREAT | O_TRUNC);
     return fd >= 0 && fill_and_close(runtime, fd, bytes, count);
@@ -142,6 +156,7 @@ bool file_replace(Runtime *runtime, const char *path, const void *bytes, size_t 
     if (fd < 0) return exists && errno == EACCES && overwrite(runtime, path, bytes, count);
     // Only root can keep another user's ownership.
     if (exists && fchown(fd, old.st_uid, old.st_gid) != 0) old.st_mode &= ~(S_ISUID | S_ISGID);
+    if (exists) copy_attributes(path, fd);
     if (exists) fchmod(fd, old.st_mode & ~S_IFMT);
     if (fill_and_close(runtime, fd, bytes, count) && rename(temporary, path) == 0) return true;
     int error = errno;
