@@ -172,7 +172,9 @@ class Generator:
                 f"(sub {FUEL} 1 (neg? (break))) {body})")
 
     def turns(self, head, depth):
-        if self.loops == len(COUNTERS) or depth > 2:
+        # These loops take two registers each, and eight arguments leave only five.
+        is_crowded = self.routine is not None and self.arities[self.routine] == 8
+        if self.loops >= len(COUNTERS) - is_crowded or depth > 2:
             return ""
         self.loops += 1
         body = self.strided(COUNTERS[self.loops - 1], depth + 1) * self.chance(0.4)
@@ -429,9 +431,7 @@ def disagreement(seed, folder):
         except TimeoutExpired:
             return f"seed {seed}: {' '.join(run)} does not end"
         expected = expected or result
-        # About one program in 20,000 nests its loops too deeply for the registers that it leaves.
-        is_sound = result.status in (0, 1) or "registers are taken here" in result.err
-        if result != expected or not is_sound:
+        if result != expected or result.status not in (0, 1):
             return f"seed {seed}: {' '.join(run)} gives {result}, plain gives {expected}"
     program.unlink()
     typed.unlink()
