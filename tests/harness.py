@@ -1,6 +1,7 @@
 """Running the built command, and compiling against the built library."""
 import os
 import subprocess
+import tempfile
 import threading
 from pathlib import Path
 from typing import NamedTuple
@@ -78,6 +79,25 @@ def compile_host(source, output, *flags, **options):
     return compile_c(source, output, *SANITIZER_FLAGS, f"-L{BUILD}/core", "-lcrsn",
                      f"-Wl,-rpath,{BUILD}/core", *flags, compiler="clang" if SANITIZED else "cc",
                      **options)
+
+
+def processor_has(feature):
+    """Asks CPUID, as the product does. A virtual machine may list less in /proc/cpuinfo."""
+    with tempfile.TemporaryDirectory(dir=BUILD) as folder:
+        probe = compile_c(TESTS / "abi/processor.c", Path(folder) / "probe")
+        return feature in command(probe).out.split()
+
+
+def children_of(pid):
+    """Not every Linux has /proc/PID/task/PID/children."""
+    found = []
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        try:
+            if int(stat.read_bytes().rpartition(b")")[2].split()[1]) == pid:
+                found.append(int(stat.parent.name))
+        except OSError:
+            continue
+    return found
 
 
 HAS_JIT = crsn("--engine", "jit", "-e", "").status == 0

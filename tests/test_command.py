@@ -2,7 +2,6 @@
 import json
 import platform
 import time
-from pathlib import Path
 
 import pytest
 from harness import BUILD, CRSN, HAS_JIT, assert_fails, command, crsn, ok
@@ -19,7 +18,7 @@ def test_shebang_gets_options_after_the_program(write):
 def test_the_jit_is_built_where_it_can_be():
     options = json.loads((BUILD / "meson-info/intro-buildoptions.json").read_text())
     is_wanted = any(each["name"] == "zydis" and each["value"] != "disabled" for each in options)
-    has_zydis = Path("/usr/include/Zydis/Disassembler.h").exists()
+    has_zydis = command("cc", "-E", "-", stdin="#include <Zydis/Disassembler.h>").status == 0
     assert HAS_JIT or not (is_wanted and has_zydis and platform.machine() == "x86_64")
 
 

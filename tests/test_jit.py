@@ -4,7 +4,7 @@ import random
 
 import pytest
 from awkward_programs import SHAPES
-from harness import HAS_JIT, SANITIZED, assert_fails, crsn, ok, start
+from harness import HAS_JIT, SANITIZED, assert_fails, crsn, ok, processor_has, start
 
 pytestmark = pytest.mark.skipif(not HAS_JIT, reason="built without the JIT")
 
@@ -61,7 +61,7 @@ def test_compiling_takes_bounded_memory(write, engine):
     process = start("--engine", engine, write("p.csn", SHAPES["many buffers"](500)))
     assert process.stdout.read() == b"0 0\n"
     with open(f"/proc/{os.getpid()}/statm") as pages:
-        inherited = int(pages.read().split()[1]) * 4
+        inherited = int(pages.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") // 1024
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0 and usage.ru_maxrss < inherited + 64_000
 
@@ -102,10 +102,8 @@ def test_a_wrong_guess_changes_no_result(source, out, engine):
     ("shlx", "(lsl g0 g1)"), ("lzcnt", "(clz g0 g1)"), ("roundsd", "(ftif g0 g1)"),
     ("vaddsd", "(fadd g0 g1)")])
 def test_newer_instructions_can_be_turned_off(name, source):
-    flag = {"shlx": "bmi2", "lzcnt": "abm", "roundsd": "sse4_1", "vaddsd": "avx"}[name]
-    with open("/proc/cpuinfo") as cpu:
-        has_it = flag in cpu.read().split()
-    assert (name in crsn("--dump-native", "-e", source).out) == has_it
+    feature = {"shlx": "bmi2", "lzcnt": "lzcnt", "roundsd": "sse4.1", "vaddsd": "avx"}[name]
+    assert (name in crsn("--dump-native", "-e", source).out) == processor_has(feature)
     assert name not in crsn("-o", "core.baseline=true", "--dump-native", "-e", source).out
 
 

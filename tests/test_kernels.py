@@ -8,7 +8,7 @@ import time
 
 import pytest
 from harness import (ENGINES, HAS_JIT, ROOT, SANITIZED, assert_fails, compile_plugin, crsn, ok,
-                     start)
+                     processor_has, start)
 from PIL import Image
 from random_kernels import disagreement
 
@@ -149,8 +149,7 @@ def test_verbose_says_what_prevents_lanes(body, phrase):
 
 @needs_jit
 def test_the_widest_lanes_are_used_unless_a_setting_says_otherwise():
-    flags = open("/proc/cpuinfo").read().split()
-    has = ["scalar"] + ["AVX2"] * ("avx2" in flags) + ["AVX-512"] * ("avx512dq" in flags)
+    has = ["scalar"] + ["AVX2"] * processor_has("avx2") + ["AVX-512"] * processor_has("avx512")
     for option, level in ("lanes=8", 2), ("lanes=4", 1), ("lanes=1", 0), ("baseline=true", 0):
         assert f"({has[min(level, len(has) - 1)]})" in crsn(
             "-v", "-o", f"core.{option}", "-e",
@@ -229,6 +228,7 @@ def test_a_plugins_incomplete_range_is_a_fault(write, fields):
                       "(range f) (proc f i (ret i))"), 1, "runs a range that lacks")
 
 
+@needs_jit
 def test_a_small_range_is_told_of_too():
     said = crsn("-v", "-e", "(mkbf g0 1) (bffill @g0 f) (bffill @g0 f) (proc f i (ret i))").err
     assert said.count("kernel f/1 has had too little to do") == 1

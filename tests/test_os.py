@@ -1,12 +1,13 @@
 """Files, dates, processes and the terminal."""
 import os
+import resource
 import signal
 import termios
 import time
 
 import pexpect
 import pytest
-from harness import CRSN, ENVIRONMENT, ROOT, assert_fails, command, crsn, ok, start
+from harness import CRSN, ENVIRONMENT, ROOT, assert_fails, children_of, command, crsn, ok, start
 
 
 def run(source, *arguments, **options):
@@ -97,10 +98,13 @@ def test_running_a_command():
 
 
 def test_many_commands_leave_no_descriptors_or_zombies():
-    assert command("sh", "-c", 'ulimit -n 20; exec "$0" -e "$1"', CRSN, """(use "os")
+    process = start("-e", """(use "os")
         (for _ 0 100 (scope (os-spawn r0 r1 r2 ("true") (inval? (fault)))))
-        (sleep 300000)
-        (os-run _ ("sh" "-c" "wc -w </proc/$PPID/task/$PPID/children"))""") == ok("1\n")
+        (sleep 300000) (os-run _ ("true")) (lds @cerr "done\n") (ld r0 @cin)""",
+                    preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (20, 20)))
+    assert process.stderr.readline() == b"done\n"
+    assert children_of(process.pid) == []
+    assert process.communicate() == (b"", b"")
 
 
 def test_ctrl_c_ends_the_wait_for_a_command():
@@ -150,7 +154,7 @@ def test_the_terminal_is_restored(write, ending):
     if isinstance(ending, str):
         session.send(ending)
     else:
-        os.kill(int(open(f"/proc/{session.pid}/task/{session.pid}/children").read()), ending)
+        os.kill(children_of(session.pid)[0], ending)
     session.expect_exact("\x1b[?25h")
     session.expect_exact("over")
     assert becomes_raw(session, False)
