@@ -15,6 +15,8 @@ cc = meson.get_compiler('c')
 add_project_arguments(
   '-D_GNU_SOURCE',
   '-Wshadow',
+  # A switch without a default must name every value, such as a new primitive.
+  '-Werror=switch',
   '-Wstrict-prototypes',
   '-Wmissing-prototypes',
   '-Wformat=2',

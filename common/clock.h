@@ -10,4 +10,11 @@ static inline int64_t clock_nanoseconds(void) {
     return time.tv_sec * INT64_C(1000000000) + time.tv_nsec;
 }
 
+// The time that this thread has had on a processor, which does not pass while others have it.
+static inline int64_t thread_nanoseconds(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return time.tv_sec * INT64_C(1000000000) + time.tv_nsec;
+}
+
 static inline int64_t clock_microseconds(void) { return clock_nanoseconds() / 1000; }

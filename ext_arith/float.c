@@ -31,6 +31,11 @@ static void run_fdiv_both(crsn_call *call) {
     call->out[1].f = fmod(call->in[0].f, call->in[1].f);
 }
 
+static void lower_fdiv_both(crsn_lowering *l) {
+    lower_float(l, l->binary(l, CRSN_FDIV, l->in[0], l->in[1]));
+    l->output(l, 1, l->call_float2(l, fmod, l->in[0], l->in[1]));
+}
+
 static void run_fsqrt(crsn_call *call) { give_float(call, sqrt(call->in[0].f)); }
 static void run_fabs(crsn_call *call) { give_float(call, fabs(call->in[0].f)); }
 
@@ -99,10 +104,9 @@ const crsn_instruction float_instructions[] = {
     {"fsub", BINARY, run_fsub, CRSN_PURE, "Difference.", lower_as_float, PRIMITIVE(CRSN_FSUB)},
     {"fmul", BINARY, run_fmul, CRSN_PURE, "Product.", lower_as_float, PRIMITIVE(CRSN_FMUL)},
     {"fdiv", BINARY, run_fdiv, CRSN_PURE, "Quotient.", lower_as_float, PRIMITIVE(CRSN_FDIV)},
-    // The quotient alone is enough wherever the remainder is thrown away.
     {"fdiv", "Wr.float Wr'remainder Rd.float Rd.float", run_fdiv_both,
      CRSN_PURE | CRSN_NO_SHORT_FORM, "The quotient, and the remainder as fmod gives it.",
-     lower_as_float, PRIMITIVE(CRSN_FDIV)},
+     lower_fdiv_both},
     {"fsqrt", UNARY, run_fsqrt, CRSN_PURE, "Square root.", lower_as_float, PRIMITIVE(CRSN_FSQRT)},
     {"fabs", UNARY, run_fabs, CRSN_PURE, "Absolute value.", lower_as_float, PRIMITIVE(CRSN_FABS)},
     {"fneg", UNARY, run_fneg, CRSN_PURE, "Change the sign.", lower_fneg},

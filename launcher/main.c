@@ -76,6 +76,15 @@ static int run_and_dump(crsn_vm *vm, const Options *options) {
     return is_dumped || status ? status : STATUS_USAGE;
 }
 
+static int dump_ir(crsn_vm *vm, const Options *options) {
+    const Settings *settings = &options->settings;
+    if (!report(vm, crsn_record_ir(vm, options->dumped_passes), settings)) return STATUS_USAGE;
+    int status = options->dumps_after_run ? run(vm, options) : 0;
+    bool is_dumped =
+        report(vm, crsn_dump_ir(vm, !options->dumps_after_run, print_line, NULL), settings);
+    return is_dumped || status ? status : STATUS_USAGE;
+}
+
 static int perform(crsn_vm *vm, Options *options) {
     if (options->mode == MODE_LSP) return serve_language(set_up, options);
     bool has_program = (options->source || options->program) && options->mode != MODE_FORMAT;
@@ -90,6 +99,7 @@ static int perform(crsn_vm *vm, Options *options) {
         if (options->dumps_after_run) return run_and_dump(vm, options);
         status = crsn_dump_native(vm, print_line, NULL);
         break;
+    case MODE_IR: return dump_ir(vm, options);
     case MODE_LIST:
     case MODE_DESCRIBE: status = crsn_describe(vm, options->described, print_line, NULL); break;
     default: return run(vm, options);

@@ -28,6 +28,8 @@ static const char help[] =
     "      --disasm               print the assembled ops\n"
     "      --dump-native[=ran]    print the JIT's code beside the source; or run, and\n"
     "                             then print the code that the run used\n"
+    "      --dump-ir[=ran,PASS...] print the compiler's work after those passes; with\n"
+    "                             'ran', run first, and print what the run compiled\n"
     "      --trace                print each step, and what it changed\n"
     "      --debug                step through the program at a prompt\n"
     "      --profile              at the end, say where the time went\n"
@@ -58,6 +60,7 @@ static const struct option known[] = {
     {"check", no_argument, NULL, FIRST_MODE + MODE_CHECK},
     {"disasm", no_argument, NULL, FIRST_MODE + MODE_DISASM},
     {"dump-native", optional_argument, NULL, FIRST_MODE + MODE_NATIVE},
+    {"dump-ir", optional_argument, NULL, FIRST_MODE + MODE_IR},
     {"trace", no_argument, NULL, FIRST_MODE + MODE_TRACE},
     {"debug", no_argument, NULL, FIRST_MODE + MODE_DEBUG},
     {"profile", no_argument, NULL, FIRST_MODE + MODE_PROFILE},
@@ -101,6 +104,14 @@ static bool set_mode(Options *options, Mode mode) {
                     name_of(FIRST_MODE + (int)earlier));
 }
 
+static bool ask_for_ir(Options *options, const char *list) {
+    size_t first = strcspn(list, ",");
+    options->dumps_after_run = first == strlen("ran") && strncmp(list, "ran", first) == 0;
+    if (options->dumps_after_run) list += first + (list[first] == ',');
+    options->dumped_passes = *list ? list : "fragments,registers,lane-registers";
+    return set_mode(options, MODE_IR);
+}
+
 static bool apply(Options *options, int code, const char *written) {
     Settings *settings = &options->settings;
     switch (code) {
@@ -128,6 +139,7 @@ static bool apply(Options *options, int code, const char *written) {
         options->dumps_after_run = optarg;
         return check(code, optarg && strcmp(optarg, "ran") != 0 ? "'ran', or nothing" : NULL) &&
                set_mode(options, MODE_NATIVE);
+    case FIRST_MODE + MODE_IR: return ask_for_ir(options, optarg ?: "");
     case ':': return complain("the option '%s' needs a value", written);
     case '?':
         if (optopt >= ENGINE) return complain("--%s takes no value", name_of(optopt));

@@ -7,7 +7,9 @@
 typedef struct Options {
     Settings settings;
     Mode mode;
-    bool dumps_after_run, lists_leaks; // in MODE_NATIVE
+    bool lists_leaks;
+    bool dumps_after_run;      // in MODE_NATIVE and MODE_IR
+    const char *dumped_passes; // in MODE_IR
     const char *program, *source, *config, *described;
     char **extensions, **assignments; // each ends with NULL
     const char *const *arguments;

@@ -10,6 +10,7 @@ typedef enum Mode {
     MODE_CHECK,
     MODE_DISASM,
     MODE_NATIVE,
+    MODE_IR,
     MODE_TRACE,
     MODE_DEBUG,
     MODE_LIST,

@@ -18,7 +18,8 @@ PATIENCE = int(os.environ.get("CRSN_TEST_PATIENCE", 60))  # seconds
 
 # The user's own configuration and display must not reach a test.
 ENVIRONMENT = {"PATH": f"{CRSN.parent}:{os.environ['PATH']}", "HOME": "/nonexistent",
-               "LC_ALL": "C.UTF-8", "ASAN_OPTIONS": "allocator_may_return_null=1:exitcode=99",
+               "CRSN_STRICT": "1", "LC_ALL": "C.UTF-8",
+               "ASAN_OPTIONS": "allocator_may_return_null=1:exitcode=99",
                "UBSAN_OPTIONS": "halt_on_error=1:print_stacktrace=1:exitcode=99"}
 
 

@@ -1,12 +1,14 @@
 """Random kernels, which must give the same bits in lanes and threads as on the plain engine.
 
 For a long run: python3 tests/random_kernels.py FIRST_SEED COUNT
+Without a count, it prints that seed's program.
 """
 import re
 from pathlib import Path
 
+from aimed_programs import aimed_kernels
 from harness import crsn
-from random_programs import COUNTERS, FLOATS, FUEL, Generator, check_many
+from random_programs import COUNTERS, FLOATS, FUEL, Generator, check_many, checked_run, describe
 
 # What a random program keeps in globals, a kernel must keep in its frame.
 LOCALS = {"g4": "arg9", "g5": "arg10", "g6": "arg11", "g9": "arg12", "g10": "arg13", FUEL: "arg14"}
@@ -109,22 +111,26 @@ class KernelGenerator(Generator):
         return "\n".join([SETUP, runs, *map(self.procedure, range(len(self.arities)))]) + "\n"
 
 
+def program_of(seed):
+    return aimed_kernels(seed) if seed % 2 else KernelGenerator(seed).program()
+
+
 def disagreement(seed, folder):
     """What differs for this seed's program, or None."""
     program = Path(folder) / f"{seed}.csn"
-    program.write_text(KernelGenerator(seed).program())
+    program.write_text(program_of(seed))
     expected = None
+    widths = [(1, []), (4, []), (8, []), ([4, 8, 4, 1][seed // 2 % 4], checked_run(seed))]
     for run in [["--engine", "plain"]] + [
             ["-o", "core.warmup=100000", "-o", f"core.lanes={lanes}", "--threads",
-             str(1 + seed % 3)]
-            for lanes in (1, 4, 8)]:
+             str(1 + seed % 3), *more] for lanes, more in widths]:
         result = crsn(*run, "--seed", "1", "-o", "screen.headless=true", program)
         expected = expected or result
         if result != expected or result.status not in (0, 1):
-            return f"seed {seed}: {' '.join(run)} gives {result}, plain gives {expected}"
+            return describe(seed, run, result, expected)
     program.unlink()
     return None
 
 
 if __name__ == "__main__":
-    check_many(disagreement)
+    check_many(disagreement, program_of)

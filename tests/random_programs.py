@@ -1,8 +1,10 @@
 """Random programs that always end, on which all engines must agree.
 
 For a long run: python3 tests/random_programs.py FIRST_SEED COUNT
+Without a count, it prints that seed's program.
 """
 import random
+import re
 import sys
 from functools import partial
 from multiprocessing import Pool
@@ -10,6 +12,7 @@ from pathlib import Path
 from subprocess import TimeoutExpired
 from tempfile import TemporaryDirectory
 
+from aimed_programs import aimed_program
 from harness import ENGINES, crsn
 
 CONDITIONS = "eq ne z nz lt le gt ge pos neg npos nneg ok inval ov nov empty nempty c eof".split()
@@ -404,20 +407,47 @@ class Generator:
         return "\n".join([setup, *starts, body, *ending, *routines]) + "\n"
 
 
+# The error that an unknown name draws lists them.
+PASSES = re.findall(r" ([a-z-]+),", crsn("-o", "core.skip_passes=?", "-e", "").err.partition(";")[2])
+
+
+def program_of(seed):
+    """Also says whether it is long enough to get hot by itself."""
+    if seed % 1000 == 7:
+        return aimed_program(seed, turns=1_000_000), True
+    if seed % 5 >= 3:
+        return aimed_program(seed, turns=2000 * (seed % 7 == 0)), False
+    return Generator(seed).program(seed % 16 == 1), seed % 16 == 1
+
+
+def checked_run(seed):
+    """Options that check the facts, and sometimes turn some passes off."""
+    dice = random.Random(seed)
+    skipped = dice.sample(PASSES, dice.choice([0, 0, 0, 0, 1, 2, 6]))
+    return ["-o", "core.check_facts=true", "-o", f"core.skip_passes={','.join(skipped)}"]
+
+
 def runs_of(seed, is_long):
-    """The ways to run this seed's program. Only a long one gets hot by itself."""
+    """The ways to run this seed's program. All of them verify, as the harness asks for that."""
     runs = [["--engine", engine] for engine in ENGINES if is_long or engine != "auto"]
     if "jit" in ENGINES:
         warmup = 1 + seed // 2 % 7 if seed % 2 else 20 + seed % 300
-        runs += [["-o", f"core.warmup={warmup}", "-o", f"core.baseline={seed % 3 == 0}".lower()]]
+        runs += [["-o", f"core.warmup={warmup}", "-o", f"core.baseline={seed % 3 == 0}".lower()],
+                 checked_run(seed) + (["--engine", "jit"] if seed // 3 % 2 else ["-o", f"core.warmup={1 + seed % 50}"])]
     return runs
+
+
+def describe(seed, run, result, expected):
+    failure = re.search("internal failure.*", result.err)
+    return f"seed {seed}: {' '.join(run)} " + (
+        f"has an {failure[0]}" if failure else f"gives {result}, plain gives {expected}")
 
 
 def disagreement(seed, folder):
     """What differs for this seed's program, or None."""
-    is_long = seed % 16 == 1
+    source, is_long = program_of(seed)
     program = Path(folder) / f"{seed}.csn"
-    program.write_text(Generator(seed).program(is_long))
+    program.write_text(source)
     # Waiting for a pipe would let other coroutines run; so input is a file, and output has room.
     typed = program.with_suffix(".txt")
     typed.write_bytes("some input\xe9".encode() * 9)
@@ -426,23 +456,25 @@ def disagreement(seed, folder):
     for run in runs_of(seed, is_long):
         try:
             with open(typed) as stdin:
-                result = crsn(*run, "--seed", "1", "--slice", "0", *limits.get(seed % 8, []),
+                result = crsn(*run, "--seed", "1", "--slice", "0", *limits.get(seed % 8, []) * (seed % 5 < 3),
                               program, stdin=stdin, pipesize=1 << 20)
         except TimeoutExpired:
             return f"seed {seed}: {' '.join(run)} does not end"
         expected = expected or result
         if result != expected or result.status not in (0, 1):
-            return f"seed {seed}: {' '.join(run)} gives {result}, plain gives {expected}"
+            return describe(seed, run, result, expected)
     program.unlink()
     typed.unlink()
     return None
 
 
-def check_many(differ):
+def check_many(differ, source_of):
+    if len(sys.argv) == 2:
+        return print(source_of(int(sys.argv[1])), end="")
     first, count = map(int, sys.argv[1:])
     with Pool() as pool, TemporaryDirectory() as scratch:
         problems, check = 0, partial(differ, folder=scratch)
-        for problem in filter(None, pool.imap(check, range(first, first + count), 50)):
+        for problem in filter(None, pool.imap(check, range(first, first + count), 10)):
             print(problem[:600], flush=True)
             problems += 1
     print(f"{count - problems} passed, {problems} failed")
@@ -450,4 +482,4 @@ def check_many(differ):
 
 
 if __name__ == "__main__":
-    check_many(disagreement)
+    check_many(disagreement, lambda seed: program_of(seed)[0])

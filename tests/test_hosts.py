@@ -111,7 +111,8 @@ def test_it_builds_and_runs_with_musl(tmp_path):
     def build(output, folder, *flags):
         sources = [path for path in sorted(ROOT.glob(f"{folder}/**/*.c"))
                    if "sdl" not in path.name and path.stem != "home_static"
-                   and ("jit" not in path.relative_to(ROOT).parts or path.stem == "absent")]
+                   and ("jit" not in path.relative_to(ROOT).parts
+                        or path.stem in ("absent", "pass_names"))]
         compile_c(sources[0], tmp_path / output, *sources[1:], "-shared", "-fPIC", "-D_GNU_SOURCE",
                   "-fvisibility=hidden", "-Wno-missing-field-initializers", f"-I{ROOT}",
                   f"-I{ROOT}/{folder}", *flags, compiler="musl-gcc")

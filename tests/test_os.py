@@ -7,7 +7,7 @@ import time
 
 import pexpect
 import pytest
-from harness import CRSN, ENVIRONMENT, ROOT, assert_fails, children_of, command, crsn, ok, start
+from harness import CRSN, ENVIRONMENT, ROOT, assert_fails, children_of, crsn, ok, start
 
 
 def run(source, *arguments, **options):

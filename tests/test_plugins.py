@@ -129,7 +129,10 @@ def test_only_the_public_api_is_exported():
     library = BUILD / "core/libcrsn.so"
     assert all(f"{name}(" in header for name in symbols(library, "--defined-only"))
     assert not {name.split("@")[0] for name in symbols(library, "-u")} & {
-        "exit", "_exit", "abort", "stderr", "stdout", "printf", "puts"}
+        "exit", "_exit", "stderr", "stdout", "printf", "puts"}
+    # Only a host that asks for it, with `core.strict`, is ever ended by the library.
+    assert [path.name for path in (ROOT / "core").rglob("*.c")
+            if "abort(" in path.read_text()] == ["failure.c"]
     for extension in BUILD.glob("ext_*/*.so"):
         assert symbols(extension, "--defined-only") == {"crsn_entry"}
         assert not [name for name in symbols(extension, "-u") if "crsn" in name]

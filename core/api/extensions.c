@@ -18,6 +18,15 @@ static bool report(crsn_vm *vm, bool done) {
     return done;
 }
 
+// The core is there before any option can be, and looks at its settings only when it runs.
+static void set_core_option(crsn_vm *vm, const Option *option) {
+    if (!report(vm, settings_apply_one(&vm->loader, vm->registry.modules.at[0], option))) return;
+    if (strcmp(option->key, "skip_passes") == 0 &&
+        !passes_parse(option->value, true, &vm->skipped_passes, &vm->answer))
+        vm_error(vm, "%s%sin the setting 'core.skip_passes', %s", option->file ?: "",
+                 option->file ? ": " : "", text_string(&vm->answer));
+}
+
 static void add_option(void *context) {
     const Request *request = context;
     Pool *pool = &request->vm->pool;
@@ -30,10 +39,8 @@ static void add_option(void *context) {
                      .value = pool_copy(pool, request->option.value),
                      .file = request->option.file ? pool_copy(pool, request->option.file) : NULL,
                      .kind = request->option.kind};
-    // The core is there before any option can be, and looks at its settings only when it runs.
-    Module *core = request->vm->registry.modules.at[0];
-    if (strcmp(option.extension, core->is.name) == 0)
-        return (void)report(request->vm, settings_apply_one(&request->vm->loader, core, &option));
+    if (strcmp(option.extension, request->vm->registry.modules.at[0]->is.name) == 0)
+        return set_core_option(request->vm, &option);
     const char *deferred = request->vm->loader.deferred;
     if (registry_module(&request->vm->registry, option.extension, false) ||
         (deferred && strcmp(deferred, option.extension) == 0))

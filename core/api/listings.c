@@ -1,5 +1,6 @@
 // The program, its code and its objects as text.
 #include <inttypes.h>
+#include <string.h>
 
 #include "api/vm.h"
 #include "program/listing.h"
@@ -16,14 +17,19 @@ crsn_status crsn_disassemble(crsn_vm *vm, crsn_printer print, void *user) {
     return vm_leave(vm, diagnostics_failed(&vm->diagnostics) ? CRSN_FAILED : CRSN_OK);
 }
 
-static crsn_status dump(crsn_vm *vm, bool compiles, crsn_printer print, void *user) {
-    if (!vm_enter_program(vm)) return CRSN_FAILED;
-    const Tier *tier = &vm->interp.tier;
+// Returns false after an error.
+static bool prepare_dump(crsn_vm *vm, bool compiles) {
     if (vm_guest(vm))
         vm_error(vm, "a guest machine's program is not compiled");
     else if (compiles && (!vm_translate(vm) || !tier_compile_all(&vm->interp)))
-        vm_error(vm, "the JIT cannot run: %s", tier->why_no_jit ?: "out of memory");
-    else if (tier->jit && !jit_dump(tier->jit, print, user))
+        vm_error(vm, "the JIT cannot run: %s", vm->interp.tier.why_no_jit ?: "out of memory");
+    return !diagnostics_failed(&vm->diagnostics);
+}
+
+static crsn_status dump(crsn_vm *vm, bool compiles, crsn_printer print, void *user) {
+    if (!vm_enter_program(vm)) return CRSN_FAILED;
+    const Tier *tier = &vm->interp.tier;
+    if (prepare_dump(vm, compiles) && tier->jit && !jit_dump(tier->jit, print, user))
         vm_error(vm, "out of memory");
     return vm_leave(vm, diagnostics_failed(&vm->diagnostics) ? CRSN_FAILED : CRSN_OK);
 }
@@ -34,6 +40,29 @@ crsn_status crsn_dump_native(crsn_vm *vm, crsn_printer print, void *user) {
 
 crsn_status crsn_dump_compiled(crsn_vm *vm, crsn_printer print, void *user) {
     return dump(vm, false, print, user);
+}
+
+crsn_status crsn_record_ir(crsn_vm *vm, const char *passes) {
+    if (!vm_enter_program(vm)) return CRSN_FAILED;
+    JitOptions *options = &vm->interp.tier.options;
+    options->listing = &vm->ir_listing;
+    bool is_known = passes_parse(passes, false, &options->listed, &vm->answer);
+    if (!is_known) vm_error(vm, "%s", text_string(&vm->answer));
+    return vm_leave(vm, is_known ? CRSN_OK : CRSN_FAILED);
+}
+
+crsn_status crsn_dump_ir(crsn_vm *vm, bool compiles_all, crsn_printer print, void *user) {
+    if (!vm_enter_program(vm)) return CRSN_FAILED;
+    Text *listing = &vm->ir_listing;
+    prepare_dump(vm, compiles_all);
+    if (listing->failed) vm_error(vm, "out of memory");
+    for (char *line = listing->chars, *end;
+         listing->length && !listing->failed && (end = strchr(line, '\n')); line = end + 1) {
+        *end = 0;
+        print(user, line);
+    }
+    text_clear(listing);
+    return vm_leave(vm, diagnostics_failed(&vm->diagnostics) ? CRSN_FAILED : CRSN_OK);
 }
 
 typedef struct Request {

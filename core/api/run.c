@@ -16,8 +16,11 @@ static void translate(void *context) {
     crsn_vm *vm = context;
     code_generate(&vm->interp.code, &vm->runtime, &vm->analysis, &vm->program.pool, &vm->scratch);
     vm->interp.tier.warmup = vm->settings.warmup < 0 ? 0 : (uint32_t)vm->settings.warmup;
-    vm->interp.tier.is_baseline = vm->settings.baseline;
-    vm->runtime.writes_perf_map = vm->settings.perf_map;
+    JitOptions *options = &vm->interp.tier.options;
+    options->is_baseline = vm->settings.baseline;
+    options->verifies = vm->settings.verify || vm->settings.strict;
+    options->checks_facts = vm->settings.check_facts;
+    options->skipped = vm->skipped_passes;
     vm->interp.kernels.most_lanes = vm->settings.lanes;
     vm->translated = true;
 }
@@ -86,7 +89,7 @@ static void tell_of_compiling(crsn_vm *vm, uint32_t compiled, uint32_t dropped, 
                    "hot code was compiled: %u functions, %u dropped, in %" PRId64 " us",
                    tier->compiled, tier->dropped, tier->spent / 1000);
     if (tier->why_no_jit != why)
-        loader_log(&vm->loader, CRSN_LOG_DEBUG, "hot code was not compiled: %s", tier->why_no_jit);
+        loader_log(&vm->loader, CRSN_LOG_INFO, "hot code was not compiled: %s", tier->why_no_jit);
 }
 
 static void interpret(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {

@@ -70,6 +70,8 @@ void vm_print(crsn_vm *vm, crsn_printer print, void *user) {
 static void add_builtins(void *context) {
     crsn_vm *vm = context;
     loader_register(&vm->loader, &builtin_extension, &vm->settings, "built in");
+    const char *strict = getenv("CRSN_STRICT");
+    vm->settings.strict = strict && *strict && strcmp(strict, "0") != 0;
     assembler_register(&vm->registry, vm->registry.modules.at[0]);
     loader_register(&vm->loader, &guest_extension, NULL, "built in");
 }
@@ -82,6 +84,7 @@ crsn_vm *crsn_new(void) {
     }
     vm->pool.escape = &vm->escape;
     vm->registry.pool = &vm->pool;
+    vm->runtime.settings = &vm->settings;
     vm->loader = (Loader){.pool = &vm->pool,
                           .registry = &vm->registry,
                           .runtime = &vm->runtime,
@@ -134,6 +137,7 @@ void vm_unload(crsn_vm *vm) {
                             .sources = {&vm->program.pool, vm->editor.size ? &vm->editor : NULL},
                             .routine_base = routine_base + ((uint64_t)vm->load_count++ << 32)};
     vm->plain = (Plain){0};
+    text_clear(&vm->ir_listing);
     vm->interp = (Interp){.runtime = &vm->runtime, .analysis = &vm->analysis};
     vm->runtime.program = NULL;
     vm->stepping = vm->was_stepped = vm->analysed = vm->translated = false;
@@ -175,6 +179,7 @@ void crsn_free(crsn_vm *vm) {
     runtime_free(&vm->runtime);
     loader_unload(&vm->loader);
     text_free(&vm->answer);
+    text_free(&vm->ir_listing);
     pool_free(&vm->pool);
     free(vm);
 }

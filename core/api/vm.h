@@ -32,6 +32,8 @@ struct crsn_vm {
     const Coroutine *viewed; // NULL for the current one
     crsn_engine engine;
     CoreSettings settings;
+    PassSet skipped_passes; // as one of those names them
+    Text ir_listing;
     crsn_editor editor; // its size is 0 if there is none
     Prompt prompt;
     bool busy, closed;

@@ -79,8 +79,8 @@ bool returns_at_once(const Code *code, const Insn *insn) {
     for (const Insn *end = insn + FEW_INSTRUCTIONS; insn < end; insn++) {
         Opcode opcode = opcode_of(code, insn);
         if (opcode == DO_RETURN) return true;
-        bool is_branch = opcode > DO_JUMP && opcode <= DO_IF_TEST;
-        if (opcode == DO_JUMP || opcode >= DO_CALL ||
+        bool is_branch = opcode_is(opcode, IS_CONDITIONAL);
+        if (opcode == DO_JUMP || opcode_is(opcode, IS_CONTROL) ||
             (is_branch && index_of(code, insn->target) < code->first_slow))
             return false;
     }

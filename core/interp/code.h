@@ -9,45 +9,68 @@
 #include "jit/profile.h"
 #include "runtime/runtime.h"
 
-// Steps do one thing, and then go on or jump; steps.h has their meanings.
-#define PRIMITIVE_STEP(name, meaning) STEP(name)
+// What is known of an instruction. Those of the primitives have none of these traits.
+enum {
+    HAS_TARGET = 1 << 0,
+    IS_CONDITIONAL = 1 << 1, // a branch on two values
+    USES_LAST = 1 << 2,      // its first operand is the latest float; see Machine
+    ON_ITEMS = 1 << 3,       // it reads or overwrites items in place
+    ON_HANDLE = 1 << 4,      // it reads or writes a handle
+    IS_CONTROL = 1 << 5,
+
+    BRANCHES = HAS_TARGET | IS_CONDITIONAL,
+};
+
+// Steps do one thing, and then go on or jump; steps.h has their meanings. Each primitive has a
+// step with its own number.
+#define PRIMITIVE_STEP(name, ...) STEP(name, 0)
 // clang-format off
 #define STEPS \
-    BINARY_PRIMITIVES(PRIMITIVE_STEP) UNARY_PRIMITIVES(PRIMITIVE_STEP) \
-    STEP(MOVE) STEP(COMPARE) STEP(SELECT) STEP(APPLY) STEP(FIELD) \
-    STEP(LOAD1) STEP(LOAD2) STEP(LOAD4) STEP(LOAD8) \
-    STEP(STORE1) STEP(STORE2) STEP(STORE4) STEP(STORE8) \
-    STEP(JUMP) STEP(IF_EQ) STEP(IF_NE) STEP(IF_LTU) STEP(IF_LEU) STEP(IF_LTS) STEP(IF_LES) \
-    STEP(IF_ANY) STEP(IF_NONE) STEP(IF_FLT) STEP(IF_FLE) STEP(IF_NOT_FLT) STEP(IF_NOT_FLE) \
-    STEP(IF_TEST) STEP(OBJECT) STEP(ITEM_COUNT) STEP(LOAD_ITEM) STEP(STORE_ITEM) STEP(PUSH_ITEM) \
-    STEP(UNSHIFT_ITEM) STEP(POP_ITEM) STEP(SHIFT_ITEM) STEP(ROOM) STEP(DRY) STEP(TAKE) \
-    STEP(PUT) STEP(TAKE_BYTE) STEP(PUT_BYTE) \
-    STEP(GIVE_BACK) STEP(MOVE2) STEP(SAVE) STEP(RESTORE) STEP(APPLY2) \
-    STEP(FADD_LAST) STEP(FSUB_LAST) STEP(FMUL_LAST) STEP(FADD_SELF) STEP(FMUL_SELF)
-// clang-format on
+    PRIMITIVES(PRIMITIVE_STEP) \
+    STEP(MOVE, 0) STEP(MOVE2, 0) STEP(COMPARE, 0) STEP(SELECT, 0) STEP(APPLY, 0) STEP(APPLY2, 0) \
+    STEP(FIELD, 0) STEP(LOAD1, 0) STEP(LOAD2, 0) STEP(LOAD4, 0) STEP(LOAD8, 0) \
+    STEP(STORE1, 0) STEP(STORE2, 0) STEP(STORE4, 0) STEP(STORE8, 0) \
+    STEP(JUMP, HAS_TARGET) STEP(IF_EQ, BRANCHES) STEP(IF_NE, BRANCHES) \
+    STEP(IF_LTU, BRANCHES) STEP(IF_LEU, BRANCHES) STEP(IF_LTS, BRANCHES) STEP(IF_LES, BRANCHES) \
+    STEP(IF_ANY, BRANCHES) STEP(IF_NONE, BRANCHES) STEP(IF_FLT, BRANCHES) STEP(IF_FLE, BRANCHES) \
+    STEP(IF_NOT_FLT, BRANCHES) STEP(IF_NOT_FLE, BRANCHES) STEP(IF_TEST, BRANCHES) \
+    STEP(OBJECT, HAS_TARGET) STEP(ITEM_COUNT, HAS_TARGET | ON_ITEMS) \
+    STEP(LOAD_ITEM, HAS_TARGET | ON_ITEMS) STEP(STORE_ITEM, HAS_TARGET | ON_ITEMS) \
+    STEP(PUSH_ITEM, HAS_TARGET) STEP(UNSHIFT_ITEM, HAS_TARGET) STEP(POP_ITEM, HAS_TARGET) \
+    STEP(SHIFT_ITEM, HAS_TARGET) STEP(ROOM, HAS_TARGET) STEP(DRY, HAS_TARGET) \
+    STEP(TAKE, HAS_TARGET | ON_HANDLE) STEP(PUT, HAS_TARGET | ON_HANDLE) \
+    STEP(TAKE_BYTE, HAS_TARGET | ON_HANDLE) STEP(PUT_BYTE, HAS_TARGET | ON_HANDLE) \
+    STEP(GIVE_BACK, 0) STEP(SAVE, 0) STEP(RESTORE, 0) \
+    STEP(FADD_LAST, USES_LAST) STEP(FSUB_LAST, USES_LAST) STEP(FMUL_LAST, USES_LAST) \
+    STEP(FADD_SELF, USES_LAST) STEP(FMUL_SELF, USES_LAST)
 
 // The rest have handlers of their own.
-// clang-format off
+#define CONTROL(name) STEP(name, IS_CONTROL)
 #define CONTROLS \
-    STEP(CALL) STEP(RETURN) STEP(CALL_VALUE) STEP(DEFINE) STEP(EXECUTE) STEP(CALL_BACK) STEP(READ) \
-    STEP(SKIP) STEP(TABLE) STEP(SWITCH) STEP(OFFER) STEP(AWAIT) STEP(RECEIVE) \
-    STEP(COUNT) STEP(NATIVE) STEP(RESUME) STEP(CALLED_BACK) STEP(END)
+    STEP(CALL, IS_CONTROL | HAS_TARGET) STEP(RECEIVE, IS_CONTROL | HAS_TARGET) \
+    CONTROL(RETURN) CONTROL(CALL_VALUE) CONTROL(DEFINE) CONTROL(EXECUTE) CONTROL(CALL_BACK) \
+    CONTROL(READ) CONTROL(SKIP) CONTROL(TABLE) CONTROL(SWITCH) CONTROL(OFFER) CONTROL(AWAIT) \
+    CONTROL(COUNT) CONTROL(NATIVE) CONTROL(RESUME) CONTROL(CALLED_BACK) CONTROL(END)
 // clang-format on
 
-// The first ones have the numbers of the IrOps that they run.
 typedef enum Opcode {
-#define STEP(name) DO_##name,
+#define STEP(name, traits) DO_##name,
     STEPS CONTROLS
 #undef STEP
         OPCODE_COUNT
 } Opcode;
 
-static inline bool uses_last(Opcode opcode) {
-    return opcode >= DO_FADD_LAST && opcode <= DO_FMUL_SELF;
+__attribute__((always_inline)) static inline bool opcode_is(Opcode opcode, unsigned traits) {
+#define STEP(name, traits) traits,
+    static const uint8_t table[OPCODE_COUNT] = {STEPS CONTROLS};
+#undef STEP
+    return table[opcode] & traits;
 }
-static inline bool keeps_result(Opcode opcode) {
-    return (opcode >= DO_FADD && opcode <= DO_FDIV) || uses_last(opcode) || opcode == DO_APPLY ||
-           opcode == DO_APPLY2;
+
+// Whether it leaves its result as the latest float.
+__attribute__((always_inline)) static inline bool keeps_result(Opcode opcode) {
+    return opcode == DO_FADD || opcode == DO_FSUB || opcode == DO_FMUL || opcode == DO_FDIV ||
+           opcode == DO_APPLY || opcode == DO_APPLY2 || opcode_is(opcode, USES_LAST);
 }
 
 typedef struct Insn {

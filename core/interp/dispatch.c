@@ -125,7 +125,8 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
 #define RUN_ALONE goto *((const char *)&&refuel + singles[opcode_of(&interp->code, ip)])
 #define LEND_STACKS (interp->stacks.top = frame, interp->stacks.saved_top = m.saved)
 #define TAKE_STACKS (frame = interp->stacks.top, m.saved = interp->stacks.saved_top, m.last = 0)
-#define RECALL_LAST (m.last = uses_last(opcode_of(&interp->code, ip)) ? as_float(*ip->a) : 0)
+#define RECALL_LAST \
+    (m.last = opcode_is(opcode_of(&interp->code, ip), USES_LAST) ? as_float(*ip->a) : 0)
 #define PUSH_FRAME                                       \
     if (UNLIKELY(frame == interp->stacks.frame_limit)) { \
         LEND_STACKS;                                     \
@@ -146,7 +147,7 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
     NEXT(1)
 
 // A profiler cannot find `ip` while libm runs.
-#define SINGLE(A)                                                            \
+#define SINGLE(A, traits)                                                    \
     do_##A : if (DO_##A == DO_APPLY || DO_##A == DO_APPLY2) interp->at = ip; \
     if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) GO_TO(ip->target);           \
     NEXT(1);
@@ -188,7 +189,7 @@ enum { NO_ROW, FIRSTS(ROW_NAME) ROW_COUNT };
 __attribute__((noinline, NO_CLONE, section("crsn_dispatch"))) static void
 // NOLINTNEXTLINE(readability-function-size)
 dispatch(Interp *interp, const Insn *ip, Handlers *handlers) {
-#define STEP(A) [DO_##A] = DISTANCE(do_##A),
+#define STEP(A, traits) [DO_##A] = DISTANCE(do_##A),
     static const int32_t singles[OPCODE_COUNT] = {STEPS CONTROLS};
 #undef STEP
     static const int32_t pairs[ROW_COUNT][OPCODE_COUNT] = {FIRSTS(PAIR_ROW)};

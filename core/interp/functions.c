@@ -3,7 +3,8 @@
 
 enum {
     MILLISECOND = 1000000,
-    // Compiling may take this long, and one part in so many of the time since the first sample.
+    // Compiling may take this much of the thread's own time, and one part in so many of the time
+    // since the first sample.
     HEAD_START = 7 * MILLISECOND,
     SHARE = 14,
     EAGER_HEAD_START = 1000 * MILLISECOND,
@@ -29,11 +30,11 @@ static int64_t time_allowed(const Tier *tier, const Anchor *anchor) {
 bool tier_open_jit(Interp *interp) {
     Tier *tier = &interp->tier;
     if (tier->jit || tier->why_no_jit) return !tier->why_no_jit;
-    int64_t start = clock_nanoseconds();
-    if (!tier->started_at) tier->started_at = start;
-    tier->jit = jit_open(interp->runtime, interp->analysis, &interp->code.profile,
-                         tier->is_baseline, &tier->why_no_jit);
-    tier->spent += clock_nanoseconds() - start;
+    int64_t start = thread_nanoseconds();
+    if (!tier->started_at) tier->started_at = clock_nanoseconds();
+    tier->jit = jit_open(interp->runtime, interp->analysis, &interp->code.profile, &tier->options,
+                         &tier->why_no_jit);
+    tier->spent += thread_nanoseconds() - start;
     return tier->jit;
 }
 
@@ -46,11 +47,11 @@ static void compile(Interp *interp, Anchor *anchor, Batch *batch) {
                           .is_eager = tier->mode == COMPILE_ALL,
                           .most_nanoseconds = time_allowed(tier, anchor)};
     if (request.most_nanoseconds <= anchor->cost || tier->why_no_jit) return;
-    int64_t start = clock_nanoseconds();
     Compilation result = jit_compile(tier->jit, &request);
     anchor->compiled_at = anchor->toll_since = clock_nanoseconds();
-    tier->spent += anchor->compiled_at - start;
-    anchor->cost = result.outcome == TOO_SLOW ? result.nanoseconds : anchor->compiled_at - start;
+    tier->spent += result.spent;
+    anchor->cost = result.outcome == TOO_SLOW ? result.wanted : result.spent;
+    anchor->has_failed = result.outcome == HAS_FAILED;
     if (result.outcome == JIT_IS_FULL) tier->why_no_jit = "there is no room for more native code";
     if (result.outcome == TOO_LARGE && anchor->most_ops > FEWEST_OPS) {
         anchor->most_ops /= 3;

@@ -40,8 +40,8 @@ static uint64_t *slot(const Generator *g, Var var) {
 static void emit(Generator *g, Opcode opcode, Insn insn) {
     if (!insn.object) insn.object = &g->runtime->objects.headers->is;
     // A step can hand its result only to the next one's first operand.
-    bool commutes = (opcode < DO_FADD && primitive_commutes((IrOp)opcode)) || opcode == DO_IF_EQ ||
-                    opcode == DO_IF_NE;
+    bool commutes = (primitive_is(opcode, COMMUTES) && !primitive_is(opcode, TAKES_FLOAT)) ||
+                    opcode == DO_IF_EQ || opcode == DO_IF_NE;
     if (commutes && g->code->insns.count && LAST(g->code->insns).d == insn.b) {
         insn.b = (uint64_t *)insn.a;
         insn.a = LAST(g->code->insns).d;
@@ -49,11 +49,6 @@ static void emit(Generator *g, Opcode opcode, Insn insn) {
     PUSH(g->pool, g->code->insns, insn);
     PUSH(g->pool, g->code->origins, g->origin);
     PUSH(g->pool, g->code->opcodes, opcode);
-}
-
-static bool has_target(Opcode opcode) {
-    return (opcode >= DO_JUMP && opcode <= DO_PUT_BYTE) || opcode == DO_CALL ||
-           opcode == DO_RECEIVE;
 }
 
 static Opcode branch_opcode(Test test) {
@@ -302,21 +297,33 @@ static void emit_insn(Generator *g, const IrInsn *insn) {
                 .a = slot(g, insn->a),
                 .b = slot(g, insn->b),
                 .number = insn->target};
-    unsigned log_size =
-        insn->op == IR_LOAD || insn->op == IR_STORE ? (unsigned)__builtin_ctz(insn->size) : 0;
-    switch (insn->op) {
+    static const Opcode loads[] = {[1] = DO_LOAD1, [2] = DO_LOAD2, [4] = DO_LOAD4, [8] = DO_LOAD8},
+                        stores[] = {
+                            [1] = DO_STORE1, [2] = DO_STORE2, [4] = DO_STORE4, [8] = DO_STORE8};
+    if (is_primitive(insn->op)) return emit(g, (Opcode)insn->op, out);
+    switch ((Operation)insn->op) {
+    case IR_MOVE: return emit(g, DO_MOVE, out);
+    case IR_FIELD: return emit(g, DO_FIELD, out);
     case IR_COMPARE: out.number = insn->test; return emit(g, DO_COMPARE, out);
     case IR_SELECT: out.condition = slot(g, insn->c); return emit(g, DO_SELECT, out);
     case IR_APPLY:
         out.number = constant_of(&g->ir, insn->c);
         return emit(g, insn->size == 1 ? DO_APPLY : DO_APPLY2, out);
-    case IR_LOAD: return emit(g, DO_LOAD1 + log_size, out);
-    case IR_STORE: return emit(g, DO_STORE1 + log_size, out);
+    case IR_LOAD: return emit(g, loads[insn->size], out);
+    case IR_STORE: return emit(g, stores[insn->size], out);
     case IR_BRANCH: return emit_branch(g, insn, insn->test, insn->target);
     case IR_OBJECT:
         out.b = slot(g, insn->b == VAR_NONE ? VAR_CONSTANT : insn->b);
         return emit(g, DO_OBJECT, out);
-    case IR_ITEM_COUNT ... IR_DRY: return emit(g, DO_ITEM_COUNT + (insn->op - IR_ITEM_COUNT), out);
+    case IR_ITEM_COUNT: return emit(g, DO_ITEM_COUNT, out);
+    case IR_LOAD_ITEM: return emit(g, DO_LOAD_ITEM, out);
+    case IR_STORE_ITEM: return emit(g, DO_STORE_ITEM, out);
+    case IR_PUSH_ITEM: return emit(g, DO_PUSH_ITEM, out);
+    case IR_UNSHIFT_ITEM: return emit(g, DO_UNSHIFT_ITEM, out);
+    case IR_POP_ITEM: return emit(g, DO_POP_ITEM, out);
+    case IR_SHIFT_ITEM: return emit(g, DO_SHIFT_ITEM, out);
+    case IR_ROOM: return emit(g, DO_ROOM, out);
+    case IR_DRY: return emit(g, DO_DRY, out);
     case IR_TAKE:
     case IR_PUT: return emit_transfer(g, insn, out);
     case IR_GIVE_BACK: return emit(g, DO_GIVE_BACK, out);
@@ -334,7 +341,9 @@ static void emit_insn(Generator *g, const IrInsn *insn) {
     case IR_SKIP: out.number = insn->origin; return emit(g, DO_SKIP, out);
     case IR_RETURN: return emit_return(g, insn);
     case IR_END: return emit(g, DO_END, out);
-    default: return emit(g, (Opcode)insn->op, out);
+    case IR_LEAVE: // only a guide asks for it
+    case IR_INPUT:
+    case IR_CONSTANT: __builtin_trap();
     }
 }
 
@@ -370,8 +379,11 @@ static void chain_floats(Generator *g, const uint32_t *last_jump_to) {
     uint8_t *opcodes = g->code->opcodes.at;
     for (uint32_t i = 1; i < g->code->insns.count; i++) {
         Insn *insn = &insns[i];
-        if (opcodes[i] < DO_FADD || opcodes[i] > DO_FMUL || !keeps_result(opcodes[i - 1]) ||
-            last_jump_to[i] ||
+        Opcode chained = opcodes[i] == DO_FADD   ? DO_FADD_LAST
+                         : opcodes[i] == DO_FSUB ? DO_FSUB_LAST
+                         : opcodes[i] == DO_FMUL ? DO_FMUL_LAST
+                                                 : DO_END;
+        if (chained == DO_END || !keeps_result(opcodes[i - 1]) || last_jump_to[i] ||
             g->ir.analysis->has_skip[op_of(&g->ir, g->code->origins.at[i])->region])
             continue;
         const uint64_t *last = insns[i - 1].d;
@@ -381,7 +393,7 @@ static void chain_floats(Generator *g, const uint32_t *last_jump_to) {
         } else if (insn->a == last || (commutes && insn->b == last)) {
             if (insn->a != last) insn->b = (uint64_t *)insn->a;
             insn->a = last;
-            opcodes[i] += DO_FADD_LAST - DO_FADD;
+            opcodes[i] = chained;
         }
     }
 }
@@ -406,7 +418,7 @@ static uint32_t *link_jumps(Generator *g) {
     for (uint32_t i = 0; i < code->insns.count; i++) {
         Insn *insn = &code->insns.at[i];
         insn->handler = counting;
-        if (has_target(code->opcodes.at[i]))
+        if (opcode_is(code->opcodes.at[i], HAS_TARGET))
             insn->target = link_jump(g, i, (FragmentId)insn->number, last_jump_to);
         for (uint32_t n = 0; code->opcodes.at[i] == DO_TABLE && n < insn->count; n++)
             insn->table[n].insn = link_jump(g, i, insn->table[n].fragment, last_jump_to);

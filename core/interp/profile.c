@@ -4,9 +4,8 @@
 static const Object *object_seen(const Profile *profile, uint32_t op, uint32_t nth, bool of_item) {
     const Code *code = (const Code *)profile;
     const Insn *insn = insn_at(code, body_of(code->program, op));
-    Opcode first = of_item ? DO_ITEM_COUNT : DO_TAKE, last = of_item ? DO_STORE_ITEM : DO_PUT_BYTE;
     for (; insn && index_of(code, insn) < code->first_slow && origin_of(code, insn) == op; insn++)
-        if (opcode_of(code, insn) >= first && opcode_of(code, insn) <= last && nth-- == 0)
+        if (opcode_is(opcode_of(code, insn), of_item ? ON_ITEMS : ON_HANDLE) && nth-- == 0)
             return insn->object->type ? (const Object *)insn->object : NULL;
     return NULL;
 }

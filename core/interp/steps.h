@@ -43,12 +43,12 @@ INLINE double float_result(Opcode opcode, double a, double b) {
                                : a / b;
 }
 
-#define KEEPING(name, meaning)                                                                   \
+#define PRIMITIVE(name, operands, shown, traits, meaning)                                        \
     STEP_FUNCTION(name) {                                                                        \
         if (keeps_result(DO_##name)) {                                                           \
             FLOAT_AT(i->d) = m->last = float_result(DO_##name, FLOAT_AT(first), FLOAT_AT(i->b)); \
         } else {                                                                                 \
-            uint64_t a = *first, b = *i->b;                                                      \
+            UNUSED uint64_t a = *first, b = operands == 2 ? *i->b : 0;                           \
             *i->d = meaning;                                                                     \
         }                                                                                        \
         return false;                                                                            \
@@ -65,8 +65,7 @@ INLINE bool holds_slowly(Machine *m, Test test, uint64_t a, uint64_t b) {
     return holds;
 }
 
-BINARY_PRIMITIVES(KEEPING)
-UNARY_PRIMITIVES(UNARY)
+PRIMITIVES(PRIMITIVE)
 UNARY(MOVE, a)
 BINARY(COMPARE, holds_slowly(m, (Test)i->number, a, b))
 BINARY(SELECT, (*i->condition ? a : b))

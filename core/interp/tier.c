@@ -24,7 +24,7 @@ enum {
 };
 
 static bool is_due(const Tier *tier, const Anchor *anchor) {
-    if (anchor->function && !anchor->has_learnt) return false;
+    if (anchor->has_failed || (anchor->function && !anchor->has_learnt)) return false;
     uint32_t late = anchor->attempts < FREE_ATTEMPTS ? 0 : anchor->attempts + 1 - FREE_ATTEMPTS;
     if (!late && tier_is_eager(tier)) return true;
     int64_t cost =

@@ -21,6 +21,7 @@ typedef struct Anchor {
     int64_t toll, toll_since; // time spent on entering and leaving its function
     uint32_t attempts, most_ops;
     uint32_t sample; // the last that it was heated by
+    bool has_failed; // the compiler has made a mistake on it, so it stays as it is
     bool has_learnt; // its function has met something that compiling again would provide for
 } Anchor;
 
@@ -28,8 +29,8 @@ typedef enum TierMode { COMPILE_NOTHING, COMPILE_HOT, COMPILE_ALL } TierMode;
 
 typedef struct Tier {
     TierMode mode;
-    uint32_t warmup;  // if not 0, compile after that many jumps, whatever it costs
-    bool is_baseline; // see jit_open
+    uint32_t warmup; // if not 0, compile after that many jumps, whatever it costs
+    JitOptions options;
 
     Jit *jit;
     const char *why_no_jit; // or why no more is compiled

@@ -38,7 +38,7 @@ void ir_begin(Ir *ir, FragmentId fragment) {
     ir->fragments.at[fragment].first = ir->code.count;
 }
 
-IrInsn *ir_emit(Ir *ir, IrOp op, Var d, Var a, Var b) {
+IrInsn *ir_emit(Ir *ir, unsigned op, Var d, Var a, Var b) {
     PUSH(ir->pool, ir->code,
          (IrInsn){.op = op, .d = d, .a = a, .b = b, .c = VAR_NONE, .origin = ir->origin});
     ir->fragments.at[ir->current].count++;

@@ -7,7 +7,7 @@ FragmentId ir_reserve(Ir *ir, uint32_t op, FragmentKind kind, bool cold);
 // Steps over ops that only lead elsewhere.
 uint32_t ir_follow(const Ir *ir, uint32_t op);
 void ir_begin(Ir *ir, FragmentId fragment);
-IrInsn *ir_emit(Ir *ir, IrOp op, Var d, Var a, Var b);
+IrInsn *ir_emit(Ir *ir, unsigned op, Var d, Var a, Var b);
 void ir_jump(Ir *ir, FragmentId target);
 bool ir_leave(Ir *ir, uint8_t reason); // unless the reason is 0; returns whether it did
 static inline uint8_t ir_reason_to_retry(const Ir *ir, uint32_t op, Remainder remainder) {

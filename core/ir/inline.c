@@ -72,7 +72,7 @@ static void mark_needed(Inliner *in, Live live) {
             true;
     }
     for (uint32_t i = l->count; i-- > 1;) {
-        in->needed[i] |= may_fail(step_at(in, i)->op) || step_has_effect(step_at(in, i)->op);
+        in->needed[i] |= ir_is(step_at(in, i)->op, MAY_FAIL) || ir_is(step_at(in, i)->op, STORES);
         if (!in->needed[i]) continue;
         Step reads = reads_of(in, i);
         in->needed[reads.a] = in->needed[reads.b] = in->needed[reads.c] = true;
@@ -90,7 +90,7 @@ static Var direct_destination(const Inliner *in, uint32_t index) {
     for (uint32_t later = index + 1; later < l->count; later++) {
         if (!in->needed[later]) continue;
         Step reads = reads_of(in, later);
-        if (may_fail(step_at(in, later)->op) || in->vars[reads.a] == destination ||
+        if (ir_is(step_at(in, later)->op, MAY_FAIL) || in->vars[reads.a] == destination ||
             in->vars[reads.b] == destination || in->vars[reads.c] == destination)
             return VAR_NONE;
     }
@@ -134,9 +134,8 @@ static void emit_step(Inliner *in, uint32_t index) {
     }
     Var direct = direct_destination(in, index);
     if (direct != VAR_NONE) in->vars[index] = direct;
-    bool has_result =
-        !step_has_effect(step->op) || step->op == IR_POP_ITEM || step->op == IR_SHIFT_ITEM;
-    FragmentId exit = may_fail(step->op) ? exit_fragment(in) : 0;
+    bool has_result = ir_is(step->op, GIVES);
+    FragmentId exit = ir_is(step->op, MAY_FAIL) ? exit_fragment(in) : 0;
     IrInsn *insn = ir_emit(in->ir, step->op, has_result ? in->vars[index] : VAR_NONE,
                            in->vars[step->a], in->vars[step->b]);
     insn->c = in->vars[step->c];
@@ -153,7 +152,7 @@ static const Step *only_item_step(const Inliner *in, uint32_t op) {
     const Step *found = NULL;
     if (!l->flags_if_no_item || op_of(in->ir, op)->form->is.traits & CRSN_KEEPS_FLAGS) return NULL;
     for (const Step *step = l->steps + 1; step < l->steps + l->count; step++) {
-        if (!may_fail(step->op)) continue;
+        if (!ir_is(step->op, MAY_FAIL)) continue;
         if (found ||
             (step->op != IR_LOAD_ITEM && step->op != IR_POP_ITEM && step->op != IR_SHIFT_ITEM))
             return NULL;
@@ -206,12 +205,12 @@ bool ir_inline(Ir *ir, uint32_t index, uint32_t longest) {
     mark_needed(&in, live);
     uint32_t length = 0;
     for (uint32_t i = 1; i < l->count; i++)
-        length += in.needed[i] && step_at(&in, i)->op < IR_INPUT;
+        length += in.needed[i] && !ir_is(step_at(&in, i)->op, IS_OPERAND);
     if (longest && length > longest) return false;
     place_inputs(&in);
 
     for (uint32_t i = 1; i < l->count; i++)
-        if (in.needed[i] && step_at(&in, i)->op < IR_INPUT) emit_step(&in, i);
+        if (in.needed[i] && !ir_is(step_at(&in, i)->op, IS_OPERAND)) emit_step(&in, i);
     for (uint32_t i = 0; i < l->output_count; i++) {
         Var value = in.vars[l->outputs[i]], destination = (Var)l->destinations[i]->value;
         if (is_written(&in, l->destinations[i]) && value != destination)

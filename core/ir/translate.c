@@ -22,7 +22,7 @@ static void emit_execute(Ir *ir, uint32_t op) {
         ir_emit(ir, IR_END, VAR_NONE, VAR_NONE, VAR_NONE);
 }
 
-static void emit_listed(Ir *ir, IrOp op, uint32_t list) {
+static void emit_listed(Ir *ir, Operation op, uint32_t list) {
     IrInsn *insn = ir_emit(ir, op, VAR_NONE, VAR_NONE, VAR_NONE);
     insn->list = list;
     insn->listed = (uint16_t)(ir->lists.count - list);

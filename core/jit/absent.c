@@ -12,8 +12,8 @@ const char *jit_probe(void) {
 }
 
 // NOLINTBEGIN(misc-unused-parameters, readability-non-const-parameter)
-Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile, bool is_baseline,
-              const char **problem) {
+Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile,
+              const JitOptions *options, const char **problem) {
     *problem = jit_probe();
     return NULL;
 }

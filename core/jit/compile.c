@@ -1,7 +1,10 @@
 // One compilation, from a request to code. One that cannot be finished leaves nothing behind.
+#include <stdio.h>
+
 #include "common/clock.h"
-#include "jit/allocate/allocate.h"
+#include "jit/inspect/inspect.h"
 #include "jit/passes/passes.h"
+#include "runtime/failure.h"
 
 // All the passes take their memory from one pool, whose limit and deadline therefore bound them.
 enum { SCRATCH_BYTES = 12 << 20 };
@@ -57,8 +60,29 @@ void jit_give_up(Jit *jit) {
     escape_now(&jit->escape);
 }
 
+void jit_fail(Jit *jit, const char *format, ...) {
+    char message[300];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    internal_failure(jit->runtime, "%s", message);
+    jit->has_failed = true;
+    escape_now(&jit->escape);
+}
+
+// The thread's own time, so that a busy machine does not use up the budget.
+static int64_t time_spent(const Job *job) {
+    return thread_nanoseconds() - job->start - job->jit->audit_time;
+}
+
+static void allow(const Job *job, int64_t nanoseconds) {
+    job->jit->scratch.deadline = job->start + job->jit->audit_time + nanoseconds;
+}
+
 static const uint8_t *generate(Graph *g) {
     Allocation allocation = allocate_function(g);
+    inspect_allocation(&allocation);
     return backend_emit(&allocation);
 }
 
@@ -97,11 +121,11 @@ static void compile(void *context) {
     *function = (Function){.entrance = job->request->entrance, .owner = job->request->owner};
     Graph graph = {
         .pool = &jit->scratch, .jit = jit, .request = job->request, .function = function};
-    jit->scratch.deadline = job->start + job->request->most_nanoseconds / WHOLE_PER_DRAFT;
+    allow(job, job->request->most_nanoseconds / WHOLE_PER_DRAFT);
     draft_graph(&graph);
     // Giving up would now lose what has been done, so there is some grace.
     job->is_drafted = true;
-    jit->scratch.deadline = job->start + job->request->most_nanoseconds / 4 * 5;
+    allow(job, job->request->most_nanoseconds / 4 * 5);
     optimise_graph(&graph);
     EACH (block, graph.blocks)
         EACH (value, (*block)->values)
@@ -115,24 +139,25 @@ static void compile(void *context) {
     job->function = function;
 }
 
-static Compilation outcome_of(const Job *job) {
+static Outcome outcome_of(const Job *job) {
     const Jit *jit = job->jit;
-    int64_t now = clock_nanoseconds();
-    if (job->function) return (Compilation){.outcome = COMPILED, .function = job->function};
-    if (jit->is_full) return (Compilation){.outcome = JIT_IS_FULL};
-    if (now <= jit->scratch.deadline) return (Compilation){.outcome = TOO_LARGE};
-    return (Compilation){.outcome = TOO_SLOW,
-                         .nanoseconds =
-                             2 * (now - job->start) * (job->is_drafted ? 1 : WHOLE_PER_DRAFT)};
+    if (job->function) return COMPILED;
+    if (jit->has_failed) return HAS_FAILED;
+    if (jit->is_full) return JIT_IS_FULL;
+    return thread_nanoseconds() > jit->scratch.deadline ? TOO_SLOW : TOO_LARGE;
 }
 
 Compilation jit_compile(Jit *jit, const JitRequest *request) {
-    Job job = {.jit = jit, .request = request, .start = clock_nanoseconds()};
+    Job job = {.jit = jit, .request = request, .start = thread_nanoseconds()};
+    jit->audit_time = 0;
+    jit->has_failed = false;
     keep_so_far(&job);
     jit->scratch.limit = SCRATCH_BYTES;
     if (!jit->is_full && !attempt(&jit->escape, compile, &job)) take_back(&job);
     jit->is_full |= jit->pool.size > jit->pool.limit;
-    Compilation result = outcome_of(&job);
+    Compilation result = {
+        .outcome = outcome_of(&job), .function = job.function, .spent = time_spent(&job)};
+    result.wanted = 2 * result.spent * (job.is_drafted ? 1 : WHOLE_PER_DRAFT);
     pool_reset(&jit->scratch);
     return result;
 }

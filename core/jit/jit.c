@@ -27,20 +27,21 @@ static void set_up(void *context) {
     backend_emit_thunks(jit);
 }
 
-Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile, bool is_baseline,
-              const char **problem) {
+Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile,
+              const JitOptions *options, const char **problem) {
     Jit *jit = calloc(1, sizeof *jit);
     *problem = "out of memory";
     if (!jit) return NULL;
     jit->runtime = runtime;
     jit->analysis = analysis;
     jit->profile = profile;
-    jit->pool.escape = jit->scratch.escape = &jit->escape;
-    if (!is_baseline) jit->features = backend_features();
+    jit->options = options;
+    jit->pool.escape = jit->scratch.escape = jit->audit.escape = &jit->escape;
+    if (!options->is_baseline) jit->features = backend_features();
     *problem = backend_refusal() ?: backend_open(jit) ?: space_open(&jit->space, analysis->program->ops.count);
-    if (!*problem)
-        *problem = attempt(&jit->escape, set_up, jit) && stack_open(jit) ? space_seal(&jit->space)
-                                                                         : "out of memory";
+    if (!*problem && !(attempt(&jit->escape, set_up, jit) && stack_open(jit)))
+        *problem = jit->has_failed ? "the compiler has failed" : "out of memory";
+    if (!*problem) *problem = space_seal(&jit->space);
     if (!*problem) return jit;
     jit_close(jit);
     return NULL;
@@ -53,6 +54,7 @@ void jit_close(Jit *jit) {
     backend_close(jit);
     pool_free(&jit->pool);
     pool_free(&jit->scratch);
+    pool_free(&jit->audit);
     free(jit);
 }
 
@@ -63,6 +65,6 @@ const char *jit_seal(Jit *jit) {
     jit->calls.count = 0;
     const char *problem = space_seal(&jit->space);
     jit->is_full |= problem != NULL;
-    if (!problem && jit->runtime->writes_perf_map) perf_map_update(jit);
+    if (!problem && jit->runtime->settings->perf_map) perf_map_update(jit);
     return problem;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "crsn/crsn.h"
+#include "jit/pass_names.h"
 #include "jit/profile.h"
 #include "runtime/runtime.h"
 
@@ -96,23 +97,33 @@ typedef struct JitRequest {
 
 typedef enum Outcome {
     COMPILED,
-    TOO_SLOW,  // it is worth trying again with `nanoseconds`
-    TOO_LARGE, // fewer ops might do
+    TOO_SLOW,   // it is worth trying again with `wanted`
+    TOO_LARGE,  // fewer ops might do
+    HAS_FAILED, // by a mistake of the compiler's, which has been reported
     JIT_IS_FULL,
 } Outcome;
 
 typedef struct Compilation {
     Outcome outcome;
     Function *function;
-    int64_t nanoseconds;
+    int64_t spent, wanted; // nanoseconds of the thread's own time
 } Compilation;
+
+// What the settings and a listing ask of both compilers.
+typedef struct JitOptions {
+    bool is_baseline;  // the code is for any x86-64, whatever this one has
+    bool verifies;     // after every pass
+    bool checks_facts; // native code tests what the compiler has relied on
+    PassSet skipped;
+    PassSet listed; // the code after each of these is added to `listing`
+    Text *listing;
+} JitOptions;
 
 // Returns NULL, or why there can be no native code here.
 const char *jit_probe(void);
-// Returns NULL, and the reason in `problem`, on failure. With `is_baseline` the code is for any
-// x86-64, whatever this one has.
-Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile, bool is_baseline,
-              const char **problem);
+// Returns NULL, and the reason in `problem`, on failure. The options must last as long as the JIT.
+Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile,
+              const JitOptions *options, const char **problem);
 void jit_close(Jit *jit);
 
 // A function may run once it is sealed. If that fails, it says why, and nothing more is compiled.

@@ -9,8 +9,9 @@ enum { MOST_LANES = 8, MOST_COPIES = 4 };
 // Why a group's calls must be made one by one after all.
 typedef enum Bail {
     NO_BAIL,
-    BAIL_GROUP, // just those; that changes nothing, but may fault
-    BAIL_REST,  // and all that follow
+    BAIL_GROUP,      // just those; that changes nothing, but may fault
+    BAIL_REST,       // and all that follow
+    BAIL_FALSE_FACT, // likewise, as a check has shown the compiler to be wrong
 } Bail;
 
 typedef enum KernelInput {

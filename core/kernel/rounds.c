@@ -7,6 +7,7 @@
 
 #include "common/clock.h"
 #include "kernel/kernels.h"
+#include "runtime/failure.h"
 #include "runtime/ranges.h"
 
 enum {
@@ -22,7 +23,7 @@ typedef struct Chunk {
     uint64_t index, first, count; // the latter two of calls
     uint64_t done; // the calls after these must be made plainly, and so all that follow
     uint32_t bailed_at;
-    bool has_bailed;
+    bool has_bailed, has_false_fact;
     uint8_t *is_bailed; // by call
     uint64_t results[];
 } Chunk;
@@ -53,7 +54,7 @@ static void compute(const Job *job, KernelFrame *frame, Chunk *chunk) {
     const crsn_range *range = job->launch->range;
     uint64_t start = range->left + chunk->first % range->columns, group = job->kernel->group;
     chunk->done = chunk->count;
-    chunk->has_bailed = false;
+    chunk->has_bailed = chunk->has_false_fact = false;
     for (uint64_t at = 0; at < chunk->count;) {
         if (at + group > chunk->count) at = chunk->count - group;
         frame->x = start + at;
@@ -65,7 +66,8 @@ static void compute(const Job *job, KernelFrame *frame, Chunk *chunk) {
         if (!chunk->has_bailed) memset(chunk->is_bailed, 0, chunk->count);
         chunk->has_bailed = true;
         chunk->bailed_at = (uint32_t)frame->op;
-        if (bail == BAIL_REST) return (void)(chunk->done = at);
+        chunk->has_false_fact = bail == BAIL_FALSE_FACT;
+        if (bail != BAIL_GROUP) return (void)(chunk->done = at);
         memset(chunk->is_bailed + at, 1, group);
         at += group;
     }
@@ -177,6 +179,9 @@ static uint64_t settle_round(Job *job, uint32_t *bailed_at) {
                 earliest = worker;
         if (!earliest) return NONE;
         const Chunk *chunk = earliest->chunks[0];
+        if (chunk->has_false_fact)
+            internal_failure(job->launch->runtime, "in the lanes for op %u, a fact is false",
+                             chunk->bailed_at);
         uint64_t done = settle_chunk(job, chunk);
         if (done < chunk->count) return *bailed_at = chunk->bailed_at, chunk->first + done;
         drop_first(earliest);

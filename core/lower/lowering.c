@@ -2,22 +2,33 @@
 
 #include <string.h>
 
+#include "runtime/failure.h"
+
 static crsn_ref give_up(Lowering *l) {
     l->unusable = true;
     return 0;
 }
 
+// Once it is unusable, references are 0 and so look mistaken.
+static crsn_ref reject(Lowering *l, const char *mistake) {
+    if (!l->unusable) l->mistake = mistake;
+    return give_up(l);
+}
+
 static crsn_ref add_step(Lowering *l, Step step) {
-    if (l->count == MAX_STEPS || (may_fail(step.op) && l->has_stored)) return give_up(l);
-    l->has_stored |= step_has_effect(step.op);
-    l->has_guard |= may_fail(step.op) && step.op != IR_TAKE && step.op != IR_PUT;
+    if (l->count == MAX_STEPS) return reject(l, "it is too long");
+    // A write to an object is the program's choice, and no mistake of the lowering's.
+    if (ir_is(step.op, MAY_FAIL) && l->has_stored)
+        return step.op == IR_PUT ? give_up(l) : reject(l, "it can fail after a store");
+    l->has_stored |= ir_is(step.op, STORES);
+    l->has_guard |= ir_is(step.op, MAY_FAIL) && step.op != IR_TAKE && step.op != IR_PUT;
     l->steps[l->count] = step;
     return l->count++;
 }
 
 // A plugin's reference, checked.
 static uint8_t use(Lowering *l, crsn_ref ref) {
-    return (uint8_t)(ref > 0 && ref < l->count ? ref : give_up(l));
+    return (uint8_t)(ref > 0 && ref < l->count ? ref : reject(l, "it uses a value that it lacks"));
 }
 
 static crsn_ref constant(crsn_lowering *is, uint64_t value) {
@@ -48,11 +59,34 @@ static crsn_ref compare(crsn_lowering *is, Test test, crsn_ref a, crsn_ref b) {
     return add_step(l, (Step){.op = IR_COMPARE, .test = test, .a = use(l, a), .b = use(l, b)});
 }
 
+// The comparison that a name of ext.h stands for; or 0, and then it stands for `*op` if for any.
+static Test translate(crsn_primitive name, unsigned *op) {
+    *op = PRIMITIVE_COUNT;
+    switch (name) {
+#define TRANSLATE(name, ...) \
+    case CRSN_##name: *op = IR_##name; break;
+        PRIMITIVES(TRANSLATE)
+#undef TRANSLATE
+    case CRSN_IS_EQ: return IF_EQUAL;
+    case CRSN_IS_NE: return IF_UNEQUAL;
+    case CRSN_IS_LTU: return IF_LESS;
+    case CRSN_IS_LEU: return IF_LESS | IF_EQUAL;
+    case CRSN_IS_LTS: return AS_SIGNED | IF_LESS;
+    case CRSN_IS_LES: return AS_SIGNED | IF_LESS | IF_EQUAL;
+    case CRSN_IS_FEQ: return AS_FLOAT | IF_EQUAL;
+    case CRSN_IS_FLT: return AS_FLOAT | IF_LESS;
+    case CRSN_IS_FLE: return AS_FLOAT | IF_LESS | IF_EQUAL;
+    case CRSN_IS_UNORDERED: return AS_FLOAT | IF_UNORDERED;
+    }
+    return 0;
+}
+
 static crsn_ref unary(crsn_lowering *is, crsn_primitive primitive, crsn_ref a) {
     Lowering *l = (Lowering *)is;
-    if (primitive < CRSN_CLZ || primitive > CRSN_FCEIL) return give_up(l);
-    IrOp op = IR_CLZ + (primitive - CRSN_CLZ);
-    if (gives_integer_of_float(op))
+    unsigned op;
+    translate(primitive, &op);
+    if (!is_unary(op)) return reject(l, "it gives `unary` no primitive of one operand");
+    if (primitive_is(op, MUST_FIT))
         guard(is, compare(is, AS_FLOAT | IF_LESS, unary(is, CRSN_FABS, a),
                           constant(is, as_bits(0x1p63))));
     uint64_t x;
@@ -61,32 +95,23 @@ static crsn_ref unary(crsn_lowering *is, crsn_primitive primitive, crsn_ref a) {
 }
 
 static crsn_ref binary(crsn_lowering *is, crsn_primitive primitive, crsn_ref a, crsn_ref b) {
-    static const Test tests[] = {IF_EQUAL,
-                                 IF_UNEQUAL,
-                                 IF_LESS,
-                                 IF_LESS | IF_EQUAL,
-                                 AS_SIGNED | IF_LESS,
-                                 AS_SIGNED | IF_LESS | IF_EQUAL,
-                                 AS_FLOAT | IF_EQUAL,
-                                 AS_FLOAT | IF_LESS,
-                                 AS_FLOAT | IF_LESS | IF_EQUAL,
-                                 AS_FLOAT | IF_UNORDERED};
     Lowering *l = (Lowering *)is;
-    if (primitive >= CRSN_IS_EQ && primitive <= CRSN_IS_UNORDERED)
-        return compare(is, tests[primitive - CRSN_IS_EQ], a, b);
-    if (primitive > CRSN_FDIV) return give_up(l);
-    IrOp op = (IrOp)primitive;
-    if (op >= IR_DIVU && op <= IR_MODS) guard(is, b);
-    if (op == IR_DIVS || op == IR_MODS)
+    unsigned number;
+    Test test = translate(primitive, &number);
+    if (test) return compare(is, test, a, b);
+    if (!is_binary(number)) return reject(l, "it gives `binary` no primitive of two operands");
+    Primitive op = number;
+    if (primitive_is(op, DIVIDES)) guard(is, b);
+    if (primitive_is(op, IS_SIGNED))
         guard(is, compare(is, IF_UNEQUAL, b, constant(is, UINT64_MAX)));
 
     uint64_t x, y;
     bool a_known = is_constant(is, a, &x), b_known = is_constant(is, b, &y);
     if (a_known && b_known && primitive_fold(op, x, y, &x)) return constant(is, x);
-    if (a_known && !b_known && primitive_commutes(op)) return binary(is, primitive, b, a);
+    if (a_known && !b_known && primitive_is(op, COMMUTES)) return binary(is, primitive, b, a);
     if (b_known) {
         x = y;
-        if ((op = primitive_reduce(op, &y)) == IR_MOVE) return a;
+        if (!primitive_reduce(&op, &y)) return a;
         if (x != y) b = constant(is, y);
     }
     return add_step(l, (Step){.op = op, .a = use(l, a), .b = use(l, b)});
@@ -108,7 +133,7 @@ static void output(crsn_lowering *is, uint32_t index, crsn_ref value) {
     if (index < l->output_count)
         l->outputs[index] = use(l, value);
     else
-        give_up(l);
+        reject(l, "it gives an output that the instruction lacks");
 }
 
 static void if_no_item(crsn_lowering *is, uint32_t flags) {
@@ -154,7 +179,7 @@ static void defer_flags(crsn_lowering *is, uint32_t flags) {
 }
 
 // An item step fails on a dead handle, and so does the checking that an @ operand needs.
-static crsn_ref item_step(crsn_lowering *is, IrOp op, crsn_ref object, uint8_t index,
+static crsn_ref item_step(crsn_lowering *is, Operation op, crsn_ref object, uint8_t index,
                           uint8_t value) {
     Lowering *l = (Lowering *)is;
     for (uint32_t i = 0; i < l->object_count; i++)
@@ -191,7 +216,7 @@ static void unshift_item(crsn_lowering *is, crsn_ref object, crsn_ref value) {
 
 static crsn_ref load_field(crsn_lowering *is, crsn_ref base, size_t offset) {
     Lowering *l = (Lowering *)is;
-    if (offset > INT32_MAX) return give_up(l);
+    if (offset > INT32_MAX) return reject(l, "a field's offset is too large");
     uint8_t distance = use(l, constant(is, offset));
     return add_step(l, (Step){.op = IR_FIELD, .a = use(l, base), .b = distance});
 }
@@ -201,11 +226,13 @@ static crsn_ref object_data(crsn_lowering *is, crsn_ref object) {
     for (uint32_t i = 0; i < l->object_count; i++)
         if (l->objects[i].handle == object && l->objects[i].header)
             return load_field(is, l->objects[i].header, offsetof(crsn_object, data));
-    return give_up(l);
+    return reject(l, "it asks for the data of what is no @NAME operand");
 }
 
 static uint8_t element_size(Lowering *l, uint32_t size) {
-    return (uint8_t)(size == 1 || size == 2 || size == 4 || size == 8 ? size : give_up(l));
+    return (uint8_t)(size == 1 || size == 2 || size == 4 || size == 8
+                         ? size
+                         : reject(l, "an element's size is not 1, 2, 4 or 8"));
 }
 
 static crsn_ref load(crsn_lowering *is, uint32_t size, crsn_ref array, crsn_ref index) {
@@ -270,7 +297,7 @@ static const crsn_lowering builder = {
 };
 
 static uint8_t operand_step(Lowering *l, const Operand *operand) {
-    IrOp op = operand->place == PLACE_REGISTER ? IR_INPUT : IR_CONSTANT;
+    Operation op = operand->place == PLACE_REGISTER ? IR_INPUT : IR_CONSTANT;
     return (uint8_t)add_step(l, (Step){.op = op, .value = operand->value});
 }
 
@@ -299,6 +326,19 @@ static void add_operand(Lowering *l, const Op *op, const Operand *operand) {
     l->inputs[l->is.count++] = step;
 }
 
+// The definition serves instead, so only the speed of a plugin's instruction suffers.
+static void report_mistake(const Form *form, const char *mistake) {
+    Module *module = form->module;
+    if (form->has_faulty_lowering) return;
+    ((Form *)form)->has_faulty_lowering = true;
+    if (module->is.is_standard)
+        internal_failure(module->runtime, "the lowering of '%s' is ignored, as %s", form->is.name,
+                         mistake);
+    else
+        module->host.log(&module->host, CRSN_LOG_INFO, "the lowering of '%s' is ignored, as %s",
+                         form->is.name, mistake);
+}
+
 bool lower_op(Lowering *l, const Program *program, const Op *op, uint32_t wanted_flags) {
     if (op->kind != OP_APPLY || !op->form->is.lower || op_calls_back(op) ||
         op->operand_count > MAX_LOWERED_OPERANDS)
@@ -311,6 +351,7 @@ bool lower_op(Lowering *l, const Program *program, const Op *op, uint32_t wanted
     l->is.width = op->width;
     l->wanted = form->is.traits & CRSN_KEEPS_FLAGS ? 0 : wanted_flags;
     l->unusable = l->has_spoken = l->has_stored = l->has_guard = false;
+    l->mistake = NULL;
     l->output_count = l->object_count = l->flags_if_no_item = 0;
     memset(l->flags, 0, sizeof l->flags);
     l->steps[0] = (Step){IR_MOVE};
@@ -325,12 +366,14 @@ bool lower_op(Lowering *l, const Program *program, const Op *op, uint32_t wanted
 
     // A lowering that says nothing has declined.
     l->unusable |= !l->has_spoken && !l->has_stored;
-    for (uint32_t i = 0; i < l->object_count; i++) l->unusable |= !l->objects[i].checked;
+    for (uint32_t i = 0; i < l->object_count; i++)
+        if (!l->objects[i].checked) reject(l, "nothing in it checks an @ operand");
     for (uint32_t i = 0; i < l->output_count; i++) {
         if (l->destinations[i]->place == PLACE_DISCARD) continue;
-        uint8_t value = use(l, l->outputs[i]);
+        uint8_t value = l->outputs[i] ?: (uint8_t)reject(l, "it leaves out an output");
         if (l->destinations[i]->indirect)
             add_step(l, (Step){.op = IR_PUT, .a = operand_step(l, l->destinations[i]), .c = value});
     }
+    if (l->mistake) report_mistake(form, l->mistake);
     return !l->unusable;
 }

@@ -1,7 +1,7 @@
 // Runs an instruction's lowering for one op, and records it as a short list of steps.
 #pragma once
 
-#include "lower/primitives.h"
+#include "lower/operations.h"
 #include "program/program.h"
 
 enum { MAX_STEPS = 128, MAX_LOWERED_OPERANDS = 16, FLAGS_REGISTER = REGISTER_COUNT };
@@ -24,8 +24,9 @@ typedef struct Lowering {
     uint32_t wanted;           // the flags that someone reads
     uint32_t count;
     bool unusable, has_stored;
-    bool has_spoken; // of an output or a flag
-    bool has_guard;  // of its own; without one the instruction never refuses
+    const char *mistake; // if it is unusable because it breaks a rule
+    bool has_spoken;     // of an output or a flag
+    bool has_guard;      // of its own; without one the instruction never refuses
     uint32_t output_count;
     uint8_t flags[FLAG_COUNT]; // the step that sets each, or 0
     uint8_t outputs[MAX_LOWERED_OPERANDS];
@@ -39,10 +40,6 @@ typedef struct Lowering {
     Step steps[MAX_STEPS];
 } Lowering;
 
-// Returns false if the op must be left to its definition.
+// Returns false if the op must be left to its definition. A lowering that breaks a rule is
+// reported.
 bool lower_op(Lowering *lowering, const Program *program, const Op *op, uint32_t wanted_flags);
-
-static inline bool step_has_effect(unsigned op) {
-    return op == IR_STORE || op == IR_STORE_ITEM || op == IR_PUSH_ITEM || op == IR_POP_ITEM ||
-           op == IR_SHIFT_ITEM || op == IR_UNSHIFT_ITEM || op == IR_PUT;
-}

@@ -1,5 +1,7 @@
 #include "lower/primitives.h"
 
+const OpInfo primitive_table[] = {PRIMITIVES(PRIMITIVE_INFO)};
+
 bool test_holds(Test test, uint64_t a, uint64_t b) {
     if (test & AS_FLOAT) {
         double x = as_float(a), y = as_float(b);
@@ -10,38 +12,38 @@ bool test_holds(Test test, uint64_t a, uint64_t b) {
     return test & (less ? IF_LESS : a == b ? IF_EQUAL : IF_GREATER);
 }
 
-bool primitive_fold(IrOp op, uint64_t a, uint64_t b, uint64_t *result) {
-    if (op >= IR_DIVU && op <= IR_MODS && (b == 0 || (op >= IR_DIVS && b == UINT64_MAX)))
-        return false;
-    if (gives_integer_of_float(op) && !(__builtin_fabs(as_float(a)) < 0x1p63)) return false;
+int test_implied(Test holds, Test asked) {
+    if ((holds ^ asked) & (AS_FLOAT | AS_MASK)) return -1;
+    // Signed and unsigned agree only on what is equal.
+    unsigned possible =
+        (holds ^ asked) & AS_SIGNED && holds & IF_UNEQUAL ? holds | IF_UNEQUAL : holds;
+    return !(possible & asked & OUTCOMES) ? 0 : !(possible & ~asked & OUTCOMES) ? 1 : -1;
+}
+
+bool primitive_fold(Primitive op, uint64_t a, uint64_t b, uint64_t *result) {
+    if (primitive_is(op, DIVIDES) && b == 0) return false;
+    if (primitive_is(op, IS_SIGNED) && b == UINT64_MAX) return false;
+    if (primitive_is(op, MUST_FIT) && !(__builtin_fabs(as_float(a)) < 0x1p63)) return false;
     switch (op) {
-#define FOLD(name, meaning) \
-    case IR_##name: *result = meaning; return true;
-        BINARY_PRIMITIVES(FOLD) // NOLINT(clang-analyzer-core.DivideZero): ruled out above
-        UNARY_PRIMITIVES(FOLD)
+#define FOLD(name, operands, shown, traits, meaning) \
+    case IR_##name: *result = meaning; break;
+        PRIMITIVES(FOLD) // NOLINT(clang-analyzer-core.DivideZero): ruled out above
 #undef FOLD
-    default: return false;
     }
+    return true;
 }
 
-IrOp primitive_reduce(IrOp op, uint64_t *b) {
+bool primitive_reduce(Primitive *op, uint64_t *b) {
     bool is_power = *b && !(*b & (*b - 1));
-    if (is_power && op == IR_MODU) {
+    if (is_power && *op == IR_MODU) {
+        *op = IR_AND;
         *b -= 1;
-        return IR_AND;
-    }
-    if (is_power && (op == IR_MUL || op == IR_DIVU)) {
+    } else if (is_power && (*op == IR_MUL || *op == IR_DIVU)) {
+        *op = *op == IR_MUL ? IR_SHL : IR_SHR;
         *b = (uint64_t)__builtin_ctzll(*b);
-        op = op == IR_MUL ? IR_SHL : IR_SHR;
     }
-    if (op >= IR_SHL && op <= IR_ROR) *b &= 63;
-    bool zero_is_idle = op == IR_ADD || op == IR_SUB || (op >= IR_OR && op <= IR_ROR);
-    bool idle = (zero_is_idle && *b == 0) || (op == IR_AND && *b == UINT64_MAX) ||
-                (op == IR_DIVS && *b == 1);
-    return idle ? IR_MOVE : op;
-}
-
-bool primitive_commutes(IrOp op) {
-    return op == IR_ADD || op == IR_MUL || op == IR_MUL_HIGH || op == IR_AND || op == IR_OR ||
-           op == IR_XOR || op == IR_FADD || op == IR_FMUL;
+    if (primitive_is(*op, SHIFTS)) *b &= 63;
+    bool is_idle = (primitive_is(*op, ZERO_IS_IDLE) && *b == 0) ||
+                   (*op == IR_AND && *b == UINT64_MAX) || (*op == IR_DIVS && *b == 1);
+    return !is_idle;
 }

@@ -23,96 +23,105 @@ static inline double whole_below(double x) {
 }
 static inline double whole_above(double x) { return -whole_below(-x); }
 
-// The meaning of each, over the unsigned 64-bit values a and b, in the order of crsn_primitive.
-#define BINARY_PRIMITIVES(X)                     \
-    X(ADD, (a + b))                              \
-    X(SUB, (a - b))                              \
-    X(MUL, (a * b))                              \
-    X(MUL_HIGH, multiply_high(a, b))             \
-    X(DIVU, (a / b))                             \
-    X(MODU, (a % b))                             \
-    X(DIVS, (uint64_t)((int64_t)a / (int64_t)b)) \
-    X(MODS, (uint64_t)((int64_t)a % (int64_t)b)) \
-    X(AND, (a & b))                              \
-    X(OR, (a | b))                               \
-    X(XOR, (a ^ b))                              \
-    X(SHL, (a << (b & 63)))                      \
-    X(SHR, (a >> (b & 63)))                      \
-    X(SAR, (uint64_t)((int64_t)a >> (b & 63)))   \
-    X(ROL, (a << (b & 63) | a >> (-b & 63)))     \
-    X(ROR, (a >> (b & 63) | a << (-b & 63)))     \
-    X(FADD, as_bits(as_float(a) + as_float(b)))  \
-    X(FSUB, as_bits(as_float(a) - as_float(b)))  \
-    X(FMUL, as_bits(as_float(a) * as_float(b)))  \
-    X(FDIV, as_bits(as_float(a) / as_float(b)))
+// What the engines and the compilers may assume of an operation. The tables of the fragments, the
+// graph and the lanes each add traits of their own, from FIRST_OWN_TRAIT on.
+enum {
+    COMMUTES = 1 << 0,
+    ZERO_IS_IDLE = 1 << 1, // the result is a if b is 0
+    SHIFTS = 1 << 2,       // only the low six bits of b count
+    IS_BITWISE = 1 << 3,
+    DIVIDES = 1 << 4,   // a guard keeps b from being 0
+    IS_SIGNED = 1 << 5, // of a division: a guard also keeps b from being -1
+    GIVES_REMAINDER = 1 << 6,
+    TAKES_FLOAT = 1 << 7,
+    GIVES_FLOAT = 1 << 8,
+    MUST_FIT = 1 << 9,        // a guard ensures that the float a fits in an integer
+    IS_CHEAP = 1 << 10,       // it is worth computing on a way that may not be taken
+    IS_SLOW = 1 << 11,        // it is worth jumping over
+    FUSES_LOAD = 1 << 12,     // the back end can read b straight from memory
+    CARRIES_UPWARD = 1 << 13, // the result's low 32 bits depend only on those of the operands
+    FIRST_OWN_TRAIT = 1 << 16,
 
-#define UNARY_PRIMITIVES(X)                         \
-    X(CLZ, (a ? (uint64_t)__builtin_clzll(a) : 64)) \
-    X(BSWAP, __builtin_bswap64(a))                  \
-    X(FABS, (a & INT64_MAX))                        \
-    X(FSQRT, as_bits(__builtin_sqrt(as_float(a))))  \
-    X(TO_FLOAT, as_bits((double)(int64_t)a))        \
-    X(TRUNCATE, (uint64_t)(int64_t)as_float(a))     \
-    X(FLOOR, (uint64_t)floor_of(as_float(a)))       \
-    X(CEIL, (uint64_t)ceil_of(as_float(a)))         \
-    X(ROUND, (uint64_t)round_of(as_float(a)))       \
-    X(POPCNT, (uint64_t)__builtin_popcountll(a))    \
-    X(FFLOOR, as_bits(whole_below(as_float(a))))    \
-    X(FCEIL, as_bits(whole_above(as_float(a))))
+    SIMPLE = IS_CHEAP | FUSES_LOAD | CARRIES_UPWARD,
+    SHIFT = SHIFTS | ZERO_IS_IDLE | IS_CHEAP,
+    DIVISION = DIVIDES | IS_SLOW,
+    ON_FLOATS = TAKES_FLOAT | GIVES_FLOAT,
+};
 
-// d is the result, and a, b and c the operands. "Fails" means: goes to `target`, changing nothing.
-typedef enum IrOp {
-#define NAME(name, meaning) IR_##name,
-    BINARY_PRIMITIVES(NAME) UNARY_PRIMITIVES(NAME)
-#undef NAME
-        IR_MOVE, // d = a
-    IR_COMPARE,  // d = whether a and b pass `test`
-    IR_SELECT,   // d = c ? a : b
-    IR_APPLY,    // d = the function at c, of the float a and, if `size` is 2, b
-    IR_FIELD,    // d = the 8 bytes at a + b, which only definitions change
-    IR_LOAD,     // d = a[b], of `size` bytes
-    IR_STORE,    // a[b] = c, of `size` bytes
+// The primitives that lowerings compute with. Each row has the name that follows CRSN_ in ext.h,
+// the number of operands, the form in a listing, the traits, and the meaning over the unsigned
+// 64-bit values a and b. Nothing depends on the order of the rows.
+// clang-format off
+#define PRIMITIVES(X) \
+    X(ADD,      2, "$a + $b",        SIMPLE | COMMUTES | ZERO_IS_IDLE, (a + b)) \
+    X(SUB,      2, "$a - $b",        SIMPLE | ZERO_IS_IDLE,            (a - b)) \
+    X(MUL,      2, "$a * $b",        SIMPLE | COMMUTES,                (a * b)) \
+    X(MUL_HIGH, 2, "mul_high($a, $b)", COMMUTES,                       multiply_high(a, b)) \
+    X(DIVU,     2, "$a / $b",        DIVISION,                         (a / b)) \
+    X(MODU,     2, "$a % $b",        DIVISION | GIVES_REMAINDER,       (a % b)) \
+    X(DIVS,     2, "$a /s $b",       DIVISION | IS_SIGNED, \
+      (uint64_t)((int64_t)a / (int64_t)b)) \
+    X(MODS,     2, "$a %s $b",       DIVISION | IS_SIGNED | GIVES_REMAINDER, \
+      (uint64_t)((int64_t)a % (int64_t)b)) \
+    X(AND,      2, "$a & $b",        SIMPLE | IS_BITWISE | COMMUTES,                (a & b)) \
+    X(OR,       2, "$a | $b",        SIMPLE | IS_BITWISE | COMMUTES | ZERO_IS_IDLE, (a | b)) \
+    X(XOR,      2, "$a ^ $b",        SIMPLE | IS_BITWISE | COMMUTES | ZERO_IS_IDLE, (a ^ b)) \
+    X(SHL,      2, "$a << $b",       SHIFT | CARRIES_UPWARD, (a << (b & 63))) \
+    X(SHR,      2, "$a >> $b",       SHIFT,                  (a >> (b & 63))) \
+    X(SAR,      2, "$a >>s $b",      SHIFT,                  (uint64_t)((int64_t)a >> (b & 63))) \
+    X(ROL,      2, "rol($a, $b)",    SHIFT,                  (a << (b & 63) | a >> (-b & 63))) \
+    X(ROR,      2, "ror($a, $b)",    SHIFT,                  (a >> (b & 63) | a << (-b & 63))) \
+    X(FADD,     2, "$a +f $b",       ON_FLOATS | FUSES_LOAD | COMMUTES, AS_FLOATS(a, +, b)) \
+    X(FSUB,     2, "$a -f $b",       ON_FLOATS | FUSES_LOAD,            AS_FLOATS(a, -, b)) \
+    X(FMUL,     2, "$a *f $b",       ON_FLOATS | FUSES_LOAD | COMMUTES, AS_FLOATS(a, *, b)) \
+    X(FDIV,     2, "$a /f $b",       ON_FLOATS | FUSES_LOAD | IS_SLOW,  AS_FLOATS(a, /, b)) \
+    X(CLZ,      1, "clz($a)",        0,                      (a ? (uint64_t)__builtin_clzll(a) : 64)) \
+    X(BSWAP,    1, "bswap($a)",      0,                      __builtin_bswap64(a)) \
+    X(POPCNT,   1, "popcnt($a)",     0,                      (uint64_t)__builtin_popcountll(a)) \
+    X(FABS,     1, "fabs($a)",       ON_FLOATS,              (a & INT64_MAX)) \
+    X(FSQRT,    1, "fsqrt($a)",      ON_FLOATS | IS_SLOW,    as_bits(__builtin_sqrt(as_float(a)))) \
+    X(FFLOOR,   1, "ffloor($a)",     ON_FLOATS,              as_bits(whole_below(as_float(a)))) \
+    X(FCEIL,    1, "fceil($a)",      ON_FLOATS,              as_bits(whole_above(as_float(a)))) \
+    X(TO_FLOAT, 1, "to_float($a)",   GIVES_FLOAT,            as_bits((double)(int64_t)a)) \
+    X(TRUNCATE, 1, "truncate($a)",   TAKES_FLOAT | MUST_FIT, (uint64_t)(int64_t)as_float(a)) \
+    X(FLOOR,    1, "floor($a)",      TAKES_FLOAT | MUST_FIT, (uint64_t)floor_of(as_float(a))) \
+    X(CEIL,     1, "ceil($a)",       TAKES_FLOAT | MUST_FIT, (uint64_t)ceil_of(as_float(a))) \
+    X(ROUND,    1, "round($a)",      TAKES_FLOAT | MUST_FIT, (uint64_t)round_of(as_float(a)))
+// clang-format on
+#define AS_FLOATS(a, sign, b) as_bits(as_float(a) sign as_float(b))
 
-    IR_BRANCH,       // go to `target` if a and b pass `test`
-    IR_OBJECT,       // d = the header of handle a; fails unless it is live, and of type b if given
-    IR_ITEM_COUNT,   // d = the count of a's items; fails if it has no item window
-    IR_LOAD_ITEM,    // d = item b of a; fails if there is none
-    IR_STORE_ITEM,   // item b of a = c; fails likewise
-    IR_PUSH_ITEM,    // append c to a; fails if there is no room
-    IR_UNSHIFT_ITEM, // likewise at the front
-    IR_POP_ITEM,     // d = the last item of a, removed; fails if there is none
-    IR_SHIFT_ITEM,   // likewise the first
-    IR_ROOM,         // fails unless writes to a append, and b more items fit
-    IR_DRY,          // fails unless a read of a would find it empty
-    IR_RECEIVE, // d = the next value of the coroutine a, once it has one; fails for any other a
-    IR_TAKE,    // d = a read of a; fails if its windows cannot serve it
-    IR_PUT,     // write c to a; fails likewise
+// An emitter switches over this type without a default, so a missing case fails the build.
+#define PRIMITIVE_NAME(name, ...) IR_##name,
+typedef enum Primitive { PRIMITIVES(PRIMITIVE_NAME) } Primitive;
+#define PRIMITIVE_ONE(...) +1
+enum { PRIMITIVE_COUNT = 0 PRIMITIVES(PRIMITIVE_ONE) };
 
-    IR_GIVE_BACK, // undo the latest IR_TAKE from a
-    IR_AWAIT,     // if a is a coroutine, wait until it has a value or has ended
-    IR_READ,      // d = a read of a, by its type if need be; adds to the flags
-    IR_DEFINE,  // call the op's definition on the listed inputs, items and outputs; sets the flags
-    IR_EXECUTE, // run the op as the plain engine does; sets the flags
-    IR_CALL,    // call the op's routine with the listed values
-    IR_CALL_VALUE, // likewise the routine a
-    IR_TABLE,      // go to the listed fragment at index a - b, if there is one
+// A row of a table of operations. Every such table starts with the primitives.
+typedef struct OpInfo {
+    uint32_t traits;
+    uint8_t operands; // or ANY_NUMBER
+    char shown[43];   // in a listing; $a and the like stand for its parts
+} OpInfo;
+enum { ANY_NUMBER = UINT8_MAX };
+// For the rows of the other tables, whose numbers follow those of the primitives.
+#define OP_ROW(name, ...) name##_ROW,
+#define OP_NUMBER(name, ...) name = PRIMITIVE_COUNT + name##_ROW,
+#define OP_INFO(name, operands, shown, traits) {traits, operands, shown},
+#define PRIMITIVE_INFO(name, operands, shown, traits, meaning) {traits, operands, shown},
 
-    IR_JUMP,   // go to `target`
-    IR_SKIP,   // go to the op that is a away; listed are those expected, each with its fragment
-    IR_RETURN, // return the listed values
-    IR_LEAVE,  // the translation ends here; go on at the op in the interpreter
-    IR_END,    // end the run; after an IR_EXECUTE that always stops it, this is never reached
+extern const OpInfo primitive_table[PRIMITIVE_COUNT];
 
-    IR_INPUT,    // only within a lowering: register `value`
-    IR_CONSTANT, // likewise: the constant `value`
-} IrOp;
-
-static inline bool is_binary(unsigned op) { return op < IR_CLZ; }
-static inline bool is_unary(unsigned op) { return op >= IR_CLZ && op < IR_MOVE; }
-static inline bool gives_integer_of_float(unsigned op) {
-    return op >= IR_TRUNCATE && op <= IR_ROUND;
+static inline bool is_primitive(unsigned op) { return op < PRIMITIVE_COUNT; }
+// Whether the operation, from any table, is a primitive with one of those traits.
+static inline bool primitive_is(unsigned op, uint32_t traits) {
+    return is_primitive(op) && primitive_table[op].traits & traits;
 }
-static inline bool may_fail(unsigned op) { return op >= IR_BRANCH && op <= IR_PUT; }
+static inline bool is_binary(unsigned op) {
+    return is_primitive(op) && primitive_table[op].operands == 2;
+}
+static inline bool is_unary(unsigned op) {
+    return is_primitive(op) && primitive_table[op].operands == 1;
+}
 
 // A comparison: the outcomes for which it holds, and how the operands are read.
 typedef uint8_t Test;
@@ -135,8 +144,11 @@ static inline Test test_swapped(Test test) {
 }
 
 bool test_holds(Test test, uint64_t a, uint64_t b);
+// What one test's holding says of another on the same operands: 1, 0, or -1 for nothing.
+int test_implied(Test holds, Test asked);
+
 // Returns false if the operands are ones that a guard keeps from the primitive.
-bool primitive_fold(IrOp op, uint64_t a, uint64_t b, uint64_t *result);
-// A cheaper operation for a constant second operand, which it may change; IR_MOVE if it is idle.
-IrOp primitive_reduce(IrOp op, uint64_t *b);
-bool primitive_commutes(IrOp op);
+bool primitive_fold(Primitive op, uint64_t a, uint64_t b, uint64_t *result);
+// For a constant second operand: may change both to a cheaper form. Returns false if the result is
+// simply the first operand.
+bool primitive_reduce(Primitive *op, uint64_t *b);

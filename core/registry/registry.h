@@ -82,9 +82,10 @@ typedef struct Form {
     uint32_t outputs;             // how many Wr it starts with
     uint8_t min_width, max_width; // 0 for a name without XX
     bool has_short_form;
-    bool is_hidden;    // by another extension's name, so that it is listed as EXTENSION/NAME
-    bool is_inner;     // part of one of the assembler's forms, so its own usage would mislead
-    struct Form *next; // of the same name
+    bool is_hidden; // by another extension's name, so that it is listed as EXTENSION/NAME
+    bool is_inner;  // part of one of the assembler's forms, so its own usage would mislead
+    bool has_faulty_lowering; // and that has been reported
+    struct Form *next;        // of the same name
 } Form;
 
 // What the first word of a statement stands for: one of forms, syntax and directive.

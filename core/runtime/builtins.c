@@ -148,11 +148,20 @@ static const crsn_instruction instructions[] = {
 static const crsn_setting settings[] = {
     {"baseline", CRSN_SETTING_BOOL, offsetof(CoreSettings, baseline), "false",
      "Compile for any x86-64, without BMI2, LZCNT, POPCNT, SSE4.1 or AVX."},
+    {"check_facts", CRSN_SETTING_BOOL, offsetof(CoreSettings, check_facts), "false",
+     "For testing: native code tests each fact that the compiler relied on."},
     {"lanes", CRSN_SETTING_INTEGER, offsetof(CoreSettings, lanes), "8",
      "The widest vectors that kernels may use, if the processor has them: 8 for AVX-512, 4 for "
      "AVX2, or 1."},
     {"perf_map", CRSN_SETTING_BOOL, offsetof(CoreSettings, perf_map), "false",
      "Name native code in /tmp/perf-PID.map, where perf looks."},
+    {"skip_passes", CRSN_SETTING_TEXT, offsetof(CoreSettings, skip_passes), "",
+     "For testing: the compilers' passes to turn off, apart by commas."},
+    {"strict", CRSN_SETTING_BOOL, offsetof(CoreSettings, strict), "false",
+     "For testing: verify, and abort at any internal failure. CRSN_STRICT=1 in the environment "
+     "does the same."},
+    {"verify", CRSN_SETTING_BOOL, offsetof(CoreSettings, verify), "false",
+     "Verify the compilers' work after each pass. What fails is left to the interpreter."},
     {"warmup", CRSN_SETTING_INTEGER, offsetof(CoreSettings, warmup), "0",
      "For testing: compile after this many jumps and calls, whatever it costs."},
     {0},

@@ -111,6 +111,14 @@ typedef struct Trace {
     uint32_t *calls;
 } Trace;
 
+// builtins.c describes each.
+typedef struct CoreSettings {
+    bool baseline, perf_map;
+    bool verify, strict, check_facts;
+    int64_t warmup, lanes;
+    const char *skip_passes;
+} CoreSettings;
+
 typedef struct Runtime {
     atomic_uint stop;             // Stop bits
     atomic_uint has_ticked;       // see coroutines/ticker.c; a request to stop sets it too
@@ -121,6 +129,7 @@ typedef struct Runtime {
     uint64_t memory_used, memory_limit;
     uint32_t max_depth, thread_count;
     const Registry *registry;
+    const CoreSettings *settings;
     const Program *program;
 
     atomic_uintptr_t thread; // the one that is inside the VM
@@ -144,8 +153,7 @@ typedef struct Runtime {
     DirectCall *direct;
     bool is_in_definition;
     Callbacks callbacks;
-    uint32_t origin; // for objects that are made now
-    bool writes_perf_map;
+    uint32_t origin;     // for objects that are made now
     bool tracks_origins; // so the fast engines call no definition behind execute()'s back
 } Runtime;
 

@@ -43,7 +43,7 @@ static void *add_block(Pool *pool, PoolBlock *block) {
 static size_t charge(Pool *pool, size_t size) {
     pool->size += size;
     if ((pool->limit && pool->size > pool->limit) ||
-        (pool->deadline && clock_nanoseconds() > pool->deadline))
+        (pool->deadline && thread_nanoseconds() > pool->deadline))
         escape_now(pool->escape);
     return sizeof(PoolBlock) + size;
 }

@@ -21,7 +21,7 @@ typedef struct Pool {
     char *next, *end;
     size_t size;      // of its blocks together
     size_t limit;     // if not 0, growing past this counts as running out
-    int64_t deadline; // likewise, growing after this time
+    int64_t deadline; // likewise, growing once thread_nanoseconds has passed this
 } Pool;
 
 __attribute__((returns_nonnull)) void *pool_allocate(Pool *pool, size_t size); // zeroed

@@ -64,6 +64,7 @@ static crsn_vm *new_vm(uint64_t memory) {
     crsn_set_seed(vm, 1);
     crsn_set_max_depth(vm, 2000);
     crsn_set_option(vm, "screen.headless", "true");
+    crsn_set_option(vm, "core.strict", "true");
     if (crsn_use_standard(vm)) __builtin_trap();
     // No file can be opened later.
     static const char *const others[] = {"blancmange", "bvm", "dict", "text", "regex", "json"};

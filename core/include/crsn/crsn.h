@@ -137,6 +137,13 @@ CRSN_EXPORT crsn_status crsn_disassemble(crsn_vm *vm, crsn_printer print, void *
 CRSN_EXPORT crsn_status crsn_dump_native(crsn_vm *vm, crsn_printer print, void *user);
 /* The same for just the code that the runs so far have had compiled. From ABI 2. */
 CRSN_EXPORT crsn_status crsn_dump_compiled(crsn_vm *vm, crsn_printer print, void *user);
+/* After a load: from now on, keeps a listing of the compilers' work after each of those passes.
+ * Their names are apart by commas, and "all" stands for all. From ABI 3. */
+CRSN_EXPORT crsn_status crsn_record_ir(crsn_vm *vm, const char *passes);
+/* Prints that listing and forgets it. With `compiles_all`, it first compiles the whole program.
+ * From ABI 3. */
+CRSN_EXPORT crsn_status crsn_dump_ir(crsn_vm *vm, bool compiles_all, crsn_printer print,
+                                     void *user);
 /* Leaves warnings of what looks mistaken in the loaded program. From ABI 2. */
 CRSN_EXPORT crsn_status crsn_check(crsn_vm *vm);
 /* The live objects that the program has made, by the line that made them. That needs

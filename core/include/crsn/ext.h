@@ -39,7 +39,7 @@
 extern "C" {
 #endif
 
-#define CRSN_ABI_VERSION 2
+#define CRSN_ABI_VERSION 3
 
 #define CRSN_EXPORT __attribute__((visibility("default")))
 #define CRSN_PRINTF(string, first) __attribute__((format(printf, string, first)))

@@ -78,7 +78,7 @@ static void note_affinities(const Allocation *a, const Block *block, const Value
     }
     if (value->op == V_PARAMETER) attract_to_argument(a, value, value->number, block->frequency);
     // Most instructions overwrite one of their operands.
-    if (value->op < IR_MOVE || value->op == V_SELECT)
+    if (is_primitive(value->op) || value->op == V_SELECT)
         attract(a, value, value->args[value->op == V_SELECT ? 3 : 0], block->frequency / 2, false);
 }
 

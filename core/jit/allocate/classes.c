@@ -11,11 +11,8 @@ typedef struct Class {
 enum { INTEGER = -1, EITHER = 0, FLOAT = 1 };
 
 static int result_class(const Value *value) {
+    if (value_is(value, GIVES_FLOAT)) return FLOAT;
     switch (value->op) {
-    case IR_FADD ... IR_FDIV:
-    case IR_FABS ... IR_TO_FLOAT:
-    case IR_FFLOOR:
-    case IR_FCEIL: return FLOAT;
     case V_LOAD: return value->size == sizeof(double) ? EITHER : INTEGER;
     case V_PHI:
     case V_PARAMETER: return EITHER;
@@ -25,18 +22,10 @@ static int result_class(const Value *value) {
 }
 
 static int operand_class(const Value *value, uint32_t index) {
+    if (value_is(value, TAKES_FLOAT)) return FLOAT;
+    if (value_is(value, HAS_TEST)) return index < 2 && value->test & AS_FLOAT ? FLOAT : INTEGER;
     switch (value->op) {
-    case IR_FADD ... IR_FDIV:
-    case IR_FABS:
-    case IR_FSQRT:
-    case IR_TRUNCATE:
-    case IR_FFLOOR:
-    case IR_FCEIL:
     case V_CALL_FLOAT: return FLOAT;
-    case IR_COMPARE:
-    case V_SELECT:
-    case V_GUARD:
-    case V_BRANCH: return index < 2 && value->test & AS_FLOAT ? FLOAT : INTEGER;
     case V_STORE: return index == 2 ? EITHER : INTEGER;
     case V_CALL:
     case V_RETURN: return EITHER;

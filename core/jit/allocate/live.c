@@ -43,8 +43,8 @@ static void number_positions(Allocation *a) {
             bool is_early = value->op == V_PHI || value->op == V_PARAMETER;
             value->position = is_early ? block->first_position - 1 : (position += 2);
             value->block = block;
-            if (value_is_call(value)) PUSH(a->graph->pool, a->calls, value);
-            if (!value_has_effect(value) && !value->is_fused) add_bundle(a, value);
+            if (value_is(value, IS_CALL)) PUSH(a->graph->pool, a->calls, value);
+            if (!value_is(value, HAS_EFFECT) && !value->is_fused) add_bundle(a, value);
         }
         block->end_position = position + 1;
     }

@@ -104,7 +104,9 @@ static int choose_register(Allocator *a, const Bundle *bundle) {
 
 static void place(Allocator *a, Bundle *bundle) {
     const Values *calls = &a->result->calls;
-    int number = bundle->benefit > 0 || !bundle->home.kind ? choose_register(a, bundle) : -1;
+    bool wants_register = (bundle->benefit > 0 || !bundle->home.kind) &&
+                          jit_runs(a->result->graph->jit, PASS_REGISTERS);
+    int number = wants_register ? choose_register(a, bundle) : -1;
     bundle->location = number < 0 ? home_of(a, bundle)
                                   : (Location){.kind = IN_REGISTER, .number = (uint64_t)number};
     if (number < 0) return;

@@ -125,10 +125,10 @@ Value *instance_state_at(Instance *in, Spot spot);
 // If a and b pass the test, the interpreter runs the current op anew. Returns the guard.
 Value *instance_retry_if(Instance *in, Test test, Value *a, Value *b, Reason reason);
 Value *instance_chain(Instance *in, Value *guard); // adds it to the op's guards so far
-// Marks a value that is safe only once the op's guards so far have held.
-Value *instance_guarded(const Instance *in, Value *value);
+// Marks a value that is safe only once the op's guards and branches so far have been passed.
+Value *instance_guarded(Instance *in, Value *value);
 
-// objects.c, from IR_OBJECT to IR_GIVE_BACK.
+// objects.c, for all that reaches an object's header or windows.
 void build_object_access(Instance *in, const IrInsn *insn);
 // As object_unsealed. A call that changes all memory must follow.
 void build_unsealing(Graph *g, Value *object);

@@ -98,12 +98,6 @@ static void unseal_operands(Instance *in, const IrInsn *insn, const Op *op) {
     for (uint32_t i = 0, input = 0; i < op->operand_count; i++) {
         Value *object =
             operands[i].role == ROLE_OBJECT ? instance_read(in, listed_var(in, insn, input)) : NULL;
-        if (object && in->ir->analysis->program->has_coroutines)
-            instance_retry_if(
-                in, IF_UNEQUAL,
-                instance_guarded(in, add_load(g, object, NULL, offsetof(Object, locks),
-                                              sizeof(uint32_t), UNCACHED)),
-                g->zero, EXIT_INTERPRETED);
         if (object) build_unsealing(g, object);
         input += (operands[i].role & ROLE_INPUT) != 0;
     }

@@ -116,41 +116,70 @@ Value *instance_leave_if(Instance *in, Test test, Value *a, Value *b, FragmentId
     return branching->end;
 }
 
-static Value *build_arithmetic(Instance *in, const IrInsn *insn) {
-    Graph *g = in->graph;
+static Value *build_primitive(Instance *in, const IrInsn *insn) {
     Value *a = instance_read(in, insn->a);
-    if (insn->op == IR_MOVE) return a;
-    if (is_unary(insn->op)) return ADD(g, insn->op, a);
-    if (insn->op == IR_FIELD) {
-        Value *field =
-            add_load(g, a, NULL, constant_of(in->ir, insn->b), sizeof(uint64_t), MEMORY_OBJECTS);
-        return value_is_known(a) ? field : instance_guarded(in, field);
-    }
-    Value *b = instance_read(in, insn->b);
-    if (insn->op == IR_LOAD) return add_load(g, a, b, 0, insn->size, UNCACHED);
-    if (insn->op == IR_APPLY) {
-        add_value(g, V_CALL_FLOAT, insn->size, (Value *[]){a, b})->number =
-            constant_of(in->ir, insn->c);
-        return add_result(g, FLOAT_RESULT);
-    }
-    Value *value = insn->op == IR_SELECT
-                       ? ADD(g, V_SELECT, instance_read(in, insn->c), graph_constant(g, 0), a, b)
-                       : ADD(g, insn->op, a, b);
-    value->test = insn->op == IR_SELECT ? IF_UNEQUAL : insn->test;
-    return insn->op >= IR_DIVU && insn->op <= IR_MODS ? instance_guarded(in, value) : value;
+    if (is_unary(insn->op)) return ADD(in->graph, insn->op, a);
+    Value *value = ADD(in->graph, insn->op, a, instance_read(in, insn->b));
+    return primitive_is(insn->op, DIVIDES) ? instance_guarded(in, value) : value;
 }
 
-// All but the branches and jumps.
+static Value *build_choice(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    Value *a = instance_read(in, insn->a), *b = instance_read(in, insn->b);
+    Value *value = insn->op == IR_SELECT
+                       ? ADD(g, V_SELECT, instance_read(in, insn->c), graph_constant(g, 0), a, b)
+                       : ADD(g, V_COMPARE, a, b);
+    value->test = insn->op == IR_SELECT ? IF_UNEQUAL : insn->test;
+    return value;
+}
+
+static Value *build_apply(Instance *in, const IrInsn *insn) {
+    Value *arguments[] = {instance_read(in, insn->a), instance_read(in, insn->b)};
+    add_value(in->graph, V_CALL_FLOAT, insn->size, arguments)->number =
+        constant_of(in->ir, insn->c);
+    return add_result(in->graph, FLOAT_RESULT);
+}
+
+static void build_own_memory_access(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    Value *base = instance_read(in, insn->a), *access;
+    if (insn->op == IR_FIELD)
+        access =
+            add_load(g, base, NULL, constant_of(in->ir, insn->b), sizeof(uint64_t), MEMORY_OBJECTS);
+    else if (insn->op == IR_LOAD)
+        access = add_load(g, base, instance_read(in, insn->b), 0, insn->size, UNCACHED);
+    else // a plugin's own memory may be what one of its windows shows
+        access = add_store(g, base, instance_read(in, insn->b), 0, insn->size,
+                           instance_read(in, insn->c), MEMORY_ITEMS | MEMORY_CURSORS);
+    access->is_unchecked = true;
+    if (insn->op != IR_FIELD || !value_is_known(base)) instance_guarded(in, access);
+    if (insn->op != IR_STORE) instance_write(in, insn->d, access);
+}
+
 static void build_insn(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
-    switch (insn->op) {
-    case IR_STORE:
-        // A plugin's own memory may be what one of its windows shows.
-        add_store(g, instance_read(in, insn->a), instance_read(in, insn->b), 0, insn->size,
-                  instance_read(in, insn->c), MEMORY_ITEMS | MEMORY_CURSORS)
-            ->is_pinned = true;
-        return;
-    case IR_OBJECT ... IR_GIVE_BACK: return build_object_access(in, insn);
+    if (is_primitive(insn->op)) return instance_write(in, insn->d, build_primitive(in, insn));
+    switch ((Operation)insn->op) {
+    case IR_MOVE: return instance_write(in, insn->d, instance_read(in, insn->a));
+    case IR_COMPARE:
+    case IR_SELECT: return instance_write(in, insn->d, build_choice(in, insn));
+    case IR_APPLY: return instance_write(in, insn->d, build_apply(in, insn));
+    case IR_FIELD:
+    case IR_LOAD:
+    case IR_STORE: return build_own_memory_access(in, insn);
+    case IR_OBJECT:
+    case IR_ITEM_COUNT:
+    case IR_LOAD_ITEM:
+    case IR_STORE_ITEM:
+    case IR_PUSH_ITEM:
+    case IR_UNSHIFT_ITEM:
+    case IR_POP_ITEM:
+    case IR_SHIFT_ITEM:
+    case IR_ROOM:
+    case IR_DRY:
+    case IR_TAKE:
+    case IR_PUT:
+    case IR_GIVE_BACK: return build_object_access(in, insn);
     case IR_AWAIT: return build_await(in, insn);
     case IR_READ: return build_read(in, insn);
     case IR_DEFINE: return build_definition(in, insn);
@@ -161,8 +190,14 @@ static void build_insn(Instance *in, const IrInsn *insn) {
     case IR_SKIP: return build_skip(in, insn);
     case IR_RETURN: return build_return(in, insn);
     case IR_END: add_value(g, V_STOP, 0, NULL); return;
-    default: return instance_write(in, insn->d, build_arithmetic(in, insn));
+    case IR_BRANCH:
+    case IR_JUMP:
+    case IR_LEAVE:
+    case IR_RECEIVE:
+    case IR_INPUT:
+    case IR_CONSTANT: break;
     }
+    jit_fail(g->jit, "'%s' cannot be built here", operation_table[insn->op].shown);
 }
 
 static void rejoin(Instance *in, const IrInsn *jump) {

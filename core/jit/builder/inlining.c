@@ -19,7 +19,7 @@ bool instance_is_in_loop(const Instance *in, uint32_t op) {
 
 // About how many instructions it becomes, in threes.
 static uint32_t weight_of_insn(const IrInsn *insn) {
-    if (insn->op >= IR_OBJECT && insn->op <= IR_TABLE) return 3;
+    if (ir_is(insn->op, IS_LONG)) return 3;
     return insn->op != IR_JUMP && insn->op != IR_MOVE && insn->op != IR_LEAVE &&
            insn->op != IR_RETURN;
 }
@@ -65,7 +65,7 @@ static bool is_worth_unrolling(const Instance *in, const Region *callee) {
 const Region *region_to_inline(Instance *in, uint32_t op, const Routine *routine) {
     Spot spot = body_of(in->ir->analysis->program, op);
     if (in->depth + 1 == MOST_LEVELS || !in->builder->ops_left ||
-        !in->graph->jit->profile->insns[spot])
+        !jit_runs(in->graph->jit, PASS_INLINE) || !in->graph->jit->profile->insns[spot])
         return NULL;
     const Region *callee = weighed_region(in, routine, in->depth);
     if (callee->is_cut || callee->op_count > in->builder->ops_left) return NULL;
@@ -81,7 +81,7 @@ static bool only_computes_and_returns(const Region *region) {
     bool returns = false;
     EACH (insn, region->ir.code) {
         bool is_pure =
-            insn->op <= IR_SELECT &&
+            ir_is(insn->op, ONLY_COMPUTES) &&
             (insn->d < REGISTER_RES || (insn->d >= REGISTER_COUNT && insn->d < FIRST_GLOBAL));
         returns |= insn->op == IR_RETURN;
         if (!is_pure && insn->op != IR_BRANCH && insn->op != IR_JUMP && insn->op != IR_LEAVE &&
@@ -95,7 +95,7 @@ static bool only_computes_and_returns(const Region *region) {
 const Region *opening_to_inline(Instance *in, uint32_t op, const Routine *routine) {
     Spot spot = body_of(in->ir->analysis->program, op);
     if (in->depth + 1 == MOST_LEVELS || !in->graph->jit->profile->insns[spot] ||
-        region_is_rare(in->region, spot))
+        !jit_runs(in->graph->jit, PASS_INLINE) || region_is_rare(in->region, spot))
         return NULL;
     Region *callee = weighed_region(in, routine, in->depth);
     if (callee->self_calls < 2) return NULL;

@@ -47,14 +47,22 @@ static void fail_if_zero(const Access *a, Value *value) {
     fail_if(a, IF_EQUAL, value, graph_constant(a->g, 0));
 }
 
-static void load_item(const Access *a, Value *items, Value *index) {
-    Value *item =
-        instance_guarded(a->instance, add_load(a->g, items, index, 0, WORD, MEMORY_ITEMS));
-    instance_write(a->instance, a->insn->d, item);
+// Loads or stores the item, as the instruction has it. `index` may be NULL for 0.
+static Value *reach_item(const Access *a, Value *base, Value *index, size_t offset) {
+    Instance *in = a->instance;
+    if (!ir_is(a->insn->op, GIVES))
+        return instance_guarded(in, add_store(a->g, base, index, offset, WORD,
+                                              instance_read(in, a->insn->c), MEMORY_ITEMS));
+    Value *item = instance_guarded(in, add_load(a->g, base, index, offset, WORD, MEMORY_ITEMS));
+    instance_write(in, a->insn->d, item);
+    return item;
 }
 
-static void store_item(const Access *a, Value *items, Value *index) {
-    add_store(a->g, items, index, 0, WORD, instance_read(a->instance, a->insn->c), MEMORY_ITEMS);
+// The access must come straight after the guard of its index.
+static void note_indexed(const Access *a, Value *access) {
+    access->is_indexed = true;
+    if (a->g->jit->options->checks_facts)
+        *table_entry(a->g, &a->g->owners, access->id + 1) = a->object;
 }
 
 // Moves the front of the window by that many items, and returns where it then is.
@@ -70,13 +78,13 @@ static Value *move_front(const Access *a, int64_t amount) {
 static void put_back(const Access *a) {
     Value *count = count_of(a);
     if (!a->instance->has_room) fail_if(a, AT_LEAST, count, capacity_of(a));
-    store_item(a, items_of(a), count);
+    reach_item(a, items_of(a), count, 0);
     set_count(a, plus(a, count, 1));
 }
 
 static void put_front(const Access *a) {
     fail_if(a, AT_LEAST, field(a, AT(data), WORD, MEMORY_OBJECTS), items_of(a));
-    store_item(a, move_front(a, -1), NULL);
+    reach_item(a, move_front(a, -1), NULL, 0);
 }
 
 static void take_back(const Access *a) {
@@ -84,14 +92,14 @@ static void take_back(const Access *a) {
     fail_if_zero(a, count);
     Value *last = plus(a, count, -1);
     set_count(a, last);
-    load_item(a, items_of(a), last);
+    reach_item(a, items_of(a), last, 0);
 }
 
 static void take_front(const Access *a) {
     Value *items = items_of(a);
     fail_if_zero(a, count_of(a));
     move_front(a, 1);
-    load_item(a, items, NULL);
+    reach_item(a, items, NULL, 0);
 }
 
 static void move_byte(const Access *a) {
@@ -104,14 +112,15 @@ static void move_byte(const Access *a) {
     Value *end = instance_guarded(
         a->instance, add_load(g, bytes, NULL, offsetof(crsn_bytes, end), WORD, MEMORY_OBJECTS));
     fail_if(a, AT_LEAST, next, end);
-    Value *byte =
-        takes ? add_load(g, next, NULL, 0, 1, UNCACHED) : instance_read(a->instance, a->insn->c);
+    Value *byte = takes ? instance_guarded(a->instance, add_load(g, next, NULL, 0, 1, UNCACHED))
+                        : instance_read(a->instance, a->insn->c);
     fail_if(a, IF_GREATER, byte, most);
-    add_store(g, bytes, NULL, offsetof(crsn_bytes, next), WORD, plus(a, next, 1), MEMORY_CURSORS);
+    instance_guarded(a->instance, add_store(g, bytes, NULL, offsetof(crsn_bytes, next), WORD,
+                                            plus(a, next, 1), MEMORY_CURSORS));
     if (takes)
         instance_write(a->instance, a->insn->d, byte);
     else
-        add_store(g, next, NULL, 0, 1, byte, UNCACHED);
+        instance_guarded(a->instance, add_store(g, next, NULL, 0, 1, byte, UNCACHED));
 }
 
 static void give_front(const Access *a) { move_front(a, -1); }
@@ -119,9 +128,10 @@ static void give_back(const Access *a) { set_count(a, plus(a, count_of(a), 1)); 
 
 static void give_byte(const Access *a) {
     Value *bytes = field(a, AT(reader), WORD, MEMORY_OBJECTS);
-    Value *next = add_load(a->g, bytes, NULL, offsetof(crsn_bytes, next), WORD, UNCACHED);
-    add_store(a->g, bytes, NULL, offsetof(crsn_bytes, next), WORD, plus(a, next, -1),
-              MEMORY_CURSORS);
+    Value *next = instance_guarded(
+        a->instance, add_load(a->g, bytes, NULL, offsetof(crsn_bytes, next), WORD, UNCACHED));
+    instance_guarded(a->instance, add_store(a->g, bytes, NULL, offsetof(crsn_bytes, next), WORD,
+                                            plus(a, next, -1), MEMORY_CURSORS));
 }
 
 typedef struct Way {
@@ -133,16 +143,19 @@ static void build_every_way(const Access *a, const Way *way) {
     Graph *g = a->g;
     Value *access = access_of(a);
     Block *join = new_block(g, g->current->cold);
+    Value *shared_guard = a->instance->last_guard;
     a->instance->has_slow_path = true;
     for (; way->access; way++) {
         Block *own = new_block(g, join->cold), *other = new_block(g, join->cold);
         end_with_branch(g, NONE_OF, access, graph_constant(g, way->access), other, own);
         begin_block(g, own);
         way->build(a);
+        a->instance->last_guard = shared_guard;
         end_with_jump(g, join);
         begin_block(g, other);
     }
     way->build(a);
+    a->instance->last_guard = shared_guard;
     end_with_jump(g, join);
     begin_block(g, join);
 }
@@ -167,13 +180,15 @@ static void build_expected_way(const Access *a, const Way *way, uint32_t mask) {
 static void build_item(const Access *a) {
     Value *count = count_of(a), *index = instance_read(a->instance, a->insn->b);
     fail_if(a, AT_LEAST, index, count)->is_bounds = true;
-    (a->insn->op == IR_LOAD_ITEM ? load_item : store_item)(a, items_of(a), index);
+    note_indexed(a, reach_item(a, items_of(a), index, 0));
 }
 
 // Records are short-lived, so an object that has gone since the profile met it was likely one.
 static bool is_likely_sealed(Instance *in, const IrInsn *insn, const Value *handle) {
     const Profile *profile = in->graph->jit->profile;
-    if (insn->op < IR_ITEM_COUNT || insn->op > IR_STORE_ITEM || value_is_known(handle) ||
+    bool keeps_count =
+        insn->op == IR_ITEM_COUNT || insn->op == IR_LOAD_ITEM || insn->op == IR_STORE_ITEM;
+    if (!keeps_count || value_is_known(handle) ||
         profile->lessons[insn->origin] & LESSON_ACCESS_VARIES)
         return false;
     const Object *seen = profile->object_seen(profile, insn->origin, 0, true);
@@ -193,13 +208,7 @@ static void build_sealed_access(Instance *in, const IrInsn *insn, Value *handle)
         return fail_if_zero(&a, count), instance_write(in, insn->d, count);
     Value *index = instance_read(in, insn->b);
     fail_if(&a, AT_LEAST, index, count)->is_bounds = true;
-    if (insn->op == IR_STORE_ITEM)
-        add_store(g, a.object, index, offsetof(Cell, items), WORD, instance_read(in, insn->c),
-                  MEMORY_ITEMS);
-    else
-        instance_write(in, insn->d,
-                       instance_guarded(in, add_load(g, a.object, index, offsetof(Cell, items),
-                                                     WORD, MEMORY_ITEMS)));
+    note_indexed(&a, reach_item(&a, a.object, index, offsetof(Cell, items)));
 }
 
 void build_unsealing(Graph *g, Value *object) {
@@ -213,7 +222,8 @@ void build_unsealing(Graph *g, Value *object) {
     add_store(g, object, NULL, AT(capacity), WORD, graph_constant(g, CRSN_LOCAL_ITEMS), UNCACHED);
     add_store(g, object, NULL, offsetof(Object, sealed_access), 4, g->zero, UNCACHED);
     add_store(g, add_load(g, object, NULL, AT(local), WORD, UNCACHED), NULL,
-              offsetof(Cell, handle) - offsetof(Cell, items), WORD, g->zero, UNCACHED);
+              offsetof(Cell, handle) - offsetof(Cell, items), WORD, g->zero, UNCACHED)
+        ->after = new_proof(g, sealed);
     end_with_jump(g, join);
     begin_block(g, join);
 }
@@ -224,6 +234,11 @@ static void build_type_check(const Access *a) {
         fail_if_zero(a, type);
     else
         fail_if(a, IF_UNEQUAL, type, instance_read(a->instance, a->insn->b));
+    // Only the interpreter waits for an object that another coroutine is using.
+    if (a->instance->ir->analysis->program->has_coroutines)
+        instance_retry_if(a->instance, IF_UNEQUAL,
+                          field(a, offsetof(Object, locks), sizeof(uint32_t), MEMORY_OBJECTS),
+                          graph_constant(a->g, 0), EXIT_INTERPRETED);
     instance_write(a->instance, a->insn->d, a->object);
 }
 

@@ -1,7 +1,7 @@
 // Chooses what to compile, by translating from the entrance for as long as the code has run and
 // there is room. Everywhere else the translation leaves for the interpreter.
 #include "ir/builder.h"
-#include "jit/builder/builder.h"
+#include "jit/inspect/inspect.h"
 
 enum {
     // Rare code is cheaper to include than to leave for, but it must not crowd out what is hot.
@@ -130,7 +130,7 @@ static void survey_fragment(Region *region, const Fragment *fragment) {
     const Ir *ir = &region->ir;
     for (const IrInsn *insn = &ir->code.at[fragment->first], *end = insn + fragment->count;
          insn < end; insn++) {
-        if (may_fail(insn->op) || insn->op == IR_JUMP)
+        if (ir_is(insn->op, MAY_FAIL) || insn->op == IR_JUMP)
             note_jump(region, fragment, insn->origin, insn->target);
         for (uint32_t i = 1; insn->op == IR_SKIP && i < insn->listed; i += 2)
             note_jump(region, fragment, insn->origin, ir->lists.at[insn->list + i]);
@@ -188,5 +188,6 @@ Region *region_translate(Graph *g, Entrance entrance, uint32_t most_ops) {
     ir_finish(ir);
     jit_end_translation(g->jit);
     survey(region);
+    inspect_fragments(region);
     return region;
 }

@@ -98,7 +98,9 @@ Value *instance_state(Instance *in, Spot spot, Live live, Value *const *extras,
 // Only a lowering that breaks the rules could reach a spot that the interpreter has no code for.
 static Live live_at(const Instance *in, Spot spot) {
     const Analysis *analysis = in->ir->analysis;
-    if (!in->graph->jit->profile->insns[spot]) escape_now(in->graph->pool->escape);
+    if (!in->graph->jit->profile->insns[spot])
+        jit_fail(in->graph->jit, "an exit leads to op %u, which the interpreter has no code for",
+                 spot_op(spot));
     return spot_has_passed(spot) ? live_in_body(analysis, spot_op(spot))
                                  : analysis->live[spot_op(spot)];
 }
@@ -121,8 +123,8 @@ Value *instance_chain(Instance *in, Value *guard) {
     return in->last_guard = guard;
 }
 
-Value *instance_guarded(const Instance *in, Value *value) {
+Value *instance_guarded(Instance *in, Value *value) {
+    if (in->has_slow_path) instance_chain(in, new_proof(in->graph, in->graph->current));
     value->after = in->last_guard;
-    value->is_pinned = in->has_slow_path;
     return value;
 }

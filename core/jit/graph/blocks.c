@@ -56,6 +56,7 @@ static void absorb(Graph *g, Block *block, Block *next) {
     EACH (after, next->successors)
         (*after)->predecessors.at[predecessor_index(*after, next)] = block;
     next->is_reached = false;
+    next->merged_into = block;
 }
 
 void merge_blocks(Graph *g) {

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+const OpInfo value_table[] = {PRIMITIVES(PRIMITIVE_INFO) VALUE_OPS(OP_INFO)};
+
 Block *new_block(Graph *g, bool cold) {
     Block *block = NEW(g->pool, Block);
     block->id = ++g->block_count;
@@ -58,7 +60,7 @@ Value *new_value(Graph *g, unsigned op, uint32_t count, Value *const *args) {
 
 Value *add_value(Graph *g, unsigned op, uint32_t count, Value *const *args) {
     Value *value = new_value(g, op, count, args);
-    if (op >= V_JUMP)
+    if (value_is(value, ENDS_BLOCK))
         g->current->end = value;
     else
         PUSH(g->pool, g->current->values, value);
@@ -127,6 +129,12 @@ Value *add_guard(Graph *g, Test test, Value *a, Value *b, Value *state, Reason r
     guard->test = test;
     guard->reason = reason;
     return guard;
+}
+
+Value *new_proof(Graph *g, Block *block) {
+    Value *proof = new_value(g, V_PROOF, 0, NULL);
+    proof->block = block;
+    return proof;
 }
 
 void end_with_jump(Graph *g, Block *to) {

@@ -2,40 +2,9 @@
 // glossary.
 #pragma once
 
+#include "jit/graph/operations.h"
 #include "jit/native/native.h"
-#include "lower/primitives.h"
-
-// The IrOps up to IR_COMPARE keep their meanings; a, b, c and d are the arguments.
-typedef enum ValueOp {
-    V_CONSTANT = IR_CONSTANT, // `number`; it is in no block
-    V_STATE,                  // what an exit needs, as `capture` lists it; it is in no block
-    V_VERSION,                // of memory, where ways join; it is in no block's list
-    V_PHI,                    // the argument for the predecessor that led here
-    V_PARAMETER,              // argument `number` of the function
-    V_RESULT,                 // result `number` of the call just before
-    V_SIGNED_HIGH,            // the upper half of the signed product
-    V_SELECT,                 // c if a and b pass `test`, else d
-    V_OBJECT,                 // the one header that handle a could have
-    V_CELL,                   // and its cell
-    V_LOAD,                   // `size` bytes at a + b * `size` + `number`
-
-    V_STORE,      // those bytes = c; from here on, values have effects
-    V_CALL,       // routine `number`; from BY_VALUE plus its arity, the shared `callee`
-    V_CALL_C,     // the function at `number`, with a and b; then stops if the run must
-    V_CALL_FLOAT, // a pure function of floats; its result has the number FLOAT_RESULT
-    V_GUARD,      // exits with state c if a and b pass `test`
-    V_CHECK_ROOM, // exits with state a if the stack or the depth has no room for this function
-    V_LOOP_START, // has state a, for guards that move out; in the end, exits for what `number` has
-    V_REJOIN,     // has state a, for guards that follow a rare call of C
-    V_POLL,       // stops if the run must
-
-    V_JUMP,   // to the successor; from here on, values end their blocks
-    V_BRANCH, // to the first successor if a and b pass `test`, else to the second
-    V_SWITCH, // to the successor that the block's `cases` has for a
-    V_RETURN,
-    V_EXIT, // with state a
-    V_STOP, // never reached: the call before it stops the run
-} ValueOp;
+#include "jit/rules/intervals.h"
 
 enum { IS_DROPPED = 1, HAS_TICKED = 2 };
 enum { FLOAT_RESULT = 16, BY_VALUE = 1 << 30 };
@@ -65,11 +34,6 @@ typedef struct Capture {
     const Snapshot *snapshot; // once the back end has made it
 } Capture;
 
-// The least and the most that a value can be, read as signed.
-typedef struct Interval {
-    int64_t low, high;
-} Interval;
-
 typedef struct Value {
     uint8_t op;
     union {
@@ -79,7 +43,9 @@ typedef struct Value {
     uint8_t reads, changes; // Memory
     uint8_t reason;         // of an exit
     bool is_bounds : 1;     // a guard whose b is a count of items
-    bool is_pinned : 1;     // it is safe only where it stands
+    bool is_indexed : 1;    // an access to the item whose index its last guard has checked
+    bool is_unchecked : 1;  // an access to a plugin's own memory, whose guards are the plugin's
+                            // affair
     bool is_float : 1;
     bool stays_in_memory : 1; // a load of what nothing changes while the function runs
     bool is_likely_local : 1; // a load of the address of items; see records.c
@@ -94,11 +60,12 @@ typedef struct Value {
     union {
         uint64_t number;
         Capture *capture;
+        const Interval *interval;
     };
     Site site;
     Block *block;
     struct Value *replacement;
-    struct Value *after; // the last guard of its op before it, which it may rely on
+    struct Value *after; // the last guard or proof of its op before it, which it may rely on
 } Value;
 
 typedef VECTOR(Value *) Values;
@@ -118,8 +85,9 @@ struct Block {
     Value *end;
     Blocks predecessors, successors;
     Indices cases;
-    Loop *loop;       // the innermost
-    Block *dominator; // the nearest block that lies on every way here
+    Block *merged_into; // once it is part of that
+    Loop *loop;         // the innermost
+    Block *dominator;   // the nearest block that lies on every way here
     uint32_t tree_first,
         tree_end; // its place, and that of all it dominates, in a walk of that tree
     uint32_t first_position, end_position;
@@ -167,6 +135,10 @@ struct Graph {
     ValueTable definitions; // by block and variable
     uint32_t variable_count;
     Values open_phis;
+
+    // Only with check_facts.
+    Values checks;     // that the present pass has asked for
+    ValueTable owners; // by 1 + the id of an indexed access: the header or cell of its items
 };
 
 // graph.c
@@ -189,6 +161,7 @@ Value *add_load(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t si
 Value *add_store(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Value *value,
                  Memory changes);
 Value *add_guard(Graph *g, Test test, Value *a, Value *b, Value *state, Reason reason);
+Value *new_proof(Graph *g, Block *block);
 void end_with_jump(Graph *g, Block *to);
 void end_with_branch(Graph *g, Test test, Value *a, Value *b, Block *then, Block *otherwise);
 Value **table_entry(Graph *g, ValueTable *table, uint64_t key); // made if need be, holding NULL
@@ -244,14 +217,16 @@ static inline bool value_is_known(const Value *value) { return value->op == V_CO
 static inline bool value_is_exactly(const Value *value, uint64_t number) {
     return value_is_known(value) && value->number == number;
 }
-static inline bool value_is_call(const Value *value) {
-    return value->op >= V_CALL && value->op <= V_CALL_FLOAT;
+static inline bool value_is(const Value *value, uint32_t traits) {
+    return value_table[value->op].traits & traits;
 }
-static inline bool value_has_test(const Value *value) {
-    return value->op == IR_COMPARE || value->op == V_SELECT || value->op == V_GUARD ||
-           value->op == V_BRANCH;
+
+// The block of a guard or a proof. No list holds a proof, so it is not told when blocks merge.
+static inline Block *block_of_cover(const Value *cover) {
+    Block *block = cover->block;
+    while (block->merged_into) block = block->merged_into;
+    return block;
 }
-static inline bool value_has_effect(const Value *value) { return value->op >= V_STORE; }
 
 // The value as another one plus a constant. The other is NULL if it is all constant.
 static inline Value *value_split(Value *value, uint64_t *offset) {

@@ -19,16 +19,14 @@ typedef struct Allocator {
 } Allocator;
 
 static bool is_once(const LaneNode *node) { return !is_in_vector(node) || node->op == N_BROADCAST; }
-static bool needs_all_copies(const LaneNode *node) {
-    return node->op == N_ANY || (node->op >= N_ASSIGN && node->op <= N_REPEAT);
-}
 
 static void schedule(Allocator *a) {
     const Lanes *k = a->k;
     for (uint32_t first = 0, end; first < k->nodes.count; first = end) {
         uint32_t length = 0;
         for (end = first;
-             end < k->nodes.count && length < RUN && !needs_all_copies(k->nodes.at[end]); end++)
+             end < k->nodes.count && length < RUN && !node_is(k->nodes.at[end], JOINS_COPIES);
+             end++)
             length += is_in_vector(k->nodes.at[end]);
         end += end == first;
         for (uint32_t copy = 0; copy < a->schedule.copies; copy++)
@@ -40,7 +38,7 @@ static void schedule(Allocator *a) {
     }
 }
 
-static void find_loops(Allocator *a) {
+static void measure_loops(Allocator *a) {
     Indices open = {0};
     for (uint32_t at = 0; at < a->schedule.turns.count; at++) {
         unsigned op = a->schedule.turns.at[at].node->op;
@@ -82,7 +80,7 @@ static void measure_lives(Allocator *a) {
             for (uint32_t copy = 0; operands[i] && copy < a->schedule.copies; copy++)
                 if (copy == turn.copy || is_once(node)) touch(a, home_of(operands[i], copy), at);
         Home *home = home_of(node->op == N_ASSIGN ? node->b : node, turn.copy);
-        if (node->op < N_GUARD || (node->op == N_ASSIGN && at < home->first)) touch(a, home, at);
+        if (!node_is(node, ACTS) || (node->op == N_ASSIGN && at < home->first)) touch(a, home, at);
         if (node->op == N_KEEP)
             home->first = loop_round(a, at).first, home->last = loop_round(a, at).last;
     }
@@ -126,7 +124,7 @@ static void choose_registers(Allocator *a, bool is_vector, uint32_t all) {
               sizeof(Home *), by_density);
     EACH (each, a->schedule.homes[is_vector]) {
         Home *home = *each;
-        uint32_t free = home->needs_slot ? 0 : all,
+        uint32_t free = home->needs_slot || !jit_runs(a->k->jit, PASS_LANE_REGISTERS) ? 0 : all,
                  end = home->last > home->first ? home->last : home->first + 1;
         for (uint32_t at = home->first; at < end && free; at++) free &= ~taken[at];
         home->has_register = free;
@@ -141,7 +139,7 @@ static void list_homes(Allocator *a, const LaneNode *node) {
             home_of(node->a, 0)->needs_slot = true;
     if (node->op == N_BROADCAST || (node->op == IR_TRUNCATE && node->spread == UNIFORM))
         home_of(node->a, 0)->needs_slot = true;
-    for (uint32_t copy = 0; node->op < N_GUARD && copy < (is_once(node) ? 1 : a->schedule.copies);
+    for (uint32_t copy = 0; !node_is(node, ACTS) && copy < (is_once(node) ? 1 : a->schedule.copies);
          copy++) {
         Home *home = &node->homes[copy];
         if (node->spread == FIXED)
@@ -166,7 +164,7 @@ Schedule lanes_allocate(Lanes *k) {
             (*node)->homes[copy] = (Home){.first = UINT32_MAX, .is_phi = (*node)->op == N_PHI};
     }
     schedule(&a);
-    find_loops(&a);
+    measure_loops(&a);
     measure_lives(&a);
     join_phis(&a);
     EACH (node, k->nodes) list_homes(&a, *node);

@@ -35,7 +35,7 @@ typedef struct Call {
 // The routine's body, or one turn of a loop.
 typedef struct Round {
     Call *call;
-    uint32_t header; // or NO_LOOP
+    uint32_t header; // or NO_NODE
     LaneNode *lanes; // that take part
     Party *repeating;
     VECTOR(struct Way {
@@ -163,14 +163,13 @@ static Skip begin_skip(const Round *round, const Party *party) {
 static void end_skip(Lanes *k, Skip skip) {
     if (!skip.start) return;
     uint32_t cost = 0;
+    bool skips_only_loops = !jit_runs(k->jit, PASS_LANE_SKIPS);
     for (uint32_t i = skip.first; i < k->nodes.count && cost < WORTH_A_SKIP; i++) {
         const LaneNode *node = k->nodes.at[i];
-        bool is_slow = node->op == IR_FDIV || node->op == IR_FSQRT || node->op == IR_LOAD ||
-                       (node->op >= IR_DIVU && node->op <= IR_MODS);
-        cost += node->spread == FIXED                                                ? 0
-                : node->op == N_LOOP || node->op == N_DEFINE || node->op == IR_APPLY ? WORTH_A_SKIP
-                : is_slow                                                            ? 8
-                                                                                     : 1;
+        cost += node->spread == FIXED || (skips_only_loops && node->op != N_LOOP)   ? 0
+                : node->op == N_LOOP || node->op == N_DEFINE || node->op == N_APPLY ? WORTH_A_SKIP
+                : node_is(node, IS_SLOW)                                            ? 8
+                                                                                    : 1;
     }
     lanes_close(k, cost < WORTH_A_SKIP);
     if (cost < WORTH_A_SKIP)
@@ -257,10 +256,9 @@ static void build_block(Round *round, Party *party, uint32_t index) {
     if (is_transfer(&ops[index])) return build_transfer(round, taking, &ops[index]);
     Skip skip = begin_skip(round, taking);
     bool goes_on;
-    for (const Waypoint *next; (goes_on = build_straight(round, taking, &ops[index]));
-         k->origin = index) {
-        next = &flow->order.at[flow_place(flow, ++index)];
-        if (next->ways_in > 1 || next->loop != round->header ||
+    for (; (goes_on = build_straight(round, taking, &ops[index])); k->origin = index) {
+        uint32_t next = flow_place(flow, ++index);
+        if (flow->order.at[next].ways_in > 1 || flow->nesting.loop[next] != round->header ||
             index == round->call->routine->entry || ops[index].condition != ALWAYS ||
             is_transfer(&ops[index]))
             break;
@@ -274,21 +272,21 @@ static void build_loop(Round *outer, Party *party, uint32_t header);
 static void build_round(Round *round, uint32_t first) {
     Call *call = round->call;
     for (uint32_t place = first; place < call->flow.order.count; place++) {
-        const Waypoint *point = &call->flow.order.at[place];
-        bool is_inner = point->loop == place && point->parent == round->header;
-        if (!call->waiting[place] || (point->loop != round->header && !is_inner)) continue;
+        uint32_t loop = call->flow.nesting.loop[place];
+        bool is_inner = loop == place && call->flow.nesting.outer[place] == round->header;
+        if (!call->waiting[place] || (loop != round->header && !is_inner)) continue;
         Party *party = merge(call->k, call->waiting[place], live_at(call, place));
         call->waiting[place] = NULL;
         if (is_inner)
             build_loop(round, party, place);
         else
-            build_block(round, party, point->op);
+            build_block(round, party, call->flow.order.at[place].op);
     }
 }
 
 static LaneNode *begin_phi(Lanes *k, LaneNode *first) {
     LaneNode *phi = lanes_add(
-        k, (LaneNode){.op = N_PHI, .a = first, .spread = UNIFORM, .extent = first->extent});
+        k, (LaneNode){.op = N_PHI, .a = first, .spread = UNIFORM, .interval = first->interval});
     lanes_add(k, (LaneNode){.op = N_ASSIGN, .a = first, .b = phi});
     return phi;
 }
@@ -301,14 +299,18 @@ static LaneNode *keep(const Round *round, LaneNode *value) {
 }
 
 // Each way out becomes one party, and all but the last get the condition for having taken it.
-static void keep_ways_out(Round *round, LaneNode **conditions) {
+// Whatever differs from how it was before the loop is kept, unless nothing reads it.
+static void keep_ways_out(Round *round, const Variables *before, LaneNode **conditions) {
     Call *call = round->call;
     for (uint32_t i = 0; i < round->ways_out.count; i++) {
         struct Way *way = &round->ways_out.at[i];
         Live live = live_at(call, way->place);
         Party *party = way->parties = merge(call->k, way->parties, live);
-        EACH_BIT (bit, live & call->flow.order.at[round->header].writes)
-            party->variables.at[bit] = keep(round, party->variables.at[bit]);
+        for (uint32_t bit = 0; bit < VARIABLE_COUNT; bit++) {
+            LaneNode **value = &party->variables.at[bit];
+            if (*value != before->at[bit])
+                *value = live >> bit & 1 ? keep(round, *value) : call->k->none;
+        }
         conditions[i] = // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a way has a party
             i + 1 < round->ways_out.count ? keep(round, party->path->mask) : call->k->all;
     }
@@ -317,7 +319,11 @@ static void keep_ways_out(Round *round, LaneNode **conditions) {
 // All the next values are copied before any phi changes, as one may be another's.
 static void repeat(const Round *round, const Variables *phis, Live changing) {
     Lanes *k = round->call->k;
-    const Party *next = merge(k, round->repeating, changing);
+    Live live = live_at(round->call, round->header);
+    const Party *next = merge(k, round->repeating, live);
+    EACH_BIT (i, next ? live & ~changing : 0)
+        if (next->variables.at[i] != phis->at[i])
+            jit_fail(k->jit, "the loop at op %u changes a register that has no phi", k->origin);
     LaneNode *lanes = round->lanes;
     lanes->c = next ? next->path->mask : k->none;
     lanes->b = lanes_add(k, (LaneNode){.op = N_COPY, .a = lanes_and(k, lanes, lanes->c)});
@@ -345,7 +351,8 @@ static bool unroll(Round *outer, Party *party, uint32_t header) {
     Call *call = outer->call;
     Lanes *k = call->k;
     uint32_t first = k->nodes.count;
-    if (first > LARGE_KERNEL || k->retracted > MOST_WASTE) return false;
+    if (first > LARGE_KERNEL || k->retracted > MOST_WASTE || !jit_runs(k->jit, PASS_LANE_UNROLL))
+        return false;
     Skip skip = begin_skip(outer, party);
     const Variables *variables = &party->variables;
     for (int turn = 0; turn < MOST_TURNS && k->nodes.count - first < MOST_UNROLLED; turn++) {
@@ -383,7 +390,7 @@ static void build_loop(Round *outer, Party *party, uint32_t header) {
     lanes_open(k);
     build_turn(&round, &phis);
     LaneNode **conditions = NEW_ARRAY(k->pool, LaneNode *, round.ways_out.count + 1);
-    keep_ways_out(&round, conditions);
+    keep_ways_out(&round, &party->variables, conditions);
     k->origin = start->op;
     repeat(&round, &phis, changing);
     lanes_close(k, false);
@@ -407,7 +414,7 @@ static bool build_call(Lanes *k, const Call *caller, const Routine *routine, Lan
     call.flow = flow_of(k, routine);
     call.waiting = NEW_ARRAY(k->pool, Party *, call.flow.order.count + 1);
     call.waiting[0] = new_party(k, new_path(k, NULL, k->all, NULL), variables);
-    build_round(&(Round){.call = &call, .header = NO_LOOP, .lanes = lanes}, 0);
+    build_round(&(Round){.call = &call, .header = NO_NODE, .lanes = lanes}, 0);
     const Party *back = merge(k, call.waiting[call.flow.order.count], LIVE_RESULTS);
     if (back) *variables = back->variables;
     return back;

@@ -2,29 +2,29 @@
 #pragma once
 
 #include "jit/lanes/lanes.h"
+#include "jit/rules/nesting.h"
 
 // flow.c: the ops of one routine, each after all that lead forward to it, and its loops.
 typedef struct Waypoint {
     uint32_t op, ways_in;
-    uint32_t loop;   // the place of the innermost one's header, or NO_LOOP
-    uint32_t parent; // of a header: likewise for the loop round its own
-    uint64_t writes; // of a header: the registers that its loop may change
+    uint64_t writes; // of a loop's header: the registers that a whole turn may change
 } Waypoint;
-
-#define NO_LOOP UINT32_MAX
 
 typedef struct Flow {
     VECTOR(Waypoint) order;
     uint32_t *places; // in that, by op from `first` on
     uint32_t first;
+    Nesting nesting; // by place
 } Flow;
 
 Flow flow_of(Lanes *k, const Routine *routine);
 static inline uint32_t flow_place(const Flow *flow, uint32_t op) {
     return flow->places[op - flow->first];
 }
-bool flow_holds(const Flow *flow, uint32_t loop,
-                uint32_t place); // whether the place is in that loop
+// Whether the place is in that loop. The place past the last, for returning, is in none.
+static inline bool flow_holds(const Flow *flow, uint32_t loop, uint32_t place) {
+    return place < flow->order.count ? nesting_holds(&flow->nesting, loop, place) : loop == NO_NODE;
+}
 
 // The registers by their numbers, and then each flag as a mask; so the bits of a Live.
 enum { VARIABLE_COUNT = REGISTER_G + FLAG_COUNT };

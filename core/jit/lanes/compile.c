@@ -1,4 +1,5 @@
 // The stages of compiling a kernel.
+#include "jit/inspect/inspect.h"
 #include "jit/lanes/lanes.h"
 
 enum { SCRATCH_BYTES = 256 << 20 };
@@ -31,11 +32,16 @@ static void keep_setup(Lanes *k) {
 static void compile(void *context) {
     Lanes *k = context;
     lanes_build(k);
+    inspect_lanes(k, PASS_LANE_BUILD);
     lanes_settle(k);
+    inspect_lanes(k, PASS_LANE_FACTS);
     lanes_sweep(k);
+    inspect_lanes(k, PASS_LANE_SWEEP);
     lanes_expand(k);
     lanes_sweep(k);
+    inspect_lanes(k, PASS_LANE_EXPAND);
     Schedule schedule = lanes_allocate(k);
+    inspect_schedule(k, &schedule);
     keep_setup(k);
     k->kernel->group = k->request->lanes * schedule.copies;
     k->kernel->run = (Bail(*)(KernelFrame *))backend_emit_kernel(k, &schedule);
@@ -48,10 +54,13 @@ void jit_compile_kernel(Jit *jit, const KernelRequest *request, Kernel *kernel) 
     *kernel = (Kernel){.obstacle_op = request->routine->entry};
     jit->scratch.limit = SCRATCH_BYTES;
     jit->scratch.deadline = 0;
+    jit->has_failed = false;
     if (jit->is_full || !attempt(&jit->escape, compile, &k)) {
-        if (!k.has_declined)
-            kernel->obstacle = "there is no room for it",
+        if (!k.has_declined) {
+            kernel->obstacle =
+                jit->has_failed ? "the compiler has failed on it" : "there is no room for it";
             kernel->obstacle_op = request->routine->entry;
+        }
         jit->space.code_next = space.code_next;
         jit->marks.count = marks;
     }

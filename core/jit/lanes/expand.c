@@ -2,6 +2,7 @@
 // neither multiply nor convert 64-bit integers, and no vector divides them; what is known of their
 // size decides how much that takes.
 #include "jit/lanes/lanes.h"
+#include "jit/rules/recipes.h"
 
 #define SIGN (UINT64_C(1) << 63)
 // Added to a whole number below EXACT, this leaves it in the low bits of the float.
@@ -78,12 +79,12 @@ static LaneNode *small_to_integer(Lanes *k, LaneNode *a) {
                       : lanes_with(k, IR_SUB, lanes_with(k, IR_FADD, a, MAGIC), MAGIC);
 }
 
-// `quick` is right in the lanes that are not `hard`.
+// `quick` is right in the lanes that are not `hard`. It may be NULL if all are.
 static LaneNode *by_lane(Lanes *k, const LaneNode *node, LaneNode *quick, LaneNode *hard) {
     LaneNode *a = node->a->expanded, *b = node->b ? node->b->expanded : a;
     LaneNode *active =
         node->active && node->spread == VARYING ? lanes_and(k, hard, node->active->expanded) : hard;
-    if (active == k->none) return quick;
+    if (active == k->none) return quick ?: k->none;
     return lanes_share(k, (LaneNode){.op = N_BY_LANE,
                                      .test = node->op,
                                      .a = a,
@@ -111,28 +112,22 @@ static LaneNode *to_integer(Lanes *k, const LaneNode *node, LaneNode *a) {
 
 static LaneNode *compare(Lanes *k, Test test, LaneNode *a, LaneNode *b) {
     if (test != IF_LESS || !varies(a, b) || is_wide(k)) return lanes_compare(k, test, a, b);
-    if (a->extent.low < 0 || b->extent.low < 0)
+    if (a->interval.low < 0 || b->interval.low < 0)
         a = sum(k, a, lanes_constant(k, SIGN)), b = sum(k, b, lanes_constant(k, SIGN));
     return lanes_compare(k, AS_SIGNED | IF_LESS, a, b);
 }
 
-// By a multiplication with about 2^n / divisor.
-static LaneNode *divide_by_constant(Lanes *k, LaneNode *a, uint64_t divisor) {
-    unsigned log = 64 - (unsigned)__builtin_clzll(divisor - 1);
-    if (divisor == 1) return a;
-    if (lies_within(a, 0, INT32_MAX) && log < 32)
-        return shr(
-            k,
-            multiply_32(k, a, lanes_constant(k, ((UINT64_C(1) << (31 + log)) - 1) / divisor + 1)),
-            31 + log);
-    unsigned __int128 excess = ((unsigned __int128)1 << log) - divisor;
-    bool is_short = lies_within(a, 0, UINT32_MAX) && log <= 32;
-    LaneNode *factor =
-        lanes_constant(k, (uint64_t)((excess << (is_short ? 32 : 64)) / divisor + 1));
-    LaneNode *part =
-        is_short ? shr(k, multiply_32(k, a, factor), 32) : multiply_upper(k, a, factor);
-    return shr(k, sum(k, shr(k, lanes_op(k, IR_SUB, a, part), 1), part), log - 1);
+static Term make_constant(void *k, uint64_t number) { return lanes_constant(k, number); }
+
+static Term make_binary(void *k, Primitive op, Term a, Term b) {
+    switch (op) {
+    case IR_ADD: return sum(k, a, b);
+    case IR_MUL: return multiply_32(k, a, b);
+    case IR_MUL_HIGH: return multiply_upper(k, a, b);
+    default: return lanes_op(k, op, a, b);
+    }
 }
+#define MAKER(k) (&(TermMaker){k, make_constant, make_binary, .multiplies_halves = true})
 
 static LaneNode *is_large(Lanes *k, LaneNode *a, bool is_signed) {
     if (lies_within(a, is_signed ? -EXACT : 0, EXACT)) return k->none;
@@ -141,10 +136,11 @@ static LaneNode *is_large(Lanes *k, LaneNode *a, bool is_signed) {
 
 // Floats divide small whole numbers exactly enough.
 static LaneNode *divide(Lanes *k, const LaneNode *node, LaneNode *a, LaneNode *b) {
-    bool is_signed = node->op >= IR_DIVS && (a->extent.low < 0 || b->extent.low < 0),
-         gives_rest = node->op == IR_MODU || node->op == IR_MODS;
+    bool is_signed = node_is(node, IS_SIGNED) && (a->interval.low < 0 || b->interval.low < 0),
+         gives_rest = node_is(node, GIVES_REMAINDER);
     if (is_known(b) && b->number && !is_signed) {
-        LaneNode *quotient = divide_by_constant(k, a, b->number);
+        uint64_t most = a->interval.low < 0 ? UINT64_MAX : (uint64_t)a->interval.high;
+        LaneNode *quotient = recipe_divide_unsigned(MAKER(k), a, b->number, most);
         bool is_short = b->number <= UINT32_MAX;
         LaneNode *rest =
             gives_rest ? lanes_op(k, IR_SUB, a, multiply(k, quotient, b, !is_short)) : quotient;
@@ -163,32 +159,20 @@ static LaneNode *shift(Lanes *k, unsigned op, LaneNode *a, LaneNode *count) {
     count = count_of(k, count);
     if (op == IR_SHL && is_known(count) && count->number <= 3 && has_fixed_part(a))
         return sum(k, lanes_op(k, op, a->a, count), lanes_op(k, op, a->b, count));
-    if (op >= IR_ROL) {
+    if (op == IR_ROL || op == IR_ROR) {
         LaneNode *rest = count_of(k, lanes_op(k, IR_SUB, k->none, count));
         return lanes_op(k, IR_OR, lanes_op(k, IR_SHL, a, op == IR_ROL ? count : rest),
                         lanes_op(k, IR_SHR, a, op == IR_ROL ? rest : count));
     }
     if (op != IR_SAR || is_wide(k)) return lanes_op(k, op, a, count);
-    if (a->extent.low >= 0) return lanes_op(k, IR_SHR, a, count);
+    if (a->interval.low >= 0) return lanes_op(k, IR_SHR, a, count);
     LaneNode *sign = lanes_op(k, IR_SHR, lanes_constant(k, SIGN), count);
     return lanes_op(k, IR_SUB, lanes_op(k, IR_XOR, lanes_op(k, IR_SHR, a, count), sign), sign);
 }
 
-// Every other run of that many bits, from the lowest.
-static uint64_t stripes(unsigned width) { return UINT64_MAX / ((UINT64_C(1) << width) + 1); }
-
-static LaneNode *count_ones(Lanes *k, LaneNode *a) {
-    a = lanes_op(k, IR_SUB, a, lanes_with(k, IR_AND, shr(k, a, 1), stripes(1)));
-    a = sum(k, lanes_with(k, IR_AND, a, stripes(2)),
-            lanes_with(k, IR_AND, shr(k, a, 2), stripes(2)));
-    a = lanes_with(k, IR_AND, sum(k, a, shr(k, a, 4)), stripes(4));
-    for (unsigned width = 8; width < 64; width *= 2) a = sum(k, a, shr(k, a, width));
-    return lanes_with(k, IR_AND, a, 127);
-}
-
 static LaneNode *count_leading_zeros(Lanes *k, LaneNode *a) {
     for (unsigned width = 1; width < 64; width *= 2) a = lanes_op(k, IR_OR, a, shr(k, a, width));
-    return count_ones(k, lanes_not(k, a));
+    return recipe_count_ones(MAKER(k), lanes_not(k, a));
 }
 
 static LaneNode *swap_bytes(Lanes *k, LaneNode *a) {
@@ -207,41 +191,67 @@ static LaneNode *both(Lanes *k, LaneNode *a, LaneNode *b) {
 
 static LaneNode *choose(Lanes *k, LaneNode *mask, LaneNode *a, LaneNode *b) {
     bool is_order =
-        mask->op == IR_COMPARE && mask->test == (AS_FLOAT | IF_LESS) && mask->spread == VARYING;
+        mask->op == N_COMPARE && mask->test == (AS_FLOAT | IF_LESS) && mask->spread == VARYING;
     if (is_order && mask->a == a && mask->b == b) return lanes_op(k, N_SMALLER, a, b);
     return is_order && mask->a == b && mask->b == a ? lanes_op(k, N_LARGER, a, b)
                                                     : lanes_select(k, mask, a, b);
 }
 
 static LaneNode *expand_varying(Lanes *k, const LaneNode *node, LaneNode *a, LaneNode *b) {
+    if (node_is(node, DIVIDES)) return divide(k, node, a, b);
+    if (node_is(node, SHIFTS)) return shift(k, node->op, a, b);
+    if (node_is(node, MUST_FIT)) return to_integer(k, node, a);
     switch (node->op) {
     case IR_ADD: return sum(k, a, b);
     case IR_MUL: return multiply(k, a, b, node->needs_high_half);
     case IR_MUL_HIGH: return multiply_upper(k, a, b);
-    case IR_DIVU ... IR_MODS: return divide(k, node, a, b);
     case IR_AND: return both(k, a, b);
-    case IR_SHL ... IR_ROR: return shift(k, node->op, a, b);
     case IR_CLZ: return count_leading_zeros(k, a);
     case IR_BSWAP: return swap_bytes(k, a);
-    case IR_POPCNT: return count_ones(k, a);
+    case IR_POPCNT: return recipe_count_ones(MAKER(k), a);
     case IR_TO_FLOAT: return to_float(k, a);
-    case IR_TRUNCATE ... IR_ROUND: return to_integer(k, node, a);
     case IR_FFLOOR: return whole(k, a, ROUND_DOWN);
     case IR_FCEIL: return whole(k, a, ROUND_UP);
-    default: return lanes_op(k, node->op, a, b);
+    default:
+        return lanes_can_emit(k, node->op, VARYING) ? lanes_op(k, node->op, a, b)
+                                                    : by_lane(k, node, NULL, k->all);
     }
 }
 
 // Nonsense must not make the processor trap.
 static LaneNode *expand_uniform(Lanes *k, const LaneNode *node, LaneNode *a, LaneNode *b) {
-    if (node->op >= IR_DIVU && node->op <= IR_MODS) {
-        LaneNode *is_bad = lanes_compare(k, IF_LESS, lanes_with(k, IR_ADD, b, node->op >= IR_DIVS),
-                                         lanes_constant(k, 1 + (node->op >= IR_DIVS)));
+    if (node_is(node, DIVIDES)) {
+        bool is_signed = node_is(node, IS_SIGNED);
+        LaneNode *is_bad = lanes_compare(k, IF_LESS, lanes_with(k, IR_ADD, b, is_signed),
+                                         lanes_constant(k, 1 + is_signed));
         b = lanes_select(k, is_bad, lanes_constant(k, 1), b);
     }
-    bool needs_c = node->op == IR_CLZ || (node->op > IR_TRUNCATE && node->op < IR_MOVE);
-    return needs_c && a->spread != FIXED ? by_lane(k, node, NULL, k->all)
-                                         : lanes_op(k, node->op, a, b);
+    bool is_fixed = a->spread == FIXED && (!b || b->spread == FIXED);
+    return is_fixed || lanes_can_emit(k, node->op, UNIFORM) ? lanes_op(k, node->op, a, b)
+                                                            : by_lane(k, node, NULL, k->all);
+}
+
+// Returns NULL for one that always holds.
+static LaneNode *add_guard(Lanes *k, LaneNode *holds, LaneNode *active, Bail bail) {
+    if (holds == k->all) return NULL;
+    LaneNode guard = {.op = N_GUARD, .size = bail, .a = holds, .active = active};
+    if (active->spread == UNIFORM && holds->spread == VARYING) {
+        guard.active = lanes_share(k, (LaneNode){.op = N_BROADCAST, .a = active});
+    } else if (active->spread == UNIFORM) {
+        guard.a = lanes_op(k, IR_OR, holds, lanes_not(k, active));
+        guard.active = k->all;
+    }
+    return lanes_add(k, guard);
+}
+
+static LaneNode *check_interval(Lanes *k, LaneNode *a, Interval claimed, LaneNode *active) {
+    if (interval_holds(claimed, ANY_VALUE)) return NULL;
+    LaneNode *is_below =
+                 lanes_compare(k, AS_SIGNED | IF_LESS, a, lanes_constant(k, (uint64_t)claimed.low)),
+             *is_above = lanes_compare(k, AS_SIGNED | IF_GREATER, a,
+                                       lanes_constant(k, (uint64_t)claimed.high));
+    return add_guard(k, lanes_not(k, lanes_op(k, IR_OR, is_below, is_above)), active,
+                     BAIL_FALSE_FACT);
 }
 
 static LaneNode *expand_scalar_load(Lanes *k, const LaneNode *node, LaneNode *address,
@@ -250,7 +260,7 @@ static LaneNode *expand_scalar_load(Lanes *k, const LaneNode *node, LaneNode *ad
         valid = lanes_and(
             k, valid,
             varies(active, NULL) ? lanes_share(k, (LaneNode){.op = N_ANY, .a = active}) : active);
-    return lanes_share(k, (LaneNode){.op = IR_LOAD, .size = node->size, .a = address, .c = valid});
+    return lanes_share(k, (LaneNode){.op = N_LOAD, .size = node->size, .a = address, .c = valid});
 }
 
 // Neighbouring reads mostly differ in their fixed part, and so share the rest, and its test.
@@ -265,19 +275,21 @@ static LaneNode *expand_load(Lanes *k, const LaneNode *node, LaneNode *address, 
     offset = lanes_select(k, active ?: valid, offset, nowhere);
     if (offset->spread != VARYING)
         return lanes_share(
-            k, (LaneNode){.op = IR_LOAD,
+            k, (LaneNode){.op = N_LOAD,
                           .size = node->size,
                           .a = sum(k, offset, base),
                           .c = k->all,
                           .active = lanes_add(k, (LaneNode){.op = N_COPY, .a = k->all})});
-    if (offset->is_linear && offset->stride == node->size)
-        gaps = k->none;
-    else if (node->a->stride == node->size)
+    bool is_in_a_row = offset->is_linear && offset->stride == node->size;
+    if (is_in_a_row || node->a->stride == node->size)
         gaps = lanes_op(
             k, IR_XOR,
             lanes_share(k, (LaneNode){.op = N_IN_A_ROW, .size = node->size, .a = offset}), offset);
+    if (is_in_a_row && k->jit->options->checks_facts)
+        add_guard(k, lanes_compare(k, IF_EQUAL, gaps, k->none), k->all, BAIL_FALSE_FACT);
+    if (is_in_a_row) gaps = k->none;
     return lanes_share(
-        k, (LaneNode){.op = IR_LOAD, .size = node->size, .a = offset, .b = base, .c = gaps});
+        k, (LaneNode){.op = N_LOAD, .size = node->size, .a = offset, .b = base, .c = gaps});
 }
 
 // All the lanes of a loop whose test is uniform stay to its end, and so need no phi.
@@ -296,7 +308,7 @@ static LaneNode *expand_control(Lanes *k, LaneNode *node, LaneNode *a, LaneNode 
         if (is_idle_phi(node)) return a;
         return lanes_add(k, (LaneNode){.op = N_PHI,
                                        .spread = node->spread,
-                                       .extent = node->extent,
+                                       .interval = node->interval,
                                        .stride = node->stride});
     case N_ASSIGN:
         if (is_idle_phi(node->b)) return NULL;
@@ -316,16 +328,12 @@ static LaneNode *expand_control(Lanes *k, LaneNode *node, LaneNode *a, LaneNode 
         lanes_close(k, false);
         break;
     case N_SKIPPED: lanes_close(k, false); break;
-    case N_GUARD:
-        if (a == k->all) return NULL;
-        copy.a = a->spread == VARYING || active->spread != UNIFORM
-                     ? a
-                     : lanes_op(k, IR_OR, a, lanes_not(k, active));
-        copy.active = a->spread != VARYING && active->spread == UNIFORM ? k->all
-                      : active->spread == UNIFORM
-                          ? lanes_share(k, (LaneNode){.op = N_BROADCAST, .a = active})
-                          : active;
-        break;
+    case N_GUARD: return add_guard(k, a, active, node->size);
+    case N_CHECK:
+        // What the expansion has made has an interval of its own, and both are relied on.
+        if (!interval_holds(a->interval, node->a->interval))
+            check_interval(k, a, a->interval, active);
+        return check_interval(k, a, node->a->interval, active);
     }
     return lanes_add(k, copy);
 }
@@ -337,14 +345,14 @@ static LaneNode *expand(Lanes *k, LaneNode *node) {
     switch (node->op) {
     case N_CONSTANT: return lanes_constant(k, node->number);
     case IR_FABS: return lanes_with(k, IR_AND, a, ~SIGN);
-    case IR_COMPARE: return compare(k, node->test, a, b);
-    case IR_SELECT: return choose(k, c, a, b);
-    case IR_LOAD: return expand_load(k, node, a, c, expanded(node->active));
-    case IR_APPLY:
+    case N_COMPARE: return compare(k, node->test, a, b);
+    case N_SELECT: return choose(k, c, a, b);
+    case N_LOAD: return expand_load(k, node, a, c, expanded(node->active));
+    case N_APPLY:
         if (a->spread != FIXED || b->spread != FIXED) return by_lane(k, node, NULL, k->all);
-        return lanes_share(k, (LaneNode){.op = IR_APPLY, .a = a, .b = b, .number = node->number});
+        return lanes_share(k, (LaneNode){.op = N_APPLY, .a = a, .b = b, .number = node->number});
     default:
-        if (node->op > IR_MOVE) return expand_control(k, node, a, b, expanded(node->active));
+        if (!is_primitive(node->op)) return expand_control(k, node, a, b, expanded(node->active));
         return (varies(a, b) ? expand_varying : expand_uniform)(k, node, a, b);
     }
 }

@@ -1,79 +1,26 @@
 // What is known of each node: in how many lanes it differs, how large it can be, and who needs it.
 #include "jit/lanes/lanes.h"
 
-typedef __int128 Wide;
-static const Extent ANY = {INT64_MIN, INT64_MAX};
-
-static Extent extent_between(Wide low, Wide high) {
-    return low < INT64_MIN || high > INT64_MAX ? ANY : (Extent){(int64_t)low, (int64_t)high};
-}
-
-static Extent hull(Extent a, Extent b) {
-    return (Extent){a.low < b.low ? a.low : b.low, a.high > b.high ? a.high : b.high};
-}
-
-static Extent product_of(Extent a, Extent b) {
-    Wide corners[] = {(Wide)a.low * b.low, (Wide)a.low * b.high, (Wide)a.high * b.low,
-                      (Wide)a.high * b.high},
-         low = *corners, high = low;
-    for (size_t i = 1; i < COUNT_OF(corners); i++)
-        low = corners[i] < low ? corners[i] : low, high = corners[i] > high ? corners[i] : high;
-    return extent_between(low, high);
-}
-
-static Extent extent_of_shift(const LaneNode *node, Extent a) {
-    unsigned count = node->b->number & 63;
-    if (!is_known(node->b)) return node->op == IR_SHR && a.low >= 0 ? (Extent){0, a.high} : ANY;
-    if (node->op == IR_SHL)
-        return count < 63 ? product_of(a, (Extent){INT64_C(1) << count, INT64_C(1) << count}) : ANY;
-    if (node->op == IR_SAR || a.low >= 0) return (Extent){a.low >> count, a.high >> count};
-    return count ? (Extent){0, (int64_t)(UINT64_MAX >> count)} : ANY;
-}
-
-static Extent extent_of_logic(unsigned op, Extent a, Extent b) {
-    if (op == IR_AND && (a.low >= 0 || b.low >= 0))
-        return (Extent){0, a.low >= 0 && (b.low < 0 || a.high < b.high) ? a.high : b.high};
-    if (a.low < 0 || b.low < 0) return ANY;
-    return (Extent){0, (int64_t)(UINT64_MAX >> __builtin_clzll((uint64_t)(a.high | b.high | 1)))};
-}
-
-// A lane that divides by 0 is nonsense, so it need not be within this.
-static Extent extent_of_division(unsigned op, Extent a, Extent b) {
-    if (op == IR_MODU && b.low >= 0 && b.high > 0) return (Extent){0, b.high - 1};
-    if (op == IR_MODS && b.low >= 0 && b.high > 0)
-        return (Extent){a.low < 0 ? 1 - b.high : 0, b.high - 1};
-    if (op == IR_DIVS && b.low > 0)
-        return hull((Extent){0}, (Extent){a.low / b.low, a.high / b.low});
-    return op <= IR_MODU && a.low >= 0
-               ? (Extent){0, op == IR_DIVU && b.low > 0 ? a.high / b.low : a.high}
-               : ANY;
-}
-
-static Extent extent_of(const LaneNode *node) {
-    Extent a = node->a ? node->a->extent : ANY, b = node->b ? node->b->extent : ANY;
+static Interval interval_of(const Lanes *k, const LaneNode *node) {
+    if (is_known(node)) return interval_of_number(node->number);
+    if (!jit_runs(k->jit, PASS_LANE_FACTS)) return ANY_VALUE;
+    Interval a = node->a ? node->a->interval : ANY_VALUE,
+             b = node->b ? node->b->interval : ANY_VALUE;
+    if (is_primitive(node->op)) return interval_of_primitive(node->op, a, b);
     switch (node->op) {
-    case N_CONSTANT: return (Extent){(int64_t)node->number, (int64_t)node->number};
-    case N_X: return (Extent){0, INT32_MAX};
-    case N_INPUT: return node->number == INPUT_Y ? (Extent){0, INT32_MAX} : ANY;
-    case IR_ADD: return extent_between((Wide)a.low + b.low, (Wide)a.high + b.high);
-    case IR_SUB: return extent_between((Wide)a.low - b.high, (Wide)a.high - b.low);
+    case N_X: return (Interval){0, INT32_MAX};
+    case N_INPUT: return node->number == INPUT_Y ? (Interval){0, INT32_MAX} : ANY_VALUE;
     case N_MUL_32:
         return lies_within(node->a, 0, UINT32_MAX) && lies_within(node->b, 0, UINT32_MAX)
-                   ? product_of(a, b)
-                   : ANY;
-    case IR_MUL:
-    case N_MUL_SIGNED: return product_of(a, b);
-    case IR_DIVU ... IR_MODS: return extent_of_division(node->op, a, b);
-    case IR_AND ... IR_XOR: return extent_of_logic(node->op, a, b);
-    case IR_SHL ... IR_SAR: return extent_of_shift(node, a);
-    case IR_CLZ:
-    case IR_POPCNT: return (Extent){0, 64};
-    case IR_LOAD: return node->size < 8 ? (Extent){0, (INT64_C(1) << 8 * node->size) - 1} : ANY;
-    case IR_SELECT: return hull(a, b);
+                   ? interval_of_primitive(IR_MUL, a, b)
+                   : ANY_VALUE;
+    case N_MUL_SIGNED: return interval_of_primitive(IR_MUL, a, b);
+    case N_LOAD: return interval_of_bytes(node->size);
+    case N_SELECT: return interval_hull(a, b);
     case N_KEEP:
     case N_COPY:
     case N_BROADCAST: return a;
-    default: return ANY;
+    default: return ANY_VALUE;
     }
 }
 
@@ -85,7 +32,7 @@ static int64_t stride_of(const LaneNode *node) {
     case IR_ADD: return (int64_t)(a + b);
     case IR_SUB: return (int64_t)(a - b);
     case IR_SHL: return is_known(node->b) ? (int64_t)(a << (node->b->number & 63)) : 0;
-    case IR_SELECT:
+    case N_SELECT:
     case IR_AND:
     case N_AND_NOT:
     case N_PHI: return (int64_t)(a ?: b);
@@ -111,14 +58,14 @@ static Spread spread_of(const Lanes *k, const LaneNode *node) {
     for (size_t i = 0; i < COUNT_OF(operands); i++)
         if (operands[i] && operands[i]->spread > spread) spread = operands[i]->spread;
     bool stays_in_place = node->op == N_PHI || node->op == N_KEEP || node->op == N_COPY ||
-                          node->op >= N_GUARD ||
-                          (node->op == IR_LOAD && node->active && node->active->spread != FIXED);
+                          node_is(node, ACTS) ||
+                          (node->op == N_LOAD && node->active && node->active->spread != FIXED);
     return spread == FIXED && stays_in_place ? UNIFORM : spread;
 }
 
 void lanes_describe(const Lanes *k, LaneNode *node) {
     node->spread = spread_of(k, node);
-    node->extent = extent_of(node);
+    node->interval = interval_of(k, node);
     node->stride = stride_of(node);
     bool is_sum =
         node->op == IR_ADD || node->op == IR_SUB || (node->op == IR_SHL && is_known(node->b));
@@ -126,19 +73,19 @@ void lanes_describe(const Lanes *k, LaneNode *node) {
                       (is_sum && node->a->is_linear && node->b->is_linear);
 }
 
-// An extent that still grows jumps to the next of a few sizes, so that this ends soon.
+// An interval that still grows jumps to the next of a few sizes, so that this ends soon.
 static bool widen_phi(const Lanes *k, LaneNode *phi) {
-    static const Extent sizes[] = {
+    static const Interval sizes[] = {
         {0, INT32_MAX}, {0, UINT32_MAX}, {INT32_MIN, INT32_MAX}, {INT64_MIN, INT64_MAX}};
     LaneNode before = *phi;
-    Extent met = hull(phi->a->extent, phi->b->extent);
+    Interval met = interval_hull(phi->a->interval, phi->b->interval);
     phi->spread = spread_of(k, phi);
     phi->stride = phi->a->stride;
-    for (size_t i = 0; met.low < phi->extent.low || met.high > phi->extent.high; i++)
-        if (sizes[i].low <= before.extent.low && sizes[i].high >= before.extent.high)
-            phi->extent = sizes[i];
-    return phi->spread != before.spread || phi->extent.low != before.extent.low ||
-           phi->extent.high != before.extent.high;
+    for (size_t i = 0; met.low < phi->interval.low || met.high > phi->interval.high; i++)
+        if (sizes[i].low <= before.interval.low && sizes[i].high >= before.interval.high)
+            phi->interval = sizes[i];
+    return phi->spread != before.spread || phi->interval.low != before.interval.low ||
+           phi->interval.high != before.interval.high;
 }
 
 void lanes_settle(Lanes *k) {
@@ -160,11 +107,10 @@ static void use(LaneNode *node, bool needs_high_half, bool *has_changed) {
 
 static void use_operands(Lanes *k, const LaneNode *node, bool *has_changed) {
     unsigned op = node->op;
-    bool is_blind = op <= IR_MUL || (op >= IR_AND && op <= IR_SHL) ||
-                    op == IR_SELECT; // the low half needs only low halves
-    bool needs_all = !is_blind || node->needs_high_half;
+    bool needs_all = !node_is(node, CARRIES_UPWARD) || node->needs_high_half;
     if (op == IR_AND && is_known(node->b) && node->b->number <= UINT32_MAX) needs_all = false;
     if (op == N_OUTPUT) needs_all = k->request->item_size == 8;
+    needs_all |= !jit_runs(k->jit, PASS_LANE_SWEEP);
     use(node->a, needs_all, has_changed);
     use(node->b, needs_all || op == IR_SHL, has_changed);
     use(node->c, true, has_changed);
@@ -176,7 +122,7 @@ void lanes_sweep(Lanes *k) {
         has_changed = false;
         for (uint32_t i = k->nodes.count; i-- > 0;) {
             LaneNode *node = k->nodes.at[i];
-            node->is_used |= node->op == N_ASSIGN ? node->b->is_used : node->op >= N_GUARD;
+            node->is_used |= node->op == N_ASSIGN ? node->b->is_used : node_is(node, ACTS);
             if (node->is_used) use_operands(k, node, &has_changed);
         }
     }

@@ -51,41 +51,24 @@ static uint64_t written_by(const Program *program, const Op *op) {
     return written;
 }
 
-// Walks back from the jumps to the header. The loops inside it are known by now.
-static void find_loop(Search *s, uint32_t header) {
-    Waypoint *order = s->flow.order.at;
-    const Program *program = s->k->jit->analysis->program;
-    Indices pending = {0};
-    EACH (source, s->sources[order[header].op - s->flow.first])
-        if (flow_place(&s->flow, *source) >= header)
-            PUSH(s->k->pool, pending, flow_place(&s->flow, *source));
-    if (!pending.count) return;
-    order[header].loop = header;
-    order[header].writes = written_by(program, &program->ops.at[order[header].op]);
-    while (pending.count) {
-        uint32_t place = POP(pending);
-        if (place < header)
-            s->k->origin = order[header].op, lanes_decline(s->k, "a loop has a second way in");
-        if (flow_holds(&s->flow, header, place)) continue;
-        if (order[place].loop == NO_LOOP) {
-            order[place].loop = header;
-            order[header].writes |= written_by(program, &program->ops.at[order[place].op]);
-        } else {
-            for (place = order[place].loop; order[place].parent != NO_LOOP;)
-                place = order[place].parent;
-            order[place].parent = header;
-            order[header].writes |= order[place].writes;
-        }
-        EACH (source, s->sources[order[place].op - s->flow.first])
-            PUSH(s->k->pool, pending, flow_place(&s->flow, *source));
-    }
+static uint32_t predecessor(const void *context, uint32_t place, uint32_t nth) {
+    const Search *s = context;
+    const Indices *sources = &s->sources[s->flow.order.at[place].op - s->flow.first];
+    return nth < sources->count ? flow_place(&s->flow, sources->at[nth]) : NO_NODE;
 }
 
-bool flow_holds(const Flow *flow, uint32_t loop, uint32_t place) {
-    if (loop == NO_LOOP || place >= flow->order.count) return loop == NO_LOOP;
-    uint32_t own = flow->order.at[place].loop;
-    while (own != NO_LOOP && own != loop) own = flow->order.at[own].parent;
-    return own == loop;
+static void find_loops(Search *s) {
+    const Program *program = s->k->jit->analysis->program;
+    Waypoint *order = s->flow.order.at;
+    Nesting nesting = s->flow.nesting =
+        find_nesting(&(FlowGraph){s, s->flow.order.count, predecessor}, s->k->pool);
+    if (nesting.irregular != NO_NODE) {
+        s->k->origin = order[nesting.irregular].op;
+        lanes_decline(s->k, "a loop has a second way in");
+    }
+    for (uint32_t place = 0; place < s->flow.order.count; place++)
+        for (uint32_t loop = nesting.loop[place]; loop != NO_NODE; loop = nesting.outer[loop])
+            order[loop].writes |= written_by(program, &program->ops.at[order[place].op]);
 }
 
 Flow flow_of(Lanes *k, const Routine *routine) {
@@ -98,11 +81,8 @@ Flow flow_of(Lanes *k, const Routine *routine) {
         uint32_t op = POP(done);
         s.flow.places[op - unit->first] = s.flow.order.count;
         PUSH(k->pool, s.flow.order,
-             ((Waypoint){.op = op,
-                         .ways_in = s.sources[op - unit->first].count,
-                         .loop = NO_LOOP,
-                         .parent = NO_LOOP}));
+             ((Waypoint){.op = op, .ways_in = s.sources[op - unit->first].count}));
     }
-    for (uint32_t place = s.flow.order.count; place-- > 0;) find_loop(&s, place);
+    find_loops(&s);
     return s.flow;
 }

@@ -15,10 +15,10 @@ uint64_t lanes_fold(const Setup *operation, uint64_t a, uint64_t b, uint64_t c) 
     uint64_t result = 0;
     switch (operation->op) {
     case N_CONSTANT: return operation->number;
-    case IR_COMPARE: return -(uint64_t)test_holds(operation->test, a, b);
-    case IR_SELECT: return c ? a : b;
-    case IR_APPLY: return apply(operation->number, a, b);
-    case IR_LOAD: return c ? (memcpy(&result, (const void *)a, operation->test), result) : 0;
+    case N_COMPARE: return -(uint64_t)test_holds(operation->test, a, b);
+    case N_SELECT: return c ? a : b;
+    case N_APPLY: return apply(operation->number, a, b);
+    case N_LOAD: return c ? (memcpy(&result, (const void *)a, operation->test), result) : 0;
     default: return primitive_fold(operation->op, a, b, &result) ? result : 0;
     }
 }

@@ -4,47 +4,9 @@
 #pragma once
 
 #include "jit/kernel.h"
+#include "jit/lanes/operations.h"
 #include "jit/native/native.h"
-
-// The primitives keep their meanings, but a comparison gives a mask, of all ones or none, and
-// IR_SELECT takes one. Where `active` is given, only those lanes matter.
-typedef enum NodeOp {
-    // IR_LOAD: `size` bytes at a, where c and `active` hold; else 0. Guards have made sure of c for
-    // the active lanes. Once expanded, one that varies reads at a + b in all lanes; they follow one
-    // another if c is there and 0
-    // IR_APPLY: the function at half of `number`, of the float a and, if that is odd, b
-    N_CONSTANT = IR_CONSTANT, // `number`
-    N_INPUT,                  // the KernelInput `number`
-    N_X,
-    N_PHI,  // a at first, and then b from the loop's last turn. That of a loop's lanes has as c
-            // whether each goes on
-    N_KEEP, // a, from the last turn that the lane made of the loop whose lanes are `active`
-    N_COPY,
-    N_RESULT, // the slot `number` of the exchange
-
-    // From expand.c.
-    N_BROADCAST,
-    N_IN_A_ROW,   // the first lane of a, and then `size` more in each
-    N_AND_NOT,    // ~a & b
-    N_MUL_32,     // of the low halves
-    N_MUL_SIGNED, // likewise
-    N_SMALLER,    // a < b ? a : b, of floats
-    N_LARGER,     // a > b ? a : b
-    N_WHOLE,      // a, rounded by the mode `number`
-    N_ANY,        // whether the mask a holds in any lane
-    N_BY_LANE,    // c; but where `active` holds, C works out the primitive `test` of a and b
-
-    // From here on they have effects.
-    N_GUARD,    // bails for the reason `size`, unless a holds
-    N_ARGUMENT, // the slot `number` of the exchange = a
-    N_DEFINE,   // runs the definition of the op in each lane
-    N_ASSIGN,   // the phi b = a
-    N_SKIP,     // goes on after the matching N_SKIPPED, unless a holds in some lane
-    N_SKIPPED,
-    N_LOOP,
-    N_REPEAT, // goes back to the matching N_LOOP, if a holds in some lane
-    N_OUTPUT,
-} NodeOp;
+#include "jit/rules/intervals.h"
 
 enum { IS_CHECKED = 1 }; // as the number of a load: c alone makes it safe
 enum { ROUND_DOWN = 9, ROUND_UP = 10, ROUND_TO_ZERO = 11 }; // as x86 has them
@@ -61,11 +23,6 @@ typedef struct Stretch {
     bool is_closed, is_dropped; // the latter if it was not worth a skip
 } Stretch;
 
-// The least and the most that a value can be, read as signed.
-typedef struct Extent {
-    int64_t low, high;
-} Extent;
-
 typedef struct LaneNode {
     uint8_t op;
     union {
@@ -77,9 +34,10 @@ typedef struct LaneNode {
     bool is_linear; // it certainly grows by its stride
     struct LaneNode *a, *b, *c, *active;
     uint64_t number;
-    uint32_t origin; // the op
-    Extent extent;
-    int64_t stride; // by how much it likely grows from lane to lane; a hint
+    uint32_t id;
+    uint32_t origin;   // the op
+    Interval interval; // in the lanes that run the op; the others may hold anything
+    int64_t stride;    // by how much it likely grows from lane to lane; a hint
     Stretch *stretch;
     struct LaneNode *same_hash;
     union {
@@ -87,6 +45,11 @@ typedef struct LaneNode {
         struct Home *homes; // one for each copy
     };
 } LaneNode;
+
+// A guard that a load relies on.
+typedef struct Cover {
+    const LaneNode *guard, *load;
+} Cover;
 
 enum { NODE_BUCKETS = 1024 };
 
@@ -99,7 +62,8 @@ typedef struct Lanes {
     LaneNode *buckets[NODE_BUCKETS];
     Stretch *stretch;
     uint32_t origin;
-    uint32_t retracted; // how many nodes
+    uint32_t made, retracted; // how many nodes
+    VECTOR(Cover) covers; // that the verifier has found, and looks for again after the expansion
     bool has_declined;
     bool is_expanding; // so the operands of a varying node are broadcast
     LaneNode *all, *none;
@@ -120,6 +84,9 @@ void lanes_open(Lanes *k);
 void lanes_close(Lanes *k, bool is_dropped);
 _Noreturn void lanes_decline(Lanes *k, const char *obstacle);
 
+static inline bool node_is(const LaneNode *node, uint32_t traits) {
+    return node_table[node->op].traits & traits;
+}
 static inline LaneNode *lanes_with(Lanes *k, unsigned op, LaneNode *a, uint64_t b) {
     return lanes_op(k, op, a, lanes_constant(k, b));
 }
@@ -135,7 +102,7 @@ static inline bool is_not(const Lanes *k, const LaneNode *node) {
     return node->op == IR_XOR && node->b == k->all;
 }
 static inline bool lies_within(const LaneNode *node, int64_t low, int64_t high) {
-    return node->extent.low >= low && node->extent.high <= high;
+    return node->interval.low >= low && node->interval.high <= high;
 }
 
 // facts.c
@@ -174,8 +141,7 @@ enum {
 Schedule lanes_allocate(Lanes *k);
 
 static inline bool is_float_arithmetic(const LaneNode *node) {
-    return (node->op >= IR_FADD && node->op <= IR_FDIV) || node->op == IR_FSQRT ||
-           node->op == IR_TO_FLOAT || (node->op == IR_COMPARE && node->test & AS_FLOAT);
+    return node_is(node, GIVES_FLOAT) || (node->op == N_COMPARE && node->test & AS_FLOAT);
 }
 static inline bool is_in_vector(const LaneNode *node) { return node->spread == VARYING; }
 static inline Home *home_of(const LaneNode *node, uint32_t copy) {
@@ -205,5 +171,11 @@ uint64_t lanes_fold(const Setup *operation, uint64_t a, uint64_t b, uint64_t c);
 // outputs as the arguments. False if it has faulted.
 bool lanes_help(const LaneTask *task, Vector *exchange);
 
-// The back end.
+// The back end. It says which primitives it has for a vector, and which for a scalar; C works out
+// any other, unless expand.c has a quicker way.
+bool backend_has_vector(Primitive op, uint32_t lanes);
+bool backend_has_scalar(Primitive op);
+static inline bool lanes_can_emit(const Lanes *k, Primitive op, Spread spread) {
+    return spread == VARYING ? backend_has_vector(op, k->request->lanes) : backend_has_scalar(op);
+}
 const uint8_t *backend_emit_kernel(Lanes *k, const Schedule *schedule);

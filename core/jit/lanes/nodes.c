@@ -5,6 +5,8 @@
 
 enum { MOST_NODES = 40000 };
 
+const OpInfo node_table[] = {PRIMITIVES(PRIMITIVE_INFO) NODE_OPS(OP_INFO)};
+
 void lanes_decline(Lanes *k, const char *obstacle) {
     k->has_declined = true;
     k->kernel->obstacle = obstacle;
@@ -51,7 +53,7 @@ static void prepare(Lanes *k, LaneNode *node) {
     if (node->op != N_PHI) lanes_describe(k, node);
     // These test what is scalar as it is.
     bool takes_scalars =
-        node->op == N_BROADCAST || node->op == N_GUARD || node->op == N_PHI || node->op == IR_LOAD;
+        node->op == N_BROADCAST || node->op == N_GUARD || node->op == N_PHI || node->op == N_LOAD;
     if (!k->is_expanding || node->spread != VARYING || takes_scalars) return;
     node->a = broadcast(k, node->a);
     node->b = broadcast(k, node->b);
@@ -63,6 +65,7 @@ static LaneNode *append(Lanes *k, LaneNode node) {
     if (k->nodes.count == MOST_NODES) lanes_decline(k, "it is too large");
     LaneNode *made = NEW(k->pool, LaneNode);
     *made = node;
+    made->id = k->made++;
     made->origin = k->origin;
     made->stretch = k->stretch;
     PUSH(k->pool, k->nodes, made);
@@ -95,8 +98,8 @@ LaneNode *lanes_constant(Lanes *k, uint64_t number) {
 LaneNode *lanes_not(Lanes *k, LaneNode *mask) { return lanes_op(k, IR_XOR, mask, k->all); }
 
 static bool is_mask(const Lanes *k, const LaneNode *node, int depth) {
-    if (node->op == IR_COMPARE || node == k->all || node == k->none) return true;
-    return depth && node->op >= IR_AND && node->op <= IR_XOR && is_mask(k, node->a, depth - 1) &&
+    if (node->op == N_COMPARE || node == k->all || node == k->none) return true;
+    return depth && node_is(node, IS_BITWISE) && is_mask(k, node->a, depth - 1) &&
            is_mask(k, node->b, depth - 1);
 }
 
@@ -115,7 +118,7 @@ LaneNode *lanes_as_mask(Lanes *k, LaneNode *value) {
 
 // Either of two tests of the same values is one test, as for lt and eq. NULL if they are not such.
 static LaneNode *either_test(Lanes *k, const LaneNode *x, const LaneNode *y) {
-    if (x->op != IR_COMPARE || y->op != IR_COMPARE) return NULL;
+    if (x->op != N_COMPARE || y->op != N_COMPARE) return NULL;
     if ((y->test & OUTCOMES) != IF_EQUAL) {
         const LaneNode *other = x;
         x = y, y = other;
@@ -131,8 +134,9 @@ static LaneNode *simplify_logic(Lanes *k, unsigned op, LaneNode *a, LaneNode *b)
     if (op == IR_AND && (b == k->none || are_opposite)) return k->none;
     if (op == IR_OR && (b == k->all || are_opposite)) return k->all;
     if (op == IR_XOR && b == k->all && is_not(k, a)) return a->a;
-    if (op == IR_AND && is_known(b) && !(b->number & (b->number + 1)) &&
-        lies_within(a, 0, (int64_t)b->number) && (k->is_expanding || a->spread == FIXED))
+    // Until the loops have been settled, only what is fixed has its final interval.
+    if (op == IR_AND && is_known(b) && interval_survives_mask(a->interval, b->interval) &&
+        (k->is_expanding || a->spread == FIXED))
         return a;
     if (mask_behind(k, a) && mask_behind(k, b)) return lanes_as_bit(k, lanes_op(k, op, a->a, b->a));
     return op == IR_OR && !k->is_expanding ? either_test(k, a, b) : NULL;
@@ -142,13 +146,15 @@ LaneNode *lanes_op(Lanes *k, unsigned op, LaneNode *a, LaneNode *b) {
     if (is_known(a) && (!b || is_known(b)))
         return lanes_constant(
             k, lanes_fold(&(Setup){.op = (uint8_t)op}, a->number, b ? b->number : 0, 0));
-    if (is_known(a) && op < IR_MOVE && primitive_commutes(op)) return lanes_op(k, op, b, a);
+    if (is_known(a) && primitive_is(op, COMMUTES)) return lanes_op(k, op, b, a);
     if (is_binary(op) && is_known(b)) {
         uint64_t number = b->number;
-        if ((op = primitive_reduce(op, &number)) == IR_MOVE) return a;
+        Primitive reduced = op;
+        if (!primitive_reduce(&reduced, &number)) return a;
+        op = reduced;
         b = lanes_constant(k, number);
     }
-    LaneNode *simpler = op >= IR_AND && op <= IR_XOR ? simplify_logic(k, op, a, b) : NULL;
+    LaneNode *simpler = primitive_is(op, IS_BITWISE) ? simplify_logic(k, op, a, b) : NULL;
     return simpler ?: lanes_share(k, (LaneNode){.op = (uint8_t)op, .a = a, .b = b});
 }
 
@@ -166,7 +172,7 @@ LaneNode *lanes_compare(Lanes *k, Test test, LaneNode *a, LaneNode *b) {
     if ((outcomes & IF_UNEQUAL) == IF_GREATER) return lanes_compare(k, test_swapped(test), b, a);
     if (outcomes == IF_EQUAL) test &= (Test)~AS_SIGNED;
     if (test == IF_EQUAL && b == k->none && mask_behind(k, a)) return lanes_not(k, a->a);
-    return lanes_share(k, (LaneNode){.op = IR_COMPARE, .test = test, .a = a, .b = b});
+    return lanes_share(k, (LaneNode){.op = N_COMPARE, .test = test, .a = a, .b = b});
 }
 
 LaneNode *lanes_select(Lanes *k, LaneNode *mask, LaneNode *then, LaneNode *otherwise) {
@@ -174,5 +180,5 @@ LaneNode *lanes_select(Lanes *k, LaneNode *mask, LaneNode *then, LaneNode *other
     if (is_not(k, mask)) return lanes_select(k, mask->a, otherwise, then);
     if (otherwise == k->none) return lanes_and(k, mask, then);
     if (then == k->none) return lanes_and(k, lanes_not(k, mask), otherwise);
-    return lanes_share(k, (LaneNode){.op = IR_SELECT, .a = then, .b = otherwise, .c = mask});
+    return lanes_share(k, (LaneNode){.op = N_SELECT, .a = then, .b = otherwise, .c = mask});
 }

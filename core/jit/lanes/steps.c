@@ -25,7 +25,7 @@ void build_guard(Lanes *k, LaneNode *holds, LaneNode *active, Bail bail) {
 static LaneNode *load(Lanes *k, LaneNode *address, uint8_t size, LaneNode *valid,
                       LaneNode *active) {
     return lanes_share(
-        k, (LaneNode){.op = IR_LOAD, .size = size, .a = address, .c = valid, .active = active});
+        k, (LaneNode){.op = N_LOAD, .size = size, .a = address, .c = valid, .active = active});
 }
 
 static LaneNode *load_at(Lanes *k, const void *address, uint8_t size) {
@@ -123,7 +123,7 @@ static LaneNode *items_step(Steps *s, LaneNode *handle, LaneNode *index) {
     build_fixed_guards(s);
     LaneNode *address = lanes_op(k, IR_ADD, lanes_with(k, IR_SHL, index, 3), items);
     return lanes_share(
-        k, (LaneNode){.op = IR_LOAD,
+        k, (LaneNode){.op = N_LOAD,
                       .size = 8,
                       .a = address,
                       .c = lanes_and(k, s->valid, is_inside),
@@ -147,9 +147,18 @@ static void note_by_lane(Lanes *k, const char *obstacle, bool needs_one_thread) 
     kernel->needs_one_thread = needs_one_thread;
 }
 
+// A division or a conversion may need C, which must not be called for nonsense.
+static LaneNode *build_primitive(const Steps *s, Primitive op, LaneNode *a, LaneNode *b) {
+    bool has_recipe = b && is_known(b) && !primitive_is(op, IS_SIGNED);
+    if (primitive_is(op, DIVIDES | MUST_FIT) && !is_known(a) && !has_recipe)
+        return lanes_share(s->k, (LaneNode){.op = op, .a = a, .b = b, .active = s->active});
+    return lanes_op(s->k, op, a, b);
+}
+
 static LaneNode *build_step(Steps *s, const Step *step) {
     Lanes *k = s->k;
     LaneNode *a = s->nodes[step->a], *b = s->nodes[step->b], *c = s->nodes[step->c];
+    if (is_primitive(step->op)) return build_primitive(s, step->op, a, b);
     switch (step->op) {
     case IR_CONSTANT: return lanes_constant(k, step->value);
     case IR_INPUT:
@@ -166,20 +175,12 @@ static LaneNode *build_step(Steps *s, const Step *step) {
     case IR_APPLY:
         if (a->spread != FIXED || b->spread != FIXED)
             note_by_lane(k, "a C function is called for each lane", false);
-        return lanes_share(k, (LaneNode){.op = IR_APPLY,
+        return lanes_share(k, (LaneNode){.op = N_APPLY,
                                          .a = a,
                                          .b = b,
                                          .number = c->number << 1 | (step->size == 2),
                                          .active = s->active});
-    case IR_DIVU ... IR_MODS:
-    case IR_TRUNCATE ... IR_ROUND: // they may need C, which must not be called for nonsense
-        if (!is_known(a) && !(b && is_known(b) && step->op <= IR_MODU))
-            return lanes_share(k, (LaneNode){.op = step->op, .a = a, .b = b, .active = s->active});
-        return lanes_op(k, step->op, a, b);
-    default:
-        if (step->op >= IR_MOVE)
-            lanes_decline(k, step->op == IR_TAKE ? "it takes a value from an object" : CHANGES);
-        return lanes_op(k, step->op, a, b);
+    default: lanes_decline(k, step->op == IR_TAKE ? "it takes a value from an object" : CHANGES);
     }
 }
 
@@ -195,11 +196,14 @@ static void build_lowered(Steps *s) {
     Lanes *k = s->k;
     const Lowering *l = &s->lowering;
     uint32_t failing = 0, missing = l->flags_if_no_item;
-    for (uint32_t i = 1; i < l->count; i++) failing += may_fail(l->steps[i].op);
+    for (uint32_t i = 1; i < l->count; i++) failing += ir_is(l->steps[i].op, MAY_FAIL);
     // A program that does not look for a missing item does not expect one.
     s->has_item = missing & l->wanted && failing == 1 ? k->all : NULL;
     for (uint32_t i = 1; i < l->count; i++) s->nodes[i] = build_step(s, &l->steps[i]);
     build_fixed_guards(s);
+    for (uint32_t i = 1; i < l->count && k->jit->options->checks_facts; i++)
+        if (s->nodes[i] && !is_known(s->nodes[i]))
+            lanes_share(k, (LaneNode){.op = N_CHECK, .a = s->nodes[i], .active = s->active});
     LaneNode *has_item = s->has_item ?: k->all;
     for (uint32_t i = 0; i < l->output_count; i++) {
         LaneNode *value = s->nodes[l->outputs[i]] ?: k->none;

@@ -1,11 +1,22 @@
 // What native code leaves to C. Afterwards it checks whether the run must stop.
 #include "jit/native/native.h"
 #include "runtime/execute.h"
+#include "runtime/failure.h"
 
 void help_execute(Jit *jit, uint64_t op) {
     Runtime *runtime = jit->runtime;
     jit->shared->flags = execute(runtime, &runtime->program->ops.at[op], runtime->registers,
                                  (uint32_t)jit->shared->flags);
+}
+
+// The code that follows would be wrong, so the run cannot go on.
+void help_false_claim(Jit *jit, uint64_t op, Claim claim) {
+    static const char claims[][48] = {[CLAIM_INTERVAL] = "a value lies outside its interval",
+                                      [CLAIM_TEST] = "a test was decided wrongly",
+                                      [CLAIM_GUARD] = "a guard that was left out would have failed",
+                                      [CLAIM_ADDRESS] = "an access lies outside its items"};
+    internal_failure(jit->runtime, "in native code for op %u, %s", (unsigned)op, claims[claim]);
+    runtime_fault(jit->runtime, "internal failure: %s", claims[claim]);
 }
 
 void help_read(Jit *jit, uint64_t op) {

@@ -66,9 +66,14 @@ struct Jit {
     Runtime *runtime;
     const Analysis *analysis;
     const Profile *profile;
+    const JitOptions *options;
     Escape escape;
     Pool pool, scratch; // the latter for one compilation
-    bool is_full;       // nothing more is compiled
+    // The verifier's memory and time, which must not count toward a compilation's limits.
+    Pool audit;
+    int64_t audit_time;
+    bool has_failed; // in the latest compilation
+    bool is_full;    // nothing more is compiled
     Features features;
     struct Backend *backend;
     CodeSpace space;
@@ -103,6 +108,13 @@ struct Jit {
 void jit_end_translation(Jit *jit);   // takes `by_spot` back
 _Noreturn void jit_give_up(Jit *jit); // on this compilation and all later ones
 
+// Reports a mistake of the compiler's, and gives up on this compilation.
+_Noreturn void jit_fail(Jit *jit, const char *format, ...) CRSN_PRINTF(2, 3);
+
+static inline bool jit_runs(const Jit *jit, Pass pass) {
+    return !pass_set_has(jit->options->skipped, pass);
+}
+
 // run.c: for each routine of that arity its function's code, and NULL for all others.
 const uint8_t **jit_code_by_routine(Jit *jit, uint32_t arity);
 
@@ -123,6 +135,9 @@ void stack_arm(Jit *jit);
 // helpers.c: called from native code.
 typedef void Helper(Jit *jit, uint64_t op);
 Helper help_execute, help_read;
+// What a failed check had found to be false.
+typedef enum Claim { CLAIM_INTERVAL, CLAIM_TEST, CLAIM_GUARD, CLAIM_ADDRESS } Claim;
+void help_false_claim(Jit *jit, uint64_t op, Claim claim);
 
 // ---- The back end: one folder for each architecture ----
 

@@ -2,8 +2,15 @@
 //
 //   q = n / 10        →        q = (n * 0xCCCCCCCCCCCCCCCD) >> 67
 //
-// It relies on find_intervals, and comes after the passes that reason about such operations.
+// It gains from the facts of find_intervals, and comes after the passes that reason about such
+// operations. If it is turned off, it still expands what the processor lacks.
 #include "jit/passes/passes.h"
+#include "jit/rules/recipes.h"
+
+static Term make_constant(void *g, uint64_t number) { return graph_constant(g, number); }
+static Term make_binary(void *g, Primitive op, Term a, Term b) { return ADD(g, op, a, b); }
+static Term make_signed_high(void *g, Term a, Term b) { return ADD(g, V_SIGNED_HIGH, a, b); }
+#define MAKER(g) (&(TermMaker){g, make_constant, make_binary, make_signed_high})
 
 // As floor_of, ceil_of and round_of do.
 static Value *expand_rounding(Graph *g, const Value *value) {
@@ -15,12 +22,12 @@ static Value *expand_rounding(Graph *g, const Value *value) {
         Value *fraction = ADD(g, IR_FSUB, x, back);
         return ADD(g, IR_ADD, whole, ADD(g, IR_TRUNCATE, ADD(g, IR_FADD, fraction, fraction)));
     }
-    Value *is_off = ADD(g, IR_COMPARE, back, x);
+    Value *is_off = ADD(g, V_COMPARE, back, x);
     is_off->test = AS_FLOAT | (value->op == IR_FLOOR ? IF_GREATER : IF_LESS);
     return ADD(g, value->op == IR_FLOOR ? IR_SUB : IR_ADD, whole, is_off);
 }
 
-static Value *with(Graph *g, IrOp op, Value *a, uint64_t b) {
+static Value *with(Graph *g, Primitive op, Value *a, uint64_t b) {
     return ADD(g, op, a, graph_constant(g, b));
 }
 
@@ -37,14 +44,32 @@ static Value *expand_whole(Graph *g, const Value *value) {
     return choice;
 }
 
-// Sums neighbouring fields of 1, 2 and 4 bits, and then the bytes.
-static Value *expand_popcnt(Graph *g, Value *x) {
-    for (unsigned width = 1; width < 8; width *= 2) {
-        uint64_t lower = UINT64_MAX / ((UINT64_C(1) << width) + 1);
-        x = ADD(g, IR_ADD, with(g, IR_AND, x, lower),
-                with(g, IR_AND, with(g, IR_SHR, x, width), lower));
-    }
-    return with(g, IR_SHR, with(g, IR_MUL, x, UINT64_MAX / 255), 56);
+// For a dividend that passes at most one multiple of the divisor, as an index that wraps round
+// does.
+static Value *reduce_once(Graph *g, Value *a, uint64_t divisor, Interval dividend) {
+    uint64_t below = (uint64_t)dividend.low / divisor * divisor;
+    Value *rest = with(g, IR_SUB, a, below);
+    if ((uint64_t)dividend.high - below < divisor) return rest;
+    Value *wrapped =
+        ADD(g, V_SELECT, rest, graph_constant(g, divisor), rest, with(g, IR_SUB, rest, divisor));
+    wrapped->test = IF_LESS;
+    return wrapped;
+}
+
+static Value *expand_division(Graph *g, const Value *value) {
+    Value *a = value_resolved(value->args[0]), *b = value_resolved(value->args[1]);
+    Interval dividend = own_interval(a);
+    uint64_t divisor = b->number, most = dividend.low < 0 ? UINT64_MAX : (uint64_t)dividend.high;
+    bool is_signed = value_is(value, IS_SIGNED);
+    if (!value_is_known(b) || divisor == 0 || (is_signed && divisor == UINT64_MAX)) return NULL;
+    if (!is_signed && !(divisor & (divisor - 1))) return NULL; // folding makes it a shift or a mask
+    if (value->op == IR_MODU && dividend.low >= 0 &&
+        most / divisor - (uint64_t)dividend.low / divisor <= 1)
+        return reduce_once(g, a, divisor, dividend);
+    Value *quotient = is_signed ? recipe_divide_signed(MAKER(g), a, (int64_t)divisor)
+                                : recipe_divide_unsigned(MAKER(g), a, divisor, most);
+    if (!value_is(value, GIVES_REMAINDER)) return quotient;
+    return ADD(g, IR_SUB, a, ADD(g, IR_MUL, quotient, b));
 }
 
 // Dividing by a power of two gives exactly what multiplying by its inverse does.
@@ -56,23 +81,31 @@ static Value *expand_float_division(Graph *g, const Value *value) {
     return ADD(g, IR_FMUL, value->args[0], graph_constant(g, as_bits(1 / as_float(b->number))));
 }
 
-void expand_operations(Graph *g, const Interval *dividends) {
+// Returns NULL for a value that stays as it is.
+static Value *expand(Graph *g, const Value *value) {
+    const Features *has = &g->jit->features;
+    bool is_eager = jit_runs(g->jit, PASS_EXPAND);
+    if (value_is(value, DIVIDES)) return is_eager ? expand_division(g, value) : NULL;
+    switch (value->op) {
+    case IR_FLOOR:
+    case IR_CEIL:
+    case IR_ROUND: return expand_rounding(g, value);
+    case IR_FFLOOR:
+    case IR_FCEIL: return has->sse4_1 ? NULL : expand_whole(g, value);
+    case IR_POPCNT: return has->popcnt ? NULL : recipe_count_ones(MAKER(g), value->args[0]);
+    case IR_FDIV: return is_eager ? expand_float_division(g, value) : NULL;
+    default: return NULL;
+    }
+}
+
+void expand_operations(Graph *g) {
     EACH (block, g->blocks) {
         Values values = take_values(g, *block);
         EACH (each, values) {
             Value *value = *each;
             if (value->replacement) continue;
             g->site = value->site;
-            if (value->op >= IR_DIVU && value->op <= IR_MODS)
-                value->replacement = expand_division(g, value, dividends[value->id]);
-            else if (value->op >= IR_FLOOR && value->op <= IR_ROUND)
-                value->replacement = expand_rounding(g, value);
-            else if ((value->op == IR_FFLOOR || value->op == IR_FCEIL) && !g->jit->features.sse4_1)
-                value->replacement = expand_whole(g, value);
-            else if (value->op == IR_POPCNT && !g->jit->features.popcnt)
-                value->replacement = expand_popcnt(g, value->args[0]);
-            else if (value->op == IR_FDIV)
-                value->replacement = expand_float_division(g, value);
+            value->replacement = expand(g, value);
             if (!value->replacement) PUSH(g->pool, (*block)->values, value);
         }
     }

@@ -35,8 +35,10 @@ static Value *fold_with_constant(Graph *g, Value *value) {
         value->args[0] = value_split(value->args[0], &earlier);
         number += earlier;
     }
-    IrOp op = primitive_reduce(value->op, &number);
-    if (op == IR_MOVE) return value->args[0];
+    Primitive op = value->op;
+    if (!primitive_reduce(&op, &number)) return value->args[0];
+    // A division by a constant is safe anywhere.
+    if (number != 0 && number != UINT64_MAX) value->after = NULL;
     if (number != value->args[1]->number) value->args[1] = graph_constant(g, number);
     value->op = op;
     return NULL;
@@ -51,7 +53,7 @@ static Value *fold_arithmetic(Graph *g, Value *value) {
     if (is_unary(value->op)) return NULL;
     if (a == b && (value->op == IR_SUB || value->op == IR_XOR)) return graph_constant(g, 0);
     if (a == b && (value->op == IR_AND || value->op == IR_OR)) return a;
-    if (value_is_known(a) && primitive_commutes(value->op)) swap_operands(value);
+    if (value_is_known(a) && primitive_is(value->op, COMMUTES)) swap_operands(value);
     return value_is_known(value->args[1]) ? fold_with_constant(g, value) : NULL;
 }
 
@@ -80,19 +82,21 @@ int fold_test(Value *value) {
     if (a == b && !(value->test & (AS_FLOAT | AS_MASK))) return (value->test & IF_EQUAL) != 0;
     if (value->is_bounds) return -1;
     if (value_is_known(a)) swap_operands(value), value->test = test_swapped(value->test);
-    bool is_choice = value->args[0]->op == IR_COMPARE || value->args[0]->op == V_SELECT;
+    bool is_choice = value->args[0]->op == V_COMPARE || value->args[0]->op == V_SELECT;
     return is_choice && value_is_known(value->args[1]) ? look_through_choice(value) : -1;
 }
 
 void settle_test(Graph *g, Value *value, bool outcome) {
+    g->site = value->site;
+    if (value->op != V_GUARD || !outcome)
+        claim_test(g, value->block, value->op == V_GUARD ? CLAIM_GUARD : CLAIM_TEST,
+                   outcome ? value->test : test_opposite(value->test), value->args[0],
+                   value->args[1]);
     value->test = IF_EQUAL;
     value->is_bounds = false;
     value->args[0] = graph_constant(g, outcome);
     value->args[1] = graph_constant(g, 1);
-    if (value->op != V_GUARD || outcome) return;
-    value->replacement = new_value(g, V_CONSTANT, 0, NULL);
-    value->replacement->block = NULL;
-    value->replacement->is_pinned = true;
+    if (value->op == V_GUARD && !outcome) value->replacement = new_proof(g, value->block);
 }
 
 static Value *fold_selection(Value *value) {
@@ -101,7 +105,7 @@ static Value *fold_selection(Value *value) {
     if (outcome >= 0 || if_held == otherwise) return outcome ? if_held : otherwise;
     if (value_is_known(if_held) && value_is_known(otherwise) &&
         (if_held->number | otherwise->number) == 1) {
-        value->op = IR_COMPARE;
+        value->op = V_COMPARE;
         value->count = 2;
         if (otherwise->number) value->test = test_opposite(value->test);
     }
@@ -128,19 +132,21 @@ static Value *simpler_value(Graph *g, Value *value) {
     switch (value->op) {
     case V_PHI: return fold_phi(value);
     case V_SELECT: return fold_selection(value);
-    case IR_COMPARE:
+    case V_COMPARE:
         return (outcome = fold_test(value)) < 0 ? NULL : graph_constant(g, (uint64_t)outcome);
-    case V_GUARD: return fold_test(value) ? NULL : graph_constant(g, 0);
+    // Its operands may be constants only here, as the result of a test that was decided.
+    case V_GUARD: return fold_test(value) ? NULL : new_proof(g, value->block);
     case V_OBJECT: return fold_object(g, value->args[0]);
     case V_LOAD:
     case V_STORE: return fold_address(g, value), NULL;
-    default: return value->op < IR_MOVE ? fold_arithmetic(g, value) : NULL;
+    default: return is_primitive(value->op) ? fold_arithmetic(g, value) : NULL;
     }
 }
 
 bool fold_value(Graph *g, Value *value) {
     if (value->replacement) return true;
     for (uint32_t i = 0; i < value->count; i++) value->args[i] = value_resolved(value->args[i]);
+    if (value->op != V_PHI && !jit_runs(g->jit, PASS_SIMPLIFY)) return false;
     return (value->replacement = simpler_value(g, value));
 }
 

@@ -16,15 +16,9 @@ static void count_uses(Graph *g, const Value *value, uint8_t *uses) {
 }
 
 static bool may_read_memory(const Value *value, uint32_t operand) {
-    switch (value->op) {
-    case V_GUARD:
-    case V_BRANCH: return !(value->test & AS_FLOAT);
-    case IR_ADD ... IR_MUL:
-    case IR_AND ... IR_XOR:
-    case IR_FADD ... IR_FDIV:
-        return operand == 1 || (primitive_commutes(value->op) && !value_is_known(value->args[1]));
-    default: return false;
-    }
+    if (value->op == V_GUARD || value->op == V_BRANCH) return !(value->test & AS_FLOAT);
+    return value_is(value, FUSES_LOAD) &&
+           (operand == 1 || (value_is(value, COMMUTES) && !value_is_known(value->args[1])));
 }
 
 // The stamp of a load says that nothing has been stored or called since.
@@ -50,7 +44,7 @@ void fuse_loads(Graph *g) {
             fuse_operand(g, value, uses);
             if (value->op == V_LOAD && value->size == sizeof(uint64_t) && !value->stays_in_memory)
                 value->stamp = g->stamp;
-            g->stamp += value->op == V_STORE || value_is_call(value);
+            g->stamp += value->op == V_STORE || value_is(value, IS_CALL);
         }
     }
 }

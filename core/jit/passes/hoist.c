@@ -26,15 +26,15 @@ bool may_widen_guard(const Graph *g, const Value *guard) {
     return (guard->reason == EXIT_GUARD || guard->reason == EXIT_MOVED) && may_move_guard(g, guard);
 }
 
+// A guard needs only its operands. Anything else also needs the guards and proofs that it relies
+// on.
 static bool is_invariant(const Value *value, const Loop *loop) {
     for (uint32_t i = 0; i < (value->op == V_GUARD ? 2 : value->count); i++)
         if (loop_holds(loop, value->args[i]->block)) return false;
     if (value->op == V_GUARD) return true;
-    for (Value *link = value->after; link; link = link->after) {
-        const Value *guard = value_resolved(link);
-        if (guard->is_pinned || loop_holds(loop, guard->block)) return false;
-    }
-    return !value->is_pinned;
+    for (Value *link = value->after; link; link = link->after)
+        if (loop_holds(loop, block_of_cover(value_resolved(link)))) return false;
+    return true;
 }
 
 Block *hoisted_place(Graph *g, Value *value, const Value *version) {

@@ -5,44 +5,43 @@
 // A cycle with several ways in is no Loop. Nothing is moved out of it, but it is marked, as it must
 // still be polled.
 #include "jit/passes/passes.h"
+#include "jit/rules/nesting.h"
 
-static Loop *outermost(Loop *loop) {
-    while (loop->outer) loop = loop->outer;
+static uint32_t predecessor(const void *context, uint32_t index, uint32_t nth) {
+    const Blocks *all = &((const Graph *)context)->blocks.at[index]->predecessors;
+    return nth < all->count ? all->at[nth]->index : NO_NODE;
+}
+
+static bool ends_turn(const void *context, uint32_t from, uint32_t header) {
+    const Graph *g = context;
+    return dominates(g->blocks.at[header], g->blocks.at[from]);
+}
+
+static Loop *new_loop(Graph *g, Block *header, Loop *outer) {
+    Loop *loop = NEW(g->pool, Loop);
+    *loop = (Loop){.header = header, .outer = outer};
+    if (outer) outer->has_inner = true;
+    EACH (from, header->predecessors) {
+        if (!dominates(header, *from)) {
+            loop->preheader = *from;
+            continue;
+        }
+        if (!loop->turn_end) loop->turn_end = *from;
+        while (!dominates(loop->turn_end, *from)) loop->turn_end = loop->turn_end->dominator;
+    }
     return loop;
 }
 
-// Walks back from the ends of the turns. Inner loops have been found, and are stepped over.
-static void claim_blocks(Graph *g, Loop *loop, Blocks *pending) {
-    while (pending->count) {
-        Block *block = POP(*pending);
-        Loop *inner = block->loop ? outermost(block->loop) : NULL;
-        if (inner == loop) continue;
-        if (inner) {
-            inner->outer = loop;
-            loop->has_inner = true;
-            PUSH(g->pool, *pending, inner->preheader);
-        } else {
-            block->loop = loop;
-            EACH (from, block->predecessors) PUSH(g->pool, *pending, *from);
-        }
+// A header comes before all the other blocks of its loop.
+static void assign_loops(Graph *g) {
+    Nesting nesting =
+        find_nesting(&(FlowGraph){g, g->blocks.count, predecessor, ends_turn}, g->pool);
+    Block **blocks = g->blocks.at;
+    for (uint32_t i = 0; i < g->blocks.count; i++) {
+        uint32_t round = nesting.loop[i] == i ? nesting.outer[i] : nesting.loop[i];
+        Loop *outer = round == NO_NODE ? NULL : blocks[round]->loop;
+        blocks[i]->loop = nesting.loop[i] == i ? new_loop(g, blocks[i], outer) : outer;
     }
-}
-
-static void find_loop(Graph *g, Block *header, Blocks *pending) {
-    Block *preheader = NULL, *turn_end = NULL;
-    EACH (from, header->predecessors) {
-        if (!dominates(header, *from)) {
-            preheader = *from;
-            continue;
-        }
-        PUSH(g->pool, *pending, *from);
-        if (!turn_end) turn_end = *from;
-        while (!dominates(turn_end, *from)) turn_end = turn_end->dominator;
-    }
-    if (!turn_end) return;
-    header->loop = NEW(g->pool, Loop);
-    *header->loop = (Loop){.header = header, .preheader = preheader, .turn_end = turn_end};
-    claim_blocks(g, header->loop, pending);
 }
 
 // Here a loop's `end` first counts its blocks, and then is where the next of them goes.
@@ -80,7 +79,7 @@ static void survey_block(Graph *g, Block *block) {
         g->calls_routines |= (*value)->op == V_CALL;
         if (!loop) continue;
         loop->changes |= (*value)->changes;
-        loop->calls |= value_is_call(*value);
+        loop->calls |= value_is(*value, IS_CALL);
         loop->calls_routines |= (*value)->op == V_CALL;
     }
     if (!block_is_header(block) || !loop->outer) return;
@@ -94,9 +93,7 @@ void find_loops(Graph *g) {
     while (add_preheaders(g));
     g->loops.count = 0;
     g->has_irregular_cycle = g->calls_routines = false;
-    EACH (block, g->blocks) (*block)->loop = NULL;
-    Blocks pending = {0};
-    for (uint32_t i = g->blocks.count; i-- > 0;) find_loop(g, g->blocks.at[i], &pending);
+    assign_loops(g);
     gather_loops(g);
     for (uint32_t i = g->blocks.count; i-- > 0;) survey_block(g, g->blocks.at[i]);
 }

@@ -56,7 +56,7 @@ static bool has_operands(const Value *value, const Value *a, const Value *b) {
 
 static bool computes_same(const Value *a, const Value *b) {
     if (a->op != b->op || a->test != b->test || a->number != b->number) return false;
-    if (primitive_commutes(a->op) && has_operands(a, b->args[1], b->args[0])) return true;
+    if (primitive_is(a->op, COMMUTES) && has_operands(a, b->args[1], b->args[0])) return true;
     for (uint32_t i = 0; i < a->count; i++)
         if (a->args[i] != b->args[i]) return false;
     return true;
@@ -71,15 +71,6 @@ static Value *find_equal(const Numbering *n, const Value *value, const Value *ve
     return NULL;
 }
 
-// What one test's holding says of another on the same operands: 1, 0, or -1 for nothing.
-static int implied_outcome(Test holds, Test asked) {
-    if ((holds ^ asked) & (AS_FLOAT | AS_MASK)) return -1;
-    // Signed and unsigned agree only on what is equal.
-    unsigned possible =
-        (holds ^ asked) & AS_SIGNED && holds & IF_UNEQUAL ? holds | IF_UNEQUAL : holds;
-    return !(possible & asked & OUTCOMES) ? 0 : !(possible & ~asked & OUTCOMES) ? 1 : -1;
-}
-
 // Settles the value's test if an earlier one decides it. A guard gives way to the earlier guard, so
 // that what relies on it may move as far as that has.
 static void consult_tests(const Numbering *n, Value *value) {
@@ -87,9 +78,9 @@ static void consult_tests(const Numbering *n, Value *value) {
     const Known *known = *bucket_for(n, hash_of_operands(value));
     for (int left = LONGEST_SEARCH; known && left; known = known->next, left--) {
         if (!known->holds || !dominates(known->block, value->block)) continue;
-        int outcome = has_operands(known->value, a, b) ? implied_outcome(known->holds, value->test)
+        int outcome = has_operands(known->value, a, b) ? test_implied(known->holds, value->test)
                       : has_operands(known->value, b, a)
-                          ? implied_outcome(test_swapped(known->holds), value->test)
+                          ? test_implied(test_swapped(known->holds), value->test)
                           : -1;
         if (outcome < 0) continue;
         if (!outcome && value->op == V_GUARD && known->value->op == V_GUARD)
@@ -110,15 +101,15 @@ static void place(Numbering *n, Value *value, Block *block) {
 }
 
 static bool is_computed(const Value *value) {
-    return !value_has_effect(value) && value->count &&
+    return !value_is(value, HAS_EFFECT) && value->count &&
            (value->op != V_LOAD || value->reads != UNCACHED);
 }
 
 static void visit(Numbering *n, Value *value) {
     Graph *g = n->g;
     if (fold_value(g, value)) return;
-    if (value_has_test(value)) consult_tests(n, value);
-    if (value_has_test(value) && fold_value(g, value)) return;
+    if (value_is(value, HAS_TEST)) consult_tests(n, value);
+    if (value_is(value, HAS_TEST) && fold_value(g, value)) return;
     if (value->op == V_GUARD) {
         place(n, value, hoisted_place(g, value, NULL));
         return note_test(n, value, test_opposite(value->test), value->block);

@@ -13,8 +13,8 @@ void optimise_graph(Graph *g);
 bool fold_value(Graph *g, Value *value);
 // 1 or 0 if its operands alone decide the value's test; otherwise -1.
 int fold_test(Value *value);
-// Makes the value's test one that always has that outcome. A guard that then never exits is gone,
-// and what relied on it stays where it is.
+// Makes the value's test one that always has that outcome, as it has where the value stands. A
+// guard that then never exits gives way to a proof.
 void settle_test(Graph *g, Value *value, bool outcome);
 Value *add_folded(Graph *g, unsigned op, Value *a, Value *b);
 
@@ -68,13 +68,19 @@ void merge_bounds(Graph *g);
 // spans.c
 void check_spans(Graph *g);
 
-// intervals.c. Returns, by the id of each division, what its dividend can be.
-Interval *find_intervals(Graph *g);
+// intervals.c. The second gives what the value's own operation shows, wherever it stands.
+void find_intervals(Graph *g);
+Interval own_interval(const Value *value);
 
 // expand.c
-void expand_operations(Graph *g, const Interval *dividends);
-// division.c. Adds what computes the same without dividing; or returns NULL.
-Value *expand_division(Graph *g, const Value *value, Interval dividend);
+void expand_operations(Graph *g);
+
+// facts.c. With check_facts, the first two have native code test a claim at the end of the block;
+// place_checks puts them there once the pass is over.
+void claim_test(Graph *g, Block *block, Claim claim, Test holds, Value *a, Value *b);
+void claim_interval(Graph *g, Block *block, Value *value, Interval interval);
+void place_checks(Graph *g);
+void forget_facts(Graph *g);
 
 // polls.c
 void place_polls(Graph *g);

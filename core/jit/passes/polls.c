@@ -3,7 +3,8 @@
 //
 //   loop: loop start, with a state          →          loop: poll
 //
-// It relies on check_spans, and comes after the last pass that moves guards.
+// It relies on check_spans, and comes after the last pass that moves guards. If it is turned off,
+// every cycle looks.
 #include "jit/passes/passes.h"
 
 // Each call of C polls when it is back.
@@ -15,8 +16,9 @@ static bool polls_anyway(const Loop *loop) {
     return false;
 }
 
-static bool needs_poll(const Block *block) {
+static bool needs_poll(const Graph *g, const Block *block) {
     const Loop *loop = block->loop;
+    if (!jit_runs(g->jit, PASS_POLLS)) return block->starts_cycle;
     return block->starts_cycle &&
            !(block_is_header(block) && (loop->is_brief || polls_anyway(loop)));
 }
@@ -36,7 +38,7 @@ static bool is_idle(const Graph *g, Value *value) {
 
 void place_polls(Graph *g) {
     EACH (block, g->blocks) {
-        bool polls = needs_poll(*block);
+        bool polls = needs_poll(g, *block);
         Values values = take_values(g, *block);
         // A request to stop counts as a tick.
         bool looks_for_tick = values.count && values.at[0]->op == V_LOOP_START &&

@@ -11,17 +11,7 @@
 // are taken in all the same.
 enum { MOST_WORK = 6, MOST_RARE_WORK = 2, MOST_SELECTIONS = 3 };
 
-static bool is_cheap(const Value *value) {
-    switch (value->op) {
-    case IR_ADD:
-    case IR_SUB:
-    case IR_MUL:
-    case IR_AND ... IR_ROR:
-    case IR_COMPARE:
-    case V_SELECT: return true;
-    default: return false;
-    }
-}
+static bool is_cheap(const Value *value) { return value_is(value, IS_CHEAP); }
 
 static bool is_arm(const Block *block) {
     if (block->predecessors.count != 1 || block->end->op != V_JUMP || block->phis.count)
@@ -29,11 +19,6 @@ static bool is_arm(const Block *block) {
     EACH (value, block->values)
         if (!is_cheap(*value)) return false;
     return true;
-}
-
-static bool makes_float(const Value *value) {
-    return (value->op >= IR_FADD && value->op <= IR_FDIV) ||
-           (value->op >= IR_FABS && value->op <= IR_TO_FLOAT);
 }
 
 typedef struct Fork {
@@ -55,7 +40,7 @@ static bool is_worth_it(const Fork *fork) {
         const Value *a = arriving(fork, *phi, 0), *b = arriving(fork, *phi, 1);
         if (a == b) continue;
         selections++;
-        if (makes_float(a) || makes_float(b)) return false;
+        if (value_is(a, GIVES_FLOAT) || value_is(b, GIVES_FLOAT)) return false;
         if (fork->block->end->test & AS_FLOAT && !is_cheap(a) && !is_cheap(b)) return false;
     }
     return selections <= MOST_SELECTIONS &&

@@ -92,7 +92,7 @@ void remove_unused(Graph *g) {
     g->stamp++;
     EACH (block, g->blocks)
         EACH_VALUE (value, *block) {
-            if (!value_has_effect(value) || value->replacement) continue;
+            if (!value_is(value, HAS_EFFECT) || value->replacement) continue;
             value->stamp = g->stamp;
             PUSH(g->pool, pending, value);
             mark_arguments(g, &pending, &states);

@@ -21,8 +21,8 @@ static void note_uses(const Value *user, Block *block, Block **users) {
 }
 
 static bool may_sink(const Value *value, const Block *to) {
-    return !value_has_effect(value) && value->count && value->op != V_LOAD && to != value->block &&
-           to->is_aside && !value->block->is_aside;
+    return !value_is(value, HAS_EFFECT) && value->count && value->op != V_LOAD &&
+           to != value->block && to->is_aside && !value->block->is_aside;
 }
 
 // Backward, so that a value's users have their places before it gets its own.

@@ -33,11 +33,13 @@ static Line line_of(const Walk *w, Value *value, int depth) {
         return (Line){.first = value, .stride = graph_constant(g, 0)};
     Value *step = step_of(w->loop, value);
     if (step) return (Line){.first = entering_value(w->loop, value), .stride = step};
-    if (depth == DEEPEST || (value->op > IR_MUL && value->op != IR_SHL)) return (Line){0};
+    bool is_sum = value->op == IR_ADD || value->op == IR_SUB;
+    if (depth == DEEPEST || !(is_sum || value->op == IR_MUL || value->op == IR_SHL))
+        return (Line){0};
     Line a = line_of(w, value->args[0], depth + 1),
          b = a.first ? line_of(w, value->args[1], depth + 1) : a;
     if (!b.first) return b;
-    Value *stride = value->op <= IR_SUB             ? add_folded(g, value->op, a.stride, b.stride)
+    Value *stride = is_sum                          ? add_folded(g, value->op, a.stride, b.stride)
                     : value_is_exactly(b.stride, 0) ? add_folded(g, value->op, a.stride, b.first)
                     : value_is_exactly(a.stride, 0) && value->op == IR_MUL
                         ? add_folded(g, IR_MUL, b.stride, a.first)

@@ -111,7 +111,7 @@ static uint32_t plan_copies(const Loop *loop, Block *const *blocks, Block *const
          ++*length) {
         const Block *block = blocks[*length];
         if (block->end->op == V_SWITCH || (*length && block->starts_cycle)) return 1;
-        EACH (value, block->values) size += value_is_call(*value) ? UNROLLED : 1;
+        EACH (value, block->values) size += value_is(*value, IS_CALL) ? UNROLLED : 1;
         size++;
     }
     return !*length || size > UNROLLED / 2 ? 1 : size > UNROLLED / 4 ? 2 : 4;

@@ -16,7 +16,8 @@ const char *backend_open(Jit *jit) {
     backend.encode = dlsym(backend.library, "ZydisEncoderEncodeInstruction");
     backend.fill = dlsym(backend.library, "ZydisEncoderNopFill");
     backend.disassemble = dlsym(backend.library, "ZydisDisassembleIntel");
-    bool is_whole = backend.encode && backend.fill && backend.disassemble;
+    backend.name_of = dlsym(backend.library, "ZydisMnemonicGetString");
+    bool is_whole = backend.encode && backend.fill && backend.disassemble && backend.name_of;
     if (jit && is_whole && (jit->backend = malloc(sizeof backend))) {
         *jit->backend = backend;
         return NULL;
@@ -41,10 +42,18 @@ static void make_room(Emitter *e) {
     if (e->jit->space.code_end - code_here(e) < ROOM) jit_give_up(e->jit);
 }
 
+void cannot_emit(const Emitter *e, const char *shown) {
+    jit_fail(e->jit, "the back end has no code for '%s'", shown);
+}
+
 static void encode(Emitter *e, const ZydisEncoderRequest *request) {
     ZyanUSize length = ROOM;
     make_room(e);
-    if (ZYAN_FAILED(e->backend->encode(request, code_here(e), &length))) jit_give_up(e->jit);
+    ZyanStatus status = e->backend->encode(request, code_here(e), &length);
+    if (ZYAN_FAILED(status))
+        jit_fail(e->jit, "Zydis cannot encode '%s' with these %u operands (status 0x%x)",
+                 e->backend->name_of(request->mnemonic) ?: "?", request->operand_count,
+                 (unsigned)status);
     e->jit->space.code_next += length;
     if (!keeps_flags(request->mnemonic)) e->compared = e->result = NULL;
 }

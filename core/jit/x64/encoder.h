@@ -29,6 +29,7 @@ typedef struct Backend {
     __typeof__(ZydisEncoderEncodeInstruction) *encode;
     __typeof__(ZydisEncoderNopFill) *fill;
     __typeof__(ZydisDisassembleIntel) *disassemble;
+    __typeof__(ZydisMnemonicGetString) *name_of;
     Template templates[TEMPLATE_COUNT];            // first the conditional jumps, by Flag
     const uint8_t *enter, *way_back, *stop, *exit; // the thunks
 } Backend;
@@ -74,6 +75,9 @@ void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count, const X6
                      (X64Operand[]){__VA_ARGS__})
 #define EMIT(e, name, ...) EMIT_AS(e, ZYDIS_MNEMONIC_##name, __VA_ARGS__)
 #define EMIT_BARE(e, name) emit_instruction(e, ZYDIS_MNEMONIC_##name, 0, NULL)
+
+// For an operation that an earlier stage should have removed; `shown` is from its table.
+_Noreturn void cannot_emit(const Emitter *e, const char *shown);
 
 // These three return the instruction's end, for link_transfer if `to` is NULL.
 uint8_t *emit_jump(Emitter *e, const uint8_t *to);
@@ -132,7 +136,8 @@ Register result_register(const Emitter *e, const Value *value, Register scratch)
 void emit_result(Emitter *e, const Value *value, Register from);
 
 // arithmetic.c
-void emit_arithmetic(Emitter *e, const Value *value);
+void emit_primitive(Emitter *e, const Value *value);
+void emit_wide(Emitter *e, const Value *value); // a division, or the upper half of a product
 // tests.c. The first returns the flag that is set if the value's test holds.
 Flag emit_test(Emitter *e, const Value *value);
 void emit_choice(Emitter *e, const Value *value);
@@ -142,7 +147,8 @@ void emit_access(Emitter *e, const Value *value);
 // thunks.c
 void emit_c_call(Emitter *e, uintptr_t function);
 // exits.c
-void emit_check(Emitter *e, const Value *value); // from V_GUARD to V_POLL
+void emit_check(Emitter *e,
+                const Value *value); // what may leave native code, and otherwise goes on
 void emit_dropped_test(Emitter *e);
 void emit_poll(Emitter *e, const Value *value);
 void emit_way_out(Emitter *e, const Value *value); // exits with its state, or else stops the run

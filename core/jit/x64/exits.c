@@ -29,6 +29,7 @@ void emit_check(Emitter *e, const Value *value) {
     case V_GUARD: return leave_if(e, emit_test(e, value), value);
     case V_CHECK_ROOM: return emit_room_check(e, value);
     case V_POLL: return emit_poll(e, value);
+    case V_CHECK: return leave_if(e, emit_test(e, value) ^ 1, value);
     default:
         if (value->number & IS_DROPPED) emit_dropped_test(e), leave_if(e, NZ, value);
         if (value->number & HAS_TICKED)
@@ -36,7 +37,15 @@ void emit_check(Emitter *e, const Value *value) {
     }
 }
 
+static void emit_false_claim(Emitter *e, const Value *check) {
+    emit_move(e, in_register(RDI), constant_location((uintptr_t)e->jit));
+    emit_move(e, in_register(RSI), constant_location(check->site.op));
+    emit_move(e, in_register(RDX), constant_location(check->number));
+    emit_c_call(e, (uintptr_t)help_false_claim);
+}
+
 void emit_way_out(Emitter *e, const Value *value) {
+    if (value->op == V_CHECK) emit_false_claim(e, value);
     if (!value->reason) return emit_call_of(e, e->backend->stop), add_return_point(e, value->site);
     emit_number(e, add_exit(e->allocation, value));
     emit_jump(e, e->backend->exit);

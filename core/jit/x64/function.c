@@ -66,20 +66,45 @@ static void emit_call(Emitter *e, const Value *call) {
 }
 
 static void emit_computation(Emitter *e, const Value *value) {
-    switch (value->op) {
+    if (is_primitive(value->op)) return emit_primitive(e, value);
+    switch ((ValueOp)value->op) {
     case V_PARAMETER: return;
     case V_RESULT:
         return emit_result(e, value,
                            value->number == FLOAT_RESULT ? XMM15
                            : value->number               ? RDX
                                                          : RAX);
-    case IR_COMPARE:
+    case V_COMPARE:
     case V_SELECT: return emit_choice(e, value);
-    case V_OBJECT ... V_STORE: return emit_access(e, value);
-    case V_CALL ... V_CALL_FLOAT: return emit_call(e, value);
-    case V_GUARD ... V_POLL: return emit_check(e, value);
-    default: return emit_arithmetic(e, value);
+    case V_SIGNED_HIGH: return emit_wide(e, value);
+    case V_OBJECT:
+    case V_CELL:
+    case V_LOAD:
+    case V_STORE: return emit_access(e, value);
+    case V_CALL:
+    case V_CALL_C:
+    case V_CALL_FLOAT: return emit_call(e, value);
+    case V_GUARD:
+    case V_CHECK_ROOM:
+    case V_LOOP_START:
+    case V_POLL:
+    case V_CHECK: return emit_check(e, value);
+    // The passes have removed these, or they are none of a block's values.
+    case V_FACT:
+    case V_REJOIN:
+    case V_CONSTANT:
+    case V_STATE:
+    case V_VERSION:
+    case V_PROOF:
+    case V_PHI:
+    case V_JUMP:
+    case V_BRANCH:
+    case V_SWITCH:
+    case V_RETURN:
+    case V_EXIT:
+    case V_STOP: break;
     }
+    cannot_emit(e, value_table[value->op].shown);
 }
 
 void emit_value(Emitter *e, const Value *value) {

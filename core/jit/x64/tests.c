@@ -59,7 +59,7 @@ Flag emit_test(Emitter *e, const Value *value) {
 void emit_choice(Emitter *e, const Value *value) {
     Flag flag = emit_test(e, value);
     Register to = result_register(e, value, RAX);
-    if (value->op == IR_COMPARE) {
+    if (value->op == V_COMPARE) {
         emit_set_if(e, flag, to);
     } else {
         bool is_turned = is_in(location_of(e, value->args[2]), to);

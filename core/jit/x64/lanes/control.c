@@ -92,15 +92,15 @@ static void emit_detours(LaneEmitter *l, const uint8_t *way_out) {
         const LaneNode *node = l->schedule->turns.at[l->at = detour->at].node;
         l->copy = l->schedule->turns.at[l->at].copy;
         link_transfer(detour->after_jump, code_here(l->e));
-        if (node->op < N_GUARD) {
-            (node->op == IR_LOAD ? emit_scattered_load : emit_each_lane)(l, node);
+        if (!node_is(node, ACTS)) {
+            (node->op == N_LOAD ? emit_scattered_load : emit_each_lane)(l, node);
         } else {
             EMIT(l->e, MOV, FRAME_FIELD(op), immediate(node->origin));
             emit_number(l->e, node->op == N_GUARD    ? node->size
                               : node->op == N_DEFINE ? BAIL_GROUP
                                                      : BAIL_REST);
         }
-        emit_jump(l->e, node->op < N_GUARD ? detour->back : way_out);
+        emit_jump(l->e, node_is(node, ACTS) ? way_out : detour->back);
     }
 }
 

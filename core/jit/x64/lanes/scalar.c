@@ -1,30 +1,69 @@
 // What is the same in all lanes, by way of RAX.
 #include "jit/x64/lanes/emit.h"
 
+#define M(name) ZYDIS_MNEMONIC_##name
+
+typedef struct ScalarForm {
+    ZydisMnemonic plain; // M(INVALID) if there is none that every processor has
+    ZydisMnemonic avx;   // for floats
+} ScalarForm;
+
+static ScalarForm form_of(Primitive op) {
+    switch (op) {
+    case IR_ADD: return (ScalarForm){M(ADD)};
+    case IR_SUB: return (ScalarForm){M(SUB)};
+    case IR_MUL: return (ScalarForm){M(IMUL)};
+    case IR_MUL_HIGH: return (ScalarForm){M(MUL)};
+    case IR_DIVU:
+    case IR_MODU: return (ScalarForm){M(DIV)};
+    case IR_DIVS:
+    case IR_MODS: return (ScalarForm){M(IDIV)};
+    case IR_AND: return (ScalarForm){M(AND)};
+    case IR_OR: return (ScalarForm){M(OR)};
+    case IR_XOR: return (ScalarForm){M(XOR)};
+    case IR_SHL: return (ScalarForm){M(SHL)};
+    case IR_SHR: return (ScalarForm){M(SHR)};
+    case IR_SAR: return (ScalarForm){M(SAR)};
+    case IR_ROL: return (ScalarForm){M(ROL)};
+    case IR_ROR: return (ScalarForm){M(ROR)};
+    case IR_BSWAP: return (ScalarForm){M(BSWAP)};
+    case IR_FADD: return (ScalarForm){M(ADDSD), M(VADDSD)};
+    case IR_FSUB: return (ScalarForm){M(SUBSD), M(VSUBSD)};
+    case IR_FMUL: return (ScalarForm){M(MULSD), M(VMULSD)};
+    case IR_FDIV: return (ScalarForm){M(DIVSD), M(VDIVSD)};
+    case IR_FSQRT: return (ScalarForm){M(SQRTSD), M(VSQRTSD)};
+    case IR_TO_FLOAT: return (ScalarForm){M(CVTSI2SD), M(VCVTSI2SD)};
+    case IR_TRUNCATE: return (ScalarForm){M(CVTTSD2SI), M(VCVTTSD2SI)};
+    case IR_CLZ:
+    case IR_POPCNT:
+    case IR_FABS:
+    case IR_FFLOOR:
+    case IR_FCEIL:
+    case IR_FLOOR:
+    case IR_CEIL:
+    case IR_ROUND: break;
+    }
+    return (ScalarForm){M(INVALID)};
+}
+
+bool backend_has_scalar(Primitive op) { return form_of(op).plain != M(INVALID); }
+
 // Where there are vectors, the older encoding would make the processor save their upper halves.
-static void emit_float(LaneEmitter *l, ZydisMnemonic old, ZydisMnemonic new, X64Operand from,
-                       int predicate) {
+static void emit_float(LaneEmitter *l, ScalarForm form, X64Operand from, int predicate) {
     X64Operand operands[] = {reg(XMM0), reg(XMM0), from, immediate(predicate)};
     size_t is_old = l->lanes == 1;
-    emit_instruction(l->e, is_old ? old : new, 3 + (predicate >= 0) - is_old, operands + is_old);
+    emit_instruction(l->e, is_old ? form.plain : form.avx, 3 + (predicate >= 0) - is_old,
+                     operands + is_old);
 }
 
 static void emit_floats(LaneEmitter *l, const LaneNode *node) {
-    static const ZydisMnemonic olds[] = {ZYDIS_MNEMONIC_ADDSD, ZYDIS_MNEMONIC_SUBSD,
-                                         ZYDIS_MNEMONIC_MULSD, ZYDIS_MNEMONIC_DIVSD};
-    static const ZydisMnemonic news[] = {ZYDIS_MNEMONIC_VADDSD, ZYDIS_MNEMONIC_VSUBSD,
-                                         ZYDIS_MNEMONIC_VMULSD, ZYDIS_MNEMONIC_VDIVSD};
     ZydisMnemonic move = l->lanes == 1 ? ZYDIS_MNEMONIC_MOVQ : ZYDIS_MNEMONIC_VMOVQ;
     EMIT_AS(l->e, move, reg(XMM0), scalar_of(node->a));
-    if (node->op == IR_FSQRT)
-        emit_float(l, ZYDIS_MNEMONIC_SQRTSD, ZYDIS_MNEMONIC_VSQRTSD, reg(XMM0), -1);
-    else if (node->op == IR_TO_FLOAT)
-        emit_float(l, ZYDIS_MNEMONIC_CVTSI2SD, ZYDIS_MNEMONIC_VCVTSI2SD, scalar_of(node->a), -1);
-    else if (node->op == IR_COMPARE)
-        emit_float(l, ZYDIS_MNEMONIC_CMPSD, ZYDIS_MNEMONIC_VCMPSD, scalar_of(node->b),
+    if (node->op == N_COMPARE)
+        emit_float(l, (ScalarForm){M(CMPSD), M(VCMPSD)}, scalar_of(node->b),
                    float_predicate(node->test));
     else
-        emit_float(l, olds[node->op - IR_FADD], news[node->op - IR_FADD], scalar_of(node->b), -1);
+        emit_float(l, form_of(node->op), scalar_of(node->b ?: node->a), -1);
     EMIT_AS(l->e, move, scalar_of(node), reg(XMM0));
 }
 
@@ -37,46 +76,47 @@ static void emit_load(Emitter *e, const LaneNode *node) {
 }
 
 // Returns the register that has the result. RAX has a.
-static Register emit_integers(LaneEmitter *l, const LaneNode *node) {
-    static const ZydisMnemonic simple[] = {
-        [IR_ADD] = ZYDIS_MNEMONIC_ADD,  [IR_SUB] = ZYDIS_MNEMONIC_SUB,
-        [IR_MUL] = ZYDIS_MNEMONIC_IMUL, [IR_AND] = ZYDIS_MNEMONIC_AND,
-        [IR_OR] = ZYDIS_MNEMONIC_OR,    [IR_XOR] = ZYDIS_MNEMONIC_XOR,
-        [IR_SHL] = ZYDIS_MNEMONIC_SHL,  [IR_SHR] = ZYDIS_MNEMONIC_SHR,
-        [IR_SAR] = ZYDIS_MNEMONIC_SAR,  [IR_ROL] = ZYDIS_MNEMONIC_ROL,
-        [IR_ROR] = ZYDIS_MNEMONIC_ROR};
+static Register emit_primitive_on_rax(LaneEmitter *l, const LaneNode *node) {
     Emitter *e = l->e;
-    switch (node->op) {
-    case IR_MUL_HIGH: return EMIT(e, MUL, scalar_of(node->b)), RDX;
-    case IR_DIVU ... IR_MODS:
-        if (node->op >= IR_DIVS)
-            EMIT_BARE(e, CQO);
-        else
-            EMIT(e, XOR, sized_reg(RDX, 4), sized_reg(RDX, 4));
-        EMIT_AS(e, node->op >= IR_DIVS ? ZYDIS_MNEMONIC_IDIV : ZYDIS_MNEMONIC_DIV,
-                scalar_of(node->b));
-        return node->op == IR_MODU || node->op == IR_MODS ? RDX : RAX;
-    case IR_SHL ... IR_ROR:
+    ScalarForm form = form_of(node->op);
+    if (node_is(node, IS_SIGNED))
+        EMIT_BARE(e, CQO);
+    else if (node_is(node, DIVIDES))
+        EMIT(e, XOR, sized_reg(RDX, 4), sized_reg(RDX, 4));
+
+    if (node_is(node, DIVIDES) || node->op == IR_MUL_HIGH) {
+        EMIT_AS(e, form.plain, scalar_of(node->b));
+    } else if (node_is(node, SHIFTS)) {
         if (!is_known(node->b)) EMIT(e, MOV, reg(RCX), scalar_of(node->b));
-        return EMIT_AS(e, simple[node->op], reg(RAX),
-                       is_known(node->b) ? immediate((int64_t)(node->b->number & 63))
-                                         : sized_reg(RCX, 1)),
-               RAX;
-    case IR_BSWAP: return EMIT(e, BSWAP, reg(RAX)), RAX;
-    case IR_TRUNCATE:
-        return EMIT_AS(e, l->lanes == 1 ? ZYDIS_MNEMONIC_CVTTSD2SI : ZYDIS_MNEMONIC_VCVTTSD2SI,
-                       reg(RAX), scalar_of(node->a)),
-               RAX;
-    case IR_COMPARE:
+        EMIT_AS(e, form.plain, reg(RAX),
+                is_known(node->b) ? immediate((int64_t)(node->b->number & 63)) : sized_reg(RCX, 1));
+    } else if (node->op == IR_BSWAP) {
+        EMIT_AS(e, form.plain, reg(RAX));
+    } else {
+        EMIT_AS(e, form.avx && l->lanes > 1 ? form.avx : form.plain, reg(RAX),
+                scalar_of(node->b ?: node->a));
+    }
+    return node_is(node, GIVES_REMAINDER) || node->op == IR_MUL_HIGH ? RDX : RAX;
+}
+
+// Likewise.
+static Register emit_integers(LaneEmitter *l, const LaneNode *node) {
+    Emitter *e = l->e;
+    if (is_primitive(node->op)) return emit_primitive_on_rax(l, node);
+    switch (node->op) {
+    case N_COMPARE:
         EMIT(e, CMP, reg(RAX), scalar_of(node->b));
         emit_set_if(e, node->test == IF_EQUAL ? Z : node->test & AS_SIGNED ? L : B, RAX);
-        return EMIT(e, NEG, reg(RAX)), RAX;
-    case IR_SELECT:
+        EMIT(e, NEG, reg(RAX));
+        break;
+    case N_SELECT:
         EMIT(e, CMP, scalar_of(node->c), immediate(0));
-        return emit_move_if(e, Z, RAX, scalar_of(node->b)), RAX;
-    case IR_LOAD: return emit_load(e, node), RAX;
-    default: return EMIT_AS(e, simple[node->op], reg(RAX), scalar_of(node->b)), RAX;
+        emit_move_if(e, Z, RAX, scalar_of(node->b));
+        break;
+    case N_LOAD: emit_load(e, node); break;
+    default: cannot_emit(e, node_table[node->op].shown);
     }
+    return RAX;
 }
 
 static void emit_copy(Emitter *e, X64Operand to, X64Operand from) {

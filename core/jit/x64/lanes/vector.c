@@ -58,22 +58,62 @@ static void finish(LaneEmitter *l, const LaneNode *node) {
     emit_vector_move(l, vector_of(l, node), workplace(l, node));
 }
 
+// M(INVALID) where vectors of that many lanes have no instruction for it.
+static ZydisMnemonic primitive_mnemonic(Primitive op, uint32_t lanes) {
+    bool has_512 = lanes == MOST_LANES;
+    switch (op) {
+    case IR_ADD: return M(VPADDQ);
+    case IR_SUB: return M(VPSUBQ);
+    case IR_MUL: return has_512 ? M(VPMULLQ) : M(INVALID);
+    case IR_AND: return has_512 ? M(VPANDQ) : M(VPAND);
+    case IR_OR: return has_512 ? M(VPORQ) : M(VPOR);
+    case IR_XOR: return has_512 ? M(VPXORQ) : M(VPXOR);
+    case IR_SHL: return M(VPSLLVQ);
+    case IR_SHR: return M(VPSRLVQ);
+    case IR_SAR: return has_512 ? M(VPSRAVQ) : M(INVALID);
+    case IR_FADD: return M(VADDPD);
+    case IR_FSUB: return M(VSUBPD);
+    case IR_FMUL: return M(VMULPD);
+    case IR_FDIV: return M(VDIVPD);
+    case IR_FSQRT: return M(VSQRTPD);
+    case IR_TO_FLOAT: return has_512 ? M(VCVTQQ2PD) : M(INVALID);
+    case IR_TRUNCATE: return has_512 ? M(VCVTTPD2QQ) : M(INVALID);
+    case IR_MUL_HIGH:
+    case IR_DIVU:
+    case IR_MODU:
+    case IR_DIVS:
+    case IR_MODS:
+    case IR_ROL:
+    case IR_ROR:
+    case IR_CLZ:
+    case IR_BSWAP:
+    case IR_POPCNT:
+    case IR_FABS:
+    case IR_FFLOOR:
+    case IR_FCEIL:
+    case IR_FLOOR:
+    case IR_CEIL:
+    case IR_ROUND: break;
+    }
+    return M(INVALID);
+}
+
+bool backend_has_vector(Primitive op, uint32_t lanes) {
+    return primitive_mnemonic(op, lanes) != M(INVALID);
+}
+
 static ZydisMnemonic mnemonic_of(const LaneEmitter *l, unsigned op) {
-    static const ZydisMnemonic both[] = {
-        [IR_ADD] = M(VPADDQ),          [IR_SUB] = M(VPSUBQ),    [IR_MUL] = M(VPMULLQ),
-        [IR_AND] = M(VPAND),           [IR_OR] = M(VPOR),       [IR_XOR] = M(VPXOR),
-        [IR_SHL] = M(VPSLLVQ),         [IR_SHR] = M(VPSRLVQ),   [IR_SAR] = M(VPSRAVQ),
-        [IR_FADD] = M(VADDPD),         [IR_FSUB] = M(VSUBPD),   [IR_FMUL] = M(VMULPD),
-        [IR_FDIV] = M(VDIVPD),         [IR_FSQRT] = M(VSQRTPD), [IR_TO_FLOAT] = M(VCVTQQ2PD),
-        [IR_TRUNCATE] = M(VCVTTPD2QQ), [N_AND_NOT] = M(VPANDN), [N_MUL_32] = M(VPMULUDQ),
-        [N_MUL_SIGNED] = M(VPMULDQ),   [N_SMALLER] = M(VMINPD), [N_LARGER] = M(VMAXPD),
-        [N_WHOLE] = M(VROUNDPD)};
-    static const ZydisMnemonic wide[COUNT_OF(both)] = {[IR_AND] = M(VPANDQ),
-                                                       [IR_OR] = M(VPORQ),
-                                                       [IR_XOR] = M(VPXORQ),
-                                                       [N_AND_NOT] = M(VPANDNQ),
-                                                       [N_WHOLE] = M(VRNDSCALEPD)};
-    return is_wide(l) && wide[op] ? wide[op] : both[op];
+    if (is_primitive(op) && backend_has_vector(op, l->lanes))
+        return primitive_mnemonic(op, l->lanes);
+    switch (op) {
+    case N_AND_NOT: return is_wide(l) ? M(VPANDNQ) : M(VPANDN);
+    case N_MUL_32: return M(VPMULUDQ);
+    case N_MUL_SIGNED: return M(VPMULDQ);
+    case N_SMALLER: return M(VMINPD);
+    case N_LARGER: return M(VMAXPD);
+    case N_WHOLE: return is_wide(l) ? M(VRNDSCALEPD) : M(VROUNDPD);
+    default: cannot_emit(l->e, node_table[op].shown);
+    }
 }
 
 static Flag emit_test_of(LaneEmitter *l, X64Operand a, X64Operand b) {
@@ -206,9 +246,7 @@ static void emit_x(LaneEmitter *l, const LaneNode *node) {
 
 static void emit_binary(LaneEmitter *l, const LaneNode *node) {
     const LaneNode *a = node->a, *b = node->b;
-    bool commutes = node->op == N_MUL_32 || node->op == N_MUL_SIGNED ||
-                    (node->op < IR_MOVE && primitive_commutes(node->op));
-    if (commutes && !is_register(vector_of(l, a))) a = node->b, b = node->a;
+    if (node_is(node, COMMUTES) && !is_register(vector_of(l, a))) a = node->b, b = node->a;
     if ((node->op == IR_SHL || node->op == IR_SHR) && is_known(b))
         VECTOR_AS(l, node->op == IR_SHL ? M(VPSLLQ) : M(VPSRLQ), workplace(l, node),
                   loaded(l, a, 1), immediate((int64_t)b->number));
@@ -241,9 +279,9 @@ void emit_vector(LaneEmitter *l, const LaneNode *node) {
                   immediate((int64_t)node->number));
         break;
     case N_KEEP: emit_select(l, node, node->active, node->a, node); break;
-    case IR_SELECT: emit_select(l, node, node->c, node->a, node->b); break;
-    case IR_COMPARE: emit_compare(l, node); break;
-    case IR_LOAD: emit_load(l, node); break;
+    case N_SELECT: emit_select(l, node, node->c, node->a, node->b); break;
+    case N_COMPARE: emit_compare(l, node); break;
+    case N_LOAD: emit_load(l, node); break;
     default:
         if (node->b)
             emit_binary(l, node);
