@@ -135,7 +135,7 @@ static void run_next(crsn_call *call) {
 
 static void expand_each(crsn_expansion *x, const crsn_node *form) {
     expand_loop(x, form, 3, EACH_USAGE,
-                "(mkbf $text) (ld $cursor 0) (loop (dict-next $1 $2 $cursor $3 @$text (eof? "
+                "(mkbf $text) (ld $cursor 0) (loop (dict-next $1 $2 $cursor $3! @$text (eof? "
                 "(break))) $4...) (del @$text)");
 }
 

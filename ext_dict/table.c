@@ -59,7 +59,7 @@ static void close_gaps(Table *table) {
     uint32_t kept = 0;
     for (uint32_t i = 0; i < table->order_count; i++) {
         Entry entry = table->order[i];
-        if (entry.slot == REMOVED) continue;
+        if (entry.slot & REMOVED) continue;
         if (renumbers) entry.serial = kept;
         table->order[table->slots[entry.slot].position = kept++] = entry;
     }
@@ -103,7 +103,7 @@ Slot *table_insert(crsn_host *host, Table *table, Key key, Slot *empty) {
 // Later keys of the same run move back, so that none lies beyond an empty slot from its home.
 void table_remove(crsn_host *host, Table *table, Slot *slot) {
     if (slot->tag & LONG_TEXT) host->release(host, slot->long_key);
-    table->order[slot->position].slot = REMOVED;
+    table->order[slot->position].slot = REMOVED | (slot->position + 1);
     table->count--;
     uint64_t gap = (uint64_t)(slot - table->slots), mask = table->mask;
     for (uint64_t i = (gap + 1) & mask; (slot = &table->slots[i])->tag != EMPTY;
@@ -114,8 +114,19 @@ void table_remove(crsn_host *host, Table *table, Slot *slot) {
         gap = i;
     }
     table->slots[gap].tag = EMPTY;
-    // So that taking the oldest key again and again stays quick.
     if (table->count < table->order_count / 4) close_gaps(table);
+}
+
+// Shortens the way for the next time, so that taking the oldest key again and again stays quick.
+static uint32_t skip_removed(const Table *table, uint32_t position) {
+    Entry *order = table->order;
+    uint32_t end = position;
+    while (end < table->order_count && order[end].slot & REMOVED) end = order[end].slot & ~REMOVED;
+    for (uint32_t next; position < end; position = next) {
+        next = order[position].slot & ~REMOVED;
+        order[position].slot = REMOVED | end;
+    }
+    return end;
 }
 
 // The cursor has the least serial that is wanted, above a guess at its position.
@@ -130,7 +141,7 @@ Slot *table_next(const Table *table, uint64_t *cursor) {
                 high = middle;
         }
     }
-    while (low < table->order_count && table->order[low].slot == REMOVED) low++;
+    low = skip_removed(table, low);
     if (low == table->order_count) return NULL;
     *cursor = (table->order[low].serial + UINT64_C(1)) << 32 | (low + 1);
     return &table->slots[table->order[low].slot];

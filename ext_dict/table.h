@@ -27,10 +27,10 @@ typedef struct Slot {
 } Slot;
 
 typedef struct Entry {
-    uint32_t slot;   // or REMOVED
+    uint32_t slot;   // or, with REMOVED, a later position before which all have been removed
     uint32_t serial; // it outlasts the closing of gaps, so that a loop can find its place again
 } Entry;
-#define REMOVED UINT32_MAX
+#define REMOVED (UINT32_C(1) << 31)
 
 typedef struct Table {
     Slot *slots;

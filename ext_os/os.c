@@ -3,14 +3,18 @@
 
 #define EACH_USAGE "Wr'path Text'folder INSTRUCTION..."
 
+// The names are joined, with a 0 after each, so that the loop has only three objects to free.
 static void expand_each(crsn_expansion *x, const crsn_node *form) {
     expand_loop(x, form, 2, EACH_USAGE,
-                "(mkbf $folder) (bfapp @$folder $2) (mkbf $text)"
-                "(os-list $names @$folder (inval? (fmt @$folder \": \") (errmsg @$folder) (fault "
-                "@$folder)))"
-                "(loop (ld $name @$names (empty? (break))) (os-path @$text @$folder @$name) (del "
-                "@$name) (ld $1 $text) $3...)"
-                "(each $name @$names (del @$name)) (del @$names) (del @$text) (del @$folder)");
+                "(mkbf $folder) (bfapp @$folder $2) (mkbf $text) (mkbf $names)"
+                "(os-list $list @$folder"
+                "    (inval? (fmt @$folder \": \") (errmsg @$folder) (fault @$folder)))"
+                "(each $item @$list (bfapp @$names @$item) (bfpush @$names 0) (del @$item))"
+                "(del @$list)"
+                "(loop (bfrpop $item @$names (empty? (break))) (mkbf $list)"
+                "    (loop (bfpush @$list $item) (bfrpop $item @$names (z? (break))))"
+                "    (os-path @$text @$folder @$list) (del @$list) (ld $1 $text) $3...)"
+                "(del @$names) (del @$text) (del @$folder)");
 }
 
 static const crsn_syntax syntax[] = {

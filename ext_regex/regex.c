@@ -1,8 +1,6 @@
-// Regular expressions, by PCRE2. With its 32-bit library an offset is an index into a buffer.
-#define PCRE2_CODE_UNIT_WIDTH 32
-#include <pcre2.h>
-
+// Regular expressions, by PCRE2.
 #include "common/results.h"
+#include "search.h"
 
 enum { FIRST_STACK = 32 << 10, MOST_STACK = 256 << 20 };
 
@@ -12,51 +10,23 @@ typedef struct State {
     pcre2_match_context *matching;
     pcre2_jit_stack *stack;
     Bytes units[3];
+    StandIns stand_ins; // for those
     Values text;
 } State;
 
-typedef struct Regex {
-    pcre2_code *code;
-    pcre2_match_data *match;
-    Bytes subject; // of the latest search
-    bool has_match;
-    uint64_t searches; // so that a loop notices another search in its body
-} Regex;
-
-static PCRE2_UCHAR *units_of(const Bytes *bytes) { return (PCRE2_UCHAR *)bytes->at; }
-static size_t length_of(const Bytes *bytes) { return bytes->count / sizeof(PCRE2_UCHAR); }
-
-// What is no character matches nothing. A NUL follows.
-static bool to_units(crsn_host *host, Bytes *bytes, const crsn_list *text) {
-    bytes->count = 0;
-    if (!bytes_reserve(host, bytes, (text->count + 1) * sizeof(PCRE2_UCHAR))) return false;
-    PCRE2_UCHAR *units = units_of(bytes);
-    for (uint64_t i = 0, count = text->count; i < count; i++)
-        units[i] = text->items[i] >> 32 ? UINT32_MAX : (uint32_t)text->items[i];
-    units[text->count] = 0;
-    bytes->count = text->count * sizeof *units;
-    return true;
+static void give_units(crsn_call *call, const StandIns *stand_ins, const PCRE2_UCHAR *units,
+                       size_t count) {
+    give_text(call, NULL, 0);
+    crsn_object *buffer =
+        call->data ? call->in[0].object : call->host->find(call->host, call->out[0].u);
+    if (buffer) from_units(call->host, buffer, stand_ins, units, count);
 }
 
-static const Values *from_units(const crsn_call *call, const PCRE2_UCHAR *units, size_t count) {
-    Values *text = &((State *)call->state)->text;
-    text->count = 0;
-    if (!values_reserve(call->host, text, count)) return NULL;
-    for (; text->count < count; text->count++) text->at[text->count] = units[text->count];
-    return text;
-}
-
-static void give_units(crsn_call *call, const PCRE2_UCHAR *units, size_t count) {
-    const Values *text = from_units(call, units, count);
-    if (text) give_text(call, text->at, text->count);
-}
-
-static void refuse_for(crsn_call *call, int error, const char *what) {
-    PCRE2_UCHAR units[128] = {0};
-    char message[sizeof units / sizeof *units];
-    pcre2_get_error_message(error, units, sizeof message);
-    for (size_t i = 0; i < sizeof message; i++) message[i] = (char)units[i];
-    REFUSE(call, "%s: %s", what, message);
+// Converts it into the state's units of that index. The first starts the stand-ins anew.
+static bool convert(crsn_call *call, int index, const crsn_list *text) {
+    State *state = call->state;
+    if (!index) state->stand_ins.count = 0;
+    return to_units(call, &state->units[index], &state->stand_ins, *text);
 }
 
 static void destroy(crsn_host *host, crsn_object *object) {
@@ -65,6 +35,7 @@ static void destroy(crsn_host *host, crsn_object *object) {
     pcre2_match_data_free(regex->match);
     pcre2_code_free(regex->code);
     host->release(host, regex->subject.at);
+    host->release(host, regex->stand_ins.at);
     host->release(host, regex);
 }
 
@@ -74,13 +45,14 @@ static void run_new(crsn_call *call) {
     crsn_host *host = call->host;
     State *state = call->state;
     const crsn_list *pattern = call->in[0].list;
-    if (!to_units(host, state->units, pattern)) return;
+    if (!convert(call, 0, pattern)) return;
     int error;
     PCRE2_SIZE offset;
-    pcre2_code *code =
-        pcre2_compile(units_of(state->units), pattern->count,
-                      PCRE2_MATCH_INVALID_UTF | PCRE2_UTF | PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C,
-                      &error, &offset, state->compiling);
+    // The check refuses stand-ins, and would also refuse a byte that is not UTF-8.
+    uint32_t check = state->stand_ins.count ? 0 : PCRE2_NO_UTF_CHECK;
+    pcre2_code *code = pcre2_compile(units_of(state->units), pattern->count,
+                                     PCRE2_UTF | PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C | check,
+                                     &error, &offset, state->compiling);
     if (!code) {
         refuse_for(call, error, excerpt_of(pattern->items, pattern->count).text);
         return REFUSE(call, "%s, at index %zu", host->explanation(host), (size_t)offset);
@@ -91,36 +63,14 @@ static void run_new(crsn_call *call) {
     Regex *regex = object ? object->data = host->allocate(host, 1, sizeof *regex) : NULL;
     if (!regex) return pcre2_code_free(code);
     regex->code = code;
+    regex->matching = state->matching;
+    regex_measure(regex, pattern);
     regex->match = pcre2_match_data_create_from_pattern(code, state->memory);
     call->out[0].u = object->handle;
 }
 
-static bool search(crsn_call *call, Regex *regex, size_t from, uint32_t options) {
-    int result =
-        from > length_of(&regex->subject)
-            ? PCRE2_ERROR_NOMATCH
-            : pcre2_match(regex->code, units_of(&regex->subject), length_of(&regex->subject), from,
-                          options, regex->match, ((State *)call->state)->matching);
-    regex->has_match = result >= 0;
-    call->flags = result >= 0 ? CRSN_EQ : CRSN_EMPTY;
-    if (result < PCRE2_ERROR_NOMATCH) refuse_for(call, result, "the search was given up");
-    return regex->has_match;
-}
-
-static bool search_anew(crsn_call *call, Regex *regex, const crsn_list *text, size_t from) {
-    regex->has_match = false;
-    regex->searches++;
-    return to_units(call->host, &regex->subject, text) && search(call, regex, from, 0);
-}
-
-// After an empty match, the next must not be the same again.
-static bool search_on(crsn_call *call, Regex *regex) {
-    const PCRE2_SIZE *span = pcre2_get_ovector_pointer(regex->match);
-    return search(call, regex, span[1], span[0] == span[1] ? PCRE2_NOTEMPTY_ATSTART : 0);
-}
-
 static void run_match(crsn_call *call) {
-    search_anew(call, call->in[0].object->data, call->in[1].list, call->in[2].u);
+    search_once(call, call->in[0].object->data, call->in[1].list, call->in[2].u);
 }
 
 static void run_next(crsn_call *call) {
@@ -129,14 +79,14 @@ static void run_next(crsn_call *call) {
     if (cursor && cursor != regex->searches)
         return call->host->fault(call->host,
                                  "the regex has made another search inside its own loop");
-    bool is_found = cursor ? regex->has_match && search_on(call, regex)
-                           : search_anew(call, regex, call->in[3].list, 0);
+    bool is_found = cursor ? regex->has_match && search_next(call, regex)
+                           : search_first(call, regex, call->in[3].list);
     call->out[0].u = regex->searches;
     if (!(call->flags & CRSN_INVAL)) call->flags = is_found ? 0 : CRSN_EOF;
     const PCRE2_SIZE *span = pcre2_get_ovector_pointer(regex->match);
-    const Values *text =
-        is_found ? from_units(call, units_of(&regex->subject) + span[0], span[1] - span[0]) : NULL;
-    if (text) set_text(call->host, call->in[0].object, text->at, text->count);
+    if (is_found)
+        from_units(call->host, call->in[0].object, &regex->stand_ins,
+                   units_of(&regex->subject) + span[0], span[1] - span[0]);
 }
 
 // NULL if it has refused, or the group took no part.
@@ -153,7 +103,7 @@ static void give_group(crsn_call *call, uint64_t group) {
     const Regex *regex = operands_of(call)->object->data;
     const PCRE2_SIZE *span = span_of(call, regex, group);
     if (span)
-        give_units(call, units_of(&regex->subject) + span[0], span[1] - span[0]);
+        give_units(call, &regex->stand_ins, units_of(&regex->subject) + span[0], span[1] - span[0]);
     else if (call->flags == CRSN_EMPTY)
         give_text(call, NULL, 0);
 }
@@ -163,13 +113,14 @@ static void run_group(crsn_call *call) { give_group(call, operands_of(call)[1].u
 static void run_named_group(crsn_call *call) {
     const Regex *regex = operands_of(call)->object->data;
     Bytes *name = ((State *)call->state)->units;
-    if (to_units(call->host, name, operands_of(call)[1].list))
+    if (convert(call, 0, operands_of(call)[1].list))
         give_group(call, (uint64_t)pcre2_substring_number_from_name(regex->code, units_of(name)));
 }
 
 static void run_span(crsn_call *call) {
-    const PCRE2_SIZE *span = span_of(call, call->in[0].object->data, call->in[1].u);
-    for (int i = 0; i < 2; i++) call->out[i].u = span ? span[i] : UINT64_MAX;
+    const Regex *regex = call->in[0].object->data;
+    const PCRE2_SIZE *span = span_of(call, regex, call->in[1].u);
+    for (int i = 0; i < 2; i++) call->out[i].u = span ? regex->base + span[i] : UINT64_MAX;
 }
 
 static void run_split(crsn_call *call) {
@@ -178,8 +129,8 @@ static void run_split(crsn_call *call) {
     const PCRE2_SIZE *span = pcre2_get_ovector_pointer(regex->match);
     crsn_object *list = give_list(call);
     size_t start = 0;
-    for (bool is_found = list && search_anew(call, regex, text, 0); is_found;
-         start = span[1], is_found = search_on(call, regex))
+    for (bool is_found = list && search_first(call, regex, text); is_found;
+         start = span[1], is_found = search_next(call, regex))
         if (!list_add(call->host, list, new_text(call->host, text->items + start, span[0] - start)))
             return;
     if (!list || call->flags & CRSN_INVAL) return;
@@ -190,15 +141,13 @@ static void run_split(crsn_call *call) {
 static void run_replace(crsn_call *call) {
     enum {
         OPTIONS = PCRE2_SUBSTITUTE_GLOBAL | PCRE2_SUBSTITUTE_UNSET_EMPTY |
-                  PCRE2_SUBSTITUTE_OVERFLOW_LENGTH
+                  PCRE2_SUBSTITUTE_OVERFLOW_LENGTH | PCRE2_NO_UTF_CHECK
     };
     State *state = call->state;
     const crsn_value *in = operands_of(call);
     const Regex *regex = in[0].object->data;
     Bytes *subject = &state->units[0], *replacement = &state->units[1], *result = &state->units[2];
-    if (!to_units(call->host, subject, in[1].list) ||
-        !to_units(call->host, replacement, in[2].list))
-        return;
+    if (!convert(call, 0, in[1].list) || !convert(call, 1, in[2].list)) return;
     int count = PCRE2_ERROR_NOMEMORY;
     PCRE2_SIZE length = 2 * length_of(subject) + 1;
     for (int tries = 0; tries < 2 && count == PCRE2_ERROR_NOMEMORY; tries++) {
@@ -210,7 +159,7 @@ static void run_replace(crsn_call *call) {
                                  length_of(replacement), units_of(result), &length);
     }
     if (count < 0) return refuse_for(call, count, "cannot replace");
-    give_units(call, units_of(result), length);
+    give_units(call, &state->stand_ins, units_of(result), length);
     call->flags = count ? CRSN_EQ : CRSN_EMPTY;
 }
 
@@ -232,7 +181,7 @@ static void run_quote(crsn_call *call) {
 static void expand_each(crsn_expansion *x, const crsn_node *form) {
     expand_loop(x, form, 3, EACH_USAGE,
                 "(mkbf $text) (ld $cursor 0) (loop (ld $1 $text)"
-                "(regex-next @$text $cursor $2 $3 (eof? (break)) " OR_FAULT
+                "(regex-next @$text $cursor $2! $3! (eof? (break)) " OR_FAULT
                 ") $4...) (del @$text)");
 }
 
@@ -288,6 +237,7 @@ static void finish(crsn_host *host) {
     pcre2_general_context_free(state->memory);
     for (size_t i = 0; i < sizeof state->units / sizeof *state->units; i++)
         host->release(host, state->units[i].at);
+    host->release(host, state->stand_ins.at);
     host->release(host, state->text.at);
 }
 

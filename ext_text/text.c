@@ -8,18 +8,18 @@
 static void expand_lines(crsn_expansion *x, const crsn_node *form) {
     expand_loop(
         x, form, 2, LINES,
-        "(mkbf $text) (loop (ld $1 $text) (rdline @$text $2 (eof? (break))) $3...) (del @$text)");
+        "(mkbf $text) (loop (ld $1 $text) (rdline @$text $2! (eof? (break))) $3...) (del @$text)");
 }
 
 static void expand_words(crsn_expansion *x, const crsn_node *form) {
-    expand_loop(
-        x, form, 2, WORDS,
-        "(mkbf $text) (ld $index 0)"
-        "(loop (ld $1 $text) (text-next-word @$text $index $2 (eof? (break))) $3...) (del @$text)");
+    expand_loop(x, form, 2, WORDS,
+                "(mkbf $text) (ld $index 0)"
+                "(loop (ld $1 $text) (text-next-word @$text $index $2! (eof? (break))) $3...) (del "
+                "@$text)");
 }
 
 static void expand_rows(crsn_expansion *x, const crsn_node *form) {
-    expand_loop(x, form, 1, ROWS, "(loop (csv-next $1 (eof? (break)) " OR_FAULT ") $2...)");
+    expand_loop(x, form, 1, ROWS, "(loop (csv-next $1! (eof? (break)) " OR_FAULT ") $2...)");
 }
 
 static const crsn_syntax syntax[] = {

@@ -42,10 +42,12 @@ def aimed_program(seed, turns=0):
     dice = random.Random(seed)
     parts = ["(global declared) (mkbf g11) (mkbf g13) (mkbf g14)", FILL]
     for number in range(1 if turns else 6):
-        trial = ProgramTrial(dice, f"t{number}")
-        if turns:
-            trial.most_loops = 1
-        parts += [f"(call drive-{trial.name})", routine_of(trial, 5), driver_of(trial, turns)]
+        while True:
+            trial = ProgramTrial(dice, f"t{number}")
+            routine = routine_of(trial, 5)
+            if not turns or routine.count("(loop") <= (1 if turns > 10**4 else 3):
+                break
+        parts += [f"(call drive-{trial.name})", routine, driver_of(trial, turns)]
     return "\n".join(parts) + "\n"
 
 

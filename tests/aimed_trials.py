@@ -12,7 +12,8 @@ MASKS = [1, 3, 7, 15, 31, 63, 255, 2**16 - 1, 2**31 - 1, 2**32 - 1, 2**33 - 1, 2
 FLOATS = "0.0 -0.0 0.5 -0.5 1.0 1.5 2.0 -2.5 3.0 0.49999999999999994 4503599627370497.0 1e18 " \
          "-9.3e18 2251799813685247.5 1e-310 0.25 1e308".split()
 ORDERS = "eq ne lt le gt ge".split()
-SIGNS = "z nz pos neg npos nneg".split()
+SWAP = str.maketrans("lg", "gl")
+SIGNS =  "z nz pos neg npos nneg".split()
 VALUES = ["r0", "r1", "r2", "r3", "arg0", "arg1", "arg2"]
 HASH, INDEX, SPARE = "r4", "r5", "r6"
 COUNTERS, FUELS = ["r7", "r8", "r9"], ["r10", "r11", "r12"]
@@ -29,14 +30,14 @@ class Trial:
         self.values = dice.sample(VALUES, self.pick([2, 3, 7]))
         self.suffix_share = self.pick([0, 0, 0.05, 0.5])
         self.tests, self.callees = [], []
-        self.loops, self.most_loops, self.sees_counters = 0, len(COUNTERS), True
+        self.loops, self.sees_counters = 0, True
         kinds = self.kinds()
         self.chosen = dice.sample(kinds, self.pick([1, 2, 3, 5, len(kinds)]))
 
     def kinds(self):
         return [self.chain, self.chain, self.division, self.nested_tests, self.nested_tests,
                 self.diamond, self.counted, self.counted, self.masked_access, self.reals,
-                self.crowd, self.in_callee, self.early_return, self.cases]
+                self.rounding, self.twins, self.crowd, self.in_callee, self.early_return, self.cases]
 
     def chance(self, share):
         return self.dice.random() < share
@@ -92,6 +93,14 @@ class Trial:
                                hex(self.pick(MASKS))])
             text += self.op(name, to, *self.pick([(to, other)] * 4 + [(other, to)]))
         return text + self.pick([self.note(to), self.branch(self.test(to), depth) + self.note(to)])
+
+    def twins(self, depth):
+        """Operations that differ in only one thing, and so must not be taken for each other."""
+        names = "add sub sub mul and or xor lsl lsr asr div mod divs min mins".split()
+        name, a, b = self.pick(names), self.value(), self.pick([self.value(), self.operand()])
+        other = self.pick([(name, b, a), (name, b, a), (self.pick(names), a, b), (name, a, a)])
+        return "".join(self.op(each[0], INDEX, *each[1:]) + self.note(INDEX)
+                       for each in [(name, a, b), other])
 
     def division(self, depth):
         source = self.pick([self.value(), SPARE])
@@ -163,7 +172,7 @@ class Trial:
 
     def counted(self, depth):
         """Its fuel is shifted, so that the compiler does not take that for the counter."""
-        if self.loops == self.most_loops:
+        if self.loops == len(COUNTERS):
             return self.note(self.value())
         counter, fuel = COUNTERS[self.loops], FUELS[self.loops]
         step = self.pick([1, 1, 1, -1, -1, 2, 3, -2, -3])
@@ -174,7 +183,11 @@ class Trial:
         opening += self.narrowed(counter, first) if self.chance(0.15) else f"(ld {counter} {first})"
         self.loops += 1
         ends = self.pick(["eq"] + (["ge", "gt"] if step > 0 else ["le", "lt"]))
-        leaving = f"({self.pick(['cmp', 'cmps'])} {counter} {limit} ({ends}? (break)))"
+        tested = f"{counter} {limit}"
+        if self.chance(0.4):
+            # Sometimes the order is the wrong one for the step, and only the fuel ends the loop.
+            tested, ends = f"{limit} {counter}", self.pick([ends.translate(SWAP), ends])
+        leaving = f"({self.pick(['cmp', 'cmps'])} {tested} ({ends}? (break)))"
         parts = [leaving, f"(add {counter} {step})", self.strided(counter) * self.chance(0.7),
                  self.block(depth)]
         self.loops -= 1
@@ -215,6 +228,16 @@ class Trial:
             self.branch((f"fcmp {to} {other}", self.pick(ORDERS + ["nlt", "nge"])), depth,
                         self.branch((f"fcmp {other} {to}", self.pick(ORDERS)), 4) * self.chance(0.5))])
 
+    def rounding(self, depth):
+        """Of a float that the compiler cannot know, of either sign, and often near a half."""
+        real, scale = self.pick(REALS), self.pick(["2.0", "4.0", "3.0", "1.5", "-6.0", "0.75"])
+        text = f"(mods {SPARE} {self.value()} 7) (sub {SPARE} 3) (itf {real} {SPARE})" + self.pick([
+            f"(fdiv {real} {scale})", f"(fdiv {real} {scale})", f"(fmul {real} {self.pick(FLOATS)})",
+            f"(fadd {real} {self.pick(FLOATS)})"])
+        for name in self.dice.sample("fti ftic ftif ftit ffloor fceil ld".split(), 3):
+            text += f"({name} {INDEX} {real}) {self.note(INDEX)}"
+        return text
+
     def crowd(self, depth):
         """More values than there are registers stay live across the block, and then change places."""
         many = [f"arg{n}" for n in range(5, self.pick([8, 16]))]
@@ -245,7 +268,7 @@ class ProgramTrial(Trial):
 
     def kinds(self):
         return super().kinds() + [self.members, self.members, self.moving, self.moving, self.shared,
-                                  self.invariant, self.changing_callee]
+                                  self.invariant, self.changing_callee, self.aliases]
 
     def buffer(self):
         return self.pick(["@arg3", "@arg3", "@arg4", "@g11"])
@@ -264,6 +287,14 @@ class ProgramTrial(Trial):
             self.branch(self.test(), 4, self.access(buffer, self.dice.randrange(7))),
             self.neighbours(self.value())]) for _ in range(3))
 
+    def aliases(self, depth):
+        """An item is read before and after a write whose index only sometimes is the same."""
+        buffer = self.buffer()
+        read = f"(add {INDEX} {SPARE} {self.dice.randrange(3)}) (bfrd g10 {buffer} {INDEX}) {self.note('g10')}"
+        return (f"(and {SPARE} {self.value()} 1) {read} (and {INDEX} {self.value()} 1)"
+                f"(add {INDEX} {self.dice.randrange(3)})"
+                f"(bfwr {self.pick([buffer, self.buffer()])} {INDEX} {HASH}) {read}")
+
     def change(self, buffer):
         value = self.pick(self.values)
         return self.pick([
@@ -274,7 +305,7 @@ class ProgramTrial(Trial):
             self.access(buffer, self.pick([0, 1, self.value()]))]) + self.note("g10")
 
     def in_loop(self, make):
-        if self.loops == self.most_loops:
+        if self.loops == len(COUNTERS):
             return make()
         self.loops += 1
         body = make()

@@ -96,6 +96,14 @@ def changing_objects(scale: int) -> str:
                                                 "(ld @r0 r15) (add r1 @r0)")
 
 
+def many_generators(scale: int) -> str:
+    """Each stage has a function of its own, which is left again after a few instructions."""
+    stages = "".join(f"(spawn r0 stage{n} r0) (proc stage{n} source (loop (ld r0 @source"
+                     f"(eof? (ret))) (add r0 {n}) (yield r0)))" for n in range(12))
+    return (f"(proc count n (for r0 0 n (yield r0)) (ret)) (spawn r0 count {1500 * scale}) {stages}"
+            f"(loop (ld r2 @r0 (eof? (break))) (add r1 r2)) {SHOW}")
+
+
 def deep_recursion(scale: int) -> str:
     kept = "".join(f"(mul r{n} n {n + 2})" for n in range(2, 14))
     used = "".join(f"(xor r0 r{n})" for n in range(2, 14))
@@ -121,4 +129,5 @@ def at_the_depth_limit(scale: int) -> str:
 SHAPES: dict[str, Callable[[int], str]] = {shape.__name__.replace("_", " "): shape for shape in [
     long_cold_branch, long_rare_branch, many_entries, wandering_skip, many_buffers, many_branches,
     tangled_jumps, deep_inlining, many_warm_routines, short_loops, nested_loops, new_phases,
-    failing_guards, changing_objects, deep_recursion, long_way_down, at_the_depth_limit]}
+    failing_guards, changing_objects, many_generators, deep_recursion, long_way_down,
+    at_the_depth_limit]}

@@ -4,7 +4,7 @@ import pytest
 
 pytest.register_assert_rewrite("harness")
 from desktop import open_desktop  # noqa: E402
-from harness import TESTS, compile_host, compile_plugin  # noqa: E402
+from harness import SEED, TESTS, compile_host, compile_plugin  # noqa: E402
 
 # A background job ignores Ctrl-C and Ctrl-\, and nohup a hang-up; crsn would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -49,4 +49,5 @@ def pytest_unconfigure(config):
     if reporter and not hasattr(config, "workerinput"):
         passed, failed, broken = (len(reporter.stats.get(kind, []))
                                   for kind in ("passed", "failed", "error"))
+        print(f"The random tests started from CRSN_SEED={SEED}.")
         print(f"{passed} passed, {failed + broken} failed")

@@ -3,6 +3,7 @@ import os
 import subprocess
 import tempfile
 import threading
+import zlib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -101,5 +102,13 @@ def children_of(pid):
     return found
 
 
-HAS_JIT = crsn("--engine", "jit", "-e", "").status == 0
+def seed_of_commit():
+    """Where there is no git, the core's source stands for the commit."""
+    commit = subprocess.run("git rev-parse HEAD", shell=True, cwd=ROOT, capture_output=True).stdout
+    return zlib.crc32(commit or b"".join(
+        path.read_bytes() for path in sorted(ROOT.glob("core/**/*.[ch]")))) % 10**6 * 1000
+
+
+SEED = int(os.environ.get("CRSN_SEED") or seed_of_commit())
+HAS_JIT =  crsn("--engine", "jit", "-e", "").status == 0
 ENGINES = ["plain", "interp"] + ["jit", "auto"] * HAS_JIT

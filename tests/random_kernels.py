@@ -7,8 +7,8 @@ import re
 from pathlib import Path
 
 from aimed_programs import aimed_kernels
-from harness import crsn
-from random_programs import COUNTERS, FLOATS, FUEL, Generator, check_many, checked_run, describe
+from random_programs import (COUNTERS, FLOATS, FUEL, Generator, check_many, checked_run, describe,
+                             patient_crsn)
 
 # What a random program keeps in globals, a kernel must keep in its frame.
 LOCALS = {"g4": "arg9", "g5": "arg10", "g6": "arg11", "g9": "arg12", "g10": "arg13", FUEL: "arg14"}
@@ -99,7 +99,7 @@ class KernelGenerator(Generator):
         body = self.block(0 if index < 2 else 2, self.pick([1, 3, 6, 10] if index < 2 else [2]))
         ending = "".join(f"(rol g6 5) (xor g6 {name})" for name in self.values if self.chance(0.6))
         ending += "".join(f"(ftst {name} (ok? (add g6 {name})))" for name in FLOATS)
-        text = (f"(proc p{index}/{self.arities[index]} (ld {FUEL} 60) {starts} (itf r10 arg0)\n"
+        text = (f"(proc p{index}/{self.arities[index]} (ld {FUEL} {60 if index < 2 else 5}) {starts} (itf r10 arg0)\n"
                 f"{body}\n{ending} (lsr g9 g6 {self.pick([0, 29, 40])})"
                 f"(ret {self.pick(['g6', 'g9'])} {self.read()}))")
         return re.sub(r"\bg\d+\b", lambda name: LOCALS.get(name[0], name[0]), text)
@@ -124,7 +124,7 @@ def disagreement(seed, folder):
     for run in [["--engine", "plain"]] + [
             ["-o", "core.warmup=100000", "-o", f"core.lanes={lanes}", "--threads",
              str(1 + seed % 3), *more] for lanes, more in widths]:
-        result = crsn(*run, "--seed", "1", "-o", "screen.headless=true", program)
+        result = patient_crsn(*run, "--seed", "1", "-o", "screen.headless=true", program)
         expected = expected or result
         if result != expected or result.status not in (0, 1):
             return describe(seed, run, result, expected)

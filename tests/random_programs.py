@@ -13,7 +13,7 @@ from subprocess import TimeoutExpired
 from tempfile import TemporaryDirectory
 
 from aimed_programs import aimed_program
-from harness import ENGINES, crsn
+from harness import ENGINES, Result, crsn
 
 CONDITIONS = "eq ne z nz lt le gt ge pos neg npos nneg ok inval ov nov empty nempty c eof".split()
 BINARY = "add add add sub sub mul div mod divs mods and or xor lsl lsr asr rol ror pow".split()
@@ -429,12 +429,21 @@ def checked_run(seed):
 
 def runs_of(seed, is_long):
     """The ways to run this seed's program. All of them verify, as the harness asks for that."""
-    runs = [["--engine", engine] for engine in ENGINES if is_long or engine != "auto"]
+    runs = [["--engine", engine] for engine in ENGINES
+            if engine != "jit" and (is_long or engine != "auto")]
     if "jit" in ENGINES:
         warmup = 1 + seed // 2 % 7 if seed % 2 else 20 + seed % 300
-        runs += [["-o", f"core.warmup={warmup}", "-o", f"core.baseline={seed % 3 == 0}".lower()],
-                 checked_run(seed) + (["--engine", "jit"] if seed // 3 % 2 else ["-o", f"core.warmup={1 + seed % 50}"])]
+        tiers = [["--engine", "jit"], ["-o", f"core.warmup={warmup}"]][::1 if seed // 3 % 2 else -1]
+        runs += [tiers[0] + ["-o", f"core.baseline={seed % 3 == 0}".lower()],
+                 tiers[1] + checked_run(seed)]
     return runs
+
+
+def patient_crsn(*arguments, **options):
+    try:
+        return crsn(*arguments, **options)
+    except TimeoutExpired:
+        return Result(-1, "", "it does not end")
 
 
 def describe(seed, run, result, expected):
@@ -454,12 +463,10 @@ def disagreement(seed, folder):
     limits = {0: ["--max-depth", str(1 + seed // 8 % 12)], 2: ["--max-memory", "6K"]}
     expected = None
     for run in runs_of(seed, is_long):
-        try:
-            with open(typed) as stdin:
-                result = crsn(*run, "--seed", "1", "--slice", "0", *limits.get(seed % 8, []) * (seed % 5 < 3),
-                              program, stdin=stdin, pipesize=1 << 20)
-        except TimeoutExpired:
-            return f"seed {seed}: {' '.join(run)} does not end"
+        with open(typed) as stdin:
+            result = patient_crsn(*run, "--seed", "1", "--slice", "0",
+                                  *limits.get(seed % 8, []) * (seed % 5 < 3), program,
+                                  stdin=stdin, pipesize=1 << 20)
         expected = expected or result
         if result != expected or result.status not in (0, 1):
             return describe(seed, run, result, expected)
@@ -474,7 +481,7 @@ def check_many(differ, source_of):
     first, count = map(int, sys.argv[1:])
     with Pool() as pool, TemporaryDirectory() as scratch:
         problems, check = 0, partial(differ, folder=scratch)
-        for problem in filter(None, pool.imap(check, range(first, first + count), 10)):
+        for problem in filter(None, pool.imap_unordered(check, range(first, first + count), 4)):
             print(problem[:600], flush=True)
             problems += 1
     print(f"{count - problems} passed, {problems} failed")

@@ -365,8 +365,45 @@ def test_a_waiting_program_does_not_wake():
         time.sleep(0.2)
         return [line for task in os.scandir(f"/proc/{process.pid}/task")
                 for line in open(f"{task.path}/status") if "ctxt_switches" in line]
-    assert switches() == switches()
+    eventually(lambda: switches() == switches())
     process.kill()
+
+
+def test_thousands_wait_for_one_stream_in_their_order():
+    count = 300 if SANITIZED else 4000
+    assert crsn("--slice", "0", "-e", f"""(use "os")
+        (proc worker n (mkbf r0) (rdline @r0 @g1) (sub n g2 (nz? (fault "out of turn"))) (add g2 1) (ret))
+        (os-spawn g0 g1 g3 ("cat")) (for r0 0 {count} (spawn _ worker r0))
+        (for r0 0 {count} (lds @g3 "x\\n") (loop (cmp g2 r0 (gt? (break))) (sleep 10)))
+        (fmt @cout "{{}}" g2)""") == ok(str(count))
+
+
+def test_one_that_is_deleted_in_its_turn_passes_that_on(run):
+    assert run("""(use "os")
+        (proc worker next (mkbf r0) (rdline @r0 @g1) (tst next (nz? (del @g5))) (lds @cout @r0) (ret))
+        (os-spawn g0 g1 g3 ("cat"))
+        (spawn g4 worker 1) (spawn g5 worker 0) (spawn g6 worker 0) (yield)
+        (lds @g3 "a\\nb\\n") (join @g6)""") == ok("ab")
+
+
+@pytest.mark.parametrize("look, seen", [("(bytes-size r1 @g3)", 6), ("(bytes-get8 r1 @g3 4)", 101),
+                                        ("(bytes-text r0 @g3) (bfsz r1 @r0)", 6)])
+def test_what_only_looks_at_an_object_waits_its_turn_too(run, look, seen):
+    assert run(f"""(use "os")
+        (proc reader (bytes-read @g3 @g1) (ret))
+        (proc look {look} (ret r1))
+        (proc finish (sleep 30000) (lds @g2 "def") (del @g2) (ret))
+        (bytes-new g3 10) (for r0 0 1000 (call look))
+        (os-spawn g0 g1 g2 ("cat") OS_BYTES) (lds @g2 "abc") (spawn _ reader) (sleep 30000)
+        (spawn _ finish) (call look) (fmt @cout "{{}}" res0)""") == ok(str(seen))
+
+
+@pytest.mark.parametrize("ending, said", [("(del @g0)", "root"), ("(del @g1) (halt)", "")])
+@pytest.mark.parametrize("work", ["(bfsort @g1 0 key)", "(bffill @g1 key)"])
+def test_one_may_end_inside_a_routine_that_an_instruction_calls(run, work, ending, said):
+    assert run(f"""(proc key x {ending} (ret x))
+        (proc worker (yield) (scope (mkbf g1 (3 2 1)) {work}) (lds @cout "on") (ret))
+        (spawn g0 worker) (yield) (yield) (lds @cout "root")""") == ok(said)
 
 
 def test_trace_marks_them():

@@ -4,8 +4,8 @@ import shutil
 import subprocess
 
 import pytest
-from harness import (BUILD, ENGINES, ENVIRONMENT, HAS_JIT, ROOT, SANITIZED, command, compile_c,
-                     crsn, ok)
+from harness import (BUILD, ENGINES, ENVIRONMENT, HAS_JIT, ROOT, SANITIZED, TESTS, command,
+                     compile_c, compile_plugin, crsn, ok)
 
 FLOATS = '''(fdiv r0 1.0 3.0) (fdiv r1 1.0 0.0) (fsub r2 r1 r1) (fmul r3 1e-300 1e-10)
             (fmt @cout "{f} {f} {f} {f} {f} {.1f}" 1e-300 r0 r1 r2 r3 0.21)'''
@@ -39,6 +39,52 @@ def test_a_russian_locale(odd_host, tmp_path):
 
 def test_a_forked_child_does_not_take_the_wake_up(odd_host):
     assert command(odd_host, "forking", FOR_EVER, timeout=20).err == "ok\n" + "interrupted\n" * 4
+
+
+BUSY = """(proc count (for r0 0 300 (sleep 1) (add g0 1)) (ret))
+          (spawn r0 count) (spawn r1 count) (join @r0) (join @r1) (fmt @cout "{}" g0)"""
+
+
+def test_the_signal_mask_stays_the_hosts(odd_host):
+    assert command(odd_host, "blocking_a_signal_between_steps", BUSY) == (
+        0, "600", "ok\nok\npending\n")
+
+
+def test_a_host_may_fork_while_coroutines_are_alive(odd_host):
+    assert command(odd_host, "forking_between_steps", BUSY) == (0, "600", "ok\n0\nok\n0\n")
+
+
+@pytest.mark.parametrize("loop", [
+    "(regex-each r0 @g1 @g0 (add r1 1))",
+    "(scope (regex-split r0 @g1 @g0) (bfsz r1 @r0) (sub r1 1))",
+    '(regex-replace r0 @g1 @g0 "") (bfsz r1 @r0) (sub r1 1)',
+    "(loop (regex-match @g1 @g0 r2 (empty? (break))) (regex-span _ r2 @g1) (add r1 1))"])
+def test_a_long_text_is_searched_without_executable_memory(odd_host, loop):
+    """It would take hours if each search looked at all of the rest."""
+    result = command(odd_host, "without_executable_memory", f"""(use "regex") (mkbf g0)
+        (for _ 0 500000 (lds @g0 "wordy ")) (ld @g0 0xdcff) (regex-new g1 "[a-z]+")
+        {loop} (fmt @cout "{{}}" r1)""")
+    assert result[:2] == (0, "500000")
+
+
+@pytest.mark.skipif(SANITIZED or not HAS_JIT, reason="it preloads a library, and needs kernels")
+@pytest.mark.parametrize("threads, groups, files", [
+    (3, "0::/", {"cpu.max": "250000 100000"}),
+    (2, "0::/a/b", {"a/b/cpu.max": "max 100000", "a/cpu.max": "200000 100000"}),
+    (1, "0::/a/b", {"a/b/cpu.max": "50000 100000", "a/cpu.max": "200000 100000"}),
+    (3, "5:cpuset:/c\n4:cpu,cpuacct:/a/b\n0::/", {
+        "cpu/a/b/cpu.cfs_quota_us": "-1", "cpu/a/b/cpu.cfs_period_us": "100000",
+        "cpu/c/cpu.cfs_quota_us": "1000", "cpu/c/cpu.cfs_period_us": "100000",
+        "cpu/a/cpu.cfs_quota_us": "150000", "cpu/a/cpu.cfs_period_us": "50000"}),
+    (2, "4:cpu:/docker/1234", {"cpu/cpu.cfs_quota_us": "2000", "cpu/cpu.cfs_period_us": "1000"})])
+def test_a_quota_limits_the_threads(write, tmp_path, threads, groups, files):
+    machine = compile_plugin(TESTS / "abi/other_machine.c", tmp_path / "machine.so", "-D_GNU_SOURCE")
+    write("proc/self/cgroup", groups + "\n")
+    for name, text in files.items():
+        write(f"sys/fs/cgroup/{name}", text + "\n")
+    assert f" and {threads} thread" in crsn(
+        "-v", "-e", "(mkbf g0 2000000) (bffill @g0 f) (proc f i (ret i))", cwd=tmp_path,
+        env={"LD_PRELOAD": str(machine)}).err
 
 
 def test_descriptors_may_be_closed_and_reused(odd_host, tmp_path):

@@ -7,7 +7,8 @@ import struct
 import time
 
 import pytest
-from harness import (ENGINES, HAS_JIT, ROOT, SANITIZED, assert_fails, compile_plugin, crsn, ok,
+from desktop import eventually
+from harness import (ENGINES, HAS_JIT, ROOT, SANITIZED, SEED, assert_fails, compile_plugin, crsn, ok,
                      processor_has, start)
 from PIL import Image
 from random_kernels import disagreement
@@ -37,7 +38,7 @@ def run(request):
 def test_random_kernels_agree_with_plain(batch, tmp_path):
     size = 5 if SANITIZED else 30
     for seed in range(batch * size, (batch + 1) * size):
-        assert disagreement(seed, tmp_path) is None
+        assert disagreement(SEED + seed, tmp_path) is None
 
 
 @pytest.mark.parametrize("size", [0, 1, 5, 33, 70001])
@@ -175,13 +176,13 @@ def test_threads_start_when_needed_sleep_when_idle_and_stop_on_ctrl_c():
         (proc f i (loop (tst g1 (z? (ret)))))""", bufsize=0)
 
     def states():
-        process.stderr.readline()
-        time.sleep(0.2)
         return [open(f"{task.path}/stat").read().split()[2]
                 for task in os.scandir(f"/proc/{process.pid}/task")]
-    assert states() == ["S"]
+    process.stderr.readline()
+    eventually(lambda: states() == ["S"])
     process.stdin.write(b"a")
-    assert states() == ["S"] * 3
+    process.stderr.readline()
+    eventually(lambda: states() == ["S"] * 3)
     process.stdin.write(b"b")
     time.sleep(0.05)
     process.send_signal(signal.SIGINT)

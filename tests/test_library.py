@@ -263,6 +263,53 @@ def test_regex_agrees_with_python(pattern):
         expected + shown(pieces) + re.sub(pattern, r"<\g<0>$>", text))
 
 
+@pytest.mark.parametrize("pattern", [
+    r"\w+", r"(?<=a(?<=ba))c", r"(?<![ab ]{3})\bc+\b", r"(?m)^a.*$", r"c(?=[^é]*é)", r"é(?![^x]*x)",
+    r"\A.", r"[^x]\Z", r"(a+)b\1", r"(?s).{700}", r" *", r"x(?:[^x]{70})+?c"])
+def test_a_search_from_the_middle_of_a_long_text(write, pattern):
+    dice = random.Random(pattern)
+    text = "".join(dice.choices("abc \néx", [300, 300, 300, 100, 10, 1, 1], k=9000)) + "."
+    starts = [0, 1, len(text)] + dice.sample(range(len(text)), 300)
+    spans = [(found := re.compile(pattern).search(text, start)) and found.span() for start in starts]
+    assert run_long(write, f"""(regex-new r0 {literal(pattern)}) (mkbf r1 {literal(text)})
+        (mkbf r2 ({" ".join(map(str, starts))})) (mkbf r6)
+        (each r3 @r2 (regex-match @r0 @r1 r3 (empty? (fmt @cout "None;") (continue)))
+            (regex-span r4 r5 @r0) (regex-group @r6 @r0) (fmt @cout "{{}} {{}} {{s}};" r4 r5 @r6))""") == ok(
+        "".join(f"{span[0]} {span[1]} {text[span[0]:span[1]]};" if span else "None;" for span in spans))
+
+
+def test_a_tokenizer_whose_patterns_mostly_fail_takes_linear_time():
+    assert run(r"""(mkbf g0) (for _ 0 300000 (lds @g0 "word 12 "))
+        (regex-new r0 "\\G\\d+ ") (regex-new r1 "\\G\\w+ ")
+        (loop (ld r4 r0) (regex-match @r0 @g0 r2 (empty? (ld r4 r1) (regex-match @r1 @g0 r2 (empty? (break)))))
+            (regex-span _ r2 @r4) (add r3 1))
+        (fmt @cout "{}" r3)""") == ok("600000")
+
+
+def test_a_regex_passes_on_what_is_no_character():
+    assert run("""(mkbf r0 (97 -1 0xd800 0xdce9 0x110000 -1 98)) (regex-new r1 "(?<=a).*b")
+        (regex-match @r1 @r0) (regex-group r2 @r1) (each r3 @r2 (fmt @cout "{x} " r3))
+        (regex-new r1 "\\\\w") (regex-replace r2 @r1 @r0 "") (each r3 @r2 (fmt @cout "{x} " r3))
+        (for r3 0x110000 0x111000 (ld @r0 r3)) (regex-each r2 @r1 @r0)""")[:2] == (
+        1, "ffffffffffffffff d800 dce9 110000 ffffffffffffffff 62 "
+           "ffffffffffffffff d800 dce9 110000 ffffffffffffffff ")
+
+
+@pytest.mark.parametrize("pattern, limit, count", [(r"\\w+", "13M", 200000), (".+", "26M", 1)])
+def test_a_search_takes_less_memory_than_its_text(pattern, limit, count):
+    assert run(f"""(mkbf g0 1000000) (bfset @g0 97) (for r0 0 200000 (mul r1 r0 5) (bfwr @g0 r1 32))
+        (regex-new r0 "{pattern}") (regex-each r1 @r0 @g0 (add r2 1)) (fmt @cout "{{}}" r2)""",
+               "--max-memory", limit) == ok(str(count))
+
+
+def test_the_oldest_key_is_found_at_once():
+    """It would take many minutes if each turn walked over the keys that have gone."""
+    assert run("""(dict-new g0) (for r0 0 1500000 (dict-set @g0 r0 1))
+        (for r0 0 1500000 (dict-each r1 _ @g0 (break)) (dict-del @g0 r1) (sub r1 r0) (or r3 r1)
+            (add r2 r0 1500000) (dict-set @g0 r2 1))
+        (fmt @cout "{}" r3)""") == ok("0")
+
+
 def test_regex_names_quoting_and_misuse():
     assert run(r"""(regex-quote r0 "1+[é]\\E") (fmt @r0 "(?<rest>.*)") (regex-new r1 @r0)
         (regex-match @r1 "x1+[é]\\E!") (regex-group r2 @r1 "rest") (lds @cout @r2)

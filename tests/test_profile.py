@@ -36,6 +36,17 @@ def test_time_goes_to_the_routine_and_line_that_took_it(write, tmp_path, engine,
             engine, "native code") in result.err
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_time_between_coroutines_is_theirs(engine):
+    stages = "".join(f"\n(spawn r0 stage{n} r0) (proc stage{n} from (loop (ld r0 @from) (yield r0)))"
+                     for n in range(6))
+    report = crsn("--profile", "--engine", engine, "-e", f"""(proc ones (loop (yield 1)))
+        (spawn r0 ones) {stages} (time g0) (add g0 600000)
+        (loop (for _ 0 99 (ld r1 @r0)) (time r1) (cmp r1 g0 (>? (break))))""").err
+    shares = dict(map(reversed, re.findall(r"([\d.]+)%  (the root|\w+/\d)", report)))
+    assert sum(map(float, shares.values())) > 80 and float(shares.get("the root", 0)) < 50
+
+
 def test_a_run_that_faults_or_halts_is_profiled_too():
     assert_fails(crsn("--profile", "-e", "(fault boom)"), 1, "boom", "sample")
     assert_fails(crsn("--profile", "-e", "(halt 7)"), 7, "sample")

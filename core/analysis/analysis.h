@@ -56,20 +56,5 @@ static inline Unit *unit_at(const Analysis *analysis, uint32_t op) {
 
 static inline Unit *any_routine(const Analysis *analysis) { return &LAST(analysis->units); }
 
-// Where an op may lead once its condition holds.
-static inline bool op_jumps(const Op *op) {
-    return op->kind == OP_JUMP || op->kind == OP_FAR_JUMP || op->kind == OP_BARRIER_OPEN;
-}
-static inline bool op_goes_on(const Op *op) {
-    if (op->kind == OP_APPLY) return !(op->form->is.traits & TRAIT_ENDS);
-    return op->kind <= OP_NOP || op_is_call(op);
-}
-static inline uint32_t op_target_count(const Op *op) {
-    return op->kind == OP_SWITCH ? op->cases->count + 1 : op_jumps(op);
-}
-static inline uint32_t op_target(const Op *op, uint32_t index) {
-    return index ? op->cases->at[index - 1].target : op->target;
-}
-
 void find_units(Analysis *analysis, Pool *pool, Pool *scratch);
 void find_liveness(Analysis *analysis, Pool *pool, Pool *scratch);

@@ -18,6 +18,8 @@ typedef enum Inner {
     ATOMIC_OPEN,
     ATOMIC_CLOSE,
     FAULT_TEXT,
+    HIDDEN_ADOPT,
+    HIDDEN_RELEASE,
     INNER_COUNT
 } Inner;
 
@@ -82,6 +84,11 @@ typedef struct OpenLoop {
     Indices breaks, continues;
 } OpenLoop;
 
+// An op that frees a hidden object on a way out of the ops from `first` up to `end`.
+typedef struct Release {
+    uint32_t op, first, end;
+} Release;
+
 struct Assembler {
     Program *program;
     Loader *loader;
@@ -102,6 +109,7 @@ struct Assembler {
     uint32_t open_scopes;  // the scope and atomic blocks round here, within this routine
     VECTOR(Inner) closers; // of those, and of any round the routine
     uint32_t wall;         // while there are any, the region round them
+    VECTOR(Release) releases;
     VECTOR(RoutineUse) routine_uses;
     VECTOR(Locals) all_locals;
     uint32_t locals; // an index into those
@@ -202,6 +210,8 @@ uint32_t open_locals(Assembler *a);
 static inline Locals *current_locals(const Assembler *a) { return &a->all_locals.at[a->locals]; }
 // The name of a register that is free until release_temporaries gets an earlier count.
 const Node *take_temporary(Assembler *a, const Node *at);
+// No program can write a name that starts with a parenthesis.
+static inline bool is_temporary_name(const char *name) { return name[0] == '('; }
 static inline uint32_t temporaries_in_use(const Assembler *a) {
     return current_locals(a)->temporaries_in_use;
 }
@@ -227,6 +237,8 @@ void assemble_nop(Assembler *a, const Statement *s);
 void assemble_fault(Assembler *a, const Statement *s);
 
 // loops.c
+// A stand-in that keeps the value or the handle which the operand has now; or NULL after an error.
+const Node *pin_operand(Assembler *a, const Statement *s, const Node *node);
 void assemble_loop(Assembler *a, const Statement *s);
 void assemble_for(Assembler *a, const Statement *s);
 void assemble_each(Assembler *a, const Statement *s);
@@ -263,6 +275,15 @@ void assemble_use(Assembler *a, const Statement *s);
 
 // expansion.c
 void assemble_syntax(Assembler *a, const Statement *s, const Mnemonic *mnemonic);
+
+// hidden.c
+void assemble_template(Assembler *a, const Statement *s, const Node *const *forms, uint32_t count);
+// After an expansion, which began when there were that many ops and references.
+void release_hidden_objects(Assembler *a, const Statement *s, uint32_t first_op,
+                            uint32_t first_reference);
+
+// handover.c
+void link_releases(Assembler *a);
 
 // link.c
 // Gives the use its value, or reports why it has none so far.

@@ -16,6 +16,7 @@ typedef struct Expansion {
     Module *module;
     uint32_t number; // makes its labels private
     bool out_of_memory;
+    bool is_broken; // by an operand, which has been reported
     Adopter adopter;
     Table temporaries; // by their names in templates
 
@@ -67,13 +68,15 @@ static bool add_placeholder(Expansion *e, Node *word, Items *items) {
     char *end;
     unsigned long first = strtoul(text + indirect + 1, &end, 10);
     unsigned long count = node_is(e->node, CRSN_NODE_LIST) ? e->node->is.count : 0;
-    bool rest = strcmp(end, "...") == 0;
-    if (!rest && (*end || first >= count)) {
+    bool rest = strcmp(end, "...") == 0, pins = strcmp(end, "!") == 0;
+    if (!rest && (end[pins] || first >= count)) {
         blame_extension(e, "the form has no such item", text);
         return true;
     }
     for (unsigned long i = first; i < (rest ? count : first + 1); i++) {
         const Node *item = node_item(e->node, (uint32_t)i);
+        if (pins && !(item = pin_operand(e->assembler, e->statement, item))) e->is_broken = true;
+        if (!item) break;
         if (indirect) {
             rename_word(e, word, "@", item->is.text, 0);
             word->is_standard = item->is_standard;
@@ -130,7 +133,8 @@ static void emit_template(void *context) {
     bool malformed = diagnostics_failed(problems);
     if (malformed) blame_extension(e, diagnostics_get(problems, 0)->message, e->source);
     diagnostics_clear(problems);
-    if (!malformed) assemble_body(a, (const Node *const *)forms.at, forms.count);
+    if (!malformed && !e->is_broken)
+        assemble_template(a, e->statement, (const Node *const *)forms.at, forms.count);
 }
 
 static void emit(crsn_expansion *x, const crsn_node *form, const char *source) {
@@ -265,10 +269,12 @@ void assemble_syntax(Assembler *a, const Statement *s, const Mnemonic *mnemonic)
                    .module = mnemonic->module,
                    .number = ++a->expansion_count,
                    .adopter = {.pool = node_pool(a), .form = &form, .span = s->head->span}};
-    uint32_t in_use = temporaries_in_use(a);
+    uint32_t in_use = temporaries_in_use(a), first_op = next_op(a),
+             first_reference = a->references.count;
     mnemonic->syntax->expand(&e.is, &form.is);
     const char *fault = runtime_take_fault(a->loader->runtime);
     if (fault) error_at(a, s->head, "%s", fault);
     if (e.out_of_memory) escape_now(a->pool.escape);
+    release_hidden_objects(a, s, first_op, first_reference);
     release_temporaries(a, in_use);
 }

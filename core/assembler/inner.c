@@ -59,6 +59,27 @@ static void run_atomic_close(crsn_call *call) {
         s->runtime->has_ticked = true;
 }
 
+// A coroutine may be deleted in the middle of a loop, and so keeps a list of such objects.
+static void run_adopt(crsn_call *call) {
+    Runtime *runtime = runtime_of(call->host);
+    const Scheduler *s = runtime->scheduler;
+    Object *object = s ? (Object *)call->host->find(call->host, call->in[0].u) : NULL;
+    if (object && !object->scope) scope_add(runtime, &s->current->hidden, object);
+}
+
+static void run_release(crsn_call *call) {
+    Runtime *runtime = runtime_of(call->host);
+    Object *object = (Object *)call->host->find(call->host, call->in[0].u);
+    if (!object || object->is_kept) return;
+    const crsn_list *carriers = call->in[1].list;
+    uint64_t i = 0;
+    while (i < carriers->count && carriers->items[i] != call->in[0].u) i++;
+    if (i == carriers->count)
+        object_destroy(runtime, object);
+    else if (object->scopes != runtime->scopes)
+        scope_release(runtime, object);
+}
+
 // What is no character, or would end the message, shows as U+FFFD.
 static void run_fault(crsn_call *call) {
     const crsn_list *list = call->in[0].list;
@@ -83,6 +104,8 @@ static const crsn_instruction rows[INNER_COUNT] = {
     [ATOMIC_OPEN] = {"atomic-open", "", run_atomic_open, CRSN_KEEPS_FLAGS | CRSN_KEEPS_OBJECTS},
     [ATOMIC_CLOSE] = {"atomic-close", "", run_atomic_close, CRSN_KEEPS_FLAGS | CRSN_KEEPS_OBJECTS},
     [FAULT_TEXT] = {"fault", "Text", run_fault, TRAIT_ENDS},
+    [HIDDEN_ADOPT] = {"hidden", "Rd", run_adopt, CRSN_KEEPS_FLAGS | CRSN_KEEPS_OBJECTS},
+    [HIDDEN_RELEASE] = {"release", "Rd List", run_release, CRSN_KEEPS_FLAGS},
 };
 
 bool emit_inner(Assembler *a, Inner inner, const Statement *s, const Node *const *operands,

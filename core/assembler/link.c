@@ -133,4 +133,5 @@ void link_program(Assembler *a) {
     link_routine_values(a);
     place_variables(a);
     link_skips(a->program);
+    link_releases(a);
 }

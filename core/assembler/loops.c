@@ -42,6 +42,14 @@ static const Node *read_once(Assembler *a, const Statement *s, const Node *node)
     return emit_copy(a, s, copy, node) ? copy : NULL;
 }
 
+const Node *pin_operand(Assembler *a, const Statement *s, const Node *node) {
+    if (!node_is(node, CRSN_NODE_SYMBOL)) return node;
+    if (!is_object(node)) return read_once(a, s, node);
+    if (!node->is.text[1]) return node;
+    const Node *handle = read_once(a, s, make_word(a, node, "", node->is.text + 1));
+    return handle ? make_word(a, node, "@", handle->is.text) : NULL;
+}
+
 static bool is_discard(const Node *node) {
     return node_is(node, CRSN_NODE_SYMBOL) && strcmp(node->is.text, "_") == 0;
 }
@@ -87,10 +95,7 @@ void assemble_each(Assembler *a, const Statement *s) {
     if (!expect_operands(a, s, 2, UINT32_MAX)) return;
     uint32_t in_use = temporaries_in_use(a);
     const Node *items = s->operands[1], *index = take_temporary(a, s->head);
-    if (is_object(items) && items->is.text[1]) {
-        const Node *handle = read_once(a, s, make_word(a, items, "", items->is.text + 1));
-        items = handle ? make_word(a, items, "@", handle->is.text) : NULL;
-    }
+    if (is_object(items)) items = pin_operand(a, s, items);
     emit_copy(a, s, index,
               &(Node){{CRSN_NODE_INTEGER, .text = "0"}, s->head->span, NOTATION_DECIMAL});
     uint32_t start = next_op(a);

@@ -22,7 +22,6 @@ void assemble_var(Assembler *a, const Statement *s) {
     }
 }
 
-// No program can write a name that starts with a parenthesis.
 const Node *take_temporary(Assembler *a, const Node *at) {
     Locals *locals = current_locals(a);
     char name[16];

@@ -78,7 +78,7 @@ static Onward take_over(Interp *interp) {
     for (uint32_t i = snapshot->extra_count; reason != EXIT_SKIP && i-- > 0;)
         window_give_back(&object_header(&interp->runtime->objects, values[i])->is);
     if (runtime_stopping(interp->runtime)) return stop_at(interp, op);
-    tier_note_exit(interp, departure.exit, insn);
+    tier_note_exit(interp, departure.exit, interp->crossed_at = insn);
     // Going back in at once would meet the same guard again, with nothing done in between.
     bool is_onward = reason == EXIT_UNSEEN || reason == EXIT_OUTSIDE || reason == EXIT_SKIP ||
                      reason == EXIT_DROPPED;
@@ -102,6 +102,7 @@ Onward interp_enter_native(Interp *interp, const Insn *insn) {
     const Scheduler *s = interp->runtime->scheduler;
     const Function *function = s && s->count > 1 && !s->ticker ? NULL : tier_enter(interp, insn);
     if (!function) return (Onward){GO_ON_HERE, insn};
+    interp->crossed_at = insn;
     interp->at = NULL;
     interp_claim_native(interp);
     return come_back(interp,

@@ -139,7 +139,7 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
 // C may let other coroutines run.
 #define BEFORE_C (LEND_STACKS, interp->at = ip)
 #define SWITCHING(function)         \
-    LEND_STACKS;                    \
+    BEFORE_C;                       \
     landing = function(interp, ip); \
     goto switched
 #define NEXT_AFTER_C \

@@ -48,7 +48,7 @@ static void compile(Interp *interp, Anchor *anchor, Batch *batch) {
                           .most_nanoseconds = time_allowed(tier, anchor)};
     if (request.most_nanoseconds <= anchor->cost || tier->why_no_jit) return;
     Compilation result = jit_compile(tier->jit, &request);
-    anchor->compiled_at = anchor->toll_since = clock_nanoseconds();
+    anchor->compiled_at = clock_nanoseconds();
     tier->spent += result.spent;
     anchor->cost = result.outcome == TOO_SLOW ? result.wanted : result.spent;
     anchor->has_failed = result.outcome == HAS_FAILED;
@@ -59,7 +59,7 @@ static void compile(Interp *interp, Anchor *anchor, Batch *batch) {
     }
     if (result.outcome == TOO_SLOW) return;
     anchor->attempts++;
-    anchor->heat = anchor->toll = 0;
+    anchor->heat = 0;
     anchor->has_learnt = false;
     if (result.function) batch->functions[batch->count++] = result.function;
 }

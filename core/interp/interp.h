@@ -33,13 +33,14 @@ typedef struct Interp {
     // Where there are coroutines: the one that is loaded, and the one whose frames are on the
     // native stack.
     struct Task *task, *native_owner;
-    bool was_preempted; // the former, so it goes on at an op that may expect the latest float
-    const Insn *at;     // the one that has called C; NULL while native code runs
-    RunEnd end;         // why the dispatch loop has returned
-    uint32_t rounds;    // where there are coroutines, only one refuelling in so many takes a sample
-    uint32_t fuel;      // jumps and calls until the next sample
-    Insn resume[2]; // a call to return to, and after it the instruction that goes back to native
-                    // code
+    bool was_preempted;     // the former, so it goes on at an op that may expect the latest float
+    const Insn *at;         // the one that has called C; NULL while native code runs
+    const Insn *crossed_at; // where native code was last entered or left, for a profiler
+    RunEnd end;             // why the dispatch loop has returned
+    uint32_t rounds; // where there are coroutines, only one refuelling in so many takes a sample
+    uint32_t fuel;   // jumps and calls until the next sample
+    Insn resume[2];  // a call to return to, and after it the instruction that goes back to native
+                     // code
     Insn called_back[2]; // likewise, back to a definition
     bool has_stopped;    // so those that wait for a callback have nothing left to do
     Tier tier;

@@ -60,7 +60,6 @@ __attribute__((noinline)) const Insn *interp_switch(Interp *interp, const Pause 
 __attribute__((noinline)) const Insn *interp_run_switching(Interp *interp, const Insn *insn) {
     Runtime *runtime = interp->runtime;
     const Pause *pause = insn->pause;
-    interp->at = insn;
     uint32_t flags =
         execute(runtime, &runtime->program->ops.at[pause->op], pause->slots, (uint32_t)*insn->d);
     *insn->d = flags;

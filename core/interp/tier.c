@@ -16,7 +16,7 @@ enum {
     ENTRY_TOLL = 6,
     EXIT_TOLL = 40,
     TOLL_CHECK = 100000,
-    WORST_TOLL = 6, // a function is dropped if its toll is more than one part in so many
+    WORST_TOLL = 6, // functions are dropped if the toll of all is more than one part in so many
 
     FAILURES_TO_LEARN = 8,
     MOST_ANCHORS = 24,
@@ -94,19 +94,36 @@ void tier_sample(Interp *interp, const Insn *insn) {
     }
 }
 
+static void drop_for_toll(Interp *interp, Anchor *anchor) {
+    // While there is something to learn, the next function may do better, and need not wait.
+    anchor->heat = anchor->has_learnt ? anchor->cost : 0;
+    anchor->attempts += !anchor->has_learnt;
+    interp->tier.spent += anchor->toll;
+    anchor_drop(interp, anchor);
+}
+
+// Many functions may each take a share that is small, and together most of the time.
+static void reckon_tolls(Interp *interp) {
+    Tier *tier = &interp->tier;
+    int64_t now = thread_nanoseconds(), heaviest = 0;
+    bool is_too_much = now - tier->toll_since < WORST_TOLL * tier->toll;
+    for (const Anchor *each = tier->payers; each; each = each->next_payer)
+        if (each->function && each->toll > heaviest) heaviest = each->toll;
+    for (Anchor *each = tier->payers; each; each = each->next_payer) {
+        if (is_too_much && each->function && each->toll >= heaviest / 4)
+            drop_for_toll(interp, each);
+        each->toll = 0;
+    }
+    tier->payers = NULL;
+    tier->toll = 0;
+    tier->toll_since = now;
+}
+
 static void pay_toll(Interp *interp, Anchor *anchor, int64_t toll) {
     Tier *tier = &interp->tier;
-    if ((anchor->toll += toll) < TOLL_CHECK) return;
-    int64_t now = clock_nanoseconds();
-    if (now - anchor->toll_since < WORST_TOLL * anchor->toll) {
-        // While there is something to learn, the next function may do better, and need not wait.
-        anchor->heat = anchor->has_learnt ? anchor->cost : 0;
-        anchor->attempts += !anchor->has_learnt;
-        tier->spent += anchor->toll;
-        anchor_drop(interp, anchor);
-    }
-    anchor->toll = 0;
-    anchor->toll_since = now;
+    if (!anchor->toll) anchor->next_payer = tier->payers, tier->payers = anchor;
+    anchor->toll += toll;
+    if ((tier->toll += toll) >= TOLL_CHECK) reckon_tolls(interp);
 }
 
 const Function *tier_enter(Interp *interp, const Insn *insn) {

@@ -1,6 +1,6 @@
 // What to compile, and when. Two rules keep compiling from making a program slower: it gets only a
-// share of the time that has passed, and a function that is mostly being entered and left is
-// dropped.
+// share of the time that has passed, and so does entering and leaving native code. If that takes
+// more, the functions that it is mostly spent on are dropped.
 #pragma once
 
 #include "common/clock.h"
@@ -18,7 +18,8 @@ typedef struct Anchor {
     int64_t heat;       // time that compiling it, or doing so again, might have saved
     int64_t cost;       // of compiling it, once that is known
     int64_t compiled_at;
-    int64_t toll, toll_since; // time spent on entering and leaving its function
+    int64_t toll; // time spent on entering and leaving its function, since the last reckoning
+    struct Anchor *next_payer; // of those that have any
     uint32_t attempts, most_ops;
     uint32_t sample; // the last that it was heated by
     bool has_failed; // the compiler has made a mistake on it, so it stays as it is
@@ -38,6 +39,8 @@ typedef struct Tier {
     Pool pool;
     Anchor **anchors; // by instruction
     int64_t started_at, sampled_at;
+    int64_t toll, toll_since; // of all the anchors; the latter is the thread's own time
+    Anchor *payers;
     int64_t spent;              // on compiling, and on functions that were dropped
     uint32_t samples, skipped;  // the latter since the last one
     volatile bool is_compiling; // for a profiler's signal

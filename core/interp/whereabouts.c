@@ -1,21 +1,23 @@
 #include "interp/whereabouts.h"
 
 // The C compiler chooses which register holds the dispatch loop's `ip`. Others may point at an
-// instruction now and then, but that one always does.
+// instruction now and then, or always at the same; but that one always does, and it moves.
 static const Insn *dispatched_insn(const Code *code, const Interrupted *state, Votes *votes) {
     const Insn *found = NULL;
     uint32_t most = 0;
     for (int i = 0; i < GENERAL_REGISTERS; i++) {
         uintptr_t offset = state->registers[i] - (uintptr_t)code->insns.at;
         if (offset % sizeof(Insn) || offset / sizeof(Insn) >= code->insns.count) continue;
-        if (++votes->counts[i] <= most) continue;
+        votes->counts[i] += votes->latest[i] == offset ? 1 : 4;
+        votes->latest[i] = offset;
+        if (votes->counts[i] <= most) continue;
         most = votes->counts[i];
         found = &code->insns.at[offset / sizeof(Insn)];
     }
     return found;
 }
 
-Whereabouts interp_whereabouts(const Interp *interp, const Interrupted *state, Votes *votes) {
+static Whereabouts locate(const Interp *interp, const Interrupted *state, Votes *votes) {
     const Code *code = &interp->code;
     const Jit *jit = interp->tier.jit;
     uint32_t op = UINT32_MAX;
@@ -26,6 +28,14 @@ Whereabouts interp_whereabouts(const Interp *interp, const Interrupted *state, V
         return (Whereabouts){BY_INTERPRETER, insn ? origin_of(code, insn) : op};
     }
     if (interp->at) return (Whereabouts){BY_C, origin_of(code, interp->at)};
-    return (Whereabouts){jit && jit_op_at(jit, jit_caller_of_c(jit), &op) ? BY_C : BY_INTERPRETER,
-                         op};
+    if (jit && jit_op_at(jit, jit_caller_of_c(jit), &op)) return (Whereabouts){BY_C, op};
+    return (Whereabouts){BY_INTERPRETER, op};
+}
+
+// On the way between the engines no op is running, so the one that it leads to gets the time.
+Whereabouts interp_whereabouts(const Interp *interp, const Interrupted *state, Votes *votes) {
+    Whereabouts found = locate(interp, state, votes);
+    if (found.op == UINT32_MAX && found.runner != BY_COMPILER && interp->crossed_at)
+        found.op = origin_of(&interp->code, interp->crossed_at);
+    return found;
 }

@@ -12,9 +12,10 @@ typedef struct Whereabouts {
     uint32_t op; // or UINT32_MAX
 } Whereabouts;
 
-// For each machine register, how often it has been seen to point at an instruction.
+// For each machine register, how often it has been seen to point at an instruction; and at which.
 typedef struct Votes {
     uint32_t counts[GENERAL_REGISTERS];
+    uintptr_t latest[GENERAL_REGISTERS];
 } Votes;
 
 Whereabouts interp_whereabouts(const Interp *interp, const Interrupted *state, Votes *votes);

@@ -1,8 +1,6 @@
 // The threads of one VM's kernels.
 #include <pthread.h>
-#include <sched.h>
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -19,25 +17,6 @@ typedef struct Crew {
     uint32_t count;
     pthread_t threads[MOST_THREADS];
 } Crew;
-
-// A container may see all the cores, and yet get the time of only a few.
-static long cores_by_quota(void) {
-    char line[64] = "", *end;
-    FILE *file = fopen("/sys/fs/cgroup/cpu.max", "re");
-    if (file && !fgets(line, sizeof line, file)) *line = 0;
-    if (file) fclose(file);
-    long quota = strtol(line, &end, 10), period = strtol(end, NULL, 10);
-    return quota > 0 && period > 0 ? (quota + period - 1) / period : MOST_THREADS;
-}
-
-uint32_t usable_cores(void) {
-    cpu_set_t allowed;
-    long count = sched_getaffinity(0, sizeof allowed, &allowed) == 0
-                     ? CPU_COUNT(&allowed)
-                     : sysconf(_SC_NPROCESSORS_ONLN),
-         quota = cores_by_quota();
-    return (uint32_t)(count < 1 ? 1 : count < quota ? count : quota);
-}
 
 static void *serve(void *context) {
     Crew *crew = context;

@@ -16,6 +16,10 @@
 #include "support/plain_locale.h"
 
 CRSN_PRINTF(2, 3) static void host_fault(crsn_host *host, const char *format, ...) {
+    // A routine that the definition has called has ended the run or its own coroutine, and so may
+    // well have left the definition's objects in disorder.
+    const Runtime *runtime = runtime_of(host);
+    if (runtime->stop & (STOP_CANCEL | STOP_EXIT) && runtime->callbacks.caller) return;
     va_list arguments;
     va_start(arguments, format);
     runtime_vfault(runtime_of(host), format, arguments);
@@ -167,6 +171,7 @@ static void host_destroy(crsn_host *host, crsn_object *object) {
 
 static void host_keep(crsn_host *host, crsn_object *object) {
     scope_release(runtime_of(host), (Object *)object);
+    ((Object *)object)->is_kept = true;
 }
 
 static bool host_give_way(crsn_host *host) { return runtime_give_way(runtime_of(host)); }

@@ -163,5 +163,21 @@ const Operand *op_awaited(const Program *program, const Op *op);
 static inline bool op_is_call(const Op *op) {
     return op->kind == OP_CALL || op->kind == OP_CALL_VALUE;
 }
+
+// Where an op may lead once its condition holds.
+static inline bool op_jumps(const Op *op) {
+    return op->kind == OP_JUMP || op->kind == OP_FAR_JUMP || op->kind == OP_BARRIER_OPEN;
+}
+static inline bool op_goes_on(const Op *op) {
+    if (op->kind == OP_APPLY) return !(op->form->is.traits & TRAIT_ENDS);
+    return op->kind <= OP_NOP || op_is_call(op);
+}
+static inline uint32_t op_target_count(const Op *op) {
+    return op->kind == OP_SWITCH ? op->cases->count + 1 : op_jumps(op);
+}
+static inline uint32_t op_target(const Op *op, uint32_t index) {
+    return index ? op->cases->at[index - 1].target : op->target;
+}
+
 // The op's first word in the source, for a caret.
 Span program_span(const Program *program, uint32_t op);

@@ -15,6 +15,11 @@ enum {
     FIRST_GLOBAL = 1 << 30,   // those of (global ...)
 };
 
+// The g registers, and then those of (global ...), as one list.
+static inline unsigned global_number(unsigned index) {
+    return index < BANK_SIZE ? REGISTER_G + index : FIRST_GLOBAL + index - BANK_SIZE;
+}
+
 // Its number; or -1; or -2 for a name such as r16, which is shaped like a register but is none.
 int register_parse(const char *name);
 const char *register_name(unsigned number);

@@ -131,7 +131,7 @@ static const crsn_instruction instructions[] = {
      "Set the flags from the low 12 bits of a value.", lower_ldf},
     {"del", "@Obj", run_del, CRSN_SETS_ONLY(0),
      "Delete an object. Its handle never becomes valid again."},
-    {"keep", "@Obj", run_keep, CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(0),
+    {"keep", "@Obj", run_keep, CRSN_KEEPS_OBJECTS | CRSN_SHARES_OBJECTS | CRSN_SETS_ONLY(0),
      "No scope will delete the object."},
     {"halt", "[Rd.int'status]", run_halt, TRAIT_ENDS,
      "End the program, with the low 8 bits of the status, or with 0."},

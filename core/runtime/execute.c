@@ -42,11 +42,12 @@ static void write_value(Execution *e, const Operand *operand, uint64_t handle, u
 }
 
 // What only reads an object's items need not wait for it.
-static bool claim(const Execution *e, Object *object, Role role) {
+static bool claim(const Execution *e, Object *object, Role role, const Parameter *parameter) {
     uint32_t traits = e->form->is.traits;
     if (traits & CRSN_SHARES_OBJECTS) return true;
-    if (role == ROLE_OBJECT && !(traits & CRSN_KEEPS_OBJECTS) && !object_await(e->runtime, object))
-        return false;
+    bool only_reads_items =
+        role != ROLE_OBJECT || (traits & CRSN_KEEPS_OBJECTS && parameter->needs_items);
+    if (!only_reads_items && !object_await(e->runtime, object)) return false;
     object_hold(e->runtime, object);
     return true;
 }
@@ -54,8 +55,8 @@ static bool claim(const Execution *e, Object *object, Role role) {
 static crsn_object *checked_object(Execution *e, const Operand *operand) {
     Object *object = object_resolve(e->runtime, direct_value(e, operand));
     if (!object) return NULL;
-    if (e->runtime->scheduler && !claim(e, object, operand->role)) return NULL;
     const Parameter *parameter = &e->form->parameters.at[operand->parameter];
+    if (e->runtime->scheduler && !claim(e, object, operand->role, parameter)) return NULL;
     if (parameter->type && parameter->type != object->type)
         runtime_fault(e->runtime, "'%s' needs an object of type '%s', not '%s'", e->form->is.name,
                       parameter->type->hooks.name, object->type->hooks.name);

@@ -19,6 +19,7 @@ static void clear(Objects *objects, Object *object, uint64_t handle) {
                                .writer = &objects->no_bytes,
                                .local = objects->cells[object - objects->headers].items};
     object->type = NULL;
+    object->is_kept = false;
 }
 
 bool objects_init(Objects *objects, uint64_t memory_limit) {
@@ -98,7 +99,7 @@ __attribute__((always_inline)) static inline Object *create(Runtime *runtime, co
     Object *object = objects->first_free ? take_free_header(objects) : take_new_header(runtime);
     if (!object) return NULL;
     object->origin = runtime->origin;
-    if (runtime->scopes->depth) scope_adopt(runtime, object);
+    if (runtime->scopes->depth) scope_add(runtime, runtime->scopes, object);
     return of_type(object, type);
 }
 

@@ -19,6 +19,7 @@ typedef struct Object {
     struct Scopes *scopes;  // whose list that is
     uint32_t locks;         // see coroutines/locks.h
     bool is_literal;        // it lasts as long as the program
+    bool is_kept;           // only the program may delete it
 } __attribute__((aligned(64))) Object;
 
 // Each header has a cell: one cache line, which holds its `local` items. While a record is sealed,

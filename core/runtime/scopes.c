@@ -2,8 +2,8 @@
 
 #include "runtime/objects.h"
 
-void scope_adopt(Runtime *runtime, Object *object) {
-    Scopes *scopes = object->scopes = runtime->scopes;
+void scope_add(Runtime *runtime, Scopes *scopes, Object *object) {
+    object->scopes = scopes;
     uint32_t index = (uint32_t)object->is.handle;
     object->scope = scopes->depth;
     object->older = scopes->newest;

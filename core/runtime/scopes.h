@@ -9,5 +9,5 @@ void scope_close(Runtime *runtime, Scopes *scopes);
 // For a run that has ended inside some.
 void scopes_close_all(Runtime *runtime, Scopes *scopes);
 
-void scope_adopt(Runtime *runtime, Object *object);   // into the innermost
-void scope_release(Runtime *runtime, Object *object); // from whichever it is in, if any
+void scope_add(Runtime *runtime, Scopes *scopes, Object *object); // to the innermost
+void scope_release(Runtime *runtime, Object *object);             // from whichever it is in, if any

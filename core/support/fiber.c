@@ -45,6 +45,8 @@ static void switch_to(Side *from, Side *to) {
     getcontext(&from->context);
     if (has_left) return arrive(state, to);
     has_left = true;
+    // A context has a signal mask of its own, but the thread's must stay as the host has set it.
+    to->context.uc_sigmask = from->context.uc_sigmask;
     if (__sanitizer_start_switch_fiber) __sanitizer_start_switch_fiber(&state, to->stack, to->size);
     setcontext(&to->context);
 }

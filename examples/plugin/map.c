@@ -135,7 +135,7 @@ static void expand_each(crsn_expansion *x, const crsn_node *form) {
     }
     x->emit(x, form,
             "(ld $1 -1)"
-            "(loop (add $1 1) (map-entry $2 $3 $4 $1 (inval? (break))) $5...)");
+            "(loop (add $1 1) (map-entry $2 $3 $4! $1 (inval? (break))) $5...)");
 }
 
 static const crsn_instruction instructions[] = {

@@ -153,6 +153,46 @@ static void lowering_the_limit(void) {
     run(source);
 }
 
+// It comes back when the program's coroutines are under way.
+static void step_a_little(void) {
+    tell(crsn_use_standard(vm) ?: crsn_load(vm, "source", source, strlen(source)));
+    crsn_start(vm);
+    crsn_step(vm, 100);
+}
+
+static void blocking_a_signal_between_steps(void) {
+    step_a_little();
+    sigset_t set;
+    sigemptyset(&set);
+    sigaddset(&set, SIGUSR1);
+    sigprocmask(SIG_BLOCK, &set, NULL);
+    raise(SIGUSR1);
+    tell(crsn_step(vm, UINT64_MAX));
+    sigpending(&set);
+    fputs(sigismember(&set, SIGUSR1) ? "pending\n" : "lost\n", stderr);
+}
+
+// One child goes on with the program, and one only frees it.
+static void forking_between_steps(void) {
+    step_a_little();
+    for (int goes_on = 0; goes_on < 2; goes_on++) {
+        int status;
+        if (fork() == 0) {
+            prctl(PR_SET_PDEATHSIG, SIGKILL);
+            if (goes_on) tell(crsn_step(vm, UINT64_MAX));
+            crsn_free(vm);
+            _exit(0);
+        }
+        wait(&status);
+        fprintf(stderr, "%d\n", status);
+    }
+}
+
+static void without_executable_memory(void) {
+    if (prctl(REFUSE_EXECUTABLE_MEMORY, 1, 0, 0, 0) != 0) fputs("unsupported\n", stderr);
+    run(source);
+}
+
 static void ordinary(void) { run(source); }
 
 #define ODDITY(name) \
@@ -178,6 +218,9 @@ int main(int argc, char **argv) {
                     ODDITY(resuming),
                     ODDITY(losing_executable_memory),
                     ODDITY(losing_it_on_the_jit),
+                    ODDITY(blocking_a_signal_between_steps),
+                    ODDITY(forking_between_steps),
+                    ODDITY(without_executable_memory),
                     ODDITY(lowering_the_limit)};
     vm = crsn_new();
     source = argv[argc - 1];

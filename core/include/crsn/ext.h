@@ -395,7 +395,9 @@ struct crsn_expansion {
     crsn_host *host;
     /* Assembles `source` here. In it, $1 stands for item 1 of `form`, $1... for the items from 1
      * on, and :$name for a label that is private to this expansion. From ABI 2, $name is likewise
-     * a private register, which may hold anything at first. */
+     * a private register, which may hold anything at first. If the expansion ends with
+     * (del @$name), that object is also deleted when a ret or a jump leaves early. From ABI 3, $1!
+     * is item 1 as it was read once, before all the rest of `source`. */
     void (*emit)(crsn_expansion *x, const crsn_node *form, const char *source);
     /* Assembles one op of an instruction that needs no row in the table. The row is copied. */
     void (*emit_instruction)(crsn_expansion *x, const crsn_instruction *instruction,
@@ -648,8 +650,9 @@ struct crsn_host {
     const char *(*program_path)(crsn_host *host);
 
     /* Reads at least one byte and returns how many; 0 at the end, or on a stop. `as_text` gives
-     * UTF-8, whatever a byte-order mark says, and 0xff for what is no character; it needs room
-     * for 4. With NULL for `bytes`, a stream only adds what it can get to its own buffer. */
+     * UTF-8, whatever a byte-order mark says, and needs room for 4. The values 0xDC80 to 0xDCFF
+     * stand for bytes that were not UTF-8, and give those; any other that is no character gives
+     * 0xff. With NULL for `bytes`, a stream only adds what it can get to its own buffer. */
     size_t (*read_bulk)(crsn_host *host, crsn_object *object, uint8_t *bytes, size_t room,
                         bool as_text);
     /* Returns the flags raised. With `as_text`, an object that is no stream gets characters. */

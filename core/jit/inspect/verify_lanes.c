@@ -109,7 +109,9 @@ static void verify_expanded_covers(Verifier *v) {
     EACH (cover, v->k->covers) {
         const LaneNode *guard = cover->guard->expanded, *load = v->node = cover->load->expanded;
         if (!guard || load->spread != VARYING || !v->seen[load->id].place) continue;
-        require(v, v->seen[guard->id].place && v->seen[guard->id].place < v->seen[load->id].place,
+        // One that was made before the guard is another op's, with the same address and its own.
+        uint32_t place = v->seen[guard->id].place;
+        require(v, place && (place < v->seen[load->id].place || load->id < guard->id),
                 "is a load that has lost its guard");
     }
 }

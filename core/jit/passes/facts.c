@@ -44,8 +44,9 @@ static void check_address(Graph *g, const Value *access) {
                            : add_load(g, owner, NULL, offsetof(crsn_object, list.items),
                                       sizeof(uint64_t), UNCACHED);
     Value *base = ADD(g, IR_ADD, access->args[0], graph_constant(g, access->number));
-    Value *skipped = ADD(g, IR_SAR, ADD(g, IR_SUB, base, first), graph_constant(g, 3));
-    Value *index = ADD(g, IR_ADD, skipped, access->args[1]);
+    // An index may have high bits that the scaling loses.
+    Value *address = ADD(g, IR_ADD, base, ADD(g, IR_SHL, access->args[1], graph_constant(g, 3)));
+    Value *index = ADD(g, IR_SHR, ADD(g, IR_SUB, address, first), graph_constant(g, 3));
     PUSH(g->pool, g->current->values, new_check(g, CLAIM_ADDRESS, IF_LESS, index, count));
 }
 

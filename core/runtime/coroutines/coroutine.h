@@ -52,6 +52,7 @@ struct Coroutine {
     Coroutine
         *dying; // those that it has deleted and whose scopes are still open; they link by `next`
     Scopes scopes;
+    Scopes hidden; // its loops' own objects, where no scope has them
     Text refusal;
     uint64_t *results;
     uint64_t task[]; // the engine's
@@ -90,7 +91,7 @@ typedef struct Sleeper {
     Coroutine *coroutine;
 } Sleeper;
 
-enum { MOST_BLOCKED_OUTPUTS = 16 };
+enum { MOST_BLOCKED_OUTPUTS = 16, LOCK_QUEUES = 251 };
 
 typedef struct Scheduler {
     Runtime *runtime;
@@ -110,7 +111,8 @@ typedef struct Scheduler {
 
     Sleeper *sleepers; // a heap by deadline
     uint32_t sleeper_count, sleeper_room;
-    Queue watchers, locked_out;
+    Queue watchers;
+    Queue locked_out[LOCK_QUEUES]; // by the lock's address
     bool needs_flush;
     int blocked_outputs[MOST_BLOCKED_OUTPUTS]; // the descriptors that the latest flush found full
     uint32_t blocked_count;
@@ -142,6 +144,14 @@ static inline void queue_remove(Coroutine *co) {
     *(co->previous ? &co->previous->next : &queue->first) = co->next;
     *(co->next ? &co->next->previous : &queue->last) = co->previous;
     co->queue = NULL;
+}
+
+static inline void queue_add_first(Queue *queue, Coroutine *co) {
+    co->queue = queue;
+    co->previous = NULL;
+    co->next = queue->first;
+    *(queue->first ? &queue->first->previous : &queue->last) = co;
+    queue->first = co;
 }
 
 static inline void make_ready(Scheduler *s, Coroutine *co) {
@@ -256,6 +266,7 @@ void unwind_parked(Scheduler *s, Coroutine *co);
 
 // ticker.c: a thread that asks the engines to call scheduler_is_overdue.
 void ticker_start(Scheduler *s);
+void ticker_renew(Scheduler *s); // if the host has forked since
 void ticker_rest(Scheduler *s, bool rests);
 void ticker_stop(Scheduler *s);
 

@@ -21,6 +21,7 @@ Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *a
         return free(co), NULL;
     }
     co->routine = routine;
+    co->hidden.depth = 1;
     co->op = routine->entry;
     co->number = s->root ? ++s->last_number : 0;
     co->charged_depth = s->root ? 0 : UINT32_MAX;
@@ -46,10 +47,24 @@ void coroutine_pass_on(Scheduler *s, Coroutine *co) {
 }
 
 static void free_coroutine(crsn_host *host, Coroutine *co) {
+    Runtime *runtime = runtime_of(host);
+    while (co->hidden.newest) scope_release(runtime, &runtime->objects.headers[co->hidden.newest]);
     if (co->number) host->account(host, -COROUTINE_COST);
     text_free(&co->refusal);
     free(co->results);
     free(co);
+}
+
+// What it has yielded or left in a global may still be in use.
+static void spare_handed_over(Runtime *runtime, Coroutine *co) {
+    for (uint32_t index = co->hidden.newest; index;) {
+        Object *object = &runtime->objects.headers[index];
+        bool is_shared = co->offer == object->is.handle;
+        for (uint32_t i = 0; i < BANK_SIZE + runtime->program->globals.count; i++)
+            is_shared |= *runtime_register(runtime, global_number(i)) == object->is.handle;
+        index = object->older;
+        if (is_shared) scope_release(runtime, object);
+    }
 }
 
 // All that ending it takes, but for its scopes.
@@ -73,10 +88,12 @@ static void retire(Scheduler *s, Coroutine *co) {
 static void close_the_dying(crsn_host *host, Coroutine *self) {
     Runtime *runtime = runtime_of(host);
     self->is_closing = true;
-    while (self->dying || (self->is_cancelled && self->scopes.depth)) {
+    while (self->dying || (self->is_cancelled && (self->scopes.depth || self->hidden.depth))) {
         Coroutine *co = self->dying ?: self;
         if (co != self) self->dying = co->next;
         scopes_close_all(runtime, &co->scopes);
+        spare_handed_over(runtime, co);
+        scopes_close_all(runtime, &co->hidden);
         if (co != self) free_coroutine(host, co);
     }
     self->is_closing = false;

@@ -98,19 +98,31 @@ static bool put_aside(Scheduler *s, Aside *aside) {
     return true;
 }
 
+static Queue *queue_for(Scheduler *s, const uint32_t *lock_count) {
+    return &s->locked_out[(uintptr_t)lock_count % LOCK_QUEUES];
+}
+
+// Only the first is woken, as it mostly takes the lock again. It wakes the next in its turn.
+static void wake_if_free(Scheduler *s, const uint32_t *lock_count) {
+    Coroutine *co = *lock_count ? NULL : queue_for(s, lock_count)->first;
+    while (co && co->parking->lock_count != lock_count) co = co->next;
+    if (co) make_ready(s, co);
+}
+
+static void unlock(Scheduler *s, uint32_t *lock_count) {
+    --*lock_count;
+    wake_if_free(s, lock_count);
+}
+
 static void take_up(Scheduler *s, const Aside *aside) {
     Runtime *runtime = s->runtime;
     for (const Lock *each = aside->locks; each < aside->locks + aside->lock_count; each++) {
-        each->object->locks--; // NOLINT(clang-analyzer-core.NullDereference): lock() filled it in
-        if (each->module) each->module->locks--;
+        unlock(s, &each->object->locks);
+        if (each->module) unlock(s, &each->module->locks);
         if (each->reader)
             each->object->is.reader = each->reader, each->object->is.writer = each->writer;
     }
-    if (aside->module) aside->module->locks--;
-    for (Coroutine *co = s->locked_out.first, *next; co; co = next) {
-        next = co->next;
-        if (!*co->parking->lock_count) make_ready(s, co);
-    }
+    if (aside->module) unlock(s, &aside->module->locks);
     if (aside->direct) memcpy(aside->direct, aside->direct_copy, aside->direct->size);
     free(aside->locks);
     memcpy(runtime->registers, aside->registers, sizeof aside->registers);
@@ -166,7 +178,8 @@ void unwind_parked(Scheduler *s, Coroutine *co) {
 static bool await(Runtime *runtime, const uint32_t *lock_count, const char *what,
                   const char *name) {
     Scheduler *s = runtime->scheduler;
-    while (*lock_count) {
+    bool has_waited = false, goes_on = true;
+    while (goes_on && *lock_count) {
         if (!may_park(s)) {
             if (!runtime_stopping(runtime))
                 runtime_fault(
@@ -176,10 +189,12 @@ static bool await(Runtime *runtime, const uint32_t *lock_count, const char *what
             return false;
         }
         s->current->activity = IS_LOCKED_OUT;
-        queue_add(&s->locked_out, s->current);
-        if (!park_with(s, (Parking){.lock_count = lock_count})) return false;
+        (has_waited ? queue_add_first : queue_add)(queue_for(s, lock_count), s->current);
+        has_waited = true;
+        goes_on = park_with(s, (Parking){.lock_count = lock_count});
     }
-    return true;
+    if (has_waited) wake_if_free(s, lock_count);
+    return goes_on;
 }
 
 bool module_await(Runtime *runtime, const Module *module) {

@@ -80,6 +80,7 @@ bool scheduler_resume_parked(Scheduler *s, Coroutine *co) {
 
 bool scheduler_run(Scheduler *s) {
     Runtime *runtime = s->runtime;
+    ticker_renew(s);
     for (s->end = RUN_LEFT; s->end == RUN_LEFT;) {
         Coroutine *next = s->current ? NULL : s->ready.first;
         bool is_parked = next && next->parking;

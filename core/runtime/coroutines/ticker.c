@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "common/clock.h"
 #include "runtime/coroutines/coroutine.h"
@@ -11,6 +12,7 @@ enum { SHORTEST = 50, LONGEST = 2000, TICKS_PER_SLICE = 5 }; // the first two in
 
 typedef struct Ticker {
     Runtime *runtime;
+    pid_t process; // a child that the host forks has this struct, but not the thread
     pthread_t thread;
     pthread_mutex_t lock;
     pthread_cond_t changed;
@@ -42,11 +44,12 @@ static void free_ticker(Ticker *ticker) {
 }
 
 // Without it the interpreter reads the clock, and native code is not used.
-void ticker_start(Scheduler *s) {
-    Ticker *ticker = s->last_number == 1 ? malloc(sizeof *ticker) : NULL;
+static void start_thread(Scheduler *s) {
+    Ticker *ticker = malloc(sizeof *ticker);
     if (!ticker) return;
     uint64_t period = s->runtime->slice ? s->runtime->slice / TICKS_PER_SLICE : LONGEST;
     *ticker = (Ticker){.runtime = s->runtime,
+                       .process = getpid(),
                        .period = 1000 * (int64_t)(period < SHORTEST  ? SHORTEST
                                                   : period > LONGEST ? LONGEST
                                                                      : period)};
@@ -67,7 +70,24 @@ void ticker_start(Scheduler *s) {
     pthread_sigmask(SIG_SETMASK, &earlier, NULL);
 }
 
+void ticker_start(Scheduler *s) {
+    if (s->last_number == 1) start_thread(s);
+}
+
+// After a fork its lock may be held by a thread that is not there, so it is only let go of.
+static bool drop_if_inherited(Scheduler *s) {
+    if (!s->ticker || s->ticker->process == getpid()) return false;
+    free(s->ticker);
+    s->ticker = NULL;
+    return true;
+}
+
+void ticker_renew(Scheduler *s) {
+    if (drop_if_inherited(s)) start_thread(s);
+}
+
 void ticker_rest(Scheduler *s, bool rests) {
+    ticker_renew(s);
     Ticker *ticker = s->ticker;
     if (!ticker) return;
     pthread_mutex_lock(&ticker->lock);
@@ -77,6 +97,7 @@ void ticker_rest(Scheduler *s, bool rests) {
 }
 
 void ticker_stop(Scheduler *s) {
+    drop_if_inherited(s);
     Ticker *ticker = s->ticker;
     if (!ticker) return;
     pthread_mutex_lock(&ticker->lock);
