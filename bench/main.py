@@ -8,7 +8,7 @@ from measure import Setup
 
 SECTIONS = ["realistic", "speed", "operations", "language", "coroutines", "startup", "scaling",
             "awkward", "screen", "sprites", "kernels", "tools", "library", "plugins", "guests",
-            "sampling"]
+            "sampling", "beside"]
 
 
 def main() -> None:
@@ -17,11 +17,14 @@ def main() -> None:
                         help=f"any of {', '.join(SECTIONS)}; all by default")
     parser.add_argument("--runs", type=int, default=3, help="the best of this many counts")
     parser.add_argument("--only", default="", help="programs by name, apart by commas")
+    parser.add_argument("--beside", type=Path, metavar="CRSN",
+                        help="another build's command, for the section of that name")
     arguments = parser.parse_args()
     for name in set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section '{name}'")
     with tempfile.TemporaryDirectory() as scratch:
-        setup = Setup(Path(scratch), arguments.runs, arguments.only.replace(",", " ").split())
+        setup = Setup(Path(scratch), arguments.runs, arguments.only.replace(",", " ").split(),
+                      arguments.beside)
         for name in arguments.sections or SECTIONS:
             section = importlib.import_module(name)
             print(f"\n== {section.__doc__}\n", flush=True)

@@ -4,7 +4,7 @@ import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Mapping, Sequence, Union
+from typing import Mapping, Optional, Sequence, Union
 
 ROOT = Path(__file__).resolve().parent.parent
 BENCH = ROOT / "bench"
@@ -19,6 +19,7 @@ class Setup:
     scratch: Path
     runs: int
     only: list[str]
+    beside: Optional[Path]
 
 
 def engines() -> list[str]:

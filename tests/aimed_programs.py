@@ -22,9 +22,12 @@ def routine_of(trial, arity):
 def driver_of(trial, turns):
     """Its inputs stay the same for `turns` calls, and only then start to change."""
     dice = trial.dice
-    sizes = [dice.choice([trial.pick(trial.pool) % 50 + dice.choice([0, 0, 1]), 10, 40, 1, 4]) for _ in range(3)]
+    sizes = [dice.choice([trial.pick(trial.pool) % 50 + dice.choice([0, 0, 1]), 10, 40, 1, 4])
+             for _ in range(3)]
     second = dice.choice(["g13", "g14", "g14", "other"])
-    record = f"(del @g13) (mkbf g13 ({' '.join('1234567'[:dice.randrange(1, 8)])}))" * trial.chance(0.2)
+    members = " ".join("1234567"[:dice.randrange(1, 8)])
+    record = f"(del @g13) (mkbf g13 ({members}))" * trial.chance(0.2)
+    refill = "(and _ turn 255 (z? (call fill g13 9) (call fill g14 9) (call fill g11 9)))"
     return f"""(proc drive-{trial.name} (var inputs at a b c other sum turn)
     (mkbf inputs ({inputs_for(trial, 40)}))
     (call fill g13 {sizes[0]}) (call fill g14 {sizes[1]}) (call fill g11 {sizes[2]}) {record}
@@ -33,7 +36,7 @@ def driver_of(trial, turns):
         (maxs at turn 0) (mul at 3) (bfrd a @inputs at) (add at 1) (bfrd b @inputs at)
         (add at 1) (bfrd c @inputs at) (cmps turn 30 (lt? (ld other g14)) (else? (ld other g13)))
         (call {trial.name} a b c g13 {second}) (rol sum 5) (add sum res0) (xor sum res1)
-        {"(and _ turn 255 (z? (call fill g13 9) (call fill g14 9) (call fill g11 9)))" * (turns > 0)})
+        {refill * (turns > 0)})
     (fmt @cout "{{x}} {{x}} " sum g0) (call show g13) (call show g14) (call show g11) (ret))"""
 
 
@@ -60,11 +63,14 @@ def aimed_kernels(seed):
     for number in range(4):
         trial = KernelTrial(dice, f"t{number}")
         # An input varies wildly, grows with the lane, or is the same in all lanes.
-        loads = "".join(dice.choice([
-            f"(mul r{n} x 3) (add r{n} {n}) (bfrd r{n} @g13 r{n})"] * 3 + [
-            f"(add r{n} x {dice.randrange(-2, 3)})", f"(ld r{n} {dice.choice(['g0', 'y'])})"]) for n in range(3))
-        parts += [f"(mkbf g13 ({inputs_for(trial, 100)})) (ld g0 {trial.constant()})", routine_of(trial, 3),
-                  f"(proc k{number} x y {loads} (call {trial.name} r0 r1 r2) (xor res0 res1) (ret res0))",
+        loads = "".join(dice.choice(
+            [f"(mul r{n} x 3) (add r{n} {n}) (bfrd r{n} @g13 r{n})"] * 3 +
+            [f"(add r{n} x {dice.randrange(-2, 3)})", f"(ld r{n} {dice.choice(['g0', 'y'])})"])
+            for n in range(3))
+        parts += [f"(mkbf g13 ({inputs_for(trial, 100)})) (ld g0 {trial.constant()})",
+                  routine_of(trial, 3),
+                  f"(proc k{number} x y {loads} (call {trial.name} r0 r1 r2) (xor res0 res1) "
+                  "(ret res0))",
                   f"(proc k{number} x (call k{number} x 2) (ret res0))",
                   f"(sc-shade k{number}) (call look)" if trial.chance(0.25) else
                   f"(mkbf g14 {dice.choice([33, 99])}) (bffill @g14 k{number}) (call show g14)"]

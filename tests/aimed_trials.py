@@ -6,14 +6,15 @@ that they are compared with, and land on either side of each bound.
 import random
 
 WORD = 2**64
-EDGES = [(sign * 2**bits + near) % WORD for bits in (0, 7, 8, 15, 16, 31, 32, 50, 51, 52, 53, 62, 63)
+EDGES = [(sign * 2**bits + near) % WORD
+         for bits in (0, 7, 8, 15, 16, 31, 32, 50, 51, 52, 53, 62, 63)
          for near in (-1, 0, 1) for sign in (1, -1)]
 MASKS = [1, 3, 7, 15, 31, 63, 255, 2**16 - 1, 2**31 - 1, 2**32 - 1, 2**33 - 1, 2**51 - 1, 2**63 - 1]
 FLOATS = "0.0 -0.0 0.5 -0.5 1.0 1.5 2.0 -2.5 3.0 0.49999999999999994 4503599627370497.0 1e18 " \
          "-9.3e18 2251799813685247.5 1e-310 0.25 1e308".split()
 ORDERS = "eq ne lt le gt ge".split()
 SWAP = str.maketrans("lg", "gl")
-SIGNS =  "z nz pos neg npos nneg".split()
+SIGNS = "z nz pos neg npos nneg".split()
 VALUES = ["r0", "r1", "r2", "r3", "arg0", "arg1", "arg2"]
 HASH, INDEX, SPARE = "r4", "r5", "r6"
 COUNTERS, FUELS = ["r7", "r8", "r9"], ["r10", "r11", "r12"]
@@ -37,7 +38,8 @@ class Trial:
     def kinds(self):
         return [self.chain, self.chain, self.division, self.nested_tests, self.nested_tests,
                 self.diamond, self.counted, self.counted, self.masked_access, self.reals,
-                self.rounding, self.twins, self.crowd, self.in_callee, self.early_return, self.cases]
+                self.low_bits, self.rounding, self.twins, self.crowd, self.in_callee,
+                self.early_return, self.cases]
 
     def chance(self, share):
         return self.dice.random() < share
@@ -102,9 +104,18 @@ class Trial:
         return "".join(self.op(each[0], INDEX, *each[1:]) + self.note(INDEX)
                        for each in [(name, a, b), other])
 
+    def low_bits(self, depth):
+        """A product of which only some bits are used, so that a narrower one may do."""
+        text = f"(mul {INDEX} {self.value()} {self.operand()})"
+        for _ in range(self.dice.randrange(3)):
+            name = self.pick("add sub mul xor or lsl lsr rol".split())
+            text += f"({name} {INDEX} {self.pick([self.operand(), self.dice.randrange(40)])})"
+        return text + f"(and {INDEX} {self.pick(MASKS[6:])}) {self.note(INDEX)}"
+
     def division(self, depth):
         source = self.pick([self.value(), SPARE])
-        text = self.narrowed(SPARE, self.value()) + self.op("add", SPARE, self.constant()) * self.chance(0.3)
+        text = self.narrowed(SPARE, self.value())
+        text += self.op("add", SPARE, self.constant()) * self.chance(0.3)
         for name in self.dice.sample(["div", "mod", "divs", "mods"], self.pick([1, 2])):
             divisor = self.pick([self.constant(), self.pick([3, 7, 10, 14, 641]), self.value(),
                                  self.dice.getrandbits(self.pick([16, 31, 32, 33, 63]))])
@@ -136,14 +147,16 @@ class Trial:
             lambda: self.branch(self.test(), depth + 1), lambda: self.in_callee(depth),
             lambda: self.masked_access(depth, tested),
             lambda: self.op(self.pick(["mod", "div", "mods", "divs", "and"]), INDEX, tested,
-                            self.pick([self.constant(), hex(self.pick(MASKS))])) + self.note(INDEX)])
+                            self.pick([self.constant(), hex(self.pick(MASKS))]))
+            + self.note(INDEX)])
         return self.branch(outer, depth, use())
 
     def in_callee(self, depth):
         """The callee repeats a test of its caller's, and may do what only that rules out."""
         a, b = self.pick(self.tests or [(self.value(), self.operand())])
         name = f"{self.name}-{len(self.callees)}"
-        inside = self.pick(["(itf x) (fsin x) (ftst x (ok? (ret x)))", "(div y x) (ret y)", "(ret 1)",
+        inside = self.pick(["(itf x) (fsin x) (ftst x (ok? (ret x)))", "(div y x) (ret y)",
+                            "(ret 1)",
                             "(mod x 10) (ret x y)", "(loop (lsr x 9 (z? (ret y))) (add y 1))"])
         self.callees.append(f"(proc {name} x y ({self.pick(['cmp', 'cmps'])} x y "
                             f"({self.pick(ORDERS)}? {inside})) (ret {self.pick(['0', 'x', ''])}))")
@@ -155,7 +168,8 @@ class Trial:
         to, other = self.pick(self.values), self.pick(self.values)
         test = self.test()
         arms = [self.pick([f"(ld {to} {self.pick('01')})", f"(ld {to} {self.operand()})", "",
-                           f"(add {to} {self.operand()})", f"(xch {to} {other})"]) for _ in range(2)]
+                           f"(add {to} {self.operand()})", f"(xch {to} {other})"])
+                for _ in range(2)]
         return (f"({test[0]} ({test[1]}? {arms[0]}) (else? {arms[1]}))"
                 + self.pick([self.note(to), self.branch(self.test(to), depth)]))
 
@@ -163,12 +177,14 @@ class Trial:
         first = self.pick([0, 1, -2, self.pick(self.pool) % 50])
         arms = "".join(f"({first + case} (add {HASH} {case + 1}) {self.note(self.value())})"
                        for case in self.dice.sample(range(9), self.pick([2, 5, 9])))
-        return f"{self.narrowed(INDEX, self.value())} (switch {INDEX} {arms} (else (add {HASH} 99)))"
+        choice = self.narrowed(INDEX, self.value())
+        return f"{choice} (switch {INDEX} {arms} (else (add {HASH} 99)))"
 
     def early_return(self, depth):
         test = self.test()
         return self.pick([f"({test[0]}) (ret.{test[1]} {HASH} {self.value()})",
-                          f"({test[0]}) ({self.pick(['break', 'continue'])}.{test[1]})" * (self.loops > 0)])
+                          f"({test[0]}) ({self.pick(['break', 'continue'])}.{test[1]})"
+                          * (self.loops > 0)])
 
     def counted(self, depth):
         """Its fuel is shifted, so that the compiler does not take that for the counter."""
@@ -178,7 +194,8 @@ class Trial:
         step = self.pick([1, 1, 1, -1, -1, 2, 3, -2, -3])
         first = self.pick([0, 0, 1, self.number(), self.pick(self.pool)])
         limit = first + step * self.pick([0, 1, 2, 3, 7, 8, 9, 20]) + self.pick([0, 0, 1, -1])
-        first, limit = (self.pick([hex(number % WORD)] * 2 + [self.value()]) for number in (first, limit))
+        first, limit = (self.pick([hex(number % WORD)] * 2 + [self.value()])
+                        for number in (first, limit))
         opening = f"(ld {fuel} {2**(self.pick([9, 24, 45]) >> self.loops)})"
         opening += self.narrowed(counter, first) if self.chance(0.15) else f"(ld {counter} {first})"
         self.loops += 1
@@ -211,7 +228,8 @@ class Trial:
         size = self.pick([self.pick(self.pool) % 50 + 1, 10])
         name, number = self.pick([("mod", size), ("mod", size), ("and", self.pick(MASKS[:5])),
                                   ("lsr", self.pick([59, 60, 61]))])
-        return f"({name} {INDEX} {source or self.value()} {number}) {self.access(self.buffer(), INDEX)}"
+        access = self.access(self.buffer(), INDEX)
+        return f"({name} {INDEX} {source or self.value()} {number}) {access}"
 
     def reals(self, depth):
         to, other = self.pick(REALS), self.pick(REALS + [self.pick(FLOATS)])
@@ -226,29 +244,33 @@ class Trial:
             f"(ftst {to} (ok? {self.note(to)}))",
             self.op(self.pick(["fti", "ftic", "ftif", "ftit"]), INDEX, to) + self.note(INDEX),
             self.branch((f"fcmp {to} {other}", self.pick(ORDERS + ["nlt", "nge"])), depth,
-                        self.branch((f"fcmp {other} {to}", self.pick(ORDERS)), 4) * self.chance(0.5))])
+                        self.branch((f"fcmp {other} {to}", self.pick(ORDERS)), 4)
+                        * self.chance(0.5))])
 
     def rounding(self, depth):
         """Of a float that the compiler cannot know, of either sign, and often near a half."""
         real, scale = self.pick(REALS), self.pick(["2.0", "4.0", "3.0", "1.5", "-6.0", "0.75"])
         text = f"(mods {SPARE} {self.value()} 7) (sub {SPARE} 3) (itf {real} {SPARE})" + self.pick([
-            f"(fdiv {real} {scale})", f"(fdiv {real} {scale})", f"(fmul {real} {self.pick(FLOATS)})",
-            f"(fadd {real} {self.pick(FLOATS)})"])
+            f"(fdiv {real} {scale})", f"(fdiv {real} {scale})",
+            f"(fmul {real} {self.pick(FLOATS)})",
+            f"(fadd {real} {self.pick(FLOATS)})", f"(fmul {real} 0.49999999999999994)"])
         for name in self.dice.sample("fti ftic ftif ftit ffloor fceil ld".split(), 3):
             text += f"({name} {INDEX} {real}) {self.note(INDEX)}"
         return text
 
     def crowd(self, depth):
-        """More values than there are registers stay live across the block, and then change places."""
+        """More values than there are registers live across the block, and then change places."""
         many = [f"arg{n}" for n in range(5, self.pick([8, 16]))]
         turned = "".join(f"(xch {a} {b})" for a, b in zip(many, many[1:4]))
-        return ("".join(f"({self.pick(['add', 'xor', 'mul'])} {name} {self.value()})" for name in many)
+        return ("".join(f"({self.pick(['add', 'xor', 'mul'])} {name} {self.value()})"
+                        for name in many)
                 + self.block(depth + 1, 1) + turned + "".join(map(self.note, many)))
 
     def body(self):
         start = "".join(self.pick([f"(ld r{n} arg{n % 3})", self.narrowed(f"r{n}", f"arg{n % 3}"),
                                    f"(add r{n} arg{n % 3} {self.constant()})"]) for n in range(4))
-        return f"{start}\n{self.block(0, self.pick([1, 2, 3]))}\n{self.note(self.value())} (ret {HASH})"
+        work = self.block(0, self.pick([1, 2, 3]))
+        return f"{start}\n{work}\n{self.note(self.value())} (ret {HASH})"
 
 
 class KernelTrial(Trial):
@@ -290,7 +312,8 @@ class ProgramTrial(Trial):
     def aliases(self, depth):
         """An item is read before and after a write whose index only sometimes is the same."""
         buffer = self.buffer()
-        read = f"(add {INDEX} {SPARE} {self.dice.randrange(3)}) (bfrd g10 {buffer} {INDEX}) {self.note('g10')}"
+        read = f"(add {INDEX} {SPARE} {self.dice.randrange(3)}) (bfrd g10 {buffer} {INDEX})"
+        read += self.note("g10")
         return (f"(and {SPARE} {self.value()} 1) {read} (and {INDEX} {self.value()} 1)"
                 f"(add {INDEX} {self.dice.randrange(3)})"
                 f"(bfwr {self.pick([buffer, self.buffer()])} {INDEX} {HASH}) {read}")
@@ -298,7 +321,8 @@ class ProgramTrial(Trial):
     def change(self, buffer):
         value = self.pick(self.values)
         return self.pick([
-            f"(bfpush {buffer} {HASH})", f"(bfpush {buffer} {value})", f"(bfrpush {buffer} {value})",
+            f"(bfpush {buffer} {HASH})", f"(bfpush {buffer} {value})",
+            f"(bfrpush {buffer} {value})",
             f"(bfpop g10 {buffer})", f"(bfrpop g10 {buffer})", f"(ld {buffer} {value})",
             f"(ld g10 {buffer})", f"(add g10 {buffer} {self.buffer()})", f"(bfsz g10 {buffer})",
             f"(lds {buffer} ({value} 7))", f"(bfrsz {buffer} {self.pick([0, 3, 12])})",
@@ -310,11 +334,13 @@ class ProgramTrial(Trial):
         self.loops += 1
         body = make()
         self.loops -= 1
-        return (f"(ld {COUNTERS[self.loops]} 0) (loop (add {COUNTERS[self.loops]} 1)"
-                f"(cmp {COUNTERS[self.loops]} {self.pick([3, 11, 26]) >> self.loops} (gt? (break))) {body})")
+        counter, turns = COUNTERS[self.loops], self.pick([3, 11, 26]) >> self.loops
+        return (f"(ld {counter} 0) (loop (add {counter} 1)"
+                f"(cmp {counter} {turns} (gt? (break))) {body})")
 
     def moving(self, depth):
-        return self.in_loop(lambda: "".join(self.change(self.buffer()) for _ in range(self.pick([2, 3]))))
+        return self.in_loop(lambda: "".join(self.change(self.buffer())
+                                            for _ in range(self.pick([2, 3]))))
 
     def invariant(self, depth):
         """Nothing in the loop changes what is tested, so all of it would like to move out."""
@@ -326,13 +352,17 @@ class ProgramTrial(Trial):
 
     def shared(self, depth):
         name = self.pick(["g0", "g1", "declared"])
-        return self.note(name) + self.op("add", name, self.value()) * self.chance(0.5) + self.block(depth, 1) + self.note(name)
+        change = self.op("add", name, self.value()) * self.chance(0.5)
+        return self.note(name) + change + self.block(depth, 1) + self.note(name)
 
     def changing_callee(self, depth):
         """It calls itself, and so stays a real call."""
         name, buffer = f"{self.name}-{len(self.callees)}", self.buffer()
-        change = self.pick(["(bfpush @b n)", "(bfpop _ @b)", "(bfwr @b 0 n)", "(add g0 3)", "(add declared 5)"])
+        change = self.pick(["(bfpush @b n)", "(bfpop _ @b)", "(bfwr @b 0 n)", "(add g0 3)",
+                            "(add declared 5)"])
         self.callees.append(f"(proc {name} b n x (and n 1 (nz? (call {name} b 0 x) (add x res0)"
                             f"(call {name} b 0 x))) {change} (ret x n 5))")
-        again = self.access(buffer, self.dice.randrange(3)) + self.note("g0") + self.note("declared")
-        return f"{again} (call {name} {buffer[1:]} {self.value()} {HASH}) {self.note(f'res{self.dice.randrange(3)}')} {again}"
+        again = self.access(buffer, self.dice.randrange(3))
+        again += self.note("g0") + self.note("declared")
+        result = self.note(f"res{self.dice.randrange(3)}")
+        return f"{again} (call {name} {buffer[1:]} {self.value()} {HASH}) {result} {again}"

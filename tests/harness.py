@@ -110,5 +110,5 @@ def seed_of_commit():
 
 
 SEED = int(os.environ.get("CRSN_SEED") or seed_of_commit())
-HAS_JIT =  crsn("--engine", "jit", "-e", "").status == 0
+HAS_JIT = crsn("--engine", "jit", "-e", "").status == 0
 ENGINES = ["plain", "interp"] + ["jit", "auto"] * HAS_JIT

@@ -99,7 +99,8 @@ class KernelGenerator(Generator):
         body = self.block(0 if index < 2 else 2, self.pick([1, 3, 6, 10] if index < 2 else [2]))
         ending = "".join(f"(rol g6 5) (xor g6 {name})" for name in self.values if self.chance(0.6))
         ending += "".join(f"(ftst {name} (ok? (add g6 {name})))" for name in FLOATS)
-        text = (f"(proc p{index}/{self.arities[index]} (ld {FUEL} {60 if index < 2 else 5}) {starts} (itf r10 arg0)\n"
+        text = (f"(proc p{index}/{self.arities[index]} (ld {FUEL} {60 if index < 2 else 5}) "
+                f"{starts} (itf r10 arg0)\n"
                 f"{body}\n{ending} (lsr g9 g6 {self.pick([0, 29, 40])})"
                 f"(ret {self.pick(['g6', 'g9'])} {self.read()}))")
         return re.sub(r"\bg\d+\b", lambda name: LOCALS.get(name[0], name[0]), text)

@@ -408,7 +408,8 @@ class Generator:
 
 
 # The error that an unknown name draws lists them.
-PASSES = re.findall(r" ([a-z-]+),", crsn("-o", "core.skip_passes=?", "-e", "").err.partition(";")[2])
+PASSES = re.findall(r" ([a-z-]+),",
+                    crsn("-o", "core.skip_passes=?", "-e", "").err.partition(";")[2])
 
 
 def program_of(seed):

@@ -24,7 +24,8 @@ def steps_to_one(n):
 
 @pytest.mark.parametrize("leaving", [
     "(cmp n 1) (ret.eq count)", "(cmp n 1) (call.eq same count) (ret.eq res0)",
-    "(cmp n 1) (ld.eq r9 count) (cmp n 1) (break.eq)", "(call same count) (cmp n 1) (ret.eq res0 7)"])
+    "(cmp n 1) (ld.eq r9 count) (cmp n 1) (break.eq)",
+    "(call same count) (cmp n 1) (ret.eq res0 7)"])
 def test_what_a_lane_takes_out_of_a_loop_is_its_own(leaving):
     source = f"""(mkbf g0 20000) (bffill @g0 steps) {TOTAL} (proc same x (ret x))
         (proc steps n (var count) (add n 1)
@@ -47,7 +48,8 @@ def test_work_that_no_lane_reaches(work):
 @pytest.mark.parametrize("way", [[], ["--engine", "jit"], ["-o", "core.check_facts=true"]])
 def test_a_load_stays_in_the_branch_that_makes_it_safe(way, index):
     count = 20 * sum(min(n % 31, n % 37) < 20 for n in range(200000))
-    assert crsn(*way, "-e", f"""(var table n i base a b x k item sum) (mkbf table 10) (bfset @table 1)
+    assert crsn(*way, "-e",
+                f"""(var table n i base a b x k item sum) (mkbf table 10) (bfset @table 1)
         (for n 0 200_010
             (div base n 200_000) (mul base 1_000_000_000_000)
             (mod a n 31) (add a base) (mod b n 37) (add b base)
@@ -60,7 +62,8 @@ def test_a_load_stays_in_the_branch_that_makes_it_safe(way, index):
 def test_an_index_may_wrap_round_to_a_good_one():
     assert crsn("--engine", "jit", "-o", "core.check_facts=true", "-e", """(mkbf g0 (5 6 7))
         (for r0 0 3 (add r1 r0 0x8000000000000001) (call f r1) (fmt @cout "{}" res0))
-        (proc f n (add n 0x7fffffffffffffff) (bfrd r0 @g0 n) (call.neg f 0) (ret r0))""") == ok("567")
+        (proc f n (add n 0x7fffffffffffffff) (bfrd r0 @g0 n) (call.neg f 0) (ret r0))""") == ok(
+            "567")
 
 
 @pytest.mark.skipif(SANITIZED, reason="it preloads a library")
@@ -70,7 +73,8 @@ def test_an_index_may_wrap_round_to_a_good_one():
 def test_an_internal_failure_is_fatal_only_in_tests(tmp_path, source, total):
     encoder = compile_plugin(TESTS / "failures/bad_encoder.c", tmp_path / "bad.so", "-D_GNU_SOURCE")
     env = {"LD_PRELOAD": str(encoder)}
-    assert_fails(crsn("-e", source, env=env), -signal.SIGABRT, "internal failure: Zydis cannot encode")
+    assert_fails(crsn("-e", source, env=env), -signal.SIGABRT,
+                 "internal failure: Zydis cannot encode")
     assert crsn("-e", source, env=env | AS_A_USER) == ok(str(total))
     said = crsn("-vv", "-e", source + "(for r3 0 9000000 (add r4 r3))", env=env | AS_A_USER).err
     assert re.search(r"cannot encode '\w*mul", said) and "no room" not in said
@@ -86,7 +90,8 @@ def test_an_ignored_lowering_is_told_of(write, tmp_path, lowering, reason):
         source = write("own.c", """#include <crsn/ext.h>
             static void run(crsn_call *call) { call->out[0].u = call->in[0].u + 1; }
             static void lower(crsn_lowering *l) { %s }
-            static const crsn_instruction rows[] = {{"own", "Wr Rd", run, CRSN_PURE, "", lower}, {0}};
+            static const crsn_instruction rows[] = {{"own", "Wr Rd", run, CRSN_PURE, "", lower},
+                {0}};
             CRSN_EXTENSION("own", "", rows, .is_standard = %d);""" % (lowering, is_standard))
         return crsn("-v", "-x", compile_plugin(source, tmp_path / "own.so"), "-e",
                     '(own r0 r0) (fmt @cout "{}" r0)', **options)
@@ -128,7 +133,8 @@ def test_each_pass_can_be_listed_and_is_in_the_guides():
 def test_a_pass_can_be_turned_off(name, source, sign):
     def listing(*options):
         return crsn("--engine", "jit", *options, "--dump-ir=ran,registers", "-e",
-                    f"(mkbf g2 99) (bfsz r5 @g2) (for r0 0 r5 {source}) (proc f x (mul x 77) (ret x))"
+                    f"(mkbf g2 99) (bfsz r5 @g2) (for r0 0 r5 {source}) (proc f x (mul x 77) "
+                    "(ret x))"
                     ).out.split("f/1,")[0]
     assert re.search(sign, listing())
     assert not re.search(sign, listing("-o", f"core.skip_passes={name}"))

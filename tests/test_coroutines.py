@@ -372,7 +372,8 @@ def test_a_waiting_program_does_not_wake():
 def test_thousands_wait_for_one_stream_in_their_order():
     count = 300 if SANITIZED else 4000
     assert crsn("--slice", "0", "-e", f"""(use "os")
-        (proc worker n (mkbf r0) (rdline @r0 @g1) (sub n g2 (nz? (fault "out of turn"))) (add g2 1) (ret))
+        (proc worker n (mkbf r0) (rdline @r0 @g1) (sub n g2 (nz? (fault "out of turn")))
+            (add g2 1) (ret))
         (os-spawn g0 g1 g3 ("cat")) (for r0 0 {count} (spawn _ worker r0))
         (for r0 0 {count} (lds @g3 "x\\n") (loop (cmp g2 r0 (gt? (break))) (sleep 10)))
         (fmt @cout "{{}}" g2)""") == ok(str(count))
@@ -380,7 +381,8 @@ def test_thousands_wait_for_one_stream_in_their_order():
 
 def test_one_that_is_deleted_in_its_turn_passes_that_on(run):
     assert run("""(use "os")
-        (proc worker next (mkbf r0) (rdline @r0 @g1) (tst next (nz? (del @g5))) (lds @cout @r0) (ret))
+        (proc worker next (mkbf r0) (rdline @r0 @g1) (tst next (nz? (del @g5))) (lds @cout @r0)
+            (ret))
         (os-spawn g0 g1 g3 ("cat"))
         (spawn g4 worker 1) (spawn g5 worker 0) (spawn g6 worker 0) (yield)
         (lds @g3 "a\\nb\\n") (join @g6)""") == ok("ab")

@@ -78,7 +78,8 @@ def test_a_long_text_is_searched_without_executable_memory(odd_host, loop):
         "cpu/a/cpu.cfs_quota_us": "150000", "cpu/a/cpu.cfs_period_us": "50000"}),
     (2, "4:cpu:/docker/1234", {"cpu/cpu.cfs_quota_us": "2000", "cpu/cpu.cfs_period_us": "1000"})])
 def test_a_quota_limits_the_threads(write, tmp_path, threads, groups, files):
-    machine = compile_plugin(TESTS / "abi/other_machine.c", tmp_path / "machine.so", "-D_GNU_SOURCE")
+    machine = compile_plugin(TESTS / "abi/other_machine.c", tmp_path / "machine.so",
+                             "-D_GNU_SOURCE")
     write("proc/self/cgroup", groups + "\n")
     for name, text in files.items():
         write(f"sys/fs/cgroup/{name}", text + "\n")

@@ -8,8 +8,8 @@ import time
 
 import pytest
 from desktop import eventually
-from harness import (ENGINES, HAS_JIT, ROOT, SANITIZED, SEED, assert_fails, compile_plugin, crsn, ok,
-                     processor_has, start)
+from harness import (ENGINES, HAS_JIT, ROOT, SANITIZED, SEED, assert_fails, compile_plugin, crsn,
+                     ok, processor_has, start)
 from PIL import Image
 from random_kernels import disagreement
 

@@ -270,18 +270,22 @@ def test_a_search_from_the_middle_of_a_long_text(write, pattern):
     dice = random.Random(pattern)
     text = "".join(dice.choices("abc \néx", [300, 300, 300, 100, 10, 1, 1], k=9000)) + "."
     starts = [0, 1, len(text)] + dice.sample(range(len(text)), 300)
-    spans = [(found := re.compile(pattern).search(text, start)) and found.span() for start in starts]
+    spans = [(found := re.compile(pattern).search(text, start)) and found.span()
+             for start in starts]
     assert run_long(write, f"""(regex-new r0 {literal(pattern)}) (mkbf r1 {literal(text)})
         (mkbf r2 ({" ".join(map(str, starts))})) (mkbf r6)
         (each r3 @r2 (regex-match @r0 @r1 r3 (empty? (fmt @cout "None;") (continue)))
-            (regex-span r4 r5 @r0) (regex-group @r6 @r0) (fmt @cout "{{}} {{}} {{s}};" r4 r5 @r6))""") == ok(
-        "".join(f"{span[0]} {span[1]} {text[span[0]:span[1]]};" if span else "None;" for span in spans))
+            (regex-span r4 r5 @r0) (regex-group @r6 @r0)
+                (fmt @cout "{{}} {{}} {{s}};" r4 r5 @r6))""") == ok(
+        "".join(f"{span[0]} {span[1]} {text[span[0]:span[1]]};" if span else "None;"
+                for span in spans))
 
 
 def test_a_tokenizer_whose_patterns_mostly_fail_takes_linear_time():
     assert run(r"""(mkbf g0) (for _ 0 300000 (lds @g0 "word 12 "))
         (regex-new r0 "\\G\\d+ ") (regex-new r1 "\\G\\w+ ")
-        (loop (ld r4 r0) (regex-match @r0 @g0 r2 (empty? (ld r4 r1) (regex-match @r1 @g0 r2 (empty? (break)))))
+        (loop (ld r4 r0) (regex-match @r0 @g0 r2 (empty? (ld r4 r1)
+            (regex-match @r1 @g0 r2 (empty? (break)))))
             (regex-span _ r2 @r4) (add r3 1))
         (fmt @cout "{}" r3)""") == ok("600000")
 

@@ -3,7 +3,8 @@ import pytest
 from harness import ENGINES, assert_fails, compile_plugin, crsn, ok
 
 SETUP = """(use "dict") (use "text") (use "regex") (use "json") (use "os")
-    (global table tree words pattern) (dict-new table) (dict-set @table "a" 1) (dict-set @table "b" 2)
+    (global table tree words pattern) (dict-new table) (dict-set @table "a" 1)
+        (dict-set @table "b" 2)
     (json-parse tree "{\\"a\\": 1, \\"b\\": 2}") (mkbf words "a\\nb") (regex-new pattern "[ab]")"""
 # Each gives r0 the texts "a" and "b", or paths that end so.
 LOOPS = ["dict-each r0 r1 @table", "json-each r0 r1 @tree", "regex-each r0 @pattern @words",
@@ -18,10 +19,12 @@ WAYS_OUT = {
     "a scope within": "(%s (scope (mkbf r3) (j :out))) (:out) (ret)",
     "a scope round": "(scope (%s (ret))) (ret)",
     "after a call": "(%s (call idle r0) (ret res0)) (ret)) (proc idle x (ret 1)",
-    "a deleted coroutine": "(spawn r0 walk) (ld _ @r0) (del @r0) (ret)) (proc walk (%s (yield 1)) (ret)"}
+    "a deleted coroutine": "(spawn r0 walk) (ld _ @r0) (del @r0) (ret)) (proc walk (%s (yield 1)) "
+    "(ret)"}
 PLUGIN = """#include <crsn/ext.h>
     static void each(crsn_expansion *x, const crsn_node *form) {
-        x->emit(x, form, "(mkbf $text 1) (for $code 97 99 (bfwr @$text 0 $code) (ld $1 $text) $2...)"
+        x->emit(x,
+            form, "(mkbf $text 1) (for $code 97 99 (bfwr @$text 0 $code) (ld $1 $text) $2...)"
                          "(del @$text)");
     }
     static void with(crsn_expansion *x, const crsn_node *form) {
@@ -29,7 +32,8 @@ PLUGIN = """#include <crsn/ext.h>
         x->emit(x, form, "$1...");
         x->emit(x, form, "(del @$room)");
     }
-    static const crsn_syntax syntax[] = {{"own-each", "", each, ""}, {"own-with", "", with, ""}, {0}};
+    static const crsn_syntax syntax[] = {{"own-each", "", each, ""}, {"own-with", "", with, ""},
+        {0}};
     CRSN_EXTENSION("own", "", NULL, NULL, NULL, syntax);"""
 
 
@@ -43,7 +47,8 @@ def run(tmp_path_factory):
         (folder / "files" / name).touch()
 
     def on_every_engine(source):
-        results = {crsn("--engine", engine, "--max-memory", "100K", "-x", plugin, "-e", SETUP + source,
+        results = {crsn("--engine", engine, "--max-memory", "100K", "-x", plugin, "-e",
+                        SETUP + source,
                         cwd=folder / "files") for engine in ENGINES}
         assert len(results) == 1
         result = results.pop()
@@ -59,7 +64,8 @@ def test_hidden_objects_are_freed_on_every_way_out(run, loop, way):
 
 @pytest.mark.parametrize("body", ["(continue)", "(break)", "(j :on)"])
 def test_a_plugins_block_is_left_for_the_loop_round_it(run, body):
-    assert run(f"(for _ 0 2000 (loop (add r1 1) (and _ r1 1 (z? (break))) (own-with {body})) (:on))") == ok()
+    assert run(f"(for _ 0 2000 (loop (add r1 1) (and _ r1 1 (z? (break))) (own-with {body})) "
+               "(:on))") == ok()
 
 
 @pytest.mark.parametrize("source", [
@@ -67,7 +73,8 @@ def test_a_plugins_block_is_left_for_the_loop_round_it(run, body):
     "(call f) (lds @cout @res0) (proc f (%s (ld r7 r0) (j :out)) (:out) (ret r7))",
     "(%s (j :out)) (:out) (lds @cout @r0)",
     "(call f) (lds @cout @g1) (proc f (%s (ld g1 r0) (ret)) (ret))",
-    "(call f) (lds @cout @g1) (proc f (%s (call note r0) (ret)) (ret)) (proc note x (ld g1 x) (ret))",
+    "(call f) (lds @cout @g1) (proc f (%s (call note r0) (ret)) (ret)) (proc note x (ld g1 x) "
+    "(ret))",
     "(mkbf g1) (call f) (ld r0 @g1) (lds @cout @r0) (proc f (%s (bfpush @g1 r0) (ret)) (ret))",
     "(mkbf g1) (call f) (ld r0 @g1) (lds @cout @r0) (proc f (%s (call add r0) (ret)) (ret))"
     "(proc add x (keep @x) (ld @g1 x) (ret))",

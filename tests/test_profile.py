@@ -38,7 +38,8 @@ def test_time_goes_to_the_routine_and_line_that_took_it(write, tmp_path, engine,
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_the_time_between_coroutines_is_theirs(engine):
-    stages = "".join(f"\n(spawn r0 stage{n} r0) (proc stage{n} from (loop (ld r0 @from) (yield r0)))"
+    stages = "".join(f"\n(spawn r0 stage{n} r0) (proc stage{n} from (loop (ld r0 @from) "
+                     "(yield r0)))"
                      for n in range(6))
     report = crsn("--profile", "--engine", engine, "-e", f"""(proc ones (loop (yield 1)))
         (spawn r0 ones) {stages} (time g0) (add g0 600000)

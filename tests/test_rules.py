@@ -27,7 +27,8 @@ def test_a_solver_proves_the_folds(tmp_path):
     false = "(= (DIVS x #x0000000000000002) (SAR x #x0000000000000001))"
     claims = sorted(set(result.out.splitlines())) + [false]
     assert result.status == 0 and len(claims) > 5000
-    answers = command("z3", "-in", timeout=None, stdin=(TESTS / "rules/folds.smt2").read_text() + "".join(
-        f"(push) (assert (not {claim})) (check-sat) (pop)\n" for claim in claims)).out.splitlines()
+    script = (TESTS / "rules/folds.smt2").read_text() + "".join(
+        f"(push) (assert (not {claim})) (check-sat) (pop)\n" for claim in claims)
+    answers = command("z3", "-in", timeout=None, stdin=script).out.splitlines()
     assert len(answers) == len(claims)
     assert [claim for claim, answer in zip(claims, answers) if answer != "unsat"] == [false]

@@ -6,6 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifndef WORD_BITS
+#define WORD_BITS 4
+#endif
 #include "jit/rules/intervals.h"
 #include "jit/rules/recipes.h"
 
@@ -97,7 +100,7 @@ static void try_counter(Interval first, Interval limit, int64_t step, int64_t of
 static void try_counters(Interval first, Interval limit) {
     for (int64_t step = -3; step <= 3; step++)
         for (int64_t offset = -3; step && offset <= 3; offset++)
-            for (Test sign = 0; sign <= AS_SIGNED; sign += AS_SIGNED) {
+            for (int sign = 0; sign <= AS_SIGNED; sign += AS_SIGNED) {
                 Test short_of = sign | (step > 0 ? IF_LESS : IF_GREATER);
                 try_counter(first, limit, step, offset, short_of);
                 try_counter(first, limit, step, offset, short_of | IF_EQUAL);
@@ -111,7 +114,7 @@ static void try_intervals(void) {
     EACH_INTERVAL(b) {
         try_primitives(a, b);
         try_counters(a, b);
-        for (Test test = 0; test <= (IF_UNEQUAL | IF_EQUAL); test++)
+        for (int test = 0; test <= (IF_UNEQUAL | IF_EQUAL); test++)
             try_test(test, a, b), try_test(test | AS_SIGNED, a, b), try_test(test | AS_MASK, a, b);
     }
 }

@@ -208,6 +208,7 @@ static inline Value *branch_into(const Block *block, Test *holds) {
 
 static inline Value *value_resolved(Value *value) {
     Value *last = value;
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): no list of values holds NULL
     while (last->replacement) last = last->replacement;
     if (last != value) value->replacement = last;
     return last;

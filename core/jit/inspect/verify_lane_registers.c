@@ -78,6 +78,7 @@ static void open_loop(Follower *f) {
 }
 
 static void close_loop(Follower *f) {
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): verify_lanes has paired the loops' ends
     OpenLoop loop = POP(f->loops);
     EACH (item, loop.carried) {
         require(f, is_there(*item), *item, "is not in its home for the loop's next turn");

@@ -105,6 +105,14 @@ static void verify_cover(const Verifier *v, const LaneNode *needed) {
     verify_cover(v, needed->b);
 }
 
+static void verify_load(const Verifier *v) {
+    const LaneNode *load = v->node;
+    require(v, load->active || !(load->number & IS_CHECKED) || load->a->spread != VARYING,
+            "reads an item in lanes that are not active");
+    if (load->active && load->active != v->k->none && !(load->number & MAY_MISS))
+        verify_cover(v, load->c);
+}
+
 static void verify_expanded_covers(Verifier *v) {
     EACH (cover, v->k->covers) {
         const LaneNode *guard = cover->guard->expanded, *load = v->node = cover->load->expanded;
@@ -153,8 +161,7 @@ void verify_lanes(Lanes *k, Pass pass) {
         const LaneNode *node = v.node = *each;
         verify_form(&v);
         if (pass != PASS_LANE_BUILD) verify_facts(&v);
-        if (node->op == N_LOAD && !k->is_expanding && node->active && node->active != k->none)
-            verify_cover(&v, node->c);
+        if (node->op == N_LOAD && !k->is_expanding) verify_load(&v);
         v.seen[node->id].section = v.section;
         v.seen[node->id].loop = loop_that_confines(&v);
         follow_sections(&v);

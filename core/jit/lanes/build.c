@@ -308,10 +308,11 @@ static void keep_ways_out(Round *round, const Variables *before, LaneNode **cond
         Party *party = way->parties = merge(call->k, way->parties, live);
         for (uint32_t bit = 0; bit < VARIABLE_COUNT; bit++) {
             LaneNode **value = &party->variables.at[bit];
+            // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a way has a party
             if (*value != before->at[bit])
                 *value = live >> bit & 1 ? keep(round, *value) : call->k->none;
         }
-        conditions[i] = // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a way has a party
+        conditions[i] =
             i + 1 < round->ways_out.count ? keep(round, party->path->mask) : call->k->all;
     }
 }

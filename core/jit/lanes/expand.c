@@ -256,7 +256,7 @@ static LaneNode *check_interval(Lanes *k, LaneNode *a, Interval claimed, LaneNod
 
 static LaneNode *expand_scalar_load(Lanes *k, const LaneNode *node, LaneNode *address,
                                     LaneNode *valid, LaneNode *active) {
-    if (active && node->number != IS_CHECKED)
+    if (active && !(node->number & IS_CHECKED))
         valid = lanes_and(
             k, valid,
             varies(active, NULL) ? lanes_share(k, (LaneNode){.op = N_ANY, .a = active}) : active);
@@ -272,7 +272,10 @@ static LaneNode *expand_load(Lanes *k, const LaneNode *node, LaneNode *address, 
              *gaps = NULL;
     LaneNode *nowhere = lanes_op(
         k, IR_SUB, lanes_constant(k, (uintptr_t)space_allocate(k->jit, sizeof(uint64_t))), base);
-    offset = lanes_select(k, active ?: valid, offset, nowhere);
+    LaneNode *reading = !active                   ? valid
+                        : node->number & MAY_MISS ? lanes_and(k, active, valid)
+                                                  : active;
+    offset = lanes_select(k, reading, offset, nowhere);
     if (offset->spread != VARYING)
         return lanes_share(
             k, (LaneNode){.op = N_LOAD,

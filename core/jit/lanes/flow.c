@@ -60,6 +60,7 @@ static uint32_t predecessor(const void *context, uint32_t place, uint32_t nth) {
 static void find_loops(Search *s) {
     const Program *program = s->k->jit->analysis->program;
     Waypoint *order = s->flow.order.at;
+    if (!order) return;
     Nesting nesting = s->flow.nesting =
         find_nesting(&(FlowGraph){s, s->flow.order.count, predecessor}, s->k->pool);
     if (nesting.irregular != NO_NODE) {

@@ -8,7 +8,12 @@
 #include "jit/native/native.h"
 #include "jit/rules/intervals.h"
 
-enum { IS_CHECKED = 1 }; // as the number of a load: c alone makes it safe
+// Bits of the number of a load. In a vector, c can be trusted only in the active lanes: in the
+// others it may come from values that a skip has left unset, and of which no fact holds.
+enum {
+    IS_CHECKED = 1, // c says whether the address is good
+    MAY_MISS = 2,   // and no guard ensures that it is
+};
 enum { ROUND_DOWN = 9, ROUND_UP = 10, ROUND_TO_ZERO = 11 }; // as x86 has them
 
 typedef enum Spread {

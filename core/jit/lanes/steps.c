@@ -122,13 +122,12 @@ static LaneNode *items_step(Steps *s, LaneNode *handle, LaneNode *index) {
         require(s, is_inside);
     build_fixed_guards(s);
     LaneNode *address = lanes_op(k, IR_ADD, lanes_with(k, IR_SHL, index, 3), items);
-    return lanes_share(
-        k, (LaneNode){.op = N_LOAD,
-                      .size = 8,
-                      .a = address,
-                      .c = lanes_and(k, s->valid, is_inside),
-                      .active = s->has_item || address->spread == FIXED ? NULL : s->active,
-                      .number = IS_CHECKED});
+    return lanes_share(k, (LaneNode){.op = N_LOAD,
+                                     .size = 8,
+                                     .a = address,
+                                     .c = lanes_and(k, s->valid, is_inside),
+                                     .active = address->spread == FIXED ? NULL : s->active,
+                                     .number = IS_CHECKED | (s->has_item ? MAY_MISS : 0)});
 }
 
 static LaneNode *element(Steps *s, LaneNode *array, LaneNode *index, uint8_t size) {

@@ -117,6 +117,7 @@ static void unlock(Scheduler *s, uint32_t *lock_count) {
 static void take_up(Scheduler *s, const Aside *aside) {
     Runtime *runtime = s->runtime;
     for (const Lock *each = aside->locks; each < aside->locks + aside->lock_count; each++) {
+        // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): lock() filled it in
         unlock(s, &each->object->locks);
         if (each->module) unlock(s, &each->module->locks);
         if (each->reader)
@@ -188,6 +189,7 @@ static bool await(Runtime *runtime, const uint32_t *lock_count, const char *what
                     what, name);
             return false;
         }
+        // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): it is current again once resumed
         s->current->activity = IS_LOCKED_OUT;
         (has_waited ? queue_add_first : queue_add)(queue_for(s, lock_count), s->current);
         has_waited = true;
