@@ -58,7 +58,8 @@ static Value *reduce_once(Graph *g, Value *a, uint64_t divisor, Interval dividen
 
 static Value *expand_division(Graph *g, const Value *value) {
     Value *a = value_resolved(value->args[0]), *b = value_resolved(value->args[1]);
-    Interval dividend = own_interval(a);
+    // A remainder shows its interval, and the steps that it has been expanded into do not.
+    Interval dividend = own_interval(value_is(value->args[0], DIVIDES) ? value->args[0] : a);
     uint64_t divisor = b->number, most = dividend.low < 0 ? UINT64_MAX : (uint64_t)dividend.high;
     bool is_signed = value_is(value, IS_SIGNED);
     if (!value_is_known(b) || divisor == 0 || (is_signed && divisor == UINT64_MAX)) return NULL;
