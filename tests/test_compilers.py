@@ -59,6 +59,16 @@ def test_a_load_stays_in_the_branch_that_makes_it_safe(way, index):
         (fmt @cout "{{}}" sum)""") == ok(str(count))
 
 
+def test_globals_that_lie_far_from_the_runtime(write):
+    """These settings have malloc map larger blocks apart. Not all the globals fit in registers."""
+    names = [f"global{n}" for n in range(40)]
+    sums = "".join(f"(add r1 {name})" for name in names[:30])
+    program = write("p.csn", f"""(global {" ".join(names)}) (ld global7 3) (call f)
+        (proc f (for r0 0 100 {sums} (mul r1 1)) (call.neg f) (fmt @cout "{{}}" r1) (ret))""")
+    assert crsn("--engine", "jit", program,
+                env={"MALLOC_MMAP_THRESHOLD_": "8192", "MALLOC_TOP_PAD_": "0"}) == ok("300")
+
+
 def test_an_index_may_wrap_round_to_a_good_one():
     assert crsn("--engine", "jit", "-o", "core.check_facts=true", "-e", """(mkbf g0 (5 6 7))
         (for r0 0 3 (add r1 r0 0x8000000000000001) (call f r1) (fmt @cout "{}" res0))

@@ -111,6 +111,12 @@ _Noreturn void jit_give_up(Jit *jit); // on this compilation and all later ones
 // Reports a mistake of the compiler's, and gives up on this compilation.
 _Noreturn void jit_fail(Jit *jit, const char *format, ...) CRSN_PRINTF(2, 3);
 
+// Whether native code can reach it by an offset from the runtime.
+static inline bool is_near_runtime(const Jit *jit, uintptr_t address) {
+    intptr_t distance = (intptr_t)(address - (uintptr_t)jit->runtime);
+    return distance == (int32_t)distance;
+}
+
 static inline bool jit_runs(const Jit *jit, Pass pass) {
     return !pass_set_has(jit->options->skipped, pass);
 }

@@ -191,7 +191,7 @@ static bool is_data(const Emitter *e, uintptr_t address) {
 }
 
 bool is_near(const Emitter *e, uintptr_t address) {
-    return is_data(e, address) || fits_32(address - (uintptr_t)e->jit->runtime);
+    return is_data(e, address) || is_near_runtime(e->jit, address);
 }
 
 X64Operand absolute(const Emitter *e, uintptr_t address, uint8_t size) {
