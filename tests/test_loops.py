@@ -11,6 +11,7 @@ LOOPS = ["dict-each r0 r1 @table", "json-each r0 r1 @tree", "regex-each r0 @patt
          "text-each-word r0 @words", 'os-each r0 "."', "own-each r0"]
 WAYS_OUT = {
     "ret": "(%s (ret 1)) (ret 0)",
+    "ret of a character": "(%s (ret @r0)) (ret 0)",
     "ret with a suffix": "(%s (bfsz r2 @r0) (ret.nz r2)) (ret 0)",
     "j": "(%s (j :out)) (:out) (ld r0 0) (ret r0)",
     "j backward": "(:again) (tst r5 (nz? (ret))) (%s (ld r5 1) (j :again)) (ret)",

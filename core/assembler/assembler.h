@@ -106,9 +106,10 @@ struct Assembler {
     VECTOR(BarrierBlock) blocks;
     uint32_t block_floor; // how many of them were open when the current routine began
     OpenLoop *loop;
-    uint32_t open_scopes;  // the scope and atomic blocks round here, within this routine
-    VECTOR(Inner) closers; // of those, and of any round the routine
-    uint32_t wall;         // while there are any, the region round them
+    uint32_t open_scopes;    // the scope and atomic blocks round here, within this routine
+    VECTOR(Inner) closers;   // of those, and of any round the routine
+    uint32_t wall;           // while there are any, the region round them
+    uint32_t open_templates; // round here, that have made hidden objects
     VECTOR(Release) releases;
     VECTOR(RoutineUse) routine_uses;
     VECTOR(Locals) all_locals;
@@ -126,6 +127,10 @@ struct Assembler {
 static inline Pool *node_pool(Assembler *a) { return &a->node_pools[a->include_depth]; }
 static inline uint32_t next_op(const Assembler *a) { return a->program->ops.count; }
 static inline Op *op_at(const Assembler *a, uint32_t index) { return &a->program->ops.at[index]; }
+
+static inline bool is_object(const Node *node) {
+    return node_is(node, CRSN_NODE_SYMBOL) && node->is.text[0] == '@';
+}
 
 // assembler.c
 bool error_at(Assembler *a, const Node *node, const char *format, ...) CRSN_PRINTF(3, 4); // false

@@ -134,9 +134,12 @@ static bool makes_hidden_object(const Node *const *forms, uint32_t count, uint32
 }
 
 void assemble_template(Assembler *a, const Statement *s, const Node *const *forms, uint32_t count) {
+    uint32_t outer = a->open_templates;
     for (uint32_t i = 0; i < count; i++) {
         assemble_statement(a, forms[i]);
-        if (makes_hidden_object(forms, count, i))
-            emit_inner(a, HIDDEN_ADOPT, s, (const Node *[]){node_item(forms[i], 1)}, 1);
+        if (!makes_hidden_object(forms, count, i)) continue;
+        emit_inner(a, HIDDEN_ADOPT, s, (const Node *[]){node_item(forms[i], 1)}, 1);
+        a->open_templates = outer + 1;
     }
+    a->open_templates = outer;
 }

@@ -26,10 +26,6 @@ void assemble_loop(Assembler *a, const Statement *s) {
     close_loop(a, s, &loop, ALWAYS, start, start);
 }
 
-static bool is_object(const Node *node) {
-    return node_is(node, CRSN_NODE_SYMBOL) && node->is.text[0] == '@';
-}
-
 // A stand-in that keeps the value which the operand has now; or NULL after an error.
 static const Node *read_once(Assembler *a, const Statement *s, const Node *node) {
     Operand operand = {0};

@@ -209,13 +209,12 @@ void assemble_calli(Assembler *a, const Statement *s) {
         emit_op(a, OP_CALL_VALUE, s->condition, s->head, first);
 }
 
-// What it reads from objects must be read before the scopes delete those.
+// What it reads from objects must be read before the scopes or an extension's loop delete those.
 static void return_from_scopes(Assembler *a, const Statement *s) {
     uint32_t guard = emit_guard(a, s), in_use = temporaries_in_use(a);
     const Node **values = NEW_ARRAY(node_pool(a), const Node *, s->count + 1);
     for (uint32_t i = 0; i < s->count; i++) {
-        bool is_read =
-            node_is(s->operands[i], CRSN_NODE_SYMBOL) && s->operands[i]->is.text[0] == '@';
+        bool is_read = is_object(s->operands[i]);
         values[i] = is_read ? take_temporary(a, s->operands[i]) : s->operands[i];
         if (is_read) emit_copy(a, s, values[i], s->operands[i]);
     }
@@ -228,7 +227,10 @@ static void return_from_scopes(Assembler *a, const Statement *s) {
 
 void assemble_ret(Assembler *a, const Statement *s) {
     uint32_t first = a->program->operands.count;
-    if (a->open_scopes && s->count <= BANK_SIZE) return return_from_scopes(a, s);
+    bool reads_object = false;
+    for (uint32_t i = 0; i < s->count; i++) reads_object |= is_object(s->operands[i]);
+    if ((a->open_scopes || (a->open_templates && reads_object)) && s->count <= BANK_SIZE)
+        return return_from_scopes(a, s);
     if (push_values(a, s, 0)) emit_op(a, OP_RETURN, s->condition, s->head, first);
 }
 
