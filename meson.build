@@ -58,21 +58,24 @@ library_extensions = ['dict', 'text', 'regex', 'json', 'os', 'sound']
 subdir('common')
 
 # These are opened when they are first needed, so they are not linked. Each is a macro's name, the
-# library's, its option, and its version.
+# library's, its package's, its option, and its version.
 media = {}
 media_headers = []
 media_files = []
+decoders = get_option('sdl2_mixer').auto() ? 'decoders' : 'sdl2_mixer'
 foreach row : [
-  ['SDL', 'SDL2', 'sdl2', '2.0.14'],
-  ['PNG', 'png', 'png', '1.6'],
-  ['IMAGE', 'SDL2_image', 'sdl2_image', '2.0.2'],
-  ['TTF', 'SDL2_ttf', 'sdl2_ttf', '2.0.15'],
-  ['MIXER', 'SDL2_mixer', 'sdl2_mixer', '2.0.2'],
+  ['SDL', 'SDL2', 'sdl2', 'sdl2', '2.0.14'],
+  ['PNG', 'png', 'libpng', 'png', '1.6'],
+  ['IMAGE', 'SDL2_image', 'SDL2_image', 'sdl2_image', '2.0.2'],
+  ['TTF', 'SDL2_ttf', 'SDL2_ttf', 'sdl2_ttf', '2.0.15'],
+  ['SNDFILE', 'sndfile', 'sndfile', decoders, '1.0.28'],
+  ['MPG123', 'mpg123', 'libmpg123', decoders, '1.25'],
+  ['OPENMPT', 'openmpt', 'libopenmpt', decoders, '0.3'],
+  ['SOXR', 'soxr', 'soxr', decoders, '0.1.2'],
 ]
-  option = get_option(row[2]).require(not row[2].startswith('sdl2_') or media['sdl2'])
-  package = {'SDL': 'sdl2', 'PNG': 'libpng'}.get(row[0], row[1])
-  library = dependency(package, version: '>= ' + row[3], required: option, include_type: 'system')
-  media += {row[2]: library.found()}
+  option = get_option(row[3]).require(row[0] not in ['IMAGE', 'TTF'] or media['sdl2'])
+  library = dependency(row[2], version: '>= ' + row[4], required: option, include_type: 'system')
+  media += {row[3]: library.found()}
   if library.found()
     folder = '-L' + library.get_variable(pkgconfig: 'libdir', default_value: '/usr/lib')
     file = run_command(find_library, row[1], link_command, folder, check: true).stdout().strip()

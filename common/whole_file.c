@@ -6,12 +6,24 @@
 
 enum { READ_AT_ONCE = 1 << 16, LARGEST = 1 << 30 }; // SDL counts bytes in an int
 
-bool read_whole_file(crsn_call *call, const crsn_list *path, Bytes *bytes) {
+int open_named_file(crsn_call *call, const crsn_list *path) {
     crsn_host *host = call->host;
     char *name = host->to_string(host, path);
-    if (!name) return REFUSE(call, "that is no file name"), false;
-    int fd = host->open_file(host, name, O_RDONLY), error = fd < 0 ? errno : 0;
+    if (!name) return REFUSE(call, "that is no file name"), -1;
+    int fd = host->open_file(host, name, O_RDONLY);
+    if (fd < 0) REFUSE(call, "%s", host->error_text(host, errno));
     host->release(host, name);
+    return fd;
+}
+
+bool read_whole_file(crsn_call *call, const crsn_list *path, Bytes *bytes) {
+    int fd = open_named_file(call, path);
+    return fd >= 0 && read_and_close(call, fd, bytes);
+}
+
+bool read_and_close(crsn_call *call, int fd, Bytes *bytes) {
+    crsn_host *host = call->host;
+    int error = 0;
     *bytes = (Bytes){0};
     for (ptrdiff_t got = 1; !error && got;) {
         if (bytes->count > LARGEST)
@@ -23,7 +35,7 @@ bool read_whole_file(crsn_call *call, const crsn_list *path, Bytes *bytes) {
         else
             bytes->count += (size_t)got;
     }
-    if (fd >= 0) close(fd);
+    close(fd);
     if (!error) return true;
     host->release(host, bytes->at);
     return REFUSE(call, "%s", host->error_text(host, error)), false;

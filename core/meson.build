@@ -222,6 +222,7 @@ sources = [
   'runtime/objects.c',
   'runtime/ranges.c',
   'runtime/runtime.c',
+  'runtime/saving.c',
   'runtime/scopes.c',
   'runtime/wait.c',
   'source/diagnostics.c',

@@ -1,11 +1,26 @@
 // Sounds as objects.
 #include <math.h>
 
-#include "common/whole_file.h"
-#include "device.h"
+#include "sound.h"
+
+static void sweep_streams(crsn_host *host) {
+    Sound *sound = host->state;
+    for (Stream **link = &sound->streams, *stream; (stream = *link);) {
+        if (sound->mixer && mixer_find(sound->mixer, stream->voice)) {
+            link = &stream->next;
+            continue;
+        }
+        if (stream->is_damaged)
+            host->log(host, CRSN_LOG_NOTICE,
+                      "sound: part of a file was damaged, and has been left out");
+        *link = stream->next;
+        end_stream(host, stream);
+    }
+}
 
 void clips_sweep(crsn_host *host) {
     Sound *sound = host->state;
+    sweep_streams(host);
     for (Clip **link = &sound->deleted, *clip; (clip = *link);) {
         bool is_playing = false;
         for (int i = 0; sound->mixer && i < VOICE_COUNT; i++)
@@ -13,7 +28,7 @@ void clips_sweep(crsn_host *host) {
         if (is_playing)
             link = &clip->next;
         else
-            *link = clip->next, host->release(host, clip);
+            *link = clip->next, free_clip(host, clip);
     }
 }
 
@@ -36,43 +51,39 @@ const crsn_type clip_type = {sizeof(crsn_type), "sound", .destroy = destroy};
 
 static void give_clip(crsn_call *call, Clip *clip) {
     crsn_object *object = call->host->create(call->host, &clip_type);
-    if (!object) return call->host->release(call->host, clip);
+    if (!object) return free_clip(call->host, clip);
     object->data = clip;
     call->out[0].u = object->handle;
 }
 
 static void run_load(crsn_call *call) {
-    Bytes file;
-    Problem problem = {""};
-    if (!read_whole_file(call, call->in[0].list, &file)) return;
-    Clip *clip = decode_clip(call->host, &file, &problem);
-    call->host->release(call->host, file.at);
-    if (clip)
-        give_clip(call, clip);
-    else
-        REFUSE(call, "%s", problem.text);
+    Clip *clip = load_clip(call);
+    if (clip) give_clip(call, clip);
 }
 
 static void run_make(crsn_call *call) {
     const crsn_list *list = &call->in[0].object->list;
     if (!list->count) return REFUSE(call, "it has no samples");
-    Clip *clip = call->host->allocate(call->host, 1, sizeof *clip + list->count * sizeof(Stereo));
+    Clip *clip =
+        call->host->allocate(call->host, 1, sizeof *clip + (list->count + 1) * sizeof(Stereo));
     if (!clip) return;
     for (; clip->count < list->count; clip->count++) {
         double value = (crsn_value){list->items[clip->count]}.f;
         int16_t sample = (int16_t)(isnan(value) ? 0 : lround(fmax(-1, fmin(1, value)) * INT16_MAX));
         clip->samples[clip->count] = (Stereo){sample, sample};
     }
+    clip->samples[clip->count] = clip->samples[0];
+    clip->length = (double)clip->count;
     give_clip(call, clip);
 }
 
 static void run_length(crsn_call *call) {
-    give_integer(call, microseconds_in((double)((const Clip *)call->in[0].object->data)->count));
+    give_integer(call, microseconds_in(((const Clip *)call->in[0].object->data)->length));
 }
 
 const crsn_instruction clip_instructions[] = {
     {"sound-load", "Wr Text'path", run_load, CRSN_NO_SHORT_FORM,
-     "A new sound from a WAV, Ogg, MP3 or tracker file; or refused."},
+     "A new sound from a WAV, AIFF, FLAC, Ogg, MP3 or tracker file; or refused."},
     {"sound-make", "Wr @Items'samples", run_make, CRSN_NO_SHORT_FORM,
      "A new sound from floats, as @audio takes them."},
     {"sound-length", "Wr'microseconds @sound", run_length, CRSN_NO_SHORT_FORM, "How long it is."},

@@ -4,10 +4,22 @@
 #include <stdio.h>
 
 #ifdef CRSN_SDL_FILE
-#include <dlfcn.h>
+#include <SDL.h>
 #include <unistd.h>
 
 #include "common/library.h"
+
+// clang-format off
+#define SDL_FUNCTIONS(X) \
+    X(CloseAudioDevice) X(GetError) X(InitSubSystem) X(OpenAudioDevice) X(PauseAudioDevice) \
+    X(Quit) X(QuitSubSystem) X(SetHint) X(WasInit)
+// clang-format on
+
+typedef struct Sdl {
+#define MEMBER(name) __typeof__(SDL_##name) *(name);
+    SDL_FUNCTIONS(MEMBER)
+#undef MEMBER
+} Sdl;
 
 typedef struct Device {
     SDL_AudioDeviceID id;
@@ -16,6 +28,7 @@ typedef struct Device {
     pid_t process; // a child that the host forks has this struct, but not the thread
 } Device;
 
+// SDL's audio is the whole process's.
 static struct {
     pthread_mutex_t lock;
     Sdl sdl;
@@ -33,7 +46,7 @@ static void silence_alsa(bool is_silent) {
     if (set_handler) set_handler(is_silent ? say_nothing : NULL);
 }
 
-static const char *start(bool is_silent) {
+static const char *start(void) {
     Sdl *sdl = &audio.sdl;
     void *library = sdl->WasInit ? NULL : library_open(CRSN_SDL_FILE);
 #define LOAD(name) &&(sdl->name = dlsym(library, "SDL_" #name))
@@ -41,28 +54,25 @@ static const char *start(bool is_silent) {
         return "SDL2 cannot be loaded from " CRSN_SDL_FILE;
     // Ctrl-C is not SDL's to take.
     sdl->SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
-    void (*reset_hint)(const char *) = dlsym(library_open(CRSN_SDL_FILE), "SDL_ResetHint");
-    if (is_silent && reset_hint)
-        sdl->SetHintWithPriority("SDL_AUDIODRIVER", "dummy", SDL_HINT_OVERRIDE);
-    if (!is_silent) silence_alsa(true);
+    silence_alsa(true);
     const char *problem = sdl->InitSubSystem(SDL_INIT_AUDIO) == 0 ? NULL : sdl->GetError();
-    if (!is_silent) silence_alsa(false);
-    if (is_silent && reset_hint) reset_hint("SDL_AUDIODRIVER");
+    silence_alsa(false);
     if (!problem) sdl->SetHint(SOUND_HINT, "1");
     return problem;
 }
 
-const Sdl *audio_acquire(bool is_silent, Problem *problem) {
+static void audio_unlock(void) { pthread_mutex_unlock(&audio.lock); }
+
+// Starts it for one more user. If that succeeds, no other VM can until audio_unlock.
+static const Sdl *audio_acquire(Problem *problem) {
     pthread_mutex_lock(&audio.lock);
-    const char *why = audio.users ? NULL : start(is_silent);
+    const char *why = audio.users ? NULL : start();
     if (!why) return audio.users++, &audio.sdl;
-    snprintf(problem->text, sizeof problem->text, "%s", why);
+    fail(problem, "%s", why);
     return audio_unlock(), NULL;
 }
 
-void audio_unlock(void) { pthread_mutex_unlock(&audio.lock); }
-
-void audio_release(void) {
+static void audio_release(void) {
     if (--audio.users) return;
     audio.sdl.SetHint(SOUND_HINT, "0");
     audio.sdl.QuitSubSystem(SDL_INIT_AUDIO);
@@ -77,7 +87,7 @@ static void fill_buffer(void *context, Uint8 *bytes, int size) {
 Device *device_open(Filler *fill, void *user, Problem *problem) {
     Device *device = malloc(sizeof *device);
     *problem = (Problem){"out of memory"};
-    const Sdl *sdl = device ? audio_acquire(false, problem) : NULL;
+    const Sdl *sdl = device ? audio_acquire(problem) : NULL;
     if (!sdl) return free(device), NULL;
     *device = (Device){.fill = fill, .user = user, .process = getpid()};
     SDL_AudioSpec wanted = {.freq = SAMPLE_RATE,

@@ -17,8 +17,7 @@ uint64_t voice_left(const Voice *voice) {
     double step = fmax(voice->step.value, voice->step.target);
     if (voice->clip && !voice->loops && voice->step.target > 0)
         left = smaller(
-            left,
-            (uint64_t)fmin(ceil(((double)voice->clip->count - voice->position) / step), 1e18) ?: 1);
+            left, (uint64_t)fmin(ceil((voice->clip->length - voice->position) / step), 1e18) ?: 1);
     return left == ENDLESS ? left : left + voice->delay;
 }
 
@@ -116,16 +115,15 @@ static double next_of_wave(Voice *voice, double step) {
 
 static void next_of_clip(Voice *voice, double step, double sample[2]) {
     const Clip *clip = voice->clip;
-    size_t index = (size_t)voice->position, following = index + 1 < clip->count ? index + 1
-                                                        : voice->loops          ? 0
-                                                                                : index;
+    size_t index = (size_t)voice->position;
+    const Stereo *pair = voice->stream ? stream_at(voice->stream, index) : &clip->samples[index];
     double share = voice->position - (double)index;
-    Stereo a = clip->samples[index], b = clip->samples[following];
+    Stereo a = pair[0], b = pair[voice->loops || index + 1 < clip->count];
     sample[0] = (a.left + (b.left - a.left) * share) / INT16_MAX;
     sample[1] = (a.right + (b.right - a.right) * share) / INT16_MAX;
     voice->position += step;
-    if (voice->position < (double)clip->count) return;
-    voice->position = fmod(voice->position, (double)clip->count);
+    if (voice->position < clip->length) return;
+    voice->position = fmod(voice->position, clip->length);
     if (!voice->loops) voice->length = voice->age + 1;
 }
 

@@ -1,7 +1,7 @@
 // Voices and raw samples into one stereo stream. It knows no clock, so it always gives the same.
 #pragma once
 
-#include "common/soundtrack.h"
+#include "stream.h"
 
 enum { VOICE_COUNT = 32, QUEUE_SIZE = 1 << 16, SHORTEST_RAMP = SAMPLE_RATE / 200 };
 enum { WAVE_SINE, WAVE_SQUARE, WAVE_TRIANGLE, WAVE_SAW, WAVE_NOISE, WAVE_COUNT };
@@ -9,8 +9,11 @@ enum { WAVE_SINE, WAVE_SQUARE, WAVE_TRIANGLE, WAVE_SAW, WAVE_NOISE, WAVE_COUNT }
 
 typedef struct Clip {
     struct Clip *next; // among those that are deleted, but may still be playing
-    size_t count;
-    Stereo samples[];
+    double length;     // in samples; at another rate, it need not have been a whole number
+    size_t count;      // that, rounded up
+    bool is_streamed;  // from the source, so it has no samples here
+    Source source;
+    Stereo samples[]; // one more than the count, as a loop would go on
 } Clip;
 
 // A value on its way to another. Nothing that is heard may jump, as that would click.
@@ -28,6 +31,7 @@ typedef struct Envelope {
 typedef struct Voice {
     uint64_t number;  // 0 if it is free
     const Clip *clip; // or else it is a wave
+    Stream *stream;   // if the clip is streamed
     uint8_t wave;
     bool loops, has_jumped;
     double position; // in the clip, or in the wave's cycle

@@ -36,6 +36,7 @@ typedef struct Sound {
                          // samples at once
     Wav wav;
     Clip *deleted;
+    Stream *streams; // of voices, which may have ended
     struct Device *device;
 
     pthread_mutex_t lock; // of the rest, which the device's thread uses too
@@ -65,7 +66,13 @@ bool timeline_wait(crsn_host *host, uint64_t samples);
 void timeline_after_frame(crsn_host *host, uint64_t fps, Listener *listener, void *user);
 void timeline_end(crsn_host *host);
 
-// clips.c. Frees the deleted ones that no voice plays; the mixer is locked.
+// load.c. The first two return NULL if they have refused or faulted.
+Clip *load_clip(crsn_call *call); // from the file that its first input names
+Stream *start_stream(crsn_call *call, const Source *source, bool wraps);
+void end_stream(crsn_host *host, Stream *stream);
+void free_clip(crsn_host *host, Clip *clip);
+
+// clips.c. Frees the streams and the deleted clips that no voice plays; the mixer is locked.
 void clips_sweep(crsn_host *host);
 
 // wav.c

@@ -112,7 +112,7 @@ Mixer *timeline_lock(crsn_host *host) {
     if (!sound->has_looked_for_device) look_for_device(host);
     catch_up(host);
     pthread_mutex_lock(&sound->lock);
-    if (sound->deleted) clips_sweep(host);
+    if (sound->deleted || sound->streams) clips_sweep(host);
     return sound->mixer;
 }
 

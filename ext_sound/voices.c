@@ -59,9 +59,17 @@ static void run_beep(crsn_call *call) { start_tone(call, WAVE_SINE, 0); }
 static void run_tone(crsn_call *call) { call->out[0].u = start_tone(call, call->in[0].u, 1); }
 
 static void run_play(crsn_call *call) {
+    Sound *sound = call->state;
+    const Clip *clip = call->in[0].object->data;
+    Stream *stream = clip->is_streamed ? start_stream(call, &clip->source, call->data) : NULL;
+    if (clip->is_streamed && !stream) return;
+    if (stream) stream_at(stream, 0); // so that the device's thread does not have to
     Voice *voice = start(call, 1, 1, 1);
-    if (!voice) return;
-    voice->clip = call->in[0].object->data;
+    if (!voice) return stream ? end_stream(call->host, stream) : (void)0;
+    if (stream)
+        stream->voice = voice->number, stream->next = sound->streams, sound->streams = stream;
+    voice->clip = clip;
+    voice->stream = stream;
     voice->loops = call->data;
     call->out[0].u = voice->number;
     timeline_unlock(call->state);
@@ -139,7 +147,7 @@ static void tell_position(crsn_call *call, Voice *voice) {
         position -= (double)(2 * (uint64_t)DEVICE_BUFFER - timeline_delay(sound)) *
                     (voice->clip ? voice->step.value : 1);
     if (position < 0 && voice->clip && voice->loops && voice->age > 2 * (uint64_t)DEVICE_BUFFER)
-        position += (double)voice->clip->count;
+        position += voice->clip->length;
     uint64_t now = microseconds_in(fmax(position, 0));
     if (sound->driver == BY_DEVICE && sound->latest_voice == voice->number &&
         sound->latest_position - now < microseconds_in(DEVICE_BUFFER))

@@ -18,7 +18,7 @@ static Header header_for(uint32_t size) {
                      LITTLE_32(16), PCM_FORMAT, FOUR("data"), LITTLE_32(size)}};
 }
 
-static void fail(crsn_host *host, const char *reason) {
+static void give_up(crsn_host *host, const char *reason) {
     Sound *sound = host->state;
     host->fault(host, "cannot write the sound to '%s': %s", sound->output, reason);
     sound->wav.has_failed = true;
@@ -32,7 +32,7 @@ static void write_pending(crsn_host *host, Wav *wav) {
     wav->is_writing = true;
     if (host->write_bytes(host, wav->fd, bytes.at, bytes.count, true) < bytes.count &&
         errno != ECANCELED)
-        fail(host, host->error_text(host, errno));
+        give_up(host, host->error_text(host, errno));
     wav->is_writing = false;
     host->release(host, bytes.at);
 }
@@ -45,7 +45,7 @@ static bool open_if_need_be(crsn_host *host, Wav *wav) {
     wav->fd =
         host->open_file(host, ((const Sound *)host->state)->output, O_WRONLY | O_CREAT | O_TRUNC);
     wav->is_writing = false;
-    if (wav->fd < 0) fail(host, host->error_text(host, errno));
+    if (wav->fd < 0) give_up(host, host->error_text(host, errno));
     return wav->fd >= 0;
 }
 
@@ -71,6 +71,6 @@ void wav_close(crsn_host *host) {
     if (!wav->has_failed &&
         pwrite(wav->fd, header_for((uint32_t)wav->size).bytes, HEADER_SIZE, 0) < 0 &&
         errno != ESPIPE)
-        fail(host, host->error_text(host, errno));
-    if (close(wav->fd) != 0 && !wav->has_failed) fail(host, host->error_text(host, errno));
+        give_up(host, host->error_text(host, errno));
+    if (close(wav->fd) != 0 && !wav->has_failed) give_up(host, host->error_text(host, errno));
 }

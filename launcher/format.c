@@ -9,9 +9,13 @@
 #include "common/unicode.h"
 #include "console.h"
 #include "memory.h"
-#include "rewrite.h"
 
 enum { LARGEST_SOURCE = 64 << 20 };
+
+typedef struct Contents {
+    char *bytes;
+    size_t size;
+} Contents;
 
 typedef struct Formatting {
     const uint8_t *next, *end; // the original's lines that have not been replaced yet
@@ -92,7 +96,8 @@ static bool format(crsn_vm *vm, const char *name, Contents before, Contents *aft
 static bool format_file(crsn_vm *vm, const char *path, const Settings *settings) {
     bool is_filter = strcmp(path, "-") == 0;
     Contents before = {0}, after = {0};
-    bool is_read = read_contents(crsn_host_of(vm), path, &before);
+    crsn_host *host = crsn_host_of(vm);
+    bool is_read = read_contents(host, path, &before);
     bool is_done = is_read && format(vm, is_filter ? "<stdin>" : path, before, &after, settings);
     // An editor may put whatever a filter prints in place of its text.
     const Contents *result = is_done ? &after : &before;
@@ -100,7 +105,8 @@ static bool format_file(crsn_vm *vm, const char *path, const Settings *settings)
         fwrite(result->bytes, 1, result->size, console.out);
     else if (is_done &&
              (after.size != before.size || memcmp(after.bytes, before.bytes, after.size) != 0))
-        is_done = rewrite_file(path, after);
+        is_done = host->replace_file(host, path, after.bytes, after.size) ||
+                  complain("cannot write '%s': %s", path, strerror(errno));
     free(before.bytes);
     free(after.bytes);
     return is_done;

@@ -46,7 +46,6 @@ crsn = executable(
     'prompt/line_editor.c',
     'prompt/prompt.c',
     'report.c',
-    'rewrite.c',
     'settings.c',
     'show.c',
     'signals.c',

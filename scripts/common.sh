@@ -11,7 +11,8 @@ build_needs=(gcc=command:cc libc6-dev=header:stdio.h meson=command:meson ninja-b
 optional_needs=(libsdl2-dev=library:sdl2 libpng-dev=library:libpng libzydis-dev=header:Zydis/Zydis.h
     libutf8proc-dev=library:libutf8proc libpcre2-dev=library:libpcre2-32
     libsdl2-image-dev=library:SDL2_image libsdl2-ttf-dev=library:SDL2_ttf
-    libsdl2-mixer-dev=library:SDL2_mixer libedit-dev=library:libedit)
+    libsndfile1-dev=library:sndfile libmpg123-dev=library:libmpg123 libopenmpt-dev=library:libopenmpt
+    libsoxr-dev=library:soxr libedit-dev=library:libedit)
 
 say() { printf 'crsn: %s\n' "$*" >&2; }
 

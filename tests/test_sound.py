@@ -165,10 +165,14 @@ def test_bad_files_are_refused_with_the_reason(tone_file, write, tmp_path):
     write("short.wav", tone_file("a.wav").read_bytes()[:9000])
     write("short.ogg", tone_file("a.ogg").read_bytes()[:-99])
     write("text.mod", "no music " * 999)
-    tone_file("long.ogg", "-af", "apad=whole_dur=60")
+    write("short.flac", tone_file("a.flac").read_bytes()[:-999])
+    write("long.flac", tone_file("b.flac", "-af", "apad=whole_dur=60").read_bytes()[:-999])
+    write("tag.mp3", b"ID3\3\0\0\0\0\0\0" + bytes(999))
+    write("empty.wav", "")
     for name, reason in {"short.wav": "cut short", "short.ogg": "cut short", "text.mod": "no WAV",
-                         "none.wav": "No such file", ".": "directory",
-                         "long.ogg": "too long"}.items():
+                         "none.wav": "No such file", ".": "directory", "short.flac": "cut short",
+                         "long.flac": "cut short", "tag.mp3": "no sound",
+                         "empty.wav": "no WAV"}.items():
         result = crsn("--max-memory", "4M", "-e", f'(use "sound") (sound-load r0 "{name}" '
                       '(inval? (errmsg @cout)))', cwd=tmp_path)
         assert reason in result.out and result == ok(result.out)

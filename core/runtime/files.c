@@ -5,19 +5,14 @@
 #include <limits.h>
 #include <poll.h>
 #include <signal.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <sys/uio.h>
-#include <sys/xattr.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "runtime/wait.h"
-#include "support/paths.h"
 
-enum { NAP = 5000, NAMES_TO_TRY = 100, ATTRIBUTE_ROOM = 1 << 16 };
+enum { NAP = 5000 };
 
 static bool is_fifo(const char *path) {
     struct stat status;
@@ -100,67 +95,4 @@ size_t file_write(Runtime *runtime, int fd, const void *bytes, size_t count, boo
             break;
     }
     return written;
-}
-
-static bool fill_and_close(Runtime *runtime, int fd, const void *bytes, size_t count) {
-    bool is_whole = file_write(runtime, fd, bytes, count, true) == count &&
-                    (fsync(fd) == 0 || errno == EINVAL || errno == EROFS);
-    int error = errno;
-    if (close(fd) != 0 && errno != EINTR && is_whole) return false;
-    errno = error;
-    return is_whole;
-}
-
-// Creates a file in the same folder as `path`, and leaves its name in `name`.
-static int create_beside(Runtime *runtime, const char *path, char *name, size_t room) {
-    const char *slash = strrchr(path, '/');
-    int folder = slash ? (int)(slash + 1 - path) : 0, fd = -1;
-    errno = EEXIST;
-    for (int i = 0; fd < 0 && errno == EEXIST && i < NAMES_TO_TRY; i++) {
-        snprintf(name, room, "%.*s.crsn-%ld-%d", folder, path, (long)getpid(), i);
-        fd = file_open(runtime, name, O_WRONLY | O_CREAT | O_EXCL);
-    }
-    return fd;
-}
-
-// Access lists are among them. Capabilities are not kept, as the first write drops them.
-static void copy_attributes(const char *from, int to) {
-    char *names = listxattr(from, NULL, 0) > 0 ? malloc(2 * (size_t)ATTRIBUTE_ROOM) : NULL;
-    if (!names) return;
-    char *value = names + ATTRIBUTE_ROOM;
-    ssize_t length = listxattr(from, names, ATTRIBUTE_ROOM);
-    for (ssize_t at = 0; at < length; at += (ssize_t)strlen(names + at) + 1) {
-        ssize_t size = getxattr(from, names + at, value, ATTRIBUTE_ROOM);
-        if (size >= 0) fsetxattr(to, names + at, value, (size_t)size, 0);
-    }
-    free(names);
-}
-
-static bool overwrite(Runtime *runtime, const char *path, const void *bytes, size_t count) {
-    int fd = file_open(runtime, path, O_WRONLY | O_CREAT | O_TRUNC);
-    return fd >= 0 && fill_and_close(runtime, fd, bytes, count);
-}
-
-// Writes a new file and renames it over the old one, where there is such a thing as renaming: not
-// for a device or a pipe, and not in a folder that takes no new file.
-bool file_replace(Runtime *runtime, const char *path, const void *bytes, size_t count) {
-    char real[PATH_MAX], temporary[PATH_MAX + 64];
-    struct stat old;
-    bool exists = lstat(path, &old) == 0;
-    if (strlen(path) >= PATH_MAX) return errno = ENAMETOOLONG, false;
-    if (path_is_descriptor(path) ||
-        (exists && (!realpath(path, real) || stat(real, &old) != 0 || !S_ISREG(old.st_mode))))
-        return overwrite(runtime, path, bytes, count);
-    if (exists && access(path = real, W_OK) != 0) return false;
-    int fd = create_beside(runtime, path, temporary, sizeof temporary);
-    if (fd < 0) return exists && errno == EACCES && overwrite(runtime, path, bytes, count);
-    // Only root can keep another user's ownership.
-    if (exists && fchown(fd, old.st_uid, old.st_gid) != 0) old.st_mode &= ~(S_ISUID | S_ISGID);
-    if (exists) copy_attributes(path, fd);
-    if (exists) fchmod(fd, old.st_mode & ~S_IFMT);
-    if (fill_and_close(runtime, fd, bytes, count) && rename(temporary, path) == 0) return true;
-    int error = errno;
-    unlink(temporary);
-    errno = error;
-    return false;
 }

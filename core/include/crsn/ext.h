@@ -611,7 +611,8 @@ struct crsn_host {
     /* Returns how many it wrote: all, unless errno says why not. It raises no signal. Without
      * `waits`, it gives up with EAGAIN where it would have to. */
     size_t (*write_bytes)(crsn_host *host, int fd, const void *bytes, size_t count, bool waits);
-    /* Makes these the contents of the file. If that fails, the old file is still whole. */
+    /* Makes these the contents of the file. It keeps its links, its owner and who may use it. If
+     * that fails, the old file is still whole. */
     bool (*replace_file)(crsn_host *host, const char *path, const void *bytes, size_t count);
     /* strerror in ASCII, whatever the locale. It lasts until the next call. */
     const char *(*error_text)(crsn_host *host, int error);
