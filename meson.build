@@ -68,6 +68,7 @@ foreach row : [
   ['PNG', 'png', 'libpng', 'png', '1.6'],
   ['IMAGE', 'SDL2_image', 'SDL2_image', 'sdl2_image', '2.0.2'],
   ['TTF', 'SDL2_ttf', 'SDL2_ttf', 'sdl2_ttf', '2.0.15'],
+  ['FRIBIDI', 'fribidi', 'fribidi', 'fribidi', '1.0'],
   ['SNDFILE', 'sndfile', 'sndfile', decoders, '1.0.28'],
   ['MPG123', 'mpg123', 'libmpg123', decoders, '1.25'],
   ['OPENMPT', 'openmpt', 'libopenmpt', decoders, '0.3'],

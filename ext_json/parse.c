@@ -1,8 +1,11 @@
 // From text to a value, and back.
+#include <json_visit.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/json_pairs.h"
+#include "common/unicode.h"
 #include "survey.h"
 
 enum { READ_AT_ONCE = 1 << 16 };
@@ -18,6 +21,18 @@ static bool read_all(crsn_host *host, crsn_object *source, Bytes *text) {
     return !host->stopping(host);
 }
 
+// A stream has done this already, unless its text has neither a mark nor a line end.
+static bool make_utf8(crsn_host *host, Bytes *text) {
+    ByteOrderMark mark = encoding_of(text->at, text->count, false);
+    if (mark.encoding.unit == 1) return true;
+    Bytes wide = *text;
+    *text = (Bytes){0};
+    if (bytes_reserve(host, text, room_to_decode(wide.count)))
+        text->count = decode_text((const char *)wide.at, wide.count, (char *)text->at);
+    host->release(host, wide.at);
+    return text->at;
+}
+
 static void refuse_at(crsn_call *call, const Survey *s) {
     size_t line = 1, column = 1;
     for (const uint8_t *at = s->start; at < s->at; at++) {
@@ -30,43 +45,59 @@ static void refuse_at(crsn_call *call, const Survey *s) {
            rest ? excerpt_of_utf8(s->at, rest).text : "");
 }
 
-// json-c 0.16 takes a pair whose character has the low bits of a surrogate for half of one, so it
-// gets each pair as UTF-8. The text has been surveyed.
-static json_object *build_tree(json_tokener *tokener, const char *at, const char *end) {
-    for (const char *escape = at; (escape = memchr(escape, '\\', (size_t)(end - escape)));
-         escape += 2) {
-        if (escape[1] != 'u' || (escape[2] | 0x20) != 'd' || !strchr("89abAB", escape[3])) continue;
-        unsigned long high = strtoul(escape + 2, NULL, 16);
-        unsigned long low =
-            strtoul((char[]){escape[8], escape[9], escape[10], escape[11], 0}, NULL, 16);
-        uint8_t bytes[4];
-        json_tokener_parse_ex(tokener, at, (int)(escape - at));
-        json_tokener_parse_ex(
-            tokener, (char *)bytes,
-            (int)crsn_utf8_encode(0x10000 + ((high & 0x3ff) << 10 | (low & 0x3ff)), bytes));
-        at = (escape += 10) + 2;
-    }
-    return json_tokener_parse_ex(tokener, at, (int)(end - at) + 1);
+// json-c keeps the spelling of a float. So an integer that it would change gets this ending, which
+// is cut off again once it is in the tree.
+static const char ODD_ENDING[] = ".0e-00000000000000000000000";
+
+static bool mark_odd_integers(crsn_host *host, const Survey *s, Bytes *marked) {
+    const uint8_t *at = s->start;
+    for (size_t i = 0; i < s->odd_integers.count; at = s->start + s->odd_integers.at[i++])
+        if (!bytes_add(host, marked, at, (size_t)(s->start + s->odd_integers.at[i] - at)) ||
+            !bytes_add(host, marked, ODD_ENDING, strlen(ODD_ENDING)))
+            return false;
+    return bytes_add(host, marked, at, (size_t)(s->end - at) + 1);
+}
+
+static int restore_odd_integer(json_object *node, int flags, json_object *parent, const char *key,
+                               size_t *index,
+                               void *user) { // NOLINT(readability-non-const-parameter)
+    (void)flags, (void)parent, (void)key, (void)index, (void)user;
+    char *spelling =
+        json_object_is_type(node, json_type_double) ? json_object_get_userdata(node) : NULL;
+    char *point = spelling ? strchr(spelling, '.') : NULL;
+    if (point && strcmp(point, ODD_ENDING) == 0) *point = 0;
+    return JSON_C_VISIT_RETURN_CONTINUE;
+}
+
+static json_object *build_tree(crsn_host *host, char *text, size_t length) {
+    json_tokener *tokener = length < INT_MAX ? json_tokener_new_ex(MOST_DEPTH + 1) : NULL;
+    json_object *root =
+        tokener ? json_tokener_parse_ex(tokener, text, (int)json_join_pairs(text, length) + 1)
+                : NULL;
+    if (!tokener || json_tokener_get_error(tokener) != json_tokener_success)
+        host->fault(host, "out of memory for a JSON value");
+    if (tokener) json_tokener_free(tokener);
+    return root;
 }
 
 // The memory is counted before json-c takes it.
-static void give_tree(crsn_call *call, Survey *s) {
+static void give_tree(crsn_call *call, const Survey *s) {
     crsn_host *host = call->host;
     Value *value = give_value(call, NULL, s->cost, NULL, 0);
-    if (!value) return;
-    json_tokener *tokener = json_tokener_new_ex(MOST_DEPTH + 1);
-    if (tokener) value->node = build_tree(tokener, (const char *)s->start, (const char *)s->end);
-    if (!tokener || json_tokener_get_error(tokener) != json_tokener_success)
-        host->fault(host, "out of memory for a JSON value");
-    else if (!survey_tree(s, value->node))
-        host->destroy(host, host->find(host, call->out[0].u));
-    if (tokener) json_tokener_free(tokener);
+    Bytes marked = {0};
+    if (value && !s->odd_integers.count) {
+        value->node = build_tree(host, (char *)s->start, (size_t)(s->end - s->start));
+    } else if (value && mark_odd_integers(host, s, &marked)) {
+        value->node = build_tree(host, (char *)marked.at, marked.count - 1);
+        json_c_visit(value->node, 0, restore_odd_integer, NULL);
+    }
+    host->release(host, marked.at);
 }
 
 static void run_parse(crsn_call *call) {
     crsn_host *host = call->host;
     Bytes text = {0};
-    if (read_all(host, call->in[0].object, &text)) {
+    if (read_all(host, call->in[0].object, &text) && make_utf8(host, &text)) {
         const uint8_t *start = text.at + (strncmp((char *)text.at, "\xef\xbb\xbf", 3) == 0 ? 3 : 0);
         Survey survey = {.host = host, .start = start, .at = start, .end = text.at + text.count};
         if (text.count >= INT_MAX)
@@ -74,7 +105,7 @@ static void run_parse(crsn_call *call) {
         else if (survey_text(&survey))
             give_tree(call, &survey);
         if (survey.problem) refuse_at(call, &survey);
-        host->release(host, survey.objects.at);
+        host->release(host, survey.odd_integers.at);
     }
     host->release(host, text.at);
 }

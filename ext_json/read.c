@@ -1,4 +1,5 @@
 // Looking into a value.
+#include <math.h>
 #include <string.h>
 
 #include "values.h"
@@ -29,6 +30,11 @@ static void run_kind(crsn_call *call) {
     if (locate(call, call->in, call->count, &spot)) give_integer(call, kind_of(spot.node));
 }
 
+static void refuse_number(crsn_call *call, const Spot *spot, const char *problem) {
+    const char *spelling = json_object_to_json_string(spot->node) ?: "";
+    REFUSE(call, "%s %s", excerpt_of_utf8(spelling, strlen(spelling)).text, problem);
+}
+
 // One above the signed range keeps its bits, and sets ov.
 static void run_int(crsn_call *call) {
     Spot spot;
@@ -36,15 +42,19 @@ static void run_int(crsn_call *call) {
         !expect(call, &spot, JSON_INT, JSON_INT, "an integer"))
         return;
     int64_t number = json_object_get_int64(spot.node);
+    if (number && json_object_is_type(spot.node, json_type_double))
+        return refuse_number(call, &spot, "does not fit in 64 bits");
     give_integer(call, number < 0 ? (uint64_t)number : json_object_get_uint64(spot.node));
     if (number > 0 && call->out[0].i < 0) call->flags |= CRSN_OV;
 }
 
 static void run_float(crsn_call *call) {
     Spot spot;
-    if (locate(call, call->in, call->count, &spot) &&
-        expect(call, &spot, JSON_INT, JSON_FLOAT, "a number"))
-        call->flags = crsn_class(call->out[0].f = json_object_get_double(spot.node));
+    if (!locate(call, call->in, call->count, &spot) ||
+        !expect(call, &spot, JSON_INT, JSON_FLOAT, "a number"))
+        return;
+    call->flags = crsn_class(call->out[0].f = json_object_get_double(spot.node));
+    if (isinf(call->out[0].f)) refuse_number(call, &spot, "is too large for a float");
 }
 
 static void run_text(crsn_call *call) {

@@ -1,9 +1,10 @@
 #include "survey.h"
 
 #include <errno.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "common/json_pairs.h"
 
 static bool fail(Survey *s, const char *problem) {
     s->problem = s->at >= s->end ? "the text ends too soon" : problem;
@@ -36,37 +37,22 @@ static bool survey_number(Survey *s) {
     if ((accept(s, "e") || accept(s, "E")) &&
         ((void)(accept(s, "+") || accept(s, "-")), !accept_digits(s)))
         return fail(s, "expected a digit");
-    bool is_float = s->at > whole;
+    if (s->at > whole) return true;
     errno = 0;
-    if (is_float)
-        errno = isinf(strtod_l(start, NULL, ((State *)s->host->state)->plain_locale));
-    else if (*start == '-')
-        (void)!strtoll(start, NULL, 10);
-    else
-        (void)!strtoull(start, NULL, 10);
-    if (!errno) return true;
-    s->at = (const uint8_t *)start;
-    return fail(s, is_float ? "this number is too large for a float"
-                            : "this integer does not fit in 64 bits");
-}
-
-// The unit of a \uXXXX; or -1.
-static long escaped_unit(const uint8_t *at) {
-    if (at[0] != '\\' || at[1] != 'u') return -1;
-    char digits[5] = {0};
-    for (int i = 0; i < 4; i++)
-        if (!(digits[i] = (char)at[2 + i]) || !strchr("0123456789abcdefABCDEF", digits[i]))
-            return -1;
-    return strtol(digits, NULL, 16);
+    bool is_odd =
+        *start == '-' ? strtoll(start, NULL, 10) == 0 : ((void)!strtoull(start, NULL, 10), false);
+    if (!is_odd && !errno) return true;
+    s->cost += s->at - (const uint8_t *)start;
+    return values_add(s->host, &s->odd_integers, &(uint64_t){(uint64_t)(s->at - s->start)}, 1);
 }
 
 static bool survey_escape(Survey *s, bool is_key) {
     enum { LENGTH = 6, HIGH = 0xd800 >> 10, LOW = 0xdc00 >> 10 };
     if (s->at[1] && strchr("\"\\/bfnrt", s->at[1])) return s->at += 2, true;
-    long unit = escaped_unit(s->at);
+    long unit = json_unit_at((const char *)s->at);
     if (unit < 0) return fail(s, "this is no escape");
     if (unit == 0 && is_key) return fail(s, "a key with a NUL cannot be kept");
-    bool is_pair = unit >> 10 == HIGH && escaped_unit(s->at + LENGTH) >> 10 == LOW;
+    bool is_pair = json_pair_at((const char *)s->at, (uint8_t[4]){0});
     if (!is_pair && (unit >> 10 == HIGH || unit >> 10 == LOW))
         return fail(s, "half of a surrogate pair is no character");
     s->at += is_pair ? 2 * LENGTH : LENGTH;
@@ -99,18 +85,13 @@ static bool survey_key(Survey *s) {
 
 static bool survey_container(Survey *s, uint32_t depth) {
     bool is_object = *s->at == '{';
-    size_t record = s->objects.count;
     if (depth == MOST_DEPTH) return fail(s, "values are nested deeper than the limit of 1000");
-    if (is_object &&
-        !values_add(s->host, &s->objects, (uint64_t[]){(uint64_t)(s->at - s->start), 0}, 2))
-        return false;
     s->cost += cost_of(is_object ? JSON_OBJECT : JSON_ARRAY, 0);
     s->at++;
     skip_space(s);
     if (accept(s, is_object ? "}" : "]")) return true;
     do {
         if ((is_object && !survey_key(s)) || !survey_value(s, depth + 1)) return false;
-        if (is_object) s->objects.at[record + 1]++;
         skip_space(s);
     } while (accept(s, ","));
     return accept(s, is_object ? "}" : "]") ||
@@ -129,21 +110,3 @@ bool survey_text(Survey *s) {
     return survey_value(s, 0) &&
            (skip_space(s), s->at == s->end || fail(s, "something follows the value"));
 }
-
-static bool has_all_members(Survey *s, json_object *node, size_t *record) {
-    for (size_t i = 0; kind_of(node) == JSON_ARRAY && i < json_object_array_length(node); i++)
-        if (!has_all_members(s, json_object_array_get_idx(node, i), record)) return false;
-    if (kind_of(node) != JSON_OBJECT) return true;
-    const uint64_t *own = s->objects.at + *record;
-    *record += 2;
-    if (own[1] != (uint64_t)json_object_object_length(node))
-        return s->at = s->start + own[0],
-               fail(s, "this object has a key twice, and only one can be kept");
-    json_object_object_foreach(node, key, member) {
-        (void)key;
-        if (!has_all_members(s, member, record)) return false;
-    }
-    return true;
-}
-
-bool survey_tree(Survey *s, json_object *root) { return has_all_members(s, root, &(size_t){0}); }

@@ -1,5 +1,6 @@
 // Checks a text before json-c builds it. json-c takes much that is no JSON, and silently changes
-// what it cannot keep: large integers, a NUL in a key, half a surrogate pair, a repeated key.
+// what it cannot keep: large integers, -0, a NUL in a key, half a surrogate pair. It also cannot
+// say how much memory a text will take.
 #pragma once
 
 #include "values.h"
@@ -9,10 +10,8 @@ typedef struct Survey {
     const uint8_t *start, *at, *end; // a NUL follows the end
     const char *problem;             // at `at`
     int64_t cost;
-    Values objects; // for each, in the order of the text: its offset, and how many members it has
+    Values odd_integers; // the offsets of the ends of those that json-c would change
 } Survey;
 
 // False if there is a problem, or it has faulted.
 bool survey_text(Survey *s);
-// Finds the first object that has fewer members in the tree than in the text.
-bool survey_tree(Survey *s, json_object *root);

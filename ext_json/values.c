@@ -3,11 +3,17 @@
 #include <stdlib.h>
 #include <string.h>
 
+// See ODD_ENDING in parse.c.
+static bool is_spelt_as_integer(const json_object *node) {
+    const char *spelling = json_object_get_userdata((json_object *)node);
+    return spelling && !spelling[strspn(spelling, "-0123456789")];
+}
+
 Kind kind_of(const json_object *node) {
     switch (json_object_get_type(node)) {
     case json_type_boolean: return json_object_get_boolean(node) ? JSON_TRUE : JSON_FALSE;
     case json_type_int: return JSON_INT;
-    case json_type_double: return JSON_FLOAT;
+    case json_type_double: return is_spelt_as_integer(node) ? JSON_INT : JSON_FLOAT;
     case json_type_string: return JSON_TEXT;
     case json_type_array: return JSON_ARRAY;
     case json_type_object: return JSON_OBJECT;

@@ -49,6 +49,26 @@ static void run_date_text(crsn_call *call) {
     host->release(host, text.at);
 }
 
+static int64_t offset_at(int64_t seconds) { return local_date(seconds * MILLION).tm_gmtoff; }
+
+// The first time at which clocks show `shown`, or have jumped past it. They may show it twice.
+static int64_t first_time_showing(int64_t shown) {
+    enum { DAY = 24 * 60 * 60 };
+    int64_t before = offset_at(shown - DAY), after = offset_at(shown + DAY);
+    int64_t early = shown - (before > after ? before : after),
+            late = shown - (before > after ? after : before);
+    if (early + offset_at(early) == shown) return early;
+    if (before >= after) return shown - offset_at(late);
+    while (early < late) {
+        int64_t middle = early + (late - early) / 2;
+        if (middle + offset_at(middle) < shown)
+            early = middle + 1;
+        else
+            late = middle;
+    }
+    return late;
+}
+
 static void run_time(crsn_call *call) {
     const crsn_value *in = call->in;
     bool is_in_range = in[0].u <= LATEST_YEAR && in[1].u - 1 < 12 && in[2].u - 1 < 31 &&
@@ -59,12 +79,13 @@ static void run_time(crsn_call *call) {
                         .tm_mday = (int)in[2].i,
                         .tm_hour = (int)in[3].i,
                         .tm_min = (int)in[4].i,
-                        .tm_sec = (int)in[5].i,
-                        .tm_isdst = -1},
+                        .tm_sec = (int)in[5].i},
               date = wanted;
-    int64_t seconds = mktime(&date);
-    if (date.tm_mday != wanted.tm_mday || date.tm_hour != wanted.tm_hour ||
-        date.tm_min != wanted.tm_min)
+    int64_t shown = timegm(&date), seconds = first_time_showing(shown);
+    // Where clocks skip midnight, a day still has a first moment.
+    bool is_start_of_day = !in[3].u && !in[4].u && !in[5].u;
+    if (local_date(seconds * MILLION).tm_mday != wanted.tm_mday ||
+        (seconds + offset_at(seconds) != shown && !is_start_of_day))
         return REFUSE(call, "there is no such date or time");
     give_integer(call, (uint64_t)(seconds * MILLION));
 }
@@ -76,6 +97,7 @@ const crsn_instruction date_instructions[] = {
     GIVES_TEXT("os-date-text", "Rd.int'time Text'format", run_date_text, 0,
                "The local date and time as strftime spells it: \"%F %T\"."),
     {"os-time", "Wr Rd'year Rd'month Rd'day [Rd'hour=0] [Rd'minute=0] [Rd'second=0]", run_time,
-     CRSN_NO_SHORT_FORM, "The time of a local date; refused if there is none."},
+     CRSN_NO_SHORT_FORM,
+     "The time of a local date; refused if there is none. Of an hour that comes twice, the first."},
     {0},
 };

@@ -1,6 +1,7 @@
 // Files and folders.
 #include <dirent.h>
 #include <errno.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -85,7 +86,15 @@ static bool move(crsn_call *call, char *path) {
 }
 
 static bool remove_one(crsn_call *call, char *path) { return (void)call, remove(path) == 0; }
-static bool change_folder(crsn_call *call, char *path) { return (void)call, chdir(path) == 0; }
+
+// Commands that are run later would otherwise trust the old name.
+static bool change_folder(crsn_call *call, char *path) {
+    (void)call;
+    char now[PATH_MAX];
+    if (chdir(path) != 0) return false;
+    if (!getcwd(now, sizeof now) || setenv("PWD", now, true) != 0) unsetenv("PWD");
+    return true;
+}
 
 static bool save(crsn_call *call, char *path) {
     Bytes bytes = {0};

@@ -59,17 +59,11 @@ static const crsn_constant constants[] = {
     {0},
 };
 
-static void finish(crsn_host *host) {
-    State *state = host->state;
-    terminal_release(state);
-    reap_orphans(state);
-    host->release(host, state->orphans.at);
-}
+static void finish(crsn_host *host) { terminal_release(host); }
 
 static const crsn_type *const types[] = {&process_type, NULL};
 
 CRSN_EXTENSION("os",
                "Files and folders, dates, processes and the terminal. What fails is refused, with "
                "the system's reason.",
-               instructions, constants, types, syntax, .state_size = sizeof(State), .close = finish,
-               .is_standard = true);
+               instructions, constants, types, syntax, .close = finish, .is_standard = true);

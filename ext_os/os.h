@@ -1,13 +1,10 @@
 // What the files of this extension share.
 #pragma once
 
+#include <signal.h>
 #include <sys/types.h>
 
 #include "common/results.h"
-
-typedef struct State {
-    Values orphans; // the ids of processes that were still running when they were deleted
-} State;
 
 enum { OS_FILE = 1, OS_FOLDER, OS_LINK, OS_OTHER };
 enum { OS_JOIN_ERRORS = 1, OS_BYTES = 2 };
@@ -33,10 +30,32 @@ void refuse_for_errno(crsn_call *call);
 
 // processes.c
 extern const crsn_type process_type;
-void reap_orphans(State *state);
+
+// children.c
+typedef struct Child Child;
+typedef struct Ending {
+    bool has_come;
+    bool is_lost; // another part of the process has taken its status
+    int status;   // as waitpid gives it
+} Ending;
+Child *child_new(void);
+pid_t *child_id(Child *child); // to be set once it has been started
+Ending child_ending(Child *child);
+bool child_signal(Child *child, int number);
+void child_attend(Child *child); // has it waited for, whenever it ends
+void child_release(Child *child);
+
+// commands.c
+void refuse_command(crsn_call *call, const char *name, int error);
+
+// interrupts.c. The second takes what the first has returned.
+unsigned interrupts_hold(void);
+void interrupts_release(unsigned presses_before, bool has_killed);
+// For a handler: does what the signal would have done under that action.
+void signal_pass_on(const struct sigaction *to, int number, siginfo_t *information, void *context);
 
 // terminal.c
-void terminal_release(const State *owner);
+void terminal_release(const crsn_host *owner);
 
 extern const crsn_instruction file_instructions[], date_instructions[], process_instructions[],
     terminal_instructions[], key_instructions[];

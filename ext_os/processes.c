@@ -12,25 +12,16 @@
 enum { LONGEST_NAP = 20000, BY_SIGNAL = 128, READ_AT_ONCE = 1 << 16 };
 
 typedef struct Process {
-    pid_t id; // 0 once it has been waited for
-    int status;
+    Child *child;           // NULL if it could not be started
     uint64_t output, input; // the handles of the streams from and to it, or 0
     int output_fd;
+    bool is_awaited; // the program has seen its end
 } Process;
-
-void reap_orphans(State *state) {
-    Values *orphans = &state->orphans;
-    for (size_t i = orphans->count; i-- > 0;)
-        if (waitpid((pid_t)orphans->at[i], NULL, WNOHANG) != 0)
-            orphans->at[i] = orphans->at[--orphans->count];
-}
 
 // It goes on running, as it would after the program's end.
 static void destroy(crsn_host *host, crsn_object *object) {
     Process *process = object->data;
-    State *state = host->state;
-    if (process && process->id && waitpid(process->id, NULL, WNOHANG) == 0)
-        values_add(host, &state->orphans, &(uint64_t){(uint64_t)process->id}, 1);
+    if (process && process->child) child_attend(process->child), child_release(process->child);
     host->release(host, process);
 }
 
@@ -108,7 +99,6 @@ static void connect_streams(crsn_host *host, Process *process, const char *name,
 static crsn_object *start(crsn_call *call, const crsn_list *command, int pipe_count,
                           uint64_t options) {
     crsn_host *host = call->host;
-    reap_orphans(call->state);
     char **arguments = arguments_of(call, command);
     // What has been printed so far comes before what the command prints.
     crsn_object *object =
@@ -117,18 +107,19 @@ static crsn_object *start(crsn_call *call, const crsn_list *command, int pipe_co
     if (!process) return free_arguments(host, arguments), NULL;
     int from[2] = {-1, -1}, to[2] = {-1, -1};
     bool has_pipes = (pipe_count < 1 || make_pipe(from, 0)) && (pipe_count < 2 || make_pipe(to, 1));
-    int error = has_pipes
-                    ? launch(&process->id, arguments, to[0], from[1], options & OS_JOIN_ERRORS)
-                    : errno;
+    Child *child = has_pipes ? child_new() : NULL;
+    int error = child ? launch(child_id(child), arguments, to[0], from[1], options & OS_JOIN_ERRORS)
+                      : errno;
     close_if_open(from[1]);
     close_if_open(to[0]);
     if (error) {
         close_if_open(from[0]);
         close_if_open(to[1]);
-        process->id = 0;
+        if (child) child_release(child);
         host->destroy(host, object);
-        REFUSE(call, "%s", host->error_text(host, error));
+        refuse_command(call, *arguments, error);
     } else {
+        process->child = child;
         connect_streams(host, process, *arguments, from[0], to[1], options);
     }
     free_arguments(host, arguments);
@@ -151,6 +142,7 @@ static void run_spawn(crsn_call *call) {
     const crsn_object *object = start(call, command_of(call), pipe_count, call->in[1].u);
     if (!object) return;
     const Process *process = object->data;
+    child_attend(process->child);
     call->out[0].u = object->handle;
     if (pipe_count > 0) call->out[1].u = process->output;
     if (pipe_count > 1) call->out[2].u = process->input;
@@ -169,29 +161,32 @@ static int watch_for_end(pid_t id) {
 #endif
 }
 
+static void give_status(crsn_call *call, Ending ending) {
+    if (ending.is_lost)
+        return REFUSE(call, "the command has run, but its status is lost, as the host program "
+                            "ignores SIGCHLD or waits for all children itself");
+    give_integer(call, (uint64_t)(WIFEXITED(ending.status) ? WEXITSTATUS(ending.status)
+                                                           : BY_SIGNAL + WTERMSIG(ending.status)));
+}
+
 // It could not end while it waits for input, or for room for its output.
 static void await(crsn_call *call, uint64_t handle) {
     crsn_host *host = call->host;
     crsn_object *object = host->find(host, handle);
     delete_handle(host, ((Process *)object->data)->input);
     if (!(object = host->find(host, handle))) return REFUSE(call, "the process was deleted");
-    int watcher = ((Process *)object->data)->id ? watch_for_end(((Process *)object->data)->id) : -1;
+    Child *child = ((Process *)object->data)->child;
+    int watcher = child_ending(child).has_come ? -1 : watch_for_end(*child_id(child));
     bool has_more = true;
     for (int64_t nap = 100; (object = host->find(host, handle));
          nap += nap < LONGEST_NAP ? nap : 0) {
         Process *process = object->data;
-        int status = 0;
-        pid_t ended = process->id ? waitpid(process->id, &status, WNOHANG) : 0;
-        if (ended > 0)
-            process->status =
-                WIFEXITED(status) ? WEXITSTATUS(status) : BY_SIGNAL + WTERMSIG(status);
-        if (ended < 0) refuse_for_errno(call);
-        if (ended) process->id = 0;
-        if (!process->id && ended >= 0) give_integer(call, (uint64_t)process->status);
+        Ending ending = child_ending(child);
+        if ((process->is_awaited = ending.has_come)) give_status(call, ending);
         uint64_t output = process->output;
         crsn_watch watches[] = {{watcher},
                                 {has_more && host->find(host, output) ? process->output_fd : -1}};
-        if (!process->id || !host->wait_for(host, watches, 2, watcher < 0 ? nap : -1)) break;
+        if (ending.has_come || !host->wait_for(host, watches, 2, watcher < 0 ? nap : -1)) break;
         crsn_object *stream = watches[1].is_ready ? host->find(host, output) : NULL;
         if (stream) has_more = host->read_bulk(host, stream, NULL, 0, false);
     }
@@ -217,24 +212,29 @@ static void run_run(crsn_call *call) {
     if (has_input &&
         !bytes_add_text(host, &input, call->in[1].list->items, call->in[1].list->count))
         return;
+    unsigned presses = interrupts_hold();
     crsn_object *object =
         start(call, command_of(call), ((const Shape *)call->data)->pipe_count + has_input, 0);
     Process process = object ? *(Process *)object->data : (Process){0};
     if (process.input)
         host->write_bulk(host, host->find(host, process.input), input.at, input.count, false);
     host->release(host, input.at);
-    if (!object) return;
+    if (!object) return interrupts_release(presses, true);
     delete_handle(host, process.input);
     if (process.output) collect(call, host->find(host, process.output));
     delete_handle(host, process.output);
     await(call, object->handle);
+    Ending ending = child_ending(process.child);
+    interrupts_release(presses,
+                       !ending.has_come || ending.is_lost ||
+                           (WIFSIGNALED(ending.status) && WTERMSIG(ending.status) == SIGINT));
     host->destroy(host, object);
 }
 
 static void run_kill(crsn_call *call) {
     const Process *process = call->in[0].object->data;
-    if (!process->id) return REFUSE(call, "the process has ended");
-    if (kill(process->id, call->in[1].u < NSIG ? (int)call->in[1].u : -1) != 0)
+    if (process->is_awaited) return REFUSE(call, "the process has ended");
+    if (!child_signal(process->child, call->in[1].u < NSIG ? (int)call->in[1].u : -1))
         refuse_for_errno(call);
 }
 
@@ -249,7 +249,7 @@ static void run_kill(crsn_call *call) {
 const crsn_instruction process_instructions[] = {
     BOTH("os-run", "Wr'status", "", run_run, 0,
          "Run a command such as (\"ls\" \"-l\" path), found by $PATH, and wait for it. Refused if "
-         "it cannot be started."),
+         "it cannot be started. Ctrl-C ends the program only if the command dies of it."),
     BOTH("os-run", "Wr'status Wr'output", "[Text'input]", run_run, 1,
          "Likewise, with its output as a new buffer, and perhaps a text as its input."),
     BOTH("os-spawn", "Wr'process", "[Rd'options=0]", run_spawn, 0,

@@ -1,110 +1,120 @@
 // The raw terminal. There is one for the whole process, and signal handlers must reach it, so this
-// file has the extension's only global state.
+// state is global.
 #include <errno.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <termios.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "os.h"
 
-static const int signals[] = {SIGTSTP, SIGCONT, SIGINT,  SIGTERM, SIGHUP, SIGQUIT,
-                              SIGABRT, SIGSEGV, SIGBUS,  SIGFPE,  SIGILL, SIGTRAP,
-                              SIGALRM, SIGUSR1, SIGUSR2, SIGPIPE, SIGXCPU};
-enum { SIGNAL_COUNT = sizeof signals / sizeof *signals };
+// No signal tells a job that runs in the background of being brought back, so a timer has it look.
+enum { LOOK_SIGNAL = SIGURG, LOOK_INTERVAL = 50000000 };
 
-static const State *_Atomic owner;
-static struct termios cooked, raw;
-static struct sigaction earlier[SIGNAL_COUNT];
+static const crsn_host *_Atomic owner;
+static struct termios cooked;
+static struct sigaction earlier[NSIG];
 static atomic_bool is_raw, is_game;
+static timer_t timer;
+static bool has_timer;
 
 static void send(const char *codes) {
     if (is_game && isatty(STDOUT_FILENO)) (void)!write(STDOUT_FILENO, codes, strlen(codes));
 }
 
-// In the background, the terminal is someone else's.
-static void enter(void) {
+// In the background, the terminal and its mode are someone else's.
+static bool is_in_background(void) {
     pid_t foreground = tcgetpgrp(STDIN_FILENO);
-    if (foreground >= 0 && foreground != getpgrp()) return;
+    return foreground >= 0 && foreground != getpgrp();
+}
+
+// Ctrl-C and Ctrl-Z keep working, and a newline still returns to the left edge.
+static void enter(void) {
+    bool must_wait = is_in_background();
+    if (has_timer)
+        timer_settime(timer, 0,
+                      &(struct itimerspec){.it_value.tv_nsec = must_wait ? LOOK_INTERVAL : 0},
+                      NULL);
+    if (must_wait) return;
+    if (!is_raw) tcgetattr(STDIN_FILENO, &cooked);
+    struct termios raw = cooked;
+    raw.c_lflag &= ~(tcflag_t)(ICANON | ECHO | IEXTEN);
+    raw.c_iflag &= ~(tcflag_t)IXON;
+    raw.c_cc[VMIN] = 1;
+    raw.c_cc[VTIME] = 0;
+    bool was_raw = atomic_exchange(&is_raw, true);
     tcsetattr(STDIN_FILENO, TCSANOW, &raw);
-    if (!atomic_exchange(&is_raw, true)) send("\033[?25l");
+    if (!was_raw) send("\033[?25l");
 }
 
 static void leave(void) {
-    if (!atomic_exchange(&is_raw, false)) return;
+    if (!atomic_exchange(&is_raw, false) || is_in_background()) return;
     send("\033[0m\033[?25h");
     tcsetattr(STDIN_FILENO, TCSANOW, &cooked);
 }
 
-// Does what the signal would have done without a handler. That returns only after a suspension.
-static void take_effect(int number) {
-    struct sigaction own;
-    sigset_t only;
-    sigemptyset(&only);
-    sigaddset(&only, number);
-    sigaction(number, &(struct sigaction){.sa_handler = SIG_DFL}, &own);
-    raise(number);
-    pthread_sigmask(SIG_UNBLOCK, &only, NULL);
-    sigaction(number, &own, NULL);
+static bool asks_to_leave(int number) {
+    return number == SIGTSTP || number == SIGINT || number == SIGTERM || number == SIGHUP;
 }
 
 static void on_signal(int number, siginfo_t *information, void *context) {
     int error = errno;
-    const struct sigaction *other = earlier;
-    while (signals[other - earlier] != number) other++;
-    bool is_default = other->sa_handler == SIG_DFL;
-    if (number != SIGCONT && (is_default || number == SIGTSTP || number == SIGINT ||
-                              number == SIGTERM || number == SIGHUP))
-        leave();
-    if (is_default && number != SIGCONT)
-        take_effect(number);
-    else if (!is_default && other->sa_flags & SA_SIGINFO)
-        other->sa_sigaction(number, information, context);
-    else if (!is_default)
-        other->sa_handler(number);
-    if (owner && (number == SIGTSTP || number == SIGCONT)) enter();
+    bool is_default = earlier[number].sa_handler == SIG_DFL;
+    bool is_harmless = number == SIGCONT || number == LOOK_SIGNAL;
+    if (!is_harmless && (is_default || asks_to_leave(number))) leave();
+    if (!is_harmless || (!is_default && information->si_code != SI_TIMER))
+        signal_pass_on(&earlier[number], number, information, context);
+    if (owner && (is_harmless || number == SIGTSTP)) enter();
     errno = error;
+}
+
+// Any other signal that the host handles or ignores does not end the process.
+static bool matters(int number, const struct sigaction *action) {
+    if (number == SIGCONT || number == LOOK_SIGNAL) return true;
+    if (number == SIGCHLD || number == SIGWINCH || number == SIGTTIN || number == SIGTTOU)
+        return false;
+    return action->sa_handler == SIG_DFL ||
+           (asks_to_leave(number) && action->sa_handler != SIG_IGN);
 }
 
 static void catch_signals(void) {
     struct sigaction action = {.sa_sigaction = on_signal,
-                               .sa_flags = SA_SIGINFO | SA_RESTART | SA_ONSTACK};
+                               .sa_flags = SA_SIGINFO | SA_RESTART | SA_ONSTACK},
+                     now;
     sigfillset(&action.sa_mask);
-    for (size_t i = 0; i < SIGNAL_COUNT; i++)
-        if (sigaction(signals[i], NULL, &earlier[i]) == 0 && earlier[i].sa_handler != SIG_IGN)
-            sigaction(signals[i], &action, NULL);
+    for (int number = 1; number < NSIG; number++)
+        if (sigaction(number, NULL, &now) == 0 && now.sa_sigaction != on_signal &&
+            matters(number, &now))
+            earlier[number] = now, sigaction(number, &action, NULL);
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = LOOK_SIGNAL};
+    has_timer = timer_create(CLOCK_MONOTONIC, &event, &timer) == 0;
 }
 
-void terminal_release(const State *state) {
-    if (owner != state) return;
-    for (size_t i = 0; i < SIGNAL_COUNT; i++) {
+void terminal_release(const crsn_host *host) {
+    if (owner != host) return;
+    if (has_timer) timer_delete(timer);
+    has_timer = false;
+    for (int number = 1; number < NSIG; number++) {
         struct sigaction now;
-        if (sigaction(signals[i], NULL, &now) == 0 && now.sa_sigaction == on_signal)
-            sigaction(signals[i], &earlier[i], NULL);
+        if (sigaction(number, NULL, &now) == 0 && now.sa_sigaction == on_signal)
+            sigaction(number, &earlier[number], NULL);
     }
     leave();
     owner = NULL;
 }
 
-// Ctrl-C and Ctrl-Z keep working, and a newline still returns to the left edge.
 static void run_mode(crsn_call *call) {
     uint64_t mode = call->in[0].u;
     if (mode > OS_GAME) return REFUSE(call, "there is no such mode");
     call->host->wait(call->host, -1, 0);
-    terminal_release(call->state);
+    terminal_release(call->host);
     if (mode == OS_COOKED) return;
-    const State *nobody = NULL;
+    const crsn_host *nobody = NULL;
     if (!isatty(STDIN_FILENO)) return REFUSE(call, "standard input is not a terminal");
-    if (!atomic_compare_exchange_strong(&owner, &nobody, call->state))
+    if (!atomic_compare_exchange_strong(&owner, &nobody, call->host))
         return REFUSE(call, "another VM has the terminal");
-    tcgetattr(STDIN_FILENO, &cooked);
-    raw = cooked;
-    raw.c_lflag &= ~(tcflag_t)(ICANON | ECHO | IEXTEN);
-    raw.c_iflag &= ~(tcflag_t)IXON;
-    raw.c_cc[VMIN] = 1;
-    raw.c_cc[VTIME] = 0;
     is_game = mode == OS_GAME;
     catch_signals();
     enter();

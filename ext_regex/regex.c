@@ -110,11 +110,22 @@ static void give_group(crsn_call *call, uint64_t group) {
 
 static void run_group(crsn_call *call) { give_group(call, operands_of(call)[1].u); }
 
+// With (?J), several may have that name. The first that took part counts.
+static uint64_t group_named(const Regex *regex, PCRE2_SPTR name) {
+    PCRE2_SPTR entry, last;
+    const PCRE2_SIZE *spans = pcre2_get_ovector_pointer(regex->match);
+    int size = pcre2_substring_nametable_scan(regex->code, name, &entry, &last);
+    if (size < 0) return UINT64_MAX;
+    while (regex->has_match && entry < last && spans[2 * (size_t)*entry] == PCRE2_UNSET)
+        entry += size;
+    return *entry;
+}
+
 static void run_named_group(crsn_call *call) {
     const Regex *regex = operands_of(call)->object->data;
     Bytes *name = ((State *)call->state)->units;
     if (convert(call, 0, operands_of(call)[1].list))
-        give_group(call, (uint64_t)pcre2_substring_number_from_name(regex->code, units_of(name)));
+        give_group(call, group_named(regex, units_of(name)));
 }
 
 static void run_span(crsn_call *call) {

@@ -15,6 +15,7 @@ extensions += shared_module(
     'draw/cells.c',
     'draw/font.c',
     'draw/pixels.c',
+    'draw/runs.c',
     'draw/shapes.c',
     'draw/sprites.c',
     'draw/text.c',

@@ -1,4 +1,4 @@
-// The characters of an input stream. They are UTF-8, unless a byte-order mark says otherwise. The
+// The characters of an input stream. They are UTF-8, unless its start shows otherwise. The
 // buffer always holds the bytes as they came, so a raw stream that shares it still copies exactly.
 #include "common/unicode.h"
 #include "stream.h"
@@ -19,9 +19,12 @@ void encoding_detect(crsn_host *host, crsn_object *object) {
     const ByteOrderMark *mark = byte_order_marks;
     while (mark->length && !(is_at_start && starts_with(host, stream, mark))) mark++;
     if (host->stopping(host)) return;
-    stream->unit = mark->encoding.unit;
-    if (!mark->length) return;
-    stream->is_big_endian = mark->encoding.is_big_endian;
+    size_t available = (size_t)(stream->window.end - stream->window.next);
+    Encoding encoding = mark->length || !is_at_start || stream->converter
+                            ? mark->encoding
+                            : encoding_of(stream->window.next, available, true).encoding;
+    stream->unit = encoding.unit;
+    stream->is_big_endian = encoding.is_big_endian;
     stream->window.next += mark->length;
     if (stream->unit > 1) object->reader = &stream->shut;
 }

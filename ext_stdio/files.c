@@ -19,6 +19,7 @@ void stream_destroy(crsn_host *host, crsn_object *object) {
     if (close(stream->fd) != 0 && errno != EINTR)
         host->fault(host, "cannot close %s: %s", stream->name, host->error_text(host, errno));
     stream_free_buffer(host, stream);
+    converter_free(host, stream);
     host->release(host, stream);
 }
 
@@ -51,6 +52,7 @@ static crsn_object *wrap_file(crsn_host *host, Stream opened, const char *path, 
         stream ? host->create(host, mode & FILE_READ ? &input_type : &output_type) : NULL;
     if (!object) {
         host->release(host, stream);
+        converter_free(host, &opened);
         close(opened.fd);
         return NULL;
     }
@@ -74,21 +76,37 @@ crsn_object *stream_of_pipe(crsn_host *host, int fd, const char *name, uint32_t 
     return wrap_file(host, opened, name, mode);
 }
 
-static void run_open(crsn_call *call) {
+// A wrong encoding is refused before a file is emptied.
+static void open_as(crsn_call *call, uint64_t mode, const crsn_list *encoding) {
     crsn_host *host = call->host;
-    uint64_t mode = call->in[1].u | (call->count > 2 ? call->in[2].u : 0);
-    char *path = host->to_string(host, call->in[0].list);
     Stream opened = {.fd = -1, .is_file = true};
+    if (encoding && !stream_set_encoding(call, &opened, mode & FILE_READ, encoding)) return;
+    char *path = host->to_string(host, call->in[0].list);
     errno = EINVAL;
     if (path && open_flags(mode) >= 0)
         opened.fd = open_file(host, path, open_flags(mode), &opened.never_blocks);
-    if (opened.fd < 0) host->explain(host, "%s", host->error_text(host, errno));
-    const crsn_object *object = opened.fd < 0 ? NULL : wrap_file(host, opened, path, mode);
+    if (opened.fd < 0)
+        host->explain(host, "%s", host->error_text(host, errno)), converter_free(host, &opened);
+    const crsn_object *object = path && opened.fd >= 0 ? wrap_file(host, opened, path, mode) : NULL;
     if (object)
         call->out[0].u = object->handle;
     else
         call->flags = CRSN_REFUSED;
     host->release(host, path);
+}
+
+static void run_open(crsn_call *call) {
+    open_as(call, call->in[1].u | (call->count > 2 ? call->in[2].u : 0), NULL);
+}
+
+// A buffer in that place may also hold a second mode, which no name starts with.
+static void run_open_encoded(crsn_call *call) {
+    const crsn_list *name = call->in[2].list;
+    uint64_t first = name->count ? *name->items : 0;
+    if (first >= ' ')
+        open_as(call, call->in[1].u, name);
+    else
+        open_as(call, call->in[1].u | first, NULL);
 }
 
 static void run_errmsg_to(crsn_call *call) {
@@ -104,6 +122,8 @@ static void run_errmsg(crsn_call *call) {
 }
 
 const crsn_instruction file_instructions[] = {
+    {"open", "Wr Text'path Rd'mode Text'encoding", run_open_encoded, CRSN_NO_SHORT_FORM,
+     "Open a file whose text is in that encoding, such as \"windows-1251\"."},
     {"open", "Wr Text'path Rd'mode [Rd'mode]", run_open, 0,
      "Open a file as a stream, which del closes. The modes are FILE_ constants, added or side by "
      "side. Refused on failure."},

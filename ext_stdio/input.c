@@ -7,6 +7,8 @@
 
 #include "stream.h"
 
+enum { ROOM_FOR_CHARACTER = 16 }; // one of another encoding may become several
+
 static InputStart input_position(void) {
     struct stat status;
     off_t offset = lseek(STDIN_FILENO, 0, SEEK_CUR);
@@ -20,7 +22,7 @@ void input_give_back(crsn_host *host) {
     const State *state = host->state;
     const InputStart *start = &state->input_start;
     off_t unread = state->in.window.end - state->in.window.next;
-    if (!start->process || !unread) return;
+    if (!start->process || !unread || state->in.converter) return;
     InputStart now = input_position();
     if (now.process == start->process && now.device == start->device && now.inode == start->inode &&
         now.offset == start->offset + (off_t)state->in.received)
@@ -37,21 +39,30 @@ static ptrdiff_t read_from_host(crsn_host *host, uint8_t *bytes, size_t room) {
     }
 }
 
+static bool is_hosted(crsn_host *host, const Stream *stream) {
+    return !stream->is_file && host->streams(host)->read;
+}
+
+ptrdiff_t input_read(crsn_host *host, Stream *stream, uint8_t *bytes, size_t room) {
+    return is_hosted(host, stream) ? read_from_host(host, bytes, room)
+                                   : host->read_bytes(host, stream->fd, bytes, room);
+}
+
 // Returns false if no more will come, for now or for good.
 static bool read_more(crsn_host *host, Stream *stream) {
-    bool hosted = !stream->is_file && host->streams(host)->read;
     uint64_t received = stream->received;
     // A prompt shows before its answer is read, even one that was typed ahead.
+    bool awaits_pipe = stream->is_pipe && !stream->converter;
     if (!stream->never_blocks &&
-        !host->wait(host, stream->is_pipe ? stream->fd : -1, stream->is_pipe ? -1 : 0))
+        !host->wait(host, awaits_pipe ? stream->fd : -1, awaits_pipe ? -1 : 0))
         return false;
     // A write to its partner may have read ahead here meanwhile.
     if (stream->received != received || stream->flow != FLOWING) return true;
     size_t room = stream->size - (size_t)(stream->window.end - stream->buffer);
-    if (!stream->is_file && !hosted && !stream->received)
+    if (!stream->is_file && !is_hosted(host, stream) && !stream->received)
         ((State *)host->state)->input_start = input_position();
-    ptrdiff_t count = hosted ? read_from_host(host, stream->window.end, room)
-                             : host->read_bytes(host, stream->fd, stream->window.end, room);
+    ptrdiff_t count =
+        (stream->converter ? converter_read : input_read)(host, stream, stream->window.end, room);
     if (count < 0 && errno != ECANCELED)
         host->fault(host, "cannot read %s: %s", stream->name, host->error_text(host, errno));
     if (count == 0) stream->flow = ENDED;
@@ -84,7 +95,8 @@ size_t input_fill(crsn_host *host, Stream *stream, size_t count) {
     const crsn_bytes *window = &stream->window;
     if (!stream_prepare(host, stream)) return 0;
     while ((size_t)(window->end - window->next) < count && stream->flow == FLOWING &&
-           make_room(host, stream, count) && read_more(host, stream))
+           make_room(host, stream, count + (stream->converter ? ROOM_FOR_CHARACTER : 0)) &&
+           read_more(host, stream))
         continue;
     return (size_t)(window->end - window->next);
 }

@@ -43,19 +43,46 @@ static bool is_unit(const crsn_object *source, size_t offset, char wanted) {
     return memcmp(stream->window.next + offset, bytes, unit) == 0;
 }
 
-// How many bytes come before the next line feed, or else before the end.
+static void choose_line_ends(const crsn_object *source, size_t count) {
+    Stream *stream = source->data;
+    size_t unit = unit_of(source), at = 0;
+    while (at + unit <= count && !is_unit(source, at, '\r')) at += unit;
+    bool has_return = at + unit <= count && source->byte_max != RAW;
+    stream->line_ends = has_return ? ENDS_BY_RETURN : ENDS_BY_FEED;
+}
+
+// Up to a CR or an LF; of a CRLF, up to its LF.
+static size_t measure_to_either(crsn_host *host, const crsn_object *source, bool *has_end) {
+    Stream *stream = source->data;
+    size_t unit = unit_of(source), at = 0, available;
+    for (; (available = input_fill(host, stream, at + 2 * unit)) >= at + unit; at += unit) {
+        bool is_return = is_unit(source, at, '\r');
+        if (!(*has_end = is_return || is_unit(source, at, '\n'))) continue;
+        return at + (is_return && available >= at + 2 * unit && is_unit(source, at + unit, '\n')
+                         ? unit
+                         : 0);
+    }
+    return available;
+}
+
+// How many bytes come before the next line end, or else before the end. A lone CR ends a line only
+// in a text that has no LF near its start; elsewhere it is more likely part of one.
 static size_t measure_line(crsn_host *host, const crsn_object *source, bool *has_feed) {
     Stream *stream = source->data;
     size_t unit = unit_of(source), seen = 0, available;
     while ((available = input_fill(host, stream, seen + 1)) > seen) {
+        if (stream->line_ends == NO_LINE_YET && seen >= STREAM_BUFFER)
+            choose_line_ends(source, seen);
+        if (stream->line_ends == ENDS_BY_RETURN) break;
         const uint8_t *feed = memchr(stream->window.next + seen, '\n', available - seen);
         seen = feed ? (size_t)(feed + 1 - stream->window.next) : available;
         size_t start = (seen - 1) & -unit;
         *has_feed = feed && (unit == 1 || (input_fill(host, stream, start + unit) >= start + unit &&
                                            is_unit(source, start, '\n')));
-        if (*has_feed) return start;
+        if (*has_feed) return stream->line_ends = ENDS_BY_FEED, start;
     }
-    return seen;
+    if (stream->line_ends == NO_LINE_YET && !host->stopping(host)) choose_line_ends(source, seen);
+    return stream->line_ends == ENDS_BY_RETURN ? measure_to_either(host, source, has_feed) : seen;
 }
 
 // Takes the run of single-byte characters at the front of the window, up to `count`.
@@ -116,12 +143,17 @@ static bool line_from_stream(Line *line, crsn_object *source) {
 // The source may be the buffer itself, so the whole line is held before that is replaced.
 static bool line_from_object(Line *line, crsn_object *source) {
     crsn_host *host = line->host;
-    uint64_t length = 0, value = 0;
+    uint64_t length = 0, value = 0, first_return = UINT64_MAX;
     uint32_t flags;
     while (!((flags = host->peek(host, source, length, &value)) & (CRSN_EOF | CRSN_EMPTY)) &&
-           value != '\n' && !host->stopping(host))
+           value != '\n' && !host->stopping(host) &&
+           (first_return > length || length - first_return < CHUNK)) {
+        if (value == '\r' && first_return > length) first_return = length;
         length++;
+    }
     bool has_feed = !(flags & (CRSN_EOF | CRSN_EMPTY));
+    if (first_return < length && !(has_feed && value == '\n'))
+        length = first_return, has_feed = true;
     if (host->stopping(host) || !prepare(line, length + 1)) return false;
     if (!has_feed && !length) line->flags = CRSN_EOF;
     Scratch scratch = borrow_scratch(host->state);
@@ -145,7 +177,8 @@ static void run_rdline(crsn_call *call) {
 
 const crsn_instruction line_instructions[] = {
     {"rdline", "@Items'line @Obj", run_rdline, 0,
-     "Replace the buffer with the next line, less its LF or CRLF. eof if there was none; inval if "
+     "Replace the buffer with the next line, less its LF or CRLF; or its CR, if the text has no "
+     "LFs. eof if there was none; inval if "
      "it held bytes that are no character."},
     {0},
 };

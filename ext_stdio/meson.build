@@ -1,6 +1,7 @@
 extensions += shared_module(
   'stdio',
   files(
+    'conversion.c',
     'encoding.c',
     'files.c',
     'format.c',

@@ -70,14 +70,14 @@ static size_t pending(const Stream *stream) {
 }
 
 static void open_window(Stream *stream) {
-    bool open = stream->flow == FLOWING && !stream->by_line;
+    bool open = stream->flow == FLOWING && !stream->by_line && !stream->converter;
     stream->window.end = open ? stream->buffer + stream->size : stream->buffer;
 }
 
 void output_flush(crsn_host *host, Stream *stream, bool waits) {
     State *state = host->state;
     size_t count = pending(stream);
-    // Whatever standard error still holds was written first; see output_bytes.
+    // Whatever standard error still holds was written first; see output_raw.
     if (count && stream == &state->out) output_flush(host, &state->error, waits);
     bool is_behind = stream == &state->out && pending(&state->error) && !waits;
     if ((count = pending(stream)) && !stream->is_writing && !is_behind) {
@@ -94,6 +94,7 @@ void output_flush(crsn_host *host, Stream *stream, bool waits) {
 }
 
 void output_finish(crsn_host *host, Stream *stream) {
+    if (stream->converter) converter_finish(host, stream);
     output_flush(host, stream, true);
     if (stream->untold)
         host->log(host, CRSN_LOG_NOTICE, "cannot write %s: %s", stream->name,
@@ -113,7 +114,7 @@ static uint32_t after_end(crsn_host *host, Stream *stream) {
     return CRSN_EOF;
 }
 
-uint32_t output_bytes(crsn_host *host, Stream *stream, const uint8_t *bytes, size_t count) {
+uint32_t output_raw(crsn_host *host, Stream *stream, const uint8_t *bytes, size_t count) {
     State *state = host->state;
     if (!stream->buffer) {
         if (!stream_prepare(host, stream)) return 0;
@@ -130,6 +131,10 @@ uint32_t output_bytes(crsn_host *host, Stream *stream, const uint8_t *bytes, siz
         if (stream->by_line && bytes[count - 1] == '\n') output_flush(host, stream, true);
     }
     return stream->flow == FLOWING ? 0 : after_end(host, stream);
+}
+
+uint32_t output_bytes(crsn_host *host, Stream *stream, const uint8_t *bytes, size_t count) {
+    return (stream->converter ? converter_write : output_raw)(host, stream, bytes, count);
 }
 
 static uint32_t write_value(crsn_host *host, crsn_object *object, uint64_t value) {

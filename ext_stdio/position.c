@@ -1,4 +1,4 @@
-// Moving in a file, and asking whether input has come.
+// Moving in a file, naming its encoding, and asking whether input has come.
 #include <errno.h>
 #include <unistd.h>
 
@@ -27,7 +27,9 @@ static void run_seek(crsn_call *call) {
     int64_t offset = call->in[1].i,
             unread = is_input ? stream->window.end - stream->window.next : 0;
     uint64_t from = call->in[2].u;
+    // Converted text does not show where in the file it came from.
     bool is_valid = from <= SEEK_FROM_END &&
+                    !(from == SEEK_FROM_HERE && is_input && stream->converter) &&
                     !(from == SEEK_FROM_HERE && __builtin_sub_overflow(offset, unread, &offset));
     errno = is_valid ? ESPIPE : EINVAL;
     off_t position = is_valid && !is_hosted(host, stream)
@@ -42,10 +44,19 @@ static void run_seek(crsn_call *call) {
     if (!is_input) return;
     stream->window.next = stream->window.end;
     stream->flow = FLOWING;
+    if (stream->converter) converter_reset(stream->converter);
     // A byte-order mark is looked for again at the start, and only there.
     stream->received = (uint64_t)position;
     if (position == 0) stream->unit = 0, call->in[0].object->reader = &stream->window;
     if (!stream->is_file) ((State *)call->state)->input_start.offset = 0;
+}
+
+static void run_encoding(crsn_call *call) {
+    crsn_object *object = call->in[0].object;
+    Stream *stream = stream_of(call, "encoding");
+    bool reads = object->type == &input_type;
+    if (stream && stream_set_encoding(call, stream, reads, call->in[1].list) && reads)
+        object->reader = &stream->window;
 }
 
 static bool is_ready(crsn_host *host, const crsn_object *input) {
@@ -66,6 +77,9 @@ static void run_ready(crsn_call *call) {
 const crsn_instruction position_instructions[] = {
     {"seek", "Wr'position @Obj Rd.int'offset [Rd'from=0]", run_seek, 0,
      "Move in a file, by bytes from a SEEK_ constant. Refused on failure."},
+    {"encoding", "@Obj Text'name", run_encoding, 0,
+     "From here on, the stream is in that encoding: any that iconv -l lists. Refused if there is "
+     "none."},
     {"ready", "@input [Rd.int'microseconds=0]", run_ready, CRSN_SETS_ONLY(CRSN_EQ | CRSN_EMPTY),
      "Wait up to that long for input or its end: eq if it has come, else empty."},
     {0},

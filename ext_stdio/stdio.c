@@ -99,9 +99,9 @@ static void finish(crsn_host *host) {
     output_finish(host, &state->error);
     output_finish(host, &state->out);
     input_give_back(host);
-    stream_free_buffer(host, &state->in);
-    stream_free_buffer(host, &state->out);
-    stream_free_buffer(host, &state->error);
+    Stream *standard[] = {&state->in, &state->out, &state->error};
+    for (int i = 0; i < 3; i++)
+        stream_free_buffer(host, standard[i]), converter_free(host, standard[i]);
     host->release(host, state->scratch);
     if (state->plain_locale) freelocale(state->plain_locale);
 }

@@ -17,6 +17,8 @@ typedef enum Flow {
     FAILED,   // writing faulted; later output is dropped
 } Flow;
 
+typedef struct Converter Converter;
+
 typedef struct Stream {
     crsn_bytes window;
     uint8_t *buffer; // made on first use
@@ -26,12 +28,14 @@ typedef struct Stream {
     bool is_file; // rather than a standard stream
     bool is_pipe; // to or from another process, by open_stream
     const char *name;
+    Converter *converter; // if its encoding has been named
 
     // Input.
     bool never_blocks;
     uint64_t received; // how many bytes have been read into the buffer
     uint8_t unit;      // bytes in a code unit: 1, 2 or 4; 0 until text is first parsed
     bool is_big_endian;
+    enum { NO_LINE_YET, ENDS_BY_FEED, ENDS_BY_RETURN } line_ends;
     crsn_bytes shut; // the window for characters that are not in UTF-8; always empty
 
     // Output.
@@ -72,16 +76,27 @@ extern const crsn_type input_type, output_type;
 size_t input_fill(crsn_host *host, Stream *stream, size_t count);
 // Adds what one read gives, however much is unread already. Returns how many bytes that was.
 size_t input_read_ahead(crsn_host *host, Stream *stream);
+ptrdiff_t input_read(crsn_host *host, Stream *stream, uint8_t *bytes, size_t room); // as read does
 // Seeks standard input back over what was read ahead, for whoever reads it next.
 void input_give_back(crsn_host *host);
 
 // encoding.c. Whatever parses text calls this first. At the start of a stream of characters, it
-// takes a byte-order mark as the encoding.
+// finds out whether that is in UTF-16 or UTF-32.
 void encoding_detect(crsn_host *host, crsn_object *object);
 // The character `offset` bytes ahead, or CRSN_NOT_UTF8. Returns its length; 0 at the end.
 size_t encoding_peek(crsn_host *host, Stream *stream, size_t offset, uint32_t *code);
 
-// output.c. The first returns the flags raised. Without `waits`, a flush keeps what is not taken.
+// conversion.c. The first returns false if it has refused or faulted.
+bool stream_set_encoding(crsn_call *call, Stream *stream, bool reads, const crsn_list *name);
+ptrdiff_t converter_read(crsn_host *host, Stream *stream, uint8_t *bytes, size_t room);
+uint32_t converter_write(crsn_host *host, Stream *stream, const uint8_t *bytes, size_t count);
+void converter_reset(Converter *converter);             // after a seek
+void converter_finish(crsn_host *host, Stream *stream); // writes the last bytes
+void converter_free(crsn_host *host, Stream *stream);
+
+// output.c. The first two return the flags raised. Without `waits`, a flush keeps what is not
+// taken.
+uint32_t output_raw(crsn_host *host, Stream *stream, const uint8_t *bytes, size_t count);
 uint32_t output_bytes(crsn_host *host, Stream *stream, const uint8_t *bytes, size_t count);
 void output_flush(crsn_host *host, Stream *stream, bool waits);
 // The last flush, which also tells of what could not be written.

@@ -1,4 +1,4 @@
-// Unicode's classes and cases, and what goes by them: trimming and words.
+// Unicode's classes and cases, and trimming.
 #include <utf8proc.h>
 
 #include "text.h"
@@ -25,8 +25,11 @@ uint32_t classes_of(uint64_t code) {
     }
 }
 
-static bool is_letter(uint64_t code) {
-    return code < 0x80 ? (code | 0x20) - 'a' < 26 : classes_of(code) & CHAR_LETTER;
+uint64_t folded(uint64_t code) {
+    if (code < 0x80) return code - 'A' < 26 ? code | ' ' : code;
+    return code > LAST_CHARACTER
+               ? code
+               : (uint64_t)utf8proc_tolower(utf8proc_toupper((utf8proc_int32_t)code));
 }
 
 static void run_is(crsn_call *call) {
@@ -50,13 +53,25 @@ static void run_trim(crsn_call *call) {
     give_text(call, rest.items, rest.count);
 }
 
-// Whether the nearest letter on that side has a case; marks and apostrophes are passed over.
+// Unicode calls these case-ignorable: marks, and what may stand inside a word.
+static bool is_passed_over(uint64_t code) {
+    utf8proc_category_t category = category_of(code);
+    for (const uint16_t *each = u"'.:"
+                                u"\u00b7\u0387\u055f\u05f4\u2018\u2019\u2024\u2027\ufe13\ufe52"
+                                u"\ufe55\uff07\uff0e\uff1a";
+         *each; each++)
+        if (*each == code) return true;
+    return category == UTF8PROC_CATEGORY_MN || category == UTF8PROC_CATEGORY_ME ||
+           category == UTF8PROC_CATEGORY_CF || category == UTF8PROC_CATEGORY_LM ||
+           category == UTF8PROC_CATEGORY_SK;
+}
+
+// Whether the nearest other character on that side has a case.
 static bool has_cased_neighbour(const crsn_list *text, uint64_t at, int64_t step) {
     while ((at += (uint64_t)step) < text->count) {
         uint64_t code = text->items[at];
         utf8proc_category_t category = category_of(code);
-        if (classes_of(code) != CHAR_MARK && category != UTF8PROC_CATEGORY_LM && code != '\'' &&
-            code != 0x2019)
+        if (!is_passed_over(code))
             return category >= UTF8PROC_CATEGORY_LU && category <= UTF8PROC_CATEGORY_LT;
     }
     return false;
@@ -106,20 +121,6 @@ static void change_case(crsn_call *call, uint64_t first,
 static void run_lower(crsn_call *call) { change_case(call, 'A', to_lower); }
 static void run_upper(crsn_call *call) { change_case(call, 'a', to_upper); }
 
-static void run_next_word(crsn_call *call) {
-    const crsn_list *text = call->in[2].list;
-    const uint64_t *items = text->items;
-    uint64_t start = call->in[1].u, count = text->count;
-    while (start < count && !is_letter(items[start])) start++;
-    uint64_t end = start;
-    while (end < count && is_letter(items[end])) end++;
-    call->out[0].u = end;
-    if (start < end)
-        set_text(call->host, call->in[0].object, items + start, end - start);
-    else
-        call->flags = CRSN_EOF;
-}
-
 #define IN_PLACE(name, run) \
     { name, "@buffer", run, 0, "The same, in place.", NULL, "" }
 
@@ -132,7 +133,5 @@ const crsn_instruction character_instructions[] = {
     IN_PLACE("text-lower", run_lower),
     GIVES_TEXT("text-upper", "Text", run_upper, 0, "The text in upper case."),
     IN_PLACE("text-upper", run_upper),
-    {"text-next-word", "@buffer RW'index Text", run_next_word, 0,
-     "One turn of text-each-word: the next from that index on, or eof."},
     {0},
 };

@@ -3,6 +3,7 @@
 
 #define LINES "Wr'line @Obj'stream INSTRUCTION..."
 #define WORDS "Wr'word Text INSTRUCTION..."
+#define JOINED "Wr'word Text Text'joiners INSTRUCTION..."
 #define ROWS "@csv INSTRUCTION..."
 
 static void expand_lines(crsn_expansion *x, const crsn_node *form) {
@@ -18,6 +19,13 @@ static void expand_words(crsn_expansion *x, const crsn_node *form) {
                 "@$text)");
 }
 
+static void expand_joined(crsn_expansion *x, const crsn_node *form) {
+    expand_loop(x, form, 3, JOINED,
+                "(mkbf $text) (ld $index 0)"
+                "(loop (ld $1 $text) (text-next-word @$text $index $2! $3! (eof? (break))) $4...)"
+                "(del @$text)");
+}
+
 static void expand_rows(crsn_expansion *x, const crsn_node *form) {
     expand_loop(x, form, 1, ROWS, "(loop (csv-next $1! (eof? (break)) " OR_FAULT ") $2...)");
 }
@@ -25,13 +33,17 @@ static void expand_rows(crsn_expansion *x, const crsn_node *form) {
 static const crsn_syntax syntax[] = {
     {"text-each-line", LINES, expand_lines,
      "For each line, as rdline gives it; a turn starts with its flags."},
-    {"text-each-word", WORDS, expand_words, "For each run of letters."},
+    {"text-each-word", WORDS, expand_words,
+     "For each run of letters, with their accents and other marks."},
+    {"text-each-joined", JOINED, expand_joined,
+     "Likewise, but one of the joiners between two letters is part of the word, as with \"'-\"."},
     {"csv-each", ROWS, expand_rows, "For each row that is left. A malformed one is a fault."},
     {0},
 };
 
 static const crsn_instruction instructions[] = {
     CRSN_TABLE(piece_instructions),      CRSN_TABLE(character_instructions),
+    CRSN_TABLE(word_instructions),       CRSN_TABLE(form_instructions),
     CRSN_TABLE(number_instructions),     CRSN_TABLE(csv_instructions),
     CRSN_TABLE(csv_output_instructions), {0}};
 
@@ -44,6 +56,11 @@ static const crsn_constant constants[] = {
     {"CHAR_PUNCTUATION", {CHAR_PUNCTUATION}, "Punctuation."},
     {"CHAR_SYMBOL", {CHAR_SYMBOL}, "A symbol, such as + or $."},
     {"CHAR_MARK", {CHAR_MARK}, "An accent or other mark that combines."},
+    {"TEXT_NFC", {TEXT_NFC}, "A form: accents are joined to their letters where they can be."},
+    {"TEXT_NFD", {TEXT_NFD}, "A form: accents follow their letters."},
+    {"TEXT_NFKC", {TEXT_NFKC}, "A form: as NFC, with ligatures and the like spelt plainly."},
+    {"TEXT_NFKD", {TEXT_NFKD}, "A form: likewise as NFD."},
+    {"TEXT_TIDY", {TEXT_TIDY}, "A form: NFC without soft hyphens, and with straight apostrophes."},
     {0},
 };
 

@@ -12,11 +12,11 @@ enum { LARGEST = 1 << 20 };
 
 typedef struct Contents {
     const char *path;
-    char *text; // with room to spare for a conversion from UTF-16, and a line end
+    char *text; // with room for the file twice: as it is decoded, and after that as it was
     size_t length;
 } Contents;
 
-static bool complain_at(const Contents *file, size_t offset, const char *problem) {
+static bool tell_at(const Contents *file, size_t offset, const char *prefix, const char *problem) {
     size_t line = 1, column = 1;
     for (size_t at = 0; at < offset && at < file->length; at++) {
         if (file->text[at] == '\n')
@@ -24,7 +24,14 @@ static bool complain_at(const Contents *file, size_t offset, const char *problem
         else
             column += (file->text[at] & 0xc0) != 0x80;
     }
-    return complain("%s:%zu:%zu: %s", file->path, line, column, problem);
+    char message[4096];
+    snprintf(message, sizeof message, "%s:%zu:%zu: %s", file->path, line, column, problem);
+    put_error_line(prefix, message);
+    return false;
+}
+
+static bool complain_at(const Contents *file, size_t offset, const char *problem) {
+    return tell_at(file, offset, "crsn: error: ", problem);
 }
 
 static bool read_bytes(Contents *file) {
@@ -42,24 +49,17 @@ static bool read_bytes(Contents *file) {
     return !problem || complain("cannot read the configuration '%s': %s", file->path, problem);
 }
 
-static void convert_from_utf16(Contents *file, Encoding encoding) {
-    const uint8_t *wide = memcpy(file->text + 2 * (size_t)LARGEST, file->text, file->length);
-    file->length = utf16_to_utf8(wide, file->length, encoding, (uint8_t *)file->text);
+static bool decode(Contents *file) {
+    const char *bytes = memcpy(file->text + room_to_decode(LARGEST), file->text, file->length);
+    file->length = decode_text(bytes, file->length, file->text);
+    return !memchr(file->text, 0, file->length) ||
+           complain("%s: it is a binary file, not text", file->path);
 }
 
-static bool decode(Contents *file) {
-    const char *text = file->text;
-    Encoding encoding = byte_order_mark_of(text, file->length)->encoding;
-    if (encoding.unit == 2) convert_from_utf16(file, encoding);
-    size_t at = byte_order_mark_of(text, file->length)->length, length = 0;
-    for (; at < file->length; at++)
-        if (text[at] != '\r' || at + 1 == file->length || text[at + 1] != '\n')
-            file->text[length++] = (char)(text[at] == '\r' ? '\n' : text[at]);
-    file->length = length;
-    return !memchr(text, 0, length) ||
-           complain("%s: it is binary, or its encoding is UTF-32, or UTF-16 "
-                    "without a byte-order mark; save it as UTF-8",
-                    file->path);
+static void warn_of_repeat(void *file, size_t offset, const char *key) {
+    char problem[160];
+    snprintf(problem, sizeof problem, "the key '%.80s' is given twice; the last one counts", key);
+    tell_at(file, offset, "crsn: warning: ", problem);
 }
 
 static json_object *parse(const Contents *file, const Json5 *plain) {
@@ -84,7 +84,7 @@ static json_object *parse(const Contents *file, const Json5 *plain) {
 
 static json_object *read_json5(const Contents *file) {
     Json5 plain;
-    bool is_good = json5_rewrite(&plain, file->text, file->length) ||
+    bool is_good = json5_rewrite(&plain, file->text, file->length, warn_of_repeat, (void *)file) ||
                    complain_at(file, plain.problem_at, plain.problem);
     json_object *root = is_good ? parse(file, &plain) : NULL;
     json5_free(&plain);
@@ -92,7 +92,7 @@ static json_object *read_json5(const Contents *file) {
 }
 
 json_object *config_file_read(const char *path) {
-    Contents file = {path, malloc(3 * (size_t)LARGEST + 2)};
+    Contents file = {path, malloc(room_to_decode(LARGEST) + LARGEST)};
     if (!file.text) return complain("out of memory"), NULL;
     bool readable = read_bytes(&file) && decode(&file);
     file.text[readable ? file.length : 0] = 0;

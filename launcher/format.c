@@ -26,8 +26,8 @@ typedef struct Formatting {
 } Formatting;
 
 static void put_unit(Formatting *f, uint32_t unit) {
-    fputc((int)(f->encoding.is_big_endian ? unit >> 8 : unit & 0xff), f->out);
-    fputc((int)(f->encoding.is_big_endian ? unit & 0xff : unit >> 8), f->out);
+    for (int i = 0, last = f->encoding.unit - 1; i <= last; i++)
+        fputc((uint8_t)(unit >> 8 * (f->encoding.is_big_endian ? last - i : i)), f->out);
 }
 
 static void put_text(Formatting *f, const char *text) {
@@ -36,8 +36,9 @@ static void put_text(Formatting *f, const char *text) {
         uint32_t code;
         at += crsn_utf8_decode((const uint8_t *)text + at, size - at, &code) ?: 1;
         f->is_damaged |= code == CRSN_NOT_UTF8;
-        if (code > 0xffff) put_unit(f, 0xd800 | (code - 0x10000) >> 10);
-        put_unit(f, code > 0xffff ? 0xdc00 | (code & 0x3ff) : code);
+        bool is_pair = code > 0xffff && f->encoding.unit == 2;
+        if (is_pair) put_unit(f, 0xd800 | (code - 0x10000) >> 10);
+        put_unit(f, is_pair ? 0xdc00 | (code & 0x3ff) : code);
     }
 }
 
@@ -79,13 +80,13 @@ static bool read_contents(crsn_host *host, const char *path, Contents *contents)
 
 static bool format(crsn_vm *vm, const char *name, Contents before, Contents *after,
                    const Settings *settings) {
-    const ByteOrderMark *mark = byte_order_mark_of(before.bytes, before.size);
-    Formatting f = {.next = (const uint8_t *)before.bytes + mark->length,
+    ByteOrderMark mark = encoding_of(before.bytes, before.size, false);
+    Formatting f = {.next = (const uint8_t *)before.bytes + mark.length,
                     .end = (const uint8_t *)before.bytes + before.size,
-                    .encoding = mark->encoding,
+                    .encoding = mark.encoding,
                     .line_end = "\n",
                     .out = needed(open_memstream(&after->bytes, &after->size))};
-    fwrite(mark->bytes, 1, mark->length, f.out);
+    fwrite(mark.bytes, 1, mark.length, f.out);
     bool is_done =
         report(vm, crsn_format(vm, name, before.bytes, before.size, put_line, &f), settings);
     if (ferror(f.out) | fclose(f.out)) needed(NULL);

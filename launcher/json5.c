@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <crsn/ext.h>
+#include "common/json_pairs.h"
 
 // No byte becomes more than \u0000 does, and a number's few more digits fit in the slack.
 enum { MOST_GROWTH = 6, SLACK = 64, DEEPEST = JSON_TOKENER_DEFAULT_DEPTH };
@@ -18,6 +18,8 @@ typedef struct Rewriter {
     json_object *keys[DEEPEST + 1]; // those seen in each open object; NULL for an array
     int depth;
     bool expects_key;
+    RepeatHandler *on_repeat;
+    void *user;
 } Rewriter;
 
 CRSN_PRINTF(3, 4) static bool refuse(const Rewriter *r, const char *at, const char *format, ...) {
@@ -64,7 +66,10 @@ static size_t hex_digits(const char *at) { return strspn(at, "0123456789abcdefAB
 // Escapes that mean nothing are left for json-c to refuse: "C:\Users" is a mistake.
 static void rewrite_escape(Rewriter *r) {
     const char *letter = r->at + 1;
-    if (*letter == 'x' && hex_digits(letter + 1) >= 2)
+    char character[5] = "";
+    if (json_pair_at(r->at, (uint8_t *)character))
+        put(r, JSON_PAIR_LENGTH, character);
+    else if (*letter == 'x' && hex_digits(letter + 1) >= 2)
         put(r, 2, "\\u00");
     else if (*letter == '0' || *letter == 'v')
         put(r, 2, *letter == '0' ? "\\u0000" : "\\u000b");
@@ -112,7 +117,7 @@ static bool check_string(const Rewriter *r, const char *source, size_t start, bo
     if (strlen(text) != (size_t)json_object_get_string_len(string))
         is_good = refuse(r, source, "a %s cannot hold a NUL character", is_key ? "key" : "string");
     else if (is_key && json_object_object_get_ex(keys, text, NULL))
-        is_good = refuse(r, source, "the key '%.80s' is given twice", text);
+        r->on_repeat(r->user, (size_t)(source - r->text), text);
     else if (is_key && json_object_object_add(keys, text, NULL) != 0)
         is_good = refuse(r, source, "out of memory");
     json_object_put(string);
@@ -199,10 +204,16 @@ static bool rewrite_token(Rewriter *r) {
     return r->expects_key || code == '"' || code == '\'' ? rewrite_text(r) : rewrite_word(r);
 }
 
-bool json5_rewrite(Json5 *result, const char *text, size_t length) {
+bool json5_rewrite(Json5 *result, const char *text, size_t length, RepeatHandler *on_repeat,
+                   void *user) {
     size_t room = MOST_GROWTH * length + SLACK;
     *result = (Json5){malloc(room), malloc(room * sizeof(uint32_t))};
-    Rewriter r = {.out = result, .text = text, .at = text, .end = text + length};
+    Rewriter r = {.out = result,
+                  .text = text,
+                  .at = text,
+                  .end = text + length,
+                  .on_repeat = on_repeat,
+                  .user = user};
     if (!result->json || !result->origins) return refuse(&r, text, "out of memory");
     bool is_good = true;
     while (is_good && r.at < r.end) is_good = rewrite_token(&r);

@@ -1,5 +1,5 @@
 // Rewrites JSON5 as the JSON that json-c reads, and refuses what json-c would let through changed
-// or unseen: a key given twice, a number that it would clip, a NUL in a string, an unclosed
+// or unseen: a number that it would clip, a NUL in a string, an unclosed
 // comment.
 #pragma once
 
@@ -16,5 +16,7 @@ typedef struct Json5 {
 } Json5;
 
 // `text` is UTF-8 with LF line ends, and ends in a NUL. Either way, the result must be freed.
-bool json5_rewrite(Json5 *result, const char *text, size_t length);
+typedef void RepeatHandler(void *user, size_t offset, const char *key); // that an object has twice
+bool json5_rewrite(Json5 *result, const char *text, size_t length, RepeatHandler *on_repeat,
+                   void *user);
 void json5_free(Json5 *result);

@@ -18,7 +18,7 @@ void put_visible(const char *text, size_t length, FILE *to) {
     }
 }
 
-static void put_line(const char *prefix, const char *message) {
+void put_error_line(const char *prefix, const char *message) {
     fputs(prefix, error_stream());
     put_visible(message, strlen(message), error_stream());
     fputc('\n', error_stream());
@@ -32,7 +32,7 @@ void print_line(void *unused, const char *line) {
 
 void print_error_line(void *unused, const char *line) {
     (void)unused;
-    put_line("", line);
+    put_error_line("", line);
 }
 
 bool complain(const char *format, ...) {
@@ -41,7 +41,7 @@ bool complain(const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    put_line("crsn: error: ", message);
+    put_error_line("crsn: error: ", message);
     return false;
 }
 
@@ -67,5 +67,5 @@ void log_message(void *settings, crsn_log_level level, const char *message) {
     LogLevel needed = level == CRSN_LOG_NOTICE ? LOG_ERROR
                       : level == CRSN_LOG_INFO ? LOG_INFO
                                                : LOG_DEBUG;
-    if (level_of(settings) >= needed) put_line("crsn: ", message);
+    if (level_of(settings) >= needed) put_error_line("crsn: ", message);
 }

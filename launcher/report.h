@@ -7,6 +7,7 @@
 
 // Writes text with its control characters spelt out.
 void put_visible(const char *text, size_t length, FILE *to);
+void put_error_line(const char *prefix, const char *message);
 // Two crsn_printers that do so: to standard output, and to standard error.
 void print_line(void *unused, const char *line);
 void print_error_line(void *unused, const char *line);

@@ -41,6 +41,8 @@ void signals_watch(crsn_vm *vm) {
     // For plugins that write by themselves, these two become failed writes as well.
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    // If this was inherited as ignored, no command's status could be had.
+    signal(SIGCHLD, SIG_DFL);
 }
 
 bool signals_take_pause(void) {

@@ -12,7 +12,7 @@ optional_needs=(libsdl2-dev=library:sdl2 libpng-dev=library:libpng libzydis-dev=
     libutf8proc-dev=library:libutf8proc libpcre2-dev=library:libpcre2-32
     libsdl2-image-dev=library:SDL2_image libsdl2-ttf-dev=library:SDL2_ttf
     libsndfile1-dev=library:sndfile libmpg123-dev=library:libmpg123 libopenmpt-dev=library:libopenmpt
-    libsoxr-dev=library:soxr libedit-dev=library:libedit)
+    libsoxr-dev=library:soxr libfribidi-dev=library:fribidi libedit-dev=library:libedit)
 
 say() { printf 'crsn: %s\n' "$*" >&2; }
 

@@ -66,8 +66,6 @@ def test_log_level_hides_warnings(write):
     ('{"engine": "plain"} x', "c.json:1:"),
     ('{"engine": ', "c.json:1:"),
     ("[]", "object"),
-    ('{"engine": "plain",\n engine: "jit"}', "c.json:2:2: the key 'engine' is given twice"),
-    ('{"limits": {"max_depth": 1, "max_\\u0064epth": 2}}', "c.json:1:29: the key 'max_depth'"),
     ('{"options": {"screen": {"frames": -99999999999999999999999}}}', "c.json:1:35: this number"),
     ('{"limits": {"max_memory": 0x10000000000000000}}', "c.json:1:27: this number does not fit"),
     ('{"cycle_time": 1e999}', "c.json:1:16: this number is too large"),

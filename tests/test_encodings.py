@@ -8,6 +8,9 @@ SAVED = {
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf-16le": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "utf-16be": lambda text: ("\ufeff" + text).encode("utf-16-be"),
+    "utf-16le without a mark": lambda text: text.encode("utf-16-le"),
+    "utf-16be without a mark": lambda text: text.encode("utf-16-be"),
+    "utf-32": lambda text: text.encode("utf-32"),
     "crlf": lambda text: text.replace("\n", "\r\n"),
     "cr": lambda text: text.replace("\n", "\r"),
     "no final newline": str.rstrip,
@@ -35,14 +38,61 @@ def test_configuration(write, save):
 def test_a_configuration_that_cannot_be_decoded(write):
     half = '\ufeff{\n"engine": "\ud800"}'.encode("utf-16-le", "surrogatepass")
     assert_fails(crsn("-c", write("c.json", half), "-e", ""), 2, "c.json:2:", "UTF-8")
-    for encoding, named in [("utf-32", "UTF-32"), ("utf-16-le", "UTF-16 without")]:
-        assert_fails(crsn("-c", write("c.json", "{}".encode(encoding)), "-e", ""), 2, named)
+    assert_fails(crsn("-c", write("c.json", b"{\0\0\1}"), "-e", ""), 2, "binary")
 
 
-@pytest.mark.parametrize("name", FILES)
-def test_unreadable_encodings_are_named(write, name):
-    assert_fails(crsn(write(name, FILES[name].encode("utf-16-le"))), 2, "UTF-16 without")
-    assert_fails(crsn(write(name, FILES[name].encode("utf-32"))), 2, "UTF-32")
+def test_of_a_repeated_key_the_last_counts(write):
+    config = write("c.json", '{"limits": {"max_depth": 9, "max_\\u0064epth": 0}}')
+    assert_fails(crsn("-c", config, "-e", "(call f) (proc f (ret))"), 1, "limit of 0",
+                 f"warning: {config}:1:29: the key 'max_depth' is given twice")
+
+
+EACH_LINE = '(use "text") (text-each-line r0 @%s (fmt @cout "[{s}]" @r0))'
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32-le"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_lines(encoding, end):
+    lines = ["привет", "", "b", *map(str, range(30000))]
+    for text in end.join(lines), end.join(lines[:3]) + end:
+        assert crsn("-e", EACH_LINE % "cin", stdin=text.encode(encoding)) == ok(
+            "".join(f"[{line}]" for line in text.splitlines()))
+
+
+@pytest.mark.parametrize("text, lines", [("a\rb\nc\rd", "[a\rb][c\rd]"), ("a\0b\0", "[a\0b\0]")])
+def test_what_is_no_line_end_or_encoding(text, lines):
+    assert crsn("-e", EACH_LINE % "cin", stdin=text) == ok(lines)
+
+
+def test_lines_of_a_buffer_may_end_in_cr():
+    assert crsn("-e", '(mkbf r1 "a\\rb\\r")' + EACH_LINE % "r1") == ok("[a][b]")
+
+
+@pytest.mark.parametrize("name, text", [
+    ("koi8-r", "привет"), ("shift_jis", "東京都"), ("cp1250", "Dvořák"), ("iso-2022-jp", "東京"),
+    ("utf-16be", "😀é"), ("cp1258", "a")])
+def test_a_named_encoding(write, tmp_path, name, text):
+    whole = f"{text}\n" * 30000 + text
+    write("in", whole.encode(name))
+    assert crsn("-e", f'''(open r0 "in" FILE_READ "{name}") (mkbf r2 "{name}")
+        (open r1 "out" FILE_WRITE @r2)
+        (mkbf r3) (lds @r3 @r0) (lds @r1 @r3) (lds @cout @r3) (seek _ @r0 0) (ld @cout @r0)''',
+                cwd=tmp_path) == ok(whole + text[0])
+    assert (tmp_path / "out").read_bytes() == whole.encode(name)
+    assert crsn("-e", f'(ld @cout @cin_r) (encoding @cin "{name}")' + EACH_LINE % "cin",
+                stdin=b">" + f"{text}\n{text}".encode(name)) == ok(f">[{text}][{text}]")
+
+
+def test_what_a_named_encoding_lacks(write, tmp_path):
+    old = write("old", "precious")
+    assert crsn("-e", '(open r0 "old" FILE_WRITE "klingon" (inval? (errmsg @cout)))',
+                cwd=tmp_path) == ok(
+        "there is no encoding 'klingon'; iconv -l lists them")
+    assert old.read_text() == "precious"
+    assert_fails(crsn("-e", '(encoding @cout "latin1") (lds @cout "é€")'), 1,
+                 "latin1 has no character U+20AC")
+    assert crsn("-e", '(encoding @cin "shift_jis") (mkbf r0) (rdline @r0 @cin (inval? (halt 7)))',
+                stdin=b"a\x93").status == 7
 
 
 def test_code_page_outside_a_comment(write):

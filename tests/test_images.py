@@ -7,7 +7,7 @@ import zlib
 
 import pytest
 from harness import ENGINES, assert_fails, crsn, ok
-from PIL import Image, ImageChops, ImageFont, ImageOps
+from PIL import Image, ImageChops, ImageFont, ImageOps, ImageStat
 
 HEADLESS = ["-o", "screen.headless=true"]
 FONT = "/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf"
@@ -264,6 +264,68 @@ def test_the_built_in_font_covers_latin_1(run, tmp_path):
     shot = Image.open(tmp_path / "out.png")
     assert len({shot.crop((6 * i, 0, 6 * i + 6, 9)).tobytes()
                 for i in range(len(codes))}) == len(codes)
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+@pytest.mark.parametrize("name, order", [("a.jpg", "<"), ("a.jpg", ">"), ("a.png", ">")])
+def test_a_photo_is_turned_upright(run, tmp_path, name, order, orientation):
+    exif = (b"Exif\0\0" + (b"II" if order == "<" else b"MM")
+            + struct.pack(f"{order}HIHHHIHHI", 42, 8, 1, 0x112, 3, 1, orientation, 0, 0))
+    noise(mode="L").save(tmp_path / name, exif=exif)
+    assert run(f'(sc-load r0 "{name}") (sc-save @r0 "out.png")') == ok()
+    assert_close(Image.open(tmp_path / "out.png"),
+                 ImageOps.exif_transpose(Image.open(tmp_path / name)), 2)
+
+
+@pytest.mark.parametrize("bits, fields", [
+    (32, [(8, 8), (0, 8), (24, 8), (16, 8)]), (32, [(16, 8), (24, 8), (8, 8)]),
+    (32, [(0, 10), (10, 10), (20, 10)]), (32, [(16, 8), (8, 8), (0, 8), (24, 8)]),
+    (16, [(4, 4), (0, 4), (8, 4)])])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_a_bmp_with_its_colors_in_any_order(run, write, tmp_path, bits, fields, direction):
+    image = noise((4, 3), "RGBA"[:len(fields)])
+    pixels = [sum(round(value * (2**size - 1) / 255) << at for value,
+                  (at, size) in zip(pixel, fields))
+              for pixel in image.getdata()]
+    rows = [struct.pack("<4" + "HI"[bits == 32], *pixels[y:y + 4]) for y in (0, 4, 8)][::-direction]
+    masks = [2**size - 1 << at for at, size in fields] + [0]
+    header = struct.pack("<IiiHHI20x4I", 56, 4, 3 * direction, 1, bits, 3, *masks[:4])
+    write("a.bmp", b"BM" + struct.pack("<I4xI", 0, 70) + header + b"".join(rows))
+    assert run('(sc-load r0 "a.bmp") (sc-save @r0 "out.png")') == ok()
+    assert_close(Image.open(tmp_path / "out.png"), image, 1 if bits == 32 else 9)
+
+
+@pytest.fixture
+def ink(run, tmp_path):
+    def of(text, font=" @r0"):
+        assert run(f'(sc-font r0 "{FONT}" 40) (sc-init 400 120) '
+                   f'(sc-text 10 30 #ffffff "{text}"{font})'
+                   '(sc-save "out.png")') == ok()
+        return Image.open(tmp_path / "out.png").convert("L")
+    return of
+
+
+@pytest.mark.parametrize("tall", ["Ẳ", "A\u0306\u0309", "Ẳ אב", "Ẳ\u0323ǰ"])
+def test_a_tall_letter_does_not_move_the_baseline(ink, tall):
+    assert ink(f"H {tall}").crop((0, 0, 40, 120)) == ink("H").crop((0, 0, 40, 120))
+
+
+@pytest.mark.parametrize("font", ["", " @r0"])
+def test_a_tab_or_a_return_is_a_space(ink, font):
+    assert ink(r"a\tb\rc\r\nd", font) == ink(r"a b c\nd", font)
+
+
+def test_hebrew_and_arabic_run_backward_and_join(ink):
+    def same(logical, visual):
+        """Left-to-right marks keep the latter's parts in their order."""
+        a, b = ink(logical), ink("\u200e" + "\u200e".join(visual))
+        a, b = (each.crop(each.getbbox()) for each in (a, b))
+        return abs(a.width - b.width) <= 2 and ImageStat.Stat(ImageChops.difference(
+            a.resize((24, 4), Image.BOX), b.resize((24, 4), Image.BOX))).mean[0] < 6
+    assert same("שלום", "םולש") and not same("שלום", "שלום")
+    assert same("ab של 12 ום", ["ab ", *"םו 12 לש"])
+    # These are its letters in their joined forms, and then in those that stand alone.
+    assert ink("بيت") == ink("\ufe91\ufef4\ufe96") != ink("\ufe8f\ufef1\ufe95")
 
 
 def test_truetype(run, tmp_path):

@@ -330,10 +330,7 @@ def test_regex_names_quoting_and_misuse():
 
 
 @pytest.mark.parametrize("text, message", [
-    ("[1,\n 18446744073709551616]", "line 2, column 2: this integer does not fit in 64 bits"),
-    ("-9223372036854775809", "does not fit"), ("[1e999]", "column 2: this number is too large"),
     ('{"a\\u0000":1}', "a key with a NUL"), ('"\\ud800"', "half of a surrogate pair"),
-    ('[{}, {"é":1,"\\u00e9":2}]', "column 6: this object has a key twice"),
     ("[1,]", "column 4: expected a value"), ("{'a':1}", "expected a key"),
     ("NaN", "expected a value"),
     ("[01]", "expected ',' or ']'"), ("1 2", "something follows"), ("", "ends too soon"),
@@ -341,10 +338,82 @@ def test_regex_names_quoting_and_misuse():
     ("[1.]", "expected a digit"), ("[1E+]", "expected a digit"), ('"\\x"', "no escape"),
     ('"\\u12g4"', "no escape"), ('"\\udc00"', "half of a"), ('"\\ud800a"', "half of a"),
     ('{"a" 1}', "expected ':'"), ('{"a":1]', "expected ',' or '}'"),
-    ("[\t1,\r\n2,\r?]", "line 3, column 1"), ('{"a":{"b":1,"b":2}}', "a key twice"),
+    ("[\t1,\r\n2,\r?]", "line 3, column 1"),
     (b'"\xe9"', "not UTF-8"), ('"\n"', "control character"), ("[" * 1001, "limit of 1000")])
 def test_json_refuses_with_the_place(text, message):
     assert message in run("(json-parse r0 @cin (inval? (errmsg @cout)))", stdin=text).out
+
+
+def test_json_keeps_the_last_of_a_key_and_any_number_as_it_was():
+    numbers = f"[-0,-0.0,{10**21},{-2**63 - 1},{10**400},1e999,7]"
+    assert run("""(json-parse r0 @cin) (json-get r1 @r0 "/n") (json-set @r0 "/copy" @r1)
+        (json-write @cout @r0)
+        (json-each _ r2 @r1 (json-kind r3 @r2) (sub r3 JSON_INT) (fmt @cout "\n{} " r3)
+            (json-int r3 @r2 (ok? (fmt @cout "{}" r3)) (else? (lds @cout "no")))
+            (json-float r3 @r2 (ok? (fmt @cout " {f}" r3)) (else? (lds @cout " no"))))""",
+               stdin=f'{{"a":1,"n":{numbers},"\\u0061":{{"b":1,"b":2}}}}').out.split("\n") == [
+        f'{{"a":{{"b":2}},"n":{numbers},"copy":{numbers}}}', "0 0 -0.0", "1 no -0.0", "0 no 1e+21",
+        "0 no -9.223372036854776e+18", "0 no no", "1 no no", "0 7 7.0"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-32-le"])
+def test_json_without_a_mark(encoding):
+    assert run("(json-parse r0 @cin) (json-write @cout @r0)",
+               stdin='["é"]'.encode(encoding)) == ok('["é"]')
+
+
+@pytest.mark.parametrize("pattern", [".*", r"\X*"])
+def test_a_regex_matches_a_byte_that_is_not_utf8(pattern):
+    assert run(f"""(mkbf r0) (rdline @r0 @cin) (regex-new r1 {literal(pattern)})
+        (regex-match @r1 @r0) (regex-group r2 @r1) (fmt @cout "{{s}}" @r2)
+        (regex-quote r2 @r0) (regex-new r1 @r2) (regex-match @r1 @r0 (eq? (ld @cout 33)))""",
+               stdin=b"a\xe9bc") == ok("a\udce9bc!")
+
+
+def test_odd_groups():
+    assert run("""(regex-new r0 "(?J)(?<n>a)|(?<n>b)")
+        (regex-each _ @r0 "ab" (regex-group r1 @r0 "n") (lds @cout @r1))""") == ok("ab")
+    for use in "regex-match @r0", "regex-split _ @r0":
+        assert "inside a lookaround" in run(f"""(regex-new r0 "(?=(?1))(?(DEFINE)(ab\\\\K))")
+            ({use} "ab" (inval? (errmsg @cout)))""").out
+
+
+@pytest.mark.parametrize("words", [
+    ["हिन्दी", "भाषा"], ["e\u0301te\u0301", "x"], ["co\u00adoperate", "می\u200cخواهم"],
+    ["അവന്\u200d", "a"]])
+def test_a_word_keeps_its_marks(words):
+    text = literal("\u0301" + "\u00ad \u200b".join(words) + ".")
+    assert run(f'(text-each-word r0 {text} (fmt @cout "[{{s}}]" @r0)) (ld @cout 10)') == ok(
+        shown(words))
+
+
+def test_words_may_be_joined():
+    assert run(
+        """(text-each-joined r0 "'don't' re-use a--b c-" "'-" (fmt @cout "[{s}]" @r0))""") == ok(
+        "[don't][re-use][a][b][c]")
+
+
+@pytest.mark.parametrize("form", ["NFC", "NFD", "NFKC", "NFKD"])
+def test_normal_forms(write, form):
+    text = "".join(random.Random(form).choices("ae\u0301\u0323éẲﬁ①Å한\u1112\u1161\u11ab \0ｶﾞ",
+                                               k=3000))
+    assert run_long(write,
+                    f"(text-normalize r0 {literal(text)} TEXT_{form}) (lds @cout @r0)") == ok(
+        unicodedata.normalize(form, text))
+
+
+@pytest.mark.parametrize("text, width", [
+    ("東京都", 6), ("e\u0301te\u0301", 3), ("", 0), ("👨\u200d👩\u200d👧", 2), ("👍🏽", 2), ("❤\ufe0f", 2),
+    ("\u1112\u1161\u11ab", 2), ("ｶa", 2), ("🇫🇷", 2)])
+def test_width_and_padding(text, width):
+    assert run(f"""(def T {literal(text)}) (text-width r0 @T) (text-pad r1 @T 5) (text-pad r2 @T -5)
+        (fmt @cout "{{}}|{{s}}|{{s}}" r0 @r1 @r2)""") == ok(
+        f"{width}|{text}{' ' * (5 - width)}|{' ' * (5 - width)}{text}")
+
+
+@pytest.mark.parametrize("text", ["Α.Σ.", "ΑΣ.Α", "Α\u00adΣ", "Σ.", "Α:Σ^ Α"])
+def test_a_final_sigma(text):
+    assert run(f"(text-lower r0 {literal(text)}) (lds @cout @r0)") == ok(text.lower())
 
 
 def test_json_is_built_read_and_written():

@@ -145,6 +145,40 @@ def test_references_reach_files_that_are_not_open(client, write):
             (client.uri("other.csn"), (0, 42, 48))]
 
 
+def test_references_reach_each_folder_of_the_workspace(connect, write, tmp_path):
+    user = '(include "../a2/lib") (call f)'
+    for name, text in {"a2/lib.csn": "(proc f (ret))", "a2/near.csn": user,
+                       "b/far.csn": user}.items():
+        write(name, text)
+    client = connect()
+
+    def change(**event):
+        client.send({"method": "workspace/didChangeWorkspaceFolders", "params": {"event": {
+            key: [{"uri": client.uri(name)}] for key, name in event.items()}}})
+        return {each["uri"] for each in client.at("references", "a2/lib.csn", 0, 6)}
+    client.tell("Open", "a2/lib.csn", "(proc f (ret))")
+    assert change(removed="", added="a") == {client.uri("a2/near.csn")}
+    assert change(added="b") == {client.uri("a2/near.csn"), client.uri("b/far.csn")}
+
+
+def test_an_include_that_changes_on_the_disk_or_is_not_there_yet(connect, write):
+    write("lib.csn", "(proc f (ret))")
+    client = connect()
+    client.tell("Open", "main.csn", '(include "lib") (call f)')
+    assert client.problems("main.csn") == []
+    write("lib.csn", "(proc other (ret))")
+    assert "unknown routine 'f'" in client.problems("main.csn")[0][-1]
+    client.tell("Open", "new/f.csn", "(proc f (ret))")
+    client.tell("Change", "main.csn", '(include "new/f") (call f)')
+    assert client.problems("main.csn") == []
+
+
+def test_formatting_keeps_an_escaped_pair(connect):
+    client = connect()
+    client.tell("Open", "a.csn", '  (lds @cout "\U0002d8a0")')
+    assert "\U0002d8a0" in "".join(edit["newText"] for edit in client.at("formatting", "a.csn"))
+
+
 @pytest.mark.parametrize("where, phrases", [
     ((2, 25), ["(proc double n", "Twice the value."]), ((2, 32), ["(def STEP 2)"]),
     ((3, 23), ["(cmp Rd Rd)", "ompare"]), ((2, 5), ["cout = "]), ((2, 48), ["latest call"])])

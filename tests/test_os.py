@@ -7,6 +7,7 @@ import time
 
 import pexpect
 import pytest
+from desktop import eventually
 from harness import CRSN, ENVIRONMENT, ROOT, assert_fails, children_of, crsn, ok, start
 
 
@@ -159,6 +160,96 @@ def test_the_terminal_is_restored(write, ending):
     session.expect_exact("over")
     assert becomes_raw(session, False)
     session.close(force=True)
+
+
+@pytest.mark.parametrize("number", [
+    signal.SIGPROF, signal.SIGSYS, signal.SIGIO, signal.SIGRTMIN + 3, signal.SIGVTALRM])
+def test_the_terminal_is_restored_after_any_signal(write, number):
+    test_the_terminal_is_restored(write, number)
+
+
+def test_the_consoles_function_keys(write):
+    session = on_terminal(write("keys.csn", KEYS))
+    session.expect_exact("size 60 20")
+    session.send("\x1b[[Ab")
+    session.expect_exact("<11000a><62>")
+
+
+@pytest.mark.parametrize("starts_behind", [False, True])
+def test_a_job_that_is_brought_back(write, starts_behind):
+    """While a shell edits a line, the terminal is in a mode that is not the one to come back to."""
+    session = pexpect.spawn("bash", ["--norc", "-i"], encoding="utf-8", timeout=20,
+                            env={**ENVIRONMENT, "PS1": "ready> ", "TERM": "dumb"})
+    program = write("p.csn", '''(use "os") (sleep 100000) (os-terminal OS_GAME) (lds @cout "on\n")
+        (loop (os-key r0 10000 (nempty? (break)))) (os-terminal OS_COOKED) (fmt @cout "<{x}>\n" r0)
+        (os-run _ ("stty" "-a"))''')
+    session.sendline(f"'{CRSN}' '{program}' {'&' * starts_behind}")
+    session.expect_exact("on\r")
+    if not starts_behind:
+        session.send("\x1a")
+        session.expect_exact("Stopped")
+        session.sendline("bg; sleep 0.2; echo $((6 * 7))")
+        session.expect_exact("42")
+    session.sendline("fg")
+    session.expect_exact("\x1b[?25l")
+    session.send("k")
+    session.expect_exact("<6b>")
+    session.expect_exact(" icanon")
+
+
+@pytest.mark.parametrize("trap, said", [("trap 'exit 3' INT;", "status 3"), ("", "ended 130")])
+def test_ctrl_c_ends_a_script_only_if_its_command_dies_of_it(write, trap, said):
+    session = on_terminal(write("p.csn", f'''(use "os")
+        (os-run r0 ("sh" "-c" "{trap} echo waiting; read x")) (fmt @cout "status {{}}\n" r0)'''))
+    session.expect_exact("waiting")
+    session.send("\x03")
+    session.expect_exact("ready> ")
+    before = session.before
+    session.sendline("echo ended $?")
+    session.expect(r"ended \d+\r")
+    assert said in before + session.after and ("status" in before) == bool(trap)
+
+
+def test_an_ignored_sigchld():
+    assert run('(os-run r0 ("sh" "-c" "exit 3")) (fmt @cout "{}" r0)',
+               preexec_fn=lambda: signal.signal(signal.SIGCHLD, signal.SIG_IGN)) == ok("3")
+
+
+def test_commands_that_nobody_waits_for_leave_no_zombies():
+    process = start("-e", """(use "os") (for _ 0 100 (os-spawn _ ("true"))) (os-spawn r0 ("false"))
+        (lds @cerr "\n") (ld _ @cin) (os-wait r1 @r0) (halt r1)""")
+    process.stderr.readline()
+    eventually(lambda: not children_of(process.pid))
+    process.stdin.close()
+    assert process.wait() == 1
+
+
+def test_a_command_is_told_the_new_folder():
+    assert run('(os-cd "/usr/..") (os-run _ ("printenv" "PWD"))', env={"PWD": "/tmp"}) == ok("/\n")
+
+
+@pytest.mark.parametrize("text, reason", [
+    ("echo a\n", "no #! line"), ("#!/bin/sh\r\necho a\r\n", "ends in CRLF"),
+    ("#! /no/such -x\n", "names '/no/such'"), ("\ufeff#!/bin/sh\n", "byte-order mark")])
+@pytest.mark.parametrize("name", ["./tool", "tool"])
+def test_why_a_script_cannot_be_started(write, tmp_path, text, reason, name):
+    write("tool", text).chmod(0o755)
+    assert reason in run(f'(os-run _ ("{name}") (inval? (errmsg @cout)))', cwd=tmp_path,
+                         env={"PATH": f"/nowhere:{tmp_path}"}).out
+
+
+@pytest.mark.parametrize("zone, date, shown", [
+    ("<-04>4<-03>,M9.1.6/24,M4.1.6/24", "2025 9 7", "07 01:00 -0300"),
+    ("CET-1CEST,M3.5.0,M10.5.0/3", "2025 10 26 2 30", "26 02:30 +0200"),
+    ("CET-1CEST,M3.5.0,M10.5.0/3", "2025 10 26 3 30", "26 03:30 +0100"),
+    ("CET-1CEST,M3.5.0,M10.5.0/3", "2025 3 30 3", "30 03:00 +0200"),
+    ("CET-1CEST,M3.5.0,M10.5.0/3", "2025 3 30 1 59", "30 01:59 +0100"),
+    ("CET-1CEST,M3.5.0,M10.5.0/3", "2025 3 30 2 30", "none"), ("UTC0", "2025 2 30", "none")])
+@pytest.mark.parametrize("month_before", [1, 7])
+def test_when_the_clocks_change(zone, date, shown, month_before):
+    assert run(f"""(os-time r0 2025 {month_before} 1)
+        (os-time r0 {date} (inval? (lds @cout "none") (halt)))
+        (os-date-text r1 r0 "%d %R %z") (lds @cout @r1)""", env={"TZ": zone}) == ok(shown)
 
 
 def test_ctrl_z(write):

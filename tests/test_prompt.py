@@ -109,6 +109,18 @@ def test_ctrl_c_stops_only_the_entry(prompt):
     assert session.signalstatus == signal.SIGTERM
 
 
+def test_a_paste_keeps_its_tabs(prompt):
+    _, ask = prompt()
+    assert ask("\t(ld\tr0\t7)\t; a\tb") == "r0 = 7, flags = pos"
+    assert "(97 9 98)" in ask('(mkbf r1 "a\tb")')
+
+
+def test_two_prompts_share_their_history(prompt, tmp_path):
+    (_, first), (_, second) = prompt(), prompt()
+    first("r1"), second("r2"), first("r3")
+    assert (tmp_path / ".local/state/crsn/history").read_text().split()[1:] == ["r1", "r2", "r3"]
+
+
 def test_completion_help_and_history(prompt):
     session, ask = prompt()
     ask("(proc fibonacci (ret 55)) (mkbf r0)")

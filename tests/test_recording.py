@@ -27,7 +27,7 @@ def frames_of(path):
                                         ("pipe:1.webm", "161 91"), ("a b.gif", "161 91")])
 def test_every_frame_at_any_size_and_name(tmp_path, name, size):
     assert crsn(*HEADLESS, "-o", f"screen.record={name}", "-e",
-                f"(sc-init {size})" + FADE.format(30),
+                f"(sc-init {size}) (sc-opt SCREEN_FPS 50)" + FADE.format(30),
                 cwd=tmp_path) == ok()
     assert list(frames_of(tmp_path / name)) == pytest.approx(range(0, 240, 8), abs=5)
 
@@ -40,11 +40,21 @@ def test_one_pixel_and_no_blit(tmp_path, name):
 
 
 def test_a_gif_keeps_its_colors_and_a_pace_that_viewers_follow(tmp_path):
-    crsn(*HEADLESS, "-o", "screen.record=a.gif", "-e", "(sc-init 9 5)" + FADE.format(4),
+    crsn(*HEADLESS, "-o", "screen.record=a.gif", "-e",
+         "(sc-init 9 5) (sc-opt SCREEN_FPS 50)" + FADE.format(4),
          cwd=tmp_path)
     assert [(frame.info["duration"], *map(frame.convert("RGB").getpixel, [(0, 0), (8, 4)]))
             for frame in ImageSequence.Iterator(Image.open(tmp_path / "a.gif"))] == [
         (20, (255, 0, 0), (8 * i,) * 3) for i in range(4)]
+
+
+@pytest.mark.parametrize("fps", [7, 30, 51, 60, 144])
+def test_a_gif_plays_for_as_long_as_it_took(tmp_path, fps):
+    crsn(*HEADLESS, "-o", "screen.record=a.gif", "-e",
+         f"(sc-init 9 5) (sc-opt SCREEN_FPS {fps})" + FADE.format(2 * fps), cwd=tmp_path)
+    times = [frame.info["duration"]
+             for frame in ImageSequence.Iterator(Image.open(tmp_path / "a.gif"))]
+    assert sum(times) == pytest.approx(2000, abs=20) and min(times) >= 20
 
 
 @pytest.mark.parametrize("name", ["a.mp4", "a.webm"])
@@ -61,7 +71,7 @@ def test_the_sound_is_in_step(tmp_path, name):
 @pytest.mark.parametrize("name", ["a.mp4", "a.gif"])
 def test_the_file_is_whole_after_ctrl_c(tmp_path, name):
     process = start(*HEADLESS, "-o", f"screen.record={name}", "-e",
-                    "(sc-init 320 200)" + FADE.format(20) +
+                    "(sc-init 320 200) (sc-opt SCREEN_FPS 50)" + FADE.format(20) +
                     '(lds @cerr "on\n") (loop (sc-blit))', cwd=tmp_path, start_new_session=True)
     process.stderr.readline()
     os.killpg(process.pid, signal.SIGINT)

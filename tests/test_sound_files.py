@@ -58,9 +58,8 @@ def test_a_tone_keeps_its_length_and_purity(tmp_path, name):
         assert impurity(left[4800:43200]) < noise and level(left[47500:47900]) > 0.3, rate
 
 
-@pytest.mark.parametrize("rate, count, cycles",
-                         [(22050, 11025, 500), (44100, 4451, 101), (44100, 100, 2),
-                                                 (44100, 882007, 20000)])
+@pytest.mark.parametrize("rate, count, cycles", [
+    (22050, 11025, 500), (44100, 4451, 101), (44100, 100, 2), (44100, 882007, 20000)])
 def test_a_loop_has_no_seam(tmp_path, rate, count, cycles):
     hertz = rate * cycles / count
     tone(tmp_path / "a.wav", rate, 21, f"-af atrim=end_sample={count}", hertz)

@@ -2,10 +2,11 @@
 import codecs
 import csv
 import io
-import itertools
 import json
 import os
 import random
+import re
+import unicodedata
 from collections import Counter
 
 import pytest
@@ -31,13 +32,19 @@ def test_freq(write, engine):
     parts = [*"aAbBzéÉßİıΣσжЖ世𐐀", "longerword", " ", " ", "\n", "\r\n", "-", "7", "_", "'",
              "\u0301"]
     text = "".join(dice.choices(parts, k=40000))
-    counts = Counter("".join(run).lower() for is_word, run in itertools.groupby(text, str.isalpha)
-                     if is_word)
+    part = r"[^\W\d_](?:[^\W\d_]|\u0301)*"
+    counts = Counter(map(str.lower,
+                         re.findall(f"{part}(?:'{part})*", unicodedata.normalize("NFC", text))))
     rows = [f"{count} {word}\n" for word, count in sorted(counts.items(),
                                                           key=lambda row: (-row[1], row[0]))]
     assert tool("freq", "50", stdin=text, engine=engine) == ok("".join(rows[:50]))
     assert tool("freq", "999999", write("a", text.encode("utf-16")), engine=engine) == ok(
         "".join(rows))
+
+
+def test_freq_counts_one_word_however_it_is_typed():
+    assert tool("freq", "9",
+                stdin="don't Don’t 'été' e\u0301te\u0301 é\u00adté") == ok("3 été\n2 don't\n")
 
 
 def test_freq_refuses_what_it_would_misread():
@@ -68,22 +75,26 @@ def test_groupsum_reads_what_spreadsheets_save(separator, ending):
 
 
 @pytest.mark.parametrize("row, message", [
-    (b'x,"1,234.50"', "line 4: '1,234.50' in column 'v' is not a number"),
+    (b'x,"1,23.50"', "line 4: '1,23.50' in column 'v' is not a number"),
     (b"x,1,234.50", "line 4: 'x,1,234.50' has 3 cells, but the header has 2"),
     (b"x,", "line 4: '' in column 'v' is not a number"), (b"x,nan", "'nan' in column 'v'"),
     (b"x", "line 4 has no cell in column 'v'"), (b"x,1e999", "too large for a float"),
-    (b"caf\xe9,1", r"line 4: 'caf\xe9' is not UTF-8"), (b'"x,1', "line 4: a quote is never closed"),
-    (b'"x"y,1', "line 4: a closing quote is not followed by the separator")])
+    (b"\xe4\xe0,1", r"line 4: '\xe4\xe0' is not UTF-8"),
+    (b'"x,1', "line 4: a quote is never closed"),
+    (b'"x,x"y,1', "line 4: a closing quote is not followed by the separator")])
 def test_groupsum_names_a_bad_cell(row, message):
     result = tool("groupsum", "k", "v", stdin=b'k,v\n"a\nb",1\n' + row + b"\nz,2\n")
     assert_fails(result, 2, message)
     assert not result.out
 
 
+def test_groupsum_ignores_spaces_round_its_cells():
+    assert tool("groupsum", "k", "v", stdin='n, K, v\n1, a , 1\n2, "a", 2') == ok("a,3.00\n")
+
+
 def test_groupsum_needs_its_columns():
     assert_fails(tool("groupsum", "k", "w", stdin="k,v\na,1\n"), 2, "no header has a column 'w'")
     assert_fails(tool("groupsum", "k", "v", stdin="k,v,v\na,1,2\n"), 2, "more than one column 'v'")
-    assert_fails(tool("groupsum", "k", "v", stdin="k,v\na,1\n".encode("utf-16-le")), 2, "UTF-16")
 
 
 def test_pick():

@@ -47,10 +47,17 @@ static const char *string_operand(Assembler *a, const Statement *s) {
     return NULL;
 }
 
+// An editor may have one that has not been saved yet.
+static bool can_be_read(const Assembler *a, const char *path) {
+    const crsn_editor *editor = a->program->sources.editor;
+    return is_file(path) ||
+           (editor && editor->text_of && editor->text_of(editor->user, path, &(size_t){0}));
+}
+
 static const char *file_in(Assembler *a, const char *folder, const char *name) {
     const char *path = path_from(&a->pool, folder, name),
                *suffixed = path_join(&a->pool, path, ".csn", "");
-    return is_file(path) ? path : is_file(suffixed) ? suffixed : NULL;
+    return can_be_read(a, path) ? path : can_be_read(a, suffixed) ? suffixed : NULL;
 }
 
 static bool is_library_name(const char *name) {

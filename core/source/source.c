@@ -38,36 +38,16 @@ static const char *read_file(crsn_host *host, const char *path, Text *bytes) {
     return why;
 }
 
-// `out` may be `in`.
-static size_t unify_line_ends(const char *in, size_t size, char *out) {
-    size_t length = 0;
-    for (size_t at = 0; at < size; at++) {
-        bool is_return = in[at] == '\r';
-        out[length++] = (char)(is_return ? '\n' : in[at]);
-        if (is_return && at + 1 < size && in[at + 1] == '\n') at++;
-    }
-    out[length] = 0;
-    return length;
-}
-
 static const char *why_not_text(const char *bytes, size_t size) {
     if (size > MAX_SOURCE_BYTES) return too_large;
-    uint8_t unit = byte_order_mark_of(bytes, size)->encoding.unit;
-    if (unit > 1) return unit == 4 ? "its encoding is UTF-32; save it as UTF-8" : NULL;
-    if (size >= 4 && !bytes[0] != !bytes[1] && !bytes[0] == !bytes[2] && !bytes[1] == !bytes[3])
-        return "its encoding seems to be UTF-16 without a byte-order mark; save it as UTF-8";
+    if (encoding_of(bytes, size, false).encoding.unit > 1) return NULL;
     if (memchr(bytes, 0, size < 1024 ? size : 1024)) return "it is a binary file, not source text";
     return NULL;
 }
 
 static void decode(Source *source, Pool *pool, const char *bytes, size_t size) {
-    const ByteOrderMark *mark = byte_order_mark_of(bytes, size);
-    bool utf16 = mark->encoding.unit == 2;
-    char *text = pool_allocate(pool, (utf16 ? size / 2 * 3 + 1 : size) + 1);
-    bytes += mark->length;
-    size -= mark->length;
-    if (utf16) size = utf16_to_utf8((const uint8_t *)bytes, size, mark->encoding, (uint8_t *)text);
-    source->length = (uint32_t)unify_line_ends(utf16 ? text : bytes, size, text);
+    char *text = pool_allocate(pool, room_to_decode(size));
+    source->length = (uint32_t)decode_text(bytes, size, text);
     source->text = text;
 }
 

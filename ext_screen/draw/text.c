@@ -7,7 +7,8 @@
 static crsn_list next_line(const crsn_list *text, uint64_t *at) {
     uint64_t first = *at;
     while (*at < text->count && text->items[*at] != '\n') ++*at;
-    return (crsn_list){text->items + first, (*at)++ - first};
+    bool has_return = *at > first && *at < text->count && text->items[*at - 1] == '\r';
+    return (crsn_list){text->items + first, (*at)++ - first - has_return};
 }
 
 static int64_t line_height(const crsn_object *font) {
@@ -17,7 +18,7 @@ static int64_t line_height(const crsn_object *font) {
 static uint64_t draw_built_in(Pen pen, crsn_list line, Wide x, Wide y, uint64_t color) {
     uint64_t pixels = 0;
     for (uint64_t i = 0; i < line.count && x < pen.canvas->columns; i++, x += CHARACTER_WIDTH)
-        for (uint64_t dots = font_glyph(line.items[i]); dots; dots &= dots - 1)
+        for (uint64_t dots = font_glyph(shown_as(line.items[i])); dots; dots &= dots - 1)
             pixels += canvas_plot(pen, x + __builtin_ctzll(dots) % GLYPH_WIDTH,
                                   y + __builtin_ctzll(dots) / GLYPH_WIDTH, color);
     return pixels;

@@ -11,6 +11,13 @@ typedef struct Survey {
     int64_t left, top; // of a GIF's first picture
     bool has_key;      // a PNG's one transparent color, which SDL2_image misreads
     uint32_t key;
+    uint8_t orientation;   // as EXIF numbers it, or 0
+    struct Fields {        // of a BMP whose header says where in a pixel each color lies
+        uint32_t masks[4]; // blue, green, red and alpha
+        uint8_t size;      // of a pixel, or 0 for any other file
+        const uint8_t *top_row;
+        int64_t row_step;
+    } fields;
 } Survey;
 typedef uint32_t Checksum(uint32_t earlier, const void *bytes, size_t count); // CRC-32
 // It also drops from a PNG what is not needed for its pixels.

@@ -13,6 +13,19 @@ static uint32_t big_endian(const uint8_t *bytes, int count) {
     return value;
 }
 
+// EXIF data is a small TIFF file. A camera notes in its first list how it was held.
+static uint8_t orientation_in(const uint8_t *tiff, size_t size) {
+    enum { HEADER = 8, ENTRY = 12, ORIENTATION = 0x112, SHORT = 3 };
+    if (size < HEADER) return 0;
+    uint32_t (*number)(const uint8_t *, int) = *tiff == 'M' ? big_endian : little_endian;
+    size_t list = number(tiff + 4, 4), count = list + 2 <= size ? number(tiff + list, 2) : 0;
+    for (size_t at = list + 2; count-- > 0 && at + ENTRY <= size; at += ENTRY) {
+        uint32_t value = number(tiff + at + 8, number(tiff + at + 2, 2) == SHORT ? 2 : 4);
+        if (number(tiff + at, 2) == ORIENTATION) return value <= 8 ? (uint8_t)value : 0;
+    }
+    return 0;
+}
+
 // Of 16 bits, the decoder keeps the upper 8.
 static bool take_key(const uint8_t *header, const uint8_t *key, size_t size, Survey *survey) {
     enum { GRAY = 0, COLOR = 2 };
@@ -41,6 +54,7 @@ static const char *survey_png(Bytes *file, Checksum *checksum, Survey *survey) {
                                .height = big_endian(name + 8, 4)};
         }
         at += size + FRAME;
+        if (memcmp(name, "eXIf", 4) == 0) survey->orientation = orientation_in(name + 4, size);
         if (*name & IS_OPTIONAL && memcmp(name, "tRNS", 4) != 0) continue;
         if (checksum(0, name, size + 4) != big_endian(name + 4 + size, 4))
             return "the file is damaged: a checksum is wrong";
@@ -61,6 +75,7 @@ static const char *survey_jpeg(const Bytes *file, Survey *survey) {
         ARITHMETIC = 0xcc,
         RESTART = 0xd0,
         END = 0xd9,
+        EXIF = 0xe1,
         CMYK = 4
     };
     survey->format = "JPG";
@@ -71,9 +86,13 @@ static const char *survey_jpeg(const Bytes *file, Survey *survey) {
             continue;
         if (marker == END) return NULL;
         if (at + 4 > file->count || (at += 1 + big_endian(segment + 2, 2)) >= file->count) break;
+        size_t size = big_endian(segment + 2, 2);
+        if (marker == EXIF && size > 8 && memcmp(segment + 4, "Exif", 5) == 0 &&
+            !survey->orientation)
+            survey->orientation = orientation_in(segment + 10, size - 8);
         if (marker >= RESTART || marker == HUFFMAN || marker == RESERVED || marker == ARITHMETIC)
             continue;
-        if (big_endian(segment + 2, 2) < 8 || survey->width) return "the file is damaged";
+        if (size < 8 || survey->width) return "the file is damaged";
         if (segment[9] == CMYK) return "it is a JPEG in CMYK, and not in RGB or gray";
         survey->height = big_endian(segment + 5, 2);
         survey->width = big_endian(segment + 7, 2);
@@ -109,6 +128,25 @@ static const char *survey_gif(const Bytes *file, Survey *survey) {
     return CUT_SHORT;
 }
 
+// The masks of red, green, blue and perhaps alpha follow the usual header.
+static void find_fields(const Bytes *file, int64_t row_size, bool is_top_down, Survey *survey) {
+    enum { FIELDS = 3, ALPHA_FIELDS = 6, MASKS = 54, HEADER_WITH_ALPHA = 56 };
+    const uint8_t *at = file->at;
+    uint32_t packing = little_endian(at + 30, 4), bits = little_endian(at + 28, 2);
+    size_t count =
+        packing == ALPHA_FIELDS || little_endian(at + 14, 4) >= HEADER_WITH_ALPHA ? 4 : 3;
+    if ((packing != FIELDS && packing != ALPHA_FIELDS) || (bits != 16 && bits != 32) ||
+        MASKS + 4 * count > file->count)
+        return;
+    struct Fields *fields = &survey->fields;
+    for (size_t i = 0; i < count; i++)
+        fields->masks[i < 3 ? 2 - i : i] = little_endian(at + MASKS + 4 * i, 4);
+    fields->size = (uint8_t)(bits / 8);
+    fields->top_row =
+        at + little_endian(at + 10, 4) + (is_top_down ? 0 : (survey->height - 1) * row_size);
+    fields->row_step = is_top_down ? row_size : -row_size;
+}
+
 static const char *survey_bmp(const Bytes *file, Survey *survey) {
     enum { OLD_HEADER = 12, RUN_LENGTH_8 = 1, RUN_LENGTH_4 = 2, SHORTEST = 26, USUAL = 54 };
     const uint8_t *at = file->at;
@@ -124,7 +162,9 @@ static const char *survey_bmp(const Bytes *file, Survey *survey) {
     int64_t row = (survey->width * little_endian(at + (is_old ? 24 : 28), 2) + 31) / 32 * 4;
     int64_t size = packing == RUN_LENGTH_8 || packing == RUN_LENGTH_4 ? little_endian(at + 34, 4)
                                                                       : row * survey->height;
-    return little_endian(at + 10, 4) + (size_t)size > file->count ? CUT_SHORT : NULL;
+    if (little_endian(at + 10, 4) + (size_t)size > file->count) return CUT_SHORT;
+    if (!is_old) find_fields(file, row, height < 0, survey);
+    return NULL;
 }
 
 static bool starts_with(const Bytes *file, const char *text) {

@@ -52,8 +52,11 @@ void record_frame(Recording *recording, const Image *image, uint64_t fps) {
     if (!recording->fps) {
         uint64_t most = recording->is_gif ? MOST_GIF_FPS : MOST_FPS;
         recording->fps = fps < most ? fps : most;
+        recording->shown_fps = recording->is_gif ? fps : recording->fps;
         send_header(recording, image);
     }
+    // It keeps the first frame of each of the file's own.
+    if (recording->frame_count++ * recording->fps % recording->shown_fps >= recording->fps) return;
     begin_chunk(recording, "00db", image_bytes(image));
     record_send(recording, image->pixels, image_bytes(image));
 }

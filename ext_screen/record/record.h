@@ -9,7 +9,9 @@ typedef struct Recording {
     int socket, messages; // to ffmpeg, and a file with what it has said
     int process, parent;
     bool is_gif, has_sound, has_failed;
-    uint64_t fps; // 0 until the first frame
+    uint64_t fps;         // of the file; 0 until the first frame
+    uint64_t shown_fps;   // of the frames that come, which may be more
+    uint64_t frame_count; // of those
     crsn_host *host;
     const char *name;
 } Recording;

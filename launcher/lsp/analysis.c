@@ -32,9 +32,22 @@ bool analysis_has(const Analysis *analysis, const char *path) {
     return false;
 }
 
+static uint64_t stamp_of(const char *path) {
+    struct stat status;
+    if (stat(path, &status) != 0) return 0;
+    return ((uint64_t)status.st_ctim.tv_sec * 1000000000 + (uint64_t)status.st_ctim.tv_nsec) ^
+           (uint64_t)status.st_size << 40 ^ status.st_ino << 20;
+}
+
+bool analysis_is_outdated(const Analysis *analysis) {
+    EACH_OF (file, analysis->files)
+        if (file->stamp != stamp_of(file->path)) return true;
+    return false;
+}
+
 static void note_file(Analysis *analysis, const char *name) {
     if (name && !analysis_path(analysis, name))
-        APPEND(analysis->files, (File){name, real_path(name)});
+        APPEND(analysis->files, (File){name, real_path(name), stamp_of(name)});
 }
 
 static void note_mention(void *job, const crsn_mention *mention) {

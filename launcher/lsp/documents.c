@@ -1,4 +1,5 @@
 // The texts that the editor has open, and their diagnostics.
+#include "common/unicode.h"
 #include "server.h"
 
 enum { SEVERITY_ERROR = 1, SEVERITY_WARNING };
@@ -22,12 +23,15 @@ static void make_stale(Server *s, const Document *changed) {
             d == changed || !d->analysis.is_good || analysis_has(&d->analysis, changed->path);
 }
 
+void documents_make_stale(Server *s) {
+    EACH_OF (d, s->documents) d->is_stale = true;
+}
+
 // A NUL would end the text early; it becomes another character that the assembler objects to.
 static char *unify(const char *from, const char *end) {
-    char *unified = needed(malloc((size_t)(end - from) + 1)), *to = unified;
-    for (; from < end; from++)
-        if (*from != '\r' || from[1] != '\n') *to++ = (char)(*from == '\r' ? '\n' : *from ?: '\1');
-    *to = 0;
+    char *unified = needed(malloc((size_t)(end - from) + 1));
+    for (size_t at = unify_line_ends(from, (size_t)(end - from), unified); at-- > 0;)
+        unified[at] = (char)(unified[at] ?: '\1');
     return unified;
 }
 
@@ -133,7 +137,8 @@ static void analyse_again(Server *s, Document *document) {
 void documents_refresh(Server *s) {
     bool has_changed = false;
     for (size_t i = 0; i < s->documents.count; i++)
-        if (s->documents.at[i].is_stale) analyse_again(s, &s->documents.at[i]), has_changed = true;
+        if (s->documents.at[i].is_stale || analysis_is_outdated(&s->documents.at[i].analysis))
+            analyse_again(s, &s->documents.at[i]), has_changed = true;
     for (size_t i = 0; has_changed && i < s->documents.count; i++) {
         const Document *document = &s->documents.at[i];
         const Analysis *analysis = analysis_for(s, document);

@@ -4,6 +4,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "common/json_pairs.h"
 #include "server.h"
 
 enum { LARGEST_MESSAGE = 1 << 30, DEEPEST = 200 };
@@ -42,7 +43,9 @@ bool message_read(Server *s, json_object **message) {
     char *body = needed(calloc((size_t)length + 1, 1));
     bool is_whole = read_exactly(s->input, body, (size_t)length);
     json_tokener *tokener = needed(json_tokener_new_ex(DEEPEST));
-    *message = is_whole ? json_tokener_parse_ex(tokener, body, (int)length + 1) : NULL;
+    *message = is_whole ? json_tokener_parse_ex(tokener, body,
+                                                (int)json_join_pairs(body, (size_t)length) + 1)
+                        : NULL;
     json_tokener_free(tokener);
     free(body);
     return is_whole;

@@ -3,7 +3,18 @@
 
 #include "server.h"
 
-char *real_path(const char *path) { return realpath(path, NULL) ?: needed(strdup(path)); }
+// A file that has not been saved yet still has its folder.
+char *real_path(const char *path) {
+    const char *slash = strrchr(path, '/');
+    char *real = realpath(path, NULL);
+    if (real || !slash || slash == path) return real ?: needed(strdup(path));
+    char *folder = needed(strndup(path, (size_t)(slash - path))), *real_folder = real_path(folder);
+    if (asprintf(&real, "%s%s", real_folder, strcmp(slash, "/.") == 0 ? "" : slash) < 0)
+        needed(NULL);
+    free(real_folder);
+    free(folder);
+    return real;
+}
 
 // One that names no file stands for itself.
 char *path_of_uri(const char *uri) {

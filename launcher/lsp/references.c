@@ -67,6 +67,11 @@ static void search_folder(Search *search, const char *folder, int depth) {
     closedir(listing);
 }
 
+static bool lies_in(const char *path, const char *folder) {
+    size_t length = strlen(folder);
+    return strncmp(path, folder, length) == 0 && (path[length] == '/' || length == 1);
+}
+
 json_object *find_references(Server *s, const Cursor *cursor, json_object *request) {
     const Analysis *a = analysis_for(s, cursor->document);
     const crsn_mention *m = mention_at(a, cursor);
@@ -84,8 +89,11 @@ json_object *find_references(Server *s, const Cursor *cursor, json_object *reque
     const char *path = cursor->document->path, *slash = strrchr(path, '/');
     if (m->kind != CRSN_NAME_LOCAL && *path == '/') {
         char *folder = needed(strndup(path, (size_t)(slash - path)));
-        bool is_within = s->root && strncmp(path, s->root, strlen(s->root)) == 0;
-        search_folder(&search, is_within ? s->root : folder, is_within ? 0 : DEEPEST);
+        bool is_within = false;
+        EACH_OF (root, s->roots) is_within |= lies_in(path, *root);
+        if (!is_within) search_folder(&search, folder, DEEPEST);
+        EACH_OF (root, s->roots)
+            search.entries_left = MOST_ENTRIES, search_folder(&search, *root, 0);
         free(folder);
     }
     return values_of(search.found);

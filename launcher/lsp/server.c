@@ -37,14 +37,37 @@ static const char *agree_on_units(Server *s, json_object *offers) {
     return names[UTF16_UNITS];
 }
 
+static void change_roots(Server *s, json_object *folders, bool adds) {
+    size_t count =
+        json_object_is_type(folders, json_type_array) ? json_object_array_length(folders) : 0;
+    for (size_t i = 0; i < count; i++) {
+        const char *uri = json_string_member(json_object_array_get_idx(folders, i), "uri");
+        if (!uri) continue;
+        char *path = path_of_uri(uri);
+        for (size_t at = s->roots.count; at-- > 0;)
+            if (strcmp(s->roots.at[at], path) == 0)
+                free(s->roots.at[at]), s->roots.at[at] = s->roots.at[--s->roots.count];
+        if (adds)
+            APPEND(s->roots, path);
+        else
+            free(path);
+    }
+}
+
 static json_object *initialise(Server *s, json_object *request) {
-    const char *root = json_string_member(request, "rootUri");
-    s->root = root ? path_of_uri(root) : NULL;
+    const char *root = json_string_member(request, "rootUri"),
+               *path = json_string_member(request, "rootPath");
+    change_roots(s, json_member(request, "workspaceFolders"), true);
+    if (!s->roots.count && (root || path))
+        APPEND(s->roots, root ? path_of_uri(root) : real_path(path));
+    s->may_watch = json_object_get_boolean(
+        json_member(request, "capabilities.workspace.didChangeWatchedFiles.dynamicRegistration"));
     s->is_initialised = true;
     // A change of 1 means that the client sends whole texts.
     json_object *capabilities = needed(json_tokener_parse(
         "{'textDocumentSync': {'openClose': true, 'change': 1, 'save': true},"
         " 'completionProvider': {'triggerCharacters': ['(', '@', '&', ':', '.']},"
+        " 'workspace': {'workspaceFolders': {'supported': true, 'changeNotifications': true}},"
         " 'hoverProvider': true, 'definitionProvider': true, 'referencesProvider': true,"
         " 'documentSymbolProvider': true, 'documentFormattingProvider': true}"));
     json_object_object_add(capabilities, "positionEncoding",
@@ -80,6 +103,15 @@ static void answer(Server *s, json_object *id, const char *method, json_object *
     refuse(s, id, UNKNOWN_METHOD, "this server has no such method");
 }
 
+static void ask_to_watch_files(Server *s) {
+    message_send(
+        s,
+        needed(json_tokener_parse(
+            "{'id': 'watch', 'method': 'client/registerCapability', 'params': {'registrations': ["
+            " {'id': 'watch', 'method': 'workspace/didChangeWatchedFiles',"
+            "  'registerOptions': {'watchers': [{'globPattern': '**/*.csn'}]}}]}}")));
+}
+
 static void take_note(Server *s, const char *method, json_object *note) {
     Document *document = document_of(s, note);
     json_object *changes = json_member(note, "contentChanges");
@@ -91,8 +123,14 @@ static void take_note(Server *s, const char *method, json_object *note) {
         document_set(s, note, json_member(json_object_array_get_idx(changes, last), "text"));
     } else if (strcmp(method, "textDocument/didClose") == 0 && document) {
         document_close(s, document);
-    } else if (strcmp(method, "textDocument/didSave") == 0) {
-        for (size_t i = 0; i < s->documents.count; i++) s->documents.at[i].is_stale = true;
+    } else if (strcmp(method, "textDocument/didSave") == 0 ||
+               strcmp(method, "workspace/didChangeWatchedFiles") == 0) {
+        documents_make_stale(s);
+    } else if (strcmp(method, "workspace/didChangeWorkspaceFolders") == 0) {
+        change_roots(s, json_member(note, "event.removed"), false);
+        change_roots(s, json_member(note, "event.added"), true);
+    } else if (strcmp(method, "initialized") == 0 && s->may_watch) {
+        ask_to_watch_files(s);
     }
 }
 
@@ -136,7 +174,8 @@ int serve_language(SetUp *set_up, void *user) {
     }
     for (size_t i = 0; i < s.documents.count; i++) document_free(&s.documents.at[i]);
     free(s.documents.at);
-    free(s.root);
+    EACH_OF (root, s.roots) free(*root);
+    free((void *)s.roots.at);
     fclose(s.output);
     return s.is_shut_down ? 0 : STATUS_FAULT;
 }

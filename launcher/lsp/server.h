@@ -20,6 +20,7 @@ typedef enum Units { UTF16_UNITS, UTF8_UNITS, CHARACTERS } Units;
 typedef struct File {
     const char *name;
     char *path;
+    uint64_t stamp; // changes when the file on the disk does
 } File;
 
 // What the assembler has found in one program.
@@ -46,8 +47,9 @@ typedef struct Server {
     int input;
     FILE *output;
     Units units;
-    char *root; // of the workspace, or NULL
+    ARRAY(char *) roots; // the workspace's folders
     ARRAY(Document) documents;
+    bool may_watch; // the client can tell of changes to files
     bool is_initialised, is_shut_down;
 } Server;
 
@@ -96,6 +98,7 @@ bool cursor_of(const Server *s, json_object *request, Cursor *cursor);
 Analysis analyse_file(Server *s, const char *path);
 void analysis_free(Analysis *analysis);
 const char *analysis_path(const Analysis *analysis, const char *name);
+bool analysis_is_outdated(const Analysis *analysis); // by a change on the disk
 bool analysis_has(const Analysis *analysis, const char *path);
 static inline bool is_in_file(const Analysis *analysis, crsn_spot spot, const char *path) {
     return strcmp(analysis_path(analysis, spot.file), path) == 0;
@@ -113,6 +116,7 @@ Document *document_of(const Server *s, json_object *request);
 void document_set(Server *s, json_object *notification, json_object *contents);
 void document_close(Server *s, Document *document);
 void document_free(Document *document);
+void documents_make_stale(Server *s);
 // Analyses what has changed, and publishes the diagnostics.
 void documents_refresh(Server *s);
 // That of an open program which includes the document, as it may make sense only there; or its own.

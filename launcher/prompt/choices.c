@@ -47,8 +47,24 @@ static void list(const Names *names) {
     fflush(console.out);
 }
 
-char *complete_name(crsn_vm *vm, const Names *own, const char *line, size_t cursor) {
-    if (strspn(line, " ") >= cursor) return needed(strdup("    "));
+static bool is_in_text(const char *line, size_t cursor) {
+    char quote = 0;
+    for (const char *at = line; at < line + cursor; at++)
+        if (quote && *at == '\\')
+            at++;
+        else if (quote ? *at == quote : *at == '"' || *at == '\'')
+            quote = (char)(quote ? 0 : *at);
+        else if (!quote && *at == ';')
+            return true;
+    return quote;
+}
+
+// A pasted Tab stays, unless it finishes a name that is not one yet.
+char *complete_name(crsn_vm *vm, const Names *own, const char *line, size_t cursor,
+                    bool is_pasted) {
+    if (is_in_text(line, cursor) || (is_pasted && (!cursor || strchr(" \t()", line[cursor - 1]))))
+        return needed(strdup("\t"));
+    if (strspn(line, " \t") >= cursor) return needed(strdup("    "));
     Search search = {.word = word_at(line, line + cursor)};
     search.typed = (size_t)(line + cursor - search.word.start);
     for (size_t i = 0; i < own->count; i++) offer(&search, own->at[i].kind, own->at[i].text);
@@ -58,8 +74,8 @@ char *complete_name(crsn_vm *vm, const Names *own, const char *line, size_t curs
     for (size_t i = 1; i < search.found.count; i++)
         while (strncmp(first, search.found.at[i].text + search.typed, shared) != 0) shared--;
     while (shared && (first[shared] & 0xc0) == 0x80) shared--;
-    char *more = needed(strndup(first, shared));
-    if (!shared && search.found.count > 1) list(&search.found);
+    char *more = needed(is_pasted && !shared ? strdup("\t") : strndup(first, shared));
+    if (!*more && search.found.count > 1) list(&search.found);
     names_clear(&search.found);
     return more;
 }

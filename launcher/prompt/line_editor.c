@@ -1,9 +1,12 @@
 #include "line_editor.h"
 
-#include <dlfcn.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <locale.h>
+#include <poll.h>
+#include <sys/file.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "common/library.h"
 #include "launcher/console.h"
@@ -25,8 +28,7 @@ struct LineEditor {
     char *line;
     size_t room;
 #ifdef CRSN_EDIT_FILE
-#define FIELD(name) __typeof__(name) *name;
-    FUNCTIONS(FIELD)
+    FUNCTIONS(FUNCTION_MEMBER)
     EditLine *edit; // or NULL
     History *lines;
     char history_path[PATH_MAX];
@@ -53,7 +55,8 @@ static unsigned char on_tab(EditLine *edit, int key) {
     LineEditor *e = open_editor;
     const LineInfo *info = e->el_line(edit);
     char *line = needed(strndup(info->buffer, (size_t)(info->lastchar - info->buffer)));
-    char *more = e->complete(e->user, line, (size_t)(info->cursor - info->buffer));
+    bool is_pasted = poll(&(struct pollfd){STDIN_FILENO, POLLIN}, 1, 0) > 0;
+    char *more = e->complete(e->user, line, (size_t)(info->cursor - info->buffer), is_pasted);
     bool is_longer = *more && e->el_insertstr(edit, more) == 0;
     free(more);
     free(line);
@@ -68,31 +71,51 @@ static void find_history(char *path, size_t room) {
         *path = 0;
 }
 
-static void remember(LineEditor *e, const char *line) {
+static History *load_history(const LineEditor *e) {
     HistEvent event;
-    char *path = e->history_path, *text = needed(strndup(line, strcspn(line, "\n")));
-    if (text[strspn(text, " \t")]) e->history(e->lines, &event, H_ENTER, text);
-    free(text);
-    if (!*path) return;
+    History *lines = needed(e->history_init());
+    e->history(lines, &event, H_SETSIZE, LINES_KEPT);
+    e->history(lines, &event, H_SETUNIQUE, 1);
+    e->history(lines, &event, H_LOAD, e->history_path);
+    return lines;
+}
+
+// Another prompt may have added to the file, so it is read anew, under a lock.
+static void add_to_file(LineEditor *e, const char *text) {
+    HistEvent event;
+    char *path = e->history_path;
     for (char *slash = path; (slash = strchr(slash + 1, '/')); *slash = '/')
         *slash = 0, mkdir(path, 0700);
-    e->history(e->lines, &event, H_SAVE, path);
+    int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    if (fd < 0) return;
+    flock(fd, LOCK_EX);
+    History *lines = load_history(e);
+    e->history(lines, &event, H_ENTER, text);
+    e->history(lines, &event, H_SAVE, path);
+    e->history_end(lines);
+    close(fd);
+}
+
+static void remember(LineEditor *e, const char *line) {
+    HistEvent event;
+    char *text = needed(strndup(line, strcspn(line, "\n")));
+    if (text[strspn(text, " \t")]) {
+        e->history(e->lines, &event, H_ENTER, text);
+        if (*e->history_path) add_to_file(e, text);
+    }
+    free(text);
 }
 
 static void start_editing(LineEditor *e) {
     void *library = library_open(CRSN_EDIT_FILE);
-#define LOAD(name) &&(e->name = dlsym(library, #name))
-    if (!(library FUNCTIONS(LOAD))) return;
+    LineEditor *functions = e;
+    if (!(library FUNCTIONS(FUNCTION_FOUND))) return;
     open_editor = e;
     // Programs are UTF-8, whatever the locale says.
     if (!setlocale(LC_CTYPE, "C.UTF-8")) setlocale(LC_CTYPE, "");
     if (!(e->edit = e->el_init("crsn", stdin, stdout, stderr))) return;
-    HistEvent event;
-    e->lines = needed(e->history_init());
-    e->history(e->lines, &event, H_SETSIZE, LINES_KEPT);
-    e->history(e->lines, &event, H_SETUNIQUE, 1);
     find_history(e->history_path, sizeof e->history_path);
-    e->history(e->lines, &event, H_LOAD, e->history_path);
+    e->lines = load_history(e);
     e->el_set(e->edit, EL_HIST, e->history, e->lines);
     e->el_set(e->edit, EL_EDITOR, "emacs");
     e->el_set(e->edit, EL_SIGNAL, 1);

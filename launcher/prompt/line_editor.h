@@ -7,7 +7,8 @@
 typedef struct LineEditor LineEditor;
 
 // Called for a Tab. It returns what to insert at the cursor, to be freed; and may print choices.
-typedef char *Completer(void *user, const char *line, size_t cursor);
+// If more input has come already, the Tab is likely part of a paste.
+typedef char *Completer(void *user, const char *line, size_t cursor, bool is_pasted);
 
 LineEditor *line_editor_open(Completer *complete, void *user);
 void line_editor_close(LineEditor *editor);

@@ -27,8 +27,9 @@ static void note_name(void *prompt, const crsn_mention *m) {
         names_add(&((Prompt *)prompt)->new_names, m->kind, m->at.text + m->at.offset, m->length);
 }
 
-static char *complete(void *prompt, const char *line, size_t cursor) {
-    return complete_name(((Prompt *)prompt)->vm, &((Prompt *)prompt)->names, line, cursor);
+static char *complete(void *prompt, const char *line, size_t cursor, bool is_pasted) {
+    return complete_name(((Prompt *)prompt)->vm, &((Prompt *)prompt)->names, line, cursor,
+                         is_pasted);
 }
 
 // A row of spaces wraps only if the program has left the cursor within a line.

@@ -16,7 +16,7 @@ typedef ARRAY(Name) Names;
 void names_add(Names *names, crsn_name_kind kind, const char *text, size_t length);
 void names_clear(Names *names);
 // As a Completer, given the program's own names.
-char *complete_name(crsn_vm *vm, const Names *own, const char *line, size_t cursor);
+char *complete_name(crsn_vm *vm, const Names *own, const char *line, size_t cursor, bool is_pasted);
 
 // changes.c
 typedef struct Reading {
