@@ -1,12 +1,23 @@
 """This build's time over that of the one which --beside names, such as the last release."""
 import re
+from pathlib import Path
 from statistics import geometric_mean
 from typing import Iterator
 
 from awkward_programs import SHAPES
 from coroutines import GENERATORS
+from library import tool_input
 from measure import BENCH, CRSN, ROOT, Command, Setup, race, row
 from speed import LINE
+
+TOOLS = ROOT / "examples/tools"
+
+
+def with_own_tools(other: Path, arguments: Command) -> Command:
+    """Today's tools may use instructions that the other build lacks, so it runs its own."""
+    tools = other.resolve().parents[2] / TOOLS.relative_to(ROOT)
+    return [other, *(tools / word.name if isinstance(word, Path) and word.parent == TOOLS else word
+                     for word in arguments)]
 
 
 def cases(setup: Setup) -> Iterator[tuple[str, str, Command]]:
@@ -21,8 +32,8 @@ def cases(setup: Setup) -> Iterator[tuple[str, str, Command]]:
     for name, shape in SHAPES.items():
         (setup.scratch / "awkward.csn").write_text(shape(500))
         yield "awkward", name, [setup.scratch / "awkward.csn"]
-    for name, *arguments in ["wc"], ["grep", "fox"], ["freq", "20"]:
-        yield "tools", name, [ROOT / f"examples/tools/{name}.csn", *arguments]
+    for name, *arguments in ["wc"], ["grep", "fox"], ["freq", "20"], ["groupsum", "city", "amount"]:
+        yield "tools", name, [TOOLS / f"{name}.csn", *arguments]
     yield "start", "hello", [ROOT / "examples/hello.csn"]
 
 
@@ -39,7 +50,10 @@ def report(setup: Setup) -> None:
         text = workload.read_text() if workload in arguments else ""
         size = re.findall(r"\(def N (\d+)\)", text) if "@cin" in text else []
         feed.write_bytes(LINE * (int(size[0]) if size else 1_000_000 * (group == "tools")))
-        own, other = race({"own": [CRSN, *arguments], "other": [setup.beside, *arguments]},
+        if name in ("freq", "groupsum"):
+            feed.write_text(tool_input(name, 100))
+        own, other = race({"own": [CRSN, *arguments],
+                           "other": with_own_tools(setup.beside, arguments)},
                           setup.runs * (200 if group == "start" else 1), feed).values()
         ratios.setdefault(group, []).append(own / other)
         row(name, group, own, own / other)

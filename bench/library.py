@@ -25,15 +25,19 @@ def sales(dice: random.Random) -> str:
                    for n in range(120_000))
 
 
-def report_tools(setup: Setup) -> None:
+def tool_input(tool: str, megabytes: int) -> str:
     dice = random.Random(1)
+    header, text = ("", prose(dice)) if tool == "freq" else (
+        "id,city,day,amount,item\n", sales(dice))
+    return header + text[:text.rindex("\n", 0, 5_000_000) + 1] * (megabytes // 5)
+
+
+def report_tools(setup: Setup) -> None:
     row("seconds", "crsn", "/ Python", "/ Lua 5.4", "/ mawk", "MB for 10 MB", "MB for 100 MB")
-    for name, arguments, header, text in [("freq", ["20"], "", prose(dice)), (
-            "groupsum", ["city", "amount"], "id,city,day,amount,item\n", sales(dice))]:
+    for name, *arguments in ["freq", "20"], ["groupsum", "city", "amount"]:
         small, large = setup.scratch / "small", setup.scratch / "large"
-        part = text[:text.index("\n", 5_000_000) + 1]
-        small.write_text(header + part * 2)
-        large.write_text(header + part * 20)
+        small.write_text(tool_input(name, 10))
+        large.write_text(tool_input(name, 100))
         peer = BENCH / "tools" / name
         ours: Command = [CRSN, ROOT / f"examples/tools/{name}.csn", *arguments]
         own, *others = race({"crsn": ours, "python": [sys.executable, f"{peer}.py", *arguments],

@@ -128,8 +128,11 @@ def test_long_music_takes_little_memory_and_can_be_sought(tmp_path, name):
     assert impurity(left[28800:67200]) < (0.02 if name in ("a.ogg", "a.mp3") else 2e-4)
 
 
-def test_loading_needs_no_device(tmp_path):
-    tone(tmp_path / "a.wav", 44100, 1)
-    result = crsn("-e", """(use "sound") (beep 440.0 1000) (sound-load r0 "a.wav")
-        (sound-length r1 @r0) (fmt @cout "{}" r1)""", cwd=tmp_path, env={"SDL_AUDIODRIVER": "none"})
-    assert result[:2] == (0, "1000000")
+@pytest.mark.parametrize("driver, openings", [("none", 0), ("disk", 1)])
+def test_loading_needs_no_device(tmp_path, driver, openings):
+    """SDL's disk driver names its file each time that it is opened."""
+    tone(tmp_path / "a.ogg", 44100, 1)
+    result = crsn("-e", """(use "sound") (beep 440.0 1000) (sound-load r0 "a.ogg")
+        (sound-length r1 @r0) (fmt @cout "{}" r1)""", cwd=tmp_path,
+                  env={"SDL_AUDIODRIVER": driver, "SDL_DISKAUDIOFILE": "heard.raw"})
+    assert result[:2] == (0, "1000000") and result[2].count("heard.raw") == openings
