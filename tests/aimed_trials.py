@@ -39,7 +39,7 @@ class Trial:
         return [self.chain, self.chain, self.division, self.nested_tests, self.nested_tests,
                 self.diamond, self.counted, self.counted, self.masked_access, self.reals,
                 self.low_bits, self.rounding, self.twins, self.crowd, self.in_callee,
-                self.early_return, self.cases]
+                self.early_return, self.cases, self.ties]
 
     def chance(self, share):
         return self.dice.random() < share
@@ -257,6 +257,17 @@ class Trial:
         for name in self.dice.sample("fti ftic ftif ftit ffloor fceil ld".split(), 3):
             text += f"({name} {INDEX} {real}) {self.note(INDEX)}"
         return text
+
+    def ties(self, depth):
+        """A choice between floats that may be zeros of either sign, or have no order."""
+        a, b = self.dice.sample(REALS, 2)
+        text = "".join(f"(mod {SPARE} {self.value()} 3) (sub {SPARE} 1) (itf {real} {SPARE})"
+                       f"({self.pick(['fmul', 'fdiv'])} {real} {self.pick(FLOATS[:4])})"
+                       for real in (a, b))
+        return text + self.pick([
+            f"({self.pick(['fmin', 'fmax'])} {a} {b})",
+            f"(fcmp {a} {b} ({self.pick(ORDERS + ['nlt', 'ngt'])}? (ld {a} {b})))"
+        ]) + f"(ftst {a} (ok? {self.note(a)}))"
 
     def crowd(self, depth):
         """More values than there are registers live across the block, and then change places."""
