@@ -29,8 +29,10 @@ static size_t supply(void *user, const void **frames, size_t wanted) {
     s->is_damaged |= !got && !is_silent;
     if (!got) memset(s->supplied, 0, (got = wanted) * sizeof(Frame));
     // One such value would spread through all the rest.
-    for (float *value = *s->supplied; value < *s->supplied + 2 * got; value++)
+    for (size_t i = 0; i < 2 * got; i++) {
+        float *value = &s->supplied[i / 2][i % 2];
         if (!(fabsf(*value) < 1e6F)) *value = isnan(*value) ? 0 : copysignf(1, *value);
+    }
     s->frame += (int64_t)got;
     *frames = s->supplied;
     return got;

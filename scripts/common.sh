@@ -110,10 +110,12 @@ build() {
     ) 9>"$folder/.lock" </dev/null
 }
 
-# With clang, ASan and UBSan, and ready for libFuzzer.
+# With clang, ASan and UBSan, and ready for libFuzzer. libopenmpt throws exceptions, which ASan lets
+# through only if the C++ library is there from the start.
 build_sanitized() {
     prepare clang=command:clang "libclang-rt-dev=file:/usr/lib/llvm-*/lib/clang/*/lib/linux/*fuzzer*"
     CC=clang CFLAGS="${CFLAGS:-} -fsanitize=fuzzer-no-link -fno-sanitize-recover=all" \
+        LDFLAGS="${LDFLAGS:-} -Wl,--push-state,--no-as-needed,-l:libstdc++.so.6,--pop-state" \
         build "$root/build-sanitize" -Db_sanitize=address,undefined -Doptimization=1 \
         -Db_lundef=false -Dtests=disabled
 }

@@ -13,7 +13,7 @@ from subprocess import TimeoutExpired
 from tempfile import TemporaryDirectory
 
 from aimed_programs import aimed_program
-from harness import ENGINES, Result, crsn
+from harness import ENGINES, SANITIZED, Result, crsn
 
 CONDITIONS = "eq ne z nz lt le gt ge pos neg npos nneg ok inval ov nov empty nempty c eof".split()
 BINARY = "add add add sub sub mul div mod divs mods and or xor lsl lsr asr rol ror pow".split()
@@ -415,7 +415,7 @@ PASSES = re.findall(r" ([a-z-]+),",
 def program_of(seed):
     """Also says whether it is long enough to get hot by itself."""
     if seed % 1000 == 7:
-        return aimed_program(seed, turns=1_000_000), True
+        return aimed_program(seed, turns=20_000 if SANITIZED else 1_000_000), True
     if seed % 5 >= 3:
         return aimed_program(seed, turns=2000 * (seed % 7 == 0)), False
     return Generator(seed).program(seed % 16 == 1), seed % 16 == 1
