@@ -9,10 +9,15 @@ LINE = b"the quick brown fox jumps over the lazy dog\n"
 PEERS = ["c", "luajit", "luajit-joff", "lua5.4"]
 
 
+def size_of(source: Path) -> list[str]:
+    """The program's N, if it has one, which its twins take as their argument."""
+    return re.findall(r"\(def N (\d+)\)", source.read_text())
+
+
 def time_workload(source: Path, setup: Setup) -> dict[str, float]:
     """A workload is NAME.csn, NAME.lua and NAME.c; an N in NAME.csn is passed to the others."""
     text = source.read_text()
-    size = re.findall(r"\(def N (\d+)\)", text)
+    size = size_of(source)
     feed = setup.scratch / "input"
     feed.write_bytes(LINE * int(size[0]) if "@cin" in text else b"")
     lua = source.with_suffix(".lua")

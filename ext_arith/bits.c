@@ -115,9 +115,11 @@ static void lower_ctz(crsn_lowering *l) {
 }
 
 const crsn_instruction bit_instructions[] = {
-    {"and", "Wr Rd Rd", run_and, CRSN_PURE, "Bitwise and.", lower_as_integer, PRIMITIVE(CRSN_AND)},
-    {"or", "Wr Rd Rd", run_or, CRSN_PURE, "Bitwise or.", lower_as_integer, PRIMITIVE(CRSN_OR)},
-    {"xor", "Wr Rd Rd", run_xor, CRSN_PURE, "Bitwise exclusive or.", lower_as_integer,
+    {"and", "Wr Rd Rd", run_and, CRSN_PURE | CRSN_FOLDS, "Bitwise and.", lower_as_integer,
+     PRIMITIVE(CRSN_AND)},
+    {"or", "Wr Rd Rd", run_or, CRSN_PURE | CRSN_FOLDS, "Bitwise or.", lower_as_integer,
+     PRIMITIVE(CRSN_OR)},
+    {"xor", "Wr Rd Rd", run_xor, CRSN_PURE | CRSN_FOLDS, "Bitwise exclusive or.", lower_as_integer,
      PRIMITIVE(CRSN_XOR)},
     {"cpl", "Wr Rd", run_cpl, CRSN_PURE, "Flip every bit.", lower_cpl},
     {"lsl", "Wr Rd Rd.int'count", run_lsl, CRSN_PURE, "Shift left. 64 or more leaves 0.",

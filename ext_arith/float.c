@@ -70,12 +70,19 @@ static void lower_second_if(crsn_lowering *l, crsn_ref is_better) {
         l, l->select(l, l->binary(l, CRSN_IS_UNORDERED, a, a), b, l->select(l, is_better, b, a)));
 }
 
-static void lower_fmin(crsn_lowering *l) {
-    lower_second_if(l, l->binary(l, CRSN_IS_FLT, l->in[1], l->in[0]));
+// Beside a constant that is a number, one test serves, as a NaN fails it. A strict test is the
+// cheaper one, and differs only for the two zeros.
+static void lower_extreme(crsn_lowering *l, int smaller, int larger) {
+    crsn_value bound;
+    if (!l->is_constant(l, l->in[1], &bound.u) || __builtin_isnan(bound.f))
+        return lower_second_if(l, l->binary(l, CRSN_IS_FLT, l->in[larger], l->in[smaller]));
+    crsn_ref stays =
+        l->binary(l, bound.f == 0 ? CRSN_IS_FLE : CRSN_IS_FLT, l->in[smaller], l->in[larger]);
+    lower_float(l, l->select(l, stays, l->in[0], l->in[1]));
 }
-static void lower_fmax(crsn_lowering *l) {
-    lower_second_if(l, l->binary(l, CRSN_IS_FLT, l->in[0], l->in[1]));
-}
+
+static void lower_fmin(crsn_lowering *l) { lower_extreme(l, 0, 1); }
+static void lower_fmax(crsn_lowering *l) { lower_extreme(l, 1, 0); }
 
 static void lower_fsgn(crsn_lowering *l) {
     crsn_ref value = l->in[0], zero = l->constant(l, 0);
@@ -100,9 +107,11 @@ const crsn_instruction float_instructions[] = {
      PRIMITIVE(CRSN_FLOOR)},
     {"ftit", "Wr.int Rd.float", run_ftit, CRSN_PURE, "As fti, rounding toward 0.", lower_as_integer,
      PRIMITIVE(CRSN_TRUNCATE)},
-    {"fadd", BINARY, run_fadd, CRSN_PURE, "Sum.", lower_as_float, PRIMITIVE(CRSN_FADD)},
+    {"fadd", BINARY, run_fadd, CRSN_PURE | CRSN_FOLDS, "Sum.", lower_as_float,
+     PRIMITIVE(CRSN_FADD)},
     {"fsub", BINARY, run_fsub, CRSN_PURE, "Difference.", lower_as_float, PRIMITIVE(CRSN_FSUB)},
-    {"fmul", BINARY, run_fmul, CRSN_PURE, "Product.", lower_as_float, PRIMITIVE(CRSN_FMUL)},
+    {"fmul", BINARY, run_fmul, CRSN_PURE | CRSN_FOLDS, "Product.", lower_as_float,
+     PRIMITIVE(CRSN_FMUL)},
     {"fdiv", BINARY, run_fdiv, CRSN_PURE, "Quotient.", lower_as_float, PRIMITIVE(CRSN_FDIV)},
     {"fdiv", "Wr.float Wr'remainder Rd.float Rd.float", run_fdiv_both,
      CRSN_PURE | CRSN_NO_SHORT_FORM, "The quotient, and the remainder as fmod gives it.",
@@ -114,8 +123,10 @@ const crsn_instruction float_instructions[] = {
      PRIMITIVE(CRSN_FFLOOR)},
     {"fceil", UNARY, run_fceil, CRSN_PURE, "Round up, to a float.", lower_as_float,
      PRIMITIVE(CRSN_FCEIL)},
-    {"fmin", BINARY, run_fmin, CRSN_PURE, "The smaller; if one is NaN, the other.", lower_fmin},
-    {"fmax", BINARY, run_fmax, CRSN_PURE, "The larger; if one is NaN, the other.", lower_fmax},
+    {"fmin", BINARY, run_fmin, CRSN_PURE | CRSN_FOLDS, "The smaller; if one is NaN, the other.",
+     lower_fmin},
+    {"fmax", BINARY, run_fmax, CRSN_PURE | CRSN_FOLDS, "The larger; if one is NaN, the other.",
+     lower_fmax},
     {"fsgn", UNARY, run_fsgn, CRSN_PURE, "-1.0, 0.0 or 1.0, by the sign; NaN stays.", lower_fsgn},
     {0},
 };

@@ -38,8 +38,15 @@ static void destroy(crsn_host *host, crsn_object *object) {
     host->release(host, object->data);
 }
 
-const crsn_type bytes_type = {sizeof(crsn_type), "bytes", NULL,
-                              write_byte,        destroy, .write_bulk = write_bulk};
+const crsn_type bytes_type = {sizeof(crsn_type),
+                              "bytes",
+                              NULL,
+                              write_byte,
+                              destroy,
+                              .write_bulk = write_bulk,
+                              .get_item = "bytes-get8",
+                              .set_item = "bytes-set8",
+                              .count_items = "bytes-size"};
 
 // It takes over the bytes.
 static void give_array(crsn_call *call, Bytes bytes) {

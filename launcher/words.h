@@ -10,7 +10,13 @@ typedef struct Word {
     bool is_head;            // of a list
 } Word;
 
+// If a string, a character or a comment starts there, its last byte; otherwise `at` itself. One
+// that is not closed ends with the text.
+const char *skip_literal(const char *at);
+static inline bool ends_word(char c) { return !c || __builtin_strchr(" \t\n();\"", c); }
+
 // The line ends at a newline or a NUL.
+bool is_in_code(const char *line, const char *cursor);
 Word word_at(const char *line, const char *cursor);
 
 static inline bool word_may_be(Word word, crsn_name_kind kind) { return word.kinds >> kind & 1; }

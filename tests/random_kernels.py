@@ -7,8 +7,9 @@ import re
 from pathlib import Path
 
 from aimed_programs import aimed_kernels
+from nested_programs import nested_and_flat
 from random_programs import (COUNTERS, FLOATS, FUEL, Generator, check_many, checked_run, describe,
-                             patient_crsn)
+                             differs_from_flat, is_nested, patient_crsn)
 
 # What a random program keeps in globals, a kernel must keep in its frame.
 LOCALS = {"g4": "arg9", "g5": "arg10", "g6": "arg11", "g9": "arg12", "g10": "arg13", FUEL: "arg14"}
@@ -113,6 +114,8 @@ class KernelGenerator(Generator):
 
 
 def program_of(seed):
+    if is_nested(seed):
+        return nested_and_flat(seed, is_kernel=True)[0]
     return aimed_kernels(seed) if seed % 2 else KernelGenerator(seed).program()
 
 
@@ -130,6 +133,8 @@ def disagreement(seed, folder):
         if result != expected or result.status not in (0, 1):
             return describe(seed, run, result, expected)
     program.unlink()
+    if is_nested(seed):
+        return differs_from_flat(seed, nested_and_flat(seed, is_kernel=True)[1], expected, folder)
     return None
 
 

@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 
 from aimed_programs import aimed_program
 from harness import ENGINES, SANITIZED, Result, crsn
+from nested_programs import nested_and_flat
 
 CONDITIONS = "eq ne z nz lt le gt ge pos neg npos nneg ok inval ov nov empty nempty c eof".split()
 BINARY = "add add add sub sub mul div mod divs mods and or xor lsl lsr asr rol ror pow".split()
@@ -412,8 +413,14 @@ PASSES = re.findall(r" ([a-z-]+),",
                     crsn("-o", "core.skip_passes=?", "-e", "").err.partition(";")[2])
 
 
+def is_nested(seed):
+    return seed % 11 < 3 and seed % 1000 != 7
+
+
 def program_of(seed):
     """Also says whether it is long enough to get hot by itself."""
+    if is_nested(seed):
+        return nested_and_flat(seed)[0], False
     if seed % 1000 == 7:
         return aimed_program(seed, turns=20_000 if SANITIZED else 1_000_000), True
     if seed % 5 >= 3:
@@ -453,6 +460,17 @@ def describe(seed, run, result, expected):
         f"has an {failure[0]}" if failure else f"gives {result}, plain gives {expected}")
 
 
+def differs_from_flat(seed, flat, result, folder):
+    """Says how the result differs from that of the flat text, whose faults read otherwise."""
+    program = Path(folder) / f"{seed}-flat.csn"
+    program.write_text(flat)
+    expected = patient_crsn("--engine", "plain", "--slice", "0", program)
+    program.unlink()
+    if result[:2] == expected[:2]:
+        return None
+    return f"seed {seed}: nested gives {result}, flat gives {expected}"
+
+
 def disagreement(seed, folder):
     """What differs for this seed's program, or None."""
     source, is_long = program_of(seed)
@@ -462,17 +480,19 @@ def disagreement(seed, folder):
     typed = program.with_suffix(".txt")
     typed.write_bytes("some input\xe9".encode() * 9)
     limits = {0: ["--max-depth", str(1 + seed // 8 % 12)], 2: ["--max-memory", "6K"]}
+    limit = [] if is_nested(seed) or seed % 5 >= 3 else limits.get(seed % 8, [])
     expected = None
     for run in runs_of(seed, is_long):
         with open(typed) as stdin:
-            result = patient_crsn(*run, "--seed", "1", "--slice", "0",
-                                  *limits.get(seed % 8, []) * (seed % 5 < 3), program,
+            result = patient_crsn(*run, "--seed", "1", "--slice", "0", *limit, program,
                                   stdin=stdin, pipesize=1 << 20)
         expected = expected or result
         if result != expected or result.status not in (0, 1):
             return describe(seed, run, result, expected)
     program.unlink()
     typed.unlink()
+    if is_nested(seed):
+        return differs_from_flat(seed, nested_and_flat(seed)[1], expected, folder)
     return None
 
 

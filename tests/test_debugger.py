@@ -45,7 +45,7 @@ def test_stepping(debug):
     ask("", "p.csn:10:6")
     ask("bt", "#0 in double at p.csn:10:6", "#1 in the root at p.csn:3:2")
     ask("print n", "n (arg0) = 20", "hex 14")
-    ask("print text", "No register or alias")
+    ask("print text", "No register, alias or field")
     ask("finish", "p.csn:5:2")
     ask("registers", "text (r0) = <buffer of 2>", "res0 = 40", "total (g0) = 0")
     ask("p @text", '(104 105) "hi"')

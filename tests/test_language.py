@@ -24,7 +24,7 @@ def test_libraries_keep_their_private_names_apart(write, tmp_path):
         assert_fails(crsn(write("main.csn", uses + use), env=env), 2, "it is private to", "one.csn")
     assert_fails(crsn(program), 2, "two", "No such file", "nor is it in", "crsn/lib")
     assert_fails(crsn("-e", '(include "./two")', env=env), 2, "No such file")
-    assert_fails(crsn("-e", "(private typo)"), 2, "defines no routine, constant or global 'typo'")
+    assert_fails(crsn("-e", "(private typo)"), 2, "defines no routine, constant, global or record 'typo'")
 
 
 def test_the_nearest_library_wins(write, tmp_path):
@@ -151,8 +151,8 @@ def test_listing_and_trace():
     source = """(global total) (var n) (proc f x (ret))
         (for n 0 1 (add total 5) (switch n (0 (calli &f "hi"))))"""
     listing = crsn("--disasm", "-e", source).out
-    for op in ["(for r0 1)", "(add total 5)", "(switch r0 (0 (s 1)) (else (s 2)))",
-               '(calli &f/1 "hi")', "(for-next r0 1)"]:
+    for op in ["(for n 1)", "(add total 5)", "(switch n (0 (s 1)) (else (s 2)))",
+               '(calli &f/1 "hi")', "(for-next n 1)"]:
         assert op in listing
     trace = crsn("--trace", "-e", source).err
     assert "; flags = pos, total = 5" in trace and "; n (r0) = 1" in trace

@@ -195,6 +195,8 @@ def test_a_job_that_is_brought_back(write, starts_behind):
     session.send("k")
     session.expect_exact("<6b>")
     session.expect_exact(" icanon")
+    # A process that is killed during its check for leaks leaves the checker spinning.
+    session.expect_exact("ready> ")
 
 
 @pytest.mark.parametrize("trap, said", [("trap 'exit 3' INT;", "status 3"), ("", "ended 130")])

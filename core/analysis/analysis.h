@@ -32,6 +32,7 @@ typedef struct Unit {
     uint64_t writes;       // the global registers that it, or what it calls, may write
     uint64_t writes_declared, uses_declared; // likewise for those of (global), by declared_bit
     Live reads;
+    bool may_delete;  // it, or what it calls, has an op that might delete a record
     bool has_routine; // unless it is the root's alone
     Indices callees;  // units, perhaps repeated
 } Unit;

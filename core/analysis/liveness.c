@@ -6,13 +6,6 @@ typedef struct Effect {
     Live reads, kills;
 } Effect;
 
-// Any instruction might refuse and leave its outputs as they were. A lowering without a guard is
-// the proof that it does not.
-static bool always_writes(const Program *program, const Op *op) {
-    Lowering lowering;
-    return lower_op(&lowering, program, op, 0) && !lowering.has_guard;
-}
-
 static Effect effect_of(const Program *program, const Op *op) {
     Effect effect = {0};
     Live written = 0;
@@ -27,7 +20,7 @@ static Effect effect_of(const Program *program, const Op *op) {
     if (op_is_call(op)) effect.kills = LIVE_RESULTS;
     if (op->kind >= OP_NOP) return effect;
     if (op->form->is.traits & TRAIT_READS_FLAGS) effect.reads |= LIVE_FLAGS;
-    if (!(op->form->is.traits & CRSN_KEEPS_FLAGS)) effect.kills |= LIVE_FLAGS;
+    if (op_sets_flags(op)) effect.kills |= LIVE_FLAGS;
     return effect;
 }
 

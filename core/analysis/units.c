@@ -40,6 +40,7 @@ typedef struct Visit {
 
 static void add_effects(Unit *to, const Unit *from) {
     to->writes |= from->writes;
+    to->may_delete |= from->may_delete;
     to->writes_declared |= from->writes_declared;
     to->uses_declared |= from->uses_declared;
 }
@@ -94,6 +95,16 @@ static void find_cycles(Analysis *analysis, Pool *scratch) {
     }
 }
 
+// An object's hooks and other coroutines may do anything.
+static bool may_delete(const Program *program, const Op *op) {
+    const Operand *operands = op_operands(program, op);
+    for (uint32_t i = 0; i < op->operand_count; i++)
+        if (operands[i].indirect && !(operands[i].role & (ROLE_OBJECT | ROLE_TEXT))) return true;
+    if (program->has_coroutines || op->kind >= OP_NOP) return program->has_coroutines;
+    return !(op->form->is.traits & (CRSN_PURE | CRSN_KEEPS_OBJECTS)) &&
+           !op_has_quirk(op, QUIRK_SETS_FIELD);
+}
+
 static void add_op(Analysis *analysis, uint32_t index, Pool *pool) {
     const Program *program = analysis->program;
     const Op *op = &program->ops.at[index];
@@ -106,6 +117,7 @@ static void add_op(Analysis *analysis, uint32_t index, Pool *pool) {
         if (!(operands[i].role & ROLE_WRITE) || operands[i].indirect) continue;
         *(number >= FIRST_GLOBAL ? &unit->writes_declared : &unit->writes) |= declared_bit(number);
     }
+    unit->may_delete |= may_delete(program, op);
     analysis->calls_values |= op->kind == OP_CALL_VALUE;
     analysis->calls_back |= op_calls_back(op);
     if (op->kind == OP_CALL)

@@ -1,4 +1,5 @@
 // Looking into a stepped run.
+#include <stdio.h>
 #include <string.h>
 
 #include "api/vm.h"
@@ -9,11 +10,16 @@ static Text *new_answer(crsn_vm *vm) {
     return &vm->answer;
 }
 
+// NULL if there are none.
+static const Coroutine *coroutine_viewed(const crsn_vm *vm) {
+    const Scheduler *s = vm->runtime.scheduler;
+    return !s ? NULL : vm->viewed ?: s->current ?: s->root;
+}
+
 // The coroutine that is looked at, unless that is loaded or there are none.
 static const PlainTask *task_viewed(const crsn_vm *vm) {
-    const Scheduler *s = vm->runtime.scheduler;
-    const Coroutine *co = !s ? NULL : vm->viewed ?: s->current ?: s->root;
-    return co && co != s->current ? (const PlainTask *)co->task : NULL;
+    const Coroutine *co = coroutine_viewed(vm);
+    return co && co != vm->runtime.scheduler->current ? (const PlainTask *)co->task : NULL;
 }
 
 static const Progress *progress_viewed(const crsn_vm *vm) {
@@ -21,8 +27,7 @@ static const Progress *progress_viewed(const crsn_vm *vm) {
 }
 
 static const Routine *bottom_viewed(const crsn_vm *vm) {
-    const Scheduler *s = vm->runtime.scheduler;
-    return s ? (vm->viewed ?: s->current ?: s->root)->routine : vm->program.routines.at[0];
+    return coroutine_viewed(vm) ? coroutine_viewed(vm)->routine : vm->program.routines.at[0];
 }
 
 static const crsn_frame *guest_frame(crsn_vm *vm) {
@@ -45,8 +50,12 @@ const crsn_frame *crsn_frame_at(crsn_vm *vm, size_t index) {
     const Routine *routine =
         depth ? program_callee(program, progress->frames[depth - 1].call, op) : bottom_viewed(vm);
     list_op(program, op, new_answer(vm));
-    vm->frame = (crsn_frame){sources_place(&program->sources, program->ops.at[op].position), op,
-                             depth, routine->name, text_string(&vm->answer)};
+    vm->frame = (crsn_frame){sources_place(&program->sources, program->ops.at[op].position),
+                             op,
+                             depth,
+                             routine->name,
+                             text_string(&vm->answer),
+                             program->ops.at[op].continues};
     return &vm->frame;
 }
 
@@ -63,6 +72,25 @@ static const char *aliases_of(crsn_vm *vm, size_t number) {
     return text_string(names);
 }
 
+// A global, or past those a spilled variable. It returns false past the last.
+static bool describe_global(crsn_vm *vm, size_t index, crsn_variable *variable) {
+    const Program *program = &vm->program;
+    if (!vm->runtime.program || index >= program->globals.count + program->spill_count)
+        return false;
+    *variable = (crsn_variable){.aliases = "", .value = vm->runtime.globals[index]};
+    if (index < program->globals.count) {
+        variable->name = program->globals.at[index].name;
+        return true;
+    }
+    size_t spill = index - program->globals.count;
+    const Spills *viewed = coroutine_viewed(vm) ? coroutine_viewed(vm)->spills : NULL;
+    if (viewed && viewed != vm->runtime.spills) variable->value = viewed->window[spill];
+    snprintf(vm->spill_name, sizeof vm->spill_name, "spill%zu", spill);
+    variable->name = vm->spill_name;
+    variable->aliases = aliases_of(vm, FIRST_GLOBAL + index);
+    return true;
+}
+
 const crsn_variable *crsn_register_at(crsn_vm *vm, size_t index) {
     crsn_variable *variable = &vm->variable;
     *variable = (crsn_variable){"flags", "", progress_viewed(vm)->flags};
@@ -76,12 +104,20 @@ const crsn_variable *crsn_register_at(crsn_vm *vm, size_t index) {
                                         ? task_viewed(vm)->registers[index]
                                         : vm->runtime.registers[index]};
     } else if (index > REGISTER_COUNT) {
-        size_t global = index - REGISTER_COUNT - 1;
-        if (!vm->runtime.program || global >= vm->program.globals.count) return NULL;
-        *variable =
-            (crsn_variable){vm->program.globals.at[global], "", vm->runtime.globals[global]};
+        if (!describe_global(vm, index - REGISTER_COUNT - 1, variable)) return NULL;
     }
     return variable;
+}
+
+const crsn_record *crsn_record_of(crsn_vm *vm, uint64_t handle) {
+    const Records *records = &vm->runtime.objects.records;
+    const Kind *kind = record_kind(records, handle);
+    if (!kind) return NULL;
+    vm->record = (crsn_record){.kind = kind->is.name,
+                               .fields = kind->is.fields,
+                               .values = record_at(records, handle) + 1,
+                               .count = kind->is.field_count};
+    return &vm->record;
 }
 
 const crsn_coroutine *crsn_coroutine_at(crsn_vm *vm, size_t index) {

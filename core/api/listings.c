@@ -81,9 +81,15 @@ static void list_objects(void *context) {
         crsn_place place =
             sources_place(&vm->program.sources, vm->program.ops.at[leak->op].position);
         text_put_visible(&vm->answer, place.file ?: "");
-        text_format(&vm->answer, ":%u:%u: %" PRIu64 " live object%s of type '%s', from ",
-                    place.line, place.column, leak->count, leak->count == 1 ? "" : "s",
-                    leak->type->hooks.name);
+        text_format(&vm->answer, ":%u:%u: %" PRIu64 " live object%s of type ", place.line,
+                    place.column, leak->count, leak->count == 1 ? "" : "s");
+        if (leak->kind) {
+            text_put(&vm->answer, "(record ");
+            list_record_kind(leak->kind, &vm->answer);
+            text_put(&vm->answer, "), from ");
+        } else {
+            text_format(&vm->answer, "'%s', from ", leak->type->hooks.name);
+        }
         list_op(&vm->program, leak->op, &vm->answer);
         vm_print(vm, request->print, request->user);
     }

@@ -58,7 +58,9 @@ static void add_entry(void *context) {
     PUSH(&vm->pool, dialogue->entries, origin);
     assemble_dialogue(&vm->program, dialogue, &vm->loader, &vm->diagnostics);
     if (diagnostics_failed(&vm->diagnostics)) return;
-    while (prompt->globals.count < vm->program.globals.count) PUSH(&vm->pool, prompt->globals, 0);
+    while (prompt->globals.count < vm->program.globals.count)
+        PUSH(&vm->pool, prompt->globals,
+             vm->program.globals.at[prompt->globals.count].first_value.value);
     runtime_adopt(&vm->runtime, &vm->program);
 }
 
@@ -95,6 +97,9 @@ static void take_values_back(crsn_vm *vm) {
     EACH_BIT (i, prompt->dialogue.temporaries) prompt->registers[i] = 0;
     for (uint32_t i = 0; i < vm->program.globals.count; i++)
         prompt->globals.at[i] = vm->runtime.globals[i];
+    // The root's variables are globals here, so only temporaries have been spilled.
+    memset(vm->runtime.globals + vm->program.globals.count, 0,
+           vm->program.spill_count * sizeof(uint64_t));
 }
 
 static crsn_status run_entry(crsn_vm *vm) {

@@ -68,7 +68,8 @@ crsn_status vm_conclude(crsn_vm *vm) {
     runtime->origin = 0;
     runtime->direct = NULL;
     // After a fault, a debugger may still want to look at the objects.
-    if ((runtime->scopes->depth || runtime->scheduler) && !(vm->stepping && status == CRSN_FAULTED))
+    if ((runtime->scopes->depth || runtime->scheduler || runtime->spills) &&
+        !(vm->stepping && status == CRSN_FAULTED))
         vm_abandon_run(vm);
     runtime_flush(runtime);
     vm->stepping = false;

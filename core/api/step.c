@@ -97,6 +97,7 @@ static void add_at_line(const Request *request, size_t name_length, uint64_t lin
             op->position <= source->base + source->length &&
             (!best || op->position < best->position))
             best = op;
+    while (best && best->continues) best--;
     if (best)
         add(request, 0, (uint64_t)(best - vm->program.ops.at));
     else

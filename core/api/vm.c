@@ -100,6 +100,7 @@ void vm_abandon_run(crsn_vm *vm) {
     plain_abandon(&vm->plain);
     if (vm->runtime.scheduler) scheduler_close(&vm->runtime);
     scopes_close_all(&vm->runtime, vm->runtime.scopes);
+    spills_free(&vm->runtime, vm->runtime.spills);
     vm->viewed = NULL;
 }
 
@@ -117,6 +118,7 @@ static void delete_literals(crsn_vm *vm) {
 // Objects stay, but no longer come from any op.
 static void forget_origins(Objects *objects) {
     for (uint32_t i = FIXED_HANDLES; i < objects->used; i++) objects->headers[i].origin = 0;
+    records_forget_origins(&objects->records);
 }
 
 void vm_unload(crsn_vm *vm) {
@@ -126,6 +128,7 @@ void vm_unload(crsn_vm *vm) {
     vm_abandon_run(vm);
     delete_literals(vm);
     if (vm->runtime.tracks_origins) forget_origins(&vm->runtime.objects);
+    records_forget_kinds(&vm->runtime.objects.records);
     guest_unload(&vm->guest);
     plain_free(&vm->plain);
     interp_free(&vm->interp);

@@ -28,6 +28,8 @@ struct crsn_vm {
     Text answer;
     crsn_frame frame;
     crsn_variable variable;
+    char spill_name[32];
+    crsn_record record;
     crsn_coroutine coroutine;
     const Coroutine *viewed; // NULL for the current one
     crsn_engine engine;

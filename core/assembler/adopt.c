@@ -9,6 +9,7 @@ enum { FEW_ITEMS = 16 };
 
 static void list_nodes(Adopter *adopter, const Node *node) {
     PUSH(adopter->pool, adopter->nodes, (uintptr_t)node);
+    if (node_inner_form(node)) list_nodes(adopter, node_inner_form(node));
     for (uint32_t i = 0; node_is(node, CRSN_NODE_LIST) && i < node->is.count; i++)
         list_nodes(adopter, node_item(node, i));
 }
@@ -70,6 +71,10 @@ static const Node *adopt(Adopter *adopter, const crsn_node *node, int depth, con
     case CRSN_NODE_FLOAT: copy->is.count = 0, copy->notation = NOTATION_FLOAT; break;
     default: *problem = "its kind is unknown";
     }
+    // A copy of @(=OP ...) still leads to that form.
+    if (!*problem && node->kind == CRSN_NODE_SYMBOL && strncmp(copy->is.text, "@(=", 3) == 0 &&
+        strchr(copy->is.text, ')') && node->items && is_from_form(adopter, node->items[0]))
+        copy->is.items = node->items;
     return *problem ? NULL : copy;
 }
 

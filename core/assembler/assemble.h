@@ -16,6 +16,9 @@ typedef struct Directive {
         BLOCK,       // takes a condition
     } shape;
     const char *doc;
+    // Its operands from `first_value` up to `value_end` are values that it reads once, at its
+    // start.
+    uint32_t first_value, value_end;
 } Directive;
 
 // As its table spells it: without the extension, and with XX for a width.

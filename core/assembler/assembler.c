@@ -6,19 +6,28 @@ static const Directive directives[] = {
     {"nop", "", assemble_nop, ONE_OP, "Do nothing."},
     {"sym", "NAME REGISTER", assemble_sym, DECLARATION,
      "Name a register: in this routine, or everywhere if the register is global."},
-    {"var", "NAME...", assemble_var, DECLARATION,
-     "Name registers that nothing else in this routine uses. They start at 0."},
-    {"global", "NAME...", assemble_global, DECLARATION,
-     "Make variables that all routines share. They start at 0."},
+    {"var", "NAME... (NAME Rd)...", assemble_var, DECLARATION,
+     "Make variables of this routine. They start at 0, and get a value that is given here each "
+     "time that this line is passed."},
+    {"global", "NAME... (NAME VALUE)...", assemble_global, DECLARATION,
+     "Make variables that all routines share. They start at 0, or at a value that is known at "
+     "assembly."},
+    {"record", "NAME FIELD...", assemble_record, DECLARATION,
+     "Declare a kind of object whose items are these fields. @handle.FIELD is one of them."},
+    {"new", "Wr NAME Rd...", assemble_new, ONE_OP,
+     "A new record of that kind, with those values; the other fields are 0."},
+    {"is", "Rd NAME", assemble_is, ONE_OP,
+     "Set eq if the value is the handle of a live record of that kind."},
     {"def", "NAME VALUE", assemble_def, DECLARATION, "Name a constant, from here to the end."},
     {"enum", "NAME...", assemble_enum, DECLARATION, "Name the constants 0, 1, 2 and so on."},
     {"private", "NAME...", assemble_private, DECLARATION,
-     "Hide these routines, constants and globals from other files."},
+     "Hide these routines, constants, globals and records from other files."},
     {"j", ":LABEL", assemble_jump, ONE_OP, "Jump to a label of this routine."},
     {"fj", ":LABEL", assemble_jump, ONE_OP,
      "Jump to a far label, keeping the frame and the flags."},
     {"far", ":LABEL", assemble_far, DECLARATION, "Mark a label that fj can reach from anywhere."},
-    {"s", "Rd", assemble_skip, ONE_OP, "Move by that many ops in the listing; 1 is the next op."},
+    {"s", "Rd", assemble_skip, ONE_OP, "Move by that many ops in the listing; 1 is the next op.", 0,
+     1},
     {"loop", "INSTRUCTION...", assemble_loop, BLOCK, "Repeat the instructions until (break)."},
     {"for", "RW Rd'from Rd'to INSTRUCTION...", assemble_for, BLOCK,
      "Count up, signed, from the first value to just below the second, which is read once."},
@@ -27,7 +36,8 @@ static const Directive directives[] = {
     {"break", "", assemble_loop_jump, ONE_OP, "Leave the innermost loop."},
     {"continue", "", assemble_loop_jump, ONE_OP, "Go on with the next turn of the innermost loop."},
     {"switch", "Rd (CONSTANT INSTRUCTION...)... [(else INSTRUCTION...)]", assemble_switch, BLOCK,
-     "Run the arm for that value, if there is one. An arm may start with a list of constants."},
+     "Run the arm for that value, if there is one. An arm may start with a list of constants.", 0,
+     1},
     {"scope", "INSTRUCTION...", assemble_scope, BLOCK,
      "Delete the objects that are created inside, by callees too, on every way out."},
     {"atomic", "INSTRUCTION...", assemble_scope, BLOCK,
@@ -37,11 +47,12 @@ static const Directive directives[] = {
     {"routine", "NAME[/ARITY]", assemble_routine, DECLARATION,
      "Mark an entry for call, and nothing more."},
     {"call", "NAME Rd...", assemble_call, ONE_OP,
-     "Run the routine of that name and arity in a new frame, with the values in arg0 on."},
+     "Run the routine of that name and arity in a new frame, with the values in arg0 on.", 1,
+     UINT32_MAX},
     {"calli", "Rd'routine Rd...", assemble_calli, ONE_OP,
-     "Call a routine by its value, which &NAME gives."},
+     "Call a routine by its value, which &NAME gives.", 0, UINT32_MAX},
     {"ret", "Rd...", assemble_ret, ONE_OP,
-     "Return to the caller, with the values in res0 on and the other results 0."},
+     "Return to the caller, with the values in res0 on and the other results 0.", 0, UINT32_MAX},
     {"fault", "[MESSAGE]", assemble_fault, ONE_OP,
      "Stop with a fault. The message may be a @buffer."},
     {"barrier", "[MESSAGE]", assemble_fault, DECLARATION,
@@ -98,6 +109,20 @@ uint32_t emit_guard(Assembler *a, const Statement *s) {
     return s->condition == ALWAYS
                ? NO_OP
                : emit_bare(a, OP_JUMP, condition_opposite(s->condition), s->head);
+}
+
+void drop_guard(Assembler *a, uint32_t guard, Condition condition) {
+    Program *program = a->program;
+    if (guard == NO_OP) return;
+    if (next_op(a) != guard + 2 || LAST(program->ops).kind != OP_APPLY ||
+        LAST(program->ops).condition != ALWAYS)
+        return land_here(a, guard);
+    *op_at(a, guard) = POP(program->ops);
+    op_at(a, guard)->condition = condition;
+}
+
+void join_ops(Assembler *a, uint32_t first) {
+    for (uint32_t op = first + 1; op < next_op(a); op++) op_at(a, op)->continues = true;
 }
 
 void assemble_source(Assembler *a, const Source *source, File file) {

@@ -11,7 +11,6 @@ enum { MAX_INCLUDE_DEPTH = 64, NO_OP = INT32_MAX, ANY_ARITY = -1 };
 typedef enum Inner {
     FOR_TEST,
     FOR_NEXT,
-    EACH_ITEM,
     EACH_NEXT,
     SCOPE_OPEN,
     SCOPE_CLOSE,
@@ -20,6 +19,19 @@ typedef enum Inner {
     FAULT_TEXT,
     HIDDEN_ADOPT,
     HIDDEN_RELEASE,
+    TAKE_VALUE,
+    ADD_FLAGS,
+    COPY_RESULT,
+    SPILLS_OPEN,
+    SPILLS_CLOSE,
+    // From here on they are in access.c.
+    EACH_ITEM,
+    GET_ITEM,
+    SET_ITEM,
+    GET_FIELD,
+    SET_FIELD,
+    NEW_RECORD,
+    IS_RECORD,
     INNER_COUNT
 } Inner;
 
@@ -32,6 +44,7 @@ struct Statement {
     uint32_t count;
     const Node *const *branches;
     uint32_t branch_count;
+    bool is_nested; // as for an Op
 };
 
 // A jump or call, whose target is known only at the end.
@@ -57,13 +70,14 @@ typedef struct Locals {
     uint32_t taken;  // a bit for each that is named, or has been given to a variable
     uint32_t joined; // 1 + the index of others that fj makes the same frame, or 0
     uint32_t temporaries, temporaries_in_use;
+    uint32_t spills; // how many of its variables have found no register
 } Locals;
 
 // A register that is chosen once all the others are known: a (var), or a temporary.
 typedef struct Variable {
     uint32_t locals, number;
     const char *name; // NULL for a temporary
-    Span span;
+    uint64_t weight;  // how much it is used, if there are too few registers
 } Variable;
 
 typedef struct File {
@@ -115,6 +129,9 @@ struct Assembler {
     VECTOR(Locals) all_locals;
     uint32_t locals; // an index into those
     VECTOR(Variable) variables;
+    Table records, fields;
+    VECTOR(struct FieldUse) field_uses;
+    bool has_nested_calls;
     const Form *inner_forms[INNER_COUNT];
     bool lacks_extension; // an editor would not load it, so any unknown name may be its
 
@@ -132,6 +149,10 @@ static inline bool is_object(const Node *node) {
     return node_is(node, CRSN_NODE_SYMBOL) && node->is.text[0] == '@';
 }
 
+static inline bool is_discard(const Node *node) {
+    return node_is(node, CRSN_NODE_SYMBOL) && node->is.text[0] == '_' && !node->is.text[1];
+}
+
 // assembler.c
 bool error_at(Assembler *a, const Node *node, const char *format, ...) CRSN_PRINTF(3, 4); // false
 void assemble_source(Assembler *a, const Source *source, File file);
@@ -145,7 +166,13 @@ static inline void land_here(Assembler *a, uint32_t jump) {
 // For a statement of several ops: a jump over them unless its condition holds; or NO_OP.
 uint32_t emit_guard(Assembler *a, const Statement *s);
 
+// If just one op follows that jump, the op takes the condition and the jump's place.
+void drop_guard(Assembler *a, uint32_t guard, Condition condition);
+// Marks the ops from that one on as one statement.
+void join_ops(Assembler *a, uint32_t first);
+
 // statement.c
+bool is_branch(const Node *node);
 void assemble_statement(Assembler *a, const Node *form);
 void assemble_body(Assembler *a, const Node *const *forms, uint32_t count);
 const Mnemonic *find_mnemonic(Assembler *a, const Node *head, const char *name, int *width);
@@ -157,17 +184,82 @@ bool load_deferred(Assembler *a, const Node *at);
 void suggest_name(Assembler *a, const char *name, const char *nearest);
 
 // instruction.c
+typedef struct Match {
+    const Form *form;
+    bool is_short;
+} Match;
+const Parameter *parameter_for(Match match, uint32_t operand);
+// Failing a true fit, it gives a row with the right count, for the most precise error; or no form.
+Match find_match(Assembler *a, const Form *forms, const Statement *s);
+bool is_true_fit(Assembler *a, Match match, const Statement *s);
 bool assemble_instruction(Assembler *a, const Statement *s, const Form *forms, int width);
-bool evaluate_instruction(Assembler *a, const Node *form, Literal *result);
+// Emits the one op, of operands that need no others.
+bool emit_matched(Assembler *a, const Statement *s, Match match, int width);
 
 // operand.c
 bool is_computed(const Node *node);
+Span span_of_part(const Node *word, const char *from, const char *to);
+// Part of a word, read as a word of its own.
+const Node *part_of(Assembler *a, const Node *word, const char *from, const char *to);
 bool push_operand(Assembler *a, const Node *node, const Parameter *parameter, Operand shape,
                   const Statement *s, unsigned width);
 bool push_reads(Assembler *a, const Node *const *nodes, uint32_t count, const Statement *s);
 bool evaluate_constant(Assembler *a, const Node *node, Literal *result);
 // The same for (def), where a routine may still be to come.
 bool evaluate_later(Assembler *a, const Node *node, Literal *result);
+
+// expressions/: operands that take ops of their own.
+// The value of an (=OP ...) that must be known at assembly.
+bool evaluate_instruction(Assembler *a, const Node *form, Literal *result);
+// Whether it is a field or an item, such as @p.x, and so a value wherever one will do.
+bool is_path(Assembler *a, const Node *node);
+bool operand_needs_ops(Assembler *a, const Node *node);
+// As emit_matched, for any operands.
+bool emit_flattened(Assembler *a, const Statement *s, Match match, int width);
+// Works out the directive's values, and has it assemble what is then left.
+void assemble_with_values(Assembler *a, const Statement *s, const Directive *directive);
+// For (ld (a b ...) (=OP ...)).
+bool assemble_several(Assembler *a, const Statement *s);
+// Gives the registers the source's values, and changes no flag.
+bool emit_first_values(Assembler *a, const Statement *s, const Node *const *registers,
+                       uint32_t count, const Node *source);
+// A stand-in that keeps the value or the handle which the operand has now; or NULL after an error.
+const Node *pin_operand(Assembler *a, const Statement *s, const Node *node);
+const Node *pin_value(Assembler *a, const Statement *s, const Node *node); // it reads an @object
+// The operand that stands for the object whose handle is that value.
+const Node *object_behind(Assembler *a, const Node *at, const Node *value);
+// Saves the result registers that a nested call would overwrite, where they are read later.
+void link_nested_calls(Assembler *a);
+
+// records.c
+void assemble_record(Assembler *a, const Statement *s);
+void assemble_new(Assembler *a, const Statement *s);
+void assemble_is(Assembler *a, const Statement *s);
+bool resolve_record(Assembler *a, const Node *node, const Statement *s, Operand *operand);
+// The operand for the field of that name.
+const Node *use_field(Assembler *a, const Node *name);
+void link_fields(Assembler *a);
+
+// splice.c: changes to the ops, once all jumps have their targets.
+typedef enum Rank {
+    ENDS_PREVIOUS,  // it belongs to the op before, and every jump to this place passes it by
+    SKIPS_ENTRY,    // likewise, but it comes after those
+    STARTS_ROUTINE, // only a call comes to it
+    STARTS_OP,      // jumps land on it
+    REMOVES_OP,     // nothing is inserted, and the op at this place goes
+} Rank;
+typedef struct Edit {
+    uint32_t at; // before this op; like the new op's target, an index from before the edits
+    Rank rank;
+    Op op;
+} Edit;
+typedef VECTOR(Edit) Edits; // in the order of their places, and then of their ranks
+void splice(Assembler *a, Edits edits);
+// An op that copies one register to another and changes no flag, as part of the op `beside`.
+Op copy_beside(Assembler *a, const Op *beside, uint64_t to, uint64_t from);
+
+// spills.c
+void link_spills(Assembler *a);
 
 // mentions.c
 typedef struct Mention {
@@ -192,6 +284,8 @@ bool make_literal(Assembler *a, const Node *node, uint64_t *handle);
 
 // names.c
 bool is_defined(Assembler *a, const Node *node);
+// What a word stands for, if it is defined. This reports nothing, and notes no use.
+bool peek_name(Assembler *a, const Node *node, Operand *operand);
 // `arity` is that of the routine which would be wanted here, if any in particular.
 bool resolve_name(Assembler *a, const Node *node, int arity, Operand *operand);
 bool expect_name(Assembler *a, const Node *node, const char *what);
@@ -201,13 +295,14 @@ void define_hidden(Assembler *a, const char *name, uint32_t number);
 void assemble_sym(Assembler *a, const Statement *s);
 void assemble_def(Assembler *a, const Statement *s);
 void assemble_enum(Assembler *a, const Statement *s);
-void assemble_global(Assembler *a, const Statement *s);
 
 // private.c
 void find_private_names(Assembler *a, const Source *source);
 void check_private_names(Assembler *a);
 // The file's scope if the name is private, and otherwise GLOBAL_SCOPE.
 uint32_t scope_for(Assembler *a, const char *name, bool defines);
+// Where this file's (private ...) has the name; or nowhere.
+Span private_span(const Assembler *a, const char *name);
 void assemble_private(Assembler *a, const Statement *s);
 
 // variables.c
@@ -223,15 +318,30 @@ static inline uint32_t temporaries_in_use(const Assembler *a) {
 static inline void release_temporaries(Assembler *a, uint32_t count) {
     current_locals(a)->temporaries_in_use = count;
 }
+bool is_temporary(const Assembler *a, const Operand *operand);
+// A temporary of those locals that no form has to share.
+uint32_t new_variable(Assembler *a, uint32_t locals);
+uint32_t locals_at(const Assembler *a, uint32_t op);
+// Those that stand for all the locals which share a frame with these.
+Locals *frame_of(const Assembler *a, uint32_t locals);
 void join_locals(Assembler *a, uint32_t one, uint32_t other);
 void place_variables(Assembler *a);
 void assemble_var(Assembler *a, const Statement *s);
+void assemble_global(Assembler *a, const Statement *s);
+
+// access.c
+extern const crsn_instruction access_rows[INNER_COUNT - EACH_ITEM];
 
 // inner.c. They report errors as those of the statement.
+const Form *inner_form(Assembler *a, Inner inner);
+const Form *copying_form(const Assembler *a); // that of ld
 bool emit_inner(Assembler *a, Inner inner, const Statement *s, const Node *const *operands,
                 uint32_t count);
+// One of the core's instructions that take one operand.
+bool emit_standard(Assembler *a, const Statement *s, const char *name, const Node *operand);
 bool emit_copy(Assembler *a, const Statement *s, const Node *to, const Node *from);
-const Node *make_word(Assembler *a, const Node *at, const char *prefix, const char *text);
+Node *make_word(Assembler *a, const Node *at, const char *prefix, const char *text);
+const Node *make_number(Assembler *a, const Node *at, Literal literal);
 
 // flow.c
 void assemble_label(Assembler *a, const Node *name);
@@ -242,8 +352,6 @@ void assemble_nop(Assembler *a, const Statement *s);
 void assemble_fault(Assembler *a, const Statement *s);
 
 // loops.c
-// A stand-in that keeps the value or the handle which the operand has now; or NULL after an error.
-const Node *pin_operand(Assembler *a, const Statement *s, const Node *node);
 void assemble_loop(Assembler *a, const Statement *s);
 void assemble_for(Assembler *a, const Statement *s);
 void assemble_each(Assembler *a, const Statement *s);

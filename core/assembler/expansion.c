@@ -77,11 +77,8 @@ static bool add_placeholder(Expansion *e, Node *word, Items *items) {
         const Node *item = node_item(e->node, (uint32_t)i);
         if (pins && !(item = pin_operand(e->assembler, e->statement, item))) e->is_broken = true;
         if (!item) break;
-        if (indirect) {
-            rename_word(e, word, "@", item->is.text, 0);
-            word->is_standard = item->is_standard;
-        }
-        PUSH(node_pool(e->assembler), *items, indirect ? &word->is : &item->is);
+        if (indirect) item = object_behind(e->assembler, item, item);
+        PUSH(node_pool(e->assembler), *items, &item->is);
     }
     return true;
 }
@@ -111,6 +108,8 @@ static void substitute(Expansion *e, Node *node, Items *items) {
             substitute(e, (Node *)node_item(node, i), &inner);
         node->is.items = inner.at;
         node->is.count = inner.count;
+    } else if (node_inner_form(node)) {
+        substitute(e, (Node *)node_inner_form(node), &(Items){0});
     } else if (node_is(node, CRSN_NODE_SYMBOL)) {
         if (add_placeholder(e, node, items)) return;
         if (strncmp(node->is.text, ":$", 2) == 0)

@@ -74,8 +74,12 @@ void assemble_nop(Assembler *a, const Statement *s) {
 
 // Any other word is the message itself.
 static bool names_buffer(Assembler *a, const Node *node) {
-    return node_is(node, CRSN_NODE_SYMBOL) && node->is.text[0] == '@' &&
-           is_defined(a, make_word(a, node, "", node->is.text + 1));
+    if (!is_object(node)) return false;
+    const char *name = node->is.text + strspn(node->is.text, "@");
+    return node_inner_form(node) || is_defined(a, make_word(a, node, "", node->is.text + 1)) ||
+           (operand_needs_ops(a, node) &&
+            is_defined(
+                a, make_word(a, node, "", pool_string(node_pool(a), name, strcspn(name, ".[")))));
 }
 
 // (fault) and (barrier).

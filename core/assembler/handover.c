@@ -73,6 +73,7 @@ static bool is_value(const Operand *operand) {
 // Whether the op may put the values that it reads into an object.
 static bool may_store(const Program *program, const Op *op) {
     const Operand *operands = op_operands(program, op);
+    if (op_has_quirk(op, QUIRK_STORES)) return true;
     if (op->kind > OP_SEQUENCE || (op->kind == OP_APPLY && op->form->is_inner)) return false;
     for (uint32_t i = 0; i < op->operand_count; i++)
         if (operands[i].indirect || operands[i].role == ROLE_ITEM) return true;
@@ -86,7 +87,8 @@ typedef struct Readers {
 
 static Readers *find_readers(Assembler *a) {
     const Program *program = a->program;
-    Readers *all = NEW_ARRAY(&a->pool, Readers, BANK_SIZE + program->globals.count);
+    Readers *all =
+        NEW_ARRAY(&a->pool, Readers, BANK_SIZE + program->globals.count + program->spill_count);
     for (uint32_t index = 0; index < program->ops.count; index++) {
         const Operand *operands = op_operands(program, &program->ops.at[index]);
         for (uint32_t i = 0; i < program->ops.at[index].operand_count; i++) {
@@ -106,6 +108,19 @@ static void add_item(Program *program, uint64_t number) {
          ((Operand){.value = number, .parameter = 1, .place = PLACE_REGISTER, .role = ROLE_ITEM}));
 }
 
+// A spilled variable counts as a global, but the body may also have stored it.
+static bool is_stored_spill(const Search *s, const Release *release, uint64_t number) {
+    if (number < first_spill(s->program)) return false;
+    for (const Op *op = op_at(s->a, release->first); op < op_at(s->a, release->end); op++) {
+        const Operand *operands = op_operands(s->program, op);
+        for (uint32_t i = 0; i < op->operand_count; i++)
+            if (operands[i].place == PLACE_REGISTER && operands[i].value == number &&
+                is_value(&operands[i]) && may_store(s->program, op))
+                return true;
+    }
+    return false;
+}
+
 static void list_carriers(Search *s, const Release *release, const Readers *readers) {
     const Registers locals = (UINT64_C(1) << REGISTER_G) - 1;
     Program *program = s->program;
@@ -117,16 +132,19 @@ static void list_carriers(Search *s, const Release *release, const Readers *read
         written |= written_by(program, each);
         if (may_store(program, each)) stored |= registers_of(program, each, is_value);
     }
-    written |= UINT64_C(1) << handle.value;
+    if (is_plain_register(&handle)) written |= UINT64_C(1) << handle.value;
     uint32_t first = program->operands.count;
     PUSH(&program->pool, program->operands, handle);
     PUSH(&program->pool, program->operands, list);
     EACH_BIT (number, read_from(s, release->op + 1, written & locals) | (stored & written))
         add_item(program, number);
-    for (uint32_t i = 0; i < BANK_SIZE + program->globals.count; i++)
-        if (s->a->dialogue || (readers[i].last && (readers[i].first < release->first ||
-                                                   readers[i].last > release->end)))
+    for (uint32_t i = 0; i < BANK_SIZE + program->globals.count + program->spill_count; i++) {
+        bool is_read_outside = readers[i].last && (readers[i].first < release->first ||
+                                                   readers[i].last > release->end);
+        if (global_number(i) != handle.value &&
+            (s->a->dialogue || is_read_outside || is_stored_spill(s, release, global_number(i))))
             add_item(program, global_number(i));
+    }
     op->first_operand = first;
     op->operand_count = program->operands.count - first;
     program->operands.at[first + 1].value = op->operand_count - 2;

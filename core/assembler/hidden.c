@@ -9,17 +9,12 @@
 
 #include "assembler/assembler.h"
 
-static bool is_temporary(const Assembler *a, const Operand *operand) {
-    return operand->place == PLACE_REGISTER && operand->value >= FIRST_VARIABLE &&
-           operand->value < FIRST_GLOBAL && !a->variables.at[operand->value - FIRST_VARIABLE].name;
-}
-
-// The register whose object the op deletes, if that is a temporary; or 0.
+// The register whose object the op deletes, if that is a temporary of a template's own; or 0.
 static uint64_t deleted_by(const Assembler *a, const Op *op) {
     const Mnemonic *del = table_find(&a->loader->registry->mnemonics, STANDARD_NAMES, "del");
     const Operand *operand = op_operands(a->program, op);
-    return op->kind == OP_APPLY && op->form == del->forms && op->condition == ALWAYS && operand &&
-                   is_temporary(a, operand)
+    return op->kind == OP_APPLY && op->form == del->forms && op->condition == ALWAYS &&
+                   !op->continues && operand && is_temporary(a, operand)
                ? operand->value
                : 0;
 }
@@ -68,6 +63,7 @@ static uint32_t divert(Custody *c, uint32_t index) {
                             .position = copy.position};
     emit_release(c, copy.position);
     copy.condition = ALWAYS;
+    copy.continues = false;
     copy.region = a->region;
     PUSH(&a->program->pool, a->program->ops, copy);
     return next_op(a) - 1;

@@ -4,17 +4,15 @@
 #include "assembler/assembler.h"
 #include "registry/signature.h"
 #include "runtime/builtins.h"
-#include "runtime/execute.h"
-
-typedef struct Match {
-    const Form *form;
-    bool is_short;
-} Match;
 
 // In a short form, operand 0 also stands for the first input.
 static uint32_t parameter_index(Match match, uint32_t operand) {
     uint32_t index = operand + (match.is_short && operand >= match.form->outputs);
     return index < match.form->parameters.count ? index : match.form->parameters.count - 1;
+}
+
+const Parameter *parameter_for(Match match, uint32_t operand) {
+    return &match.form->parameters.at[parameter_index(match, operand)];
 }
 
 static bool count_fits(Match match, uint32_t count) {
@@ -25,32 +23,40 @@ static bool count_fits(Match match, uint32_t count) {
     return count >= form->required && (count <= form->parameters.count || repeats);
 }
 
-// A string stands for a buffer only where no form takes it as it is.
-static bool shape_fits(const Parameter *parameter, const Node *node, bool makes_buffers) {
+// How far an operand may be stretched. Each is allowed only where no row fits without it.
+typedef enum Leeway {
+    AS_WRITTEN,
+    PATHS_AS_OBJECTS,   // a field or an item stands for the object whose handle it holds
+    STRINGS_AS_BUFFERS, // and a string for the handle of a buffer
+} Leeway;
+
+static bool shape_fits(Assembler *a, const Parameter *parameter, const Node *node, Leeway leeway) {
     bool is_string = node_is(node, CRSN_NODE_STRING);
-    if (is_string && makes_buffers) return !(parameter->role & ROLE_WRITE);
+    if (is_string && leeway == STRINGS_AS_BUFFERS) return !(parameter->role & ROLE_WRITE);
+    if (parameter->role & (ROLE_OBJECT | ROLE_TEXT))
+        return is_object(node) ? leeway != AS_WRITTEN || !is_path(a, node)
+                               : is_string && parameter->role == ROLE_TEXT;
     bool is_list = node_is(node, CRSN_NODE_LIST) && !is_computed(node);
-    bool is_object = node_is(node, CRSN_NODE_SYMBOL) && node->is.text[0] == '@';
-    if (parameter->role == ROLE_OBJECT) return is_object;
-    if (parameter->role == ROLE_TEXT) return is_object || is_string;
     return (parameter->role == ROLE_LIST) == (is_string || is_list);
 }
 
-static bool shapes_fit(Match match, const Statement *s, bool makes_buffers) {
+static bool shapes_fit(Assembler *a, Match match, const Statement *s, Leeway leeway) {
     for (uint32_t i = 0; i < s->count; i++)
-        if (!shape_fits(&match.form->parameters.at[parameter_index(match, i)], s->operands[i],
-                        makes_buffers))
-            return false;
+        if (!shape_fits(a, parameter_for(match, i), s->operands[i], leeway)) return false;
     return true;
 }
 
-// Failing a true fit, one with the right count gives the most precise error.
-static Match find_match(const Form *forms, const Statement *s) {
+bool is_true_fit(Assembler *a, Match match, const Statement *s) {
+    return match.form && (shapes_fit(a, match, s, PATHS_AS_OBJECTS) ||
+                          shapes_fit(a, match, s, STRINGS_AS_BUFFERS));
+}
+
+Match find_match(Assembler *a, const Form *forms, const Statement *s) {
     Match near = {0};
-    for (int round = 0; round < 4; round++) {
+    for (int round = 0; round < 2 * (STRINGS_AS_BUFFERS + 1); round++) {
         for (Match match = {forms, round % 2}; match.form; match.form = match.form->next) {
             if (!count_fits(match, s->count)) continue;
-            if (shapes_fit(match, s, round >= 2)) return match;
+            if (shapes_fit(a, match, s, round / 2)) return match;
             if (!near.form) near = match;
         }
     }
@@ -82,9 +88,13 @@ static bool push_operands(Assembler *a, const Statement *s, Match match, unsigne
         Parameter parameter = form->parameters.at[index];
         if (form->is.traits & TRAIT_SPAWNS && parameter.is_routine && s->count <= BANK_SIZE + 2)
             parameter.arity = (uint8_t)(s->count - 1);
-        if (push_operand(a, s->operands[i], &parameter, shape, s, width)) continue;
-        valid = false;
-        if (!form->is_inner) hint_usage(a, form);
+        if (!push_operand(a, s->operands[i], &parameter, shape, s, width)) {
+            valid = false;
+            if (!form->is_inner) hint_usage(a, form);
+        } else if (form->is.traits & TRAIT_TAKES_HANDLES && parameter.role == ROLE_OBJECT) {
+            LAST(a->program->operands).role = ROLE_READ;
+            LAST(a->program->operands).indirect = false;
+        }
     }
     for (uint32_t i = s->count + match.is_short; i < form->parameters.count; i++)
         if (form->parameters.at[i].has_default)
@@ -103,99 +113,33 @@ static bool check_width(Assembler *a, const Statement *s, const Form *form, int 
 }
 
 bool assemble_instruction(Assembler *a, const Statement *s, const Form *forms, int width) {
-    Match match = find_match(forms, s);
+    Match match = find_match(a, forms, s);
     if (!match.form) {
         error_at(a, s->head, "'%s' does not take %u operand%s", s->name, s->count,
                  s->count == 1 ? "" : "s");
         hint_usage(a, forms);
         return false;
     }
+    if (match.form->is.traits & TRAIT_COPIES && node_is(s->operands[0], CRSN_NODE_LIST) &&
+        !is_computed(s->operands[0]))
+        return assemble_several(a, s);
+    for (uint32_t i = 0; i < s->count; i++)
+        if (operand_needs_ops(a, s->operands[i])) return emit_flattened(a, s, match, width);
+    return emit_matched(a, s, match, width);
+}
+
+bool emit_matched(Assembler *a, const Statement *s, Match match, int width) {
     uint32_t first = a->program->operands.count;
     unsigned bits = match.form->max_width ? (unsigned)width : 0;
     if (!check_width(a, s, match.form, width) || !push_operands(a, s, match, bits)) return false;
     Op *op = op_at(a, emit_op(a, op_kind_of(match.form), s->condition, s->head, first));
     op->form = match.form;
     op->width = (uint8_t)bits;
+    op->is_nested = s->is_nested;
+    op->must_write =
+        (s->is_nested && op->kind == OP_APPLY) || op_has_quirk(op, QUIRK_NEVER_REFUSES);
     a->program->has_coroutines |=
         (match.form->is.traits & (TRAIT_SPAWNS | TRAIT_OFFERS | TRAIT_GIVES_RESULTS)) != 0;
     if (a->program->strings.entries.count) warn_of_strings(a, s, op);
     return true;
-}
-
-// Runs the last op on its constants. It was assembled with `_` for each output.
-static bool run_now(Assembler *a, const Node *head, Literal *result) {
-    const Op *op = &LAST(a->program->ops);
-    const Operand *operands = op_operands(a->program, op);
-    crsn_value *inputs = NEW_ARRAY(node_pool(a), crsn_value, op->operand_count);
-    crsn_call call = prepare_call(a->program, op);
-    call.in = inputs;
-    call.out = NEW_ARRAY(node_pool(a), crsn_value, op->operand_count);
-    uint64_t *items = NEW_ARRAY(node_pool(a), uint64_t, op->operand_count);
-    for (const Operand *operand = operands; operand < operands + op->operand_count; operand++) {
-        if (operand->indirect || operand->place == PLACE_REGISTER ||
-            operand->notation >= NOTATION_STRING)
-            return error_at(a, head, "the operands of '%s' must be known at assembly",
-                            head->is.text);
-        if (operand->place == PLACE_LIST) {
-            crsn_list *list = NEW(node_pool(a), crsn_list);
-            *list = (crsn_list){items, operand->value};
-            (inputs++)->list = list;
-        } else if (operand->role == ROLE_ITEM) {
-            *items++ = operand->value;
-        } else if (operand->role & ROLE_INPUT) {
-            (inputs++)->u = operand->value;
-        }
-    }
-    op->form->is.run(&call);
-    const char *fault = runtime_take_fault(a->loader->runtime);
-    if (fault) return error_at(a, head, "%s", fault);
-    if (call.flags & CRSN_NO_WRITE)
-        return error_at(a, head, "'%s' refuses these operands", head->is.text);
-    Notation decimal = call.out[0].i < 0 ? NOTATION_NEGATIVE : NOTATION_DECIMAL;
-    Hint output = op->form->parameters.at[0].hint;
-    *result = (Literal){call.out[0].u, output == HINT_FLOAT ? NOTATION_FLOAT
-                                       : output == HINT_INT ? decimal
-                                                            : NOTATION_BITS};
-    return true;
-}
-
-bool evaluate_instruction(Assembler *a, const Node *form, Literal *result) {
-    const Node *head = node_item(form, 0);
-    const char *name = head->is.text + 1;
-    int width;
-    const Mnemonic *mnemonic = find_mnemonic(a, head, name, &width);
-    if (!mnemonic) return false;
-    uint32_t given = form->is.count - 1;
-    const Form *chosen = mnemonic->forms;
-    while (chosen && chosen->next && !count_fits((Match){chosen}, given + chosen->outputs))
-        chosen = chosen->next;
-    if (!chosen || !(chosen->is.traits & CRSN_PURE) || !chosen->outputs)
-        return error_at(
-            a, head, "'%s' is not a pure instruction with a result, so it cannot run at assembly",
-            name);
-
-    Form alone = *chosen;
-    alone.next = NULL;
-    alone.has_short_form = false;
-    uint32_t outputs = chosen->outputs;
-    if (!count_fits((Match){&alone}, given + outputs))
-        return error_at(a, head, "'%s' does not take %u operand%s", head->is.text, given,
-                        given == 1 ? "" : "s");
-    const Node discard = {{CRSN_NODE_SYMBOL, 1, .text = "_"}, head->span};
-    const Node **operands = NEW_ARRAY(node_pool(a), const Node *, outputs + given);
-    for (uint32_t i = 0; i < outputs + given; i++)
-        operands[i] = i < outputs ? &discard : node_item(form, 1 + i - outputs);
-
-    Program *program = a->program;
-    uint32_t op_count = program->ops.count, operand_count = program->operands.count;
-    Statement s = {.form = form,
-                   .head = head,
-                   .name = name,
-                   .condition = ALWAYS,
-                   .operands = operands,
-                   .count = outputs + given};
-    bool known = assemble_instruction(a, &s, &alone, width) && run_now(a, head, result);
-    program->ops.count = op_count;
-    program->operands.count = operand_count;
-    return known;
 }

@@ -99,13 +99,17 @@ bool link_routine_use(Assembler *a, RoutineUse *use) {
     return true;
 }
 
+static void link_routine_value(const Assembler *a, Operand *operand) {
+    if (operand->place == PLACE_CONSTANT && operand->notation == NOTATION_ROUTINE)
+        operand->value = a->routine_uses.at[operand->value].value;
+}
+
 static void link_routine_values(Assembler *a) {
     if (!a->routine_uses.count) return;
     EACH (use, a->routine_uses)
         if (a->diagnostics->errors <= MAX_ERRORS) link_routine_use(a, use);
-    EACH (operand, a->program->operands)
-        if (operand->place == PLACE_CONSTANT && operand->notation == NOTATION_ROUTINE)
-            operand->value = a->routine_uses.at[operand->value].value;
+    EACH (operand, a->program->operands) link_routine_value(a, operand);
+    EACH (global, a->program->globals) link_routine_value(a, &global->first_value);
 }
 
 // A constant skip that may land is a jump. One that may not stays, to fault if it is ever run.
@@ -131,7 +135,11 @@ void link_program(Assembler *a) {
         (op->kind == OP_CALL ? link_call : link_jump)(a, reference, op);
     }
     link_routine_values(a);
+    link_fields(a);
+    if (diagnostics_failed(a->diagnostics)) return;
+    link_nested_calls(a);
     place_variables(a);
+    link_spills(a);
     link_skips(a->program);
     link_releases(a);
 }

@@ -26,36 +26,15 @@ void assemble_loop(Assembler *a, const Statement *s) {
     close_loop(a, s, &loop, ALWAYS, start, start);
 }
 
-// A stand-in that keeps the value which the operand has now; or NULL after an error.
-static const Node *read_once(Assembler *a, const Statement *s, const Node *node) {
-    Operand operand = {0};
-    if (node_is(node, CRSN_NODE_SYMBOL) && !node->broken && is_defined(a, node) &&
-        !resolve_name(a, node, ANY_ARITY, &operand))
-        return NULL;
-    if (operand.place == PLACE_CONSTANT || node_is(node, CRSN_NODE_INTEGER) || is_computed(node))
-        return node;
-    const Node *copy = take_temporary(a, s->head);
-    return emit_copy(a, s, copy, node) ? copy : NULL;
-}
-
-const Node *pin_operand(Assembler *a, const Statement *s, const Node *node) {
-    if (!node_is(node, CRSN_NODE_SYMBOL)) return node;
-    if (!is_object(node)) return read_once(a, s, node);
-    if (!node->is.text[1]) return node;
-    const Node *handle = read_once(a, s, make_word(a, node, "", node->is.text + 1));
-    return handle ? make_word(a, node, "@", handle->is.text) : NULL;
-}
-
-static bool is_discard(const Node *node) {
-    return node_is(node, CRSN_NODE_SYMBOL) && strcmp(node->is.text, "_") == 0;
-}
-
 // Both ends are read, in order, before the counter is written.
 static const Node *start_counting(Assembler *a, const Statement *s, const Node *counter) {
     const Node *from = s->operands[1], *to = s->operands[2];
     if (is_object(counter)) return error_at(a, counter, "the counter must be a register"), NULL;
-    if (is_object(from) && is_object(to)) from = read_once(a, s, from);
-    to = from ? read_once(a, s, to) : NULL;
+    if (operand_needs_ops(a, to) ||
+        (is_object(to) && (is_object(from) || operand_needs_ops(a, from))) ||
+        (operand_needs_ops(a, from) && !node_is(to, CRSN_NODE_INTEGER)))
+        from = pin_value(a, s, from);
+    to = from ? pin_value(a, s, to) : NULL;
     return to && emit_copy(a, s, counter, from) &&
                    emit_inner(a, FOR_TEST, s, (const Node *[]){counter, to}, 2)
                ? to
@@ -92,8 +71,7 @@ void assemble_each(Assembler *a, const Statement *s) {
     uint32_t in_use = temporaries_in_use(a);
     const Node *items = s->operands[1], *index = take_temporary(a, s->head);
     if (is_object(items)) items = pin_operand(a, s, items);
-    emit_copy(a, s, index,
-              &(Node){{CRSN_NODE_INTEGER, .text = "0"}, s->head->span, NOTATION_DECIMAL});
+    emit_copy(a, s, index, make_number(a, s->head, (Literal){0, NOTATION_DECIMAL}));
     uint32_t start = next_op(a);
     if (items) emit_inner(a, EACH_ITEM, s, (const Node *[]){s->operands[0], items, index}, 3);
     uint32_t end = emit_bare(a, OP_JUMP, CONDITION_ANY | CRSN_OV, s->head);

@@ -36,4 +36,11 @@ void tell_editor(const Assembler *a, Mention m) {
                                                   .at = spot_at(sources, start),
                                                   .definition = spot_at(sources, m.definition),
                                                   .end = spot_at(sources, m.end)});
+    bool may_be_private =
+        m.kind == CRSN_NAME_LOCAL ? a->scope == ROOT_SCOPE : m.kind != CRSN_NAME_FIELD;
+    Span listed = start == m.definition && may_be_private ? private_span(a, m.name) : (Span){0};
+    if (listed.start)
+        tell_editor(
+            a,
+            (Mention){.kind = m.kind, .name = m.name, .span = listed, .definition = m.definition});
 }

@@ -63,6 +63,10 @@ static void report_unknown(Assembler *a, const Node *node) {
     if (!a->diagnostics->latest) return;
     if (table_find(&a->program->routine_names, scope_for(a, name, false), name))
         diagnostics_hint(a->diagnostics, "the routine as a value is &%s", name);
+    if (strpbrk(name, ".[") && name[0] != '@' && is_path(a, make_word(a, node, "@", name)) &&
+        is_defined(a, part_of(a, node, name, strpbrk(name, ".["))))
+        diagnostics_hint(a->diagnostics, "a field or an item starts with '@': did you mean '@%s'?",
+                         name);
     Suggestion suggestion = {name};
     EACH (entry, a->names.entries) {
         if (strcmp(entry->name, name) == 0)
@@ -80,6 +84,17 @@ bool is_defined(Assembler *a, const Node *node) {
     const char *text = node->is.text;
     return strcmp(text, "_") == 0 || register_parse(text) >= 0 || find_name(a, text) ||
            registry_constant(a->loader->registry, text, node->is_standard);
+}
+
+bool peek_name(Assembler *a, const Node *node, Operand *operand) {
+    if (!node_is(node, CRSN_NODE_SYMBOL)) return false;
+    int number = register_parse(node->is.text);
+    const Name *name =
+        number >= 0 ? &(Name){PLACE_REGISTER, {(uint64_t)number}} : find_name(a, node->is.text);
+    if (name)
+        *operand =
+            (Operand){.value = name->is.value, .place = name->place, .notation = name->is.notation};
+    return name;
 }
 
 bool resolve_name(Assembler *a, const Node *node, int arity, Operand *operand) {
@@ -227,12 +242,4 @@ void assemble_def(Assembler *a, const Statement *s) {
 void assemble_enum(Assembler *a, const Statement *s) {
     for (uint32_t i = 0; expect_operands(a, s, 1, UINT32_MAX) && i < s->count; i++)
         define(a, s->operands[i], (Name){PLACE_CONSTANT, {i, NOTATION_DECIMAL}});
-}
-
-void assemble_global(Assembler *a, const Statement *s) {
-    Program *program = a->program;
-    for (uint32_t i = 0; expect_operands(a, s, 1, UINT32_MAX) && i < s->count; i++) {
-        const char *name = define_alias(a, s->operands[i], FIRST_GLOBAL + program->globals.count);
-        if (name) PUSH(&program->pool, program->globals, name);
-    }
 }

@@ -8,16 +8,37 @@ bool is_computed(const Node *node) {
     return node_is(node_item(node, 0), CRSN_NODE_SYMBOL) && node_item(node, 0)->is.text[0] == '=';
 }
 
-// Part of a word, read as a word of its own.
-static const Node *part_of(Assembler *a, const Node *word, const char *from, const char *to) {
-    Span span = {word->span.start + (uint32_t)(from - word->is.text), (uint32_t)(to - from)};
-    // A word from an extension's template is not in the source, and points at its form instead.
-    bool in_source = word->span.length == word->is.count;
-    if (!in_source) span.start = word->span.start;
-    Node *part = (Node *)reader_word(node_pool(a), a->diagnostics, from, span);
-    if (!in_source) part->span = word->span;
+// A word from an extension's template is not in the source, and points at its form instead. Of
+// @(=OP ...), only the text after the form is as in the source.
+Span span_of_part(const Node *word, const char *from, const char *to) {
+    const Node *form = node_inner_form(word);
+    bool in_source =
+        form ? form->span.start == word->span.start + 1 && from > strchr(word->is.text, ')')
+             : word->span.length == word->is.count;
+    uint32_t rest = (uint32_t)(word->is.text + word->is.count - from);
+    return in_source ? (Span){word->span.start + word->span.length - rest, (uint32_t)(to - from)}
+                     : word->span;
+}
+
+const Node *part_of(Assembler *a, const Node *word, const char *from, const char *to) {
+    Span span = span_of_part(word, from, to);
+    Node *part = (Node *)reader_word(node_pool(a), a->diagnostics, from,
+                                     (Span){span.start, (uint32_t)(to - from)});
+    part->span = span;
     part->is_standard = word->is_standard;
     return part;
+}
+
+// Whether the list looks like an instruction that lacks its '='. It then reports that.
+static bool lacks_equals_sign(Assembler *a, const Node *list) {
+    const Node *head = list->is.count ? node_item(list, 0) : NULL;
+    int width;
+    if (!head || !node_is(head, CRSN_NODE_SYMBOL) || is_defined(a, head) ||
+        !registry_mnemonic(a->loader->registry, head->is.text, head->is_standard, &width))
+        return false;
+    error_at(a, list, "an instruction needs an '=' to stand for its result");
+    diagnostics_hint(a->diagnostics, "did you mean (=%s ...)?", head->is.text);
+    return true;
 }
 
 static bool parse_value(Assembler *a, const Node *node, int arity, Operand *operand) {
@@ -28,7 +49,8 @@ static bool parse_value(Assembler *a, const Node *node, int arity, Operand *oper
     } else if (node_is(node, CRSN_NODE_SYMBOL)) {
         return resolve_name(a, node, arity, operand);
     } else if (node_is(node, CRSN_NODE_LIST)) {
-        return error_at(a, node, "expected a single value, not a list");
+        return !lacks_equals_sign(a, node) &&
+               error_at(a, node, "expected a single value, not a list");
     } else if (node_is(node, CRSN_NODE_STRING)) {
         if (operand->role & ROLE_WRITE) return error_at(a, node, "a string cannot be written to");
         if (!make_literal(a, node, &literal.value)) return false;
@@ -89,8 +111,11 @@ static bool parse_decorated(Assembler *a, const Node *node, const Parameter *par
                    ? use_routine(a, node, text, arity, operand)
                    : parse_value(a, node, arity, operand);
     const char *from = text + operand->indirect, *to = colon ? colon : end;
-    if (from == to)
-        return error_at(a, node, "'@' must be followed by a register, alias or constant");
+    if (from == to) {
+        error_at(a, node, "'@' must be followed by a register, alias or constant");
+        diagnostics_hint(a->diagnostics, "or, with no space between, by (=OP ...)");
+        return false;
+    }
     if (colon && colon + 1 == end) return error_at(a, node, "':' must be followed by a bit offset");
     return parse_value(a, part_of(a, node, from, to), ANY_ARITY, operand) &&
            (!colon || parse_offset(a, part_of(a, node, colon + 1, end), parameter, width, operand));
@@ -118,6 +143,7 @@ static bool check_role(Assembler *a, const Node *node, const Operand *operand) {
 static bool push_list(Assembler *a, const Node *node, Operand list, const Statement *s) {
     if (!node_is(node, CRSN_NODE_LIST) || is_computed(node))
         return error_at(a, node, "expected a string, or values in parentheses");
+    if (lacks_equals_sign(a, node)) return false;
     list.place = PLACE_LIST;
     list.value = node->is.count;
     PUSH(&a->program->pool, a->program->operands, list);
@@ -135,6 +161,8 @@ bool push_operand(Assembler *a, const Node *node, const Parameter *parameter, Op
         shape.string = decode_string(&a->program->pool, node);
     } else if (shape.role == ROLE_LIST) {
         return push_list(a, node, shape, s);
+    } else if (parameter->is_record) {
+        if (!resolve_record(a, node, s, &shape)) return false;
     } else if (!parse_decorated(a, node, parameter, width, &shape) ||
                !check_role(a, node, &shape)) {
         return false;

@@ -47,12 +47,17 @@ uint32_t scope_for(Assembler *a, const char *name, bool defines) {
     return a->file.scope;
 }
 
+Span private_span(const Assembler *a, const char *name) {
+    const Private *entry = table_find(&a->private_names, a->file.scope, name);
+    return holds(a, entry) ? entry->span : (Span){0};
+}
+
 void check_private_names(Assembler *a) {
     EACH (each, a->private_names.entries) {
         const Private *entry = each->value;
         if (each->scope == a->file.scope && !entry->is_defined && holds(a, entry))
             diagnose(a->diagnostics, CRSN_ERROR, entry->span,
-                     "this file defines no routine, constant or global '%s'", each->name);
+                     "this file defines no routine, constant, global or record '%s'", each->name);
     }
 }
 
@@ -61,5 +66,5 @@ void assemble_private(Assembler *a, const Statement *s) {
         error_at(a, s->head, "'private' must stand by itself in its file, not inside another form");
     else if (expect_operands(a, s, 1, UINT32_MAX))
         for (uint32_t i = 0; i < s->count; i++)
-            expect_name(a, s->operands[i], "routine, constant or global");
+            expect_name(a, s->operands[i], "routine, constant, global or record");
 }

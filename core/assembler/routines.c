@@ -147,13 +147,15 @@ void assemble_proc(Assembler *a, const Statement *s) {
     Position end = s->form->span.start + s->form->span.length - 1;
     define_routine(a, s->operands[0], name, (uint32_t)arity, end);
     Scope *scope = NEW(&a->program->pool, Scope);
-    *scope = (Scope){a->label_scope, next_op(a)};
+    *scope = (Scope){.id = a->label_scope, .first = next_op(a), .locals = a->locals};
     PUSH(&a->program->pool, a->program->scopes, scope);
     a->scope = a->label_scope;
     a->block_floor = a->blocks.count;
     a->loop = NULL;
-    for (uint32_t i = 0; i < named && i < BANK_SIZE; i++)
-        define_alias(a, s->operands[1 + i], REGISTER_ARG + i);
+    for (uint32_t i = 0; i < named && i < BANK_SIZE; i++) {
+        const char *argument = define_alias(a, s->operands[1 + i], REGISTER_ARG + i);
+        PUSH(&a->program->pool, scope->variables, (NamedRegister){argument, REGISTER_ARG + i});
+    }
     assemble_body(a, s->operands + 1 + named, s->count - 1 - named);
     close_stray_blocks(a, a->block_floor);
     close_block(a, end);

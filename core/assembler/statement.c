@@ -13,7 +13,7 @@ static const char *head_text(const Node *node) {
     return headed ? node_item(node, 0)->is.text : "";
 }
 
-static bool is_branch(const Node *node) {
+bool is_branch(const Node *node) {
     const char *head = head_text(node);
     return *head && head[strlen(head) - 1] == '?';
 }
@@ -59,6 +59,9 @@ const Mnemonic *find_mnemonic(Assembler *a, const Node *head, const char *name, 
     error_at(a, head, "unknown instruction '%s'", name);
     if (table_find(&a->program->routine_names, scope_for(a, name, false), name))
         diagnostics_hint(a->diagnostics, "a routine is run with (call %s ...)", name);
+    if (name[0] == '=' && name[1])
+        diagnostics_hint(a->diagnostics,
+                         "that is a value, which needs a use, as in (ld TO (%s ...))", name);
     EACH (module, registry->modules) offer_advice(a, *module, name);
     Suggestion suggestion = {name};
     EACH (entry, registry->mnemonics.entries) suggestion_offer(&suggestion, entry->name);
@@ -147,17 +150,6 @@ static bool check_shape(Assembler *a, const Statement *s, const Directive *direc
     return true;
 }
 
-// New syntax that turns out to be one op carries its condition like any instruction.
-static void drop_guard(Assembler *a, uint32_t guard, Condition condition, size_t marks) {
-    Program *program = a->program;
-    bool one_op = next_op(a) == guard + 2 && LAST(program->ops).kind == OP_APPLY &&
-                  LAST(program->ops).condition == ALWAYS;
-    if (!one_op || marks != (size_t)program->labels.count + program->routines.count)
-        return land_here(a, guard);
-    *op_at(a, guard) = POP(program->ops);
-    op_at(a, guard)->condition = condition;
-}
-
 static void dispatch(Assembler *a, Statement *s) {
     int width;
     const Mnemonic *mnemonic = find_mnemonic(a, s->head, s->name, &width);
@@ -173,14 +165,20 @@ static void dispatch(Assembler *a, Statement *s) {
         guard = emit_guard(a, s);
         s->condition = ALWAYS;
     }
-    if (directive)
+    if (directive && directive->value_end)
+        assemble_with_values(a, s, directive);
+    else if (directive)
         directive->assemble(a, s);
     else if (mnemonic && mnemonic->syntax)
         assemble_syntax(a, s, mnemonic);
     else if (mnemonic)
         assemble_instruction(a, s, mnemonic->forms, width);
     assemble_branches(a, s);
-    if (guard != NO_OP) drop_guard(a, guard, condition, marks);
+    // New syntax that turns out to be one op carries its condition like any instruction.
+    if (marks == (size_t)a->program->labels.count + a->program->routines.count)
+        drop_guard(a, guard, condition);
+    else
+        land_here(a, guard);
 }
 
 void assemble_statement(Assembler *a, const Node *form) {

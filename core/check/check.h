@@ -46,9 +46,6 @@ void check_aliases(Checker *c);
 // results.c
 void check_results(Checker *c);
 
-static inline bool sets_flags(const Op *op) {
-    return op->kind < OP_NOP && !(op->form->is.traits & CRSN_KEEPS_FLAGS);
-}
 static inline bool reads_register(const Operand *operand) {
     return operand->place == PLACE_REGISTER && (operand->role != ROLE_WRITE || operand->indirect);
 }

@@ -22,7 +22,9 @@ static uint32_t own_flags(const Program *program, const Op *op) {
 }
 
 uint16_t flags_settable(const Program *program, const Op *op) {
-    uint32_t flags = sets_flags(op) ? own_flags(program, op) : 0;
+    if (op->is_nested) return 0;
+    if (op_has_quirk(op, QUIRK_ADDS_FLAGS)) return ALL_FLAGS & ~ORDER;
+    uint32_t flags = op_sets_flags(op) ? own_flags(program, op) : 0;
     const Operand *operands = op_operands(program, op);
     for (uint32_t i = 0; i < op->operand_count; i++)
         if (operands[i].indirect &&

@@ -24,26 +24,31 @@ static bool mark(Written *written, uint32_t unit, uint64_t number) {
 static void warn_unwritten(Checker *c, uint32_t op, uint64_t number) {
     const Program *program = c->program;
     const Scope *routine = program_scope_at(program, op);
-    const char *name = number >= FIRST_GLOBAL ? program->globals.at[number - FIRST_GLOBAL]
+    const char *name = number >= FIRST_GLOBAL ? program_variable(program, op, number)
                                               : register_name((unsigned)number);
+    bool is_local = number < LOCAL_COUNT || number >= first_spill(program);
+    if (!name) return;
     EACH (alias, program->aliases)
         if (alias->number == number && alias->last_use > op && alias->first <= op &&
             (alias->scope == GLOBAL_SCOPE || alias->scope == (routine ? routine->id : ROOT_SCOPE)))
             name = alias->name;
     WARN(c, op, "'%s' is read, but never written%s, so it is always 0", name,
-         number >= LOCAL_COUNT ? ""
-         : routine             ? " in this routine"
-                               : " in the root");
-    if (routine && number < LOCAL_COUNT)
+         !is_local ? ""
+         : routine ? " in this routine"
+                   : " in the root");
+    if (routine && is_local)
         diagnostics_hint(c->diagnostics, "each call starts with registers of its own");
 }
 
 void check_registers(Checker *c) {
     const Program *program = c->program;
     const uint32_t *unit_of = c->analysis.unit_of;
-    Written written = {.locals = NEW_ARRAY(c->pool, uint32_t, c->analysis.units.count),
-                       .shared = LIVE_RESULTS,
-                       .declared = NEW_ARRAY(c->pool, bool, program->globals.count + 1)};
+    Written written = {
+        .locals = NEW_ARRAY(c->pool, uint32_t, c->analysis.units.count),
+        .shared = LIVE_RESULTS,
+        .declared = NEW_ARRAY(c->pool, bool, program->globals.count + program->spill_count + 1)};
+    for (uint32_t i = 0; i < program->globals.count; i++)
+        written.declared[i] = program->globals.at[i].first_value.place == PLACE_CONSTANT;
     EACH (routine, program->routines)
         for (uint32_t i = 0; i < (*routine)->arity; i++)
             mark(&written, unit_of[(*routine)->entry], REGISTER_ARG + i);

@@ -17,6 +17,7 @@ enum {
     ON_ITEMS = 1 << 3,       // it reads or overwrites items in place
     ON_HANDLE = 1 << 4,      // it reads or writes a handle
     IS_CONTROL = 1 << 5,
+    ON_FIELDS = 1 << 6, // it reads or writes a record's field
 
     BRANCHES = HAS_TARGET | IS_CONDITIONAL,
 };
@@ -36,6 +37,8 @@ enum {
     STEP(IF_NOT_FLT, BRANCHES) STEP(IF_NOT_FLE, BRANCHES) STEP(IF_TEST, BRANCHES) \
     STEP(OBJECT, HAS_TARGET) STEP(ITEM_COUNT, HAS_TARGET | ON_ITEMS) \
     STEP(LOAD_ITEM, HAS_TARGET | ON_ITEMS) STEP(STORE_ITEM, HAS_TARGET | ON_ITEMS) \
+    STEP(LOAD_FIELD, HAS_TARGET | ON_FIELDS) STEP(STORE_FIELD, HAS_TARGET | ON_FIELDS) \
+    STEP(IS_KIND, 0) \
     STEP(PUSH_ITEM, HAS_TARGET) STEP(UNSHIFT_ITEM, HAS_TARGET) STEP(POP_ITEM, HAS_TARGET) \
     STEP(SHIFT_ITEM, HAS_TARGET) STEP(ROOM, HAS_TARGET) STEP(DRY, HAS_TARGET) \
     STEP(TAKE, HAS_TARGET | ON_HANDLE) STEP(PUT, HAS_TARGET | ON_HANDLE) \
@@ -88,6 +91,7 @@ typedef struct Insn {
     union {
         uint64_t *b;
         struct CallSite *site;     // DEFINE
+        struct FieldSite *field;   // LOAD_FIELD and STORE_FIELD
         const struct Pause *pause; // SWITCH, OFFER, AWAIT and RECEIVE
         const Op *op;              // EXECUTE
     };
@@ -106,6 +110,15 @@ typedef struct Insn {
 static inline const uint64_t *first_operand(Opcode opcode, const Insn *insn) {
     return opcode == DO_LOAD_ITEM || opcode == DO_STORE_ITEM ? insn->b : insn->a;
 }
+
+// One use of a field. It remembers the kind of record that it has met last.
+typedef struct FieldSite {
+    uint64_t key;  // of that kind
+    uint64_t word; // where that kind has the field
+    const Field *field;
+    uint32_t kind; // its number, or NO_KIND
+    bool varies;   // it has met more than one kind
+} FieldSite;
 
 // A direct call of a definition, prepared but for the values. Unused slots pad it to at least the
 // usual counts, so that most calls need no loop.

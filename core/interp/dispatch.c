@@ -22,7 +22,7 @@ enum { SHORT_FUEL = 61 };
     X(MOVE) X(ADD) X(SUB) X(MUL) X(AND) X(OR) X(XOR) X(SHL) X(SHR) X(MODU) X(FADD) X(FSUB) X(FMUL) \
     X(TO_FLOAT) X(LOAD_ITEM) X(STORE_ITEM) X(TAKE_BYTE) X(IF_EQ) X(IF_NE) X(IF_LTU) X(IF_LEU) \
     X(IF_LTS) X(IF_LES) X(IF_ANY) X(IF_NONE) X(IF_FLT) X(IF_NOT_FLT) X(SAVE) X(RESTORE) \
-    X(MOVE2) \
+    X(MOVE2) X(LOAD_FIELD) X(STORE_FIELD) \
     X(FADD_LAST) X(FSUB_LAST) X(FMUL_LAST) X(FADD_SELF) X(FMUL_SELF)
 #endif
 #define SECONDS(X, A) \
@@ -31,7 +31,7 @@ enum { SHORT_FUEL = 61 };
     X(A, TAKE_BYTE) X(A, IF_EQ) X(A, IF_NE) X(A, IF_LTU) X(A, IF_LEU) X(A, IF_LTS) X(A, IF_LES) \
     X(A, IF_ANY) X(A, IF_NONE) X(A, IF_FLT) X(A, IF_NOT_FLT) X(A, JUMP) \
     X(A, FADD_LAST) X(A, FSUB_LAST) X(A, FMUL_LAST) X(A, FADD_SELF) X(A, FMUL_SELF) \
-    X(A, MOVE2) X(A, SAVE) X(A, RESTORE)
+    X(A, MOVE2) X(A, SAVE) X(A, RESTORE) X(A, LOAD_FIELD) X(A, STORE_FIELD)
 
 // A result that goes through memory takes several times as long to arrive as the arithmetic does, so
 // these pairs also have a handler that keeps it in a register.
@@ -39,12 +39,13 @@ enum { SHORT_FUEL = 61 };
 #define GIVERS(X) X(ADD)
 #else
 #define GIVERS(X) \
-    X(MOVE) X(ADD) X(SUB) X(MUL) X(AND) X(OR) X(XOR) X(SHL) X(SHR) X(MODU) X(TO_FLOAT) X(LOAD_ITEM)
+    X(MOVE) X(ADD) X(SUB) X(MUL) X(AND) X(OR) X(XOR) X(SHL) X(SHR) X(MODU) X(TO_FLOAT) X(LOAD_ITEM) \
+    X(LOAD_FIELD)
 #endif
 #define TAKERS(X, A) \
     X(A, ADD) X(A, SUB) X(A, MUL) X(A, AND) X(A, XOR) X(A, SHL) X(A, SHR) X(A, MODU) X(A, FADD) \
     X(A, FMUL) X(A, TO_FLOAT) X(A, LOAD_ITEM) X(A, STORE_ITEM) X(A, IF_EQ) X(A, IF_NE) \
-    X(A, IF_LTU) X(A, IF_LEU) X(A, IF_LTS) X(A, IF_LES)
+    X(A, IF_LTU) X(A, IF_LEU) X(A, IF_LTS) X(A, IF_LES) X(A, LOAD_FIELD)
 // clang-format on
 #define CONTROL_SECONDS(X, A) X(A, CALL) X(A, RETURN)
 
@@ -67,14 +68,23 @@ INLINE void run_definition(const Insn *i) {
     site->run(&site->call);
 }
 
-INLINE void finish_definition(const Insn *i) {
+// Returns false after a fault.
+static bool allow_refusal(Runtime *runtime, const CallSite *site) {
+    const Op *op = &runtime->program->ops.at[site->direct.op];
+    if (op->must_write) fault_for_refusal(runtime, op, &site->call);
+    return !op->must_write;
+}
+
+// Likewise.
+INLINE bool finish_definition(Runtime *runtime, const Insn *i) {
     const CallSite *site = i->site;
     uint32_t flags = site->call.flags;
     *i->d = flags & ALL_FLAGS;
-    if (UNLIKELY(flags & CRSN_NO_WRITE)) return;
+    if (UNLIKELY(flags & CRSN_NO_WRITE)) return allow_refusal(runtime, site);
     *site->outputs[0] = site->call.out[0].u;
     for (uint32_t n = USUAL_OUTPUTS; n < site->output_count; n++)
         *site->outputs[n] = site->call.out[n].u;
+    return true;
 }
 
 static void read_object(Interp *interp, const Insn *i) {
@@ -284,8 +294,7 @@ do_DEFINE:
     BEFORE_C;
     runtime->direct = &ip->site->direct;
     run_definition(ip);
-    if (UNLIKELY(runtime_stopping(runtime))) goto stop;
-    finish_definition(ip);
+    if (UNLIKELY(runtime_stopping(runtime)) || !finish_definition(runtime, ip)) goto stop;
     NEXT_AFTER_C;
 
 do_EXECUTE:

@@ -231,8 +231,7 @@ static void emit_definition(Generator *g, const IrInsn *insn) {
     prepare_lists(program, op, site->values, site->values + call.count,
                   (crsn_list *)(call.out + outputs));
     emit(g, DO_DEFINE,
-         (Insn){.d = slot(g, op->form->is.traits & CRSN_KEEPS_FLAGS ? VAR_NONE : VAR_FLAGS),
-                .site = site});
+         (Insn){.d = slot(g, op_sets_flags(op) ? VAR_FLAGS : VAR_NONE), .site = site});
 }
 
 static void emit_transfer(Generator *g, const IrInsn *insn, Insn out) {
@@ -245,6 +244,14 @@ static void emit_transfer(Generator *g, const IrInsn *insn, Insn out) {
         emit(g, is_stream ? DO_TAKE_BYTE : DO_TAKE, out);
     else
         emit(g, is_stream ? DO_PUT_BYTE : DO_PUT, out);
+}
+
+static void emit_field_access(Generator *g, const IrInsn *insn, Insn out) {
+    out.field = NEW(g->pool, FieldSite);
+    *out.field = (FieldSite){.key = g->runtime->objects.records.secret + NO_KIND,
+                             .kind = NO_KIND,
+                             .field = &g->code->program->fields.at[constant_of(&g->ir, insn->b)]};
+    emit(g, insn->op == IR_LOAD_FIELD ? DO_LOAD_FIELD : DO_STORE_FIELD, out);
 }
 
 static void emit_table(Generator *g, const IrInsn *insn, Insn out) {
@@ -318,6 +325,9 @@ static void emit_insn(Generator *g, const IrInsn *insn) {
     case IR_ITEM_COUNT: return emit(g, DO_ITEM_COUNT, out);
     case IR_LOAD_ITEM: return emit(g, DO_LOAD_ITEM, out);
     case IR_STORE_ITEM: return emit(g, DO_STORE_ITEM, out);
+    case IR_LOAD_FIELD:
+    case IR_STORE_FIELD: return emit_field_access(g, insn, out);
+    case IR_IS_KIND: return emit(g, DO_IS_KIND, out);
     case IR_PUSH_ITEM: return emit(g, DO_PUSH_ITEM, out);
     case IR_UNSHIFT_ITEM: return emit(g, DO_UNSHIFT_ITEM, out);
     case IR_POP_ITEM: return emit(g, DO_POP_ITEM, out);
@@ -457,6 +467,7 @@ void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool 
                    .ir = {.pool = scratch,
                           .analysis = analysis,
                           .longest_lowering = LONGEST_LOWERING,
+                          .indexed_type = runtime->registry->indexed_type,
                           .tracks_origins = runtime->tracks_origins,
                           .by_spot = code->profile.insns}};
     ir_init(&g.ir);

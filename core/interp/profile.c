@@ -10,6 +10,15 @@ static const Object *object_seen(const Profile *profile, uint32_t op, uint32_t n
     return NULL;
 }
 
+static uint32_t kind_seen(const Profile *profile, uint32_t op) {
+    const Code *code = (const Code *)profile;
+    const Insn *insn = insn_at(code, body_of(code->program, op));
+    for (; insn && index_of(code, insn) < code->first_slow && origin_of(code, insn) == op; insn++)
+        if (opcode_is(opcode_of(code, insn), ON_FIELDS))
+            return insn->field->varies ? NO_KIND : insn->field->kind;
+    return NO_KIND;
+}
+
 static uint32_t callees_seen(const Profile *profile, uint32_t op, const Routine **callees) {
     const Code *code = (const Code *)profile;
     const Insn *insn = insn_at(code, body_of(code->program, op));
@@ -29,6 +38,7 @@ void code_start_profile(Code *code, const uint32_t *starts, bool has_landings, P
     profile->runs = NEW_ARRAY(pool, uint8_t, code->insns.count);
     profile->lessons = NEW_ARRAY(pool, uint8_t, op_count);
     profile->object_seen = object_seen;
+    profile->kind_seen = kind_seen;
     profile->callees_seen = callees_seen;
     if (!has_landings) return;
     // An op is noted for the first skip that lands there, and once more for all the others.

@@ -162,6 +162,38 @@ STEP_FUNCTION(STORE_ITEM) {
     return false;
 }
 
+// The field of that record, or NULL.
+INLINE uint64_t *find_field(const Machine *m, const Insn *i, uint64_t handle) {
+    const Records *records = &m->objects->records;
+    FieldSite *site = i->field;
+    uint64_t *record = record_at(records, handle), key = *record ^ handle;
+    if (UNLIKELY(key != site->key)) {
+        uint64_t kind = key - records->secret;
+        if (kind >= site->field->kind_count || !site->field->words[kind]) return NULL;
+        site->varies |= site->kind != NO_KIND;
+        site->kind = (uint32_t)kind;
+        site->key = key;
+        site->word = site->field->words[kind];
+    }
+    return record + site->word;
+}
+
+STEP_FUNCTION(LOAD_FIELD) {
+    const uint64_t *field = find_field(m, i, *first);
+    if (UNLIKELY(!field)) return true;
+    *i->d = *field;
+    return false;
+}
+
+STEP_FUNCTION(STORE_FIELD) {
+    uint64_t *field = find_field(m, i, *first);
+    if (UNLIKELY(!field)) return true;
+    *field = *i->c;
+    return false;
+}
+
+BINARY(IS_KIND, record_kind_number(&m->objects->records, a) == b)
+
 STEP_FUNCTION(PUSH_ITEM) {
     crsn_object *object = find_object(m, i);
     return UNLIKELY(!window_push(object, *i->c));

@@ -130,7 +130,7 @@ bool interp_preempts(Interp *interp, const Insn *insn) {
     const Code *code = &interp->code;
     Scheduler *s = interp->runtime->scheduler;
     uint32_t op = origin_of(code, insn);
-    if (!may_preempt(s) ||
+    if (!may_preempt(s) || code->program->ops.at[op].continues ||
         (insn != insn_at(code, spot_at(op, false)) && insn != insn_at(code, spot_at(op, true)) &&
          !starts_routine(interp, insn)))
         return false;

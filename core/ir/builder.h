@@ -36,6 +36,9 @@ void ir_switch(Ir *ir, uint32_t op, Var value);
 
 // inline.c: emits the op's lowering, and returns false if it has none to use.
 bool ir_inline(Ir *ir, uint32_t op, uint32_t longest);
+// In the slow path of an op that indexes: does its work if the object is of the Ir's indexed type.
+// The current fragment is then one for all other cases.
+void ir_try_indexed_type(Ir *ir, uint32_t op);
 // translate.c: ends the current, cold fragment by running the op by its definition, and going on.
 void ir_slow_path(Ir *ir, uint32_t op, bool stores);
 // Ends it instead by going on with just those flags set, and the rest of the op in `otherwise`.

@@ -29,8 +29,7 @@ static Arrival after_passing(const Ir *ir, uint32_t index) {
 
 static uint32_t flags_read_by(const Ir *ir, Arrival at) {
     const Op *op = op_of(ir, at.op);
-    bool replaces_flags = op->kind < OP_NOP && !(op->form->is.traits & CRSN_KEEPS_FLAGS);
-    if (at.passed && (replaces_flags || op->kind == OP_RETURN || op->kind == OP_FAULT)) return 0;
+    if (at.passed && (op_sets_flags(op) || op->kind == OP_RETURN || op->kind == OP_FAULT)) return 0;
     if (at.passed && op_is_call(op)) return live_flags(ir->analysis->live[at.op + 1]);
     return live_flags(ir->analysis->live[at.op]);
 }

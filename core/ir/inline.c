@@ -150,7 +150,7 @@ static void emit_step(Inliner *in, uint32_t index) {
 static const Step *only_item_step(const Inliner *in, uint32_t op) {
     const Lowering *l = &in->lowering;
     const Step *found = NULL;
-    if (!l->flags_if_no_item || op_of(in->ir, op)->form->is.traits & CRSN_KEEPS_FLAGS) return NULL;
+    if (!l->flags_if_no_item || !op_sets_flags(op_of(in->ir, op))) return NULL;
     for (const Step *step = l->steps + 1; step < l->steps + l->count; step++) {
         if (!ir_is(step->op, MAY_FAIL)) continue;
         if (found ||
@@ -171,7 +171,8 @@ static void emit_no_item(const Inliner *in, uint32_t op, const Step *step) {
     ir_fail_quickly(ir, op, in->lowering.flags_if_no_item, slow);
 }
 
-static void emit_exits(Inliner *in, uint32_t op) {
+// Returns false if no guard can fail. Otherwise the current fragment is the one that they lead to.
+static bool emit_exits(Inliner *in) {
     Ir *ir = in->ir;
     for (uint32_t i = in->exit_count; i > 0; i--) {
         if (!in->exits[i].fragment) continue;
@@ -179,8 +180,12 @@ static void emit_exits(Inliner *in, uint32_t op) {
         ir_emit(ir, IR_GIVE_BACK, VAR_NONE, in->exits[i].handle, VAR_NONE);
         ir_jump(ir, in->exits[i - 1].fragment);
     }
-    if (!in->exits[0].fragment) return;
-    ir_begin(ir, in->exits[0].fragment);
+    if (in->exits[0].fragment) ir_begin(ir, in->exits[0].fragment);
+    return in->exits[0].fragment;
+}
+
+static void emit_slow_path(const Inliner *in, uint32_t op) {
+    Ir *ir = in->ir;
     if (ir_leave(ir, in->reason_to_retry)) return;
     bool is_expected = ir->guide || live_flags(ir->analysis->live[op + 1]) & FAILURE_FLAGS;
     const Step *item = is_expected ? only_item_step(in, op) : NULL;
@@ -190,35 +195,55 @@ static void emit_exits(Inliner *in, uint32_t op) {
         ir_slow_path(ir, op, in->lowering.has_stored);
 }
 
-bool ir_inline(Ir *ir, uint32_t index, uint32_t longest) {
-    Inliner in;
+// Emits all of the lowering but its exits, unless there is none or it is too long.
+static bool emit_lowering(Inliner *in, uint32_t index, uint32_t longest, const Type *indexed) {
+    Ir *ir = in->ir;
     const Op *op = op_of(ir, index);
-    const Lowering *l = &in.lowering;
+    const Lowering *l = &in->lowering;
     Live live = ir->analysis->live[index + 1];
-    if (!lower_op(&in.lowering, ir->analysis->program, op, live_flags(live))) return false;
-    in.ir = ir;
-    in.reason_to_retry = ir_reason_to_retry(ir, index, SLOW_PATH);
-    in.written = in.write_count = in.exit_count = in.exits[0].fragment = 0;
-    in.vars[0] = VAR_NONE;
-    memset(in.needed, 0, sizeof in.needed);
-    memset(in.read_late, 0, sizeof in.read_late);
-    mark_needed(&in, live);
+    if (!lower_op_for(&in->lowering, ir->analysis->program, op, live_flags(live), indexed))
+        return false;
+    in->written = in->write_count = in->exit_count = in->exits[0].fragment = 0;
+    in->vars[0] = VAR_NONE;
+    memset(in->needed, 0, sizeof in->needed);
+    memset(in->read_late, 0, sizeof in->read_late);
+    mark_needed(in, live);
     uint32_t length = 0;
     for (uint32_t i = 1; i < l->count; i++)
-        length += in.needed[i] && !ir_is(step_at(&in, i)->op, IS_OPERAND);
+        length += in->needed[i] && !ir_is(step_at(in, i)->op, IS_OPERAND);
     if (longest && length > longest) return false;
-    place_inputs(&in);
+    place_inputs(in);
 
     for (uint32_t i = 1; i < l->count; i++)
-        if (in.needed[i] && !ir_is(step_at(&in, i)->op, IS_OPERAND)) emit_step(&in, i);
+        if (in->needed[i] && !ir_is(step_at(in, i)->op, IS_OPERAND)) emit_step(in, i);
     for (uint32_t i = 0; i < l->output_count; i++) {
-        Var value = in.vars[l->outputs[i]], destination = (Var)l->destinations[i]->value;
-        if (is_written(&in, l->destinations[i]) && value != destination)
+        Var value = in->vars[l->outputs[i]], destination = (Var)l->destinations[i]->value;
+        if (is_written(in, l->destinations[i]) && value != destination)
             ir_emit(ir, IR_MOVE, destination, value, VAR_NONE);
     }
     Predicate flags[FLAG_COUNT] = {0};
-    EACH_BIT (bit, l->wanted) flags[bit] = predicate_of(&in, l->flags[bit]);
-    ir_go_on(ir, index + 1, op->form->is.traits & CRSN_KEEPS_FLAGS ? NULL : flags);
-    emit_exits(&in, index);
+    EACH_BIT (bit, l->wanted) flags[bit] = predicate_of(in, l->flags[bit]);
+    ir_go_on(ir, index + 1, op_sets_flags(op) ? flags : NULL);
     return true;
+}
+
+bool ir_inline(Ir *ir, uint32_t index, uint32_t longest) {
+    Inliner in;
+    in.ir = ir;
+    bool indexes = ir->guide && op_has_quirk(op_of(ir, index), QUIRK_INDEXES);
+    const Type *indexed = indexes ? ir->guide->indexed_type(ir->guide, index) : NULL;
+    // For the interpreter, that type was the slow path.
+    in.reason_to_retry = ir_reason_to_retry(ir, index, indexed ? LAST_RESORT : SLOW_PATH);
+    if (!emit_lowering(&in, index, longest, indexed)) return false;
+    if (emit_exits(&in)) emit_slow_path(&in, index);
+    return true;
+}
+
+// The test of the type is a guard, so there is always an exit.
+void ir_try_indexed_type(Ir *ir, uint32_t index) {
+    if (!ir->indexed_type || !op_has_quirk(op_of(ir, index), QUIRK_INDEXES)) return;
+    Inliner in;
+    in.ir = ir;
+    in.reason_to_retry = 0;
+    if (emit_lowering(&in, index, 0, ir->indexed_type)) emit_exits(&in);
 }

@@ -74,6 +74,8 @@ typedef struct Guide {
     // For when a guard of the op fails. For ONLY_FAULT there must be a reason.
     uint8_t (*reason_to_retry)(struct Guide *guide, uint32_t op, Remainder remainder);
     Indices (*skip_targets)(struct Guide *guide, uint32_t op); // the ops worth translating
+    // For an op with QUIRK_INDEXES: the type that it is expected to meet, unless that has a window.
+    const Type *(*indexed_type)(struct Guide *guide, uint32_t op);
 } Guide;
 
 typedef struct Ir {
@@ -81,6 +83,7 @@ typedef struct Ir {
     const Analysis *analysis;
     Guide *guide;              // NULL to translate all that can be reached
     uint32_t longest_lowering; // past this many steps a definition is quicker; 0 if never
+    const Type *indexed_type;  // the likeliest, of those that have no item window; or NULL
     bool tracks_origins;       // so every definition is run by IR_EXECUTE
     FragmentId *by_spot;       // the caller's, and zeros at first
     VECTOR(IrInsn) code;

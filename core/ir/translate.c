@@ -31,7 +31,8 @@ static void emit_listed(Ir *ir, Operation op, uint32_t list) {
 // Whether no operand reads or writes an object, so that nothing has to happen round the definition.
 static bool has_simple_operands(const Ir *ir, const Op *op) {
     if (op->kind != OP_APPLY || !op_goes_on(op) || op->operand_count > MAX_STEPS ||
-        op->form->is.traits & (TRAIT_READS_FLAGS | CRSN_CALLS_BACK) || ir->tracks_origins)
+        op->form->is.traits & (TRAIT_READS_FLAGS | CRSN_CALLS_BACK) || ir->tracks_origins ||
+        op_has_quirk(op, QUIRK_ADDS_FLAGS))
         return false;
     if (ir->analysis->program->has_coroutines &&
         (op->form->is.traits & TRAIT_SWITCHES || op->form->module->is_exclusive))
@@ -47,7 +48,8 @@ static Var checked_object(Ir *ir, const Op *op, const Operand *operand, Var head
                           FragmentId slow) {
     const Parameter *parameter = &op->form->parameters.at[operand->parameter];
     Var handle = var_of(ir, operand);
-    if (parameter->needs_items) ir_emit(ir, IR_ITEM_COUNT, header, handle, VAR_NONE)->target = slow;
+    if (parameter->needs_items && !parameter->is_indexed)
+        ir_emit(ir, IR_ITEM_COUNT, header, handle, VAR_NONE)->target = slow;
     Var type = parameter->type ? ir_constant(ir, (uintptr_t)parameter->type) : VAR_NONE;
     ir_emit(ir, IR_OBJECT, header, handle, type)->target = slow;
     if (operand->role == ROLE_TEXT)
@@ -82,7 +84,9 @@ static void emit_definition(Ir *ir, uint32_t index) {
     ir_go_on(ir, index + 1, NULL);
     if (!slow) return;
     ir_begin(ir, slow);
-    if (!ir_leave(ir, ir_reason_to_retry(ir, index, ONLY_FAULT))) emit_execute(ir, index);
+    // A record has no header to pass, and so gets here too.
+    Remainder remainder = ir->analysis->program->kinds.count ? LAST_RESORT : ONLY_FAULT;
+    if (!ir_leave(ir, ir_reason_to_retry(ir, index, remainder))) emit_execute(ir, index);
 }
 
 void ir_fail_quickly(Ir *ir, uint32_t index, uint32_t flags, FragmentId otherwise) {
@@ -95,7 +99,9 @@ void ir_fail_quickly(Ir *ir, uint32_t index, uint32_t flags, FragmentId otherwis
     EACH_BIT (bit, flags & ALL_FLAGS) predicates[bit].test = ALWAYS_HOLDS;
     ir_go_on(ir, index + 1, predicates);
     ir_begin(ir, otherwise);
-    if (!ir_leave(ir, ir_reason_to_retry(ir, index, LAST_RESORT))) emit_execute(ir, index);
+    if (ir_leave(ir, ir_reason_to_retry(ir, index, LAST_RESORT))) return;
+    ir_try_indexed_type(ir, index);
+    emit_execute(ir, index);
 }
 
 // A load from a queue that has run dry is how most loops over one end, so it needs no call.
@@ -107,6 +113,7 @@ static void emit_dry_load(Ir *ir, uint32_t index) {
 }
 
 static void go_on_with_sign(Ir *ir, uint32_t op, Var value) {
+    if (op_of(ir, op - 1)->is_nested) return ir_go_on(ir, op, NULL);
     Predicate flags[FLAG_COUNT] = {0};
     flags[__builtin_ctz(CRSN_Z)] = (Predicate){.test = IF_EQUAL, .a = value, .b = VAR_CONSTANT};
     flags[__builtin_ctz(CRSN_POS)] =
@@ -137,9 +144,10 @@ void ir_slow_path(Ir *ir, uint32_t index, bool stores) {
     if (!ir->guide && op->form->is.traits & TRAIT_COPIES && !op_operands(program, op)->indirect &&
         op_awaited(program, op))
         emit_receive(ir, index);
+    ir_try_indexed_type(ir, index);
     if ((stores || read & FAILURE_FLAGS || ir->guide) && has_simple_operands(ir, op))
         emit_definition(ir, index);
-    else if (op->form->is.traits & TRAIT_COPIES && read & (DRY_FLAGS | CRSN_Z) &&
+    else if (op->form->is.traits & TRAIT_COPIES && read & (DRY_FLAGS | CRSN_Z) && !op->is_nested &&
              !op_operands(program, op)->indirect)
         emit_dry_load(ir, index);
     else

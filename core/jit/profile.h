@@ -36,6 +36,9 @@ typedef struct Profile {
     // use of the item window; or NULL if that is not known.
     const struct Object *(*object_seen)(const struct Profile *profile, uint32_t op, uint32_t nth,
                                         bool of_item);
+    // The one kind of record whose field the op has reached; NO_KIND if there were none, or
+    // several.
+    uint32_t (*kind_seen)(const struct Profile *profile, uint32_t op);
     // Lists the routines that the op has called by their values, and counts them; 0 for many.
     uint32_t (*callees_seen)(const struct Profile *profile, uint32_t op, const Routine **callees);
 } Profile;

@@ -88,6 +88,8 @@ static bool read_instruction(void *context, const crsn_instruction *row) {
     *form = (Form){*row, module};
     bool builtin = module->entry == &builtin_extension;
     if (!builtin) form->is.traits &= PUBLIC_TRAITS;
+    // A plugin that is older than this trait may have left anything in its bit.
+    if (module->is.layout.abi_version < 3) form->is.traits &= ~CRSN_FOLDS;
     if (!is_usable_name(row->name) || row->name[0] == '=')
         return reject(loader, module, row->name, unusable);
     if (!row->signature || (!row->run && !builtin))
@@ -101,6 +103,36 @@ static bool read_instruction(void *context, const crsn_instruction *row) {
     return true;
 }
 
+// `shape` has a letter for each operand: w for Wr, r for Rd, and @ for the type.
+static bool has_shape(const Form *form, const Type *type, const char *shape) {
+    if (form->parameters.count != strlen(shape) || form->max_width) return false;
+    EACH (parameter, form->parameters) {
+        char letter = *shape++;
+        if (letter == '@' ? parameter->type != type
+                          : parameter->role != (letter == 'w' ? ROLE_WRITE : ROLE_READ))
+            return false;
+    }
+    return !(form->is.traits & CRSN_CALLS_BACK);
+}
+
+static const Form *find_indexer(const Type *type, const char *name, const char *shape) {
+    EACH (form, type->module->forms)
+        if (name && strcmp((*form)->is.name, name) == 0 && has_shape(*form, type, shape))
+            return *shape != 'w' || (*form)->is.traits & CRSN_KEEPS_OBJECTS ? *form : NULL;
+    return NULL;
+}
+
+static bool read_indexers(Loader *loader, Type *type) {
+    const crsn_type *hooks = &type->hooks;
+    if (!hooks->get_item && !hooks->set_item && !hooks->count_items) return true;
+    type->get_item = find_indexer(type, hooks->get_item, "w@r");
+    type->set_item = find_indexer(type, hooks->set_item, "@rr");
+    type->count_items = find_indexer(type, hooks->count_items, "w@");
+    return (type->get_item && type->set_item && type->count_items) ||
+           reject(loader, type->module, hooks->name,
+                  "is a type whose get_item, set_item or count_items names no fitting instruction");
+}
+
 bool descriptor_read(Loader *loader, Module *module, const crsn_extension *entry) {
     module->entry = entry;
     const crsn_extension *is = &module->is;
@@ -108,6 +140,8 @@ bool descriptor_read(Loader *loader, Module *module, const crsn_extension *entry
         !read_types(loader, module) || !read_machines(loader, module))
         return false;
     if (!descriptor_instructions(is, is->instructions, read_instruction, module)) return false;
+    EACH (type, module->types)
+        if (!read_indexers(loader, *type)) return false;
     EACH_ROW (crsn_syntax, row, is, syntax, syntax) {
         if (!is_usable_name(row.is.name)) return reject(loader, module, row.is.name, unusable);
         if (!row.is.expand) return reject(loader, module, row.is.name, "lacks an expand function");

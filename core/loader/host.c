@@ -170,8 +170,7 @@ static void host_destroy(crsn_host *host, crsn_object *object) {
 }
 
 static void host_keep(crsn_host *host, crsn_object *object) {
-    scope_release(runtime_of(host), (Object *)object);
-    ((Object *)object)->is_kept = true;
+    object_keep(runtime_of(host), (Object *)object);
 }
 
 static bool host_give_way(crsn_host *host) { return runtime_give_way(runtime_of(host)); }
@@ -190,6 +189,7 @@ CRSN_PRINTF(2, 3) static void host_explain(crsn_host *host, const char *format, 
     va_end(arguments);
     text_free(runtime_of(host)->refusal);
     *runtime_of(host)->refusal = reason;
+    runtime_of(host)->explainer = (Module *)host;
 }
 
 static const char *host_explanation(crsn_host *host) {
@@ -221,8 +221,7 @@ static crsn_object *host_open_stream(crsn_host *host, int fd, const char *name, 
 }
 
 static crsn_object *host_find(crsn_host *host, uint64_t handle) {
-    Object *object = object_header(&runtime_of(host)->objects, handle);
-    return object->type ? &object_unsealed(object)->is : NULL;
+    return (crsn_object *)object_find(runtime_of(host), handle);
 }
 
 static uint32_t host_read(crsn_host *host, crsn_object *object, uint64_t *value) {

@@ -214,6 +214,10 @@ static void unshift_item(crsn_lowering *is, crsn_ref object, crsn_ref value) {
     item_step(is, IR_UNSHIFT_ITEM, object, 0, use((Lowering *)is, value));
 }
 
+crsn_ref lower_record_step(crsn_lowering *l, Operation op, crsn_ref a, crsn_ref b, crsn_ref c) {
+    return add_step((Lowering *)l, (Step){.op = op, .a = a, .b = b, .c = c});
+}
+
 static crsn_ref load_field(crsn_lowering *is, crsn_ref base, size_t offset) {
     Lowering *l = (Lowering *)is;
     if (offset > INT32_MAX) return reject(l, "a field's offset is too large");
@@ -310,7 +314,7 @@ static void add_object(Lowering *l, uint8_t handle, const Parameter *parameter) 
     l->objects[l->object_count++] = (__typeof__(l->objects[0])){handle, header, header != 0};
 }
 
-static void add_operand(Lowering *l, const Op *op, const Operand *operand) {
+static void add_operand(Lowering *l, const Form *form, const Operand *operand) {
     if (operand->role & ROLE_WRITE) {
         l->outputs[l->output_count] = 0;
         l->destinations[l->output_count++] = operand;
@@ -319,7 +323,7 @@ static void add_operand(Lowering *l, const Op *op, const Operand *operand) {
     if (!(operand->role & (ROLE_READ | ROLE_OBJECT))) return;
     uint8_t step = operand_step(l, operand);
     if (operand->role == ROLE_OBJECT)
-        add_object(l, step, &op->form->parameters.at[operand->parameter]);
+        add_object(l, step, &form->parameters.at[operand->parameter]);
     else if (operand->indirect)
         step = (uint8_t)add_step(l, (Step){.op = IR_TAKE, .a = step});
     if (operand->offset) l->is.offset[l->is.count] = operand->offset;
@@ -339,17 +343,41 @@ static void report_mistake(const Form *form, const char *mistake) {
                          form->is.name, mistake);
 }
 
+// The type's instruction that takes the same operands as the op does.
+static const Form *indexer_for(const Op *op, const Type *type) {
+    return op->form->outputs ? type->get_item : type->set_item;
+}
+
+// Whatever flags that instruction sets, the op sets the sign of the item.
+static void replace_flags(Lowering *l, uint32_t wanted) {
+    l->wanted = wanted;
+    l->flags_if_no_item = 0;
+    if (!l->unusable) sign_flags(&l->is, l->output_count ? l->outputs[0] : l->inputs[2]);
+}
+
 bool lower_op(Lowering *l, const Program *program, const Op *op, uint32_t wanted_flags) {
-    if (op->kind != OP_APPLY || !op->form->is.lower || op_calls_back(op) ||
-        op->operand_count > MAX_LOWERED_OPERANDS)
+    return lower_op_for(l, program, op, wanted_flags, NULL);
+}
+
+// Any instruction might refuse. A lowering without a guard is the proof that it does not.
+bool always_writes(const Program *program, const Op *op) {
+    Lowering lowering;
+    return op->must_write || (lower_op(&lowering, program, op, 0) && !lowering.has_guard);
+}
+
+bool lower_op_for(Lowering *l, const Program *program, const Op *op, uint32_t wanted_flags,
+                  const Type *indexed) {
+    if (op->kind != OP_APPLY || op_calls_back(op) || op->operand_count > MAX_LOWERED_OPERANDS)
         return false;
-    const Form *form = op->form;
+    const Form *form = indexed ? indexer_for(op, indexed) : op->form;
+    if (!form->is.lower) return false;
+    if (!op_sets_flags(op)) wanted_flags = 0;
     l->is = builder;
     l->is.in = l->inputs;
     l->is.state = form->module->host.state;
     l->is.data = form->is.data;
     l->is.width = op->width;
-    l->wanted = form->is.traits & CRSN_KEEPS_FLAGS ? 0 : wanted_flags;
+    l->wanted = indexed ? 0 : wanted_flags;
     l->unusable = l->has_spoken = l->has_stored = l->has_guard = false;
     l->mistake = NULL;
     l->output_count = l->object_count = l->flags_if_no_item = 0;
@@ -358,7 +386,7 @@ bool lower_op(Lowering *l, const Program *program, const Op *op, uint32_t wanted
     l->count = 1;
 
     const Operand *operands = op_operands(program, op);
-    for (uint32_t i = 0; i < op->operand_count; i++) add_operand(l, op, &operands[i]);
+    for (uint32_t i = 0; i < op->operand_count; i++) add_operand(l, form, &operands[i]);
     if (form->is.traits & TRAIT_READS_FLAGS)
         l->inputs[l->is.count] = add_step(l, (Step){.op = IR_INPUT, .value = FLAGS_REGISTER});
     if (l->unusable) return false;
@@ -366,6 +394,7 @@ bool lower_op(Lowering *l, const Program *program, const Op *op, uint32_t wanted
 
     // A lowering that says nothing has declined.
     l->unusable |= !l->has_spoken && !l->has_stored;
+    if (indexed) replace_flags(l, wanted_flags);
     for (uint32_t i = 0; i < l->object_count; i++)
         if (!l->objects[i].checked) reject(l, "nothing in it checks an @ operand");
     for (uint32_t i = 0; i < l->output_count; i++) {

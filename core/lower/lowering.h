@@ -43,3 +43,12 @@ typedef struct Lowering {
 // Returns false if the op must be left to its definition. A lowering that breaks a rule is
 // reported.
 bool lower_op(Lowering *lowering, const Program *program, const Op *op, uint32_t wanted_flags);
+// The same for an op with QUIRK_INDEXES, for when its object is of that type. With NULL, the object
+// is expected to have an item window.
+bool lower_op_for(Lowering *lowering, const Program *program, const Op *op, uint32_t wanted_flags,
+                  const Type *indexed);
+// Whether the op is sure to write its outputs, unless it faults.
+bool always_writes(const Program *program, const Op *op);
+
+// For the core's own lowerings: adds one of the operations on records.
+crsn_ref lower_record_step(crsn_lowering *l, Operation op, crsn_ref a, crsn_ref b, crsn_ref c);

@@ -41,6 +41,10 @@ enum {
     X(IR_SHIFT_ITEM,   1, "$d = shift from $a, or else $j",   ACCESSES | STORES | GIVES) \
     X(IR_ROOM,         2, "$a has room for $b, or else $j",   ACCESSES) \
     X(IR_DRY,          1, "$a has run dry, or else $j",       ACCESSES) \
+    /* Both fail unless a is a live record that has the program's field b. */ \
+    X(IR_LOAD_FIELD,   2, "$d = field $b of record $a, or else $j", ACCESSES | GIVES) \
+    X(IR_STORE_FIELD,  3, "field $b of record $a = $c, or else $j", ACCESSES | STORES) \
+    X(IR_IS_KIND,      2, "$d = $a is a record of kind $b",   GIVES) \
     /* It waits for the value, and fails if a is no coroutine. */ \
     X(IR_RECEIVE,      1, "$d = receive from $a, or else $j", ACCESSES | GIVES) \
     /* A read and a write of a handle. They fail if its windows cannot serve. */ \

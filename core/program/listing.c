@@ -44,6 +44,8 @@ void list_constant(Literal literal, Text *text) {
     case NOTATION_FLOAT: add_float(text, (crsn_value){literal.value}.f); break;
     case NOTATION_STRING:
     case NOTATION_ROUTINE:
+    case NOTATION_RECORD:
+    case NOTATION_FIELD:
     case NOTATION_BITS:
         text_format(text, literal.value < 10 ? "%" PRIu64 : "0x%" PRIx64, literal.value);
         break;
@@ -66,6 +68,10 @@ static void add_constant(const Program *program, Text *text, Literal literal) {
     if (literal.notation == NOTATION_STRING)
         return add_string(text,
                           table_find(&program->strings, 0, program_string_key(literal.value, key)));
+    if (literal.notation == NOTATION_RECORD)
+        return text_put_visible(text, program->kinds.at[literal.value]->name);
+    if (literal.notation == NOTATION_FIELD)
+        return text_put_visible(text, program->fields.at[literal.value].name);
     if (literal.notation != NOTATION_ROUTINE) return list_constant(literal, text);
     const Routine *routine = routine_of_value(program, literal.value);
     text_put(text, "&");
@@ -74,30 +80,56 @@ static void add_constant(const Program *program, Text *text, Literal literal) {
 }
 
 void list_register(const Program *program, uint64_t number, Text *text) {
-    text_put_visible(text, number >= FIRST_GLOBAL ? program->globals.at[number - FIRST_GLOBAL]
-                                                  : register_name((unsigned)number));
+    if (number >= first_spill(program))
+        text_format(text, "spill%" PRIu64, number - first_spill(program));
+    else
+        text_put_visible(text, number >= FIRST_GLOBAL ? program_variable(program, 0, number)
+                                                      : register_name((unsigned)number));
 }
 
-static void add_operands(const Program *program, Text *text, const Operand *operands,
+void list_record_kind(const RecordKind *kind, Text *text) {
+    text_put_visible(text, kind->name);
+    for (uint32_t i = 0; i < kind->field_count; i++) {
+        text_put(text, " ");
+        text_put_visible(text, kind->fields[i]);
+    }
+}
+
+static void add_register(const Program *program, const Op *op, Text *text, uint64_t number) {
+    const char *name = program_variable(program, (uint32_t)(op - program->ops.at), number);
+    if (name)
+        text_put_visible(text, name);
+    else
+        list_register(program, number, text);
+}
+
+static void add_operands(const Program *program, const Op *op, Text *text, const Operand *operands,
                          uint64_t count, const char *gap) {
     for (uint64_t i = 0; i < count; i++, gap = " ") {
         const Operand *operand = &operands[i];
-        text_format(text, "%s%s", gap, operand->indirect ? "@" : "");
+        const Parameter *parameter = op->kind == OP_APPLY && operand->role != ROLE_ITEM
+                                         ? &op->form->parameters.at[operand->parameter]
+                                         : &(Parameter){0};
+        text_put(text, parameter->is_subscript               ? "["
+                       : operand->notation == NOTATION_FIELD ? "."
+                                                             : gap);
+        if (operand->indirect || parameter->role == ROLE_OBJECT) text_put(text, "@");
         switch ((Place)operand->place) {
         case PLACE_DISCARD: text_put(text, "_"); break;
-        case PLACE_REGISTER: list_register(program, operand->value, text); break;
+        case PLACE_REGISTER: add_register(program, op, text, operand->value); break;
         case PLACE_CONSTANT:
             add_constant(program, text, (Literal){operand->value, operand->notation});
             break;
         case PLACE_STRING: add_string(text, operand->string); break;
         case PLACE_LIST:
             text_put(text, "(");
-            add_operands(program, text, operand + 1, operand->value, "");
+            add_operands(program, op, text, operand + 1, operand->value, "");
             text_put(text, ")");
             i += operand->value;
             break;
         }
         if (operand->offset) text_format(text, ":%u", operand->offset);
+        if (parameter->is_subscript) text_put(text, "]");
     }
 }
 
@@ -140,7 +172,7 @@ void list_op(const Program *program, uint32_t index, Text *text) {
         text_put_visible(text, op->text);
         text_put(text, quoted ? "\"" : "");
     }
-    add_operands(program, text, op_operands(program, op), op->operand_count, " ");
+    add_operands(program, op, text, op_operands(program, op), op->operand_count, " ");
     if (op->kind == OP_SWITCH) {
         EACH (each, *op->cases)
             text_format(text, " (%" PRId64 " (s %u))", each->value, each->target - index);
@@ -188,6 +220,7 @@ void list_line(const Program *program, uint32_t index, Text *text) {
         text_put(text, " ");
     }
     text_format(text, "line %u", source_line_of(source, op->position));
+    if (op->is_nested) text_put(text, ", nested");
     add_names(program, index, text);
     if (op->kind == OP_JUMP || op->kind == OP_FAR_JUMP) text_format(text, " -> %04u", op->target);
 }

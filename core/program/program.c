@@ -46,6 +46,16 @@ const Routine *program_callee(const Program *program, uint32_t call, uint32_t op
     return *low;
 }
 
+const char *program_variable(const Program *program, uint32_t op, uint64_t number) {
+    if (number >= FIRST_GLOBAL && number < first_spill(program))
+        return program->globals.at[number - FIRST_GLOBAL].name;
+    const Scope *scope = program_scope_at(program, op);
+    const NamedRegisters *variables = scope ? &scope->variables : &program->root_variables;
+    EACH (variable, *variables)
+        if (variable->number == number) return variable->name;
+    return NULL;
+}
+
 const char *program_string_key(uint64_t handle, char key[STRING_KEY_SIZE]) {
     snprintf(key, STRING_KEY_SIZE, "%" PRIx64, handle);
     return key;

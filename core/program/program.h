@@ -51,7 +51,10 @@ typedef struct Case {
 typedef VECTOR(Case) Cases; // by value
 
 typedef struct Op {
-    uint8_t kind;
+    uint8_t kind : 5;
+    uint8_t is_nested : 1;  // it works out an operand of another, and so changes no flag
+    uint8_t must_write : 1; // a refusal is a fault
+    uint8_t continues : 1;  // the statement of the op before it, so no coroutine is pre-empted here
     uint8_t width : 7, has_else : 1; // the latter of a switch
     Condition condition;
     uint32_t first_operand, operand_count;
@@ -88,10 +91,44 @@ typedef struct Label {
 
 enum { GLOBAL_SCOPE, ROOT_SCOPE };
 
+// The registers that a routine, or the root, knows as its variables and arguments.
+typedef struct NamedRegister {
+    const char *name;
+    uint32_t number;
+} NamedRegister;
+typedef VECTOR(NamedRegister) NamedRegisters;
+
 // The scope of a proc's names: its ops from `first` up to, not including, `end`.
 typedef struct Scope {
     uint32_t id, first, end;
+    uint32_t locals; // as for a label
+    NamedRegisters variables;
 } Scope;
+
+typedef struct Global {
+    const char *name;
+    Operand first_value; // a constant; or PLACE_DISCARD, and then it starts at 0
+} Global;
+
+// What (record NAME FIELD...) declares. The runtime owns it, as records may outlast a program.
+typedef struct RecordKind {
+    const char *name;
+    const char *const *fields;
+    uint32_t field_count;
+    uint32_t owner;  // the scope of its name, which tells a private record from its namesakes
+    uint32_t number; // among the runtime's kinds
+} RecordKind;
+
+enum { MAX_FIELDS = 1000, MAX_RECORD_KINDS = 4096, NO_KIND = MAX_RECORD_KINDS };
+
+// A name that follows a dot somewhere in the program.
+typedef struct Field {
+    const char *name;
+    // By kind: which word of a record holds it, counting the header as word 0; 0 if it has none.
+    uint16_t *words;
+    uint32_t kind_count;
+    uint32_t only_kind; // that has it; NO_KIND if several do
+} Field;
 
 typedef struct Alias {
     const char *name;
@@ -112,9 +149,14 @@ typedef struct Program {
     const Routine *last_called; // by a host
     Table routine_names;        // the public ones in scope 0, and the private ones in their files'
     uint64_t routine_base;      // the value of routine 0; another for each program that a VM loads
-    VECTOR(const char *) globals; // their names
-    Table strings;                // of the literals that are buffers: by handle, in hex
-    VECTOR(Label *) labels;       // by op
+    VECTOR(Global) globals;
+    // The variables that found no register lie past the globals; see runtime/spills.h.
+    uint32_t spill_count;
+    NamedRegisters root_variables;
+    VECTOR(const RecordKind *) kinds; // by number; NULL for one that it does not declare
+    VECTOR(Field) fields;
+    Table strings;          // of the literals that are buffers: by handle, in hex
+    VECTOR(Label *) labels; // by op
     VECTOR(Alias) aliases;
     VECTOR(Scope *) scopes;
     bool has_coroutines; // it spawns, yields or joins
@@ -152,6 +194,18 @@ static inline const Routine *routine_of_value(const Program *program, uint64_t v
 enum { STRING_KEY_SIZE = 17 };
 const char *program_string_key(uint64_t handle, char key[STRING_KEY_SIZE]);
 
+static inline uint32_t first_spill(const Program *program) {
+    return FIRST_GLOBAL + program->globals.count;
+}
+// The name that the register has as a variable, an argument or a global at that op; or NULL.
+const char *program_variable(const Program *program, uint32_t op, uint64_t number);
+
+static inline bool op_sets_flags(const Op *op) {
+    return op->kind < OP_NOP && !op->is_nested && !(op->form->is.traits & CRSN_KEEPS_FLAGS);
+}
+static inline bool op_has_quirk(const Op *op, Quirk quirk) {
+    return op->kind == OP_APPLY && op->form->quirks & quirk;
+}
 static inline bool op_calls_back(const Op *op) {
     return op->kind == OP_APPLY && op->form->is.traits & CRSN_CALLS_BACK;
 }

@@ -8,8 +8,9 @@
 enum { INDENT = 4 };
 
 typedef struct OpenList {
-    size_t indent; // of the line that it starts on
-    size_t column; // of its first item, if it is a table of values; or else 0
+    size_t indent;  // of the line that it starts on
+    size_t column;  // of its first item, if it is a table of values; or else 0
+    bool is_object; // it follows an @
 } OpenList;
 
 typedef struct Layout {
@@ -17,6 +18,7 @@ typedef struct Layout {
     VECTOR(OpenList) open;
     size_t column, indent; // of the line being written
     const char *line;      // the start of that line in the source
+    bool is_glued;         // the next token belongs to the same @(=OP ...) as the one before
     size_t comment_column; // of a comment after code, while the lines below go on with it; or 0
 } Layout;
 
@@ -82,7 +84,7 @@ static bool is_value(Token token) {
 
 // Values that their author has lined up in a table keep their spaces.
 static size_t spaces_between(const Layout *l, Token previous, Token token) {
-    if (previous.kind == TOKEN_OPEN || token.kind == TOKEN_CLOSE) return 0;
+    if (previous.kind == TOKEN_OPEN || token.kind == TOKEN_CLOSE || l->is_glued) return 0;
     size_t written = strspn(previous.end, " ");
     bool is_table = l->open.count && LAST(l->open).column && token.kind != TOKEN_OPEN;
     return is_table && written ? written : 1;
@@ -94,8 +96,10 @@ static void put_token(Layout *l, Pool *pool, Token previous, Token token) {
     pad_to(l, starts_line ? l->indent : l->column + spaces_between(l, previous, token));
     if (previous.kind == TOKEN_OPEN && l->open.count && is_value(token))
         LAST(l->open).column = l->column;
-    if (token.kind == TOKEN_OPEN) PUSH(pool, l->open, (OpenList){.indent = l->indent});
-    if (token.kind == TOKEN_CLOSE) l->open.count--;
+    if (token.kind == TOKEN_OPEN)
+        PUSH(pool, l->open, (OpenList){.indent = l->indent, .is_object = l->is_glued});
+    l->is_glued = token.kind == TOKEN_CLOSE ? POP(l->open).is_object && has_steps_at(token.end)
+                                            : opens_computed_object(token);
     put(l, token.start, token.end);
     const char *newline = memrchr(token.start, '\n', (size_t)(token.end - token.start));
     if (newline) l->line = newline + 1;

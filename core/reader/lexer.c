@@ -46,6 +46,15 @@ static const char *character_end(const char *open, const char *end) {
     return quoted_end(open, word_end(open + 3, end));
 }
 
+// An index may be a character that would end a word, as in @counts[' '].
+static const char *indexed_word_end(const char *start, const char *end) {
+    const char *at = word_end(start, end);
+    while (end - at >= 3 && at - start >= 3 && at[-2] == '[' && at[-1] == '\'' && *at != '\n' &&
+           at[1] == '\'' && at[2] == ']')
+        at = word_end(at + 3, end);
+    return at;
+}
+
 Token lexer_next(Lexer *lexer) {
     const char *at = lexer->at, *end = lexer->end;
     for (size_t space; (space = space_length(at)) || *at == ';';)
@@ -58,6 +67,11 @@ Token lexer_next(Lexer *lexer) {
     } else if (*at == '"') {
         const char *close = quoted_end(at, end);
         token = (Token){close ? TOKEN_STRING : TOKEN_UNCLOSED_STRING, at, close ? close : end};
+    } else if (*at == '#' && at[1] == '"') {
+        const char *quote = memchr(at + 2, '"', (size_t)(end - at - 2));
+        token = (Token){quote ? TOKEN_STRING : TOKEN_UNCLOSED_STRING, at, quote ? quote + 1 : end};
+    } else if (*at == '@') {
+        token = (Token){TOKEN_WORD, at, indexed_word_end(at, end)};
     } else {
         const char *close = *at == '\'' ? character_end(at, end) : NULL;
         token =

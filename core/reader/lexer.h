@@ -8,7 +8,7 @@ typedef enum TokenKind {
     TOKEN_OPEN,
     TOKEN_CLOSE,
     TOKEN_WORD,
-    TOKEN_STRING,    // with its quotes
+    TOKEN_STRING,    // with its quotes, and its # if it has no escapes
     TOKEN_CHARACTER, // likewise
     TOKEN_UNCLOSED_STRING,
 } TokenKind;
@@ -26,6 +26,14 @@ typedef struct Lexer {
 
 Lexer lexer_for(const Source *source);
 Token lexer_next(Lexer *lexer);
+
+// Whether the token is the @ of @(=OP ...).
+static inline bool opens_computed_object(Token token) {
+    return token.kind == TOKEN_WORD && token.start[0] == '@' && token.start[1] == '(' &&
+           token.start[2] == '=';
+}
+// Whether fields or indices follow that form's closing parenthesis, which ends at `end`.
+static inline bool has_steps_at(const char *end) { return *end == '.' || *end == '['; }
 
 static inline Span token_span(const Lexer *lexer, Token token) {
     return (Span){lexer->base + (uint32_t)(token.start - lexer->text),

@@ -12,6 +12,8 @@ typedef enum Notation {
     NOTATION_CHARACTER,
     NOTATION_STRING,  // the handle of a literal's buffer
     NOTATION_ROUTINE, // &NAME; until the program is linked, an index of the assembler's
+    NOTATION_RECORD,  // the number of a kind of record
+    NOTATION_FIELD,   // an index into the program's fields
 } Notation;
 
 typedef struct Literal {

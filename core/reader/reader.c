@@ -1,5 +1,6 @@
 #include "reader/reader.h"
 
+#include <stdio.h>
 #include <string.h>
 
 static Node *new_node(Pool *pool, crsn_node_kind kind, Span span) {
@@ -23,10 +24,14 @@ static uint32_t decode_quoted(Node *node, Pool *pool, Diagnostics *diagnostics, 
     uint32_t characters = 0;
     node->is.text = (const char *)text;
     node->is.count = 0;
-    for (const char *at = open + 1; at < close; characters++) {
-        const char *start = at;
-        uint32_t code;
-        const char *problem = parse_character(&at, close, &code);
+    bool is_raw = *open == '#';
+    for (const char *at = open + 1 + is_raw; at < close; characters++) {
+        const char *start = at, *problem = NULL;
+        uint32_t code = '\\';
+        if (is_raw && *at == '\\')
+            at++;
+        else
+            problem = parse_character(&at, close, &code);
         Span span = {node->span.start + (uint32_t)(start - open), (uint32_t)(at - start)};
         if (problem) {
             reject(node, diagnostics, span, problem);
@@ -99,8 +104,33 @@ static const Node *read_list(Reader *reader, Span span) {
     return list;
 }
 
+Node *reader_object_of(Pool *pool, const Node *form, const char *steps, size_t length) {
+    const char *head = node_item(form, 0)->is.text;
+    char *text = pool_allocate(pool, strlen(head) + length + sizeof "@( ...)");
+    size_t start = (size_t)sprintf(text, "@(%s ...)", head);
+    memcpy(text + start, steps, length);
+    const crsn_node **items = NEW(pool, const crsn_node *);
+    *items = &form->is;
+    Node *word = new_node(pool, CRSN_NODE_SYMBOL, form->span);
+    word->is = (crsn_node){CRSN_NODE_SYMBOL, (uint32_t)(start + length), items, text};
+    return word;
+}
+
+static const Node *read_computed_object(Reader *reader, Span span) {
+    Lexer *lexer = &reader->lexer;
+    const Node *form = read_node(reader, lexer_next(lexer));
+    Token steps =
+        has_steps_at(lexer->at) ? lexer_next(lexer) : (Token){TOKEN_WORD, lexer->at, lexer->at};
+    Node *word =
+        reader_object_of(reader->pool, form, steps.start, (size_t)(steps.end - steps.start));
+    word->span = (Span){span.start, 1 + form->span.length + (uint32_t)(steps.end - steps.start)};
+    word->is_standard = reader->is_standard;
+    return word;
+}
+
 static const Node *read_node(Reader *reader, Token token) {
     Span span = token_span(&reader->lexer, token);
+    if (opens_computed_object(token)) return read_computed_object(reader, span);
     if (token.kind == TOKEN_OPEN) return read_list(reader, span);
     if (token.kind != TOKEN_STRING) {
         Node *word = (Node *)reader_word(reader->pool, reader->diagnostics, token.start, span);

@@ -102,8 +102,10 @@ void registry_add(Registry *registry, Module *module) {
         *constant = (Constant){*own, module};
         table_add(&registry->constants, registry->pool, scope, own->name, constant);
     }
-    EACH (type, module->types)
+    EACH (type, module->types) {
         table_add(&registry->types, registry->pool, scope, (*type)->hooks.name, *type);
+        if ((*type)->get_item && !registry->indexed_type) registry->indexed_type = *type;
+    }
     EACH (machine, module->machines)
         table_add(&registry->machines, registry->pool, scope, (*machine)->hooks.suffix, *machine);
     mark_hidden(registry);

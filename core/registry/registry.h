@@ -10,6 +10,7 @@ typedef struct Type {
     crsn_type hooks;
     const crsn_type *identity; // the extension's own struct, which objects point to
     Module *module;
+    const struct Form *get_item, *set_item, *count_items; // those that `hooks` names, or NULL
 } Type;
 
 typedef struct GuestMachine {
@@ -56,7 +57,10 @@ typedef struct Parameter {
     uint8_t role, hint;
     bool slice, optional, has_default, repeats, needs_items;
     bool is_routine;
-    uint8_t arity; // of that: 1 + the one that it needs, or 0 for any
+    bool is_indexed;   // it needs items, but may also be of a type that has `get_item`
+    bool is_subscript; // it is listed in brackets, after the operand before it
+    bool is_record;    // the name of a kind of record
+    uint8_t arity;     // of that: 1 + the one that it needs, or 0 for any
     uint64_t fallback;
     const Type *type;
 } Parameter;
@@ -72,6 +76,19 @@ enum {
     TRAIT_GIVES_RESULTS = 1 << 30, // in the result registers
     PUBLIC_TRAITS = TRAIT_COPIES - 1,
 };
+// For an @ operand it gets the handle, so that a record needs no crsn_object.
+#define TRAIT_TAKES_HANDLES (1U << 31)
+
+// What sets some of the assembler's own instructions apart.
+typedef enum Quirk {
+    QUIRK_STORES = 1,         // it puts the values that it reads into an object
+    QUIRK_CATCHES_FLAGS = 2,  // the flags that its operands have raised follow the last input
+    QUIRK_ADDS_FLAGS = 4,     // it keeps the flags, and adds its own
+    QUIRK_SPILLS = 8,         // it opens or closes a frame of spilled variables
+    QUIRK_INDEXES = 16,       // it has a parameter that `is_indexed`
+    QUIRK_NEVER_REFUSES = 32, // it faults instead
+    QUIRK_SETS_FIELD = 64,    // and changes nothing else
+} Quirk;
 
 // One row of an instruction table, with its signature parsed.
 typedef struct Form {
@@ -81,6 +98,7 @@ typedef struct Form {
     uint32_t required;
     uint32_t outputs;             // how many Wr it starts with
     uint8_t min_width, max_width; // 0 for a name without XX
+    uint8_t quirks;
     bool has_short_form;
     bool is_hidden; // by another extension's name, so that it is listed as EXTENSION/NAME
     bool is_inner;  // part of one of the assembler's forms, so its own usage would mislead
@@ -110,6 +128,7 @@ typedef struct Registry {
     VECTOR(Module *) modules;  // in the order of loading, failed ones too
     VECTOR(Module *) flushers; // those of them that have a `flush`
     Table mnemonics, constants, types, machines;
+    const Type *indexed_type; // the first that has `get_item`, and so the likeliest; or NULL
 } Registry;
 
 // A name that two extensions have.

@@ -44,6 +44,11 @@ static const char *parse_kind(const char **at, Parameter *parameter, const Form 
         return parameter->type ? NULL : "an @ operand names a type that no loaded extension has";
     }
     if (accept(at, "Routine")) return parse_routine(at, parameter);
+    if (form->is_inner && accept(at, "Record")) {
+        parameter->role = ROLE_READ;
+        parameter->is_record = true;
+        return NULL;
+    }
     parameter->role = accept(at, "Rd")     ? ROLE_READ
                       : accept(at, "Wr")   ? ROLE_WRITE
                       : accept(at, "RW")   ? ROLE_READ | ROLE_WRITE
@@ -54,7 +59,7 @@ static const char *parse_kind(const char **at, Parameter *parameter, const Form 
     return parameter->role ? NULL : "an operand must be Wr, Rd, RW, Text, List, Routine or @TYPE";
 }
 
-static const char *parse_qualifiers(const char **at, Parameter *parameter) {
+static const char *parse_qualifiers(const char **at, Parameter *parameter, const Form *form) {
     for (;;) {
         if (accept(at, "..."))
             parameter->repeats = true;
@@ -68,6 +73,10 @@ static const char *parse_qualifiers(const char **at, Parameter *parameter) {
             parameter->hint = HINT_ORDERED;
         else if (accept(at, ".slice"))
             parameter->slice = true;
+        else if (form->is_inner && accept(at, ".indexed"))
+            parameter->is_indexed = true;
+        else if (form->is_inner && accept(at, ".subscript"))
+            parameter->is_subscript = true;
         else if (accept(at, "'"))
             *at += name_length(*at);
         else
@@ -120,11 +129,12 @@ const char *signature_parse(Form *form, const Registry *registry, Pool *pool) {
     for (uint32_t inputs = 0; !problem && *(at += strspn(at, " "));) {
         Parameter parameter = {.optional = accept(&at, "[")};
         problem = parse_kind(&at, &parameter, form, registry, pool);
-        if (!problem) problem = parse_qualifiers(&at, &parameter);
+        if (!problem) problem = parse_qualifiers(&at, &parameter, form);
         if (!problem) problem = check_position(form, &parameter, inputs);
         inputs += (parameter.role & ROLE_INPUT) != 0;
         form->required += !parameter.optional && !parameter.repeats;
         PUSH(pool, form->parameters, parameter);
+        if (parameter.is_indexed) form->quirks |= QUIRK_INDEXES;
         if (parameter.is_routine && !(form->is.traits & TRAIT_SPAWNS))
             form->is.traits |= CRSN_CALLS_BACK;
     }

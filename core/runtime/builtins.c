@@ -86,9 +86,9 @@ static void lower_ldf(crsn_lowering *l) {
         l->flag(l, flag, l->binary(l, CRSN_AND, l->in[0], l->constant(l, flag)));
 }
 
-static void run_del(crsn_call *call) { call->host->destroy(call->host, call->in[0].object); }
+static void run_del(crsn_call *call) { handle_delete(runtime_of(call->host), call->in[0].u); }
 
-static void run_keep(crsn_call *call) { call->host->keep(call->host, call->in[0].object); }
+static void run_keep(crsn_call *call) { handle_keep(runtime_of(call->host), call->in[0].u); }
 
 static void run_halt(crsn_call *call) {
     call->host->exit(call->host, call->count ? (int)(call->in[0].u & 255) : 0);
@@ -129,9 +129,9 @@ static const crsn_instruction instructions[] = {
      lower_stf},
     {"ldf", "Rd", run_ldf, CRSN_PURE | CRSN_SETS_ONLY(ALL_FLAGS),
      "Set the flags from the low 12 bits of a value.", lower_ldf},
-    {"del", "@Obj", run_del, CRSN_SETS_ONLY(0),
+    {"del", "@Obj", run_del, TRAIT_TAKES_HANDLES | CRSN_SETS_ONLY(0),
      "Delete an object. Its handle never becomes valid again."},
-    {"keep", "@Obj", run_keep, CRSN_KEEPS_OBJECTS | CRSN_SHARES_OBJECTS | CRSN_SETS_ONLY(0),
+    {"keep", "@Obj", run_keep, TRAIT_TAKES_HANDLES | CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(0),
      "No scope will delete the object."},
     {"halt", "[Rd.int'status]", run_halt, TRAIT_ENDS,
      "End the program, with the low 8 bits of the status, or with 0."},
@@ -181,6 +181,7 @@ static const crsn_advice advice[] = {
     {"return rts", "write (ret VALUE...)"},
     {"jsr gosub invoke apply", "write (call NAME VALUE...), or calli for a routine as a value"},
     {"const constant equ", "a constant is (def NAME VALUE)"},
+    {"struct class defstruct", "a kind of object with named fields is (record NAME FIELD...)"},
     {"local", "write (var NAME...)"},
     {"import require", "write (include \"file\"), or (use \"extension\")"},
     {"exit quit hlt stop", "write (halt) or (halt STATUS)"},

@@ -7,24 +7,24 @@
 
 enum { KINDS_NAMED = 3, SMALLEST_SHARE = 20, MOST_TYPES = 16 };
 
-typedef struct Kind {
+typedef struct Holder {
     const Module *module;
     const Type *type; // NULL for memory that is the extension's own
     uint64_t count, bytes;
     bool has_windows;
-} Kind;
+} Holder;
 
-static void rank(Kind *top, Kind kind) {
-    for (Kind *place = top; place < top + KINDS_NAMED; place++) {
-        Kind displaced = *place;
+static void rank(Holder *top, Holder kind) {
+    for (Holder *place = top; place < top + KINDS_NAMED; place++) {
+        Holder displaced = *place;
         if (kind.bytes > place->bytes) *place = kind, kind = displaced;
     }
 }
 
 // Memory is counted by extension. A window shows which type holds it; the rest most likely belongs
 // to the commonest type that has no windows.
-static void rank_kinds_of(const Runtime *runtime, const Module *module, Kind *top) {
-    Kind kinds[MOST_TYPES] = {0}, own = {.module = module}, *holder = &own;
+static void rank_kinds_of(const Runtime *runtime, const Module *module, Holder *top) {
+    Holder kinds[MOST_TYPES] = {0}, own = {.module = module}, *holder = &own;
     uint32_t count = module->types.count < MOST_TYPES ? module->types.count : MOST_TYPES;
     uint64_t unclaimed = module->memory_used;
     for (uint32_t i = FIXED_HANDLES; count && i < runtime->objects.used; i++) {
@@ -36,13 +36,13 @@ static void rank_kinds_of(const Runtime *runtime, const Module *module, Kind *to
         uint64_t bytes = object->is.data == object->is.local ? 0 : items * sizeof(uint64_t);
         if (bytes > unclaimed) bytes = unclaimed;
         unclaimed -= bytes;
-        kinds[type] = (Kind){.module = module,
-                             .type = object->type,
-                             .count = kinds[type].count + 1,
-                             .bytes = kinds[type].bytes + bytes + OBJECT_COST,
-                             .has_windows = object->is.list.items};
+        kinds[type] = (Holder){.module = module,
+                               .type = object->type,
+                               .count = kinds[type].count + 1,
+                               .bytes = kinds[type].bytes + bytes + OBJECT_COST,
+                               .has_windows = object->is.list.items};
     }
-    for (Kind *kind = kinds; kind < kinds + count; kind++)
+    for (Holder *kind = kinds; kind < kinds + count; kind++)
         if (kind->count &&
             (!holder->count || kind->has_windows < holder->has_windows ||
              (kind->has_windows == holder->has_windows && kind->count > holder->count)))
@@ -52,11 +52,28 @@ static void rank_kinds_of(const Runtime *runtime, const Module *module, Kind *to
     for (uint32_t i = 0; i < count; i++) rank(top, kinds[i]);
 }
 
+static void count_record(void *counts, const Kind *kind, uint32_t origin) {
+    (void)origin;
+    ((uint64_t *)counts)[kind->is.number]++;
+}
+
+static void rank_records(const Records *records, Holder *top) {
+    uint64_t *counts = calloc(records->kind_count + 1, sizeof *counts);
+    if (!counts) return;
+    records_visit(records, count_record, counts);
+    for (uint32_t i = 0; i < records->kind_count; i++)
+        rank(top, (Holder){.type = &records->kinds[i]->type,
+                           .count = counts[i],
+                           .bytes = counts[i] * record_cost(records->kinds[i])});
+    free(counts);
+}
+
 void census_describe_memory(const Runtime *runtime, Text *text) {
-    Kind top[KINDS_NAMED] = {0};
+    Holder top[KINDS_NAMED] = {0};
     EACH (module, runtime->registry->modules) rank_kinds_of(runtime, *module, top);
+    rank_records(&runtime->objects.records, top);
     bool has_objects = false;
-    for (const Kind *kind = top;
+    for (const Holder *kind = top;
          kind < top + KINDS_NAMED && kind->bytes > runtime->memory_limit / SMALLEST_SHARE; kind++) {
         text_put(text, kind == top ? ": " : ", ");
         if (kind->type)
@@ -76,21 +93,40 @@ static int by_count(const void *x, const void *y) {
     return (a->op > b->op) - (a->op < b->op);
 }
 
+typedef struct Census {
+    Pool *pool;
+    uint32_t op_count;
+    uint32_t
+        *first; // by op: 1 + its first leak. Few ops make several types, so a search finds those
+    Leaks leaks;
+} Census;
+
+static void add_leak(Census *census, uint32_t origin, const Type *type, const RecordKind *kind) {
+    Leaks *leaks = &census->leaks;
+    uint32_t op = origin - 1;
+    if (op >= census->op_count) return;
+    if (!census->first[op]) census->first[op] = leaks->count + 1;
+    uint32_t at = census->first[op] - 1;
+    while (at < leaks->count && (leaks->at[at].op != op || leaks->at[at].type != type)) at++;
+    if (at == leaks->count)
+        PUSH(census->pool, *leaks, (Leak){.op = op, .type = type, .kind = kind});
+    leaks->at[at].count++; // NOLINT(clang-analyzer-core.NullDereference): found, or just pushed
+}
+
+static void add_record_leak(void *census, const Kind *kind, uint32_t origin) {
+    add_leak(census, origin, &kind->type, &kind->is);
+}
+
 Leaks census_leaks(const Runtime *runtime, Pool *pool) {
-    Leaks leaks = {0};
-    // By op: 1 + its first leak. Few ops make more than one type, so those are searched for.
-    uint32_t *first = NEW_ARRAY(pool, uint32_t, runtime->program->ops.count);
+    uint32_t op_count = runtime->program->ops.count;
+    Census census = {
+        .pool = pool, .op_count = op_count, .first = NEW_ARRAY(pool, uint32_t, op_count)};
     for (uint32_t i = FIXED_HANDLES; i < runtime->objects.used; i++) {
         const Object *object = &runtime->objects.headers[i];
-        uint32_t op = object->origin - 1;
-        if (!object->type || op >= runtime->program->ops.count) continue;
-        if (!first[op]) first[op] = leaks.count + 1;
-        uint32_t at = first[op] - 1;
-        while (at < leaks.count && (leaks.at[at].op != op || leaks.at[at].type != object->type))
-            at++;
-        if (at == leaks.count) PUSH(pool, leaks, (Leak){.op = op, .type = object->type});
-        leaks.at[at].count++; // NOLINT(clang-analyzer-core.NullDereference): found, or just pushed
+        if (object->type) add_leak(&census, object->origin, object->type, NULL);
     }
+    records_visit(&runtime->objects.records, add_record_leak, &census);
+    Leaks leaks = census.leaks;
     if (leaks.count) qsort(leaks.at, leaks.count, sizeof(Leak), by_count);
     return leaks;
 }

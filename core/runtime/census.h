@@ -9,6 +9,7 @@ void census_describe_memory(const Runtime *runtime, Text *text);
 typedef struct Leak {
     uint32_t op;
     const Type *type;
+    const RecordKind *kind; // or NULL
     uint64_t count;
 } Leak;
 typedef VECTOR(Leak) Leaks;

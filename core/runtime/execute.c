@@ -1,7 +1,9 @@
 #include "runtime/execute.h"
 
+#include <inttypes.h>
 #include <string.h>
 
+#include "program/listing.h"
 #include "runtime/callbacks.h"
 #include "runtime/coroutines/locks.h"
 #include "runtime/memory.h"
@@ -10,8 +12,9 @@
 typedef struct Execution {
     Runtime *runtime;
     uint64_t *locals;
-    const Form *form;
+    const Op *op;
     uint32_t raised; // by objects
+    uint32_t views;  // how many passing ones it has made
 } Execution;
 
 static uint64_t *register_of(const Execution *e, const Operand *operand) {
@@ -41,28 +44,50 @@ static void write_value(Execution *e, const Operand *operand, uint64_t handle, u
     }
 }
 
+// Whether the op is done with its objects before any other op begins, and keeps no pointer to them.
+static bool is_brief(const Execution *e) {
+    const Form *form = e->op->form;
+    bool keeps_objects = form->is.traits & CRSN_KEEPS_OBJECTS;
+    if (!e->runtime->scheduler)
+        return keeps_objects || (form->module->is.is_standard && !op_calls_back(e->op));
+    const Operand *operands = op_operands(e->runtime->program, e->op);
+    for (uint32_t i = 0; i < e->op->operand_count; i++)
+        if (operands[i].indirect && operands[i].role & (ROLE_READ | ROLE_ITEM)) return false;
+    return keeps_objects;
+}
+
+static Object *resolve_operand(Execution *e, uint64_t handle) {
+    Object *object = object_header(&e->runtime->objects, handle);
+    if (object->type) return object_unsealed(object);
+    Kind *kind = record_kind(&e->runtime->objects.records, handle);
+    return kind && is_brief(e) ? view_passing(e->runtime, kind, handle, &e->views)
+                               : object_resolve(e->runtime, handle);
+}
+
 // What only reads an object's items need not wait for it.
 static bool claim(const Execution *e, Object *object, Role role, const Parameter *parameter) {
-    uint32_t traits = e->form->is.traits;
+    uint32_t traits = e->op->form->is.traits;
     if (traits & CRSN_SHARES_OBJECTS) return true;
     bool only_reads_items =
-        role != ROLE_OBJECT || (traits & CRSN_KEEPS_OBJECTS && parameter->needs_items);
+        role != ROLE_OBJECT ||
+        (traits & CRSN_KEEPS_OBJECTS && parameter->needs_items && !object->type->get_item);
     if (!only_reads_items && !object_await(e->runtime, object)) return false;
     object_hold(e->runtime, object);
     return true;
 }
 
 static crsn_object *checked_object(Execution *e, const Operand *operand) {
-    Object *object = object_resolve(e->runtime, direct_value(e, operand));
+    Object *object = resolve_operand(e, direct_value(e, operand));
     if (!object) return NULL;
-    const Parameter *parameter = &e->form->parameters.at[operand->parameter];
+    const Form *form = e->op->form;
+    const Parameter *parameter = &form->parameters.at[operand->parameter];
     if (e->runtime->scheduler && !claim(e, object, operand->role, parameter)) return NULL;
     if (parameter->type && parameter->type != object->type)
-        runtime_fault(e->runtime, "'%s' needs an object of type '%s', not '%s'", e->form->is.name,
+        runtime_fault(e->runtime, "'%s' needs an object of type '%s', not '%s'", form->is.name,
                       parameter->type->hooks.name, object->type->hooks.name);
-    else if (parameter->needs_items && !object->is.list.items)
-        runtime_fault(e->runtime, "'%s' needs a buffer, not an object of type '%s'",
-                      e->form->is.name, object->type->hooks.name);
+    else if (parameter->needs_items && !object->is.list.items && !parameter->is_indexed)
+        runtime_fault(e->runtime, "'%s' needs a buffer, not an object of type '%s'", form->is.name,
+                      object->type->hooks.name);
     return &object->is;
 }
 
@@ -135,13 +160,16 @@ static uint32_t apply(Execution *e, const Op *op, const Operand *operands, uint3
     crsn_call call = prepare_call(runtime->program, op);
     call.in = runtime->workspace.inputs;
     call.out = memset(runtime->workspace.outputs, 0, op->operand_count * sizeof *call.out);
-    runtime->workspace.inputs[call.count].u = flags;
+    runtime->workspace.inputs[call.count].u =
+        op->form->quirks & QUIRK_CATCHES_FLAGS ? e->raised : flags;
     runtime->is_in_definition = true;
     if (traits & CRSN_CALLS_BACK)
         run_calling_back(runtime, op, &call, e->locals);
     else
         op->form->is.run(&call);
     runtime->is_in_definition = false;
+    if (call.flags & CRSN_NO_WRITE && op->must_write && !runtime_stopping(runtime))
+        fault_for_refusal(runtime, op, &call);
     if (runtime_stopping(runtime)) return flags;
 
     bool dry = traits & TRAIT_COPIES && e->raised & NOTHING_TO_GIVE && operands[0].indirect;
@@ -151,6 +179,7 @@ static uint32_t apply(Execution *e, const Op *op, const Operand *operands, uint3
             if (operands[i].role & ROLE_WRITE)
                 write_value(e, &operands[i], runtime->workspace.handles[i], (output++)->u);
     }
+    if (op->form->quirks & QUIRK_ADDS_FLAGS) flags |= call.flags & ALL_FLAGS;
     return traits & CRSN_KEEPS_FLAGS ? flags : call.flags & ALL_FLAGS;
 }
 
@@ -203,7 +232,7 @@ static uint64_t give_all(Execution *e, const Operand *to, uint64_t handle, const
 
 static uint64_t copy_object(Execution *e, const Operand *to, uint64_t handle, const Operand *from) {
     Operand source = {.value = direct_value(e, from), .place = PLACE_CONSTANT, .indirect = true};
-    Object *object = object_resolve(e->runtime, source.value);
+    Object *object = resolve_operand(e, source.value);
     if (!object) return 0;
     if (e->runtime->scheduler) object_hold(e->runtime, object);
     crsn_list list = object->is.list;
@@ -252,7 +281,8 @@ static void begin_op(Runtime *runtime, const Op *op) {
 }
 
 uint32_t execute(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flags) {
-    Execution e = {.runtime = runtime, .form = op->form};
+    Execution e = {.runtime = runtime, .op = op};
+    uint32_t before = flags;
     e.locals = locals;
     begin_op(runtime, op);
     const Operand *operands = runtime->program->operands.at + op->first_operand;
@@ -263,7 +293,7 @@ uint32_t execute(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flag
     default: fault_at(runtime, op);
     }
     if (runtime->scheduler) objects_release(runtime, 0);
-    return flags | e.raised;
+    return op->is_nested ? before : flags | e.raised;
 }
 
 uint32_t execute_read(Runtime *runtime, const Op *op, uint64_t handle, uint64_t *value) {
@@ -282,6 +312,34 @@ uint32_t execute_reads(Runtime *runtime, const Op *op, uint64_t *locals, uint64_
     const Operand *operands = op_operands(runtime->program, op);
     for (uint32_t i = 0; i < op->operand_count; i++) values[i] = read_value(&e, &operands[i]);
     return e.raised;
+}
+
+// Only a pure instruction is sure to have left its inputs as they were.
+static void list_inputs(const Runtime *runtime, const Op *op, const crsn_call *call, Text *text) {
+    const Operand *operands = op_operands(runtime->program, op);
+    if (!(op->form->is.traits & CRSN_PURE)) return;
+    for (uint32_t i = 0, input = 0; i < op->operand_count; i++) {
+        if (!(operands[i].role & ROLE_INPUT)) continue;
+        crsn_value value = call->in[input++];
+        if (!(operands[i].role & ROLE_READ)) continue;
+        bool is_float = op->form->parameters.at[operands[i].parameter].hint == HINT_FLOAT;
+        text_put(text, text->length ? " " : " for ");
+        list_constant((Literal){value.u, is_float ? NOTATION_FLOAT : NOTATION_NEGATIVE}, text);
+    }
+}
+
+void fault_for_refusal(Runtime *runtime, const Op *op, const crsn_call *call) {
+    Text inputs = {0};
+    list_inputs(runtime, op, call, &inputs);
+    const char *reason =
+        runtime->explainer == op->form->module ? text_string(runtime->refusal) : "";
+    runtime_fault(runtime, "'%s' is refused%s, and so gives no value%s%s", op->form->is.name,
+                  text_string(&inputs),
+                  *reason                 ? "; the last reason was: "
+                  : call->flags & CRSN_OV ? ": something is out of range"
+                                          : "",
+                  reason);
+    text_free(&inputs);
 }
 
 void fault_too_deep(Runtime *runtime) {

@@ -15,7 +15,10 @@ typedef struct Lookahead {
     Reading readings[];
 } Lookahead;
 
-static uint32_t index_of(const Object *object) { return (uint32_t)object->is.handle; }
+// A record cannot be read, so its view shares the index of the header that is never live.
+static uint32_t index_of(const Object *object) {
+    return object->is_view ? 0 : (uint32_t)object->is.handle;
+}
 
 static Lookahead *lookahead_of(const Runtime *runtime, const Object *object) {
     const Objects *objects = &runtime->objects;

@@ -7,9 +7,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "runtime/addresses.h"
 #include "runtime/census.h"
 
-enum { SMALL = 1024, HUGE_PAGE = 2 << 20, LARGEST_DENSE = 64 << 20 };
+enum { SMALL = 1024, LARGEST_DENSE = 64 << 20 };
 
 typedef struct Header {
     _Alignas(16) uint64_t size; // with the header

@@ -11,7 +11,8 @@
 
 enum { GROUP_SIZE = 64 };
 
-static const uint64_t generation = UINT64_C(1) << 32;
+// The handles from the last one on are those of records, and the fixed ones.
+static const uint64_t generation = UINT64_C(1) << 32, past_last_handle = UINT64_C(1) << 62;
 
 static void clear(Objects *objects, Object *object, uint64_t handle) {
     object->is = (crsn_object){.handle = handle,
@@ -40,6 +41,7 @@ void objects_expect(Objects *objects, uint64_t memory_limit) {
 
 void objects_free(Runtime *runtime) {
     lookaheads_free(runtime);
+    records_free(runtime);
     headers_close(&runtime->objects);
     free(runtime->objects.groups);
 }
@@ -128,10 +130,47 @@ Object *object_create_fixed(Runtime *runtime, const Type *type, uint64_t handle)
     return NULL;
 }
 
+// Another coroutine may be using the record through its lasting view.
+static void delete_record(Runtime *runtime, Kind *kind, uint64_t handle) {
+    Object *view = runtime->scheduler ? view_of(&runtime->objects.records, handle) : NULL;
+    if (!view || object_await(runtime, view)) record_delete(runtime, kind, handle);
+}
+
+void handle_delete(Runtime *runtime, uint64_t handle) {
+    Object *object = object_header(&runtime->objects, handle);
+    Kind *kind = object->type ? NULL : record_kind(&runtime->objects.records, handle);
+    if (kind)
+        delete_record(runtime, kind, handle);
+    else if (!object->type)
+        fault_for_handle(runtime, handle);
+    else if (!runtime->scheduler || object_await(runtime, object))
+        object_destroy(runtime, object);
+}
+
+void object_keep(Runtime *runtime, Object *object) {
+    if (object->is_view) return handle_keep(runtime, object->is.handle);
+    scope_release(runtime, object);
+    object->is_kept = true;
+}
+
+void handle_keep(Runtime *runtime, uint64_t handle) {
+    Object *object = object_header(&runtime->objects, handle);
+    if (object->type)
+        object_keep(runtime, object);
+    else if (record_kind(&runtime->objects.records, handle))
+        record_keep(&runtime->objects.records, handle);
+    else
+        fault_for_handle(runtime, handle);
+}
+
 void object_destroy(Runtime *runtime, Object *object) {
     Objects *objects = &runtime->objects;
     const Type *type = object->type;
     if (!type || object->is_literal) return;
+    if (object->is_view) {
+        Kind *kind = record_kind(&objects->records, object->is.handle);
+        return kind ? delete_record(runtime, kind, object->is.handle) : (void)0;
+    }
     if (object->scope) scope_release(runtime, object);
     if (runtime->scheduler && !object_await(runtime, object)) return;
     object_unsealed(object)->type = NULL; // objects that own each other must not be destroyed twice
@@ -143,7 +182,7 @@ void object_destroy(Runtime *runtime, Object *object) {
     if ((uint32_t)handle < FIXED_HANDLES) return;
     runtime->memory_used -= OBJECT_COST;
     // A slot that has used up its generations is retired, so no handle ever comes back.
-    if (handle + generation >= generation) free_header(objects, (uint32_t)handle);
+    if (handle + generation < past_last_handle) free_header(objects, (uint32_t)handle);
 }
 
 void fault_for_handle(Runtime *runtime, uint64_t handle) {
@@ -151,6 +190,7 @@ void fault_for_handle(Runtime *runtime, uint64_t handle) {
     uint32_t index = (uint32_t)handle;
     bool deleted = index < objects->used && handle < objects->headers[index].is.handle &&
                    handle >= (index < FIXED_HANDLES ? CRSN_FIXED_HANDLE(0) : first_handle(index));
+    deleted |= record_was_deleted(&objects->records, handle);
     const char *reason = handle ? "" : text_string(runtime->refusal);
     runtime_fault(runtime, "0x%" PRIx64 " is not the handle of a live object%s%s%s", handle,
                   deleted  ? ": it was deleted"

@@ -1,7 +1,7 @@
 // Objects behind handles.
 #pragma once
 
-#include "runtime/runtime.h"
+#include "runtime/records/records.h"
 
 // What an object counts toward the limit, apart from what its type allocates.
 enum { OBJECT_COST = 96 };
@@ -18,8 +18,12 @@ Object *object_create_fixed(Runtime *runtime, const Type *type, uint64_t handle)
 Object *object_create_record(Runtime *runtime, const Type *type, uint32_t access,
                              const uint64_t *items, uint64_t count);
 void object_destroy(Runtime *runtime, Object *object);
+void object_keep(Runtime *runtime, Object *object);
+// As (del) and (keep). They fault unless the handle is of a live object.
+void handle_delete(Runtime *runtime, uint64_t handle);
+void handle_keep(Runtime *runtime, uint64_t handle);
 
-// The object, or a dead header.
+// The object, or a dead header; which is what a record's handle gives.
 static inline Object *object_header(const Objects *objects, uint64_t handle) {
     Object *object = &objects->headers[handle & objects->mask];
     return __builtin_expect(object->is.handle == handle, true) ? object : objects->headers;
@@ -40,10 +44,18 @@ static inline Object *object_unsealed(Object *object) {
     return object;
 }
 void fault_for_handle(Runtime *runtime, uint64_t handle);
-// Faults and returns NULL unless the handle is of a live object.
-static inline Object *object_resolve(Runtime *runtime, uint64_t handle) {
+// The object, which for a record is a lasting view; or NULL.
+static inline Object *object_find(Runtime *runtime, uint64_t handle) {
     Object *object = object_header(&runtime->objects, handle);
-    return object->type ? object_unsealed(object) : (fault_for_handle(runtime, handle), NULL);
+    if (__builtin_expect(object->type != NULL, true)) return object_unsealed(object);
+    Kind *kind = record_kind(&runtime->objects.records, handle);
+    return kind ? view_lasting(runtime, kind, handle) : NULL;
+}
+// The same, but NULL comes with a fault.
+static inline Object *object_resolve(Runtime *runtime, uint64_t handle) {
+    Object *object = object_find(runtime, handle);
+    if (!object) fault_for_handle(runtime, handle);
+    return object;
 }
 
 // Both return the flags raised, and may fault.

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "runtime/objects.h"
+#include "runtime/scopes.h"
 #include "runtime/wait.h"
 
 bool runtime_init(Runtime *runtime, const Registry *registry) {
@@ -20,6 +21,7 @@ bool runtime_init(Runtime *runtime, const Registry *registry) {
 }
 
 void runtime_free(Runtime *runtime) {
+    scopes_free(&runtime->own_scopes);
     objects_free(runtime);
     text_free(&runtime->fault);
     text_free(&runtime->own_refusal);
@@ -43,7 +45,10 @@ Workspace workspace_in(void *memory, const Program *program) {
 void runtime_adopt(Runtime *runtime, Program *program) {
     runtime->workspace =
         workspace_in(pool_allocate(&program->pool, workspace_size(program)), program);
-    runtime->globals = NEW_ARRAY(&program->pool, uint64_t, program->globals.count + 1);
+    runtime->globals =
+        NEW_ARRAY(&program->pool, uint64_t, program->globals.count + program->spill_count + 1);
+    for (uint32_t i = 0; i < program->globals.count; i++)
+        runtime->globals[i] = program->globals.at[i].first_value.value;
     runtime->program = program;
 }
 

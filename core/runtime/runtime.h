@@ -20,6 +20,7 @@ typedef struct Object {
     uint32_t locks;         // see coroutines/locks.h
     bool is_literal;        // it lasts as long as the program
     bool is_kept;           // only the program may delete it
+    bool is_view; // it lies outside the table, and stands for a record; see records/views.c
 } __attribute__((aligned(64))) Object;
 
 // Each header has a cell: one cache line, which holds its `local` items. While a record is sealed,
@@ -34,6 +35,20 @@ typedef struct Cell {
 enum { LOG_OBJECT_SIZE = 7, LOG_CELL_SIZE = 6, IS_SEALED = 1 << 30 };
 _Static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE && sizeof(Cell) == 1 << LOG_CELL_SIZE,
                "both are found by a shift");
+
+// The heap of records; records/records.h has its layout.
+typedef struct Records {
+    char *base;      // NULL until a kind is declared
+    uint64_t mask;   // a handle's bits that give its offset, as far as the heap has grown
+    uint64_t secret; // the key of kind 0
+    size_t reserved; // how many bytes of addresses are set aside
+    struct Kind **kinds;
+    uint32_t kind_count;
+    struct Chunk *chunks; // the first is never used, so that 0 means none
+    uint32_t chunk_count;
+    uint32_t first_empty; // a chunk that any kind may take
+    struct Views *views;  // NULL until one is needed
+} Records;
 
 // A handle is a generation above an index. The number of headers is a power of two, so looking one
 // up takes a mask, and a comparison with the header's own handle.
@@ -54,12 +69,14 @@ typedef struct Objects {
     size_t reserved;               // how many headers and cells have addresses set aside
     struct Lookahead **lookaheads; // by index: values that were peeked at
     uint32_t lookahead_count;
+    Records records;
 } Objects;
 
 // The (scope ...) blocks that are open. Their objects form one list, in the order of creation.
 typedef struct Scopes {
     uint32_t depth;
-    uint32_t newest; // an index, or 0
+    uint32_t newest;           // an index, or 0
+    struct RecordLog *records; // those have no room for links; NULL until there is one
 } Scopes;
 
 // Room for the operands of the program's widest op.
@@ -126,7 +143,8 @@ typedef struct Runtime {
     atomic_uintptr_t stack_limit; // of native code; a request to stop puts it out of reach
     Objects objects;
     uint64_t registers[REGISTER_COUNT];
-    uint64_t *globals; // the registers from FIRST_GLOBAL on
+    uint64_t *globals;     // the registers from FIRST_GLOBAL on
+    struct Spills *spills; // of the coroutine whose spilled variables are among those; or NULL
     uint64_t memory_used, memory_limit;
     uint32_t max_depth, thread_count;
     const Registry *registry;
@@ -137,6 +155,7 @@ typedef struct Runtime {
     atomic_bool has_fault;   // someone has claimed `fault`, and sets STOP_FAULT once it is written
     Text fault;
     Text *refusal, own_refusal; // why the latest instruction that explained itself was refused
+    const Module *explainer;    // the extension that gave that reason
     atomic_int exit_status;
     Trace trace;
     uint32_t result_count; // of the bottom frame's ret

@@ -26,11 +26,14 @@ static bool take_steps(Debugger *d, uint64_t steps) {
 
 static size_t depth_of(const Debugger *d) { return crsn_frame_at(d->vm, 0)->depth; }
 
-static bool step_until_depth(Debugger *d, size_t depth) {
+// It stops at the start of a statement; or if it `finishes`, as soon as the routine has returned.
+static bool step_until_depth(Debugger *d, size_t depth, bool finishes) {
     // The others take their turns in between, for as long as the chosen one lives.
     while (take_steps(d, 1)) {
         if (!crsn_view_coroutine(d->vm, d->coroutine)) return true;
-        if (crsn_current_coroutine(d->vm) == d->coroutine && depth_of(d) <= depth) return true;
+        if (crsn_current_coroutine(d->vm) == d->coroutine && depth_of(d) <= depth &&
+            (finishes || !crsn_frame_at(d->vm, 0)->continues))
+            return true;
     }
     return false;
 }
@@ -54,23 +57,23 @@ static void report_stop(Debugger *d) {
         fprintf(d->out, "The program ended with status %d.\n", d->exit_status);
 }
 
-static void step_over(Debugger *d, const char *rest, size_t depth) {
+static void step_over(Debugger *d, const char *rest, size_t depth, bool finishes) {
     char *end;
     uint64_t count = strtoull(rest, &end, 10);
     if (*end || *rest == '-') return (void)fputs("That is no number of steps.\n", d->out);
     if (!can_move(d)) return;
-    for (count += !*rest; count > 0 && step_until_depth(d, depth);) count--;
+    for (count += !*rest; count > 0 && step_until_depth(d, depth, finishes);) count--;
     report_stop(d);
 }
 
-static void do_step(Debugger *d, const char *rest) { step_over(d, rest, SIZE_MAX); }
-static void do_next(Debugger *d, const char *rest) { step_over(d, rest, depth_of(d)); }
+static void do_step(Debugger *d, const char *rest) { step_over(d, rest, SIZE_MAX, false); }
+static void do_next(Debugger *d, const char *rest) { step_over(d, rest, depth_of(d), false); }
 
 static void do_finish(Debugger *d, const char *rest) {
     if (depth_of(d) == 0)
         fputs("There is no routine to finish.\n", d->out);
     else
-        step_over(d, rest, depth_of(d) - 1);
+        step_over(d, rest, depth_of(d) - 1, true);
 }
 
 static void do_continue(Debugger *d, const char *rest) {
@@ -121,7 +124,7 @@ typedef struct Command {
 
 // The start of a name means the first command that fits.
 static const Command commands[] = {
-    {"step", "[N]", do_step, "run one instruction, or N"},
+    {"step", "[N]", do_step, "run one statement, or N"},
     {"next", "[N]", do_next, "the same, but run a call to its end"},
     {"finish", "", do_finish, "run until this routine returns"},
     {"continue", "", do_continue, "run to a breakpoint, a fault or Ctrl-C"},
@@ -130,7 +133,8 @@ static const Command commands[] = {
     {"registers", "", view_registers, "show those that have an alias or are not 0"},
     {"regs", "", view_registers},
     {"flags", "", view_flags, "show the flags"},
-    {"print", "NAME [FROM]", view_value, "show a register or alias, and its buffer's items"},
+    {"print", "NAME [FROM]", view_value,
+     "show a register, alias or NAME.FIELD, and its buffer's items"},
     {"memory", "ADDRESS [N]", view_memory, "show a guest machine's memory"},
     {"backtrace", "", view_backtrace, "show the calls that led here; bt for short"},
     {"bt", "", view_backtrace},

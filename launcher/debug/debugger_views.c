@@ -43,25 +43,29 @@ void view_flags(Debugger *d, const char *rest) {
     view_value(d, "flags");
 }
 
-static bool is_named(const crsn_variable *variable, const char *name, size_t length) {
-    for (const char *at = variable->aliases; *at; at += strcspn(at, " "), at += *at != 0)
-        if (strcspn(at, " ") == length && strncmp(at, name, length) == 0) return true;
-    return strlen(variable->name) == length && strncasecmp(variable->name, name, length) == 0;
+// A guest machine's registers may be typed in either case.
+static bool find_register(crsn_vm *vm, const char *name, crsn_variable *found) {
+    const crsn_variable *variable;
+    for (size_t i = 0; (variable = crsn_register_at(vm, i)); i++)
+        if (strcasecmp(variable->name, name) == 0) break;
+    if (variable) *found = *variable;
+    return variable;
 }
 
 void view_value(Debugger *d, const char *rest) {
-    const char *name = rest + (*rest == '@');
-    size_t length = strcspn(name, " \t");
-    const crsn_variable *variable;
-    for (size_t i = 0; (variable = crsn_register_at(d->vm, i)); i++)
-        if (is_named(variable, name, length)) break;
-    if (!variable) return (void)fputs("No register or alias has that name here.\n", d->out);
-    view_variable(d, variable);
-    const crsn_object *object = object_of(d->vm, variable->value);
-    crsn_value value = {variable->value};
+    char name[256];
+    size_t length = strcspn(rest, " \t");
+    snprintf(name, sizeof name, "%.*s", (int)length, rest);
+    crsn_variable variable;
+    if (!find_variable(d->vm, name, &variable) && !find_register(d->vm, name, &variable))
+        return (void)fputs("No register, alias or field has that name here.\n", d->out);
+    view_variable(d, &variable);
+    if (crsn_record_of(d->vm, variable.value)) return;
+    const crsn_object *object = object_of(d->vm, variable.value);
+    crsn_value value = {variable.value};
     fputs("  ", d->out);
     if (object && object->list.items)
-        show_items(d->out, &object->list, strtoull(name + length, NULL, 0), ITEMS_SHOWN);
+        show_items(d->out, &object->list, strtoull(rest + length, NULL, 0), ITEMS_SHOWN);
     else
         fprintf(d->out, "unsigned %" PRIu64 ", hex %" PRIx64 ", float %.17g", value.u, value.u,
                 value.f);

@@ -9,7 +9,7 @@
 
 enum { MOST_BUFFERS = 2, ITEMS_COMPARED = 1024, ITEMS_SHOWN = 8 };
 
-// The start of a buffer that the op names.
+// The start of a buffer or a record that the op names.
 typedef struct Watched {
     char name[64];
     uint64_t handle, count, items[ITEMS_COMPARED];
@@ -27,17 +27,27 @@ static uint64_t items_compared(uint64_t count) {
     return count < ITEMS_COMPARED ? count : ITEMS_COMPARED;
 }
 
+// Where the op names the variable after an @, and how long that name is; or NULL.
+static const char *named_as_object(const char *op, const crsn_variable *variable, size_t *length) {
+    for (const char *at = op; (at = strchr(at, '@'));) {
+        at++;
+        if (is_named(variable, at, *length = strcspn(at, " )")) ||
+            is_named(variable, at, *length = strcspn(at, " ).[")))
+            return at;
+    }
+    return NULL;
+}
+
 static void watch(crsn_vm *vm, Before *before, const crsn_variable *variable) {
-    const crsn_object *object = object_of(vm, variable->value);
-    if (!object || !object->list.items || before->buffer_count == MOST_BUFFERS) return;
+    crsn_list list = items_of(vm, variable->value);
+    size_t length;
+    const char *name = list.items ? named_as_object(before->text, variable, &length) : NULL;
+    if (!name || before->buffer_count == MOST_BUFFERS) return;
     Watched *buffer = &before->buffers[before->buffer_count];
-    snprintf(buffer->name, sizeof buffer->name, "@%s", variable->name);
-    const char *at = before->text;
-    while ((at = strstr(at, buffer->name)) && !strchr(" )", at[strlen(buffer->name)])) at++;
-    if (!at) return;
+    snprintf(buffer->name, sizeof buffer->name, "@%.*s", (int)length, name);
     buffer->handle = variable->value;
-    buffer->count = object->list.count;
-    memcpy(buffer->items, object->list.items, items_compared(buffer->count) * sizeof(uint64_t));
+    buffer->count = list.count;
+    memcpy(buffer->items, list.items, items_compared(buffer->count) * sizeof(uint64_t));
     before->buffer_count++;
 }
 
@@ -99,16 +109,20 @@ static bool is_news(const Tracer *tracer, const Before *before, size_t depth, si
     return is_result(now) && (now->value || (index < 64 && were_used >> index & 1));
 }
 
-static void show_buffer(const Watched *was, const crsn_object *now, const char **gap) {
-    if (!now) return;
-    uint64_t same = 0,
-             common = items_compared(now->list.count < was->count ? now->list.count : was->count);
-    while (same < common && now->list.items[same] == was->items[same]) same++;
-    if (same == common && now->list.count == was->count) return;
-    uint64_t first = same == ITEMS_COMPARED ? now->list.count - 1 : same;
-    if (first < ITEMS_SHOWN) first = 0;
+static void show_buffer(crsn_vm *vm, const Watched *was, const char **gap) {
+    crsn_list now = items_of(vm, was->handle);
+    if (!now.items) return;
+    uint64_t same = 0, common = items_compared(now.count < was->count ? now.count : was->count);
+    while (same < common && now.items[same] == was->items[same]) same++;
+    if (same == common && now.count == was->count) return;
+    bool is_record = crsn_record_of(vm, was->handle);
+    uint64_t first = same == ITEMS_COMPARED ? now.count - 1 : same;
+    if (first < ITEMS_SHOWN || is_record) first = 0;
     fprintf(console.error, first ? "%s%s from %" PRIu64 " = " : "%s%s = ", *gap, was->name, first);
-    show_items(console.error, &now->list, first, ITEMS_SHOWN);
+    if (is_record)
+        show_value(console.error, vm, &(crsn_variable){was->name, "", was->handle});
+    else
+        show_items(console.error, &now, first, ITEMS_SHOWN);
     *gap = ", ";
 }
 
@@ -138,8 +152,7 @@ crsn_status trace_step(Tracer *tracer, crsn_vm *vm) {
         show_value(console.error, vm, variable);
         gap = ", ";
     }
-    for (size_t i = 0; i < before.buffer_count; i++)
-        show_buffer(&before.buffers[i], object_of(vm, before.buffers[i].handle), &gap);
+    for (size_t i = 0; i < before.buffer_count; i++) show_buffer(vm, &before.buffers[i], &gap);
     fputc('\n', console.error);
     crsn_view_coroutine(vm, next);
     return status;

@@ -4,9 +4,10 @@
 
 // The protocol's CompletionItemKind, for each crsn_name_kind.
 static const uint8_t item_kinds[] = {
-    [CRSN_NAME_ROUTINE] = 3,    [CRSN_NAME_LABEL] = 18,  [CRSN_NAME_CONSTANT] = 21,
-    [CRSN_NAME_GLOBAL] = 6,     [CRSN_NAME_LOCAL] = 6,   [CRSN_NAME_INSTRUCTION] = 14,
-    [CRSN_NAME_CONDITION] = 24, [CRSN_NAME_REGISTER] = 6};
+    [CRSN_NAME_ROUTINE] = 3,    [CRSN_NAME_LABEL] = 18,   [CRSN_NAME_CONSTANT] = 21,
+    [CRSN_NAME_GLOBAL] = 6,     [CRSN_NAME_LOCAL] = 6,    [CRSN_NAME_INSTRUCTION] = 14,
+    [CRSN_NAME_CONDITION] = 24, [CRSN_NAME_REGISTER] = 6, [CRSN_NAME_RECORD] = 22,
+    [CRSN_NAME_FIELD] = 5};
 
 typedef struct Explanation {
     Word word;
@@ -112,7 +113,7 @@ static void offer_own(Choices *c, const Analysis *a, const Cursor *cursor) {
 json_object *list_choices(Server *s, const Cursor *cursor, json_object *request) {
     (void)request;
     const Document *document = cursor->document;
-    const Analysis *a = document->earlier.vm ? &document->earlier : analysis_for(s, document);
+    const Analysis *a = latest_whole_analysis(s, document);
     Choices c = {.word = word_at(cursor->text, cursor->text + cursor->offset),
                  .items = OBJECT(NULL)};
     crsn_spot start = {.text = cursor->text,

@@ -2,7 +2,14 @@
 #include "server.h"
 
 // The protocol's SymbolKind.
-enum { SYMBOL_FUNCTION = 12, SYMBOL_VARIABLE = 13, SYMBOL_CONSTANT = 14, SYMBOL_KEY = 20 };
+enum {
+    SYMBOL_FIELD = 8,
+    SYMBOL_FUNCTION = 12,
+    SYMBOL_VARIABLE = 13,
+    SYMBOL_CONSTANT = 14,
+    SYMBOL_KEY = 20,
+    SYMBOL_STRUCT = 23
+};
 
 const crsn_mention *mention_at(const Analysis *a, const Cursor *cursor) {
     // On a sign such as @, it is the name that follows.
@@ -29,12 +36,21 @@ json_object *find_definition(Server *s, const Cursor *cursor, json_object *reque
     return m ? location_of(s, a, m->definition, m->kind == CRSN_NAME_FILE ? 0 : m->length) : NULL;
 }
 
+const crsn_mention *proc_round(const Analysis *a, const crsn_spot *spot) {
+    const char *at = spot->text + spot->offset;
+    EACH_OF (m, a->mentions)
+        if (m->end.file && m->at.file == spot->file && m->at.text + m->at.offset <= at &&
+            at <= m->end.text + m->end.offset)
+            return m;
+    return NULL;
+}
+
 static json_object *symbol_for(const Server *s, const Document *document, const crsn_mention *m) {
-    static const int kinds[] = {[CRSN_NAME_ROUTINE] = SYMBOL_FUNCTION,
-                                [CRSN_NAME_LABEL] = SYMBOL_KEY,
-                                [CRSN_NAME_CONSTANT] = SYMBOL_CONSTANT,
-                                [CRSN_NAME_GLOBAL] = SYMBOL_VARIABLE,
-                                [CRSN_NAME_LOCAL] = SYMBOL_VARIABLE};
+    static const int kinds[] = {
+        [CRSN_NAME_ROUTINE] = SYMBOL_FUNCTION,  [CRSN_NAME_LABEL] = SYMBOL_KEY,
+        [CRSN_NAME_CONSTANT] = SYMBOL_CONSTANT, [CRSN_NAME_GLOBAL] = SYMBOL_VARIABLE,
+        [CRSN_NAME_LOCAL] = SYMBOL_VARIABLE,    [CRSN_NAME_RECORD] = SYMBOL_STRUCT,
+        [CRSN_NAME_FIELD] = SYMBOL_FIELD};
     crsn_spot start = m->at, end = m->end.file ? m->end : m->at;
     end.offset += m->end.file ? 1 : m->length;
     while (m->end.file && start.offset && start.text[start.offset] != '(') start.offset--;

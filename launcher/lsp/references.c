@@ -11,8 +11,8 @@ typedef struct Search {
     Server *server;
     const crsn_mention *wanted;
     const char *path; // of its definition
-    bool wants_definition;
-    json_object *found; // locations, by their own JSON
+    Visitor *visit;
+    void *user;
     int entries_left;
 } Search;
 
@@ -20,11 +20,9 @@ static void search_analysis(Search *search, const Analysis *a) {
     crsn_spot wanted = search->wanted->definition;
     EACH_OF (m, a->mentions) {
         if (m->definition.line != wanted.line || m->definition.offset != wanted.offset ||
-            m->kind != search->wanted->kind || (is_definition(m) && !search->wants_definition) ||
-            !is_in_file(a, m->definition, search->path))
+            m->kind != search->wanted->kind || !is_in_file(a, m->definition, search->path))
             continue;
-        json_object *location = location_of(search->server, a, m->at, m->length);
-        json_object_object_add(search->found, json_object_to_json_string(location), location);
+        search->visit(search->user, a, m);
     }
 }
 
@@ -72,16 +70,14 @@ static bool lies_in(const char *path, const char *folder) {
     return strncmp(path, folder, length) == 0 && (path[length] == '/' || length == 1);
 }
 
-json_object *find_references(Server *s, const Cursor *cursor, json_object *request) {
+void visit_references(Server *s, const Cursor *cursor, const crsn_mention *m, Visitor *visit,
+                      void *user) {
     const Analysis *a = analysis_for(s, cursor->document);
-    const crsn_mention *m = mention_at(a, cursor);
-    if (!m) return NULL;
     Search search = {.server = s,
                      .wanted = m,
                      .path = analysis_path(a, m->definition.file),
-                     .wants_definition = json_object_get_boolean(
-                         json_member(request, "context.includeDeclaration")),
-                     .found = OBJECT(NULL),
+                     .visit = visit,
+                     .user = user,
                      .entries_left = MOST_ENTRIES};
     search_analysis(&search, a);
     for (size_t i = 0; i < s->documents.count; i++)
@@ -96,5 +92,28 @@ json_object *find_references(Server *s, const Cursor *cursor, json_object *reque
             search.entries_left = MOST_ENTRIES, search_folder(&search, *root, 0);
         free(folder);
     }
-    return values_of(search.found);
+}
+
+typedef struct Locations {
+    const Server *server;
+    bool wants_definition;
+    json_object *all; // by their own JSON
+} Locations;
+
+static void add_location(void *locations, const Analysis *a, const crsn_mention *m) {
+    const Locations *found = locations;
+    if (is_definition(m) && !found->wants_definition) return;
+    json_object *location = location_of(found->server, a, m->at, m->length);
+    json_object_object_add(found->all, json_object_to_json_string(location), location);
+}
+
+json_object *find_references(Server *s, const Cursor *cursor, json_object *request) {
+    const crsn_mention *m = mention_at(analysis_for(s, cursor->document), cursor);
+    if (!m) return NULL;
+    Locations found = {.server = s,
+                       .wants_definition = json_object_get_boolean(
+                           json_member(request, "context.includeDeclaration")),
+                       .all = OBJECT(NULL)};
+    visit_references(s, cursor, m, add_location, &found);
+    return values_of(found.all);
 }

@@ -9,6 +9,7 @@ enum {
     INVALID_REQUEST = -32600,
     UNKNOWN_METHOD = -32601,
     NOT_INITIALISED = -32002,
+    REQUEST_FAILED = -32803,
 };
 
 static const struct {
@@ -20,7 +21,10 @@ static const struct {
     {"textDocument/documentSymbol", list_symbols},
     {"textDocument/formatting", format_document},
     {"textDocument/hover", explain},
+    {"textDocument/prepareRename", prepare_rename},
     {"textDocument/references", find_references},
+    {"textDocument/rename", rename_symbol},
+    {"textDocument/signatureHelp", show_signature},
 };
 
 // The client lists them in its order of preference.
@@ -67,6 +71,8 @@ static json_object *initialise(Server *s, json_object *request) {
     json_object *capabilities = needed(json_tokener_parse(
         "{'textDocumentSync': {'openClose': true, 'change': 1, 'save': true},"
         " 'completionProvider': {'triggerCharacters': ['(', '@', '&', ':', '.']},"
+        " 'signatureHelpProvider': {'triggerCharacters': [' ']},"
+        " 'renameProvider': {'prepareProvider': true},"
         " 'workspace': {'workspaceFolders': {'supported': true, 'changeNotifications': true}},"
         " 'hoverProvider': true, 'definitionProvider': true, 'referencesProvider': true,"
         " 'documentSymbolProvider': true, 'documentFormattingProvider': true}"));
@@ -86,6 +92,15 @@ static void reply(Server *s, json_object *id, json_object *result) {
     message_send(s, OBJECT("id", json_object_get(id), "result", result));
 }
 
+static void answer_with(Server *s, json_object *id, Handler *handler, json_object *request) {
+    Cursor cursor;
+    s->refusal = NULL;
+    json_object *result = cursor_of(s, request, &cursor) ? handler(s, &cursor, request) : NULL;
+    if (!s->refusal) return reply(s, id, result);
+    json_object_put(result);
+    refuse(s, id, REQUEST_FAILED, s->refusal);
+}
+
 static void answer(Server *s, json_object *id, const char *method, json_object *request) {
     bool starts = strcmp(method, "initialize") == 0;
     if (s->is_shut_down || (starts && s->is_initialised))
@@ -94,12 +109,9 @@ static void answer(Server *s, json_object *id, const char *method, json_object *
     if (!s->is_initialised) return refuse(s, id, NOT_INITIALISED, "'initialize' must come first");
     documents_refresh(s);
     if ((s->is_shut_down = strcmp(method, "shutdown") == 0)) return reply(s, id, NULL);
-    Cursor cursor;
     for (size_t i = 0; i < sizeof requests / sizeof *requests; i++)
         if (strcmp(method, requests[i].method) == 0)
-            return reply(s, id,
-                         cursor_of(s, request, &cursor) ? requests[i].answer(s, &cursor, request)
-                                                        : NULL);
+            return answer_with(s, id, requests[i].answer, request);
     refuse(s, id, UNKNOWN_METHOD, "this server has no such method");
 }
 

@@ -51,6 +51,7 @@ typedef struct Server {
     ARRAY(Document) documents;
     bool may_watch; // the client can tell of changes to files
     bool is_initialised, is_shut_down;
+    const char *refusal; // why the present request cannot be granted, or NULL
 } Server;
 
 // A byte of an open document, or its end.
@@ -122,8 +123,21 @@ void documents_refresh(Server *s);
 // That of an open program which includes the document, as it may make sense only there; or its own.
 const Analysis *analysis_for(const Server *s, const Document *document);
 
-// navigation.c, assistance.c and references.c: each answers one request.
+// The same; but while the text does not parse, the latest that did.
+static inline const Analysis *latest_whole_analysis(const Server *s, const Document *document) {
+    return document->earlier.vm ? &document->earlier : analysis_for(s, document);
+}
+
+// The other files: each of these answers one request. It may set the server's `refusal` instead.
 typedef json_object *Handler(Server *s, const Cursor *cursor, json_object *request);
-Handler find_definition, list_symbols, find_references, explain, list_choices, format_document;
+Handler find_definition, list_symbols, find_references, explain, list_choices, format_document,
+    show_signature, prepare_rename, rename_symbol;
+// The definition of the (proc) that holds the spot, or NULL.
+const crsn_mention *proc_round(const Analysis *analysis, const crsn_spot *spot);
+// Calls `visit` for each mention of the name, in this program and in the others that may have it.
+// Several programs may share one mention.
+typedef void Visitor(void *user, const Analysis *analysis, const crsn_mention *mention);
+void visit_references(Server *s, const Cursor *cursor, const crsn_mention *wanted, Visitor *visit,
+                      void *user);
 const crsn_mention *mention_at(const Analysis *analysis, const Cursor *cursor);
 json_object *location_of(const Server *s, const Analysis *analysis, crsn_spot spot, size_t length);

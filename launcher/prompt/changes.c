@@ -6,10 +6,10 @@
 enum { ITEMS_SHOWN = 24 };
 
 static Reading reading_of(crsn_vm *vm, uint64_t value) {
-    const crsn_object *object = object_of(vm, value);
-    Reading reading = {.value = value, .digest = object != NULL};
-    for (uint64_t i = 0; object && i < object->list.count; i++)
-        reading.digest = (reading.digest + object->list.items[i] + 1) * 0x9e3779b97f4a7c15;
+    crsn_list list = items_of(vm, value);
+    Reading reading = {.value = value, .digest = list.items || object_of(vm, value)};
+    for (uint64_t i = 0; list.items && i < list.count; i++)
+        reading.digest = (reading.digest + list.items[i] + 1) * 0x9e3779b97f4a7c15;
     return reading;
 }
 
@@ -38,21 +38,10 @@ void show_changes(crsn_vm *vm, Readings *readings) {
     if (*gap) fputc('\n', console.out);
 }
 
-static bool is_among(const char *name, const char *words) {
-    for (size_t length; *words; words += length + (words[length] != 0))
-        if ((length = strcspn(words, " ")) == strlen(name) && strncmp(words, name, length) == 0)
-            return true;
-    return false;
-}
-
-// The last one of that name has replaced the others.
 bool show_variable(crsn_vm *vm, const char *name) {
-    size_t found = SIZE_MAX;
-    const crsn_variable *variable;
-    for (size_t i = 0; (variable = crsn_register_at(vm, i)); i++)
-        if (strcmp(name, variable->name) == 0 || is_among(name, variable->aliases)) found = i;
-    if (found == SIZE_MAX) return false;
-    show(vm, crsn_register_at(vm, found));
+    crsn_variable variable;
+    if (!find_variable(vm, name, &variable)) return false;
+    show(vm, &variable);
     fputc('\n', console.out);
     return true;
 }

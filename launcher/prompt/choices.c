@@ -47,22 +47,11 @@ static void list(const Names *names) {
     fflush(console.out);
 }
 
-static bool is_in_text(const char *line, size_t cursor) {
-    char quote = 0;
-    for (const char *at = line; at < line + cursor; at++)
-        if (quote && *at == '\\')
-            at++;
-        else if (quote ? *at == quote : *at == '"' || *at == '\'')
-            quote = (char)(quote ? 0 : *at);
-        else if (!quote && *at == ';')
-            return true;
-    return quote;
-}
-
 // A pasted Tab stays, unless it finishes a name that is not one yet.
 char *complete_name(crsn_vm *vm, const Names *own, const char *line, size_t cursor,
                     bool is_pasted) {
-    if (is_in_text(line, cursor) || (is_pasted && (!cursor || strchr(" \t()", line[cursor - 1]))))
+    if (!is_in_code(line, line + cursor) ||
+        (is_pasted && (!cursor || strchr(" \t()", line[cursor - 1]))))
         return needed(strdup("\t"));
     if (strspn(line, " \t") >= cursor) return needed(strdup("    "));
     Search search = {.word = word_at(line, line + cursor)};

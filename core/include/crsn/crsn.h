@@ -177,7 +177,9 @@ typedef enum crsn_name_kind {
     CRSN_NAME_CONDITION,
     CRSN_NAME_REGISTER,
     CRSN_NAME_SETTING,
-    CRSN_NAME_SUFFIX /* of a guest machine's files */
+    CRSN_NAME_SUFFIX, /* of a guest machine's files */
+    CRSN_NAME_RECORD, /* these two are from ABI 3 */
+    CRSN_NAME_FIELD   /* its definition is in the first record that has it */
 } crsn_name_kind;
 
 /* A byte of a source, which by now is UTF-8 with LF line ends. The strings last until the next
@@ -251,10 +253,12 @@ typedef struct crsn_frame {
     size_t depth;        /* how many frames lie outside it */
     const char *routine; /* no string here is NULL */
     const char *text;    /* the op that comes next, or that faulted */
+    bool continues;      /* that op is not the first of its statement; from ABI 3 */
 } crsn_frame;
 
 typedef struct crsn_variable {
-    const char *name;    /* "r0" and so on, "flags", and then each (global); or a guest machine's */
+    const char *name; /* "r0" and so on, "flags", each (global), and then "spill0" and so on for the
+                         variables that found no register; or a guest machine's */
     const char *aliases; /* those that hold here, apart by spaces */
     uint64_t value;
 } crsn_variable;
@@ -264,6 +268,17 @@ typedef struct crsn_variable {
 CRSN_EXPORT const crsn_frame *crsn_frame_at(crsn_vm *vm, size_t index);
 CRSN_EXPORT const crsn_variable *crsn_register_at(crsn_vm *vm, size_t index);
 CRSN_EXPORT bool crsn_memory_at(crsn_vm *vm, uint64_t address, uint64_t *value);
+/* From ABI 3. */
+typedef struct crsn_record {
+    const char *kind;
+    const char *const *fields; /* their names */
+    const uint64_t *values;
+    size_t count;
+} crsn_record;
+
+/* The live record that has this handle, or NULL. This one serves at any time. */
+CRSN_EXPORT const crsn_record *crsn_record_of(crsn_vm *vm, uint64_t handle);
+
 /* From ABI 2. */
 typedef struct crsn_coroutine {
     uint64_t number; /* in the order of spawning; the root is 0 */

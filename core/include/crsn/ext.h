@@ -129,7 +129,10 @@ enum {
     CRSN_SHARES_OBJECTS = 1 << 5,
     /* It changes nothing that a program could tell, so a kernel need not give up where a guard of
      * its lowering fails. From ABI 2. */
-    CRSN_ONLY_READS = 1 << 6
+    CRSN_ONLY_READS = 1 << 6,
+    /* For a signature "Wr Rd Rd": (=NAME a b c ...) takes any number of values from two on, and
+     * combines them from left to right. From ABI 3. */
+    CRSN_FOLDS = 1 << 7
 };
 
 /* As a trait: these are all the flags that it ever sets, so that --check can warn of a test of any
@@ -208,6 +211,11 @@ typedef struct crsn_type {
                         bool as_text);
     uint32_t (*write_bulk)(crsn_host *host, crsn_object *object, const uint8_t *bytes,
                            size_t count);
+    /* From ABI 3: lets @object[index] and (each ...) reach a type that has no item window. These
+     * name three instructions of the same extension, with the signatures "Wr @TYPE Rd",
+     * "@TYPE Rd Rd" and "Wr @TYPE". The first two refuse an index that is out of range. The first
+     * and the last must have CRSN_KEEPS_OBJECTS, and none may wait or call back. */
+    const char *get_item, *set_item, *count_items;
 } crsn_type;
 
 /* crsn owns this struct, and keeps it in place until the object is deleted. The type owns what the
@@ -375,7 +383,8 @@ typedef enum crsn_node_kind {
 } crsn_node_kind;
 
 /* An S-expression. It lasts until `expand` returns. Wherever crsn takes one, a plugin may pass one
- * that it made itself; that is copied, and errors in it point at the form. */
+ * that it made itself; that is copied, and errors in it point at the form. Every operand that
+ * starts with @ is one symbol, even @(=OP ...). */
 typedef struct crsn_node {
     crsn_node_kind kind;
     uint32_t count;                       /* of a list's items, or of the bytes of `text` */

@@ -133,6 +133,10 @@ void build_object_access(Instance *in, const IrInsn *insn);
 // As object_unsealed. A call that changes all memory must follow.
 void build_unsealing(Graph *g, Value *object);
 
+// records.c
+void build_field_access(Instance *in, const IrInsn *insn);
+void build_kind_test(Instance *in, const IrInsn *insn);
+
 // inlining.c. The first gives the callee's region, if the call at that op is to be inlined.
 const Region *region_to_inline(Instance *in, uint32_t op, const Routine *routine);
 // Or else its opening, if that often returns at once, and changes nothing if it does not.

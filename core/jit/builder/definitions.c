@@ -44,8 +44,7 @@ void build_execute(Instance *in, const IrInsn *insn) {
     }
     EACH_BIT (number, used & analysis->live[insn->origin] & ~ALL_GLOBALS)
         graph_store_at(g, &g->jit->runtime->registers[number], instance_read(in, (Var)number));
-    if (op->kind < OP_NOP && op->form->is.traits & CRSN_KEEPS_FLAGS &&
-        live_flags(analysis->live[insn->origin]))
+    if (op->kind < OP_NOP && !op_sets_flags(op) && live_flags(analysis->live[insn->origin]))
         graph_store_at(g, &g->jit->shared->flags, instance_read(in, VAR_FLAGS));
     in->last_call = call_helper(g, help_execute);
     instance_reload(in, written);
@@ -120,7 +119,7 @@ void build_definition(Instance *in, const IrInsn *insn) {
     if (!keeps_objects) reload_shared(in);
 
     Value *flags = add_load(g, flags_address, NULL, 0, sizeof call->flags, UNCACHED);
-    if (!(row->traits & CRSN_KEEPS_FLAGS))
+    if (op_sets_flags(op))
         instance_write(in, VAR_FLAGS, ADD(g, IR_AND, flags, graph_constant(g, ALL_FLAGS)));
     if (insn->listed == read) return;
     Block *refused = new_block(g, true), *written = new_block(g, g->current->cold),
@@ -133,6 +132,12 @@ void build_definition(Instance *in, const IrInsn *insn) {
         instance_write(in, listed_var(in, insn, i), graph_load_at(g, &call->out[i - read]));
     end_with_jump(g, join);
     begin_block(g, refused);
-    end_with_jump(g, join);
+    if (op->must_write) {
+        graph_store_at(g, &g->jit->shared->value, graph_constant(g, (uintptr_t)call));
+        call_helper(g, help_refuse);
+        add_value(g, V_STOP, 0, NULL);
+    } else {
+        end_with_jump(g, join);
+    }
     begin_block(g, join);
 }

@@ -180,6 +180,9 @@ static void build_insn(Instance *in, const IrInsn *insn) {
     case IR_TAKE:
     case IR_PUT:
     case IR_GIVE_BACK: return build_object_access(in, insn);
+    case IR_LOAD_FIELD:
+    case IR_STORE_FIELD: return build_field_access(in, insn);
+    case IR_IS_KIND: return build_kind_test(in, insn);
     case IR_AWAIT: return build_await(in, insn);
     case IR_READ: return build_read(in, insn);
     case IR_DEFINE: return build_definition(in, insn);

@@ -97,6 +97,12 @@ static Indices skip_targets(Guide *guide, uint32_t op) {
     return targets;
 }
 
+static const Type *indexed_type(Guide *guide, uint32_t op) {
+    const Profile *profile = profile_of((Region *)guide);
+    const Object *seen = profile->object_seen(profile, op, 0, true);
+    return seen && !seen->is.list.items && seen->type->get_item ? seen->type : NULL;
+}
+
 static bool is_known_with_result(Var var) { return var == REGISTER_RES || is_constant(var); }
 
 bool region_only_tests(const Region *region, FragmentId id) {
@@ -169,10 +175,11 @@ static bool awaits_returns(const Region *region) {
 
 Region *region_translate(Graph *g, Entrance entrance, uint32_t most_ops) {
     Region *region = NEW(g->pool, Region);
-    *region = (Region){.guide = {reason_to_leave, reason_to_retry, skip_targets},
+    *region = (Region){.guide = {reason_to_leave, reason_to_retry, skip_targets, indexed_type},
                        .graph = g,
                        .entrance = entrance,
                        .ir = {.pool = g->pool,
+                              .indexed_type = g->jit->runtime->registry->indexed_type,
                               .analysis = g->jit->analysis,
                               .guide = &region->guide,
                               .tracks_origins = g->jit->runtime->tracks_origins,

@@ -18,9 +18,10 @@ void instance_open(Instance *in, const Region *region) {
     in->graph->variable_count += VARIABLES_PER_INSTANCE;
 }
 
-// One whose slot is another's stays in memory.
-static bool is_kept(Builder *builder, Var declared) {
-    Var *owner = &builder->declared[declared_slot(declared)];
+// One whose slot is another's stays in memory. So does a spilled variable, which C may replace.
+static bool is_kept(const Instance *in, Var declared) {
+    if (declared >= first_spill(in->ir->analysis->program)) return false;
+    Var *owner = &in->builder->declared[declared_slot(declared)];
     return (*owner = *owner ?: declared) == declared;
 }
 
@@ -28,16 +29,15 @@ Value *instance_read(Instance *in, Var var) {
     Graph *g = in->graph;
     if (is_constant(var)) return graph_constant(g, constant_of(in->ir, var));
     if (var < FIRST_GLOBAL) return read_variable(g, variable_of(in, var));
-    return is_kept(in->builder, var)
-               ? read_variable(g, in->builder->first_declared + declared_slot(var))
-               : graph_load_at(g, runtime_register(g->jit->runtime, var));
+    return is_kept(in, var) ? read_variable(g, in->builder->first_declared + declared_slot(var))
+                            : graph_load_at(g, runtime_register(g->jit->runtime, var));
 }
 
 void instance_write(Instance *in, Var var, Value *value) {
     Graph *g = in->graph;
     if (var < FIRST_GLOBAL)
         write_variable(g, variable_of(in, var), value);
-    else if (is_kept(in->builder, var))
+    else if (is_kept(in, var))
         write_variable(g, in->builder->first_declared + declared_slot(var), value);
     if (is_global(var) || var >= FIRST_GLOBAL)
         graph_store_at(g, runtime_register(g->jit->runtime, var), value);

@@ -17,9 +17,11 @@ typedef enum Memory {
     MEMORY_PLACES = 4,  // their addresses and capacities
     MEMORY_ITEMS = 8,
     MEMORY_CURSORS = 16, // of byte windows
-    ALL_MEMORY = 31,
+    MEMORY_FIELDS = 32,  // of records
+    MEMORY_KINDS = 64,   // their headers, which only deleting one changes
+    ALL_MEMORY = 127,
 } Memory;
-enum { MEMORY_PARTS = 5 };
+enum { MEMORY_PARTS = 7 };
 
 typedef struct Block Block;
 typedef struct Loop Loop;
@@ -46,6 +48,7 @@ typedef struct Value {
     bool is_indexed : 1;    // an access to the item whose index its last guard has checked
     bool is_unchecked : 1;  // an access to a plugin's own memory, whose guards are the plugin's
                             // affair
+    bool is_in_record : 1;  // an access whose base is a V_RECORD, or a phi of such
     bool is_float : 1;
     bool stays_in_memory : 1; // a load of what nothing changes while the function runs
     bool is_likely_local : 1; // a load of the address of items; see records.c
@@ -160,6 +163,11 @@ Value *add_result(Graph *g, uint32_t index);
 Value *add_load(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Memory reads);
 Value *add_store(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Value *value,
                  Memory changes);
+// Marks the access, and returns it.
+static inline Value *in_record(Value *access) {
+    access->is_in_record = true;
+    return access;
+}
 Value *add_guard(Graph *g, Test test, Value *a, Value *b, Value *state, Reason reason);
 Value *new_proof(Graph *g, Block *block);
 void end_with_jump(Graph *g, Block *to);
@@ -220,6 +228,10 @@ static inline bool value_is_exactly(const Value *value, uint64_t number) {
 }
 static inline bool value_is(const Value *value, uint32_t traits) {
     return value_table[value->op].traits & traits;
+}
+
+static inline bool value_reaches_field(const Value *value) {
+    return value->is_in_record && (value->reads | value->changes) == MEMORY_FIELDS;
 }
 
 // The block of a guard or a proof. No list holds a proof, so it is not told when blocks merge.

@@ -43,6 +43,9 @@ enum {
     /* The one header that the handle a could have, and its cell. */ \
     X(V_OBJECT,      1,          "object($a)",             0) \
     X(V_CELL,        1,          "cell($a)",               0) \
+    /* The one record that the handle a could have. Only an access that `is_in_record` may use \
+     * it, as a back end may leave part of the address to those. */ \
+    X(V_RECORD,      1,          "record($a)",             0) \
     /* Both reach `size` bytes at a + b * `size` + `number`. */ \
     X(V_LOAD,        2,          "$m",                     0) \
     X(V_STORE,       3,          "$m = $c",                HAS_EFFECT) \

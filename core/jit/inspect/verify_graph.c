@@ -25,13 +25,44 @@ static bool is_in_graph(const Graph *g, const Block *block) {
     return block->index < g->blocks.count && g->blocks.at[block->index] == block;
 }
 
-static uint32_t count_in(const Blocks *blocks, const Block *wanted) {
-    uint32_t count = 0;
-    EACH (block, *blocks) count += *block == wanted;
-    return count;
+// What a block's successors have said, so that its predecessors can be checked in one pass.
+typedef struct Edges {
+    Blocks *sources;     // by index: the blocks that have it as a successor
+    const Block **marks; // by index: the block whose source it has last been found to be
+} Edges;
+
+static Edges list_edges(Verifier *v) {
+    Pool *pool = &v->g->jit->audit;
+    Edges edges = {.sources = NEW_ARRAY(pool, Blocks, v->g->blocks.count),
+                   .marks = NEW_ARRAY(pool, const Block *, v->g->blocks.count)};
+    EACH (block, v->g->blocks) {
+        v->block = *block;
+        EACH (next, (*block)->successors) {
+            require(v, is_in_graph(v->g, *next), "has a successor that is not in the graph");
+            PUSH(pool, edges.sources[(*next)->index], *block);
+        }
+    }
+    return edges;
 }
 
-static void verify_edges(const Verifier *v) {
+// They are the blocks that lead to it, each once.
+static void verify_predecessors(const Verifier *v, const Edges *edges) {
+    const Block *block = v->block;
+    const Blocks *sources = &edges->sources[block->index];
+    bool is_entered = !block->index;
+    require(v, sources->count == block->predecessors.count,
+            "has another number of predecessors than of blocks that lead to it");
+    EACH (source, *sources) edges->marks[(*source)->index] = block;
+    EACH (from, block->predecessors) {
+        require(v, is_in_graph(v->g, *from) && edges->marks[(*from)->index] == block,
+                "is not once among its predecessor's successors");
+        edges->marks[(*from)->index] = NULL;
+        is_entered |= (*from)->index < block->index;
+    }
+    require(v, is_entered, "comes before all that lead to it");
+}
+
+static void verify_edges(const Verifier *v, const Edges *edges) {
     const Block *block = v->block;
     require(v, is_in_graph(v->g, block), "has the wrong index");
     require(v, block->end && value_is(block->end, ENDS_BLOCK), "has no end");
@@ -42,16 +73,7 @@ static void verify_edges(const Verifier *v) {
             "has the wrong number of successors");
     for (uint32_t i = 0; op == V_SWITCH && i < block->cases.count; i++)
         require(v, block->cases.at[i] < block->successors.count, "has a case that leads nowhere");
-    EACH (next, block->successors)
-        require(v, is_in_graph(v->g, *next) && count_in(&(*next)->predecessors, block) == 1,
-                "is not once among its successor's predecessors");
-    bool is_entered = !block->index;
-    EACH (from, block->predecessors) {
-        require(v, is_in_graph(v->g, *from) && count_in(&(*from)->successors, block) == 1,
-                "is not once among its predecessor's successors");
-        is_entered |= (*from)->index < block->index;
-    }
-    require(v, is_entered, "comes before all that lead to it");
+    verify_predecessors(v, edges);
 }
 
 // Whether the value is made on every way to that place in the block.
@@ -129,11 +151,39 @@ static void verify_index(const Verifier *v, const Value *access) {
             "reaches another item than its guard has checked");
 }
 
-// Any handle leads to some header and cell. `seen` is by id, and ends the walk round a loop.
+// The record whose header the guard tests, or NULL.
+static const Value *record_tested_by(const Value *guard) {
+    Value *tested = guard->op == V_GUARD ? value_resolved(guard->args[0]) : NULL;
+    while (tested && (tested->op == IR_ADD || tested->op == V_FACT))
+        tested = value_resolved(tested->args[0]);
+    for (uint32_t i = 0; tested && tested->op == IR_XOR && i < 2; i++) {
+        const Value *header = value_resolved(tested->args[i]);
+        if (header->op == V_LOAD && header->reads == MEMORY_KINDS &&
+            value_resolved(header->args[0])->op == V_RECORD)
+            return value_resolved(header->args[0]);
+    }
+    return NULL;
+}
+
+// A field is covered by a test of its own record, unless a pass has decided that test.
+static void verify_field(const Verifier *v, const Value *access) {
+    const Value *record = value_resolved(access->args[0]);
+    bool is_covered = false;
+    for (Value *link = access->after; link; link = link->after) {
+        const Value *cover = value_resolved(link);
+        is_covered |= cover->op == V_PROOF || value_is_known(value_resolved(cover->args[0])) ||
+                      record_tested_by(cover) == record;
+    }
+    require(v, is_covered, "reaches a field of another record than its guard has checked");
+}
+
+// Any handle leads to some header, cell and record. `seen` is by id, and ends the walk round a
+// loop.
 static bool is_header(Value *value, bool *seen) {
     value = value_resolved(value);
     if (value->op != V_PHI)
-        return value_is_known(value) || value->op == V_OBJECT || value->op == V_CELL;
+        return value_is_known(value) || value->op == V_OBJECT || value->op == V_CELL ||
+               value->op == V_RECORD;
     if (seen[value->id]) return true;
     seen[value->id] = true;
     for (uint32_t i = 0; i < value->count; i++)
@@ -142,7 +192,8 @@ static bool is_header(Value *value, bool *seen) {
 }
 
 static bool is_safe_anywhere(const Verifier *v, const Value *access) {
-    return !access->is_indexed && value_is_exactly(value_resolved(access->args[1]), 0) &&
+    return !access->is_indexed && !value_reaches_field(access) &&
+           value_is_exactly(value_resolved(access->args[1]), 0) &&
            is_header(access->args[0], v->seen);
 }
 
@@ -163,6 +214,7 @@ static void verify_cover(const Verifier *v) {
                 "relies on a guard or a branch that is not on every way to it");
     }
     if (value->is_indexed) verify_index(v, value);
+    if (value_reaches_field(value)) verify_field(v, value);
 }
 
 static void verify_form(const Verifier *v, const Value *previous, uint32_t index) {
@@ -230,9 +282,10 @@ void verify_graph(Graph *g, Pass pass) {
                   .places = NEW_ARRAY(pool, uint32_t, g->value_count),
                   .seen = NEW_ARRAY(pool, bool, g->value_count),
                   .sound_in = NEW_ARRAY(pool, const Block *, g->value_count)};
+    Edges edges = list_edges(&v);
     EACH (block, g->blocks) {
         v.block = *block;
-        verify_edges(&v);
+        verify_edges(&v, &edges);
         note_places(&v);
     }
     Graph borrower = *g;

@@ -90,6 +90,7 @@ static void merge_two(Lanes *k, Party *into, const Party *other, Live live) {
     EACH_BIT (i, live)
         into->variables.at[i] =
             lanes_select(k, selector, into->variables.at[i], other->variables.at[i]);
+    merge_spills(k, selector, &into->variables, &other->variables);
     if (are_halves && a == into->path && b == other->path)
         into->path = a->parent;
     else
@@ -192,7 +193,7 @@ static bool call_from(const Round *round, Party *party, const Op *op) {
                                                : NULL;
     if (!routine || routine->arity != op->operand_count - first)
         lanes_decline(k, "it calls a routine by a value that is not known");
-    Variables own;
+    Variables own = {0};
     for (uint32_t i = 0; i < VARIABLE_COUNT; i++) own.at[i] = k->none;
     for (uint32_t i = 0; i < routine->arity; i++)
         own.at[REGISTER_ARG + i] = build_operand(k, &party->variables, &operands[first + i]);
@@ -205,7 +206,7 @@ static bool call_from(const Round *round, Party *party, const Op *op) {
 // Returns whether the lanes go on to the next op.
 static bool build_straight(const Round *round, Party *party, const Op *op) {
     Lanes *k = round->call->k;
-    if (op->kind == OP_NOP) return true;
+    if (op->kind == OP_NOP || op_has_quirk(op, QUIRK_SPILLS)) return true;
     if (op_is_call(op)) return call_from(round, party, op);
     if (op->kind == OP_SKIP) lanes_decline(k, "it has a computed skip");
     LaneNode *active = lanes_and(k, round->lanes, party->path->mask);
@@ -298,6 +299,14 @@ static LaneNode *keep(const Round *round, LaneNode *value) {
                            (LaneNode){.op = N_KEEP, .a = value, .active = round->lanes});
 }
 
+static void keep_spills(const Round *round, Variables *after, const Variables *before) {
+    Lanes *k = round->call->k;
+    if (after->spills == before->spills) return;
+    LaneNode **spills = own_spills(k, after);
+    for (uint32_t i = 0; i < spill_count(k); i++)
+        if (spills[i] != spill_of(k, before, i)) spills[i] = keep(round, spills[i]);
+}
+
 // Each way out becomes one party, and all but the last get the condition for having taken it.
 // Whatever differs from how it was before the loop is kept, unless nothing reads it.
 static void keep_ways_out(Round *round, const Variables *before, LaneNode **conditions) {
@@ -312,13 +321,27 @@ static void keep_ways_out(Round *round, const Variables *before, LaneNode **cond
             if (*value != before->at[bit])
                 *value = live >> bit & 1 ? keep(round, *value) : call->k->none;
         }
+        keep_spills(round, &party->variables, before);
         conditions[i] =
             i + 1 < round->ways_out.count ? keep(round, party->path->mask) : call->k->all;
     }
 }
 
+// Gives a phi to each spilled variable that the loop may change, and lists those.
+static Indices begin_spill_phis(Lanes *k, const Waypoint *header, Variables *phis) {
+    Indices changing = {0};
+    LaneNode **spills = header->writes_spills ? own_spills(k, phis) : NULL;
+    for (uint32_t i = 0; spills && i < spill_count(k); i++) {
+        if (!(header->writes_spills & declared_bit(first_spill(k->jit->analysis->program) + i)))
+            continue;
+        spills[i] = begin_phi(k, spills[i]);
+        PUSH(k->pool, changing, i);
+    }
+    return changing;
+}
+
 // All the next values are copied before any phi changes, as one may be another's.
-static void repeat(const Round *round, const Variables *phis, Live changing) {
+static void repeat(const Round *round, const Variables *phis, Live changing, Indices spills) {
     Lanes *k = round->call->k;
     Live live = live_at(round->call, round->header);
     const Party *next = merge(k, round->repeating, live);
@@ -332,8 +355,13 @@ static void repeat(const Round *round, const Variables *phis, Live changing) {
     EACH_BIT (i, changing)
         phis->at[i]->b =
             lanes_add(k, (LaneNode){.op = N_COPY, .a = (next ? &next->variables : phis)->at[i]});
+    EACH (i, spills)
+        phis->spills[*i]->b = lanes_add(
+            k, (LaneNode){.op = N_COPY, .a = spill_of(k, next ? &next->variables : phis, *i)});
     EACH_BIT (i, changing)
         lanes_add(k, (LaneNode){.op = N_ASSIGN, .a = phis->at[i]->b, .b = phis->at[i]});
+    EACH (i, spills)
+        lanes_add(k, (LaneNode){.op = N_ASSIGN, .a = phis->spills[*i]->b, .b = phis->spills[*i]});
     lanes_add(k, (LaneNode){.op = N_ASSIGN, .a = lanes->b, .b = lanes});
     lanes_add(k, (LaneNode){.op = N_REPEAT, .a = goes_on, .b = lanes});
 }
@@ -386,6 +414,7 @@ static void build_loop(Round *outer, Party *party, uint32_t header) {
                    .lanes = begin_phi(k, lanes_and(k, outer->lanes, party->path->mask))};
     Variables phis = party->variables;
     EACH_BIT (i, changing) phis.at[i] = begin_phi(k, phis.at[i]);
+    Indices spills = begin_spill_phis(k, start, &phis);
     k->origin = start->op;
     lanes_add(k, (LaneNode){.op = N_LOOP});
     lanes_open(k);
@@ -393,7 +422,7 @@ static void build_loop(Round *outer, Party *party, uint32_t header) {
     LaneNode **conditions = NEW_ARRAY(k->pool, LaneNode *, round.ways_out.count + 1);
     keep_ways_out(&round, &party->variables, conditions);
     k->origin = start->op;
-    repeat(&round, &phis, changing);
+    repeat(&round, &phis, changing, spills);
     lanes_close(k, false);
     end_skip(k, skip);
     for (uint32_t i = 0; i < round.ways_out.count; i++) {
@@ -423,7 +452,7 @@ static bool build_call(Lanes *k, const Call *caller, const Routine *routine, Lan
 
 void lanes_build(Lanes *k) {
     const Routine *routine = k->request->routine;
-    Variables variables;
+    Variables variables = {0};
     k->origin = routine->entry;
     lanes_begin(k);
     for (uint32_t i = 0; i < VARIABLE_COUNT; i++) variables.at[i] = k->none;

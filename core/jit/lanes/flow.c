@@ -41,14 +41,15 @@ static Indices search(Search *s, uint32_t entry) {
     return done;
 }
 
-static uint64_t written_by(const Program *program, const Op *op) {
-    uint64_t written = op_is_call(op) ? LIVE_RESULTS : LIVE_FLAGS;
+static void add_writes(Waypoint *header, const Program *program, const Op *op) {
+    header->writes |= op_is_call(op) ? LIVE_RESULTS : LIVE_FLAGS;
     const Operand *operands = op_operands(program, op);
-    for (uint32_t i = 0; i < op->operand_count; i++)
-        if (operands[i].role & ROLE_WRITE && operands[i].place == PLACE_REGISTER &&
-            operands[i].value < REGISTER_G)
-            written |= UINT64_C(1) << operands[i].value;
-    return written;
+    for (uint32_t i = 0; i < op->operand_count; i++) {
+        uint64_t number = operands[i].value;
+        if (!(operands[i].role & ROLE_WRITE) || operands[i].place != PLACE_REGISTER) continue;
+        if (number < REGISTER_G) header->writes |= UINT64_C(1) << number;
+        if (number >= first_spill(program)) header->writes_spills |= declared_bit(number);
+    }
 }
 
 static uint32_t predecessor(const void *context, uint32_t place, uint32_t nth) {
@@ -69,7 +70,7 @@ static void find_loops(Search *s) {
     }
     for (uint32_t place = 0; place < s->flow.order.count; place++)
         for (uint32_t loop = nesting.loop[place]; loop != NO_NODE; loop = nesting.outer[loop])
-            order[loop].writes |= written_by(program, &program->ops.at[order[place].op]);
+            add_writes(&order[loop], program, &program->ops.at[order[place].op]);
 }
 
 Flow flow_of(Lanes *k, const Routine *routine) {

@@ -142,11 +142,18 @@ static LaneNode *simplify_logic(Lanes *k, unsigned op, LaneNode *a, LaneNode *b)
     return op == IR_OR && !k->is_expanding ? either_test(k, a, b) : NULL;
 }
 
+// Adding 0.0 changes no float but -0.0, and a sum that ends in a square is never that.
+static bool ends_in_square(const LaneNode *node) {
+    if (node->op == IR_FADD) node = node->b;
+    return node->op == IR_FMUL && node->a == node->b;
+}
+
 LaneNode *lanes_op(Lanes *k, unsigned op, LaneNode *a, LaneNode *b) {
     if (is_known(a) && (!b || is_known(b)))
         return lanes_constant(
             k, lanes_fold(&(Setup){.op = (uint8_t)op}, a->number, b ? b->number : 0, 0));
     if (is_known(a) && primitive_is(op, COMMUTES)) return lanes_op(k, op, b, a);
+    if (op == IR_FADD && b == k->none && ends_in_square(a)) return a;
     if (is_binary(op) && is_known(b)) {
         uint64_t number = b->number;
         Primitive reduced = op;

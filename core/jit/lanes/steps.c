@@ -1,6 +1,7 @@
 // One instruction as nodes: the steps of its lowering, or else a call of its definition for each
 // lane.
 #include "jit/lanes/build.h"
+#include "runtime/objects.h"
 
 #define CHANGES "it changes something outside its frame"
 
@@ -33,6 +34,8 @@ static LaneNode *load_at(Lanes *k, const void *address, uint8_t size) {
 }
 
 static LaneNode *register_of(Lanes *k, const Variables *variables, uint64_t number) {
+    uint32_t spills = first_spill(k->jit->analysis->program);
+    if (number >= spills) return spill_of(k, variables, (uint32_t)number - spills);
     return number < REGISTER_G ? variables->at[number]
                                : load_at(k, runtime_register(k->jit->runtime, number), 8);
 }
@@ -130,6 +133,42 @@ static LaneNode *items_step(Steps *s, LaneNode *handle, LaneNode *index) {
                                      .number = IS_CHECKED | (s->has_item ? MAY_MISS : 0)});
 }
 
+// Any handle leads to some word of the heap, so this too is safe in every lane.
+static LaneNode *record_of(Lanes *k, LaneNode *handle) {
+    const Records *records = &k->jit->runtime->objects.records;
+    return lanes_op(k, IR_ADD, lanes_and(k, handle, load_at(k, &records->mask, 8)),
+                    load_at(k, (const void *)&records->base, 8));
+}
+
+// As record_kind_number.
+static LaneNode *kind_of(Lanes *k, LaneNode *handle) {
+    LaneNode *key = lanes_op(k, IR_XOR, member(k, record_of(k, handle), 0, 8), handle);
+    return lanes_with(k, IR_ADD, key, -k->jit->runtime->objects.records.secret);
+}
+
+static LaneNode *load_checked(Steps *s, LaneNode *address, uint8_t size) {
+    build_fixed_guards(s);
+    return load(s->k, address, size, s->valid, address->spread == FIXED ? NULL : s->active);
+}
+
+static LaneNode *field_step(Steps *s, LaneNode *handle, const Field *field) {
+    Lanes *k = s->k;
+    LaneNode *kind = kind_of(k, handle), *word;
+    if (field->only_kind != NO_KIND) {
+        require(s, lanes_compare(k, IF_EQUAL, kind, lanes_constant(k, field->only_kind)));
+        word = lanes_constant(k, field->words[field->only_kind]);
+    } else {
+        require(s, lanes_compare(k, IF_LESS, kind, lanes_constant(k, field->kind_count)));
+        word = load_checked(
+            s, lanes_with(k, IR_ADD, lanes_with(k, IR_SHL, kind, 1), (uintptr_t)field->words),
+            sizeof *field->words);
+        require(s, lanes_as_mask(k, word));
+    }
+    LaneNode *address = lanes_op(k, IR_ADD, record_of(k, handle), lanes_with(k, IR_SHL, word, 3));
+    keep_from_results(s, address, lanes_with(k, IR_ADD, address, 8));
+    return load_checked(s, address, 8);
+}
+
 static LaneNode *element(Steps *s, LaneNode *array, LaneNode *index, uint8_t size) {
     Lanes *k = s->k;
     keep_from_results(s, array, lanes_with(k, IR_ADD, array, 1));
@@ -171,6 +210,8 @@ static LaneNode *build_step(Steps *s, const Step *step) {
     case IR_OBJECT: return typed_header(s, a, b);
     case IR_ITEM_COUNT: return items_step(s, a, NULL);
     case IR_LOAD_ITEM: return items_step(s, a, b);
+    case IR_LOAD_FIELD: return field_step(s, a, &k->jit->analysis->program->fields.at[b->number]);
+    case IR_IS_KIND: return lanes_as_bit(k, lanes_compare(k, IF_EQUAL, kind_of(k, a), b));
     case IR_APPLY:
         if (a->spread != FIXED || b->spread != FIXED)
             note_by_lane(k, "a C function is called for each lane", false);
@@ -186,9 +227,12 @@ static LaneNode *build_step(Steps *s, const Step *step) {
 // `is_written` has the lanes in which the op does not refuse.
 static void write_output(Steps *s, const Operand *to, LaneNode *value, LaneNode *is_written) {
     if (to->place == PLACE_DISCARD) return;
-    if (to->indirect || to->value >= REGISTER_G) lanes_decline(s->k, CHANGES);
-    s->variables->at[to->value] =
-        lanes_select(s->k, is_written, value, s->variables->at[to->value]);
+    uint32_t spills = first_spill(s->k->jit->analysis->program);
+    if (to->indirect || (to->value >= REGISTER_G && to->value < spills))
+        lanes_decline(s->k, CHANGES);
+    LaneNode **variable = to->value < spills ? &s->variables->at[to->value]
+                                             : &own_spills(s->k, s->variables)[to->value - spills];
+    *variable = lanes_select(s->k, is_written, value, *variable);
 }
 
 static void build_lowered(Steps *s) {
@@ -211,7 +255,7 @@ static void build_lowered(Steps *s) {
         else
             write_output(s, l->destinations[i], lanes_and(k, value, has_item), k->all);
     }
-    for (uint32_t bit = 0; bit < FLAG_COUNT && !(s->op->form->is.traits & CRSN_KEEPS_FLAGS); bit++)
+    for (uint32_t bit = 0; bit < FLAG_COUNT && op_sets_flags(s->op); bit++)
         s->variables->at[REGISTER_G + bit] =
             !(l->wanted >> bit & 1)
                 ? k->none
@@ -244,14 +288,28 @@ static void build_defined(Steps *s) {
     LaneNode *flags = lanes_add(k, (LaneNode){.op = N_RESULT, .number = SLOT_RESULT});
     LaneNode *is_written =
         lanes_compare(k, IF_EQUAL, lanes_with(k, IR_AND, flags, CRSN_NO_WRITE), k->none);
+    if (op->must_write) {
+        build_guard(k, is_written, s->active, BAIL_GROUP);
+        is_written = k->all;
+    }
     slot = SLOT_ARGUMENTS;
     for (uint32_t i = 0; i < op->operand_count; i++)
         if (operands[i].role & ROLE_WRITE)
             write_output(s, &operands[i],
                          lanes_add(k, (LaneNode){.op = N_RESULT, .number = slot++}), is_written);
-    for (uint32_t bit = 0; bit < FLAG_COUNT && !(op->form->is.traits & CRSN_KEEPS_FLAGS); bit++)
+    for (uint32_t bit = 0; bit < FLAG_COUNT && op_sets_flags(op); bit++)
         s->variables->at[REGISTER_G + bit] =
             lanes_as_mask(k, lanes_with(k, IR_AND, flags, 1U << bit));
+}
+
+// For an op that indexes: the type of its object, if that is likely to have no item window.
+static const Type *indexed_type(const Steps *s) {
+    if (!op_has_quirk(s->op, QUIRK_INDEXES)) return NULL;
+    Operand handle = op_operands(s->k->jit->analysis->program, s->op)[s->op->form->outputs];
+    handle.indirect = false;
+    const Object *object = object_header(&s->k->jit->runtime->objects,
+                                         guess_value(build_operand(s->k, s->variables, &handle)));
+    return object->type && !object->is.list.items && object->type->get_item ? object->type : NULL;
 }
 
 void build_instruction(Lanes *k, Variables *variables, LaneNode *active) {
@@ -262,7 +320,8 @@ void build_instruction(Lanes *k, Variables *variables, LaneNode *active) {
                .active = active,
                .valid = k->all,
                .fixed = k->all};
-    if (lower_op(&s.lowering, analysis->program, s.op, live_flags(analysis->live[k->origin + 1])))
+    if (lower_op_for(&s.lowering, analysis->program, s.op,
+                     live_flags(analysis->live[k->origin + 1]), indexed_type(&s)))
         build_lowered(&s);
     else
         build_defined(&s);

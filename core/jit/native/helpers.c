@@ -19,6 +19,13 @@ void help_false_claim(Jit *jit, uint64_t op, Claim claim) {
     runtime_fault(jit->runtime, "internal failure: %s", claims[claim]);
 }
 
+// The shared value is the address of the call that was refused.
+void help_refuse(Jit *jit, uint64_t op) {
+    Runtime *runtime = jit->runtime;
+    fault_for_refusal(runtime, &runtime->program->ops.at[op],
+                      (const crsn_call *)jit->shared->value); // NOLINT(performance-no-int-to-ptr)
+}
+
 void help_read(Jit *jit, uint64_t op) {
     Runtime *runtime = jit->runtime;
     jit->shared->flags = execute_read(runtime, &runtime->program->ops.at[op], jit->shared->value,

@@ -140,7 +140,7 @@ void stack_arm(Jit *jit);
 
 // helpers.c: called from native code.
 typedef void Helper(Jit *jit, uint64_t op);
-Helper help_execute, help_read;
+Helper help_execute, help_read, help_refuse;
 // What a failed check had found to be false.
 typedef enum Claim { CLAIM_INTERVAL, CLAIM_TEST, CLAIM_GUARD, CLAIM_ADDRESS } Claim;
 void help_false_claim(Jit *jit, uint64_t op, Claim claim);

@@ -50,6 +50,19 @@ static void check_address(Graph *g, const Value *access) {
     PUSH(g->pool, g->current->values, new_check(g, CLAIM_ADDRESS, IF_LESS, index, count));
 }
 
+// Likewise, that the record is live now.
+static void check_record(Graph *g, const Value *access) {
+    const Records *records = &g->jit->runtime->objects.records;
+    Value *record = value_resolved(access->args[0]);
+    if (record->op != V_RECORD) return;
+    Value *key = ADD(g, IR_XOR, in_record(add_load(g, record, NULL, 0, sizeof(uint64_t), UNCACHED)),
+                     record->args[0]);
+    PUSH(g->pool, g->current->values,
+         new_check(g, CLAIM_ADDRESS, IF_LESS,
+                   ADD(g, IR_SUB, key, graph_constant(g, records->secret)),
+                   graph_constant(g, records->kind_count)));
+}
+
 static void add_checks(Graph *g, Block *block) {
     Values values = take_values(g, block);
     EACH (each, values) {
@@ -57,6 +70,7 @@ static void add_checks(Graph *g, Block *block) {
         g->site = value->site;
         if (value->op == V_FACT) claim_interval(g, block, value->args[0], *value->interval);
         if (value->is_indexed && !value->replacement) check_address(g, value);
+        if (value_reaches_field(value) && !value->replacement) check_record(g, value);
         PUSH(g->pool, block->values, value);
     }
     if (block->end->op == V_SWITCH)

@@ -47,10 +47,15 @@ static bool has_same_base(const Value *a, const Value *b) {
     return a->args[0] == b->args[0] && a->args[1] == b->args[1];
 }
 
-// Windows may overlap, but headers do not: two different members of those are never the same place.
+static bool has_fixed_offset(const Value *access) { return value_is_exactly(access->args[1], 0); }
+
+// Windows may overlap, but headers and records do not: two different members of those are never the
+// same place.
 static bool is_elsewhere(const Value *store, const Value *load) {
-    return store->number != load->number &&
-           (load->reads == MEMORY_PLACES || has_same_base(store, load));
+    bool are_members =
+        load->reads == MEMORY_PLACES ||
+        (load->reads == MEMORY_FIELDS && has_fixed_offset(store) && has_fixed_offset(load));
+    return store->number != load->number && (are_members || has_same_base(store, load));
 }
 
 Value *version_seen(const Versions *versions, const Value *load) {

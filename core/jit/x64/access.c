@@ -1,10 +1,13 @@
 // Loads, stores, and the headers of objects.
 #include "jit/x64/encoder.h"
+#include "runtime/records/records.h"
 
 X64Operand address_of(Emitter *e, const Value *value) {
     const Value *base = value->args[0], *index = value->args[1];
     int64_t offset = (int64_t)value->number;
     bool has_index = !value_is_exactly(index, 0);
+    if (value->is_in_record)
+        offset += (int64_t)records_displacement(&e->g->jit->runtime->objects.records);
     if (!has_index && value_is_known(base) && is_near(e, base->number + value->number))
         return absolute(e, base->number + value->number, value->size);
     Register first = as_register(e, base, RDX);
@@ -75,6 +78,17 @@ static void emit_object(Emitter *e, const Value *value) {
     emit_result(e, value, to);
 }
 
+// As record_at does.
+static void emit_record(Emitter *e, const Value *value) {
+    Register to = result_register(e, value, RAX), handle = as_register(e, value->args[0], to);
+    if (handle != to) EMIT(e, MOV, reg(to), reg(handle));
+    EMIT(e, AND, reg(to), IN_RUNTIME(objects.records.mask));
+    if (!records_displacement(&e->g->jit->runtime->objects.records))
+        EMIT(e, ADD, reg(to), IN_RUNTIME(objects.records.base));
+    emit_result(e, value, to);
+}
+
 void emit_access(Emitter *e, const Value *value) {
+    if (value->op == V_RECORD) return emit_record(e, value);
     (value->op == V_LOAD ? emit_load : value->op == V_STORE ? emit_store : emit_object)(e, value);
 }

@@ -79,6 +79,7 @@ static void emit_computation(Emitter *e, const Value *value) {
     case V_SIGNED_HIGH: return emit_wide(e, value);
     case V_OBJECT:
     case V_CELL:
+    case V_RECORD:
     case V_LOAD:
     case V_STORE: return emit_access(e, value);
     case V_CALL:

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "runtime/objects.h"
+#include "runtime/spills.h"
 #include "support/fiber.h"
 
 typedef struct Coroutine Coroutine;
@@ -46,6 +47,7 @@ struct Coroutine {
     uint32_t atomic_depth;
     uint32_t sleeper; // 1 + its index in the heap, or 0
     uint32_t spawned_at;
+    Spills *spills;          // NULL unless the program has spilled variables
     uint64_t number, handle; // both 0 for the root
     const Routine *routine;
     Coroutine *older, *newer; // among those that have not ended
@@ -166,6 +168,7 @@ static inline void make_current(Scheduler *s, Coroutine *co) {
     s->runtime->scopes = &co->scopes;
     s->runtime->refusal = &co->refusal;
     s->runtime->trace.bottom = co->routine;
+    if (__builtin_expect(co->spills != NULL, false)) spills_switch(s->runtime, co->spills);
 }
 
 // NULL unless the handle is a coroutine's.

@@ -15,7 +15,11 @@ static bool account(const Type *type, int64_t bytes) {
 Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *arguments) {
     if (s->root && !account(s->type, COROUTINE_COST)) return NULL;
     Coroutine *co = calloc(1, sizeof *co + s->engine.task_size), *root = s->root ?: co;
-    if (!co || !s->engine.begin(s->engine.self, co->task, routine, arguments)) {
+    bool spills = s->runtime->program->spill_count;
+    if (co && spills) co->spills = spills_new(s->runtime);
+    if (!co || (spills && !co->spills) ||
+        !s->engine.begin(s->engine.self, co->task, routine, arguments)) {
+        if (co) spills_free(s->runtime, co->spills);
         if (s->root) account(s->type, -COROUTINE_COST);
         runtime_fault(s->runtime, "out of memory for a coroutine");
         return free(co), NULL;
@@ -50,6 +54,7 @@ static void free_coroutine(crsn_host *host, Coroutine *co) {
     Runtime *runtime = runtime_of(host);
     while (co->hidden.newest) scope_release(runtime, &runtime->objects.headers[co->hidden.newest]);
     if (co->number) host->account(host, -COROUTINE_COST);
+    scopes_free(&co->scopes);
     text_free(&co->refusal);
     free(co->results);
     free(co);
@@ -73,6 +78,8 @@ static void retire(Scheduler *s, Coroutine *co) {
         unwind_parked(s, co);
     else
         s->engine.discard(s->engine.self, co == s->current ? NULL : co->task);
+    spills_free(s->runtime, co->spills);
+    co->spills = NULL;
     queue_remove(co);
     sleeper_remove(s, co);
     if (co->awaited) coroutine_pass_on(s, co);
@@ -172,6 +179,7 @@ void coroutines_end_all(Scheduler *s) {
     leave_current(s);
     for (Coroutine *co; (co = root->older) != root; queue_add(&ended, co)) retire(s, co);
     if (current != root) retire(s, root);
+    spills_free(s->runtime, root->spills);
     for (Coroutine *co; (co = ended.first);) queue_remove(co), close_ended(s, co);
     close_ended(s, root);
     s->runtime->scopes = &s->runtime->own_scopes;

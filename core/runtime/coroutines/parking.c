@@ -57,7 +57,7 @@ static void lock(Runtime *runtime, Aside *aside, Object *object) {
 // Two standard handles may lead to one stream.
 static void lock_with_twins(Runtime *runtime, Aside *aside, Object *object) {
     Object *headers = runtime->objects.headers;
-    if (object >= headers + FIXED_HANDLES) return lock(runtime, aside, object);
+    if (object->is_view || object >= headers + FIXED_HANDLES) return lock(runtime, aside, object);
     if (object->locks) return;
     for (Object *twin = headers + 1; twin < headers + FIXED_HANDLES; twin++)
         if (twin == object || (object->is.data && twin->is.data == object->is.data))

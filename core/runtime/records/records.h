@@ -1,0 +1,97 @@
+// Records: objects with a fixed number of named items, and a header of one word.
+//
+//   handle:   0 1 0 | generation, 25 bits | offset in the heap, 36 bits
+//   record:   handle XOR the key of its kind | field | field ...
+//   vacancy:  the handle that the next record here will get | ...
+//
+// So one comparison tells that a handle is a live record's, and of which kind. The keys start at a
+// random secret, so that no value which a program puts in a field can pass for a header.
+#pragma once
+
+#include "runtime/runtime.h"
+
+// The heap consists of chunks, each of which holds records of one kind. Their places are handed out
+// in groups of 64 neighbours, so records that are made together lie together.
+enum { LOG_CHUNK_SIZE = 16, CHUNK_SIZE = 1 << LOG_CHUNK_SIZE, GROUPS_IN_CHUNK = 64 };
+
+// The heap starts here if it can. An address so low fits in an instruction, which saves native code
+// an addition on the way to each record. Nearly all of the lowest 2 GB stay free for others.
+enum { LOW_BASE = 0x7fe00000 };
+static inline uint64_t records_displacement(const Records *records) {
+    return (uintptr_t)records->base == LOW_BASE ? LOW_BASE : 0;
+}
+
+typedef struct Chunk {
+    struct Kind *kind;       // NULL while it is among the empty ones
+    uint64_t open_groups;    // a bit for each group that has a vacancy
+    uint32_t size, capacity; // of each record, and how many fit
+    uint32_t taken;          // how many places are not among `vacant`
+    uint32_t prepared;       // how many places have been given a first handle
+    uint32_t floor;          // no place has had a later generation, in an earlier use of the chunk
+    uint32_t next, previous; // among its kind's chunks that have a vacancy, or the empty ones
+    uint32_t *origins;       // by place, as for an Object; NULL unless they are tracked
+    struct Group {
+        uint64_t vacant, kept;
+    } groups[GROUPS_IN_CHUNK];
+} Chunk;
+
+typedef struct Kind {
+    RecordKind is;
+    uint64_t key;
+    uint32_t size;       // of a record, in bytes
+    uint32_t reciprocal; // 2^32 / size, rounded up
+    uint64_t vacant; // a bit for each place, from `group` on, that it has taken and not used yet
+    char *group;
+    uint32_t first_open; // a chunk that has a vacancy
+    Type type;           // of its views
+} Kind;
+
+// What a record counts toward the limit. The word beyond its size is for the log of a scope.
+static inline uint64_t record_cost(const Kind *kind) { return kind->size + sizeof(uint64_t); }
+
+// Any handle leads to some word of the heap, once that is open.
+static inline uint64_t *record_at(const Records *records, uint64_t handle) {
+    return (uint64_t *)(records->base + (handle & records->mask));
+}
+// Unless the handle is a live record's, this is no kind's number.
+static inline uint64_t record_kind_number(const Records *records, uint64_t handle) {
+    return (*record_at(records, handle) ^ handle) - records->secret;
+}
+static inline Kind *record_kind(const Records *records, uint64_t handle) {
+    uint64_t number = records->kind_count ? record_kind_number(records, handle) : 0;
+    return number < records->kind_count ? records->kinds[number] : NULL;
+}
+
+// heap.c
+bool records_open(Records *records, uint64_t memory_limit);
+void records_close(Records *records);
+// Gives its handle; or 0, after a fault. The fields past `count` are 0.
+uint64_t record_create(Runtime *runtime, Kind *kind, const crsn_value *values, uint32_t count);
+// These three take the handle of a live record.
+void record_delete(Runtime *runtime, Kind *kind, uint64_t handle);
+void record_keep(Records *records, uint64_t handle);
+bool record_is_kept(const Records *records, uint64_t handle);
+bool record_was_deleted(const Records *records, uint64_t handle);
+// Calls `visit` for each live record, with its origin.
+void records_visit(const Records *records, void (*visit)(void *, const Kind *, uint32_t origin),
+                   void *context);
+void records_forget_origins(Records *records);
+// Takes back the places that the kinds have not used, and says whether all chunks are then empty.
+bool records_vacate(Records *records);
+
+// kinds.c. Declaring the same names again gives the same kind. NULL if there is no room for it.
+const RecordKind *record_declare(Runtime *runtime, const RecordKind *wanted);
+// Between two programs: forgets the kinds, unless a record is left.
+void records_forget_kinds(Records *records);
+void records_free(Runtime *runtime);
+
+// views.c: a crsn_object for a live record. A lasting one stays in place until the record is
+// deleted; it is NULL after a fault.
+Object *view_lasting(Runtime *runtime, Kind *kind, uint64_t handle);
+// One that serves only until the next op begins, and costs nothing afterwards. `used` counts those
+// of the present op.
+Object *view_passing(Runtime *runtime, Kind *kind, uint64_t handle, uint32_t *used);
+// The lasting one, if there is one.
+Object *view_of(const Records *records, uint64_t handle);
+void view_drop(Runtime *runtime, uint64_t handle);
+void views_free(Records *records);
