@@ -89,7 +89,7 @@ def test_an_expansion_has_registers_of_its_own(run):
 def test_the_trace_and_the_debugger_go_into_a_callback(caller, write):
     program = write("p.csn", "(global total)\n(proc f i\n(var next) (add next i 1)\n"
                     "(add total next) (ret))\n(repeat-call _ f 3)\n")
-    assert crsn("-x", caller, "--trace", program).err.count("(add total r0)") == 3
+    assert crsn("-x", caller, "--trace", program).err.count("(add total next)") == 3
     session = pexpect.spawn(str(CRSN), ["-x", str(caller), "--debug", str(program)],
                             env=ENVIRONMENT, encoding="utf-8", echo=False)
     for line, answer in [("break 4", "set"), ("continue", "Breakpoint 1"), ("c", "Breakpoint 1"),

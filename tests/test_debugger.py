@@ -146,3 +146,14 @@ def test_coroutines(debug, write):
     ask("switch 0", "c.csn:6:")
     ask("next", "c.csn:7:")
     ask("print r2", "= 10")
+
+
+def test_a_step_is_a_statement_and_a_record_shows_its_fields(debug, write):
+    write("r.csn", "(record point x y) (var (p (=new point 1 2)))\n"
+                   "(add @p.x (=mul @p.y (=add @p.y 1)))\n(nop)\n")
+    _, ask = debug("r.csn")
+    ask("step", "r.csn:2:")
+    ask("step", "r.csn:3:")
+    ask("print p", "<point x=7 y=2>")
+    ask("print p.y", "2")
+    ask("quit")

@@ -130,3 +130,8 @@ def test_only_regular_files_are_formatted(tmp_path):
     assert_fails(crsn("--format", "pipe", ".", "none", cwd=tmp_path), 2,
                  "'pipe': it is not a regular", "'.': it is not", "cannot read 'none'")
     assert_fails(crsn("--format"), 2, "takes the names of files")
+
+
+def test_paths_and_raw_strings_stay_whole():
+    tidy = '(ld @(=call f\n    @a[0]).x #"\\ ; (\\")\n(nop)\n'
+    assert formatted('( ld  @( =call f\n@a[0] ).x #"\\ ; (\\" )\n  (nop)') == tidy

@@ -115,7 +115,7 @@ def test_no_page_is_writable_and_executable():
 def test_dump():
     dump = crsn("--dump-native", "-e", "(call f g0) (div g1 res0 7)\n(proc f n (fmul n n) (ret n))"
                 + FILLER + "(xor g2 r1)").out
-    assert "f/1:" in dump and "; -e:2: (fmul arg0 arg0)" in dump and "mulsd " in dump
+    assert "f/1:" in dump and "; -e:2: (fmul n n)" in dump and "mulsd " in dump
     assert " xor " in dump
     assert " div " not in dump and " call " not in dump.split("(add r1")[0]
 

@@ -268,11 +268,13 @@ def test_bad_messages_are_refused(client):
 def test_any_text_and_position_get_an_answer(client):
     pick = random.Random(1).randrange
     for _ in range(20 if SANITIZED else 60):
-        text = list(MAIN + LIBRARY.replace("double", "d").replace("STEP", "S"))
+        text = list(MAIN + "(record r x) (ld @(=new r).x (=call show @r0.x[1] #\"\\\"))\n"
+                    + LIBRARY.replace("double", "d").replace("STEP", "S"))
         for _ in range(pick(3)):
             text[pick(len(text))] = "()\"';@&:.\0\r😀\\"[pick(13)]
         client.tell("Change", "main.csn", "".join(text)[:pick(2 * len(text))])
-        for method in "hover", "definition", "references", "documentSymbol", "formatting":
+        for method in ("hover", "definition", "references", "documentSymbol", "formatting",
+                       "signatureHelp"):
             client.at(method, "main.csn", pick(-1, 13), pick(-1, 60))
         assert isinstance(client.at("completion", "main.csn", pick(13), pick(60)), list)
 
@@ -325,3 +327,82 @@ def test_textmate_grammar():
         ("K", "other"), ("eq?", "branch"), ("j", "control"), (":top", "label"),
         ("call", "control"), ("f", "function"), ("-1.5", "numeric"), ("';'", "character"),
         ('"a"', "double"), ("; (nop)", "semicolon")]
+
+
+RECORDS = """\
+(include "shapes")
+(var (b (=new ball 1 2)))
+(add @b.speed (=call area b 2))
+"""
+SHAPES = """\
+(record ball size speed)
+(record wall size height) (private wall)
+(proc area shape times (:top) (ret (=mul @shape.size times)))
+(private helper) (proc helper (ret))
+"""
+
+
+@pytest.fixture
+def shapes(connect, write):
+    write("shapes.csn", SHAPES)
+    write("main.csn", RECORDS)
+    client = connect()
+    client.tell("Open", "main.csn", RECORDS)
+    return client
+
+
+def test_fields_and_records_are_completed(shapes):
+    assert shapes.labels("main.csn", 2, 8) == {"size", "speed", "height"}
+    assert "ball" in shapes.labels("main.csn", 1, 14)
+    assert span(shapes.at("definition", "main.csn", 2, 9)) == (0, 18, 23)
+    shapes.tell("Change", "main.csn", RECORDS + "(ld r0 @b.")
+    assert "speed" in shapes.labels("main.csn", 3, 10)
+
+
+def renamed(client, name, line, character, new_name):
+    """The texts after the edits, or else why there are none."""
+    client.send({"id": 1, "method": "textDocument/rename", "params": {
+        "textDocument": {"uri": client.uri(name)}, "newName": new_name,
+        "position": {"line": line, "character": character}}})
+    answer = client.answer()
+    if "error" in answer:
+        return answer["error"]["message"]
+    texts = []
+    for file, text in ("main.csn", RECORDS), ("shapes.csn", SHAPES):
+        lines = text.splitlines(keepends=True)
+        for edit in sorted(answer["result"]["changes"].get(client.uri(file), []), key=span)[::-1]:
+            row, first, end = span(edit)
+            lines[row] = lines[row][:first] + edit["newText"] + lines[row][end:]
+        texts.append("".join(lines))
+    return texts
+
+
+@pytest.mark.parametrize("name, line, character, old", [
+    ("main.csn", 2, 9, "speed"), ("main.csn", 2, 6, "b"), ("main.csn", 1, 15, "ball"),
+    ("main.csn", 2, 22, "area"), ("shapes.csn", 1, 14, "size"), ("shapes.csn", 2, 12, "shape"),
+    ("shapes.csn", 3, 24, "helper"), ("shapes.csn", 1, 9, "wall"), ("shapes.csn", 2, 26, "top")])
+def test_rename(shapes, name, line, character, old):
+    shapes.tell("Open", "shapes.csn", SHAPES)
+    assert renamed(shapes, name, line, character, "other") == [
+        re.sub(rf"\b{old}\b", "other", text) for text in (RECORDS, SHAPES)]
+
+
+@pytest.mark.parametrize("character, new_name, phrase", [
+    (9, "size", "already in use"), (9, "a.b", "several parts"), (6, "r0", "a register"),
+    (6, "two words", "one word"), (6, "12", "no name"), (2, "plus", "no name that the program")])
+def test_a_rename_that_would_change_the_meaning_is_refused(shapes, character, new_name, phrase):
+    assert phrase in renamed(shapes, "main.csn", 2, character, new_name)
+
+
+@pytest.mark.parametrize("typed, label, operand", [
+    ("(new b ball 1 ", "(new b ball size speed)", "speed"),
+    ("(ld b (=call area ", "(=call area shape times)", "shape"),
+    ("(ld b (=new ball @(=ld b).size ", "(=new ball size speed)", "speed"),
+    ('(bfrd.eq r0 "(" ', "(bfrd Wr @Items Rd'index)", "Rd'index"),
+    ("(ld b (=bfrd (nop) ", "(=bfrd @Items Rd'index)", "Rd'index")])
+def test_signature_help(shapes, typed, label, operand):
+    shapes.tell("Change", "main.csn", RECORDS + typed)
+    help = shapes.at("signatureHelp", "main.csn", 3, len(typed))
+    shown = help["signatures"][help["activeSignature"]]
+    first, end = shown["parameters"][help["activeParameter"]]["label"]
+    assert (shown["label"], label[first:end]) == (label, operand)

@@ -150,3 +150,12 @@ def test_the_program_reads_the_terminal(prompt):
 
 def test_libedit_is_opened_only_for_the_prompt():
     assert "libedit" not in crsn("-e", '(open r0 "/proc/self/maps" FILE_READ) (lds @cout @r0)').out
+
+
+def test_records(prompt):
+    _, ask = prompt()
+    assert "p = <point x=1 y=0>" in ask("(record point x y) (var (p (=new point 1)))")
+    ask("(add @p.y (=mul @p.x 5))")
+    assert ask("p") == "p = <point x=1 y=5>"
+    ask("(record point y z) (var (q (=new point 7)))")
+    assert ask("(add r5 @p.y @q.y)").startswith("r5 = 12")

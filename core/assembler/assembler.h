@@ -213,6 +213,8 @@ bool evaluate_later(Assembler *a, const Node *node, Literal *result);
 bool evaluate_instruction(Assembler *a, const Node *form, Literal *result);
 // Whether it is a field or an item, such as @p.x, and so a value wherever one will do.
 bool is_path(Assembler *a, const Node *node);
+// Reports an operand that a space or a parenthesis has cut in two, if the statement has one.
+bool report_split_object(Assembler *a, const Statement *s);
 bool operand_needs_ops(Assembler *a, const Node *node);
 // As emit_matched, for any operands.
 bool emit_flattened(Assembler *a, const Statement *s, Match match, int width);

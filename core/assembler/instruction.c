@@ -90,7 +90,7 @@ static bool push_operands(Assembler *a, const Statement *s, Match match, unsigne
             parameter.arity = (uint8_t)(s->count - 1);
         if (!push_operand(a, s->operands[i], &parameter, shape, s, width)) {
             valid = false;
-            if (!form->is_inner) hint_usage(a, form);
+            if (!form->is_inner && !is_computed(s->operands[i])) hint_usage(a, form);
         } else if (form->is.traits & TRAIT_TAKES_HANDLES && parameter.role == ROLE_OBJECT) {
             LAST(a->program->operands).role = ROLE_READ;
             LAST(a->program->operands).indirect = false;
@@ -115,6 +115,7 @@ static bool check_width(Assembler *a, const Statement *s, const Form *form, int 
 bool assemble_instruction(Assembler *a, const Statement *s, const Form *forms, int width) {
     Match match = find_match(a, forms, s);
     if (!match.form) {
+        if (report_split_object(a, s)) return false;
         error_at(a, s->head, "'%s' does not take %u operand%s", s->name, s->count,
                  s->count == 1 ? "" : "s");
         hint_usage(a, forms);

@@ -71,6 +71,7 @@ const Mnemonic *find_mnemonic(Assembler *a, const Node *head, const char *name, 
 
 bool expect_operands(Assembler *a, const Statement *s, uint32_t fewest, uint32_t most) {
     if (s->count >= fewest && s->count <= most) return true;
+    if (report_split_object(a, s)) return false;
     const Mnemonic *mnemonic = table_find(&a->loader->registry->mnemonics, STANDARD_NAMES, s->name);
     const char *usage = mnemonic->directive->usage;
     error_at(a, s->count > most ? s->operands[most] : s->head, "too %s operands for '%s'",

@@ -1,6 +1,8 @@
 // Finds where each token starts and ends, without looking at what it means.
 #pragma once
 
+#include <string.h>
+
 #include "source/source.h"
 
 typedef enum TokenKind {
@@ -30,7 +32,7 @@ Token lexer_next(Lexer *lexer);
 // Whether the token is the @ of @(=OP ...).
 static inline bool opens_computed_object(Token token) {
     return token.kind == TOKEN_WORD && token.start[0] == '@' && token.start[1] == '(' &&
-           token.start[2] == '=';
+           token.start[2 + strspn(token.start + 2, " \t\n")] == '=';
 }
 // Whether fields or indices follow that form's closing parenthesis, which ends at `end`.
 static inline bool has_steps_at(const char *end) { return *end == '.' || *end == '['; }

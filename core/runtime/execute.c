@@ -323,7 +323,7 @@ static void list_inputs(const Runtime *runtime, const Op *op, const crsn_call *c
         crsn_value value = call->in[input++];
         if (!(operands[i].role & ROLE_READ)) continue;
         bool is_float = op->form->parameters.at[operands[i].parameter].hint == HINT_FLOAT;
-        text_put(text, text->length ? " " : " for ");
+        text_put(text, text->length ? " and " : " for ");
         list_constant((Literal){value.u, is_float ? NOTATION_FLOAT : NOTATION_NEGATIVE}, text);
     }
 }

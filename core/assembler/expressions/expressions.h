@@ -65,7 +65,9 @@ bool check_nested(Assembler *a, const Node *form, uint32_t results, Nested *nest
 bool emit_results(Assembler *a, const Node *form, const Node *const *registers, uint32_t count);
 // A plain operand that has the value, which may be a new temporary; or NULL after an error.
 const Node *emit_operand(Assembler *a, const Statement *s, const Node *node);
-// The same, but if a register has the value and `reach` may change that, it gives a copy.
+// The same, but always a word that can follow an @: a form that is known at assembly is copied too.
+const Node *emit_word(Assembler *a, const Statement *s, const Node *node);
+// Like emit_operand, but if a register has the value and `reach` may change that, it gives a copy.
 const Node *emit_stable(Assembler *a, const Statement *s, const Node *node, Reach reach);
 
 static inline Statement as_nested(const Statement *s) {

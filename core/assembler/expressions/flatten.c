@@ -138,12 +138,7 @@ static const Node *flatten_object(Flat *f, Slot *slot, const Node *object) {
     const Node *given = handle_in(a, object),
                *handle = emit_stable(a, &f->nested, given, slot->later);
     if (!handle || (is_written_back && !hold_until_after(f, slot, &handle))) return NULL;
-    if (is_computed(handle)) {
-        // Its value is known at assembly, but only a word can follow an @.
-        const Node *temporary = take_temporary(a, object);
-        if (!emit_copy(a, &f->nested, temporary, handle)) return NULL;
-        handle = temporary;
-    }
+    if (is_computed(handle) && !(handle = emit_word(a, &f->nested, handle))) return NULL;
     if (handle != given) object = object_behind(a, object, handle);
     if (!is_early) return object;
     const Node *value = read_early(f, object);

@@ -131,6 +131,7 @@ bool check_nested(Assembler *a, const Node *form, uint32_t results, Nested *nest
         return error_at(a, head, "'%s' has %u result%s, not %u", name, most, most == 1 ? "" : "s",
                         results);
     if (nested->match.form || !rows_of(a, nested->mnemonic)) return true;
+    if (report_split_object(a, &nested->statement)) return false;
     error_at(a, head, "'%s' does not take %u operand%s", head->is.text, given,
              given == 1 ? "" : "s");
     hint_nested_usage(a, nested);
@@ -246,6 +247,14 @@ const Node *emit_operand(Assembler *a, const Statement *s, const Node *node) {
         is_form ? emit_results(a, node, &temporary, 1) : emit_copy(a, &nested, temporary, node);
     release_temporaries(a, in_use + 1);
     return is_valid ? temporary : NULL;
+}
+
+const Node *emit_word(Assembler *a, const Statement *s, const Node *node) {
+    const Node *value = emit_operand(a, s, node);
+    if (!value || !is_computed(value)) return value;
+    Statement nested = as_nested(s);
+    const Node *temporary = take_temporary(a, node);
+    return emit_copy(a, &nested, temporary, value) ? temporary : NULL;
 }
 
 const Node *emit_stable(Assembler *a, const Statement *s, const Node *node, Reach reach) {

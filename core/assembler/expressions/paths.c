@@ -85,20 +85,48 @@ static const char *closing_bracket(const char *open) {
     return NULL;
 }
 
+static const char never_closed[] = "this '[' is never closed";
+
+static void report_brackets(Assembler *a, const Node *path, const char *problem) {
+    error_at(a, path, "%s", problem);
+    diagnostics_hint(a->diagnostics, "an index is a name or a literal, with no spaces; work any "
+                                     "other out into a variable first");
+}
+
+bool report_split_object(Assembler *a, const Statement *s) {
+    for (uint32_t i = 0; i < s->count; i++) {
+        const Node *word = s->operands[i];
+        if (!is_object(word)) continue;
+        const char *open = is_path(a, word) ? strrchr(word->is.text, '[') : NULL;
+        if (open && !closing_bracket(open))
+            report_brackets(a, word, never_closed);
+        else if (!word->is.text[1])
+            error_at(a, word, "'@' must be followed by its handle, with no space between");
+        else
+            continue;
+        return true;
+    }
+    return false;
+}
+
+// A name may hold a '-', so i-1 counts as arithmetic only if i is a name.
+static bool looks_like_arithmetic(Assembler *a, const Node *index) {
+    const char *text = index->is.text, *minus = strrchr(text, '-');
+    return strpbrk(text, "@+*,") ||
+           (minus && minus > text &&
+            is_defined(a, copy_of(a, index, text, (size_t)(minus - text))));
+}
+
 static const Node *parse_index(Assembler *a, const Statement *s, const Node *path, const char *open,
                                const char *close) {
     if (!close || close == open + 1) {
-        error_at(a, path,
-                 close ? "there is no index between these brackets" : "this '[' is never closed");
-        diagnostics_hint(a->diagnostics,
-                         "an index is a name or a literal, with no spaces; work any "
-                         "other out into a variable first");
+        report_brackets(a, path, close ? "there is no index between these brackets" : never_closed);
         return NULL;
     }
     const Node *index = part_of(a, path, open + 1, close);
     if (is_path(a, index)) return emit_operand(a, s, index);
     if (!node_is(index, CRSN_NODE_SYMBOL) || is_defined(a, index) ||
-        !strpbrk(index->is.text, "@+*,"))
+        !looks_like_arithmetic(a, index))
         return index;
     error_at(a, index, "an index is a name or a literal");
     diagnostics_hint(a->diagnostics, "work it out into a variable first");
@@ -132,7 +160,7 @@ static bool open_steps(Assembler *a, const Statement *s, const Node *path, Acces
     if (at == path->is.text + 1)
         return error_at(a, path, "'@' must be followed by a register, alias or constant");
     uint32_t in_use = temporaries_in_use(a);
-    *access = (Access){.handle = node_inner_form(path) ? emit_operand(a, s, node_inner_form(path))
+    *access = (Access){.handle = node_inner_form(path) ? emit_word(a, s, node_inner_form(path))
                                                        : part_of(a, path, path->is.text + 1, at)};
     Statement nested = as_nested(s);
     while (access->handle && parse_step(a, s, path, &at, access)) {
@@ -158,7 +186,7 @@ static bool emit_access(Assembler *a, const Statement *s, const Access *access, 
                         const Node *const *operands) {
     Statement own = {.form = s->form,
                      .head = access->at,
-                     .name = access->is_field ? "ld" : "[]",
+                     .name = access->is_field ? "ld" : "@items[index]",
                      .condition = ALWAYS,
                      .operands = operands,
                      .count = 3,
