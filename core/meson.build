@@ -89,7 +89,7 @@ jit_sources = [
   'jit/passes/numbering.c',
   'jit/passes/pipeline.c',
   'jit/passes/polls.c',
-  'jit/passes/records.c',
+  'jit/passes/cells.c',
   'jit/passes/select.c',
   'jit/passes/simplify.c',
   'jit/passes/sink.c',

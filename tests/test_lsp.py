@@ -348,6 +348,7 @@ def shapes(connect, write):
     write("main.csn", RECORDS)
     client = connect()
     client.tell("Open", "main.csn", RECORDS)
+    assert client.problems("main.csn") == []
     return client
 
 

@@ -21,7 +21,7 @@
     X(PASS_FACTS, "facts", false)             \
     X(PASS_POLLS, "polls", true)              \
     X(PASS_SINK, "sink", true)                \
-    X(PASS_RECORDS, "records", true)          \
+    X(PASS_CELLS, "cells", true)              \
     X(PASS_FUSE, "fuse", true)                \
     X(PASS_REGISTERS, "registers", true)      \
     X(PASS_LANE_BUILD, "lane-build", false)   \

@@ -51,7 +51,7 @@ typedef struct Value {
     bool is_in_record : 1;  // an access whose base is a V_RECORD, or a phi of such
     bool is_float : 1;
     bool stays_in_memory : 1; // a load of what nothing changes while the function runs
-    bool is_likely_local : 1; // a load of the address of items; see records.c
+    bool is_likely_local : 1; // a load of the address of items; see cells.c
     bool prefetches_cell : 1; // likewise
     bool is_rejoined : 1;     // a call that a V_REJOIN follows, before any other op
     bool is_fused : 1;        // a load that its one user does

@@ -88,8 +88,8 @@ void place_polls(Graph *g);
 // sink.c
 void sink_values(Graph *g);
 
-// records.c
-void guess_records(Graph *g);
+// cells.c
+void guess_cells(Graph *g);
 
 // fuse.c
 void fuse_loads(Graph *g);

@@ -68,6 +68,6 @@ void optimise_graph(Graph *g) {
 
     run(g, PASS_LOOPS, lay_out);
     run_if_on(g, PASS_SINK, sink_values);
-    run_if_on(g, PASS_RECORDS, guess_records);
+    run_if_on(g, PASS_CELLS, guess_cells);
     run_if_on(g, PASS_FUSE, fuse_loads);
 }

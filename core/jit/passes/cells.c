@@ -30,7 +30,7 @@ static void note_use(Value *items, const Value *user, uint32_t operand) {
     if (is_walked && items->block->loop) items->prefetches_cell = true;
 }
 
-void guess_records(Graph *g) {
+void guess_cells(Graph *g) {
     EACH (block, g->blocks)
         EACH (value, (*block)->values) (*value)->is_likely_local = is_items_address(*value);
     EACH (block, g->blocks)
