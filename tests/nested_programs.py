@@ -273,8 +273,17 @@ class Writer:
         before, registers = into_registers(values)
         return f"ret {texts(values)}", f"{before}(ret {registers})"
 
+    def refusal(self, depth):
+        """A division that is refused half the time, and must then leave a path as it was."""
+        to = self.destination(depth) if self.is_kernel else self.path(depth)
+        values = [self.value(depth), self.operation("and", [self.value(0), self.constant(1)])]
+        return (f"div {to.text} {texts(values)}",
+                f"{to.flat}{into_registers(values)[0]}{to.load('r12')}(div r10 r0 r1)"
+                f"(stf r11){take_flags()}(ldf r11 (ok? {to.store('r10')}))")
+
     def simple(self, depth):
-        makers = [self.assignment] * 5 + [self.exchange, self.several, self.comparison, self.call]
+        makers = [self.assignment] * 5 + [self.exchange, self.several, self.comparison, self.call,
+                                          self.refusal]
         maker = self.pick(makers + [self.output] * (not self.is_kernel))
         leaves = self.index >= 0 and self.chance(0.04)
         text, flat = (self.leave if leaves else maker)(self.pick([1, 2, 3]))
@@ -299,6 +308,13 @@ class Writer:
             "min", [self.operation("and", [self.value(1), self.constant(7)]), self.constant(most)])
         return (f"(ld {name} {value.text}) (ldf 0)",
                 f"{value.flat}{get('r0', value.slot)}{self.named(name).store('r0')}{put(FLAGS, 0)}")
+
+    def queue_and_item(self, depth):
+        """Taking from the queue changes which item is its first."""
+        to = self.named(name := self.pick(self.numbers))
+        return (f"(lds @queue (8 19)) (sub {name} @queue @queue[0]) (ldf 0)",
+                f"(lds @queue (8 19)) (ld r0 @queue) (bfrd r1 @queue 0) (sub r0 r1)"
+                f"{to.store('r0')}{put(FLAGS, 0)}")
 
     def declaration(self, depth):
         value, name = self.value(2), f"n{self.slot()}"
@@ -339,6 +355,15 @@ class Writer:
         return self.held(f"(=new {kind} {texts(values)})", into_registers(values)[0] +
                          f"(mkbf r0 ({list(self.kinds).index(kind)} {order}))")
 
+    def write_to_either(self, record, field):
+        """Reads the field, and writes x of that record or of another, whose kind varies."""
+        before, value = self.read(field), self.value(0)
+        turn = self.read(self.named("fuel"))
+        to = self.field(self.call_of("either", [record, self.record(1), turn]), "x")
+        return (f"(add total {before.text}) (ld {to.text} {value.text})",
+                f"{before.flat}(add total r0){take_flags()}{to.flat}{value.flat}"
+                f"{get('r0', value.slot)}{to.store('r0')}")
+
     def short_life(self, depth):
         """A record that lives for a few statements, beside the ring."""
         members = {"next": self.record(1), "parts": self.array(1),
@@ -346,7 +371,9 @@ class Writer:
         made, name = self.creation(self.pick(list(self.kinds)), members), f"n{self.slot()}"
         self.locals[name] = made.slot
         field = self.field(self.read(self.named(name)), "x")
-        body, use = self.block(depth - 1, 2), self.read(field)
+        body = (self.block(depth - 1, 2) if self.chance(0.5)
+                else self.write_to_either(self.read(self.named(name)), field))
+        use = self.read(field)
         text = f"(var ({name} {made.text})) {body[0]} (xor total {use.text})"
         flat = f"{made.flat}{body[1]}{use.flat}(xor total r0){take_flags()}"
         if self.chance(0.5):
@@ -356,7 +383,8 @@ class Writer:
     def block(self, depth, most):
         makers = [self.simple] * 8 + [self.step, self.declaration]
         if depth > 0:
-            makers += [self.loop, self.loop, self.switch] + [self.short_life] * (not self.is_kernel)
+            makers += [self.loop, self.loop, self.switch]
+            makers += [self.short_life, self.short_life, self.queue_and_item] * (not self.is_kernel)
         parts = [self.pick(makers)(depth) for _ in range(self.random.randint(1, most))]
         return "\n".join(part[0] for part in parts), "\n".join(part[1] for part in parts)
 
@@ -406,7 +434,8 @@ class Writer:
 
     def programs(self):
         common = """(global shared-p shared-i table total queue source fuel) (mkbf queue)
-            (proc mix a b (add a b) (ret a b 5))"""
+            (proc mix a b (add a b) (ret a b 5))
+            (proc either p q n (and n 1 (z? (ret p))) (ret q))"""
         walks = [f"(proc walk p n (and n 1 (nz? {step})) (ret p))"
                  for step in ["(ld p @p.next)", "(bfrd p @p 1)"]]
         if self.is_kernel:

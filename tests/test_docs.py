@@ -57,7 +57,8 @@ def test_vim_syntax(write, tmp_path):
     parts = {"(": "", "add": "Instruction", ".ne": "Suffix", " ": "", "r0": "Register",
              " (": "", "eq?": "Branch", "  (": "", "j": "Control", "  ": "", ":top": "Label",
              ")) ": "", "';'": "Character", "   ": "", "-1.5": "Number", "    ": "",
-             '"a;"': "String", ") ": "", "; note": "Comment"}
+             '"a;"': "String", "     (": "", "=mul": "Instruction", "      ": "", "@p": "Object",
+             ".x": "Field", "       (": "", "=new": "Control", "))) ": "", "; note": "Comment"}
     line = "".join(parts)
     columns = [len("".join(list(parts)[:i + 1])) for i in range(len(parts))]
     command("vim", "-Nesu", "NONE", "-i", "NONE", "--cmd",

@@ -17,6 +17,11 @@ def test_routines_as_values(tmp_path, headers):
     assert result.status == 0, result.out + result.err
 
 
+def test_records(tmp_path):
+    result = command(compile_host(TESTS / "abi/records_host.c", tmp_path / "host", "-lcmocka"))
+    assert result.status == 0, result.out + result.err
+
+
 def test_example(tmp_path):
     host = compile_host(ROOT / "examples/embed/host.c", tmp_path / "host", "-std=c11", "-pedantic")
     assert command(host) == ok("line 2: the shop has no item 7\ntotal 1000, tax 200\n")

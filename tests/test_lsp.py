@@ -312,17 +312,24 @@ def test_neovim_with_the_documented_set_up(write, tmp_path):
     assert rest == [str(tmp_path / "my lib.csn"), '(lds @cout "😀") (nop)']
 
 
-def test_textmate_grammar():
+def scopes_in(line):
     """As an editor would use it: the pattern that matches soonest wins, and then the first."""
     rules = json.loads((ROOT / "launcher/support/crsn.tmLanguage.json").read_text())["patterns"]
-    line, at, found = "(add.ne r0 @K (eq? (j :top) (call f -1.5 ';' name))) \"a\" ; (nop)", 0, []
+    at, found = 0, []
     while matches := [(m, rule) for rule in rules if (m := re.compile(
             rule.get("match") or f"{rule['begin']}.*?{rule['end']}").search(line, at))]:
         match, rule = min(matches, key=lambda pair: pair[0].start())
         found += [(match[int(n)], scope["name"].rsplit(".")[-2])
                   for n, scope in rule.get("captures", {0: rule}).items() if match[int(n)]]
         at = match.end()
-    assert found == [
+    return found
+
+
+def test_textmate_grammar():
+    assert scopes_in("(record p x) (=mul (=new p) (=call f))") == [
+        ("record", "control"), ("=mul", "function"), ("=new", "control"), ("=call", "control"),
+        ("f", "function")]
+    assert scopes_in("(add.ne r0 @K (eq? (j :top) (call f -1.5 ';' name))) \"a\" ; (nop)") == [
         ("add", "function"), (".ne", "condition"), ("r0", "register"), ("@", "operator"),
         ("K", "other"), ("eq?", "branch"), ("j", "control"), (":top", "label"),
         ("call", "control"), ("f", "function"), ("-1.5", "numeric"), ("';'", "character"),
