@@ -50,7 +50,7 @@ static unsigned operand_kinds(const char *line, const char *start) {
 static Word part_of_path(Word word, const char *cursor) {
     const char *start = cursor;
     while (start > word.start && !strchr("@.[]", start[-1])) start--;
-    char before = start > word.start ? start[-1] : '@';
+    char before = (char)(start > word.start ? start[-1] : '@');
     return (Word){.start = start,
                   .end = cursor + strcspn(cursor, " \t\n();\".[]:"),
                   .kinds = before == '.'   ? KIND(FIELD)
@@ -67,7 +67,7 @@ Word word_at(const char *line, const char *cursor) {
         word.end++;
     word.is_head = word.start > line && word.start[-1] == '(';
     const char *dot = memchr(word.start, '.', (size_t)(cursor - word.start));
-    char sign = word.start < cursor ? *word.start : ' ';
+    char sign = (char)(word.start < cursor ? *word.start : ' ');
     if (sign == '@' || (strchr(".[", sign) && word.start > line && word.start[-1] == ')'))
         return part_of_path(word, cursor);
     if (*word.start == ':') {

@@ -153,7 +153,8 @@ class Writer:
     def call_of(self, name, values, results=1):
         before, registers = into_registers(values)
         head = f"calli &{name}" if self.chance(0.2) else f"call {name}"
-        found = self.held(f"(={head} {texts(values)})", f"{before}(call {name} {registers})", "res0")
+        found = self.held(f"(={head} {texts(values)})", f"{before}(call {name} {registers})",
+                          "res0")
         return found._replace(flat=found.flat + "".join(
             put(self.slot(), f"res{i}") for i in range(1, results)))
 
@@ -453,7 +454,7 @@ class Writer:
             self.routine_count, self.has_generator = 0, False
             routines.append(self.routine(-1, "step"))
         setup = self.setup()
-        return ["\n".join([common, setup[i], walks[i], main, *(each[i] for each in routines)]) + "\n"
+        return ["\n".join([common, setup[i], walks[i], main, *(each[i] for each in routines), ""])
                 for i in (0, 1)]
 
 

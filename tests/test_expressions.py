@@ -1,4 +1,4 @@
-"""Expressions, paths and records at their limits, and with plugins. programs/ has the plain cases."""
+"""Expressions, paths and records at their limits, and with plugins. programs/ has the rest."""
 import resource
 
 import pytest

@@ -24,7 +24,8 @@ def test_libraries_keep_their_private_names_apart(write, tmp_path):
         assert_fails(crsn(write("main.csn", uses + use), env=env), 2, "it is private to", "one.csn")
     assert_fails(crsn(program), 2, "two", "No such file", "nor is it in", "crsn/lib")
     assert_fails(crsn("-e", '(include "./two")', env=env), 2, "No such file")
-    assert_fails(crsn("-e", "(private typo)"), 2, "defines no routine, constant, global or record 'typo'")
+    assert_fails(crsn("-e", "(private typo)"), 2,
+                 "defines no routine, constant, global or record 'typo'")
 
 
 def test_the_nearest_library_wins(write, tmp_path):

@@ -98,6 +98,7 @@ static void put_token(Layout *l, Pool *pool, Token previous, Token token) {
         LAST(l->open).column = l->column;
     if (token.kind == TOKEN_OPEN)
         PUSH(pool, l->open, (OpenList){.indent = l->indent, .is_object = l->is_glued});
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the text is known to be balanced
     l->is_glued = token.kind == TOKEN_CLOSE ? POP(l->open).is_object && has_steps_at(token.end)
                                             : opens_computed_object(token);
     put(l, token.start, token.end);

@@ -216,7 +216,8 @@ static bool can_be_repeated(const Flat *f) {
     const Op *op = &LAST(program->ops);
     const Operand *operands = op_operands(program, op);
     if (op->kind != OP_APPLY || !(op->form->is.traits & CRSN_PURE) || !op_sets_flags(op) ||
-        op->form->outputs != 1 || !f->slots.at[0].temporary || f->slots.at[0].target)
+        op->form->outputs != 1 || !f->slots.count || !f->slots.at[0].temporary ||
+        f->slots.at[0].target)
         return false;
     for (uint32_t i = 1; i < op->operand_count; i++)
         if (operands[i].indirect || operands[i].role != ROLE_READ) return false;

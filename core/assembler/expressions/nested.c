@@ -75,6 +75,7 @@ static bool try_rows(Assembler *a, const Node *form, uint32_t left_out, bool is_
     Match match = find_match(a, candidates, &s);
     bool fits = is_true_fit(a, match, &s);
     if (!match.form || (!fits && nested->match.form)) return false;
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the match is a copy of one of them
     while (rows->parameters.at != match.form->parameters.at) rows = rows->next;
     nested->statement = s;
     nested->match = (Match){rows};

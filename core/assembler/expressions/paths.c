@@ -137,7 +137,7 @@ static const Node *parse_index(Assembler *a, const Statement *s, const Node *pat
 static bool parse_step(Assembler *a, const Statement *s, const Node *path, const char **at,
                        Access *access) {
     const char *start = *at;
-    access->is_field = *start == '.';
+    access->is_field = *start == '.'; // NOLINT(clang-analyzer-core.NullDereference): it has steps
     if (*start == '[') {
         const char *close = closing_bracket(start);
         if (!(access->key = parse_index(a, s, path, start, close))) return false;
