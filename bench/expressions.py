@@ -1,5 +1,6 @@
 """Records beside C, and nested forms beside the flat ones that they stand for."""
-from measure import BENCH, CRSN, Command, Setup, compile_c, engines, race, resident_megabytes, row
+from measure import (BENCH, CRSN, Command, Setup, compile_c, engines, idle_megabytes, race,
+                     resident_megabytes, row)
 from speed import size_of
 
 ITEMS = "(var sum i) (mkbf r0 1000) (bffill @r0 square) (proc square n (mul n n) (ret n))"
@@ -44,10 +45,7 @@ PAIRS = {
 def compare_records(setup: Setup) -> None:
     """Memory is the peak, less that of the same command when it has nothing to do."""
     row("with records", "seconds", "/ C", "buffers / C", "MB", "/ C", "buffers / C")
-    empty = setup.scratch / "empty.c"
-    empty.write_text("int main(void) { return 0; }")
-    idle_c = resident_megabytes([compile_c(empty, setup.scratch / "empty")])
-    idle = resident_megabytes([CRSN, "--engine", engines()[0], "-e", "(for _ 0 30000000)"])
+    idle, idle_c = idle_megabytes(setup)
     for source in sorted(BENCH.glob("records/*.csn")):
         older = BENCH / "programs" / source.name
         commands: dict[str, Command] = {

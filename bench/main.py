@@ -6,7 +6,7 @@ from pathlib import Path
 
 from measure import Setup
 
-SECTIONS = ["realistic", "speed", "operations", "language", "expressions", "coroutines",
+SECTIONS = ["realistic", "apps", "speed", "operations", "language", "expressions", "coroutines",
             "startup", "scaling", "awkward", "screen", "sprites", "kernels", "tools", "library",
             "plugins", "guests", "sampling", "beside"]
 

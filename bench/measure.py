@@ -64,6 +64,14 @@ def compile_c(source: Path, output: Path, *flags: str) -> Path:
     return output
 
 
+def idle_megabytes(setup: Setup) -> tuple[float, float]:
+    """What crsn takes once it has compiled a loop, and what C takes to do nothing."""
+    empty = setup.scratch / "empty.c"
+    empty.write_text("int main(void) { return 0; }")
+    return (resident_megabytes([CRSN, "--engine", engines()[0], "-e", "(for _ 0 30000000)"]),
+            resident_megabytes([compile_c(empty, setup.scratch / "empty")]))
+
+
 def row(*cells: Union[str, float]) -> None:
     first, *rest = (f"{cell:.3f}" if isinstance(cell, float) else cell for cell in cells)
     print(f"{first:22}" + "".join(f"{cell:>14}" for cell in rest), flush=True)
