@@ -3,6 +3,8 @@
 
 #include "buffer.h"
 
+enum { FEWEST_FOR_RADIX = 256 }; // with fewer, its tables cost more than merging does
+
 typedef struct Pair {
     crsn_value key;
     uint64_t item;
@@ -56,6 +58,28 @@ merge_sort(const Sort *sort, Pair *from, Pair *to, uint64_t count, Precedes *pre
     return from;
 }
 
+// Deals the pairs out by each byte in which their keys differ, from the lowest up.
+static Pair *radix_sort(crsn_host *host, Pair *from, Pair *to, uint64_t count) {
+    uint64_t differing = 0;
+    for (uint64_t i = 1; i < count; i++) differing |= from[i].key.u ^ from->key.u;
+    for (unsigned shift = 0; shift < 64 && !host->stopping(host); shift += 8) {
+        if (!(uint8_t)(differing >> shift)) continue;
+        uint64_t places[UINT8_MAX + 1] = {0};
+        for (uint64_t i = 0; i < count; i++) places[(uint8_t)(from[i].key.u >> shift)]++;
+        for (uint64_t byte = 0, place = 0; byte <= UINT8_MAX; byte++) {
+            uint64_t many = places[byte];
+            places[byte] = place;
+            place += many;
+        }
+        for (uint64_t i = 0; i < count; i++)
+            to[places[(uint8_t)(from[i].key.u >> shift)]++] = from[i];
+        Pair *dealt = to;
+        to = from;
+        from = dealt;
+    }
+    return from;
+}
+
 // One that is in the same order when read as unsigned. NaN comes after all numbers.
 static uint64_t numeric_key(crsn_value value, uint64_t order) {
     const uint64_t top = UINT64_C(1) << 63;
@@ -94,7 +118,8 @@ static const Pair *sort_by_keys(const crsn_call *call, Pair *pairs, uint64_t cou
                    : NULL;
     for (uint64_t i = 0; i < count; i++)
         pairs[i].key.u = numeric_key(pairs[i].key, order) ^ -(uint64_t)sort.is_reversed;
-    return merge_sort(&sort, pairs, pairs + count, count, has_lower_key);
+    return count < FEWEST_FOR_RADIX ? merge_sort(&sort, pairs, pairs + count, count, has_lower_key)
+                                    : radix_sort(host, pairs, pairs + count, count);
 }
 
 static void run_sort(crsn_call *call) {

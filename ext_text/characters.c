@@ -12,6 +12,11 @@ static utf8proc_category_t category_of(uint64_t code) {
 }
 
 uint32_t classes_of(uint64_t code) {
+    // Most of a text is these, and utf8proc takes several times as long to tell.
+    if (code - 'a' < 26) return CHAR_LETTER | CHAR_LOWER;
+    if (code - 'A' < 26) return CHAR_LETTER | CHAR_UPPER;
+    if (code - '0' < 10) return CHAR_DIGIT;
+    if (code == ' ') return CHAR_SPACE;
     switch (category_of(code)) {
     case UTF8PROC_CATEGORY_LU: return CHAR_LETTER | CHAR_UPPER;
     case UTF8PROC_CATEGORY_LL: return CHAR_LETTER | CHAR_LOWER;

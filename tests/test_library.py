@@ -47,6 +47,25 @@ def test_sorting_is_stable_in_every_order(write, engine):
     assert run_long(write, source, "--engine", engine) == ok(expected)
 
 
+@pytest.mark.parametrize("count", [255, 256, 3000])
+@pytest.mark.parametrize("mask", [0, 2**64 - 1, 0xff00_00ff_0000_ff00, 1 << 63, 0x0180])
+def test_sorting_by_keys_that_differ_in_only_some_bytes(write, count, mask):
+    dice = random.Random(count)
+    items = [dice.getrandbits(64) for _ in range(count)]
+    source = f"""(proc key n (and n {mask}) (ret n)) (mkbf r0 ({" ".join(map(str, items))}))
+        (bfsort @r0 SORT_UNSIGNED key) (each r1 @r0 (fmt @cout "{{x}} " r1))"""
+    assert run_long(write, source) == ok(
+        "".join(f"{n:x} " for n in sorted(items, key=lambda n: n & mask)))
+
+
+def test_the_classes_of_ascii_characters_are_unicodes():
+    classes = {"Lu": 3, "Ll": 5, "Nd": 8, "Zs": 16, "P": 32, "S": 64}
+    categories = [unicodedata.category(chr(code)) for code in range(32, 128)]
+    assert run("""(for r0 32 128 (ld r2 0) (for r1 0 8 (text-is r0 (=lsl 1 r1)
+        (eq? (or r2 (=lsl 1 r1))))) (fmt @cout "{} " r2))""") == ok(
+        "".join(f"{classes.get(each, classes.get(each[0], 0))} " for each in categories))
+
+
 def test_sorting_floats_and_texts():
     assert run("""(mkbf r0 (1.5 (=fdiv 0.0 0.0) 0.0 -2.0 -0.0 (=fdiv -1.0 0.0)))
         (bfsort @r0 SORT_FLOAT) (each r1 @r0 (fmt @cout "{f} " r1))
