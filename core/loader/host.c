@@ -152,8 +152,7 @@ static bool host_append(crsn_host *host, crsn_object *object, const uint64_t *it
 static crsn_object *host_create_named(crsn_host *host, const char *name, const uint64_t *items,
                                       uint64_t count) {
     Runtime *runtime = runtime_of(host);
-    const Type *type =
-        registry_find(&runtime->registry->types, name, ((Module *)host)->is.is_standard);
+    const Type *type = registry_type(runtime->registry, (Module *)host, name);
     if (!type || !type->hooks.append) {
         host_fault(host, "no loaded extension can make an object of type '%s'", name);
         return NULL;

@@ -108,12 +108,19 @@ void registry_add(Registry *registry, Module *module) {
     }
     EACH (machine, module->machines)
         table_add(&registry->machines, registry->pool, scope, (*machine)->hooks.suffix, *machine);
+    EACH (other, registry->modules) (*other)->last_named = NULL; // a new type may hide it
     mark_hidden(registry);
 }
 
 void *registry_find(const Table *table, const char *name, bool prefers_standard) {
     return table_find(table, prefers_standard ? STANDARD_NAMES : FOREIGN_NAMES, name)
                ?: table_find(table, prefers_standard ? FOREIGN_NAMES : STANDARD_NAMES, name);
+}
+
+const Type *registry_type(const Registry *registry, Module *asker, const char *name) {
+    if (!asker->last_named || strcmp(asker->last_named->hooks.name, name) != 0)
+        asker->last_named = registry_find(&registry->types, name, asker->is.is_standard);
+    return asker->last_named;
 }
 
 Module *registry_module(const Registry *registry, const char *name, bool prefers_standard) {

@@ -33,6 +33,7 @@ struct Module {
     VECTOR(crsn_syntax) syntax;
     VECTOR(crsn_constant) constants;
     VECTOR(crsn_setting) settings;
+    const Type *last_named; // what registry_type found for it last
     uint64_t memory_used;
     // It has state, and was written before there were coroutines. So while one waits inside it, it
     // is locked for the others.
@@ -145,6 +146,8 @@ void registry_add(Registry *registry, Module *module);
 
 // With `prefers_standard`, for crsn's own extensions and libraries, nothing is hidden.
 void *registry_find(const Table *table, const char *name, bool prefers_standard);
+// Quick where an extension asks for one type again and again, as for each text that it makes.
+const Type *registry_type(const Registry *registry, Module *asker, const char *name);
 Module *registry_module(const Registry *registry, const char *name, bool prefers_standard);
 // These two also take EXTENSION/NAME. The second also finds "ldXX" for "ld16", and then gives the
 // width; otherwise the width is -1.
