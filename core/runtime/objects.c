@@ -136,7 +136,8 @@ static void delete_record(Runtime *runtime, Kind *kind, uint64_t handle) {
     if (!view || object_await(runtime, view)) record_delete(runtime, kind, handle);
 }
 
-void handle_delete(Runtime *runtime, uint64_t handle) {
+// Apart from handle_delete, so that the common case needs no stack frame.
+__attribute__((noinline)) static void delete_in_general(Runtime *runtime, uint64_t handle) {
     Object *object = object_header(&runtime->objects, handle);
     Kind *kind = object->type ? NULL : record_kind(&runtime->objects.records, handle);
     if (kind)
@@ -145,6 +146,14 @@ void handle_delete(Runtime *runtime, uint64_t handle) {
         fault_for_handle(runtime, handle);
     else if (!runtime->scheduler || object_await(runtime, object))
         object_destroy(runtime, object);
+}
+
+void handle_delete(Runtime *runtime, uint64_t handle) {
+    Object *object = object_header(&runtime->objects, handle);
+    if (object->type && !runtime->scheduler)
+        object_destroy(runtime, object);
+    else
+        delete_in_general(runtime, handle);
 }
 
 void object_keep(Runtime *runtime, Object *object) {

@@ -26,7 +26,10 @@ void handle_keep(Runtime *runtime, uint64_t handle);
 // The object, or a dead header; which is what a record's handle gives.
 static inline Object *object_header(const Objects *objects, uint64_t handle) {
     Object *object = &objects->headers[handle & objects->mask];
-    return __builtin_expect(object->is.handle == handle, true) ? object : objects->headers;
+    if (__builtin_expect(object->is.handle == handle, true)) return object;
+    // This keeps the branch. After a conditional move, every use would wait for the header to load.
+    __asm__ volatile("");
+    return objects->headers;
 }
 // The header that a fixed handle always has, or NULL for any other handle.
 static inline Object *object_fixed(const Objects *objects, uint64_t handle) {
