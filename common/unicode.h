@@ -85,8 +85,10 @@ static inline ByteOrderMark encoding_of(const void *bytes, size_t size, bool nee
 
 // `out` may be `in`. A NUL follows.
 static inline size_t unify_line_ends(const char *in, size_t size, char *out) {
-    size_t length = 0;
-    for (size_t at = 0; at < size; at++) {
+    const char *first_return = size ? memchr(in, '\r', size) : NULL;
+    size_t length = first_return ? (size_t)(first_return - in) : size;
+    if (length) memmove(out, in, length);
+    for (size_t at = length; at < size; at++) {
         bool is_return = in[at] == '\r';
         out[length++] = (char)(is_return ? '\n' : in[at]);
         if (is_return && at + 1 < size && in[at + 1] == '\n') at++;

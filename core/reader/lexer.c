@@ -24,9 +24,13 @@ static size_t space_length(const char *at) {
     return 0;
 }
 
+static bool ends_word(const char *at) {
+    if ((uint8_t)*at > ')' && (uint8_t)*at < 0x80) return *at == ';';
+    return *at == '(' || *at == ')' || *at == '"' || space_length(at);
+}
+
 static const char *word_end(const char *at, const char *end) {
-    while (at < end && *at != '(' && *at != ')' && *at != ';' && *at != '"' && !space_length(at))
-        at++;
+    while (at < end && !ends_word(at)) at++;
     return at;
 }
 

@@ -51,12 +51,18 @@ static void decode(Source *source, Pool *pool, const char *bytes, size_t size) {
     source->text = text;
 }
 
+// Where the line after the one at `at` starts, or 0 if that is the last.
+static uint32_t next_line_start(const Source *source, uint32_t at) {
+    const char *end = memchr(source->text + at, '\n', source->length - at);
+    return end ? (uint32_t)(end - source->text) + 1 : 0;
+}
+
 static void index_lines(Source *source, Pool *pool) {
     uint32_t count = 1;
-    for (uint32_t at = 0; at < source->length; at++) count += source->text[at] == '\n';
+    for (uint32_t at = 0; (at = next_line_start(source, at));) count++;
     uint32_t *starts = NEW_ARRAY(pool, uint32_t, count);
-    for (uint32_t at = 0, line = 1; at < source->length; at++)
-        if (source->text[at] == '\n') starts[line++] = at + 1;
+    for (uint32_t line = 1; line < count; line++)
+        starts[line] = next_line_start(source, starts[line - 1]);
     source->line_starts = starts;
     source->line_count = count;
 }
