@@ -277,7 +277,8 @@ class Writer:
     def refusal(self, depth):
         """A division that is refused half the time, and must then leave a path as it was."""
         to = self.destination(depth) if self.is_kernel else self.path(depth)
-        values = [self.value(depth), self.operation("and", [self.value(0), self.constant(1)])]
+        values = [self.value(depth, raises=True),
+                  self.operation("and", [self.value(0), self.constant(1)])]
         return (f"div {to.text} {texts(values)}",
                 f"{to.flat}{into_registers(values)[0]}{to.load('r12')}(div r10 r0 r1)"
                 f"(stf r11){take_flags()}(ldf r11 (ok? {to.store('r10')}))")
