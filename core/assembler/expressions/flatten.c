@@ -278,6 +278,19 @@ static Match lengthen(Flat *f, Match match) {
     return (Match){match.form};
 }
 
+// The short form's first operand was read early, into a temporary. If the op is refused, that old
+// value must not be written back over a later change. So the output gets a place of its own.
+static Match separate_output(Flat *f, Match match) {
+    if (!match.is_short || !f->slots.count) return match;
+    Slot *first = f->slots.at;
+    if (!first->temporary || (!first->target && first->later < CHANGES_OBJECTS)) return match;
+    match = lengthen(f, match);
+    first->role = ROLE_WRITE;
+    first->temporary = first->target ? NULL : take_temporary(f->a, first->temporary);
+    ((const Node **)f->statement.operands)[0] = first->target ?: first->temporary;
+    return match;
+}
+
 static Role role_of(Match match, const Statement *s, uint32_t index) {
     // ldn reads its source many times, so an object stays one.
     if (op_kind_of(match.form) == OP_REPEAT && index == 1 && is_object(s->operands[1]))
@@ -305,7 +318,8 @@ bool emit_flattened(Assembler *a, const Statement *s, Match match, int width) {
         for (uint32_t i = 0; i < f.statement.count; i++)
             if (!parameter_for(match, i)->is_record)
                 add_slots(&f, i, role_of(match, &f.statement, i));
-        is_valid = flatten_slots(&f) && emit_matched(a, &f.statement, match, width);
+        is_valid =
+            flatten_slots(&f) && emit_matched(a, &f.statement, separate_output(&f, match), width);
         if (is_valid) {
             load_destinations(&f);
             add_raised_flags(&f);
