@@ -85,6 +85,7 @@ static inline ByteOrderMark encoding_of(const void *bytes, size_t size, bool nee
 
 // `out` may be `in`. A NUL follows.
 static inline size_t unify_line_ends(const char *in, size_t size, char *out) {
+    // Most texts have no CR, so all that comes before the first one is copied at once.
     const char *first_return = size ? memchr(in, '\r', size) : NULL;
     size_t length = first_return ? (size_t)(first_return - in) : size;
     if (length) memmove(out, in, length);

@@ -3,7 +3,7 @@
 
 #include "buffer.h"
 
-enum { FEWEST_FOR_RADIX = 256 }; // with fewer, its tables cost more than merging does
+enum { FEWEST_FOR_RADIX = 256 }; // merging is quicker for fewer items
 
 typedef struct Pair {
     crsn_value key;
@@ -58,7 +58,7 @@ merge_sort(const Sort *sort, Pair *from, Pair *to, uint64_t count, Precedes *pre
     return from;
 }
 
-// Deals the pairs out by each byte in which their keys differ, from the lowest up.
+// Sorts by one byte of the keys at a time, lowest first. It skips bytes that all keys share.
 static Pair *radix_sort(crsn_host *host, Pair *from, Pair *to, uint64_t count) {
     uint64_t differing = 0;
     for (uint64_t i = 1; i < count; i++) differing |= from[i].key.u ^ from->key.u;

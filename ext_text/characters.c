@@ -12,7 +12,7 @@ static utf8proc_category_t category_of(uint64_t code) {
 }
 
 uint32_t classes_of(uint64_t code) {
-    // Most of a text is these, and utf8proc takes several times as long to tell.
+    // These are the commonest characters, and asking utf8proc is several times slower.
     if (code - 'a' < 26) return CHAR_LETTER | CHAR_LOWER;
     if (code - 'A' < 26) return CHAR_LETTER | CHAR_UPPER;
     if (code - '0' < 10) return CHAR_DIGIT;

@@ -25,6 +25,7 @@ static size_t space_length(const char *at) {
 }
 
 static bool ends_word(const char *at) {
+    // Most characters are ASCII and come after ')'. Of those, only ';' ends a word.
     if ((uint8_t)*at > ')' && (uint8_t)*at < 0x80) return *at == ';';
     return *at == '(' || *at == ')' || *at == '"' || space_length(at);
 }

@@ -33,7 +33,7 @@ struct Module {
     VECTOR(crsn_syntax) syntax;
     VECTOR(crsn_constant) constants;
     VECTOR(crsn_setting) settings;
-    const Type *last_named; // what registry_type found for it last
+    const Type *last_named; // the answer to this module's latest call of registry_type
     uint64_t memory_used;
     // It has state, and was written before there were coroutines. So while one waits inside it, it
     // is locked for the others.
@@ -146,7 +146,7 @@ void registry_add(Registry *registry, Module *module);
 
 // With `prefers_standard`, for crsn's own extensions and libraries, nothing is hidden.
 void *registry_find(const Table *table, const char *name, bool prefers_standard);
-// Quick where an extension asks for one type again and again, as for each text that it makes.
+// Finds a type by name. It remembers the answer, since an extension often asks for the same one.
 const Type *registry_type(const Registry *registry, Module *asker, const char *name);
 Module *registry_module(const Registry *registry, const char *name, bool prefers_standard);
 // These two also take EXTENSION/NAME. The second also finds "ldXX" for "ld16", and then gives the

@@ -136,7 +136,7 @@ static void delete_record(Runtime *runtime, Kind *kind, uint64_t handle) {
     if (!view || object_await(runtime, view)) record_delete(runtime, kind, handle);
 }
 
-// Apart from handle_delete, so that the common case needs no stack frame.
+// This is kept out of handle_delete, so that the common case there needs no stack frame.
 __attribute__((noinline)) static void delete_in_general(Runtime *runtime, uint64_t handle) {
     Object *object = object_header(&runtime->objects, handle);
     Kind *kind = object->type ? NULL : record_kind(&runtime->objects.records, handle);

@@ -27,7 +27,8 @@ void handle_keep(Runtime *runtime, uint64_t handle);
 static inline Object *object_header(const Objects *objects, uint64_t handle) {
     Object *object = &objects->headers[handle & objects->mask];
     if (__builtin_expect(object->is.handle == handle, true)) return object;
-    // This keeps the branch. After a conditional move, every use would wait for the header to load.
+    // This stops the compiler from turning the branch into a conditional move, which would make
+    // every use of the result wait for the header to load.
     __asm__ volatile("");
     return objects->headers;
 }

@@ -51,7 +51,7 @@ static void decode(Source *source, Pool *pool, const char *bytes, size_t size) {
     source->text = text;
 }
 
-// Where the line after the one at `at` starts, or 0 if that is the last.
+// Returns the offset just past the next line end, or 0 if there is none.
 static uint32_t next_line_start(const Source *source, uint32_t at) {
     const char *end = memchr(source->text + at, '\n', source->length - at);
     return end ? (uint32_t)(end - source->text) + 1 : 0;
