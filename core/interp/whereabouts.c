@@ -1,9 +1,9 @@
 #include "interp/whereabouts.h"
 
 // The C compiler chooses which register holds the dispatch loop's `ip`. Others may point at an
-// instruction now and then, or always at the same; but that one always does, and it moves.
+// instruction now and then, or always at the same; but that one nearly always does, and it moves.
+// Where `ip` is in memory for a moment, the previous sample is the best guess.
 static const Insn *dispatched_insn(const Code *code, const Interrupted *state, Votes *votes) {
-    const Insn *found = NULL;
     uint32_t most = 0;
     for (int i = 0; i < GENERAL_REGISTERS; i++) {
         uintptr_t offset = state->registers[i] - (uintptr_t)code->insns.at;
@@ -12,9 +12,9 @@ static const Insn *dispatched_insn(const Code *code, const Interrupted *state, V
         votes->latest[i] = offset;
         if (votes->counts[i] <= most) continue;
         most = votes->counts[i];
-        found = &code->insns.at[offset / sizeof(Insn)];
+        votes->winner = &code->insns.at[offset / sizeof(Insn)];
     }
-    return found;
+    return votes->winner;
 }
 
 static Whereabouts locate(const Interp *interp, const Interrupted *state, Votes *votes) {

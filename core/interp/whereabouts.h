@@ -16,6 +16,7 @@ typedef struct Whereabouts {
 typedef struct Votes {
     uint32_t counts[GENERAL_REGISTERS];
     uintptr_t latest[GENERAL_REGISTERS];
+    const Insn *winner; // of the latest sample in which any register pointed at an instruction
 } Votes;
 
 Whereabouts interp_whereabouts(const Interp *interp, const Interrupted *state, Votes *votes);
