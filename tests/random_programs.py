@@ -237,7 +237,8 @@ class Generator:
         spawn = f"(sub {FUEL} 40 (pos? (spawn {task} {start}) (keep @{task})))"
         takes = [spawn, spawn, f"(del @{task}) (spawn {task} idle) (keep @{task})",
                  self.finish(f"join @{task}", depth), f"(scope (spawn g9 {start}) (yield))",
-                 *[self.finish(f"ld {self.write()} @{task}", depth)] * 3]
+                 *[self.finish(f"ld {self.write()} @{task}", depth)] * 3,
+                 self.finish(f"add {self.place()} @{task}", depth), self.resumption()]
         shares = ["(yield)", "(yield)", self.finish(f"cas {self.place()} {self.reads(2)}", depth),
                   self.finish(f"bfcas {self.buffer()} {self.pick('019')} {self.reads(2)}", depth)]
         if depth < 3:
@@ -246,8 +247,17 @@ class Generator:
             self.scopes -= 1
         if self.routine is None or self.chance(0.1):
             return self.pick(takes + shares)
-        return self.pick(shares + [self.finish(f"yield {self.read()}",
+        answer = self.pick(["", "", self.write()])
+        return self.pick(shares + [self.finish(f"yield {answer} {self.read()}",
                                                depth)] * 2 * (self.routine % 2))
+
+    def resumption(self):
+        """A crowd outnumbers the native stacks."""
+        crowd = self.pick([0, 0, 40])
+        turns = "".join(self.finish(f"resume {self.write()} @g9 {self.read()}", 3)
+                        for _ in range(self.pick([1, 2, 5])))
+        return (f"(sub {FUEL} {crowd} (pos? (scope (for _ 0 {crowd} (spawn g9 busy {self.read()}))"
+                f"(atomic (spawn g9 echo {self.read()}) (ld _ @g9) {turns}))))")
 
     def access(self, index, depth):
         buffer = self.pick([self.buffer(), "@g11", "@g11"])
@@ -389,6 +399,8 @@ class Generator:
         if self.has_coroutines:
             setup += f"(global {' '.join(COROUTINES)})"
             setup += "(proc idle (for r0 0 50 (yield r0)) (ret 1 2))"
+            setup += "(proc busy n (for r0 0 9 (yield) (mul g6 3) (add g6 n)) (ret))"
+            setup += "(proc echo n (for _ 0 4 (yield r0 n) (add n r0)) (ret))"
             setup += "".join(f"(spawn {task} idle)" for task in COROUTINES)
         starts = [f"(ld {name} {self.constant()})" for name in self.values if self.chance(0.7)]
         body = self.block(0, self.pick([3, 8, 16]))

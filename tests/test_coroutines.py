@@ -421,3 +421,68 @@ def test_preemption_keeps_floats_in_flight(run):
         (spawn _ nap) (spawn r0 climb 0.5) (spawn r1 climb 0.25)
         (join @r0) (fmt @cout "{f} " res0) (join @r1) (fmt @cout "{f}" res0)""",
                "--slice", "50u") == ok("200000.5 100000.25")
+
+
+TOTAL = "(proc total sum (for _ 0 3000 (add sum (=yield sum))) (ret sum))"
+
+
+def test_resume_answers_a_yield_and_gives_the_next_value(run):
+    assert run(TOTAL + """(spawn r0 total 5) (ld r1 @r0)
+        (for r2 1 9999 (resume r3 @r0 r2 (eof? (break))) (ld r4 r3))
+        (join @r0) (fmt @cout "{} {} {} {} {}" r1 r2 r3 r4 res0)""") == ok(
+        f"5 3000 0 {5 + sum(range(3000))} {5 + sum(range(3001))}")
+
+
+def test_a_yield_that_wants_an_answer_goes_on_only_on_demand(run):
+    assert run("""(proc lazy (loop (add g0 1) (yield r0 g0) (add g1 r0)))
+        (spawn r0 lazy)
+        (for r1 1 2000 (ld r2 @r0) (yield) (cmp r2 r1 (ne? (fault))) (cmp g0 r1 (ne? (fault))))
+        (resume _ @r0 7) (ld _ @r0) (fmt @cout "{} {}" g0 g1)""") == ok("2001 7")
+
+
+def test_several_readers_share_a_generator_that_runs_on_demand(run):
+    assert run("""(proc lazy (for r0 1 3001 (yield _ r0)) (ret))
+        (proc reader from (loop (add r0 @from (eof? (ret r0)))))
+        (spawn r0 lazy) (spawn r1 reader r0) (spawn r2 reader r0) (spawn r3 reader r0)
+        (join @r1) (ld r4 res0) (join @r2) (add r4 res0) (join @r3) (fmt @cout "{}" (=add r4 res0))
+        """) == ok(str(sum(range(3001))))
+
+
+def test_resume_takes_conditions_fields_and_objects(run):
+    assert run(TOTAL + """(record box task last) (new r0 box (=spawn total 1)) (ld _ @@r0.task)
+        (mkbf r1 (10)) (tst 0) (resume.nz @r0.last @@r0.task 99) (resume.z @r0.last @@r0.task @r1)
+        (resume r2 @@r0.task @r1 (empty? (fmt @cout "empty ")))
+        (fmt @cout "{} {} {}" @r0.last r2 (=resume @@r0.task 4))""") == ok("empty 11 11 15")
+
+
+@pytest.mark.parametrize("source, phrase", [
+    (TOTAL + "(spawn r0 total 1) (resume r1 @r0 2)", "would lose the value"),
+    (COUNT + "(spawn r0 count 3) (ld _ @r0) (resume r1 @r0 2)", "but this one is ready"),
+    ("(proc own (yield) (resume _ @g0 1) (ret)) (spawn g0 own) (join @g0)", "this one is running"),
+    ("(mkbf r0) (resume r1 @r0 2)", "needs an object of type 'coroutine'"),
+    ("(yield r0 1)", "the root has no handle"),
+    (TOTAL + "(proc wait (ld r0 @g0) (ret)) (spawn r0 total 1) (ld _ @r0) (spawn g0 stuck) "
+     "(proc stuck (yield) (ld r0 @g0) (ret)) (call wait)", "waits to be resumed")])
+def test_mistakes_with_resume_are_faults(run, source, phrase):
+    assert_fails(run(source), 1, phrase)
+
+
+def test_a_waiting_read_follows_a_global_that_has_changed(run):
+    assert run("""(global source) (proc same n (loop (yield n)))
+        (proc fickle (loop (yield) (ld source g1) (yield 1)))
+        (spawn g1 same 2) (spawn g2 fickle)
+        (for _ 0 3000 (ld source g2) (ld r0 @source) (add r1 r0) (ld _ @g2))
+        (fmt @cout "{}" r1)""", "--slice", "0") == ok("6000")
+
+
+@pytest.mark.parametrize("count, depth", [(3, 5), (100, 0), (100, 30), (40, 3000)])
+def test_more_coroutines_than_native_stacks_keep_their_frames(run, count, depth):
+    assert run(f"""(proc dive depth n
+            (tst depth (z? (for r0 0 50 (yield (=mul r0 n))) (ret 0)))
+            (ret (=add (=call dive (=sub depth 1) n) n)))
+        (for _ 0 5 (scope
+            (mkbf r0) (for r1 0 {count} (bfpush @r0 (=spawn dive {depth} r1)))
+            (for _ 0 50 (each r1 @r0 (add r2 @r1)))
+            (del @(=bfpop @r0)) (each r1 @r0 (join @r1) (add r3 res0))))
+        (fmt @cout "{{}} {{}}" r2 r3)""") == ok(
+        f"{5 * sum(range(50)) * sum(range(count))} {5 * depth * sum(range(count - 1))}")

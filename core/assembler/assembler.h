@@ -24,6 +24,9 @@ typedef enum Inner {
     COPY_RESULT,
     SPILLS_OPEN,
     SPILLS_CLOSE,
+    ASK,
+    TAKE_ANSWER,
+    ANSWER,
     // From here on they are in access.c.
     EACH_ITEM,
     GET_ITEM,
@@ -344,6 +347,11 @@ bool emit_standard(Assembler *a, const Statement *s, const char *name, const Nod
 bool emit_copy(Assembler *a, const Statement *s, const Node *to, const Node *from);
 Node *make_word(Assembler *a, const Node *at, const char *prefix, const char *text);
 const Node *make_number(Assembler *a, const Node *at, Literal literal);
+
+// exchanges.c. Whether it is (yield TO VALUE) or (resume ...); and making the latest op, which is
+// one of those, into two.
+bool is_exchange(const Form *form);
+void split_exchange(Assembler *a);
 
 // flow.c
 void assemble_label(Assembler *a, const Node *name);

@@ -127,6 +127,9 @@ static const crsn_instruction rows[EACH_ITEM] = {
     [COPY_RESULT] = {"ld", "Wr Rd", run_copy, CRSN_PURE | CRSN_KEEPS_FLAGS, NULL, lower_copy},
     [SPILLS_OPEN] = {"spills-open", "Rd", run_spills_open, UNSEEN},
     [SPILLS_CLOSE] = {"spills-close", "Rd", run_spills_close, UNSEEN},
+    [ASK] = {"yield-for-answer", "Rd", run_ask, CRSN_KEEPS_FLAGS | TRAIT_SWITCHES | TRAIT_OFFERS},
+    [TAKE_ANSWER] = {"take-answer", "Wr", run_take_answer, UNSEEN},
+    [ANSWER] = {"answer", "@coroutine Rd", run_answer, UNSEEN},
 };
 
 static const uint8_t quirks[INNER_COUNT] = {

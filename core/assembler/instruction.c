@@ -124,6 +124,7 @@ bool assemble_instruction(Assembler *a, const Statement *s, const Form *forms, i
     if (match.form->is.traits & TRAIT_COPIES && node_is(s->operands[0], CRSN_NODE_LIST) &&
         !is_computed(s->operands[0]))
         return assemble_several(a, s);
+    if (is_exchange(match.form)) return emit_flattened(a, s, match, width);
     for (uint32_t i = 0; i < s->count; i++)
         if (operand_needs_ops(a, s->operands[i])) return emit_flattened(a, s, match, width);
     return emit_matched(a, s, match, width);
@@ -142,5 +143,6 @@ bool emit_matched(Assembler *a, const Statement *s, Match match, int width) {
     a->program->has_coroutines |=
         (match.form->is.traits & (TRAIT_SPAWNS | TRAIT_OFFERS | TRAIT_GIVES_RESULTS)) != 0;
     if (a->program->strings.entries.count) warn_of_strings(a, s, op);
+    if (is_exchange(match.form)) split_exchange(a);
     return true;
 }

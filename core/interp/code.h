@@ -139,7 +139,9 @@ typedef struct Pause {
     uint64_t *slots;
     uint64_t kept;
     uint32_t op;
-    bool keeps_many; // more than FEW_KEPT
+    bool keeps_many;   // more than FEW_KEPT
+    bool wants_answer; // an OFFER
+    bool reads_global; // a RECEIVE, whose handle may therefore change while it waits
 } Pause;
 
 enum { FEW_KEPT = 6 };
@@ -194,6 +196,9 @@ typedef struct Code {
     uint32_t *landed_from;   // by op, if there are computed skips: 1 + the last one to land there
     VECTOR(CodeLoop) loops;  // by their first instructions
     uint32_t most_saved;     // by the SAVEs of one call
+    // A call saves its registers before it finds out that there is no room for its frame. So
+    // coroutines that have no frames yet share this room for one call.
+    uint64_t *first_saved;
     uint64_t temporaries[VAR_NONE + 1 - VAR_TEMPORARY];
 } Code;
 

@@ -1,6 +1,6 @@
 // The ways to native code and back. Neither side calls the other on the C stack: native code that
 // cannot go on leaves its callers where they are, and a frame here remembers to return to them.
-#include "interp/interp.h"
+#include "interp/tasks.h"
 #include "runtime/execute.h"
 #include "runtime/objects.h"
 
@@ -86,6 +86,8 @@ static Onward take_over(Interp *interp) {
 }
 
 static Onward come_back(Interp *interp, JitEnd end) {
+    if (end == JIT_SWITCHED) return (Onward){HAS_SWITCHED, interp_load_current(interp)};
+    interp_catch_up(interp);
     if (end == JIT_LEFT) return take_over(interp);
     if (end == JIT_STOPPED) return stop_at(interp, IN_NATIVE_CODE);
     if (interp->stacks.top == interp->stacks.frames) {
@@ -110,10 +112,14 @@ Onward interp_enter_native(Interp *interp, const Insn *insn) {
                              interp->runtime->max_depth - interp_depth(interp)));
 }
 
-// The frame that led here has just been left.
+// The frame that led here has just been left; or else the coroutine had stopped in native code.
 Onward interp_resume_native(Interp *interp) {
-    uint64_t calls = interp->stacks.top->saved;
     interp->at = NULL;
+    if (interp->task && interp->task->native.wait) {
+        interp->tier.has_crossed = true;
+        return come_back(interp, jit_go_on(interp->tier.jit));
+    }
+    uint64_t calls = interp->stacks.top->saved;
     interp_claim_native(interp);
     interp_add_native_calls(interp, 1 - (int64_t)calls);
     return come_back(interp, jit_resume(interp->tier.jit,

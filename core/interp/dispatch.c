@@ -215,6 +215,7 @@ dispatch(Interp *interp, const Insn *ip, Handlers *handlers) {
     uint32_t fuel = interp->fuel ?: interp->tier.warmup ?: runtime->scheduler ? SHORT_FUEL : FUEL;
     Onward onward;
     const Insn *landing;
+    if (ip == &interp->resume[1]) goto do_RESUME;
     if (interp->was_preempted) RECALL_LAST;
     GO_TO(ip);
 
@@ -352,6 +353,10 @@ do_RESUME:
 back_from_native:
     TAKE_STACKS;
     if (runtime->has_ticked && runtime->scheduler) fuel = 1;
+    if (onward.how == HAS_SWITCHED) {
+        landing = onward.insn;
+        goto switched;
+    }
     if (onward.how == HAS_RETURNED && frame != interp->stacks.frames) goto returned;
     interp->fuel = fuel;
     if (onward.how >= HAS_RETURNED) return;

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "interp/steps.h"
+#include "runtime/coroutines/coroutine.h"
 #include "runtime/execute.h"
 
 // A call of a definition costs about as much as this many steps.
@@ -267,6 +268,9 @@ static const Pause *new_pause(Generator *g, uint32_t op, Live live) {
     // No other coroutine comes to the root's slots.
     *pause = pause_at(op, g->locals,
                       unit_at(g->ir.analysis, op)->has_routine ? live : live & LIVE_RESULTS);
+    const Operand *source = op_awaited(g->code->program, op_of(&g->ir, op));
+    pause->wants_answer = op_wants_answer(op_of(&g->ir, op));
+    pause->reads_global = source && source->value >= REGISTER_G;
     return pause;
 }
 
@@ -488,6 +492,8 @@ void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool 
     for (uint32_t i = 0; i < program->routines.count; i++)
         code->entries[i] = &code->insns.at[g.starts[g.entries[i]]];
     if (analysis->calls_values || analysis->calls_back) list_callees(&g);
+    if (program->has_coroutines)
+        code->first_saved = NEW_ARRAY(pool, uint64_t, code->most_saved + 1);
     code_start_profile(code, g.starts, g.ir.has_landings, pool);
     code_find_loops(code, last_jump_to, pool);
 }

@@ -30,10 +30,10 @@ typedef struct Interp {
     const Analysis *analysis;
     Code code;
     Stacks stacks;
-    // Where there are coroutines: the one that is loaded, and the one whose frames are on the
-    // native stack.
-    struct Task *task, *native_owner;
-    bool was_preempted;     // the former, so it goes on at an op that may expect the latest float
+    // Where there are coroutines: the one that is loaded. While native code runs, another one may
+    // be current.
+    struct Task *task;
+    bool was_preempted;     // so it goes on at an op that may expect the latest float
     const Insn *at;         // the one that has called C; NULL while native code runs
     const Insn *crossed_at; // where native code was last entered or left, for a profiler
     RunEnd end;             // why the dispatch loop has returned
@@ -67,18 +67,17 @@ void interp_end(Interp *interp); // the program has run past its last op
 // tasks.c
 Engine interp_engine(Interp *interp);
 void interp_note_stacks(Interp *interp); // after any change but to their tops
-void interp_take_native_stack(Interp *interp);
-// Before any use of native frames.
-static inline void interp_claim_native(Interp *interp) {
-    if (interp->task != interp->native_owner) interp_take_native_stack(interp);
-}
+// Before any use of native frames, and after native code has run.
+void interp_claim_native(Interp *interp);
+void interp_catch_up(Interp *interp);
 // Whether it has given way, as it may only where an op starts; see interp_switch.
 bool interp_preempts(Interp *interp, const Insn *insn);
 Pause interp_pause_at(const Interp *interp, const Insn *insn);
 
 // crossing.c: the ways to native code and back. Each says where the interpreter goes on.
 typedef struct Onward {
-    enum { GO_ON, GO_ON_HERE, HAS_RETURNED, HAS_STOPPED } how; // HERE: not to native code again
+    // HERE: not to native code again. After a switch, `insn` is as interp_switch gives it.
+    enum { GO_ON, GO_ON_HERE, HAS_SWITCHED, HAS_RETURNED, HAS_STOPPED } how;
     const Insn *insn;
 } Onward;
 Onward interp_enter_native(Interp *interp, const Insn *insn);

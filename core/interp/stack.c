@@ -1,5 +1,6 @@
 // The interpreter's frames: making room for them, and reading a backtrace from them.
 #include <stdlib.h>
+#include <string.h>
 
 #include "interp/interp.h"
 #include "runtime/execute.h"
@@ -20,8 +21,10 @@ static bool resize(Interp *interp, size_t capacity) {
     if (frames) interp->stacks.top = (interp->stacks.frames = frames) + depth;
     // A call saves its registers before it finds out that the stack is full.
     size_t saved_count = (capacity + 1) * interp->code.most_saved + 1;
-    uint64_t *saved = frames ? realloc(interp->stacks.saved, saved_count * sizeof *saved) : NULL;
+    uint64_t *own = interp->stacks.capacity ? interp->stacks.saved : NULL;
+    uint64_t *saved = frames ? realloc(own, saved_count * sizeof *saved) : NULL;
     if (saved) {
+        if (!own && used) memcpy(saved, interp->stacks.saved, used * sizeof *saved);
         interp->stacks.saved_top = (interp->stacks.saved = saved) + used;
         interp->stacks.capacity = capacity;
     } else {
@@ -87,6 +90,6 @@ void interp_stop_at(Interp *interp, uint32_t op) {
 void interp_end(Interp *interp) {
     interp->has_stopped = true;
     interp->end = RUN_OVER;
-    if (interp->tier.jit && interp->task == interp->native_owner)
-        jit_forget_frames(interp->tier.jit);
+    // A coroutine's frames go when it is discarded.
+    if (interp->tier.jit && !interp->runtime->scheduler) jit_forget_frames(interp->tier.jit);
 }

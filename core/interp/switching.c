@@ -12,7 +12,8 @@ static inline uint64_t *kept_register(const Interp *interp, uint64_t *slots, uin
 
 INLINE const Insn *task_load(Interp *interp, Task *task) {
     const uint64_t *value = task->values;
-    EACH_BIT (bit, task->kept) *kept_register(interp, task->slots, bit) = *value++;
+    bool is_native = task->native.wait;
+    EACH_BIT (bit, is_native ? 0 : task->kept) *kept_register(interp, task->slots, bit) = *value++;
     interp->task = task;
     // Apart, as one wide load of what two narrow stores have just written would stall.
     memcpy(&interp->stacks, &task->stacks, offsetof(Stacks, top));
@@ -21,7 +22,7 @@ INLINE const Insn *task_load(Interp *interp, Task *task) {
     interp->was_preempted = task->was_preempted;
     task->was_preempted = false;
     task->receiver = NULL;
-    return task->next;
+    return is_native ? &interp->resume[1] : task->next;
 }
 
 INLINE void task_save(Interp *interp, const Pause *pause, const Insn *next) {
@@ -42,6 +43,14 @@ INLINE bool fits(const Interp *interp, const Coroutine *self, const Pause *pause
 
 const Insn *task_resume(Interp *interp, Task *task) { return task_load(interp, task); }
 
+const Insn *interp_load_current(Interp *interp) {
+    const Coroutine *co = interp->runtime->scheduler->current;
+    if (co) return task_load(interp, (Task *)co->task);
+    interp->stacks = (Stacks){0};
+    interp->end = RUN_LEFT;
+    return NULL;
+}
+
 __attribute__((noinline)) const Insn *interp_switch(Interp *interp, const Pause *pause,
                                                     const Insn *next) {
     Scheduler *s = interp->runtime->scheduler;
@@ -50,11 +59,8 @@ __attribute__((noinline)) const Insn *interp_switch(Interp *interp, const Pause 
         return NULL;
     if (!scheduler_suspend(s, pause->op, interp_depth(interp))) return NULL;
     task_save(interp, pause, next);
-    const Coroutine *other = scheduler_next(s);
-    if (other) return task_load(interp, (Task *)other->task);
-    interp->stacks = (Stacks){0};
-    interp->end = RUN_LEFT;
-    return NULL;
+    scheduler_next(s);
+    return interp_load_current(interp);
 }
 
 __attribute__((noinline)) const Insn *interp_run_switching(Interp *interp, const Insn *insn) {
@@ -76,8 +82,9 @@ const Insn *interp_offer(Interp *interp, const Insn *insn) {
     uint64_t value = *insn->a;
     Task *task = reader ? (Task *)reader->task : NULL;
     if (!task || !task->receiver || s->ready.first || reader->next || self->awaited ||
-        !fits(interp, self, insn->pause)) {
-        begin_offering(s, value);
+        insn->pause->wants_answer || !fits(interp, self, insn->pause) ||
+        (task->next->pause->reads_global && *task->next->a != self->handle)) {
+        begin_offering(s, value, insn->pause->wants_answer);
         return interp_switch(interp, insn->pause, insn + 1);
     }
     // Its one reader would run next, and take the value at once.
@@ -95,10 +102,15 @@ const Insn *interp_offer(Interp *interp, const Insn *insn) {
     return next;
 }
 
+static void note_coroutine(const Interp *interp, const Insn *insn) {
+    interp->code.profile.lessons[insn->pause->op] |= LESSON_READS_COROUTINE;
+}
+
 const Insn *interp_await(Interp *interp, const Insn *insn) {
-    return coroutine_awaits(interp->runtime->scheduler, *insn->a)
-               ? interp_switch(interp, insn->pause, insn)
-               : insn + 1;
+    Scheduler *s = interp->runtime->scheduler;
+    if (!coroutine_of(s, *insn->a)) return insn + 1;
+    note_coroutine(interp, insn);
+    return coroutine_awaits(s, *insn->a) ? interp_switch(interp, insn->pause, insn) : insn + 1;
 }
 
 const Insn *interp_receive(Interp *interp, const Insn *insn) {
@@ -107,6 +119,7 @@ const Insn *interp_receive(Interp *interp, const Insn *insn) {
     uint64_t handle = *insn->a;
     Coroutine *other = first && first->handle == handle && handle ? first : coroutine_of(s, handle);
     if (UNLIKELY(!other || interp->runtime->objects.lookahead_count)) return insn->target;
+    note_coroutine(interp, insn);
     if (other->activity == IS_OFFERING) return *insn->d = take_offer(s, other), insn + 1;
     if (UNLIKELY(other->activity == IS_ENDED || self->awaited || !may_suspend(s)))
         return insn->target;

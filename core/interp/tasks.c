@@ -23,15 +23,22 @@ bool task_make_room(Interp *interp, Task *task) {
 
 void interp_note_stacks(Interp *interp) { interp->task->stacks = interp->stacks; }
 
-// A coroutine's native frames stay where they are until another needs that stack. If there is no
-// room for them, the run is over.
-void interp_take_native_stack(Interp *interp) {
-    Jit *jit = interp->tier.jit;
-    Task *owner = interp->native_owner;
-    if (jit && owner && !jit_set_aside(jit, &owner->native, false))
-        fail(interp), jit_forget_frames(jit);
-    if (jit && interp->task->native) jit_take_up(jit, interp->task->native);
-    interp->native_owner = interp->task;
+// Native code may go on with other coroutines, so the task must have all that this one needs.
+void interp_claim_native(Interp *interp) {
+    Task *task = interp->task;
+    if (!task || !interp->tier.jit) return;
+    task->stacks.top = interp->stacks.top;
+    task->stacks.saved_top = interp->stacks.saved_top;
+    jit_claim_stack(interp->tier.jit, &task->native);
+}
+
+void interp_catch_up(Interp *interp) {
+    const Scheduler *s = interp->runtime->scheduler;
+    if (!s) return;
+    interp->runtime->trace.bottom = s->current->routine;
+    if ((Task *)s->current->task == interp->task) return;
+    interp->task = (Task *)s->current->task;
+    interp->stacks = interp->task->stacks;
 }
 
 static uint64_t *slots_at(const Interp *interp, uint32_t op) {
@@ -41,18 +48,18 @@ static uint64_t *slots_at(const Interp *interp, uint32_t op) {
 static bool begin(void *self, void *memory, const Routine *routine, const uint64_t *arguments) {
     Interp *interp = self;
     Task *task = memory;
-    *task = (Task){.next = interp->code.entries[routine->index],
-                   .slots = slots_at(interp, routine->entry),
-                   .kept = ((UINT64_C(1) << routine->arity) - 1) << REGISTER_ARG,
-                   .values = task->few};
+    task->next = interp->code.entries[routine->index];
+    task->slots = slots_at(interp, routine->entry);
+    task->kept = ((UINT64_C(1) << routine->arity) - 1) << REGISTER_ARG;
+    task->values = task->few;
+    task->stacks.saved = task->stacks.saved_top = interp->code.first_saved;
     if (routine->arity > FEW_KEPT && !task_make_room(interp, task)) return false;
     for (uint32_t i = 0; i < routine->arity; i++) task->values[i] = arguments[i];
-    // A call saves its registers before it finds out that there is no room for its frame.
-    task->stacks.saved = task->stacks.saved_top =
-        malloc((interp->code.most_saved + 1) * sizeof(uint64_t));
-    if (!task->stacks.saved && task->values != task->few) free(task->values);
     if (interp->tier.mode == COMPILE_ALL) tier_prepare(interp, routine);
-    return task->stacks.saved;
+    const Scheduler *s = interp->runtime->scheduler;
+    if (interp->tier.jit && s && s->ticker)
+        jit_prepare_start(interp->tier.jit, &task->native, routine, arguments);
+    return true;
 }
 
 static RunEnd run(void *self, void *task) {
@@ -67,16 +74,14 @@ static bool set_aside(void *self, void *memory) {
     Interp *interp = self;
     Task *task = memory;
     Interruption *interruption = malloc(sizeof *interruption);
-    interp_claim_native(interp);
-    if (!interruption ||
-        (interp->tier.jit && !jit_set_aside(interp->tier.jit, &task->native, true)))
+    interp_catch_up(interp);
+    if (!interruption || (interp->tier.jit && !jit_set_aside(interp->tier.jit, &task->native)))
         return free(interruption), false;
     if ((interruption->at = interp->at))
         memcpy(interruption->slots, slots_at(interp, origin_of(&interp->code, interp->at)),
                sizeof interruption->slots);
     memcpy(interruption->temporaries, interp->code.temporaries, sizeof interruption->temporaries);
     task->interruption = interruption;
-    interp->native_owner = NULL;
     task->stacks = interp->stacks;
     interp->stacks = (Stacks){0};
     return true;
@@ -93,14 +98,14 @@ static void take_up(void *self, void *memory) {
     free(interruption);
     task->kept = 0;
     task_resume(interp, task);
-    interp_claim_native(interp);
+    if (interp->tier.jit) jit_take_up(interp->tier.jit, &task->native);
     interp->has_stopped = false;
     interp->end = RUN_RETURNED;
 }
 
 static void free_stacks(Stacks *stacks) {
-    free(stacks->frames);
-    free(stacks->saved);
+    if (stacks->frames) free(stacks->frames);
+    if (stacks->capacity) free(stacks->saved);
     *stacks = (Stacks){0};
 }
 
@@ -108,11 +113,9 @@ static void discard(void *self, void *memory) {
     Interp *interp = self;
     Task *task = memory ?: interp->runtime->scheduler->current->task;
     free_stacks(memory ? &task->stacks : &interp->stacks);
-    if (task == interp->native_owner && interp->tier.jit) jit_forget_frames(interp->tier.jit);
-    if (task == interp->native_owner) interp->native_owner = NULL;
     if (task == interp->task) interp->task = NULL;
     if (task->values != task->few) free(task->values);
-    jit_free_frames(task->native);
+    if (interp->tier.jit) jit_discard_task(interp->tier.jit, &task->native);
 }
 
 Engine interp_engine(Interp *interp) {

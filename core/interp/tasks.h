@@ -5,14 +5,14 @@
 #include "interp/interp.h"
 
 typedef struct Task {
+    NativeTask native; // first, where native code looks for it
     const Insn *next;
     uint64_t *slots;
     uint64_t kept; // as in a Pause
     Stacks stacks;
     bool was_preempted;
-    uint64_t *receiver;   // while it waits at a RECEIVE: where the value goes
-    NativeFrames *native; // NULL until it has had any
-    uint64_t *values;     // `few`, or a block with room for all
+    uint64_t *receiver; // while it waits at a RECEIVE: where the value goes
+    uint64_t *values;   // `few`, or a block with room for all
     uint64_t few[FEW_KEPT];
     struct Interruption *interruption; // while it is set aside in the middle of an op
 } Task;
@@ -24,6 +24,7 @@ const Insn *task_resume(Interp *interp, Task *task); // loads it, and says where
 
 // switching.c. Each of these suspends the current coroutine, or may. It returns where that or
 // another goes on; or NULL if none can, or the run must stop.
+const Insn *interp_load_current(Interp *interp); // only that last part
 const Insn *interp_switch(Interp *interp, const Pause *pause, const Insn *next);
 const Insn *interp_run_switching(Interp *interp, const Insn *insn);
 const Insn *interp_offer(Interp *interp, const Insn *insn);

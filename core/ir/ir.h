@@ -76,6 +76,7 @@ typedef struct Guide {
     Indices (*skip_targets)(struct Guide *guide, uint32_t op); // the ops worth translating
     // For an op with QUIRK_INDEXES: the type that it is expected to meet, unless that has a window.
     const Type *(*indexed_type)(struct Guide *guide, uint32_t op);
+    bool (*reads_coroutine)(struct Guide *guide, uint32_t op); // whether it is expected to
 } Guide;
 
 typedef struct Ir {

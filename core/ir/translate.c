@@ -34,9 +34,11 @@ static bool has_simple_operands(const Ir *ir, const Op *op) {
         op->form->is.traits & (TRAIT_READS_FLAGS | CRSN_CALLS_BACK) || ir->tracks_origins ||
         op_has_quirk(op, QUIRK_ADDS_FLAGS))
         return false;
-    if (ir->analysis->program->has_coroutines &&
-        (op->form->is.traits & TRAIT_SWITCHES || op->form->module->is_exclusive))
+    // The interpreter has one way to run all that may switch. Native code has a quicker spawn.
+    if (op_switches(ir->analysis->program, op) &&
+        !(ir->guide && op->form->is.traits & TRAIT_SPAWNS))
         return false;
+    if (ir->analysis->program->has_coroutines && op->form->module->is_exclusive) return false;
     const Operand *operands = op_operands(ir->analysis->program, op);
     for (uint32_t i = 0; i < op->operand_count; i++)
         if (operands[i].indirect && !(operands[i].role & (ROLE_OBJECT | ROLE_TEXT))) return false;
@@ -112,7 +114,8 @@ static void emit_dry_load(Ir *ir, uint32_t index) {
     ir_fail_quickly(ir, index, CRSN_Z | DRY_FLAGS, slow);
 }
 
-static void go_on_with_sign(Ir *ir, uint32_t op, Var value) {
+// `eof` is not 0 if that flag is to be set as well; or it is VAR_NONE.
+static void go_on_with_sign(Ir *ir, uint32_t op, Var value, Var eof) {
     if (op_of(ir, op - 1)->is_nested) return ir_go_on(ir, op, NULL);
     Predicate flags[FLAG_COUNT] = {0};
     flags[__builtin_ctz(CRSN_Z)] = (Predicate){.test = IF_EQUAL, .a = value, .b = VAR_CONSTANT};
@@ -120,7 +123,15 @@ static void go_on_with_sign(Ir *ir, uint32_t op, Var value) {
         (Predicate){.test = AS_SIGNED | IF_GREATER, .a = value, .b = VAR_CONSTANT};
     flags[__builtin_ctz(CRSN_NEG)] =
         (Predicate){.test = AS_SIGNED | IF_LESS, .a = value, .b = VAR_CONSTANT};
+    if (eof != VAR_NONE)
+        flags[__builtin_ctz(CRSN_EOF)] =
+            (Predicate){.test = IF_UNEQUAL, .a = eof, .b = VAR_CONSTANT};
     ir_go_on(ir, op, flags);
+}
+
+static bool may_receive(const Program *program, const Op *op) {
+    return op_awaited(program, op) && op->form->is.traits & TRAIT_COPIES &&
+           !op_operands(program, op)->indirect;
 }
 
 // A load from a generator needs no call either. The current fragment is then one for other loads.
@@ -129,8 +140,11 @@ static void emit_receive(Ir *ir, uint32_t index) {
     FragmentId other = ir_reserve(ir, index, FRAGMENT_INNER, true);
     // The flags are worked out from the value, and that takes the spare temporaries.
     Var value = operands->place == PLACE_DISCARD ? VAR_TEMPORARY : var_of(ir, operands);
-    ir_emit(ir, IR_RECEIVE, value, var_of(ir, &operands[1]), VAR_NONE)->target = other;
-    go_on_with_sign(ir, index + 1, value);
+    Var eof = ir->guide ? VAR_TEMPORARY + 1 : VAR_NONE;
+    IrInsn *insn = ir_emit(ir, IR_RECEIVE, value, var_of(ir, &operands[1]), VAR_NONE);
+    insn->c = eof;
+    insn->target = other;
+    go_on_with_sign(ir, index + 1, value, eof);
     ir_begin(ir, other);
 }
 
@@ -141,9 +155,7 @@ void ir_slow_path(Ir *ir, uint32_t index, bool stores) {
     const Program *program = ir->analysis->program;
     const Op *op = op_of(ir, index);
     uint32_t read = live_flags(ir->analysis->live[index + 1]);
-    if (!ir->guide && op->form->is.traits & TRAIT_COPIES && !op_operands(program, op)->indirect &&
-        op_awaited(program, op))
-        emit_receive(ir, index);
+    if (!ir->guide && may_receive(program, op)) emit_receive(ir, index);
     ir_try_indexed_type(ir, index);
     if ((stores || read & FAILURE_FLAGS || ir->guide) && has_simple_operands(ir, op))
         emit_definition(ir, index);
@@ -223,7 +235,7 @@ static void emit_few_values(Ir *ir, uint32_t index, uint64_t count) {
         push->c = value;
         push->target = slow;
     }
-    go_on_with_sign(ir, index + 1, value);
+    go_on_with_sign(ir, index + 1, value, VAR_NONE);
     ir_begin(ir, slow);
     if (!ir_leave(ir, ir_reason_to_retry(ir, index, SLOW_PATH))) emit_execute(ir, index);
 }
@@ -234,6 +246,9 @@ static void translate_instruction(Ir *ir, uint32_t index) {
     uint64_t few =
         ir->guide && op->operand_count > 1 ? count_few_values(ir->analysis->program, op) : 0;
     if (few) return emit_few_values(ir, index, few);
+    if (ir->guide && may_receive(ir->analysis->program, op) &&
+        ir->guide->reads_coroutine(ir->guide, index))
+        emit_receive(ir, index);
     bool is_simple = has_simple_operands(ir, op);
     if (op_goes_on(op) && ir_inline(ir, index, is_simple ? ir->longest_lowering : 0)) return;
     (is_simple ? emit_definition : emit_execute)(ir, index);

@@ -33,9 +33,13 @@ void jit_make_room(Jit *jit, uint64_t depth) {}
 uint32_t jit_unwind(Jit *jit, uint32_t *end) { return 0; }
 uint32_t jit_count_run(const Jit *jit) { return 0; }
 void jit_forget_frames(Jit *jit) {}
-bool jit_set_aside(Jit *jit, NativeFrames **frames, bool is_in_c) { return true; }
-void jit_take_up(Jit *jit, NativeFrames *frames) {}
-void jit_free_frames(NativeFrames *frames) {}
+void jit_claim_stack(Jit *jit, NativeTask *task) {}
+bool jit_set_aside(Jit *jit, NativeTask *task) { return true; }
+void jit_take_up(Jit *jit, NativeTask *task) {}
+void jit_discard_task(Jit *jit, NativeTask *task) {}
+void jit_prepare_start(Jit *jit, NativeTask *task, const Routine *routine,
+                       const uint64_t *arguments) {}
+JitEnd jit_go_on(Jit *jit) { return JIT_STOPPED; }
 uint32_t jit_widest_lanes(const Jit *jit) { return 1; }
 void jit_compile_kernel(Jit *jit, const KernelRequest *request, Kernel *kernel) {}
 void kernel_set_up(const Kernel *kernel, KernelFrame *frame, const uint64_t inputs[INPUT_COUNT],

@@ -39,7 +39,7 @@ Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile
     jit->pool.escape = jit->scratch.escape = jit->audit.escape = &jit->escape;
     if (!options->is_baseline) jit->features = backend_features();
     *problem = backend_refusal() ?: backend_open(jit) ?: space_open(&jit->space, analysis->program->ops.count);
-    if (!*problem && !(attempt(&jit->escape, set_up, jit) && stack_open(jit)))
+    if (!*problem && !(attempt(&jit->escape, set_up, jit) && stacks_open(jit)))
         *problem = jit->has_failed ? "the compiler has failed" : "out of memory";
     if (!*problem) *problem = space_seal(&jit->space);
     if (!*problem) return jit;
@@ -49,7 +49,7 @@ Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile
 
 void jit_close(Jit *jit) {
     if (!jit) return;
-    stack_close(jit);
+    stacks_close(jit);
     space_close(&jit->space);
     backend_close(jit);
     pool_free(&jit->pool);

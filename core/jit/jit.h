@@ -72,10 +72,12 @@ typedef struct Exit {
     Reason reason;
 } Exit;
 
+// Native code switches between coroutines by itself, so another one may be current afterwards.
 typedef enum JitEnd {
     JIT_RETURNED, // from the frame that was entered; the results are in the runtime
     JIT_LEFT,     // by an exit
     JIT_STOPPED,  // the run must stop; its frames are still there, for jit_unwind
+    JIT_SWITCHED, // to a coroutine that the interpreter must run, or to none
 } JitEnd;
 
 // How native code left. The function's own frame is gone by then.
@@ -149,12 +151,41 @@ uint32_t jit_unwind(Jit *jit, uint32_t *end);
 uint32_t jit_count_run(const Jit *jit); // what jit_unwind would return
 void jit_forget_frames(Jit *jit);
 
-// A suspended coroutine's native frames. Setting them aside leaves the stack empty; it makes
-// `*frames` if need be, and fails if memory runs out. `is_in_c` if the innermost one has called C.
-typedef struct NativeFrames NativeFrames;
-bool jit_set_aside(Jit *jit, NativeFrames **frames, bool is_in_c);
-void jit_take_up(Jit *jit, NativeFrames *frames);
-void jit_free_frames(NativeFrames *frames);
+// What a coroutine that has stopped within native code is waiting for.
+typedef enum NativeWait {
+    NO_NATIVE_WAIT, // it runs, or goes on in the interpreter
+    WAITS_FOR_TURN,
+    WAITS_TO_TAKE,   // a value of the coroutine that it awaits
+    WAITS_FOR_OFFER, // likewise, but its op takes the value by itself
+    WAITS_FOR_END,
+} NativeWait;
+
+// A coroutine's native frames. The engine's task must start with this, and it starts as zeros.
+enum { FEW_FRAME_WORDS = 8 };
+typedef struct NativeTask {
+    struct NativeStack *stack; // that has its frames; NULL if they lie in the copy
+    uint8_t *sp;               // while another coroutine's stack is in use
+    const uint64_t *global;    // that holds the handle which it waits for; or NULL
+    uint8_t wait;
+    uint32_t size, room; // of the copy, in bytes; the latter is 0 while `few` serves
+    uint8_t *c_sp;       // while it is parked
+    union {
+        uint64_t few[FEW_FRAME_WORDS];
+        uint8_t *many;
+    };
+} NativeTask;
+
+// Gives the coroutine the stack that native code runs on. If memory runs out, it faults.
+void jit_claim_stack(Jit *jit, NativeTask *task);
+// For one that parks, in a call of C. The first fails if memory runs out.
+bool jit_set_aside(Jit *jit, NativeTask *task);
+void jit_take_up(Jit *jit, NativeTask *task);
+void jit_discard_task(Jit *jit, NativeTask *task);
+// Lets a new coroutine start in native code, if its routine has some.
+void jit_prepare_start(Jit *jit, NativeTask *task, const Routine *routine,
+                       const uint64_t *arguments);
+// Goes on with the current coroutine, which has a NativeWait.
+JitEnd jit_go_on(Jit *jit);
 
 // Prints all the functions that have been compiled, beside the source.
 bool jit_dump(Jit *jit, crsn_printer print, void *user);

@@ -18,6 +18,7 @@ typedef enum Lesson {
     LESSON_CHECK_IN_PLACE = 4,     // its guards must not be moved or widened
     LESSON_DO_NOT_UNROLL = 8,      // the loop that starts here
     LESSON_NEEDS_LAST_RESORT = 16, // its slow path must be able to call
+    LESSON_READS_COROUTINE = 32,
 } Lesson;
 
 // A computed skip has gone from one op to another.

@@ -45,7 +45,8 @@ enum {
     X(IR_LOAD_FIELD,   2, "$d = field $b of record $a, or else $j", ACCESSES | GIVES) \
     X(IR_STORE_FIELD,  3, "field $b of record $a = $c, or else $j", ACCESSES | STORES) \
     X(IR_IS_KIND,      2, "$d = $a is a record of kind $b",   GIVES) \
-    /* It waits for the value, and fails if a is no coroutine. */ \
+    /* It waits for the value, and fails if a is no coroutine. If that has ended, it fails too; \
+     * unless there is a c, which it then sets to something other than 0. */ \
     X(IR_RECEIVE,      1, "$d = receive from $a, or else $j", ACCESSES | GIVES) \
     /* A read and a write of a handle. They fail if its windows cannot serve. */ \
     X(IR_TAKE,         1, "$d = take from $a, or else $j",    ACCESSES | GIVES) \

@@ -189,8 +189,7 @@ static const crsn_advice advice[] = {
     {"swap xchg", "write (xch A B)"},
     {"throw raise panic error assert", "write (fault \"message\")"},
     {"go async fork thread", "a coroutine is started with (spawn TO ROUTINE VALUE...)"},
-    {"await resume",
-     "(ld TO @coroutine) waits for its next value, and (join @coroutine) for its end"},
+    {"await", "(ld TO @coroutine) waits for its next value, and (join @coroutine) for its end"},
     {"label", "a label is (:name)"},
     {0},
 };

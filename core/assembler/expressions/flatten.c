@@ -315,6 +315,8 @@ bool emit_flattened(Assembler *a, const Statement *s, Match match, int width) {
         if (match.is_short && reach_of(a, s->operands[0]) >= READS_SHARED)
             match = lengthen(&f, match);
         f.own = reach_of_row(match.form);
+        // Its second op would replace the flags that the first has raised.
+        f.reads_all_early = is_exchange(match.form);
         for (uint32_t i = 0; i < f.statement.count; i++)
             if (!parameter_for(match, i)->is_record)
                 add_slots(&f, i, role_of(match, &f.statement, i));

@@ -59,7 +59,7 @@ static uint32_t first_call_from(const Values *calls, uint32_t position) {
              (call) < (calls)->count && (calls)->at[call]->position + 1 < range->end; (call)++)
 
 static bool is_kept(const Value *call, unsigned number) {
-    return call->op != V_CALL && target.kept_by_c >> number & 1;
+    return !value_is(call, RUNS_ROUTINES) && target.kept_by_c >> number & 1;
 }
 
 // A value that is made not much more often than the calls run is better stored once, where it is
@@ -81,7 +81,7 @@ static int choose_register(Allocator *a, const Bundle *bundle) {
     const Values *calls = &a->result->calls;
     float scores[MACHINE_REGISTERS] = {0}, routine_calls = 0, c_calls = 0;
     EACH_CALL (index, calls, bundle)
-        *(calls->at[index]->op == V_CALL ? &routine_calls : &c_calls) +=
+        *(value_is(calls->at[index], RUNS_ROUTINES) ? &routine_calls : &c_calls) +=
             calls->at[index]->block->frequency;
     EACH (affinity, bundle->affinities)
         if (!affinity->other || affinity->other->location.kind == IN_REGISTER)

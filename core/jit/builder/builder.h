@@ -155,8 +155,13 @@ void build_table(Instance *in, const IrInsn *insn);
 // definitions.c
 void build_definition(Instance *in, const IrInsn *insn);
 void build_execute(Instance *in, const IrInsn *insn);
-void build_await(Instance *in, const IrInsn *insn);
 void build_read(Instance *in, const IrInsn *insn);
+
+// coroutines.c
+void reload_shared(Instance *in); // the globals, after other coroutines may have run
+void build_await(Instance *in, const IrInsn *insn);
+void build_receive(Instance *in, const IrInsn *insn);
+void build_switching(Instance *in, const IrInsn *insn); // an IR_DEFINE or IR_EXECUTE that switches
 
 static inline Var listed_var(const Instance *in, const IrInsn *insn, uint32_t index) {
     return in->ir->lists.at[insn->list + index];

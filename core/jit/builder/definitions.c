@@ -1,6 +1,5 @@
 // Calls of C: an instruction's definition, or the plain engine's way to run an op.
 #include "jit/builder/builder.h"
-#include "runtime/coroutines/coroutine.h"
 #include "runtime/execute.h"
 
 static Value *call_helper(Graph *g, Helper *helper) {
@@ -9,23 +8,6 @@ static Value *call_helper(Graph *g, Helper *helper) {
     call->number = (uintptr_t)helper;
     call->changes = ALL_MEMORY;
     return call;
-}
-
-// Other coroutines may have run, if C has waited.
-static void reload_shared(Instance *in) {
-    const Analysis *analysis = in->ir->analysis;
-    if (!analysis->program->has_coroutines) return;
-    instance_reload(in, any_routine(analysis)->writes);
-    instance_reload_declared(in, any_routine(analysis)->writes_declared, 0);
-}
-
-// Only the interpreter waits for a coroutine between ops.
-void build_await(Instance *in, const IrInsn *insn) {
-    Graph *g = in->graph;
-    Value *type = add_load(g, ADD(g, V_OBJECT, instance_read(in, insn->a)), NULL,
-                           offsetof(crsn_object, type), sizeof(void *), UNCACHED);
-    instance_retry_if(in, IF_EQUAL, type, graph_constant(g, (uintptr_t)&coroutine_type),
-                      EXIT_INTERPRETED);
 }
 
 void build_execute(Instance *in, const IrInsn *insn) {

@@ -159,6 +159,9 @@ static void build_own_memory_access(Instance *in, const IrInsn *insn) {
 static void build_insn(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     if (is_primitive(insn->op)) return instance_write(in, insn->d, build_primitive(in, insn));
+    if ((insn->op == IR_DEFINE || insn->op == IR_EXECUTE) &&
+        op_switches(in->ir->analysis->program, op_of(in->ir, insn->origin)))
+        return build_switching(in, insn);
     switch ((Operation)insn->op) {
     case IR_MOVE: return instance_write(in, insn->d, instance_read(in, insn->a));
     case IR_COMPARE:
@@ -184,6 +187,7 @@ static void build_insn(Instance *in, const IrInsn *insn) {
     case IR_STORE_FIELD: return build_field_access(in, insn);
     case IR_IS_KIND: return build_kind_test(in, insn);
     case IR_AWAIT: return build_await(in, insn);
+    case IR_RECEIVE: return build_receive(in, insn);
     case IR_READ: return build_read(in, insn);
     case IR_DEFINE: return build_definition(in, insn);
     case IR_EXECUTE: return build_execute(in, insn);
@@ -196,7 +200,6 @@ static void build_insn(Instance *in, const IrInsn *insn) {
     case IR_BRANCH:
     case IR_JUMP:
     case IR_LEAVE:
-    case IR_RECEIVE:
     case IR_INPUT:
     case IR_CONSTANT: break;
     }

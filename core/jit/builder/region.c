@@ -28,7 +28,7 @@ static bool is_last(const Op *op) {
 static bool is_interpreted(const Program *program, const Op *op) {
     for (uint32_t i = 0; op->kind == OP_CALL_VALUE && i < op->operand_count; i++)
         if (op_operands(program, op)[i].indirect) return true;
-    return op_calls_back(op) || op_switches(program, op);
+    return op_calls_back(op);
 }
 
 static Reason reason_at(Region *region, Spot spot) {
@@ -103,6 +103,10 @@ static const Type *indexed_type(Guide *guide, uint32_t op) {
     return seen && !seen->is.list.items && seen->type->get_item ? seen->type : NULL;
 }
 
+static bool reads_coroutine(Guide *guide, uint32_t op) {
+    return profile_of((Region *)guide)->lessons[op] & LESSON_READS_COROUTINE;
+}
+
 static bool is_known_with_result(Var var) { return var == REGISTER_RES || is_constant(var); }
 
 bool region_only_tests(const Region *region, FragmentId id) {
@@ -175,17 +179,18 @@ static bool awaits_returns(const Region *region) {
 
 Region *region_translate(Graph *g, Entrance entrance, uint32_t most_ops) {
     Region *region = NEW(g->pool, Region);
-    *region = (Region){.guide = {reason_to_leave, reason_to_retry, skip_targets, indexed_type},
-                       .graph = g,
-                       .entrance = entrance,
-                       .ir = {.pool = g->pool,
-                              .indexed_type = g->jit->runtime->registry->indexed_type,
-                              .analysis = g->jit->analysis,
-                              .guide = &region->guide,
-                              .tracks_origins = g->jit->runtime->tracks_origins,
-                              .by_spot = g->jit->by_spot},
-                       .most_ops = most_ops,
-                       .rare_ops_left = g->request->attempts ? LATER_RARE_OPS : FIRST_RARE_OPS};
+    *region = (Region){
+        .guide = {reason_to_leave, reason_to_retry, skip_targets, indexed_type, reads_coroutine},
+        .graph = g,
+        .entrance = entrance,
+        .ir = {.pool = g->pool,
+               .indexed_type = g->jit->runtime->registry->indexed_type,
+               .analysis = g->jit->analysis,
+               .guide = &region->guide,
+               .tracks_origins = g->jit->runtime->tracks_origins,
+               .by_spot = g->jit->by_spot},
+        .most_ops = most_ops,
+        .rare_ops_left = g->request->attempts ? LATER_RARE_OPS : FIRST_RARE_OPS};
     Ir *ir = &region->ir;
     region->awaits_returns = awaits_returns(region);
     g->jit->translation = ir;

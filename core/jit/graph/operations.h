@@ -7,9 +7,10 @@ enum {
     HAS_EFFECT = FIRST_OWN_TRAIT << 0, // it stays, even if nothing uses it
     ENDS_BLOCK = FIRST_OWN_TRAIT << 1,
     IS_CALL = FIRST_OWN_TRAIT << 2,
-    HAS_TEST = FIRST_OWN_TRAIT << 3,    // of a and b, which the passes may decide
-    HAS_STATE = FIRST_OWN_TRAIT << 4,   // as its last argument
-    IS_UNLISTED = FIRST_OWN_TRAIT << 5, // it is in no block's lists
+    HAS_TEST = FIRST_OWN_TRAIT << 3,      // of a and b, which the passes may decide
+    HAS_STATE = FIRST_OWN_TRAIT << 4,     // as its last argument
+    IS_UNLISTED = FIRST_OWN_TRAIT << 5,   // it is in no block's lists
+    RUNS_ROUTINES = FIRST_OWN_TRAIT << 6, // other native code runs in it, and keeps no register
 
     EXITS = HAS_EFFECT | HAS_STATE,
     ENDS = HAS_EFFECT | ENDS_BLOCK,
@@ -50,9 +51,11 @@ enum {
     X(V_LOAD,        2,          "$m",                     0) \
     X(V_STORE,       3,          "$m = $c",                HAS_EFFECT) \
     /* From BY_VALUE plus its arity, `number` stands for the shared `callee`. */ \
-    X(V_CALL,        ANY_NUMBER, "call $r($l)",            HAS_EFFECT | IS_CALL) \
+    X(V_CALL,        ANY_NUMBER, "call $r($l)",            HAS_EFFECT | IS_CALL | RUNS_ROUTINES) \
     /* The function at `number`. Afterwards it stops if the run must. */ \
     X(V_CALL_C,      ANY_NUMBER, "call C($l)",             HAS_EFFECT | IS_CALL) \
+    /* The Transfer at `number`, of the operand a and the site b. Its results are a Handed. */ \
+    X(V_TRANSFER,    2,          "transfer $a",            HAS_EFFECT | IS_CALL | RUNS_ROUTINES) \
     /* A pure function of floats. Its result has the number FLOAT_RESULT. */ \
     X(V_CALL_FLOAT,  ANY_NUMBER, "call C with floats($l)", HAS_EFFECT | IS_CALL) \
     /* It exits if the test passes, so a listing shows the opposite, which must hold. */ \

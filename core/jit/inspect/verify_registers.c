@@ -60,7 +60,8 @@ static void follow_call(const Follower *f, const Value *call) {
         if ((*bundle)->home.kind == IN_SLOT && !(*bundle)->is_saved_at_once)
             *held_at(f, f->now, (*bundle)->home) = *held_at(f, f->now, (*bundle)->location);
     for (unsigned number = 0; number < MACHINE_REGISTERS; number++)
-        if (call->op == V_CALL || !(target.kept_by_c >> number & 1)) f->now[number] = NULL;
+        if (value_is(call, RUNS_ROUTINES) || !(target.kept_by_c >> number & 1))
+            f->now[number] = NULL;
     EACH (bundle, *saves) {
         const Value **home = held_at(f, f->now, (*bundle)->home);
         *held_at(f, f->now, (*bundle)->location) = home ? *home : (*bundle)->only;

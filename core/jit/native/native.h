@@ -62,6 +62,19 @@ enum {
     MOST_SNAPSHOT_VALUES = MOST_LEVELS * (REGISTER_G + 1) + MAX_LOWERED_OPERANDS
 };
 
+// Native frames have stacks of their own, which hold no pointer into themselves and so can move.
+// C functions still run on the thread's stack.
+typedef struct NativeStack {
+    uintptr_t limit;
+    NativeTask *owner; // NULL while it is vacant, and in a program without coroutines
+    uint8_t *base, *top;
+    size_t size; // of the mapping
+    struct NativeStack *next_vacant;
+    bool is_shared; // it is among the Jit's `stacks`, rather than one coroutine's for good
+} NativeStack;
+
+enum { MOST_SHARED_STACKS = 32 };
+
 struct Jit {
     Runtime *runtime;
     const Analysis *analysis;
@@ -96,11 +109,9 @@ struct Jit {
     VECTOR(Mark) marks;
     uint32_t marks_in_map; // how many of them perf has been told of
 
-    // Native frames have a stack of their own, which holds no pointer into itself and so can move.
-    // C functions still run on the thread's stack.
-    uint8_t *stack, *stack_top;
-    uint8_t *spare_stack; // for when a coroutine takes that one along
-    size_t spare_size;
+    NativeStack *stack;                                     // the one in use
+    NativeStack *stacks[MOST_SHARED_STACKS], *first_vacant; // see task_stacks.c
+    uint32_t stack_count, next_evicted;
     uint64_t departed[MOST_SNAPSHOT_VALUES];
 };
 
@@ -134,9 +145,51 @@ void *space_allocate(Jit *jit, size_t size); // zeroed data, aligned to 16
 void perf_map_update(Jit *jit);
 
 // stack.c
-bool stack_open(Jit *jit);
-void stack_close(Jit *jit);
-void stack_arm(Jit *jit);
+// NULL if memory runs out. Stacks of different numbers start in different lines of the cache.
+NativeStack *stack_new(uint32_t number);
+void stack_free(NativeStack *stack);
+
+// A request to stop raises the limit, so one test in a routine's prologue serves for both.
+static inline void stack_arm(const Jit *jit) {
+    Runtime *runtime = jit->runtime;
+    runtime->stack_limit = jit->stack->limit;
+    if (runtime->stop || (runtime->scheduler && runtime->has_ticked))
+        runtime->stack_limit = UINTPTR_MAX;
+}
+
+// This may undo a request to stop, so native code polls after a switch. It may also undo a tick,
+// which the next loop or the next tick then makes up for.
+static inline void stack_switch(Jit *jit, NativeStack *stack, uint8_t *sp) {
+    jit->stack = stack;
+    atomic_store_explicit(&jit->runtime->stack_limit, stack->limit, memory_order_relaxed);
+    jit->shared->native_sp = sp;
+}
+
+// task_stacks.c
+bool stacks_open(Jit *jit);
+void stacks_close(Jit *jit);
+
+// transfers.c: where native code lets other coroutines run. One of these describes each such place.
+typedef struct TransferSite {
+    uint32_t op;
+    uint32_t inlined;       // how many calls have been inlined on the way there
+    const uint64_t *global; // that holds the handle to wait for; or NULL
+    bool wants_answer;
+} TransferSite;
+
+// What native code gets back, in whichever coroutine it then goes on.
+enum { NOT_HANDLED = 1 };
+typedef struct Handed {
+    uint64_t value;
+    uint64_t status; // 0, CRSN_EOF, or NOT_HANDLED if the op must be run in the general way
+} Handed;
+
+// The native stack holds where to go on, and above that how many calls are left. The function may
+// put another coroutine's stack in its place.
+typedef Handed Transfer(uint64_t operand, const TransferSite *site, Jit *jit);
+Transfer transfer_offer, transfer_take, transfer_await, transfer_join;
+Transfer
+    transfer_by_verdict; // the operand is a Verdict, or 0 for the one that a definition has left
 
 // helpers.c: called from native code.
 typedef void Helper(Jit *jit, uint64_t op);
@@ -174,5 +227,9 @@ void link_transfer(uint8_t *after, const uint8_t *to); // a jump or call, by its
 JitEnd backend_enter(Jit *jit, const uint8_t *code, const uint64_t *arguments, uint64_t calls_left);
 // The return address that ends a run of native frames.
 const uint8_t *backend_way_back(const Jit *jit);
+// Two places for a transfer to go on at. The first leaves with JIT_SWITCHED. The second takes the
+// calls left and that many arguments off the stack, and jumps to the address above them.
+const uint8_t *backend_way_to_switch(const Jit *jit);
+const uint8_t *backend_way_to_start(const Jit *jit, uint32_t arity);
 // Returns the instruction's length.
 size_t backend_disassemble(Jit *jit, const uint8_t *at, Text *text);

@@ -20,45 +20,47 @@ static uint8_t *map(size_t size) {
     return stack == MAP_FAILED ? NULL : stack;
 }
 
-bool stack_open(Jit *jit) {
-    if (!(jit->stack = map(FIRST_SIZE))) return false;
-    jit->shared->native_sp = jit->stack_top = jit->stack + FIRST_SIZE;
-    stack_arm(jit);
-    return true;
+NativeStack *stack_new(uint32_t number) {
+    enum { STAGGER = 5 * 64, PAGE = 4096 };
+    NativeStack *stack = malloc(sizeof *stack);
+    uint8_t *base = stack ? map(FIRST_SIZE) : NULL;
+    if (!base) {
+        free(stack);
+        return NULL;
+    }
+    *stack = (NativeStack){.limit = (uintptr_t)base + SLACK,
+                           .base = base,
+                           .top = base + FIRST_SIZE - number * STAGGER % (PAGE / 2),
+                           .size = FIRST_SIZE};
+    return stack;
 }
 
-void stack_close(Jit *jit) {
-    if (jit->stack) munmap(jit->stack, (size_t)(jit->stack_top - jit->stack));
-    if (jit->spare_stack) munmap(jit->spare_stack, jit->spare_size);
-}
-
-// A request to stop raises the limit, so one test in a routine's prologue serves for both.
-void stack_arm(Jit *jit) {
-    Runtime *runtime = jit->runtime;
-    runtime->stack_limit = (uintptr_t)jit->stack + SLACK;
-    if (runtime->stop || (runtime->scheduler && runtime->has_ticked))
-        runtime->stack_limit = UINTPTR_MAX;
+void stack_free(NativeStack *stack) {
+    munmap(stack->base, stack->size);
+    free(stack);
 }
 
 // Moves the frames to a mapping of twice the size, giving the old pages back as it goes.
 static void grow(Jit *jit) {
-    size_t size = (size_t)(jit->stack_top - jit->stack);
-    size_t used = (size_t)(jit->stack_top - jit->shared->native_sp);
-    uint8_t *stack = map(2 * size);
-    if (!stack) return;
+    NativeStack *stack = jit->stack;
+    size_t size = stack->size;
+    uint8_t *base = map(2 * size);
+    if (!base) return;
     for (size_t left = size; left; left -= FIRST_SIZE) {
-        memcpy(stack + size + left - FIRST_SIZE, jit->stack + left - FIRST_SIZE, FIRST_SIZE);
-        munmap(jit->stack + left - FIRST_SIZE, FIRST_SIZE);
+        memcpy(base + size + left - FIRST_SIZE, stack->base + left - FIRST_SIZE, FIRST_SIZE);
+        munmap(stack->base + left - FIRST_SIZE, FIRST_SIZE);
     }
-    jit->stack = stack;
-    jit->stack_top = stack + 2 * size;
-    jit->shared->native_sp = jit->stack_top - used;
+    jit->shared->native_sp = base + size + (jit->shared->native_sp - stack->base);
+    stack->top = base + size + (stack->top - stack->base);
+    stack->base = base;
+    stack->size = 2 * size;
+    stack->limit = (uintptr_t)base + SLACK;
 }
 
 void jit_make_room(Jit *jit, uint64_t depth) {
     const uint8_t *sp = jit->shared->native_sp;
-    if (sp < jit->stack + SLACK + LARGEST_FRAME &&
-        (uint64_t)(jit->stack_top - sp) <= ALWAYS_ALLOWED + ALLOWED_PER_CALL * depth)
+    if (sp < jit->stack->base + SLACK + LARGEST_FRAME &&
+        (uint64_t)(jit->stack->top - sp) <= ALWAYS_ALLOWED + ALLOWED_PER_CALL * depth)
         grow(jit);
     stack_arm(jit);
 }
@@ -92,64 +94,4 @@ uint32_t jit_unwind(Jit *jit, uint32_t *end) { return walk(jit, &jit->shared->na
 uint32_t jit_count_run(const Jit *jit) {
     return walk(jit, &(uint8_t *){jit->shared->native_sp}, NULL);
 }
-void jit_forget_frames(Jit *jit) { jit->shared->native_sp = jit->stack_top; }
-
-// A few frames are copied. Many would make each switch slow, so they take the whole stack along.
-struct NativeFrames {
-    uint8_t *c_sp;
-    uint8_t *stack, *stack_top; // or NULL
-    size_t size, room;
-    uint8_t copy[];
-};
-
-static bool take_spare(Jit *jit) {
-    if (!jit->spare_stack) return stack_open(jit);
-    jit->stack_top = (jit->stack = jit->spare_stack) + jit->spare_size;
-    jit->spare_stack = NULL;
-    stack_arm(jit);
-    return true;
-}
-
-bool jit_set_aside(Jit *jit, NativeFrames **frames, bool is_in_c) {
-    enum { MOST_COPIED = 16 << 10 };
-    size_t size = (size_t)(jit->stack_top - jit->shared->native_sp),
-           room = size > MOST_COPIED ? 0 : size;
-    if (!size && !*frames) return true;
-    if (!*frames || room > (*frames)->room) {
-        NativeFrames *larger = realloc(*frames, sizeof *larger + room);
-        if (!larger) return false;
-        *(*frames = larger) = (NativeFrames){.room = room};
-    }
-    NativeFrames *own = *frames;
-    uint8_t *stack = jit->stack, *top = jit->stack_top;
-    if (size <= MOST_COPIED)
-        memcpy(own->copy, jit->shared->native_sp, size);
-    else if (take_spare(jit))
-        own->stack = stack, own->stack_top = top;
-    else
-        return jit->stack = stack, false;
-    own->size = size;
-    own->c_sp = is_in_c ? jit->shared->c_sp : NULL;
-    jit_forget_frames(jit);
-    return true;
-}
-
-void jit_take_up(Jit *jit, NativeFrames *frames) {
-    if (frames->stack) {
-        if (jit->spare_stack) munmap(jit->spare_stack, jit->spare_size);
-        jit->spare_stack = jit->stack;
-        jit->spare_size = (size_t)(jit->stack_top - jit->stack);
-        jit->stack = frames->stack;
-        jit->stack_top = frames->stack_top;
-        stack_arm(jit);
-    }
-    jit->shared->native_sp = jit->stack_top - frames->size;
-    if (!frames->stack) memcpy(jit->shared->native_sp, frames->copy, frames->size);
-    if (frames->c_sp) jit->shared->c_sp = frames->c_sp;
-    *frames = (NativeFrames){.room = frames->room};
-}
-
-void jit_free_frames(NativeFrames *frames) {
-    if (frames && frames->stack) munmap(frames->stack, (size_t)(frames->stack_top - frames->stack));
-    free(frames);
-}
+void jit_forget_frames(Jit *jit) { jit->shared->native_sp = jit->stack->top; }

@@ -76,11 +76,11 @@ static void survey_block(Graph *g, Block *block) {
     g->has_irregular_cycle |= block->starts_cycle && !block_is_header(block);
     Loop *loop = block->loop;
     EACH (value, block->values) {
-        g->calls_routines |= (*value)->op == V_CALL;
+        g->calls_routines |= value_is(*value, RUNS_ROUTINES);
         if (!loop) continue;
         loop->changes |= (*value)->changes;
         loop->calls |= value_is(*value, IS_CALL);
-        loop->calls_routines |= (*value)->op == V_CALL;
+        loop->calls_routines |= value_is(*value, RUNS_ROUTINES);
     }
     if (!block_is_header(block) || !loop->outer) return;
     loop->outer->changes |= loop->changes;

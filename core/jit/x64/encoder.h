@@ -24,6 +24,8 @@ typedef struct Template {
 } Template;
 enum { JUMP_TEMPLATE = NLE + 1, CALL_TEMPLATE, NUMBER_TEMPLATE, TEMPLATE_COUNT };
 
+enum { MOST_REGISTER_ARGUMENTS = 6 };
+
 typedef struct Backend {
     void *library;
     __typeof__(ZydisEncoderEncodeInstruction) *encode;
@@ -32,6 +34,7 @@ typedef struct Backend {
     __typeof__(ZydisMnemonicGetString) *name_of;
     Template templates[TEMPLATE_COUNT];            // first the conditional jumps, by Flag
     const uint8_t *enter, *way_back, *stop, *exit; // the thunks
+    const uint8_t *way_to_switch, *ways_to_start[1 + MOST_REGISTER_ARGUMENTS];
 } Backend;
 
 typedef ZydisEncoderOperand X64Operand;

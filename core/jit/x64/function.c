@@ -46,6 +46,22 @@ static void emit_routine_call(Emitter *e, const Value *call) {
     EMIT(e, ADD, reg(CALLS_LEFT), immediate(frames));
 }
 
+// The processor would mispredict a return to another coroutine, so this comes back by a jump.
+static void emit_transfer(Emitter *e, const Value *call) {
+    pass_values(e, call, (const uint8_t[MOST_MOVES]){RDI, RSI});
+    emit_move(e, in_register(RDX), constant_location((uintptr_t)e->jit));
+    EMIT(e, PUSH, reg(CALLS_LEFT));
+    EMIT(e, LEA, reg(RAX), SHARED(e, op)); // any address relative to the code will do for now
+    uint8_t *after_address = code_here(e);
+    EMIT(e, PUSH, reg(RAX));
+    emit_c_call(e, call->number);
+    EMIT(e, POP, reg(RCX));
+    EMIT(e, JMP, reg(RCX));
+    link_transfer(after_address, code_here(e));
+    EMIT(e, POP, reg(CALLS_LEFT));
+    emit_poll(e, call);
+}
+
 static void emit_call(Emitter *e, const Value *call) {
     const Bundles *saves = saves_of(e->allocation, call);
     EACH (bundle, *saves)
@@ -53,6 +69,8 @@ static void emit_call(Emitter *e, const Value *call) {
             emit_move(e, (*bundle)->home, (*bundle)->location);
     if (call->op == V_CALL) {
         emit_routine_call(e, call);
+    } else if (call->op == V_TRANSFER) {
+        emit_transfer(e, call);
     } else if (call->op == V_CALL_FLOAT) {
         pass_values(e, call, (const uint8_t[MOST_MOVES]){XMM0, XMM0 + 1});
         emit_c_call(e, call->number);
@@ -84,6 +102,7 @@ static void emit_computation(Emitter *e, const Value *value) {
     case V_STORE: return emit_access(e, value);
     case V_CALL:
     case V_CALL_C:
+    case V_TRANSFER:
     case V_CALL_FLOAT: return emit_call(e, value);
     case V_GUARD:
     case V_CHECK_ROOM:

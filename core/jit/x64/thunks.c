@@ -6,7 +6,7 @@ static const uint8_t integers[] = {RCX, RSI, RDI, R8, R9, R10, R11, RBX, RBP, R1
 static const uint8_t floats[] = {XMM0,      XMM0 + 1,  XMM0 + 2,  XMM0 + 3, XMM0 + 4,
                                  XMM0 + 5,  XMM0 + 6,  XMM0 + 7,  XMM0 + 8, XMM0 + 9,
                                  XMM0 + 10, XMM0 + 11, XMM0 + 12, XMM0 + 13};
-static const uint8_t arguments[] = {R11, R10, R9, R8, RDI, RSI};
+static const uint8_t arguments[MOST_REGISTER_ARGUMENTS] = {R11, R10, R9, R8, RDI, RSI};
 
 enum { KEPT_BY_C = 1 << RBX | 1 << RBP | 1 << R12 | 1 << R13 | 1 << R14 | 1 << R15 };
 
@@ -82,6 +82,23 @@ static void emit_exit(Emitter *e, const uint8_t *way_out) {
     emit_jump(e, way_out);
 }
 
+// Each arity jumps into one run of pops.
+static void emit_starts(Emitter *e) {
+    const uint8_t *pops[1 + MOST_REGISTER_ARGUMENTS];
+    for (unsigned arity = MOST_REGISTER_ARGUMENTS; arity > 0; arity--) {
+        pops[arity] = code_here(e);
+        EMIT(e, POP, reg(arguments[arity - 1]));
+    }
+    pops[0] = code_here(e);
+    EMIT(e, POP, reg(RAX));
+    EMIT(e, JMP, reg(RAX));
+    for (unsigned arity = 0; arity <= MOST_REGISTER_ARGUMENTS; arity++) {
+        e->backend->ways_to_start[arity] = code_here(e);
+        EMIT(e, POP, reg(CALLS_LEFT));
+        emit_jump(e, pops[arity]);
+    }
+}
+
 void backend_emit_thunks(Jit *jit) {
     Backend *backend = jit->backend;
     Emitter emitter = {.jit = jit, .backend = backend}, *e = &emitter;
@@ -92,6 +109,11 @@ void backend_emit_thunks(Jit *jit) {
     emit_jump(e, way_out);
     backend->exit = code_here(e);
     emit_exit(e, way_out);
+    if (!jit->analysis->program->has_coroutines) return;
+    backend->way_to_switch = code_here(e);
+    emit_number(e, JIT_SWITCHED);
+    emit_jump(e, way_out);
+    emit_starts(e);
 }
 
 const uint8_t *backend_emit_forwarder(Jit *jit, const uint8_t *const *to) {
@@ -102,6 +124,10 @@ const uint8_t *backend_emit_forwarder(Jit *jit, const uint8_t *const *to) {
 }
 
 const uint8_t *backend_way_back(const Jit *jit) { return jit->backend->way_back; }
+const uint8_t *backend_way_to_switch(const Jit *jit) { return jit->backend->way_to_switch; }
+const uint8_t *backend_way_to_start(const Jit *jit, uint32_t arity) {
+    return jit->backend->ways_to_start[arity];
+}
 
 // The sanitizer would look for a signature before code that it did not compile.
 #ifdef __clang__

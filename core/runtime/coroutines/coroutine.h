@@ -9,6 +9,7 @@
 
 typedef struct Coroutine Coroutine;
 
+// To save stores, `last` is stale in an empty queue, and so is the `previous` of the first member.
 typedef struct Queue {
     Coroutine *first, *last;
 } Queue;
@@ -16,6 +17,7 @@ typedef struct Queue {
 typedef enum Activity {
     IS_READY, // or running
     IS_OFFERING,
+    IS_PAUSED, // its offer has been taken, and it waits to be resumed
     IS_READING,
     IS_JOINING,
     IS_SLEEPING,
@@ -40,6 +42,7 @@ struct Coroutine {
     uint32_t op;            // where it stopped
     uint32_t charged_depth; // how many of its frames count toward the memory limit
     uint8_t activity, verdict;
+    bool wants_answer; // to its latest offer, so that it does not go on by itself
     bool is_cancelled; // it has deleted itself
     bool is_detached;  // nobody has its handle
     bool is_closing;   // it is working through `dying`
@@ -56,6 +59,7 @@ struct Coroutine {
     Scopes scopes;
     Scopes hidden; // its loops' own objects, where no scope has them
     Text refusal;
+    uint64_t answer;
     uint64_t *results;
     uint64_t task[]; // the engine's
 };
@@ -104,6 +108,8 @@ typedef struct Scheduler {
     Engine engine;
     Coroutine *root; // the oldest; the list of all is a ring
     uint64_t count, last_number;
+    Coroutine *spares; // blocks for new ones; they link by `next`
+    uint32_t spare_count;
 
     Carrier *carrier, *idle_carriers;
     uint32_t idle_count;
@@ -128,45 +134,67 @@ typedef struct Scheduler {
 static inline void queue_add(Queue *queue, Coroutine *co) {
     co->queue = queue;
     co->next = NULL;
-    co->previous = queue->last;
-    *(queue->last ? &queue->last->next : &queue->first) = co;
+    if (queue->first) {
+        co->previous = queue->last;
+        co->previous->next = co;
+    } else {
+        queue->first = co;
+    }
     queue->last = co;
 }
 
 // For a queue that is known to be empty.
 static inline void queue_add_only(Queue *queue, Coroutine *co) {
     co->queue = queue;
-    co->next = co->previous = NULL;
+    co->next = NULL;
     queue->first = queue->last = co;
-}
-
-static inline void queue_remove(Coroutine *co) {
-    Queue *queue = co->queue;
-    if (!queue) return;
-    *(co->previous ? &co->previous->next : &queue->first) = co->next;
-    *(co->next ? &co->next->previous : &queue->last) = co->previous;
-    co->queue = NULL;
 }
 
 static inline void queue_add_first(Queue *queue, Coroutine *co) {
     co->queue = queue;
-    co->previous = NULL;
     co->next = queue->first;
     *(queue->first ? &queue->first->previous : &queue->last) = co;
     queue->first = co;
 }
 
-static inline void make_ready(Scheduler *s, Coroutine *co) {
-    queue_remove(co);
+// The queue must not be empty.
+static inline Coroutine *queue_take_first(Queue *queue) {
+    Coroutine *co = queue->first;
+    queue->first = co->next;
+    co->queue = NULL;
+    return co;
+}
+
+static inline void queue_remove(Coroutine *co) {
+    Queue *queue = co->queue;
+    if (!queue) return;
+    if (queue->first == co) return (void)queue_take_first(queue);
+    co->previous->next = co->next;
+    *(co->next ? &co->next->previous : &queue->last) = co->previous;
+    co->queue = NULL;
+}
+
+// For a coroutine that is in no queue.
+static inline void join_the_ready(Scheduler *s, Coroutine *co) {
     co->activity = IS_READY;
     queue_add(&s->ready, co);
 }
 
-static inline void make_current(Scheduler *s, Coroutine *co) {
+static inline void make_ready(Scheduler *s, Coroutine *co) {
+    queue_remove(co);
+    join_the_ready(s, co);
+}
+
+// All that instructions need to know of it, in a program without spilled variables.
+static inline void make_current_quickly(Scheduler *s, Runtime *runtime, Coroutine *co) {
     s->current = co;
     s->switch_count++;
-    s->runtime->scopes = &co->scopes;
-    s->runtime->refusal = &co->refusal;
+    runtime->scopes = &co->scopes;
+    runtime->refusal = &co->refusal;
+}
+
+static inline void make_current(Scheduler *s, Coroutine *co) {
+    make_current_quickly(s, s->runtime, co);
     s->runtime->trace.bottom = co->routine;
     if (__builtin_expect(co->spills != NULL, false)) spills_switch(s->runtime, co->spills);
 }
@@ -184,18 +212,24 @@ static inline void begin_waiting_for(Scheduler *s, Coroutine *other, Activity ac
     s->current->activity = activity;
     s->current->awaited = other->handle;
     queue_add(&other->waiters, s->current);
+    if (other->activity == IS_PAUSED) join_the_ready(s, other);
 }
 
-static inline void begin_offering(Scheduler *s, uint64_t value) {
+static inline void begin_offering(Scheduler *s, uint64_t value, bool wants_answer) {
     Coroutine *co = s->current;
     co->offer = value;
+    co->wants_answer = wants_answer;
     co->activity = IS_OFFERING;
-    if (co->waiters.first) make_ready(s, co->waiters.first);
+    if (co->waiters.first) join_the_ready(s, queue_take_first(&co->waiters));
 }
 
 static inline uint64_t take_offer(Scheduler *s, Coroutine *from) {
     s->current->awaited = 0;
-    make_ready(s, from);
+    if (from->wants_answer) from->answer = 0;
+    if (from->wants_answer && !from->waiters.first)
+        from->activity = IS_PAUSED;
+    else
+        join_the_ready(s, from);
     return from->offer;
 }
 
@@ -221,13 +255,20 @@ static inline bool scheduler_suspend(Scheduler *s, uint32_t op, uint64_t depth) 
 static inline Coroutine *scheduler_next(Scheduler *s) {
     Coroutine *co = s->ready.first;
     if (!co || co->parking) return s->current = NULL;
-    queue_remove(co);
-    make_current(s, co);
+    make_current(s, queue_take_first(&s->ready));
     return co;
 }
 
 // instructions.c
 extern const crsn_instruction coroutine_instructions[];
+// (yield TO VALUE) and (resume ...) become two ops each, as they give a result after they have
+// waited. These are the definitions of the parts; see assembler/exchanges.c.
+void run_ask(crsn_call *call);
+void run_take_answer(crsn_call *call);
+void run_answer(crsn_call *call);
+static inline bool op_wants_answer(const Op *op) {
+    return op->kind == OP_APPLY && op->form->is.run == run_ask;
+}
 // For (sleep); false if the whole VM must wait instead.
 bool coroutine_sleep(Runtime *runtime, int64_t microseconds);
 // Before an op that reads the handle: whether the current one has begun to wait for a value.

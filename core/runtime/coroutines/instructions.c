@@ -1,4 +1,4 @@
-// spawn, yield and join, and reading a coroutine.
+// spawn, yield, resume and join, and reading a coroutine.
 #include <string.h>
 
 #include "runtime/callbacks.h"
@@ -22,28 +22,58 @@ static void run_spawn(crsn_call *call) {
     Coroutine *co = object ? object->is.data = coroutine_new(s, routine, &call->in[1].u) : NULL;
     if (!co) return;
     call->out[0].u = co->handle = object->is.handle;
-    co->spawned_at = runtime->origin - 1;
+    co->spawned_at = runtime->direct ? runtime->direct->op : runtime->origin - 1;
     co->is_detached =
         op_operands(runtime->program, &runtime->program->ops.at[co->spawned_at])->place ==
         PLACE_DISCARD;
     // It runs at once, so it goes to the front.
-    co->queue = &s->ready;
-    *((co->next = s->ready.first) ? &co->next->previous : &s->ready.last) = co;
-    s->ready.first = co;
+    queue_add_first(&s->ready, co);
     s->current->verdict = GIVE_WAY;
     ticker_start(s);
 }
 
-static void run_yield(crsn_call *call) {
+static void offer(crsn_call *call, bool wants_answer) {
     Runtime *runtime = runtime_of(call->host);
     Scheduler *s = runtime->scheduler;
-    if (!call->count) {
-        if (may_suspend(s)) s->current->verdict = GIVE_WAY;
-    } else if (s->current == s->root) {
+    if (s->current == s->root) {
         runtime_fault(runtime, "the root has no handle, so nobody could read what it yields");
     } else if (scheduler_for(runtime, "'yield' with a value")) {
-        begin_offering(s, call->in[0].u);
+        begin_offering(s, call->in[0].u, wants_answer);
         s->current->verdict = SUSPEND;
+    }
+}
+
+static void run_yield(crsn_call *call) {
+    Scheduler *s = runtime_of(call->host)->scheduler;
+    if (call->count)
+        offer(call, false);
+    else if (may_suspend(s))
+        s->current->verdict = GIVE_WAY;
+}
+
+void run_ask(crsn_call *call) { offer(call, true); }
+
+void run_take_answer(crsn_call *call) {
+    call->out[0].u = runtime_of(call->host)->scheduler->current->answer;
+}
+
+// If it has ended, the read that follows says so.
+void run_answer(crsn_call *call) {
+    Runtime *runtime = runtime_of(call->host);
+    const Object *object = (Object *)call->in[0].object;
+    Coroutine *other = object->is.data;
+    bool is_peeked_at = runtime->objects.lookahead_count && lookahead_holds(runtime, object);
+    if (other->activity == IS_OFFERING || is_peeked_at) {
+        runtime_fault(runtime, "'resume' would lose the value that the coroutine offers; read that "
+                               "first, with (ld TO @coroutine)");
+    } else if (other->activity == IS_PAUSED) {
+        other->answer = call->in[1].u;
+        make_ready(runtime->scheduler, other);
+    } else if (other->activity != IS_ENDED) {
+        runtime_fault(runtime,
+                      "'resume' needs a coroutine that has stopped at (yield TO VALUE), but this "
+                      "one %s",
+                      other == runtime->scheduler->current ? "is running" : activity_name(other));
     }
 }
 
@@ -121,6 +151,14 @@ const crsn_instruction coroutine_instructions[] = {
     {"yield", "", run_yield, SWITCHES | CRSN_KEEPS_FLAGS, "Go to the back of the queue."},
     {"yield", "Rd", run_yield, SWITCHES | CRSN_KEEPS_FLAGS | TRAIT_OFFERS,
      "Offer a value, and wait until it is read."},
+    {"yield", "Wr'answer Rd", run_ask,
+     SWITCHES | CRSN_KEEPS_FLAGS | CRSN_NO_SHORT_FORM | TRAIT_OFFERS,
+     "Offer a value, and go on only when the next one is wanted. The answer is the value of that "
+     "resume, or 0 after a plain read."},
+    {"resume", "Wr @coroutine Rd'answer", run_answer,
+     TRAIT_SWITCHES | CRSN_SETS_ONLY(CRSN_Z | CRSN_POS | CRSN_NEG | CRSN_EOF),
+     "Answer the yield that it has stopped at, and wait for its next value; after its end, 0 with "
+     "eof."},
     {"join", "@coroutine", run_join, SWITCHES | CRSN_KEEPS_FLAGS | TRAIT_GIVES_RESULTS,
      "Wait for its end, dropping what it offers; res0 on get what it returned."},
     {0},

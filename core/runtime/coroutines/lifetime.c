@@ -7,14 +7,31 @@
 
 // What counts toward the memory limit is the same on all engines, so that they fault alike.
 enum { COROUTINE_COST = 512, FRAME_COST = 64 };
+enum { MOST_SPARES = 64 };
 
 static bool account(const Type *type, int64_t bytes) {
-    return type->module->host.account(&type->module->host, bytes);
+    return !bytes || type->module->host.account(&type->module->host, bytes);
+}
+
+static Coroutine *take_block(Scheduler *s) {
+    Coroutine *co = s->spares;
+    size_t size = sizeof *co + s->engine.task_size;
+    if (!co) return calloc(1, size);
+    s->spares = co->next;
+    s->spare_count--;
+    return memset(co, 0, size);
+}
+
+static void give_block(Scheduler *s, Coroutine *co) {
+    if (!s || s->spare_count == MOST_SPARES) return free(co);
+    co->next = s->spares;
+    s->spares = co;
+    s->spare_count++;
 }
 
 Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *arguments) {
     if (s->root && !account(s->type, COROUTINE_COST)) return NULL;
-    Coroutine *co = calloc(1, sizeof *co + s->engine.task_size), *root = s->root ?: co;
+    Coroutine *co = take_block(s), *root = s->root ?: co;
     bool spills = s->runtime->program->spill_count;
     if (co && spills) co->spills = spills_new(s->runtime);
     if (!co || (spills && !co->spills) ||
@@ -54,10 +71,10 @@ static void free_coroutine(crsn_host *host, Coroutine *co) {
     Runtime *runtime = runtime_of(host);
     while (co->hidden.newest) scope_release(runtime, &runtime->objects.headers[co->hidden.newest]);
     if (co->number) host->account(host, -COROUTINE_COST);
-    scopes_free(&co->scopes);
-    text_free(&co->refusal);
-    free(co->results);
-    free(co);
+    if (co->scopes.records) scopes_free(&co->scopes);
+    if (co->refusal.chars) text_free(&co->refusal);
+    if (co->results) free(co->results);
+    give_block(runtime->scheduler, co);
 }
 
 // What it has yielded or left in a global may still be in use.
@@ -78,10 +95,10 @@ static void retire(Scheduler *s, Coroutine *co) {
         unwind_parked(s, co);
     else
         s->engine.discard(s->engine.self, co == s->current ? NULL : co->task);
-    spills_free(s->runtime, co->spills);
+    if (co->spills) spills_free(s->runtime, co->spills);
     co->spills = NULL;
     queue_remove(co);
-    sleeper_remove(s, co);
+    if (co->sleeper) sleeper_remove(s, co);
     if (co->awaited) coroutine_pass_on(s, co);
     co->activity = IS_ENDED;
     while (co->waiters.first) make_ready(s, co->waiters.first);
@@ -98,9 +115,10 @@ static void close_the_dying(crsn_host *host, Coroutine *self) {
     while (self->dying || (self->is_cancelled && (self->scopes.depth || self->hidden.depth))) {
         Coroutine *co = self->dying ?: self;
         if (co != self) self->dying = co->next;
-        scopes_close_all(runtime, &co->scopes);
+        if (co->scopes.depth) scopes_close_all(runtime, &co->scopes);
         spare_handed_over(runtime, co);
-        scopes_close_all(runtime, &co->hidden);
+        if (co->hidden.newest) scopes_close_all(runtime, &co->hidden);
+        co->hidden.depth = 0;
         if (co != self) free_coroutine(host, co);
     }
     self->is_closing = false;
@@ -186,4 +204,5 @@ void coroutines_end_all(Scheduler *s) {
     s->runtime->refusal = &s->runtime->own_refusal;
     // NOLINTNEXTLINE(clang-analyzer-unix.Malloc): close_ended spares the root
     free_coroutine(&s->type->module->host, root);
+    for (Coroutine *co; (co = s->spares); free(co)) s->spares = co->next;
 }

@@ -2,16 +2,31 @@
 // other coroutines' definitions and hooks wait their turn for them.
 #pragma once
 
-#include "runtime/runtime.h"
+#include "runtime/coroutines/coroutine.h"
 
 // Waits until nobody has it locked. False if the run must stop, which it must if the object has
 // been deleted meanwhile.
-bool object_await(Runtime *runtime, Object *object);
+bool object_await_locked(Runtime *runtime, Object *object);
+static inline bool object_await(Runtime *runtime, Object *object) {
+    return !object->type || !(object->locks | object->type->module->locks) ||
+           object_await_locked(runtime, object);
+}
 bool module_await(Runtime *runtime, const Module *module);
+
 // Notes that the op in progress uses the object, until objects_release gets an earlier mark.
-void object_hold(Runtime *runtime, Object *object);
-uint32_t objects_held(const Runtime *runtime);
-void objects_release(Runtime *runtime, uint32_t mark);
+static inline void object_hold(Runtime *runtime, Object *object) {
+    Carrier *carrier = runtime->scheduler->carrier;
+    if (carrier && carrier->held_count < carrier->held_room)
+        carrier->held[carrier->held_count++] = object;
+}
+
+static inline uint32_t objects_held(const Runtime *runtime) {
+    return runtime->scheduler->carrier ? runtime->scheduler->carrier->held_count : 0;
+}
+
+static inline void objects_release(Runtime *runtime, uint32_t mark) {
+    if (runtime->scheduler->carrier) runtime->scheduler->carrier->held_count = mark;
+}
 
 // Before any use of an object that a hook may have held on to across a wait.
 static inline bool object_is_usable(Runtime *runtime, Object *object) {

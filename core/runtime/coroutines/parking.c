@@ -203,7 +203,7 @@ bool module_await(Runtime *runtime, const Module *module) {
     return await(runtime, &module->locks, "extension", module->is.name);
 }
 
-bool object_await(Runtime *runtime, Object *object) {
+bool object_await_locked(Runtime *runtime, Object *object) {
     uint64_t handle = object->is.handle;
     while (object->type && (object->locks || object->type->module->locks))
         if (!await(runtime, &object->locks, "an object of type", object->type->hooks.name) ||
@@ -211,18 +211,4 @@ bool object_await(Runtime *runtime, Object *object) {
             !object_resolve(runtime, handle))
             return false;
     return true;
-}
-
-void object_hold(Runtime *runtime, Object *object) {
-    Carrier *carrier = runtime->scheduler->carrier;
-    if (carrier && carrier->held_count < carrier->held_room)
-        carrier->held[carrier->held_count++] = object;
-}
-
-uint32_t objects_held(const Runtime *runtime) {
-    return runtime->scheduler->carrier ? runtime->scheduler->carrier->held_count : 0;
-}
-
-void objects_release(Runtime *runtime, uint32_t mark) {
-    if (runtime->scheduler->carrier) runtime->scheduler->carrier->held_count = mark;
 }

@@ -8,6 +8,7 @@ enum { MOST_LISTED = 12 };
 const char *activity_name(const Coroutine *co) {
     static const char names[][32] = {[IS_READY] = "is ready",
                                      [IS_OFFERING] = "offers a value",
+                                     [IS_PAUSED] = "waits to be resumed",
                                      [IS_READING] = "waits to read",
                                      [IS_JOINING] = "waits to join",
                                      [IS_SLEEPING] = "sleeps",

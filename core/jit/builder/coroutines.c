@@ -1,0 +1,100 @@
+// The ops that let other coroutines run. native/transfers.c has what they call.
+#include "jit/builder/builder.h"
+#include "runtime/coroutines/coroutine.h"
+
+void reload_shared(Instance *in) {
+    const Analysis *analysis = in->ir->analysis;
+    if (!analysis->program->has_coroutines) return;
+    instance_reload(in, any_routine(analysis)->writes);
+    instance_reload_declared(in, any_routine(analysis)->writes_declared, 0);
+}
+
+typedef struct Results {
+    Value *value, *status; // as in a Handed
+} Results;
+
+// `var` is the register that the operand has come from, or VAR_NONE.
+static Results transfer(Instance *in, Transfer *function, Value *operand, Var var) {
+    Graph *g = in->graph;
+    bool is_global = (var >= REGISTER_G && var < REGISTER_COUNT) || var >= FIRST_GLOBAL;
+    TransferSite *site = space_allocate(g->jit, sizeof *site);
+    *site = (TransferSite){.op = g->site.op,
+                           .inlined = in->depth,
+                           .global = is_global ? runtime_register(g->jit->runtime, var) : NULL,
+                           .wants_answer = op_wants_answer(op_of(in->ir, g->site.op))};
+    Value *call = ADD(g, V_TRANSFER, operand, graph_constant(g, (uintptr_t)site));
+    call->number = (uintptr_t)function;
+    call->changes = ALL_MEMORY;
+    Results results = {0};
+    results.value = add_result(g, 0);
+    results.status = add_result(g, 1);
+    reload_shared(in);
+    in->last_call = NULL;
+    return results;
+}
+
+static void retry_unless_handled(Instance *in, Value *status) {
+    instance_retry_if(in, IF_EQUAL, status, graph_constant(in->graph, NOT_HANDLED),
+                      EXIT_INTERPRETED);
+}
+
+// Most ops that read a handle never meet a coroutine, and a transfer would hinder the passes.
+void build_await(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    Value *handle = instance_read(in, insn->a);
+    Value *type = add_load(g, ADD(g, V_OBJECT, handle), NULL, offsetof(crsn_object, type),
+                           sizeof(void *), UNCACHED);
+    Value *wanted = graph_constant(g, (uintptr_t)&coroutine_type);
+    if (!(g->jit->profile->lessons[insn->origin] & LESSON_READS_COROUTINE)) {
+        instance_retry_if(in, IF_EQUAL, type, wanted, EXIT_ACCESS);
+        return;
+    }
+    Block *waits = new_block(g, g->current->cold), *join = new_block(g, waits->cold);
+    waits->is_rare = join->is_rare = g->current->is_rare;
+    end_with_branch(g, IF_EQUAL, type, wanted, waits, join);
+    begin_block(g, waits);
+    Value *last_guard = in->last_guard, *retry_state = in->retry_state;
+    retry_unless_handled(in, transfer(in, transfer_await, handle, insn->a).status);
+    in->last_guard = last_guard;
+    in->retry_state = retry_state;
+    end_with_jump(g, join);
+    begin_block(g, join);
+}
+
+void build_receive(Instance *in, const IrInsn *insn) {
+    Results results = transfer(in, transfer_take, instance_read(in, insn->a), insn->a);
+    instance_leave_if(in, IF_EQUAL, results.status, graph_constant(in->graph, NOT_HANDLED),
+                      insn->target);
+    instance_write(in, insn->d, results.value);
+    instance_write(in, insn->c, results.status);
+}
+
+static Value *value_of(Instance *in, const Operand *operand) {
+    return operand->place == PLACE_REGISTER ? instance_read(in, (Var)operand->value)
+                                            : graph_constant(in->graph, operand->value);
+}
+
+// Once the other has ended, the definition only has to fetch its results.
+static void build_join(Instance *in, const IrInsn *insn, const Operand *other) {
+    Var var = other->place == PLACE_REGISTER ? (Var)other->value : VAR_NONE;
+    retry_unless_handled(in, transfer(in, transfer_join, value_of(in, other), var).status);
+    build_execute(in, insn);
+    instance_reload(in, in->ir->analysis->live[insn->origin + 1] & LIVE_RESULTS);
+}
+
+void build_switching(Instance *in, const IrInsn *insn) {
+    const Op *op = op_of(in->ir, insn->origin);
+    const Operand *first = op_operands(in->ir->analysis->program, op);
+    Value *none = graph_constant(in->graph, 0);
+    if (!first) {
+        transfer(in, transfer_by_verdict, graph_constant(in->graph, GIVE_WAY), VAR_NONE);
+    } else if (op->form->is.traits & TRAIT_GIVES_RESULTS) {
+        build_join(in, insn, first);
+    } else if (op->form->is.traits & TRAIT_OFFERS && !first->indirect) {
+        retry_unless_handled(in,
+                             transfer(in, transfer_offer, value_of(in, first), VAR_NONE).status);
+    } else {
+        (insn->op == IR_DEFINE ? build_definition : build_execute)(in, insn);
+        transfer(in, transfer_by_verdict, none, VAR_NONE);
+    }
+}

@@ -1,0 +1,146 @@
+// Which coroutine has which native stack. A few stacks are shared out, so that a switch between
+// their owners only changes the stack pointer. If more coroutines need one, the owners are evicted
+// in turn, and keep a copy of their frames.
+#include <stdlib.h>
+#include <string.h>
+
+#include "jit/native/native.h"
+
+// A coroutine with more frames than this is not evicted, but keeps its stack for good.
+enum { MOST_COPIED = 16 << 10 };
+
+static void vacate(Jit *jit, NativeStack *stack) {
+    stack->owner = NULL;
+    stack->next_vacant = jit->first_vacant;
+    jit->first_vacant = stack;
+    if (stack == jit->stack) jit_forget_frames(jit);
+}
+
+// Puts a new, vacant stack at that index of the shared ones.
+static bool add_stack(Jit *jit, uint32_t index) {
+    NativeStack *stack = stack_new(index);
+    if (!stack) return false;
+    stack->is_shared = true;
+    vacate(jit, jit->stacks[index] = stack);
+    return true;
+}
+
+static void use_stack(Jit *jit, NativeStack *stack, uint8_t *sp) {
+    stack_switch(jit, stack, sp);
+    if (atomic_load_explicit(&jit->runtime->has_ticked, memory_order_relaxed)) stack_arm(jit);
+}
+
+bool stacks_open(Jit *jit) {
+    if (!add_stack(jit, 0)) return false;
+    jit->stack_count = 1;
+    jit->stack = jit->stacks[0];
+    jit_forget_frames(jit);
+    stack_arm(jit);
+    return true;
+}
+
+void stacks_close(Jit *jit) {
+    while (jit->stack_count) stack_free(jit->stacks[--jit->stack_count]);
+}
+
+static uint8_t *copy_of(NativeTask *task) { return task->room ? task->many : (uint8_t *)task->few; }
+
+// A few words are quicker without a call.
+static void copy_words(uint8_t *to, const uint8_t *from, size_t size) {
+    if (size > sizeof(uint64_t[FEW_FRAME_WORDS])) return (void)memcpy(to, from, size);
+    for (size_t i = 0; i < size / sizeof(uint64_t); i++)
+        ((volatile uint64_t *)to)[i] = ((const uint64_t *)from)[i];
+}
+
+static bool copy_out(NativeTask *task, size_t size) {
+    if (size > (task->room ?: sizeof task->few)) {
+        uint8_t *many = realloc(task->room ? task->many : NULL, size);
+        if (!many) return false;
+        task->many = many;
+        task->room = (uint32_t)size;
+    }
+    copy_words(copy_of(task), task->sp, size);
+    task->size = (uint32_t)size;
+    task->stack = NULL;
+    return true;
+}
+
+// Makes a stack vacant in place of that shared one, whose owner's `sp` must be up to date.
+static bool evict(Jit *jit, uint32_t index) {
+    NativeStack *stack = jit->stacks[index];
+    size_t size = (size_t)(stack->top - stack->owner->sp);
+    if (size > MOST_COPIED) {
+        stack->is_shared = !add_stack(jit, index);
+        return !stack->is_shared;
+    }
+    if (!copy_out(stack->owner, size)) return false;
+    vacate(jit, stack);
+    return true;
+}
+
+// Without memory an owner loses its frames. The run is then over, and only parked coroutines, which
+// have no shared stack, would still need theirs.
+static void make_vacancy(Jit *jit) {
+    if (jit->stack_count < MOST_SHARED_STACKS && add_stack(jit, jit->stack_count)) {
+        jit->stack_count++;
+        return;
+    }
+    uint32_t index = jit->next_evicted;
+    jit->next_evicted = index + 1 < jit->stack_count ? index + 1 : 0;
+    if (evict(jit, index)) return;
+    runtime_fault(jit->runtime, "out of memory for a coroutine");
+    jit->stacks[index]->owner->stack = NULL;
+    vacate(jit, jit->stacks[index]);
+}
+
+void jit_claim_stack(Jit *jit, NativeTask *task) {
+    if (jit->stack->owner) jit->stack->owner->sp = jit->shared->native_sp;
+    if (task->stack) return use_stack(jit, task->stack, task->sp);
+    if (!jit->first_vacant) make_vacancy(jit);
+    NativeStack *stack = task->stack = jit->first_vacant;
+    jit->first_vacant = stack->next_vacant;
+    stack->owner = task;
+    copy_words(stack->top - task->size, copy_of(task), task->size);
+    use_stack(jit, stack, stack->top - task->size);
+    task->size = 0;
+}
+
+bool jit_set_aside(Jit *jit, NativeTask *task) {
+    task->c_sp = jit->shared->c_sp;
+    if (task->stack == jit->stack) task->sp = jit->shared->native_sp;
+    for (uint32_t i = 0; task->stack && i < jit->stack_count; i++)
+        if (jit->stacks[i] == task->stack) return evict(jit, i);
+    return true;
+}
+
+void jit_take_up(Jit *jit, NativeTask *task) {
+    jit_claim_stack(jit, task);
+    jit->shared->c_sp = task->c_sp;
+}
+
+void jit_discard_task(Jit *jit, NativeTask *task) {
+    NativeStack *stack = task->stack;
+    if (task->room) free(task->many);
+    if (!stack) return;
+    if (stack->is_shared) return vacate(jit, stack);
+    NativeStack *other = jit->stacks[0];
+    if (stack == jit->stack) use_stack(jit, other, other->owner ? other->owner->sp : other->top);
+    stack_free(stack);
+}
+
+void jit_prepare_start(Jit *jit, NativeTask *task, const Routine *routine,
+                       const uint64_t *arguments) {
+    enum { OTHER_WORDS = 4 };
+    const struct Link *link = &jit->links[routine->index];
+    if (!link->current || *link->current == link->stub ||
+        routine->arity + OTHER_WORDS > FEW_FRAME_WORDS)
+        return;
+    uint64_t *word = task->few;
+    *word++ = (uintptr_t)backend_way_to_start(jit, routine->arity);
+    *word++ = jit->runtime->max_depth;
+    for (uint32_t i = routine->arity; i-- > 0;) *word++ = arguments[i];
+    *word++ = (uintptr_t)*link->current;
+    *word++ = (uintptr_t)backend_way_back(jit);
+    task->size = (uint32_t)((size_t)(word - task->few) * sizeof *word);
+    task->wait = WAITS_FOR_TURN;
+}
