@@ -6,6 +6,7 @@ enum {
     WORTH_SHRINKING = 4096,
     LEAST_SLACK = 64,
     ROOM_TO_ROAM = 64, // for a short queue, which would otherwise be moved every few turns
+    QUEUE_ACCESS = CRSN_TAKE_FRONT | CRSN_PUT_BACK | CRSN_RUNS_DRY,
 };
 
 static uint64_t room_before(const crsn_object *buffer) {
@@ -39,7 +40,8 @@ static uint64_t next_size(crsn_host *host, uint64_t size, uint64_t roomy, uint64
 static uint64_t *resize(crsn_host *host, crsn_object *buffer, uint64_t size) {
     uint64_t *block =
         host->resize(host, is_local(buffer) ? NULL : buffer->data, size, sizeof *block);
-    if (block && is_local(buffer)) memcpy(block, buffer->local, CRSN_LOCAL_ITEMS * sizeof *block);
+    if (block && is_local(buffer))
+        move(block, buffer->local, room_before(buffer) + buffer->list.count);
     return block;
 }
 
@@ -169,12 +171,18 @@ static void append(crsn_host *host, crsn_object *buffer, const uint64_t *items, 
         move(buffer->list.items + end, index < end ? buffer->list.items + index : items, count);
 }
 
-const crsn_type buffer_type = {sizeof(crsn_type), "buffer", read_empty,
-                               write_item,        destroy,  append};
+const crsn_type buffer_type = {sizeof(crsn_type),
+                               "buffer",
+                               read_empty,
+                               write_item,
+                               destroy,
+                               append,
+                               .make_record = "mkbf",
+                               .record_access = QUEUE_ACCESS};
 
 uint64_t buffer_create(crsn_host *host, const uint64_t *items, uint64_t count) {
-    if (count > 0 && count <= CRSN_LOCAL_ITEMS)
-        return host->create_record(host, &buffer_type, access_for(QUEUE), items, count);
+    if (count > 0 && count <= CRSN_RECORD_ITEMS)
+        return host->create_record(host, &buffer_type, QUEUE_ACCESS, items, count);
     crsn_object *buffer = host->create(host, &buffer_type);
     if (!buffer) return 0;
     set_up(buffer);

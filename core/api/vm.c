@@ -117,7 +117,8 @@ static void delete_literals(crsn_vm *vm) {
 
 // Objects stay, but no longer come from any op.
 static void forget_origins(Objects *objects) {
-    for (uint32_t i = FIXED_HANDLES; i < objects->used; i++) objects->headers[i].origin = 0;
+    for (uint32_t i = FIXED_HANDLES; i < objects->used; i++)
+        if (objects->headers[i].origin) objects->headers[i].origin = 0;
     records_forget_origins(&objects->records);
 }
 

@@ -84,7 +84,8 @@ static void lower_set_item(crsn_lowering *l) {
 
 static void fault_for_field(Runtime *runtime, uint64_t handle, const char *name) {
     const Kind *kind = record_kind(&runtime->objects.records, handle);
-    const Type *type = object_header(&runtime->objects, handle)->type;
+    const Object *object = kind ? NULL : object_find(runtime, handle);
+    const Type *type = object ? object->type : NULL;
     Text declared = {0};
     if (kind) list_record_kind(&kind->is, &declared);
     if (kind)

@@ -48,7 +48,7 @@ static void run_adopt(crsn_call *call) {
     Runtime *runtime = runtime_of(call->host);
     const Scheduler *s = runtime->scheduler;
     Object *object = s ? (Object *)call->host->find(call->host, call->in[0].u) : NULL;
-    if (object && !object->scope && !object->is_view)
+    if (object && !object->scope && !object->is_logged && !object->is_view)
         scope_add(runtime, &s->current->hidden, object);
 }
 
@@ -141,7 +141,7 @@ static const uint8_t quirks[INNER_COUNT] = {
     [SET_ITEM] = QUIRK_STORES,
     [GET_FIELD] = QUIRK_NEVER_REFUSES,
     [SET_FIELD] = QUIRK_STORES | QUIRK_SETS_FIELD,
-    [NEW_RECORD] = QUIRK_STORES | QUIRK_NEVER_REFUSES,
+    [NEW_RECORD] = QUIRK_STORES | QUIRK_NEVER_REFUSES | QUIRK_MAKES_RECORD,
 };
 
 const Form *inner_form(Assembler *a, Inner inner) {

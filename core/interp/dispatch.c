@@ -210,7 +210,7 @@ dispatch(Interp *interp, const Insn *ip, Handlers *handlers) {
         return;
     }
     Runtime *runtime = interp->runtime;
-    Machine m = {&runtime->objects, 0, interp->stacks.saved_top};
+    Machine m = {&runtime->objects, interp, 0, interp->stacks.saved_top};
     Frame *frame = interp->stacks.top;
     uint32_t fuel = interp->fuel ?: interp->tier.warmup ?: runtime->scheduler ? SHORT_FUEL : FUEL;
     Onward onward;
@@ -339,6 +339,7 @@ do_SKIP:
 do_COUNT:;
     uint32_t index = index_of(&interp->code, ip);
     if (++interp->code.profile.runs[index] == SETTLED) code_settle(&interp->code, index);
+    if (opcode_is(opcode_of(&interp->code, ip), ON_ITEMS)) interp_note_object(interp, ip);
     RECALL_LAST;
     RUN_ALONE;
 

@@ -64,6 +64,11 @@ void interp_stop_at(Interp *interp, uint32_t op);
 void interp_end(Interp *interp); // the program has run past its last op
 #define IN_NATIVE_CODE UINT32_MAX
 
+// bare.c. The first is for the profile, before an instruction that reaches items.
+void interp_note_object(const Interp *interp, const Insn *insn);
+// If an operand of the op is bare, gives headers to all that its maker has made or will make.
+bool interp_clothes_operands(Interp *interp, uint32_t op);
+
 // tasks.c
 Engine interp_engine(Interp *interp);
 void interp_note_stacks(Interp *interp); // after any change but to their tops

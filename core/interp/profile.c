@@ -36,7 +36,7 @@ void code_start_profile(Code *code, const uint32_t *starts, bool has_landings, P
     for (Spot spot = 0; spot < 2 * op_count; spot++)
         if (profile->insns[spot]) profile->insns[spot] = starts[profile->insns[spot]] + 1;
     profile->runs = NEW_ARRAY(pool, uint8_t, code->insns.count);
-    profile->lessons = NEW_ARRAY(pool, uint8_t, op_count);
+    profile->lessons = NEW_ARRAY(pool, Lessons, op_count);
     profile->object_seen = object_seen;
     profile->kind_seen = kind_seen;
     profile->callees_seen = callees_seen;

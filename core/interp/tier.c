@@ -140,7 +140,11 @@ const Function *tier_enter(Interp *interp, const Insn *insn) {
 
 // Returns whether compiling again would now give other code.
 static bool learn(Interp *interp, const Exit *exit) {
-    uint8_t *lessons = &interp->code.profile.lessons[exit->op];
+    Lessons *lessons = &interp->code.profile.lessons[exit->op];
+    // The guard may have failed only for lack of a header, and then the same code will do.
+    if ((exit->reason == EXIT_LAST || exit->reason == EXIT_MOVED) &&
+        interp_clothes_operands(interp, exit->op))
+        return false;
     switch (exit->reason) {
     case EXIT_GUARD:
     case EXIT_LAST_RESORT:

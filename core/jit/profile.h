@@ -19,7 +19,13 @@ typedef enum Lesson {
     LESSON_DO_NOT_UNROLL = 8,      // the loop that starts here
     LESSON_NEEDS_LAST_RESORT = 16, // its slow path must be able to call
     LESSON_READS_COROUTINE = 32,
+    LESSON_MAKES_HEADERS = 64, // native code needs those of its objects, so they must not be bare
+    // The objects whose items it has reached: sealed in a cell, sealed in a wide one, or any other.
+    LESSON_MEETS_CELL = 128,
+    LESSON_MEETS_WIDE_CELL = 256,
+    LESSON_MEETS_UNSEALED = 512,
 } Lesson;
+typedef uint16_t Lessons;
 
 // A computed skip has gone from one op to another.
 typedef struct Landing {
@@ -30,7 +36,7 @@ enum { FROM_ANY_SKIP = INT32_MAX };
 typedef struct Profile {
     uint32_t *insns;  // by spot: 1 + the interpreter's instruction there, or 0 if it has none
     uint8_t *runs;    // by instruction
-    uint8_t *lessons; // by op
+    Lessons *lessons; // by op
     Landing *landings;
     uint32_t landing_count;
     // The header that the op's `nth` read or write of a handle last met, or with `of_item` its

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "common/clock.h"
+#include "runtime/bare.h"
 #include "runtime/ranges.h"
 
 enum { MANY_CALLS = 1 << 14, WORTH_COMPILING = 500000 }; // the latter in nanoseconds
@@ -120,6 +121,7 @@ uint64_t kernels_run(Kernels *kernels, const Launch *launch) {
         range->top > INT32_MAX || range->rows > INT32_MAX - range->top)
         return decline(compiled, launch, "its range is too large", NO_OP, done);
 
+    bare_forbid(launch->runtime);
     uint32_t lanes = jit_widest_lanes(jit);
     while (lanes > 1 && lanes > kernels->most_lanes) lanes = lanes == MOST_LANES ? 4 : 1;
     const Kernel *kernel = kernel_for(compiled, jit, lanes);

@@ -133,6 +133,23 @@ static bool read_indexers(Loader *loader, Type *type) {
                   "is a type whose get_item, set_item or count_items names no fitting instruction");
 }
 
+static bool read_makers(Loader *loader, const Type *type) {
+    const char *name = type->hooks.make_record;
+    bool is_found = false;
+    EACH (each, type->module->forms) {
+        Form *form = *each;
+        if (!name || strcmp(form->is.name, name) != 0 || form->outputs != 1 ||
+            form->parameters.count != 2 || form->max_width ||
+            !(form->parameters.at[1].role & (ROLE_LIST | ROLE_READ)))
+            continue;
+        form->makes = type;
+        is_found = true;
+    }
+    return !name || is_found ||
+           reject(loader, type->module, type->hooks.name,
+                  "is a type whose make_record names no fitting instruction");
+}
+
 bool descriptor_read(Loader *loader, Module *module, const crsn_extension *entry) {
     module->entry = entry;
     const crsn_extension *is = &module->is;
@@ -141,7 +158,7 @@ bool descriptor_read(Loader *loader, Module *module, const crsn_extension *entry
         return false;
     if (!descriptor_instructions(is, is->instructions, read_instruction, module)) return false;
     EACH (type, module->types)
-        if (!read_indexers(loader, *type)) return false;
+        if (!read_indexers(loader, *type) || !read_makers(loader, *type)) return false;
     EACH_ROW (crsn_syntax, row, is, syntax, syntax) {
         if (!is_usable_name(row.is.name)) return reject(loader, module, row.is.name, unusable);
         if (!row.is.expand) return reject(loader, module, row.is.name, "lacks an expand function");

@@ -132,8 +132,8 @@ static crsn_object *host_create_fixed(crsn_host *host, const crsn_type *type, ui
 
 static uint64_t host_create_record(crsn_host *host, const crsn_type *type, uint32_t access,
                                    const uint64_t *items, uint64_t count) {
-    if (count == 0 || count > CRSN_LOCAL_ITEMS)
-        return host_fault(host, "a record must have 1 to %d items", CRSN_LOCAL_ITEMS), 0;
+    if (count == 0 || count > CRSN_RECORD_ITEMS)
+        return host_fault(host, "a record must have 1 to %d items", CRSN_RECORD_ITEMS), 0;
     const Type *own = own_type(host, type);
     Object *object = own ? object_create_record(runtime_of(host), own, access, items, count) : NULL;
     return object ? object->is.handle : 0;
@@ -157,6 +157,8 @@ static crsn_object *host_create_named(crsn_host *host, const char *name, const u
         host_fault(host, "no loaded extension can make an object of type '%s'", name);
         return NULL;
     }
+    if (type->bare_number && count && count <= CRSN_RECORD_ITEMS)
+        return (crsn_object *)object_create_small(runtime, type, items, count);
     Object *object = object_create(runtime, type);
     if (!object) return NULL;
     if (host_append(host, &object->is, items, count)) return &object->is;

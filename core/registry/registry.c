@@ -105,6 +105,10 @@ void registry_add(Registry *registry, Module *module) {
     EACH (type, module->types) {
         table_add(&registry->types, registry->pool, scope, (*type)->hooks.name, *type);
         if ((*type)->get_item && !registry->indexed_type) registry->indexed_type = *type;
+        if ((*type)->hooks.make_record && registry->bare_type_count < MOST_BARE_TYPES) {
+            (*type)->bare_number = ++registry->bare_type_count;
+            registry->bare_types[(*type)->bare_number] = *type;
+        }
     }
     EACH (machine, module->machines)
         table_add(&registry->machines, registry->pool, scope, (*machine)->hooks.suffix, *machine);
@@ -117,7 +121,8 @@ void *registry_find(const Table *table, const char *name, bool prefers_standard)
                ?: table_find(table, prefers_standard ? FOREIGN_NAMES : STANDARD_NAMES, name);
 }
 
-const Type *registry_type(const Registry *registry, Module *asker, const char *name) {
+const Type *registry_look_up_type(const Registry *registry, Module *asker, const char *name) {
+    asker->last_name = asker->is.is_standard ? name : NULL;
     if (!asker->last_named || strcmp(asker->last_named->hooks.name, name) != 0)
         asker->last_named = registry_find(&registry->types, name, asker->is.is_standard);
     return asker->last_named;

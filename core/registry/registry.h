@@ -11,7 +11,10 @@ typedef struct Type {
     const crsn_type *identity; // the extension's own struct, which objects point to
     Module *module;
     const struct Form *get_item, *set_item, *count_items; // those that `hooks` names, or NULL
+    uint8_t bare_number; // its index in the registry's `bare_types`, or 0
 } Type;
+
+enum { MOST_BARE_TYPES = 7 };
 
 typedef struct GuestMachine {
     crsn_machine hooks;
@@ -33,7 +36,8 @@ struct Module {
     VECTOR(crsn_syntax) syntax;
     VECTOR(crsn_constant) constants;
     VECTOR(crsn_setting) settings;
-    const Type *last_named; // the answer to this module's latest call of registry_type
+    const char *last_name;  // of this module's latest call of registry_type
+    const Type *last_named; // and the answer to that
     uint64_t memory_used;
     // It has state, and was written before there were coroutines. So while one waits inside it, it
     // is locked for the others.
@@ -89,6 +93,7 @@ typedef enum Quirk {
     QUIRK_INDEXES = 16,       // it has a parameter that `is_indexed`
     QUIRK_NEVER_REFUSES = 32, // it faults instead
     QUIRK_SETS_FIELD = 64,    // and changes nothing else
+    QUIRK_MAKES_RECORD = 128, // it is (new ...)
 } Quirk;
 
 // One row of an instruction table, with its signature parsed.
@@ -104,6 +109,7 @@ typedef struct Form {
     bool is_hidden; // by another extension's name, so that it is listed as EXTENSION/NAME
     bool is_inner;  // part of one of the assembler's forms, so its own usage would mislead
     bool has_faulty_lowering; // and that has been reported
+    const Type *makes;        // whose `make_record` it is; or NULL
     struct Form *next;        // of the same name
 } Form;
 
@@ -130,6 +136,9 @@ typedef struct Registry {
     VECTOR(Module *) flushers; // those of them that have a `flush`
     Table mnemonics, constants, types, machines;
     const Type *indexed_type; // the first that has `get_item`, and so the likeliest; or NULL
+    // The first few that have `make_record`, from index 1 on. Their objects may be bare.
+    const Type *bare_types[1 + MOST_BARE_TYPES];
+    uint8_t bare_type_count;
 } Registry;
 
 // A name that two extensions have.
@@ -147,7 +156,13 @@ void registry_add(Registry *registry, Module *module);
 // With `prefers_standard`, for crsn's own extensions and libraries, nothing is hidden.
 void *registry_find(const Table *table, const char *name, bool prefers_standard);
 // Finds a type by name. It remembers the answer, since an extension often asks for the same one.
-const Type *registry_type(const Registry *registry, Module *asker, const char *name);
+// Standard extensions pass only literals, so for them the name's address is enough.
+const Type *registry_look_up_type(const Registry *registry, Module *asker, const char *name);
+static inline const Type *registry_type(const Registry *registry, Module *asker, const char *name) {
+    return asker->last_name == name && asker->last_named
+               ? asker->last_named
+               : registry_look_up_type(registry, asker, name);
+}
 Module *registry_module(const Registry *registry, const char *name, bool prefers_standard);
 // These two also take EXTENSION/NAME. The second also finds "ldXX" for "ld16", and then gives the
 // width; otherwise the width is -1.

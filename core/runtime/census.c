@@ -29,18 +29,21 @@ static void rank_kinds_of(const Runtime *runtime, const Module *module, Holder *
     uint64_t unclaimed = module->memory_used;
     for (uint32_t i = FIXED_HANDLES; count && i < runtime->objects.used; i++) {
         const Object *object = &runtime->objects.headers[i];
+        Tenant tenant = runtime->objects.tenants[i];
+        const Type *its = runtime->registry->bare_types[tenant.bare_type] ?: object->type;
         uint32_t type = 0;
-        while (type < count && module->types.at[type] != object->type) type++;
+        while (type < count && module->types.at[type] != its) type++;
         if (type == count) continue;
         uint64_t items = object->is.capacity ?: object->is.list.count;
         uint64_t bytes = object->is.data == object->is.local ? 0 : items * sizeof(uint64_t);
         if (bytes > unclaimed) bytes = unclaimed;
         unclaimed -= bytes;
+        bool is_wide = tenant.bare_type ? tenant.is_wide : object->is_wide;
         kinds[type] = (Holder){.module = module,
-                               .type = object->type,
+                               .type = its,
                                .count = kinds[type].count + 1,
-                               .bytes = kinds[type].bytes + bytes + OBJECT_COST,
-                               .has_windows = object->is.list.items};
+                               .bytes = kinds[type].bytes + bytes + object_cost(is_wide),
+                               .has_windows = tenant.bare_type || object->is.list.items};
     }
     for (Holder *kind = kinds; kind < kinds + count; kind++)
         if (kind->count &&

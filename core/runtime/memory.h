@@ -14,6 +14,11 @@ static inline uint64_t memory_left(const Runtime *runtime) {
     return runtime->memory_used < limit ? limit - runtime->memory_used : 0;
 }
 
+// A quicker test, for a size so small that the sum cannot overflow.
+static inline bool memory_has_room(const Runtime *runtime, uint64_t bytes) {
+    return runtime->memory_used + bytes <= runtime->memory_limit;
+}
+
 static inline bool memory_charge(Runtime *runtime, uint64_t bytes) {
     if (bytes > memory_left(runtime)) return fault_for_memory_limit(runtime), false;
     runtime->memory_used += bytes;

@@ -9,24 +9,25 @@
 #include "runtime/memory.h"
 #include "runtime/scopes.h"
 
-enum { GROUP_SIZE = 64 };
-
-// The handles from the last one on are those of records, and the fixed ones.
-static const uint64_t generation = UINT64_C(1) << 32, past_last_handle = UINT64_C(1) << 62;
+// A fixed handle must not be free again once it is deleted, so its header gets this instead of 0.
+static const uint64_t deleted_fixed = UINT64_C(1) << 32;
 
 static void clear(Objects *objects, Object *object, uint64_t handle) {
     object->is = (crsn_object){.handle = handle,
                                .reader = &objects->no_bytes,
                                .writer = &objects->no_bytes,
-                               .local = objects->cells[object - objects->headers].items};
+                               .local = object->is.local};
     object->type = NULL;
-    object->is_kept = false;
+    object->is_kept = object->is_logged = false;
 }
 
 bool objects_init(Objects *objects, uint64_t memory_limit) {
     if (!headers_open(objects, memory_limit / OBJECT_COST + FIXED_HANDLES)) return false;
     objects->used = FIXED_HANDLES;
-    for (uint32_t i = 0; i < FIXED_HANDLES; i++) clear(objects, &objects->headers[i], 0);
+    for (uint32_t i = 0; i < FIXED_HANDLES; i++) {
+        objects->headers[i].is.local = objects->cells[i].items;
+        clear(objects, &objects->headers[i], 0);
+    }
     return true;
 }
 
@@ -44,87 +45,70 @@ void objects_free(Runtime *runtime) {
     records_free(runtime);
     headers_close(&runtime->objects);
     free(runtime->objects.groups);
+    free(runtime->objects.tenants);
 }
 
-// Slots start at scattered generations, so that arithmetic on a handle does not give another.
-static uint64_t first_handle(uint32_t index) {
-    return (uint64_t)(index * 0x9e3779b1U >> 4 | 0x10000000U) << 32 | index;
-}
-
-static bool make_room(Objects *objects) {
-    if (objects->groups && objects->used <= objects->mask) return true;
-    size_t count = 2 * ((size_t)objects->mask + 1) / GROUP_SIZE + 1;
-    size_t had = objects->groups ? (objects->used + GROUP_SIZE - 1) / GROUP_SIZE : 0;
-    struct FreeGroup *groups = realloc(objects->groups, count * sizeof *groups);
-    if (!groups) return false;
-    memset((objects->groups = groups) + had, 0, (count - had) * sizeof *groups);
-    return objects->used <= objects->mask || headers_grow(objects);
-}
-
-__attribute__((noinline)) static Object *take_new_header(Runtime *runtime) {
-    Objects *objects = &runtime->objects;
-    if (!make_room(objects)) {
-        runtime->memory_used -= OBJECT_COST;
-        runtime_fault(runtime, "out of memory: there is no room for another object");
-        return NULL;
-    }
-    Object *object = &objects->headers[objects->used];
-    clear(objects, object, first_handle(objects->used++));
-    return object;
-}
-
-static inline Object *take_free_header(Objects *objects) {
-    size_t index = objects->first_free - 1;
-    struct FreeGroup *group = &objects->groups[index];
-    Object *object =
-        &objects->headers[index * GROUP_SIZE + (size_t)__builtin_ctzll(group->members)];
-    if (!(group->members &= group->members - 1)) objects->first_free = group->next;
-    return object;
-}
-
-static void free_header(Objects *objects, uint32_t index) {
-    struct FreeGroup *group = &objects->groups[index / GROUP_SIZE];
-    if (!group->members)
-        group->next = objects->first_free, objects->first_free = index / GROUP_SIZE + 1;
-    group->members |= UINT64_C(1) << index % GROUP_SIZE;
-}
-
-static Object *of_type(Object *object, const Type *type) {
-    object->type = type;
-    object->is.type = type->identity;
-    return object;
-}
-
-__attribute__((always_inline)) static inline Object *create(Runtime *runtime, const Type *type) {
-    Objects *objects = &runtime->objects;
-    if (!memory_charge(runtime, OBJECT_COST)) return NULL;
-    Object *object = objects->first_free ? take_free_header(objects) : take_new_header(runtime);
-    if (!object) return NULL;
+__attribute__((always_inline)) static inline Object *create(Runtime *runtime, const Type *type,
+                                                            bool is_wide) {
+    Scopes *scopes = runtime->scopes;
+    bool is_logged = scopes->depth && type->bare_number;
+    if (is_logged && !scope_log_has_room(scopes) && !scope_log_make_room(runtime)) return NULL;
+    uint32_t index = index_take(runtime, is_wide, false);
+    if (!index) return NULL;
+    Object *object = header_open(&runtime->objects, index, type, is_wide);
     object->origin = runtime->origin;
-    if (runtime->scopes->depth) scope_add(runtime, runtime->scopes, object);
-    return of_type(object, type);
+    object->is_logged = is_logged;
+    if (is_logged)
+        scope_log_add(scopes, object->is.handle);
+    else if (scopes->depth)
+        scope_add(runtime, scopes, object);
+    return object;
 }
 
-Object *object_create(Runtime *runtime, const Type *type) { return create(runtime, type); }
+Object *object_create(Runtime *runtime, const Type *type) { return create(runtime, type, false); }
+
+// A loop is quicker than a call for so few, but the compiler would make it one.
+static inline void copy_few(uint64_t *to, const uint64_t *from, uint64_t count) {
+    for (uint64_t i = 0; i < count; i++) ((volatile uint64_t *)to)[i] = from ? from[i] : 0;
+}
+
+Object *object_create_small(Runtime *runtime, const Type *type, const uint64_t *items,
+                            uint64_t count) {
+    Object *object = create(runtime, type, count > CRSN_LOCAL_ITEMS);
+    if (!object) return NULL;
+    object->is.data = object->is.local;
+    object->is.list = (crsn_list){object->is.local, count};
+    object->is.capacity = object->is_wide ? CRSN_RECORD_ITEMS : CRSN_LOCAL_ITEMS;
+    object->is.access = type->hooks.record_access;
+    copy_few(object->is.local, items, count);
+    return object;
+}
 
 Object *object_create_record(Runtime *runtime, const Type *type, uint32_t access,
                              const uint64_t *items, uint64_t count) {
-    Object *object = create(runtime, type);
+    Object *object = create(runtime, type, count > CRSN_LOCAL_ITEMS);
     if (!object) return NULL;
-    Cell *cell = &runtime->objects.cells[object - runtime->objects.headers];
-    *cell = (Cell){.handle = object->is.handle, .count = count};
-    for (uint64_t i = 0; items && i < CRSN_LOCAL_ITEMS && i < count; i++) cell->items[i] = items[i];
-    object->is.data = cell->items;
-    object->is.list = (crsn_list){cell->items, count};
-    object->sealed_access = access | IS_SEALED;
+    cell_of(object)->handle = object->is.handle;
+    cell_of(object)->count = count;
+    header_seal(object, access);
+    copy_few(object->is.local, items, count);
     return object;
+}
+
+Object *object_find_headless(Runtime *runtime, uint64_t handle) {
+    if (bare_tenant(&runtime->objects, handle))
+        return object_unsealed(bare_clothe(runtime, handle));
+    Kind *kind = record_kind(&runtime->objects.records, handle);
+    return kind ? view_lasting(runtime, kind, handle) : NULL;
 }
 
 Object *object_create_fixed(Runtime *runtime, const Type *type, uint64_t handle) {
     Object *object = object_fixed(&runtime->objects, handle);
     if (object && object->is.handle == 0) {
         object->is.handle = handle;
-        return of_type(object, type);
+        object->is.type = type->identity;
+        object->type = type;
+        return object;
     }
     runtime_fault(runtime, "0x%" PRIx64 " is not a fixed handle that is still free", handle);
     return NULL;
@@ -138,19 +122,18 @@ static void delete_record(Runtime *runtime, Kind *kind, uint64_t handle) {
 
 // This is kept out of handle_delete, so that the common case there needs no stack frame.
 __attribute__((noinline)) static void delete_in_general(Runtime *runtime, uint64_t handle) {
-    Object *object = object_header(&runtime->objects, handle);
-    Kind *kind = object->type ? NULL : record_kind(&runtime->objects.records, handle);
+    Kind *kind = record_kind(&runtime->objects.records, handle);
     if (kind)
         delete_record(runtime, kind, handle);
-    else if (!object->type)
+    else
         fault_for_handle(runtime, handle);
-    else if (!runtime->scheduler || object_await(runtime, object))
-        object_destroy(runtime, object);
 }
 
 void handle_delete(Runtime *runtime, uint64_t handle) {
+    const Tenant *tenant = bare_tenant(&runtime->objects, handle);
+    if (tenant) return bare_delete(runtime, handle, tenant);
     Object *object = object_header(&runtime->objects, handle);
-    if (object->type && !runtime->scheduler)
+    if (object->type)
         object_destroy(runtime, object);
     else
         delete_in_general(runtime, handle);
@@ -164,7 +147,10 @@ void object_keep(Runtime *runtime, Object *object) {
 
 void handle_keep(Runtime *runtime, uint64_t handle) {
     Object *object = object_header(&runtime->objects, handle);
-    if (object->type)
+    Tenant *tenant = bare_tenant(&runtime->objects, handle);
+    if (tenant)
+        tenant->is_kept = true;
+    else if (object->type)
         object_keep(runtime, object);
     else if (record_kind(&runtime->objects.records, handle))
         record_keep(&runtime->objects.records, handle);
@@ -183,22 +169,22 @@ void object_destroy(Runtime *runtime, Object *object) {
     if (object->scope) scope_release(runtime, object);
     if (runtime->scheduler && !object_await(runtime, object)) return;
     object_unsealed(object)->type = NULL; // objects that own each other must not be destroyed twice
-    if (type->hooks.destroy)
+    if (type->hooks.destroy && !(type->bare_number && object->is.data == object->is.local))
         HOLDING(runtime, object, type->hooks.destroy(&type->module->host, &object->is));
     if (objects->lookahead_count) lookahead_drop(runtime, object);
-    uint64_t handle = object->is.handle;
-    clear(objects, object, handle + generation);
-    if ((uint32_t)handle < FIXED_HANDLES) return;
-    runtime->memory_used -= OBJECT_COST;
-    // A slot that has used up its generations is retired, so no handle ever comes back.
-    if (handle + generation < past_last_handle) free_header(objects, (uint32_t)handle);
+    uint32_t index = (uint32_t)object->is.handle;
+    clear(objects, object, index < FIXED_HANDLES ? deleted_fixed : 0);
+    if (index >= FIXED_HANDLES) index_give_back(runtime, index, object->is_wide);
 }
 
 void fault_for_handle(Runtime *runtime, uint64_t handle) {
     const Objects *objects = &runtime->objects;
-    uint32_t index = (uint32_t)handle;
-    bool deleted = index < objects->used && handle < objects->headers[index].is.handle &&
-                   handle >= (index < FIXED_HANDLES ? CRSN_FIXED_HANDLE(0) : first_handle(index));
+    uint32_t index = (uint32_t)handle, generation = (uint32_t)(handle >> 32);
+    bool deleted = index < FIXED_HANDLES
+                       ? handle == CRSN_FIXED_HANDLE(index) &&
+                             objects->headers[index].is.handle == deleted_fixed
+                       : index < objects->used && generation >= first_generation(index) &&
+                             generation < objects->tenants[index].generation;
     deleted |= record_was_deleted(&objects->records, handle);
     const char *reason = handle ? "" : text_string(runtime->refusal);
     runtime_fault(runtime, "0x%" PRIx64 " is not the handle of a live object%s%s%s", handle,

@@ -1,10 +1,8 @@
 // Objects behind handles.
 #pragma once
 
+#include "runtime/bare.h"
 #include "runtime/records/records.h"
-
-// What an object counts toward the limit, apart from what its type allocates.
-enum { OBJECT_COST = 96 };
 
 // The limit says how many objects to be ready for. It can be raised while there are none.
 bool objects_init(Objects *objects, uint64_t memory_limit);
@@ -14,6 +12,9 @@ void objects_free(Runtime *runtime);
 // These two fault and return NULL on failure.
 Object *object_create(Runtime *runtime, const Type *type);
 Object *object_create_fixed(Runtime *runtime, const Type *type, uint64_t handle);
+// An unsealed one of a type with `make_record`, which has up to CRSN_RECORD_ITEMS items.
+Object *object_create_small(Runtime *runtime, const Type *type, const uint64_t *items,
+                            uint64_t count);
 // A sealed one; see Cell.
 Object *object_create_record(Runtime *runtime, const Type *type, uint32_t access,
                              const uint64_t *items, uint64_t count);
@@ -23,7 +24,20 @@ void object_keep(Runtime *runtime, Object *object);
 void handle_delete(Runtime *runtime, uint64_t handle);
 void handle_keep(Runtime *runtime, uint64_t handle);
 
-// The object, or a dead header; which is what a record's handle gives.
+// Makes the dead header at that index live, with empty windows.
+static inline Object *header_open(Objects *objects, uint32_t index, const Type *type,
+                                  bool is_wide) {
+    Object *object = &objects->headers[index];
+    object->is.handle = handle_at(objects, index);
+    object->is.type = type->identity;
+    object->is.reader = object->is.writer = &objects->no_bytes;
+    object->is.local = cell_at(objects, index, is_wide)->items;
+    object->type = type;
+    object->is_wide = is_wide;
+    return object;
+}
+
+// The object, or a dead header; which is what a record or a bare object gives.
 static inline Object *object_header(const Objects *objects, uint64_t handle) {
     Object *object = &objects->headers[handle & objects->mask];
     if (__builtin_expect(object->is.handle == handle, true)) return object;
@@ -40,20 +54,26 @@ static inline Object *object_fixed(const Objects *objects, uint64_t handle) {
 static inline Cell *cell_of(const Object *object) {
     return (Cell *)((char *)object->is.local - offsetof(Cell, items));
 }
+// The cell must have its handle and count.
+static inline void header_seal(Object *object, uint32_t access) {
+    object->is.data = object->is.local;
+    object->is.list = (crsn_list){object->is.local, cell_of(object)->count};
+    object->sealed_access = access | IS_SEALED;
+}
 static inline Object *object_unsealed(Object *object) {
     if (!object->sealed_access) return object;
     object->is.access = object->sealed_access & ~IS_SEALED;
-    object->is.capacity = CRSN_LOCAL_ITEMS;
+    object->is.capacity = object->is_wide ? CRSN_RECORD_ITEMS : CRSN_LOCAL_ITEMS;
     object->sealed_access = cell_of(object)->handle = 0;
     return object;
 }
 void fault_for_handle(Runtime *runtime, uint64_t handle);
+Object *object_find_headless(Runtime *runtime, uint64_t handle);
 // The object, which for a record is a lasting view; or NULL.
 static inline Object *object_find(Runtime *runtime, uint64_t handle) {
     Object *object = object_header(&runtime->objects, handle);
     if (__builtin_expect(object->type != NULL, true)) return object_unsealed(object);
-    Kind *kind = record_kind(&runtime->objects.records, handle);
-    return kind ? view_lasting(runtime, kind, handle) : NULL;
+    return object_find_headless(runtime, handle);
 }
 // The same, but NULL comes with a fault.
 static inline Object *object_resolve(Runtime *runtime, uint64_t handle) {

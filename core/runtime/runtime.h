@@ -14,14 +14,16 @@ typedef struct Object {
     const Type *type;
     uint32_t sealed_access; // 0, or IS_SEALED and the `access` that unsealing restores
     uint32_t origin;        // 1 + the op that made it, where origins are tracked; or 0
+    uint32_t locks;         // see coroutines/locks.h
     uint32_t scope;         // how many scopes were open then; 0 if it belongs to none
     uint32_t older, newer;  // the indices of its neighbours among those that belong to one
     struct Scopes *scopes;  // whose list that is
-    uint32_t locks;         // see coroutines/locks.h
     bool is_literal;        // it lasts as long as the program
     bool is_kept;           // only the program may delete it
+    bool is_logged;         // its scope has it in a log, rather than in the list
+    bool is_wide;           // its `local` is in its wide cell
     bool is_view; // it lies outside the table, and stands for a record; see records/views.c
-} __attribute__((aligned(64))) Object;
+} Object;
 
 // Each header has a cell: one cache line, which holds its `local` items. While a record is sealed,
 // its cell also has its handle and count, so native code needs no other line to reach a member. A
@@ -32,9 +34,28 @@ typedef struct Cell {
     uint64_t items[CRSN_LOCAL_ITEMS];
 } Cell;
 
+// An object that is made with more items uses its wide cell instead, which is two lines long.
+typedef struct WideCell {
+    Cell start;
+    uint64_t further_items[CRSN_RECORD_ITEMS - CRSN_LOCAL_ITEMS];
+} WideCell;
+
 enum { LOG_OBJECT_SIZE = 7, LOG_CELL_SIZE = 6, IS_SEALED = 1 << 30 };
-_Static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE && sizeof(Cell) == 1 << LOG_CELL_SIZE,
-               "both are found by a shift");
+_Static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE && sizeof(Cell) == 1 << LOG_CELL_SIZE &&
+                   sizeof(WideCell) == 2 * sizeof(Cell),
+               "all are found by a shift");
+
+// Native code makes sealed objects *bare*: it fills in the cell, but leaves the header dead, and
+// so needs a third of the memory. Such an object gets its header when anything asks for that; see
+// bare.c. This says which object has an index, whether it is bare or not.
+enum { MAKER_BITS = 26 };
+typedef struct Tenant {
+    uint32_t generation; // the upper half of its handle; or, if there is none, of the next one's
+    // The rest is 0 unless it is bare.
+    uint32_t bare_type : 3;                           // an index into the registry's `bare_types`
+    uint32_t is_wide : 1, is_kept : 1, is_logged : 1; // as for an Object
+    uint32_t maker : MAKER_BITS;                      // the op that made it
+} Tenant;
 
 // The heap of records; records/records.h has its layout.
 typedef struct Records {
@@ -56,7 +77,10 @@ typedef struct Objects {
     Object *headers; // the first is never live, and stands for every handle that is none
     uint32_t mask, used;
     Cell *cells;
-    uintptr_t local_bias; // half of a header's address, plus this, is its `local`
+    WideCell *wide_cells;
+    uintptr_t
+        local_bias; // half of a header's address, plus this, is its `local`, unless it is wide
+    Tenant *tenants;
     // The free headers, in groups of 64 neighbours. One group is used up before the next, so
     // objects that are made together lie together, in whatever order their forerunners were
     // deleted.
@@ -70,13 +94,19 @@ typedef struct Objects {
     struct Lookahead **lookaheads; // by index: values that were peeked at
     uint32_t lookahead_count;
     Records records;
+    // Of the indices, how many had a header, and how many a wide cell, when they were first used.
+    uint32_t headers_touched, wide_cells_touched;
+    bool has_bare;       // some may be bare
+    bool forbids_bare;   // none may be, from now on
+    Object stand_ins[2]; // for the interpreter: a narrow and a wide one; see bare.c
 } Objects;
 
 // The (scope ...) blocks that are open. Their objects form one list, in the order of creation.
+// Records and the objects of types that may be bare have no room for links, and are in a log.
 typedef struct Scopes {
     uint32_t depth;
-    uint32_t newest;           // an index, or 0
-    struct RecordLog *records; // those have no room for links; NULL until there is one
+    uint32_t newest;      // an index, or 0
+    struct ScopeLog *log; // NULL until it is needed
 } Scopes;
 
 // Room for the operands of the program's widest op.

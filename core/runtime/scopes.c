@@ -4,61 +4,63 @@
 
 #include "runtime/objects.h"
 
-// The records of the open scopes, the oldest first. `del` and `keep` leave their entries in place.
-// Each scope's entries follow a mark, which is the depth of the entries before it.
-typedef struct RecordLog {
-    size_t count, room;
-    uint32_t depth; // of the newest entries
-    uint64_t entries[];
-} RecordLog;
-
 static bool is_mark(uint64_t entry) { return entry <= UINT32_MAX; }
 
-static bool is_still_owned(const Records *records, uint64_t handle) {
-    return record_kind(records, handle) && !record_is_kept(records, handle);
+static bool is_still_owned(const Objects *objects, uint64_t handle) {
+    if (is_record_handle(handle))
+        return record_kind(&objects->records, handle) && !record_is_kept(&objects->records, handle);
+    const Tenant *tenant = bare_tenant(objects, handle);
+    if (tenant) return !tenant->is_kept;
+    const Object *object = object_header(objects, handle);
+    return object->type && !object->is_kept;
 }
 
 // Drops the entries that are stale, and grows the log unless that has freed half of it.
-static RecordLog *make_room(const Records *records, RecordLog *log) {
+bool scope_log_make_room(Runtime *runtime) {
     enum { FIRST_ROOM = 14 };
+    ScopeLog *log = runtime->scopes->log;
     size_t count = 0;
     for (size_t i = 0; log && i < log->count; i++)
-        if (is_mark(log->entries[i]) || is_still_owned(records, log->entries[i]))
+        if (is_mark(log->entries[i]) || is_still_owned(&runtime->objects, log->entries[i]))
             log->entries[count++] = log->entries[i];
     if (log) log->count = count;
-    if (log && count <= log->room / 2) return log;
-    RecordLog header = {.count = count, .room = log ? 2 * log->room : FIRST_ROOM};
+    if (log && count <= log->room / 2) return true;
+    ScopeLog header = {.count = count, .room = log ? 2 * log->room : FIRST_ROOM};
     if (log) header.depth = log->depth;
-    log = realloc(log, sizeof *log + header.room * sizeof *log->entries);
-    if (log) *log = header;
-    return log;
-}
-
-bool scope_add_record(Runtime *runtime, uint64_t handle) {
-    Scopes *scopes = runtime->scopes;
-    RecordLog *log = scopes->records;
-    if (!log || log->count + 2 > log->room) {
-        if (!(log = make_room(&runtime->objects.records, log))) return false;
-        scopes->records = log;
+    if (!(log = realloc(log, sizeof *log + header.room * sizeof *log->entries))) {
+        runtime_fault(runtime, "out of memory: there is no room for another object");
+        return false;
     }
-    if (log->depth != scopes->depth) log->entries[log->count++] = log->depth;
-    log->depth = scopes->depth;
-    log->entries[log->count++] = handle;
+    *(runtime->scopes->log = log) = header;
     return true;
 }
 
+// Deletes the log's newest entries for as long as they are bare objects, which takes no call.
+static void delete_bare_run(Runtime *runtime, ScopeLog *log) {
+    size_t count = log->count;
+    for (const Tenant *tenant; (tenant = bare_tenant(&runtime->objects, log->entries[count - 1]));
+         count--)
+        if (!tenant->is_kept) bare_delete(runtime, log->entries[count - 1], tenant);
+    log->count = count;
+}
+
 // Deleting may have to wait for another coroutine, so the log is left in order at each step.
-static void delete_records(Runtime *runtime, Scopes *scopes) {
-    for (RecordLog *log; (log = scopes->records)->depth >= scopes->depth;) {
+static void delete_logged(Runtime *runtime, Scopes *scopes) {
+    for (ScopeLog *log; (log = scopes->log)->depth >= scopes->depth;) {
+        delete_bare_run(runtime, log);
         uint64_t entry = log->entries[--log->count];
-        if (is_mark(entry))
+        if (is_mark(entry)) {
             log->depth = (uint32_t)entry;
-        else if (is_still_owned(&runtime->objects.records, entry))
+        } else if (!is_record_handle(entry)) {
+            Object *object = object_header(&runtime->objects, entry);
+            if (!object->is_kept) object_destroy(runtime, object);
+        } else if (!record_release(runtime, entry)) {
             handle_delete(runtime, entry);
+        }
     }
 }
 
-void scopes_free(Scopes *scopes) { free(scopes->records); }
+void scopes_free(Scopes *scopes) { free(scopes->log); }
 
 void scope_add(Runtime *runtime, Scopes *scopes, Object *object) {
     object->scopes = scopes;
@@ -83,7 +85,7 @@ void scope_close(Runtime *runtime, Scopes *scopes) {
     if (!scopes->depth) return;
     while (runtime->objects.headers[scopes->newest].scope >= scopes->depth)
         object_destroy(runtime, &runtime->objects.headers[scopes->newest]);
-    if (scopes->records) delete_records(runtime, scopes);
+    if (scopes->log) delete_logged(runtime, scopes);
     scopes->depth--;
 }
 

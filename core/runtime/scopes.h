@@ -11,7 +11,29 @@ void scopes_close_all(Runtime *runtime, Scopes *scopes);
 
 void scopes_free(Scopes *scopes);
 
-// To the innermost of the runtime's. It returns false if there is no memory.
-bool scope_add_record(Runtime *runtime, uint64_t handle);
+// The logged objects of the open scopes, the oldest first. `del` and `keep` leave their entries in
+// place. Each scope's entries follow a mark, which is the depth of the entries before it.
+typedef struct ScopeLog {
+    size_t count, room;
+    uint32_t depth; // of the newest entries
+    uint64_t entries[];
+} ScopeLog;
+
+static inline bool scope_log_has_room(const Scopes *scopes) {
+    return scopes->log && scopes->log->count + 2 <= scopes->log->room;
+}
+bool scope_log_make_room(Runtime *runtime); // in the current log; it faults if it fails
+// To the innermost scope. There must be room.
+static inline void scope_log_add(const Scopes *scopes, uint64_t handle) {
+    ScopeLog *log = scopes->log;
+    size_t count = log->count;
+    if (__builtin_expect(log->depth != scopes->depth, false)) {
+        log->entries[count++] = log->depth;
+        log->depth = scopes->depth;
+    }
+    log->entries[count] = handle;
+    log->count = count + 1;
+}
+
 void scope_add(Runtime *runtime, Scopes *scopes, Object *object); // to the innermost
 void scope_release(Runtime *runtime, Object *object);             // from whichever it is in, if any

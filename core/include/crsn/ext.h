@@ -216,6 +216,13 @@ typedef struct crsn_type {
      * "@TYPE Rd Rd" and "Wr @TYPE". The first two refuse an index that is out of range. The first
      * and the last must have CRSN_KEEPS_OBJECTS, and none may wait or call back. */
     const char *get_item, *set_item, *count_items;
+    /* From ABI 3: names an instruction of the same extension, whose rows "Wr List" and "Wr Rd" only
+     * call the host's `create_record` with `record_access`, as long as there are few enough values.
+     * The second row makes that many zeros. crsn may then make such an object by itself, for that
+     * instruction or for `create_named`. It may also delete one without `destroy` while `data` is
+     * `local`. A scope deletes the objects of such a type after its other ones. */
+    const char *make_record;
+    uint32_t record_access;
 } crsn_type;
 
 /* crsn owns this struct, and keeps it in place until the object is deleted. The type owns what the
@@ -245,7 +252,7 @@ struct crsn_object {
     uint64_t *local;
 };
 
-enum { CRSN_LOCAL_ITEMS = 6 };
+enum { CRSN_LOCAL_ITEMS = 6, CRSN_RECORD_ITEMS = 14 /* from ABI 3; see create_record */ };
 
 /* Handles 1 to 15 are known before the program runs. The standard streams have the first six, and
  * 7 to 9 are reserved. */
@@ -633,7 +640,8 @@ struct crsn_host {
     /* A new object whose item window and `data` are its `local`, with a copy of 1 to
      * CRSN_LOCAL_ITEMS values, or zeros for NULL. As it gives only the handle (0 if it fails), crsn
      * knows when anyone gets the object; until then programs reach the items without looking at the
-     * rest. */
+     * rest. From ABI 3 there may be up to CRSN_RECORD_ITEMS values; if there are more than
+     * CRSN_LOCAL_ITEMS, `local` has room for that larger number. */
     uint64_t (*create_record)(crsn_host *host, const crsn_type *type, uint32_t access,
                               const uint64_t *items, uint64_t count);
 

@@ -132,6 +132,10 @@ Value *instance_guarded(Instance *in, Value *value);
 void build_object_access(Instance *in, const IrInsn *insn);
 // As object_unsealed. A call that changes all memory must follow.
 void build_unsealing(Graph *g, Value *object);
+Value *add_cell(Graph *g, Value *handle, bool is_wide);
+
+// making.c. It builds an IR_DEFINE and returns true, if that only makes a record or a small object.
+bool build_making(Instance *in, const IrInsn *insn);
 
 // records.c
 void build_field_access(Instance *in, const IrInsn *insn);

@@ -183,23 +183,29 @@ static void build_item(const Access *a) {
     note_indexed(a, reach_item(a, items_of(a), index, 0));
 }
 
-// Records are short-lived, so an object that has gone since the profile met it was likely one.
-static bool is_likely_sealed(Instance *in, const IrInsn *insn, const Value *handle) {
-    const Profile *profile = in->graph->jit->profile;
+// LESSON_MEETS_CELL or LESSON_MEETS_WIDE_CELL, if the op is expected to meet only objects that are
+// sealed in that way; or else 0. Without a profile, a small constant index suggests a record.
+static Lesson expected_cell(const Instance *in, const IrInsn *insn, const Value *handle) {
+    Lessons lessons = in->graph->jit->profile->lessons[insn->origin];
+    Lessons met = lessons & (LESSON_MEETS_CELL | LESSON_MEETS_WIDE_CELL | LESSON_MEETS_UNSEALED);
     bool keeps_count =
         insn->op == IR_ITEM_COUNT || insn->op == IR_LOAD_ITEM || insn->op == IR_STORE_ITEM;
-    if (!keeps_count || value_is_known(handle) ||
-        profile->lessons[insn->origin] & LESSON_ACCESS_VARIES)
-        return false;
-    const Object *seen = profile->object_seen(profile, insn->origin, 0, true);
-    if (seen) return seen->sealed_access;
-    return insn->op != IR_ITEM_COUNT && is_constant(insn->b) &&
-           constant_of(in->ir, insn->b) < CRSN_LOCAL_ITEMS && in->graph->request->attempts < 2;
+    if (!keeps_count || value_is_known(handle) || lessons & LESSON_ACCESS_VARIES) return 0;
+    if (met) return met == LESSON_MEETS_CELL || met == LESSON_MEETS_WIDE_CELL ? met : 0;
+    if (insn->op == IR_ITEM_COUNT || !is_constant(insn->b) || in->graph->request->attempts >= 2)
+        return 0;
+    return constant_of(in->ir, insn->b) < CRSN_LOCAL_ITEMS ? LESSON_MEETS_CELL : 0;
 }
 
-static void build_sealed_access(Instance *in, const IrInsn *insn, Value *handle) {
+Value *add_cell(Graph *g, Value *handle, bool is_wide) {
+    Value *cell = ADD(g, V_CELL, handle);
+    cell->number = is_wide;
+    return cell;
+}
+
+static void build_sealed_access(Instance *in, const IrInsn *insn, Value *handle, bool is_wide) {
     Graph *g = in->graph;
-    const Access a = {.instance = in, .g = g, .insn = insn, .object = ADD(g, V_CELL, handle)};
+    const Access a = {.instance = in, .g = g, .insn = insn, .object = add_cell(g, handle, is_wide)};
     instance_retry_if(in, IF_UNEQUAL, field(&a, offsetof(Cell, handle), WORD, MEMORY_OBJECTS),
                       handle, EXIT_ACCESS);
     Value *count = field(&a, offsetof(Cell, count), WORD, MEMORY_OBJECTS);
@@ -219,7 +225,11 @@ void build_unsealing(Graph *g, Value *object) {
     begin_block(g, sealed);
     add_store(g, object, NULL, AT(access), 4, ADD(g, IR_XOR, access, graph_constant(g, IS_SEALED)),
               UNCACHED);
-    add_store(g, object, NULL, AT(capacity), WORD, graph_constant(g, CRSN_LOCAL_ITEMS), UNCACHED);
+    Value *further =
+        ADD(g, IR_MUL, add_load(g, object, NULL, offsetof(Object, is_wide), 1, UNCACHED),
+            graph_constant(g, CRSN_RECORD_ITEMS - CRSN_LOCAL_ITEMS));
+    add_store(g, object, NULL, AT(capacity), WORD,
+              ADD(g, IR_ADD, further, graph_constant(g, CRSN_LOCAL_ITEMS)), UNCACHED);
     add_store(g, object, NULL, offsetof(Object, sealed_access), 4, g->zero, UNCACHED);
     add_store(g, add_load(g, object, NULL, AT(local), WORD, UNCACHED), NULL,
               offsetof(Cell, handle) - offsetof(Cell, items), WORD, g->zero, UNCACHED)
@@ -263,7 +273,8 @@ void build_object_access(Instance *in, const IrInsn *insn) {
         {CRSN_PUT_BACK, put_back}, {CRSN_PUT_FRONT, put_front}, {0, move_byte}};
     Graph *g = in->graph;
     Value *handle = instance_read(in, insn->a);
-    if (is_likely_sealed(in, insn, handle)) return build_sealed_access(in, insn, handle);
+    Lesson cell = expected_cell(in, insn, handle);
+    if (cell) return build_sealed_access(in, insn, handle, cell == LESSON_MEETS_WIDE_CELL);
     const Object *fixed =
         value_is_known(handle) ? object_fixed(&g->jit->runtime->objects, handle->number) : NULL;
     Access a = {.instance = in,
@@ -271,7 +282,8 @@ void build_object_access(Instance *in, const IrInsn *insn) {
                 .insn = insn,
                 .object = fixed ? graph_constant(g, (uintptr_t)fixed) : ADD(g, V_OBJECT, handle)};
     if (insn->op == IR_GIVE_BACK) return build_every_way(&a, gives);
-    // A handle that is none can only fault, which is left to the interpreter.
+    // A handle that is none can only fault, which is left to the interpreter. So is giving a bare
+    // object its header.
     if (!in->has_room)
         instance_retry_if(in, IF_UNEQUAL, field(&a, AT(handle), WORD, MEMORY_OBJECTS), handle,
                           EXIT_LAST);

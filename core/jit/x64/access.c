@@ -72,9 +72,13 @@ static void emit_object(Emitter *e, const Value *value) {
     Register to = result_register(e, value, RAX), handle = as_register(e, value->args[0], to);
     if (handle != to) EMIT(e, MOV, sized_reg(to, 4), sized_reg(handle, 4));
     EMIT(e, AND, sized_reg(to, 4), IN_RUNTIME(objects.mask));
-    EMIT(e, SHL, reg(to), immediate(value->op == V_CELL ? LOG_CELL_SIZE : LOG_OBJECT_SIZE));
+    bool is_wide = value->number;
+    EMIT(e, SHL, reg(to),
+         immediate(value->op == V_CELL ? LOG_CELL_SIZE + is_wide : LOG_OBJECT_SIZE));
     EMIT(e, ADD, reg(to),
-         value->op == V_CELL ? IN_RUNTIME(objects.cells) : IN_RUNTIME(objects.headers));
+         value->op != V_CELL ? IN_RUNTIME(objects.headers)
+         : is_wide           ? IN_RUNTIME(objects.wide_cells)
+                             : IN_RUNTIME(objects.cells));
     emit_result(e, value, to);
 }
 

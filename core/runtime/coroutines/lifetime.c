@@ -71,7 +71,7 @@ static void free_coroutine(crsn_host *host, Coroutine *co) {
     Runtime *runtime = runtime_of(host);
     while (co->hidden.newest) scope_release(runtime, &runtime->objects.headers[co->hidden.newest]);
     if (co->number) host->account(host, -COROUTINE_COST);
-    if (co->scopes.records) scopes_free(&co->scopes);
+    if (co->scopes.log) scopes_free(&co->scopes);
     if (co->refusal.chars) text_free(&co->refusal);
     if (co->results) free(co->results);
     give_block(runtime->scheduler, co);

@@ -149,7 +149,7 @@ static bool take_group(Records *records, Kind *kind) {
     return true;
 }
 
-static void give_back(Records *records, Chunk *chunk, uint32_t place) {
+static inline void give_back(Records *records, Chunk *chunk, uint32_t place) {
     Kind *kind = chunk->kind;
     if (!chunk->open_groups) link_chunk(records, chunk, &kind->first_open);
     chunk->open_groups |= UINT64_C(1) << place / GROUP_SIZE;
@@ -174,24 +174,23 @@ static uint64_t fault_for_room(Runtime *runtime, const Kind *kind) {
 }
 
 uint64_t record_create(Runtime *runtime, Kind *kind, const crsn_value *values, uint32_t count) {
+    Scopes *scopes = runtime->scopes;
+    if (scopes->depth && !scope_log_has_room(scopes) && !scope_log_make_room(runtime)) return 0;
     if (!memory_charge(runtime, record_cost(kind))) return 0;
     if (!kind->vacant && !take_group(&runtime->objects.records, kind))
         return fault_for_room(runtime, kind);
-    uint64_t *record =
-        (uint64_t *)(kind->group + (size_t)__builtin_ctzll(kind->vacant) * kind->size);
-    uint64_t handle = record[0];
-    if ((runtime->tracks_origins && !note_origin(runtime, kind, handle)) ||
-        (runtime->scopes->depth && !scope_add_record(runtime, handle)))
+    uint64_t *record = record_next_place(kind), handle = record[0];
+    if (runtime->tracks_origins && !note_origin(runtime, kind, handle))
         return fault_for_room(runtime, kind);
-    kind->vacant &= kind->vacant - 1;
-    record[0] = handle ^ kind->key;
+    if (scopes->depth) scope_log_add(scopes, handle);
+    record_occupy(kind);
     for (uint32_t i = 0; i < kind->is.field_count; i++) record[1 + i] = i < count ? values[i].u : 0;
     return handle;
 }
 
-void record_delete(Runtime *runtime, Kind *kind, uint64_t handle) {
+__attribute__((always_inline)) static inline void vacate(Runtime *runtime, Kind *kind,
+                                                         uint64_t handle) {
     Records *records = &runtime->objects.records;
-    if (records->views) view_drop(runtime, handle);
     runtime->memory_used -= record_cost(kind);
     // A place that has used up its generations is retired, so no handle ever comes back.
     bool is_spent = generation_of(handle) == GENERATIONS - 1;
@@ -204,6 +203,20 @@ void record_delete(Runtime *runtime, Kind *kind, uint64_t handle) {
     // A program that deletes one record and makes another gets the same place.
     kind->group = (char *)record_at(records, handle);
     kind->vacant = 1;
+}
+
+void record_delete(Runtime *runtime, Kind *kind, uint64_t handle) {
+    if (runtime->objects.records.views) view_drop(runtime, handle);
+    vacate(runtime, kind, handle);
+}
+
+bool record_release(Runtime *runtime, uint64_t handle) {
+    const Records *records = &runtime->objects.records;
+    Kind *kind = record_kind(records, handle);
+    if (!kind || record_is_kept(records, handle)) return true;
+    if (records->views) return false;
+    vacate(runtime, kind, handle);
+    return true;
 }
 
 void record_keep(Records *records, uint64_t handle) {

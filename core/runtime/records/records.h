@@ -49,6 +49,9 @@ typedef struct Kind {
 // What a record counts toward the limit. The word beyond its size is for the log of a scope.
 static inline uint64_t record_cost(const Kind *kind) { return kind->size + sizeof(uint64_t); }
 
+// For a handle that is or was live.
+static inline bool is_record_handle(uint64_t handle) { return handle >> 62; }
+
 // Any handle leads to some word of the heap, once that is open.
 static inline uint64_t *record_at(const Records *records, uint64_t handle) {
     return (uint64_t *)(records->base + (handle & records->mask));
@@ -62,6 +65,18 @@ static inline Kind *record_kind(const Records *records, uint64_t handle) {
     return number < records->kind_count ? records->kinds[number] : NULL;
 }
 
+// The place that the kind's next record will have. It must have a vacancy.
+static inline uint64_t *record_next_place(const Kind *kind) {
+    return (uint64_t *)(kind->group + (size_t)__builtin_ctzll(kind->vacant) * kind->size);
+}
+// Makes a record there, whose fields are not set, and gives its handle.
+static inline uint64_t record_occupy(Kind *kind) {
+    uint64_t *record = record_next_place(kind), handle = record[0];
+    kind->vacant &= kind->vacant - 1;
+    record[0] = handle ^ kind->key;
+    return handle;
+}
+
 // heap.c
 bool records_open(Records *records, uint64_t memory_limit);
 void records_close(Records *records);
@@ -71,6 +86,9 @@ uint64_t record_create(Runtime *runtime, Kind *kind, const crsn_value *values, u
 void record_delete(Runtime *runtime, Kind *kind, uint64_t handle);
 void record_keep(Records *records, uint64_t handle);
 bool record_is_kept(const Records *records, uint64_t handle);
+// For a scope: deletes the record, unless it is gone or kept. It returns false if handle_delete
+// must do that, as the record may have a view.
+bool record_release(Runtime *runtime, uint64_t handle);
 bool record_was_deleted(const Records *records, uint64_t handle);
 // Calls `visit` for each live record, with its origin.
 void records_visit(const Records *records, void (*visit)(void *, const Kind *, uint32_t origin),

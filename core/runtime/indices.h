@@ -1,0 +1,59 @@
+// Handing out the indices of objects, and taking them back.
+#pragma once
+
+#include "runtime/memory.h"
+
+// What an object counts toward the limit, apart from what its type allocates.
+enum { OBJECT_COST = 96, WIDE_COST = OBJECT_COST + sizeof(Cell) };
+enum { INDEX_GROUP_SIZE = 64 };
+// The handles from this generation on are those of records, and the fixed ones.
+enum { PAST_LAST_GENERATION = 1 << 30 };
+
+static inline uint64_t object_cost(bool is_wide) { return is_wide ? WIDE_COST : OBJECT_COST; }
+
+// Indices start at scattered generations, so that arithmetic on a handle does not give another.
+static inline uint32_t first_generation(uint32_t index) {
+    return index * 0x9e3779b1U >> 4 | 0x10000000U;
+}
+
+static inline uint64_t handle_at(const Objects *objects, uint32_t index) {
+    return (uint64_t)objects->tenants[index].generation << 32 | index;
+}
+
+static inline Cell *cell_at(const Objects *objects, uint32_t index, bool is_wide) {
+    return is_wide ? &objects->wide_cells[index].start : &objects->cells[index];
+}
+
+// There must be a free one.
+static inline uint32_t index_take_free(Objects *objects) {
+    uint32_t number = objects->first_free - 1;
+    struct FreeGroup *group = &objects->groups[number];
+    uint32_t index = number * INDEX_GROUP_SIZE + (uint32_t)__builtin_ctzll(group->members);
+    if (!(group->members &= group->members - 1)) objects->first_free = group->next;
+    return index;
+}
+
+uint32_t index_take_slowly(Runtime *runtime, bool is_wide, bool is_bare);
+
+// Charges for an object, and gives its index; or 0, after a fault.
+static inline uint32_t index_take(Runtime *runtime, bool is_wide, bool is_bare) {
+    if (!runtime->objects.first_free || !memory_has_room(runtime, object_cost(is_wide)))
+        return index_take_slowly(runtime, is_wide, is_bare);
+    runtime->memory_used += object_cost(is_wide);
+    return index_take_free(&runtime->objects);
+}
+
+// An index that has used up its generations is retired, so no handle ever comes back.
+static inline void index_give_back(Runtime *runtime, uint32_t index, bool is_wide) {
+    Objects *objects = &runtime->objects;
+    uint32_t generation = objects->tenants[index].generation + 1;
+    objects->tenants[index] = (Tenant){generation};
+    runtime->memory_used -= object_cost(is_wide);
+    if (generation == PAST_LAST_GENERATION) return;
+    struct FreeGroup *group = &objects->groups[index / INDEX_GROUP_SIZE];
+    if (!group->members) {
+        group->next = objects->first_free;
+        objects->first_free = index / INDEX_GROUP_SIZE + 1;
+    }
+    group->members |= UINT64_C(1) << index % INDEX_GROUP_SIZE;
+}

@@ -1,0 +1,78 @@
+"""Small buffers, which native code makes without a header. Nobody must be able to tell."""
+import pytest
+from harness import ENGINES, HAS_JIT, assert_fails, crsn, ok
+
+WAYS = [["--engine", engine] for engine in ENGINES] + [["-o", "core.warmup=50"]] * HAS_JIT
+COUNT = 3000
+
+
+@pytest.fixture(params=WAYS, ids=" ".join)
+def run(request):
+    return lambda source, *options: crsn(*request.param, *options, "-e", source)
+
+
+def made(size):
+    """r0 lists COUNT buffers. Each has its number, and then 1, 2 and so on."""
+    items = " ".join(map(str, range(1, size)))
+    return f"(mkbf r0) (for r1 0 {COUNT} (bfpush @r0 (=mkbf (r1 {items}))))"
+
+
+# What to do with the buffer in r1, and what that leaves in r2 for the list of its items.
+USES = {
+    "read": ("(sub r4 (=bfsz @r1) 1) (ld r2 @r1[r4])", lambda items: items[-1]),
+    "walk": ("(ld r2 0) (each r4 @r1 (add r2 r4))", sum),
+    "push": ("(for r4 0 20 (bfpush @r1 r4)) (ld r2 0) (each r4 @r1 (add r2 r4))",
+             lambda items: sum(items) + 190),
+    "write": ("(lds @r1 (5 6)) (ld r2 (=bfsz @r1)) (add r2 @r1[0])",
+              lambda items: len(items) + 2 + items[0]),
+    "take": ("(ld r2 @r1) (add r2 (=bfsz @r1))", lambda items: items[0] + len(items) - 1),
+    "pop": ("(bfpop r2 @r1) (bfrpush @r1 9) (add r2 @r1[0])", lambda items: items[-1] + 9),
+    "C": ("(bfrev @r1) (bffind r2 @r1 @r1[0]) (add r2 @r1[0])", lambda items: items[-1]),
+    "copy": ("(bfslice r4 @r1 0) (ld r2 @r4[0]) (del @r4)", lambda items: items[0]),
+    "kernel": ("(ld g0 r1) (mkbf r4 40) (bffill @r4 first) (ld r2 @r4[39]) (del @r4)",
+               lambda items: items[0] + 39),
+}
+
+
+@pytest.mark.parametrize("size", [1, 6, 7, 14, 15])
+@pytest.mark.parametrize("use", USES)
+def test_every_use_finds_the_items(run, use, size):
+    text, model = USES[use]
+    total = sum(model([n, *range(1, size)]) for n in range(COUNT))
+    assert run(f"""(proc first n (ret (=add @g0[0] n)))
+        (for _ 0 2 (scope {made(size)} (each r1 @r0 {text} (add r3 r2))))
+        (fmt @cout "{{}}" r3)""") == ok(str(2 * total))
+
+
+def test_one_op_may_meet_all_sizes(run):
+    assert run("""(for r0 0 3000 (scope
+            (each r1 @(=mkbf ((=mkbf (r0)) (=mkbf (r0 1 1 1 1 1 1 1)) (=mkbf 20) (=mkbf "ab")))
+                (add r2 @r1[0]))))
+        (fmt @cout "{}" r2)""") == ok(str(2 * sum(range(3000)) + 3000 * ord("a")))
+
+
+@pytest.mark.parametrize("size", [2, 9])
+@pytest.mark.parametrize("ending", ["(scope %s (ld r5 @r0[2999]) (ld r6 @r5[0]))",
+                                    "%s (ld r5 @r0[2999]) (ld r6 @r5[0]) (del @r5)"])
+def test_a_deleted_one_is_gone(run, ending, size):
+    assert_fails(run(ending % made(size) + made(size) + "(ld r6 @r5[0])"), 1, "it was deleted")
+
+
+@pytest.mark.parametrize("size", [2, 9])
+def test_a_kept_one_outlives_its_scope(run, size):
+    assert run(f"""(scope {made(size)} (keep @r0) (each r1 @r0 (keep @r1)) (bfrev @(=bfrd @r0 2998)))
+        (ld r5 r0) {made(size)} (each r1 @r5 (add r2 @r1[0])) (fmt @cout "{{}}" r2)""") == ok(
+        str(sum(range(COUNT)) - 2998 + size - 1))
+
+
+def test_it_has_no_fields(run):
+    assert_fails(run("(record p x)" + made(2) + "(ld r1 @r0[2999].x)"), 1, "type 'buffer' has no")
+
+
+@pytest.mark.parametrize("items", ["1 2", "1 2 3 4 5 6 7 8"])
+def test_the_engines_give_the_same_handles_and_reach_the_limit_alike(items):
+    source = f"""(loop (scope (for _ 0 99 (mkbf r0 ({items})) (mkbf r1 (r0)) (del @r0)) (keep @r1))
+        (for _ 0 99 (mkbf r0 ({items}))) (fmt @cout "{{x}} " r0))"""
+    results = [crsn(*way, "--max-memory", "4M", "-e", source) for way in WAYS]
+    assert results == [results[0]] * len(WAYS)
+    assert results[0].status == 1 and "objects of type 'buffer' hold" in results[0].err
