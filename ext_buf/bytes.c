@@ -7,34 +7,37 @@
 
 enum { WIDTHS = 4, READ_AT_ONCE = 1 << 16 };
 
+// Programs add bytes through the window, so its cursor says how many there are.
 typedef struct ByteArray {
-    Bytes is;
-    uint64_t starts[WIDTHS]; // at how many offsets 1, 2, 4 and 8 bytes fit
+    crsn_bytes writer;
+    uint8_t *at;
 } ByteArray;
 
-static void set_size(ByteArray *array, size_t size) {
-    array->is.count = size;
-    for (unsigned i = 0; i < WIDTHS; i++) array->starts[i] = size >> i ? size - (1U << i) + 1 : 0;
+static Bytes bytes_of(const crsn_object *object) {
+    const ByteArray *array = object->data;
+    return (Bytes){array->at, (size_t)(array->writer.next - array->at),
+                   (size_t)(array->writer.end - array->at)};
+}
+
+// After any change to what bytes_of has given.
+static void put_back(const crsn_object *object, Bytes bytes) {
+    *(ByteArray *)object->data =
+        (ByteArray){{bytes.at + bytes.count, bytes.at + bytes.room}, bytes.at};
+}
+
+static uint32_t write_bulk(crsn_host *host, crsn_object *object, const uint8_t *from,
+                           size_t count) {
+    Bytes bytes = bytes_of(object);
+    if (bytes_add(host, &bytes, from, count)) put_back(object, bytes);
+    return 0;
 }
 
 static uint32_t write_byte(crsn_host *host, crsn_object *object, uint64_t value) {
-    ByteArray *array = object->data;
-    if (value > UINT8_MAX) return CRSN_INVAL;
-    bytes_add(host, &array->is, &(uint8_t){(uint8_t)value}, 1);
-    set_size(array, array->is.count);
-    return 0;
-}
-
-static uint32_t write_bulk(crsn_host *host, crsn_object *object, const uint8_t *bytes,
-                           size_t count) {
-    ByteArray *array = object->data;
-    bytes_add(host, &array->is, bytes, count);
-    set_size(array, array->is.count);
-    return 0;
+    return value > UINT8_MAX ? CRSN_INVAL : write_bulk(host, object, &(uint8_t){(uint8_t)value}, 1);
 }
 
 static void destroy(crsn_host *host, crsn_object *object) {
-    host->release(host, ((ByteArray *)object->data)->is.at);
+    host->release(host, ((ByteArray *)object->data)->at);
     host->release(host, object->data);
 }
 
@@ -54,8 +57,10 @@ static void give_array(crsn_call *call, Bytes bytes) {
     ByteArray *array = bytes.at ? host->allocate(host, 1, sizeof *array) : NULL;
     crsn_object *object = array ? host->create(host, &bytes_type) : NULL;
     if (!object) return host->release(host, bytes.at), host->release(host, array);
-    array->is = bytes;
-    set_size(object->data = array, bytes.count);
+    object->data = array;
+    object->writer = &array->writer;
+    object->byte_max = UINT8_MAX;
+    put_back(object, bytes);
     call->out[0].u = object->handle;
 }
 
@@ -70,38 +75,47 @@ static void run_from_text(crsn_call *call) {
     give_array(call, bytes);
 }
 
-static ByteArray *array_in(const crsn_value *operand) { return operand->object->data; }
+static Bytes bytes_in(const crsn_value *operand) { return bytes_of(operand->object); }
 
 static void run_text(crsn_call *call) {
-    const Bytes *bytes = &array_in(call->in)->is;
+    Bytes bytes = bytes_in(call->in);
     Range range;
-    if (!range_of(call, 1, bytes->count, &range)) return;
-    call->out[0].u = new_utf8(call->host, bytes->at + range.from, range.to - range.from);
-    if (valid_utf8(bytes->at + range.from, range.to - range.from) < range.to - range.from)
+    if (!range_of(call, 1, bytes.count, &range)) return;
+    call->out[0].u = new_utf8(call->host, bytes.at + range.from, range.to - range.from);
+    if (valid_utf8(bytes.at + range.from, range.to - range.from) < range.to - range.from)
         call->flags = CRSN_INVAL;
 }
 
-static void run_size(crsn_call *call) { give_integer(call, array_in(call->in)->is.count); }
+static void run_size(crsn_call *call) { give_integer(call, bytes_in(call->in).count); }
+
+// Gives the size, and stores where the bytes are.
+static crsn_ref lower_extent(crsn_lowering *l, crsn_ref *at) {
+    crsn_ref array = l->object_data(l, l->in[0]);
+    *at = l->load_field(l, array, offsetof(ByteArray, at));
+    return l->binary(l, CRSN_SUB, l->load_cursor(l, array, offsetof(ByteArray, writer.next)), *at);
+}
 
 static void lower_size(crsn_lowering *l) {
-    crsn_ref size = l->load_field(l, l->object_data(l, l->in[0]), offsetof(ByteArray, starts));
+    crsn_ref at, size = lower_extent(l, &at);
     l->output(l, 0, size);
     l->sign_flags(l, size);
 }
 
 static void run_resize(crsn_call *call) {
-    ByteArray *array = array_in(call->in);
-    size_t size = call->in[1].u, had = array->is.count;
-    if (size > had && !bytes_reserve(call->host, &array->is, size - had)) return;
-    if (size > had) memset(array->is.at + had, 0, size - had);
-    set_size(array, size);
+    Bytes bytes = bytes_in(call->in);
+    size_t size = call->in[1].u, had = bytes.count;
+    if (size > had && !bytes_reserve(call->host, &bytes, size - had)) return;
+    if (size > had) memset(bytes.at + had, 0, size - had);
+    bytes.count = size;
+    put_back(call->in[0].object, bytes);
 }
 
 // The row's data is the logarithm of the width in bytes.
 static uint8_t *place_of(crsn_call *call) {
-    const ByteArray *array = array_in(call->in);
-    if (call->in[1].u < array->starts[*(const unsigned *)call->data])
-        return array->is.at + call->in[1].u;
+    Bytes bytes = bytes_in(call->in);
+    uint64_t offset = call->in[1].u;
+    if (offset < bytes.count && bytes.count - offset >= 1U << *(const unsigned *)call->data)
+        return bytes.at + offset;
     call->flags = OUT_OF_RANGE;
     return NULL;
 }
@@ -123,11 +137,14 @@ static void run_set(crsn_call *call) {
 static void lower_access(crsn_lowering *l) {
     unsigned log_size = *(const unsigned *)l->data;
     if (log_size && BYTE_ORDER != LITTLE_ENDIAN) return;
-    crsn_ref array = l->object_data(l, l->in[0]), index = l->in[1];
-    l->guard(l, l->binary(l, CRSN_IS_LTU, index,
-                          l->load_field(l, array, offsetof(ByteArray, starts[log_size]))));
-    crsn_ref base = l->load_field(l, array, offsetof(ByteArray, is.at));
-    if (log_size) base = l->binary(l, CRSN_ADD, base, index), index = l->constant(l, 0);
+    crsn_ref base, size = lower_extent(l, &base), index = l->in[1];
+    l->guard(l, l->binary(l, CRSN_IS_LTU, index, size));
+    if (log_size) {
+        crsn_ref last = l->binary(l, CRSN_ADD, index, l->constant(l, (1U << log_size) - 1));
+        l->guard(l, l->binary(l, CRSN_IS_LTU, last, size));
+        base = l->binary(l, CRSN_ADD, base, index);
+        index = l->constant(l, 0);
+    }
     if (l->count > 2) return l->store(l, 1U << log_size, base, index, l->in[2]);
     crsn_ref value = l->load(l, 1U << log_size, base, index);
     l->output(l, 0, value);
@@ -135,48 +152,48 @@ static void lower_access(crsn_lowering *l) {
 }
 
 static void run_copy(crsn_call *call) {
-    const Bytes *to = &array_in(call->in)->is, *from = &array_in(call->in + 2)->is;
+    Bytes to = bytes_in(call->in), from = bytes_in(call->in + 2);
     uint64_t at = call->in[1].u;
     Range range;
-    if (!range_of(call, 3, from->count, &range)) return;
-    if (at > to->count || range.to - range.from > to->count - at)
+    if (!range_of(call, 3, from.count, &range)) return;
+    if (at > to.count || range.to - range.from > to.count - at)
         call->flags = OUT_OF_RANGE;
     else
-        memmove(to->at + at, from->at + range.from, range.to - range.from);
+        memmove(to.at + at, from.at + range.from, range.to - range.from);
 }
 
 static void run_fill(crsn_call *call) {
-    const Bytes *bytes = &array_in(call->in)->is;
+    Bytes bytes = bytes_in(call->in);
     Range range;
-    if (range_of(call, 2, bytes->count, &range))
-        memset(bytes->at + range.from, (uint8_t)call->in[1].u, range.to - range.from);
+    if (range_of(call, 2, bytes.count, &range))
+        memset(bytes.at + range.from, (uint8_t)call->in[1].u, range.to - range.from);
 }
 
 static void run_read(crsn_call *call) {
     crsn_host *host = call->host;
-    ByteArray *array = array_in(call->in);
-    Bytes *bytes = &array->is;
+    Bytes bytes = bytes_in(call->in);
     uint64_t most = call->count > 2 ? call->in[2].u : UINT64_MAX;
-    bytes->count = 0;
-    for (size_t got = 1; got && bytes->count < most; bytes->count += got) {
-        size_t part = most - bytes->count < READ_AT_ONCE ? most - bytes->count : READ_AT_ONCE;
-        got = bytes_reserve(host, bytes, part)
-                  ? host->read_bulk(host, call->in[1].object, bytes->at + bytes->count, part, false)
-                  : 0;
+    bytes.count = 0;
+    for (size_t got = 1; got && bytes.count < most; bytes.count += got) {
+        size_t part = most - bytes.count < READ_AT_ONCE ? most - bytes.count : READ_AT_ONCE;
+        if (!bytes_reserve(host, &bytes, part)) break;
+        put_back(call->in[0].object, bytes);
+        got = host->read_bulk(host, call->in[1].object, bytes.at + bytes.count, part, false);
     }
-    set_size(array, bytes->count);
-    call->flags = most && !bytes->count ? CRSN_EOF : 0;
+    put_back(call->in[0].object, bytes);
+    call->flags = most && !bytes.count ? CRSN_EOF : 0;
 }
 
 static void run_write(crsn_call *call) {
-    ByteArray *array = array_in(call->in + 1);
+    Bytes bytes = bytes_in(call->in + 1);
     Range range;
-    if (!range_of(call, 2, array->is.count, &range)) return;
+    if (!range_of(call, 2, bytes.count, &range)) return;
     // Writing an array to itself must not move it.
-    if (call->in[0].object->data == array &&
-        !bytes_reserve(call->host, &array->is, range.to - range.from))
-        return;
-    call->flags = call->host->write_bulk(call->host, call->in[0].object, array->is.at + range.from,
+    if (call->in[0].object == call->in[1].object) {
+        if (!bytes_reserve(call->host, &bytes, range.to - range.from)) return;
+        put_back(call->in[1].object, bytes);
+    }
+    call->flags = call->host->write_bulk(call->host, call->in[0].object, bytes.at + range.from,
                                          range.to - range.from, false);
 }
 

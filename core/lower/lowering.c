@@ -225,6 +225,12 @@ static crsn_ref load_field(crsn_lowering *is, crsn_ref base, size_t offset) {
     return add_step(l, (Step){.op = IR_FIELD, .a = use(l, base), .b = distance});
 }
 
+static crsn_ref load_cursor(crsn_lowering *is, crsn_ref base, size_t offset) {
+    crsn_ref field = load_field(is, base, offset);
+    if (field) ((Lowering *)is)->steps[field].size = IS_CURSOR;
+    return field;
+}
+
 static crsn_ref object_data(crsn_lowering *is, crsn_ref object) {
     Lowering *l = (Lowering *)is;
     for (uint32_t i = 0; i < l->object_count; i++)
@@ -298,6 +304,7 @@ static const crsn_lowering builder = {
     .call_float2 = call_float2,
     .unshift_item = unshift_item,
     .if_no_item = if_no_item,
+    .load_cursor = load_cursor,
 };
 
 static uint8_t operand_step(Lowering *l, const Operand *operand) {

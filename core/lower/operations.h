@@ -24,7 +24,7 @@ enum {
     X(IR_SELECT,       3, "$d = $c ? $a : $b",                GIVES | ONLY_COMPUTES) \
     /* A pure function of s floats. */ \
     X(IR_APPLY,        3, "$d = function $c of $a, $b",       GIVES) \
-    /* Eight bytes that only definitions change. */ \
+    /* Eight bytes that only definitions change; or, if s is IS_CURSOR, also reads and writes. */ \
     X(IR_FIELD,        2, "$d = field $b of $a",              GIVES) \
     X(IR_LOAD,         2, "$d = element $b of $a, $s bytes",  GIVES) \
     X(IR_STORE,        3, "element $b of $a = $c, $s bytes",  STORES) \
@@ -75,6 +75,8 @@ enum {
     X(IR_INPUT,        0, "",                                 IS_OPERAND) \
     X(IR_CONSTANT,     0, "",                                 IS_OPERAND)
 // clang-format on
+
+enum { IS_CURSOR = 1 };
 
 enum { OPERATIONS(OP_ROW) };
 typedef enum Operation { OPERATIONS(OP_NUMBER) } Operation;

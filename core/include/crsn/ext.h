@@ -377,6 +377,9 @@ struct crsn_lowering {
     /* Says what the definition does if the window lacks the item to load, pop or shift: it only
      * sets these flags, and leaves the outputs as 0. Engines then need not call it. */
     void (*if_no_item)(crsn_lowering *l, uint32_t flags);
+
+    /* From ABI 3: as `load_field`, for the `next` of a byte window, which also moves by itself. */
+    crsn_ref (*load_cursor)(crsn_lowering *l, crsn_ref base, size_t offset);
 };
 
 /* ---- New syntax ---- */

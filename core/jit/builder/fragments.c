@@ -144,13 +144,14 @@ static void build_own_memory_access(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     Value *base = instance_read(in, insn->a), *access;
     if (insn->op == IR_FIELD)
-        access =
-            add_load(g, base, NULL, constant_of(in->ir, insn->b), sizeof(uint64_t), MEMORY_OBJECTS);
+        access = add_load(g, base, NULL, constant_of(in->ir, insn->b), sizeof(uint64_t),
+                          insn->size == IS_CURSOR ? MEMORY_CURSORS : MEMORY_OBJECTS);
     else if (insn->op == IR_LOAD)
         access = add_load(g, base, instance_read(in, insn->b), 0, insn->size, UNCACHED);
-    else // a plugin's own memory may be what one of its windows shows
+    else // a plugin's own memory may be what one of its windows shows, or a cursor
         access = add_store(g, base, instance_read(in, insn->b), 0, insn->size,
-                           instance_read(in, insn->c), MEMORY_ITEMS | MEMORY_CURSORS);
+                           instance_read(in, insn->c),
+                           MEMORY_ITEMS | (insn->size == sizeof(void *) ? MEMORY_CURSORS : 0));
     access->is_unchecked = true;
     if (insn->op != IR_FIELD || !value_is_known(base)) instance_guarded(in, access);
     if (insn->op != IR_STORE) instance_write(in, insn->d, access);
