@@ -33,7 +33,8 @@ typedef enum Action { GET, SET, ADD, DELETE } Action;
 
 __attribute__((always_inline)) static inline void act(crsn_call *call, Action action, Key key) {
     Table *table = call->in[0].object->data;
-    Slot *slot = table_find(table, key);
+    Slot *slot = table_find(table, key) ?: table_find_scrambled(call->host, table, key);
+    if (!slot) return;
     if (slot->tag == EMPTY && (action == GET || action == DELETE))
         return (void)(call->flags = CRSN_EMPTY | (action == GET ? CRSN_Z : 0));
     if (slot->tag == EMPTY && !(slot = table_insert(call->host, table, key, slot))) return;
@@ -94,6 +95,46 @@ DEFINITIONS(set, SET)
 DEFINITIONS(add, ADD)
 DEFINITIONS(delete, DELETE)
 
+static crsn_ref lower_member(crsn_lowering *l, crsn_ref base, size_t offset, uint32_t size) {
+    return l->load(l, size, base, l->constant(l, offset / size));
+}
+
+static crsn_ref lower_slot(crsn_lowering *l, crsn_ref slots, crsn_ref mask, crsn_ref index) {
+    return l->binary(
+        l, CRSN_ADD, slots,
+        l->binary(l, CRSN_MUL, l->binary(l, CRSN_AND, index, mask), l->constant(l, sizeof(Slot))));
+}
+
+// It is 0 if the slot has that integer key.
+static crsn_ref lower_mismatch(crsn_lowering *l, crsn_ref slot, crsn_ref tag, crsn_ref key) {
+    return l->binary(l, CRSN_OR, l->binary(l, CRSN_XOR, tag, l->constant(l, INTEGER)),
+                     l->binary(l, CRSN_XOR, lower_member(l, slot, offsetof(Slot, key), 8), key));
+}
+
+// Most searches end at the key's home or the slot after it. Those two are tried without a branch,
+// as which of them it will be cannot be foreseen.
+static void lower_get(crsn_lowering *l) {
+    crsn_ref table = l->object_data(l, l->in[0]), key = l->in[1], zero = l->constant(l, 0);
+    crsn_ref shift = lower_member(l, table, offsetof(Table, shift), 8);
+    l->guard(l, shift);
+    crsn_ref hash =
+        l->binary(l, CRSN_SHR, l->binary(l, CRSN_MUL, key, l->constant(l, GOLDEN)), shift);
+    crsn_ref slots = lower_member(l, table, offsetof(Table, slots), 8),
+             mask = lower_member(l, table, offsetof(Table, mask), 8);
+    crsn_ref home = lower_slot(l, slots, mask, hash),
+             next = lower_slot(l, slots, mask, l->binary(l, CRSN_ADD, hash, l->constant(l, 1)));
+    crsn_ref tag = lower_member(l, home, offsetof(Slot, tag), 4);
+    crsn_ref slot =
+        l->select(l, l->select(l, tag, lower_mismatch(l, home, tag, key), zero), next, home);
+    tag = lower_member(l, slot, offsetof(Slot, tag), 4);
+    l->guard(l, l->binary(l, CRSN_IS_EQ, l->select(l, tag, lower_mismatch(l, slot, tag, key), zero),
+                          zero));
+    crsn_ref value = l->select(l, tag, lower_member(l, slot, offsetof(Slot, value), 8), zero);
+    l->output(l, 0, value);
+    l->sign_flags(l, value);
+    l->flag(l, CRSN_EMPTY, l->binary(l, CRSN_IS_EQ, tag, zero));
+}
+
 static void run_size(crsn_call *call) {
     give_integer(call, ((const Table *)call->in[0].object->data)->count);
     if (!call->out[0].u) call->flags |= CRSN_EMPTY;
@@ -146,7 +187,7 @@ static const crsn_instruction instructions[] = {
     {"dict-new", "Wr", run_new, KEEPS,
      "A new dictionary. Its keys are texts, which it copies, or integers."},
     {"dict-get", "Wr @dict Text'key", run_get_text, KEEPS, "The key's value; or 0, with empty."},
-    {"dict-get", "Wr @dict Rd'key", run_get, KEEPS, SAME},
+    {"dict-get", "Wr @dict Rd'key", run_get, KEEPS, SAME, lower_get},
     {"dict-set", "@dict Text'key Rd", run_set_text, KEEPS, "Give the key a value."},
     {"dict-set", "@dict Rd'key Rd", run_set, KEEPS, SAME},
     {"dict-add", "@dict Text'key Rd.int", run_add_text, KEEPS,

@@ -1,16 +1,17 @@
 #include "table.h"
 
-enum { FIRST_SLOTS = 8, MORE = 0x80, GROUP_BITS = 7 };
+enum { LOG_FIRST_SLOTS = 3, FIRST_SLOTS = 1 << LOG_FIRST_SLOTS, MORE = 0x80, GROUP_BITS = 7 };
 
 bool table_open(crsn_host *host, Table *table, const uint64_t secrets[2]) {
     *table = (Table){.slots = host->allocate(host, FIRST_SLOTS, sizeof(Slot)),
                      .mask = FIRST_SLOTS - 1,
+                     .shift = 64 - LOG_FIRST_SLOTS,
                      .secrets = {secrets[0], secrets[1]}};
     return table->slots;
 }
 
 void table_close(crsn_host *host, Table *table) {
-    for (uint64_t i = 0; table->slots && i <= table->mask; i++)
+    for (uint64_t i = 0; table->slots && !table->shift && i <= table->mask; i++)
         if (table->slots[i].tag & LONG_TEXT) host->release(host, table->slots[i].long_key);
     host->release(host, table->slots);
     host->release(host, table->order);
@@ -37,12 +38,14 @@ bool table_long_key(crsn_host *host, const Table *table, const crsn_list *text, 
     return true;
 }
 
-static bool grow_slots(crsn_host *host, Table *table) {
+// Moves the keys to that many new slots, with that `shift`.
+static bool rebuild(crsn_host *host, Table *table, uint64_t count, uint64_t shift) {
     Slot *old = table->slots, *end = old + table->mask + 1;
-    Slot *slots = host->allocate(host, 2 * (table->mask + 1), sizeof *slots);
+    Slot *slots = host->allocate(host, count, sizeof *slots);
     if (!slots) return false;
     table->slots = slots;
-    table->mask = 2 * table->mask + 1;
+    table->mask = count - 1;
+    table->shift = shift;
     for (const Slot *slot = old; slot < end; slot++) {
         if (slot->tag == EMPTY) continue;
         uint64_t i = home_of(table, slot->tag, slot->key);
@@ -52,6 +55,16 @@ static bool grow_slots(crsn_host *host, Table *table) {
     }
     host->release(host, old);
     return true;
+}
+
+static bool scramble(crsn_host *host, Table *table) {
+    if (table->count) return rebuild(host, table, table->mask + 1, 0);
+    table->shift = 0;
+    return true;
+}
+
+Slot *table_find_scrambled(crsn_host *host, Table *table, Key key) {
+    return scramble(host, table) ? table_find(table, key) : NULL;
 }
 
 static void close_gaps(Table *table) {
@@ -84,8 +97,9 @@ Slot *table_insert(crsn_host *host, Table *table, Key key, Slot *empty) {
         !make_room_in_order(host, table))
         return NULL;
     if (table->count > table->mask / 8 * 5 + 3) {
-        if (!grow_slots(host, table)) return NULL;
-        empty = table_find(table, key);
+        if (!rebuild(host, table, 2 * (table->mask + 1), table->shift - (table->shift != 0)) ||
+            !(empty = table_find(table, key) ?: table_find_scrambled(host, table, key)))
+            return NULL;
     }
     Slot slot = {.key = key.number, .tag = key.tag, .position = table->order_count};
     if (key.tag & LONG_TEXT) {
@@ -105,9 +119,9 @@ void table_remove(crsn_host *host, Table *table, Slot *slot) {
     if (slot->tag & LONG_TEXT) host->release(host, slot->long_key);
     table->order[slot->position].slot = REMOVED | (slot->position + 1);
     table->count--;
-    uint64_t gap = (uint64_t)(slot - table->slots), mask = table->mask;
+    uint64_t gap = (uint64_t)(slot - table->slots), mask = table->mask, passed = 0;
     for (uint64_t i = (gap + 1) & mask; (slot = &table->slots[i])->tag != EMPTY;
-         i = (i + 1) & mask) {
+         i = (i + 1) & mask, passed++) {
         if (((i - home_of(table, slot->tag, slot->key)) & mask) < ((i - gap) & mask)) continue;
         table->slots[gap] = *slot;
         table->order[slot->position].slot = (uint32_t)gap;
@@ -115,6 +129,7 @@ void table_remove(crsn_host *host, Table *table, Slot *slot) {
     }
     table->slots[gap].tag = EMPTY;
     if (table->count < table->order_count / 4) close_gaps(table);
+    if (table->shift && passed > LONGEST_PLAIN_SEARCH) scramble(host, table);
 }
 
 // Shortens the way for the next time, so that taking the oldest key again and again stays quick.

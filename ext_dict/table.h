@@ -35,6 +35,7 @@ typedef struct Entry {
 typedef struct Table {
     Slot *slots;
     uint64_t mask, count;
+    uint64_t shift; // 64 less the bits of `mask`; or 0 once the table is scrambled
     uint64_t secrets[2];
     Entry *order;
     uint32_t order_count, order_room, next_serial;
@@ -51,16 +52,25 @@ static inline uint64_t folded_product(uint64_t a, uint64_t b) {
     return (uint64_t)product ^ (uint64_t)(product >> 64);
 }
 
-// Without the secrets, nobody can choose keys that collide.
+// A table starts by spreading integers by the golden ratio, which is quick, and under which counted
+// keys hardly ever collide. But anyone can choose keys that do. So a table is *scrambled* for good
+// when a search gets long, or at its first text. Nobody can foresee those homes without the
+// secrets.
+#define GOLDEN UINT64_C(0x9e3779b97f4a7c15)
+enum { LONGEST_PLAIN_SEARCH = 24 };
+
 static inline uint64_t home_of(const Table *table, uint32_t tag, uint64_t number) {
+    if (tag == INTEGER && table->shift) return number * GOLDEN >> table->shift;
     uint64_t mixed =
         folded_product((tag & LONG_TEXT ? 0 : number) ^ table->secrets[0], tag ^ table->secrets[1]);
-    return folded_product(mixed, UINT64_C(0x9e3779b97f4a7c15)) & table->mask;
+    return folded_product(mixed, GOLDEN) & table->mask;
 }
 
-// The key's slot, or the empty one where it would go.
+// The key's slot, or the empty one where it would go. NULL if the table must be scrambled first.
 static inline Slot *table_find(const Table *table, Key key) {
-    for (uint64_t i = home_of(table, key.tag, key.number);; i = (i + 1) & table->mask) {
+    if (key.tag != INTEGER && table->shift) return NULL;
+    uint64_t i = home_of(table, key.tag, key.number);
+    for (uint64_t tries = 0;; i = (i + 1) & table->mask) {
         Slot *slot = &table->slots[i];
         // NOLINTBEGIN(clang-analyzer-core.NullDereference): a key with LONG_TEXT has bytes
         if (slot->tag == key.tag &&
@@ -71,6 +81,7 @@ static inline Slot *table_find(const Table *table, Key key) {
             return slot;
         // NOLINTEND(clang-analyzer-core.NullDereference)
         if (slot->tag == EMPTY) return slot;
+        if (key.tag == INTEGER && ++tries == LONGEST_PLAIN_SEARCH && table->shift) return NULL;
     }
 }
 
@@ -80,6 +91,8 @@ void table_close(crsn_host *host, Table *table);
 // `scratch` holds the key until it is next used.
 bool table_long_key(crsn_host *host, const Table *table, const crsn_list *text, Bytes *scratch,
                     Key *key);
+// Scrambles the table, and then does as table_find.
+Slot *table_find_scrambled(crsn_host *host, Table *table, Key key);
 // For a key that table_find has given that empty slot for. The value starts as 0.
 Slot *table_insert(crsn_host *host, Table *table, Key key, Slot *empty);
 void table_remove(crsn_host *host, Table *table, Slot *slot);
