@@ -59,7 +59,10 @@ crsn_object *give_list(crsn_call *call) {
 }
 
 bool list_add(crsn_host *host, crsn_object *list, uint64_t handle) {
-    return handle && host->append(host, list, &handle, 1);
+    if (!handle || list->list.count >= list->capacity)
+        return handle && host->append(host, list, &handle, 1);
+    list->list.items[list->list.count++] = handle;
+    return true;
 }
 
 const crsn_list *text_in_list(crsn_host *host, const char *instruction, const crsn_list *list,

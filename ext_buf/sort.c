@@ -1,5 +1,6 @@
 // Sorting. It is stable, and works on a copy, so a routine or a stop leaves the items whole.
 #include <inttypes.h>
+#include <string.h>
 
 #include "buffer.h"
 
@@ -23,7 +24,8 @@ static bool has_lower_key(const Sort *sort, const Pair *a, const Pair *b) {
 }
 
 static bool has_earlier_text(const Sort *sort, const Pair *a, const Pair *b) {
-    return compare_items(a->key.list, b->key.list) == (sort->is_reversed ? CRSN_GT : CRSN_LT);
+    return a->key.list != b->key.list &&
+           compare_items(a->key.list, b->key.list) == (sort->is_reversed ? CRSN_GT : CRSN_LT);
 }
 
 static bool is_said_to_precede(const Sort *sort, const Pair *a, const Pair *b) {
@@ -101,6 +103,52 @@ static bool resolve_texts(crsn_host *host, Pair *pairs, uint64_t count) {
     return true;
 }
 
+// The first characters as a number, which is never in another order than the texts are.
+static uint64_t prefix_of(const crsn_list *text) {
+    uint64_t prefix = 0;
+    for (uint64_t i = 0; i < sizeof prefix && i < text->count; i++) {
+        if (text->items[i] >= UINT8_MAX) return prefix | UINT64_MAX >> 8 * i;
+        prefix |= text->items[i] << 8 * (sizeof prefix - 1 - i);
+    }
+    return prefix;
+}
+
+static bool is_in_order(const Sort *sort, const Pair *pairs, uint64_t count) {
+    for (uint64_t i = 1; i < count; i++)
+        if (has_earlier_text(sort, &pairs[i], &pairs[i - 1])) return false;
+    return true;
+}
+
+// Sorts by prefixes, and then compares only those texts that share one. `spare` has room for twice
+// as many pairs, and gets the result. `pairs` is overwritten.
+static const Pair *sort_by_prefixes(const Sort *sort, Pair *pairs, Pair *spare, uint64_t count) {
+    for (uint64_t i = 0; i < count; i++)
+        spare[i] = (Pair){{prefix_of(pairs[i].key.list) ^ -(uint64_t)sort->is_reversed}, i};
+    const Pair *order = radix_sort(sort->host, spare, spare + count, count);
+    Pair *result = order == spare ? spare + count : spare;
+    for (uint64_t i = 0; i < count; i++) result[i] = pairs[order[i].item];
+    for (uint64_t start = 0, end = 0; start < count; start = end) {
+        while (end < count && order[end].key.u == order[start].key.u) end++;
+        if (is_in_order(sort, result + start, end - start)) continue;
+        const Pair *run = merge_sort(sort, result + start, pairs, end - start, has_earlier_text);
+        memmove(result + start, run, (end - start) * sizeof *run);
+    }
+    return result;
+}
+
+// `pairs` has room for twice as many.
+static const Pair *sort_texts(const Sort *sort, Pair *pairs, uint64_t count) {
+    crsn_host *host = sort->host;
+    if (!resolve_texts(host, pairs, count)) return NULL;
+    bool is_worth_it =
+        count >= FEWEST_FOR_RADIX && host->memory_left(host) / sizeof *pairs > 4 * count;
+    Pair *spare = is_worth_it ? host->resize(host, NULL, count, 2 * sizeof *pairs) : NULL;
+    if (!spare) return merge_sort(sort, pairs, pairs + count, count, has_earlier_text);
+    memcpy(pairs, sort_by_prefixes(sort, pairs, spare, count), count * sizeof *pairs);
+    host->release(host, spare);
+    return pairs;
+}
+
 static const Pair *sort_by_keys(const crsn_call *call, Pair *pairs, uint64_t count) {
     crsn_host *host = call->host;
     uint64_t order = call->in[1].u & ~(uint64_t)SORT_REVERSE;
@@ -112,10 +160,7 @@ static const Pair *sort_by_keys(const crsn_call *call, Pair *pairs, uint64_t cou
                NULL;
     for (uint64_t i = 0; call->count > 2 && i < count; i++)
         if (!host->call(host, call->in[2].u, &pairs[i].item, 1, &pairs[i].key.u, 1)) return NULL;
-    if (order == SORT_TEXT)
-        return resolve_texts(host, pairs, count)
-                   ? merge_sort(&sort, pairs, pairs + count, count, has_earlier_text)
-                   : NULL;
+    if (order == SORT_TEXT) return sort_texts(&sort, pairs, count);
     for (uint64_t i = 0; i < count; i++)
         pairs[i].key.u = numeric_key(pairs[i].key, order) ^ -(uint64_t)sort.is_reversed;
     return count < FEWEST_FOR_RADIX ? merge_sort(&sort, pairs, pairs + count, count, has_lower_key)

@@ -56,9 +56,21 @@ static uint64_t put_quickly(crsn_object *to, const uint64_t *text, uint64_t coun
     return done;
 }
 
+// Whether writing to it only appends. The name is compared once.
+static bool is_buffer(State *state, const crsn_object *object) {
+    if (!(object->access & CRSN_PUT_BACK)) return false;
+    if (!state->buffer_type && strcmp(object->type->name, "buffer") == 0 && object->type->append)
+        state->buffer_type = object->type;
+    return object->type == state->buffer_type;
+}
+
 static uint32_t deliver(crsn_host *host, crsn_object *to, const uint64_t *text, uint64_t count) {
     uint32_t flags = 0;
     bool is_stream = to->type == &output_type;
+    if (is_buffer(host->state, to) && count > to->capacity - to->list.count) {
+        host->append(host, to, text, count);
+        return 0;
+    }
     for (const uint64_t *at = text, *end = text + count; at < end; at++) {
         if ((at += put_quickly(to, at, (uint64_t)(end - at))) == end) break;
         // Bytes that came in as bad UTF-8 go out as they were.

@@ -68,6 +68,7 @@ typedef struct State {
     uint64_t argument_count;
     uint64_t *scratch; // for fmt and rdline
     uint64_t scratch_size;
+    const crsn_type *buffer_type; // once fmt has met it
 } State;
 
 extern const crsn_type input_type, output_type;

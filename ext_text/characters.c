@@ -43,8 +43,8 @@ static void run_is(crsn_call *call) {
 
 crsn_list trimmed(const crsn_list *text) {
     crsn_list rest = *text;
-    while (rest.count && classes_of(rest.items[rest.count - 1]) == CHAR_SPACE) rest.count--;
-    while (rest.count && classes_of(*rest.items) == CHAR_SPACE) rest.items++, rest.count--;
+    while (rest.count && is_space(rest.items[rest.count - 1])) rest.count--;
+    while (rest.count && is_space(*rest.items)) rest.items++, rest.count--;
     return rest;
 }
 

@@ -31,17 +31,18 @@ static void run_find(crsn_call *call) {
 
 static void run_has_end(crsn_call *call) {
     const crsn_list *text = call->in[0].list, *end = call->in[1].list;
-    if (end->count <= text->count &&
-        memcmp(text->items + (call->data ? text->count - end->count : 0), end->items,
-               end->count * sizeof(uint64_t)) == 0)
-        call->flags = CRSN_EQ;
+    if (end->count > text->count) return;
+    const uint64_t *part = text->items + (call->data ? text->count - end->count : 0);
+    for (uint64_t i = 0; i < end->count; i++)
+        if (part[i] != end->items[i]) return;
+    call->flags = CRSN_EQ;
 }
 
 static void run_split_at_space(crsn_call *call) {
     const crsn_list *text = call->in[0].list;
     crsn_object *list = give_list(call);
     for (uint64_t start = 0, end; list && start < text->count; start = end + 1) {
-        for (end = start; end < text->count && classes_of(text->items[end]) != CHAR_SPACE;) end++;
+        for (end = start; end < text->count && !is_space(text->items[end]);) end++;
         if (end > start &&
             !list_add(call->host, list, new_text(call->host, text->items + start, end - start)))
             return;
@@ -83,7 +84,9 @@ static void run_replace(crsn_call *call) {
         if (!values_add(call->host, result, text->items + start, end - start) ||
             !values_add(call->host, result, with->items, with->count))
             return;
-    if (values_add(call->host, result, text->items + start, text->count - start))
+    if (!start)
+        give_text(call, text->items, text->count);
+    else if (values_add(call->host, result, text->items + start, text->count - start))
         give_text(call, result->at, result->count);
 }
 

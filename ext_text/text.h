@@ -24,6 +24,9 @@ enum {
 
 // characters.c
 uint32_t classes_of(uint64_t code);
+static inline bool is_space(uint64_t code) {
+    return code == ' ' || (code - '!' > '~' - '!' && classes_of(code) == CHAR_SPACE);
+}
 crsn_list trimmed(const crsn_list *text);
 uint64_t folded(uint64_t code); // the same for a letter's cases
 
