@@ -173,7 +173,9 @@ typedef struct Callee {
     const Insn *entry;
     uint64_t *arguments;
     uint32_t arity;
-    uint32_t result_count; // that its rets set
+    uint32_t result_count;           // that its rets set
+    const struct Function *function; // its native code, or NULL
+    uint32_t callbacks;              // how often a definition has called it without that
 } Callee;
 
 // Instructions that jump back to the first of them.

@@ -101,8 +101,7 @@ static Onward come_back(Interp *interp, JitEnd end) {
 }
 
 Onward interp_enter_native(Interp *interp, const Insn *insn) {
-    const Scheduler *s = interp->runtime->scheduler;
-    const Function *function = s && s->count > 1 && !s->ticker ? NULL : tier_enter(interp, insn);
+    const Function *function = interp_may_enter_native(interp) ? tier_enter(interp, insn) : NULL;
     if (!function) return (Onward){GO_ON_HERE, insn};
     interp->crossed_at = insn;
     interp->at = NULL;
@@ -112,9 +111,13 @@ Onward interp_enter_native(Interp *interp, const Insn *insn) {
                              interp->runtime->max_depth - interp_depth(interp)));
 }
 
-// The frame that led here has just been left; or else the coroutine had stopped in native code.
+// Mostly the frame that led here has just been left. But a callback may also have left native code,
+// or a coroutine may have stopped there.
 Onward interp_resume_native(Interp *interp) {
+    JitEnd end = interp->unseen_end;
     interp->at = NULL;
+    interp->unseen_end = JIT_RETURNED;
+    if (end != JIT_RETURNED) return come_back(interp, end);
     if (interp->task && interp->task->native.wait) {
         interp->tier.has_crossed = true;
         return come_back(interp, jit_go_on(interp->tier.jit));

@@ -78,7 +78,9 @@ static void put_to_use(Interp *interp, Anchor *anchor, Function *function) {
     if (anchor->function) *anchor->function->is_dropped = true;
     anchor->function = function;
     code_set_entrance(&interp->code, anchor->insn, function);
-    if (anchor->entrance.routine) jit_link(interp->tier.jit, anchor->entrance.routine, function);
+    const Routine *routine = anchor->entrance.routine;
+    if (routine) jit_link(interp->tier.jit, routine, function);
+    if (routine && interp->code.callees) interp->code.callees[routine->index].function = function;
 }
 
 void anchor_compile(Interp *interp, Anchor *anchor) {

@@ -2,18 +2,56 @@
 
 #include <stdlib.h>
 
+// Runs a routine that a definition has called, from that instruction on.
+static void interpret_callback(Interp *interp, const Insn *start) {
+    const Insn *at = interp->at;
+    interp_dispatch(interp, start);
+    interp->at = at;
+    if (interp->has_stopped && !runtime_stopping(interp->runtime)) runtime_exit(interp->runtime, 0);
+}
+
+// Native code has left a callback that took the short cut. The first call has made room for its
+// frame.
+static void finish_callback(void *engine, uint32_t op, int end) {
+    Interp *interp = engine;
+    *interp->stacks.top++ = (Frame){interp->called_back, op};
+    interp->unseen_end = (JitEnd)end;
+    interpret_callback(interp, &interp->resume[1]);
+}
+
+// If the routine returns without leaving native code, its next call needs no interpreter at all.
+static void call_natively(Interp *interp, const Routine *routine, const Callee *callee) {
+    Runtime *runtime = interp->runtime;
+    uint64_t calls_left = runtime->max_depth - interp_depth(interp);
+    interp->tier.has_crossed = true;
+    interp_claim_native(interp);
+    interp->unseen_end = jit_run(interp->tier.jit, callee->function, callee->arguments, calls_left);
+    if (interp->unseen_end != JIT_RETURNED) return interpret_callback(interp, &interp->resume[1]);
+    interp->stacks.top--;
+    JitEnter *enter = jit_way_in(interp->tier.jit, routine);
+    runtime->callbacks.short_cut =
+        (ShortCut){.value = enter ? routine_value(runtime->program, routine) : 0,
+                   .arity = callee->arity,
+                   .result_count = callee->result_count,
+                   .arguments = callee->arguments,
+                   .enter = enter,
+                   .code = callee->function->current_code,
+                   .calls_left = calls_left,
+                   .finish = finish_callback};
+}
+
 static void call_from_definition(void *engine, uint32_t op, const Routine *routine,
                                  const uint64_t *arguments) {
     Interp *interp = engine;
-    const Callee *callee = &interp->code.callees[routine->index];
+    Callee *callee = &interp->code.callees[routine->index];
     if (!interp_push_frame(interp, (Frame){interp->called_back, op})) return;
     for (uint32_t i = 0; i < callee->arity; i++) callee->arguments[i] = arguments[i];
-    if (interp->tier.mode == COMPILE_ALL) tier_prepare(interp, routine);
-    const Insn *at = interp->at;
-    interp_dispatch(interp, callee->entry);
-    interp->at = at;
+    if (!callee->function) tier_note_callback(interp, routine, callee);
+    if (callee->function && interp_may_enter_native(interp))
+        call_natively(interp, routine, callee);
+    else
+        interpret_callback(interp, callee->entry);
     interp->runtime->result_count = callee->result_count;
-    if (interp->has_stopped && !runtime_stopping(interp->runtime)) runtime_exit(interp->runtime, 0);
 }
 
 // One that can compile no more still has its kernels.

@@ -36,6 +36,7 @@ typedef struct Interp {
     bool was_preempted;     // so it goes on at an op that may expect the latest float
     const Insn *at;         // the one that has called C; NULL while native code runs
     const Insn *crossed_at; // where native code was last entered or left, for a profiler
+    JitEnd unseen_end;      // unless it is JIT_RETURNED, native code has just left a callback so
     RunEnd end;             // why the dispatch loop has returned
     uint32_t rounds; // where there are coroutines, only one refuelling in so many takes a sample
     uint32_t fuel;   // jumps and calls until the next sample
@@ -86,6 +87,11 @@ typedef struct Onward {
     const Insn *insn;
 } Onward;
 Onward interp_enter_native(Interp *interp, const Insn *insn);
+// Without a ticker, nothing would pre-empt native code.
+static inline bool interp_may_enter_native(const Interp *interp) {
+    const Scheduler *s = interp->runtime->scheduler;
+    return !s || s->count == 1 || s->ticker;
+}
 Onward interp_resume_native(Interp *interp);
 // Where a computed skip leads; NULL after a fault.
 const Insn *interp_skip(Interp *interp, uint32_t op, uint64_t distance);

@@ -16,11 +16,6 @@ typedef struct Machine {
 } Machine;
 
 #define INLINE static inline __attribute__((always_inline))
-#ifdef __has_feature
-#define HAS_FEATURE __has_feature
-#else
-#define HAS_FEATURE(feature) 0
-#endif
 #define UNUSED __attribute__((unused))
 #define STEP_FUNCTION(name) \
     INLINE bool step_##name(UNUSED Machine *m, UNUSED const Insn *i, UNUSED const uint64_t *first)

@@ -13,6 +13,8 @@ enum {
     FREE_ATTEMPTS = 4,    // each one after these needs twice the heat
     NEGLIGIBLE = 300,     // heat of less than one part in so many is forgotten
 
+    CALLBACKS_PER_SAMPLE = 1024,
+    CALLBACK_TOLL = 20,
     ENTRY_TOLL = 6,
     EXIT_TOLL = 40,
     TOLL_CHECK = 100000,
@@ -92,6 +94,19 @@ void tier_sample(Interp *interp, const Insn *insn) {
             while (i-- > 0) list[i]->heat = 0;
         return;
     }
+}
+
+// However short the routine is, native code saves a callback the way into the interpreter.
+void tier_note_callback(Interp *interp, const Routine *routine, Callee *callee) {
+    Tier *tier = &interp->tier;
+    if (tier->mode == COMPILE_ALL) return tier_prepare(interp, routine);
+    uint32_t period = tier->warmup ?: CALLBACKS_PER_SAMPLE;
+    if (tier->mode == COMPILE_NOTHING || ++callee->callbacks < period) return;
+    callee->callbacks = 0;
+    Anchor *anchor = tier->why_no_jit ? NULL : anchor_of(interp, routine);
+    if (!anchor) return;
+    anchor->heat += (int64_t)period * CALLBACK_TOLL;
+    compile_if_due(interp, anchor);
 }
 
 static void drop_for_toll(Interp *interp, Anchor *anchor) {

@@ -57,7 +57,8 @@ static inline bool tier_is_eager(const Tier *tier) {
 // Every so many jumps. It may make an instruction enter native code.
 void tier_sample(Interp *interp, const Insn *insn);
 void tier_prepare(Interp *interp, const Routine *routine); // compiles it now, if it can
-bool tier_compile_all(Interp *interp);                     // for a listing
+void tier_note_callback(Interp *interp, const Routine *routine, Callee *callee);
+bool tier_compile_all(Interp *interp); // for a listing
 // `landing` is where the interpreter goes on.
 void tier_note_exit(Interp *interp, Exit *exit, const Insn *landing);
 // The function to run at that instruction; NULL if it has just been dropped.

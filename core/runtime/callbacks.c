@@ -29,7 +29,7 @@ void run_calling_back(Runtime *runtime, const Op *op, crsn_call *call, uint64_t 
     callbacks->depth++;
     op->form->is.run(call);
     callbacks->depth--;
-    callbacks->caller = 0;
+    callbacks->short_cut.value = callbacks->caller = 0;
     runtime->workspace = own;
     free(memory);
     // After a fault the debugger shows the frame that it happened in.
@@ -51,20 +51,50 @@ const Routine *check_callback(Runtime *runtime, uint64_t value, size_t count) {
     return NULL;
 }
 
-bool call_back(Runtime *runtime, uint64_t value, const uint64_t *arguments, size_t count,
-               uint64_t *results, size_t result_count) {
+static inline bool give_results(const Runtime *runtime, bool has_returned, size_t returned,
+                                uint64_t *results, size_t result_count) {
+    if (!has_returned) returned = 0;
+    for (size_t i = 0; i < result_count; i++)
+        results[i] = i < returned ? runtime->registers[REGISTER_RES + i] : 0;
+    return has_returned;
+}
+
+static inline void resume_caller(Runtime *runtime, uint32_t caller) {
+    runtime->origin = runtime->callbacks.caller = caller;
+    runtime->direct = NULL;
+}
+
+__attribute__((noinline)) static bool call_back_in_general(Runtime *runtime, uint64_t value,
+                                                           const uint64_t *arguments, size_t count,
+                                                           uint64_t *results, size_t result_count) {
     Callbacks *callbacks = &runtime->callbacks;
     const Routine *routine = check_callback(runtime, value, count);
     if (routine) {
         uint32_t caller = callbacks->caller;
-        callbacks->caller = 0;
+        callbacks->short_cut.value = callbacks->caller = 0;
         callbacks->run(callbacks->engine, caller - 1, routine, arguments);
-        runtime->origin = callbacks->caller = caller;
-        runtime->direct = NULL;
+        resume_caller(runtime, caller);
     }
-    bool has_returned = routine && !runtime_stopping(runtime);
-    size_t returned = has_returned ? runtime->result_count : 0;
-    for (size_t i = 0; i < result_count; i++)
-        results[i] = i < returned ? runtime->registers[REGISTER_RES + i] : 0;
-    return has_returned;
+    return give_results(runtime, routine && !runtime_stopping(runtime), runtime->result_count,
+                        results, result_count);
+}
+
+CALLS_NATIVE_CODE bool call_back(Runtime *runtime, uint64_t value, const uint64_t *arguments,
+                                 size_t count, uint64_t *results, size_t result_count) {
+    Callbacks *callbacks = &runtime->callbacks;
+    ShortCut *way = &callbacks->short_cut;
+    uint32_t caller = callbacks->caller;
+    if (value != way->value || count != way->arity || !value || !caller ||
+        runtime_stopping(runtime))
+        return call_back_in_general(runtime, value, arguments, count, results, result_count);
+    for (size_t i = 0; i < count; i++) ((volatile uint64_t *)way->arguments)[i] = arguments[i];
+    uint32_t returned = way->result_count;
+    callbacks->caller = 0;
+    int end = way->enter(way->code, runtime, way->calls_left, way->arguments);
+    if (__builtin_expect(end, 0)) {
+        way->value = 0;
+        way->finish(callbacks->engine, caller - 1, end);
+    }
+    resume_caller(runtime, caller);
+    return give_results(runtime, !runtime_stopping(runtime), returned, results, result_count);
 }

@@ -10,10 +10,11 @@
 #include "runtime/addresses.h"
 #include "runtime/census.h"
 
-enum { SMALL = 1024, LARGEST_DENSE = 64 << 20 };
+enum { LARGEST_DENSE = 64 << 20 };
 
-typedef struct Header {
+typedef struct BlockHeader {
     _Alignas(16) uint64_t size; // with the header
+    struct BlockHeader *next_spare;
 } Header;
 
 void fault_for_memory_limit(Runtime *runtime) {
@@ -22,6 +23,50 @@ void fault_for_memory_limit(Runtime *runtime) {
     runtime_fault(runtime, "the memory limit of %" PRIu64 " bytes is exceeded%s",
                   runtime->memory_limit, text_string(&holders));
     text_free(&holders);
+}
+
+// Blocks of up to LARGEST_SPARE bytes are rounded up to a class, and some that are released are
+// kept for the next of their class. ASan must see each release, though.
+#if defined __SANITIZE_ADDRESS__ || HAS_FEATURE(address_sanitizer)
+enum { MOST_SPARE_BYTES = 0 };
+#else
+enum { MOST_SPARE_BYTES = 1 << 20 };
+#endif
+
+static size_t class_of(uint64_t bytes) { return (bytes - 1) / SPARE_STEP; }
+static size_t size_of_class(size_t class) { return (class + 1) * SPARE_STEP; }
+
+static inline Header *take_block(Spares *spares, uint64_t bytes) {
+    if (bytes > LARGEST_SPARE || !MOST_SPARE_BYTES) return malloc(bytes);
+    size_t class = class_of(bytes);
+    Header *header = spares->first[class];
+    if (!header) return malloc(size_of_class(class));
+    spares->first[class] = header->next_spare;
+    spares->bytes -= size_of_class(class);
+    return header;
+}
+
+static inline void give_block(Spares *spares, Header *header) {
+    if (header->size > LARGEST_SPARE || spares->bytes >= MOST_SPARE_BYTES) return free(header);
+    size_t class = class_of(header->size);
+    header->next_spare = spares->first[class];
+    spares->first[class] = header;
+    spares->bytes += size_of_class(class);
+}
+
+static Header *move_block(Spares *spares, Header *old, uint64_t bytes) {
+    if (old->size > LARGEST_SPARE && bytes > LARGEST_SPARE) return realloc(old, bytes);
+    Header *header = take_block(spares, bytes);
+    if (!header) return NULL;
+    memcpy(header, old, old->size < bytes ? old->size : bytes);
+    give_block(spares, old);
+    return header;
+}
+
+void memory_free_spares(Runtime *runtime) {
+    for (size_t class = 0; class < COUNT_OF(runtime->spares.first); class ++)
+        for (Header *header; (header = runtime->spares.first[class]); free(header))
+            runtime->spares.first[class] = header->next_spare;
 }
 
 static void *reallocate(Runtime *runtime, Header *old, uint64_t count, size_t size, bool zero) {
@@ -34,9 +79,11 @@ static void *reallocate(Runtime *runtime, Header *old, uint64_t count, size_t si
     bool shrinks = old && bytes <= had;
     if (shrinks) runtime->memory_used -= had - bytes;
     if (shrinks || memory_charge(runtime, bytes - had)) {
-        // calloc passes over the cache of small blocks, but gets large ones already zeroed.
-        bool is_large = zero && bytes > SMALL;
-        Header *header = is_large ? calloc(1, bytes) : old ? realloc(old, bytes) : malloc(bytes);
+        // calloc gets large blocks already zeroed.
+        bool is_large = zero && bytes > LARGEST_SPARE;
+        Header *header = is_large ? calloc(1, bytes)
+                         : old    ? move_block(&runtime->spares, old, bytes)
+                                  : take_block(&runtime->spares, bytes);
         if (header) {
             if (zero && !is_large) memset(header + 1, 0, bytes - sizeof *header);
             header->size = bytes;
@@ -90,5 +137,5 @@ void memory_release(Runtime *runtime, void *block) {
     if (!block) return;
     Header *header = (Header *)block - 1;
     runtime->memory_used -= header->size;
-    free(header);
+    give_block(&runtime->spares, header);
 }

@@ -7,6 +7,7 @@ void *memory_allocate(Runtime *runtime, uint64_t count, size_t size);
 void *memory_resize(Runtime *runtime, void *block, uint64_t count, size_t size);
 void *memory_extend(Runtime *runtime, void *block, uint64_t count, size_t size);
 void memory_release(Runtime *runtime, void *block);
+void memory_free_spares(Runtime *runtime); // last of all
 void fault_for_memory_limit(Runtime *runtime);
 
 static inline uint64_t memory_left(const Runtime *runtime) {

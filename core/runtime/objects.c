@@ -67,9 +67,25 @@ __attribute__((always_inline)) static inline Object *create(Runtime *runtime, co
 
 Object *object_create(Runtime *runtime, const Type *type) { return create(runtime, type, false); }
 
-// A loop is quicker than a call for so few, but the compiler would make it one.
+// Copies the first and the last `half` items, which overlap unless there are twice as many.
+static inline void copy_ends(uint64_t *to, const uint64_t *from, uint64_t count, uint64_t half) {
+    memcpy(to, from, half * sizeof *to);
+    memcpy(to + count - half, from + count - half, half * sizeof *to);
+}
+
+// From 1 to CRSN_RECORD_ITEMS. The end of a loop over so few would mostly be guessed wrong.
 static inline void copy_few(uint64_t *to, const uint64_t *from, uint64_t count) {
-    for (uint64_t i = 0; i < count; i++) ((volatile uint64_t *)to)[i] = from ? from[i] : 0;
+    static const uint64_t zeros[CRSN_RECORD_ITEMS];
+    if (!from) from = zeros;
+    if (count > CRSN_LOCAL_ITEMS) return copy_ends(to, from, count, CRSN_RECORD_ITEMS / 2);
+    // Up to three from each end; with fewer than six, some are copied twice.
+    uint64_t last = count - 1, second = count > 1, third = second + (count > 2);
+    to[0] = from[0];
+    to[second] = from[second];
+    to[third] = from[third];
+    to[last - third] = from[last - third];
+    to[last - second] = from[last - second];
+    to[last] = from[last];
 }
 
 Object *object_create_small(Runtime *runtime, const Type *type, const uint64_t *items,
@@ -158,10 +174,19 @@ void handle_keep(Runtime *runtime, uint64_t handle) {
         fault_for_handle(runtime, handle);
 }
 
-void object_destroy(Runtime *runtime, Object *object) {
+static inline void close_header(Runtime *runtime, Object *object) {
+    uint32_t index = (uint32_t)object->is.handle;
+    clear(&runtime->objects, object, index < FIXED_HANDLES ? deleted_fixed : 0);
+    if (index >= FIXED_HANDLES) index_give_back(runtime, index, object->is_wide);
+}
+
+static bool needs_no_hook(const Object *object, const Type *type) {
+    return type->bare_number && object->is.data == object->is.local;
+}
+
+__attribute__((noinline)) static void destroy_in_general(Runtime *runtime, Object *object) {
     Objects *objects = &runtime->objects;
     const Type *type = object->type;
-    if (!type || object->is_literal) return;
     if (object->is_view) {
         Kind *kind = record_kind(&objects->records, object->is.handle);
         return kind ? delete_record(runtime, kind, object->is.handle) : (void)0;
@@ -169,12 +194,20 @@ void object_destroy(Runtime *runtime, Object *object) {
     if (object->scope) scope_release(runtime, object);
     if (runtime->scheduler && !object_await(runtime, object)) return;
     object_unsealed(object)->type = NULL; // objects that own each other must not be destroyed twice
-    if (type->hooks.destroy && !(type->bare_number && object->is.data == object->is.local))
+    if (type->hooks.destroy && !needs_no_hook(object, type))
         HOLDING(runtime, object, type->hooks.destroy(&type->module->host, &object->is));
     if (objects->lookahead_count) lookahead_drop(runtime, object);
-    uint32_t index = (uint32_t)object->is.handle;
-    clear(objects, object, index < FIXED_HANDLES ? deleted_fixed : 0);
-    if (index >= FIXED_HANDLES) index_give_back(runtime, index, object->is_wide);
+    close_header(runtime, object);
+}
+
+// A small buffer takes no call, and so no stack frame.
+void object_destroy(Runtime *runtime, Object *object) {
+    const Type *type = object->type;
+    if (!type || object->is_literal) return;
+    if (!needs_no_hook(object, type) ||
+        object->scope | object->locks | type->module->locks | runtime->objects.lookahead_count)
+        return destroy_in_general(runtime, object);
+    close_header(runtime, object_unsealed(object));
 }
 
 void fault_for_handle(Runtime *runtime, uint64_t handle) {

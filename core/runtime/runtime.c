@@ -26,6 +26,7 @@ void runtime_free(Runtime *runtime) {
     text_free(&runtime->fault);
     text_free(&runtime->own_refusal);
     free(runtime->trace.calls);
+    memory_free_spares(runtime);
 }
 
 size_t workspace_size(const Program *program) {

@@ -5,7 +5,22 @@
 
 #include "program/program.h"
 
+#ifdef __has_feature
+#define HAS_FEATURE __has_feature
+#else
+#define HAS_FEATURE(feature) 0
+#endif
+
+// The sanitizer would look for a signature before code that it did not compile.
+#ifdef __clang__
+#define CALLS_NATIVE_CODE __attribute__((no_sanitize("function")))
+#else
+#define CALLS_NATIVE_CODE
+#endif
+
 enum { FIXED_HANDLES = 16 };
+
+struct Runtime;
 
 // Headers are never freed while the VM lives. A dead one has no type and empty windows, so a fast
 // path that reaches it simply finds nothing there.
@@ -109,12 +124,32 @@ typedef struct Scopes {
     struct ScopeLog *log; // NULL until it is needed
 } Scopes;
 
+// Small blocks that have been released, by size; see memory.c.
+enum { SPARE_STEP = 16, LARGEST_SPARE = 1024 };
+typedef struct Spares {
+    struct BlockHeader *first[LARGEST_SPARE / SPARE_STEP];
+    size_t bytes;
+} Spares;
+
 // Room for the operands of the program's widest op.
 typedef struct Workspace {
     crsn_value *inputs, *outputs;
     uint64_t *handles, *items;
     crsn_list *lists;
 } Workspace;
+
+// A way straight to the native code of the routine that a definition has just called.
+typedef struct ShortCut {
+    uint64_t value; // of that routine; 0 if there is no such way
+    uint32_t arity, result_count;
+    uint64_t *arguments;
+    // It returns 0 if the routine has returned. Otherwise `finish` must get what it has returned.
+    int (*enter)(const uint8_t *code, struct Runtime *runtime, uint64_t calls_left,
+                 const uint64_t *arguments);
+    const uint8_t *code;
+    uint64_t calls_left;
+    void (*finish)(void *engine, uint32_t op, int end);
+} ShortCut;
 
 // Calls of routines from a definition; see callbacks.c.
 typedef struct Callbacks {
@@ -125,6 +160,7 @@ typedef struct Callbacks {
     // If it has a quicker way: makes the first so many calls of a range, and returns how many.
     uint64_t (*run_range)(void *engine, const Routine *routine, crsn_range *range);
     void *engine;
+    ShortCut short_cut; // `run` may leave one, which holds until anything else runs
 } Callbacks;
 
 // It comes before a crsn_call that an engine has prepared once and for all, and its values.
@@ -205,6 +241,7 @@ typedef struct Runtime {
     Callbacks callbacks;
     uint32_t origin;     // for objects that are made now
     bool tracks_origins; // so the fast engines call no definition behind execute()'s back
+    Spares spares;
 } Runtime;
 
 bool runtime_init(Runtime *runtime, const Registry *registry);

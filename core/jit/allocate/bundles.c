@@ -74,7 +74,8 @@ static void note_affinities(const Allocation *a, const Block *block, const Value
     for (uint32_t i = 0; i < value->count; i++) {
         if (value->op == V_PHI)
             attract(a, value, value->args[i], block->predecessors.at[i]->frequency, true);
-        if (value->op == V_CALL) attract_to_argument(a, value->args[i], i, block->frequency);
+        if (value->op == V_CALL && !is_callee_code(value, i))
+            attract_to_argument(a, value->args[i], i, block->frequency);
     }
     if (value->op == V_PARAMETER) attract_to_argument(a, value, value->number, block->frequency);
     // Most instructions overwrite one of their operands.

@@ -41,14 +41,15 @@ static uint32_t pass_values(Graph *g, Value **values, uint32_t count, uint32_t i
     return count < in_registers ? count : in_registers;
 }
 
-// Without a routine, it is of the code in the shared `callee`.
-static void build_real_call(Instance *in, const IrInsn *insn, const Routine *routine) {
+// Without a routine, it is of that code.
+static void build_real_call(Instance *in, const IrInsn *insn, const Routine *routine, Value *code) {
     Graph *g = in->graph;
     const Analysis *analysis = in->ir->analysis;
-    Value *values[BANK_SIZE];
+    Value *values[BANK_SIZE + 1];
     for (uint32_t i = 0; i < insn->listed; i++)
         values[i] = instance_read(in, listed_var(in, insn, i));
     uint32_t count = pass_values(g, values, insn->listed, target.argument_count, REGISTER_ARG);
+    if (code) values[count++] = code;
     Value *call = add_value(g, V_CALL, count, values);
     call->number = routine ? routine->index : (uint32_t)BY_VALUE + insn->listed;
     const Unit *callee = routine ? unit_at(analysis, routine->entry) : any_routine(analysis);
@@ -67,11 +68,11 @@ static void build_call_of(Instance *in, const IrInsn *insn, const Routine *routi
     const Region *region = region_to_inline(in, insn->origin, routine);
     if (region) return begin_block(g, inline_call(in, insn, region, NULL));
     if (!(region = opening_to_inline(in, insn->origin, routine)))
-        return build_real_call(in, insn, routine);
+        return build_real_call(in, insn, routine, NULL);
     Block *real_call = new_block(g, false),
           *continuation = inline_call(in, insn, region, real_call);
     begin_block(g, real_call);
-    build_real_call(in, insn, routine);
+    build_real_call(in, insn, routine, NULL);
     end_with_jump(g, continuation);
     begin_block(g, continuation);
 }
@@ -91,9 +92,8 @@ static void call_through_table(Instance *in, const IrInsn *insn, Value *value) {
     Value *table = graph_constant(g, (uintptr_t)jit_code_by_routine(g->jit, insn->listed));
     Value *code = instance_guarded(in, add_load(g, table, index, 0, sizeof(void *), UNCACHED));
     instance_retry_if(in, IF_EQUAL, code, g->zero, EXIT_CALLEE);
-    graph_store_at(g, (void *)&g->jit->shared->callee, code);
     if (g->deepest <= in->depth) g->deepest = in->depth + 1;
-    build_real_call(in, insn, NULL);
+    build_real_call(in, insn, NULL, code);
 }
 
 static Value *value_for(const Instance *in, const Routine *routine) {

@@ -230,6 +230,11 @@ static inline bool value_is(const Value *value, uint32_t traits) {
     return value_table[value->op].traits & traits;
 }
 
+// Whether that argument of a V_CALL is the code to call, rather than a value to pass.
+static inline bool is_callee_code(const Value *call, uint32_t index) {
+    return call->number >= BY_VALUE && index + 1 == call->count;
+}
+
 static inline bool value_reaches_field(const Value *value) {
     return value->is_in_record && (value->reads | value->changes) == MEMORY_FIELDS;
 }

@@ -50,7 +50,7 @@ enum {
     /* Both reach `size` bytes at a + b * `size` + `number`. */ \
     X(V_LOAD,        2,          "$m",                     0) \
     X(V_STORE,       3,          "$m = $c",                HAS_EFFECT) \
-    /* From BY_VALUE plus its arity, `number` stands for the shared `callee`. */ \
+    /* If `number` is BY_VALUE plus its arity, it calls the code in its last argument. */ \
     X(V_CALL,        ANY_NUMBER, "call $r($l)",            HAS_EFFECT | IS_CALL | RUNS_ROUTINES) \
     /* The function at `number`. Afterwards it stops if the run must. */ \
     X(V_CALL_C,      ANY_NUMBER, "call C($l)",             HAS_EFFECT | IS_CALL) \

@@ -35,7 +35,6 @@ enum { MACHINE_REGISTERS = 32 };
 typedef struct Shared {
     uint8_t *native_sp, *c_sp;           // the latter is NULL once native code has returned
     uint64_t op, flags, value;           // the operands and results of helpers
-    const uint8_t *callee;               // of a call of a value
     uint64_t exit;                       // the index of the last one taken
     uint64_t machine[MACHINE_REGISTERS]; // as they were then
 } Shared;
@@ -232,8 +231,8 @@ void backend_emit_thunks(Jit *jit);
 const uint8_t *backend_emit(const Allocation *allocation);
 const uint8_t *backend_emit_forwarder(Jit *jit, const uint8_t *const *to);
 void link_transfer(uint8_t *after, const uint8_t *to); // a jump or call, by its end
-// Calls the code; or with NULL returns to the frames on the native stack.
-JitEnd backend_enter(Jit *jit, const uint8_t *code, const uint64_t *arguments, uint64_t calls_left);
+// That calls the code; or with NULL, it returns to the frames on the native stack.
+JitEnter *backend_way_in(const Jit *jit);
 // The return address that ends a run of native frames.
 const uint8_t *backend_way_back(const Jit *jit);
 // Two places for a transfer to go on at. The first leaves with JIT_SWITCHED. The second takes the

@@ -1,10 +1,13 @@
 // Entering native code, and reading what it leaves behind at an exit.
 #include "jit/native/native.h"
 
-static JitEnd enter(Jit *jit, const uint8_t *code, const uint64_t *arguments, uint64_t calls_left) {
-    JitEnd end = backend_enter(jit, code, arguments, calls_left);
-    jit->shared->c_sp = NULL;
-    return end;
+CALLS_NATIVE_CODE static JitEnd enter(Jit *jit, const uint8_t *code, const uint64_t *arguments,
+                                      uint64_t calls_left) {
+    return (JitEnd)backend_way_in(jit)(code, jit->runtime, calls_left, arguments);
+}
+
+JitEnter *jit_way_in(const Jit *jit, const Routine *routine) {
+    return routine->arity <= target.argument_count ? backend_way_in(jit) : NULL;
 }
 
 JitEnd jit_run(Jit *jit, const Function *function, const uint64_t *arguments, uint64_t calls_left) {
@@ -48,9 +51,9 @@ Departure jit_depart(Jit *jit) {
 
 void jit_link(Jit *jit, const Routine *routine, const Function *function) {
     const struct Link *link = &jit->links[routine->index];
-    *link->current = function ? function->code : link->stub;
+    *link->current = function ? function->current_code : link->stub;
     const uint8_t **table = jit->code_by_routine[routine->arity];
-    if (table && routine->index) table[routine->index] = function ? function->code : NULL;
+    if (table && routine->index) table[routine->index] = function ? function->current_code : NULL;
 }
 
 const uint8_t **jit_code_by_routine(Jit *jit, uint32_t arity) {

@@ -35,10 +35,13 @@ static void pass_values(Emitter *e, const Value *value, const uint8_t *registers
 static void emit_routine_call(Emitter *e, const Value *call) {
     int64_t frames = 1;
     for (const Site *site = call->site.caller; site; site = site->caller) frames++;
-    pass_values(e, call, target.arguments);
+    uint8_t registers[MOST_MOVES];
+    for (uint32_t i = 0; i < call->count; i++)
+        registers[i] = is_callee_code(call, i) ? RCX : target.arguments[i];
+    pass_values(e, call, registers);
     EMIT(e, SUB, reg(CALLS_LEFT), immediate(frames));
     if (call->number >= BY_VALUE)
-        EMIT(e, CALL, SHARED(e, callee));
+        EMIT(e, CALL, reg(RCX));
     else
         PUSH(&e->jit->pool, e->jit->calls,
              (PendingCall){.after = emit_call_of(e, NULL), .routine = (uint32_t)call->number});
@@ -151,6 +154,7 @@ static void emit_prologue(Emitter *e) {
     if (entrance->routine && e->g->function)
         emit_dropped_test(e),
             emit_jump_if(e, NZ, e->jit->links[entrance->routine->index].forwarder);
+    if (e->g->function) e->g->function->current_code = code_here(e);
     move_stack(e, ZYDIS_MNEMONIC_SUB);
     Move moves[MOST_MOVES];
     uint32_t count = 0;

@@ -58,6 +58,7 @@ static const uint8_t *emit_enter(Emitter *e) {
     emit_number(e, JIT_RETURNED);
     const uint8_t *way_out = code_here(e);
     to_c_stack(e);
+    EMIT(e, MOV, SHARED(e, c_sp), immediate(0));
     EMIT(e, POP, reg(RCX));
     for (Register number = R15; number > RAX; number--)
         if (KEPT_BY_C >> number & 1) EMIT(e, POP, reg(number));
@@ -129,12 +130,4 @@ const uint8_t *backend_way_to_start(const Jit *jit, uint32_t arity) {
     return jit->backend->ways_to_start[arity];
 }
 
-// The sanitizer would look for a signature before code that it did not compile.
-#ifdef __clang__
-__attribute__((no_sanitize("function")))
-#endif
-JitEnd
-backend_enter(Jit *jit, const uint8_t *code, const uint64_t *passed, uint64_t calls_left) {
-    typedef JitEnd Enter(const uint8_t *, Runtime *, uint64_t, const uint64_t *);
-    return ((Enter *)jit->backend->enter)(code, jit->runtime, calls_left, passed);
-}
+JitEnter *backend_way_in(const Jit *jit) { return (JitEnter *)jit->backend->enter; }
