@@ -33,6 +33,7 @@ jit_sources = [
   'jit/allocate/registers.c',
   'jit/allocate/snapshots.c',
   'jit/builder/build.c',
+  'jit/builder/cells.c',
   'jit/builder/coroutines.c',
   'jit/builder/definitions.c',
   'jit/builder/fragments.c',

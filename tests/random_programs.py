@@ -322,7 +322,8 @@ class Generator:
             return "".join(self.access(self.random.randrange(12), depth) for _ in range(3))
         # A fresh one is sealed, until something changes its size.
         buffer = self.pick(["g13", "g14"])
-        text = f"(del @{buffer}) (mkbf {buffer} ({self.reads(self.pick([1, 3, 6, 7, 14, 15]))}))"
+        items = f"({self.reads(self.pick([1, 3, 6, 7, 14, 15]))})"
+        text = f"(del @{buffer}) (mkbf {buffer} {self.pick([items, items, f'(=and {FUEL} 15)'])})"
         text += f"(keep @{buffer})"
         for _ in range(4):
             read = f"(bfrd g9 @{buffer} {self.random.randrange(4)}) (xor g6 g9)"

@@ -51,6 +51,19 @@ def test_one_op_may_meet_all_sizes(run):
         (fmt @cout "{}" r2)""") == ok(str(2 * sum(range(3000)) + 3000 * ord("a")))
 
 
+@pytest.mark.parametrize("rare", [14, 15, 0])
+def test_a_chain_of_all_sizes_starts_as_zeros(run, rare):
+    sizes = [rare if n % 500 == 499 else n % 13 + 1 for n in range(COUNT)]
+    assert run(f"""(for _ 0 3 (scope (ld r0 0)
+            (for r1 0 {COUNT}
+                (ld r2 (=add (=mod r1 13) 1)) (cmp (=mod r1 500) 499 (eq? (ld r2 {rare})))
+                (mkbf r3 r2) (tst r2 (z? (bfpush @r3 0)))
+                (for r4 0 (=bfsz @r3) (tst @r3[r4] (nz? (fault))) (ld @r3[r4] r2))
+                (ld @r3[0] r0) (ld r0 r3))
+            (loop (add r5 (=bfsz @r0)) (ld r0 @r0[0] (z? (break))))))
+        (fmt @cout "{{}}" r5)""") == ok(str(3 * sum(max(size, 1) for size in sizes)))
+
+
 @pytest.mark.parametrize("size", [2, 9])
 @pytest.mark.parametrize("ending", ["(scope %s (ld r5 @r0[2999]) (ld r6 @r5[0]))",
                                     "%s (ld r5 @r0[2999]) (ld r6 @r5[0]) (del @r5)"])

@@ -23,27 +23,48 @@ Object *interp_find_headless(Interp *interp, const Insn *insn) {
     return bare_stand_in(objects, *insn->a, tenant);
 }
 
+// 0 unless the handle is of a live object that is no record.
+static Lesson lesson_for(const Objects *objects, uint64_t handle) {
+    const Tenant *tenant = bare_tenant(objects, handle);
+    if (tenant) return lesson_for_cell(tenant->is_wide);
+    const Object *object = object_header(objects, handle);
+    return !object->type           ? 0
+           : object->sealed_access ? lesson_for_cell(object->is_wide)
+                                   : LESSON_MEETS_UNSEALED;
+}
+
 void interp_note_object(const Interp *interp, const Insn *insn) {
-    const Object *object = object_header(&interp->runtime->objects, *insn->a);
-    if (!object->type) return;
-    note(interp, insn,
-         object->sealed_access ? lesson_for_cell(object->is_wide) : LESSON_MEETS_UNSEALED);
+    note(interp, insn, lesson_for(&interp->runtime->objects, *insn->a));
+}
+
+// The handle of an @ operand, or else 0.
+static uint64_t handle_of(const Interp *interp, uint32_t op, const Operand *operand) {
+    if (!operand->indirect || operand->place != PLACE_REGISTER)
+        return operand->indirect ? operand->value : 0;
+    return operand->value < LOCAL_COUNT
+               ? interp->code.unit_slots[interp->analysis->unit_of[op]][operand->value]
+               : *runtime_register(interp->runtime, operand->value);
+}
+
+Lessons interp_shapes_at(const Interp *interp, uint32_t index) {
+    const Program *program = interp->runtime->program;
+    const Op *op = &program->ops.at[index];
+    const Operand *operands = op_operands(program, op);
+    Lessons shapes = 0;
+    for (uint32_t i = 0; i < op->operand_count; i++)
+        if (operands[i].role == ROLE_OBJECT)
+            shapes |= lesson_for(&interp->runtime->objects, handle_of(interp, index, &operands[i]));
+    return shapes;
 }
 
 bool interp_clothes_operands(Interp *interp, uint32_t index) {
     Runtime *runtime = interp->runtime;
     const Program *program = runtime->program;
     const Op *op = &program->ops.at[index];
-    const uint64_t *slots = interp->code.unit_slots[interp->analysis->unit_of[index]];
     bool has_found = false;
-    for (uint32_t i = 0; runtime->objects.has_bare && i < op->operand_count; i++) {
-        const Operand *operand = &op_operands(program, op)[i];
-        if (!operand->indirect) continue;
-        uint64_t handle = operand->place != PLACE_REGISTER ? operand->value
-                          : operand->value < LOCAL_COUNT
-                              ? slots[operand->value]
-                              : *runtime_register(runtime, operand->value);
-        const Tenant *tenant = bare_tenant(&runtime->objects, handle);
+    for (uint32_t i = 0; i < op->operand_count; i++) {
+        const Tenant *tenant =
+            bare_tenant(&runtime->objects, handle_of(interp, index, &op_operands(program, op)[i]));
         if (!tenant) continue;
         // It may be left from an earlier program.
         if (tenant->maker < program->ops.count)

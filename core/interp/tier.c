@@ -157,7 +157,7 @@ const Function *tier_enter(Interp *interp, const Insn *insn) {
 static bool learn(Interp *interp, const Exit *exit) {
     Lessons *lessons = &interp->code.profile.lessons[exit->op];
     // The guard may have failed only for lack of a header, and then the same code will do.
-    if ((exit->reason == EXIT_LAST || exit->reason == EXIT_MOVED) &&
+    if ((exit->reason == EXIT_NO_HEADER || exit->reason == EXIT_MOVED) &&
         interp_clothes_operands(interp, exit->op))
         return false;
     switch (exit->reason) {
@@ -167,6 +167,8 @@ static bool learn(Interp *interp, const Exit *exit) {
         return *lessons |=
                exit->reason == EXIT_GUARD ? LESSON_GUARDS_FAIL : LESSON_NEEDS_LAST_RESORT;
     case EXIT_ACCESS: return *lessons |= LESSON_ACCESS_VARIES;
+    case EXIT_OTHER_SHAPE:
+        return *lessons |= interp_shapes_at(interp, exit->op) ?: LESSON_ACCESS_VARIES;
     case EXIT_MOVED: return *lessons |= LESSON_CHECK_IN_PLACE;
     case EXIT_UNROLLED: return *lessons |= LESSON_DO_NOT_UNROLL;
     default: return exit->reason == EXIT_UNSEEN || exit->reason == EXIT_SKIP;

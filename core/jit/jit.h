@@ -36,6 +36,8 @@ typedef enum Reason {
     EXIT_GUARD,       // a guard of the op failed
     EXIT_LAST_RESORT, // and so did one of its slow path
     EXIT_ACCESS,      // the op's object or callee is not the one that was expected
+    EXIT_OTHER_SHAPE, // its object is sealed in another way than those that it has met, or is not
+    EXIT_NO_HEADER,   // its object is bare, or else the op faults
     EXIT_MOVED,       // a guard failed that had been moved or widened, so the op's own might hold
     EXIT_UNROLLED,    // a loop goes on past its copies
     EXIT_SKIP,        // a computed skip leads where none had before

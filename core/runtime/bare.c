@@ -32,6 +32,18 @@ void bare_forbid(Runtime *runtime) {
     objects->forbids_bare = true;
 }
 
+bool most_are_sealed(const Objects *objects) {
+    enum { SAMPLE = 128, SEALED_PER_OTHER = 8 };
+    uint32_t sealed = 0, others = 0;
+    for (uint32_t i = FIXED_HANDLES, step = objects->used / SAMPLE | 1; i < objects->used;
+         i += step)
+        if (objects->tenants[i].bare_type || objects->headers[i].sealed_access)
+            sealed++;
+        else
+            others += objects->headers[i].type != NULL;
+    return sealed > SEALED_PER_OTHER * others;
+}
+
 // With no capacity and no room before its items, nothing can change its count.
 Object *bare_stand_in(Objects *objects, uint64_t handle, const Tenant *tenant) {
     Object *stand_in = &objects->stand_ins[tenant->is_wide];

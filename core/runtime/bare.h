@@ -31,5 +31,7 @@ Object *bare_clothe(Runtime *runtime, uint64_t handle);
 void bare_clothe_made_by(Runtime *runtime, uint32_t maker);
 // Likewise for all, and no more are made. It is for code that knows only of headers.
 void bare_forbid(Runtime *runtime);
+// Judged by a sample of the objects that there are now.
+bool most_are_sealed(const Objects *objects);
 // A dead header that shows the object's items, until that is deleted or another one needs this.
 Object *bare_stand_in(Objects *objects, uint64_t handle, const Tenant *tenant);

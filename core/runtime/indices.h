@@ -24,6 +24,13 @@ static inline Cell *cell_at(const Objects *objects, uint32_t index, bool is_wide
     return is_wide ? &objects->wide_cells[index].start : &objects->cells[index];
 }
 
+// The generation that the index's next object gets. It is odd if that is wide, so that native code
+// can find either kind of cell from the handle alone.
+static inline uint32_t next_generation(const Objects *objects, uint32_t index, bool is_wide) {
+    uint32_t least = objects->tenants[index].generation;
+    return least + ((least ^ is_wide) & 1);
+}
+
 // There must be a free one.
 static inline uint32_t index_take_free(Objects *objects) {
     uint32_t number = objects->first_free - 1;
@@ -49,7 +56,7 @@ static inline void index_give_back(Runtime *runtime, uint32_t index, bool is_wid
     uint32_t generation = objects->tenants[index].generation + 1;
     objects->tenants[index] = (Tenant){generation};
     runtime->memory_used -= object_cost(is_wide);
-    if (generation == PAST_LAST_GENERATION) return;
+    if (generation + 1 >= PAST_LAST_GENERATION) return;
     struct FreeGroup *group = &objects->groups[index / INDEX_GROUP_SIZE];
     if (!group->members) {
         group->next = objects->first_free;

@@ -55,6 +55,7 @@ __attribute__((always_inline)) static inline Object *create(Runtime *runtime, co
     if (is_logged && !scope_log_has_room(scopes) && !scope_log_make_room(runtime)) return NULL;
     uint32_t index = index_take(runtime, is_wide, false);
     if (!index) return NULL;
+    runtime->objects.tenants[index].generation = next_generation(&runtime->objects, index, is_wide);
     Object *object = header_open(&runtime->objects, index, type, is_wide);
     object->origin = runtime->origin;
     object->is_logged = is_logged;

@@ -65,7 +65,7 @@ _Static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE && sizeof(Cell) == 1 << LO
 // bare.c. This says which object has an index, whether it is bare or not.
 enum { MAKER_BITS = 26 };
 typedef struct Tenant {
-    uint32_t generation; // the upper half of its handle; or, if there is none, of the next one's
+    uint32_t generation; // the upper half of its handle; with no object, the least for the next
     // The rest is 0 unless it is bare.
     uint32_t bare_type : 3;                           // an index into the registry's `bare_types`
     uint32_t is_wide : 1, is_kept : 1, is_logged : 1; // as for an Object

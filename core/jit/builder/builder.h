@@ -122,17 +122,23 @@ void graph_store_at(Graph *g, void *address, Value *value);
 Value *instance_state(Instance *in, Spot spot, Live live, Value *const *extras,
                       uint32_t extra_count);
 Value *instance_state_at(Instance *in, Spot spot);
+Value *instance_retry_state(Instance *in); // for running the current op anew
 // If a and b pass the test, the interpreter runs the current op anew. Returns the guard.
 Value *instance_retry_if(Instance *in, Test test, Value *a, Value *b, Reason reason);
 Value *instance_chain(Instance *in, Value *guard); // adds it to the op's guards so far
 // Marks a value that is safe only once the op's guards and branches so far have been passed.
 Value *instance_guarded(Instance *in, Value *value);
 
-// objects.c, for all that reaches an object's header or windows.
+// objects.c. The first exits for that reason unless the header has the handle. For the second, the
+// cell must have been found to have it.
+void build_header_access(Instance *in, const IrInsn *insn, Value *handle, Reason if_missing);
+void build_cell_access(Instance *in, const IrInsn *insn, Value *cell);
+
+// cells.c. The first is for all that reaches an object's header or windows.
 void build_object_access(Instance *in, const IrInsn *insn);
 // As object_unsealed. A call that changes all memory must follow.
 void build_unsealing(Graph *g, Value *object);
-Value *add_cell(Graph *g, Value *handle, bool is_wide);
+Value *add_cell(Graph *g, Value *handle, CellKind kind);
 
 // making.c. It builds an IR_DEFINE and returns true, if that only makes a record or a small object.
 bool build_making(Instance *in, const IrInsn *insn);

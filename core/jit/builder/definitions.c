@@ -88,7 +88,6 @@ void build_definition(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     const Op *op = op_of(in->ir, insn->origin);
     const crsn_instruction *row = &op->form->is;
-    if (build_making(in, insn)) return;
     uint32_t read = insn->listed - count_operands(in->ir->analysis->program, op, ROLE_WRITE);
     bool keeps_objects = row->traits & (CRSN_PURE | CRSN_KEEPS_OBJECTS);
     if (!keeps_objects) unseal_operands(in, insn, op);

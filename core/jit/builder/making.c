@@ -36,31 +36,26 @@ static bool build_new_record(Instance *in, const IrInsn *insn) {
     return true;
 }
 
-// How many items the operand gives, if that is known; or else 0.
-static uint64_t count_items(const Operand *source) {
-    return source->place == PLACE_STRING                                    ? source->string->count
-           : source->place == PLACE_LIST || source->place == PLACE_CONSTANT ? source->value
-                                                                            : 0;
+static Maker *new_maker(Instance *in, const IrInsn *insn, uint64_t count) {
+    Jit *jit = in->graph->jit;
+    Maker *maker = space_allocate(jit, sizeof *maker);
+    const Type *type = op_of(in->ir, insn->origin)->form->makes;
+    *maker = (Maker){.tenant = {.bare_type = type->bare_number, .maker = insn->origin},
+                     .count = count,
+                     .lessons = &jit->profile->lessons[insn->origin]};
+    jit->runtime->objects.has_bare = !jit->runtime->objects.forbids_bare;
+    return maker;
 }
 
 // The list has the one input, its items if it is a list, and the output.
-static bool build_new_object(Instance *in, const IrInsn *insn, const Op *op) {
+static bool build_known_size(Instance *in, const IrInsn *insn, const Operand *source) {
     Graph *g = in->graph;
-    Objects *objects = &g->jit->runtime->objects;
-    const Operand *source = op_operands(in->ir->analysis->program, op) + 1;
-    uint64_t count = op->operand_count > 1 ? count_items(source) : 0;
-    if (!count || count > CRSN_RECORD_ITEMS || !op->form->makes->bare_number ||
-        insn->origin >> MAKER_BITS)
-        return false;
-    Maker *maker = space_allocate(g->jit, sizeof *maker);
-    *maker = (Maker){.tenant = {.bare_type = op->form->makes->bare_number,
-                                .is_wide = count > CRSN_LOCAL_ITEMS,
-                                .maker = insn->origin},
-                     .count = count,
-                     .lessons = &g->jit->profile->lessons[insn->origin]};
-    objects->has_bare = !objects->forbids_bare;
-    Value *handle = call_maker(in, (uintptr_t)help_make_object, maker);
-    Value *cell = add_cell(g, handle, maker->tenant.is_wide);
+    uint64_t count = source->place == PLACE_STRING ? source->string->count : source->value;
+    if (!count || count > CRSN_RECORD_ITEMS) return false;
+    bool is_wide = count > CRSN_LOCAL_ITEMS;
+    Value *handle = call_maker(in, (uintptr_t)(is_wide ? help_make_wide : help_make_narrow),
+                               new_maker(in, insn, count));
+    Value *cell = add_cell(g, handle, is_wide ? WIDE_CELL : NARROW_CELL);
     for (uint32_t i = 0; i < count; i++) {
         Value *value =
             source->place == PLACE_LIST
@@ -72,8 +67,33 @@ static bool build_new_object(Instance *in, const IrInsn *insn, const Op *op) {
     return true;
 }
 
+static void build_any_size(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    Value *count = instance_read(in, listed_var(in, insn, 0));
+    Block *small = new_block(g, g->current->cold), *other = new_block(g, small->cold),
+          *join = new_block(g, small->cold);
+    small->is_rare = other->is_rare = join->is_rare = g->current->is_rare;
+    end_with_branch(g, IF_LESS, ADD(g, IR_ADD, count, graph_constant(g, UINT64_MAX)),
+                    graph_constant(g, CRSN_RECORD_ITEMS), small, other);
+    begin_block(g, small);
+    Maker *maker = new_maker(in, insn, 0);
+    graph_store_at(g, &maker->count, count);
+    finish(in, insn, call_maker(in, (uintptr_t)help_make_zeros, maker));
+    end_with_jump(g, join);
+    begin_block(g, other);
+    build_definition(in, insn);
+    end_with_jump(g, join);
+    begin_block(g, join);
+}
+
 bool build_making(Instance *in, const IrInsn *insn) {
     const Op *op = op_of(in->ir, insn->origin);
     if (op_has_quirk(op, QUIRK_MAKES_RECORD)) return build_new_record(in, insn);
-    return op->form->makes && build_new_object(in, insn, op);
+    if (!op->form->makes || !op->form->makes->bare_number || op->operand_count < 2 ||
+        insn->origin >> MAKER_BITS)
+        return false;
+    const Operand *source = op_operands(in->ir->analysis->program, op) + 1;
+    if (source->place != PLACE_REGISTER) return build_known_size(in, insn, source);
+    build_any_size(in, insn);
+    return true;
 }

@@ -183,31 +183,8 @@ static void build_item(const Access *a) {
     note_indexed(a, reach_item(a, items_of(a), index, 0));
 }
 
-// LESSON_MEETS_CELL or LESSON_MEETS_WIDE_CELL, if the op is expected to meet only objects that are
-// sealed in that way; or else 0. Without a profile, a small constant index suggests a record.
-static Lesson expected_cell(const Instance *in, const IrInsn *insn, const Value *handle) {
-    Lessons lessons = in->graph->jit->profile->lessons[insn->origin];
-    Lessons met = lessons & (LESSON_MEETS_CELL | LESSON_MEETS_WIDE_CELL | LESSON_MEETS_UNSEALED);
-    bool keeps_count =
-        insn->op == IR_ITEM_COUNT || insn->op == IR_LOAD_ITEM || insn->op == IR_STORE_ITEM;
-    if (!keeps_count || value_is_known(handle) || lessons & LESSON_ACCESS_VARIES) return 0;
-    if (met) return met == LESSON_MEETS_CELL || met == LESSON_MEETS_WIDE_CELL ? met : 0;
-    if (insn->op == IR_ITEM_COUNT || !is_constant(insn->b) || in->graph->request->attempts >= 2)
-        return 0;
-    return constant_of(in->ir, insn->b) < CRSN_LOCAL_ITEMS ? LESSON_MEETS_CELL : 0;
-}
-
-Value *add_cell(Graph *g, Value *handle, bool is_wide) {
-    Value *cell = ADD(g, V_CELL, handle);
-    cell->number = is_wide;
-    return cell;
-}
-
-static void build_sealed_access(Instance *in, const IrInsn *insn, Value *handle, bool is_wide) {
-    Graph *g = in->graph;
-    const Access a = {.instance = in, .g = g, .insn = insn, .object = add_cell(g, handle, is_wide)};
-    instance_retry_if(in, IF_UNEQUAL, field(&a, offsetof(Cell, handle), WORD, MEMORY_OBJECTS),
-                      handle, EXIT_ACCESS);
+void build_cell_access(Instance *in, const IrInsn *insn, Value *cell) {
+    const Access a = {.instance = in, .g = in->graph, .insn = insn, .object = cell};
     Value *count = field(&a, offsetof(Cell, count), WORD, MEMORY_OBJECTS);
     // The handle 0 has passed the guard, and only its cell is empty.
     if (insn->op == IR_ITEM_COUNT)
@@ -215,27 +192,6 @@ static void build_sealed_access(Instance *in, const IrInsn *insn, Value *handle,
     Value *index = instance_read(in, insn->b);
     fail_if(&a, AT_LEAST, index, count)->is_bounds = true;
     note_indexed(&a, reach_item(&a, a.object, index, offsetof(Cell, items)));
-}
-
-void build_unsealing(Graph *g, Value *object) {
-    Value *access = add_load(g, object, NULL, offsetof(Object, sealed_access), 4, UNCACHED);
-    Block *sealed = new_block(g, g->current->cold), *join = new_block(g, sealed->cold);
-    sealed->is_rare = join->is_rare = g->current->is_rare;
-    end_with_branch(g, IF_UNEQUAL, access, g->zero, sealed, join);
-    begin_block(g, sealed);
-    add_store(g, object, NULL, AT(access), 4, ADD(g, IR_XOR, access, graph_constant(g, IS_SEALED)),
-              UNCACHED);
-    Value *further =
-        ADD(g, IR_MUL, add_load(g, object, NULL, offsetof(Object, is_wide), 1, UNCACHED),
-            graph_constant(g, CRSN_RECORD_ITEMS - CRSN_LOCAL_ITEMS));
-    add_store(g, object, NULL, AT(capacity), WORD,
-              ADD(g, IR_ADD, further, graph_constant(g, CRSN_LOCAL_ITEMS)), UNCACHED);
-    add_store(g, object, NULL, offsetof(Object, sealed_access), 4, g->zero, UNCACHED);
-    add_store(g, add_load(g, object, NULL, AT(local), WORD, UNCACHED), NULL,
-              offsetof(Cell, handle) - offsetof(Cell, items), WORD, g->zero, UNCACHED)
-        ->after = new_proof(g, sealed);
-    end_with_jump(g, join);
-    begin_block(g, join);
 }
 
 static void build_type_check(const Access *a) {
@@ -264,7 +220,7 @@ static void build_dry_check(const Access *a) {
     fail_if(a, IF_UNEQUAL, count_of(a), graph_constant(a->g, 0));
 }
 
-void build_object_access(Instance *in, const IrInsn *insn) {
+void build_header_access(Instance *in, const IrInsn *insn, Value *handle, Reason if_missing) {
     static const Way takes[] = {
         {CRSN_TAKE_FRONT, take_front}, {CRSN_TAKE_BACK, take_back}, {0, move_byte}};
     static const Way gives[] = {
@@ -272,9 +228,6 @@ void build_object_access(Instance *in, const IrInsn *insn) {
     static const Way puts[] = {
         {CRSN_PUT_BACK, put_back}, {CRSN_PUT_FRONT, put_front}, {0, move_byte}};
     Graph *g = in->graph;
-    Value *handle = instance_read(in, insn->a);
-    Lesson cell = expected_cell(in, insn, handle);
-    if (cell) return build_sealed_access(in, insn, handle, cell == LESSON_MEETS_WIDE_CELL);
     const Object *fixed =
         value_is_known(handle) ? object_fixed(&g->jit->runtime->objects, handle->number) : NULL;
     Access a = {.instance = in,
@@ -282,11 +235,9 @@ void build_object_access(Instance *in, const IrInsn *insn) {
                 .insn = insn,
                 .object = fixed ? graph_constant(g, (uintptr_t)fixed) : ADD(g, V_OBJECT, handle)};
     if (insn->op == IR_GIVE_BACK) return build_every_way(&a, gives);
-    // A handle that is none can only fault, which is left to the interpreter. So is giving a bare
-    // object its header.
     if (!in->has_room)
         instance_retry_if(in, IF_UNEQUAL, field(&a, AT(handle), WORD, MEMORY_OBJECTS), handle,
-                          EXIT_LAST);
+                          if_missing);
     switch (insn->op) {
     case IR_OBJECT: return build_type_check(&a);
     case IR_ITEM_COUNT:

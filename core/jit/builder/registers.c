@@ -113,12 +113,15 @@ Value *instance_state_at(Instance *in, Spot spot) {
 }
 
 // An op writes no register before its last guard, so they are all still as it found them.
-Value *instance_retry_if(Instance *in, Test test, Value *a, Value *b, Reason reason) {
-    Graph *g = in->graph;
-    Spot spot = body_of(in->ir->analysis->program, g->site.op);
+Value *instance_retry_state(Instance *in) {
+    Spot spot = body_of(in->ir->analysis->program, in->graph->site.op);
     if (!in->retry_state || in->retry_state->capture->extra_count != in->taken_count)
         in->retry_state = instance_state(in, spot, live_at(in, spot), in->taken, in->taken_count);
-    return instance_chain(in, add_guard(g, test, a, b, in->retry_state, reason));
+    return in->retry_state;
+}
+
+Value *instance_retry_if(Instance *in, Test test, Value *a, Value *b, Reason reason) {
+    return instance_chain(in, add_guard(in->graph, test, a, b, instance_retry_state(in), reason));
 }
 
 Value *instance_chain(Instance *in, Value *guard) {

@@ -9,6 +9,9 @@
 enum { IS_DROPPED = 1, HAS_TICKED = 2 };
 enum { FLOAT_RESULT = 16, BY_VALUE = 1 << 30 };
 
+// The `number` of a V_CELL.
+typedef enum CellKind { NARROW_CELL, WIDE_CELL, EITHER_CELL, NO_CELL } CellKind;
+
 // The parts of memory. A load gives the same as an earlier one until something changes its part.
 typedef enum Memory {
     UNCACHED = 0,       // may change at any time

@@ -41,7 +41,7 @@ enum {
     X(V_SIGNED_HIGH, 2,          "signed_high($a, $b)",    0) \
     X(V_COMPARE,     2,          "$t",                     HAS_TEST | IS_CHEAP) \
     X(V_SELECT,      4,          "$t ? $c : $d",           HAS_TEST | IS_CHEAP) \
-    /* The one header that the handle a could have; and its cell, or with `number` its wide one. */ \
+    /* The one header that the handle a could have; and its cell, of the CellKind in `number`. */ \
     X(V_OBJECT,      1,          "object($a)",             0) \
     X(V_CELL,        1,          "cell($a)",               0) \
     /* The one record that the handle a could have. Only an access that `is_in_record` may use \

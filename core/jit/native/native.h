@@ -197,13 +197,15 @@ Helper help_execute, help_read, help_refuse;
 typedef enum Claim { CLAIM_INTERVAL, CLAIM_TEST, CLAIM_GUARD, CLAIM_ADDRESS } Claim;
 void help_false_claim(Jit *jit, uint64_t op, Claim claim);
 
-// making.c. Both give the handle; or 0, after a fault.
+// making.c. All give the handle; or 0, after a fault.
 typedef struct Maker {
-    Tenant tenant; // but for its generation
+    Tenant tenant; // but for its generation and width
     uint64_t count;
     const Lessons *lessons; // of its op
 } Maker;
-uint64_t help_make_object(Runtime *runtime, const Maker *maker);
+typedef uint64_t Making(Runtime *runtime, const Maker *maker);
+Making help_make_narrow, help_make_wide;
+Making help_make_zeros; // of either width; it also clears the items
 uint64_t help_make_record(Runtime *runtime, struct Kind *kind);
 
 // ---- The back end: one folder for each architecture ----

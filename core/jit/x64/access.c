@@ -72,7 +72,7 @@ static void emit_object(Emitter *e, const Value *value) {
     Register to = result_register(e, value, RAX), handle = as_register(e, value->args[0], to);
     if (handle != to) EMIT(e, MOV, sized_reg(to, 4), sized_reg(handle, 4));
     EMIT(e, AND, sized_reg(to, 4), IN_RUNTIME(objects.mask));
-    bool is_wide = value->number;
+    bool is_wide = value->number == WIDE_CELL;
     EMIT(e, SHL, reg(to),
          immediate(value->op == V_CELL ? LOG_CELL_SIZE + is_wide : LOG_OBJECT_SIZE));
     EMIT(e, ADD, reg(to),
@@ -80,6 +80,20 @@ static void emit_object(Emitter *e, const Value *value) {
          : is_wide           ? IN_RUNTIME(objects.wide_cells)
                              : IN_RUNTIME(objects.cells));
     emit_result(e, value, to);
+}
+
+// The low bit of the handle's generation says which it is.
+static void emit_either_cell(Emitter *e, const Value *value) {
+    Register handle = as_register(e, value->args[0], RAX);
+    EMIT(e, MOV, sized_reg(RDX, 4), sized_reg(handle, 4));
+    EMIT(e, AND, sized_reg(RDX, 4), IN_RUNTIME(objects.mask));
+    EMIT(e, SHL, reg(RDX), immediate(LOG_CELL_SIZE));
+    EMIT(e, BT, reg(handle), immediate(32));
+    EMIT(e, MOV, reg(RAX), IN_RUNTIME(objects.wide_cells));
+    EMIT(e, LEA, reg(RAX), indexed(RAX, RDX, 1, 0, 8));
+    emit_move_if(e, NB, RAX, IN_RUNTIME(objects.cells));
+    EMIT(e, ADD, reg(RAX), reg(RDX));
+    emit_result(e, value, RAX);
 }
 
 // As record_at does.
@@ -94,5 +108,6 @@ static void emit_record(Emitter *e, const Value *value) {
 
 void emit_access(Emitter *e, const Value *value) {
     if (value->op == V_RECORD) return emit_record(e, value);
+    if (value->op == V_CELL && value->number == EITHER_CELL) return emit_either_cell(e, value);
     (value->op == V_LOAD ? emit_load : value->op == V_STORE ? emit_store : emit_object)(e, value);
 }

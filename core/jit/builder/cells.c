@@ -1,0 +1,106 @@
+// Whether an op reaches its object through the cell or through the header. A sealed object's cell
+// is all that it takes, but only the header serves for any object.
+#include "jit/builder/builder.h"
+#include "runtime/objects.h"
+
+enum { WORD = sizeof(uint64_t) };
+
+Value *add_cell(Graph *g, Value *handle, CellKind kind) {
+    Value *cell = ADD(g, V_CELL, handle);
+    cell->number = kind;
+    return cell;
+}
+
+static Value *handle_in(Graph *g, Value *cell) {
+    return add_load(g, cell, NULL, offsetof(Cell, handle), WORD, MEMORY_OBJECTS);
+}
+
+// Without a profile, a small constant index suggests a record.
+static CellKind expected_cell(const Instance *in, const IrInsn *insn, Lessons lessons) {
+    if (lessons & LESSON_MEETS_WIDE_CELL)
+        return lessons & LESSON_MEETS_CELL ? EITHER_CELL : WIDE_CELL;
+    if (lessons & LESSON_MEETS_CELL) return NARROW_CELL;
+    bool is_member = insn->op != IR_ITEM_COUNT && is_constant(insn->b) &&
+                     constant_of(in->ir, insn->b) < CRSN_LOCAL_ITEMS;
+    return is_member && !(lessons & LESSON_MEETS_UNSEALED) && in->graph->request->attempts < 2
+               ? NARROW_CELL
+               : NO_CELL;
+}
+
+// Whether the innermost loop round the op, if there is one, gives the register a new value.
+static bool changes_each_turn(const Instance *in, Var var, uint32_t op) {
+    const Cycle *inner = NULL;
+    EACH (cycle, in->region->cycles)
+        if (cycle->first <= op && op <= cycle->last && (!inner || cycle->first > inner->first))
+            inner = cycle;
+    if (!inner) return !in->is_in_loop || var < REGISTER_G;
+    EACH (insn, in->ir->code)
+        if (insn->origin >= inner->first && insn->origin <= inner->last && insn->d == var)
+            return true;
+    return false;
+}
+
+static void build_cell_or_header(Instance *in, const IrInsn *insn, Value *handle, Value *cell) {
+    Graph *g = in->graph;
+    Value *last_guard = in->last_guard;
+    Block *sealed = new_block(g, g->current->cold), *other = new_block(g, sealed->cold),
+          *join = new_block(g, sealed->cold);
+    sealed->is_rare = other->is_rare = join->is_rare = g->current->is_rare;
+    other->rank = 1;
+    instance_retry_state(in); // so that its values are made on both ways
+    in->has_slow_path = true;
+    end_with_branch(g, IF_EQUAL, handle_in(g, cell), handle, sealed, other);
+    begin_block(g, sealed);
+    build_cell_access(in, insn, cell);
+    end_with_jump(g, join);
+    in->last_guard = last_guard;
+    begin_block(g, other);
+    build_header_access(in, insn, handle, EXIT_NO_HEADER);
+    end_with_jump(g, join);
+    in->last_guard = last_guard;
+    begin_block(g, join);
+}
+
+// An op that has met both sorts tries the cell first, if that nearly always serves. Not so in a
+// loop over one object, from which the header's loads can move out.
+void build_object_access(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    Value *handle = instance_read(in, insn->a);
+    Lessons lessons = g->jit->profile->lessons[insn->origin];
+    bool keeps_count =
+        insn->op == IR_ITEM_COUNT || insn->op == IR_LOAD_ITEM || insn->op == IR_STORE_ITEM;
+    if (!keeps_count || value_is_known(handle) || lessons & LESSON_ACCESS_VARIES)
+        return build_header_access(in, insn, handle, EXIT_NO_HEADER);
+    CellKind kind = expected_cell(in, insn, lessons);
+    if (kind != NO_CELL && !(lessons & LESSON_MEETS_UNSEALED)) {
+        Value *cell = add_cell(g, handle, kind);
+        instance_retry_if(in, IF_UNEQUAL, handle_in(g, cell), handle, EXIT_OTHER_SHAPE);
+        return build_cell_access(in, insn, cell);
+    }
+    if (!changes_each_turn(in, insn->a, insn->origin) ||
+        !most_are_sealed(&g->jit->runtime->objects))
+        return build_header_access(in, insn, handle, EXIT_NO_HEADER);
+    if (kind == NO_CELL) return build_header_access(in, insn, handle, EXIT_OTHER_SHAPE);
+    build_cell_or_header(in, insn, handle, add_cell(g, handle, EITHER_CELL));
+}
+
+void build_unsealing(Graph *g, Value *object) {
+    Value *access = add_load(g, object, NULL, offsetof(Object, sealed_access), 4, UNCACHED);
+    Block *sealed = new_block(g, g->current->cold), *join = new_block(g, sealed->cold);
+    sealed->is_rare = join->is_rare = g->current->is_rare;
+    end_with_branch(g, IF_UNEQUAL, access, g->zero, sealed, join);
+    begin_block(g, sealed);
+    add_store(g, object, NULL, offsetof(crsn_object, access), 4,
+              ADD(g, IR_XOR, access, graph_constant(g, IS_SEALED)), UNCACHED);
+    Value *further =
+        ADD(g, IR_MUL, add_load(g, object, NULL, offsetof(Object, is_wide), 1, UNCACHED),
+            graph_constant(g, CRSN_RECORD_ITEMS - CRSN_LOCAL_ITEMS));
+    add_store(g, object, NULL, offsetof(crsn_object, capacity), WORD,
+              ADD(g, IR_ADD, further, graph_constant(g, CRSN_LOCAL_ITEMS)), UNCACHED);
+    add_store(g, object, NULL, offsetof(Object, sealed_access), 4, g->zero, UNCACHED);
+    add_store(g, add_load(g, object, NULL, offsetof(crsn_object, local), WORD, UNCACHED), NULL,
+              offsetof(Cell, handle) - offsetof(Cell, items), WORD, g->zero, UNCACHED)
+        ->after = new_proof(g, sealed);
+    end_with_jump(g, join);
+    begin_block(g, join);
+}
