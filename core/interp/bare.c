@@ -2,7 +2,6 @@
 // headers, tells the compiler which ops meet them, and gives up on those that native code needs the
 // headers of.
 #include "interp/interp.h"
-#include "interp/steps.h"
 
 static Lesson lesson_for_cell(bool is_wide) {
     return is_wide ? LESSON_MEETS_WIDE_CELL : LESSON_MEETS_CELL;
@@ -15,12 +14,13 @@ static void note(const Interp *interp, const Insn *insn, Lesson lesson) {
         code->profile.lessons[origin_of(code, insn)] |= lesson;
 }
 
-Object *interp_find_headless(Interp *interp, const Insn *insn) {
+bool interp_lends_header(Interp *interp, const Insn *insn) {
     Objects *objects = &interp->runtime->objects;
     const Tenant *tenant = bare_tenant(objects, *insn->a);
-    if (!tenant) return objects->headers;
+    if (!tenant || insn->object->handle == *insn->a) return false;
     note(interp, insn, lesson_for_cell(tenant->is_wide));
-    return bare_stand_in(objects, *insn->a, tenant);
+    ((Insn *)insn)->object = &bare_stand_in(objects, *insn->a, tenant)->is;
+    return true;
 }
 
 // 0 unless the handle is of a live object that is no record.

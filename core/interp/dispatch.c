@@ -131,6 +131,14 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
         goto * ip->handler;                     \
     } while (0)
 
+// For the step A, which is that many after `ip`.
+#define JUMP_FROM(A, count)                                        \
+    do {                                                           \
+        if (!opcode_is(DO_##A, ON_ITEMS)) GO_TO(ip[count].target); \
+        ip += (count);                                             \
+        goto no_item;                                              \
+    } while (0)
+
 // Runs the instruction by its own handler, whichever it has been given.
 #define RUN_ALONE goto *((const char *)&&refuel + singles[opcode_of(&interp->code, ip)])
 #define LEND_STACKS (interp->stacks.top = frame, interp->stacks.saved_top = m.saved)
@@ -159,22 +167,22 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
 // A profiler cannot find `ip` while libm runs.
 #define SINGLE(A, traits)                                                    \
     do_##A : if (DO_##A == DO_APPLY || DO_##A == DO_APPLY2) interp->at = ip; \
-    if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) GO_TO(ip->target);           \
+    if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) JUMP_FROM(A, 0);             \
     NEXT(1);
-#define PAIR(A, B)                                                                \
-    do_##A##_##B : if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) GO_TO(ip->target); \
-    if (step_##B(&m, ip + 1, FIRST_OPERAND(B, ip + 1))) GO_TO(ip[1].target);      \
+#define PAIR(A, B)                                                              \
+    do_##A##_##B : if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) JUMP_FROM(A, 0); \
+    if (step_##B(&m, ip + 1, FIRST_OPERAND(B, ip + 1))) JUMP_FROM(B, 1);        \
     NEXT(2);
-#define THEN_CONTROL(A, B)                                                        \
-    do_##A##_##B : if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) GO_TO(ip->target); \
-    ip++;                                                                         \
+#define THEN_CONTROL(A, B)                                                      \
+    do_##A##_##B : if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) JUMP_FROM(A, 0); \
+    ip++;                                                                       \
     goto do_##B;
-#define HANDOVER(A, B)                                                 \
-    do_##A##_TO_##B : {                                                \
-        const uint64_t *result = ip->d;                                \
-        if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) GO_TO(ip->target); \
-        if (step_##B(&m, ip + 1, result)) GO_TO(ip[1].target);         \
-        NEXT(2);                                                       \
+#define HANDOVER(A, B)                                               \
+    do_##A##_TO_##B : {                                              \
+        const uint64_t *result = ip->d;                              \
+        if (step_##A(&m, ip, FIRST_OPERAND(A, ip))) JUMP_FROM(A, 0); \
+        if (step_##B(&m, ip + 1, result)) JUMP_FROM(B, 1);           \
+        NEXT(2);                                                     \
     }
 #define HANDOVERS_FROM(A) TAKERS(HANDOVER, A)
 #define PAIRS_FROM(A) SECONDS(PAIR, A) CONTROL_SECONDS(THEN_CONTROL, A)
@@ -210,7 +218,7 @@ dispatch(Interp *interp, const Insn *ip, Handlers *handlers) {
         return;
     }
     Runtime *runtime = interp->runtime;
-    Machine m = {&runtime->objects, interp, 0, interp->stacks.saved_top};
+    Machine m = {&runtime->objects, 0, interp->stacks.saved_top};
     Frame *frame = interp->stacks.top;
     uint32_t fuel = interp->fuel ?: interp->tier.warmup ?: runtime->scheduler ? SHORT_FUEL : FUEL;
     Onward onward;
@@ -233,6 +241,13 @@ refuel:
     }
     RECALL_LAST;
     NEXT(0);
+
+no_item:
+    if (!runtime->objects.has_bare) GO_TO(ip->target);
+    landing = interp_lends_header(interp, ip) ? NULL : ip->target;
+    m.last = 0;
+    if (landing) GO_TO(landing);
+    RUN_ALONE;
 
 do_SWITCH:
     SWITCHING(interp_run_switching);

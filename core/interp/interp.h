@@ -67,6 +67,8 @@ void interp_end(Interp *interp); // the program has run past its last op
 
 // bare.c. The first is for the profile, before an instruction that reaches items.
 void interp_note_object(const Interp *interp, const Insn *insn);
+// After such an instruction has failed. If that was only as its object is bare, it can now succeed.
+bool interp_lends_header(Interp *interp, const Insn *insn);
 // The LESSON_MEETS_ bits for the objects that the op would meet if it ran now.
 Lessons interp_shapes_at(const Interp *interp, uint32_t op);
 // If an operand of the op is bare, gives headers to all that its maker has made or will make.

@@ -8,7 +8,6 @@
 // The interpreter's variables, which live in machine registers.
 typedef struct Machine {
     const Objects *objects;
-    struct Interp *interp;
     // The result of the latest float step. It can stay in a machine register only if it is not kept
     // across any call of C, so it is set anew after each.
     double last;
@@ -46,6 +45,7 @@ INLINE double float_result(Opcode opcode, double a, double b) {
         } else {                                                                                 \
             UNUSED uint64_t a = *first, b = operands == 2 ? *i->b : 0;                           \
             *i->d = meaning;                                                                     \
+            if (DO_##name == DO_POPCNT) m->last = 0; /* that may call the compiler's library */  \
         }                                                                                        \
         return false;                                                                            \
     }
@@ -121,19 +121,10 @@ STEP_FUNCTION(IF_NOT_FLE) { return !(FLOAT_AT(first) <= FLOAT_AT(i->b)); }
 BRANCH(IF_TEST, holds_slowly(m, (Test)i->test, a, b))
 STEP_FUNCTION(JUMP) { return true; }
 
-// bare.c: the stand-in for a bare object, or else a dead header.
-__attribute__((cold)) Object *interp_find_headless(struct Interp *interp, const Insn *insn);
-
 // The header of the handle in a. A dead one has empty windows, so it needs no test of its own.
-INLINE crsn_object *find_object(Machine *m, const Insn *i) {
-    if (UNLIKELY(i->object->handle != *i->a)) {
-        Object *object = &m->objects->headers[*i->a & m->objects->mask];
-        if (UNLIKELY(object->is.handle != *i->a)) {
-            object = interp_find_headless(m->interp, i);
-            m->last = 0;
-        }
-        ((Insn *)i)->object = &object->is;
-    }
+INLINE crsn_object *find_object(const Machine *m, const Insn *i) {
+    if (UNLIKELY(i->object->handle != *i->a))
+        ((Insn *)i)->object = &object_header(m->objects, *i->a)->is;
     return i->object;
 }
 
