@@ -57,6 +57,19 @@ static crsn_status status_for(unsigned stop) {
                                    : CRSN_OK;
 }
 
+static crsn_status leave_after_flush(crsn_vm *vm, crsn_status status) {
+    Runtime *runtime = &vm->runtime;
+    vm->stepping = false;
+    if (runtime_stopping(runtime) && vm_report_hook_fault(vm)) status = CRSN_FAULTED;
+    // A stop that has cut the flush short was for this run, and not for the next.
+    if (runtime->waiting.is_hurried && runtime_take_stop(runtime) & STOP_INTERRUPT &&
+        status == CRSN_OK) {
+        vm_error(vm, "interrupted");
+        status = CRSN_INTERRUPTED;
+    }
+    return vm_leave(vm, status);
+}
+
 crsn_status vm_conclude(crsn_vm *vm) {
     Runtime *runtime = &vm->runtime;
     unsigned stop = runtime_take_stop(runtime);
@@ -72,15 +85,23 @@ crsn_status vm_conclude(crsn_vm *vm) {
         !(vm->stepping && status == CRSN_FAULTED))
         vm_abandon_run(vm);
     runtime_flush(runtime);
+    return leave_after_flush(vm, status);
+}
+
+// A host may make millions of short calls, which mostly just return.
+__attribute__((always_inline)) static inline crsn_status conclude(crsn_vm *vm) {
+    Runtime *runtime = &vm->runtime;
+    if (runtime_stopping(runtime) || runtime->scopes->depth || runtime->scheduler ||
+        runtime->spills)
+        return vm_conclude(vm);
+    runtime->was_cut_short = false;
+    atomic_store_explicit(&runtime->exit_status, 0, memory_order_relaxed);
+    runtime->origin = 0;
+    runtime->direct = NULL;
+    runtime_flush(runtime);
+    if (runtime_stopping(runtime)) return leave_after_flush(vm, CRSN_OK);
     vm->stepping = false;
-    if (runtime_stopping(runtime) && vm_report_hook_fault(vm)) status = CRSN_FAULTED;
-    // A stop that has cut the flush short was for this run, and not for the next.
-    if (runtime->waiting.is_hurried && runtime_take_stop(runtime) & STOP_INTERRUPT &&
-        status == CRSN_OK) {
-        vm_error(vm, "interrupted");
-        status = CRSN_INTERRUPTED;
-    }
-    return vm_leave(vm, status);
+    return vm_leave(vm, CRSN_OK);
 }
 
 static void tell_of_compiling(crsn_vm *vm, uint32_t compiled, uint32_t dropped, const char *why) {
@@ -110,13 +131,13 @@ static crsn_status run(crsn_vm *vm, const Routine *routine, const uint64_t *argu
     vm->runtime.result_count = 0;
     vm->was_stepped = false;
     // The plain engine needs no more memory, so it takes over if translating runs out.
-    if (vm->engine != CRSN_ENGINE_PLAIN && vm_translate(vm)) {
+    if (vm->engine != CRSN_ENGINE_PLAIN && (vm->translated || vm_translate(vm))) {
         interpret(vm, routine, arguments);
     } else {
         plain_start(&vm->plain, &vm->runtime, routine, arguments);
         plain_run(&vm->plain, UINT64_MAX);
     }
-    return vm_conclude(vm);
+    return conclude(vm);
 }
 
 crsn_status crsn_run(crsn_vm *vm) {

@@ -14,7 +14,7 @@
 const char *crsn_version(void) { return CRSN_VERSION; }
 
 // A host may come here millions of times a second, so it makes no call to clear what is clear.
-bool vm_enter(crsn_vm *vm) {
+__attribute__((always_inline)) static inline bool enter(crsn_vm *vm) {
     if (vm->busy) return vm_error(vm, "the VM was entered again from one of its own hooks"), false;
     if (vm->diagnostics.count || vm->diagnostics.out_of_memory) diagnostics_clear(&vm->diagnostics);
     if (vm->closed) return vm_error(vm, "the VM is closed"), false;
@@ -27,11 +27,7 @@ bool vm_enter(crsn_vm *vm) {
     return vm->busy = true;
 }
 
-crsn_status vm_leave(crsn_vm *vm, crsn_status status) {
-    float_mode_leave(&vm->host_float_mode);
-    vm->busy = false;
-    return status;
-}
+bool vm_enter(crsn_vm *vm) { return enter(vm); }
 
 crsn_status vm_perform(crsn_vm *vm, void (*work)(void *), void *context) {
     if (!vm_enter(vm)) return CRSN_FAILED;
@@ -40,7 +36,7 @@ crsn_status vm_perform(crsn_vm *vm, void (*work)(void *), void *context) {
 }
 
 bool vm_enter_program(crsn_vm *vm) {
-    if (!vm_enter(vm)) return false;
+    if (!enter(vm)) return false;
     if (!vm->stepping) wait_reset(&vm->runtime.waiting);
     if (vm->runtime.program || vm_guest(vm)) return true;
     vm_error(vm, "no program is loaded");

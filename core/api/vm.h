@@ -58,7 +58,11 @@ struct crsn_vm {
 // Every function that returns a status starts with vm_enter, and if that allows it, ends with
 // vm_leave.
 bool vm_enter(crsn_vm *vm);
-crsn_status vm_leave(crsn_vm *vm, crsn_status status);
+static inline crsn_status vm_leave(crsn_vm *vm, crsn_status status) {
+    float_mode_leave(&vm->host_float_mode);
+    vm->busy = false;
+    return status;
+}
 // Runs `work` between the two. It fails by adding an error to the diagnostics.
 crsn_status vm_perform(crsn_vm *vm, void (*work)(void *), void *context);
 void vm_error(crsn_vm *vm, const char *format, ...) CRSN_PRINTF(2, 3);

@@ -75,8 +75,10 @@ static uint64_t run_as_kernel(void *engine, const Routine *routine, crsn_range *
 
 void interp_run(Interp *interp, const Routine *routine, const uint64_t *arguments) {
     Runtime *runtime = interp->runtime;
-    runtime->callbacks =
-        (Callbacks){.run = call_from_definition, .run_range = run_as_kernel, .engine = interp};
+    // The rest of these is as the latest run has left it, which is clear.
+    runtime->callbacks.run = call_from_definition;
+    runtime->callbacks.run_range = run_as_kernel;
+    runtime->callbacks.engine = interp;
     if (runtime->program->has_coroutines) {
         if (scheduler_open(runtime, interp_engine(interp), routine, arguments))
             scheduler_run(runtime->scheduler);
