@@ -187,8 +187,9 @@ typedef struct Handed {
 // put another coroutine's stack in its place.
 typedef Handed Transfer(uint64_t operand, const TransferSite *site, Jit *jit);
 Transfer transfer_offer, transfer_take, transfer_await, transfer_join;
-Transfer
-    transfer_by_verdict; // the operand is a Verdict, or 0 for the one that a definition has left
+// The operand is a Verdict, or 0 for the one that a definition has left.
+Transfer transfer_by_verdict;
+Handed transfer_end(Jit *jit); // the results are in the runtime, and the stack is empty
 
 // helpers.c: called from native code.
 typedef void Helper(Jit *jit, uint64_t op);
@@ -235,8 +236,15 @@ const uint8_t *backend_emit_forwarder(Jit *jit, const uint8_t *const *to);
 void link_transfer(uint8_t *after, const uint8_t *to); // a jump or call, by its end
 // That calls the code; or with NULL, it returns to the frames on the native stack.
 JitEnter *backend_way_in(const Jit *jit);
-// The return address that ends a run of native frames.
+// The return addresses that end a run of native frames: the usual one, and that of a coroutine
+// which has started in native code. The latter calls transfer_end, and goes on as any transfer
+// does.
 const uint8_t *backend_way_back(const Jit *jit);
+const uint8_t *backend_way_to_end(const Jit *jit);
+static inline bool ends_run(const Jit *jit, const uint8_t *sp) {
+    const uint8_t *address = *(const uint8_t *const *)sp;
+    return address == backend_way_back(jit) || address == backend_way_to_end(jit);
+}
 // Two places for a transfer to go on at. The first leaves with JIT_SWITCHED. The second takes the
 // calls left and that many arguments off the stack, and jumps to the address above them.
 const uint8_t *backend_way_to_switch(const Jit *jit);

@@ -41,7 +41,7 @@ Departure jit_depart(Jit *jit) {
     for (uint32_t i = 0; i < snapshot->value_count; i++)
         jit->departed[i] = value_at(jit, snapshot->places[i]);
     shared->native_sp += snapshot->frame_size;
-    bool has_callers = *(const uint8_t **)shared->native_sp != backend_way_back(jit);
+    bool has_callers = !ends_run(jit, shared->native_sp);
     if (!has_callers) shared->native_sp += sizeof(void *);
     return (Departure){.exit = exit,
                        .values = jit->departed,

@@ -80,7 +80,7 @@ Function *jit_waiting_caller(const Jit *jit) {
 // Goes through one run of frames, and leaves `sp` past it.
 static uint32_t walk(const Jit *jit, uint8_t **sp, uint32_t *end) {
     uint32_t count = 0;
-    while (*(const uint8_t **)*sp != backend_way_back(jit)) {
+    while (!ends_run(jit, *sp)) {
         const ReturnPoint *point = return_point_at(jit, *sp);
         *sp += sizeof *sp + point->frame_size;
         for (const Site *site = &point->site; site; site = site->caller, count++)

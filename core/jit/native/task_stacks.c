@@ -140,7 +140,7 @@ void jit_prepare_start(Jit *jit, NativeTask *task, const Routine *routine,
     *word++ = jit->runtime->max_depth;
     for (uint32_t i = routine->arity; i-- > 0;) *word++ = arguments[i];
     *word++ = (uintptr_t)*link->current;
-    *word++ = (uintptr_t)backend_way_back(jit);
+    *word++ = (uintptr_t)backend_way_to_end(jit);
     task->size = (uint32_t)((size_t)(word - task->few) * sizeof *word);
     task->wait = WAITS_FOR_TURN;
 }

@@ -43,6 +43,11 @@ INLINE bool has_same_handle(const Coroutine *co, const NativeTask *task) {
     return !task->global || *task->global == co->awaited;
 }
 
+static void go_on_at(const Jit *jit, const uint8_t *code) {
+    jit->shared->native_sp -= sizeof code;
+    *(const uint8_t **)jit->shared->native_sp = code;
+}
+
 // Starts with `co`, which is current, and goes through the queue until one has something to do.
 // Native code goes on with that one, or leaves if only the interpreter can run it.
 GENERAL Handed go_on_with(Jit *jit, Scheduler *s, Coroutine *co) {
@@ -56,8 +61,7 @@ GENERAL Handed go_on_with(Jit *jit, Scheduler *s, Coroutine *co) {
         jit_claim_stack(jit, task);
         return handed;
     }
-    jit->shared->native_sp -= sizeof(void *);
-    *(const uint8_t **)jit->shared->native_sp = backend_way_to_switch(jit);
+    go_on_at(jit, backend_way_to_switch(jit));
     return not_handled;
 }
 
@@ -203,6 +207,15 @@ Handed transfer_by_verdict(uint64_t verdict, const TransferSite *site, Jit *jit)
     note_wait(jit, self, site, WAITS_FOR_TURN);
     join_the_ready(s, self);
     return go_on_simply(jit, s);
+}
+
+Handed transfer_end(Jit *jit) {
+    Runtime *runtime = jit->runtime;
+    Scheduler *s = runtime->scheduler;
+    runtime->result_count = unit_at(jit->analysis, s->current->routine->entry)->most_results;
+    if (!s->current->spills && coroutine_end_quickly(s)) return go_on_simply(jit, s);
+    go_on_at(jit, backend_way_back(jit));
+    return (Handed){runtime->registers[REGISTER_RES], runtime->registers[REGISTER_RES + 1]};
 }
 
 JitEnd jit_go_on(Jit *jit) {

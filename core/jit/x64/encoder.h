@@ -34,7 +34,7 @@ typedef struct Backend {
     __typeof__(ZydisMnemonicGetString) *name_of;
     Template templates[TEMPLATE_COUNT];            // first the conditional jumps, by Flag
     const uint8_t *enter, *way_back, *stop, *exit; // the thunks
-    const uint8_t *way_to_switch, *ways_to_start[1 + MOST_REGISTER_ARGUMENTS];
+    const uint8_t *way_to_switch, *way_to_end, *ways_to_start[1 + MOST_REGISTER_ARGUMENTS];
 } Backend;
 
 typedef ZydisEncoderOperand X64Operand;

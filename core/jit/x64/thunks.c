@@ -36,6 +36,11 @@ void emit_c_call(Emitter *e, uintptr_t function) {
     to_native_stack(e);
 }
 
+static void store_results(Emitter *e) {
+    EMIT(e, MOV, IN_RUNTIME(registers[REGISTER_RES]), reg(RAX));
+    EMIT(e, MOV, IN_RUNTIME(registers[REGISTER_RES + 1]), reg(RDX));
+}
+
 // JitEnd enter(code, runtime, calls left, arguments). Returns the way out, which expects the JitEnd
 // in RAX.
 static const uint8_t *emit_enter(Emitter *e) {
@@ -53,8 +58,7 @@ static const uint8_t *emit_enter(Emitter *e) {
         EMIT(e, MOV, reg(arguments[i]), memory(RCX, (int64_t)i * 8, 8));
     EMIT(e, CALL, reg(RAX));
     e->backend->way_back = code_here(e);
-    EMIT(e, MOV, IN_RUNTIME(registers[REGISTER_RES]), reg(RAX));
-    EMIT(e, MOV, IN_RUNTIME(registers[REGISTER_RES + 1]), reg(RDX));
+    store_results(e);
     emit_number(e, JIT_RETURNED);
     const uint8_t *way_out = code_here(e);
     to_c_stack(e);
@@ -81,6 +85,15 @@ static void emit_exit(Emitter *e, const uint8_t *way_out) {
         EMIT(e, MOVQ, SHARED(e, machine[floats[i]]), reg(floats[i]));
     emit_number(e, JIT_LEFT);
     emit_jump(e, way_out);
+}
+
+static void emit_end(Emitter *e) {
+    e->backend->way_to_end = code_here(e);
+    store_results(e);
+    load_number(e, RDI, (uintptr_t)e->jit);
+    emit_c_call(e, (uintptr_t)transfer_end);
+    EMIT(e, POP, reg(RCX));
+    EMIT(e, JMP, reg(RCX));
 }
 
 // Each arity jumps into one run of pops.
@@ -115,6 +128,7 @@ void backend_emit_thunks(Jit *jit) {
     emit_number(e, JIT_SWITCHED);
     emit_jump(e, way_out);
     emit_starts(e);
+    emit_end(e);
 }
 
 const uint8_t *backend_emit_forwarder(Jit *jit, const uint8_t *const *to) {
@@ -125,6 +139,7 @@ const uint8_t *backend_emit_forwarder(Jit *jit, const uint8_t *const *to) {
 }
 
 const uint8_t *backend_way_back(const Jit *jit) { return jit->backend->way_back; }
+const uint8_t *backend_way_to_end(const Jit *jit) { return jit->backend->way_to_end; }
 const uint8_t *backend_way_to_switch(const Jit *jit) { return jit->backend->way_to_switch; }
 const uint8_t *backend_way_to_start(const Jit *jit, uint32_t arity) {
     return jit->backend->ways_to_start[arity];

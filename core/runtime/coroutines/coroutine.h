@@ -237,6 +237,9 @@ static inline uint64_t take_offer(Scheduler *s, Coroutine *from) {
 extern const crsn_type coroutine_type;
 Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *arguments);
 void coroutine_end(Scheduler *s); // the current one, which has returned or deleted itself
+// The same for one that has returned and that the engine has not loaded, if ending it runs no hook.
+// Otherwise it does nothing, and returns false.
+bool coroutine_end_quickly(Scheduler *s);
 void coroutines_end_all(Scheduler *s);
 bool coroutine_charge(Scheduler *s, uint64_t depth);
 // One that was woken for an offer and has not taken it leaves that to the next.

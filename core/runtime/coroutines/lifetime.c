@@ -129,7 +129,10 @@ static void destroy(crsn_host *host, crsn_object *object) {
     Coroutine *co = object->data;
     Scheduler *s = runtime_of(host)->scheduler;
     if (!co) return;
-    if (!s) return free_coroutine(host, co);
+    // One that has ended has mostly left nothing to close.
+    if (!s || (co->activity == IS_ENDED && !co->queue && !co->scopes.depth && !co->hidden.newest &&
+               !s->root->is_closing))
+        return free_coroutine(host, co);
     Coroutine *self = s->current ?: s->root;
     co->handle = 0;
     if (co == self) {
@@ -171,6 +174,18 @@ void coroutine_end(Scheduler *s) {
         free_coroutine(&s->type->module->host, co);
     else if (co->is_detached)
         object_destroy(runtime, object_header(&runtime->objects, co->handle));
+}
+
+bool coroutine_end_quickly(Scheduler *s) {
+    Runtime *runtime = s->runtime;
+    Coroutine *co = s->current;
+    if (co->scopes.depth || co->hidden.newest || s->root->dying || runtime_stopping(runtime))
+        return false;
+    if (!co->is_detached) keep_results(runtime, co);
+    leave_current(s);
+    retire(s, co);
+    if (co->is_detached) object_destroy(runtime, object_header(&runtime->objects, co->handle));
+    return true;
 }
 
 static void close_ended(Scheduler *s, Coroutine *co) {
