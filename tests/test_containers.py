@@ -68,7 +68,8 @@ SHUFFLED = "(mkbf r0) (for r1 0 9973 (bfpush @r0 (=mod (=mul r1 5000) 9973)))"
 def test_a_hot_comparison_may_do_something_new(run):
     assert run(SHUFFLED + """(proc down a b (ret (=sub b a)))
         (proc up a b
-            (add g0 1) (tst (=mod g0 20000) (z? (mkbf r0 (1 3 2)) (bfsort-by @r0 down) (add g1 @r0[0])))
+            (add g0 1)
+            (tst (=mod g0 20000) (z? (mkbf r0 (1 3 2)) (bfsort-by @r0 down) (add g1 @r0[0])))
             (ret (=sub a b)))
         (bfsort-by @r0 up) (for r1 0 9973 (cmp @r0[r1] r1 (ne? (fault))))
         (fmt @cout "{}" (=sub g1 (=mul (=div g0 20000) 3)))""") == ok("0")

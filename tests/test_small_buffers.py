@@ -73,9 +73,15 @@ def test_a_deleted_one_is_gone(run, ending, size):
 
 @pytest.mark.parametrize("size", [2, 9])
 def test_a_kept_one_outlives_its_scope(run, size):
-    assert run(f"""(scope {made(size)} (keep @r0) (each r1 @r0 (keep @r1)) (bfrev @(=bfrd @r0 2998)))
+    assert run(f"""(scope {made(size)} (keep @r0) (each r1 @r0 (keep @r1))
+            (bfrev @(=bfrd @r0 2998)))
         (ld r5 r0) {made(size)} (each r1 @r5 (add r2 @r1[0])) (fmt @cout "{{}}" r2)""") == ok(
         str(sum(range(COUNT)) - 2998 + size - 1))
+
+
+def test_code_that_could_make_one_need_not(run):
+    assert run("""(record p x) (for r0 0 999 (scope (new r1 p r0) (cmp r0 -1 (eq? (mkbf r2 (1))))))
+        (fmt @cout "{}" r0)""") == ok("999")
 
 
 def test_it_has_no_fields(run):

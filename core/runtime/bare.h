@@ -6,7 +6,7 @@
 // NULL unless the handle is a bare object's.
 static inline Tenant *bare_tenant(const Objects *objects, uint64_t handle) {
     uint32_t index = (uint32_t)handle;
-    if (!objects->has_bare || index >= objects->used) return NULL;
+    if (!objects->has_bare || index - FIXED_HANDLES >= objects->used - FIXED_HANDLES) return NULL;
     Tenant *tenant = &objects->tenants[index];
     return tenant->generation == handle >> 32 && tenant->bare_type ? tenant : NULL;
 }

@@ -13,7 +13,6 @@ static bool make_room(Objects *objects) {
     size_t had = objects->groups ? (objects->used + INDEX_GROUP_SIZE - 1) / INDEX_GROUP_SIZE : 0;
     Tenant *tenants = realloc(objects->tenants, room * sizeof *tenants);
     if (!tenants) return false;
-    if (!objects->tenants) memset(tenants, 0, FIXED_HANDLES * sizeof *tenants);
     objects->tenants = tenants;
     struct FreeGroup *groups = realloc(objects->groups, count * sizeof *groups);
     if (!groups) return false;

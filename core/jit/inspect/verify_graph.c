@@ -191,8 +191,14 @@ static bool is_header(Value *value, bool *seen) {
     return true;
 }
 
+static bool lies_within_cell(const Value *access) {
+    const Value *base = value_resolved(access->args[0]);
+    return base->op != V_CELL || access->number + access->size <=
+                                     (base->number == WIDE_CELL ? sizeof(WideCell) : sizeof(Cell));
+}
+
 static bool is_safe_anywhere(const Verifier *v, const Value *access) {
-    return !access->is_indexed && !value_reaches_field(access) &&
+    return lies_within_cell(access) && !access->is_indexed && !value_reaches_field(access) &&
            value_is_exactly(value_resolved(access->args[1]), 0) &&
            is_header(access->args[0], v->seen);
 }

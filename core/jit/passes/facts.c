@@ -34,10 +34,15 @@ void place_checks(Graph *g) {
     g->checks.count = 0;
 }
 
-// This asks the object itself, and so trusts nothing that the passes have remembered of it.
+// This asks the object itself, and so trusts nothing that the passes have remembered of it. A cell
+// and a header both start with their handle.
 static void check_address(Graph *g, const Value *access) {
     Value *owner = value_resolved(*table_entry(g, &g->owners, access->id + 1));
     bool is_cell = owner->op == V_CELL;
+    if (is_cell || owner->op == V_OBJECT)
+        PUSH(g->pool, g->current->values,
+             new_check(g, CLAIM_ADDRESS, IF_EQUAL,
+                       add_load(g, owner, NULL, 0, sizeof(uint64_t), UNCACHED), owner->args[0]));
     size_t count_at = is_cell ? offsetof(Cell, count) : offsetof(crsn_object, list.count);
     Value *count = add_load(g, owner, NULL, count_at, sizeof(uint64_t), UNCACHED);
     Value *first = is_cell ? ADD(g, IR_ADD, owner, graph_constant(g, offsetof(Cell, items)))
