@@ -22,9 +22,10 @@ static bool resize(Interp *interp, size_t capacity) {
     // A call saves its registers before it finds out that the stack is full.
     size_t saved_count = (capacity + 1) * interp->code.most_saved + 1;
     uint64_t *own = interp->stacks.capacity ? interp->stacks.saved : NULL;
+    const uint64_t *borrowed = own ? NULL : interp->stacks.saved;
     uint64_t *saved = frames ? realloc(own, saved_count * sizeof *saved) : NULL;
     if (saved) {
-        if (!own && used) memcpy(saved, interp->stacks.saved, used * sizeof *saved);
+        if (borrowed) memcpy(saved, borrowed, used * sizeof *saved);
         interp->stacks.saved_top = (interp->stacks.saved = saved) + used;
         interp->stacks.capacity = capacity;
     } else {

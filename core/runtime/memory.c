@@ -40,6 +40,7 @@ static inline Header *take_block(Spares *spares, uint64_t bytes) {
     if (bytes > LARGEST_SPARE || !MOST_SPARE_BYTES) return malloc(bytes);
     size_t class = class_of(bytes);
     Header *header = spares->first[class];
+    // NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): a block has at least its header
     if (!header) return malloc(size_of_class(class));
     spares->first[class] = header->next_spare;
     spares->bytes -= size_of_class(class);
