@@ -111,4 +111,5 @@ def seed_of_commit():
 
 SEED = int(os.environ.get("CRSN_SEED") or seed_of_commit())
 HAS_JIT = crsn("--engine", "jit", "-e", "").status == 0
-ENGINES = ["plain", "interp"] + ["jit", "auto"] * HAS_JIT
+# The sanitizers are slow, and they meet `auto` in every test that names no engine.
+ENGINES = ["plain", "interp"] + ["jit"] * HAS_JIT + ["auto"] * (HAS_JIT and not SANITIZED)

@@ -450,9 +450,9 @@ def checked_run(seed):
 
 def runs_of(seed, is_long):
     """The ways to run this seed's program. All of them verify, as the harness asks for that."""
-    runs = [["--engine", engine] for engine in ENGINES
-            if engine != "jit" and (is_long or engine != "auto")]
+    runs = [["--engine", "plain"], ["--engine", "interp"]]
     if "jit" in ENGINES:
+        runs += [["--engine", "auto"]] * is_long
         warmup = 1 + seed // 2 % 7 if seed % 2 else 20 + seed % 300
         tiers = [["--engine", "jit"], ["-o", f"core.warmup={warmup}"]][::1 if seed // 3 % 2 else -1]
         runs += [tiers[0] + ["-o", f"core.baseline={seed % 3 == 0}".lower()],

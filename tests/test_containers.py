@@ -2,7 +2,7 @@
 import random
 
 import pytest
-from harness import ENGINES, HAS_JIT, assert_fails, crsn, ok
+from harness import ENGINES, HAS_JIT, SANITIZED, assert_fails, crsn, ok
 
 WAYS = [["--engine", engine] for engine in ENGINES] + [["-o", "core.warmup=50"]] * HAS_JIT
 # Multiples of this all have one home, until the dictionary is scrambled.
@@ -18,7 +18,7 @@ def run(request):
 @pytest.mark.parametrize("midway", ["", '(dict-set @r0 "text" 1)'])
 def test_integer_keys_are_found_however_they_collide(run, step, midway):
     """Without the scrambling, this would take hours."""
-    count = 150_000
+    count = 10_000 if SANITIZED else 150_000
     assert run(f"""(use "dict") (dict-new r0)
         (for r1 0 {count} (dict-set @r0 (=mul r1 {step}) r1) (cmp r1 99 (eq? {midway})))
         (for r1 0 {count // 2} (dict-del @r0 (=mul r1 {step})))

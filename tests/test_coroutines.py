@@ -166,14 +166,15 @@ def test_a_busy_one_is_preempted(run, spin):
 
 
 def test_one_is_preempted_deep_in_a_recursion(run):
-    assert run("""(proc deep n seed
+    rounds = 2 if SANITIZED else 20
+    assert run(f"""(proc deep n seed
             (tst n (z? (for r0 0 100000 (add r1 r0) (xor r1 seed)) (ret 0)))
             (sub r2 n 1) (call deep r2 seed) (mul n seed) (add res0 n) (ret res0))
-        (proc work seed (for _ 0 20 (call deep 5000 seed) (add r0 res0)) (ret r0))
+        (proc work seed (for _ 0 {rounds} (call deep 5000 seed) (add r0 res0)) (ret r0))
         (proc spin (loop (call deep 3000 1)))
         (spawn r3 spin) (spawn r0 work 1) (spawn r1 work 2) (call work 3) (ld r2 res0) (del @r3)
-        (join @r0) (add r2 res0) (join @r1) (add r2 res0) (fmt @cout "{}" r2)""",
-               "--slice", "20u") == ok(str(6 * 20 * sum(range(5001))))
+        (join @r0) (add r2 res0) (join @r1) (add r2 res0) (fmt @cout "{{}}" r2)""",
+               "--slice", "20u") == ok(str(6 * rounds * sum(range(5001))))
 
 
 def test_slice_0_never_preempts(run):
@@ -189,10 +190,11 @@ def test_slice_0_never_preempts(run):
     "(loop (bfrd r0 @g1 0) (call dawdle) (add r1 r0 1) (bfcas @g1 0 r0 r1 (eq? (break))))",
 ])
 def test_no_increment_is_lost(run, increment):
+    count = 2000 if SANITIZED else 20000
     assert run(f"""(proc dawdle (for _ 0 30 (rng r0)) (ret))
-        (proc work (for _ 0 20000 {increment}) (ret))
+        (proc work (for _ 0 {count} {increment}) (ret))
         (mkbf g1 1) (spawn r0 work) (spawn r1 work) (call work) (join @r0) (join @r1)
-        (add g0 @g1) (fmt @cout "{{}}" g0)""", "--slice", "100u") == ok("60000")
+        (add g0 @g1) (fmt @cout "{{}}" g0)""", "--slice", "100u") == ok(str(3 * count))
 
 
 def test_leaving_atomic_by_any_way_allows_preemption_again(run):

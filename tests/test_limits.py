@@ -40,7 +40,7 @@ def test_include_depth(write):
     assert_fails(confined(files[0]), 2, "64.csn:1:", "limit of 64")
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("engine", ENGINES[SANITIZED:])  # plain takes most of a minute there
 def test_call_depth_with_every_register_in_use(engine):
     names = [f"{bank}{n}" for bank in ("r", "arg") for n in range(16)]
     source = ("(call f) (proc f (add g0 1)" + "".join(f"(mul {name} g0 {i + 1})"

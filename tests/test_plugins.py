@@ -1,7 +1,7 @@
 """The plugin ABI: what it offers, and how it refuses."""
 import pytest
-from harness import (BUILD, ENGINES, HEADERS, ROOT, TESTS, assert_fails, command, compile_plugin,
-                     crsn, ok)
+from harness import (BUILD, ENGINES, HEADERS, ROOT, SANITIZED, TESTS, assert_fails, command,
+                     compile_plugin, crsn, ok)
 
 
 @pytest.fixture(scope="module", params=HEADERS)
@@ -152,9 +152,10 @@ def test_a_plugin_may_shrink_a_record_that_hot_code_reads(plugin, engine):
         static const crsn_instruction rows[] = {
             {"hold", "@Items", keep}, {"find", "Rd", find}, {"cut", "", cut}, {0}};
         CRSN_EXTENSION("later", "", rows, .state_size = sizeof(void *));""")
+    turns = 50_000 if SANITIZED and engine == "plain" else 500_000
     for getting in "(hold @r1)", "(find r1)":
         assert crsn("--engine", engine, "-x", so, "-e", f"""
             (loop (mkbf r1 (1 2 3)) (bfrd r2 @r1 2) {getting} (bfrd r2 @r1 2) (cut)
                   (bfrd r2 @r1 2 (ov? (add r3 1))) (del @r1)
-                  (add r0 1) (cmp r0 500000 (eq? (break))))
-            (fmt @cout "{{}}" r3)""") == ok("500000")
+                  (add r0 1) (cmp r0 {turns} (eq? (break))))
+            (fmt @cout "{{}}" r3)""") == ok(str(turns))
