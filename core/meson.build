@@ -119,6 +119,7 @@ jit_sources = [
   'jit/x64/moves.c',
   'jit/x64/tests.c',
   'jit/x64/thunks.c',
+  'jit/x64/transfers.c',
 ]
 
 sources = [

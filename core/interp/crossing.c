@@ -118,7 +118,7 @@ Onward interp_resume_native(Interp *interp) {
     interp->at = NULL;
     interp->unseen_end = JIT_RETURNED;
     if (end != JIT_RETURNED) return come_back(interp, end);
-    if (interp->task && interp->task->native.wait) {
+    if (interp->task && interp->task->native.waits) {
         interp->tier.has_crossed = true;
         return come_back(interp, jit_go_on(interp->tier.jit));
     }

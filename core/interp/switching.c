@@ -12,7 +12,7 @@ static inline uint64_t *kept_register(const Interp *interp, uint64_t *slots, uin
 
 INLINE const Insn *task_load(Interp *interp, Task *task) {
     const uint64_t *value = task->values;
-    bool is_native = task->native.wait;
+    bool is_native = task->native.waits;
     EACH_BIT (bit, is_native ? 0 : task->kept) *kept_register(interp, task->slots, bit) = *value++;
     interp->task = task;
     // Apart, as one wide load of what two narrow stores have just written would stall.

@@ -159,22 +159,12 @@ uint32_t jit_unwind(Jit *jit, uint32_t *end);
 uint32_t jit_count_run(const Jit *jit); // what jit_unwind would return
 void jit_forget_frames(Jit *jit);
 
-// What a coroutine that has stopped within native code is waiting for.
-typedef enum NativeWait {
-    NO_NATIVE_WAIT, // it runs, or goes on in the interpreter
-    WAITS_FOR_TURN,
-    WAITS_TO_TAKE,   // a value of the coroutine that it awaits
-    WAITS_FOR_OFFER, // likewise, but its op takes the value by itself
-    WAITS_FOR_END,
-} NativeWait;
-
 // A coroutine's native frames. The engine's task must start with this, and it starts as zeros.
 enum { FEW_FRAME_WORDS = 8 };
 typedef struct NativeTask {
     struct NativeStack *stack; // that has its frames; NULL if they lie in the copy
     uint8_t *sp;               // while another coroutine's stack is in use
-    const uint64_t *global;    // that holds the handle which it waits for; or NULL
-    uint8_t wait;
+    bool waits; // at a transfer, or for its start; otherwise it runs, or is the interpreter's
     uint32_t size, room; // of the copy, in bytes; the latter is 0 while `few` serves
     uint8_t *c_sp;       // while it is parked
     union {
@@ -192,7 +182,7 @@ void jit_discard_task(Jit *jit, NativeTask *task);
 // Lets a new coroutine start in native code, if its routine has some.
 void jit_prepare_start(Jit *jit, NativeTask *task, const Routine *routine,
                        const uint64_t *arguments);
-// Goes on with the current coroutine, which has a NativeWait.
+// Goes on with the current coroutine, which `waits`.
 JitEnd jit_go_on(Jit *jit);
 
 // Prints all the functions that have been compiled, beside the source.

@@ -24,6 +24,7 @@
     X(PASS_CELLS, "cells", true)              \
     X(PASS_FUSE, "fuse", true)                \
     X(PASS_REGISTERS, "registers", true)      \
+    X(PASS_TRANSFERS, "transfers", true)      \
     X(PASS_LANE_BUILD, "lane-build", false)   \
     X(PASS_LANE_UNROLL, "lane-unroll", true)  \
     X(PASS_LANE_SKIPS, "lane-skips", true)    \

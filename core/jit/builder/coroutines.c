@@ -14,16 +14,17 @@ typedef struct Results {
 } Results;
 
 // `var` is the register that the operand has come from, or VAR_NONE.
-static Results transfer(Instance *in, Transfer *function, Value *operand, Var var) {
+static Results transfer(Instance *in, TransferKind kind, Value *operand, Var var) {
     Graph *g = in->graph;
     bool is_global = (var >= REGISTER_G && var < REGISTER_COUNT) || var >= FIRST_GLOBAL;
     TransferSite *site = space_allocate(g->jit, sizeof *site);
-    *site = (TransferSite){.op = g->site.op,
+    *site = (TransferSite){.kind = kind,
+                           .op = g->site.op,
                            .inlined = in->depth,
                            .global = is_global ? runtime_register(g->jit->runtime, var) : NULL,
                            .wants_answer = op_wants_answer(op_of(in->ir, g->site.op))};
-    Value *call = ADD(g, V_TRANSFER, operand, graph_constant(g, (uintptr_t)site));
-    call->number = (uintptr_t)function;
+    Value *call = ADD(g, V_TRANSFER, operand);
+    call->number = (uintptr_t)site;
     call->changes = ALL_MEMORY;
     Results results = {0};
     results.value = add_result(g, 0);
@@ -54,7 +55,7 @@ void build_await(Instance *in, const IrInsn *insn) {
     end_with_branch(g, IF_EQUAL, type, wanted, waits, join);
     begin_block(g, waits);
     Value *last_guard = in->last_guard, *retry_state = in->retry_state;
-    retry_unless_handled(in, transfer(in, transfer_await, handle, insn->a).status);
+    retry_unless_handled(in, transfer(in, TRANSFER_AWAIT, handle, insn->a).status);
     in->last_guard = last_guard;
     in->retry_state = retry_state;
     end_with_jump(g, join);
@@ -62,7 +63,7 @@ void build_await(Instance *in, const IrInsn *insn) {
 }
 
 void build_receive(Instance *in, const IrInsn *insn) {
-    Results results = transfer(in, transfer_take, instance_read(in, insn->a), insn->a);
+    Results results = transfer(in, TRANSFER_TAKE, instance_read(in, insn->a), insn->a);
     instance_leave_if(in, IF_EQUAL, results.status, graph_constant(in->graph, NOT_HANDLED),
                       insn->target);
     instance_write(in, insn->d, results.value);
@@ -77,7 +78,7 @@ static Value *value_of(Instance *in, const Operand *operand) {
 // Once the other has ended, the definition only has to fetch its results.
 static void build_join(Instance *in, const IrInsn *insn, const Operand *other) {
     Var var = other->place == PLACE_REGISTER ? (Var)other->value : VAR_NONE;
-    retry_unless_handled(in, transfer(in, transfer_join, value_of(in, other), var).status);
+    retry_unless_handled(in, transfer(in, TRANSFER_JOIN, value_of(in, other), var).status);
     build_execute(in, insn);
     instance_reload(in, in->ir->analysis->live[insn->origin + 1] & LIVE_RESULTS);
 }
@@ -87,14 +88,14 @@ void build_switching(Instance *in, const IrInsn *insn) {
     const Operand *first = op_operands(in->ir->analysis->program, op);
     Value *none = graph_constant(in->graph, 0);
     if (!first) {
-        transfer(in, transfer_by_verdict, graph_constant(in->graph, GIVE_WAY), VAR_NONE);
+        transfer(in, TRANSFER_GIVE_WAY, none, VAR_NONE);
     } else if (op->form->is.traits & TRAIT_GIVES_RESULTS) {
         build_join(in, insn, first);
     } else if (op->form->is.traits & TRAIT_OFFERS && !first->indirect) {
         retry_unless_handled(in,
-                             transfer(in, transfer_offer, value_of(in, first), VAR_NONE).status);
+                             transfer(in, TRANSFER_OFFER, value_of(in, first), VAR_NONE).status);
     } else {
         (insn->op == IR_DEFINE ? build_definition : build_execute)(in, insn);
-        transfer(in, transfer_by_verdict, none, VAR_NONE);
+        transfer(in, TRANSFER_OBEY, none, VAR_NONE);
     }
 }

@@ -54,8 +54,8 @@ enum {
     X(V_CALL,        ANY_NUMBER, "call $r($l)",            HAS_EFFECT | IS_CALL | RUNS_ROUTINES) \
     /* The function at `number`. Afterwards it stops if the run must. */ \
     X(V_CALL_C,      ANY_NUMBER, "call C($l)",             HAS_EFFECT | IS_CALL) \
-    /* The Transfer at `number`, of the operand a and the site b. Its results are a Handed. */ \
-    X(V_TRANSFER,    2,          "transfer $a",            HAS_EFFECT | IS_CALL | RUNS_ROUTINES) \
+    /* Of the operand a, at the TransferSite in `number`. Its results are a Handed. */ \
+    X(V_TRANSFER,    1,          "transfer $a",            HAS_EFFECT | IS_CALL | RUNS_ROUTINES) \
     /* A pure function of floats. Its result has the number FLOAT_RESULT. */ \
     X(V_CALL_FLOAT,  ANY_NUMBER, "call C with floats($l)", HAS_EFFECT | IS_CALL) \
     /* It exits if the test passes, so a listing shows the opposite, which must hold. */ \

@@ -33,6 +33,7 @@ enum { MACHINE_REGISTERS = 32 };
 
 // The variables that native code shares with C. They lie in the code space's data.
 typedef struct Shared {
+    struct NativeStack *stack;           // the one in use
     uint8_t *native_sp, *c_sp;           // the latter is NULL once native code has returned
     uint64_t op, flags, value;           // the operands and results of helpers
     uint64_t exit;                       // the index of the last one taken
@@ -108,7 +109,6 @@ struct Jit {
     VECTOR(Mark) marks;
     uint32_t marks_in_map; // how many of them perf has been told of
 
-    NativeStack *stack;                                     // the one in use
     NativeStack *stacks[MOST_SHARED_STACKS], *first_vacant; // see task_stacks.c
     uint32_t stack_count, next_evicted;
     uint64_t departed[MOST_SNAPSHOT_VALUES];
@@ -151,7 +151,7 @@ void stack_free(NativeStack *stack);
 // A request to stop raises the limit, so one test in a routine's prologue serves for both.
 static inline void stack_arm(const Jit *jit) {
     Runtime *runtime = jit->runtime;
-    runtime->stack_limit = jit->stack->limit;
+    runtime->stack_limit = jit->shared->stack->limit;
     if (runtime->stop || (runtime->scheduler && runtime->has_ticked))
         runtime->stack_limit = UINTPTR_MAX;
 }
@@ -159,7 +159,7 @@ static inline void stack_arm(const Jit *jit) {
 // This may undo a request to stop, so native code polls after a switch. It may also undo a tick,
 // which the next loop or the next tick then makes up for.
 static inline void stack_switch(Jit *jit, NativeStack *stack, uint8_t *sp) {
-    jit->stack = stack;
+    jit->shared->stack = stack;
     atomic_store_explicit(&jit->runtime->stack_limit, stack->limit, memory_order_relaxed);
     jit->shared->native_sp = sp;
 }
@@ -168,27 +168,41 @@ static inline void stack_switch(Jit *jit, NativeStack *stack, uint8_t *sp) {
 bool stacks_open(Jit *jit);
 void stacks_close(Jit *jit);
 
-// transfers.c: where native code lets other coroutines run. One of these describes each such place.
+// transfers.c: where native code lets other coroutines run.
+typedef enum TransferKind {
+    TRANSFER_TAKE,  // the next value of the coroutine whose handle is the operand
+    TRANSFER_OFFER, // the operand
+    TRANSFER_GIVE_WAY,
+    LAST_QUICK_TRANSFER = TRANSFER_GIVE_WAY, // a back end may emit those up to here by itself
+    TRANSFER_AWAIT, // waits as TRANSFER_TAKE does, but leaves the value for the op to take
+    TRANSFER_JOIN,  // waits for that coroutine's end
+    TRANSFER_OBEY,  // the verdict that a definition has left
+} TransferKind;
+
+// One of these describes each such place.
 typedef struct TransferSite {
+    TransferKind kind;
     uint32_t op;
-    uint32_t inlined;       // how many calls have been inlined on the way there
-    const uint64_t *global; // that holds the handle to wait for; or NULL
+    uint32_t inlined; // how many calls have been inlined on the way there
     bool wants_answer;
+    const uint64_t *global; // that holds the handle to wait for; or NULL
+    const uint8_t *woken;   // where a coroutine goes on that has waited; the back end sets this
 } TransferSite;
 
-// What native code gets back, in whichever coroutine it then goes on.
+// What a transfer gives.
 enum { NOT_HANDLED = 1 };
 typedef struct Handed {
     uint64_t value;
     uint64_t status; // 0, CRSN_EOF, or NOT_HANDLED if the op must be run in the general way
 } Handed;
 
-// The native stack holds where to go on, and above that how many calls are left. The function may
-// put another coroutine's stack in its place.
+// The native stack holds where to go on, and above that how many calls are left. If the coroutine
+// must wait, the function changes the former to `woken`, and puts the next one's stack in place.
 typedef Handed Transfer(uint64_t operand, const TransferSite *site, Jit *jit);
-Transfer transfer_offer, transfer_take, transfer_await, transfer_join;
-// The operand is a Verdict, or 0 for the one that a definition has left.
-Transfer transfer_by_verdict;
+extern Transfer *const transfer_functions[]; // by kind
+// Only the last part of that. The next one, which may be NULL, has been taken from its queue.
+struct Coroutine;
+void transfer_to(struct Coroutine *next, Jit *jit);
 Handed transfer_end(Jit *jit); // the results are in the runtime, and the stack is empty
 
 // helpers.c: called from native code.
@@ -245,8 +259,10 @@ static inline bool ends_run(const Jit *jit, const uint8_t *sp) {
     const uint8_t *address = *(const uint8_t *const *)sp;
     return address == backend_way_back(jit) || address == backend_way_to_end(jit);
 }
-// Two places for a transfer to go on at. The first leaves with JIT_SWITCHED. The second takes the
-// calls left and that many arguments off the stack, and jumps to the address above them.
+// Three places for a transfer to go on at. The first goes on at the address above it on the stack.
+// The second leaves with JIT_SWITCHED. The third takes the calls left and that many arguments off
+// the stack, and jumps to the address above them.
+const uint8_t *backend_way_to_go_on(const Jit *jit);
 const uint8_t *backend_way_to_switch(const Jit *jit);
 const uint8_t *backend_way_to_start(const Jit *jit, uint32_t arity);
 // Returns the instruction's length.

@@ -42,7 +42,7 @@ void stack_free(NativeStack *stack) {
 
 // Moves the frames to a mapping of twice the size, giving the old pages back as it goes.
 static void grow(Jit *jit) {
-    NativeStack *stack = jit->stack;
+    NativeStack *stack = jit->shared->stack;
     size_t size = stack->size;
     uint8_t *base = map(2 * size);
     if (!base) return;
@@ -59,8 +59,8 @@ static void grow(Jit *jit) {
 
 void jit_make_room(Jit *jit, uint64_t depth) {
     const uint8_t *sp = jit->shared->native_sp;
-    if (sp < jit->stack->base + SLACK + LARGEST_FRAME &&
-        (uint64_t)(jit->stack->top - sp) <= ALWAYS_ALLOWED + ALLOWED_PER_CALL * depth)
+    if (sp < jit->shared->stack->base + SLACK + LARGEST_FRAME &&
+        (uint64_t)(jit->shared->stack->top - sp) <= ALWAYS_ALLOWED + ALLOWED_PER_CALL * depth)
         grow(jit);
     stack_arm(jit);
 }
@@ -94,4 +94,4 @@ uint32_t jit_unwind(Jit *jit, uint32_t *end) { return walk(jit, &jit->shared->na
 uint32_t jit_count_run(const Jit *jit) {
     return walk(jit, &(uint8_t *){jit->shared->native_sp}, NULL);
 }
-void jit_forget_frames(Jit *jit) { jit->shared->native_sp = jit->stack->top; }
+void jit_forget_frames(Jit *jit) { jit->shared->native_sp = jit->shared->stack->top; }

@@ -13,7 +13,7 @@ static void vacate(Jit *jit, NativeStack *stack) {
     stack->owner = NULL;
     stack->next_vacant = jit->first_vacant;
     jit->first_vacant = stack;
-    if (stack == jit->stack) jit_forget_frames(jit);
+    if (stack == jit->shared->stack) jit_forget_frames(jit);
 }
 
 // Puts a new, vacant stack at that index of the shared ones.
@@ -33,7 +33,7 @@ static void use_stack(Jit *jit, NativeStack *stack, uint8_t *sp) {
 bool stacks_open(Jit *jit) {
     if (!add_stack(jit, 0)) return false;
     jit->stack_count = 1;
-    jit->stack = jit->stacks[0];
+    jit->shared->stack = jit->stacks[0];
     jit_forget_frames(jit);
     stack_arm(jit);
     return true;
@@ -94,7 +94,7 @@ static void make_vacancy(Jit *jit) {
 }
 
 void jit_claim_stack(Jit *jit, NativeTask *task) {
-    if (jit->stack->owner) jit->stack->owner->sp = jit->shared->native_sp;
+    if (jit->shared->stack->owner) jit->shared->stack->owner->sp = jit->shared->native_sp;
     if (task->stack) return use_stack(jit, task->stack, task->sp);
     if (!jit->first_vacant) make_vacancy(jit);
     NativeStack *stack = task->stack = jit->first_vacant;
@@ -107,7 +107,7 @@ void jit_claim_stack(Jit *jit, NativeTask *task) {
 
 bool jit_set_aside(Jit *jit, NativeTask *task) {
     task->c_sp = jit->shared->c_sp;
-    if (task->stack == jit->stack) task->sp = jit->shared->native_sp;
+    if (task->stack == jit->shared->stack) task->sp = jit->shared->native_sp;
     for (uint32_t i = 0; task->stack && i < jit->stack_count; i++)
         if (jit->stacks[i] == task->stack) return evict(jit, i);
     return true;
@@ -124,7 +124,8 @@ void jit_discard_task(Jit *jit, NativeTask *task) {
     if (!stack) return;
     if (stack->is_shared) return vacate(jit, stack);
     NativeStack *other = jit->stacks[0];
-    if (stack == jit->stack) use_stack(jit, other, other->owner ? other->owner->sp : other->top);
+    if (stack == jit->shared->stack)
+        use_stack(jit, other, other->owner ? other->owner->sp : other->top);
     stack_free(stack);
 }
 
@@ -142,5 +143,5 @@ void jit_prepare_start(Jit *jit, NativeTask *task, const Routine *routine,
     *word++ = (uintptr_t)*link->current;
     *word++ = (uintptr_t)backend_way_to_end(jit);
     task->size = (uint32_t)((size_t)(word - task->few) * sizeof *word);
-    task->wait = WAITS_FOR_TURN;
+    task->waits = true;
 }

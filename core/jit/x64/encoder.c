@@ -106,8 +106,7 @@ void link_transfer(uint8_t *after, const uint8_t *to) {
     memcpy(after - sizeof distance, &distance, sizeof distance);
 }
 
-static uint8_t *emit_transfer(Emitter *e, unsigned index, ZydisMnemonic mnemonic,
-                              const uint8_t *to) {
+static uint8_t *emit_linked(Emitter *e, unsigned index, ZydisMnemonic mnemonic, const uint8_t *to) {
     uint8_t *after = emit_template(e, index, mnemonic);
     if (to) link_transfer(after, to);
     e->compared = e->result = NULL;
@@ -115,10 +114,10 @@ static uint8_t *emit_transfer(Emitter *e, unsigned index, ZydisMnemonic mnemonic
 }
 
 uint8_t *emit_jump(Emitter *e, const uint8_t *to) {
-    return emit_transfer(e, JUMP_TEMPLATE, ZYDIS_MNEMONIC_JMP, to);
+    return emit_linked(e, JUMP_TEMPLATE, ZYDIS_MNEMONIC_JMP, to);
 }
 uint8_t *emit_call_of(Emitter *e, const uint8_t *to) {
-    return emit_transfer(e, CALL_TEMPLATE, ZYDIS_MNEMONIC_CALL, to);
+    return emit_linked(e, CALL_TEMPLATE, ZYDIS_MNEMONIC_CALL, to);
 }
 
 void emit_number(Emitter *e, uint32_t number) {
@@ -135,7 +134,7 @@ void emit_number(Emitter *e, uint32_t number) {
 
 uint8_t *emit_jump_if(Emitter *e, Flag flag, const uint8_t *to) {
     static const ZydisMnemonic mnemonics[] = BY_FLAG(ZYDIS_MNEMONIC_J);
-    return emit_transfer(e, flag, mnemonics[flag], to);
+    return emit_linked(e, flag, mnemonics[flag], to);
 }
 
 void emit_set_if(Emitter *e, Flag flag, Register to) {

@@ -34,7 +34,8 @@ typedef struct Backend {
     __typeof__(ZydisMnemonicGetString) *name_of;
     Template templates[TEMPLATE_COUNT];            // first the conditional jumps, by Flag
     const uint8_t *enter, *way_back, *stop, *exit; // the thunks
-    const uint8_t *way_to_switch, *way_to_end, *ways_to_start[1 + MOST_REGISTER_ARGUMENTS];
+    const uint8_t *way_to_go_on, *way_to_switch, *way_to_end,
+        *ways_to_start[1 + MOST_REGISTER_ARGUMENTS];
 } Backend;
 
 typedef ZydisEncoderOperand X64Operand;
@@ -149,6 +150,9 @@ X64Operand address_of(Emitter *e, const Value *value);
 void emit_access(Emitter *e, const Value *value);
 // thunks.c
 void emit_c_call(Emitter *e, uintptr_t function);
+// transfers.c
+void emit_transfer(Emitter *e, const Value *call);
+void emit_going_on(Emitter *e); // with the current coroutine, whose stack is in place
 // exits.c
 void emit_check(Emitter *e,
                 const Value *value); // what may leave native code, and otherwise goes on

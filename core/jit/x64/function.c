@@ -49,22 +49,6 @@ static void emit_routine_call(Emitter *e, const Value *call) {
     EMIT(e, ADD, reg(CALLS_LEFT), immediate(frames));
 }
 
-// The processor would mispredict a return to another coroutine, so this comes back by a jump.
-static void emit_transfer(Emitter *e, const Value *call) {
-    pass_values(e, call, (const uint8_t[MOST_MOVES]){RDI, RSI});
-    emit_move(e, in_register(RDX), constant_location((uintptr_t)e->jit));
-    EMIT(e, PUSH, reg(CALLS_LEFT));
-    EMIT(e, LEA, reg(RAX), SHARED(e, op)); // any address relative to the code will do for now
-    uint8_t *after_address = code_here(e);
-    EMIT(e, PUSH, reg(RAX));
-    emit_c_call(e, call->number);
-    EMIT(e, POP, reg(RCX));
-    EMIT(e, JMP, reg(RCX));
-    link_transfer(after_address, code_here(e));
-    EMIT(e, POP, reg(CALLS_LEFT));
-    emit_poll(e, call);
-}
-
 static void emit_call(Emitter *e, const Value *call) {
     const Bundles *saves = saves_of(e->allocation, call);
     EACH (bundle, *saves)

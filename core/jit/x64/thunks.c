@@ -92,8 +92,8 @@ static void emit_end(Emitter *e) {
     store_results(e);
     load_number(e, RDI, (uintptr_t)e->jit);
     emit_c_call(e, (uintptr_t)transfer_end);
-    EMIT(e, POP, reg(RCX));
-    EMIT(e, JMP, reg(RCX));
+    e->backend->way_to_go_on = code_here(e);
+    emit_going_on(e);
 }
 
 // Each arity jumps into one run of pops.
@@ -140,6 +140,7 @@ const uint8_t *backend_emit_forwarder(Jit *jit, const uint8_t *const *to) {
 
 const uint8_t *backend_way_back(const Jit *jit) { return jit->backend->way_back; }
 const uint8_t *backend_way_to_end(const Jit *jit) { return jit->backend->way_to_end; }
+const uint8_t *backend_way_to_go_on(const Jit *jit) { return jit->backend->way_to_go_on; }
 const uint8_t *backend_way_to_switch(const Jit *jit) { return jit->backend->way_to_switch; }
 const uint8_t *backend_way_to_start(const Jit *jit, uint32_t arity) {
     return jit->backend->ways_to_start[arity];

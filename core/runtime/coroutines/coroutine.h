@@ -103,8 +103,8 @@ typedef struct Scheduler {
     Runtime *runtime;
     Coroutine *current; // NULL between two
     Queue ready;
-    uint64_t switch_count;
-    const Type *type; // of coroutines
+    bool has_switched; // since the latest look at the clock
+    const Type *type;  // of coroutines
     Engine engine;
     Coroutine *root; // the oldest; the list of all is a ring
     uint64_t count, last_number;
@@ -126,7 +126,6 @@ typedef struct Scheduler {
     uint32_t blocked_count;
 
     struct Ticker *ticker;
-    uint64_t switches_seen; // at the latest look at the clock
     int64_t slice_start, polled_at, steps_taken;
     bool is_overdue;
 } Scheduler;
@@ -185,16 +184,11 @@ static inline void make_ready(Scheduler *s, Coroutine *co) {
     join_the_ready(s, co);
 }
 
-// All that instructions need to know of it, in a program without spilled variables.
-static inline void make_current_quickly(Scheduler *s, Runtime *runtime, Coroutine *co) {
-    s->current = co;
-    s->switch_count++;
-    runtime->scopes = &co->scopes;
-    runtime->refusal = &co->refusal;
-}
-
 static inline void make_current(Scheduler *s, Coroutine *co) {
-    make_current_quickly(s, s->runtime, co);
+    s->current = co;
+    s->has_switched = true;
+    s->runtime->scopes = &co->scopes;
+    s->runtime->refusal = &co->refusal;
     s->runtime->trace.bottom = co->routine;
     if (__builtin_expect(co->spills != NULL, false)) spills_switch(s->runtime, co->spills);
 }
@@ -208,7 +202,12 @@ static inline Coroutine *coroutine_of(const Scheduler *s, uint64_t handle) {
 // Whether the current one may stop between two steps. C lies beneath a callback.
 static inline bool may_suspend(const Scheduler *s) { return s && !s->runtime->callbacks.depth; }
 
+// One that was woken for an offer and has not taken it leaves that to the next.
+void coroutine_pass_on(Scheduler *s, Coroutine *co);
+
 static inline void begin_waiting_for(Scheduler *s, Coroutine *other, Activity activity) {
+    if (s->current->awaited && s->current->awaited != other->handle)
+        coroutine_pass_on(s, s->current);
     s->current->activity = activity;
     s->current->awaited = other->handle;
     queue_add(&other->waiters, s->current);
@@ -224,7 +223,7 @@ static inline void begin_offering(Scheduler *s, uint64_t value, bool wants_answe
 }
 
 static inline uint64_t take_offer(Scheduler *s, Coroutine *from) {
-    s->current->awaited = 0;
+    if (s->current->awaited == from->handle) s->current->awaited = 0;
     if (from->wants_answer) from->answer = 0;
     if (from->wants_answer && !from->waiters.first)
         from->activity = IS_PAUSED;
@@ -242,8 +241,6 @@ void coroutine_end(Scheduler *s); // the current one, which has returned or dele
 bool coroutine_end_quickly(Scheduler *s);
 void coroutines_end_all(Scheduler *s);
 bool coroutine_charge(Scheduler *s, uint64_t depth);
-// One that was woken for an offer and has not taken it leaves that to the next.
-void coroutine_pass_on(Scheduler *s, Coroutine *co);
 
 // Notes that the current one stops at that op, with that many frames. False after a fault.
 static inline bool scheduler_suspend(Scheduler *s, uint32_t op, uint64_t depth) {

@@ -108,7 +108,6 @@ bool coroutine_awaits(Scheduler *s, uint64_t handle) {
     if (!other || other->activity == IS_OFFERING || other->activity == IS_ENDED ||
         !may_suspend(s) || lookahead_holds(s->runtime, object_header(&s->runtime->objects, handle)))
         return false;
-    if (s->current->awaited && s->current->awaited != handle) coroutine_pass_on(s, s->current);
     begin_waiting_for(s, other, IS_READING);
     return true;
 }

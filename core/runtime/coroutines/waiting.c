@@ -112,7 +112,7 @@ void scheduler_idle(Scheduler *s) {
 
 bool scheduler_is_overdue(Scheduler *s, bool counts_steps) {
     Runtime *runtime = s->runtime;
-    bool is_same = s->switches_seen == s->switch_count;
+    bool is_same = !s->has_switched;
     if (s->count == 1 && !s->needs_flush) {
         runtime->has_ticked = false;
         return false;
@@ -126,7 +126,7 @@ bool scheduler_is_overdue(Scheduler *s, bool counts_steps) {
         flush_if_needed(s);
         if (s->watchers.first || s->blocked_count) watch(s, 0);
     }
-    s->switches_seen = s->switch_count;
+    s->has_switched = false;
     if (!is_same) s->slice_start = now, s->steps_taken = 0;
     int64_t used = counts_steps ? ++s->steps_taken * STEP_TIME : now - s->slice_start;
     return s->is_overdue =
