@@ -14,12 +14,10 @@ typedef struct Machine {
     uint64_t *saved; // the top of the stack of saved registers
 } Machine;
 
-#define INLINE static inline __attribute__((always_inline))
 #define UNUSED __attribute__((unused))
 #define STEP_FUNCTION(name) \
     INLINE bool step_##name(UNUSED Machine *m, UNUSED const Insn *i, UNUSED const uint64_t *first)
 #define FIRST_OPERAND(name, i) first_operand(DO_##name, i)
-#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 #define BINARY(name, meaning)           \
     STEP_FUNCTION(name) {               \

@@ -166,11 +166,11 @@ typedef struct NativeTask {
     uint8_t *sp;               // while another coroutine's stack is in use
     bool waits; // at a transfer, or for its start; otherwise it runs, or is the interpreter's
     uint32_t size, room; // of the copy, in bytes; the latter is 0 while `few` serves
-    uint8_t *c_sp;       // while it is parked
     union {
         uint64_t few[FEW_FRAME_WORDS];
         uint8_t *many;
     };
+    uint8_t *c_sp; // while it is parked
 } NativeTask;
 
 // Gives the coroutine the stack that native code runs on. If memory runs out, it faults.

@@ -99,23 +99,22 @@ enum { NOTHING_TO_GIVE = CRSN_EOF | CRSN_INVAL | CRSN_EMPTY, DRY_FLAGS = CRSN_EM
 
 // Reading and writing through the windows alone. They return false if the type must be asked. A
 // call from the interpreter's loop would drive its latest float out of the machine's registers.
-#define WINDOW_FUNCTION static inline __attribute__((always_inline))
 
-WINDOW_FUNCTION bool window_take_byte(crsn_object *object, uint64_t *value) {
+INLINE bool window_take_byte(crsn_object *object, uint64_t *value) {
     crsn_bytes *bytes = object->reader;
     if (bytes->next >= bytes->end || *bytes->next > object->byte_max) return false;
     *value = *bytes->next++;
     return true;
 }
 
-WINDOW_FUNCTION bool window_put_byte(crsn_object *object, uint64_t value) {
+INLINE bool window_put_byte(crsn_object *object, uint64_t value) {
     crsn_bytes *bytes = object->writer;
     if (bytes->next >= bytes->end || value > object->byte_max) return false;
     *bytes->next++ = (uint8_t)value;
     return true;
 }
 
-WINDOW_FUNCTION bool window_take(crsn_object *object, uint64_t *value) {
+INLINE bool window_take(crsn_object *object, uint64_t *value) {
     if (!(object->access & (CRSN_TAKE_FRONT | CRSN_TAKE_BACK)))
         return window_take_byte(object, value);
     if (object->list.count == 0) return false;
@@ -141,13 +140,13 @@ static inline void window_give_back(crsn_object *object) {
     }
 }
 
-WINDOW_FUNCTION bool window_push(crsn_object *object, uint64_t value) {
+INLINE bool window_push(crsn_object *object, uint64_t value) {
     if (object->list.count >= object->capacity) return false;
     object->list.items[object->list.count++] = value;
     return true;
 }
 
-WINDOW_FUNCTION bool window_unshift(crsn_object *object, uint64_t value) {
+INLINE bool window_unshift(crsn_object *object, uint64_t value) {
     if (object->list.items <= (uint64_t *)object->data) return false;
     *--object->list.items = value;
     object->list.count++;
@@ -155,7 +154,7 @@ WINDOW_FUNCTION bool window_unshift(crsn_object *object, uint64_t value) {
     return true;
 }
 
-WINDOW_FUNCTION bool window_put(crsn_object *object, uint64_t value) {
+INLINE bool window_put(crsn_object *object, uint64_t value) {
     return object->access & CRSN_PUT_BACK    ? window_push(object, value)
            : object->access & CRSN_PUT_FRONT ? window_unshift(object, value)
                                              : window_put_byte(object, value);
@@ -180,6 +179,6 @@ static inline uint64_t window_put_many(crsn_object *object, const uint64_t *valu
     return done;
 }
 
-WINDOW_FUNCTION bool window_is_dry(const crsn_object *object) {
+INLINE bool window_is_dry(const crsn_object *object) {
     return object->access & CRSN_RUNS_DRY && !object->list.count;
 }

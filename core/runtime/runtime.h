@@ -4,6 +4,7 @@
 #include <stdatomic.h>
 
 #include "program/program.h"
+#include "support/inlining.h"
 
 #ifdef __has_feature
 #define HAS_FEATURE __has_feature

@@ -172,6 +172,8 @@ void reload_shared(Instance *in); // the globals, after other coroutines may hav
 void build_await(Instance *in, const IrInsn *insn);
 void build_receive(Instance *in, const IrInsn *insn);
 void build_switching(Instance *in, const IrInsn *insn); // an IR_DEFINE or IR_EXECUTE that switches
+// It builds an IR_DEFINE and returns true, if that gives or takes the answer to a yield.
+bool build_exchange(Instance *in, const IrInsn *insn);
 
 static inline Var listed_var(const Instance *in, const IrInsn *insn, uint32_t index) {
     return in->ir->lists.at[insn->list + index];

@@ -99,3 +99,47 @@ void build_switching(Instance *in, const IrInsn *insn) {
         transfer(in, TRANSFER_OBEY, none, VAR_NONE);
     }
 }
+
+static Value *load_member(Graph *g, Value *base, size_t offset, uint8_t size) {
+    return add_load(g, base, NULL, offset, size, UNCACHED);
+}
+
+static void build_taking_answer(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    Value *address = graph_constant(g, (uintptr_t)&g->jit->runtime->scheduler);
+    Value *scheduler = load_member(g, address, 0, sizeof(void *));
+    Value *self = load_member(g, scheduler, offsetof(Scheduler, current), sizeof(void *));
+    instance_write(in, listed_var(in, insn, 0),
+                   load_member(g, self, offsetof(Coroutine, answer), sizeof(uint64_t)));
+}
+
+// As run_answer, which is called unless the other coroutine is paused and nothing was peeked at.
+static void build_answering(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    Value *object = instance_read(in, listed_var(in, insn, 0));
+    Value *other =
+        instance_guarded(in, load_member(g, object, offsetof(crsn_object, data), sizeof(void *)));
+    Value *activity = load_member(g, other, offsetof(Coroutine, activity), sizeof(uint8_t));
+    Value *address = graph_constant(g, (uintptr_t)&g->jit->runtime->objects.lookahead_count);
+    Value *hindrance = ADD(g, IR_OR, ADD(g, IR_XOR, activity, graph_constant(g, IS_PAUSED)),
+                           load_member(g, address, 0, sizeof(uint32_t)));
+    Block *general = new_block(g, true), *paused = new_block(g, g->current->cold),
+          *join = new_block(g, paused->cold);
+    paused->is_rare = join->is_rare = g->current->is_rare;
+    end_with_branch(g, IF_UNEQUAL, hindrance, graph_constant(g, 0), general, paused);
+    begin_block(g, paused);
+    add_store(g, other, NULL, offsetof(Coroutine, answer), sizeof(uint64_t),
+              instance_read(in, listed_var(in, insn, 1)), UNCACHED);
+    end_with_jump(g, join);
+    begin_block(g, general);
+    build_definition(in, insn);
+    end_with_jump(g, join);
+    begin_block(g, join);
+}
+
+bool build_exchange(Instance *in, const IrInsn *insn) {
+    const crsn_instruction *row = &op_of(in->ir, insn->origin)->form->is;
+    if (row->run == run_take_answer) build_taking_answer(in, insn);
+    if (row->run == run_answer) build_answering(in, insn);
+    return row->run == run_take_answer || row->run == run_answer;
+}

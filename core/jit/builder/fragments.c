@@ -190,7 +190,9 @@ static void build_insn(Instance *in, const IrInsn *insn) {
     case IR_AWAIT: return build_await(in, insn);
     case IR_RECEIVE: return build_receive(in, insn);
     case IR_READ: return build_read(in, insn);
-    case IR_DEFINE: return build_making(in, insn) ? (void)0 : build_definition(in, insn);
+    case IR_DEFINE:
+        if (!build_making(in, insn) && !build_exchange(in, insn)) build_definition(in, insn);
+        return;
     case IR_EXECUTE: return build_execute(in, insn);
     case IR_CALL: return build_call(in, insn);
     case IR_CALL_VALUE: return build_call_value(in, insn);

@@ -6,8 +6,6 @@
 #include "runtime/objects.h"
 #include "runtime/scopes.h"
 
-#define INLINE static inline __attribute__((always_inline))
-
 static bool can_be_logged(const Scopes *scopes) {
     return !scopes->depth || scope_log_has_room(scopes);
 }

@@ -25,7 +25,7 @@ static bool add_stack(Jit *jit, uint32_t index) {
     return true;
 }
 
-static void use_stack(Jit *jit, NativeStack *stack, uint8_t *sp) {
+INLINE void use_stack(Jit *jit, NativeStack *stack, uint8_t *sp) {
     stack_switch(jit, stack, sp);
     if (atomic_load_explicit(&jit->runtime->has_ticked, memory_order_relaxed)) stack_arm(jit);
 }
@@ -43,26 +43,46 @@ void stacks_close(Jit *jit) {
     while (jit->stack_count) stack_free(jit->stacks[--jit->stack_count]);
 }
 
-static uint8_t *copy_of(NativeTask *task) { return task->room ? task->many : (uint8_t *)task->few; }
+// A copy mirrors the top of a stack, in whole pieces. Most have one piece, which takes no loop.
+enum { PIECE = sizeof(uint64_t[FEW_FRAME_WORDS]) };
 
-// A few words are quicker without a call.
-static void copy_words(uint8_t *to, const uint8_t *from, size_t size) {
-    if (size > sizeof(uint64_t[FEW_FRAME_WORDS])) return (void)memcpy(to, from, size);
-    for (size_t i = 0; i < size / sizeof(uint64_t); i++)
-        ((volatile uint64_t *)to)[i] = ((const uint64_t *)from)[i];
+static uint8_t *top_of_copy(NativeTask *task) {
+    return task->room ? task->many + task->room : (uint8_t *)task->few + PIECE;
 }
 
-static bool copy_out(NativeTask *task, size_t size) {
-    if (size > (task->room ?: sizeof task->few)) {
-        uint8_t *many = realloc(task->room ? task->many : NULL, size);
-        if (!many) return false;
-        task->many = many;
-        task->room = (uint32_t)size;
-    }
-    copy_words(copy_of(task), task->sp, size);
+INLINE void copy_top(uint8_t *to, const uint8_t *from, size_t size) {
+    memcpy(to - PIECE, from - PIECE, PIECE);
+    for (size_t done = PIECE; done < size; done += PIECE)
+        memcpy(to - done - PIECE, from - done - PIECE, PIECE);
+}
+
+static bool has_room_for(const NativeTask *task, size_t size) {
+    return size <= PIECE || size <= task->room;
+}
+
+static bool enlarge_copy(NativeTask *task, size_t size) {
+    size_t room = (size + PIECE - 1) / PIECE * PIECE;
+    uint8_t *many = realloc(task->room ? task->many : NULL, room);
+    if (!many) return false;
+    task->many = many;
+    task->room = (uint32_t)room;
+    return true;
+}
+
+INLINE void copy_out(NativeStack *stack, size_t size) {
+    NativeTask *task = stack->owner;
+    copy_top(top_of_copy(task), stack->top, size);
     task->size = (uint32_t)size;
     task->stack = NULL;
-    return true;
+}
+
+INLINE void copy_in(Jit *jit, NativeStack *stack, NativeTask *task) {
+    size_t size = task->size;
+    task->stack = stack;
+    task->size = 0;
+    stack->owner = task;
+    copy_top(stack->top, top_of_copy(task), size);
+    use_stack(jit, stack, stack->top - size);
 }
 
 // Makes a stack vacant in place of that shared one, whose owner's `sp` must be up to date.
@@ -73,7 +93,8 @@ static bool evict(Jit *jit, uint32_t index) {
         stack->is_shared = !add_stack(jit, index);
         return !stack->is_shared;
     }
-    if (!copy_out(stack->owner, size)) return false;
+    if (!has_room_for(stack->owner, size) && !enlarge_copy(stack->owner, size)) return false;
+    copy_out(stack, size);
     vacate(jit, stack);
     return true;
 }
@@ -93,16 +114,29 @@ static void make_vacancy(Jit *jit) {
     vacate(jit, jit->stacks[index]);
 }
 
-void jit_claim_stack(Jit *jit, NativeTask *task) {
-    if (jit->shared->stack->owner) jit->shared->stack->owner->sp = jit->shared->native_sp;
-    if (task->stack) return use_stack(jit, task->stack, task->sp);
-    if (!jit->first_vacant) make_vacancy(jit);
-    NativeStack *stack = task->stack = jit->first_vacant;
+INLINE void claim_vacant(Jit *jit, NativeTask *task) {
+    NativeStack *stack = jit->first_vacant;
     jit->first_vacant = stack->next_vacant;
-    stack->owner = task;
-    copy_words(stack->top - task->size, copy_of(task), task->size);
-    use_stack(jit, stack, stack->top - task->size);
-    task->size = 0;
+    copy_in(jit, stack, task);
+}
+
+OUT_OF_LINE void claim_in_general(Jit *jit, NativeTask *task) {
+    make_vacancy(jit);
+    claim_vacant(jit, task);
+}
+
+void jit_claim_stack(Jit *jit, NativeTask *task) {
+    NativeTask *previous = jit->shared->stack->owner;
+    if (previous) previous->sp = jit->shared->native_sp;
+    if (task->stack) return use_stack(jit, task->stack, task->sp);
+    if (jit->first_vacant) return claim_vacant(jit, task);
+    NativeStack *stack = jit->stacks[jit->next_evicted];
+    size_t size = (size_t)(stack->top - stack->owner->sp);
+    if (jit->stack_count < MOST_SHARED_STACKS || !has_room_for(stack->owner, size))
+        return claim_in_general(jit, task);
+    jit->next_evicted = (jit->next_evicted + 1) % MOST_SHARED_STACKS;
+    copy_out(stack, size);
+    copy_in(jit, stack, task);
 }
 
 bool jit_set_aside(Jit *jit, NativeTask *task) {
@@ -136,12 +170,13 @@ void jit_prepare_start(Jit *jit, NativeTask *task, const Routine *routine,
     if (!link->current || *link->current == link->stub ||
         routine->arity + OTHER_WORDS > FEW_FRAME_WORDS)
         return;
-    uint64_t *word = task->few;
+    uint32_t count = routine->arity + OTHER_WORDS;
+    uint64_t *word = task->few + FEW_FRAME_WORDS - count;
     *word++ = (uintptr_t)backend_way_to_start(jit, routine->arity);
     *word++ = jit->runtime->max_depth;
     for (uint32_t i = routine->arity; i-- > 0;) *word++ = arguments[i];
     *word++ = (uintptr_t)*link->current;
-    *word++ = (uintptr_t)backend_way_to_end(jit);
-    task->size = (uint32_t)((size_t)(word - task->few) * sizeof *word);
+    *word = (uintptr_t)backend_way_to_end(jit);
+    task->size = count * sizeof *word;
     task->waits = true;
 }

@@ -17,6 +17,14 @@ static void go_on_at(const Jit *jit, const uint8_t *code) {
 static void go_on_with(Jit *jit, Coroutine *co) {
     if (!co || !native_task(co)->waits) return go_on_at(jit, backend_way_to_switch(jit));
     native_task(co)->waits = false;
+    // Among many coroutines, the one after this has mostly left the cache.
+    Coroutine *after = jit->runtime->scheduler->ready.first;
+    if (after) {
+        __builtin_prefetch(after);
+        __builtin_prefetch(&after->op);
+        __builtin_prefetch(native_task(after)->few);
+        __builtin_prefetch(&native_task(after)->few[FEW_FRAME_WORDS - 1]);
+    }
     jit_claim_stack(jit, native_task(co));
 }
 

@@ -172,8 +172,8 @@ static void find_other(Transferring *t) {
     EMIT(e, SHL, reg(RAX), immediate(LOG_OBJECT_SIZE));
     EMIT(e, ADD, reg(RAX), IN_RUNTIME(objects.headers));
     jump_if(e, reg(OPERAND), NZ, FIELD(RAX, Object, is.handle), &t->general);
-    EMIT(e, MOV, reg(RCX), IN_SCHEDULER(type));
-    jump_if(e, reg(RCX), NZ, FIELD(RAX, Object, type), &t->general);
+    emit_move(e, in_register(RCX), constant_location((uintptr_t)&coroutine_type));
+    jump_if(e, reg(RCX), NZ, FIELD(RAX, Object, is.type), &t->general);
     EMIT(e, MOV, reg(OTHER), FIELD(RAX, Object, is.data));
 }
 

@@ -29,16 +29,30 @@ typedef enum Activity {
 // What the engine must do once an instruction with TRAIT_SWITCHES has run.
 typedef enum Verdict { CARRY_ON, GIVE_WAY, SUSPEND, SUSPEND_AND_REPEAT } Verdict;
 
+// A switch needs only the first and the last group of fields, and the start of the task.
 struct Coroutine {
     Coroutine *next, *previous; // in `queue`
     Queue *queue;
-    Queue waiters;           // those that read or join it
-    struct Parking *parking; // while it waits in the middle of a C function
+    Queue waiters; // those that read or join it
     union {
         uint64_t offer;
         uint64_t wakes_at; // as the runtime's `time_slept` counts
     };
-    uint64_t awaited;       // the handle that it reads or joins, until it has been served
+    uint64_t awaited; // the handle that it reads or joins, until it has been served
+    uint64_t answer;  // to its latest offer
+
+    uint64_t number, handle;  // both 0 for the root
+    Coroutine *older, *newer; // among those that have not ended
+    // Those that it has deleted and whose scopes are still open. They link by `next`.
+    Coroutine *dying;
+    Scopes scopes;
+    Scopes hidden; // its loops' own objects, where no scope has them
+    Text refusal;
+    uint64_t *results; // a single one lies in `answer`
+    uint32_t atomic_depth;
+    uint32_t sleeper; // 1 + its index in the heap, or 0
+    uint32_t spawned_at;
+
     uint32_t op;            // where it stopped
     uint32_t charged_depth; // how many of its frames count toward the memory limit
     uint8_t activity, verdict;
@@ -47,20 +61,9 @@ struct Coroutine {
     bool is_detached;  // nobody has its handle
     bool is_closing;   // it is working through `dying`
     uint8_t result_count;
-    uint32_t atomic_depth;
-    uint32_t sleeper; // 1 + its index in the heap, or 0
-    uint32_t spawned_at;
+    struct Parking *parking; // while it waits in the middle of a C function
     Spills *spills;          // NULL unless the program has spilled variables
-    uint64_t number, handle; // both 0 for the root
     const Routine *routine;
-    Coroutine *older, *newer; // among those that have not ended
-    Coroutine
-        *dying; // those that it has deleted and whose scopes are still open; they link by `next`
-    Scopes scopes;
-    Scopes hidden; // its loops' own objects, where no scope has them
-    Text refusal;
-    uint64_t answer;
-    uint64_t *results;
     uint64_t task[]; // the engine's
 };
 

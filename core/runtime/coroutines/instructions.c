@@ -57,7 +57,7 @@ void run_take_answer(crsn_call *call) {
     call->out[0].u = runtime_of(call->host)->scheduler->current->answer;
 }
 
-// If it has ended, the read that follows says so.
+// The read that follows wakes the other coroutine, or says that it has ended.
 void run_answer(crsn_call *call) {
     Runtime *runtime = runtime_of(call->host);
     const Object *object = (Object *)call->in[0].object;
@@ -68,7 +68,6 @@ void run_answer(crsn_call *call) {
                                "first, with (ld TO @coroutine)");
     } else if (other->activity == IS_PAUSED) {
         other->answer = call->in[1].u;
-        make_ready(runtime->scheduler, other);
     } else if (other->activity != IS_ENDED) {
         runtime_fault(runtime,
                       "'resume' needs a coroutine that has stopped at (yield TO VALUE), but this "

@@ -6,11 +6,19 @@
 #include "runtime/scopes.h"
 
 // What counts toward the memory limit is the same on all engines, so that they fault alike.
-enum { COROUTINE_COST = 512, FRAME_COST = 64 };
+// A coroutine's own cost covers its first few frames.
+enum { COROUTINE_COST = 512, FRAME_COST = 64, FREE_FRAMES = 3 };
 enum { MOST_SPARES = 64 };
 
-static bool account(const Type *type, int64_t bytes) {
-    return !bytes || type->module->host.account(&type->module->host, bytes);
+INLINE bool charge(Scheduler *s, uint64_t bytes) {
+    if (!memory_charge(s->runtime, bytes)) return false;
+    s->type->module->memory_used += bytes;
+    return true;
+}
+
+static void refund(Module *module, uint64_t bytes) {
+    module->runtime->memory_used -= bytes;
+    module->memory_used -= bytes;
 }
 
 static Coroutine *take_block(Scheduler *s) {
@@ -30,14 +38,14 @@ static void give_block(Scheduler *s, Coroutine *co) {
 }
 
 Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *arguments) {
-    if (s->root && !account(s->type, COROUTINE_COST)) return NULL;
+    if (s->root && !charge(s, COROUTINE_COST)) return NULL;
     Coroutine *co = take_block(s), *root = s->root ?: co;
     bool spills = s->runtime->program->spill_count;
     if (co && spills) co->spills = spills_new(s->runtime);
     if (!co || (spills && !co->spills) ||
         !s->engine.begin(s->engine.self, co->task, routine, arguments)) {
         if (co) spills_free(s->runtime, co->spills);
-        if (s->root) account(s->type, -COROUTINE_COST);
+        if (s->root) refund(s->type->module, COROUTINE_COST);
         runtime_fault(s->runtime, "out of memory for a coroutine");
         return free(co), NULL;
     }
@@ -45,7 +53,7 @@ Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *a
     co->hidden.depth = 1;
     co->op = routine->entry;
     co->number = s->root ? ++s->last_number : 0;
-    co->charged_depth = s->root ? 0 : UINT32_MAX;
+    co->charged_depth = s->root ? FREE_FRAMES : UINT32_MAX;
     co->newer = root;
     co->older = root->older ?: co;
     co->older->newer = root->older = co;
@@ -55,7 +63,7 @@ Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *a
 
 bool coroutine_charge(Scheduler *s, uint64_t depth) {
     Coroutine *co = s->current;
-    if (!account(s->type, (int64_t)(depth - co->charged_depth) * FRAME_COST)) return false;
+    if (!charge(s, (depth - co->charged_depth) * FRAME_COST)) return false;
     co->charged_depth = (uint32_t)depth;
     return true;
 }
@@ -70,10 +78,10 @@ void coroutine_pass_on(Scheduler *s, Coroutine *co) {
 static void free_coroutine(crsn_host *host, Coroutine *co) {
     Runtime *runtime = runtime_of(host);
     while (co->hidden.newest) scope_release(runtime, &runtime->objects.headers[co->hidden.newest]);
-    if (co->number) host->account(host, -COROUTINE_COST);
+    if (co->number) refund((Module *)host, COROUTINE_COST);
     if (co->scopes.log) scopes_free(&co->scopes);
     if (co->refusal.chars) text_free(&co->refusal);
-    if (co->results) free(co->results);
+    if (co->result_count > 1) free(co->results);
     give_block(runtime->scheduler, co);
 }
 
@@ -102,7 +110,8 @@ static void retire(Scheduler *s, Coroutine *co) {
     if (co->awaited) coroutine_pass_on(s, co);
     co->activity = IS_ENDED;
     while (co->waiters.first) make_ready(s, co->waiters.first);
-    if (co->number) account(s->type, -(int64_t)co->charged_depth * FRAME_COST);
+    if (co->number)
+        refund(s->type->module, (uint64_t)(co->charged_depth - FREE_FRAMES) * FRAME_COST);
     co->older->newer = co->newer;
     co->newer->older = co->older;
     s->count--;
@@ -128,6 +137,7 @@ static void close_the_dying(crsn_host *host, Coroutine *self) {
 static void destroy(crsn_host *host, crsn_object *object) {
     Coroutine *co = object->data;
     Scheduler *s = runtime_of(host)->scheduler;
+    object->type = NULL; // native code tests this one, and others may run before the header is dead
     if (!co) return;
     // One that has ended has mostly left nothing to close.
     if (!s || (co->activity == IS_ENDED && !co->queue && !co->scopes.depth && !co->hidden.newest &&
@@ -152,7 +162,7 @@ const crsn_type coroutine_type = {sizeof(crsn_type), "coroutine", coroutine_read
 static void keep_results(Runtime *runtime, Coroutine *co) {
     size_t size = runtime->result_count * sizeof(uint64_t);
     if (!size) return;
-    if (!(co->results = malloc(size)))
+    if (!(co->results = runtime->result_count == 1 ? &co->answer : malloc(size)))
         return runtime_fault(runtime, "out of memory for a coroutine's results");
     memcpy(co->results, runtime->registers + REGISTER_RES, size);
     co->result_count = (uint8_t)runtime->result_count;
