@@ -28,12 +28,11 @@ static void call_natively(Interp *interp, const Routine *routine, const Callee *
     interp->unseen_end = jit_run(interp->tier.jit, callee->function, callee->arguments, calls_left);
     if (interp->unseen_end != JIT_RETURNED) return interpret_callback(interp, &interp->resume[1]);
     interp->stacks.top--;
-    JitEnter *enter = jit_way_in(interp->tier.jit, routine);
+    NativeEntry *enter = jit_way_in(interp->tier.jit, routine);
     runtime->callbacks.short_cut =
         (ShortCut){.value = enter ? routine_value(runtime->program, routine) : 0,
                    .arity = callee->arity,
                    .result_count = callee->result_count,
-                   .arguments = callee->arguments,
                    .enter = enter,
                    .code = callee->function->current_code,
                    .calls_left = calls_left,

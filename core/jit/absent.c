@@ -25,7 +25,7 @@ void jit_link(Jit *jit, const Routine *routine, const Function *function) {}
 JitEnd jit_run(Jit *jit, const Function *function, const uint64_t *arguments, uint64_t calls_left) {
     return JIT_STOPPED;
 }
-JitEnter *jit_way_in(const Jit *jit, const Routine *routine) { return NULL; }
+NativeEntry *jit_way_in(const Jit *jit, const Routine *routine) { return NULL; }
 JitEnd jit_resume(Jit *jit, uint64_t calls_left) { return JIT_STOPPED; }
 Departure jit_depart(Jit *jit) { return (Departure){0}; }
 Function *jit_waiting_caller(const Jit *jit) { return NULL; }

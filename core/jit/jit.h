@@ -141,9 +141,7 @@ void jit_link(Jit *jit, const Routine *routine, const Function *function);
 JitEnd jit_run(Jit *jit, const Function *function, const uint64_t *arguments, uint64_t calls_left);
 // What jit_run calls, for a caller that cannot spare the time. NULL if the routine has too many
 // arguments for that.
-typedef int JitEnter(const uint8_t *code, Runtime *runtime, uint64_t calls_left,
-                     const uint64_t *arguments);
-JitEnter *jit_way_in(const Jit *jit, const Routine *routine);
+NativeEntry *jit_way_in(const Jit *jit, const Routine *routine);
 // Returns the runtime's results to the native frames that wait for them.
 JitEnd jit_resume(Jit *jit, uint64_t calls_left);
 Departure jit_depart(Jit *jit);               // once, after JIT_LEFT

@@ -64,9 +64,8 @@ static inline void resume_caller(Runtime *runtime, uint32_t caller) {
     runtime->direct = NULL;
 }
 
-__attribute__((noinline)) static bool call_back_in_general(Runtime *runtime, uint64_t value,
-                                                           const uint64_t *arguments, size_t count,
-                                                           uint64_t *results, size_t result_count) {
+OUT_OF_LINE bool call_back_in_general(Runtime *runtime, uint64_t value, const uint64_t *arguments,
+                                      size_t count, uint64_t *results, size_t result_count) {
     Callbacks *callbacks = &runtime->callbacks;
     const Routine *routine = check_callback(runtime, value, count);
     if (routine) {
@@ -79,22 +78,51 @@ __attribute__((noinline)) static bool call_back_in_general(Runtime *runtime, uin
                         results, result_count);
 }
 
-CALLS_NATIVE_CODE bool call_back(Runtime *runtime, uint64_t value, const uint64_t *arguments,
-                                 size_t count, uint64_t *results, size_t result_count) {
+CALLS_NATIVE_CODE INLINE NativeEnd take_short_cut(Runtime *runtime, const uint64_t *arguments) {
+    const ShortCut *way = &runtime->callbacks.short_cut;
+    runtime->callbacks.caller = 0;
+    return way->enter(way->code, runtime, way->calls_left, arguments);
+}
+
+// If the routine has left native code, the engine runs the rest of it.
+OUT_OF_LINE bool end_short_cut(Runtime *runtime, int end, uint32_t caller, uint32_t returned,
+                               uint64_t *results, size_t result_count) {
     Callbacks *callbacks = &runtime->callbacks;
-    ShortCut *way = &callbacks->short_cut;
-    uint32_t caller = callbacks->caller;
-    if (value != way->value || count != way->arity || !value || !caller ||
-        runtime_stopping(runtime))
-        return call_back_in_general(runtime, value, arguments, count, results, result_count);
-    for (size_t i = 0; i < count; i++) ((volatile uint64_t *)way->arguments)[i] = arguments[i];
-    uint32_t returned = way->result_count;
-    callbacks->caller = 0;
-    int end = way->enter(way->code, runtime, way->calls_left, way->arguments);
-    if (__builtin_expect(end, 0)) {
-        way->value = 0;
-        way->finish(callbacks->engine, caller - 1, end);
+    if (end) {
+        callbacks->short_cut.value = 0;
+        callbacks->short_cut.finish(callbacks->engine, caller - 1, end);
     }
     resume_caller(runtime, caller);
     return give_results(runtime, !runtime_stopping(runtime), returned, results, result_count);
+}
+
+// Most callbacks give one result, and a sort waits for it before it can take its next step.
+CALLS_NATIVE_CODE OUT_OF_LINE bool call_for_one(Runtime *runtime, const uint64_t *arguments,
+                                                uint64_t *result) {
+    uint32_t caller = runtime->callbacks.caller;
+    NativeEnd done = take_short_cut(runtime, arguments);
+    if (UNLIKELY(done.end || runtime_stopping(runtime)))
+        return end_short_cut(runtime, done.end, caller, 1, result, 1);
+    resume_caller(runtime, caller);
+    *result = done.first;
+    return true;
+}
+
+CALLS_NATIVE_CODE OUT_OF_LINE bool call_for_any(Runtime *runtime, const uint64_t *arguments,
+                                                uint64_t *results, size_t result_count) {
+    uint32_t caller = runtime->callbacks.caller,
+             returned = runtime->callbacks.short_cut.result_count;
+    int end = take_short_cut(runtime, arguments).end;
+    return end_short_cut(runtime, end, caller, returned, results, result_count);
+}
+
+bool call_back(Runtime *runtime, uint64_t value, const uint64_t *arguments, size_t count,
+               uint64_t *results, size_t result_count) {
+    const ShortCut *way = &runtime->callbacks.short_cut;
+    if (value != way->value || count != way->arity || !value || !runtime->callbacks.caller ||
+        runtime_stopping(runtime))
+        return call_back_in_general(runtime, value, arguments, count, results, result_count);
+    return result_count == 1 && way->result_count
+               ? call_for_one(runtime, arguments, results)
+               : call_for_any(runtime, arguments, results, result_count);
 }

@@ -139,14 +139,19 @@ typedef struct Workspace {
     crsn_list *lists;
 } Workspace;
 
+// How C calls native code.
+typedef struct NativeEnd {
+    int end;        // a JitEnd, which is 0 if the routine has returned
+    uint64_t first; // then its first result, if it has one; all of them are also in the runtime
+} NativeEnd;
+typedef NativeEnd NativeEntry(const uint8_t *code, struct Runtime *runtime, uint64_t calls_left,
+                              const uint64_t *arguments);
+
 // A way straight to the native code of the routine that a definition has just called.
 typedef struct ShortCut {
     uint64_t value; // of that routine; 0 if there is no such way
     uint32_t arity, result_count;
-    uint64_t *arguments;
-    // It returns 0 if the routine has returned. Otherwise `finish` must get what it has returned.
-    int (*enter)(const uint8_t *code, struct Runtime *runtime, uint64_t calls_left,
-                 const uint64_t *arguments);
+    NativeEntry *enter; // unless the routine has returned, `finish` must get the end
     const uint8_t *code;
     uint64_t calls_left;
     void (*finish)(void *engine, uint32_t op, int end);

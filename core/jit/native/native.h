@@ -248,8 +248,10 @@ void backend_emit_thunks(Jit *jit);
 const uint8_t *backend_emit(const Allocation *allocation);
 const uint8_t *backend_emit_forwarder(Jit *jit, const uint8_t *const *to);
 void link_transfer(uint8_t *after, const uint8_t *to); // a jump or call, by its end
-// That calls the code; or with NULL, it returns to the frames on the native stack.
-JitEnter *backend_way_in(const Jit *jit);
+// It calls the code, with that many arguments from the array and the rest from the runtime's
+// registers. With NULL for the code, it returns to the frames on the native stack.
+enum { MOST_ENTRY_ARGUMENTS = 4 };
+NativeEntry *backend_way_in(const Jit *jit, uint32_t count);
 // The return addresses that end a run of native frames: the usual one, and that of a coroutine
 // which has started in native code. The latter calls transfer_end, and goes on as any transfer
 // does.

@@ -3,16 +3,17 @@
 
 CALLS_NATIVE_CODE static JitEnd enter(Jit *jit, const uint8_t *code, const uint64_t *arguments,
                                       uint64_t calls_left) {
-    return (JitEnd)backend_way_in(jit)(code, jit->runtime, calls_left, arguments);
+    NativeEntry *entry = backend_way_in(jit, MOST_ENTRY_ARGUMENTS);
+    return (JitEnd)entry(code, jit->runtime, calls_left, arguments).end;
 }
 
-JitEnter *jit_way_in(const Jit *jit, const Routine *routine) {
-    return routine->arity <= target.argument_count ? backend_way_in(jit) : NULL;
+NativeEntry *jit_way_in(const Jit *jit, const Routine *routine) {
+    return routine->arity <= MOST_ENTRY_ARGUMENTS ? backend_way_in(jit, routine->arity) : NULL;
 }
 
 JitEnd jit_run(Jit *jit, const Function *function, const uint64_t *arguments, uint64_t calls_left) {
     const Routine *routine = function->entrance.routine;
-    for (uint32_t i = target.argument_count; routine && i < routine->arity; i++)
+    for (uint32_t i = MOST_ENTRY_ARGUMENTS; routine && i < routine->arity; i++)
         jit->runtime->registers[REGISTER_ARG + i] = arguments[i];
     if (jit->runtime->stack_limit == UINTPTR_MAX) stack_arm(jit);
     return enter(jit, function->code, arguments, calls_left);

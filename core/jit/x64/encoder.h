@@ -32,8 +32,9 @@ typedef struct Backend {
     __typeof__(ZydisEncoderNopFill) *fill;
     __typeof__(ZydisDisassembleIntel) *disassemble;
     __typeof__(ZydisMnemonicGetString) *name_of;
-    Template templates[TEMPLATE_COUNT];            // first the conditional jumps, by Flag
-    const uint8_t *enter, *way_back, *stop, *exit; // the thunks
+    Template templates[TEMPLATE_COUNT]; // first the conditional jumps, by Flag
+    // The thunks.
+    const uint8_t *ways_in[1 + MOST_ENTRY_ARGUMENTS], *way_back, *stop, *exit;
     const uint8_t *way_to_go_on, *way_to_switch, *way_to_end,
         *ways_to_start[1 + MOST_REGISTER_ARGUMENTS];
 } Backend;

@@ -41,10 +41,15 @@ static void store_results(Emitter *e) {
     EMIT(e, MOV, IN_RUNTIME(registers[REGISTER_RES + 1]), reg(RDX));
 }
 
-// JitEnd enter(code, runtime, calls left, arguments). Returns the way out, which expects the JitEnd
-// in RAX.
+// A NativeEntry for each number of arguments, of which each runs into the next. Returns the way
+// out, which expects the JitEnd in RAX.
 static const uint8_t *emit_enter(Emitter *e) {
-    EMIT_BARE(e, ENDBR64);
+    for (int count = MOST_ENTRY_ARGUMENTS; count >= 0; count--) {
+        e->backend->ways_in[count] = code_here(e);
+        EMIT_BARE(e, ENDBR64);
+        if (count)
+            EMIT(e, MOV, reg(arguments[count - 1]), memory(RCX, (int64_t)(count - 1) * 8, 8));
+    }
     EACH_BIT (number, KEPT_BY_C) EMIT(e, PUSH, reg((Register)number));
     EMIT(e, PUSH, reg(RAX)); // for alignment
     EMIT(e, MOV, reg(RUNTIME), reg(RSI));
@@ -54,11 +59,12 @@ static const uint8_t *emit_enter(Emitter *e) {
     EMIT(e, MOV, reg(RAX), reg(RDI));
     EMIT(e, TEST, reg(RAX), reg(RAX));
     uint8_t *to_resume = emit_jump_if(e, Z, NULL);
-    for (unsigned i = 0; i < sizeof arguments; i++)
-        EMIT(e, MOV, reg(arguments[i]), memory(RCX, (int64_t)i * 8, 8));
+    for (unsigned i = MOST_ENTRY_ARGUMENTS; i < sizeof arguments; i++)
+        EMIT(e, MOV, reg(arguments[i]), IN_RUNTIME(registers[REGISTER_ARG + i]));
     EMIT(e, CALL, reg(RAX));
     e->backend->way_back = code_here(e);
     store_results(e);
+    EMIT(e, MOV, reg(RDX), reg(RAX));
     emit_number(e, JIT_RETURNED);
     const uint8_t *way_out = code_here(e);
     to_c_stack(e);
@@ -116,7 +122,6 @@ static void emit_starts(Emitter *e) {
 void backend_emit_thunks(Jit *jit) {
     Backend *backend = jit->backend;
     Emitter emitter = {.jit = jit, .backend = backend}, *e = &emitter;
-    backend->enter = code_here(e);
     const uint8_t *way_out = emit_enter(e);
     backend->stop = code_here(e);
     emit_number(e, JIT_STOPPED);
@@ -146,4 +151,6 @@ const uint8_t *backend_way_to_start(const Jit *jit, uint32_t arity) {
     return jit->backend->ways_to_start[arity];
 }
 
-JitEnter *backend_way_in(const Jit *jit) { return (JitEnter *)jit->backend->enter; }
+NativeEntry *backend_way_in(const Jit *jit, uint32_t count) {
+    return (NativeEntry *)jit->backend->ways_in[count];
+}
