@@ -142,17 +142,35 @@ STEP_FUNCTION(ITEM_COUNT) {
     return false;
 }
 
+// Finds that item of the object whose handle is in a. If that is not the object of last time, it is
+// likely to be one of many small ones, and then its header need not be fetched.
+INLINE bool find_item(const Machine *m, const Insn *i, uint64_t index, uint64_t **item) {
+    uint64_t handle = *i->a;
+    crsn_object *object = i->object;
+    if (UNLIKELY(object->handle != handle)) {
+        Cell *cell = &m->objects->cells[handle & m->objects->mask];
+        if (cell->handle == handle) {
+            *item = cell->items + index;
+            return index < cell->count;
+        }
+        object = ((Insn *)i)->object = &object_header(m->objects, handle)->is;
+    }
+    if (UNLIKELY(index >= object->list.count)) return false;
+    *item = object->list.items + index;
+    return true;
+}
+
 STEP_FUNCTION(LOAD_ITEM) {
-    crsn_object *object = find_object(m, i);
-    if (UNLIKELY(*first >= object->list.count)) return true;
-    *i->d = object->list.items[*first];
+    uint64_t *item;
+    if (UNLIKELY(!find_item(m, i, *first, &item))) return true;
+    *i->d = *item;
     return false;
 }
 
 STEP_FUNCTION(STORE_ITEM) {
-    crsn_object *object = find_object(m, i);
-    if (UNLIKELY(*first >= object->list.count)) return true;
-    object->list.items[*first] = *i->c;
+    uint64_t *item;
+    if (UNLIKELY(!find_item(m, i, *first, &item))) return true;
+    *item = *i->c;
     return false;
 }
 
