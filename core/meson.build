@@ -179,6 +179,7 @@ sources = [
   'guest/streams.c',
   'interp/anchors.c',
   'interp/bare.c',
+  'interp/call_sites.c',
   'interp/crossing.c',
   'interp/functions.c',
   'interp/generate.c',

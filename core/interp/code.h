@@ -133,6 +133,10 @@ typedef struct CallSite {
     crsn_value values[]; // the inputs, the items of lists, and the outputs; then the lists
 } CallSite;
 
+// For the op at that index, which reads and writes so many values. The slots are left to fill in.
+CallSite *call_site_new(const Program *program, uint32_t index, uint32_t read, uint32_t written,
+                        Pool *pool);
+
 // A place where a coroutine may stop, and the registers that it must then keep: a bit for each of
 // the unit's slots, and above those one for each result.
 typedef struct Pause {

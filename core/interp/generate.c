@@ -209,44 +209,13 @@ static uint64_t **list_slots(Generator *g, uint32_t first, uint32_t count, uint3
     return slots;
 }
 
-// What the type has promised that its `make_record` does, without the way through the extension.
-static void run_make_record(crsn_call *call) {
-    const Type *type = call->data;
-    const crsn_list *list = call->in[0].list;
-    const Object *object = object_create_record(
-        runtime_of(call->host), type, type->hooks.record_access, list->items, list->count);
-    if (object) call->out[0].u = object->is.handle;
-}
-
-static bool makes_record(const Program *program, const Op *op) {
-    if (!op->form->makes || op->operand_count < 2) return false;
-    const Operand *source = op_operands(program, op) + 1;
-    return source->place == PLACE_LIST && source->value && source->value <= CRSN_RECORD_ITEMS;
-}
-
 static void emit_definition(Generator *g, const IrInsn *insn) {
     const Program *program = g->runtime->program;
     const Op *op = op_of(&g->ir, insn->origin);
-    crsn_call call = prepare_call(program, op);
     uint32_t written = count_operands(program, op, ROLE_WRITE), read = insn->listed - written;
-    uint32_t inputs = read > USUAL_INPUTS ? read : USUAL_INPUTS;
-    uint32_t outputs = written > USUAL_OUTPUTS ? written : USUAL_OUTPUTS;
-    CallSite *site =
-        pool_allocate(g->pool, sizeof *site + (inputs + outputs) * sizeof(crsn_value) +
-                                   count_operands(program, op, ROLE_LIST) * sizeof(crsn_list));
-    call.in = site->values;
-    call.out = site->values + inputs;
-    if (makes_record(program, op)) call.data = op->form->makes;
-    *site = (CallSite){.direct = {insn->origin, (uint32_t)(sizeof *site + (inputs + outputs) *
-                                                                              sizeof(crsn_value))},
-                       .call = call,
-                       .run = makes_record(program, op) ? run_make_record : op->form->is.run,
-                       .input_count = inputs,
-                       .output_count = outputs,
-                       .inputs = list_slots(g, insn->list, read, inputs, site->values),
-                       .outputs = list_slots(g, insn->list + read, written, outputs, call.out)};
-    prepare_lists(program, op, site->values, site->values + call.count,
-                  (crsn_list *)(call.out + outputs));
+    CallSite *site = call_site_new(program, insn->origin, read, written, g->pool);
+    site->inputs = list_slots(g, insn->list, read, site->input_count, site->values);
+    site->outputs = list_slots(g, insn->list + read, written, site->output_count, site->call.out);
     emit(g, DO_DEFINE,
          (Insn){.d = slot(g, op_sets_flags(op) ? VAR_FLAGS : VAR_NONE), .site = site});
 }

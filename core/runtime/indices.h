@@ -42,12 +42,19 @@ static inline uint32_t index_take_free(Objects *objects) {
 
 uint32_t index_take_slowly(Runtime *runtime, bool is_wide, bool is_bare);
 
-// Charges for an object, and gives its index; or 0, after a fault.
-static inline uint32_t index_take(Runtime *runtime, bool is_wide, bool is_bare) {
-    if (!runtime->objects.first_free || !memory_has_room(runtime, object_cost(is_wide)))
-        return index_take_slowly(runtime, is_wide, is_bare);
+static inline bool index_is_at_hand(const Runtime *runtime, bool is_wide) {
+    return runtime->objects.first_free && memory_has_room(runtime, object_cost(is_wide));
+}
+
+static inline uint32_t index_take_at_hand(Runtime *runtime, bool is_wide) {
     runtime->memory_used += object_cost(is_wide);
     return index_take_free(&runtime->objects);
+}
+
+// Charges for an object, and gives its index; or 0, after a fault.
+static inline uint32_t index_take(Runtime *runtime, bool is_wide, bool is_bare) {
+    return index_is_at_hand(runtime, is_wide) ? index_take_at_hand(runtime, is_wide)
+                                              : index_take_slowly(runtime, is_wide, is_bare);
 }
 
 // An index that has used up its generations is retired, so no handle ever comes back.

@@ -48,8 +48,7 @@ void objects_free(Runtime *runtime) {
     free(runtime->objects.tenants);
 }
 
-__attribute__((always_inline)) static inline Object *create(Runtime *runtime, const Type *type,
-                                                            bool is_wide) {
+INLINE Object *create(Runtime *runtime, const Type *type, bool is_wide) {
     Scopes *scopes = runtime->scopes;
     bool is_logged = scopes->depth && type->bare_number;
     if (is_logged && !scope_log_has_room(scopes) && !scope_log_make_room(runtime)) return NULL;
@@ -95,7 +94,7 @@ Object *object_create_small(Runtime *runtime, const Type *type, const uint64_t *
     if (!object) return NULL;
     object->is.data = object->is.local;
     object->is.list = (crsn_list){object->is.local, count};
-    object->is.capacity = object->is_wide ? CRSN_RECORD_ITEMS : CRSN_LOCAL_ITEMS;
+    object->is.capacity = cell_capacity(object->is_wide);
     object->is.access = type->hooks.record_access;
     copy_few(object->is.local, items, count);
     return object;
@@ -138,7 +137,7 @@ static void delete_record(Runtime *runtime, Kind *kind, uint64_t handle) {
 }
 
 // This is kept out of handle_delete, so that the common case there needs no stack frame.
-__attribute__((noinline)) static void delete_in_general(Runtime *runtime, uint64_t handle) {
+OUT_OF_LINE void delete_in_general(Runtime *runtime, uint64_t handle) {
     Kind *kind = record_kind(&runtime->objects.records, handle);
     if (kind)
         delete_record(runtime, kind, handle);
@@ -185,7 +184,7 @@ static bool needs_no_hook(const Object *object, const Type *type) {
     return type->bare_number && object->is.data == object->is.local;
 }
 
-__attribute__((noinline)) static void destroy_in_general(Runtime *runtime, Object *object) {
+OUT_OF_LINE void destroy_in_general(Runtime *runtime, Object *object) {
     Objects *objects = &runtime->objects;
     const Type *type = object->type;
     if (object->is_view) {

@@ -24,6 +24,17 @@ void object_keep(Runtime *runtime, Object *object);
 void handle_delete(Runtime *runtime, uint64_t handle);
 void handle_keep(Runtime *runtime, uint64_t handle);
 
+// Whether an object that is made with so many items has them in its cell, and how many that holds.
+static inline bool is_small_count(uint64_t count) { return count && count <= CRSN_RECORD_ITEMS; }
+static inline uint64_t cell_capacity(bool is_wide) {
+    return is_wide ? CRSN_RECORD_ITEMS : CRSN_LOCAL_ITEMS;
+}
+
+// If the op is a type's `make_record` with an input: that, which has the items or their number.
+static inline const Operand *op_made_from(const Program *program, const Op *op) {
+    return op->form->makes && op->operand_count > 1 ? op_operands(program, op) + 1 : NULL;
+}
+
 // Makes the dead header at that index live, with empty windows.
 static inline Object *header_open(Objects *objects, uint32_t index, const Type *type,
                                   bool is_wide) {
@@ -63,7 +74,7 @@ static inline void header_seal(Object *object, uint32_t access) {
 static inline Object *object_unsealed(Object *object) {
     if (!object->sealed_access) return object;
     object->is.access = object->sealed_access & ~IS_SEALED;
-    object->is.capacity = object->is_wide ? CRSN_RECORD_ITEMS : CRSN_LOCAL_ITEMS;
+    object->is.capacity = cell_capacity(object->is_wide);
     object->sealed_access = cell_of(object)->handle = 0;
     return object;
 }

@@ -94,9 +94,9 @@ void build_unsealing(Graph *g, Value *object) {
               ADD(g, IR_XOR, access, graph_constant(g, IS_SEALED)), UNCACHED);
     Value *further =
         ADD(g, IR_MUL, add_load(g, object, NULL, offsetof(Object, is_wide), 1, UNCACHED),
-            graph_constant(g, CRSN_RECORD_ITEMS - CRSN_LOCAL_ITEMS));
+            graph_constant(g, cell_capacity(true) - cell_capacity(false)));
     add_store(g, object, NULL, offsetof(crsn_object, capacity), WORD,
-              ADD(g, IR_ADD, further, graph_constant(g, CRSN_LOCAL_ITEMS)), UNCACHED);
+              ADD(g, IR_ADD, further, graph_constant(g, cell_capacity(false))), UNCACHED);
     add_store(g, object, NULL, offsetof(Object, sealed_access), 4, g->zero, UNCACHED);
     add_store(g, add_load(g, object, NULL, offsetof(crsn_object, local), WORD, UNCACHED), NULL,
               offsetof(Cell, handle) - offsetof(Cell, items), WORD, g->zero, UNCACHED)

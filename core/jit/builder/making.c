@@ -51,7 +51,7 @@ static Maker *new_maker(Instance *in, const IrInsn *insn, uint64_t count) {
 static bool build_known_size(Instance *in, const IrInsn *insn, const Operand *source) {
     Graph *g = in->graph;
     uint64_t count = source->place == PLACE_STRING ? source->string->count : source->value;
-    if (!count || count > CRSN_RECORD_ITEMS) return false;
+    if (!is_small_count(count)) return false;
     bool is_wide = count > CRSN_LOCAL_ITEMS;
     Value *handle = call_maker(in, (uintptr_t)(is_wide ? help_make_wide : help_make_narrow),
                                new_maker(in, insn, count));
@@ -89,10 +89,8 @@ static void build_any_size(Instance *in, const IrInsn *insn) {
 bool build_making(Instance *in, const IrInsn *insn) {
     const Op *op = op_of(in->ir, insn->origin);
     if (op_has_quirk(op, QUIRK_MAKES_RECORD)) return build_new_record(in, insn);
-    if (!op->form->makes || !op->form->makes->bare_number || op->operand_count < 2 ||
-        insn->origin >> MAKER_BITS)
-        return false;
-    const Operand *source = op_operands(in->ir->analysis->program, op) + 1;
+    const Operand *source = op_made_from(in->ir->analysis->program, op);
+    if (!source || !op->form->makes->bare_number || insn->origin >> MAKER_BITS) return false;
     if (source->place != PLACE_REGISTER) return build_known_size(in, insn, source);
     build_any_size(in, insn);
     return true;

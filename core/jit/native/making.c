@@ -28,8 +28,7 @@ static bool may_be_bare(const Runtime *runtime, const Maker *maker) {
     return !runtime->objects.forbids_bare && !(*maker->lessons & LESSON_MAKES_HEADERS);
 }
 
-__attribute__((noinline)) static uint64_t make_in_general(Runtime *runtime, const Maker *maker,
-                                                          uint64_t count) {
+OUT_OF_LINE uint64_t make_in_general(Runtime *runtime, const Maker *maker, uint64_t count) {
     Tenant tenant = maker->tenant;
     tenant.is_wide = count > CRSN_LOCAL_ITEMS;
     if (!may_be_bare(runtime, maker)) {
@@ -44,13 +43,12 @@ __attribute__((noinline)) static uint64_t make_in_general(Runtime *runtime, cons
 }
 
 INLINE uint64_t make(Runtime *runtime, const Maker *maker, uint64_t count, bool is_wide) {
-    if (!runtime->objects.first_free || !memory_has_room(runtime, object_cost(is_wide)) ||
-        !can_be_logged(runtime->scopes) || !may_be_bare(runtime, maker))
+    if (!index_is_at_hand(runtime, is_wide) || !can_be_logged(runtime->scopes) ||
+        !may_be_bare(runtime, maker))
         return make_in_general(runtime, maker, count);
-    runtime->memory_used += object_cost(is_wide);
     Tenant tenant = maker->tenant;
     tenant.is_wide = is_wide;
-    return fill_in(runtime, tenant, count, index_take_free(&runtime->objects));
+    return fill_in(runtime, tenant, count, index_take_at_hand(runtime, is_wide));
 }
 
 uint64_t help_make_narrow(Runtime *runtime, const Maker *maker) {
