@@ -13,6 +13,7 @@ from subprocess import TimeoutExpired
 from tempfile import TemporaryDirectory
 
 from aimed_programs import aimed_program
+from coroutine_networks import network_program
 from harness import ENGINES, SANITIZED, Result, crsn
 from nested_programs import nested_and_flat
 
@@ -436,6 +437,8 @@ def program_of(seed):
         return nested_and_flat(seed)[0], False
     if seed % 1000 == 7:
         return aimed_program(seed, turns=20_000 if SANITIZED else 1_000_000), True
+    if seed % 13 == 5:
+        return network_program(seed), False
     if seed % 5 >= 3:
         return aimed_program(seed, turns=2000 * (seed % 7 == 0)), False
     return Generator(seed).program(seed % 16 == 1), seed % 16 == 1

@@ -41,6 +41,18 @@ def test_hot_callbacks_from_hot_code(run):
         str(75 * sum(i * (i - 1) // 2 + i % 2 for n in range(40) for i in range(n))))
 
 
+@pytest.mark.parametrize("arity", range(9))
+def test_a_hot_callback_gets_all_its_arguments(run, arity):
+    names, values = "abcdefgh"[:arity], "12345678"[:arity]
+    digits = "".join(f"(mul r0 10) (add r0 {name})" for name in names)
+    assert run(f"""(proc number {' '.join(names)} {digits}
+            (add g0 1) (cmp g0 90000 (eq? (fmt @cout "late "))) (ret r0))
+        (proc nothing {' '.join(names)} {digits} (add g1 r0) (ret))
+        (fmt @cout "{{}} {{}}" (=apply-often &number 100000 {' '.join(values)})
+            (=apply-often &nothing 100000 {' '.join(values)}))""") == ok(
+        f"late {100000 * int('0' + values)} 0")
+
+
 def test_a_fault_has_a_backtrace_through_the_callback(run):
     result = run("""(proc inner i (cmp i 90000 (eq? (fault "deep"))) (ret))
         (proc middle (repeat-call _ inner 100000) (ret))

@@ -15,6 +15,16 @@ static void run_apply(crsn_call *call) {
                      1);
 }
 
+// (apply-often Wr ROUTINE count arguments...) sums the first result of that many calls.
+static void run_often(crsn_call *call) {
+    for (uint64_t i = 0, result; i < call->in[1].u; i++) {
+        if (!call->host->call(call->host, call->in[0].u, &call->in[2].u, call->count - 2, &result,
+                              1))
+            return;
+        call->out[0].u += result;
+    }
+}
+
 static void expand_twice(crsn_expansion *x, const crsn_node *form) {
     x->emit(x, form,
             "(mkbf $turns (1 2)) (loop (ld _ @$turns (empty? (break))) $1...) (del @$turns)");
@@ -23,6 +33,7 @@ static void expand_twice(crsn_expansion *x, const crsn_node *form) {
 static const crsn_instruction instructions[] = {
     {"repeat-call", "Wr Routine/1 Rd'count", run_repeat},
     {"apply", "Wr Routine Rd...", run_apply},
+    {"apply-often", "Wr Routine Rd Rd...", run_often},
     {"undeclared", "Wr Rd Rd...", run_apply},
     {0},
 };

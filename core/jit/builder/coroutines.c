@@ -100,8 +100,11 @@ void build_switching(Instance *in, const IrInsn *insn) {
     }
 }
 
+// The address holds only here, so the load must stay in its block.
 static Value *load_member(Graph *g, Value *base, size_t offset, uint8_t size) {
-    return add_load(g, base, NULL, offset, size, UNCACHED);
+    Value *load = add_load(g, base, NULL, offset, size, UNCACHED);
+    load->after = new_proof(g, g->current);
+    return load;
 }
 
 static void build_taking_answer(Instance *in, const IrInsn *insn) {
@@ -117,8 +120,7 @@ static void build_taking_answer(Instance *in, const IrInsn *insn) {
 static void build_answering(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     Value *object = instance_read(in, listed_var(in, insn, 0));
-    Value *other =
-        instance_guarded(in, load_member(g, object, offsetof(crsn_object, data), sizeof(void *)));
+    Value *other = load_member(g, object, offsetof(crsn_object, data), sizeof(void *));
     Value *activity = load_member(g, other, offsetof(Coroutine, activity), sizeof(uint8_t));
     Value *address = graph_constant(g, (uintptr_t)&g->jit->runtime->objects.lookahead_count);
     Value *hindrance = ADD(g, IR_OR, ADD(g, IR_XOR, activity, graph_constant(g, IS_PAUSED)),
@@ -129,7 +131,8 @@ static void build_answering(Instance *in, const IrInsn *insn) {
     end_with_branch(g, IF_UNEQUAL, hindrance, graph_constant(g, 0), general, paused);
     begin_block(g, paused);
     add_store(g, other, NULL, offsetof(Coroutine, answer), sizeof(uint64_t),
-              instance_read(in, listed_var(in, insn, 1)), UNCACHED);
+              instance_read(in, listed_var(in, insn, 1)), UNCACHED)
+        ->after = new_proof(g, paused);
     end_with_jump(g, join);
     begin_block(g, general);
     build_definition(in, insn);
