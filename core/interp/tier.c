@@ -9,7 +9,7 @@ enum {
     LONGEST_SAMPLE = 20000000,
     EARLY_SAMPLES = 200,
     LATER_SAMPLE = 50000, // the least time between two after those
-    MIXED_SAMPLE = 20000, // what one counts for at most, if native code has run during it
+    MIXED_SAMPLE = 60000, // what one counts for at most, if native code has run during it
     FREE_ATTEMPTS = 4,    // each one after these needs twice the heat
     NEGLIGIBLE = 300,     // heat of less than one part in so many is forgotten
 
@@ -17,6 +17,7 @@ enum {
     CALLBACK_TOLL = 20,
     ENTRY_TOLL = 6,
     EXIT_TOLL = 40,
+    EXIT_HEAT = 160, // with the way back in, and the steps in between, which samples mostly miss
     TOLL_CHECK = 100000,
     WORST_TOLL = 6, // functions are dropped if the toll of all is more than one part in so many
 
@@ -206,7 +207,7 @@ void tier_note_exit(Interp *interp, Exit *exit, const Insn *landing) {
     if (learn(interp, exit) && is_current) anchor->has_learnt = true;
     tier->to_blame = anchor_wanted(interp, exit, landing, anchor);
     if (tier->to_blame) {
-        tier->to_blame->heat += EXIT_TOLL;
+        tier->to_blame->heat += EXIT_HEAT;
         compile_if_due(interp, tier->to_blame);
     }
     if (anchor->function == function) pay_toll(interp, anchor, EXIT_TOLL);
