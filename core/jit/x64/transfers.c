@@ -81,7 +81,8 @@ static void add_to_queue(Emitter *e, Register co, Register owner, size_t offset)
 // As the start of `suspend`, if that has nothing to pass on or to charge for.
 static void suspend_self(Transferring *t) {
     Emitter *e = t->e;
-    jump_if(e, IN_RUNTIME(callbacks.depth), NZ, immediate(0), &t->general);
+    if (e->jit->analysis->calls_back)
+        jump_if(e, IN_RUNTIME(callbacks.depth), NZ, immediate(0), &t->general);
     jump_if(e, IN(SELF, awaited), NZ, immediate(0), &t->general);
     EMIT(e, MOV, sized_reg(RAX, 4), IN_RUNTIME(max_depth));
     if (t->site->inlined) EMIT(e, ADD, reg(RAX), immediate(t->site->inlined));
@@ -227,6 +228,8 @@ static const uint8_t *emit_calls(Transferring *t, Jumps *served) {
 }
 
 static void mark_woken(Transferring *t) {
+    enum { ALIGNMENT = 32 };
+    if (t->woken.count) emit_alignment(t->e, ALIGNMENT);
     place(t->e, &t->woken);
     t->site->woken = code_here(t->e);
 }
@@ -250,10 +253,13 @@ static void emit_reading(Transferring *t, bool is_quick) {
     if (is_quick) {
         find_other(t);
         jump_if(e, IN(OTHER, activity), Z, immediate(IS_OFFERING), &offers);
-        EMIT(e, MOV, sized_reg(RDX, 4), immediate(CRSN_EOF));
-        EMIT(e, XOR, sized_reg(RAX, 4), sized_reg(RAX, 4));
-        jump_if(e, IN(OTHER, activity), Z, immediate(IS_ENDED), &done);
+        Jumps has_ended = {0};
+        jump_if(e, IN(OTHER, activity), Z, immediate(IS_ENDED), &has_ended);
         emit_waiting(t);
+        place(e, &has_ended);
+        EMIT(e, XOR, sized_reg(RAX, 4), sized_reg(RAX, 4));
+        EMIT(e, MOV, sized_reg(RDX, 4), immediate(CRSN_EOF));
+        refer(e, &done, emit_jump(e, NULL));
     }
     const uint8_t *general = emit_calls(t, &served);
     place(e, &served);
