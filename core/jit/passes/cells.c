@@ -27,7 +27,8 @@ static void note_use(Value *items, const Value *user, uint32_t operand) {
     const Loop *loop = user->block->loop;
     bool is_walked = loop && !loop_holds(loop, items->block);
     if (is_walked || !reaches_member(user, operand)) items->is_likely_local = false;
-    if (is_walked && items->block->loop) items->prefetches_cell = true;
+    Value *header = items->args[0];
+    if (loop && !loop_holds(loop, header->block)) header->prefetches_cell = true;
 }
 
 void guess_cells(Graph *g) {

@@ -42,10 +42,6 @@ static void emit_load(Emitter *e, const Value *value) {
     if (value->is_likely_local) return emit_likely_local(e, value);
     if (value->is_fused || location_of(e, value).kind == IN_MEMORY) return;
     X64Operand from = address_of(e, value);
-    if (value->prefetches_cell) {
-        emit_local_address(e, RAX, from);
-        EMIT(e, PREFETCHT0, memory(RAX, 0, 1));
-    }
     Register to = result_register(e, value, value->is_float ? XMM15 : RAX);
     if (to >= XMM0)
         EMIT(e, MOVQ, reg(to), from);
@@ -79,6 +75,10 @@ static void emit_object(Emitter *e, const Value *value) {
          value->op != V_CELL ? IN_RUNTIME(objects.headers)
          : is_wide           ? IN_RUNTIME(objects.wide_cells)
                              : IN_RUNTIME(objects.cells));
+    if (value->prefetches_cell) {
+        emit_local_address(e, RDX, memory(to, 0, 8));
+        EMIT(e, PREFETCHT0, memory(RDX, 0, 1));
+    }
     emit_result(e, value, to);
 }
 
