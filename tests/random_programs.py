@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 from aimed_programs import aimed_program
 from coroutine_networks import network_program
 from harness import ENGINES, SANITIZED, Result, crsn
+from list_programs import list_program
 from nested_programs import nested_and_flat
 
 CONDITIONS = "eq ne z nz lt le gt ge pos neg npos nneg ok inval ov nov empty nempty c eof".split()
@@ -439,6 +440,8 @@ def program_of(seed):
         return aimed_program(seed, turns=20_000 if SANITIZED else 1_000_000), True
     if seed % 13 == 5:
         return network_program(seed), False
+    if seed % 13 == 9:
+        return list_program(seed), False
     if seed % 5 >= 3:
         return aimed_program(seed, turns=2000 * (seed % 7 == 0)), False
     return Generator(seed).program(seed % 16 == 1), seed % 16 == 1

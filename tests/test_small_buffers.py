@@ -1,4 +1,4 @@
-"""Small buffers, which native code makes without a header. Nobody must be able to tell."""
+"""Small buffers, which the fast engines make without a header. Nobody must be able to tell."""
 import pytest
 from harness import ENGINES, HAS_JIT, assert_fails, crsn, ok
 
@@ -11,8 +11,11 @@ def run(request):
     return lambda source, *options: crsn(*request.param, *options, "-e", source)
 
 
-def made(size):
+def made(size, by_pushes=False):
     """r0 lists COUNT buffers. Each has its number, and then 1, 2 and so on."""
+    if by_pushes:
+        return (f"(mkbf r0) (for r1 0 {COUNT} (mkbf r2) (ld @r2 r1) "
+                f"(for r4 1 {size} (bfpush @r2 r4)) (bfpush @r0 r2))")
     items = " ".join(map(str, range(1, size)))
     return f"(mkbf r0) (for r1 0 {COUNT} (bfpush @r0 (=mkbf (r1 {items}))))"
 
@@ -34,14 +37,34 @@ USES = {
 }
 
 
-@pytest.mark.parametrize("size", [1, 6, 7, 14, 15])
+@pytest.mark.parametrize("size, by_pushes", [*((size, False) for size in (1, 6, 7, 14, 15)),
+                                             (2, True), (6, True)])
 @pytest.mark.parametrize("use", USES)
-def test_every_use_finds_the_items(run, use, size):
+def test_every_use_finds_the_items(run, use, size, by_pushes):
     text, model = USES[use]
     total = sum(model([n, *range(1, size)]) for n in range(COUNT))
     assert run(f"""(proc first n (ret (=add @g0[0] n)))
-        (for _ 0 2 (scope {made(size)} (each r1 @r0 {text} (add r3 r2))))
+        (for _ 0 2 (scope {made(size, by_pushes)} (each r1 @r0 {text} (add r3 r2))))
         (fmt @cout "{{}}" r3)""") == ok(str(2 * total))
+
+
+@pytest.mark.parametrize("period", [2, 9, 100, 5000])
+def test_some_lists_may_outgrow_their_cells(run, period):
+    sizes = [20 if n % period == period - 1 else n % 7 for n in range(COUNT)]
+    assert run(f"""(for _ 0 4 (scope (mkbf r0)
+            (for r1 0 {COUNT}
+                (ld r2 (=mod r1 7)) (cmp (=mod r1 {period}) {period - 1} (eq? (ld r2 20)))
+                (mkbf r3) (bfpush @r0 r3)
+                (for r4 0 r2 (cmp (=bfsz @r3) r4 (ne? (fault))) (bfpush @r3 r1)
+                    (add r5 @r3[r4])))
+            (each r3 @r0 (bfsz r4 @r3 (z? (add r7 1))) (each r4 @r3 (add r6 r4)))))
+        (fmt @cout "{{}} {{}} {{}}" r5 r6 r7)""") == ok(
+        f"{4 * sum(n * size for n, size in enumerate(sizes))} " * 2 + str(4 * sizes.count(0)))
+
+
+def test_the_handle_0_is_no_empty_list(run):
+    assert_fails(run("""(for r0 0 99999 (scope
+        (mkbf r1) (cmp r0 99998 (eq? (ld r1 0))) (add r2 (=bfsz @r1))))"""), 1, "0x0 is not")
 
 
 def test_one_op_may_meet_all_sizes(run):
@@ -88,10 +111,10 @@ def test_it_has_no_fields(run):
     assert_fails(run("(record p x)" + made(2) + "(ld r1 @r0[2999].x)"), 1, "type 'buffer' has no")
 
 
-@pytest.mark.parametrize("items", ["1 2", "1 2 3 4 5 6 7 8"])
+@pytest.mark.parametrize("items", ["(1 2)", "(1 2 3 4 5 6 7 8)", "0"])
 def test_the_engines_give_the_same_handles_and_reach_the_limit_alike(items):
-    source = f"""(loop (scope (for _ 0 99 (mkbf r0 ({items})) (mkbf r1 (r0)) (del @r0)) (keep @r1))
-        (for _ 0 99 (mkbf r0 ({items}))) (fmt @cout "{{x}} " r0))"""
+    source = f"""(loop (scope (for _ 0 99 (mkbf r0 {items}) (mkbf r1 (r0)) (del @r0)) (keep @r1))
+        (for _ 0 99 (mkbf r0 {items})) (fmt @cout "{{x}} " r0))"""
     results = [crsn(*way, "--max-memory", "4M", "-e", source) for way in WAYS]
     assert results == [results[0]] * len(WAYS)
     assert results[0].status == 1 and "objects of type 'buffer' hold" in results[0].err

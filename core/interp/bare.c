@@ -3,34 +3,47 @@
 // headers of.
 #include "interp/interp.h"
 
-static Lesson lesson_for_cell(bool is_wide) {
+static Lessons lesson_for_cell(bool is_wide) {
     return is_wide ? LESSON_MEETS_WIDE_CELL : LESSON_MEETS_CELL;
 }
 
-// Slow paths look at objects that the op's usual way has no use for.
-static void note(const Interp *interp, const Insn *insn, Lesson lesson) {
-    const Code *code = &interp->code;
-    if (index_of(code, insn) < code->first_slow)
-        code->profile.lessons[origin_of(code, insn)] |= lesson;
-}
-
-bool interp_lends_header(Interp *interp, const Insn *insn) {
-    Objects *objects = &interp->runtime->objects;
-    const Tenant *tenant = bare_tenant(objects, *insn->a);
-    if (!tenant || insn->object->handle == *insn->a) return false;
-    note(interp, insn, lesson_for_cell(tenant->is_wide));
-    ((Insn *)insn)->object = &bare_stand_in(objects, *insn->a, tenant)->is;
-    return true;
+static Lessons lesson_for_bare(const Tenant *tenant) {
+    return tenant->is_list ? LESSON_MEETS_LIST | (Lessons)tenant->maker << LIST_MAKER_SHIFT
+                           : lesson_for_cell(tenant->is_wide);
 }
 
 // 0 unless the handle is of a live object that is no record.
-static Lesson lesson_for(const Objects *objects, uint64_t handle) {
+static Lessons lesson_for(const Objects *objects, uint64_t handle) {
     const Tenant *tenant = bare_tenant(objects, handle);
-    if (tenant) return lesson_for_cell(tenant->is_wide);
+    if (tenant) return lesson_for_bare(tenant);
     const Object *object = object_header(objects, handle);
     return !object->type           ? 0
            : object->sealed_access ? lesson_for_cell(object->is_wide)
                                    : LESSON_MEETS_UNSEALED;
+}
+
+static void teach(const Interp *interp, uint32_t op, Lessons lesson) {
+    Lessons *lessons = &interp->code.profile.lessons[op];
+    if (lesson & LESSON_MEETS_LIST) *lessons &= (1U << LIST_MAKER_SHIFT) - 1;
+    *lessons |= lesson;
+}
+
+// Slow paths look at objects that the op's usual way has no use for.
+static void note(const Interp *interp, const Insn *insn, Lessons lesson) {
+    const Code *code = &interp->code;
+    if (index_of(code, insn) < code->first_slow) teach(interp, origin_of(code, insn), lesson);
+}
+
+const Insn *interp_try_bare(Interp *interp, const Insn *insn) {
+    Objects *objects = &interp->runtime->objects;
+    const Tenant *tenant = bare_tenant(objects, *insn->a);
+    if (!tenant) return insn->target;
+    note(interp, insn, lesson_for_bare(tenant));
+    if (opcode_is(opcode_of(&interp->code, insn), PUSHES))
+        return bare_push(interp->runtime, *insn->a, *insn->c) ? insn + 1 : insn->target;
+    if (!tenant->is_wide) return insn->target; // the step has looked at its cell
+    ((Insn *)insn)->object = &bare_stand_in(objects, *insn->a)->is;
+    return insn;
 }
 
 void interp_note_object(const Interp *interp, const Insn *insn) {
@@ -46,31 +59,36 @@ static uint64_t handle_of(const Interp *interp, uint32_t op, const Operand *oper
                : *runtime_register(interp->runtime, operand->value);
 }
 
-Lessons interp_shapes_at(const Interp *interp, uint32_t index) {
+bool interp_note_shapes(const Interp *interp, uint32_t index) {
     const Program *program = interp->runtime->program;
     const Op *op = &program->ops.at[index];
     const Operand *operands = op_operands(program, op);
-    Lessons shapes = 0;
-    for (uint32_t i = 0; i < op->operand_count; i++)
-        if (operands[i].role == ROLE_OBJECT)
-            shapes |= lesson_for(&interp->runtime->objects, handle_of(interp, index, &operands[i]));
-    return shapes;
+    bool has_found = false;
+    for (uint32_t i = 0; i < op->operand_count; i++) {
+        if (operands[i].role != ROLE_OBJECT) continue;
+        Lessons lesson =
+            lesson_for(&interp->runtime->objects, handle_of(interp, index, &operands[i]));
+        teach(interp, index, lesson);
+        has_found |= lesson != 0;
+    }
+    return has_found;
 }
 
-bool interp_clothes_operands(Interp *interp, uint32_t index) {
+Remedy interp_remedy_bare(Interp *interp, uint32_t index, bool spares_lists) {
     Runtime *runtime = interp->runtime;
     const Program *program = runtime->program;
     const Op *op = &program->ops.at[index];
-    bool has_found = false;
+    Remedy remedy = NONE_IS_BARE;
     for (uint32_t i = 0; i < op->operand_count; i++) {
         const Tenant *tenant =
             bare_tenant(&runtime->objects, handle_of(interp, index, &op_operands(program, op)[i]));
-        if (!tenant) continue;
-        // It may be left from an earlier program.
-        if (tenant->maker < program->ops.count)
-            interp->code.profile.lessons[tenant->maker] |= LESSON_MAKES_HEADERS;
-        bare_clothe_made_by(runtime, tenant->maker);
-        has_found = true;
+        if (tenant && tenant->is_list && spares_lists) {
+            teach(interp, index, lesson_for_bare(tenant));
+            remedy = HAS_NOTED_LIST;
+        } else if (tenant) {
+            bare_clothe_made_by(runtime, tenant->maker);
+            remedy = remedy ?: HAS_GIVEN_HEADERS;
+        }
     }
-    return has_found;
+    return remedy;
 }

@@ -12,13 +12,18 @@ static void run_make_record(crsn_call *call) {
     if (object) call->out[0].u = object->is.handle;
 }
 
+static void run_make_list(crsn_call *call) {
+    call->out[0].u = bare_create_list(runtime_of(call->host), call->data);
+}
+
 static bool makes_record(const Program *program, const Op *op) {
     const Operand *source = op_made_from(program, op);
     return source && source->place == PLACE_LIST && is_small_count(source->value);
 }
 
-CallSite *call_site_new(const Program *program, uint32_t index, uint32_t read, uint32_t written,
+CallSite *call_site_new(Runtime *runtime, uint32_t index, uint32_t read, uint32_t written,
                         Pool *pool) {
+    const Program *program = runtime->program;
     const Op *op = &program->ops.at[index];
     uint32_t inputs = read > USUAL_INPUTS ? read : USUAL_INPUTS;
     uint32_t outputs = written > USUAL_OUTPUTS ? written : USUAL_OUTPUTS;
@@ -35,6 +40,11 @@ CallSite *call_site_new(const Program *program, uint32_t index, uint32_t read, u
     if (makes_record(program, op)) {
         site->run = run_make_record;
         site->call.data = op->form->makes;
+    } else if (op_makes_list(program, op)) {
+        Maker *maker = NEW(pool, Maker);
+        *maker = bare_maker(runtime, op->form->makes, index, 0);
+        site->run = run_make_list;
+        site->call.data = maker;
     }
     prepare_lists(program, op, site->values, site->values + site->call.count,
                   (crsn_list *)(site->call.out + outputs));

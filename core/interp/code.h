@@ -18,6 +18,7 @@ enum {
     ON_HANDLE = 1 << 4,      // it reads or writes a handle
     IS_CONTROL = 1 << 5,
     ON_FIELDS = 1 << 6, // it reads or writes a record's field
+    PUSHES = 1 << 7,    // it may put a value at the back of a list
 
     BRANCHES = HAS_TARGET | IS_CONDITIONAL,
 };
@@ -39,9 +40,9 @@ enum {
     STEP(LOAD_ITEM, HAS_TARGET | ON_ITEMS) STEP(STORE_ITEM, HAS_TARGET | ON_ITEMS) \
     STEP(LOAD_FIELD, HAS_TARGET | ON_FIELDS) STEP(STORE_FIELD, HAS_TARGET | ON_FIELDS) \
     STEP(IS_KIND, 0) \
-    STEP(PUSH_ITEM, HAS_TARGET) STEP(UNSHIFT_ITEM, HAS_TARGET) STEP(POP_ITEM, HAS_TARGET) \
+    STEP(PUSH_ITEM, HAS_TARGET | PUSHES) STEP(UNSHIFT_ITEM, HAS_TARGET) STEP(POP_ITEM, HAS_TARGET) \
     STEP(SHIFT_ITEM, HAS_TARGET) STEP(ROOM, HAS_TARGET) STEP(DRY, HAS_TARGET) \
-    STEP(TAKE, HAS_TARGET | ON_HANDLE) STEP(PUT, HAS_TARGET | ON_HANDLE) \
+    STEP(TAKE, HAS_TARGET | ON_HANDLE) STEP(PUT, HAS_TARGET | ON_HANDLE | PUSHES) \
     STEP(TAKE_BYTE, HAS_TARGET | ON_HANDLE) STEP(PUT_BYTE, HAS_TARGET | ON_HANDLE) \
     STEP(GIVE_BACK, 0) STEP(SAVE, 0) STEP(RESTORE, 0) \
     STEP(FADD_LAST, USES_LAST) STEP(FSUB_LAST, USES_LAST) STEP(FMUL_LAST, USES_LAST) \
@@ -134,7 +135,7 @@ typedef struct CallSite {
 } CallSite;
 
 // For the op at that index, which reads and writes so many values. The slots are left to fill in.
-CallSite *call_site_new(const Program *program, uint32_t index, uint32_t read, uint32_t written,
+CallSite *call_site_new(Runtime *runtime, uint32_t index, uint32_t read, uint32_t written,
                         Pool *pool);
 
 // A place where a coroutine may stop, and the registers that it must then keep: a bit for each of

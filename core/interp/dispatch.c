@@ -132,11 +132,11 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
     } while (0)
 
 // For the step A, which is that many after `ip`.
-#define JUMP_FROM(A, count)                                        \
-    do {                                                           \
-        if (!opcode_is(DO_##A, ON_ITEMS)) GO_TO(ip[count].target); \
-        ip += (count);                                             \
-        goto no_item;                                              \
+#define JUMP_FROM(A, count)                                                 \
+    do {                                                                    \
+        if (!opcode_is(DO_##A, ON_ITEMS | PUSHES)) GO_TO(ip[count].target); \
+        ip += (count);                                                      \
+        goto no_item;                                                       \
     } while (0)
 
 // Runs the instruction by its own handler, whichever it has been given.
@@ -243,10 +243,10 @@ refuel:
     NEXT(0);
 
 no_item:
-    if (!runtime->objects.has_bare) GO_TO(ip->target);
-    landing = interp_lends_header(interp, ip) ? NULL : ip->target;
+    if (!runtime->objects.has_bare || ip->object->handle == *ip->a) GO_TO(ip->target);
+    landing = interp_try_bare(interp, ip);
     m.last = 0;
-    if (landing) GO_TO(landing);
+    if (landing != ip) GO_TO(landing);
     RUN_ALONE;
 
 do_SWITCH:

@@ -213,7 +213,7 @@ static void emit_definition(Generator *g, const IrInsn *insn) {
     const Program *program = g->runtime->program;
     const Op *op = op_of(&g->ir, insn->origin);
     uint32_t written = count_operands(program, op, ROLE_WRITE), read = insn->listed - written;
-    CallSite *site = call_site_new(program, insn->origin, read, written, g->pool);
+    CallSite *site = call_site_new(g->runtime, insn->origin, read, written, g->pool);
     site->inputs = list_slots(g, insn->list, read, site->input_count, site->values);
     site->outputs = list_slots(g, insn->list + read, written, site->output_count, site->call.out);
     emit(g, DO_DEFINE,

@@ -67,12 +67,15 @@ void interp_end(Interp *interp); // the program has run past its last op
 
 // bare.c. The first is for the profile, before an instruction that reaches items.
 void interp_note_object(const Interp *interp, const Insn *insn);
-// After such an instruction has failed. If that was only as its object is bare, it can now succeed.
-bool interp_lends_header(Interp *interp, const Insn *insn);
-// The LESSON_MEETS_ bits for the objects that the op would meet if it ran now.
-Lessons interp_shapes_at(const Interp *interp, uint32_t op);
-// If an operand of the op is bare, gives headers to all that its maker has made or will make.
-bool interp_clothes_operands(Interp *interp, uint32_t op);
+// After such an instruction, or a push, has failed. If that was only as its object is bare, it is
+// done now, or can be. Returns where to go on.
+const Insn *interp_try_bare(Interp *interp, const Insn *insn);
+// Teaches the op about the objects that it would meet if it ran now. Returns whether there are any.
+bool interp_note_shapes(const Interp *interp, uint32_t op);
+// After native code has left at the op, for lack of a header. The maker of each bare operand is
+// given up; but with `spares_lists`, the op is taught to expect a list instead.
+typedef enum Remedy { NONE_IS_BARE, HAS_GIVEN_HEADERS, HAS_NOTED_LIST } Remedy;
+Remedy interp_remedy_bare(Interp *interp, uint32_t op, bool spares_lists);
 
 // tasks.c
 Engine interp_engine(Interp *interp);

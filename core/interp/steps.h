@@ -135,7 +135,14 @@ STEP_FUNCTION(OBJECT) {
     return false;
 }
 
+// As in find_item. Only the handle 0 matches the first cell, which is no object's.
 STEP_FUNCTION(ITEM_COUNT) {
+    uint64_t handle = *i->a;
+    const Cell *cell = &m->objects->cells[handle & m->objects->mask];
+    if (UNLIKELY(i->object->handle != handle) && cell->handle == handle && handle) {
+        *i->d = cell->count;
+        return false;
+    }
     crsn_object *object = find_object(m, i);
     if (UNLIKELY(!object->list.items)) return true;
     *i->d = object->list.count;

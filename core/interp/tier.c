@@ -157,10 +157,12 @@ const Function *tier_enter(Interp *interp, const Insn *insn) {
 // Returns whether compiling again would now give other code.
 static bool learn(Interp *interp, const Exit *exit) {
     Lessons *lessons = &interp->code.profile.lessons[exit->op];
-    // The guard may have failed only for lack of a header, and then the same code will do.
-    if ((exit->reason == EXIT_NO_HEADER || exit->reason == EXIT_MOVED) &&
-        interp_clothes_operands(interp, exit->op))
-        return false;
+    // The guard may have failed only for lack of a header. Once it has one, the same code will do.
+    if (exit->reason == EXIT_NO_HEADER || exit->reason == EXIT_MOVED) {
+        const Anchor *anchor = exit->function->owner;
+        Remedy remedy = interp_remedy_bare(interp, exit->op, anchor->attempts < FREE_ATTEMPTS);
+        if (remedy) return remedy == HAS_NOTED_LIST;
+    }
     switch (exit->reason) {
     case EXIT_GUARD:
     case EXIT_LAST_RESORT:
@@ -169,7 +171,7 @@ static bool learn(Interp *interp, const Exit *exit) {
                exit->reason == EXIT_GUARD ? LESSON_GUARDS_FAIL : LESSON_NEEDS_LAST_RESORT;
     case EXIT_ACCESS: return *lessons |= LESSON_ACCESS_VARIES;
     case EXIT_OTHER_SHAPE:
-        return *lessons |= interp_shapes_at(interp, exit->op) ?: LESSON_ACCESS_VARIES;
+        return interp_note_shapes(interp, exit->op) || (*lessons |= LESSON_ACCESS_VARIES);
     case EXIT_MOVED: return *lessons |= LESSON_CHECK_IN_PLACE;
     case EXIT_UNROLLED: return *lessons |= LESSON_DO_NOT_UNROLL;
     default: return exit->reason == EXIT_UNSEEN || exit->reason == EXIT_SKIP;

@@ -19,13 +19,15 @@ typedef enum Lesson {
     LESSON_DO_NOT_UNROLL = 8,      // the loop that starts here
     LESSON_NEEDS_LAST_RESORT = 16, // its slow path must be able to call
     LESSON_READS_COROUTINE = 32,
-    LESSON_MAKES_HEADERS = 64, // native code needs those of its objects, so they must not be bare
+    LESSON_MEETS_LIST =
+        64, // a bare one; the bits from LIST_MAKER_SHIFT on have the latest one's maker
     // The objects whose items it has reached: sealed in a cell, sealed in a wide one, or any other.
     LESSON_MEETS_CELL = 128,
     LESSON_MEETS_WIDE_CELL = 256,
     LESSON_MEETS_UNSEALED = 512,
 } Lesson;
-typedef uint16_t Lessons;
+typedef uint32_t Lessons;
+enum { LIST_MAKER_SHIFT = 16 };
 
 // A computed skip has gone from one op to another.
 typedef struct Landing {

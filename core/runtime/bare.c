@@ -1,39 +1,118 @@
-// To all but native code, the header of a bare object is a dead one. So each fast path fails on it,
-// and the slow path then finds it here.
+// The header of a bare object is a dead one. So each fast path that does not look at the cell fails
+// on it, and the slow path then finds it here.
 #include "runtime/bare.h"
+
+#include <stdlib.h>
 
 #include "runtime/objects.h"
 
-Object *bare_clothe(Runtime *runtime, uint64_t handle) {
+// Code that meets both sorts guesses wrong too often if more than one in so many has a header.
+enum { SEALED_PER_OTHER = 8 };
+
+Maker bare_maker(Runtime *runtime, const Type *type, uint32_t op, uint64_t count) {
+    Objects *objects = &runtime->objects;
+    if (!objects->makers) objects->makers = calloc(MAKER_COUNT, sizeof *objects->makers);
+    objects->has_bare = objects->makers && !objects->forbids_bare;
+    return (Maker){.tenant = {.bare_type = type->bare_number, .maker = op % MAKER_COUNT},
+                   .count = count};
+}
+
+static const Type *type_of(const Runtime *runtime, Tenant tenant) {
+    return runtime->registry->bare_types[tenant.bare_type];
+}
+
+static uint64_t create(Runtime *runtime, Tenant tenant, uint64_t count) {
+    if (!scope_can_log(runtime->scopes) && !scope_log_make_room(runtime)) return 0;
+    tenant.is_wide = count > CRSN_LOCAL_ITEMS;
+    uint32_t index = index_take(runtime, tenant.is_wide, true);
+    return index ? bare_open(runtime, tenant, count, index) : 0;
+}
+
+uint64_t bare_create(Runtime *runtime, const Maker *maker) {
+    if (maker_is_bare(&runtime->objects, maker->tenant.maker))
+        return create(runtime, maker->tenant, maker->count);
+    const Type *type = type_of(runtime, maker->tenant);
+    const Object *object =
+        object_create_record(runtime, type, type->hooks.record_access, NULL, maker->count);
+    return object ? object->is.handle : 0;
+}
+
+uint64_t bare_create_list(Runtime *runtime, const Maker *maker) {
+    Tenant tenant = maker->tenant;
+    if (!maker_is_bare(&runtime->objects, tenant.maker)) {
+        const Object *object = object_create_small(runtime, type_of(runtime, tenant), NULL, 0);
+        return object ? object->is.handle : 0;
+    }
+    runtime->objects.makers[tenant.maker].lists_made++;
+    tenant.is_list = true;
+    return create(runtime, tenant, 0);
+}
+
+// The header is sealed, unless it is a list's.
+static Object *clothe(Runtime *runtime, uint64_t handle) {
     Objects *objects = &runtime->objects;
     Tenant tenant = objects->tenants[(uint32_t)handle];
-    const Type *type = runtime->registry->bare_types[tenant.bare_type];
-    stand_in_forget(objects, handle, tenant.is_wide);
+    const Type *type = type_of(runtime, tenant);
+    stand_in_forget(objects, handle);
     objects->tenants[(uint32_t)handle] = (Tenant){tenant.generation};
     Object *object = header_open(objects, (uint32_t)handle, type, tenant.is_wide);
     object->is_kept = tenant.is_kept;
     object->is_logged = tenant.is_logged;
     header_seal(object, type->hooks.record_access);
-    return object;
+    return tenant.is_list ? object_unsealed(object) : object;
 }
 
 void bare_clothe_made_by(Runtime *runtime, uint32_t maker) {
     const Objects *objects = &runtime->objects;
+    objects->makers[maker].gives_headers = true;
     for (uint32_t i = FIXED_HANDLES; i < objects->used; i++)
         if (objects->tenants[i].bare_type && objects->tenants[i].maker == maker)
-            bare_clothe(runtime, handle_at(objects, i));
+            clothe(runtime, handle_at(objects, i));
+}
+
+// Most such makers are given up at their first list, which then takes no search.
+static void give_up_lists(Runtime *runtime, uint32_t maker) {
+    MakerHistory *history = &runtime->objects.makers[maker];
+    history->gives_headers = true;
+    if (history->lists_made > 1) bare_clothe_made_by(runtime, maker);
+}
+
+Object *bare_clothe(Runtime *runtime, uint64_t handle) {
+    Tenant tenant = runtime->objects.tenants[(uint32_t)handle];
+    Object *object = clothe(runtime, handle);
+    if (tenant.is_list) give_up_lists(runtime, tenant.maker);
+    return object;
+}
+
+OUT_OF_LINE void outgrow(Runtime *runtime, uint64_t handle, uint32_t maker) {
+    MakerHistory *history = &runtime->objects.makers[maker];
+    clothe(runtime, handle);
+    if (++history->lists_outgrown * SEALED_PER_OTHER > history->lists_made)
+        give_up_lists(runtime, maker);
+}
+
+bool bare_push(Runtime *runtime, uint64_t handle, uint64_t value) {
+    const Tenant *tenant = bare_tenant(&runtime->objects, handle);
+    if (!tenant || !tenant->is_list) return false;
+    Cell *cell = cell_at(&runtime->objects, (uint32_t)handle, false);
+    if (cell->count == CRSN_LOCAL_ITEMS) {
+        outgrow(runtime, handle, tenant->maker);
+        return false;
+    }
+    cell->items[cell->count++] = value;
+    return true;
 }
 
 void bare_forbid(Runtime *runtime) {
     Objects *objects = &runtime->objects;
     for (uint32_t i = FIXED_HANDLES; objects->has_bare && i < objects->used; i++)
-        if (objects->tenants[i].bare_type) bare_clothe(runtime, handle_at(objects, i));
+        if (objects->tenants[i].bare_type) clothe(runtime, handle_at(objects, i));
     objects->has_bare = false;
     objects->forbids_bare = true;
 }
 
 bool most_are_sealed(const Objects *objects) {
-    enum { SAMPLE = 128, SEALED_PER_OTHER = 8 };
+    enum { SAMPLE = 128 };
     uint32_t sealed = 0, others = 0;
     for (uint32_t i = FIXED_HANDLES, step = objects->used / SAMPLE | 1; i < objects->used;
          i += step)
@@ -45,9 +124,9 @@ bool most_are_sealed(const Objects *objects) {
 }
 
 // With no capacity and no room before its items, nothing can change its count.
-Object *bare_stand_in(Objects *objects, uint64_t handle, const Tenant *tenant) {
-    Object *stand_in = &objects->stand_ins[tenant->is_wide];
-    Cell *cell = cell_at(objects, (uint32_t)handle, tenant->is_wide);
+Object *bare_stand_in(Objects *objects, uint64_t handle) {
+    Object *stand_in = &objects->stand_in;
+    Cell *cell = cell_at(objects, (uint32_t)handle, true);
     stand_in->is = (crsn_object){.handle = handle,
                                  .data = cell->items,
                                  .list = {cell->items, cell->count},

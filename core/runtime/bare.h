@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/indices.h"
+#include "runtime/scopes.h"
 
 // NULL unless the handle is a bare object's.
 static inline Tenant *bare_tenant(const Objects *objects, uint64_t handle) {
@@ -11,8 +12,43 @@ static inline Tenant *bare_tenant(const Objects *objects, uint64_t handle) {
     return tenant->generation == handle >> 32 && tenant->bare_type ? tenant : NULL;
 }
 
-static inline void stand_in_forget(Objects *objects, uint64_t handle, bool is_wide) {
-    crsn_object *stand_in = &objects->stand_ins[is_wide].is;
+// What an op that makes small objects passes for each of them.
+typedef struct Maker {
+    Tenant tenant; // but for its generation and width
+    uint64_t count;
+} Maker;
+
+// Before that op makes an object of that type.
+Maker bare_maker(Runtime *runtime, const Type *type, uint32_t op, uint64_t count);
+
+static inline bool maker_is_bare(const Objects *objects, uint32_t maker) {
+    return objects->has_bare && !objects->makers[maker].gives_headers;
+}
+
+// For a new index. The current scope's log must have room.
+INLINE uint64_t bare_open(Runtime *runtime, Tenant tenant, uint64_t count, uint32_t index) {
+    Objects *objects = &runtime->objects;
+    const Scopes *scopes = runtime->scopes;
+    tenant.generation = next_generation(objects, index, tenant.is_wide);
+    tenant.is_logged = scopes->depth != 0;
+    objects->tenants[index] = tenant;
+    uint64_t handle = (uint64_t)tenant.generation << 32 | index;
+    Cell *cell = cell_at(objects, index, tenant.is_wide);
+    cell->handle = handle;
+    cell->count = count;
+    if (scopes->depth) scope_log_add(scopes, handle);
+    return handle;
+}
+
+// Both give the handle, or 0 after a fault. The object has a header if its maker gives those. The
+// first leaves the items for the caller to fill in.
+uint64_t bare_create(Runtime *runtime, const Maker *maker);
+uint64_t bare_create_list(Runtime *runtime, const Maker *maker);
+// Returns false unless the handle is of a bare list with room. One that is full gets its header.
+bool bare_push(Runtime *runtime, uint64_t handle, uint64_t value);
+
+static inline void stand_in_forget(Objects *objects, uint64_t handle) {
+    crsn_object *stand_in = &objects->stand_in.is;
     if (__builtin_expect(stand_in->handle != handle, true)) return;
     stand_in->handle = 0;
     stand_in->list = (crsn_list){0};
@@ -20,18 +56,18 @@ static inline void stand_in_forget(Objects *objects, uint64_t handle, bool is_wi
 
 static inline void bare_delete(Runtime *runtime, uint64_t handle, const Tenant *tenant) {
     bool is_wide = tenant->is_wide;
-    stand_in_forget(&runtime->objects, handle, is_wide);
+    if (is_wide) stand_in_forget(&runtime->objects, handle);
     cell_at(&runtime->objects, (uint32_t)handle, is_wide)->handle = 0;
     index_give_back(runtime, (uint32_t)handle, is_wide);
 }
 
-// Gives it its header, which is then sealed.
+// Gives it its header, for C that needs that. The other lists of a list's maker get theirs too.
 Object *bare_clothe(Runtime *runtime, uint64_t handle);
-// Likewise for all that one op has made.
+// Gives headers to all that one maker has made or will make.
 void bare_clothe_made_by(Runtime *runtime, uint32_t maker);
 // Likewise for all, and no more are made. It is for code that knows only of headers.
 void bare_forbid(Runtime *runtime);
 // Judged by a sample of the objects that there are now.
 bool most_are_sealed(const Objects *objects);
-// A dead header that shows the object's items, until that is deleted or another one needs this.
-Object *bare_stand_in(Objects *objects, uint64_t handle, const Tenant *tenant);
+// A dead header that shows a wide object's items, until that is deleted or another one needs this.
+Object *bare_stand_in(Objects *objects, uint64_t handle);

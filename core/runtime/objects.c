@@ -46,6 +46,7 @@ void objects_free(Runtime *runtime) {
     headers_close(&runtime->objects);
     free(runtime->objects.groups);
     free(runtime->objects.tenants);
+    free(runtime->objects.makers);
 }
 
 INLINE Object *create(Runtime *runtime, const Type *type, bool is_wide) {
@@ -96,7 +97,7 @@ Object *object_create_small(Runtime *runtime, const Type *type, const uint64_t *
     object->is.list = (crsn_list){object->is.local, count};
     object->is.capacity = cell_capacity(object->is_wide);
     object->is.access = type->hooks.record_access;
-    copy_few(object->is.local, items, count);
+    if (count) copy_few(object->is.local, items, count);
     return object;
 }
 

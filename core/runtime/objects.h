@@ -35,6 +35,13 @@ static inline const Operand *op_made_from(const Program *program, const Op *op) 
     return op->form->makes && op->operand_count > 1 ? op_operands(program, op) + 1 : NULL;
 }
 
+// Whether the op makes an empty object, at whose back items can be put; see `is_list` in Tenant.
+static inline bool op_makes_list(const Program *program, const Op *op) {
+    const Operand *source = op_made_from(program, op);
+    return source && source->place == PLACE_CONSTANT && !source->indirect && !source->value &&
+           op->form->makes->bare_number && op->form->makes->hooks.record_access & CRSN_PUT_BACK;
+}
+
 // Makes the dead header at that index live, with empty windows.
 static inline Object *header_open(Objects *objects, uint32_t index, const Type *type,
                                   bool is_wide) {

@@ -61,17 +61,24 @@ _Static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE && sizeof(Cell) == 1 << LO
                    sizeof(WideCell) == 2 * sizeof(Cell),
                "all are found by a shift");
 
-// Native code makes sealed objects *bare*: it fills in the cell, but leaves the header dead, and
-// so needs a third of the memory. Such an object gets its header when anything asks for that; see
-// bare.c. This says which object has an index, whether it is bare or not.
-enum { MAKER_BITS = 26 };
+// The fast engines make some sealed objects *bare*: they fill in the cell, but leave the header
+// dead, and so need a third of the memory. Such an object gets its header when anything asks for
+// that; see bare.c. A tenant says which object has an index, whether it is bare or not.
+enum { MAKER_BITS = 11, MAKER_COUNT = 1 << MAKER_BITS };
 typedef struct Tenant {
     uint32_t generation; // the upper half of its handle; with no object, the least for the next
     // The rest is 0 unless it is bare.
     uint32_t bare_type : 3;                           // an index into the registry's `bare_types`
     uint32_t is_wide : 1, is_kept : 1, is_logged : 1; // as for an Object
-    uint32_t maker : MAKER_BITS;                      // the op that made it
+    uint32_t is_list : 1;        // it was made empty, and items may be pushed into its cell
+    uint32_t maker : MAKER_BITS; // the low bits of the op that made it
 } Tenant;
+
+// How the bare objects of one maker have fared. Ops that share an entry only lose some speed.
+typedef struct MakerHistory {
+    uint64_t lists_made, lists_outgrown;
+    bool gives_headers; // from now on, as they were needed
+} MakerHistory;
 
 // The heap of records; records/records.h has its layout.
 typedef struct Records {
@@ -112,9 +119,10 @@ typedef struct Objects {
     Records records;
     // Of the indices, how many had a header, and how many a wide cell, when they were first used.
     uint32_t headers_touched, wide_cells_touched;
-    bool has_bare;       // some may be bare
-    bool forbids_bare;   // none may be, from now on
-    Object stand_ins[2]; // for the interpreter: a narrow and a wide one; see bare.c
+    MakerHistory *makers; // NULL until some may be bare
+    bool has_bare;        // some may be bare
+    bool forbids_bare;    // none may be, from now on
+    Object stand_in;      // for the interpreter; see bare.c
 } Objects;
 
 // The (scope ...) blocks that are open. Their objects form one list, in the order of creation.

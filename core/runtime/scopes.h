@@ -22,6 +22,10 @@ typedef struct ScopeLog {
 static inline bool scope_log_has_room(const Scopes *scopes) {
     return scopes->log && scopes->log->count + 2 <= scopes->log->room;
 }
+// Whether a new object needs no more room in the log.
+static inline bool scope_can_log(const Scopes *scopes) {
+    return !scopes->depth || scope_log_has_room(scopes);
+}
 bool scope_log_make_room(Runtime *runtime); // in the current log; it faults if it fails
 // To the innermost scope. There must be room.
 static inline void scope_log_add(const Scopes *scopes, uint64_t handle) {

@@ -218,7 +218,8 @@ typedef struct crsn_type {
     const char *get_item, *set_item, *count_items;
     /* From ABI 3: names an instruction of the same extension, whose rows "Wr List" and "Wr Rd" only
      * call the host's `create_record` with `record_access`, as long as there are few enough values.
-     * The second row makes that many zeros. crsn may then make such an object by itself, for that
+     * The second row makes that many zeros; for none, an object with that access whose window is
+     * empty and starts at `local`. crsn may then make such an object by itself, for that
      * instruction or for `create_named`. It may also delete one without `destroy` while `data` is
      * `local`. A scope deletes the objects of such a type after its other ones. */
     const char *make_record;

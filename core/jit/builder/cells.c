@@ -61,6 +61,36 @@ static void build_cell_or_header(Instance *in, const IrInsn *insn, Value *handle
     begin_block(g, join);
 }
 
+// Whether the op has met bare lists, and their maker has not been given up since.
+static bool meets_lists(const Graph *g, Lessons lessons) {
+    return lessons & LESSON_MEETS_LIST &&
+           maker_is_bare(&g->jit->runtime->objects, lessons >> LIST_MAKER_SHIFT);
+}
+
+// C pushes to a bare list. Any other object, and a list that is full, takes the usual way.
+static void build_push_to_list(Instance *in, const IrInsn *insn, Value *handle) {
+    Graph *g = in->graph;
+    Value *last_guard = in->last_guard;
+    Block *other = new_block(g, g->current->cold), *pushed = new_block(g, other->cold),
+          *join = new_block(g, other->cold);
+    other->is_rare = pushed->is_rare = join->is_rare = g->current->is_rare;
+    other->rank = 1;
+    instance_retry_state(in); // so that its values are made on both ways
+    in->has_slow_path = true;
+    graph_store_at(g, &g->jit->shared->value, instance_read(in, insn->c));
+    Value *call = ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)g->jit), handle);
+    call->number = (uintptr_t)help_push;
+    call->changes = ALL_MEMORY;
+    end_with_branch(g, IF_UNEQUAL, add_result(g, 0), g->zero, pushed, other);
+    begin_block(g, pushed);
+    end_with_jump(g, join);
+    begin_block(g, other);
+    build_header_access(in, insn, handle, EXIT_NO_HEADER);
+    end_with_jump(g, join);
+    in->last_guard = last_guard;
+    begin_block(g, join);
+}
+
 // An op that has met both sorts tries the cell first, if that nearly always serves. Not so in a
 // loop over one object, from which the header's loads can move out.
 void build_object_access(Instance *in, const IrInsn *insn) {
@@ -69,6 +99,15 @@ void build_object_access(Instance *in, const IrInsn *insn) {
     Lessons lessons = g->jit->profile->lessons[insn->origin];
     bool keeps_count =
         insn->op == IR_ITEM_COUNT || insn->op == IR_LOAD_ITEM || insn->op == IR_STORE_ITEM;
+    if (meets_lists(g, lessons) && !value_is_known(handle)) {
+        bool has_wide = lessons & LESSON_MEETS_WIDE_CELL;
+        if (keeps_count)
+            return build_cell_or_header(in, insn, handle,
+                                        add_cell(g, handle, has_wide ? EITHER_CELL : NARROW_CELL));
+        if ((insn->op == IR_PUSH_ITEM || insn->op == IR_PUT) && !in->has_room)
+            return build_push_to_list(in, insn, handle);
+    }
+    if (lessons & LESSON_MEETS_LIST) lessons |= LESSON_MEETS_UNSEALED;
     if (!keeps_count || value_is_known(handle) || lessons & LESSON_ACCESS_VARIES)
         return build_header_access(in, insn, handle, EXIT_NO_HEADER);
     CellKind kind = expected_cell(in, insn, lessons);

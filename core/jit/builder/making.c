@@ -40,10 +40,7 @@ static Maker *new_maker(Instance *in, const IrInsn *insn, uint64_t count) {
     Jit *jit = in->graph->jit;
     Maker *maker = space_allocate(jit, sizeof *maker);
     const Type *type = op_of(in->ir, insn->origin)->form->makes;
-    *maker = (Maker){.tenant = {.bare_type = type->bare_number, .maker = insn->origin},
-                     .count = count,
-                     .lessons = &jit->profile->lessons[insn->origin]};
-    jit->runtime->objects.has_bare = !jit->runtime->objects.forbids_bare;
+    *maker = bare_maker(jit->runtime, type, insn->origin, count);
     return maker;
 }
 
@@ -90,7 +87,11 @@ bool build_making(Instance *in, const IrInsn *insn) {
     const Op *op = op_of(in->ir, insn->origin);
     if (op_has_quirk(op, QUIRK_MAKES_RECORD)) return build_new_record(in, insn);
     const Operand *source = op_made_from(in->ir->analysis->program, op);
-    if (!source || !op->form->makes->bare_number || insn->origin >> MAKER_BITS) return false;
+    if (!source || !op->form->makes->bare_number) return false;
+    if (op_makes_list(in->ir->analysis->program, op)) {
+        finish(in, insn, call_maker(in, (uintptr_t)bare_create_list, new_maker(in, insn, 0)));
+        return true;
+    }
     if (source->place != PLACE_REGISTER) return build_known_size(in, insn, source);
     build_any_size(in, insn);
     return true;

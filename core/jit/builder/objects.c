@@ -186,9 +186,11 @@ static void build_item(const Access *a) {
 void build_cell_access(Instance *in, const IrInsn *insn, Value *cell) {
     const Access a = {.instance = in, .g = in->graph, .insn = insn, .object = cell};
     Value *count = field(&a, offsetof(Cell, count), WORD, MEMORY_OBJECTS);
-    // The handle 0 has passed the guard, and only its cell is empty.
-    if (insn->op == IR_ITEM_COUNT)
-        return fail_if_zero(&a, count), instance_write(in, insn->d, count);
+    if (insn->op == IR_ITEM_COUNT) {
+        // The handle 0 has passed the guard too, as its cell is that of no object.
+        fail_if_zero(&a, instance_read(in, insn->a));
+        return instance_write(in, insn->d, count);
+    }
     Value *index = instance_read(in, insn->b);
     fail_if(&a, AT_LEAST, index, count)->is_bounds = true;
     note_indexed(&a, reach_item(&a, a.object, index, offsetof(Cell, items)));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "jit/jit.h"
+#include "runtime/bare.h"
 
 // Where a value came from: an op, within the calls that were inlined to reach it.
 typedef struct Site {
@@ -213,15 +214,11 @@ typedef enum Claim { CLAIM_INTERVAL, CLAIM_TEST, CLAIM_GUARD, CLAIM_ADDRESS } Cl
 void help_false_claim(Jit *jit, uint64_t op, Claim claim);
 
 // making.c. All give the handle; or 0, after a fault.
-typedef struct Maker {
-    Tenant tenant; // but for its generation and width
-    uint64_t count;
-    const Lessons *lessons; // of its op
-} Maker;
 typedef uint64_t Making(Runtime *runtime, const Maker *maker);
 Making help_make_narrow, help_make_wide;
 Making help_make_zeros; // of either width; it also clears the items
 uint64_t help_make_record(Runtime *runtime, struct Kind *kind);
+uint64_t help_push(Jit *jit, uint64_t handle); // as bare_push, of the shared `value`
 
 // ---- The back end: one folder for each architecture ----
 
