@@ -3,13 +3,15 @@
 #include "runtime/execute.h"
 #include "runtime/objects.h"
 
-// What the type has promised that its `make_record` does, without the way through the extension.
+// These two do what the type has promised of its `make_record`, without the way through the
+// extension.
 static void run_make_record(crsn_call *call) {
-    const Type *type = call->data;
-    const crsn_list *list = call->in[0].list;
-    const Object *object = object_create_record(
-        runtime_of(call->host), type, type->hooks.record_access, list->items, list->count);
-    if (object) call->out[0].u = object->is.handle;
+    Runtime *runtime = runtime_of(call->host);
+    const Maker *maker = call->data;
+    uint64_t handle = call->out[0].u = bare_create(runtime, maker);
+    if (!handle) return;
+    Cell *cell = cell_at(&runtime->objects, (uint32_t)handle, maker->count > CRSN_LOCAL_ITEMS);
+    copy_few(cell->items, call->in[0].list->items, maker->count);
 }
 
 static void run_make_list(crsn_call *call) {
@@ -18,7 +20,8 @@ static void run_make_list(crsn_call *call) {
 
 static bool makes_record(const Program *program, const Op *op) {
     const Operand *source = op_made_from(program, op);
-    return source && source->place == PLACE_LIST && is_small_count(source->value);
+    return source && source->place == PLACE_LIST && is_small_count(source->value) &&
+           op->form->makes->bare_number;
 }
 
 CallSite *call_site_new(Runtime *runtime, uint32_t index, uint32_t read, uint32_t written,
@@ -37,14 +40,11 @@ CallSite *call_site_new(Runtime *runtime, uint32_t index, uint32_t read, uint32_
                        .output_count = outputs};
     site->call.in = site->values;
     site->call.out = site->values + inputs;
-    if (makes_record(program, op)) {
-        site->run = run_make_record;
-        site->call.data = op->form->makes;
-    } else if (op_makes_list(program, op)) {
+    if (makes_record(program, op) || op_makes_list(program, op)) {
         Maker *maker = NEW(pool, Maker);
-        *maker = bare_maker(runtime, op->form->makes, index, 0);
-        site->run = run_make_list;
         site->call.data = maker;
+        *maker = bare_maker(runtime, op->form->makes, index, op_made_from(program, op)->value);
+        site->run = maker->count ? run_make_record : run_make_list;
     }
     prepare_lists(program, op, site->values, site->values + site->call.count,
                   (crsn_list *)(site->call.out + outputs));

@@ -43,7 +43,6 @@ uint64_t bare_create_list(Runtime *runtime, const Maker *maker) {
         const Object *object = object_create_small(runtime, type_of(runtime, tenant), NULL, 0);
         return object ? object->is.handle : 0;
     }
-    runtime->objects.makers[tenant.maker].lists_made++;
     tenant.is_list = true;
     return create(runtime, tenant, 0);
 }
@@ -70,25 +69,22 @@ void bare_clothe_made_by(Runtime *runtime, uint32_t maker) {
             clothe(runtime, handle_at(objects, i));
 }
 
-// Most such makers are given up at their first list, which then takes no search.
-static void give_up_lists(Runtime *runtime, uint32_t maker) {
+// A maker is given up if too many of its objects need headers, or if this one is a bad sign.
+OUT_OF_LINE Object *clothe_and_count(Runtime *runtime, uint64_t handle, bool is_bad_sign) {
+    uint32_t maker = runtime->objects.tenants[(uint32_t)handle].maker;
     MakerHistory *history = &runtime->objects.makers[maker];
-    history->gives_headers = true;
-    if (history->lists_made > 1) bare_clothe_made_by(runtime, maker);
-}
-
-Object *bare_clothe(Runtime *runtime, uint64_t handle) {
-    Tenant tenant = runtime->objects.tenants[(uint32_t)handle];
     Object *object = clothe(runtime, handle);
-    if (tenant.is_list) give_up_lists(runtime, tenant.maker);
+    if (++history->clothed * SEALED_PER_OTHER <= history->made && !is_bad_sign) return object;
+    // Most are given up at their first object, which then takes no search.
+    if (history->made > history->clothed && !history->gives_headers)
+        bare_clothe_made_by(runtime, maker);
+    history->gives_headers = true;
     return object;
 }
 
-OUT_OF_LINE void outgrow(Runtime *runtime, uint64_t handle, uint32_t maker) {
-    MakerHistory *history = &runtime->objects.makers[maker];
-    clothe(runtime, handle);
-    if (++history->lists_outgrown * SEALED_PER_OTHER > history->lists_made)
-        give_up_lists(runtime, maker);
+// A list that C uses is mostly a text or a queue, and so are the others of its maker.
+Object *bare_clothe(Runtime *runtime, uint64_t handle) {
+    return clothe_and_count(runtime, handle, runtime->objects.tenants[(uint32_t)handle].is_list);
 }
 
 bool bare_push(Runtime *runtime, uint64_t handle, uint64_t value) {
@@ -96,7 +92,7 @@ bool bare_push(Runtime *runtime, uint64_t handle, uint64_t value) {
     if (!tenant || !tenant->is_list) return false;
     Cell *cell = cell_at(&runtime->objects, (uint32_t)handle, false);
     if (cell->count == CRSN_LOCAL_ITEMS) {
-        outgrow(runtime, handle, tenant->maker);
+        clothe_and_count(runtime, handle, false);
         return false;
     }
     cell->items[cell->count++] = value;

@@ -32,6 +32,7 @@ INLINE uint64_t bare_open(Runtime *runtime, Tenant tenant, uint64_t count, uint3
     tenant.generation = next_generation(objects, index, tenant.is_wide);
     tenant.is_logged = scopes->depth != 0;
     objects->tenants[index] = tenant;
+    objects->makers[tenant.maker].made++;
     uint64_t handle = (uint64_t)tenant.generation << 32 | index;
     Cell *cell = cell_at(objects, index, tenant.is_wide);
     cell->handle = handle;
@@ -61,7 +62,7 @@ static inline void bare_delete(Runtime *runtime, uint64_t handle, const Tenant *
     index_give_back(runtime, (uint32_t)handle, is_wide);
 }
 
-// Gives it its header, for C that needs that. The other lists of a list's maker get theirs too.
+// Gives it its header, for C that needs that. The others of its maker may get theirs too.
 Object *bare_clothe(Runtime *runtime, uint64_t handle);
 // Gives headers to all that one maker has made or will make.
 void bare_clothe_made_by(Runtime *runtime, uint32_t maker);

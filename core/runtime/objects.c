@@ -68,27 +68,6 @@ INLINE Object *create(Runtime *runtime, const Type *type, bool is_wide) {
 
 Object *object_create(Runtime *runtime, const Type *type) { return create(runtime, type, false); }
 
-// Copies the first and the last `half` items, which overlap unless there are twice as many.
-static inline void copy_ends(uint64_t *to, const uint64_t *from, uint64_t count, uint64_t half) {
-    memcpy(to, from, half * sizeof *to);
-    memcpy(to + count - half, from + count - half, half * sizeof *to);
-}
-
-// From 1 to CRSN_RECORD_ITEMS. The end of a loop over so few would mostly be guessed wrong.
-static inline void copy_few(uint64_t *to, const uint64_t *from, uint64_t count) {
-    static const uint64_t zeros[CRSN_RECORD_ITEMS];
-    if (!from) from = zeros;
-    if (count > CRSN_LOCAL_ITEMS) return copy_ends(to, from, count, CRSN_RECORD_ITEMS / 2);
-    // Up to three from each end; with fewer than six, some are copied twice.
-    uint64_t last = count - 1, second = count > 1, third = second + (count > 2);
-    to[0] = from[0];
-    to[second] = from[second];
-    to[third] = from[third];
-    to[last - third] = from[last - third];
-    to[last - second] = from[last - second];
-    to[last] = from[last];
-}
-
 Object *object_create_small(Runtime *runtime, const Type *type, const uint64_t *items,
                             uint64_t count) {
     Object *object = create(runtime, type, count > CRSN_LOCAL_ITEMS);

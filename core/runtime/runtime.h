@@ -76,8 +76,8 @@ typedef struct Tenant {
 
 // How the bare objects of one maker have fared. Ops that share an entry only lose some speed.
 typedef struct MakerHistory {
-    uint64_t lists_made, lists_outgrown;
-    bool gives_headers; // from now on, as they were needed
+    uint64_t made, clothed; // the latter counts those that have needed a header
+    bool gives_headers;     // from now on, as they were needed
 } MakerHistory;
 
 // The heap of records; records/records.h has its layout.
