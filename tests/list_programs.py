@@ -1,4 +1,4 @@
-"""Random programs with many short lists, which start without headers and get them at odd moments."""
+"""Random programs with many short lists, which start bare and get headers at odd moments."""
 import random
 
 

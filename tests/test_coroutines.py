@@ -478,8 +478,8 @@ def test_a_waiting_read_follows_a_global_that_has_changed(run):
 
 
 def test_a_reader_whose_global_has_changed_leaves_the_value_to_the_next(run):
-    assert run("""(proc late (yield) (yield) (ld g0 g2) (yield 7) (ret)) (proc other (yield 1) (ret))
-        (proc fickle (ret @g0)) (proc steady source (ret @source))
+    assert run("""(proc late (yield) (yield) (ld g0 g2) (yield 7) (ret))
+        (proc other (yield 1) (ret)) (proc fickle (ret @g0)) (proc steady source (ret @source))
         (for _ 0 3000 (scope
             (spawn g2 other) (spawn g0 slow) (ld g1 g0) (spawn r0 fickle) (spawn r1 steady g1)
             (join @r0) (add r2 res0) (join @r1) (add r3 res0)))

@@ -55,7 +55,7 @@ typedef struct Value {
     bool is_float : 1;
     bool stays_in_memory : 1; // a load of what nothing changes while the function runs
     bool is_likely_local : 1; // a load of the address of items; see cells.c
-    bool prefetches_cell : 1; // likewise
+    bool prefetches_cell : 1; // a V_OBJECT whose items a loop walks; see cells.c
     bool is_rejoined : 1;     // a call that a V_REJOIN follows, before any other op
     bool is_fused : 1;        // a load that its one user does
     bool is_needed : 1;       // by the code itself, and not only by exits

@@ -5,9 +5,8 @@
 //   items = header.items         →         items = the address in the cell
 //                                          if header.items differs: items = header.items
 //
-// A loop may walk a buffer of any size, so there the guess would often be wrong. But where each
-// turn of an outer loop walks another buffer, as in a graph, its cell is fetched along with its
-// header.
+// A loop may walk a buffer of any size, so there the guess would often be wrong. But many such
+// buffers are short, as in a graph, so the cell is fetched along with the header.
 //
 // It relies on number_values, which has shared these loads and taken the invariant ones out of
 // loops.

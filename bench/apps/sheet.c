@@ -1,4 +1,4 @@
-#include "../common.h"
+#include "common.h"
 enum { ROWS = 40, COLUMNS = 200, MODULUS = 1000003 };
 typedef struct Cell Cell;
 typedef LIST(Cell *) Cells;
