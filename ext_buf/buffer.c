@@ -51,7 +51,11 @@ static bool make_room(crsn_host *host, crsn_object *buffer, uint64_t extra, bool
              size = before + buffer->capacity;
     uint64_t after = buffer->capacity - count, *block = buffer->data, needed = sum(count, extra);
     bool is_full = needed > size - (is_local(buffer) && !before ? 0 : size / 3);
-    bool roams = size < ROOM_TO_ROAM && (at_front ? after && !is_local(buffer) : before);
+    // Items start at the front, so a first push there does not yet show that they roam.
+    bool may_be_first =
+        size <= CRSN_LOCAL_ITEMS && is_local(buffer) &&
+        !(count && buffer->access & CRSN_TAKE_BACK && buffer->access & CRSN_PUT_FRONT);
+    bool roams = size < ROOM_TO_ROAM && (at_front ? after && !may_be_first : before);
     if (is_full || roams) {
         // A queue with no room to spare would move all of its items for each one that it gains.
         uint64_t slack = at_front || before ? count / LEAST_SLACK : 0;
