@@ -218,7 +218,7 @@ dispatch(Interp *interp, const Insn *ip, Handlers *handlers) {
         return;
     }
     Runtime *runtime = interp->runtime;
-    Machine m = {&runtime->objects, 0, interp->stacks.saved_top};
+    Machine m = {runtime, 0, interp->stacks.saved_top};
     Frame *frame = interp->stacks.top;
     uint32_t fuel = interp->fuel ?: interp->tier.warmup ?: runtime->scheduler ? SHORT_FUEL : FUEL;
     Onward onward;
@@ -244,9 +244,11 @@ refuel:
 
 no_item:
     if (!runtime->objects.has_bare || ip->object->handle == *ip->a) GO_TO(ip->target);
-    landing = interp_try_bare(interp, ip);
+    // Keeping `ip` across the call as well would cost `frame` its machine register.
+    interp->at = ip;
+    ip = interp_try_bare(interp, ip);
     m.last = 0;
-    if (landing != ip) GO_TO(landing);
+    if (ip != interp->at) GO_TO(ip);
     RUN_ALONE;
 
 do_SWITCH:

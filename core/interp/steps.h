@@ -7,7 +7,7 @@
 
 // The interpreter's variables, which live in machine registers.
 typedef struct Machine {
-    const Objects *objects;
+    const Runtime *runtime;
     // The result of the latest float step. It can stay in a machine register only if it is not kept
     // across any call of C, so it is set anew after each.
     double last;
@@ -122,7 +122,7 @@ STEP_FUNCTION(JUMP) { return true; }
 // The header of the handle in a. A dead one has empty windows, so it needs no test of its own.
 INLINE crsn_object *find_object(const Machine *m, const Insn *i) {
     if (UNLIKELY(i->object->handle != *i->a))
-        ((Insn *)i)->object = &object_header(m->objects, *i->a)->is;
+        ((Insn *)i)->object = &object_header(&m->runtime->objects, *i->a)->is;
     return i->object;
 }
 
@@ -138,7 +138,7 @@ STEP_FUNCTION(OBJECT) {
 // As in find_item. Only the handle 0 matches the first cell, which is no object's.
 STEP_FUNCTION(ITEM_COUNT) {
     uint64_t handle = *i->a;
-    const Cell *cell = &m->objects->cells[handle & m->objects->mask];
+    const Cell *cell = &m->runtime->objects.cells[handle & m->runtime->objects.mask];
     if (UNLIKELY(i->object->handle != handle) && cell->handle == handle && handle) {
         *i->d = cell->count;
         return false;
@@ -155,12 +155,12 @@ INLINE bool find_item(const Machine *m, const Insn *i, uint64_t index, uint64_t 
     uint64_t handle = *i->a;
     crsn_object *object = i->object;
     if (UNLIKELY(object->handle != handle)) {
-        Cell *cell = &m->objects->cells[handle & m->objects->mask];
+        Cell *cell = &m->runtime->objects.cells[handle & m->runtime->objects.mask];
         if (cell->handle == handle) {
             *item = cell->items + index;
             return index < cell->count;
         }
-        object = ((Insn *)i)->object = &object_header(m->objects, handle)->is;
+        object = ((Insn *)i)->object = &object_header(&m->runtime->objects, handle)->is;
     }
     if (UNLIKELY(index >= object->list.count)) return false;
     *item = object->list.items + index;
@@ -183,7 +183,7 @@ STEP_FUNCTION(STORE_ITEM) {
 
 // The field of that record, or NULL.
 INLINE uint64_t *find_field(const Machine *m, const Insn *i, uint64_t handle) {
-    const Records *records = &m->objects->records;
+    const Records *records = &m->runtime->objects.records;
     FieldSite *site = i->field;
     uint64_t *record = record_at(records, handle), key = *record ^ handle;
     if (UNLIKELY(key != site->key)) {
@@ -211,7 +211,7 @@ STEP_FUNCTION(STORE_FIELD) {
     return false;
 }
 
-BINARY(IS_KIND, record_kind_number(&m->objects->records, a) == b)
+BINARY(IS_KIND, record_kind_number(&m->runtime->objects.records, a) == b)
 
 STEP_FUNCTION(PUSH_ITEM) {
     crsn_object *object = find_object(m, i);
@@ -266,7 +266,7 @@ STEP_FUNCTION(PUT_BYTE) {
 }
 
 STEP_FUNCTION(GIVE_BACK) {
-    window_give_back(&object_header(m->objects, *i->a)->is);
+    window_give_back(&object_header(&m->runtime->objects, *i->a)->is);
     return false;
 }
 
