@@ -157,8 +157,9 @@ INLINE bool find_item(const Machine *m, const Insn *i, uint64_t index, uint64_t 
     if (UNLIKELY(object->handle != handle)) {
         Cell *cell = &m->runtime->objects.cells[handle & m->runtime->objects.mask];
         if (cell->handle == handle) {
+            if (UNLIKELY(index >= cell->count)) return false;
             *item = cell->items + index;
-            return index < cell->count;
+            return true;
         }
         object = ((Insn *)i)->object = &object_header(&m->runtime->objects, handle)->is;
     }
