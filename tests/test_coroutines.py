@@ -487,6 +487,14 @@ def test_a_reader_whose_global_has_changed_leaves_the_value_to_the_next(run):
         (fmt @cout "{} {}" r2 r3)""", "--slice", "0") == ok("3000 21000")
 
 
+def test_a_buffer_may_grow_and_move_during_a_switch(run):
+    assert run("""(proc grow list (loop (bfpush @list (=bfsz @list)) (yield)))
+        (mkbf r0 20) (spawn _ grow r0)
+        (for _ 0 50000 (bfsz r1 @r0) (yield) (add r2 (=sub (=bfsz @r0) r1)) (sub r3 @r0[r1] r1)
+            (add r2 r3))
+        (fmt @cout "{}" r2)""", "--slice", "0") == ok("50000")
+
+
 @pytest.mark.parametrize("count, depth", [(3, 5), (100, 0), (100, 30), (40, 3000)])
 def test_more_coroutines_than_native_stacks_keep_their_frames(run, count, depth):
     assert run(f"""(proc dive depth n
