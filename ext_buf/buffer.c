@@ -51,7 +51,8 @@ static bool make_room(crsn_host *host, crsn_object *buffer, uint64_t extra, bool
              size = before + buffer->capacity;
     uint64_t after = buffer->capacity - count, *block = buffer->data, needed = sum(count, extra);
     bool is_full = needed > size - (is_local(buffer) && !before ? 0 : size / 3);
-    // Items start at the front, so a first push there does not yet show that they roam.
+    // A new buffer has no room before its items. So running out of room there shows no queue at
+    // work, unless the buffer has items and is in the mode of a reverse queue.
     bool may_be_first =
         size <= CRSN_LOCAL_ITEMS && is_local(buffer) &&
         !(count && buffer->access & CRSN_TAKE_BACK && buffer->access & CRSN_PUT_FRONT);

@@ -12,20 +12,20 @@ static inline Tenant *bare_tenant(const Objects *objects, uint64_t handle) {
     return tenant->generation == handle >> 32 && tenant->bare_type ? tenant : NULL;
 }
 
-// What an op that makes small objects passes for each of them.
+// The description of the objects that one op makes.
 typedef struct Maker {
     Tenant tenant; // but for its generation and width
     uint64_t count;
 } Maker;
 
-// Before that op makes an object of that type.
+// Describes that op's objects. From then on, the runtime allows for objects that are bare.
 Maker bare_maker(Runtime *runtime, const Type *type, uint32_t op, uint64_t count);
 
 static inline bool maker_is_bare(const Objects *objects, uint32_t maker) {
     return objects->has_bare && !objects->makers[maker].gives_headers;
 }
 
-// For a new index. The current scope's log must have room.
+// Makes a bare object at a new index, and gives its handle. The current scope's log must have room.
 INLINE uint64_t bare_open(Runtime *runtime, Tenant tenant, uint64_t count, uint32_t index) {
     Objects *objects = &runtime->objects;
     const Scopes *scopes = runtime->scopes;
@@ -62,7 +62,8 @@ static inline void bare_delete(Runtime *runtime, uint64_t handle, const Tenant *
     index_give_back(runtime, (uint32_t)handle, is_wide);
 }
 
-// Gives it its header, for C that needs that. The others of its maker may get theirs too.
+// Gives the object its header. If that gives up its maker, the maker's other objects get theirs
+// too.
 Object *bare_clothe(Runtime *runtime, uint64_t handle);
 // Gives headers to all that one maker has made or will make.
 void bare_clothe_made_by(Runtime *runtime, uint32_t maker);

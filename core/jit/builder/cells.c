@@ -40,25 +40,45 @@ static bool changes_each_turn(const Instance *in, Var var, uint32_t op) {
     return false;
 }
 
-static void build_cell_or_header(Instance *in, const IrInsn *insn, Value *handle, Value *cell) {
+// An access that tries the cell first, and goes through the header if that does not serve.
+typedef struct Fork {
+    Block *by_cell, *by_header, *join;
+    Value *last_guard; // of those that both ways share
+} Fork;
+
+// The caller then ends the current block with a branch to the two ways.
+static Fork open_fork(Instance *in) {
     Graph *g = in->graph;
-    Value *last_guard = in->last_guard;
-    Block *sealed = new_block(g, g->current->cold), *other = new_block(g, sealed->cold),
-          *join = new_block(g, sealed->cold);
-    sealed->is_rare = other->is_rare = join->is_rare = g->current->is_rare;
-    other->rank = 1;
+    Fork fork = {.last_guard = in->last_guard};
+    fork.by_cell = new_block(g, g->current->cold);
+    fork.by_header = new_block(g, g->current->cold);
+    fork.join = new_block(g, g->current->cold);
+    fork.by_cell->is_rare = fork.by_header->is_rare = fork.join->is_rare = g->current->is_rare;
+    fork.by_header->rank = 1;
     instance_retry_state(in); // so that its values are made on both ways
     in->has_slow_path = true;
-    end_with_branch(g, IF_EQUAL, handle_in(g, cell), handle, sealed, other);
-    begin_block(g, sealed);
-    build_cell_access(in, insn, cell);
-    end_with_jump(g, join);
-    in->last_guard = last_guard;
-    begin_block(g, other);
+    return fork;
+}
+
+// Ends the way by the cell, which is the current block, and builds the way by the header.
+static void close_fork(Instance *in, const Fork *fork, const IrInsn *insn, Value *handle) {
+    Graph *g = in->graph;
+    end_with_jump(g, fork->join);
+    in->last_guard = fork->last_guard;
+    begin_block(g, fork->by_header);
     build_header_access(in, insn, handle, EXIT_NO_HEADER);
-    end_with_jump(g, join);
-    in->last_guard = last_guard;
-    begin_block(g, join);
+    end_with_jump(g, fork->join);
+    in->last_guard = fork->last_guard;
+    begin_block(g, fork->join);
+}
+
+static void build_cell_or_header(Instance *in, const IrInsn *insn, Value *handle, Value *cell) {
+    Graph *g = in->graph;
+    Fork fork = open_fork(in);
+    end_with_branch(g, IF_EQUAL, handle_in(g, cell), handle, fork.by_cell, fork.by_header);
+    begin_block(g, fork.by_cell);
+    build_cell_access(in, insn, cell);
+    close_fork(in, &fork, insn, handle);
 }
 
 // Whether the op has met bare lists, and their maker has not been given up since.
@@ -70,25 +90,14 @@ static bool meets_lists(const Graph *g, Lessons lessons) {
 // C pushes to a bare list. Any other object, and a list that is full, takes the usual way.
 static void build_push_to_list(Instance *in, const IrInsn *insn, Value *handle) {
     Graph *g = in->graph;
-    Value *last_guard = in->last_guard;
-    Block *other = new_block(g, g->current->cold), *pushed = new_block(g, other->cold),
-          *join = new_block(g, other->cold);
-    other->is_rare = pushed->is_rare = join->is_rare = g->current->is_rare;
-    other->rank = 1;
-    instance_retry_state(in); // so that its values are made on both ways
-    in->has_slow_path = true;
+    Fork fork = open_fork(in);
     graph_store_at(g, &g->jit->shared->value, instance_read(in, insn->c));
     Value *call = ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)g->jit), handle);
     call->number = (uintptr_t)help_push;
     call->changes = ALL_MEMORY;
-    end_with_branch(g, IF_UNEQUAL, add_result(g, 0), g->zero, pushed, other);
-    begin_block(g, pushed);
-    end_with_jump(g, join);
-    begin_block(g, other);
-    build_header_access(in, insn, handle, EXIT_NO_HEADER);
-    end_with_jump(g, join);
-    in->last_guard = last_guard;
-    begin_block(g, join);
+    end_with_branch(g, IF_UNEQUAL, add_result(g, 0), g->zero, fork.by_cell, fork.by_header);
+    begin_block(g, fork.by_cell);
+    close_fork(in, &fork, insn, handle);
 }
 
 // An op that has met both sorts tries the cell first, if that nearly always serves. Not so in a
@@ -107,6 +116,7 @@ void build_object_access(Instance *in, const IrInsn *insn) {
         if ((insn->op == IR_PUSH_ITEM || insn->op == IR_PUT) && !in->has_room)
             return build_push_to_list(in, insn, handle);
     }
+    // The lists of a maker that was given up have headers now.
     if (lessons & LESSON_MEETS_LIST) lessons |= LESSON_MEETS_UNSEALED;
     if (!keeps_count || value_is_known(handle) || lessons & LESSON_ACCESS_VARIES)
         return build_header_access(in, insn, handle, EXIT_NO_HEADER);
