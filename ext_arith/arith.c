@@ -32,5 +32,15 @@ static const crsn_advice advice[] = {
     {0},
 };
 
+static const crsn_refusal refusals[] = {
+    {"div mod divr divs mods", "it divides by 0"},
+    {"fti ftic ftif ftit", "that is not a number"},
+    {"rcmp rng", "the ends are not in order"},
+    {"fcmpr", "one is not a number, or the ends are not in order"},
+    {"frng", "the ends must be finite and in order"},
+    {0},
+};
+
 CRSN_EXTENSION("arith", "Integers, bits, floats and random numbers.", instructions, constants,
-               .state_size = sizeof(Random), .is_standard = true, .advice = advice);
+               .state_size = sizeof(Random), .is_standard = true, .reports_handles = true,
+               .advice = advice, .refusals = refusals);

@@ -86,4 +86,4 @@ static void init(crsn_host *host) { host->require(host, "stdio"); }
 static const crsn_machine *const machines[] = {MACHINE(".bm"), MACHINE(".mange"), NULL};
 
 CRSN_EXTENSION("blancmange", "A machine whose programs run through a cube, in six directions.",
-               .init = init, .machines = machines, .is_standard = true);
+               .init = init, .machines = machines, .is_standard = true, .reports_handles = true);

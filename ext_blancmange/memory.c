@@ -34,6 +34,7 @@ bool memory_check(Machine *m, uint64_t address, uint64_t count) {
     crsn_host *host = m->guest->host;
     uint64_t limit = m->memory.size + host->memory_left(host);
     if (address <= limit && count <= limit - address) return true;
+    if (host->collect(host)) return memory_check(m, address, count);
     char what[80];
     snprintf(what, sizeof what, "the address 0x%" PRIx64 " is past the memory limit",
              address > limit ? address : limit);

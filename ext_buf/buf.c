@@ -229,5 +229,11 @@ static const crsn_advice advice[] = {
 
 static const crsn_type *const types[] = {&buffer_type, &bytes_type, NULL};
 
+static const crsn_refusal refusals[] = {
+    {"bfio", "the mode must be a BFIO_ constant"},
+    {0},
+};
+
 CRSN_EXTENSION("buf", "Growing arrays of values, which also serve as stacks, queues and strings.",
-               instructions, constants, types, .is_standard = true, .advice = advice);
+               instructions, constants, types, .is_standard = true, .reports_handles = true,
+               .advice = advice, .refusals = refusals);

@@ -86,4 +86,4 @@ static const crsn_setting settings[] = {
 
 CRSN_EXTENSION("bvm", "A machine of 32-bit words, with an assembler and an image format.",
                .settings = settings, .state_size = sizeof(Settings), .init = init,
-               .machines = machines, .is_standard = true);
+               .machines = machines, .is_standard = true, .reports_handles = true);

@@ -15,7 +15,25 @@ static void destroy(crsn_host *host, crsn_object *object) {
     host->release(host, object->data);
 }
 
-static const crsn_type dict_type = {sizeof(crsn_type), "dict", .destroy = destroy};
+static void report(crsn_host *host, const crsn_object *object) {
+    enum { AT_ONCE = 64 };
+    const Table *table = object->data;
+    uint64_t values[AT_ONCE + 1];
+    size_t count = 0;
+    for (const Slot *slot = table->slots; slot <= table->slots + table->mask; slot++) {
+        values[count] = slot->value;
+        count += slot->tag != EMPTY && crsn_may_be_handle(slot->value);
+        values[count] = slot->key;
+        count += slot->tag == INTEGER && crsn_may_be_handle(slot->key);
+        if (count < AT_ONCE) continue;
+        host->report(host, values, count);
+        count = 0;
+    }
+    if (count) host->report(host, values, count);
+}
+
+static const crsn_type dict_type = {sizeof(crsn_type), "dict", .destroy = destroy,
+                                    .report = report};
 
 static void run_new(crsn_call *call) {
     crsn_host *host = call->host;
@@ -230,4 +248,5 @@ static void finish(crsn_host *host) {
 static const crsn_type *const types[] = {&dict_type, NULL};
 
 CRSN_EXTENSION("dict", "Hash tables, in the order of insertion.", instructions, NULL, types, syntax,
-               .state_size = sizeof(State), .init = init, .close = finish, .is_standard = true);
+               .state_size = sizeof(State), .init = init, .close = finish, .is_standard = true,
+               .reports_handles = true);

@@ -42,6 +42,11 @@ static void finish(crsn_host *host) {
 
 static const crsn_type *const types[] = {&value_type, NULL};
 
+static const crsn_refusal refusals[] = {
+    {"json-parse json-get json-int json-float json-text", NULL, true},
+    {0},
+};
+
 CRSN_EXTENSION("json", "Reading, building and writing JSON.", instructions, constants, types,
                syntax, .state_size = sizeof(State), .init = init, .close = finish,
-               .is_standard = true);
+               .is_standard = true, .reports_handles = true, .refusals = refusals);

@@ -42,8 +42,9 @@ static int by_name(const struct dirent **a, const struct dirent **b) {
 // NOLINTBEGIN(readability-non-const-parameter): they are Actions
 static bool list_folder(crsn_call *call, char *path) {
     struct dirent **entries;
-    int count = scandir(path, &entries, is_own_entry, by_name);
-    if (count < 0) return false;
+    int count;
+    while ((count = scandir(path, &entries, is_own_entry, by_name)) < 0)
+        if (!has_freed_descriptors(call->host)) return false;
     crsn_object *list = give_list(call);
     for (int i = 0; i < count; i++) {
         if (list && !list_add(call->host, list,

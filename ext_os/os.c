@@ -63,7 +63,15 @@ static void finish(crsn_host *host) { terminal_release(host); }
 
 static const crsn_type *const types[] = {&process_type, NULL};
 
+static const crsn_refusal refusals[] = {
+    {"os-list os-stat os-lstat os-rename os-remove os-mkdir os-save os-cd os-resolve os-time "
+     "os-run os-spawn",
+     NULL, true},
+    {0},
+};
+
 CRSN_EXTENSION("os",
                "Files and folders, dates, processes and the terminal. What fails is refused, with "
                "the system's reason.",
-               instructions, constants, types, syntax, .close = finish, .is_standard = true);
+               instructions, constants, types, syntax, .close = finish, .is_standard = true,
+               .reports_handles = true, .refusals = refusals);

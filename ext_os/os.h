@@ -1,6 +1,7 @@
 // What the files of this extension share.
 #pragma once
 
+#include <errno.h>
 #include <signal.h>
 #include <sys/types.h>
 
@@ -59,3 +60,8 @@ void terminal_release(const crsn_host *owner);
 
 extern const crsn_instruction file_instructions[], date_instructions[], process_instructions[],
     terminal_instructions[], key_instructions[];
+
+// After a call has failed: whether that was for lack of descriptors, and is now worth trying again.
+static inline bool has_freed_descriptors(crsn_host *host) {
+    return (errno == EMFILE || errno == ENFILE) && host->collect(host);
+}

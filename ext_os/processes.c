@@ -25,7 +25,13 @@ static void destroy(crsn_host *host, crsn_object *object) {
     host->release(host, process);
 }
 
-const crsn_type process_type = {sizeof(crsn_type), "process", .destroy = destroy};
+// The command would notice if its pipes were closed.
+static void report(crsn_host *host, const crsn_object *object) {
+    const Process *process = object->data;
+    if (process) host->report(host, (uint64_t[]){process->output, process->input}, 2);
+}
+
+const crsn_type process_type = {sizeof(crsn_type), "process", .destroy = destroy, .report = report};
 
 static void free_arguments(crsn_host *host, char **arguments) {
     for (char **each = arguments; each && *each; each++) host->release(host, *each);
@@ -45,8 +51,9 @@ static char **arguments_of(crsn_call *call, const crsn_list *list) {
 }
 
 // Neither end may be a standard descriptor, which a host might have closed.
-static bool make_pipe(int ends[2], int own_end) {
-    if (pipe2(ends, O_CLOEXEC) != 0) return false;
+static bool make_pipe(crsn_host *host, int ends[2], int own_end) {
+    while (pipe2(ends, O_CLOEXEC) != 0)
+        if (!has_freed_descriptors(host)) return false;
     for (int i = 0; i < 2; i++) {
         int low = ends[i];
         if (low <= STDERR_FILENO)
@@ -106,7 +113,8 @@ static crsn_object *start(crsn_call *call, const crsn_list *command, int pipe_co
     Process *process = object ? object->data = host->allocate(host, 1, sizeof *process) : NULL;
     if (!process) return free_arguments(host, arguments), NULL;
     int from[2] = {-1, -1}, to[2] = {-1, -1};
-    bool has_pipes = (pipe_count < 1 || make_pipe(from, 0)) && (pipe_count < 2 || make_pipe(to, 1));
+    bool has_pipes =
+        (pipe_count < 1 || make_pipe(host, from, 0)) && (pipe_count < 2 || make_pipe(host, to, 1));
     Child *child = has_pipes ? child_new() : NULL;
     int error = child ? launch(child_id(child), arguments, to[0], from[1], options & OS_JOIN_ERRORS)
                       : errno;

@@ -254,5 +254,11 @@ static void finish(crsn_host *host) {
 
 static const crsn_type *const types[] = {&regex_type, NULL};
 
+static const crsn_refusal refusals[] = {
+    {"regex-new", NULL, true},
+    {0},
+};
+
 CRSN_EXTENSION("regex", "Regular expressions.", instructions, NULL, types, syntax,
-               .state_size = sizeof(State), .init = init, .close = finish, .is_standard = true);
+               .state_size = sizeof(State), .init = init, .close = finish, .is_standard = true,
+               .reports_handles = true, .refusals = refusals);

@@ -216,7 +216,24 @@ static const crsn_setting settings[] = {
 
 static const crsn_type *const types[] = {&image_type, &font_type, NULL};
 
+static void report(crsn_host *host) {
+    const Screen *screen = host->state;
+    if (screen->target) host->report(host, &screen->target->handle, 1);
+}
+
+static const crsn_refusal refusals[] = {
+    {"sc-load sc-font sc-save", NULL, true},
+    {"sc-opt", "there is no such option, or it cannot have that value"},
+    {"sc-title", "a title cannot hold a NUL, or what is no character"},
+    {"sc-key sc-key-hit", "there is no such key"},
+    {"sc-mbtn sc-mbtn-hit", "there is no such button"},
+    {"sc-pad sc-pad-hit sc-axis", "there is no such control, or no such pad"},
+    {"sc-draw sc-draw-part", "the angle must be finite"},
+    {0},
+};
+
 CRSN_EXTENSION("screen",
                "A window to draw in, with images, fonts, the keyboard, the mouse and pads.",
                instructions, constants, types, .settings = settings, .state_size = sizeof(Screen),
-               .init = init, .flush = frames_before_wait, .close = finish, .is_standard = true);
+               .init = init, .flush = frames_before_wait, .close = finish, .is_standard = true,
+               .reports_handles = true, .refusals = refusals, .report = report);

@@ -32,10 +32,23 @@ void clips_sweep(crsn_host *host) {
     }
 }
 
-// What would play it for ever stops; the rest plays on.
+static bool may_be_playing(const Sound *sound, uint64_t handle) {
+    for (int i = 0; i < VOICE_COUNT; i++)
+        if (sound->played[i] == handle) return true;
+    return false;
+}
+
+// What would play it for ever stops; the rest plays on. The collector may come while the mixer is
+// locked, but only for a sound that no voice has.
 static void destroy(crsn_host *host, crsn_object *object) {
     Sound *sound = host->state;
     Clip *clip = object->data;
+    if (!may_be_playing(sound, object->handle)) {
+        if (!clip->is_streamed || !sound->streams) return free_clip(host, clip);
+        clip->next = sound->deleted; // an old stream may still refer to it
+        sound->deleted = clip;
+        return;
+    }
     Mixer *mixer = sound->mixer ? timeline_lock(host) : NULL;
     for (int i = 0; mixer && i < VOICE_COUNT; i++)
         if (mixer->voices[i].clip == clip && mixer->voices[i].number &&

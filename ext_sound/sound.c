@@ -69,6 +69,16 @@ static const crsn_setting settings[] = {
     {0},
 };
 
+static void report(crsn_host *host) {
+    host->report(host, ((const Sound *)host->state)->played, VOICE_COUNT);
+}
+
+static const crsn_refusal refusals[] = {
+    {"sound-load", NULL, true},
+    {0},
+};
+
 CRSN_EXTENSION("sound", "Tones, sound files and raw samples.", instructions, constants, types,
                .settings = settings, .state_size = sizeof(Sound), .init = init,
-               .close = timeline_end, .is_standard = true);
+               .close = timeline_end, .is_standard = true, .reports_handles = true,
+               .refusals = refusals, .report = report);

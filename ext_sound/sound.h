@@ -36,7 +36,8 @@ typedef struct Sound {
                          // samples at once
     Wav wav;
     Clip *deleted;
-    Stream *streams; // of voices, which may have ended
+    Stream *streams;              // of voices, which may have ended
+    uint64_t played[VOICE_COUNT]; // the handle of the latest sound that each voice has had
     struct Device *device;
 
     pthread_mutex_t lock; // of the rest, which the device's thread uses too

@@ -68,6 +68,7 @@ static void run_play(crsn_call *call) {
     if (!voice) return stream ? end_stream(call->host, stream) : (void)0;
     if (stream)
         stream->voice = voice->number, stream->next = sound->streams, sound->streams = stream;
+    sound->played[voice - sound->mixer->voices] = call->in[0].object->handle;
     voice->clip = clip;
     voice->stream = stream;
     voice->loops = call->data;

@@ -95,5 +95,6 @@ void run_fmt(crsn_call *call) {
     if (!writer.state->scratch || call->host->stopping(call->host)) return;
     Scratch text = borrow_scratch(writer.state);
     call->flags = deliver(call->host, call->in[0].object, text.values, writer.count);
+    if (call->flags & CRSN_INVAL) call->flags |= CRSN_REFUSED;
     return_scratch(call->host, text);
 }

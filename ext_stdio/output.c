@@ -152,5 +152,11 @@ static uint32_t write_bulk(crsn_host *host, crsn_object *object, const uint8_t *
     return flags;
 }
 
+static void report(crsn_host *host, const crsn_object *object) {
+    const Stream *stream = object->data;
+    if (stream) host->report(host, &stream->partner, 1);
+}
+
 const crsn_type output_type = {sizeof(crsn_type), "output",       NULL,
-                               write_value,       stream_destroy, .write_bulk = write_bulk};
+                               write_value,       stream_destroy, .write_bulk = write_bulk,
+                               .report = report};

@@ -148,7 +148,17 @@ static const crsn_advice advice[] = {
     {0},
 };
 
+static const crsn_refusal refusals[] = {
+    {"open seek encoding", NULL, true},
+    {"rdint", "what comes next is no integer of 64 bits", true},
+    {"rdfloat", "what comes next is no number", true},
+    {"argv", "there is no such argument", true},
+    {"getenv", "that variable is not set", true},
+    {"fmt", "it has a value that this object cannot take"},
+    {0},
+};
+
 CRSN_EXTENSION("stdio", "Streams, files, formatting, arguments and clocks.", instructions,
                constants, types, syntax, .state_size = sizeof(State), .init = init, .flush = flush,
-               .close = finish, .is_standard = true, .advice = advice,
-               .open_stream = stream_of_pipe);
+               .close = finish, .is_standard = true, .reports_handles = true, .advice = advice,
+               .open_stream = stream_of_pipe, .refusals = refusals);

@@ -23,7 +23,12 @@ static void destroy(crsn_host *host, crsn_object *object) {
     host->release(host, reader);
 }
 
-const crsn_type csv_type = {sizeof(crsn_type), "csv", .destroy = destroy};
+static void report(crsn_host *host, const crsn_object *object) {
+    const Reader *reader = object->data;
+    if (reader) host->report(host, &reader->rows.source, 1);
+}
+
+const crsn_type csv_type = {sizeof(crsn_type), "csv", .destroy = destroy, .report = report};
 
 static void run_open(crsn_call *call) {
     crsn_host *host = call->host;

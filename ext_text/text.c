@@ -79,6 +79,11 @@ static void finish(crsn_host *host) {
 
 static const crsn_type *const types[] = {&csv_type, NULL};
 
+static const crsn_refusal refusals[] = {
+    {"text-int text-float csv-next csv-header csv-get csv-int csv-float", NULL, true},
+    {0},
+};
+
 CRSN_EXTENSION("text", "Searching, splitting, cases, numbers and CSV.", instructions, constants,
                types, syntax, .state_size = sizeof(State), .init = init, .close = finish,
-               .is_standard = true);
+               .is_standard = true, .reports_handles = true, .refusals = refusals);

@@ -32,7 +32,10 @@ typedef struct Unit {
     uint64_t writes;       // the global registers that it, or what it calls, may write
     uint64_t writes_declared, uses_declared; // likewise for those of (global), by declared_bit
     Live reads;
+    uint32_t
+        holders; // its r and arg registers that keep an object alive, even if nothing reads them
     bool may_delete;  // it, or what it calls, has an op that might delete a record
+    bool may_collect; // likewise, one during which the collector may run
     bool has_routine; // unless it is the root's alone
     Indices callees;  // units, perhaps repeated
 } Unit;
@@ -57,5 +60,21 @@ static inline Unit *unit_at(const Analysis *analysis, uint32_t op) {
 
 static inline Unit *any_routine(const Analysis *analysis) { return &LAST(analysis->units); }
 
+// The unit that the call leads to.
+static inline const Unit *callee_of(const Analysis *analysis, const Op *call) {
+    return call->kind == OP_CALL
+               ? unit_at(analysis, analysis->program->routines.at[call->target]->entry)
+               : any_routine(analysis);
+}
+
+// Whether the unit may be entered again before that call returns. Another coroutine may come to
+// any.
+static inline bool call_may_reenter(const Analysis *analysis, uint32_t op) {
+    return analysis->program->has_coroutines ||
+           callee_of(analysis, &analysis->program->ops.at[op])->cycle ==
+               unit_at(analysis, op)->cycle;
+}
+
+void find_holders(Analysis *analysis, Pool *scratch);
 void find_units(Analysis *analysis, Pool *pool, Pool *scratch);
 void find_liveness(Analysis *analysis, Pool *pool, Pool *scratch);

@@ -6,7 +6,14 @@ typedef struct Effect {
     Live reads, kills;
 } Effect;
 
-static Effect effect_of(const Program *program, const Op *op) {
+static bool meets_collector(const Analysis *analysis, const Op *op) {
+    return op_may_collect(analysis->program, op) ||
+           (op_is_call(op) && callee_of(analysis, op)->may_collect);
+}
+
+static Effect effect_of(const Analysis *analysis, uint32_t index) {
+    const Program *program = analysis->program;
+    const Op *op = &program->ops.at[index];
     Effect effect = {0};
     Live written = 0;
     const Operand *operands = op_operands(program, op);
@@ -18,6 +25,10 @@ static Effect effect_of(const Program *program, const Op *op) {
     }
     if (written & ~effect.reads && always_writes(program, op)) effect.kills = written;
     if (op_is_call(op)) effect.kills = LIVE_RESULTS;
+    // A frame waits at a call with what is live after it.
+    if (program->collects && (meets_collector(analysis, op) ||
+                              (index && op_is_call(op - 1) && meets_collector(analysis, op - 1))))
+        effect.reads |= unit_at(analysis, index)->holders;
     if (op->kind >= OP_NOP) return effect;
     if (op->form->is.traits & TRAIT_READS_FLAGS) effect.reads |= LIVE_FLAGS;
     if (op_sets_flags(op)) effect.kills |= LIVE_FLAGS;
@@ -28,6 +39,15 @@ static Live condition_reads(const Op *op) {
     return (Live)(op->condition & ALL_FLAGS) << REGISTER_G;
 }
 
+// What the frame needs after a fault at the op. That includes no results and no flags.
+static Live live_after_fault(const Analysis *analysis, uint32_t index) {
+    const Cleanup *cleanup = cleanup_at(analysis->program, index);
+    Live live = cleanup && cleanup->handler ? analysis->live[cleanup->handler] & LIVE_LOCALS : 0;
+    for (; cleanup && cleanup->kind != CLEANUP_TRY; cleanup = cleanup->outer)
+        live |= cleanup->reads;
+    return live;
+}
+
 static Live live_through(const Analysis *analysis, uint32_t index, Effect effect) {
     const Op *op = &analysis->program->ops.at[index];
     const Live *live = analysis->live;
@@ -35,6 +55,7 @@ static Live live_through(const Analysis *analysis, uint32_t index, Effect effect
                  : op->kind == OP_SKIP ? unit_at(analysis, index)->reads
                                        : 0;
     for (uint32_t n = 0; n < op_target_count(op); n++) after |= live[op_target(op, n)];
+    if (analysis->program->cleanups) effect.reads |= live_after_fault(analysis, index);
     return effect.reads | (after & ~effect.kills);
 }
 
@@ -48,7 +69,7 @@ static Live live_before(const Analysis *analysis, uint32_t index, Effect effect)
 Live live_in_body(const Analysis *analysis, uint32_t index) {
     const Op *op = &analysis->program->ops.at[index];
     if (op->condition == ALWAYS) return analysis->live[index];
-    return live_through(analysis, index, effect_of(analysis->program, op));
+    return live_through(analysis, index, effect_of(analysis, index));
 }
 
 static void expect_results(Unit *callee, uint32_t count) {
@@ -92,12 +113,13 @@ void find_liveness(Analysis *analysis, Pool *pool, Pool *scratch) {
     bool *settled = NEW_ARRAY(scratch, bool, count);
     for (uint32_t i = 0; i < count; i++) {
         const Op *op = &program->ops.at[i];
-        effects[i] = effect_of(program, op);
+        effects[i] = effect_of(analysis, i);
         unit_at(analysis, i)->reads |= effects[i].reads | condition_reads(op);
         pending[i] = i;
-        for (uint32_t n = 0; n < op_target_count(op); n++) {
-            PUSH(scratch, jumps, (Jump){i, first_jump[op_target(op, n)]});
-            first_jump[op_target(op, n)] = jumps.count;
+        for (uint32_t n = 0; n < op_target_count(op) + (handler_at(program, i) != 0); n++) {
+            uint32_t to = n < op_target_count(op) ? op_target(op, n) : handler_at(program, i);
+            PUSH(scratch, jumps, (Jump){i, first_jump[to]});
+            first_jump[to] = jumps.count;
         }
     }
     for (uint32_t waiting = count; waiting > 0;) {

@@ -41,6 +41,7 @@ typedef struct Visit {
 static void add_effects(Unit *to, const Unit *from) {
     to->writes |= from->writes;
     to->may_delete |= from->may_delete;
+    to->may_collect |= from->may_collect;
     to->writes_declared |= from->writes_declared;
     to->uses_declared |= from->uses_declared;
 }
@@ -117,7 +118,10 @@ static void add_op(Analysis *analysis, uint32_t index, Pool *pool) {
         if (!(operands[i].role & ROLE_WRITE) || operands[i].indirect) continue;
         *(number >= FIRST_GLOBAL ? &unit->writes_declared : &unit->writes) |= declared_bit(number);
     }
-    unit->may_delete |= may_delete(program, op);
+    // Other coroutines may run at any op.
+    unit->may_collect |=
+        op_may_collect(program, op) || (program->collects && program->has_coroutines);
+    unit->may_delete |= may_delete(program, op) || unit->may_collect;
     analysis->calls_values |= op->kind == OP_CALL_VALUE;
     analysis->calls_back |= op_calls_back(op);
     if (op->kind == OP_CALL)
@@ -163,5 +167,6 @@ void find_units(Analysis *analysis, Pool *pool, Pool *scratch) {
 void analyse(Analysis *analysis, const Program *program, Pool *pool, Pool *scratch) {
     *analysis = (Analysis){program};
     find_units(analysis, pool, scratch);
+    if (program->collects) find_holders(analysis, scratch);
     find_liveness(analysis, pool, scratch);
 }

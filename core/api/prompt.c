@@ -55,6 +55,8 @@ static void add_entry(void *context) {
     dialogue->pool = &vm->pool;
     origin.name = pool_copy(&vm->pool, name);
     origin.bytes = pool_string(&vm->pool, entry->text, entry->size);
+    dialogue->editions.count = dialogue->entries.count;
+    PUSH(&vm->pool, dialogue->editions, vm->prompt_edition);
     PUSH(&vm->pool, dialogue->entries, origin);
     assemble_dialogue(&vm->program, dialogue, &vm->loader, &vm->diagnostics);
     if (diagnostics_failed(&vm->diagnostics)) return;
@@ -132,5 +134,15 @@ crsn_status crsn_evaluate(crsn_vm *vm, const char *source, size_t size) {
     drop_literals(vm, before.literals.count);
     dialogue->entries.count = before.entries.count;
     dialogue->inclusions.count = before.inclusions.count;
+    return vm_leave(vm, CRSN_FAILED);
+}
+
+crsn_status crsn_set_prompt_edition(crsn_vm *vm, uint32_t edition) {
+    if (!vm_enter(vm)) return CRSN_FAILED;
+    if (edition == 1 || edition == 2) {
+        vm->prompt_edition = edition;
+        return vm_leave(vm, CRSN_OK);
+    }
+    vm_error(vm, "there is no edition %u", edition);
     return vm_leave(vm, CRSN_FAILED);
 }

@@ -3,6 +3,7 @@
 
 #include "api/vm.h"
 #include "runtime/backtrace.h"
+#include "runtime/collector/collector.h"
 #include "runtime/execute.h"
 #include "runtime/wait.h"
 
@@ -41,6 +42,8 @@ static void report_stop(crsn_vm *vm, const char *message) {
         return diagnose(&vm->diagnostics, CRSN_FAULT, guest_span(&vm->guest), "%s", message);
     const Trace *trace = &vm->runtime.trace;
     diagnose(&vm->diagnostics, CRSN_FAULT, program_span(&vm->program, trace->op), "%s", message);
+    if (vm->runtime.fault_hint && message == text_string(&vm->runtime.fault))
+        diagnostics_hint(&vm->diagnostics, "%s", vm->runtime.fault_hint);
     if (trace->depth == 0 && trace->bottom->index == 0) return;
     Text lines = {0};
     backtrace_render(&vm->program, trace, &lines);
@@ -125,11 +128,20 @@ static void interpret(crsn_vm *vm, const Routine *routine, const uint64_t *argum
     tell_of_compiling(vm, compiled, dropped, why_no_jit);
 }
 
+// The plain engine needs the analysis only to keep fewer objects alive.
+static void prepare_to_collect(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
+    bool is_analysed = vm->analysed || prepare(vm, analyse_program, &vm->analysed);
+    vm->runtime.live = is_analysed ? vm->analysis.live : NULL;
+    // A prompt's registers are nowhere to be seen between its entries.
+    if (!vm->prompt.routine_base) collect_before_run(&vm->runtime, arguments, routine->arity);
+}
+
 static crsn_status run(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
     if (vm->was_stepped) vm_abandon_run(vm);
     vm->runtime.trace.bottom = routine;
     vm->runtime.result_count = 0;
     vm->was_stepped = false;
+    if (vm->runtime.collector) prepare_to_collect(vm, routine, arguments);
     // The plain engine needs no more memory, so it takes over if translating runs out.
     if (vm->engine != CRSN_ENGINE_PLAIN && (vm->translated || vm_translate(vm))) {
         interpret(vm, routine, arguments);
@@ -183,11 +195,12 @@ static crsn_status call_value(crsn_vm *vm, uint64_t value, const uint64_t *argum
     return vm_leave(vm, CRSN_FAILED);
 }
 
-static crsn_status with_results(const crsn_vm *vm, crsn_status status, uint64_t *results,
-                                size_t count) {
+static crsn_status with_results(crsn_vm *vm, crsn_status status, uint64_t *results, size_t count) {
     size_t returned = status == CRSN_OK ? vm->runtime.result_count : 0;
     for (size_t i = 0; i < count; i++)
         results[i] = i < returned ? vm->runtime.registers[REGISTER_RES + i] : 0;
+    for (size_t i = 0; vm->runtime.collector && i < count; i++)
+        if (crsn_may_be_handle(results[i])) hold(&vm->runtime, results[i], HELD_BY_HOST);
     return status;
 }
 

@@ -38,12 +38,15 @@ static crsn_status step(crsn_vm *vm, uint64_t steps) {
         if ((going = advance(vm, 1)))
             vm->breakpoint_hit = breakpoint_between(vm, from, position_of(vm));
     }
-    return going ? vm_leave(vm, CRSN_RUNNING) : vm_conclude(vm);
+    if (!going) return vm_conclude(vm);
+    vm->runtime.origin = 0; // what is made from now on is the host's
+    return vm_leave(vm, CRSN_RUNNING);
 }
 
 crsn_status crsn_start(crsn_vm *vm) {
     if (!vm_enter_program(vm)) return CRSN_FAILED;
     vm_abandon_run(vm);
+    vm->runtime.live = NULL; // a debugger may show any register
     if (!vm_guest(vm)) {
         vm->runtime.trace.bottom = vm->program.routines.at[0];
         plain_start(&vm->plain, &vm->runtime, vm->program.routines.at[0], NULL);

@@ -1,12 +1,14 @@
 // The life of a VM, and its settings.
 #include "api/vm.h"
 
+#include <inttypes.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "assembler/assemble.h"
 #include "loader/descriptor.h"
+#include "runtime/collector/collector.h"
 #include "runtime/objects.h"
 #include "runtime/scopes.h"
 #include "runtime/wait.h"
@@ -94,6 +96,8 @@ crsn_vm *crsn_new(void) {
 
 void vm_abandon_run(crsn_vm *vm) {
     plain_abandon(&vm->plain);
+    vm->runtime.origin = 0;
+    vm->runtime.direct = NULL;
     if (vm->runtime.scheduler) scheduler_close(&vm->runtime);
     scopes_close_all(&vm->runtime, vm->runtime.scopes);
     spills_free(&vm->runtime, vm->runtime.spills);
@@ -140,13 +144,25 @@ void vm_unload(crsn_vm *vm) {
     text_clear(&vm->ir_listing);
     vm->interp = (Interp){.runtime = &vm->runtime, .analysis = &vm->analysis};
     vm->runtime.program = NULL;
+    vm->runtime.live = NULL;
     vm->stepping = vm->was_stepped = vm->analysed = vm->translated = false;
     memset(&vm->breakpoints, 0, sizeof vm->breakpoints);
+}
+
+static void tell_of_collecting(crsn_vm *vm) {
+    const Collector *collector = vm->runtime.collector;
+    if (collector && collector->count)
+        loader_log(&vm->loader, CRSN_LOG_DEBUG,
+                   "the collector ran %" PRIu64 " times, for %" PRIu64 " us in all and %" PRIu64
+                   " us at most",
+                   collector->count, collector->total_pause / 1000,
+                   collector->longest_pause / 1000);
 }
 
 crsn_status crsn_close(crsn_vm *vm) {
     if (!vm_enter(vm)) return CRSN_FAILED;
     bool faulted = false;
+    tell_of_collecting(vm);
     // With a stop still pending, hooks would take their own faults for a consequence of it.
     runtime_take_stop(&vm->runtime);
     vm_abandon_run(vm);
@@ -206,7 +222,7 @@ crsn_status crsn_set_engine(crsn_vm *vm, crsn_engine engine) {
 }
 
 void crsn_set_max_memory(crsn_vm *vm, uint64_t bytes) {
-    vm->runtime.memory_limit = bytes;
+    collector_set_limit(&vm->runtime, bytes);
     if (!vm->translated) objects_expect(&vm->runtime.objects, bytes);
 }
 

@@ -38,6 +38,7 @@ struct crsn_vm {
     Text ir_listing;
     crsn_editor editor; // its size is 0 if there is none
     Prompt prompt;
+    uint32_t prompt_edition; // 0 stands for 1
     bool busy, closed;
     uint32_t load_count;
     FloatMode host_float_mode; // while it is busy

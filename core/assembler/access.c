@@ -4,6 +4,7 @@
 #include "assembler/assembler.h"
 #include "lower/lowering.h"
 #include "program/listing.h"
+#include "runtime/collector/collector.h"
 #include "runtime/objects.h"
 
 enum { NO_MORE = CRSN_OV | CRSN_NO_WRITE };
@@ -134,8 +135,15 @@ static void lower_set_field(crsn_lowering *l) {
 
 static void run_new(crsn_call *call) {
     Runtime *runtime = runtime_of(call->host);
-    call->out[0].u = record_create(runtime, runtime->objects.records.kinds[call->in[0].u],
-                                   call->in + 1, call->count - 1);
+    Records *records = &runtime->objects.records;
+    Kind *kind = records->kinds[call->in[0].u];
+    if (!collector_make_room(runtime, record_cost(kind))) return;
+    uint64_t handle = call->out[0].u = record_create(runtime, kind, call->in + 1, call->count - 1);
+    if (!runtime->collector || !handle) return;
+    if (!op_is_managed(runtime, &runtime->program->ops.at[runtime_origin(runtime) - 1]))
+        record_set_lasting(records, handle, true);
+    else if (!runtime->direct)
+        pin_handle(runtime, handle); // it may be about to be written to an object
 }
 
 static void run_is(crsn_call *call) {

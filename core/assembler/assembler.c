@@ -4,6 +4,9 @@
 
 static const Directive directives[] = {
     {"nop", "", assemble_nop, ONE_OP, "Do nothing."},
+    {"edition", "NUMBER", assemble_edition, DECLARATION,
+     "As a file's first statement. In edition 2, a refusal that is not tested for is a fault, and "
+     "objects are deleted once nothing can reach them."},
     {"sym", "NAME REGISTER", assemble_sym, DECLARATION,
      "Name a register: in this routine, or everywhere if the register is global."},
     {"var", "NAME... (NAME Rd)...", assemble_var, DECLARATION,
@@ -40,6 +43,9 @@ static const Directive directives[] = {
      1},
     {"scope", "INSTRUCTION...", assemble_scope, BLOCK,
      "Delete the objects that are created inside, by callees too, on every way out."},
+    {"try", "INSTRUCTION...", assemble_try, ONE_OP,
+     "Run the instructions, and end with no flag. A fault inside, in callees too, ends it with "
+     "inval instead, and errmsg has the message."},
     {"atomic", "INSTRUCTION...", assemble_scope, BLOCK,
      "Run the instructions without being pre-empted. A wait still lets the others run."},
     {"proc", "NAME[/ARITY] ARGUMENT... INSTRUCTION...", assemble_proc, DECLARATION,
@@ -97,6 +103,7 @@ uint32_t emit_op(Assembler *a, OpKind kind, Condition condition, const Node *at,
               .first_operand = first_operand,
               .operand_count = count,
               .region = a->region,
+              .is_edition_2 = a->file.is_edition_2,
               .position = at ? at->span.start : 0});
     return program->ops.count - 1;
 }
@@ -129,6 +136,8 @@ void assemble_source(Assembler *a, const Source *source, File file) {
     if (!check_balance(source, a->diagnostics)) return;
     File outer = a->file;
     a->file = file;
+    if (file.whole) a->file.whole = &outer;
+    a->program->collects |= file.is_edition_2;
     a->file.scope = a->scope_count++;
     a->file.nesting = a->nesting + 1;
     find_private_names(a, source);
@@ -138,6 +147,7 @@ void assemble_source(Assembler *a, const Source *source, File file) {
                      .is_standard = file.is_standard};
     for (const Node *form; a->diagnostics->errors <= MAX_ERRORS && (form = reader_next(&reader));) {
         assemble_statement(a, form);
+        a->file.statement_count++;
         pool_reset(reader.pool);
     }
     if (!a->diagnostics->errors) check_private_names(a);
@@ -161,7 +171,8 @@ static void assemble_entries(Assembler *a) {
         a->region = a->program->region_count++;
         dialogue->first_op = next_op(a);
         dialogue->temporaries = 0;
-        assemble_source(a, source, (File){0});
+        bool is_edition_2 = dialogue->editions.at[entry - dialogue->entries.at] == 2;
+        assemble_source(a, source, (File){.is_edition_2 = is_edition_2, .is_main = true});
         close_stray_blocks(a, 0);
     }
 }
@@ -184,7 +195,7 @@ static void run_job(void *context) {
     if (job->dialogue)
         assemble_entries(a);
     else
-        assemble_source(a, job->source, (File){job->path});
+        assemble_source(a, job->source, (File){.path = job->path, .is_main = true});
     if (a->diagnostics->errors <= MAX_ERRORS) link_program(a);
 }
 
@@ -203,6 +214,8 @@ static void assemble_job(Program *program, Job job, Loader *loader, Diagnostics 
     job.assembler = &a;
     for (size_t i = 0; i < COUNT_OF(a.node_pools); i++) a.node_pools[i].escape = escape;
     program->region_count = 1;
+    // An earlier program may have left objects to collect.
+    program->collects = loader->runtime->collector || loader->runtime->settings->collect_edition_1;
     if (!attempt(escape, run_job, &job)) diagnostics->out_of_memory = true;
     for (size_t i = 0; i < COUNT_OF(a.node_pools); i++) pool_free(&a.node_pools[i]);
     pool_free(&a.pool);

@@ -27,6 +27,7 @@ typedef enum Inner {
     ASK,
     TAKE_ANSWER,
     ANSWER,
+    CATCH,
     // From here on they are in access.c.
     EACH_ITEM,
     GET_ITEM,
@@ -35,7 +36,8 @@ typedef enum Inner {
     SET_FIELD,
     NEW_RECORD,
     IS_RECORD,
-    INNER_COUNT
+    INNER_COUNT,
+    TRY_END // among the closers; it is a kind of op, and no instruction
 } Inner;
 
 // A form taken apart: (name.condition operands... branches...).
@@ -88,6 +90,10 @@ typedef struct File {
     uint32_t scope;   // of its private names
     uint32_t nesting; // of its own statements
     bool is_standard; // it comes with crsn
+    bool is_edition_2;
+    bool is_main;             // no other has included it
+    uint32_t statement_count; // of its own, so far
+    const struct File *whole; // the file that it is a (part ...) of, or NULL
 } File;
 
 typedef struct BarrierBlock {
@@ -104,6 +110,7 @@ typedef struct OpenLoop {
 // An op that frees a hidden object on a way out of the ops from `first` up to `end`.
 typedef struct Release {
     uint32_t op, first, end;
+    Cleanup *cleanup; // if the way out is a fault's. Its op is then in no list
 } Release;
 
 struct Assembler {
@@ -134,7 +141,7 @@ struct Assembler {
     VECTOR(Variable) variables;
     Table records, fields;
     VECTOR(struct FieldUse) field_uses;
-    bool has_nested_calls;
+    bool has_nested_calls, has_try;
     const Form *inner_forms[INNER_COUNT];
     bool lacks_extension; // an editor would not load it, so any unknown name may be its
 
@@ -372,11 +379,19 @@ void assemble_switch(Assembler *a, const Statement *s);
 
 // scope.c
 void assemble_scope(Assembler *a, const Statement *s);
+void assemble_try(Assembler *a, const Statement *s);
 void leave_scopes(Assembler *a, const Statement *s, uint32_t remaining);
 // For what would let execution into a scope from the side, or cut one in two.
 bool expect_no_scope(Assembler *a, const Statement *s);
 // The region here, if scopes had none of their own.
 static inline uint32_t wall_of(const Assembler *a) { return a->open_scopes ? a->wall : a->region; }
+
+// cleanups.c: finds what a fault at each op must end on its way to a try.
+void link_cleanups(Assembler *a);
+
+// edition.c
+void assemble_edition(Assembler *a, const Statement *s);
+void link_tested_flags(Assembler *a);
 
 // routines.c
 void assemble_proc(Assembler *a, const Statement *s);
@@ -404,6 +419,9 @@ void assemble_template(Assembler *a, const Statement *s, const Node *const *form
 // After an expansion, which began when there were that many ops and references.
 void release_hidden_objects(Assembler *a, const Statement *s, uint32_t first_op,
                             uint32_t first_reference);
+
+// The register whose object the op deletes, unless it is conditional; or NULL.
+const Operand *deleted_register(const Assembler *a, const Op *op);
 
 // handover.c
 void link_releases(Assembler *a);

@@ -14,6 +14,7 @@ typedef struct Inclusion {
 typedef struct Dialogue {
     Pool *pool;
     VECTOR(Origin) entries;
+    Indices editions;             // by entry
     VECTOR(Inclusion) inclusions; // these two in the order in which they are met
     VECTOR(uint64_t) literals;
     // Of the latest assembly.

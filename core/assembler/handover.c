@@ -124,7 +124,8 @@ static bool is_stored_spill(const Search *s, const Release *release, uint64_t nu
 static void list_carriers(Search *s, const Release *release, const Readers *readers) {
     const Registers locals = (UINT64_C(1) << REGISTER_G) - 1;
     Program *program = s->program;
-    Op *op = &program->ops.at[release->op];
+    Op *op = release->cleanup ? (Op *)release->cleanup->op : &program->ops.at[release->op];
+    uint32_t onward = release->cleanup ? release->cleanup->handler : release->op + 1;
     Operand handle = program->operands.at[op->first_operand],
             list = program->operands.at[op->first_operand + 1];
     Registers written = 0, stored = 0;
@@ -136,8 +137,13 @@ static void list_carriers(Search *s, const Release *release, const Readers *read
     uint32_t first = program->operands.count;
     PUSH(&program->pool, program->operands, handle);
     PUSH(&program->pool, program->operands, list);
-    EACH_BIT (number, read_from(s, release->op + 1, written & locals) | (stored & written))
-        add_item(program, number);
+    Registers carriers = (onward ? read_from(s, onward, written & locals) : 0) | (stored & written);
+    if (release->cleanup) {
+        // A fault leaves no results. The engines keep the other registers for the cleanup.
+        carriers &= ~((Registers)UINT16_MAX << REGISTER_RES);
+        release->cleanup->reads |= (uint32_t)carriers;
+    }
+    EACH_BIT (number, carriers) add_item(program, number);
     for (uint32_t i = 0; i < BANK_SIZE + program->globals.count + program->spill_count; i++) {
         bool is_read_outside = readers[i].last && (readers[i].first < release->first ||
                                                    readers[i].last > release->end);

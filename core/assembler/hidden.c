@@ -9,14 +9,17 @@
 
 #include "assembler/assembler.h"
 
-// The register whose object the op deletes, if that is a temporary of a template's own; or 0.
-static uint64_t deleted_by(const Assembler *a, const Op *op) {
+const Operand *deleted_register(const Assembler *a, const Op *op) {
     const Mnemonic *del = table_find(&a->loader->registry->mnemonics, STANDARD_NAMES, "del");
     const Operand *operand = op_operands(a->program, op);
-    return op->kind == OP_APPLY && op->form == del->forms && op->condition == ALWAYS &&
-                   !op->continues && operand && is_temporary(a, operand)
-               ? operand->value
-               : 0;
+    bool deletes = op->kind == OP_APPLY && op->form == del->forms && op->condition == ALWAYS;
+    return deletes && operand && operand->place == PLACE_REGISTER ? operand : NULL;
+}
+
+// The register whose object the op deletes, if that is a temporary of a template's own; or 0.
+static uint64_t deleted_by(const Assembler *a, const Op *op) {
+    const Operand *operand = deleted_register(a, op);
+    return operand && !op->continues && is_temporary(a, operand) ? operand->value : 0;
 }
 
 static uint32_t first_writer(const Assembler *a, uint32_t first, uint32_t end, uint64_t number) {

@@ -5,6 +5,7 @@
 #include "assembler/assembler.h"
 #include "registry/signature.h"
 #include "runtime/coroutines/coroutine.h"
+#include "runtime/recovery.h"
 #include "runtime/scopes.h"
 #include "runtime/spills.h"
 
@@ -36,11 +37,8 @@ static void run_atomic_open(crsn_call *call) {
     if (s) s->current->atomic_depth++;
 }
 
-// Native code looks at the slice only after a tick.
 static void run_atomic_close(crsn_call *call) {
-    const Scheduler *s = runtime_of(call->host)->scheduler;
-    if (s && s->current->atomic_depth && !--s->current->atomic_depth && s->is_overdue)
-        s->runtime->has_ticked = true;
+    coroutine_leave_atomic(runtime_of(call->host)->scheduler);
 }
 
 // A coroutine may be deleted in the middle of a loop, and so keeps a list of such objects.
@@ -53,18 +51,10 @@ static void run_adopt(crsn_call *call) {
 }
 
 static void run_release(crsn_call *call) {
-    Runtime *runtime = runtime_of(call->host);
-    Object *object = (Object *)call->host->find(call->host, call->in[0].u);
-    if (!object || object->is_kept ||
-        (object->is_view && record_is_kept(&runtime->objects.records, call->in[0].u)))
-        return;
     const crsn_list *carriers = call->in[1].list;
-    uint64_t i = 0;
-    while (i < carriers->count && carriers->items[i] != call->in[0].u) i++;
-    if (i == carriers->count)
-        object_destroy(runtime, object);
-    else if (object->scopes != runtime->scopes)
-        scope_release(runtime, object);
+    bool is_taken = false;
+    for (uint64_t i = 0; i < carriers->count; i++) is_taken |= carriers->items[i] == call->in[0].u;
+    release_hidden(runtime_of(call->host), call->in[0].u, is_taken);
 }
 
 // What is no character, or would end the message, shows as U+FFFD.
@@ -130,9 +120,10 @@ static const crsn_instruction rows[EACH_ITEM] = {
     [ASK] = {"yield-for-answer", "Rd", run_ask, CRSN_KEEPS_FLAGS | TRAIT_SWITCHES | TRAIT_OFFERS},
     [TAKE_ANSWER] = {"take-answer", "Wr", run_take_answer, UNSEEN},
     [ANSWER] = {"answer", "@coroutine Rd", run_answer, UNSEEN},
+    [CATCH] = {"catch", "", run_catch, CRSN_SETS_ONLY(CRSN_INVAL)},
 };
 
-static const uint8_t quirks[INNER_COUNT] = {
+static const uint16_t quirks[INNER_COUNT] = {
     [TAKE_VALUE] = QUIRK_CATCHES_FLAGS,
     [ADD_FLAGS] = QUIRK_ADDS_FLAGS,
     [SPILLS_OPEN] = QUIRK_SPILLS,
@@ -149,7 +140,7 @@ const Form *inner_form(Assembler *a, Inner inner) {
     Form *form = NEW(&a->program->pool, Form);
     *form = (Form){.is = inner < EACH_ITEM ? rows[inner] : access_rows[inner - EACH_ITEM],
                    .module = a->loader->registry->modules.at[0],
-                   .quirks = quirks[inner],
+                   .quirks = quirks[inner] | (inner == NEW_RECORD ? 0 : QUIRK_TAKES_NO_MEMORY),
                    .is_inner = true};
     signature_parse(form, a->loader->registry, &a->program->pool);
     return a->inner_forms[inner] = form;

@@ -34,7 +34,7 @@ static void link_jump(Assembler *a, const Reference *reference, Op *op) {
         join_locals(a, reference->locals, label->locals);
     else if (label->region != op->region)
         diagnose(a->diagnostics, CRSN_ERROR, reference->span, "the jump to '%s' %s", label->name,
-                 label->is_in_scope ? "leads into a (scope ...) or an (atomic ...)"
+                 label->is_in_scope ? "leads into a (scope ...), an (atomic ...) or a (try ...)"
                                     : "crosses a barrier");
 }
 
@@ -141,5 +141,7 @@ void link_program(Assembler *a) {
     place_variables(a);
     link_spills(a);
     link_skips(a->program);
+    link_cleanups(a);
     link_releases(a);
+    link_tested_flags(a);
 }

@@ -223,7 +223,10 @@ void place_variables(Assembler *a) {
     if (!a->variables.count) return;
     Variable **order = order_variables(a);
     for (uint32_t i = 0; i < a->variables.count; i++) place(a, order[i]);
-    EACH (operand, a->program->operands)
-        if (operand->place == PLACE_REGISTER) operand->value = placed(a, (uint32_t)operand->value);
+    EACH (operand, a->program->operands) {
+        if (operand->place != PLACE_REGISTER) continue;
+        operand->is_temporary = is_temporary(a, operand);
+        operand->value = placed(a, (uint32_t)operand->value);
+    }
     EACH (alias, a->program->aliases) alias->number = placed(a, alias->number);
 }

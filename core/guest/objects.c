@@ -192,6 +192,18 @@ static const crsn_instruction instructions[] = {
 
 static const crsn_type *const types[] = {&guest_type, NULL};
 
-const crsn_extension guest_extension = {
-    CRSN_LAYOUT,  "guest",        "Programs for other machines, as objects.",
-    instructions, .types = types, .is_standard = true};
+static const crsn_refusal refusals[] = {
+    {"guest-status", "the guest has not ended"},
+    {"guest-get guest-set", "that register cannot be reached, or cannot hold that"},
+    {"guest-peek guest-poke", "the guest has no such address, or it cannot hold that"},
+    {0},
+};
+
+const crsn_extension guest_extension = {CRSN_LAYOUT,
+                                        "guest",
+                                        "Programs for other machines, as objects.",
+                                        instructions,
+                                        .types = types,
+                                        .is_standard = true,
+                                        .reports_handles = true,
+                                        .refusals = refusals};

@@ -1,5 +1,6 @@
 // Direct calls of definitions, prepared once for all their runs.
 #include "interp/code.h"
+#include "runtime/collector/collector.h"
 #include "runtime/execute.h"
 #include "runtime/objects.h"
 
@@ -8,6 +9,7 @@
 static void run_make_record(crsn_call *call) {
     Runtime *runtime = runtime_of(call->host);
     const Maker *maker = call->data;
+    if (!collector_make_room(runtime, object_cost(maker->count > CRSN_LOCAL_ITEMS))) return;
     uint64_t handle = call->out[0].u = bare_create(runtime, maker);
     if (!handle) return;
     Cell *cell = cell_at(&runtime->objects, (uint32_t)handle, maker->count > CRSN_LOCAL_ITEMS);
@@ -15,7 +17,8 @@ static void run_make_record(crsn_call *call) {
 }
 
 static void run_make_list(crsn_call *call) {
-    call->out[0].u = bare_create_list(runtime_of(call->host), call->data);
+    if (collector_make_room(runtime_of(call->host), OBJECT_COST))
+        call->out[0].u = bare_create_list(runtime_of(call->host), call->data);
 }
 
 static bool makes_record(const Program *program, const Op *op) {
@@ -35,7 +38,7 @@ CallSite *call_site_new(Runtime *runtime, uint32_t index, uint32_t read, uint32_
         pool_allocate(pool, size + count_operands(program, op, ROLE_LIST) * sizeof(crsn_list));
     *site = (CallSite){.direct = {index, (uint32_t)size},
                        .call = prepare_call(program, op),
-                       .run = op->form->is.run,
+                       .run = definition_for(program, op),
                        .input_count = inputs,
                        .output_count = outputs};
     site->call.in = site->values;

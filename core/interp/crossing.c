@@ -3,6 +3,7 @@
 #include "interp/tasks.h"
 #include "runtime/execute.h"
 #include "runtime/objects.h"
+#include "runtime/recovery.h"
 
 static void note_landing(Code *code, uint32_t from, uint32_t to) {
     uint32_t earlier = code->landed_from[to];
@@ -21,13 +22,9 @@ const Insn *interp_skip(Interp *interp, uint32_t op, uint64_t distance) {
     return insn_at(code, spot_at(to, false));
 }
 
-static uint64_t *slots_at(const Interp *interp, Spot spot) {
-    return interp->code.unit_slots[interp->analysis->unit_of[spot_op(spot)]];
-}
-
 // Returns the values that are left.
 static const uint64_t *restore(Interp *interp, const Level *level, const uint64_t *values) {
-    uint64_t *slots = slots_at(interp, level->spot);
+    uint64_t *slots = interp_slots_at(interp, spot_op(level->spot));
     EACH_BIT (number, level->held & LIVE_LOCALS) slots[number] = *values++;
     EACH_BIT (number, level->held & LIVE_RESULTS) interp->runtime->registers[number] = *values++;
     if (level->held & FLAGS_HELD) slots[SLOT_FLAGS] = *values++;
@@ -47,37 +44,40 @@ static bool replay_call(Interp *interp, Spot spot) {
     return interp_push_frame(interp, (Frame){insn, *insn->b});
 }
 
-static bool wait_for_callee(Interp *interp, uint64_t calls_left) {
-    uint64_t calls = interp->runtime->max_depth - calls_left - interp_depth(interp);
-    if (!interp_push_frame(interp, (Frame){interp->resume, calls})) return false;
-    interp_add_native_calls(interp, (int64_t)calls - 1);
-    return true;
-}
-
-static Onward stop_at(Interp *interp, uint32_t op) {
-    interp_stop_at(interp, op);
-    return (Onward){HAS_STOPPED};
+const uint64_t *interp_restore(Interp *interp, const Snapshot *snapshot, const uint64_t *values,
+                               uint64_t native_calls) {
+    if (native_calls) {
+        if (!interp_push_frame(interp, (Frame){interp->resume, native_calls})) return NULL;
+        interp_add_native_calls(interp, (int64_t)native_calls - 1);
+    }
+    for (uint32_t i = 0; i < snapshot->level_count; i++) {
+        values = restore(interp, &snapshot->levels[i], values);
+        if (i + 1 < snapshot->level_count && !replay_call(interp, snapshot->levels[i].spot))
+            return NULL;
+    }
+    return values;
 }
 
 static Onward take_over(Interp *interp) {
     Departure departure = jit_depart(interp->tier.jit);
     const Snapshot *snapshot = departure.exit->snapshot;
     const Level *last = &snapshot->levels[snapshot->level_count - 1];
-    const uint64_t *values = departure.values;
     Reason reason = departure.exit->reason;
     uint32_t op = spot_op(last->spot);
-    if (departure.has_callers && !wait_for_callee(interp, departure.calls_left))
-        return stop_at(interp, op);
-    for (const Level *level = snapshot->levels; level <= last; level++) {
-        values = restore(interp, level, values);
-        if (level < last && !replay_call(interp, level->spot)) return stop_at(interp, op);
+    uint64_t depth = interp->runtime->max_depth - departure.calls_left;
+    const uint64_t *values =
+        interp_restore(interp, snapshot, departure.values,
+                       departure.has_callers ? depth - interp_depth(interp) : 0);
+    if (!values) {
+        make_fault_final(interp->runtime);
+        return interp_recover(interp, op);
     }
     const Insn *insn = snapshot->routine     ? interp->code.entries[snapshot->routine->index]
                        : reason == EXIT_SKIP ? interp_skip(interp, op, *values)
                                              : insn_at(&interp->code, last->spot);
     for (uint32_t i = snapshot->extra_count; reason != EXIT_SKIP && i-- > 0;)
         window_give_back(&object_header(&interp->runtime->objects, values[i])->is);
-    if (runtime_stopping(interp->runtime)) return stop_at(interp, op);
+    if (runtime_stopping(interp->runtime)) return interp_recover(interp, op);
     tier_note_exit(interp, departure.exit, interp->crossed_at = insn);
     // Going back in at once would meet the same guard again, with nothing done in between.
     bool is_onward = reason == EXIT_UNSEEN || reason == EXIT_OUTSIDE || reason == EXIT_SKIP ||
@@ -89,7 +89,7 @@ static Onward come_back(Interp *interp, JitEnd end) {
     if (end == JIT_SWITCHED) return (Onward){HAS_SWITCHED, interp_load_current(interp)};
     interp_catch_up(interp);
     if (end == JIT_LEFT) return take_over(interp);
-    if (end == JIT_STOPPED) return stop_at(interp, IN_NATIVE_CODE);
+    if (end == JIT_STOPPED) return interp_recover(interp, IN_NATIVE_CODE);
     if (interp->stacks.top == interp->stacks.frames) {
         Runtime *runtime = interp->runtime;
         runtime->result_count =

@@ -4,6 +4,8 @@
 #include "interp/tasks.h"
 #include "runtime/callbacks.h"
 #include "runtime/execute.h"
+#include "runtime/recovery.h"
+#include "runtime/refusals.h"
 
 // How many jumps and calls pass between two samples, which also look at the stop word. It is prime,
 // so as not to keep step with a loop.
@@ -71,8 +73,9 @@ INLINE void run_definition(const Insn *i) {
 // Returns false after a fault.
 static bool allow_refusal(Runtime *runtime, const CallSite *site) {
     const Op *op = &runtime->program->ops.at[site->direct.op];
-    if (op->must_write) fault_for_refusal(runtime, op, &site->call);
-    return !op->must_write;
+    if (!op_faults_with(op, site->call.flags)) return true;
+    fault_for_refusal(runtime, op, &site->call);
+    return false;
 }
 
 // Likewise.
@@ -228,7 +231,7 @@ dispatch(Interp *interp, const Insn *ip, Handlers *handlers) {
     GO_TO(ip);
 
 refuel:
-    if (runtime_stopping(runtime)) goto stop;
+    if (runtime_stopping(runtime)) goto stop_between_ops;
     LEND_STACKS;
     if (!runtime->scheduler) {
         tier_sample(interp, ip);
@@ -311,6 +314,7 @@ returned:
 do_DEFINE:
     BEFORE_C;
     runtime->direct = &ip->site->direct;
+    runtime->pins.is_stale = true;
     run_definition(ip);
     if (UNLIKELY(runtime_stopping(runtime)) || !finish_definition(runtime, ip)) goto stop;
     NEXT_AFTER_C;
@@ -384,13 +388,18 @@ back_from_native:
     if (interp->code.profile.runs[index_of(&interp->code, ip)] < SETTLED) goto do_COUNT;
     RUN_ALONE;
 
+stop_between_ops:
+    make_fault_final(runtime);
 do_END:
 stop:
     LEND_STACKS;
-    if (runtime_stopping(runtime))
-        interp_stop_at(interp, origin_of(&interp->code, ip));
-    else
-        interp_end(interp);
+    if (!runtime_stopping(runtime)) return interp_end(interp);
+    interp->fuel = fuel ?: 1;
+    onward = interp_stop_in(interp, ip);
+    if (onward.how != GO_ON) return;
+    TAKE_STACKS;
+    fuel = interp->fuel;
+    GO_TO(onward.insn);
 }
 
 void interp_dispatch(Interp *interp, const Insn *start) { dispatch(interp, start, NULL); }

@@ -156,11 +156,7 @@ static void emit_call(Generator *g, const IrInsn *insn) {
                               ? list_moves(g, insn, slots_of(g, routine->entry) + REGISTER_ARG,
                                            analysis->live[routine->entry] >> REGISTER_ARG, moves)
                               : 0;
-    const Unit *callee = routine ? unit_at(analysis, routine->entry) : any_routine(analysis);
-    // Another coroutine may come to any unit.
-    bool recursive = analysis->program->has_coroutines ||
-                     callee->cycle == unit_at(analysis, insn->origin)->cycle;
-    Live live = recursive ? analysis->live[insn->origin + 1] : 0;
+    Live live = call_may_reenter(analysis, insn->origin) ? analysis->live[insn->origin + 1] : 0;
     uint64_t *unused = slot(g, VAR_NONE), *in_frame = unused, *saves[UNIT_SLOTS + SAVED_AT_ONCE];
     uint32_t save_count = 0;
     EACH_BIT (number, (live & LIVE_LOCALS) | (uint64_t)(live_flags(live) != 0) << SLOT_FLAGS) {
@@ -463,6 +459,9 @@ void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool 
     g.entries = NEW_ARRAY(scratch, FragmentId, program->routines.count);
     for (uint32_t i = 0; i < program->routines.count; i++)
         g.entries[i] = ir_entry_of(&g.ir, program->routines.at[i]);
+    for (uint32_t i = 0; program->cleanups && i < program->ops.count; i++)
+        if (program->ops.at[i].kind == OP_TRY)
+            ir_fragment_at(&g.ir, spot_at(program->ops.at[i].target, false));
     ir_finish(&g.ir);
 
     g.constants = NEW_ARRAY(pool, uint64_t, g.ir.constants.count);

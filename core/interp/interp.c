@@ -77,6 +77,7 @@ void interp_run(Interp *interp, const Routine *routine, const uint64_t *argument
     // The rest of these is as the latest run has left it, which is clear.
     runtime->callbacks.run = call_from_definition;
     runtime->callbacks.run_range = run_as_kernel;
+    runtime->callbacks.report_frames = interp_report_frames;
     runtime->callbacks.engine = interp;
     if (runtime->program->has_coroutines) {
         if (scheduler_open(runtime, interp_engine(interp), routine, arguments))

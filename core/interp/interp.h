@@ -77,6 +77,9 @@ bool interp_note_shapes(const Interp *interp, uint32_t op);
 typedef enum Remedy { NONE_IS_BARE, HAS_GIVEN_HEADERS, HAS_NOTED_LIST } Remedy;
 Remedy interp_remedy_bare(Interp *interp, uint32_t op, bool spares_lists);
 
+// roots.c: as `report_frames` in Callbacks.
+void interp_report_frames(void *engine, Coroutine *co);
+
 // tasks.c
 Engine interp_engine(Interp *interp);
 void interp_note_stacks(Interp *interp); // after any change but to their tops
@@ -94,6 +97,20 @@ typedef struct Onward {
     const Insn *insn;
 } Onward;
 Onward interp_enter_native(Interp *interp, const Insn *insn);
+// Makes the frames that a snapshot describes, above the native ones that still wait, which stand
+// for so many calls. Returns the values that are left; or NULL, after a fault.
+const uint64_t *interp_restore(Interp *interp, const Snapshot *snapshot, const uint64_t *values,
+                               uint64_t native_calls);
+
+// recovery.c. The run must stop: in that instruction, at that op, or in native code. These go on at
+// the handler of a try if they can, and otherwise end the dispatch loop with HAS_STOPPED.
+Onward interp_stop_in(Interp *interp, const Insn *insn);
+Onward interp_recover(Interp *interp, uint32_t op);
+
+static inline uint64_t *interp_slots_at(const Interp *interp, uint32_t op) {
+    return interp->code.unit_slots[interp->analysis->unit_of[op]];
+}
+
 // Without a ticker, nothing would pre-empt native code.
 static inline bool interp_may_enter_native(const Interp *interp) {
     const Scheduler *s = interp->runtime->scheduler;

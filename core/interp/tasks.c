@@ -3,13 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-// All that an op in progress may have in the slots that ops share.
-typedef struct Interruption {
-    const Insn *at;
-    uint64_t slots[UNIT_SLOTS];
-    uint64_t temporaries[COUNT_OF((Code){0}.temporaries)];
-} Interruption;
-
 static bool fail(const Interp *interp) {
     return runtime_fault(interp->runtime, "out of memory for a coroutine"), false;
 }
@@ -41,15 +34,11 @@ void interp_catch_up(Interp *interp) {
     interp->stacks = interp->task->stacks;
 }
 
-static uint64_t *slots_at(const Interp *interp, uint32_t op) {
-    return interp->code.unit_slots[interp->analysis->unit_of[op]];
-}
-
 static bool begin(void *self, void *memory, const Routine *routine, const uint64_t *arguments) {
     Interp *interp = self;
     Task *task = memory;
     task->next = interp->code.entries[routine->index];
-    task->slots = slots_at(interp, routine->entry);
+    task->slots = interp_slots_at(interp, routine->entry);
     task->kept = ((UINT64_C(1) << routine->arity) - 1) << REGISTER_ARG;
     task->values = task->few;
     task->stacks.saved = task->stacks.saved_top = interp->code.first_saved;
@@ -62,11 +51,21 @@ static bool begin(void *self, void *memory, const Routine *routine, const uint64
     return true;
 }
 
+// The root faults where it waits. Returns where it goes on, if it catches that.
+static const Insn *meet_deadlock(Interp *interp, const Insn *next) {
+    NativeTask *native = &interp->task->native;
+    if (!native->waits) return interp_stop_in(interp, next).insn;
+    jit_stop_waiting(interp->tier.jit, native);
+    return interp_recover(interp, IN_NATIVE_CODE).insn;
+}
+
 static RunEnd run(void *self, void *task) {
     Interp *interp = self;
     interp->has_stopped = false;
     interp->end = RUN_RETURNED;
-    interp_dispatch(interp, task_resume(interp, task));
+    const Insn *next = task_resume(interp, task);
+    if (interp->runtime->scheduler->is_deadlocked) next = meet_deadlock(interp, next);
+    if (next) interp_dispatch(interp, next);
     return interp->end;
 }
 
@@ -78,7 +77,7 @@ static bool set_aside(void *self, void *memory) {
     if (!interruption || (interp->tier.jit && !jit_set_aside(interp->tier.jit, &task->native)))
         return free(interruption), false;
     if ((interruption->at = interp->at))
-        memcpy(interruption->slots, slots_at(interp, origin_of(&interp->code, interp->at)),
+        memcpy(interruption->slots, interp_slots_at(interp, origin_of(&interp->code, interp->at)),
                sizeof interruption->slots);
     memcpy(interruption->temporaries, interp->code.temporaries, sizeof interruption->temporaries);
     task->interruption = interruption;
@@ -92,7 +91,7 @@ static void take_up(void *self, void *memory) {
     Task *task = memory;
     Interruption *interruption = task->interruption;
     if ((interp->at = interruption->at))
-        memcpy(slots_at(interp, origin_of(&interp->code, interp->at)), interruption->slots,
+        memcpy(interp_slots_at(interp, origin_of(&interp->code, interp->at)), interruption->slots,
                sizeof interruption->slots);
     memcpy(interp->code.temporaries, interruption->temporaries, sizeof interruption->temporaries);
     free(interruption);
@@ -143,5 +142,5 @@ bool interp_preempts(Interp *interp, const Insn *insn) {
 
 Pause interp_pause_at(const Interp *interp, const Insn *insn) {
     uint32_t op = origin_of(&interp->code, insn);
-    return pause_at(op, slots_at(interp, op), interp->analysis->live[op]);
+    return pause_at(op, interp_slots_at(interp, op), interp->analysis->live[op]);
 }

@@ -4,6 +4,13 @@
 
 #include "interp/interp.h"
 
+// All that an op in progress may have in the slots that ops share.
+typedef struct Interruption {
+    const Insn *at;
+    uint64_t slots[UNIT_SLOTS];
+    uint64_t temporaries[COUNT_OF((Code){0}.temporaries)];
+} Interruption;
+
 typedef struct Task {
     NativeTask native; // first, where native code looks for it
     const Insn *next;
@@ -14,7 +21,7 @@ typedef struct Task {
     uint64_t *receiver; // while it waits at a RECEIVE: where the value goes
     uint64_t *values;   // `few`, or a block with room for all
     uint64_t few[FEW_KEPT];
-    struct Interruption *interruption; // while it is set aside in the middle of an op
+    Interruption *interruption; // while it is set aside in the middle of an op
 } Task;
 
 // It faults if it fails.

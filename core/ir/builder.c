@@ -23,7 +23,7 @@ FragmentId ir_fragment_at(Ir *ir, Spot spot) {
 uint32_t ir_follow(const Ir *ir, uint32_t index) {
     for (int i = 0; i < LONGEST_CHAIN; i++) {
         const Op *op = op_of(ir, index);
-        if (op->kind == OP_NOP || op->condition == NEVER)
+        if (op_is_idle(op) || op->condition == NEVER)
             index++;
         else if (op_jumps(op) && op->condition == ALWAYS)
             index = op->target;

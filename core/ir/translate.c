@@ -257,7 +257,9 @@ static void translate_instruction(Ir *ir, uint32_t index) {
 static void translate_body(Ir *ir, uint32_t index) {
     const Op *op = op_of(ir, index);
     switch (op->kind) {
-    case OP_NOP: return ir_go_on(ir, index + 1, NULL);
+    case OP_NOP:
+    case OP_TRY:
+    case OP_TRY_END: return ir_go_on(ir, index + 1, NULL);
     case OP_JUMP:
     case OP_FAR_JUMP:
     case OP_BARRIER_OPEN: return ir_go_on(ir, op->target, NULL);

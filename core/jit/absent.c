@@ -34,6 +34,14 @@ void jit_make_room(Jit *jit, uint64_t depth) {}
 uint32_t jit_unwind(Jit *jit, uint32_t *end) { return 0; }
 uint32_t jit_count_run(const Jit *jit) { return 0; }
 void jit_forget_frames(Jit *jit) {}
+bool jit_can_unwind(const Jit *jit) { return false; }
+uint64_t jit_depth_at_stop(const Jit *jit) { return 0; }
+bool jit_run_has_handler(const Jit *jit, NativeCursor *cursor) { return false; }
+const Snapshot *jit_unwind_to_cleanup(Jit *jit, uint64_t *ops, const uint64_t **values) {
+    return NULL;
+}
+void jit_stop_waiting(Jit *jit, NativeTask *task) {}
+bool jit_report_frames(Jit *jit, NativeTask *task, TaskState state) { return false; }
 void jit_claim_stack(Jit *jit, NativeTask *task) {}
 bool jit_set_aside(Jit *jit, NativeTask *task) { return true; }
 void jit_take_up(Jit *jit, NativeTask *task) {}

@@ -157,6 +157,21 @@ uint32_t jit_unwind(Jit *jit, uint32_t *end);
 uint32_t jit_count_run(const Jit *jit); // what jit_unwind would return
 void jit_forget_frames(Jit *jit);
 
+// For a try. After JIT_STOPPED: whether the innermost frame has all that unwinding needs, and how
+// many calls lie beneath its op.
+bool jit_can_unwind(const Jit *jit);
+uint64_t jit_depth_at_stop(const Jit *jit);
+// It starts as zeros, which stands for the innermost run.
+typedef struct NativeCursor {
+    const uint8_t *sp;
+} NativeCursor;
+// Whether any op of the run lies in a try. If none does, the cursor moves on to the next run.
+bool jit_run_has_handler(const Jit *jit, NativeCursor *cursor);
+// Takes frames of the innermost run off the stack, up to and including one whose ops have cleanups.
+// It gives that one's snapshot and values; or NULL, if the run has ended. `ops` counts what is left
+// of the run.
+const Snapshot *jit_unwind_to_cleanup(Jit *jit, uint64_t *ops, const uint64_t **values);
+
 // A coroutine's native frames. The engine's task must start with this, and it starts as zeros.
 enum { FEW_FRAME_WORDS = 8 };
 typedef struct NativeTask {
@@ -180,6 +195,12 @@ void jit_discard_task(Jit *jit, NativeTask *task);
 // Lets a new coroutine start in native code, if its routine has some.
 void jit_prepare_start(Jit *jit, NativeTask *task, const Routine *routine,
                        const uint64_t *arguments);
+// Marks the registers of a coroutine's native frames, or with NULL those of the program's. Returns
+// whether the innermost frame is among them, rather than the interpreter's.
+typedef enum TaskState { RUNS_NOW, IS_PARKED, IS_SUSPENDED } TaskState;
+bool jit_report_frames(Jit *jit, NativeTask *task, TaskState state);
+// Makes the current coroutine, which `waits`, look as it would after JIT_STOPPED.
+void jit_stop_waiting(Jit *jit, NativeTask *task);
 // Goes on with the current coroutine, which `waits`.
 JitEnd jit_go_on(Jit *jit);
 

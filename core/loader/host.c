@@ -7,7 +7,9 @@
 
 #include "runtime/bulk.h"
 #include "runtime/callbacks.h"
+#include "runtime/collector/collector.h"
 #include "runtime/files.h"
+#include "runtime/indices.h"
 #include "runtime/memory.h"
 #include "runtime/objects.h"
 #include "runtime/ranges.h"
@@ -78,17 +80,28 @@ static void *account(crsn_host *host, uint64_t used, void *block) {
     return block;
 }
 
+// Before a block, which may be NULL, gets that size.
+static inline bool make_room(crsn_host *host, const void *block, uint64_t count, size_t size) {
+    Runtime *runtime = runtime_of(host);
+    if (!runtime->collector) return true;
+    uint64_t growth = memory_growth(block, count, size);
+    return !growth || collector_make_room(runtime, growth);
+}
+
 static void *host_allocate(crsn_host *host, uint64_t count, size_t size) {
+    if (!make_room(host, NULL, count, size)) return NULL;
     uint64_t used = runtime_of(host)->memory_used;
     return account(host, used, memory_allocate(runtime_of(host), count, size));
 }
 
 static void *host_resize(crsn_host *host, void *block, uint64_t count, size_t size) {
+    if (!make_room(host, block, count, size)) return NULL;
     uint64_t used = runtime_of(host)->memory_used;
     return account(host, used, memory_resize(runtime_of(host), block, count, size));
 }
 
 static void *host_extend(crsn_host *host, void *block, uint64_t count, size_t size) {
+    if (!make_room(host, block, count, size)) return NULL;
     uint64_t used = runtime_of(host)->memory_used;
     return account(host, used, memory_extend(runtime_of(host), block, count, size));
 }
@@ -101,7 +114,9 @@ static void host_release(crsn_host *host, void *block) {
 
 static bool host_account(crsn_host *host, int64_t bytes) {
     Runtime *runtime = runtime_of(host);
-    if (bytes > 0 && !memory_charge(runtime, (uint64_t)bytes)) return false;
+    if (bytes > 0 &&
+        !(collector_make_room(runtime, (uint64_t)bytes) && memory_charge(runtime, (uint64_t)bytes)))
+        return false;
     if (bytes < 0) runtime->memory_used += (uint64_t)bytes;
     ((Module *)host)->memory_used += (uint64_t)bytes;
     return true;
@@ -119,9 +134,21 @@ static const Type *own_type(crsn_host *host, const crsn_type *type) {
     return NULL;
 }
 
+static inline bool make_room_for_object(crsn_host *host, uint64_t count) {
+    return collector_make_room(runtime_of(host), object_cost(count > CRSN_LOCAL_ITEMS));
+}
+
+// The object may be NULL.
+static inline Object *made_for(crsn_host *host, Object *object) {
+    if (runtime_of(host)->collector && object)
+        manage_new_object(runtime_of(host), (Module *)host, object->is.handle);
+    return object;
+}
+
 static crsn_object *host_create(crsn_host *host, const crsn_type *type) {
     const Type *own = own_type(host, type);
-    return own ? (crsn_object *)object_create(runtime_of(host), own) : NULL;
+    if (!own || !make_room_for_object(host, 0)) return NULL;
+    return (crsn_object *)made_for(host, object_create(runtime_of(host), own));
 }
 
 static crsn_object *host_create_fixed(crsn_host *host, const crsn_type *type, uint64_t handle) {
@@ -135,7 +162,9 @@ static uint64_t host_create_record(crsn_host *host, const crsn_type *type, uint3
     if (count == 0 || count > CRSN_RECORD_ITEMS)
         return host_fault(host, "a record must have 1 to %d items", CRSN_RECORD_ITEMS), 0;
     const Type *own = own_type(host, type);
-    Object *object = own ? object_create_record(runtime_of(host), own, access, items, count) : NULL;
+    if (!own || !make_room_for_object(host, count)) return 0;
+    Object *object =
+        made_for(host, object_create_record(runtime_of(host), own, access, items, count));
     return object ? object->is.handle : 0;
 }
 
@@ -157,9 +186,11 @@ static crsn_object *host_create_named(crsn_host *host, const char *name, const u
         host_fault(host, "no loaded extension can make an object of type '%s'", name);
         return NULL;
     }
-    if (type->bare_number && count && count <= CRSN_RECORD_ITEMS)
-        return (crsn_object *)object_create_small(runtime, type, items, count);
-    Object *object = object_create(runtime, type);
+    bool is_small = type->bare_number && is_small_count(count);
+    if (!make_room_for_object(host, is_small ? count : 0)) return NULL;
+    if (is_small)
+        return (crsn_object *)made_for(host, object_create_small(runtime, type, items, count));
+    Object *object = made_for(host, object_create(runtime, type));
     if (!object) return NULL;
     if (host_append(host, &object->is, items, count)) return &object->is;
     object_destroy(runtime, object);
@@ -176,10 +207,35 @@ static void host_keep(crsn_host *host, crsn_object *object) {
 
 static bool host_give_way(crsn_host *host) { return runtime_give_way(runtime_of(host)); }
 
+OUT_OF_LINE bool call_and_hand_over(crsn_host *host, uint64_t routine, const uint64_t *arguments,
+                                    size_t count, uint64_t *results, size_t result_count) {
+    bool has_returned =
+        call_back(runtime_of(host), routine, arguments, count, results, result_count);
+    for (size_t i = 0; i < result_count; i++)
+        if (crsn_may_be_handle(results[i])) hand_to(runtime_of(host), (Module *)host, results[i]);
+    return has_returned;
+}
+
 static bool host_call(crsn_host *host, uint64_t routine, const uint64_t *arguments, size_t count,
                       uint64_t *results, size_t result_count) {
+    if (runtime_of(host)->collector)
+        return call_and_hand_over(host, routine, arguments, count, results, result_count);
     return call_back(runtime_of(host), routine, arguments, count, results, result_count);
 }
+
+static void host_report(crsn_host *host, const uint64_t *values, size_t count) {
+    Runtime *runtime = runtime_of(host);
+    if (runtime->collector && runtime->collector->is_marking) mark_values(runtime, values, count);
+}
+
+static void host_let_go(crsn_host *host, uint64_t handle) {
+    Runtime *runtime = runtime_of(host);
+    if (!runtime->collector) return;
+    if (runtime_origin(runtime)) unpin(runtime, handle);
+    if (host == loader_host(loader_of(host))) let_go(runtime, handle);
+}
+
+static bool host_collect(crsn_host *host) { return collect_now(runtime_of(host)); }
 
 // The arguments may point into the earlier one.
 CRSN_PRINTF(2, 3) static void host_explain(crsn_host *host, const char *format, ...) {
@@ -191,6 +247,7 @@ CRSN_PRINTF(2, 3) static void host_explain(crsn_host *host, const char *format, 
     text_free(runtime_of(host)->refusal);
     *runtime_of(host)->refusal = reason;
     runtime_of(host)->explainer = (Module *)host;
+    runtime_of(host)->explained_at = runtime_origin(runtime_of(host));
 }
 
 static const char *host_explanation(crsn_host *host) {
@@ -212,21 +269,33 @@ static uint32_t host_write_bulk(crsn_host *host, crsn_object *object, const uint
     return bulk_write(runtime_of(host), (Object *)object, bytes, count, as_text);
 }
 
+static inline void hand_over(crsn_host *host, uint64_t value) {
+    if (runtime_of(host)->collector) hand_to(runtime_of(host), (Module *)host, value);
+}
+
 static crsn_object *host_open_stream(crsn_host *host, int fd, const char *name, uint32_t mode,
                                      crsn_object *partner) {
+    collect_for_descriptor(runtime_of(host), fd);
     EACH (module, loader_of(host)->registry->modules)
-        if (!(*module)->failed && (*module)->is.open_stream)
-            return (*module)->is.open_stream(&(*module)->host, fd, name, mode, partner);
+        if (!(*module)->failed && (*module)->is.open_stream) {
+            crsn_object *stream =
+                (*module)->is.open_stream(&(*module)->host, fd, name, mode, partner);
+            if (stream) hand_over(host, stream->handle);
+            return stream;
+        }
     close(fd);
     return host_fault(host, "no loaded extension has streams"), NULL;
 }
 
 static crsn_object *host_find(crsn_host *host, uint64_t handle) {
+    if (!((Module *)host)->is.reports_handles) hand_over(host, handle);
     return (crsn_object *)object_find(runtime_of(host), handle);
 }
 
 static uint32_t host_read(crsn_host *host, crsn_object *object, uint64_t *value) {
-    return object_read(runtime_of(host), (Object *)object, value);
+    uint32_t flags = object_read(runtime_of(host), (Object *)object, value);
+    hand_over(host, *value);
+    return flags;
 }
 
 static uint32_t host_write(crsn_host *host, crsn_object *object, uint64_t value) {
@@ -408,4 +477,7 @@ const crsn_host host_functions = {
     .read_bulk = host_read_bulk,
     .write_bulk = host_write_bulk,
     .open_stream = host_open_stream,
+    .report = host_report,
+    .let_go = host_let_go,
+    .collect = host_collect,
 };

@@ -362,6 +362,28 @@ static void replace_flags(Lowering *l, uint32_t wanted) {
     if (!l->unusable) sign_flags(&l->is, l->output_count ? l->outputs[0] : l->inputs[2]);
 }
 
+// An instruction without outputs may be refused within its lowering, and only its definition can
+// tell that from other reasons for inval. No standard one is.
+static bool may_hide_refusal(const Lowering *l, const Op *op) {
+    return !l->output_count && !op->form->module->is.is_standard &&
+           op_faults_with(op, CRSN_REFUSED);
+}
+
+static void guard_against_inval(Lowering *l) {
+    uint8_t inval = l->flags[__builtin_ctz(CRSN_INVAL)];
+    if (inval && l->has_stored)
+        give_up(l);
+    else if (inval)
+        guard(&l->is, compare(&l->is, IF_EQUAL, inval, constant(&l->is, 0)));
+}
+
+// Only a whole word can be a handle.
+static bool stores_in_own_memory(const Lowering *l) {
+    for (const Step *step = l->steps + 1; step < l->steps + l->count; step++)
+        if (step->op == IR_STORE && step->size == sizeof(uint64_t)) return true;
+    return false;
+}
+
 bool lower_op(Lowering *l, const Program *program, const Op *op, uint32_t wanted_flags) {
     return lower_op_for(l, program, op, wanted_flags, NULL);
 }
@@ -397,7 +419,11 @@ bool lower_op_for(Lowering *l, const Program *program, const Op *op, uint32_t wa
     if (form->is.traits & TRAIT_READS_FLAGS)
         l->inputs[l->is.count] = add_step(l, (Step){.op = IR_INPUT, .value = FLAGS_REGISTER});
     if (l->unusable) return false;
+    if (may_hide_refusal(l, op)) l->wanted |= CRSN_INVAL;
     form->is.lower(&l->is);
+    if (may_hide_refusal(l, op)) guard_against_inval(l);
+    if (op_hoards_handles(program, op) && stores_in_own_memory(l)) give_up(l);
+    if (op->is_edition_2 && op_faults_with(op, l->flags_if_no_item)) l->flags_if_no_item = 0;
 
     // A lowering that says nothing has declined.
     l->unusable |= !l->has_spoken && !l->has_stored;

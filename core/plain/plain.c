@@ -5,6 +5,7 @@
 
 #include "runtime/callbacks.h"
 #include "runtime/execute.h"
+#include "runtime/recovery.h"
 
 static void call_from_definition(void *engine, uint32_t op, const Routine *routine,
                                  const uint64_t *arguments);
@@ -13,7 +14,8 @@ void plain_start(Plain *plain, Runtime *runtime, const Routine *routine,
                  const uint64_t *arguments) {
     plain->runtime = runtime;
     plain->is_stepped = false;
-    runtime->callbacks = (Callbacks){.run = call_from_definition, .engine = plain};
+    runtime->callbacks = (Callbacks){
+        .run = call_from_definition, .report_frames = plain_report_frames, .engine = plain};
     plain->now.next = routine->entry;
     plain->now.flags = plain->now.frame_count = plain->now.value_count = 0;
     runtime_enter_frame(runtime, arguments, routine->arity);
@@ -64,6 +66,37 @@ static void call(Plain *plain, const Routine *routine, const uint64_t *arguments
     plain->now.next = routine->entry;
 }
 
+// Brings back the caller's frame, at its call. The r and arg registers must be 0.
+static void pop_frame(Plain *plain) {
+    PlainFrame frame = plain->now.frames[--plain->now.frame_count];
+    plain->now.value_count -= (uint32_t)__builtin_popcount(frame.saved);
+    const uint64_t *value = plain->now.values + plain->now.value_count;
+    EACH_BIT (i, frame.saved) plain->runtime->registers[i] = *value++;
+    plain->now.flags = frame.flags;
+    plain->now.next = frame.call;
+}
+
+static bool has_handler(const Plain *plain) {
+    const Program *program = plain->runtime->program;
+    for (size_t i = plain->now.frame_count; i-- > 0 && !handler_at(program, plain->now.next);)
+        if (handler_at(program, plain->now.frames[i].call)) return true;
+    return handler_at(program, plain->now.next);
+}
+
+// If a try catches the fault that there may be, this goes to its handler. But it stops short once
+// fewer than `floor` frames are left, as a definition must then return first.
+static void recover(Plain *plain, size_t floor) {
+    Runtime *runtime = plain->runtime;
+    if (!fault_may_be_caught(runtime)) return;
+    if (!has_handler(plain)) return make_fault_final(runtime);
+    while (plain->now.frame_count >= floor) {
+        uint32_t handler = unwind_frame(runtime, plain->now.next, runtime->registers);
+        if (handler) return (void)(plain->now.next = handler);
+        memset(runtime->registers, 0, LOCAL_COUNT * sizeof(uint64_t));
+        pop_frame(plain);
+    }
+}
+
 // Returns false if that was the bottom frame.
 static bool leave(Plain *plain, const Op *op, const uint64_t *results) {
     Runtime *runtime = plain->runtime;
@@ -74,12 +107,8 @@ static bool leave(Plain *plain, const Op *op, const uint64_t *results) {
     runtime->result_count = op->operand_count;
     if ((plain->has_returned = plain->now.frame_count == 0)) return false;
 
-    PlainFrame frame = plain->now.frames[--plain->now.frame_count];
-    plain->now.value_count -= (uint32_t)__builtin_popcount(frame.saved);
-    const uint64_t *value = plain->now.values + plain->now.value_count;
-    EACH_BIT (i, frame.saved) runtime->registers[i] = *value++;
-    plain->now.flags = frame.flags;
-    plain->now.next = frame.call + 1;
+    pop_frame(plain);
+    plain->now.next++;
     return true;
 }
 
@@ -125,7 +154,9 @@ static bool step(Plain *plain) {
     Runtime *runtime = plain->runtime;
     const Op *op = &runtime->program->ops.at[plain->now.next];
     switch (condition_holds(op->condition, plain->now.flags) ? op->kind : OP_NOP) {
-    case OP_NOP: plain->now.next++; return true;
+    case OP_NOP:
+    case OP_TRY:
+    case OP_TRY_END: plain->now.next++; return true;
     case OP_END: return false;
     case OP_JUMP:
     case OP_FAR_JUMP:
@@ -152,6 +183,7 @@ static void call_from_definition(void *engine, uint32_t op, const Routine *routi
         }
         plain->steps_left -= plain->steps_left > 0;
         if (!step(plain) && !runtime_stopping(runtime)) runtime_exit(runtime, 0);
+        recover(plain, depth + 1);
     }
     if (plain->now.frame_count == depth) plain->now.next = op;
 }
@@ -168,6 +200,8 @@ RunEnd plain_go_on(Plain *plain) {
     bool going = true;
     plain->has_returned = false;
     if (plain->is_on_fiber) plain->is_on_fiber = fiber_resume(plain->fiber);
+    // A deadlock comes to the root like this, as does a fault of an op that was paused.
+    if (!plain->is_on_fiber) recover(plain, 0);
     while (going && plain->steps_left > 0 && !runtime_stopping(runtime)) {
         uint32_t op = plain->now.next;
         plain->steps_left--;
@@ -177,6 +211,9 @@ RunEnd plain_go_on(Plain *plain) {
         if (runtime->scheduler && going && !runtime_stopping(runtime) &&
             plain_suspends_after(plain, op))
             return RUN_LEFT;
+        if (!runtime_stopping(runtime) || plain->is_on_fiber) continue;
+        recover(plain, 0);
+        going = true;
     }
     if (plain->is_on_fiber) return RUN_PAUSED;
     if (runtime_stopping(runtime)) return record_trace(plain), RUN_OVER;

@@ -43,6 +43,9 @@ void plain_free(Plain *plain);
 // For tasks.c: takes the steps that are left, from where it is.
 RunEnd plain_go_on(Plain *plain);
 
+// roots.c: as `report_frames` in Callbacks.
+void plain_report_frames(void *engine, Coroutine *co);
+
 // tasks.c
 Engine plain_engine(Plain *plain);
 // Before an op, and after it. Both return whether the current coroutine has been suspended.

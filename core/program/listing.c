@@ -18,8 +18,10 @@ static void add_character(Text *text, uint64_t code, char quote) {
         text_put(text, "\\n");
     else if (code == '\t')
         text_put(text, "\\t");
-    else
+    else if (crsn_utf8_encode(code, bytes))
         text_add_visible(text, (const char *)bytes, crsn_utf8_encode(code, bytes));
+    else
+        text_format(text, "\\u{%" PRIx64 "}", code);
 }
 
 static void add_float(Text *text, double value) {
@@ -57,7 +59,7 @@ void list_constant(Literal literal, Text *text) {
     }
 }
 
-static void add_string(Text *text, const crsn_list *string) {
+void list_string(const crsn_list *string, Text *text) {
     text_put(text, "\"");
     for (uint64_t at = 0; at < string->count; at++) add_character(text, string->items[at], '"');
     text_put(text, "\"");
@@ -66,8 +68,8 @@ static void add_string(Text *text, const crsn_list *string) {
 static void add_constant(const Program *program, Text *text, Literal literal) {
     char key[STRING_KEY_SIZE];
     if (literal.notation == NOTATION_STRING)
-        return add_string(text,
-                          table_find(&program->strings, 0, program_string_key(literal.value, key)));
+        return list_string(table_find(&program->strings, 0, program_string_key(literal.value, key)),
+                           text);
     if (literal.notation == NOTATION_RECORD)
         return text_put_visible(text, program->kinds.at[literal.value]->name);
     if (literal.notation == NOTATION_FIELD)
@@ -120,7 +122,7 @@ static void add_operands(const Program *program, const Op *op, Text *text, const
         case PLACE_CONSTANT:
             add_constant(program, text, (Literal){operand->value, operand->notation});
             break;
-        case PLACE_STRING: add_string(text, operand->string); break;
+        case PLACE_STRING: list_string(operand->string, text); break;
         case PLACE_LIST:
             text_put(text, "(");
             add_operands(program, op, text, operand + 1, operand->value, "");
@@ -135,6 +137,8 @@ static void add_operands(const Program *program, const Op *op, Text *text, const
 
 static void add_mnemonic(Text *text, const Op *op) {
     static const char names[][14] = {[OP_NOP] = "nop",
+                                     [OP_TRY] = "try",
+                                     [OP_TRY_END] = "try-end",
                                      [OP_JUMP] = "s",
                                      [OP_FAR_JUMP] = "fj",
                                      [OP_SKIP] = "s",
@@ -161,7 +165,7 @@ void list_op(const Program *program, uint32_t index, Text *text) {
     const Op *op = &program->ops.at[index];
     text_put(text, "(");
     add_mnemonic(text, op);
-    if (op->kind == OP_JUMP) {
+    if (op->kind == OP_JUMP || op->kind == OP_TRY) {
         text_format(text, " %" PRId64, (int64_t)op->target - index);
     } else if (op->kind == OP_CALL) {
         text_put(text, " ");
@@ -222,5 +226,6 @@ void list_line(const Program *program, uint32_t index, Text *text) {
     text_format(text, "line %u", source_line_of(source, op->position));
     if (op->is_nested) text_put(text, ", nested");
     add_names(program, index, text);
-    if (op->kind == OP_JUMP || op->kind == OP_FAR_JUMP) text_format(text, " -> %04u", op->target);
+    if (op->kind == OP_JUMP || op->kind == OP_FAR_JUMP || op->kind == OP_TRY)
+        text_format(text, " -> %04u", op->target);
 }

@@ -12,6 +12,8 @@ typedef enum OpKind {
     OP_REPEAT,        // ldn
     OP_SEQUENCE,      // lds
     OP_NOP,           // do nothing
+    OP_TRY,           // likewise, but from here on a fault leads to op `target`
+    OP_TRY_END,       // likewise, and it no longer does
     OP_JUMP,          // go to op `target`
     OP_FAR_JUMP,      // the same, from fj
     OP_SKIP,          // move by the operand, within the region
@@ -41,7 +43,8 @@ typedef struct Operand {
     };
     uint16_t parameter; // an index into the form's
     uint8_t place, role, offset, notation;
-    bool indirect; // written with @: the register or constant holds a handle
+    bool indirect : 1;     // written with @: the register or constant holds a handle
+    bool is_temporary : 1; // a register that the assembler has chosen, and that has no name
 } Operand;
 
 typedef struct Case {
@@ -58,9 +61,14 @@ typedef struct Op {
     uint8_t width : 7, has_else : 1; // the latter of a switch
     Condition condition;
     uint32_t first_operand, operand_count;
-    uint32_t target;
+    union {
+        uint32_t target;
+        uint32_t
+            tested; // of an instruction in edition 2: the flags that the program tests after it
+    };
     // Barriers cut the program into regions, and only fj and call lead from one to another.
-    uint32_t region;
+    uint32_t region : 31;
+    uint32_t is_edition_2 : 1; // its file is
     Position position;
     union {
         const Form *form;
@@ -139,6 +147,24 @@ typedef struct Alias {
     bool is_deliberate; // it was defined as another alias
 } Alias;
 
+// Something that a frame has begun, and that a fault must end on its way to a (try ...).
+typedef enum CleanupKind {
+    CLEANUP_TRY,
+    CLEANUP_SCOPE,
+    CLEANUP_ATOMIC,
+    CLEANUP_HIDDEN, // the object of an extension's loop
+    CLEANUP_SPILLS,
+} CleanupKind;
+
+typedef struct Cleanup {
+    CleanupKind kind;
+    const struct Cleanup *outer; // in the same frame, or NULL
+    uint32_t handler;            // where the frame's innermost try goes on after a fault; or 0
+    uint32_t first_op, end_op;   // it holds only within these
+    uint32_t reads;              // a bit for each r and arg register that ending it needs
+    const Op *op;                // the one that began it; for a hidden object, one that releases it
+} Cleanup;
+
 typedef struct Program {
     Pool pool;
     Sources sources;
@@ -160,6 +186,9 @@ typedef struct Program {
     VECTOR(Alias) aliases;
     VECTOR(Scope *) scopes;
     bool has_coroutines; // it spawns, yields or joins
+    bool collects;       // some objects may be deleted once nothing reaches them
+    const Cleanup *
+        *cleanups; // by op: the innermost, or NULL. It is NULL itself unless there is a try
     uint32_t region_count;
     uint32_t most_operands; // of any one op
 } Program;
@@ -203,6 +232,37 @@ const char *program_variable(const Program *program, uint32_t op, uint64_t numbe
 static inline bool op_sets_flags(const Op *op) {
     return op->kind < OP_NOP && !op->is_nested && !(op->form->is.traits & CRSN_KEEPS_FLAGS);
 }
+// Whether the op faults if its definition gives those flags.
+static inline bool op_faults_with(const Op *op, uint32_t flags) {
+    return flags & CRSN_NO_WRITE &&
+           (op->must_write || (op->is_edition_2 && flags & CRSN_INVAL && !(flags & op->tested)));
+}
+
+static inline const Cleanup *cleanup_at(const Program *program, uint32_t op) {
+    return program->cleanups ? program->cleanups[op] : NULL;
+}
+// Where a fault at the op goes on within its own frame; or 0.
+static inline uint32_t handler_at(const Program *program, uint32_t op) {
+    return cleanup_at(program, op) ? program->cleanups[op]->handler : 0;
+}
+
+// Whether the collector may run while the op's definition, or a hook of one of its objects, does.
+static inline bool op_may_collect(const Program *program, const Op *op) {
+    if (!program->collects) return false;
+    const Operand *operands = op_operands(program, op);
+    for (uint32_t i = 0; i < op->operand_count; i++)
+        if (operands[i].indirect && !(operands[i].role & (ROLE_OBJECT | ROLE_TEXT))) return true;
+    return op->kind < OP_NOP && !(op->form->is.traits & (CRSN_PURE | CRSN_ONLY_READS)) &&
+           !(op->form->quirks & QUIRK_TAKES_NO_MEMORY);
+}
+// Whether the op's extension may keep the handles that it is given, without reporting them.
+static inline bool op_hoards_handles(const Program *program, const Op *op) {
+    return program->collects && op->kind == OP_APPLY && !op->form->module->is.reports_handles &&
+           !(op->form->is.traits & (CRSN_PURE | CRSN_ONLY_READS));
+}
+
+static inline bool op_is_idle(const Op *op) { return op->kind >= OP_NOP && op->kind <= OP_TRY_END; }
+
 static inline bool op_has_quirk(const Op *op, Quirk quirk) {
     return op->kind == OP_APPLY && op->form->quirks & quirk;
 }
@@ -224,10 +284,10 @@ static inline bool op_jumps(const Op *op) {
 }
 static inline bool op_goes_on(const Op *op) {
     if (op->kind == OP_APPLY) return !(op->form->is.traits & TRAIT_ENDS);
-    return op->kind <= OP_NOP || op_is_call(op);
+    return op->kind <= OP_TRY_END || op_is_call(op);
 }
 static inline uint32_t op_target_count(const Op *op) {
-    return op->kind == OP_SWITCH ? op->cases->count + 1 : op_jumps(op);
+    return op->kind == OP_SWITCH ? op->cases->count + 1 : op_jumps(op) || op->kind == OP_TRY;
 }
 static inline uint32_t op_target(const Op *op, uint32_t index) {
     return index ? op->cases->at[index - 1].target : op->target;

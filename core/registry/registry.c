@@ -185,3 +185,11 @@ const GuestMachine *registry_machine(const Registry *registry, const char *path,
     }
     return best;
 }
+
+const crsn_refusal *registry_refusal(const Form *form) {
+    size_t length = strlen(form->is.name);
+    for (const crsn_refusal *row = form->module->is.refusals; row && row->instructions; row++)
+        for (const char *at = row->instructions; *at; at += strcspn(at, " "), at += *at != 0)
+            if (strcspn(at, " ") == length && strncmp(at, form->is.name, length) == 0) return row;
+    return NULL;
+}

@@ -86,14 +86,15 @@ enum {
 
 // What sets some of the assembler's own instructions apart.
 typedef enum Quirk {
-    QUIRK_STORES = 1,         // it puts the values that it reads into an object
-    QUIRK_CATCHES_FLAGS = 2,  // the flags that its operands have raised follow the last input
-    QUIRK_ADDS_FLAGS = 4,     // it keeps the flags, and adds its own
-    QUIRK_SPILLS = 8,         // it opens or closes a frame of spilled variables
-    QUIRK_INDEXES = 16,       // it has a parameter that `is_indexed`
-    QUIRK_NEVER_REFUSES = 32, // it faults instead
-    QUIRK_SETS_FIELD = 64,    // and changes nothing else
-    QUIRK_MAKES_RECORD = 128, // it is (new ...)
+    QUIRK_STORES = 1,            // it puts the values that it reads into an object
+    QUIRK_CATCHES_FLAGS = 2,     // the flags that its operands have raised follow the last input
+    QUIRK_ADDS_FLAGS = 4,        // it keeps the flags, and adds its own
+    QUIRK_SPILLS = 8,            // it opens or closes a frame of spilled variables
+    QUIRK_INDEXES = 16,          // it has a parameter that `is_indexed`
+    QUIRK_NEVER_REFUSES = 32,    // it faults instead
+    QUIRK_SETS_FIELD = 64,       // and changes nothing else
+    QUIRK_MAKES_RECORD = 128,    // it is (new ...)
+    QUIRK_TAKES_NO_MEMORY = 256, // so the collector never runs in it
 } Quirk;
 
 // One row of an instruction table, with its signature parsed.
@@ -104,7 +105,7 @@ typedef struct Form {
     uint32_t required;
     uint32_t outputs;             // how many Wr it starts with
     uint8_t min_width, max_width; // 0 for a name without XX
-    uint8_t quirks;
+    uint16_t quirks;
     bool has_short_form;
     bool is_hidden; // by another extension's name, so that it is listed as EXTENSION/NAME
     bool is_inner;  // part of one of the assembler's forms, so its own usage would mislead
@@ -170,5 +171,7 @@ const Constant *registry_constant(const Registry *registry, const char *name,
                                   bool prefers_standard);
 const Mnemonic *registry_mnemonic(const Registry *registry, const char *name, bool prefers_standard,
                                   int *width);
+// What the instruction's extension says of its refusals, or NULL.
+const crsn_refusal *registry_refusal(const Form *form);
 // The machine whose suffix fits the file's name best, and how well; NULL and 0 if none does.
 const GuestMachine *registry_machine(const Registry *registry, const char *path, size_t *fit);

@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 
+#include "runtime/collector/collector.h"
 #include "runtime/objects.h"
 
 // Code that meets both sorts guesses wrong too often if more than one in so many has a header.
@@ -13,7 +14,11 @@ Maker bare_maker(Runtime *runtime, const Type *type, uint32_t op, uint64_t count
     Objects *objects = &runtime->objects;
     if (!objects->makers) objects->makers = calloc(MAKER_COUNT, sizeof *objects->makers);
     objects->has_bare = objects->makers && !objects->forbids_bare;
-    return (Maker){.tenant = {.bare_type = type->bare_number, .maker = op % MAKER_COUNT},
+    bool is_managed = runtime->collector && op_is_managed(runtime, &runtime->program->ops.at[op]) &&
+                      type->module->is.reports_handles;
+    return (Maker){.tenant = {.is_managed = is_managed,
+                              .bare_type = type->bare_number,
+                              .maker = op % MAKER_COUNT},
                    .count = count};
 }
 
@@ -28,20 +33,26 @@ static uint64_t create(Runtime *runtime, Tenant tenant, uint64_t count) {
     return index ? bare_open(runtime, tenant, count, index) : 0;
 }
 
+static uint64_t made_with_header(Runtime *runtime, const Maker *maker, const Object *object) {
+    if (!object) return 0;
+    runtime->objects.tenants[(uint32_t)object->is.handle].is_managed = maker->tenant.is_managed;
+    return object->is.handle;
+}
+
 uint64_t bare_create(Runtime *runtime, const Maker *maker) {
     if (maker_is_bare(&runtime->objects, maker->tenant.maker))
         return create(runtime, maker->tenant, maker->count);
     const Type *type = type_of(runtime, maker->tenant);
     const Object *object =
         object_create_record(runtime, type, type->hooks.record_access, NULL, maker->count);
-    return object ? object->is.handle : 0;
+    return made_with_header(runtime, maker, object);
 }
 
 uint64_t bare_create_list(Runtime *runtime, const Maker *maker) {
     Tenant tenant = maker->tenant;
     if (!maker_is_bare(&runtime->objects, tenant.maker)) {
         const Object *object = object_create_small(runtime, type_of(runtime, tenant), NULL, 0);
-        return object ? object->is.handle : 0;
+        return made_with_header(runtime, maker, object);
     }
     tenant.is_list = true;
     return create(runtime, tenant, 0);
@@ -53,7 +64,8 @@ static Object *clothe(Runtime *runtime, uint64_t handle) {
     Tenant tenant = objects->tenants[(uint32_t)handle];
     const Type *type = type_of(runtime, tenant);
     stand_in_forget(objects, handle);
-    objects->tenants[(uint32_t)handle] = (Tenant){tenant.generation};
+    objects->tenants[(uint32_t)handle] =
+        (Tenant){.generation = tenant.generation, .is_managed = tenant.is_managed};
     Object *object = header_open(objects, (uint32_t)handle, type, tenant.is_wide);
     object->is_kept = tenant.is_kept;
     object->is_logged = tenant.is_logged;

@@ -150,6 +150,11 @@ static const crsn_setting settings[] = {
      "Compile for any x86-64, without BMI2, LZCNT, POPCNT, SSE4.1 or AVX."},
     {"check_facts", CRSN_SETTING_BOOL, offsetof(CoreSettings, check_facts), "false",
      "For testing: native code tests each fact that the compiler relied on."},
+    {"collect_always", CRSN_SETTING_BOOL, offsetof(CoreSettings, collect_always), "false",
+     "For testing: collect at every chance, so that a handle which is hidden, or which a plugin "
+     "fails to report, is found out at once."},
+    {"collect_edition_1", CRSN_SETTING_BOOL, offsetof(CoreSettings, collect_edition_1), "false",
+     "For testing: also collect the objects of files without (edition 2)."},
     {"lanes", CRSN_SETTING_INTEGER, offsetof(CoreSettings, lanes), "8",
      "The widest vectors that kernels may use, if the processor has them: 8 for AVX-512, 4 for "
      "AVX2, or 1."},
@@ -204,4 +209,5 @@ const crsn_extension builtin_extension = {CRSN_LAYOUT,
                                           .settings = settings,
                                           .state_size = sizeof(CoreSettings),
                                           .is_standard = true,
+                                          .reports_handles = true,
                                           .advice = advice};

@@ -1,4 +1,6 @@
 #include "runtime/callbacks.h"
+#include "runtime/collector/collector.h"
+#include "runtime/recovery.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -25,15 +27,21 @@ void run_calling_back(Runtime *runtime, const Op *op, crsn_call *call, uint64_t 
     memcpy(saved, locals, sizeof saved);
     memcpy(results, runtime->registers + REGISTER_RES, sizeof results);
     runtime->workspace = workspace_in(memory, runtime->program);
+    PinLevel outer = runtime->collector ? pin_for_callbacks(runtime, locals) : (PinLevel){0};
     callbacks->caller = runtime->origin;
     callbacks->depth++;
-    op->form->is.run(call);
+    definition_for(runtime->program, op)(call);
+    // Its outputs have yet to be written, so the pins stay until the next op.
+    runtime->pins.count = runtime->pins.floor;
+    runtime->pins.is_stale = false;
+    runtime->pins.base = outer.base;
+    runtime->pins.floor = outer.floor;
     callbacks->depth--;
     callbacks->short_cut.value = callbacks->caller = 0;
     runtime->workspace = own;
     free(memory);
     // After a fault the debugger shows the frame that it happened in.
-    if (runtime_stopping(runtime)) return;
+    if (runtime_stopping(runtime) && !fault_may_be_caught(runtime)) return;
     memcpy(locals, saved, sizeof saved);
     memcpy(runtime->registers + REGISTER_RES, results, sizeof results);
 }

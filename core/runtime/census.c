@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "runtime/collector/collector.h"
 #include "runtime/objects.h"
 
 enum { KINDS_NAMED = 3, SMALLEST_SHARE = 20, MOST_TYPES = 16 };
@@ -55,7 +56,8 @@ static void rank_kinds_of(const Runtime *runtime, const Module *module, Holder *
     for (uint32_t i = 0; i < count; i++) rank(top, kinds[i]);
 }
 
-static void count_record(void *counts, const Kind *kind, uint32_t origin) {
+static void count_record(void *counts, const Kind *kind, uint64_t handle, uint32_t origin) {
+    (void)handle;
     (void)origin;
     ((uint64_t *)counts)[kind->is.number]++;
 }
@@ -97,6 +99,7 @@ static int by_count(const void *x, const void *y) {
 }
 
 typedef struct Census {
+    const Runtime *runtime;
     Pool *pool;
     uint32_t op_count;
     uint32_t
@@ -116,17 +119,30 @@ static void add_leak(Census *census, uint32_t origin, const Type *type, const Re
     leaks->at[at].count++; // NOLINT(clang-analyzer-core.NullDereference): found, or just pushed
 }
 
-static void add_record_leak(void *census, const Kind *kind, uint32_t origin) {
-    add_leak(census, origin, &kind->type, &kind->is);
+// What the collector would delete is no leak. But after a fault, it shows where the memory is.
+static bool is_leak(const Runtime *runtime, uint64_t handle, bool is_managed) {
+    return !is_managed || runtime->was_cut_short || is_held(runtime, handle);
+}
+
+static void add_record_leak(void *context, const Kind *kind, uint64_t handle, uint32_t origin) {
+    Census *census = context;
+    const Runtime *runtime = census->runtime;
+    if (is_leak(runtime, handle,
+                runtime->collector && !record_is_lasting(&runtime->objects.records, handle)))
+        add_leak(census, origin, &kind->type, &kind->is);
 }
 
 Leaks census_leaks(const Runtime *runtime, Pool *pool) {
     uint32_t op_count = runtime->program->ops.count;
-    Census census = {
-        .pool = pool, .op_count = op_count, .first = NEW_ARRAY(pool, uint32_t, op_count)};
+    Census census = {.runtime = runtime,
+                     .pool = pool,
+                     .op_count = op_count,
+                     .first = NEW_ARRAY(pool, uint32_t, op_count)};
     for (uint32_t i = FIXED_HANDLES; i < runtime->objects.used; i++) {
         const Object *object = &runtime->objects.headers[i];
-        if (object->type) add_leak(&census, object->origin, object->type, NULL);
+        if (object->type &&
+            is_leak(runtime, object->is.handle, runtime->objects.tenants[i].is_managed))
+            add_leak(&census, object->origin, object->type, NULL);
     }
     records_visit(&runtime->objects.records, add_record_leak, &census);
     Leaks leaks = census.leaks;

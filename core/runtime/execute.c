@@ -3,11 +3,13 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "program/listing.h"
 #include "runtime/callbacks.h"
+#include "runtime/collector/collector.h"
 #include "runtime/coroutines/locks.h"
 #include "runtime/memory.h"
 #include "runtime/objects.h"
+#include "runtime/recovery.h"
+#include "runtime/refusals.h"
 
 typedef struct Execution {
     Runtime *runtime;
@@ -32,13 +34,18 @@ static uint64_t read_value(Execution *e, const Operand *operand) {
     if (!operand->indirect || runtime_stopping(e->runtime)) return value;
     Object *object = object_resolve(e->runtime, value);
     if (object) e->raised |= object_read(e->runtime, object, &value);
+    if (e->runtime->collector) pin_if_handle(e->runtime, value);
     return value;
 }
 
 static void write_value(Execution *e, const Operand *operand, uint64_t handle, uint64_t value) {
     if (operand->indirect) {
         Object *object = runtime_stopping(e->runtime) ? NULL : object_resolve(e->runtime, handle);
-        if (object) e->raised |= object_write(e->runtime, object, value);
+        uint32_t raised = object ? object_write(e->runtime, object, value) : 0;
+        e->raised |= raised;
+        if (raised & CRSN_INVAL && e->op->is_edition_2 && !(raised & e->op->tested) &&
+            !runtime_stopping(e->runtime))
+            fault_for_refused_write(e->runtime, e->op, object, value);
     } else if (operand->place == PLACE_REGISTER) {
         *register_of(e, operand) = value;
     }
@@ -166,9 +173,9 @@ static uint32_t apply(Execution *e, const Op *op, const Operand *operands, uint3
     if (traits & CRSN_CALLS_BACK)
         run_calling_back(runtime, op, &call, e->locals);
     else
-        op->form->is.run(&call);
+        (runtime->collector ? definition_for(runtime->program, op) : op->form->is.run)(&call);
     runtime->is_in_definition = false;
-    if (call.flags & CRSN_NO_WRITE && op->must_write && !runtime_stopping(runtime))
+    if (op_faults_with(op, call.flags | e->raised) && !runtime_stopping(runtime))
         fault_for_refusal(runtime, op, &call);
     if (runtime_stopping(runtime)) return flags;
 
@@ -278,13 +285,25 @@ static void begin_op(Runtime *runtime, const Op *op) {
     runtime->origin = 1 + (uint32_t)(op - runtime->program->ops.at);
     runtime->direct = NULL;
     runtime->is_in_definition = false;
+    runtime->pins.is_stale = true;
 }
 
-uint32_t execute(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flags) {
+// The op may outlast what its registers hold, and native code does not keep those that it is done
+// with.
+OUT_OF_LINE void pin_operands(const Execution *e, const Op *op) {
+    const Operand *operands = op_operands(e->runtime->program, op);
+    for (uint32_t i = 0; i < op->operand_count; i++)
+        if (operands[i].place == PLACE_REGISTER &&
+            (operands[i].role != ROLE_WRITE || operands[i].indirect))
+            pin_if_handle(e->runtime, direct_value(e, &operands[i]));
+}
+
+INLINE uint32_t run_op(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flags) {
     Execution e = {.runtime = runtime, .op = op};
     uint32_t before = flags;
     e.locals = locals;
     begin_op(runtime, op);
+    if (runtime->collector) pin_operands(&e, op);
     const Operand *operands = runtime->program->operands.at + op->first_operand;
     switch (op->kind) {
     case OP_APPLY: flags = apply(&e, op, operands, flags); break;
@@ -296,12 +315,41 @@ uint32_t execute(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flag
     return op->is_nested ? before : flags | e.raised;
 }
 
+// Native code goes on in a handler with the registers as they were before the op. So the other
+// engines must undo what an op has written before its fault.
+OUT_OF_LINE uint32_t run_undoably(Runtime *runtime, const Op *op, uint64_t *locals,
+                                  uint32_t flags) {
+    const Operand *operands = op_operands(runtime->program, op);
+    uint64_t earlier[LOCAL_COUNT];
+    uint32_t written = 0;
+    for (uint32_t i = 0; i < op->operand_count; i++) {
+        uint64_t number = operands[i].value;
+        if (operands[i].place != PLACE_REGISTER || number >= LOCAL_COUNT ||
+            !(operands[i].role & ROLE_WRITE))
+            continue;
+        earlier[number] = locals[number];
+        written |= 1U << number;
+    }
+    flags = run_op(runtime, op, locals, flags);
+    if (fault_may_be_caught(runtime))
+        EACH_BIT (number, written) locals[number] = earlier[number];
+    return flags;
+}
+
+uint32_t execute(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flags) {
+    const Program *program = runtime->program;
+    if (UNLIKELY(cleanup_at(program, (uint32_t)(op - program->ops.at))))
+        return run_undoably(runtime, op, locals, flags);
+    return run_op(runtime, op, locals, flags);
+}
+
 uint32_t execute_read(Runtime *runtime, const Op *op, uint64_t handle, uint64_t *value) {
     begin_op(runtime, op);
+    if (runtime->collector) pin_if_handle(runtime, handle);
     uint64_t read = 0;
     Object *object = object_resolve(runtime, handle);
     uint32_t flags = object ? object_read(runtime, object, &read) : 0;
-    *value = read;
+    *value = runtime->pins.reads[runtime->pins.read_count++ % COUNT_OF(runtime->pins.reads)] = read;
     return flags;
 }
 
@@ -309,37 +357,10 @@ uint32_t execute_reads(Runtime *runtime, const Op *op, uint64_t *locals, uint64_
     Execution e = {.runtime = runtime};
     e.locals = locals;
     begin_op(runtime, op);
+    if (runtime->collector) pin_operands(&e, op);
     const Operand *operands = op_operands(runtime->program, op);
     for (uint32_t i = 0; i < op->operand_count; i++) values[i] = read_value(&e, &operands[i]);
     return e.raised;
-}
-
-// Only a pure instruction is sure to have left its inputs as they were.
-static void list_inputs(const Runtime *runtime, const Op *op, const crsn_call *call, Text *text) {
-    const Operand *operands = op_operands(runtime->program, op);
-    if (!(op->form->is.traits & CRSN_PURE)) return;
-    for (uint32_t i = 0, input = 0; i < op->operand_count; i++) {
-        if (!(operands[i].role & ROLE_INPUT)) continue;
-        crsn_value value = call->in[input++];
-        if (!(operands[i].role & ROLE_READ)) continue;
-        bool is_float = op->form->parameters.at[operands[i].parameter].hint == HINT_FLOAT;
-        text_put(text, text->length ? " and " : " for ");
-        list_constant((Literal){value.u, is_float ? NOTATION_FLOAT : NOTATION_NEGATIVE}, text);
-    }
-}
-
-void fault_for_refusal(Runtime *runtime, const Op *op, const crsn_call *call) {
-    Text inputs = {0};
-    list_inputs(runtime, op, call, &inputs);
-    const char *reason =
-        runtime->explainer == op->form->module ? text_string(runtime->refusal) : "";
-    runtime_fault(runtime, "'%s' is refused%s, and so gives no value%s%s", op->form->is.name,
-                  text_string(&inputs),
-                  *reason                 ? "; the last reason was: "
-                  : call->flags & CRSN_OV ? ": something is out of range"
-                                          : "",
-                  reason);
-    text_free(&inputs);
 }
 
 void fault_too_deep(Runtime *runtime) {

@@ -17,8 +17,6 @@ uint32_t count_operands(const Program *program, const Op *op, Role role); // tha
 void prepare_lists(const Program *program, const Op *op, crsn_value *inputs, crsn_value *items,
                    crsn_list *lists);
 
-// For an op that must write, and whose definition has refused.
-void fault_for_refusal(Runtime *runtime, const Op *op, const crsn_call *call);
 void fault_too_deep(Runtime *runtime);
 // After the bottom frame has returned at that op: a fault if it was the root.
 void check_bottom_return(Runtime *runtime, uint32_t op);

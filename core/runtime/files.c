@@ -10,6 +10,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "runtime/collector/collector.h"
 #include "runtime/wait.h"
 
 enum { NAP = 5000 };
@@ -23,7 +24,11 @@ static bool is_fifo(const char *path) {
 int file_open(Runtime *runtime, const char *path, int flags) {
     for (;;) {
         int fd = open(path, flags | O_CLOEXEC | O_NOCTTY | O_NONBLOCK, 0666), error = errno;
-        if (fd >= 0) return above_standard_streams(fd);
+        if (fd >= 0) {
+            collect_for_descriptor(runtime, fd);
+            return above_standard_streams(fd);
+        }
+        if ((error == EMFILE || error == ENFILE) && collect_now(runtime)) continue;
         bool may_pass = error == EINTR || error == EAGAIN || (error == ENXIO && is_fifo(path));
         if (!may_pass) return errno = error, -1;
         if (!runtime_wait(runtime, NULL, 0, NAP)) return errno = ECANCELED, -1;

@@ -1,6 +1,7 @@
 // Peeking at an object that can only be read. What is taken from it waits here for later reads.
 #include <string.h>
 
+#include "runtime/collector/collector.h"
 #include "runtime/coroutines/locks.h"
 #include "runtime/memory.h"
 #include "runtime/objects.h"
@@ -46,7 +47,7 @@ static bool make_place(Runtime *runtime, const Object *object) {
     return true;
 }
 
-static bool hold(Runtime *runtime, Object *object, Reading reading) {
+static bool hold_reading(Runtime *runtime, Object *object, Reading reading) {
     Lookahead *held = lookahead_of(runtime, object);
     if (!held || held->end == held->capacity) {
         uint64_t count = held_by(runtime, object), capacity = 2 * count + 4;
@@ -69,6 +70,12 @@ bool lookahead_take(Runtime *runtime, Object *object, uint64_t *value, uint32_t 
     *value = held->readings[held->first].value;
     *flags = held->readings[held->first++].flags;
     return true;
+}
+
+void lookahead_mark(Runtime *runtime, const Object *object) {
+    const Lookahead *held = lookahead_of(runtime, object);
+    for (uint64_t i = 0; i < held_by(runtime, object); i++)
+        mark_value(runtime, held->readings[held->first + i].value);
 }
 
 void lookahead_drop(Runtime *runtime, const Object *object) {
@@ -98,7 +105,7 @@ static bool peek_at_windows(const crsn_object *object, uint64_t ahead, uint64_t 
 // The engines read the windows first, so those must stay empty while anything is held.
 static bool hold_windows(Runtime *runtime, Object *object) {
     for (uint64_t value; window_take(&object->is, &value);)
-        if (!hold(runtime, object, (Reading){value})) return false;
+        if (!hold_reading(runtime, object, (Reading){value})) return false;
     return true;
 }
 
@@ -113,7 +120,7 @@ uint32_t object_peek(Runtime *runtime, Object *object, uint64_t ahead, uint64_t 
         Reading next = {0};
         next.flags = object_ask(runtime, object, &next.value);
         if (next.flags & (CRSN_EOF | CRSN_EMPTY)) return next.flags;
-        if (runtime_stopping(runtime) || !hold(runtime, object, next)) return CRSN_EOF;
+        if (runtime_stopping(runtime) || !hold_reading(runtime, object, next)) return CRSN_EOF;
     }
     if (held_by(runtime, object) <= ahead) return CRSN_EOF;
     const Lookahead *held = lookahead_of(runtime, object);

@@ -25,6 +25,17 @@ void fault_for_memory_limit(Runtime *runtime) {
     text_free(&holders);
 }
 
+// The next op that can collect settles it, and faults if the memory is really in use.
+bool memory_overdraw(Runtime *runtime, uint64_t bytes) {
+    uint64_t used = runtime->memory_used, limit = runtime->memory_limit;
+    uint64_t owed = used > limit ? used - limit : 0, credit = limit / 8 + (64 << 10);
+    if (runtime->collector && owed <= credit && bytes - memory_left(runtime) <= credit - owed &&
+        bytes <= PTRDIFF_MAX)
+        return true;
+    fault_for_memory_limit(runtime);
+    return false;
+}
+
 // Blocks of up to LARGEST_SPARE bytes are rounded up to a class, and some that are released are
 // kept for the next of their class. ASan must see each release, though.
 #if defined __SANITIZE_ADDRESS__ || HAS_FEATURE(address_sanitizer)
@@ -132,6 +143,14 @@ void *memory_extend(Runtime *runtime, void *block, uint64_t count, size_t size) 
     }
     memory_release(runtime, block);
     return extended;
+}
+
+uint64_t memory_growth(const void *block, uint64_t count, size_t size) {
+    uint64_t bytes, had = block ? ((const Header *)block - 1)->size : 0;
+    if (__builtin_mul_overflow(count, size, &bytes) ||
+        __builtin_add_overflow(bytes, sizeof(Header), &bytes))
+        return UINT64_MAX;
+    return bytes > had ? bytes - had : 0;
 }
 
 void memory_release(Runtime *runtime, void *block) {

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "runtime/collector/collector.h"
 #include "runtime/coroutines/locks.h"
 #include "runtime/headers.h"
 #include "runtime/memory.h"
@@ -174,8 +175,10 @@ OUT_OF_LINE void destroy_in_general(Runtime *runtime, Object *object) {
     if (object->scope) scope_release(runtime, object);
     if (runtime->scheduler && !object_await(runtime, object)) return;
     object_unsealed(object)->type = NULL; // objects that own each other must not be destroyed twice
+    runtime->pins.destroys++;
     if (type->hooks.destroy && !needs_no_hook(object, type))
         HOLDING(runtime, object, type->hooks.destroy(&type->module->host, &object->is));
+    runtime->pins.destroys--;
     if (objects->lookahead_count) lookahead_drop(runtime, object);
     close_header(runtime, object);
 }
@@ -190,6 +193,11 @@ void object_destroy(Runtime *runtime, Object *object) {
     close_header(runtime, object_unsealed(object));
 }
 
+bool handle_is_live(const Objects *objects, uint64_t handle) {
+    return record_kind(&objects->records, handle) || bare_tenant(objects, handle) ||
+           object_header(objects, handle)->type;
+}
+
 void fault_for_handle(Runtime *runtime, uint64_t handle) {
     const Objects *objects = &runtime->objects;
     uint32_t index = (uint32_t)handle, generation = (uint32_t)(handle >> 32);
@@ -200,11 +208,14 @@ void fault_for_handle(Runtime *runtime, uint64_t handle) {
                              generation < objects->tenants[index].generation;
     deleted |= record_was_deleted(&objects->records, handle);
     const char *reason = handle ? "" : text_string(runtime->refusal);
-    runtime_fault(runtime, "0x%" PRIx64 " is not the handle of a live object%s%s%s", handle,
-                  deleted  ? ": it was deleted"
-                  : handle ? ""
-                           : ": the instruction that should have made it was probably refused",
-                  *reason ? "; the last reason was: " : "", reason);
+    runtime_fault(
+        runtime, "0x%" PRIx64 " is not the handle of a live object%s%s%s", handle,
+        deleted && runtime->collector
+            ? ": it was deleted, or it may have been collected while nothing held its handle"
+        : deleted ? ": it was deleted"
+        : handle  ? ""
+                  : ": the instruction that should have made it was probably refused",
+        *reason ? "; the last reason was: " : "", reason);
 }
 
 uint32_t object_read(Runtime *runtime, Object *object, uint64_t *value) {
@@ -233,6 +244,8 @@ uint32_t object_write(Runtime *runtime, Object *object, uint64_t value) {
     const Type *type = object->type;
     uint32_t flags = CRSN_INVAL;
     if (window_put(&object->is, value)) return 0;
+    if (runtime->collector && !type->module->is.reports_handles)
+        hand_to(runtime, type->module, value);
     if (type->hooks.write)
         HOLDING(runtime, object,
                 flags = type->hooks.write(&type->module->host, &object->is, value));

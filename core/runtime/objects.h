@@ -106,6 +106,7 @@ static inline Object *object_unsealed(Object *object) {
     object->sealed_access = cell_of(object)->handle = 0;
     return object;
 }
+bool handle_is_live(const Objects *objects, uint64_t handle);
 void fault_for_handle(Runtime *runtime, uint64_t handle);
 Object *object_find_headless(Runtime *runtime, uint64_t handle);
 // The object, which for a record is a lasting view; or NULL.
@@ -131,6 +132,7 @@ uint32_t object_ask(Runtime *runtime, Object *object, uint64_t *value);
 uint32_t object_peek(Runtime *runtime, Object *object, uint64_t ahead, uint64_t *value);
 bool lookahead_take(Runtime *runtime, Object *object, uint64_t *value, uint32_t *flags);
 bool lookahead_holds(const Runtime *runtime, const Object *object);
+void lookahead_mark(Runtime *runtime, const Object *object); // for the collector
 void lookahead_drop(Runtime *runtime, const Object *object);
 void lookaheads_free(Runtime *runtime);
 

@@ -1,6 +1,7 @@
 #include "runtime/ranges.h"
 
 #include "runtime/callbacks.h"
+#include "runtime/collector/collector.h"
 
 static bool locate(Runtime *runtime, crsn_range *range) {
     if (!runtime_stopping(runtime))
@@ -17,6 +18,9 @@ bool range_call_each(Runtime *runtime, crsn_range *range, uint64_t first, uint64
         if (!call_back(runtime, range->routine, place, range->rows ? 2 : 1, &result, 1) ||
             !locate(runtime, range))
             return false;
+        if (op_hoards_handles(runtime->program,
+                              &runtime->program->ops.at[runtime->callbacks.caller - 1]))
+            hold(runtime, result, HELD_BY_PLUGIN);
         uint64_t at = place[1] * range->stride + place[0];
         if (range->item_size == sizeof(uint64_t))
             ((uint64_t *)range->results)[at] = result & range->mask;

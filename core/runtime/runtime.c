@@ -5,13 +5,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "runtime/collector/collector.h"
 #include "runtime/objects.h"
 #include "runtime/scopes.h"
 #include "runtime/wait.h"
 
 bool runtime_init(Runtime *runtime, const Registry *registry) {
     runtime->registry = registry;
-    runtime->memory_limit = UINT64_C(2) << 30;
+    runtime->memory_mark = runtime->memory_limit = UINT64_C(2) << 30;
     runtime->max_depth = 1000000;
     runtime->waiting.wake_fd = -1;
     runtime->slice = 10000;
@@ -21,6 +22,7 @@ bool runtime_init(Runtime *runtime, const Registry *registry) {
 }
 
 void runtime_free(Runtime *runtime) {
+    collector_free(runtime);
     scopes_free(&runtime->own_scopes);
     objects_free(runtime);
     text_free(&runtime->fault);
@@ -50,6 +52,7 @@ void runtime_adopt(Runtime *runtime, Program *program) {
         NEW_ARRAY(&program->pool, uint64_t, program->globals.count + program->spill_count + 1);
     for (uint32_t i = 0; i < program->globals.count; i++)
         runtime->globals[i] = program->globals.at[i].first_value.value;
+    if (program->collects && !collector_open(runtime)) escape_now(program->pool.escape);
     runtime->program = program;
 }
 
@@ -67,6 +70,7 @@ void runtime_vfault(Runtime *runtime, const char *format, va_list arguments) {
         while (runtime->has_fault && !(runtime->stop & STOP_FAULT)) sched_yield();
         return runtime_request_stop(runtime, urgency(runtime));
     }
+    runtime->fault_hint = NULL;
     text_clear(&runtime->fault);
     text_vformat(&runtime->fault, format, arguments);
     runtime_request_stop(runtime, STOP_FAULT | urgency(runtime));
@@ -84,7 +88,7 @@ const char *runtime_clear_fault(Runtime *runtime) {
     unsigned stop = runtime->stop;
     while (!atomic_compare_exchange_weak(
         &runtime->stop, &stop,
-        stop & (STOP_EXIT | STOP_INTERRUPT | STOP_CANCEL) ? stop & ~STOP_FAULT : 0))
+        stop & (STOP_EXIT | STOP_INTERRUPT | STOP_CANCEL) ? stop & ~(STOP_FAULT | STOP_FINAL) : 0))
         continue;
     runtime->has_fault = false;
     return text_string(&runtime->fault);

@@ -66,7 +66,9 @@ _Static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE && sizeof(Cell) == 1 << LO
 // that; see bare.c. A tenant says which object has an index, whether it is bare or not.
 enum { MAKER_BITS = 11, MAKER_COUNT = 1 << MAKER_BITS };
 typedef struct Tenant {
-    uint32_t generation; // the upper half of its handle; with no object, the least for the next
+    uint32_t generation;     // the upper half of its handle; with no object, the least for the next
+    uint32_t is_managed : 1; // the collector may delete it
+    uint32_t is_marked : 1;  // during a collection: something reaches it
     // The rest is 0 unless it is bare.
     uint32_t bare_type : 3;                           // an index into the registry's `bare_types`
     uint32_t is_wide : 1, is_kept : 1, is_logged : 1; // as for an Object
@@ -130,6 +132,7 @@ typedef struct Objects {
 typedef struct Scopes {
     uint32_t depth;
     uint32_t newest;      // an index, or 0
+    uint32_t surplus;     // how many of them a fault has left, on its way to a try
     struct ScopeLog *log; // NULL until it is needed
 } Scopes;
 
@@ -166,6 +169,7 @@ typedef struct ShortCut {
 } ShortCut;
 
 // Calls of routines from a definition; see callbacks.c.
+struct Coroutine;
 typedef struct Callbacks {
     uint32_t caller; // 1 + the op whose definition may make one now, or 0
     uint32_t depth;
@@ -173,6 +177,8 @@ typedef struct Callbacks {
     void (*run)(void *engine, uint32_t op, const Routine *routine, const uint64_t *arguments);
     // If it has a quicker way: makes the first so many calls of a range, and returns how many.
     uint64_t (*run_range)(void *engine, const Routine *routine, crsn_range *range);
+    // For the collector: reports a coroutine's registers, or with NULL those of the program.
+    void (*report_frames)(void *engine, struct Coroutine *co);
     void *engine;
     ShortCut short_cut; // `run` may leave one, which holds until anything else runs
 } Callbacks;
@@ -183,6 +189,18 @@ typedef struct DirectCall {
 } DirectCall;
 static inline crsn_call *direct_call_of(DirectCall *direct) { return (crsn_call *)(direct + 1); }
 
+// The handles that C code may hold for the ops under way on one C stack; see collector/pins.c.
+typedef struct Pins {
+    uint64_t *handles;
+    uint32_t count, room;
+    uint32_t floor;    // those below it belong to definitions that call back
+    uint32_t base;     // from here up to the floor, the innermost of those has added them
+    bool is_stale;     // another op has begun, so only those count
+    uint32_t destroys; // how many `destroy` hooks are under way, during which nothing is collected
+    uint32_t read_count;
+    uint64_t reads[BANK_SIZE + 1]; // the latest values that a call or a ret has read from objects
+} Pins;
+
 typedef enum Stop {
     STOP_FAULT = 1,
     STOP_EXIT = 2,
@@ -190,6 +208,7 @@ typedef enum Stop {
     STOP_URGENT = 8,      // with any of those: it came from outside the program, and someone waits
     STOP_EXIT_FIRST = 16, // the exit came before any fault
     STOP_CANCEL = 32,     // only the current coroutine must end
+    STOP_FINAL = 64,      // with a fault: no try catches it
 } Stop;
 
 // What ends a wait early, and how long output may still hold up a stop; see wait.c.
@@ -213,6 +232,7 @@ typedef struct Trace {
 typedef struct CoreSettings {
     bool baseline, perf_map;
     bool verify, strict, check_facts;
+    bool collect_always, collect_edition_1;
     int64_t warmup, lanes;
     const char *skip_passes;
 } CoreSettings;
@@ -226,6 +246,8 @@ typedef struct Runtime {
     uint64_t *globals;     // the registers from FIRST_GLOBAL on
     struct Spills *spills; // of the coroutine whose spilled variables are among those; or NULL
     uint64_t memory_used, memory_limit;
+    uint64_t memory_mark;        // the limit; or below that, where the next collection is due
+    struct Collector *collector; // NULL until a program that collects has been loaded
     uint32_t max_depth, thread_count;
     const Registry *registry;
     const CoreSettings *settings;
@@ -236,6 +258,8 @@ typedef struct Runtime {
     Text fault;
     Text *refusal, own_refusal; // why the latest instruction that explained itself was refused
     const Module *explainer;    // the extension that gave that reason
+    uint32_t explained_at;      // 1 + the op that was under way then
+    const char *fault_hint;     // for whoever reads the message; or NULL
     atomic_int exit_status;
     Trace trace;
     uint32_t result_count; // of the bottom frame's ret
@@ -256,6 +280,10 @@ typedef struct Runtime {
     uint32_t origin;     // for objects that are made now
     bool tracks_origins; // so the fast engines call no definition behind execute()'s back
     Spares spares;
+    Pins pins;
+    // By op, for the collector: a bit for each register that may be read later, as analysis.h has
+    // it. With NULL, all count.
+    const uint64_t *live;
 } Runtime;
 
 bool runtime_init(Runtime *runtime, const Registry *registry);
@@ -268,6 +296,12 @@ Workspace workspace_in(void *memory, const Program *program);
 static inline uint64_t *runtime_register(Runtime *runtime, uint64_t number) {
     return number >= FIRST_GLOBAL ? &runtime->globals[number - FIRST_GLOBAL]
                                   : &runtime->registers[number];
+}
+
+// 1 + the op that is under way in C; or 0. Native code tells only if the program has coroutines or
+// collects.
+static inline uint32_t runtime_origin(const Runtime *runtime) {
+    return runtime->direct ? 1 + runtime->direct->op : runtime->origin;
 }
 
 static inline Runtime *runtime_of(crsn_host *host) { return ((Module *)host)->runtime; }

@@ -6,7 +6,8 @@
 
 static bool is_mark(uint64_t entry) { return entry <= UINT32_MAX; }
 
-static bool is_still_owned(const Objects *objects, uint64_t handle) {
+bool scope_owns_entry(const Objects *objects, uint64_t handle) {
+    if (is_mark(handle)) return false;
     if (is_record_handle(handle))
         return record_kind(&objects->records, handle) && !record_is_kept(&objects->records, handle);
     const Tenant *tenant = bare_tenant(objects, handle);
@@ -21,7 +22,7 @@ bool scope_log_make_room(Runtime *runtime) {
     ScopeLog *log = runtime->scopes->log;
     size_t count = 0;
     for (size_t i = 0; log && i < log->count; i++)
-        if (is_mark(log->entries[i]) || is_still_owned(&runtime->objects, log->entries[i]))
+        if (is_mark(log->entries[i]) || scope_owns_entry(&runtime->objects, log->entries[i]))
             log->entries[count++] = log->entries[i];
     if (log) log->count = count;
     if (log && count <= log->room / 2) return true;
@@ -91,4 +92,5 @@ void scope_close(Runtime *runtime, Scopes *scopes) {
 
 void scopes_close_all(Runtime *runtime, Scopes *scopes) {
     while (scopes->depth) scope_close(runtime, scopes);
+    scopes->surplus = 0;
 }

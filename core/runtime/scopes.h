@@ -27,6 +27,9 @@ static inline bool scope_can_log(const Scopes *scopes) {
     return !scopes->depth || scope_log_has_room(scopes);
 }
 bool scope_log_make_room(Runtime *runtime); // in the current log; it faults if it fails
+// Whether the entry is the handle of an object that is neither deleted nor kept.
+bool scope_owns_entry(const Objects *objects, uint64_t handle);
+
 // To the innermost scope. There must be room.
 static inline void scope_log_add(const Scopes *scopes, uint64_t handle) {
     ScopeLog *log = scopes->log;

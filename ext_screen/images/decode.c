@@ -85,6 +85,7 @@ Image decode_image(crsn_call *call, Bytes *file) {
                       "; each side must be from 1 to the limit of %d",
                       image.width, image.height, LONGEST_SIDE),
                image;
+    if (image_bytes(&image) > host->memory_left(host)) host->collect(host);
     if (image_bytes(&image) > host->memory_left(host))
         return REFUSE(call, "at %" PRId64 " by %" PRId64 " it is too large for the memory limit",
                       image.width, image.height),

@@ -98,6 +98,7 @@ int run_prompt(crsn_vm *vm, const Settings *settings) {
     Prompt p = {.vm = vm, .settings = settings, .exit_status = -1};
     crsn_set_editor(vm,
                     &(crsn_editor){.size = sizeof(crsn_editor), .user = &p, .mention = note_name});
+    crsn_set_prompt_edition(vm, 2);
     signals_watch(vm);
     signals_allow_pause(true);
     settle(&p);

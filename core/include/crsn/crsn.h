@@ -121,6 +121,9 @@ CRSN_EXPORT crsn_status crsn_call_value(crsn_vm *vm, uint64_t routine, const uin
  * a string, it does nothing and returns CRSN_RUNNING. Loading a program forgets it all. From ABI 2.
  */
 CRSN_EXPORT crsn_status crsn_evaluate(crsn_vm *vm, const char *source, size_t size);
+/* The edition of what crsn_evaluate gets from now on: 1, as at first, or 2. From ABI 3. */
+CRSN_EXPORT crsn_status crsn_set_prompt_edition(crsn_vm *vm, uint32_t edition);
+
 CRSN_EXPORT int crsn_exit_status(const crsn_vm *vm); /* 0 to 255 */
 /* Stops the current run, or else the next. Safe from any thread and from a signal handler. */
 CRSN_EXPORT void crsn_interrupt(crsn_vm *vm);

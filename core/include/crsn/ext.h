@@ -21,6 +21,13 @@
  * definition that is pure, keeps objects or calls back, or in a routine that one of those has
  * called.
  *
+ * The collector: in edition 2, crsn deletes the objects that nothing reaches. It sees registers and
+ * item windows, but not a plugin's own memory. So it never collects an object that a plugin has
+ * created or whose handle it has been given, unless the plugin sets `reports_handles`. The
+ * collector runs within the host's functions that take memory, create an object or open a file,
+ * and calls `report` and `destroy` from there. Until a definition returns, its operands are safe,
+ * as is all that it has created, read from an object, or got back from a routine.
+ *
  * Floats: hooks run in the default floating-point mode, and only `init` may leave another behind.
  *
  * C++: compile with -fvisibility=hidden. Otherwise two plugins share each static variable of an
@@ -94,6 +101,9 @@ static inline uint32_t crsn_class(double value) {
     uint32_t sign = value == 0 ? CRSN_Z : value < 0 ? CRSN_NEG : CRSN_POS;
     return __builtin_isinf(value) ? sign | CRSN_OV : sign;
 }
+
+/* From ABI 3: a quick test that the handle of every object which may be collected passes. */
+static inline bool crsn_may_be_handle(uint64_t value) { return (value >> 60) - 1 < 5; }
 
 /* ---- Instructions ---- */
 
@@ -224,6 +234,9 @@ typedef struct crsn_type {
      * `local`. A scope deletes the objects of such a type after its other ones. */
     const char *make_record;
     uint32_t record_access;
+    /* From ABI 3: passes the host's `report` each handle that the object holds outside its item
+     * window. It must do nothing else. `data` may still be NULL. */
+    void (*report)(crsn_host *host, const crsn_object *object);
 } crsn_type;
 
 /* crsn owns this struct, and keeps it in place until the object is deleted. The type owns what the
@@ -702,6 +715,19 @@ struct crsn_host {
     /* As `call` for each place in turn, with the same results and faults. Where the routine only
      * computes, many calls are made at once, in vector lanes and threads. */
     bool (*run_range)(crsn_host *host, crsn_range *range);
+
+    /* From here on, ABI 3. */
+
+    /* For a `report` hook: the objects with these handles are in use. Other values do no harm. */
+    void (*report)(crsn_host *host, const uint64_t *values, size_t count);
+    /* The object may be collected once the program cannot reach it. An embedding program says so
+     * of what it has created, read, or got back from a routine; a definition, of what is safe until
+     * it returns. */
+    void (*let_go)(crsn_host *host, uint64_t handle);
+    /* Collects now, as for something scarce that crsn does not count. Returns whether that has
+     * deleted anything. It keeps errno, and does nothing in a pure instruction, in one that only
+     * reads, in `flush` or in `destroy`. */
+    bool (*collect)(crsn_host *host);
 };
 
 /* The modes of `open_stream`. Without CRSN_STREAM_RAW it carries UTF-8 characters. */
@@ -730,6 +756,15 @@ typedef struct crsn_advice {
     const char *text;
 } crsn_advice;
 
+/* Why some instructions may be refused. Never grows. */
+typedef struct crsn_refusal {
+    const char *instructions; /* their names, apart by spaces */
+    const char *reason; /* for a fault in edition 2, unless the definition has used `explain` */
+    /* It can happen to a correct program, as a missing file can. So --check warns if a file without
+     * edition 2 does not test for it. */
+    bool is_expected;
+} crsn_refusal;
+
 /* All but the name is optional. Each table ends with a row of zeros. */
 typedef struct crsn_extension {
     crsn_layout layout;
@@ -753,6 +788,13 @@ typedef struct crsn_extension {
     /* For the extension that has the streams: what the host's function of this name does. */
     crsn_object *(*open_stream)(crsn_host *host, int fd, const char *name, uint32_t mode,
                                 crsn_object *partner);
+
+    /* From here on, ABI 3. */
+
+    const crsn_refusal *refusals;
+    /* It holds no handle but those that its types' `report` hooks and the one below tell of. */
+    bool reports_handles;
+    void (*report)(crsn_host *host); /* as a type's, for the handles in the state */
 } crsn_extension;
 
 /* Defines the entry symbol from the fields after `layout`, in order or, in C, by name. */

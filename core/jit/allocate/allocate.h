@@ -43,7 +43,7 @@ struct Allocation {
     Bundle **by_value; // by id; each value's own, before any merging
     Bundles bundles;
     Values calls;     // by position
-    Bundles *saves;   // for each of those, the bundles whose registers it does not keep
+    Bundles *saves;   // for each of those, the bundles that go from their registers to their homes
     uint32_t *places; // by the id of a constant or a global: where snapshots find it, once one does
     uint32_t position_count, slot_count;
 };
@@ -52,7 +52,13 @@ struct Allocation {
 Allocation allocate_function(Graph *g);
 const Bundles *saves_of(const Allocation *allocation, const Value *call);
 
-// snapshots.c: records the exit that the value takes with its state, and returns its index.
+static inline bool call_keeps(const Value *call, unsigned machine_register) {
+    return !value_is(call, RUNS_ROUTINES) && target.kept_by_c >> machine_register & 1;
+}
+
+// snapshots.c. The first is for a call that holds a state, and otherwise gives NULL.
+const Snapshot *held_snapshot(const Allocation *allocation, const Value *call);
+// Records the exit that the value takes with its state, and returns its index.
 uint32_t add_exit(const Allocation *allocation, const Value *value);
 
 // classes.c: decides which values are best kept in float registers.

@@ -69,9 +69,15 @@ static void note_use(const Liveness *l, Value *value, Block *block, uint32_t end
 
 // Backward, so that a value's or a state's earlier uses in the block need no record.
 static void collect_uses(const Liveness *l, Block *block) {
+    Value *next_call = NULL;
     l->g->stamp++;
     for (uint32_t at = block->phis.count + block->values.count + 1; at-- > 0;) {
-        const Value *value = block_value(block, at);
+        Value *value = block_value(block, at);
+        if (value_is(value, IS_CALL)) next_call = value;
+        if (value->op == V_HOLD && next_call) {
+            next_call->held = value->args[0];
+            note_use(l, value->args[0], block, next_call->position + 2, 0);
+        }
         for (uint32_t i = 0; i < value->count && !value->is_fused; i++) {
             Block *from = value->op == V_PHI ? block->predecessors.at[i] : NULL;
             if (from)

@@ -58,10 +58,6 @@ static uint32_t first_call_from(const Values *calls, uint32_t position) {
         for (uint32_t call = first_call_from(calls, range->first); \
              (call) < (calls)->count && (calls)->at[call]->position + 1 < range->end; (call)++)
 
-static bool is_kept(const Value *call, unsigned number) {
-    return !value_is(call, RUNS_ROUTINES) && target.kept_by_c >> number & 1;
-}
-
 // A value that is made not much more often than the calls run is better stored once, where it is
 // made.
 static bool is_best_saved_at_once(const Bundle *bundle, float calls) {
@@ -113,7 +109,7 @@ static void place(Allocator *a, Bundle *bundle) {
     visit(a->registers[number], bundle, true);
     float lost = 0;
     EACH_CALL (index, calls, bundle) {
-        if (is_kept(calls->at[index], (unsigned)number)) continue;
+        if (call_keeps(calls->at[index], (unsigned)number) && !calls->at[index]->held) continue;
         home_of(a, bundle);
         lost += calls->at[index]->block->frequency;
         PUSH(a->pool, a->result->saves[index], bundle);

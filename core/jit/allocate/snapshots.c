@@ -1,9 +1,10 @@
 // Turns a state into a snapshot: where its values are, now that they have their locations.
 #include "jit/allocate/allocate.h"
 
-static uint32_t place_of(const Allocation *allocation, const Value *value) {
+static uint32_t place_of(const Allocation *allocation, const Value *value, bool is_during_call) {
     Jit *jit = allocation->graph->jit;
     Location at = location_in(allocation, value);
+    if (is_during_call && at.kind == IN_REGISTER) at = bundle_of(allocation, value)->home;
     if (at.kind == IN_REGISTER || at.kind == IN_SLOT)
         return (uint32_t)(at.kind == IN_SLOT ? FROM_SLOT : FROM_REGISTER) << PLACE_SHIFT |
                (uint32_t)at.number;
@@ -18,7 +19,8 @@ static const Value *caller_of(const Value *state) {
     return state->capture->has_caller ? state->args[0] : NULL;
 }
 
-static const Snapshot *make_snapshot(const Allocation *allocation, const Value *state) {
+static const Snapshot *make_snapshot(const Allocation *allocation, const Value *state,
+                                     bool is_during_call) {
     uint32_t level_count = 0, value_count = 0;
     for (const Value *each = state; each; each = caller_of(each))
         level_count++, value_count += each->count - each->capture->has_caller;
@@ -37,7 +39,7 @@ static const Snapshot *make_snapshot(const Allocation *allocation, const Value *
     for (const Value *each = state; each; each = caller_of(each)) {
         levels[--level_count] = each->capture->level;
         for (uint32_t i = each->count; i-- > each->capture->has_caller;)
-            places[--value_count] = place_of(allocation, each->args[i]);
+            places[--value_count] = place_of(allocation, each->args[i], is_during_call);
     }
     return snapshot;
 }
@@ -45,11 +47,19 @@ static const Snapshot *make_snapshot(const Allocation *allocation, const Value *
 uint32_t add_exit(const Allocation *allocation, const Value *value) {
     Jit *jit = allocation->graph->jit;
     const Value *state = value->args[value->count - 1];
-    if (!state->capture->snapshot) state->capture->snapshot = make_snapshot(allocation, state);
+    if (!state->capture->snapshot)
+        state->capture->snapshot = make_snapshot(allocation, state, false);
     PUSH(&jit->pool, jit->exits,
          (Exit){.function = allocation->graph->function,
                 .snapshot = state->capture->snapshot,
                 .op = value->site.op,
                 .reason = value->reason});
     return jit->exits.count - 1;
+}
+
+const Snapshot *held_snapshot(const Allocation *allocation, const Value *call) {
+    Capture *capture = call->held ? call->held->capture : NULL;
+    if (capture && !capture->snapshot)
+        capture->snapshot = make_snapshot(allocation, call->held, true);
+    return capture ? capture->snapshot : NULL;
 }

@@ -122,6 +122,11 @@ void graph_store_at(Graph *g, void *address, Value *value);
 Value *instance_state(Instance *in, Spot spot, Live live, Value *const *extras,
                       uint32_t extra_count);
 Value *instance_state_at(Instance *in, Spot spot);
+// Goes just before a call, or a call of C, for the current op. If a try or the collector may look
+// into the frame meanwhile, it has the call hold the registers.
+void instance_hold(Instance *in, bool may_collect);
+// The same where the op is done with its operands, so that these are the registers that count.
+void instance_hold_of(Instance *in, bool may_collect, Live live);
 Value *instance_retry_state(Instance *in); // for running the current op anew
 // If a and b pass the test, the interpreter runs the current op anew. Returns the guard.
 Value *instance_retry_if(Instance *in, Test test, Value *a, Value *b, Reason reason);
@@ -163,6 +168,7 @@ void build_skip(Instance *in, const IrInsn *insn);
 void build_table(Instance *in, const IrInsn *insn);
 
 // definitions.c
+Value *call_helper(Instance *in, Helper *helper);
 void build_definition(Instance *in, const IrInsn *insn);
 void build_execute(Instance *in, const IrInsn *insn);
 void build_read(Instance *in, const IrInsn *insn);

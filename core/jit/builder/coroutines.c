@@ -23,6 +23,10 @@ static Results transfer(Instance *in, TransferKind kind, Value *operand, Var var
                            .inlined = in->depth,
                            .global = is_global ? runtime_register(g->jit->runtime, var) : NULL,
                            .wants_answer = op_wants_answer(op_of(in->ir, g->site.op))};
+    const Analysis *analysis = in->ir->analysis;
+    instance_hold_of(in, analysis->program->collects,
+                     kind == TRANSFER_OBEY ? analysis->live[g->site.op + 1]
+                                           : live_in_body(analysis, g->site.op));
     Value *call = ADD(g, V_TRANSFER, operand);
     call->number = (uintptr_t)site;
     call->changes = ALL_MEMORY;

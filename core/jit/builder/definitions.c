@@ -1,8 +1,11 @@
 // Calls of C: an instruction's definition, or the plain engine's way to run an op.
 #include "jit/builder/builder.h"
+#include "runtime/collector/collector.h"
 #include "runtime/execute.h"
 
-static Value *call_helper(Graph *g, Helper *helper) {
+Value *call_helper(Instance *in, Helper *helper) {
+    Graph *g = in->graph;
+    instance_hold(in, in->ir->analysis->program->collects && helper != help_refuse);
     Value *call =
         ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)g->jit), graph_constant(g, g->site.op));
     call->number = (uintptr_t)helper;
@@ -28,7 +31,7 @@ void build_execute(Instance *in, const IrInsn *insn) {
         graph_store_at(g, &g->jit->runtime->registers[number], instance_read(in, (Var)number));
     if (op->kind < OP_NOP && !op_sets_flags(op) && live_flags(analysis->live[insn->origin]))
         graph_store_at(g, &g->jit->shared->flags, instance_read(in, VAR_FLAGS));
-    in->last_call = call_helper(g, help_execute);
+    in->last_call = call_helper(in, help_execute);
     instance_reload(in, written);
     instance_reload_declared(in, declared, 0);
     reload_shared(in);
@@ -39,7 +42,7 @@ void build_read(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     Shared *shared = g->jit->shared;
     graph_store_at(g, &shared->value, instance_read(in, insn->a));
-    call_helper(g, help_read);
+    call_helper(in, help_read);
     reload_shared(in);
     instance_write(in, insn->d, graph_load_at(g, &shared->value));
     instance_write(in, VAR_FLAGS,
@@ -55,8 +58,11 @@ static crsn_call *prepare(Instance *in, const IrInsn *insn, uint32_t read) {
     DirectCall *direct =
         space_allocate(g->jit, size + count_operands(program, op, ROLE_LIST) * sizeof(crsn_list));
     *direct = (DirectCall){.op = insn->origin, .size = (uint32_t)size};
-    if (program->has_coroutines)
+    if (program->has_coroutines || program->collects)
         graph_store_at(g, (void *)&g->jit->runtime->direct, graph_constant(g, (uintptr_t)direct));
+    if (program->collects)
+        add_store(g, graph_constant(g, (uintptr_t)&g->jit->runtime->pins.is_stale), NULL, 0,
+                  sizeof(bool), graph_constant(g, true), UNCACHED);
     crsn_call *call = direct_call_of(direct);
     crsn_value *values = (crsn_value *)(call + 1);
     *call = prepare_call(program, op);
@@ -84,26 +90,37 @@ static void unseal_operands(Instance *in, const IrInsn *insn, const Op *op) {
     }
 }
 
+static bool may_fault_for_refusal(const Op *op) {
+    uint32_t traits = op->form->is.traits;
+    bool lacks_inval = traits & CRSN_SETS_ONLY(0) &&
+                       (traits & CRSN_SETS_ONLY(CRSN_INVAL)) != CRSN_SETS_ONLY(CRSN_INVAL);
+    return op->is_edition_2 && op_faults_with(op, CRSN_REFUSED) && !lacks_inval &&
+           !op->form->is_inner;
+}
+
 void build_definition(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     const Op *op = op_of(in->ir, insn->origin);
     const crsn_instruction *row = &op->form->is;
     uint32_t read = insn->listed - count_operands(in->ir->analysis->program, op, ROLE_WRITE);
     bool keeps_objects = row->traits & (CRSN_PURE | CRSN_KEEPS_OBJECTS);
+    bool may_collect = op_may_collect(in->ir->analysis->program, op);
     if (!keeps_objects) unseal_operands(in, insn, op);
     crsn_call *call = prepare(in, insn, read);
     Value *flags_address = graph_constant(g, (uintptr_t)&call->flags);
     add_store(g, flags_address, NULL, 0, sizeof call->flags, graph_constant(g, 0), UNCACHED);
+    instance_hold(in, may_collect);
     Value *made = ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)call));
-    made->number = (uintptr_t)row->run;
-    made->changes = keeps_objects ? UNCACHED : ALL_MEMORY;
+    made->number = (uintptr_t)definition_for(in->ir->analysis->program, op);
+    made->changes = keeps_objects && !may_collect ? UNCACHED : ALL_MEMORY;
     in->last_call = made;
     if (!keeps_objects) reload_shared(in);
 
     Value *flags = add_load(g, flags_address, NULL, 0, sizeof call->flags, UNCACHED);
     if (op_sets_flags(op))
         instance_write(in, VAR_FLAGS, ADD(g, IR_AND, flags, graph_constant(g, ALL_FLAGS)));
-    if (insn->listed == read) return;
+    if (insn->listed == read && !may_fault_for_refusal(op)) return;
+
     Block *refused = new_block(g, true), *written = new_block(g, g->current->cold),
           *join = new_block(g, written->cold);
     written->is_rare = join->is_rare = g->current->is_rare;
@@ -114,12 +131,13 @@ void build_definition(Instance *in, const IrInsn *insn) {
         instance_write(in, listed_var(in, insn, i), graph_load_at(g, &call->out[i - read]));
     end_with_jump(g, join);
     begin_block(g, refused);
-    if (op->must_write) {
+    if (op->must_write || may_fault_for_refusal(op)) {
         graph_store_at(g, &g->jit->shared->value, graph_constant(g, (uintptr_t)call));
-        call_helper(g, help_refuse);
-        add_value(g, V_STOP, 0, NULL);
-    } else {
-        end_with_jump(g, join);
+        call_helper(in, help_refuse)->changes = UNCACHED;
     }
+    if (op->must_write)
+        add_value(g, V_STOP, 0, NULL);
+    else
+        end_with_jump(g, join);
     begin_block(g, join);
 }

@@ -1,12 +1,34 @@
 // The ops that make a record, or a small object. C finds the place, and the values go straight
 // there from their registers. Nothing that was known of other objects changes.
 #include "jit/builder/builder.h"
+#include "runtime/collector/collector.h"
 #include "runtime/objects.h"
 
 enum { WORD = sizeof(uint64_t), MOST_FIELDS_STORED = 32 };
 
-static Value *call_maker(Instance *in, uintptr_t helper, const void *argument) {
+// A maker never collects, as what is known of other objects must outlast it. So a collection that
+// is due comes first, in a block of its own. Afterwards the op is as it was at its start.
+static void collect_if_due(Instance *in, uint64_t cost) {
     Graph *g = in->graph;
+    Runtime *runtime = g->jit->runtime;
+    Block *due = new_block(g, true), *join = new_block(g, g->current->cold);
+    join->is_rare = g->current->is_rare;
+    join->rank = g->site.op;
+    Value *needed =
+        ADD(g, IR_ADD, graph_load_at(g, &runtime->memory_used), graph_constant(g, cost));
+    end_with_branch(g, IF_GREATER, needed, graph_load_at(g, &runtime->memory_mark), due, join);
+    begin_block(g, due);
+    graph_store_at(g, &g->jit->shared->value, graph_constant(g, cost));
+    call_helper(in, help_collect)->is_rejoined = true;
+    ADD(g, V_REJOIN, instance_state_at(in, body_of(runtime->program, g->site.op)));
+    end_with_jump(g, join);
+    begin_block(g, join);
+}
+
+static Value *call_maker(Instance *in, uintptr_t helper, const void *argument, uint64_t cost) {
+    Graph *g = in->graph;
+    if (in->ir->analysis->program->collects) collect_if_due(in, cost);
+    instance_hold(in, false);
     ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)g->jit->runtime),
         graph_constant(g, (uintptr_t)argument))
         ->number = helper;
@@ -24,8 +46,12 @@ static bool build_new_record(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     Kind *kind =
         g->jit->runtime->objects.records.kinds[constant_of(in->ir, listed_var(in, insn, 0))];
+    const Runtime *runtime = g->jit->runtime;
+    bool is_lasting = runtime->collector && !op_is_managed(runtime, op_of(in->ir, insn->origin));
     if (kind->is.field_count > MOST_FIELDS_STORED) return false;
-    Value *handle = call_maker(in, (uintptr_t)help_make_record, kind);
+    Value *handle =
+        call_maker(in, (uintptr_t)(is_lasting ? help_make_lasting_record : help_make_record), kind,
+                   record_cost(kind));
     Value *record = ADD(g, V_RECORD, handle);
     for (uint32_t i = 1; i <= kind->is.field_count; i++) {
         Value *value =
@@ -51,7 +77,7 @@ static bool build_known_size(Instance *in, const IrInsn *insn, const Operand *so
     if (!is_small_count(count)) return false;
     bool is_wide = count > CRSN_LOCAL_ITEMS;
     Value *handle = call_maker(in, (uintptr_t)(is_wide ? help_make_wide : help_make_narrow),
-                               new_maker(in, insn, count));
+                               new_maker(in, insn, count), object_cost(is_wide));
     Value *cell = add_cell(g, handle, is_wide ? WIDE_CELL : NARROW_CELL);
     for (uint32_t i = 0; i < count; i++) {
         Value *value =
@@ -75,7 +101,7 @@ static void build_any_size(Instance *in, const IrInsn *insn) {
     begin_block(g, small);
     Maker *maker = new_maker(in, insn, 0);
     graph_store_at(g, &maker->count, count);
-    finish(in, insn, call_maker(in, (uintptr_t)help_make_zeros, maker));
+    finish(in, insn, call_maker(in, (uintptr_t)help_make_zeros, maker, WIDE_COST));
     end_with_jump(g, join);
     begin_block(g, other);
     build_definition(in, insn);
@@ -89,7 +115,8 @@ bool build_making(Instance *in, const IrInsn *insn) {
     const Operand *source = op_made_from(in->ir->analysis->program, op);
     if (!source || !op->form->makes->bare_number) return false;
     if (op_makes_list(in->ir->analysis->program, op)) {
-        finish(in, insn, call_maker(in, (uintptr_t)bare_create_list, new_maker(in, insn, 0)));
+        finish(in, insn,
+               call_maker(in, (uintptr_t)bare_create_list, new_maker(in, insn, 0), OBJECT_COST));
         return true;
     }
     if (source->place != PLACE_REGISTER) return build_known_size(in, insn, source);

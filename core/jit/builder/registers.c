@@ -112,6 +112,23 @@ Value *instance_state_at(Instance *in, Spot spot) {
     return instance_state(in, spot, live_at(in, spot), NULL, 0);
 }
 
+void instance_hold_of(Instance *in, bool may_collect, Live live) {
+    Graph *g = in->graph;
+    const Analysis *analysis = in->ir->analysis;
+    bool is_needed = may_collect;
+    for (const Site *site = &g->site; site; site = site->caller)
+        is_needed |= cleanup_at(analysis->program, site->op) != NULL;
+    if (!is_needed) return;
+    uint32_t op = g->site.op;
+    ADD(g, V_HOLD, instance_state(in, body_of(analysis->program, op), live & ~LIVE_FLAGS, NULL, 0));
+}
+
+void instance_hold(Instance *in, bool may_collect) {
+    const Program *program = in->ir->analysis->program;
+    if (may_collect || program->cleanups)
+        instance_hold_of(in, may_collect, live_in_body(in->ir->analysis, in->graph->site.op));
+}
+
 // An op writes no register before its last guard, so they are all still as it found them.
 Value *instance_retry_state(Instance *in) {
     Spot spot = body_of(in->ir->analysis->program, in->graph->site.op);

@@ -71,6 +71,7 @@ typedef struct Value {
     Site site;
     Block *block;
     struct Value *replacement;
+    struct Value *held;  // of a call, once registers are given out: the state of its V_HOLD
     struct Value *after; // the last guard or proof of its op before it, which it may rely on
 } Value;
 

@@ -66,6 +66,8 @@ enum {
     X(V_LOOP_START,  1,          "loop start",             EXITS) \
     /* Its state is for guards that follow a rare call of C. */ \
     X(V_REJOIN,      1,          "rejoin",                 EXITS) \
+    /* Its state stays in the frame during the call that comes next; see native/held.c. */ \
+    X(V_HOLD,        1,          "hold",                   EXITS) \
     /* It stops if the run must. */ \
     X(V_POLL,        0,          "poll",                   HAS_EFFECT) \
     /* With check_facts: the Claim `number` is false unless the test passes. */ \

@@ -115,9 +115,14 @@ static void verify_state(const Verifier *v, const Value *state, uint32_t level) 
             "has a state with the wrong number of values");
     bool is_skip = v->value->reason == EXIT_SKIP && !level;
     Live needed = is_skip ? 0 : needed_by(v, capture, !level);
+    // Nothing goes on at a held state. It is read only for what is live after a fault or a call.
+    if (v->value->op == V_HOLD && !level)
+        needed &= v->g->jit->analysis->live[spot_op(capture->level.spot) + 1] & LIVE_LOCALS;
     require(v, !(needed & ~LIVE_FLAGS & ~held) && (!(needed & LIVE_FLAGS) || held & FLAGS_HELD),
             "has a state that lacks a live register");
-    require(v, is_skip || capture->routine || v->g->jit->profile->insns[capture->level.spot],
+    require(v,
+            is_skip || capture->routine || (v->value->op == V_HOLD && !level) ||
+                v->g->jit->profile->insns[capture->level.spot],
             "has a state for which the interpreter has no code");
     if (capture->has_caller) verify_state(v, state->args[0], level + 1);
     for (uint32_t i = capture->has_caller; i < state->count; i++)
@@ -243,7 +248,9 @@ static void verify_form(const Verifier *v, const Value *previous, uint32_t index
             "is a result that follows no call");
     require(v, value->op != V_FACT || (value->after && value->after->op == V_PROOF),
             "is a fact without its proof");
-    require(v, !value_is(value, HAS_STATE) || value->op == V_REJOIN || value->reason,
+    require(v,
+            !value_is(value, HAS_STATE) || value->op == V_REJOIN || value->op == V_HOLD ||
+                value->reason,
             "exits without a reason");
 }
 

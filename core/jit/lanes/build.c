@@ -206,7 +206,7 @@ static bool call_from(const Round *round, Party *party, const Op *op) {
 // Returns whether the lanes go on to the next op.
 static bool build_straight(const Round *round, Party *party, const Op *op) {
     Lanes *k = round->call->k;
-    if (op->kind == OP_NOP || op_has_quirk(op, QUIRK_SPILLS)) return true;
+    if (op_is_idle(op) || op_has_quirk(op, QUIRK_SPILLS)) return true;
     if (op_is_call(op)) return call_from(round, party, op);
     if (op->kind == OP_SKIP) lanes_decline(k, "it has a computed skip");
     LaneNode *active = lanes_and(k, round->lanes, party->path->mask);
@@ -217,7 +217,9 @@ static bool build_straight(const Round *round, Party *party, const Op *op) {
     return op_goes_on(op);
 }
 
-static bool is_transfer(const Op *op) { return op_target_count(op) || op->kind == OP_RETURN; }
+static bool is_transfer(const Op *op) {
+    return (op_target_count(op) && !op_is_idle(op)) || op->kind == OP_RETURN;
+}
 
 static void build_transfer(Round *round, Party *party, const Op *op) {
     Lanes *k = round->call->k;

@@ -13,9 +13,11 @@ typedef struct Search {
 // Returns false past the last.
 static bool successor_of(const Program *program, uint32_t index, uint32_t which, uint32_t *next) {
     const Op *op = &program->ops.at[index];
-    if (which < op_target_count(op)) return *next = op_target(op, which), true;
-    *next = index + 1;
-    return which == op_target_count(op) && (op->condition != ALWAYS || op_goes_on(op));
+    // A lane that would fault gives up, so none comes to the handler of a try.
+    uint32_t targets = op->kind == OP_TRY ? 0 : op_target_count(op);
+    *next = which < targets ? op_target(op, which) : index + 1;
+    if (which < targets) return true;
+    return which == targets && (op->condition != ALWAYS || op_goes_on(op));
 }
 
 // Lists each op after all that it leads to.

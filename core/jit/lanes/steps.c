@@ -288,7 +288,7 @@ static void build_defined(Steps *s) {
     LaneNode *flags = lanes_add(k, (LaneNode){.op = N_RESULT, .number = SLOT_RESULT});
     LaneNode *is_written =
         lanes_compare(k, IF_EQUAL, lanes_with(k, IR_AND, flags, CRSN_NO_WRITE), k->none);
-    if (op->must_write) {
+    if (op_faults_with(op, CRSN_REFUSED)) {
         build_guard(k, is_written, s->active, BAIL_GROUP);
         is_written = k->all;
     }

@@ -1,7 +1,9 @@
 // What native code leaves to C. Afterwards it checks whether the run must stop.
 #include "jit/native/native.h"
+#include "runtime/collector/collector.h"
 #include "runtime/execute.h"
 #include "runtime/failure.h"
+#include "runtime/refusals.h"
 
 void help_execute(Jit *jit, uint64_t op) {
     Runtime *runtime = jit->runtime;
@@ -22,12 +24,21 @@ void help_false_claim(Jit *jit, uint64_t op, Claim claim) {
 // The shared value is the address of the call that was refused.
 void help_refuse(Jit *jit, uint64_t op) {
     Runtime *runtime = jit->runtime;
-    fault_for_refusal(runtime, &runtime->program->ops.at[op],
-                      (const crsn_call *)jit->shared->value); // NOLINT(performance-no-int-to-ptr)
+    const Op *refused = &runtime->program->ops.at[op];
+    const crsn_call *call = (crsn_call *)jit->shared->value; // NOLINT(performance-no-int-to-ptr)
+    if (op_faults_with(refused, call->flags)) fault_for_refusal(runtime, refused, call);
 }
 
 void help_read(Jit *jit, uint64_t op) {
     Runtime *runtime = jit->runtime;
     jit->shared->flags = execute_read(runtime, &runtime->program->ops.at[op], jit->shared->value,
                                       &jit->shared->value);
+}
+
+void help_collect(Jit *jit, uint64_t op) {
+    Runtime *runtime = jit->runtime;
+    runtime->origin = 1 + (uint32_t)op;
+    runtime->direct = NULL;
+    runtime->pins.is_stale = true;
+    collect_for_memory(runtime, jit->shared->value);
 }

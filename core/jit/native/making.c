@@ -43,6 +43,12 @@ uint64_t help_make_record(Runtime *runtime, Kind *kind) {
     return handle;
 }
 
+uint64_t help_make_lasting_record(Runtime *runtime, Kind *kind) {
+    uint64_t handle = help_make_record(runtime, kind);
+    if (handle) record_set_lasting(&runtime->objects.records, handle, true);
+    return handle;
+}
+
 uint64_t help_push(Jit *jit, uint64_t handle) {
     return bare_push(jit->runtime, handle, jit->shared->value);
 }

@@ -10,11 +10,12 @@ typedef struct Site {
     const struct Site *caller;
 } Site;
 
-// A return address in native code, for backtraces.
+// A return address in native code.
 typedef struct ReturnPoint {
     uint32_t offset, frame_size;
     Site site;
     Function *function;
+    const Snapshot *held; // the registers during the call, if a try or the collector needs them
 } ReturnPoint;
 
 typedef struct PendingCall {
@@ -144,7 +145,15 @@ void *space_allocate(Jit *jit, size_t size); // zeroed data, aligned to 16
 // addresses.c
 void perf_map_update(Jit *jit);
 
+// `frame` has the slots.
+uint64_t snapshot_value(const Jit *jit, const Snapshot *snapshot, uint32_t which,
+                        const uint8_t *frame);
+
 // stack.c
+const ReturnPoint *return_point_for(const Jit *jit, const uint8_t *address);
+static inline const ReturnPoint *return_point_at(const Jit *jit, const uint8_t *sp) {
+    return return_point_for(jit, *(const uint8_t *const *)sp);
+}
 // NULL if memory runs out. Stacks of different numbers start in different lines of the cache.
 NativeStack *stack_new(uint32_t number);
 void stack_free(NativeStack *stack);
@@ -168,6 +177,11 @@ static inline void stack_switch(Jit *jit, NativeStack *stack, uint8_t *sp) {
 // task_stacks.c
 bool stacks_open(Jit *jit);
 void stacks_close(Jit *jit);
+// Where a coroutine's frames lie, or with NULL those of the program.
+typedef struct StackBytes {
+    const uint8_t *sp, *top;
+} StackBytes;
+StackBytes stack_bytes(const Jit *jit, NativeTask *task);
 
 // transfers.c: where native code lets other coroutines run.
 typedef enum TransferKind {
@@ -209,6 +223,7 @@ Handed transfer_end(Jit *jit); // the results are in the runtime, and the stack 
 // helpers.c: called from native code.
 typedef void Helper(Jit *jit, uint64_t op);
 Helper help_execute, help_read, help_refuse;
+Helper help_collect; // before the op takes as many bytes as the shared `value` says
 // What a failed check had found to be false.
 typedef enum Claim { CLAIM_INTERVAL, CLAIM_TEST, CLAIM_GUARD, CLAIM_ADDRESS } Claim;
 void help_false_claim(Jit *jit, uint64_t op, Claim claim);
@@ -218,6 +233,7 @@ typedef uint64_t Making(Runtime *runtime, const Maker *maker);
 Making help_make_narrow, help_make_wide;
 Making help_make_zeros; // of either width; it also clears the items
 uint64_t help_make_record(Runtime *runtime, struct Kind *kind);
+uint64_t help_make_lasting_record(Runtime *runtime, struct Kind *kind); // that is not managed
 uint64_t help_push(Jit *jit, uint64_t handle); // as bare_push, of the shared `value`
 
 // ---- The back end: one folder for each architecture ----

@@ -25,11 +25,12 @@ JitEnd jit_resume(Jit *jit, uint64_t calls_left) {
 
 uint32_t jit_returned_at(const Jit *jit) { return (uint32_t)jit->shared->op; }
 
-static uint64_t value_at(const Jit *jit, uint32_t place) {
-    uint32_t index = place & PLACE_INDEX;
+uint64_t snapshot_value(const Jit *jit, const Snapshot *snapshot, uint32_t which,
+                        const uint8_t *frame) {
+    uint32_t place = snapshot->places[which], index = place & PLACE_INDEX;
     switch (place >> PLACE_SHIFT) {
     case FROM_REGISTER: return jit->shared->machine[index];
-    case FROM_SLOT: return ((const uint64_t *)jit->shared->native_sp)[index];
+    case FROM_SLOT: return ((const uint64_t *)frame)[index];
     case FROM_NUMBERS: return jit->numbers.at[index];
     default: return *(const uint64_t *)jit->numbers.at[index]; // NOLINT(performance-no-int-to-ptr)
     }
@@ -40,7 +41,7 @@ Departure jit_depart(Jit *jit) {
     Exit *exit = &jit->exits.at[shared->exit];
     const Snapshot *snapshot = exit->snapshot;
     for (uint32_t i = 0; i < snapshot->value_count; i++)
-        jit->departed[i] = value_at(jit, snapshot->places[i]);
+        jit->departed[i] = snapshot_value(jit, snapshot, i, shared->native_sp);
     shared->native_sp += snapshot->frame_size;
     bool has_callers = !ends_run(jit, shared->native_sp);
     if (!has_callers) shared->native_sp += sizeof(void *);

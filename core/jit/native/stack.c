@@ -65,8 +65,8 @@ void jit_make_room(Jit *jit, uint64_t depth) {
     stack_arm(jit);
 }
 
-static const ReturnPoint *return_point_at(const Jit *jit, const uint8_t *sp) {
-    uint32_t offset = (uint32_t)(*(uint8_t *const *)sp - jit->space.code);
+const ReturnPoint *return_point_for(const Jit *jit, const uint8_t *address) {
+    uint32_t offset = (uint32_t)(address - jit->space.code);
     const ReturnPoint *low = jit->return_points.at;
     for (uint32_t count = jit->return_points.count, half; (half = count / 2); count -= half)
         if (low[half].offset <= offset) low += half;

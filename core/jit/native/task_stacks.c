@@ -143,8 +143,16 @@ bool jit_set_aside(Jit *jit, NativeTask *task) {
     task->c_sp = jit->shared->c_sp;
     if (task->stack == jit->shared->stack) task->sp = jit->shared->native_sp;
     for (uint32_t i = 0; task->stack && i < jit->stack_count; i++)
-        if (jit->stacks[i] == task->stack) return evict(jit, i);
+        if (jit->stacks[i] == task->stack && !evict(jit, i)) return false;
+    jit->shared->c_sp = NULL;
     return true;
+}
+
+StackBytes stack_bytes(const Jit *jit, NativeTask *task) {
+    if (!task || task->stack == jit->shared->stack)
+        return (StackBytes){jit->shared->native_sp, jit->shared->stack->top};
+    if (task->stack) return (StackBytes){task->sp, task->stack->top};
+    return (StackBytes){top_of_copy(task) - task->size, top_of_copy(task)};
 }
 
 void jit_take_up(Jit *jit, NativeTask *task) {

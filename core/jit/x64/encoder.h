@@ -151,6 +151,8 @@ X64Operand address_of(Emitter *e, const Value *value);
 void emit_access(Emitter *e, const Value *value);
 // thunks.c
 void emit_c_call(Emitter *e, uintptr_t function);
+// The same for a value of the graph, whose frame must be found during the call.
+void emit_c_call_from(Emitter *e, uintptr_t function, const Value *call);
 // transfers.c
 void emit_transfer(Emitter *e, const Value *call);
 void emit_going_on(Emitter *e); // with the current coroutine, whose stack is in place
@@ -163,7 +165,7 @@ void emit_way_out(Emitter *e, const Value *value); // exits with its state, or e
 void emit_stubs(Emitter *e);
 // function.c
 void add_mark(Emitter *e, uint32_t op, unsigned kind);
-void add_return_point(Emitter *e, Site site);
+void add_return_point(Emitter *e, const Value *value);
 void emit_value(Emitter *e, const Value *value);
 void emit_return(Emitter *e, const Value *end);
 // control.c

@@ -16,13 +16,14 @@ void add_mark(Emitter *e, uint32_t op, unsigned kind) {
     PUSH(&jit->pool, jit->marks, (Mark){.offset = offset, .op = op, .kind = kind});
 }
 
-void add_return_point(Emitter *e, Site site) {
+void add_return_point(Emitter *e, const Value *value) {
     Jit *jit = e->jit;
     PUSH(&jit->pool, jit->return_points,
          (ReturnPoint){.offset = (uint32_t)(code_here(e) - jit->space.code),
                        .frame_size = e->frame_size,
-                       .site = site,
-                       .function = e->g->function});
+                       .site = value->site,
+                       .function = e->g->function,
+                       .held = held_snapshot(e->allocation, value)});
 }
 
 static void pass_values(Emitter *e, const Value *value, const uint8_t *registers) {
@@ -45,7 +46,7 @@ static void emit_routine_call(Emitter *e, const Value *call) {
     else
         PUSH(&e->jit->pool, e->jit->calls,
              (PendingCall){.after = emit_call_of(e, NULL), .routine = (uint32_t)call->number});
-    add_return_point(e, call->site);
+    add_return_point(e, call);
     EMIT(e, ADD, reg(CALLS_LEFT), immediate(frames));
 }
 
@@ -64,16 +65,19 @@ static void emit_call(Emitter *e, const Value *call) {
         emit_move(e, in_register(XMM15), in_register(XMM0));
     } else {
         pass_values(e, call, (const uint8_t[MOST_MOVES]){RDI, RSI});
-        emit_c_call(e, call->number);
+        emit_c_call_from(e, call->number, call->held ? call : NULL);
         emit_poll(e, call);
     }
-    EACH (bundle, *saves) emit_move(e, (*bundle)->location, (*bundle)->home);
+    EACH (bundle, *saves)
+        if (!call_keeps(call, (unsigned)(*bundle)->location.number))
+            emit_move(e, (*bundle)->location, (*bundle)->home);
 }
 
 static void emit_computation(Emitter *e, const Value *value) {
     if (is_primitive(value->op)) return emit_primitive(e, value);
     switch ((ValueOp)value->op) {
-    case V_PARAMETER: return;
+    case V_PARAMETER:
+    case V_HOLD: return;
     case V_RESULT:
         return emit_result(e, value,
                            value->number == FLOAT_RESULT ? XMM15

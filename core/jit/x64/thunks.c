@@ -29,12 +29,15 @@ static void load_number(Emitter *e, Register to, uint64_t number) {
     emit_move(e, in_register(to), constant_location(number));
 }
 
-void emit_c_call(Emitter *e, uintptr_t function) {
+void emit_c_call_from(Emitter *e, uintptr_t function, const Value *call) {
     to_c_stack(e);
     load_number(e, RAX, function);
     EMIT(e, CALL, reg(RAX));
+    if (call) add_return_point(e, call);
     to_native_stack(e);
 }
+
+void emit_c_call(Emitter *e, uintptr_t function) { emit_c_call_from(e, function, NULL); }
 
 static void store_results(Emitter *e) {
     EMIT(e, MOV, IN_RUNTIME(registers[REGISTER_RES]), reg(RAX));
@@ -124,6 +127,7 @@ void backend_emit_thunks(Jit *jit) {
     Emitter emitter = {.jit = jit, .backend = backend}, *e = &emitter;
     const uint8_t *way_out = emit_enter(e);
     backend->stop = code_here(e);
+    EMIT(e, MOV, SHARED(e, machine[CALLS_LEFT]), reg(CALLS_LEFT));
     emit_number(e, JIT_STOPPED);
     emit_jump(e, way_out);
     backend->exit = code_here(e);

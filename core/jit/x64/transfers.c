@@ -19,6 +19,7 @@ typedef VECTOR(uint8_t *) Jumps;
 
 typedef struct Transferring {
     Emitter *e;
+    const Value *call;
     TransferSite *site;
     Jumps general; // calls the site's function in C
     Jumps via_c;   // NEXT is not one whose native stack is at hand
@@ -232,6 +233,7 @@ static void mark_woken(Transferring *t) {
     if (t->woken.count) emit_alignment(t->e, ALIGNMENT);
     place(t->e, &t->woken);
     t->site->woken = code_here(t->e);
+    if (t->call->held) add_return_point(t->e, t->call);
 }
 
 // One that has waited for another tries again when it is woken. Its op would read the handle anew,
@@ -293,7 +295,7 @@ static void emit_pausing(Transferring *t, bool is_quick) {
 
 void emit_transfer(Emitter *e, const Value *call) {
     // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    Transferring t = {.e = e, .site = (TransferSite *)call->number};
+    Transferring t = {.e = e, .call = call, .site = (TransferSite *)call->number};
     TransferKind kind = t.site->kind;
     // Spilled variables would have to be exchanged at each switch.
     bool is_quick = kind <= LAST_QUICK_TRANSFER && !call->block->is_rare &&

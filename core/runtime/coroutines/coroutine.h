@@ -3,6 +3,7 @@
 // parked.
 #pragma once
 
+#include "runtime/memory.h"
 #include "runtime/objects.h"
 #include "runtime/spills.h"
 #include "support/fiber.h"
@@ -118,6 +119,7 @@ typedef struct Scheduler {
     uint32_t idle_count;
     RunEnd end;
     bool is_in_engine, is_unwinding;
+    bool is_deadlocked;      // so the root is run once more, to see if it catches that fault
     Workspace own_workspace; // the runtime's, for afterwards
 
     Sleeper *sleepers; // a heap by deadline
@@ -235,7 +237,20 @@ static inline uint64_t take_offer(Scheduler *s, Coroutine *from) {
     return from->offer;
 }
 
+// Counts memory of the coroutines' own toward the limit. It never collects.
+static inline bool coroutines_charge(Scheduler *s, uint64_t bytes) {
+    if (!memory_charge(s->runtime, bytes)) return false;
+    s->type->module->memory_used += bytes;
+    return true;
+}
+
+static inline void coroutines_refund(Module *module, uint64_t bytes) {
+    module->runtime->memory_used -= bytes;
+    module->memory_used -= bytes;
+}
+
 // lifetime.c
+enum { COROUTINE_COST = 512 };
 extern const crsn_type coroutine_type;
 Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *arguments);
 void coroutine_end(Scheduler *s); // the current one, which has returned or deleted itself
@@ -243,6 +258,8 @@ void coroutine_end(Scheduler *s); // the current one, which has returned or dele
 // Otherwise it does nothing, and returns false.
 bool coroutine_end_quickly(Scheduler *s);
 void coroutines_end_all(Scheduler *s);
+// The current one had begun to wait, but a try has caught a fault instead.
+void coroutine_stop_waiting(Scheduler *s);
 bool coroutine_charge(Scheduler *s, uint64_t depth);
 
 // Notes that the current one stops at that op, with that many frames. False after a fault.
@@ -298,12 +315,22 @@ static inline bool may_preempt(const Scheduler *s) {
     return may_suspend(s) && !s->current->atomic_depth;
 }
 
+// `s` may be NULL. Native code looks at the slice only after a tick.
+static inline void coroutine_leave_atomic(const Scheduler *s) {
+    if (s && s->current->atomic_depth && !--s->current->atomic_depth && s->is_overdue)
+        s->runtime->has_ticked = true;
+}
+
 // parking.c
 typedef struct Parking {
     Carrier *carrier;
     crsn_watch *watches;
     size_t watch_count;
     const uint32_t *lock_count; // that must come down to 0, if it is locked out
+    // For the collector: what has been put aside. Only a direct call has `inputs`.
+    const Pins *pins;
+    const crsn_value *inputs;
+    const uint64_t *results;
 } Parking;
 bool may_park(const Scheduler *s);
 // Lets the others run until the current one, which has begun to wait, is made ready. False if the

@@ -2,7 +2,9 @@
 #include <string.h>
 
 #include "runtime/callbacks.h"
+#include "runtime/collector/collector.h"
 #include "runtime/coroutines/coroutine.h"
+#include "runtime/indices.h"
 
 // NULL after a fault.
 static Scheduler *scheduler_for(Runtime *runtime, const char *what) {
@@ -18,11 +20,14 @@ static void run_spawn(crsn_call *call) {
     Runtime *runtime = runtime_of(call->host);
     Scheduler *s = scheduler_for(runtime, "'spawn'");
     const Routine *routine = s ? routine_to_call(runtime, call->in[0].u, call->count - 1) : NULL;
-    Object *object = routine ? object_create(runtime, s->type) : NULL;
+    if (!routine || !collector_make_room(runtime, OBJECT_COST + COROUTINE_COST)) return;
+    Object *object = object_create(runtime, s->type);
+    if (object && runtime->collector)
+        manage_new_object(runtime, s->type->module, object->is.handle);
     Coroutine *co = object ? object->is.data = coroutine_new(s, routine, &call->in[1].u) : NULL;
     if (!co) return;
     call->out[0].u = co->handle = object->is.handle;
-    co->spawned_at = runtime->direct ? runtime->direct->op : runtime->origin - 1;
+    co->spawned_at = runtime_origin(runtime) - 1;
     co->is_detached =
         op_operands(runtime->program, &runtime->program->ops.at[co->spawned_at])->place ==
         PLACE_DISCARD;

@@ -2,24 +2,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "runtime/collector/collector.h"
 #include "runtime/coroutines/coroutine.h"
 #include "runtime/scopes.h"
 
 // What counts toward the memory limit is the same on all engines, so that they fault alike.
 // A coroutine's own cost covers its first few frames.
-enum { COROUTINE_COST = 512, FRAME_COST = 64, FREE_FRAMES = 3 };
+enum { FRAME_COST = 64, FREE_FRAMES = 3 };
 enum { MOST_SPARES = 64 };
-
-INLINE bool charge(Scheduler *s, uint64_t bytes) {
-    if (!memory_charge(s->runtime, bytes)) return false;
-    s->type->module->memory_used += bytes;
-    return true;
-}
-
-static void refund(Module *module, uint64_t bytes) {
-    module->runtime->memory_used -= bytes;
-    module->memory_used -= bytes;
-}
 
 static Coroutine *take_block(Scheduler *s) {
     Coroutine *co = s->spares;
@@ -38,14 +28,14 @@ static void give_block(Scheduler *s, Coroutine *co) {
 }
 
 Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *arguments) {
-    if (s->root && !charge(s, COROUTINE_COST)) return NULL;
+    if (s->root && !coroutines_charge(s, COROUTINE_COST)) return NULL;
     Coroutine *co = take_block(s), *root = s->root ?: co;
     bool spills = s->runtime->program->spill_count;
     if (co && spills) co->spills = spills_new(s->runtime);
     if (!co || (spills && !co->spills) ||
         !s->engine.begin(s->engine.self, co->task, routine, arguments)) {
         if (co) spills_free(s->runtime, co->spills);
-        if (s->root) refund(s->type->module, COROUTINE_COST);
+        if (s->root) coroutines_refund(s->type->module, COROUTINE_COST);
         runtime_fault(s->runtime, "out of memory for a coroutine");
         return free(co), NULL;
     }
@@ -63,7 +53,7 @@ Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *a
 
 bool coroutine_charge(Scheduler *s, uint64_t depth) {
     Coroutine *co = s->current;
-    if (!charge(s, (depth - co->charged_depth) * FRAME_COST)) return false;
+    if (!coroutines_charge(s, (depth - co->charged_depth) * FRAME_COST)) return false;
     co->charged_depth = (uint32_t)depth;
     return true;
 }
@@ -75,10 +65,19 @@ void coroutine_pass_on(Scheduler *s, Coroutine *co) {
         make_ready(s, other->waiters.first);
 }
 
+void coroutine_stop_waiting(Scheduler *s) {
+    Coroutine *co = s->current;
+    queue_remove(co);
+    sleeper_remove(s, co);
+    if (co->awaited) coroutine_pass_on(s, co);
+    co->activity = IS_READY;
+    co->verdict = CARRY_ON;
+}
+
 static void free_coroutine(crsn_host *host, Coroutine *co) {
     Runtime *runtime = runtime_of(host);
     while (co->hidden.newest) scope_release(runtime, &runtime->objects.headers[co->hidden.newest]);
-    if (co->number) refund((Module *)host, COROUTINE_COST);
+    if (co->number) coroutines_refund((Module *)host, COROUTINE_COST);
     if (co->scopes.log) scopes_free(&co->scopes);
     if (co->refusal.chars) text_free(&co->refusal);
     if (co->result_count > 1) free(co->results);
@@ -111,7 +110,8 @@ static void retire(Scheduler *s, Coroutine *co) {
     co->activity = IS_ENDED;
     while (co->waiters.first) make_ready(s, co->waiters.first);
     if (co->number)
-        refund(s->type->module, (uint64_t)(co->charged_depth - FREE_FRAMES) * FRAME_COST);
+        coroutines_refund(s->type->module,
+                          (uint64_t)(co->charged_depth - FREE_FRAMES) * FRAME_COST);
     co->older->newer = co->newer;
     co->newer->older = co->older;
     s->count--;
@@ -136,9 +136,14 @@ static void close_the_dying(crsn_host *host, Coroutine *self) {
 
 static void destroy(crsn_host *host, crsn_object *object) {
     Coroutine *co = object->data;
-    Scheduler *s = runtime_of(host)->scheduler;
+    Runtime *runtime = runtime_of(host);
+    Scheduler *s = runtime->scheduler;
     object->type = NULL; // native code tests this one, and others may run before the header is dead
     if (!co) return;
+    if (runtime->collector && runtime->collector->is_collecting) {
+        abandon_scopes(runtime, &co->scopes);
+        abandon_scopes(runtime, &co->hidden);
+    }
     // One that has ended has mostly left nothing to close.
     if (!s || (co->activity == IS_ENDED && !co->queue && !co->scopes.depth && !co->hidden.newest &&
                !s->root->is_closing))
@@ -156,8 +161,12 @@ static void destroy(crsn_host *host, crsn_object *object) {
     if (!self->is_closing) close_the_dying(host, self);
 }
 
+static void report(crsn_host *host, const crsn_object *object) {
+    if (object->data) mark_coroutine(runtime_of(host), object->data);
+}
+
 const crsn_type coroutine_type = {sizeof(crsn_type), "coroutine", coroutine_read,
-                                  .destroy = destroy};
+                                  .destroy = destroy, .report = report};
 
 static void keep_results(Runtime *runtime, Coroutine *co) {
     size_t size = runtime->result_count * sizeof(uint64_t);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "runtime/collector/collector.h"
 #include "runtime/coroutines/coroutine.h"
 #include "runtime/coroutines/locks.h"
 
@@ -24,17 +25,19 @@ typedef struct Aside {
     Module *module; // the op's, if that is exclusive
     Lock *locks;
     uint32_t lock_count;
+    Pins pins;
 } Aside;
 
 static const Op *op_in_progress(const Runtime *runtime) {
-    uint32_t origin = runtime->direct ? 1 + runtime->direct->op : runtime->origin;
+    uint32_t origin = runtime_origin(runtime);
     return origin ? &runtime->program->ops.at[origin - 1] : NULL;
 }
 
 // Engines assume that nothing changes during a definition that keeps objects.
 bool may_park(const Scheduler *s) {
     if (!may_suspend(s) || !s->is_in_engine || !s->carrier->fiber ||
-        s->runtime->waiting.flush_depth || runtime_stopping(s->runtime))
+        s->runtime->waiting.flush_depth || runtime_stopping(s->runtime) ||
+        (s->runtime->collector && s->runtime->collector->is_collecting))
         return false;
     const Op *op = op_in_progress(s->runtime);
     return !(s->runtime->direct || s->runtime->is_in_definition) ||
@@ -95,6 +98,8 @@ static bool put_aside(Scheduler *s, Aside *aside) {
         lock_with_twins(runtime, aside, s->carrier->held[i]);
     if (direct && !(op->form->is.traits & CRSN_SHARES_OBJECTS)) lock_operands(runtime, aside, op);
     if (direct) aside->direct_copy = memcpy(aside->locks + aside->lock_count, direct, direct->size);
+    aside->pins = runtime->pins;
+    runtime->pins = (Pins){0};
     return true;
 }
 
@@ -126,6 +131,8 @@ static void take_up(Scheduler *s, const Aside *aside) {
     if (aside->module) unlock(s, &aside->module->locks);
     if (aside->direct) memcpy(aside->direct, aside->direct_copy, aside->direct->size);
     free(aside->locks);
+    free(runtime->pins.handles);
+    runtime->pins = aside->pins;
     memcpy(runtime->registers, aside->registers, sizeof aside->registers);
     runtime->origin = aside->origin;
     runtime->direct = aside->direct;
@@ -135,13 +142,21 @@ static void take_up(Scheduler *s, const Aside *aside) {
     s->engine.take_up(s->engine.self, s->current->task);
 }
 
+static const crsn_value *copied_inputs(const Aside *aside) {
+    ptrdiff_t offset =
+        (const char *)direct_call_of(aside->direct)->in - (const char *)aside->direct;
+    return (const crsn_value *)((const char *)aside->direct_copy + offset);
+}
+
 static bool park_with(Scheduler *s, Parking parking) {
     Coroutine *co = s->current;
-    crsn_host *host = &s->type->module->host;
     Aside aside;
-    if (!host->account(host, PARKING_COST)) return false;
+    if (!coroutines_charge(s, PARKING_COST)) return false;
     if (scheduler_suspend(s, co->op, 0) && put_aside(s, &aside)) {
         parking.carrier = s->carrier;
+        parking.pins = &aside.pins;
+        parking.inputs = aside.direct ? copied_inputs(&aside) : NULL;
+        parking.results = aside.registers + REGISTER_RES;
         co->parking = &parking;
         s->current = NULL;
         s->is_in_engine = false;
@@ -149,7 +164,7 @@ static bool park_with(Scheduler *s, Parking parking) {
         co->parking = NULL;
         take_up(s, &aside);
     }
-    host->account(host, -PARKING_COST);
+    coroutines_refund(s->type->module, PARKING_COST);
     return !runtime_stopping(s->runtime);
 }
 

@@ -27,11 +27,14 @@ static Carrier *take_carrier(Scheduler *s) {
     return carrier;
 }
 
-static bool has_stopped(const Scheduler *s) { return s->runtime->stop & ~STOP_CANCEL; }
+static bool has_stopped(const Scheduler *s) {
+    return s->runtime->stop & ~STOP_CANCEL && !s->is_deadlocked;
+}
 
 // Returns false if the run is over, or paused.
 static bool settle(Scheduler *s, RunEnd end) {
     Runtime *runtime = s->runtime;
+    s->is_deadlocked = false;
     if (has_stopped(s))
         end = RUN_OVER;
     else if (s->current && s->current->is_cancelled)

@@ -3,6 +3,7 @@
 
 #include "common/clock.h"
 #include "runtime/coroutines/coroutine.h"
+#include "runtime/recovery.h"
 #include "runtime/wait.h"
 
 // In nanoseconds. A step stands for so much time where steps are taken one by one.
@@ -65,6 +66,7 @@ static void flush_if_needed(Scheduler *s) {
     s->needs_flush = false;
     s->blocked_count = 0;
     runtime_flush(s->runtime);
+    make_fault_final(s->runtime);
 }
 
 static void watch(Scheduler *s, int64_t microseconds) {
@@ -95,6 +97,7 @@ void scheduler_idle(Scheduler *s) {
         Text places = {0};
         describe_deadlock(s, &places);
         runtime_fault(runtime, "all coroutines wait for one another: %s", text_string(&places));
+        if ((s->is_deadlocked = fault_may_be_caught(runtime))) make_ready(s, s->root);
         return text_free(&places);
     }
     wake_sleepers(s, clock_nanoseconds());

@@ -7,37 +7,18 @@
 #include "runtime/memory.h"
 #include "runtime/records/records.h"
 #include "runtime/scopes.h"
+#include "support/inlining.h"
 
-enum { OFFSET_BITS = 36, GENERATIONS = 1 << 25, GROUP_SIZE = 64 };
 // Neighbours start at different generations, so that arithmetic on a handle does not give another.
 enum { SCATTER = 256, SCATTER_STEP = 37 };
 
-static const uint64_t record_tag = UINT64_C(1) << 62, largest_heap = UINT64_C(1) << OFFSET_BITS;
-
-static uint32_t generation_of(uint64_t handle) { return handle >> OFFSET_BITS & (GENERATIONS - 1); }
 static size_t heap_size(const Records *records) { return records->mask + sizeof(uint64_t); }
 static uint64_t offset_in_chunk(uint64_t handle) { return handle & (CHUNK_SIZE - 1); }
-
-static Chunk *chunk_of(const Records *records, uint64_t handle) {
-    return &records->chunks[(handle & records->mask) >> LOG_CHUNK_SIZE];
-}
-
-static uint32_t place_of(const Kind *kind, uint64_t handle) {
-    return (uint32_t)(offset_in_chunk(handle) * kind->reciprocal >> 32);
-}
-
-static uint64_t offset_of(const Records *records, const Chunk *chunk, uint32_t place) {
-    return ((uint64_t)(chunk - records->chunks) << LOG_CHUNK_SIZE) + (uint64_t)place * chunk->size;
-}
-
-static uint64_t *header_at(const Records *records, const Chunk *chunk, uint32_t place) {
-    return (uint64_t *)(records->base + offset_of(records, chunk, place));
-}
 
 // Chunks that are partly used need more addresses than the limit has bytes.
 bool records_open(Records *records, uint64_t memory_limit) {
     size_t first = 2 * (size_t)CHUNK_SIZE, room = (size_t)MAX_RECORD_KINDS * CHUNK_SIZE * 4;
-    while (room / 4 < memory_limit && room < largest_heap) room *= 2;
+    while (room / 4 < memory_limit && room < LARGEST_HEAP) room *= 2;
     char *base = addresses_reserve(LOW_BASE, room);
     if (base && !addresses_commit(base, first)) {
         munmap(base, room);
@@ -67,7 +48,7 @@ static bool make_room(Records *records) {
     if (!records->chunks) chunks[0] = (Chunk){0};
     records->chunks = chunks;
     if (!is_full) return true;
-    if (size == largest_heap || !addresses_double(records->base, size, is_reserved)) return false;
+    if (size == LARGEST_HEAP || !addresses_double(records->base, size, is_reserved)) return false;
     if (!is_reserved) records->reserved = 2 * size;
     addresses_use_huge_pages(records->base, size);
     records->mask = 2 * size - sizeof(uint64_t);
@@ -129,7 +110,7 @@ static void prepare_group(const Records *records, Chunk *chunk, uint32_t group) 
          chunk->prepared++) {
         uint64_t generation = chunk->floor + chunk->prepared * SCATTER_STEP % SCATTER;
         *header_at(records, chunk, chunk->prepared) =
-            record_tag | generation << OFFSET_BITS | offset_of(records, chunk, chunk->prepared);
+            RECORD_TAG | generation << OFFSET_BITS | offset_of(records, chunk, chunk->prepared);
     }
 }
 
@@ -149,15 +130,24 @@ static bool take_group(Records *records, Kind *kind) {
     return true;
 }
 
-static inline void give_back(Records *records, Chunk *chunk, uint32_t place) {
+INLINE void give_back_places(Records *records, Chunk *chunk, uint32_t group, uint64_t places,
+                             uint32_t count) {
     Kind *kind = chunk->kind;
     if (!chunk->open_groups) link_chunk(records, chunk, &kind->first_open);
-    chunk->open_groups |= UINT64_C(1) << place / GROUP_SIZE;
-    chunk->groups[place / GROUP_SIZE].vacant |= UINT64_C(1) << place % GROUP_SIZE;
-    if (--chunk->taken) return;
+    chunk->open_groups |= UINT64_C(1) << group;
+    chunk->groups[group].vacant |= places;
+    if ((chunk->taken -= count)) return;
     unlink_chunk(records, chunk, &kind->first_open);
     link_chunk(records, chunk, &records->first_empty);
     chunk->kind = NULL;
+}
+
+static inline void give_back(Records *records, Chunk *chunk, uint32_t place) {
+    give_back_places(records, chunk, place / GROUP_SIZE, UINT64_C(1) << place % GROUP_SIZE, 1);
+}
+
+void records_give_back(Records *records, Chunk *chunk, uint32_t group, uint64_t places) {
+    give_back_places(records, chunk, group, places, (uint32_t)__builtin_popcountll(places));
 }
 
 static bool note_origin(Runtime *runtime, const Kind *kind, uint64_t handle) {
@@ -194,11 +184,12 @@ __attribute__((always_inline)) static inline void vacate(Runtime *runtime, Kind 
     runtime->memory_used -= record_cost(kind);
     // A place that has used up its generations is retired, so no handle ever comes back.
     bool is_spent = generation_of(handle) == GENERATIONS - 1;
-    *record_at(records, handle) = handle + (is_spent ? 0 : largest_heap);
+    *record_at(records, handle) = handle + (is_spent ? 0 : LARGEST_HEAP);
     if (is_spent) return;
     Chunk *chunk = chunk_of(records, handle);
     uint32_t place = place_of(kind, handle);
     chunk->groups[place / GROUP_SIZE].kept &= ~(UINT64_C(1) << place % GROUP_SIZE);
+    chunk->groups[place / GROUP_SIZE].lasting &= ~(UINT64_C(1) << place % GROUP_SIZE);
     if (kind->vacant) return give_back(records, chunk, place);
     // A program that deletes one record and makes another gets the same place.
     kind->group = (char *)record_at(records, handle);
@@ -233,8 +224,8 @@ bool record_is_kept(const Records *records, uint64_t handle) {
 
 // It is asked only of a handle that is not live.
 bool record_was_deleted(const Records *records, uint64_t handle) {
-    uint64_t offset = handle & (largest_heap - 1), generation = generation_of(handle);
-    if (handle != (record_tag | generation << OFFSET_BITS | offset) || offset < CHUNK_SIZE ||
+    uint64_t offset = handle & (LARGEST_HEAP - 1), generation = generation_of(handle);
+    if (handle != (RECORD_TAG | generation << OFFSET_BITS | offset) || offset < CHUNK_SIZE ||
         offset % sizeof(uint64_t) || offset / CHUNK_SIZE >= records->chunk_count)
         return false;
     const Chunk *chunk = chunk_of(records, handle);
@@ -247,13 +238,15 @@ bool record_was_deleted(const Records *records, uint64_t handle) {
            generation < generation_of(present);
 }
 
-void records_visit(const Records *records, void (*visit)(void *, const Kind *, uint32_t origin),
+void records_visit(const Records *records,
+                   void (*visit)(void *, const Kind *, uint64_t handle, uint32_t origin),
                    void *context) {
     for (uint32_t i = 1; i < records->chunk_count; i++) {
         const Chunk *chunk = &records->chunks[i];
         for (uint32_t place = 0; chunk->kind && place < chunk->prepared; place++)
             if (*header_at(records, chunk, place) >> 63)
-                visit(context, chunk->kind, chunk->origins ? chunk->origins[place] : 0);
+                visit(context, chunk->kind, *header_at(records, chunk, place) ^ chunk->kind->key,
+                      chunk->origins ? chunk->origins[place] : 0);
     }
 }
 

@@ -32,6 +32,8 @@ typedef struct Chunk {
     uint32_t *origins;       // by place, as for an Object; NULL unless they are tracked
     struct Group {
         uint64_t vacant, kept;
+        uint64_t lasting; // not managed, in a VM that collects
+        uint64_t marked;  // during a collection
     } groups[GROUPS_IN_CHUNK];
 } Chunk;
 
@@ -65,6 +67,39 @@ static inline Kind *record_kind(const Records *records, uint64_t handle) {
     return number < records->kind_count ? records->kinds[number] : NULL;
 }
 
+enum { OFFSET_BITS = 36, GENERATIONS = 1 << 25, GROUP_SIZE = 64 };
+#define RECORD_TAG (UINT64_C(1) << 62)
+#define LARGEST_HEAP (UINT64_C(1) << OFFSET_BITS)
+
+// The offset, if the value has the tag of a record's handle; otherwise more than any offset.
+static inline uint64_t record_offset_if_tagged(uint64_t value) {
+    return (value ^ RECORD_TAG) & ~((uint64_t)(GENERATIONS - 1) << OFFSET_BITS);
+}
+static inline uint32_t generation_of(uint64_t handle) {
+    return handle >> OFFSET_BITS & (GENERATIONS - 1);
+}
+static inline Chunk *chunk_of(const Records *records, uint64_t handle) {
+    return &records->chunks[(handle & records->mask) >> LOG_CHUNK_SIZE];
+}
+static inline uint32_t place_of(const Kind *kind, uint64_t handle) {
+    return (uint32_t)((handle & (CHUNK_SIZE - 1)) * kind->reciprocal >> 32);
+}
+static inline uint64_t offset_of(const Records *records, const Chunk *chunk, uint32_t place) {
+    return ((uint64_t)(chunk - records->chunks) << LOG_CHUNK_SIZE) + (uint64_t)place * chunk->size;
+}
+static inline uint64_t *header_at(const Records *records, const Chunk *chunk, uint32_t place) {
+    return (uint64_t *)(records->base + offset_of(records, chunk, place));
+}
+
+// Returns false if the live record was marked already.
+static inline bool record_mark(const Records *records, const Kind *kind, uint64_t handle) {
+    uint32_t place = place_of(kind, handle);
+    uint64_t *marked = &chunk_of(records, handle)->groups[place / GROUP_SIZE].marked;
+    uint64_t bit = UINT64_C(1) << place % GROUP_SIZE, before = *marked;
+    *marked = before | bit;
+    return !(before & bit);
+}
+
 // The place that the kind's next record will have. It must have a vacancy.
 static inline uint64_t *record_next_place(const Kind *kind) {
     return (uint64_t *)(kind->group + (size_t)__builtin_ctzll(kind->vacant) * kind->size);
@@ -90,12 +125,23 @@ bool record_is_kept(const Records *records, uint64_t handle);
 // must do that, as the record may have a view.
 bool record_release(Runtime *runtime, uint64_t handle);
 bool record_was_deleted(const Records *records, uint64_t handle);
-// Calls `visit` for each live record, with its origin.
-void records_visit(const Records *records, void (*visit)(void *, const Kind *, uint32_t origin),
+// Calls `visit` for each live record.
+void records_visit(const Records *records,
+                   void (*visit)(void *, const Kind *, uint64_t handle, uint32_t origin),
                    void *context);
 void records_forget_origins(Records *records);
 // Takes back the places that the kinds have not used, and says whether all chunks are then empty.
 bool records_vacate(Records *records);
+
+// Makes places of one group vacant, whose headers say so already.
+void records_give_back(Records *records, Chunk *chunk, uint32_t group, uint64_t places);
+
+// sweep.c: the collector's part. The first is for the records that there are before any collector.
+void records_make_lasting(Records *records);
+void record_set_lasting(Records *records, uint64_t handle, bool is_lasting);
+bool record_is_lasting(const Records *records, uint64_t handle);
+void records_mark_lasting(Runtime *runtime);
+uint64_t records_sweep(Runtime *runtime, bool only_clears); // as `sweep` in collector.h
 
 // kinds.c. Declaring the same names again gives the same kind. NULL if there is no room for it.
 const RecordKind *record_declare(Runtime *runtime, const RecordKind *wanted);

@@ -1,0 +1,198 @@
+// Finding all that the roots reach. Most of the time goes into waiting for memory, so the values
+// that look like handles are gathered in batches, and each batch is fetched at once.
+#include <stdlib.h>
+
+#include "runtime/collector/collector.h"
+#include "runtime/coroutines/coroutine.h"
+#include "runtime/indices.h"
+#include "runtime/objects.h"
+#include "runtime/records/records.h"
+
+// Returns NULL if memory runs out.
+static void *doubled(Collector *collector, void *items, size_t room, size_t size) {
+    void *larger = realloc(items, 2 * room * size);
+    collector->has_failed |= !larger;
+    return larger;
+}
+
+OUT_OF_LINE bool grow_unscanned(Collector *collector) {
+    size_t room = collector->unscanned_room ?: 64;
+    Unscanned *larger = doubled(collector, collector->unscanned, room, sizeof *larger);
+    if (!larger) return false;
+    collector->unscanned = larger;
+    collector->unscanned_room = 2 * room;
+    return true;
+}
+
+INLINE void scan_later(Collector *collector, const uint64_t *values, uint64_t count) {
+    if (UNLIKELY(collector->unscanned_count == collector->unscanned_room) &&
+        !grow_unscanned(collector))
+        return;
+    collector->unscanned[collector->unscanned_count++] = (Unscanned){values, count};
+}
+
+// A hook marks too, so it is called from mark_all, between two batches.
+static void report_later(Collector *collector, uint32_t index) {
+    Indices *list = &collector->unreported;
+    if (list->count == list->capacity) {
+        uint32_t room = list->capacity ?: 64,
+                 *larger = doubled(collector, list->at, room, sizeof *larger);
+        if (!larger) return;
+        list->at = larger;
+        list->capacity = 2 * room;
+    }
+    list->at[list->count++] = index;
+}
+
+INLINE void scan_object(Runtime *runtime, uint32_t index) {
+    Objects *objects = &runtime->objects;
+    Tenant tenant = objects->tenants[index];
+    if (tenant.bare_type) {
+        const Cell *cell = cell_at(objects, index, tenant.is_wide);
+        return scan_later(runtime->collector, (const uint64_t *)cell + 2, cell->count);
+    }
+    const Object *object = &objects->headers[index];
+    if (!object->type) return;
+    if (object->is.list.count && object->is.list.items)
+        scan_later(runtime->collector, object->is.list.items, object->is.list.count);
+    if (object->type->hooks.report || index < objects->lookahead_count)
+        report_later(runtime->collector, index);
+}
+
+INLINE void mark_object(Runtime *runtime, uint64_t handle) {
+    Tenant *tenant = &runtime->objects.tenants[(uint32_t)handle];
+    if (tenant->generation != handle >> 32 || !tenant->is_managed || tenant->is_marked) return;
+    tenant->is_marked = true;
+    scan_object(runtime, (uint32_t)handle);
+}
+
+INLINE void mark_record(Runtime *runtime, uint64_t handle) {
+    const Records *records = &runtime->objects.records;
+    const Kind *kind = record_kind(records, handle);
+    if (kind && record_mark(records, kind, handle))
+        scan_later(runtime->collector, record_at(records, handle) + 1, kind->is.field_count);
+}
+
+INLINE void mark_batch(Runtime *runtime, uint32_t count) {
+    const uint64_t *batch = runtime->collector->batch;
+    const Objects *objects = &runtime->objects;
+    for (uint32_t i = 0; count > 1 && i < count; i++) {
+        if (is_record_handle(batch[i])) {
+            __builtin_prefetch(record_at(&objects->records, batch[i]));
+        } else {
+            __builtin_prefetch(&objects->tenants[(uint32_t)batch[i]]);
+            __builtin_prefetch(cell_at(objects, (uint32_t)batch[i], batch[i] >> 32 & 1));
+        }
+    }
+    // Backward, so that the first of them is scanned first, as it was mostly made first.
+    for (uint32_t i = count; i-- > 0;) {
+        if (is_record_handle(batch[i]))
+            mark_record(runtime, batch[i]);
+        else
+            mark_object(runtime, batch[i]);
+    }
+}
+
+// The ranges in which a handle's offset or index lies, as far as the heaps have grown.
+typedef struct Sieve {
+    uint64_t record_bytes;
+    uint32_t indices;
+} Sieve;
+
+static Sieve sieve_for(const Objects *objects) {
+    uint64_t chunks = objects->records.chunk_count;
+    return (Sieve){chunks ? (chunks - 1) * CHUNK_SIZE : 0, objects->used - FIXED_HANDLES};
+}
+
+INLINE bool passes(Sieve sieve, uint64_t value) {
+    return (record_offset_if_tagged(value) - CHUNK_SIZE < sieve.record_bytes) |
+           (((value >> 60) - 1 < 3) & ((uint32_t)value - FIXED_HANDLES < sieve.indices));
+}
+
+// Adds the candidates among at most BATCH_SIZE values to the batch, and returns its new length.
+INLINE uint32_t gather(uint64_t *batch, uint32_t count, Sieve sieve, const uint64_t *values,
+                       uint64_t length) {
+    for (uint64_t i = 0; i < length; i++) {
+        batch[count] = values[i];
+        count += passes(sieve, values[i]);
+    }
+    return count;
+}
+
+// Texts and arrays of counts have nothing but small values, which are passed over many at a time.
+INLINE void skip_small_values(Unscanned *span) {
+    enum { STEP = 8 };
+    for (; span->count >= STEP; span->values += STEP, span->count -= STEP) {
+        uint64_t bits = 0;
+        for (int i = 0; i < STEP; i++) bits |= span->values[i];
+        if (bits >> 60) return;
+    }
+}
+
+void mark_lasting(Runtime *runtime, const uint64_t *values, uint64_t count) {
+    if (count) scan_later(runtime->collector, values, count);
+}
+
+void mark_values(Runtime *runtime, const uint64_t *values, uint64_t count) {
+    Collector *collector = runtime->collector;
+    Sieve sieve = sieve_for(&runtime->objects);
+    for (uint64_t i = 0; i < count; i++) {
+        collector->batch_count =
+            gather(collector->batch, collector->batch_count, sieve, values + i, 1);
+        if (collector->batch_count < BATCH_SIZE) continue;
+        mark_batch(runtime, collector->batch_count);
+        collector->batch_count = 0;
+    }
+}
+
+void mark_unmanaged_objects(Runtime *runtime) {
+    const Objects *objects = &runtime->objects;
+    for (uint32_t i = 1; i < FIXED_HANDLES; i++) {
+        const Object *object = &objects->headers[i];
+        if (object->is.list.items)
+            mark_lasting(runtime, object->is.list.items, object->is.list.count);
+        if (object->type) report_later(runtime->collector, i);
+    }
+    for (uint32_t first = 0; first < objects->used && objects->groups; first += INDEX_GROUP_SIZE) {
+        EACH_BIT (bit, ~objects->groups[first / INDEX_GROUP_SIZE].members) {
+            uint32_t index = first + (uint32_t)bit;
+            if (index >= objects->used) break;
+            if (index < FIXED_HANDLES || objects->tenants[index].is_managed) continue;
+            // A coroutine that is collected may hand it over to the collector before it is swept.
+            objects->tenants[index].is_marked = true;
+            scan_object(runtime, index);
+        }
+    }
+}
+
+static void scan_all(Runtime *runtime) {
+    Collector *collector = runtime->collector;
+    Sieve sieve = sieve_for(&runtime->objects);
+    uint32_t count = collector->batch_count;
+    while (count || collector->unscanned_count) {
+        while (count < BATCH_SIZE && collector->unscanned_count) {
+            Unscanned *span = &collector->unscanned[collector->unscanned_count - 1];
+            skip_small_values(span);
+            uint64_t length = span->count < BATCH_SIZE ? span->count : BATCH_SIZE;
+            count = gather(collector->batch, count, sieve, span->values, length);
+            span->values += length;
+            collector->unscanned_count -= !(span->count -= length);
+        }
+        mark_batch(runtime, count);
+        count = 0;
+    }
+    collector->batch_count = 0;
+}
+
+void mark_all(Runtime *runtime) {
+    Indices *unreported = &runtime->collector->unreported;
+    for (scan_all(runtime); unreported->count; scan_all(runtime)) {
+        // Several at a time, so that their handles fill a batch.
+        for (int left = BATCH_SIZE; left && unreported->count; left--) {
+            const Object *object = &runtime->objects.headers[POP(*unreported)];
+            const Type *type = object->type;
+            if (type->hooks.report) type->hooks.report(&type->module->host, &object->is);
+            lookahead_mark(runtime, object);
+        }
+    }
+}
