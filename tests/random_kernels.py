@@ -7,9 +7,10 @@ import re
 from pathlib import Path
 
 from aimed_programs import aimed_kernels
+from general_programs import COUNTERS, FLOATS, FUEL, Generator
 from nested_programs import nested_and_flat
-from random_programs import (COUNTERS, FLOATS, FUEL, Generator, check_many, checked_run, describe,
-                             differs_from_flat, is_nested, patient_crsn)
+from random_programs import (check_many, checked_run, describe, differs_from_flat, is_nested,
+                             patient_crsn)
 
 # What a random program keeps in globals, a kernel must keep in its frame.
 LOCALS = {"g4": "arg9", "g5": "arg10", "g6": "arg11", "g9": "arg12", "g10": "arg13", FUEL: "arg14"}
@@ -28,13 +29,14 @@ class KernelGenerator(Generator):
     def __init__(self, seed):
         super().__init__(seed)
         self.has_coroutines = False
+        self.is_edition_2 = False
         self.arities = [1, 2] + [self.pick([0, 1, 2, 3]) for _ in range(self.pick([0, 1, 3]))]
         self.values = ["arg0"] + self.random.sample(
             "r0 r1 r2 r3 r4 r5 r6 r7 r8 r9 arg1 arg2 res0 res1".split(), self.pick([2, 5, 14]))
         kinds = [self.arithmetic] * 4 + [self.comparison, self.floats, self.bounded] * 2 + [
             self.moves, self.flags, self.call, self.call, self.loop, self.loop, self.diamond,
             self.counted, self.count_up, self.each, self.switch, self.jump, self.output,
-            self.lookup, self.lookup, self.quick, self.conversion]
+            self.lookup, self.lookup, self.quick, self.conversion, self.attempt]
         self.kinds = [kind for kind in kinds if self.chance(0.75)] or kinds
 
     def place(self):

@@ -161,8 +161,9 @@ static const Value *record_tested_by(const Value *guard) {
     Value *tested = guard->op == V_GUARD ? value_resolved(guard->args[0]) : NULL;
     while (tested && (tested->op == IR_ADD || tested->op == V_FACT))
         tested = value_resolved(tested->args[0]);
-    for (uint32_t i = 0; tested && tested->op == IR_XOR && i < 2; i++) {
-        const Value *header = value_resolved(tested->args[i]);
+    // With a handle of 0, the header is tested by itself.
+    for (uint32_t i = 0; tested && i < 2; i++) {
+        const Value *header = tested->op == IR_XOR ? value_resolved(tested->args[i]) : tested;
         if (header->op == V_LOAD && header->reads == MEMORY_KINDS &&
             value_resolved(header->args[0])->op == V_RECORD)
             return value_resolved(header->args[0]);
