@@ -24,7 +24,8 @@ static const Directive directives[] = {
     {"def", "NAME VALUE", assemble_def, DECLARATION, "Name a constant, from here to the end."},
     {"enum", "NAME...", assemble_enum, DECLARATION, "Name the constants 0, 1, 2 and so on."},
     {"private", "NAME...", assemble_private, DECLARATION,
-     "Hide these routines, constants, globals and records from other files."},
+     "Hide these routines, constants, globals and records from all files but this one and its "
+     "parts."},
     {"j", ":LABEL", assemble_jump, ONE_OP, "Jump to a label of this routine."},
     {"fj", ":LABEL", assemble_jump, ONE_OP,
      "Jump to a far label, keeping the frame and the flags."},
@@ -69,6 +70,8 @@ static const Directive directives[] = {
     {"include", "\"FILE\"", assemble_include, DECLARATION,
      "Assemble a file here, unless it already was. It is looked for beside this one, in "
      "$CRSN_PATH, and among the installed libraries."},
+    {"part", "\"FILE\"", assemble_part, DECLARATION,
+     "Like include, but that file shares the private names of this one."},
     {"use", "\"EXTENSION\"", assemble_use, DECLARATION,
      "Load an extension by name, or by a path that starts at this file."},
 };

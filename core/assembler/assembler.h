@@ -91,7 +91,7 @@ typedef struct File {
     uint32_t nesting; // of its own statements
     bool is_standard; // it comes with crsn
     bool is_edition_2;
-    bool is_main;             // no other has included it
+    bool is_main;             // no other has included it, or the file that it is a part of
     uint32_t statement_count; // of its own, so far
     const struct File *whole; // the file that it is a (part ...) of, or NULL
 } File;
@@ -311,9 +311,11 @@ void assemble_enum(Assembler *a, const Statement *s);
 // private.c
 void find_private_names(Assembler *a, const Source *source);
 void check_private_names(Assembler *a);
-// The file's scope if the name is private, and otherwise GLOBAL_SCOPE.
+// Whether the scope is that of this file, or of a file that this one is a part of.
+bool sees_private_scope(const Assembler *a, uint32_t scope);
+// The scope of the file that has made the name private, and otherwise GLOBAL_SCOPE.
 uint32_t scope_for(Assembler *a, const char *name, bool defines);
-// Where this file's (private ...) has the name; or nowhere.
+// Where that file's (private ...) has the name; or nowhere.
 Span private_span(const Assembler *a, const char *name);
 void assemble_private(Assembler *a, const Statement *s);
 
@@ -409,6 +411,7 @@ void add_routine(Assembler *a, uint32_t scope, const char *name, uint32_t arity)
 // files.c
 bool first_visit(Assembler *a, const char *path);
 void assemble_include(Assembler *a, const Statement *s);
+void assemble_part(Assembler *a, const Statement *s);
 void assemble_use(Assembler *a, const Statement *s);
 
 // expansion.c

@@ -1,4 +1,4 @@
-// (include) and (use): what a program takes from other files.
+// (include), (part) and (use): what a program takes from other files.
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
@@ -88,8 +88,13 @@ static void remember_inclusion(Assembler *a, File file, const Source *source) {
 }
 
 // NULL if it has been included before, or after an error.
-static const Source *read_included(Assembler *a, const Node *at, Origin origin) {
-    if (!first_visit(a, origin.name)) return NULL;
+static const Source *read_included(Assembler *a, const Node *at, Origin origin, bool is_part) {
+    if (!first_visit(a, origin.name)) {
+        if (is_part)
+            error_at(a, at, "'%s' has been assembled already, so it cannot be a part of this file",
+                     origin.name);
+        return NULL;
+    }
     if (a->include_depth == MAX_INCLUDE_DEPTH)
         return error_at(a, at, "files are included deeper than the limit of %d", MAX_INCLUDE_DEPTH),
                NULL;
@@ -102,7 +107,7 @@ static const Source *read_included(Assembler *a, const Node *at, Origin origin) 
     return NULL;
 }
 
-void assemble_include(Assembler *a, const Statement *s) {
+static void take_in(Assembler *a, const Statement *s, bool is_part) {
     const char *name = string_operand(a, s);
     if (!name) return;
     text_clear(&a->searched);
@@ -111,10 +116,11 @@ void assemble_include(Assembler *a, const Statement *s) {
     if (a->is_replaying && a->inclusion_count < a->dialogue->inclusions.count) {
         Inclusion earlier = a->dialogue->inclusions.at[a->inclusion_count++];
         file = (File){.path = earlier.origin.name, .is_standard = earlier.is_standard};
-        source = earlier.origin.bytes ? read_included(a, s->operands[0], earlier.origin) : NULL;
+        source =
+            earlier.origin.bytes ? read_included(a, s->operands[0], earlier.origin, is_part) : NULL;
     } else {
         file = find_included(a, name, &a->searched);
-        source = read_included(a, s->operands[0], (Origin){file.path});
+        source = read_included(a, s->operands[0], (Origin){file.path}, is_part);
         if (a->dialogue) remember_inclusion(a, file, source);
     }
     if (!source) return;
@@ -122,10 +128,17 @@ void assemble_include(Assembler *a, const Statement *s) {
                               .name = name,
                               .span = s->operands[0]->span,
                               .definition = source->base});
+    if (is_part) {
+        file.whole = &a->file;
+        file.is_main = a->file.is_main;
+    }
     a->include_depth++;
     assemble_source(a, source, file);
     a->include_depth--;
 }
+
+void assemble_include(Assembler *a, const Statement *s) { take_in(a, s, false); }
+void assemble_part(Assembler *a, const Statement *s) { take_in(a, s, true); }
 
 static bool is_loaded(Assembler *a, const char *path) {
     struct stat wanted, loaded;

@@ -33,8 +33,10 @@ static Name *find_name(const Assembler *a, const char *text) {
     bool is_root = a->scope == ROOT_SCOPE;
     Name *name = is_root ? NULL : table_find(&a->names, a->scope, text);
     if (name) return name;
-    name = a->private_names.entries.count ? table_find(&a->names, a->file.scope, text) : NULL;
-    if (name && (is_root || is_shared(name))) return name;
+    for (const File *file = &a->file; file && a->private_names.entries.count; file = file->whole) {
+        name = table_find(&a->names, file->scope, text);
+        if (name && (is_root || is_shared(name))) return name;
+    }
     name = is_root ? table_find(&a->names, ROOT_SCOPE, text) : NULL;
     return name ?: table_find(&a->names, GLOBAL_SCOPE, text);
 }
@@ -42,11 +44,12 @@ static Name *find_name(const Assembler *a, const char *text) {
 static void hint_at_owner(Assembler *a, const TableEntry *entry) {
     const Name *name = entry->value;
     crsn_place place = sources_place(&a->program->sources, name->position);
-    if (table_find(&a->private_names, entry->scope, entry->name) && entry->scope != a->file.scope)
+    if (table_find(&a->private_names, entry->scope, entry->name) &&
+        !sees_private_scope(a, entry->scope))
         diagnostics_hint(a->diagnostics, "it is private to %s", place.file);
     else if (!is_shared(name))
         diagnostics_hint(a->diagnostics, "that alias belongs to %s; (global %s) would share it",
-                         entry->scope == ROOT_SCOPE || entry->scope == a->file.scope
+                         entry->scope == ROOT_SCOPE || sees_private_scope(a, entry->scope)
                              ? "the root"
                              : "another routine",
                          entry->name);
@@ -72,7 +75,7 @@ static void report_unknown(Assembler *a, const Node *node) {
         if (strcmp(entry->name, name) == 0)
             hint_at_owner(a, entry);
         else if (*entry->name != '(' && (entry->scope == a->scope || entry->scope == GLOBAL_SCOPE ||
-                                         entry->scope == a->file.scope))
+                                         sees_private_scope(a, entry->scope)))
             suggestion_offer(&suggestion, entry->name);
     }
     EACH (entry, a->loader->registry->constants.entries) suggestion_offer(&suggestion, entry->name);
@@ -97,6 +100,13 @@ bool peek_name(Assembler *a, const Node *node, Operand *operand) {
     return name;
 }
 
+static Literal value_of(const Assembler *a, const Constant *constant) {
+    if (constant->module == a->loader->registry->modules.at[0] &&
+        strcmp(constant->is.name, "IS_MAIN") == 0)
+        return (Literal){a->file.is_main, NOTATION_DECIMAL};
+    return (Literal){constant->is.value.u, constant->is.is_float ? NOTATION_FLOAT : NOTATION_BITS};
+}
+
 bool resolve_name(Assembler *a, const Node *node, int arity, Operand *operand) {
     const char *text = node->is.text;
     int number = register_parse(text);
@@ -116,9 +126,7 @@ bool resolve_name(Assembler *a, const Node *node, int arity, Operand *operand) {
                             "'%s' has another value in each routine that defines it, and none here",
                             text);
     } else if ((constant = registry_constant(a->loader->registry, text, node->is_standard))) {
-        found =
-            (Name){PLACE_CONSTANT,
-                   {constant->is.value.u, constant->is.is_float ? NOTATION_FLOAT : NOTATION_BITS}};
+        found = (Name){PLACE_CONSTANT, value_of(a, constant)};
     } else if (text[0] == '&' && text[1]) {
         return use_routine(a, node, text + 1, arity, operand);
     } else if (load_deferred(a, node)) {
@@ -160,7 +168,7 @@ static void lend(Assembler *a, const char *text, Name name) {
 // root's may not: it is the scope of both.
 static Name *rival_of(const Assembler *a, const char *text, const Name *name, uint32_t scope) {
     Name *rival = table_find(
-        &a->names, scope == a->file.scope && a->scope == ROOT_SCOPE ? scope : a->scope, text);
+        &a->names, sees_private_scope(a, scope) && a->scope == ROOT_SCOPE ? scope : a->scope, text);
     bool hides_constant = scope == a->scope && scope != ROOT_SCOPE && name->place == PLACE_REGISTER;
     if (rival && hides_constant && rival->place == PLACE_CONSTANT) return NULL;
     if (!rival && scope != a->scope) rival = table_find(&a->names, scope, text);

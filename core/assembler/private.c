@@ -1,4 +1,5 @@
-// (private ...). A file is searched for these first, so they may stand anywhere in it.
+// (private ...). A file is searched for these first, so they may stand anywhere in it. They hold
+// for its parts too.
 #include <string.h>
 
 #include "assembler/assembler.h"
@@ -40,16 +41,33 @@ static bool holds(const Assembler *a, const Private *entry) {
                      !table_find(&a->loader->registry->mnemonics, FOREIGN_NAMES, "private"));
 }
 
+// The entry of this file, or else of the nearest one that this file is a part of; or NULL.
+static Private *find_private(const Assembler *a, const char *name, uint32_t *scope) {
+    for (const File *file = &a->file; file; file = file->whole) {
+        Private *entry = table_find(&a->private_names, file->scope, name);
+        if (!holds(a, entry)) continue;
+        *scope = file->scope;
+        return entry;
+    }
+    return NULL;
+}
+
 uint32_t scope_for(Assembler *a, const char *name, bool defines) {
-    Private *entry = table_find(&a->private_names, a->file.scope, name);
-    if (!holds(a, entry)) return GLOBAL_SCOPE;
-    entry->is_defined |= defines;
-    return a->file.scope;
+    uint32_t scope = GLOBAL_SCOPE;
+    Private *entry = find_private(a, name, &scope);
+    if (entry) entry->is_defined |= defines;
+    return scope;
 }
 
 Span private_span(const Assembler *a, const char *name) {
-    const Private *entry = table_find(&a->private_names, a->file.scope, name);
-    return holds(a, entry) ? entry->span : (Span){0};
+    const Private *entry = find_private(a, name, &(uint32_t){0});
+    return entry ? entry->span : (Span){0};
+}
+
+bool sees_private_scope(const Assembler *a, uint32_t scope) {
+    for (const File *file = &a->file; file; file = file->whole)
+        if (file->scope == scope) return true;
+    return false;
 }
 
 void check_private_names(Assembler *a) {

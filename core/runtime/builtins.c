@@ -201,10 +201,16 @@ static const crsn_advice advice[] = {
 
 static const crsn_type *const types[] = {&coroutine_type, NULL};
 
+static const crsn_constant constants[] = {
+    // The assembler gives it its value.
+    {"IS_MAIN", {0}, "1 in the program's own file and its parts, and 0 in an included file."},
+    {0}};
+
 const crsn_extension builtin_extension = {CRSN_LAYOUT,
                                           "core",
                                           "Control flow, names, and moving values.",
                                           instructions,
+                                          .constants = constants,
                                           .types = types,
                                           .settings = settings,
                                           .state_size = sizeof(CoreSettings),
