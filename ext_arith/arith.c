@@ -18,6 +18,11 @@ static const crsn_constant constants[] = {
 };
 
 static const crsn_advice advice[] = {
+    {".int", "fti makes an integer of a float"},
+    {".float", "itf makes a float of an integer, and a literal float has a point"},
+    {"cmp.int cmps.int", "floats are compared with fcmp"},
+    {"rcmp.int", "floats are compared with fcmpr"},
+    {".ordered", "cmps compares with signs"},
     {"inc", "write (add REGISTER 1)"},
     {"dec", "write (sub REGISTER 1)"},
     {"not", "cpl flips every bit"},

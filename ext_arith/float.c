@@ -113,7 +113,7 @@ const crsn_instruction float_instructions[] = {
     {"fmul", BINARY, run_fmul, CRSN_PURE | CRSN_FOLDS, "Product.", lower_as_float,
      PRIMITIVE(CRSN_FMUL)},
     {"fdiv", BINARY, run_fdiv, CRSN_PURE, "Quotient.", lower_as_float, PRIMITIVE(CRSN_FDIV)},
-    {"fdiv", "Wr.float Wr'remainder Rd.float Rd.float", run_fdiv_both,
+    {"fdiv", "Wr.float Wr.float'remainder Rd.float Rd.float", run_fdiv_both,
      CRSN_PURE | CRSN_NO_SHORT_FORM, "The quotient, and the remainder as fmod gives it.",
      lower_fdiv_both},
     {"fsqrt", UNARY, run_fsqrt, CRSN_PURE, "Square root.", lower_as_float, PRIMITIVE(CRSN_FSQRT)},

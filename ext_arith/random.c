@@ -85,11 +85,11 @@ static void run_frng(crsn_call *call) {
 
 const crsn_instruction random_instructions[] = {
     {"rng", "Wr", run_rng, 0, "64 random bits.", lower_rng},
-    {"rng", "Wr Rd.int'max", run_rng, CRSN_NO_SHORT_FORM,
+    {"rng", "Wr.int Rd.int'max", run_rng, CRSN_NO_SHORT_FORM,
      "A random integer from 0 to max, inclusive.", lower_rng},
-    {"rng", "Wr Rd.int'min Rd.int'max", run_rng, CRSN_NO_SHORT_FORM,
+    {"rng", "Wr.int Rd.int'min Rd.int'max", run_rng, CRSN_NO_SHORT_FORM,
      "A random integer in a range as rcmp reads it, ends included.", lower_rng},
-    {"frng", "Wr Rd.float'min Rd.float'max", run_frng, 0,
+    {"frng", "Wr.float Rd.float'min Rd.float'max", run_frng, 0,
      "A random float from min to max. Refused unless they are finite and in order."},
     {0},
 };

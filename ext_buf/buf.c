@@ -165,13 +165,13 @@ static void run_bfcmp(crsn_call *call) {
 }
 
 static const crsn_instruction instructions[] = {
-    {"mkbf", "Wr [Rd.unsigned'count=0]", run_mkbf, CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(0),
-     "A new buffer of that many zeros; gives its handle."},
-    {"mkbf", "Wr List", run_mkbf_list, CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(0),
+    {"mkbf", "Wr.new:buffer [Rd.unsigned'count=0]", run_mkbf,
+     CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(0), "A new buffer of that many zeros; gives its handle."},
+    {"mkbf", "Wr.new:buffer List", run_mkbf_list, CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(0),
      "A new buffer of those values, or of a string's characters."},
     {"bfio", "@buffer Rd'mode", run_bfio, 0,
      "Choose which ends reading and writing the handle use."},
-    {"bfsz", "Wr @Items", run_bfsz, CRSN_KEEPS_OBJECTS | CRSN_ONLY_READS,
+    {"bfsz", "Wr.int @Items", run_bfsz, CRSN_KEEPS_OBJECTS | CRSN_ONLY_READS,
      "How many items there are; empty if none.", lower_bfsz},
     {"bfrd", "Wr @Items Rd.int'index", run_bfrd, CRSN_KEEPS_OBJECTS | CRSN_ONLY_READS,
      "The item at an index, from 0. Out of range is refused, with ov.", lower_bfrd},

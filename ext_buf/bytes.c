@@ -198,25 +198,26 @@ static void run_write(crsn_call *call) {
 }
 
 static const unsigned logs[WIDTHS] = {0, 1, 2, 3};
-#define GET "Wr @bytes Rd.int'offset", run_get, CRSN_KEEPS_OBJECTS | CRSN_ONLY_READS
+#define GET(result) result " @bytes Rd.int'offset", run_get, CRSN_KEEPS_OBJECTS | CRSN_ONLY_READS
 #define SET "@bytes Rd.int'offset Rd", run_set, 0
 
 const crsn_instruction bytes_instructions[] = {
-    {"bytes-new", "Wr Text", run_from_text, CRSN_KEEPS_OBJECTS,
+    {"bytes-new", "Wr.new:bytes Text", run_from_text, CRSN_KEEPS_OBJECTS,
      "A new byte array with a text, as UTF-8."},
-    {"bytes-new", "Wr [Rd.unsigned'size=0]", run_new, CRSN_KEEPS_OBJECTS,
+    {"bytes-new", "Wr.new:bytes [Rd.unsigned'size=0]", run_new, CRSN_KEEPS_OBJECTS,
      "A new one of that many zeros. Writing its handle adds a byte."},
-    {"bytes-text", "Wr @bytes " RANGE, run_text, CRSN_KEEPS_OBJECTS,
+    {"bytes-text", "Wr.new:buffer @bytes " RANGE, run_text, CRSN_KEEPS_OBJECTS,
      "A new buffer with the text of a range; inval if it is not all UTF-8."},
-    {"bytes-size", "Wr @bytes", run_size, CRSN_KEEPS_OBJECTS | CRSN_ONLY_READS,
+    {"bytes-size", "Wr.int @bytes", run_size, CRSN_KEEPS_OBJECTS | CRSN_ONLY_READS,
      "How many bytes there are.", lower_size},
     {"bytes-resize", "@bytes Rd.unsigned'size", run_resize, 0,
      "Cut the array to a size, or fill it up with zeros."},
-    {"bytes-get8", GET, "The byte at an offset. Out of range is refused, with ov.", lower_access,
-     &logs[0]},
-    {"bytes-get16", GET, "Likewise 16 bits, unsigned, the low byte first.", lower_access, &logs[1]},
-    {"bytes-get32", GET, "Likewise 32 bits.", lower_access, &logs[2]},
-    {"bytes-get64", GET, "Likewise 64 bits.", lower_access, &logs[3]},
+    {"bytes-get8", GET("Wr.int"), "The byte at an offset. Out of range is refused, with ov.",
+     lower_access, &logs[0]},
+    {"bytes-get16", GET("Wr.int"), "Likewise 16 bits, unsigned, the low byte first.", lower_access,
+     &logs[1]},
+    {"bytes-get32", GET("Wr.int"), "Likewise 32 bits.", lower_access, &logs[2]},
+    {"bytes-get64", GET("Wr"), "Likewise 64 bits.", lower_access, &logs[3]},
     {"bytes-set8", SET, "Store a value's low 8 bits.", lower_access, &logs[0]},
     {"bytes-set16", SET, "Likewise 16 bits.", lower_access, &logs[1]},
     {"bytes-set32", SET, "Likewise 32 bits.", lower_access, &logs[2]},

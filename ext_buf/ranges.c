@@ -66,9 +66,9 @@ static void run_bffill(crsn_call *call) {
 }
 
 const crsn_instruction range_instructions[] = {
-    {"bffind", "Wr @Items Rd [Rd.int'from=0]", run_bffind, CRSN_KEEPS_OBJECTS,
+    {"bffind", "Wr.int @Items Rd [Rd.int'from=0]", run_bffind, CRSN_KEEPS_OBJECTS,
      "The index of the first such item; or -1, with empty."},
-    {"bfslice", "Wr @Items " RANGE, run_bfslice, CRSN_KEEPS_OBJECTS,
+    {"bfslice", "Wr.new:buffer @Items " RANGE, run_bfslice, CRSN_KEEPS_OBJECTS,
      "A new buffer with the items from one index to just below another; by default, all. A range "
      "that is not inside is refused, with ov."},
     {"bfcopy", "@Items Rd.int'at @Items'source " RANGE, run_bfcopy, 0,

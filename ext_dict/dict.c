@@ -202,7 +202,7 @@ enum { KEEPS = CRSN_KEEPS_OBJECTS };
 #define SAME "The same, with an integer key."
 
 static const crsn_instruction instructions[] = {
-    {"dict-new", "Wr", run_new, KEEPS,
+    {"dict-new", "Wr.new:dict", run_new, KEEPS,
      "A new dictionary. Its keys are texts, which it copies, or integers."},
     {"dict-get", "Wr @dict Text'key", run_get_text, KEEPS, "The key's value; or 0, with empty."},
     {"dict-get", "Wr @dict Rd'key", run_get, KEEPS, SAME, lower_get},
@@ -214,9 +214,9 @@ static const crsn_instruction instructions[] = {
     {"dict-del", "@dict Text'key", run_delete_text, KEEPS,
      "Remove the key; empty if it was not there."},
     {"dict-del", "@dict Rd'key", run_delete, KEEPS, SAME},
-    {"dict-size", "Wr @dict", run_size, KEEPS, "How many keys there are; empty if none."},
+    {"dict-size", "Wr.int @dict", run_size, KEEPS, "How many keys there are; empty if none."},
     {"dict-clear", "@dict", run_clear, KEEPS, "Remove all keys."},
-    {"dict-keys", "Wr @dict", run_keys, 0,
+    {"dict-keys", "Wr.new:buffer @dict", run_keys, 0,
      "A new list of the keys, in order; a text is a new buffer."},
     {"dict-next", "Wr'key Wr'value RW'cursor @dict @buffer", run_next, 0,
      "One turn of dict-each, from a cursor of 0; eof after the last. A text key is put in the "

@@ -148,7 +148,7 @@ static void run_add_key(crsn_call *call) {
 #define AT "@json Text'pointer "
 
 const crsn_instruction build_instructions[] = {
-    {"json-new", "Wr Rd'kind", run_new, CRSN_NO_SHORT_FORM,
+    {"json-new", "Wr.new:json Rd'kind", run_new, CRSN_NO_SHORT_FORM,
      "An empty array or object, a null or a boolean, by its JSON_ constant."},
     {"json-set", AT "@Obj", run_set, 0,
      "Put a text, or a copy of a value, there. A pointer that ends in /- adds to an array."},

@@ -122,7 +122,7 @@ static void run_write(crsn_call *call) {
 }
 
 const crsn_instruction parse_instructions[] = {
-    {"json-parse", "Wr @Obj'source", run_parse, 0,
+    {"json-parse", "Wr.new:json @Obj'source", run_parse, 0,
      "The value that a text, or all that is left of a stream, holds. Refused, with the place, if "
      "that is no JSON or cannot be kept as it is."},
     {"json-write", "@Obj @json [Rd'indented=0]", run_write, 0,

@@ -118,16 +118,16 @@ static void run_next(crsn_call *call) {
 #define AT "@json [Text'pointer]"
 
 const crsn_instruction read_instructions[] = {
-    {"json-get", "Wr " AT, run_get, 0,
+    {"json-get", "Wr.new:json " AT, run_get, 0,
      "A new handle to the value at a JSON Pointer, such as \"/users/0/name\". If there is none, "
      "refused with empty."},
-    {"json-kind", "Wr " AT, run_kind, 0, "Its JSON_ constant."},
-    {"json-int", "Wr " AT, run_int, 0,
+    {"json-kind", "Wr.int " AT, run_kind, 0, "Its JSON_ constant."},
+    {"json-int", "Wr.int " AT, run_int, 0,
      "It as an integer, with ov if it is 2^63 or more; refused if it is none."},
-    {"json-float", "Wr " AT, run_float, 0, "It as a float; refused if it is no number."},
+    {"json-float", "Wr.float " AT, run_float, 0, "It as a float; refused if it is no number."},
     GIVES_TEXT("json-text", AT, run_text, 0, "It as a text; refused if it is no string."),
-    {"json-size", "Wr " AT, run_size, 0, "How many members that array or object has."},
-    {"json-members", "Wr " AT, run_members, 0,
+    {"json-size", "Wr.int " AT, run_size, 0, "How many members that array or object has."},
+    {"json-members", "Wr.new:json " AT, run_members, 0,
      "A new handle, which json-next moves to each of those in turn."},
     {"json-next", "Wr'key @json @buffer", run_next, 0,
      "One turn of json-each; eof after the last. An object's key is put in the buffer, and given "

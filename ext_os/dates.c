@@ -91,12 +91,12 @@ static void run_time(crsn_call *call) {
 }
 
 const crsn_instruction date_instructions[] = {
-    {"os-date", "Wr Rd.int'time", run_date, CRSN_NO_SHORT_FORM,
+    {"os-date", "Wr.new:buffer Rd.int'time", run_date, CRSN_NO_SHORT_FORM,
      "A new buffer with the local year, month, day, hour, minute, second, weekday (Monday is 1) "
      "and seconds east of UTC."},
     GIVES_TEXT("os-date-text", "Rd.int'time Text'format", run_date_text, 0,
                "The local date and time as strftime spells it: \"%F %T\"."),
-    {"os-time", "Wr Rd'year Rd'month Rd'day [Rd'hour=0] [Rd'minute=0] [Rd'second=0]", run_time,
+    {"os-time", "Wr.int Rd'year Rd'month Rd'day [Rd'hour=0] [Rd'minute=0] [Rd'second=0]", run_time,
      CRSN_NO_SHORT_FORM,
      "The time of a local date; refused if there is none. Of an hour that comes twice, the first."},
     {0},

@@ -158,10 +158,10 @@ static void run_script(crsn_call *call) {
     free(real);
 }
 
-#define STATUS "Wr'kind Wr'size Wr'time Text'path"
+#define STATUS "Wr.int'kind Wr.int'size Wr.int'time Text'path"
 
 const crsn_instruction file_instructions[] = {
-    {"os-list", "Wr Text'folder", run_on_path, 0,
+    {"os-list", "Wr.new:buffer Text'folder", run_on_path, 0,
      "A new list of new buffers: the names in a folder, sorted.", NULL, ACTION(list_folder)},
     {"os-stat", STATUS, run_on_path, 0,
      "A file's OS_ kind, its bytes, and when it was last changed, as `time` counts.", NULL,
@@ -179,12 +179,13 @@ const crsn_instruction file_instructions[] = {
      ACTION(save)},
     {"os-cd", "Text'folder", run_on_path, 0, "Change the current folder.", NULL,
      ACTION(change_folder)},
-    {"os-resolve", "Wr Text'path", run_on_path, 0,
+    {"os-resolve", "Wr.new:buffer Text'path", run_on_path, 0,
      "A new buffer with the absolute path, free of links.", NULL, ACTION(resolve)},
     GIVES_TEXT("os-path", "Text'folder Text'name", run_path, 0,
                "The path of a name within a folder."),
-    {"os-split", "Wr'folder Wr'name Text'path", run_split, 0, "The reverse, as two new buffers."},
-    {"os-script", "Wr", run_script, 0,
+    {"os-split", "Wr.new:buffer'folder Wr.new:buffer'name Text'path", run_split, 0,
+     "The reverse, as two new buffers."},
+    {"os-script", "Wr.new:buffer", run_script, 0,
      "A new buffer with the program's own path, as os-resolve gives it."},
     {0},
 };

@@ -255,19 +255,19 @@ static void run_kill(crsn_call *call) {
     }
 
 const crsn_instruction process_instructions[] = {
-    BOTH("os-run", "Wr'status", "", run_run, 0,
+    BOTH("os-run", "Wr.int'status", "", run_run, 0,
          "Run a command such as (\"ls\" \"-l\" path), found by $PATH, and wait for it. Refused if "
          "it cannot be started. Ctrl-C ends the program only if the command dies of it."),
-    BOTH("os-run", "Wr'status Wr'output", "[Text'input]", run_run, 1,
+    BOTH("os-run", "Wr.int'status Wr.new:buffer'output", "[Text'input]", run_run, 1,
          "Likewise, with its output as a new buffer, and perhaps a text as its input."),
-    BOTH("os-spawn", "Wr'process", "[Rd'options=0]", run_spawn, 0,
+    BOTH("os-spawn", "Wr.new:process'process", "[Rd'options=0]", run_spawn, 0,
          "Start a command, and go on. It has the program's own standard streams."),
-    BOTH("os-spawn", "Wr'process Wr'from", "[Rd'options=0]", run_spawn, 1,
+    BOTH("os-spawn", "Wr.new:process'process Wr.new'from", "[Rd'options=0]", run_spawn, 1,
          "Likewise, with a new stream from its output."),
-    BOTH("os-spawn", "Wr'process Wr'from Wr'to", "[Rd'options=0]", run_spawn, 2,
+    BOTH("os-spawn", "Wr.new:process'process Wr.new'from Wr.new'to", "[Rd'options=0]", run_spawn, 2,
          "Likewise, also with one to its input, which del closes. While a write must wait, the "
          "output is read ahead."),
-    {"os-wait", "Wr'status @process", run_wait, CRSN_SHARES_OBJECTS,
+    {"os-wait", "Wr.int'status @process", run_wait, CRSN_SHARES_OBJECTS,
      "Close its input and wait for its end; its output can still be read. A signal gives 128 plus "
      "its number."},
     {"os-kill", "@process [Rd'signal=15]", run_kill, 0,

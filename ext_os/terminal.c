@@ -135,7 +135,7 @@ const crsn_instruction terminal_instructions[] = {
     {"os-terminal", "Rd'mode", run_mode, 0,
      "Put the terminal in an OS_ mode. However the program ends, and while Ctrl-Z holds it, the "
      "terminal is as it was."},
-    {"os-terminal-size", "Wr'columns Wr'rows", run_size, 0,
+    {"os-terminal-size", "Wr.int'columns Wr.int'rows", run_size, 0,
      "How large the terminal is; refused if there is none."},
     {0},
 };

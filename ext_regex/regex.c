@@ -199,7 +199,7 @@ static void expand_each(crsn_expansion *x, const crsn_node *form) {
 enum { FINDS = CRSN_SETS_ONLY(CRSN_EQ | CRSN_EMPTY | CRSN_INVAL) };
 
 static const crsn_instruction instructions[] = {
-    {"regex-new", "Wr Text'pattern", run_new, 0,
+    {"regex-new", "Wr.new:regex Text'pattern", run_new, 0,
      "Compile a pattern in PCRE2's syntax, where (?i) ignores case; or refused."},
     {"regex-match", "@regex Text [Rd.int'from=0]", run_match, FINDS | CRSN_KEEPS_OBJECTS,
      "Search the text: eq if it has a match, else empty. Refused if that takes too many steps."},
@@ -208,12 +208,12 @@ static const crsn_instruction instructions[] = {
         "What a named group of the latest match took; nothing, with empty, if it took no part."),
     GIVES_TEXT("regex-group", "@regex [Rd.int'group=0]", run_group, 0,
                "Likewise by its number; 0 is the whole match."),
-    {"regex-span", "Wr'from Wr'to @regex [Rd.int'group=0]", run_span, CRSN_KEEPS_OBJECTS,
+    {"regex-span", "Wr.int'from Wr.int'to @regex [Rd.int'group=0]", run_span, CRSN_KEEPS_OBJECTS,
      "Where that lies in the text."},
     GIVES_TEXT("regex-replace", "@regex Text Text'replacement", run_replace, FINDS,
                "The text with each match replaced, and the flags of regex-match. $1 and ${name} "
                "stand for groups, and $$ for $."),
-    {"regex-split", "Wr @regex Text", run_split, 0,
+    {"regex-split", "Wr.new:buffer @regex Text", run_split, 0,
      "A new list of new buffers: the pieces between the matches."},
     GIVES_TEXT("regex-quote", "Text", run_quote, 0, "A pattern that matches just that text."),
     {"regex-next", "@buffer RW'cursor @regex Text", run_next, 0,

@@ -95,10 +95,11 @@ static void run_length(crsn_call *call) {
 }
 
 const crsn_instruction clip_instructions[] = {
-    {"sound-load", "Wr Text'path", run_load, CRSN_NO_SHORT_FORM,
+    {"sound-load", "Wr.new:sound Text'path", run_load, CRSN_NO_SHORT_FORM,
      "A new sound from a WAV, AIFF, FLAC, Ogg, MP3 or tracker file; or refused."},
-    {"sound-make", "Wr @Items'samples", run_make, CRSN_NO_SHORT_FORM,
+    {"sound-make", "Wr.new:sound @Items'samples", run_make, CRSN_NO_SHORT_FORM,
      "A new sound from floats, as @audio takes them."},
-    {"sound-length", "Wr'microseconds @sound", run_length, CRSN_NO_SHORT_FORM, "How long it is."},
+    {"sound-length", "Wr.int'microseconds @sound", run_length, CRSN_NO_SHORT_FORM,
+     "How long it is."},
     {0},
 };

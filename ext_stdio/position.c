@@ -75,7 +75,7 @@ static void run_ready(crsn_call *call) {
 }
 
 const crsn_instruction position_instructions[] = {
-    {"seek", "Wr'position @Obj Rd.int'offset [Rd'from=0]", run_seek, 0,
+    {"seek", "Wr.int'position @Obj Rd.int'offset [Rd'from=0]", run_seek, 0,
      "Move in a file, by bytes from a SEEK_ constant. Refused on failure."},
     {"encoding", "@Obj Text'name", run_encoding, 0,
      "From here on, the stream is in that encoding: any that iconv -l lists. Refused if there is "

@@ -133,11 +133,11 @@ static void run_rdfloat(crsn_call *call) {
 }
 
 const crsn_instruction scan_instructions[] = {
-    {"rdint", "Wr @Obj", run_rdint, 0,
+    {"rdint", "Wr.int @Obj", run_rdint, 0,
      "Skip white space and read a decimal integer from a stream, buffer or other object. eof if "
      "nothing is left; "
      "refused, and left unread, if it is no 64-bit number."},
-    {"rdfloat", "Wr @Obj", run_rdfloat, 0,
+    {"rdfloat", "Wr.float @Obj", run_rdfloat, 0,
      "Likewise for a float, which needs no point here. inf and nan are read too."},
     {0},
 };

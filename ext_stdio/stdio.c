@@ -143,6 +143,8 @@ static const crsn_advice advice[] = {
      "text is printed with (fmt @cout \"{}\\n\" VALUE) or (lds @cout \"text\")"},
     {"read readline input gets getline scanf getc getchar",
      "input is read with (rdline @buffer @cin), rdint, or (ld TO @cin)"},
+    {"fmt.int", "a float is written with {f}"},
+    {"fmt.float", "an integer is written with {}"},
     {"fopen", "write (open TO PATH FILE_READ)"},
     {"format sprintf", "fmt writes to a buffer too"},
     {0},

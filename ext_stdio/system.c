@@ -43,12 +43,12 @@ static void run_clock(crsn_call *call) { give_time(call, CLOCK_MONOTONIC); }
 static void run_time(crsn_call *call) { give_time(call, CLOCK_REALTIME); }
 
 const crsn_instruction system_instructions[] = {
-    {"argc", "Wr", run_argc, 0, "How many arguments follow the program's name."},
-    {"argv", "Wr Rd.int'index", run_argv, CRSN_NO_SHORT_FORM,
+    {"argc", "Wr.int", run_argc, 0, "How many arguments follow the program's name."},
+    {"argv", "Wr.new:buffer Rd.int'index", run_argv, CRSN_NO_SHORT_FORM,
      "A new buffer with that argument, from 0. Refused if there is none."},
-    {"getenv", "Wr Text'name", run_getenv, 0,
+    {"getenv", "Wr.new:buffer Text'name", run_getenv, 0,
      "A new buffer with that environment variable. Refused if it is not set."},
-    {"clock", "Wr", run_clock, 0, "Microseconds on a clock that never goes back."},
-    {"time", "Wr", run_time, 0, "Microseconds since 1970."},
+    {"clock", "Wr.int", run_clock, 0, "Microseconds on a clock that never goes back."},
+    {"time", "Wr.int", run_time, 0, "Microseconds since 1970."},
     {0},
 };

@@ -233,7 +233,7 @@ static void run_row(crsn_call *call) {
 }
 
 const crsn_instruction csv_instructions[] = {
-    {"csv-open", "Wr @Obj'source [Rd'separator=0]", run_open, 0,
+    {"csv-open", "Wr.new:csv @Obj'source [Rd'separator=0]", run_open, 0,
      "A reader of a stream or a text. Without a separator, it finds out from the first 32 rows "
      "whether that is a comma, a semicolon, a tab or a bar."},
     {"csv-next", "@csv", run_next, 0,
@@ -245,18 +245,19 @@ const crsn_instruction csv_instructions[] = {
                "The row's cell in that column; refused if it has none. The name may differ in "
                "case, if no column has it exactly."),
     GIVES_TEXT("csv-get", "@csv Rd.int'index", run_get, 0, "Likewise by its index, from 0."),
-    {"csv-int", "Wr @csv Text'column", run_number_named, CRSN_KEEPS_OBJECTS,
+    {"csv-int", "Wr.int @csv Text'column", run_number_named, CRSN_KEEPS_OBJECTS,
      "The cell as a whole number, perhaps with its digits in groups."},
-    {"csv-int", "Wr @csv Rd.int'index", run_number, CRSN_KEEPS_OBJECTS, "Likewise by its index."},
-    {"csv-float", "Wr @csv Text'column", run_number_named, CRSN_KEEPS_OBJECTS,
+    {"csv-int", "Wr.int @csv Rd.int'index", run_number, CRSN_KEEPS_OBJECTS,
+     "Likewise by its index."},
+    {"csv-float", "Wr.float @csv Text'column", run_number_named, CRSN_KEEPS_OBJECTS,
      "The cell as a float, such as 2.5, 2,5 or 1,234.5. For 1,200 and 1.200, the column's other "
      "cells decide.",
      NULL, ""},
-    {"csv-float", "Wr @csv Rd.int'index", run_number, CRSN_KEEPS_OBJECTS, "Likewise by its index.",
-     NULL, ""},
-    {"csv-row", "Wr @csv", run_row, 0, "A new list of the row's cells, as new buffers."},
-    {"csv-size", "Wr @csv", run_size, CRSN_KEEPS_OBJECTS, "How many cells the row has."},
-    {"csv-line", "Wr @csv", run_line, CRSN_KEEPS_OBJECTS,
+    {"csv-float", "Wr.float @csv Rd.int'index", run_number, CRSN_KEEPS_OBJECTS,
+     "Likewise by its index.", NULL, ""},
+    {"csv-row", "Wr.new:buffer @csv", run_row, 0, "A new list of the row's cells, as new buffers."},
+    {"csv-size", "Wr.int @csv", run_size, CRSN_KEEPS_OBJECTS, "How many cells the row has."},
+    {"csv-line", "Wr.int @csv", run_line, CRSN_KEEPS_OBJECTS,
      "The line on which the row starts, from 1."},
     {0},
 };

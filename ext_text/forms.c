@@ -96,7 +96,7 @@ static void run_pad(crsn_call *call) {
 const crsn_instruction form_instructions[] = {
     GIVES_TEXT("text-normalize", "Text Rd'form", run_normalize, 0,
                "The text in that TEXT_ form, so that texts which look the same are the same."),
-    {"text-width", "Wr Text", run_width, CRSN_KEEPS_OBJECTS | CRSN_NO_SHORT_FORM,
+    {"text-width", "Wr.int Text", run_width, CRSN_KEEPS_OBJECTS | CRSN_NO_SHORT_FORM,
      "How many columns it takes on a terminal: two for a wide character, and none for an accent."},
     GIVES_TEXT(
         "text-pad", "Text Rd.int'columns", run_pad, 0,

@@ -93,13 +93,13 @@ static void run_replace(crsn_call *call) {
 enum { TESTS = CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(CRSN_EQ) };
 
 const crsn_instruction piece_instructions[] = {
-    {"text-find", "Wr Text Text'wanted [Rd.int'from=0]", run_find, CRSN_KEEPS_OBJECTS,
+    {"text-find", "Wr.int Text Text'wanted [Rd.int'from=0]", run_find, CRSN_KEEPS_OBJECTS,
      "The index at which it first stands; or -1, with empty."},
     {"text-starts", "Text Text'start", run_has_end, TESTS, "eq if the text starts so."},
     {"text-ends", "Text Text'end", run_has_end, TESTS, "eq if the text ends so.", NULL, ""},
-    {"text-split", "Wr Text", run_split_at_space, 0,
+    {"text-split", "Wr.new:buffer Text", run_split_at_space, 0,
      "A new list of new buffers: the pieces between runs of white space."},
-    {"text-split", "Wr Text Text'separator [Rd.unsigned'most]", run_split, 0,
+    {"text-split", "Wr.new:buffer Text Text'separator [Rd.unsigned'most]", run_split, 0,
      "The same between separators, empty pieces too. The last of `most` has all the rest."},
     GIVES_TEXT("text-join", "@Items'list Text'separator", run_join, 0,
                "The buffers of a list, with the separator between them."),

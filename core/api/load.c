@@ -82,11 +82,43 @@ crsn_status crsn_load(crsn_vm *vm, const char *name, const char *source, size_t 
 static void check(void *context) {
     crsn_vm *vm = context;
     if (!vm->runtime.program && !vm_guest(vm)) return vm_error(vm, "no program is loaded");
-    if (vm->runtime.program) check_program(&vm->program, &vm->diagnostics, &vm->scratch);
+    if (vm->runtime.program)
+        check_program(&vm->program, &vm->registry, &vm->diagnostics, &vm->scratch);
     pool_free(&vm->scratch);
 }
 
 crsn_status crsn_check(crsn_vm *vm) { return vm_perform(vm, check, vm); }
+
+typedef struct ValueQuestion {
+    crsn_vm *vm;
+    const crsn_spot *spot;
+    const char *name;
+    crsn_printer print;
+    void *user;
+} ValueQuestion;
+
+static void answer_question(void *context) {
+    const ValueQuestion *q = context;
+    crsn_vm *vm = q->vm;
+    const char *words = NULL;
+    if (!vm->runtime.program) return vm_error(vm, "no program is loaded");
+    EACH (each, vm->program.sources.all) {
+        const Source *source = *each;
+        if (strcmp(source->name, q->spot->file) != 0 || q->spot->line - 1 >= source->line_count)
+            continue;
+        uint64_t offset = (uint64_t)source->line_starts[q->spot->line - 1] + q->spot->offset;
+        if (offset < source->length)
+            words = describe_value(&vm->program, source->base + (uint32_t)offset, q->name,
+                                   &vm->scratch);
+    }
+    if (words) q->print(q->user, words);
+    pool_free(&vm->scratch);
+}
+
+crsn_status crsn_describe_value(crsn_vm *vm, const crsn_spot *spot, const char *name,
+                                crsn_printer print, void *user) {
+    return vm_perform(vm, answer_question, &(ValueQuestion){vm, spot, name, print, user});
+}
 
 static void format(void *context) {
     const Request *request = context;

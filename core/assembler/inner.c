@@ -102,7 +102,7 @@ enum { UNSEEN = CRSN_KEEPS_FLAGS | CRSN_KEEPS_OBJECTS };
 
 static const crsn_instruction rows[EACH_ITEM] = {
     [FOR_TEST] = {"for", "Rd.int Rd.int", run_for_test, CRSN_PURE, NULL, lower_for_test},
-    [FOR_NEXT] = {"for-next", "RW Rd", run_next, CRSN_PURE, NULL, lower_next},
+    [FOR_NEXT] = {"for-next", "RW.int Rd", run_next, CRSN_PURE, NULL, lower_next},
     [EACH_NEXT] = {"each-next", "RW", run_next, CRSN_PURE | CRSN_KEEPS_FLAGS, NULL, lower_next},
     [SCOPE_OPEN] = {"scope-open", "", run_scope_open, UNSEEN},
     [SCOPE_CLOSE] = {"scope-close", "", run_scope_close, CRSN_KEEPS_FLAGS},

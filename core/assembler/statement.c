@@ -41,15 +41,6 @@ void suggest_name(Assembler *a, const char *name, const char *nearest) {
         diagnostics_suggest(a->diagnostics, nearest);
 }
 
-static void offer_advice(Assembler *a, const Module *module, const char *name) {
-    size_t length = strlen(name);
-    for (const crsn_advice *row = module->failed ? NULL : module->is.advice; row && row->words;
-         row++)
-        for (const char *at = row->words; *at; at += strcspn(at, " "), at += *at != 0)
-            if (strcspn(at, " ") == length && strncasecmp(at, name, length) == 0)
-                diagnostics_hint(a->diagnostics, "%s", row->text);
-}
-
 const Mnemonic *find_mnemonic(Assembler *a, const Node *head, const char *name, int *width) {
     const Registry *registry = a->loader->registry;
     const Mnemonic *mnemonic = registry_mnemonic(registry, name, head->is_standard, width);
@@ -62,7 +53,8 @@ const Mnemonic *find_mnemonic(Assembler *a, const Node *head, const char *name, 
     if (name[0] == '=' && name[1])
         diagnostics_hint(a->diagnostics,
                          "that is a value, which needs a use, as in (ld TO (%s ...))", name);
-    EACH (module, registry->modules) offer_advice(a, *module, name);
+    const char *advice = registry_advice(registry, name);
+    if (advice) diagnostics_hint(a->diagnostics, "%s", advice);
     Suggestion suggestion = {name};
     EACH (entry, registry->mnemonics.entries) suggestion_offer(&suggestion, entry->name);
     suggest_name(a, name, suggestion.best);

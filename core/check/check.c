@@ -1,7 +1,12 @@
 #include "check/check.h"
 
+#include "check/kinds/kinds.h"
+#include "program/tested.h"
+
 static void survey(Checker *c) {
     const Program *program = c->program;
+    analyse(&c->analysis, program, c->pool, c->pool);
+    c->tested = flags_tested_from(program, c->pool);
     c->settable = NEW_ARRAY(c->pool, uint16_t, program->ops.count);
     c->returns = NEW_ARRAY(c->pool, bool, c->analysis.units.count);
     c->result_counts = NEW_ARRAY(c->pool, uint8_t, c->analysis.units.count);
@@ -27,9 +32,11 @@ static void check_returns(Checker *c) {
     }
 }
 
-void check_program(const Program *program, Diagnostics *diagnostics, Pool *scratch) {
-    Checker c = {.program = program, .diagnostics = diagnostics, .pool = scratch};
-    analyse(&c.analysis, program, scratch, scratch);
+void check_program(const Program *program, const Registry *registry, Diagnostics *diagnostics,
+                   Pool *scratch) {
+    Checker c = {
+        .program = program, .registry = registry, .diagnostics = diagnostics, .pool = scratch};
+    Inference inference;
     survey(&c);
     find_facts(&c);
     check_returns(&c);
@@ -37,5 +44,18 @@ void check_program(const Program *program, Diagnostics *diagnostics, Pool *scrat
     check_registers(&c);
     check_aliases(&c);
     check_results(&c);
+    infer(&inference, &c);
+    check_numbers(&inference);
+    check_objects(&inference);
+    check_lifetimes(&inference);
+    check_refusals(&c);
     diagnostics_sort(diagnostics);
+}
+
+const char *describe_value(const Program *program, Position position, const char *name,
+                           Pool *scratch) {
+    Checker c = {.program = program, .pool = scratch};
+    survey(&c);
+    find_facts(&c);
+    return describe_value_at(&c, position, name);
 }

@@ -4,7 +4,12 @@
 #include "analysis/analysis.h"
 #include "source/diagnostics.h"
 
-void check_program(const Program *program, Diagnostics *diagnostics, Pool *scratch);
+void check_program(const Program *program, const Registry *registry, Diagnostics *diagnostics,
+                   Pool *scratch);
+// What the register or variable holds at that place, in words; NULL if nothing is known. A field's
+// name starts with a dot.
+const char *describe_value(const Program *program, Position position, const char *name,
+                           Pool *scratch);
 
 // In place of an op: there is none, or it depends on the way that was taken.
 enum { NO_SUCH_OP = INT32_MAX, SEVERAL_OPS = INT32_MAX - 1 };
@@ -23,11 +28,13 @@ typedef struct Facts {
 
 typedef struct Checker {
     const Program *program;
+    const Registry *registry;
     Analysis analysis;
     Diagnostics *diagnostics;
     Pool *pool;
     Facts *facts;           // by op
     uint16_t *settable;     // by op: the flags that it may set
+    uint16_t *tested;       // by op: the flags that are tested from there on, before they change
     bool *returns;          // by unit: whether it has a ret
     uint8_t *result_counts; // by unit: the most that a ret gives
 } Checker;
@@ -42,6 +49,12 @@ void check_conditions(Checker *c);
 // registers.c
 void check_registers(Checker *c);
 void check_aliases(Checker *c);
+
+// refusals.c
+void check_refusals(Checker *c);
+
+// kinds/hover.c
+const char *describe_value_at(const Checker *c, Position position, const char *name);
 
 // results.c
 void check_results(Checker *c);

@@ -174,14 +174,15 @@ static void run_poke(crsn_call *call) {
 }
 
 static const crsn_instruction instructions[] = {
-    {"guest-load", "Wr Text'file [Text'source]", run_load, 0,
+    {"guest-load", "Wr.new:guest Text'file [Text'source]", run_load, 0,
      "Load a file, or that source in its place, on the machine for its suffix. Writing the handle "
      "feeds it a byte; reading collects one, or raises empty."},
-    {"guest-run", "Wr'taken @guest Rd.int'steps", run_steps, 0,
+    {"guest-run", "Wr.int'taken @guest Rd.int'steps", run_steps, 0,
      "Run up to that many steps; eof once it has ended, empty if it waits for input."},
     {"guest-end-input", "@guest", run_end_input, 0,
      "Let it see the end of input after what was fed."},
-    {"guest-status", "Wr @guest", run_status, 0, "Its exit status; refused until it has ended."},
+    {"guest-status", "Wr.int @guest", run_status, 0,
+     "Its exit status; refused until it has ended."},
     {"guest-get", "Wr @guest Text'register", run_get, 0, "Read a register."},
     {"guest-set", "@guest Text'register Rd", run_set, 0,
      "Write a register; refused if it cannot hold that."},

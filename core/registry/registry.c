@@ -186,10 +186,24 @@ const GuestMachine *registry_machine(const Registry *registry, const char *path,
     return best;
 }
 
+// The words are apart by spaces.
+static bool has_word(const char *words, const char *word) {
+    size_t length = strlen(word);
+    for (const char *at = words; *at; at += strcspn(at, " "), at += *at != 0)
+        if (strcspn(at, " ") == length && strncasecmp(at, word, length) == 0) return true;
+    return false;
+}
+
 const crsn_refusal *registry_refusal(const Form *form) {
-    size_t length = strlen(form->is.name);
     for (const crsn_refusal *row = form->module->is.refusals; row && row->instructions; row++)
-        for (const char *at = row->instructions; *at; at += strcspn(at, " "), at += *at != 0)
-            if (strcspn(at, " ") == length && strncmp(at, form->is.name, length) == 0) return row;
+        if (has_word(row->instructions, form->is.name)) return row;
+    return NULL;
+}
+
+const char *registry_advice(const Registry *registry, const char *word) {
+    EACH (each, registry->modules)
+        for (const crsn_advice *row = (*each)->failed ? NULL : (*each)->is.advice;
+             row && row->words; row++)
+            if (has_word(row->words, word)) return row->text;
     return NULL;
 }

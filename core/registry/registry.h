@@ -62,10 +62,13 @@ typedef struct Parameter {
     uint8_t role, hint;
     bool slice, optional, has_default, repeats, needs_items;
     bool is_routine;
-    bool is_indexed;   // it needs items, but may also be of a type that has `get_item`
-    bool is_subscript; // it is listed in brackets, after the operand before it
-    bool is_record;    // the name of a kind of record
-    uint8_t arity;     // of that: 1 + the one that it needs, or 0 for any
+    uint8_t arity;        // of that: 1 + the one that it needs, or 0 for any
+    bool is_indexed;      // it needs items, but may also be of a type that has `get_item`
+    bool is_subscript;    // it is listed in brackets, after the operand before it
+    bool is_record;       // the name of a kind of record
+    bool is_alike;        // a result that is an integer if all the inputs are
+    bool is_new;          // a result that is the handle of a new object
+    const char *new_type; // the name of that object's type; or NULL
     uint64_t fallback;
     const Type *type;
 } Parameter;
@@ -173,5 +176,7 @@ const Mnemonic *registry_mnemonic(const Registry *registry, const char *name, bo
                                   int *width);
 // What the instruction's extension says of its refusals, or NULL.
 const crsn_refusal *registry_refusal(const Form *form);
+// The advice that an extension has for that word, or NULL.
+const char *registry_advice(const Registry *registry, const char *word);
 // The machine whose suffix fits the file's name best, and how well; NULL and 0 if none does.
 const GuestMachine *registry_machine(const Registry *registry, const char *path, size_t *fit);

@@ -59,7 +59,15 @@ static const char *parse_kind(const char **at, Parameter *parameter, const Form 
     return parameter->role ? NULL : "an operand must be Wr, Rd, RW, Text, List, Routine or @TYPE";
 }
 
-static const char *parse_qualifiers(const char **at, Parameter *parameter, const Form *form) {
+static void parse_new(const char **at, Parameter *parameter, Pool *pool) {
+    parameter->is_new = true;
+    if (!accept(at, ":")) return;
+    parameter->new_type = pool_string(pool, *at, name_length(*at));
+    *at += name_length(*at);
+}
+
+static const char *parse_qualifiers(const char **at, Parameter *parameter, const Form *form,
+                                    Pool *pool) {
     for (;;) {
         if (accept(at, "..."))
             parameter->repeats = true;
@@ -71,6 +79,10 @@ static const char *parse_qualifiers(const char **at, Parameter *parameter, const
             parameter->hint = HINT_UNSIGNED;
         else if (accept(at, ".ordered"))
             parameter->hint = HINT_ORDERED;
+        else if (parameter->role == ROLE_WRITE && accept(at, ".alike"))
+            parameter->is_alike = true;
+        else if (parameter->role == ROLE_WRITE && accept(at, ".new"))
+            parse_new(at, parameter, pool);
         else if (accept(at, ".slice"))
             parameter->slice = true;
         else if (form->is_inner && accept(at, ".indexed"))
@@ -129,7 +141,7 @@ const char *signature_parse(Form *form, const Registry *registry, Pool *pool) {
     for (uint32_t inputs = 0; !problem && *(at += strspn(at, " "));) {
         Parameter parameter = {.optional = accept(&at, "[")};
         problem = parse_kind(&at, &parameter, form, registry, pool);
-        if (!problem) problem = parse_qualifiers(&at, &parameter, form);
+        if (!problem) problem = parse_qualifiers(&at, &parameter, form, pool);
         if (!problem) problem = check_position(form, &parameter, inputs);
         inputs += (parameter.role & ROLE_INPUT) != 0;
         form->required += !parameter.optional && !parameter.repeats;

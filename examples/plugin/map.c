@@ -139,12 +139,12 @@ static void expand_each(crsn_expansion *x, const crsn_node *form) {
 }
 
 static const crsn_instruction instructions[] = {
-    {"map-new", "Wr", run_new, 0, "A new, empty map."},
+    {"map-new", "Wr.new:map", run_new, 0, "A new, empty map."},
     {"map-set", "@map Text'key Rd", run_set, 0, "Set a key's value."},
     {"map-get", "Wr @map Text'key", run_get, 0, "A key's value; 0 and empty if it has none."},
     {"map-entry", "Wr'value @Items'key @map Rd'index", run_entry, 0,
      "The value and key of an entry; refused past the last."},
-    {"map-size", "Wr @map", run_size, 0, "How many entries there are.", lower_size},
+    {"map-size", "Wr.int @map", run_size, 0, "How many entries there are.", lower_size},
     {0},
 };
 

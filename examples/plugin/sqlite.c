@@ -86,7 +86,8 @@ static void run_sql(crsn_call *call) {
 }
 
 static const crsn_instruction instructions[] = {
-    {"sql-open", "Wr Text'path", run_open, 0, "Open a database, or make one; refused on failure."},
+    {"sql-open", "Wr.new:database Text'path", run_open, 0,
+     "Open a database, or make one; refused on failure."},
     {"sql", "@database Text [Routine'row]", run_sql, 0,
      "Run statements. The routine gets each row's columns, and returns 1 to stop. Texts are "
      "buffers "

@@ -143,7 +143,7 @@ const crsn_instruction pixel_instructions[] = {
     {"sc-wr", AT "Rd'color", run_shape, 0, "Set a pixel to 0xRRGGBB; ov outside the screen.",
      lower_write, &pixel},
     {"sc-px", AT "Rd'color", run_shape, 0, "An older name for sc-wr.", lower_write, &pixel},
-    {"sc-rd", "Wr'color " AT, run_read, CRSN_NO_SHORT_FORM | CRSN_ONLY_READS,
+    {"sc-rd", "Wr.int'color " AT, run_read, CRSN_NO_SHORT_FORM | CRSN_ONLY_READS,
      "A pixel's color; 0 and ov outside the screen.", lower_read},
     BLENDED("sc-shade", "Routine/2", shade,
             "Make each pixel what the routine gives for its x and y; many at once, where it can."),

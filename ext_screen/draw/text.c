@@ -53,9 +53,9 @@ const crsn_instruction text_instructions[] = {
     SHAPE("sc-text", AT "Rd'color Text", draw_text,
           "Write Latin-1 text from its top left corner, in cells of 6 by 9 pixels."),
     BLENDED("sc-text", AT "Rd'color Text @font", draw_text, "Write any text in that font."),
-    {"sc-measure", "Wr'width Wr'height Text [@font]", run_measure, CRSN_NO_SHORT_FORM,
+    {"sc-measure", "Wr.int'width Wr.int'height Text [@font]", run_measure, CRSN_NO_SHORT_FORM,
      "How much room sc-text takes for it."},
-    {"sc-font", "Wr Text'path Rd.int'size", run_font, CRSN_NO_SHORT_FORM,
+    {"sc-font", "Wr.new:font Text'path Rd.int'size", run_font, CRSN_NO_SHORT_FORM,
      "A new font from a TrueType or OpenType file, with an em of that many pixels; or refused."},
     {0},
 };

@@ -111,14 +111,14 @@ static void run_save(crsn_call *call) {
 }
 
 const crsn_instruction image_instructions[] = {
-    {"sc-load", "Wr Text'path", run_load, CRSN_NO_SHORT_FORM,
+    {"sc-load", "Wr.new:image Text'path", run_load, CRSN_NO_SHORT_FORM,
      "A new image, with its alpha, from a PNG, JPEG, GIF or BMP file; or refused."},
-    {"sc-new", "Wr " SIZE, run_new, CRSN_NO_SHORT_FORM, "A new image, all transparent."},
-    {"sc-copy", "Wr " AT SIZE, run_copy, CRSN_NO_SHORT_FORM,
+    {"sc-new", "Wr.new:image " SIZE, run_new, CRSN_NO_SHORT_FORM, "A new image, all transparent."},
+    {"sc-copy", "Wr.new:image " AT SIZE, run_copy, CRSN_NO_SHORT_FORM,
      "A new image of that part of the target."},
-    {"sc-size", "Wr'width Wr'height [@image]", run_size, CRSN_NO_SHORT_FORM,
+    {"sc-size", "Wr.int'width Wr.int'height [@image]", run_size, CRSN_NO_SHORT_FORM,
      "The size of an image, or of the target."},
-    {"sc-pixel", "Wr @image " AT, run_pixel,
+    {"sc-pixel", "Wr.int @image " AT, run_pixel,
      CRSN_NO_SHORT_FORM | CRSN_KEEPS_OBJECTS | CRSN_ONLY_READS,
      "A pixel as 0xAARRGGBB; 0 and ov outside the image.", lower_pixel},
     {"sc-save", "@image Text'path", run_save, 0,

@@ -26,10 +26,14 @@ const char *analysis_path(const Analysis *analysis, const char *name) {
     return NULL;
 }
 
+const char *analysis_name(const Analysis *analysis, const char *path) {
+    EACH_OF (file, analysis->files)
+        if (strcmp(file->path, path) == 0) return file->name;
+    return NULL;
+}
+
 bool analysis_has(const Analysis *analysis, const char *path) {
-    for (size_t i = 0; i < analysis->files.count; i++)
-        if (strcmp(analysis->files.at[i].path, path) == 0) return true;
-    return false;
+    return analysis_name(analysis, path);
 }
 
 static uint64_t stamp_of(const char *path) {

@@ -40,6 +40,25 @@ static void explain_definition(FILE *out, crsn_spot spot) {
     }
 }
 
+static void explain_holding(void *out, const char *words) { fprintf(out, "Holds %s.\n\n", words); }
+
+// `m` is NULL for a register.
+static void explain_value(FILE *out, const Analysis *a, const Cursor *cursor, const crsn_mention *m,
+                          const char *word) {
+    crsn_spot spot =
+        m ? m->at
+          : (crsn_spot){analysis_name(a, cursor->document->path) ?: cursor->document->path,
+                        .line = cursor->line, .offset = cursor->offset};
+    char *name;
+    if (!a->is_good) return;
+    if (asprintf(&name, "%s%.*s", m && m->kind == CRSN_NAME_FIELD ? "." : "",
+                 m ? (int)m->length : (int)strcspn(word, ".["),
+                 m ? spot.text + spot.offset : word) < 0)
+        needed(NULL);
+    crsn_describe_value(a->vm, &spot, name, explain_holding, out);
+    free(name);
+}
+
 json_object *explain(Server *s, const Cursor *cursor, json_object *request) {
     (void)request;
     const Analysis *a = analysis_for(s, cursor->document);
@@ -50,6 +69,9 @@ json_object *explain(Server *s, const Cursor *cursor, json_object *request) {
     Explanation e = {word_at(cursor->text, at + (*at && strchr("@=", *at))),
                      needed(open_memstream(&markdown, &size))};
     char *name = needed(strndup(e.word.start, (size_t)(e.word.end - e.word.start)));
+    if (m ? m->kind == CRSN_NAME_LOCAL || m->kind == CRSN_NAME_GLOBAL || m->kind == CRSN_NAME_FIELD
+          : word_may_be(e.word, CRSN_NAME_REGISTER))
+        explain_value(e.out, a, cursor, m, name);
     if (m && m->kind == CRSN_NAME_FILE)
         fprintf(e.out, "`%s`\n", analysis_path(a, m->definition.file));
     else if (m)

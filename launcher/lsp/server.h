@@ -99,7 +99,8 @@ bool cursor_of(const Server *s, json_object *request, Cursor *cursor);
 Analysis analyse_file(Server *s, const char *path);
 void analysis_free(Analysis *analysis);
 const char *analysis_path(const Analysis *analysis, const char *name);
-bool analysis_is_outdated(const Analysis *analysis); // by a change on the disk
+const char *analysis_name(const Analysis *analysis, const char *path); // the reverse
+bool analysis_is_outdated(const Analysis *analysis);                   // by a change on the disk
 bool analysis_has(const Analysis *analysis, const char *path);
 static inline bool is_in_file(const Analysis *analysis, crsn_spot spot, const char *path) {
     return strcmp(analysis_path(analysis, spot.file), path) == 0;

@@ -219,6 +219,12 @@ typedef struct crsn_editor {
 /* For later loads. The struct is copied; its `user` must last as long as the VM. */
 CRSN_EXPORT void crsn_set_editor(crsn_vm *vm, const crsn_editor *editor);
 
+/* Prints one line on what the register or variable of that name holds at the spot, as far as
+ * crsn_check can tell; or nothing. A field's name starts with a dot. Of the spot, only `file`,
+ * `line` and `offset` are used. From ABI 3. */
+CRSN_EXPORT crsn_status crsn_describe_value(crsn_vm *vm, const crsn_spot *spot, const char *name,
+                                            crsn_printer print, void *user);
+
 /* A name that the core or a loaded extension has. No string is NULL; all last until `visit`
  * returns. */
 typedef struct crsn_name_info {

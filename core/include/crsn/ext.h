@@ -153,7 +153,9 @@ enum {
  *
  *   Wr  Rd  RW   an output, an input, or one of each
  *   Rd.float     likewise .int, .unsigned and .ordered: a literal of the wrong kind draws a warning
- *   Wr.float     likewise .int: what kind of literal (=NAME ...) counts as
+ *   Wr.float     likewise .int: what the result is, for --check and for (=NAME ...) as a literal
+ *   Wr.alike     for --check: the result is an integer if all the inputs are. From ABI 3
+ *   Wr.new:NAME  for --check: a new object of that type; :NAME is optional. From ABI 3
  *   Rd.slice     may carry a bit offset; the name must end in XX, which stands for a width
  *   @Obj         any object; @Items, one with an item window; @NAME, one of the type NAME
  *   Text         a string, or an object with an item window
@@ -750,7 +752,9 @@ typedef struct crsn_layout {
             sizeof(crsn_syntax), sizeof(crsn_setting), 0                                           \
     }
 
-/* What to tell someone who writes a word that is no instruction here. Never grows. */
+/* What to tell someone who writes a word that is no instruction here. From ABI 3, --check
+ * adds the text for NAME.int where that instruction reads a float as an integer, and the text for
+ * NAME.float in the opposite case. Never grows. */
 typedef struct crsn_advice {
     const char *words; /* apart by spaces */
     const char *text;

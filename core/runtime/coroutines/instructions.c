@@ -148,7 +148,7 @@ uint32_t coroutine_read(crsn_host *host, crsn_object *object, uint64_t *value) {
 enum { SWITCHES = TRAIT_SWITCHES | CRSN_SETS_ONLY(0) };
 
 const crsn_instruction coroutine_instructions[] = {
-    {"spawn", "Wr Routine Rd...", run_spawn, SWITCHES | TRAIT_SPAWNS,
+    {"spawn", "Wr.new:coroutine Routine Rd...", run_spawn, SWITCHES | TRAIT_SPAWNS,
      "Start a routine as a coroutine, which runs at once, and give its handle. Reading that waits "
      "for its next value; after its end, 0 with eof."},
     {"yield", "", run_yield, SWITCHES | CRSN_KEEPS_FLAGS, "Go to the back of the queue."},
