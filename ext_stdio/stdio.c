@@ -154,7 +154,7 @@ static const crsn_refusal refusals[] = {
     {"open seek encoding", NULL, true},
     {"rdint", "what comes next is no integer of 64 bits", true},
     {"rdfloat", "what comes next is no number", true},
-    {"argv", "there is no such argument", true},
+    {"argv", "there is no such argument", true, "argc"},
     {"getenv", "that variable is not set", true},
     {"fmt", "it has a value that this object cannot take"},
     {0},

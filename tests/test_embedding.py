@@ -24,4 +24,4 @@ def test_records(tmp_path):
 
 def test_example(tmp_path):
     host = compile_host(ROOT / "examples/embed/host.c", tmp_path / "host", "-std=c11", "-pedantic")
-    assert command(host) == ok("line 2: the shop has no item 7\ntotal 1000, tax 200\n")
+    assert command(host) == ok("line 3: the shop has no item 7\ntotal 1000, tax 200\n")

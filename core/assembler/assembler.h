@@ -90,7 +90,7 @@ typedef struct File {
     uint32_t scope;   // of its private names
     uint32_t nesting; // of its own statements
     bool is_standard; // it comes with crsn
-    bool is_edition_2;
+    bool is_edition_2, includer_is_edition_2;
     bool is_main;             // no other has included it, or the file that it is a part of
     uint32_t statement_count; // of its own, so far
     const struct File *whole; // the file that it is a (part ...) of, or NULL

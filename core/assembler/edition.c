@@ -1,6 +1,14 @@
 // (edition ...), and finding out which refusals the program tests for.
+#include <string.h>
+
 #include "assembler/assembler.h"
 #include "program/tested.h"
+
+// Programs used this library before there were editions, and may hide the handles that it gives
+// them. For their sake it has the edition of the file that includes it.
+static bool follows_includer(const File *file) {
+    return file->is_standard && strcmp(strrchr(file->path, '/'), "/script.csn") == 0;
+}
 
 void assemble_edition(Assembler *a, const Statement *s) {
     if (!expect_operands(a, s, 1, 1)) return;
@@ -10,7 +18,7 @@ void assemble_edition(Assembler *a, const Statement *s) {
         error_at(a, s->head, "'edition' must be the first statement of its file");
     } else if (edition != 1 && edition != 2) {
         error_at(a, number, "this crsn knows the editions 1 and 2");
-    } else {
+    } else if (a->file.includer_is_edition_2 || !follows_includer(&a->file)) {
         a->file.is_edition_2 = edition == 2;
         a->program->collects |= edition == 2;
     }

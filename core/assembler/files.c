@@ -128,6 +128,7 @@ static void take_in(Assembler *a, const Statement *s, bool is_part) {
                               .name = name,
                               .span = s->operands[0]->span,
                               .definition = source->base});
+    file.includer_is_edition_2 = a->file.is_edition_2;
     if (is_part) {
         file.whole = &a->file;
         file.is_main = a->file.is_main;

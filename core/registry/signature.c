@@ -192,3 +192,11 @@ void signature_usage(const Form *form, bool short_form, Text *text) {
     }
     text_put(text, ")");
 }
+
+void signature_operand_name(const Form *form, uint32_t index, Text *text) {
+    const char *at = form->is.signature;
+    if (accept(&at, "XX=")) at += strcspn(at, " ");
+    for (at += strspn(at, " "); index--; at += strspn(at, " ")) at += strcspn(at, " ");
+    at += strcspn(at, " '");
+    if (accept(&at, "'")) text_format(text, "%.*s ", (int)name_length(at), at);
+}

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "program/listing.h"
+#include "registry/signature.h"
 
 enum { LONGEST_TEXT = 200 };
 
@@ -38,11 +39,15 @@ static void list_inputs(const Runtime *runtime, const Op *op, const crsn_call *c
     const Operand *operands = op_operands(runtime->program, op);
     for (uint32_t i = 0, input = 0; i < op->operand_count; i++) {
         if (!(operands[i].role & ROLE_INPUT)) continue;
-        const Parameter *parameter = &op->form->parameters.at[operands[i].parameter];
+        uint32_t index = operands[i].parameter;
+        if (op->form->parameters.at[index].role == ROLE_WRITE)
+            index = op->form->outputs; // the short form
+        const Parameter *parameter = &op->form->parameters.at[index];
         crsn_value value = call->in[input++];
         uint64_t count;
         if (operands[i].role & ROLE_READ) {
             begin_input(text);
+            if (op->is_edition_2) signature_operand_name(op->form, index, text);
             list_constant((Literal){value.u, parameter->hint == HINT_FLOAT ? NOTATION_FLOAT
                                                                            : NOTATION_NEGATIVE},
                           text);

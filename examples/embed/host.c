@@ -1,4 +1,5 @@
-// A program that embeds crsn: it adds an instruction, calls a routine, and handles its errors.
+// A program that embeds crsn: it adds an instruction, calls a routine, reads the text that the
+// routine has made, and handles its errors.
 #include <crsn/crsn.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -22,19 +23,29 @@ static const crsn_instruction instructions[] = {
 };
 
 static const crsn_extension shop_extension = {CRSN_LAYOUT, "shop", "The host's prices.",
-                                              instructions};
+                                              instructions, .reports_handles = true};
 
-static const char script[] = "(proc order item count\n"
-                             "    (price r0 item) (mul r0 count)\n"
-                             "    (div r1 r0 5)\n"
-                             "    (ret r0 r1))\n";
+static const char script[] = "(edition 2)\n"
+                             "(proc order item count\n"
+                             "    (var (total (=mul (=price item) count)) (bill (=mkbf)))\n"
+                             "    (fmt @bill \"total {}, tax {}\" total (=div total 5))\n"
+                             "    (ret bill))\n";
+
+// An object that a routine returns stays alive until the host lets go of it.
+static void print_bill(crsn_host *host, uint64_t bill) {
+    const crsn_object *buffer = host->find(host, bill);
+    char *text = buffer ? host->to_string(host, &buffer->list) : NULL;
+    if (text) puts(text);
+    host->release(host, text);
+    host->let_go(host, bill);
+}
 
 static crsn_status order(crsn_vm *vm, uint64_t routine, uint64_t item, uint64_t count) {
-    uint64_t results[2];
-    crsn_status status = crsn_call_value(vm, routine, (uint64_t[]){item, count}, 2, results, 2);
+    uint64_t bill;
+    crsn_status status = crsn_call_value(vm, routine, (uint64_t[]){item, count}, 2, &bill, 1);
     const crsn_diagnostic *problem = crsn_diagnostic_at(vm, 0);
     if (status == CRSN_OK)
-        printf("total %" PRIu64 ", tax %" PRIu64 "\n", results[0], results[1]);
+        print_bill(crsn_host_of(vm), bill);
     else if (problem)
         printf("line %" PRIu32 ": %s\n", problem->place.line, problem->message);
     return status;
@@ -44,7 +55,7 @@ int main(void) {
     Shop shop = {{120, 250, 999}};
     crsn_vm *vm = crsn_new();
     if (!vm) return 1;
-    bool ready = crsn_use(vm, "arith") == CRSN_OK &&
+    bool ready = crsn_use_standard(vm) == CRSN_OK &&
                  crsn_register(vm, &shop_extension, &shop) == CRSN_OK &&
                  crsn_load(vm, "script", script, strlen(script)) == CRSN_OK;
     if (!ready) fputs(crsn_diagnostic_at(vm, 0)->text, stderr);

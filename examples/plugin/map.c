@@ -70,7 +70,13 @@ static void destroy(crsn_host *host, crsn_object *object) {
     host->release(host, map);
 }
 
-static const crsn_type map_type = {sizeof(crsn_type), "map", .destroy = destroy};
+// A value may be a handle, and the collector must not delete its object while the map has it.
+static void report(crsn_host *host, const crsn_object *object) {
+    const Map *map = object->data;
+    for (uint64_t i = 0; map && i < map->count; i++) host->report(host, &map->entries[i].value, 1);
+}
+
+static const crsn_type map_type = {sizeof(crsn_type), "map", .destroy = destroy, .report = report};
 
 static void run_new(crsn_call *call) {
     crsn_host *host = call->host;
@@ -163,4 +169,5 @@ static const crsn_setting settings[] = {
 static const crsn_type *const types[] = {&map_type, NULL};
 
 CRSN_EXTENSION("map", "Hash maps from text to values.", instructions, .types = types,
-               .syntax = syntax, .settings = settings, .state_size = sizeof(Settings));
+               .syntax = syntax, .settings = settings, .state_size = sizeof(Settings),
+               .reports_handles = true);

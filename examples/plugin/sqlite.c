@@ -2,8 +2,8 @@
 #include <crsn/ext.h>
 #include <sqlite3.h>
 
-// A scope deletes a database like any other object, and that closes it. SQLite waits with that for
-// a query that is still running.
+// Deleting or collecting a database closes it. SQLite waits with that for a query that is still
+// running.
 static void destroy(crsn_host *host, crsn_object *object) {
     (void)host;
     sqlite3_close_v2(object->data);
@@ -17,6 +17,8 @@ static void run_open(crsn_call *call) {
     sqlite3 *connection = NULL;
     bool is_open = path && sqlite3_open(path, &connection) == SQLITE_OK;
     host->release(host, path);
+    if (!is_open)
+        host->explain(host, "%s", connection ? sqlite3_errmsg(connection) : "that is no path");
     crsn_object *object = is_open ? host->create(host, &database) : NULL;
     if (!object) {
         sqlite3_close(connection);
@@ -97,4 +99,11 @@ static const crsn_instruction instructions[] = {
 
 static const crsn_type *const types[] = {&database, NULL};
 
-CRSN_EXTENSION("sqlite", "SQLite databases.", instructions, .types = types);
+static const crsn_refusal refusals[] = {
+    {"sql-open", .is_expected = true},
+    {0},
+};
+
+// It holds no handles, so it needs no `report` hook.
+CRSN_EXTENSION("sqlite", "SQLite databases.", instructions, .types = types, .refusals = refusals,
+               .reports_handles = true);

@@ -767,6 +767,7 @@ typedef struct crsn_refusal {
     /* It can happen to a correct program, as a missing file can. So --check warns if a file without
      * edition 2 does not test for it. */
     bool is_expected;
+    const char *precaution; /* or NULL: no such warning if the program uses this instruction */
 } crsn_refusal;
 
 /* All but the name is optional. Each table ends with a row of zeros. */
