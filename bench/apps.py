@@ -1,4 +1,4 @@
-"""Whole applications, with coroutines, scopes, routine values, dictionaries and texts."""
+"""Whole applications, with coroutines, records, routine values, dictionaries and texts."""
 from pathlib import Path
 from statistics import geometric_mean
 

@@ -13,10 +13,11 @@ from speed import LINE
 TOOLS = ROOT / "examples/tools"
 
 
-def with_own_tools(other: Path, arguments: Command) -> Command:
-    """Today's tools may use instructions that the other build lacks, so it runs its own."""
-    tools = other.resolve().parents[2] / TOOLS.relative_to(ROOT)
-    return [other, *(tools / word.name if isinstance(word, Path) and word.parent == TOOLS else word
+def with_own_examples(other: Path, arguments: Command) -> Command:
+    """Today's examples may use instructions that the other build lacks, so it runs its own."""
+    root = other.resolve().parents[2]
+    return [other, *(root / word.relative_to(ROOT)
+                     if isinstance(word, Path) and word.is_relative_to(ROOT / "examples") else word
                      for word in arguments)]
 
 
@@ -53,7 +54,7 @@ def report(setup: Setup) -> None:
         if name in ("freq", "groupsum"):
             feed.write_text(tool_input(name, 100))
         own, other = race({"own": [CRSN, *arguments],
-                           "other": with_own_tools(setup.beside, arguments)},
+                           "other": with_own_examples(setup.beside, arguments)},
                           setup.runs * (200 if group == "start" else 1), feed).values()
         ratios.setdefault(group, []).append(own / other)
         row(name, group, own, own / other)

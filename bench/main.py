@@ -6,9 +6,9 @@ from pathlib import Path
 
 from measure import Setup
 
-SECTIONS = ["realistic", "apps", "speed", "operations", "language", "expressions", "coroutines",
-            "startup", "scaling", "awkward", "screen", "sprites", "kernels", "tools", "library",
-            "plugins", "guests", "sampling", "beside"]
+SECTIONS = ["realistic", "apps", "collecting", "recovering", "speed", "operations", "language",
+            "expressions", "coroutines", "startup", "scaling", "awkward", "screen", "sprites",
+            "kernels", "tools", "library", "plugins", "guests", "sampling", "beside"]
 
 
 def main() -> None:

@@ -58,16 +58,25 @@ static inline uint32_t index_take(Runtime *runtime, bool is_wide, bool is_bare) 
 }
 
 // An index that has used up its generations is retired, so no handle ever comes back.
-static inline void index_give_back(Runtime *runtime, uint32_t index, bool is_wide) {
-    Objects *objects = &runtime->objects;
-    uint32_t generation = objects->tenants[index].generation + 1;
-    objects->tenants[index] = (Tenant){generation};
-    runtime->memory_used -= object_cost(is_wide);
-    if (generation + 1 >= PAST_LAST_GENERATION) return;
-    struct FreeGroup *group = &objects->groups[index / INDEX_GROUP_SIZE];
+static inline bool is_last_generation(uint32_t generation) {
+    return generation + 2 >= PAST_LAST_GENERATION;
+}
+
+static inline void indices_give_back(Objects *objects, uint32_t number, uint64_t members) {
+    struct FreeGroup *group = &objects->groups[number];
     if (!group->members) {
         group->next = objects->first_free;
-        objects->first_free = index / INDEX_GROUP_SIZE + 1;
+        objects->first_free = number + 1;
     }
-    group->members |= UINT64_C(1) << index % INDEX_GROUP_SIZE;
+    group->members |= members;
+}
+
+static inline void index_give_back(Runtime *runtime, uint32_t index, bool is_wide) {
+    Objects *objects = &runtime->objects;
+    uint32_t generation = objects->tenants[index].generation;
+    objects->tenants[index] = (Tenant){generation + 1};
+    runtime->memory_used -= object_cost(is_wide);
+    if (!is_last_generation(generation))
+        indices_give_back(objects, index / INDEX_GROUP_SIZE,
+                          UINT64_C(1) << index % INDEX_GROUP_SIZE);
 }

@@ -11,18 +11,34 @@
 #include "runtime/recovery.h"
 
 enum {
-    // Between two collections the heap may grow by this many sixteenths of what the first has had
-    // to read. So each byte that is allocated costs a bounded amount of marking.
-    GROWTH = 13,
-    LEAST_GROWTH = 2 << 20,
     SPARE_DESCRIPTORS = 16, // for libraries and commands, which do not collect before they open
 };
+
+// A collection frees much at once. glibc would give that back to the system, and the program would
+// then wait for the same pages anew. But it keeps twice the largest block that has been freed.
+static void keep_pages_for(Collector *collector, uint64_t growth) {
+    enum { LEAST = 1 << 20, MOST = 16 << 20 };
+    if (growth > MOST) growth = MOST;
+    if (growth < LEAST || growth < collector->largest_growth / 2 * 3) return;
+    void *volatile block = malloc(collector->largest_growth = growth);
+    free(block);
+}
+
+// How far the heap may grow before the next collection, if this one has had to read that many
+// bytes. As the two are in proportion, each byte that is allocated costs a bounded amount of
+// marking. A small heap gets a larger share, but stays small enough for the processor's cache.
+static uint64_t growth_after(uint64_t work) {
+    enum { LEAST = 512 << 10, SMALL_FACTOR = 4, SLACK = 1280 << 10, SIXTEENTHS = 13 };
+    uint64_t growth = work / 16 * SIXTEENTHS + SLACK;
+    if (work < growth / SMALL_FACTOR) growth = work * SMALL_FACTOR;
+    return growth > LEAST ? growth : LEAST;
+}
 
 // `bytes` are about to be taken.
 static void plan_next(Runtime *runtime, uint64_t bytes) {
     uint64_t used = runtime->memory_used + (bytes <= memory_left(runtime) ? bytes : 0);
-    uint64_t growth = (used + runtime->collector->extra_work) / 16 * GROWTH;
-    uint64_t mark = used + (growth > LEAST_GROWTH ? growth : LEAST_GROWTH);
+    uint64_t growth = growth_after(used + runtime->collector->extra_work), mark = used + growth;
+    keep_pages_for(runtime->collector, growth);
     runtime->memory_mark = runtime->settings->collect_always ? 0
                            : mark < runtime->memory_limit    ? mark
                                                              : runtime->memory_limit;

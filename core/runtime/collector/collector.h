@@ -35,8 +35,9 @@ typedef struct Collector {
     size_t unscanned_count, unscanned_room;
     uint64_t batch[2 * BATCH_SIZE]; // values that look like handles
     uint32_t batch_count;
-    Indices unreported;  // marked objects that hold handles outside their windows
-    uint64_t extra_work; // in bytes: what this collection has read beside the live objects
+    Indices unreported;      // marked objects that hold handles outside their windows
+    uint64_t largest_growth; // that the C library has been told of
+    uint64_t extra_work;     // in bytes: what this collection has read beside the live objects
     Holds holds;
     uint64_t count, longest_pause, total_pause; // the times are in nanoseconds
 } Collector;
@@ -102,7 +103,19 @@ PinLevel pin_for_callbacks(Runtime *runtime, const uint64_t *locals);
 // C code has got the value from crsn. It is pinned or held, as that extension or the host needs.
 void hand_to(Runtime *runtime, const Module *module, uint64_t value);
 // Sets up the object that C has just made for that extension.
-void manage_new_object(Runtime *runtime, const Module *maker, uint64_t handle);
+void manage_in_general(Runtime *runtime, const Module *maker, uint64_t handle);
+static inline void manage_new_object(Runtime *runtime, const Module *maker, uint64_t handle) {
+    Pins *pins = &runtime->pins;
+    uint32_t origin = runtime_origin(runtime), count = pins->is_stale ? pins->floor : pins->count;
+    if (!origin || !runtime->program || !runtime->program->ops.at[origin - 1].is_edition_2 ||
+        !maker->is.reports_handles || runtime->callbacks.caller ||
+        runtime->collector->is_collecting || count == pins->room)
+        return manage_in_general(runtime, maker, handle);
+    runtime->objects.tenants[(uint32_t)handle].is_managed = true;
+    pins->handles[count] = handle;
+    pins->count = count + 1;
+    pins->is_stale = false;
+}
 // Calls `visit` with each value and handle that a definition gets.
 void visit_inputs(Runtime *runtime, const Op *op, const crsn_value *inputs,
                   void (*visit)(Runtime *runtime, uint64_t value));

@@ -1,6 +1,7 @@
 // Finding all that the roots reach. Most of the time goes into waiting for memory, so the values
 // that look like handles are gathered in batches, and each batch is fetched at once.
 #include <stdlib.h>
+#include <string.h>
 
 #include "runtime/collector/collector.h"
 #include "runtime/coroutines/coroutine.h"
@@ -145,6 +146,18 @@ void mark_values(Runtime *runtime, const uint64_t *values, uint64_t count) {
     }
 }
 
+// It is written so that the compiler tests many tenants at once.
+static bool are_all_managed(const Tenant *tenants) {
+    uint64_t all = UINT64_MAX, each;
+    for (int i = 0; i < INDEX_GROUP_SIZE; i++) {
+        memcpy(&each, &tenants[i], sizeof each);
+        all &= each;
+    }
+    Tenant common;
+    memcpy(&common, &all, sizeof common);
+    return common.is_managed;
+}
+
 void mark_unmanaged_objects(Runtime *runtime) {
     const Objects *objects = &runtime->objects;
     for (uint32_t i = 1; i < FIXED_HANDLES; i++) {
@@ -154,6 +167,8 @@ void mark_unmanaged_objects(Runtime *runtime) {
         if (object->type) report_later(runtime->collector, i);
     }
     for (uint32_t first = 0; first < objects->used && objects->groups; first += INDEX_GROUP_SIZE) {
+        if (objects->used - first >= INDEX_GROUP_SIZE && are_all_managed(&objects->tenants[first]))
+            continue;
         EACH_BIT (bit, ~objects->groups[first / INDEX_GROUP_SIZE].members) {
             uint32_t index = first + (uint32_t)bit;
             if (index >= objects->used) break;

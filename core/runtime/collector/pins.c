@@ -76,7 +76,7 @@ void hand_to(Runtime *runtime, const Module *module, uint64_t value) {
 
 // Outside any op, the host has made it, unless the assembler has. What an extension makes there is
 // mostly a named handle.
-void manage_new_object(Runtime *runtime, const Module *maker, uint64_t handle) {
+void manage_in_general(Runtime *runtime, const Module *maker, uint64_t handle) {
     uint32_t origin = runtime_origin(runtime);
     if (!runtime->program || runtime->collector->is_collecting) return;
     bool is_managed = origin ? op_is_managed(runtime, &runtime->program->ops.at[origin - 1])

@@ -9,7 +9,8 @@
 // What counts toward the memory limit is the same on all engines, so that they fault alike.
 // A coroutine's own cost covers its first few frames.
 enum { FRAME_COST = 64, FREE_FRAMES = 3 };
-enum { MOST_SPARES = 64 };
+// A collection frees many at once, and about as many are made before the next.
+enum { MOST_SPARES = 64, MOST_SPARES_WITH_COLLECTOR = 4096 };
 
 static Coroutine *take_block(Scheduler *s) {
     Coroutine *co = s->spares;
@@ -21,7 +22,8 @@ static Coroutine *take_block(Scheduler *s) {
 }
 
 static void give_block(Scheduler *s, Coroutine *co) {
-    if (!s || s->spare_count == MOST_SPARES) return free(co);
+    if (!s || s->spare_count >= (s->runtime->collector ? MOST_SPARES_WITH_COLLECTOR : MOST_SPARES))
+        return free(co);
     co->next = s->spares;
     s->spares = co;
     s->spare_count++;
