@@ -67,57 +67,73 @@ INLINE void mark_object(Runtime *runtime, uint64_t handle) {
     scan_object(runtime, (uint32_t)handle);
 }
 
-INLINE void mark_record(Runtime *runtime, uint64_t handle) {
-    const Records *records = &runtime->objects.records;
-    const Kind *kind = record_kind(records, handle);
-    if (kind && record_mark(records, kind, handle))
-        scan_later(runtime->collector, record_at(records, handle) + 1, kind->is.field_count);
-}
-
-INLINE void mark_batch(Runtime *runtime, uint32_t count) {
-    const uint64_t *batch = runtime->collector->batch;
-    const Objects *objects = &runtime->objects;
-    for (uint32_t i = 0; count > 1 && i < count; i++) {
-        if (is_record_handle(batch[i])) {
-            __builtin_prefetch(record_at(&objects->records, batch[i]));
-        } else {
-            __builtin_prefetch(&objects->tenants[(uint32_t)batch[i]]);
-            __builtin_prefetch(cell_at(objects, (uint32_t)batch[i], batch[i] >> 32 & 1));
-        }
-    }
-    // Backward, so that the first of them is scanned first, as it was mostly made first.
-    for (uint32_t i = count; i-- > 0;) {
-        if (is_record_handle(batch[i]))
-            mark_record(runtime, batch[i]);
-        else
-            mark_object(runtime, batch[i]);
-    }
-}
-
 // The ranges in which a handle's offset or index lies, as far as the heaps have grown.
 typedef struct Sieve {
     uint64_t record_bytes;
     uint32_t indices;
+    uint32_t low_half; // no handle's is larger
 } Sieve;
 
 static Sieve sieve_for(const Objects *objects) {
-    uint64_t chunks = objects->records.chunk_count;
-    return (Sieve){chunks ? (chunks - 1) * CHUNK_SIZE : 0, objects->used - FIXED_HANDLES};
+    uint64_t chunks = objects->records.chunk_count, end = chunks * CHUNK_SIZE;
+    if (end < objects->used) end = objects->used;
+    return (Sieve){chunks ? (chunks - 1) * CHUNK_SIZE : 0, objects->used - FIXED_HANDLES,
+                   end > UINT32_MAX ? UINT32_MAX : (uint32_t)end};
 }
 
+// The first test stops most integers, and the second most floats.
 INLINE bool passes(Sieve sieve, uint64_t value) {
-    return (record_offset_if_tagged(value) - CHUNK_SIZE < sieve.record_bytes) |
-           (((value >> 60) - 1 < 3) & ((uint32_t)value - FIXED_HANDLES < sieve.indices));
+    return value >> 60 && (uint32_t)value - (sieve.low_half != UINT32_MAX) <= sieve.low_half &&
+           (record_offset_if_tagged(value) - CHUNK_SIZE < sieve.record_bytes ||
+            (value >> 62 == 0 && (uint32_t)value - FIXED_HANDLES < sieve.indices));
 }
 
-// Adds the candidates among at most BATCH_SIZE values to the batch, and returns its new length.
+// Adds the candidates among the values to the batch, and returns its new length.
 INLINE uint32_t gather(uint64_t *batch, uint32_t count, Sieve sieve, const uint64_t *values,
                        uint64_t length) {
-    for (uint64_t i = 0; i < length; i++) {
-        batch[count] = values[i];
-        count += passes(sieve, values[i]);
-    }
+    for (uint64_t i = 0; i < length; i++)
+        if (passes(sieve, values[i])) batch[count++] = values[i];
     return count;
+}
+
+// Starts to fetch what marking will read. For a record, it gives the bit that says it is marked.
+INLINE MarkBit fetch(const Objects *objects, uint64_t value) {
+    if (!is_record_handle(value)) {
+        __builtin_prefetch(&objects->tenants[(uint32_t)value]);
+        __builtin_prefetch(cell_at(objects, (uint32_t)value, value >> 32 & 1));
+        return (MarkBit){0};
+    }
+    const char *record = (const char *)record_at(&objects->records, value);
+    MarkBit mark = record_mark_bit(&objects->records, value);
+    __builtin_prefetch(record);
+    __builtin_prefetch(record + 40); // a small record often reaches into the next cache line
+    __builtin_prefetch(mark.word);
+    return mark;
+}
+
+// Marks the batch's objects. It starts the next batch with the candidates in their fields, as far
+// as there is room, and returns how many those are.
+INLINE uint32_t mark_batch(Runtime *runtime, Sieve sieve, const uint64_t *batch, uint32_t count,
+                           uint64_t *next) {
+    const Records records = runtime->objects.records;
+    MarkBit marks[2 * BATCH_SIZE];
+    uint32_t found = 0;
+    for (uint32_t i = 0; i < count; i++) marks[i] = fetch(&runtime->objects, batch[i]);
+    for (uint32_t i = 0; i < count; i++) {
+        if (!marks[i].word) {
+            mark_object(runtime, batch[i]);
+            continue;
+        }
+        const Kind *kind = record_kind(&records, batch[i]);
+        if (!kind || *marks[i].word & marks[i].bit) continue;
+        *marks[i].word |= marks[i].bit;
+        const uint64_t *fields = record_at(&records, batch[i]) + 1;
+        if (found + kind->is.field_count <= 2 * BATCH_SIZE)
+            found = gather(next, found, sieve, fields, kind->is.field_count);
+        else
+            scan_later(runtime->collector, fields, kind->is.field_count);
+    }
+    return found;
 }
 
 // Texts and arrays of counts have nothing but small values, which are passed over many at a time.
@@ -141,8 +157,12 @@ void mark_values(Runtime *runtime, const uint64_t *values, uint64_t count) {
         collector->batch_count =
             gather(collector->batch, collector->batch_count, sieve, values + i, 1);
         if (collector->batch_count < BATCH_SIZE) continue;
-        mark_batch(runtime, collector->batch_count);
-        collector->batch_count = 0;
+        uint64_t full[2 * BATCH_SIZE];
+        do {
+            memcpy(full, collector->batch, collector->batch_count * sizeof *full);
+            collector->batch_count =
+                mark_batch(runtime, sieve, full, collector->batch_count, collector->batch);
+        } while (collector->batch_count >= BATCH_SIZE);
     }
 }
 
@@ -183,18 +203,21 @@ void mark_unmanaged_objects(Runtime *runtime) {
 static void scan_all(Runtime *runtime) {
     Collector *collector = runtime->collector;
     Sieve sieve = sieve_for(&runtime->objects);
+    uint64_t spare[2 * BATCH_SIZE], *batch = collector->batch, *next = spare;
     uint32_t count = collector->batch_count;
     while (count || collector->unscanned_count) {
         while (count < BATCH_SIZE && collector->unscanned_count) {
             Unscanned *span = &collector->unscanned[collector->unscanned_count - 1];
             skip_small_values(span);
             uint64_t length = span->count < BATCH_SIZE ? span->count : BATCH_SIZE;
-            count = gather(collector->batch, count, sieve, span->values, length);
+            count = gather(batch, count, sieve, span->values, length);
             span->values += length;
             collector->unscanned_count -= !(span->count -= length);
         }
-        mark_batch(runtime, count);
-        count = 0;
+        count = mark_batch(runtime, sieve, batch, count, next);
+        uint64_t *done = batch;
+        batch = next;
+        next = done;
     }
     collector->batch_count = 0;
 }

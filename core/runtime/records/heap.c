@@ -77,7 +77,10 @@ static bool divide_chunk(const Records *records, Chunk *chunk, uint32_t size) {
     }
     if (floor >= GENERATIONS - 2 * SCATTER) return false;
     free(chunk->origins);
-    *chunk = (Chunk){.size = size, .capacity = CHUNK_SIZE / size, .floor = floor};
+    *chunk = (Chunk){.size = size,
+                     .reciprocal = UINT32_MAX / size + 1,
+                     .capacity = CHUNK_SIZE / size,
+                     .floor = floor};
     for (uint32_t place = 0; place < chunk->capacity; place += GROUP_SIZE) {
         uint32_t left = chunk->capacity - place;
         chunk->groups[place / GROUP_SIZE].vacant =

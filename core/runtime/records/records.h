@@ -25,6 +25,7 @@ typedef struct Chunk {
     struct Kind *kind;       // NULL while it is among the empty ones
     uint64_t open_groups;    // a bit for each group that has a vacancy
     uint32_t size, capacity; // of each record, and how many fit
+    uint32_t reciprocal;     // as for its kind
     uint32_t taken;          // how many places are not among `vacant`
     uint32_t prepared;       // how many places have been given a first handle
     uint32_t floor;          // no place has had a later generation, in an earlier use of the chunk
@@ -91,13 +92,16 @@ static inline uint64_t *header_at(const Records *records, const Chunk *chunk, ui
     return (uint64_t *)(records->base + offset_of(records, chunk, place));
 }
 
-// Returns false if the live record was marked already.
-static inline bool record_mark(const Records *records, const Kind *kind, uint64_t handle) {
-    uint32_t place = place_of(kind, handle);
-    uint64_t *marked = &chunk_of(records, handle)->groups[place / GROUP_SIZE].marked;
-    uint64_t bit = UINT64_C(1) << place % GROUP_SIZE, before = *marked;
-    *marked = before | bit;
-    return !(before & bit);
+typedef struct MarkBit {
+    uint64_t *word, bit;
+} MarkBit;
+
+// The value need only lead into a chunk, so this does not wait for the record to be read.
+static inline MarkBit record_mark_bit(const Records *records, uint64_t handle) {
+    Chunk *chunk = chunk_of(records, handle);
+    uint64_t place = (handle & (CHUNK_SIZE - 1)) * chunk->reciprocal >> 32;
+    return (MarkBit){&chunk->groups[place / GROUP_SIZE % GROUPS_IN_CHUNK].marked,
+                     UINT64_C(1) << place % GROUP_SIZE};
 }
 
 // The place that the kind's next record will have. It must have a vacancy.

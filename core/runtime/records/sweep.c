@@ -60,6 +60,9 @@ static uint32_t sweep_group(Runtime *runtime, Chunk *chunk, uint32_t group, uint
     char *first = (char *)header_at(records, chunk, group * GROUP_SIZE);
     uint64_t key = kind->key, size = kind->size, freed = unmarked;
     uint32_t count = 0;
+    // The next group's turn comes soon.
+    for (uint64_t at = 0; size <= 64 && at < GROUP_SIZE * size; at += 64)
+        __builtin_prefetch(first + GROUP_SIZE * size + at);
     EACH_BIT (bit, unmarked) {
         uint64_t *header = (uint64_t *)(first + bit * size), handle = *header ^ key;
         bool is_retired = !is_occupied(*header),
