@@ -20,11 +20,16 @@ BUSY = r'''
 PART = "(proc down n (sub r0 n 1 (neg? (ret 0))) (call down r0) (add res0 n) (ret res0))"
 HOT = '(include "part") (loop (call down 9) (add r0 1) (cmp r0 199999 (eq? (halt res0))))'
 CONFIG = '{"extension_path": ["."], "options": {"screen": {"headless": true, "stats": false}}}'
+COLLECTING = """(edition 2) (use "dict") (record box inside) (dict-new g0)
+(for r0 0 40 (dict-set @g0 r0 (=new box (=mkbf 9))) (mkbf _ 20000))
+(try (scope (mkbf _) (fault "on purpose")) (inval? (bfcmp @(=errmsg) "on purpose" (ne? (fault @(=errmsg))))))
+(fmt @cout "{}" (=bfsz @(=bfrd @(=dict-get @g0 3) 0)))"""
 FILES = {"busy.csn": BUSY, "part.csn": PART, "hot.csn": HOT, "c.json": CONFIG}
 
 RUNS = {
     **{engine: ["-c", "c.json", "--engine", engine, "busy.csn", "word"]
        for engine in ["plain", "interp"] + ["jit"] * HAS_JIT},
+    "collecting": ["-e", COLLECTING], "check": ["--check", "-e", COLLECTING + "(sleep (=itf r0))"],
     "hot": ["hot.csn"], "errors": ["-e", "(ad r0) (fmul r0 2) (j :x) (ld r0 y)"],
     "fault": ["-e", "(call f) (proc f (fault))"], "disasm": ["--disasm", "busy.csn"],
     "describe": ["--describe", "fmt"], "trace": ["--trace", "-e", "(sym x r0) (ld x 1)"],

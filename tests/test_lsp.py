@@ -414,3 +414,21 @@ def test_signature_help(shapes, typed, label, operand):
     shown = help["signatures"][help["activeSignature"]]
     first, end = shown["parameters"][help["activeParameter"]]["label"]
     assert (shown["label"], label[first:end]) == (label, operand)
+
+
+HOLDINGS = """(record ball x) (global speed)
+(proc move b (fadd @b.x speed) (ret))
+(var (n (=argc)))
+(itf speed n) (itf n)
+(call move (=new ball n)) (mkbf r1) (bfpop r2 @r1) (tst r2)"""
+
+
+@pytest.mark.parametrize("where, phrase", [
+    ((1, 11), "a record 'ball' from line 5"), ((1, 22), "a float from line 2"),
+    ((0, 25), "a float from line 4"), ((3, 11), "an integer from line 3"),
+    ((4, 22), "a float from line 4"), ((4, 48), "an object of type 'buffer' from line 5"),
+    ((2, 6), "an integer from line 3 or a float from line 4"), ((4, 57), None)])
+def test_hover_shows_what_a_name_holds(client, where, phrase):
+    client.tell("Change", "main.csn", HOLDINGS)
+    said = client.at("hover", "main.csn", *where)["contents"]["value"]
+    assert f"Holds {phrase}." in said if phrase else "Holds" not in said, said

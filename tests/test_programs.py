@@ -14,6 +14,8 @@ import pytest
 from harness import ENGINES, TESTS, crsn, ok
 
 PROGRAMS = sorted(TESTS.glob("programs/*/*.csn"))
+# These show that a file without edition 2 is not collected.
+NEEDS_ITS_GARBAGE = {"mixed", "scopes"}
 NOTE = re.compile(r"; (expect|stderr|error|warning|fault|status|stdin|options|arguments):"
                   r" ?(.*)")
 
@@ -21,6 +23,19 @@ NOTE = re.compile(r"; (expect|stderr|error|warning|fault|status|stdin|options|ar
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("path", PROGRAMS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_program(path, engine, tmp_path):
+    check_program(path, ["--engine", engine], tmp_path)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("path", [path for path in PROGRAMS if path.parent.name != "error"
+                                  and path.stem not in NEEDS_ITS_GARBAGE],
+                         ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_program_when_collecting_at_every_chance(path, engine, tmp_path):
+    check_program(path, ["--engine", engine, "-o", "core.collect_always=true",
+                         "-o", "core.collect_edition_1=true"], tmp_path)
+
+
+def check_program(path, options, tmp_path):
     notes = [(number, *found.groups()) for number, line in enumerate(path.open(), 1)
              if (found := NOTE.search(line))]
     assert notes
@@ -29,7 +44,7 @@ def test_program(path, engine, tmp_path):
         return [text for _, kind, text in notes if kind == wanted]
 
     stdin = "".join(all_of("stdin")).encode().decode("unicode_escape").encode("latin-1")
-    result = crsn("--engine", engine, *shlex.split(" ".join(all_of("options"))), path,
+    result = crsn(*options, *shlex.split(" ".join(all_of("options"))), path,
                   *shlex.split(" ".join(all_of("arguments"))), stdin=stdin, cwd=tmp_path)
 
     wanted = [note for note in notes if note[1] in ("error", "warning", "fault")]

@@ -159,3 +159,12 @@ def test_records(prompt):
     assert ask("p") == "p = <point x=1 y=5>"
     ask("(record point y z) (var (q (=new point 7)))")
     assert ask("(add r5 @p.y @q.y)").startswith("r5 = 12")
+
+
+def test_entries_have_edition_2(prompt):
+    _, ask = prompt()
+    assert "it divides by 0" in ask("(div r0 1 r1)")
+    ask('(var (kept (=mkbf "safe")) i)')
+    ask("(for i 0 30 (mkbf _ 20_000_000))")
+    assert ask("(lds @cout @kept) (ld _ 1)").startswith("safe")
+    assert ask("i") == "i = 30"

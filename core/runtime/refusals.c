@@ -1,6 +1,7 @@
 #include "runtime/refusals.h"
 
 #include <inttypes.h>
+#include <math.h>
 
 #include "program/listing.h"
 #include "registry/signature.h"
@@ -48,6 +49,8 @@ static void list_inputs(const Runtime *runtime, const Op *op, const crsn_call *c
         if (operands[i].role & ROLE_READ) {
             begin_input(text);
             if (op->is_edition_2) signature_operand_name(op->form, index, text);
+            // The sign of a NaN depends on the engine and the processor.
+            if (parameter->hint == HINT_FLOAT && isnan(value.f)) value.f = NAN;
             list_constant((Literal){value.u, parameter->hint == HINT_FLOAT ? NOTATION_FLOAT
                                                                            : NOTATION_NEGATIVE},
                           text);
