@@ -32,7 +32,7 @@ def report(setup: Setup) -> None:
     row("", "engine", "crsn", "Lua", "/ Lua")
     for name, (ours, theirs) in FAULTS.items():
         for engine in engines():
+            script = f"{LUA} for _ = 1, {FAULTING} do {theirs} end"
             own, lua = race({"crsn": loop(engine, FAULTING, f"(try {ours} (ok? (halt 1)))"),
-                             "lua": ["lua5.4", "-e", f"{LUA} for _ = 1, {FAULTING} do {theirs} end"]},
-                            setup.runs).values()
+                             "lua": ["lua5.4", "-e", script]}, setup.runs).values()
             row(name, engine, own * 1e9 / FAULTING, lua * 1e9 / FAULTING, own / lua)

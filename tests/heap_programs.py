@@ -133,7 +133,8 @@ class Generator:
     def variables(self):
         """With enough further ones, some variables are spilled."""
         further = [f"v{number}" for number in range(self.pick([0, 0, 0, 4, 34]))]
-        return (f"(var c box {' '.join(further)})" + "".join(f"(ld {v} (=call leaf n))" for v in further),
+        return (f"(var c box {' '.join(further)})"
+                + "".join(f"(ld {v} (=call leaf n))" for v in further),
                 "".join(f"(add n @{v}.weight) (add n @{v}.weight)" for v in further))
 
     def procedure(self, index):

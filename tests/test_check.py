@@ -6,7 +6,8 @@ BALL = "(record ball x y) (record bat y width)\n"
 
 # Each program's lines are apart by "|". The warning is for its last line.
 MISTAKES = {
-    "(var (n 2)) | (fmul n 0.5)": "'fmul' reads 'n' as a float, but it holds an integer from line 2",
+    "(var (n 2)) | (fmul n 0.5)":
+        "'fmul' reads 'n' as a float, but it holds an integer from line 2",
     "(itf r0 3) | (add r0 1)": "'add' reads 'r0' as an integer, but it holds a float from line 2",
     '(var (x (=fsqrt (=itf (=argc))))) | (fmt @cout "{}" x)': "a float is written with {f}",
     '(bfsz r0 @(=mkbf)) | (fmt @cout "{.2f}" r0)': "an integer is written with {}",

@@ -32,8 +32,9 @@ def test_a_long_chain_needs_no_stack(engine):
 
 
 @each_engine
-@pytest.mark.parametrize("opening", ['(open _ "/dev/null" FILE_READ)', '(os-spawn _ r1 r2 ("true"))',
-                                     '(open _ "/dev/null" FILE_READ) (os-list _ ".")'])
+@pytest.mark.parametrize("opening", [
+    '(open _ "/dev/null" FILE_READ)', '(os-spawn _ r1 r2 ("true"))',
+    '(open _ "/dev/null" FILE_READ) (os-list _ ".")'])
 def test_it_runs_before_descriptors_run_out(engine, opening):
     def restrict():
         resource.setrlimit(resource.RLIMIT_NOFILE, (40, 40))

@@ -22,7 +22,8 @@ HOT = '(include "part") (loop (call down 9) (add r0 1) (cmp r0 199999 (eq? (halt
 CONFIG = '{"extension_path": ["."], "options": {"screen": {"headless": true, "stats": false}}}'
 COLLECTING = """(edition 2) (use "dict") (record box inside) (dict-new g0)
 (for r0 0 40 (dict-set @g0 r0 (=new box (=mkbf 9))) (mkbf _ 20000))
-(try (scope (mkbf _) (fault "on purpose")) (inval? (bfcmp @(=errmsg) "on purpose" (ne? (fault @(=errmsg))))))
+(try (scope (mkbf _) (fault "on purpose"))
+    (inval? (bfcmp @(=errmsg) "on purpose" (ne? (fault @(=errmsg))))))
 (fmt @cout "{}" (=bfsz @(=bfrd @(=dict-get @g0 3) 0)))"""
 FILES = {"busy.csn": BUSY, "part.csn": PART, "hot.csn": HOT, "c.json": CONFIG}
 

@@ -13,13 +13,15 @@ VICTIM = """
         (bfsort @(=dict-get @table "a") SORT_SIGNED key-of) !
         (var (items (=mkbf 3))) (bffill @items key-of) !
         (json-each _ value @(=json-parse "[1, 2]") ! (add last (=json-int @value)) !) !
-        (try ! (scope (mkbf _) ! (fault "inner")) (inval? (bfcmp @(=errmsg) "inner" (ne? (fault "fuse"))) !))
+        (try ! (scope (mkbf _) ! (fault "inner"))
+            (inval? (bfcmp @(=errmsg) "inner" (ne? (fault "fuse"))) !))
         (for key 0 40 (add last (=call leaf key)) !))
     (del @table) !
     (ret last))
 (proc leaf n ! (ret (=mul n n)))
 (proc key-of n ! (scope (mkbf _ 20) ! (ret (=call nested n))))
-(proc nested depth (tst depth (z? ! (ret 1))) (scope (new _ box) ! (ret (=add (=call nested (=sub depth 1)) 1))))
+(proc nested depth (tst depth (z? ! (ret 1)))
+    (scope (new _ box) ! (ret (=add (=call nested (=sub depth 1)) 1))))
 """.replace("MANY", " ".join(f"(v{i} n)" for i in range(40)) + " last").replace(
     "!", '(sub fuse 1 (z? (fault "fuse")))')
 

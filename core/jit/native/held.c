@@ -31,9 +31,9 @@ bool jit_run_has_handler(const Jit *jit, NativeCursor *cursor) {
     const uint8_t *sp = cursor->sp ?: jit->shared->native_sp;
     while (!ends_run(jit, sp)) {
         const ReturnPoint *point = return_point_at(jit, sp);
+        sp += sizeof sp + point->frame_size;
         for (const Site *site = &point->site; site; site = site->caller)
             if (handler_at(jit->analysis->program, site->op)) return true;
-        sp += sizeof sp + point->frame_size;
     }
     cursor->sp = sp + sizeof sp;
     return false;
