@@ -62,14 +62,16 @@ typedef struct Parameter {
     uint8_t role, hint;
     bool slice, optional, has_default, repeats, needs_items;
     bool is_routine;
-    uint8_t arity;        // of that: 1 + the one that it needs, or 0 for any
-    bool is_indexed;      // it needs items, but may also be of a type that has `get_item`
-    bool is_subscript;    // it is listed in brackets, after the operand before it
-    bool is_record;       // the name of a kind of record
-    bool is_alike;        // a result that is an integer if all the inputs are
-    bool is_new;          // a result that is the handle of a new object
-    const char *new_type; // the name of that object's type; or NULL
-    uint64_t fallback;
+    uint8_t arity;     // of that: 1 + the one that it needs, or 0 for any
+    bool is_indexed;   // it needs items, but may also be of a type that has `get_item`
+    bool is_subscript; // it is listed in brackets, after the operand before it
+    bool is_record;    // the name of a kind of record
+    bool is_alike;     // a result that is an integer if all the inputs are
+    bool is_new;       // a result that is the handle of a new object
+    union {
+        uint64_t fallback;    // if it has a default
+        const char *new_type; // if it is new: the name of the object's type, or NULL
+    };
     const Type *type;
 } Parameter;
 
