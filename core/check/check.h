@@ -59,11 +59,9 @@ const char *describe_value_at(const Checker *c, Position position, const char *n
 // results.c
 void check_results(Checker *c);
 
-static inline bool reads_register(const Operand *operand) {
-    return operand->place == PLACE_REGISTER && (operand->role != ROLE_WRITE || operand->indirect);
-}
-static inline bool writes_register(const Operand *operand) {
-    return operand->place == PLACE_REGISTER && operand->role & ROLE_WRITE && !operand->indirect;
+// Whether the alias is a name in that routine; NULL stands for the root.
+static inline bool alias_is_visible(const Alias *alias, const Scope *routine) {
+    return alias->scope == GLOBAL_SCOPE || alias->scope == (routine ? routine->id : ROOT_SCOPE);
 }
 static inline uint32_t unit_called(const Checker *c, const Op *call) {
     return c->analysis.unit_of[c->program->routines.at[call->target]->entry];

@@ -30,7 +30,7 @@ static void warn_unwritten(Checker *c, uint32_t op, uint64_t number) {
     if (!name) return;
     EACH (alias, program->aliases)
         if (alias->number == number && alias->last_use > op && alias->first <= op &&
-            (alias->scope == GLOBAL_SCOPE || alias->scope == (routine ? routine->id : ROOT_SCOPE)))
+            alias_is_visible(alias, routine))
             name = alias->name;
     WARN(c, op, "'%s' is read, but never written%s, so it is always 0", name,
          !is_local ? ""

@@ -195,9 +195,9 @@ void jit_discard_task(Jit *jit, NativeTask *task);
 // Lets a new coroutine start in native code, if its routine has some.
 void jit_prepare_start(Jit *jit, NativeTask *task, const Routine *routine,
                        const uint64_t *arguments);
+typedef enum TaskState { RUNS_NOW, IS_PARKED, IS_SUSPENDED } TaskState;
 // Marks the registers of a coroutine's native frames, or with NULL those of the program's. Returns
 // whether the innermost frame is among them, rather than the interpreter's.
-typedef enum TaskState { RUNS_NOW, IS_PARKED, IS_SUSPENDED } TaskState;
 bool jit_report_frames(Jit *jit, NativeTask *task, TaskState state);
 // Makes the current coroutine, which `waits`, look as it would after JIT_STOPPED.
 void jit_stop_waiting(Jit *jit, NativeTask *task);

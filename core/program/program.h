@@ -197,6 +197,21 @@ static inline const Operand *op_operands(const Program *program, const Op *op) {
     return op->operand_count ? program->operands.at + op->first_operand : NULL;
 }
 
+static inline bool reads_register(const Operand *operand) {
+    return operand->place == PLACE_REGISTER && (operand->role != ROLE_WRITE || operand->indirect);
+}
+static inline bool writes_register(const Operand *operand) {
+    return operand->place == PLACE_REGISTER && operand->role & ROLE_WRITE && !operand->indirect;
+}
+
+// The parameter that the op reads the operand for; or NULL. In a short form the first operand is
+// both the result and the first input, and this gives the input's parameter.
+static inline const Parameter *parameter_read(const Op *op, const Operand *operand) {
+    if (op->kind >= OP_NOP || !(operand->role & ROLE_INPUT)) return NULL;
+    const Parameter *parameter = &op->form->parameters.at[operand->parameter];
+    return parameter->role == ROLE_WRITE ? &op->form->parameters.at[op->form->outputs] : parameter;
+}
+
 // Where a skip lands. Returns NULL, or why it may not.
 const char *program_skip(const Program *program, uint32_t from, uint64_t distance, uint32_t *to);
 uint32_t program_switch(const Op *op, uint64_t value); // where it leads

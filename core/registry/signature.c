@@ -193,7 +193,8 @@ void signature_usage(const Form *form, bool short_form, Text *text) {
     text_put(text, ")");
 }
 
-void signature_operand_name(const Form *form, uint32_t index, Text *text) {
+void signature_operand_name(const Form *form, const Parameter *parameter, Text *text) {
+    size_t index = (size_t)(parameter - form->parameters.at);
     const char *at = form->is.signature;
     if (accept(&at, "XX=")) at += strcspn(at, " ");
     for (at += strspn(at, " "); index--; at += strspn(at, " ")) at += strcspn(at, " ");

@@ -11,4 +11,4 @@ const char *signature_parse(Form *form, const Registry *registry, Pool *pool);
 // How the form is written in a program, such as "(add Wr Rd Rd)" or, in short, "(add RW Rd)".
 void signature_usage(const Form *form, bool short_form, Text *text);
 // Adds the name of that parameter and a space, if it has a name.
-void signature_operand_name(const Form *form, uint32_t index, Text *text);
+void signature_operand_name(const Form *form, const Parameter *parameter, Text *text);

@@ -293,9 +293,7 @@ static void begin_op(Runtime *runtime, const Op *op) {
 OUT_OF_LINE void pin_operands(const Execution *e, const Op *op) {
     const Operand *operands = op_operands(e->runtime->program, op);
     for (uint32_t i = 0; i < op->operand_count; i++)
-        if (operands[i].place == PLACE_REGISTER &&
-            (operands[i].role != ROLE_WRITE || operands[i].indirect))
-            pin_if_handle(e->runtime, direct_value(e, &operands[i]));
+        if (reads_register(&operands[i])) pin_if_handle(e->runtime, direct_value(e, &operands[i]));
 }
 
 INLINE uint32_t run_op(Runtime *runtime, const Op *op, uint64_t *locals, uint32_t flags) {

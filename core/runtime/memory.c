@@ -81,11 +81,16 @@ void memory_free_spares(Runtime *runtime) {
             runtime->spares.first[class] = header->next_spare;
 }
 
+// With the header. A size that overflows is UINT64_MAX, which no limit allows.
+static inline uint64_t block_size(uint64_t count, size_t size) {
+    uint64_t bytes;
+    bool overflows = __builtin_mul_overflow(count, size, &bytes) ||
+                     __builtin_add_overflow(bytes, sizeof(Header), &bytes);
+    return overflows ? UINT64_MAX : bytes;
+}
+
 static void *reallocate(Runtime *runtime, Header *old, uint64_t count, size_t size, bool zero) {
-    uint64_t bytes, had = old ? old->size : 0;
-    if (__builtin_mul_overflow(count, size, &bytes) ||
-        __builtin_add_overflow(bytes, sizeof *old, &bytes))
-        bytes = UINT64_MAX;
+    uint64_t bytes = block_size(count, size), had = old ? old->size : 0;
     uint64_t before = runtime->memory_used;
     // Giving memory back succeeds even under a limit that a host has since lowered.
     bool shrinks = old && bytes <= had;
@@ -146,10 +151,8 @@ void *memory_extend(Runtime *runtime, void *block, uint64_t count, size_t size) 
 }
 
 uint64_t memory_growth(const void *block, uint64_t count, size_t size) {
-    uint64_t bytes, had = block ? ((const Header *)block - 1)->size : 0;
-    if (__builtin_mul_overflow(count, size, &bytes) ||
-        __builtin_add_overflow(bytes, sizeof(Header), &bytes))
-        return UINT64_MAX;
+    uint64_t bytes = block_size(count, size), had = block ? ((const Header *)block - 1)->size : 0;
+    if (bytes == UINT64_MAX) return bytes;
     return bytes > had ? bytes - had : 0;
 }
 

@@ -39,16 +39,13 @@ static void begin_input(Text *text) { text_put(text, text->length ? " and " : " 
 static void list_inputs(const Runtime *runtime, const Op *op, const crsn_call *call, Text *text) {
     const Operand *operands = op_operands(runtime->program, op);
     for (uint32_t i = 0, input = 0; i < op->operand_count; i++) {
-        if (!(operands[i].role & ROLE_INPUT)) continue;
-        uint32_t index = operands[i].parameter;
-        if (op->form->parameters.at[index].role == ROLE_WRITE)
-            index = op->form->outputs; // the short form
-        const Parameter *parameter = &op->form->parameters.at[index];
+        const Parameter *parameter = parameter_read(op, &operands[i]);
+        if (!parameter) continue;
         crsn_value value = call->in[input++];
         uint64_t count;
         if (operands[i].role & ROLE_READ) {
             begin_input(text);
-            if (op->is_edition_2) signature_operand_name(op->form, index, text);
+            if (op->is_edition_2) signature_operand_name(op->form, parameter, text);
             // The sign of a NaN depends on the engine and the processor.
             if (parameter->hint == HINT_FLOAT && isnan(value.f)) value.f = NAN;
             list_constant((Literal){value.u, parameter->hint == HINT_FLOAT ? NOTATION_FLOAT

@@ -30,13 +30,6 @@ const Operand *field_operand(const Program *program, const Op *op) {
     return NULL;
 }
 
-const Parameter *parameter_read(const Op *op, const Operand *operand) {
-    if (op->kind >= OP_NOP || operand->role == ROLE_ITEM || !(operand->role & ROLE_INPUT))
-        return NULL;
-    const Parameter *parameter = &op->form->parameters.at[operand->parameter];
-    return parameter->role == ROLE_WRITE ? &op->form->parameters.at[op->form->outputs] : parameter;
-}
-
 static bool is_copy(const Op *op) { return op->operand_count == 2 && is_core_op(op, "ld"); }
 
 bool passes_on(const Program *program, const Op *op, const Operand *operand) {
@@ -93,19 +86,6 @@ static void write_cell(const Frame *frame, Cell *cell, Value value) {
 static Cell *global_cell(const Frame *frame, uint64_t number) {
     return &frame->inference->globals[number >= FIRST_GLOBAL ? BANK_SIZE + number - FIRST_GLOBAL
                                                              : number - REGISTER_G];
-}
-
-static Value *find_slot(const UnitValues *unit, Value *values, uint64_t number) {
-    uint32_t low = 0, high = unit->registers.count;
-    while (low < high) {
-        uint32_t middle = low + (high - low) / 2;
-        if (unit->registers.at[middle] == number) return &values[middle];
-        if (unit->registers.at[middle] < number)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return NULL;
 }
 
 Value value_in(Frame *frame, uint64_t number) {
@@ -277,8 +257,6 @@ static void call_routine(Frame *frame, const Operand *operands) {
     }
     if (!frame->is_replay) arrive_at(inference, routine->entry, inference->entry_values, 0);
     note_reader(frame, &callee->callers);
-    if (!callee->at_return)
-        callee->at_return = NEW_ARRAY(inference->pool, Value, callee->registers.count + BANK_SIZE);
     resume(frame, callee_of(analysis, op_of(frame)), callee, true);
 }
 
@@ -287,7 +265,6 @@ static void return_from(Frame *frame, const Operand *operands) {
     UnitValues *unit = frame->unit;
     uint32_t count = unit->registers.count;
     bool has_changed = false;
-    if (!unit->at_return) unit->at_return = NEW_ARRAY(inference->pool, Value, count + BANK_SIZE);
     for (uint32_t slot = 0; slot < count; slot++)
         if (is_global(inference->program, unit->registers.at[slot]))
             has_changed |= join_value(inference, &unit->at_return[slot], frame->values[slot]);

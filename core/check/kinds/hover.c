@@ -16,10 +16,8 @@ static bool is_named(const Frame *frame, const Operand *operand, const Question 
     if (operand->place != PLACE_REGISTER || operand->is_temporary) return false;
     if (register_parse(q->name) >= 0) return operand->value == (uint64_t)register_parse(q->name);
     const Scope *routine = program_scope_at(program, frame->op);
-    uint32_t scope = routine ? routine->id : ROOT_SCOPE;
     EACH (alias, program->aliases)
-        if (alias->number == operand->value &&
-            (alias->scope == GLOBAL_SCOPE || alias->scope == scope) &&
+        if (alias->number == operand->value && alias_is_visible(alias, routine) &&
             (q->alias ? alias == q->alias : strcmp(alias->name, q->name) == 0))
             return true;
     return false;

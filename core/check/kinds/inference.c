@@ -75,6 +75,14 @@ static int by_number(const void *a, const void *b) {
            (*(const uint32_t *)a < *(const uint32_t *)b);
 }
 
+Value *find_slot(const UnitValues *unit, Value *values, uint64_t number) {
+    const Indices *all = &unit->registers;
+    const uint32_t *found = all->count ? bsearch(&(uint32_t){(uint32_t)number}, all->at, all->count,
+                                                 sizeof *all->at, by_number)
+                                       : NULL;
+    return found ? &values[found - all->at] : NULL;
+}
+
 static void keep_each_once(Indices *numbers) {
     uint32_t kept = 0;
     if (numbers->count) qsort(numbers->at, numbers->count, sizeof *numbers->at, by_number);
@@ -109,6 +117,7 @@ static uint32_t give_slots(Inference *inference) {
     for (uint32_t i = 0; i < inference->checker->analysis.units.count; i++) {
         UnitValues *unit = &inference->units[i];
         keep_each_once(&unit->registers);
+        unit->at_return = NEW_ARRAY(inference->pool, Value, unit->registers.count + BANK_SIZE);
         if (unit->registers.count > most) most = unit->registers.count;
         if ((uint64_t)unit->registers.count * unit->block_count <= MOST_VALUES_OF_A_UNIT) continue;
         unit->shared = NEW_ARRAY(inference->pool, Value, unit->registers.count);

@@ -6,14 +6,14 @@
 
 #include "check/check.h"
 
-// The first three have a Provenance each.
+// The sorts of value whose origin a warning can name.
 typedef enum Sort { SORT_INTEGER, SORT_FLOAT, SORT_OBJECT, SORT_COUNT } Sort;
 
 enum {
     MAY_BE_INTEGER = 1 << SORT_INTEGER,
     MAY_BE_FLOAT = 1 << SORT_FLOAT,
     MAY_BE_OBJECT = 1 << SORT_OBJECT,
-    MAY_BE_ZERO = 1 << 3, // which is as good an integer as it is a float, or the lack of an object
+    MAY_BE_ZERO = 1 << 3, // 0 is right as an integer, as a float, and as "no object"
     MAY_BE_ROUTINE = 1 << 4,
     MAY_BE_DELETED = 1 << 5, // an object, but its scope has ended
     MAY_BE_ANYTHING = 1 << 6,
@@ -27,8 +27,8 @@ typedef struct Provenance {
     uint32_t web;      // or 0
 } Provenance;
 
-// Who deletes an object: nobody that this frame knows of, or whatever scope its caller is in. From
-// there on, each number stands for one more scope of this frame.
+// The scope that will delete an object. OWNER_CALLER is whatever scope the frame's caller is in,
+// OWNER_CALLER + 1 is the frame's own outermost scope, and so on inward.
 enum { OWNER_UNKNOWN, OWNER_CALLER };
 
 typedef struct Value {
@@ -74,9 +74,9 @@ typedef struct Block {
 
 typedef struct UnitValues {
     Indices registers; // that it names, in order. Each has the slot of its index
-    Value *at_return;  // by slot, and then the results; NULL until a ret is reached
+    Value *at_return;  // what its rets leave: by slot, and then the results
     Value *shared;     // if the unit is too large for each block to have values of its own
-    Indices callers;   // the blocks to visit again if that changes
+    Indices callers;   // the blocks to visit again if `at_return` changes
     uint32_t block_count;
 } UnitValues;
 
@@ -113,6 +113,8 @@ void infer(Inference *inference, const Checker *checker);
 typedef void (*Visitor)(Frame *frame, void *context);
 void replay(Inference *inference, Visitor visit, void *context);
 void arrive_at(Inference *inference, uint32_t op, const Value *values, uint16_t depth);
+// The entry of `values` for that register; NULL if the unit never names the register.
+Value *find_slot(const UnitValues *unit, Value *values, uint64_t number);
 void revisit(Inference *inference, const Indices *blocks);
 
 // effects.c
@@ -124,8 +126,6 @@ static inline bool is_global(const Program *program, uint64_t number) {
     return number >= REGISTER_G && number < first_spill(program);
 }
 Value constant_value(Inference *inference, const Operand *operand, Position position, uint32_t id);
-// The parameter that the op reads the operand for; or NULL.
-const Parameter *parameter_read(const Op *op, const Operand *operand);
 // Whether the op hands the operand's value on unchanged, to a place that the inference follows.
 bool passes_on(const Program *program, const Op *op, const Operand *operand);
 // The operand that names the field which the op reads or writes; or NULL.

@@ -58,7 +58,7 @@ static const char *name_register(const Program *program, uint32_t op, uint64_t n
     const char *name = program_variable(program, op, number);
     EACH (alias, program->aliases)
         if (alias->number == number && alias->first <= op && alias->last_use && !name &&
-            (alias->scope == GLOBAL_SCOPE || alias->scope == (routine ? routine->id : ROOT_SCOPE)))
+            alias_is_visible(alias, routine))
             name = alias->name;
     return name ?: number < REGISTER_COUNT ? register_name((unsigned)number) : NULL;
 }

@@ -36,7 +36,7 @@ typedef struct Collector {
     uint64_t batch[2 * BATCH_SIZE]; // values that look like handles
     uint32_t batch_count;
     Indices unreported;      // marked objects that hold handles outside their windows
-    uint64_t largest_growth; // that the C library has been told of
+    uint64_t largest_growth; // so far; see keep_pages_for
     uint64_t extra_work;     // in bytes: what this collection has read beside the live objects
     Holds holds;
     uint64_t count, longest_pause, total_pause; // the times are in nanoseconds
@@ -68,12 +68,14 @@ static inline bool op_is_managed(const Runtime *runtime, const Op *op) {
     return op->is_edition_2 || runtime->settings->collect_edition_1;
 }
 
-// mark.c. The first may keep the pointer until mark_all has run; the second is done with it.
+// mark.c
+// It reads the values later, so they must stay in place until mark_all has run.
 void mark_lasting(Runtime *runtime, const uint64_t *values, uint64_t count);
+// It reads the values at once.
 void mark_values(Runtime *runtime, const uint64_t *values, uint64_t count);
 static inline void mark_value(Runtime *runtime, uint64_t value) { mark_values(runtime, &value, 1); }
 void mark_unmanaged_objects(Runtime *runtime);
-void mark_all(Runtime *runtime); // that those reach
+void mark_all(Runtime *runtime); // that the marked objects reach
 
 // roots.c
 void mark_roots(Runtime *runtime);
@@ -94,15 +96,16 @@ static inline void pin_if_handle(Runtime *runtime, uint64_t value) {
     if (crsn_may_be_handle(value)) pin_handle(runtime, value);
 }
 void unpin(Runtime *runtime, uint64_t handle);
-// Makes the pins so far, and the frame's registers, outlast the routines that the op calls. Returns
-// what to go back to afterwards.
 typedef struct PinLevel {
     uint32_t base, floor;
 } PinLevel;
+// Makes the pins so far, and the frame's registers, outlast the routines that the op calls. Returns
+// the level to go back to afterwards.
 PinLevel pin_for_callbacks(Runtime *runtime, const uint64_t *locals);
 // C code has got the value from crsn. It is pinned or held, as that extension or the host needs.
 void hand_to(Runtime *runtime, const Module *module, uint64_t value);
-// Sets up the object that C has just made for that extension.
+// Decides whether an object that an extension has just made is managed, and pins or holds it.
+// Callers use manage_new_object, which does the commonest case inline.
 void manage_in_general(Runtime *runtime, const Module *maker, uint64_t handle);
 static inline void manage_new_object(Runtime *runtime, const Module *maker, uint64_t handle) {
     Pins *pins = &runtime->pins;
@@ -123,7 +126,7 @@ void visit_inputs(Runtime *runtime, const Op *op, const crsn_value *inputs,
 typedef void Definition(crsn_call *call);
 Definition *definition_for(const Program *program, const Op *op);
 
-// holds.c. The first two ignore a value that is no live handle.
+// holds.c. hold and let_go ignore a value that is no live handle.
 void hold(Runtime *runtime, uint64_t value, HolderKind holder);
 void let_go(Runtime *runtime, uint64_t handle); // as far as the host holds it
 bool is_held(const Runtime *runtime, uint64_t handle);

@@ -71,7 +71,7 @@ INLINE void mark_object(Runtime *runtime, uint64_t handle) {
 typedef struct Sieve {
     uint64_t record_bytes;
     uint32_t indices;
-    uint32_t low_half; // no handle's is larger
+    uint32_t low_half; // the most that the low 32 bits of a handle can be
 } Sieve;
 
 static Sieve sieve_for(const Objects *objects) {
@@ -81,7 +81,8 @@ static Sieve sieve_for(const Objects *objects) {
                    end > UINT32_MAX ? UINT32_MAX : (uint32_t)end};
 }
 
-// The first test stops most integers, and the second most floats.
+// The first test stops most integers, and the second most floats. Many floats have 0 as their low
+// half, which no handle has unless the heap is over 4 GB; subtracting 1 makes that fail too.
 INLINE bool passes(Sieve sieve, uint64_t value) {
     return value >> 60 && (uint32_t)value - (sieve.low_half != UINT32_MAX) <= sieve.low_half &&
            (record_offset_if_tagged(value) - CHUNK_SIZE < sieve.record_bytes ||
