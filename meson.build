@@ -54,7 +54,7 @@ extension_options = {
 }
 # A folder of their own keeps these from replacing a plugin of the same name that a user installed.
 library_options = extension_options + {'install_dir': extension_dir / 'standard'}
-library_extensions = ['dict', 'text', 'regex', 'json', 'os', 'sound']
+library_extensions = ['dict', 'text', 'regex', 'json', 'os', 'sound', 'net', 'c']
 subdir('common')
 
 # These are opened when they are first needed, so they are not linked. Each is a macro's name, the

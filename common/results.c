@@ -94,6 +94,14 @@ Excerpt excerpt_of_utf8(const void *bytes, size_t count) {
     return excerpt_of(text, decode_utf8(bytes, count < ENOUGH ? count : ENOUGH, text));
 }
 
+char *string_of(crsn_call *call, const crsn_list *text) {
+    char *string = call->host->to_string(call->host, text);
+    if (!string)
+        REFUSE(call, "%s holds a NUL, or a value that is no character",
+               excerpt_of(text->items, text->count).text);
+    return string;
+}
+
 void expand_loop(crsn_expansion *x, const crsn_node *form, uint32_t operands, const char *usage,
                  const char *source) {
     for (uint32_t i = 1; i <= operands; i++)

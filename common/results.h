@@ -56,6 +56,9 @@ typedef struct Excerpt {
 Excerpt excerpt_of(const uint64_t *text, size_t count);
 Excerpt excerpt_of_utf8(const void *bytes, size_t count);
 
+// A text as a string, to be released; or it refuses, and returns NULL.
+char *string_of(crsn_call *call, const crsn_list *text);
+
 // For syntax that loops: emits the template if the form has that many operands before its body.
 void expand_loop(crsn_expansion *x, const crsn_node *form, uint32_t operands, const char *usage,
                  const char *source);

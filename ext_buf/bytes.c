@@ -8,21 +8,16 @@
 enum { WIDTHS = 4, READ_AT_ONCE = 1 << 16 };
 
 // Programs add bytes through the window, so its cursor says how many there are.
-typedef struct ByteArray {
-    crsn_bytes writer;
-    uint8_t *at;
-} ByteArray;
-
 static Bytes bytes_of(const crsn_object *object) {
-    const ByteArray *array = object->data;
-    return (Bytes){array->at, (size_t)(array->writer.next - array->at),
-                   (size_t)(array->writer.end - array->at)};
+    const crsn_byte_array *array = object->data;
+    return (Bytes){array->start, (size_t)(array->writer.next - array->start),
+                   (size_t)(array->writer.end - array->start)};
 }
 
 // After any change to what bytes_of has given.
 static void put_back(const crsn_object *object, Bytes bytes) {
-    *(ByteArray *)object->data =
-        (ByteArray){{bytes.at + bytes.count, bytes.at + bytes.room}, bytes.at};
+    *(crsn_byte_array *)object->data =
+        (crsn_byte_array){{bytes.at + bytes.count, bytes.at + bytes.room}, bytes.at};
 }
 
 static uint32_t write_bulk(crsn_host *host, crsn_object *object, const uint8_t *from,
@@ -37,8 +32,29 @@ static uint32_t write_byte(crsn_host *host, crsn_object *object, uint64_t value)
 }
 
 static void destroy(crsn_host *host, crsn_object *object) {
-    host->release(host, ((ByteArray *)object->data)->at);
-    host->release(host, object->data);
+    crsn_byte_array *array = object->data;
+    if (array) host->release(host, array->start);
+    host->release(host, array);
+}
+
+static void attach(crsn_object *object, crsn_byte_array *array, Bytes bytes) {
+    object->data = array;
+    object->writer = &array->writer;
+    object->byte_max = UINT8_MAX;
+    put_back(object, bytes);
+}
+
+// The first append also sets up an object that another extension has asked for.
+static void append(crsn_host *host, crsn_object *object, const uint64_t *items, uint64_t count) {
+    if (!object->data) {
+        crsn_byte_array *array = host->allocate(host, 1, sizeof *array);
+        uint8_t *start = array ? host->allocate(host, 1, 1) : NULL;
+        if (!start) return host->release(host, array);
+        attach(object, array, (Bytes){start});
+    }
+    for (uint64_t i = 0; i < count && !host->stopping(host); i++)
+        if (write_byte(host, object, items[i]))
+            host->fault(host, "an object of type 'bytes' cannot take a value above 255");
 }
 
 const crsn_type bytes_type = {sizeof(crsn_type),
@@ -46,21 +62,20 @@ const crsn_type bytes_type = {sizeof(crsn_type),
                               NULL,
                               write_byte,
                               destroy,
+                              append,
                               .write_bulk = write_bulk,
                               .get_item = "bytes-get8",
                               .set_item = "bytes-set8",
-                              .count_items = "bytes-size"};
+                              .count_items = "bytes-size",
+                              .is_byte_array = true};
 
 // It takes over the bytes.
 static void give_array(crsn_call *call, Bytes bytes) {
     crsn_host *host = call->host;
-    ByteArray *array = bytes.at ? host->allocate(host, 1, sizeof *array) : NULL;
+    crsn_byte_array *array = bytes.at ? host->allocate(host, 1, sizeof *array) : NULL;
     crsn_object *object = array ? host->create(host, &bytes_type) : NULL;
     if (!object) return host->release(host, bytes.at), host->release(host, array);
-    object->data = array;
-    object->writer = &array->writer;
-    object->byte_max = UINT8_MAX;
-    put_back(object, bytes);
+    attach(object, array, bytes);
     call->out[0].u = object->handle;
 }
 
@@ -91,8 +106,9 @@ static void run_size(crsn_call *call) { give_integer(call, bytes_in(call->in).co
 // Gives the size, and stores where the bytes are.
 static crsn_ref lower_extent(crsn_lowering *l, crsn_ref *at) {
     crsn_ref array = l->object_data(l, l->in[0]);
-    *at = l->load_field(l, array, offsetof(ByteArray, at));
-    return l->binary(l, CRSN_SUB, l->load_cursor(l, array, offsetof(ByteArray, writer.next)), *at);
+    *at = l->load_field(l, array, offsetof(crsn_byte_array, start));
+    return l->binary(l, CRSN_SUB, l->load_cursor(l, array, offsetof(crsn_byte_array, writer.next)),
+                     *at);
 }
 
 static void lower_size(crsn_lowering *l) {
@@ -184,7 +200,15 @@ static void run_read(crsn_call *call) {
     call->flags = most && !bytes.count ? CRSN_EOF : 0;
 }
 
+// The host copies the bytes before it waits. So the array is not kept from the other coroutines,
+// who may well want to send it too. Writing nothing to it waits until none of them is filling it.
 static void run_write(crsn_call *call) {
+    crsn_host *host = call->host;
+    uint64_t stream = call->in[0].object->handle;
+    host->write_bulk(host, call->in[1].object, (const uint8_t *)"", 0, false);
+    if (host->stopping(host)) return;
+    if (call->in[0].object->handle != stream)
+        return host->fault(host, "another coroutine has deleted an object that is in use");
     Bytes bytes = bytes_in(call->in + 1);
     Range range;
     if (!range_of(call, 2, bytes.count, &range)) return;
@@ -227,7 +251,7 @@ const crsn_instruction bytes_instructions[] = {
     {"bytes-read", "@bytes @Obj'stream [Rd.unsigned'count]", run_read, 0,
      "Replace the bytes with that many from a stream, or with all that it has left; eof if it had "
      "none."},
-    {"bytes-write", "@Obj'stream @bytes " RANGE, run_write, 0,
+    {"bytes-write", "@Obj'stream @bytes " RANGE, run_write, CRSN_SHARES_OBJECTS,
      "Write a range to a stream, as it is."},
     {0},
 };

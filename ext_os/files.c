@@ -10,14 +10,6 @@
 
 #include "os.h"
 
-char *string_of(crsn_call *call, const crsn_list *text) {
-    char *string = call->host->to_string(call->host, text);
-    if (!string)
-        REFUSE(call, "%s holds a NUL, or a value that is no character",
-               excerpt_of(text->items, text->count).text);
-    return string;
-}
-
 void refuse_for_errno(crsn_call *call) {
     REFUSE(call, "%s", call->host->error_text(call->host, errno));
 }

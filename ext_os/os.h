@@ -25,8 +25,7 @@ enum {
     OS_KEY_OTHER
 };
 
-// files.c. A text as a string, to be released; or it refuses, and returns NULL.
-char *string_of(crsn_call *call, const crsn_list *text);
+// files.c
 void refuse_for_errno(crsn_call *call);
 
 // processes.c

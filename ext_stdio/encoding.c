@@ -39,7 +39,7 @@ size_t encoding_peek(crsn_host *host, Stream *stream, size_t offset, uint32_t *c
                             : crsn_utf8_decode(bytes, available, code);
         if (length) return length;
         size_t filled = input_fill(host, stream, offset + available + 1) - offset;
-        if (filled == available) return stream->flow == ENDED ? available : 0;
+        if (filled == available) return stream->flow == ENDED || stream->socket ? available : 0;
         available = filled;
     }
 }

@@ -71,6 +71,7 @@ static crsn_object *wrap_file(crsn_host *host, Stream opened, const char *path, 
 
 crsn_object *stream_of_pipe(crsn_host *host, int fd, const char *name, uint32_t mode,
                             crsn_object *partner) {
+    if (mode & CRSN_STREAM_SOCKET) return socket_open(host, fd, mode);
     Stream opened = {
         .fd = fd, .is_file = true, .is_pipe = true, .partner = partner ? partner->handle : 0};
     return wrap_file(host, opened, name, mode);

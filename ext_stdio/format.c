@@ -47,7 +47,7 @@ static uint64_t put_quickly(crsn_object *to, const uint64_t *text, uint64_t coun
         done = count < room ? count : room;
         if (done) memcpy(to->list.items + to->list.count, text, done * sizeof *text);
         to->list.count += done;
-    } else if (to->type == &output_type) {
+    } else if (to->type == &output_type || to->type == &socket_type) {
         uint8_t *next = to->writer->next, *end = to->writer->end;
         for (uint32_t most = to->byte_max; done < count && next < end && text[done] <= most;)
             *next++ = (uint8_t)text[done++];
@@ -66,7 +66,7 @@ static bool is_buffer(State *state, const crsn_object *object) {
 
 static uint32_t deliver(crsn_host *host, crsn_object *to, const uint64_t *text, uint64_t count) {
     uint32_t flags = 0;
-    bool is_stream = to->type == &output_type;
+    Stream *stream = output_of(to);
     if (is_buffer(host->state, to) && count > to->capacity - to->list.count) {
         host->append(host, to, text, count);
         return 0;
@@ -74,13 +74,13 @@ static uint32_t deliver(crsn_host *host, crsn_object *to, const uint64_t *text, 
     for (const uint64_t *at = text, *end = text + count; at < end; at++) {
         if ((at += put_quickly(to, at, (uint64_t)(end - at))) == end) break;
         // Bytes that came in as bad UTF-8 go out as they were.
-        if (is_stream && *at >= ESCAPED_BYTE + 0x80 && *at <= ESCAPED_BYTE + 0xff)
-            flags |= output_bytes(host, to->data, &(uint8_t){(uint8_t)*at}, 1);
+        if (stream && *at >= ESCAPED_BYTE + 0x80 && *at <= ESCAPED_BYTE + 0xff)
+            flags |= output_bytes(host, stream, &(uint8_t){(uint8_t)*at}, 1);
         else
             flags |= host->write(host, to, *at);
-        if (flags & CRSN_EOF || host->stopping(host)) break;
+        if (flags & CRSN_EOF || host->stopping(host)) return flags;
     }
-    return flags;
+    return stream && stream->socket ? flags | socket_end_message(stream->socket) : flags;
 }
 
 void run_fmt(crsn_call *call) {

@@ -93,6 +93,7 @@ static bool make_room(crsn_host *host, Stream *stream, size_t count) {
 
 size_t input_fill(crsn_host *host, Stream *stream, size_t count) {
     const crsn_bytes *window = &stream->window;
+    if (stream->socket) return socket_fill(stream->socket, count);
     if (!stream_prepare(host, stream)) return 0;
     while ((size_t)(window->end - window->next) < count && stream->flow == FLOWING &&
            make_room(host, stream, count + (stream->converter ? ROOM_FOR_CHARACTER : 0)) &&

@@ -125,18 +125,21 @@ static size_t take_characters(Line *line, const crsn_object *source, size_t left
 static bool line_from_stream(Line *line, crsn_object *source) {
     crsn_host *host = line->host;
     bool has_feed = false;
+    if (!input_take_turn(source)) return false;
     encoding_detect(host, source);
     size_t length = measure_line(host, source, &has_feed), unit = unit_of(source);
     size_t ending = has_feed ? unit : 0;
     if (!has_feed && host->stopping(host)) return false;
-    if (!has_feed && !length) line->flags = CRSN_EOF;
     if (has_feed && length && is_unit(source, length - unit, '\r')) length -= unit, ending += unit;
+    if (source->type == &socket_type && socket_drops(source->data, length, has_feed))
+        length = ending = 0;
+    if (!ending && !length) line->flags = CRSN_EOF;
     if (!prepare(line, length < CHUNK ? length + 1 : CHUNK)) return false;
     while (length) {
         if (line->count == line->room && !deliver(line)) return false;
         length -= take_characters(line, source, length);
     }
-    ((Stream *)source->data)->window.next += ending;
+    if (ending) input_of(source)->window.next += ending;
     return true;
 }
 
@@ -170,8 +173,7 @@ static bool line_from_object(Line *line, crsn_object *source) {
 static void run_rdline(crsn_call *call) {
     crsn_object *source = call->in[1].object;
     Line line = {.host = call->host, .buffer = call->in[0].object};
-    if ((source->type == &input_type ? line_from_stream : line_from_object)(&line, source))
-        deliver(&line);
+    if ((input_of(source) ? line_from_stream : line_from_object)(&line, source)) deliver(&line);
     call->flags = line.flags;
 }
 

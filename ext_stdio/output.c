@@ -134,13 +134,14 @@ uint32_t output_raw(crsn_host *host, Stream *stream, const uint8_t *bytes, size_
 }
 
 uint32_t output_bytes(crsn_host *host, Stream *stream, const uint8_t *bytes, size_t count) {
+    if (stream->socket) return socket_write(stream->socket, bytes, count);
     return (stream->converter ? converter_write : output_raw)(host, stream, bytes, count);
 }
 
 static uint32_t write_value(crsn_host *host, crsn_object *object, uint64_t value) {
     uint8_t bytes[4] = {(uint8_t)value};
     size_t count = object->byte_max == RAW ? value <= RAW : crsn_utf8_encode(value, bytes);
-    return count ? output_bytes(host, object->data, bytes, count) : CRSN_INVAL;
+    return count ? output_bytes(host, output_of(object), bytes, count) : CRSN_INVAL;
 }
 
 static uint32_t write_bulk(crsn_host *host, crsn_object *object, const uint8_t *bytes,

@@ -7,6 +7,11 @@
 static Stream *stream_of(crsn_call *call, const char *instruction) {
     const crsn_object *object = call->in[0].object;
     if (object->type == &input_type || object->type == &output_type) return object->data;
+    if (object->type == &socket_type) {
+        call->host->explain(call->host, "'%s' does not work on a socket", instruction);
+        call->flags = CRSN_REFUSED;
+        return NULL;
+    }
     call->host->fault(call->host, "'%s' needs a stream, not an object of type '%s'", instruction,
                       object->type->name);
     return NULL;
@@ -68,9 +73,19 @@ static bool is_ready(crsn_host *host, const crsn_object *input) {
 static void run_ready(crsn_call *call) {
     crsn_host *host = call->host;
     const crsn_object *input = call->in[0].object;
-    crsn_watch watch = {((const Stream *)input->data)->fd};
-    if (!is_ready(host, input))
-        host->wait_for(host, &watch, 1, call->in[1].i < 0 ? 0 : call->in[1].i);
+    int64_t microseconds = call->in[1].i < 0 ? 0 : call->in[1].i;
+    Stream *stream = input_of(input);
+    if (!stream)
+        return host->fault(host, "'ready' needs an object of type 'input', not '%s'",
+                           input->type->name);
+    if (stream->socket) {
+        bool has_come =
+            socket_take_turn(stream->socket) && socket_is_ready(stream->socket, microseconds);
+        call->flags = has_come ? CRSN_EQ : CRSN_EMPTY;
+        return;
+    }
+    crsn_watch watch = {stream->fd};
+    if (!is_ready(host, input)) host->wait_for(host, &watch, 1, microseconds);
     call->flags = watch.is_ready || is_ready(host, input) ? CRSN_EQ : CRSN_EMPTY;
 }
 
@@ -80,7 +95,8 @@ const crsn_instruction position_instructions[] = {
     {"encoding", "@Obj Text'name", run_encoding, 0,
      "From here on, the stream is in that encoding: any that iconv -l lists. Refused if there is "
      "none."},
-    {"ready", "@input [Rd.int'microseconds=0]", run_ready, CRSN_SETS_ONLY(CRSN_EQ | CRSN_EMPTY),
+    {"ready", "@Obj'stream [Rd.int'microseconds=0]", run_ready,
+     CRSN_SETS_ONLY(CRSN_EQ | CRSN_EMPTY),
      "Wait up to that long for input or its end: eq if it has come, else empty."},
     {0},
 };

@@ -20,7 +20,7 @@ static int peek(const Scanner *scanner, size_t ahead) {
     crsn_object *object = scanner->object;
     const crsn_bytes *window = object->reader;
     uint64_t value;
-    if (object->type != &input_type) {
+    if (!input_of(object)) {
         uint32_t flags = host->peek(host, object, ahead, &value);
         if (flags & (CRSN_EOF | CRSN_EMPTY) || host->stopping(host)) return NOTHING;
         return value < OTHER && !(flags & CRSN_INVAL) ? (int)value : OTHER;
@@ -36,7 +36,7 @@ static int peek(const Scanner *scanner, size_t ahead) {
 
 static void consume(const Scanner *scanner, size_t count) {
     crsn_object *object = scanner->object;
-    if (object->type == &input_type && object->reader->next)
+    if (input_of(object) && object->reader->next)
         object->reader->next += count;
     else
         for (uint64_t unused; count > 0; count--)
@@ -68,7 +68,8 @@ static bool begin_number(Scanner *scanner, crsn_call *call) {
     scanner->host = call->host;
     scanner->object = call->in[0].object;
     scanner->length = 0;
-    if (scanner->object->type == &input_type) encoding_detect(call->host, scanner->object);
+    if (!input_take_turn(scanner->object)) return false;
+    if (input_of(scanner->object)) encoding_detect(call->host, scanner->object);
     int next;
     while ((next = peek(scanner, 0)) == ' ' || (next >= '\t' && next <= '\r')) consume(scanner, 1);
     if (next == NOTHING)
@@ -81,6 +82,14 @@ static bool begin_number(Scanner *scanner, crsn_call *call) {
 static void end_number(const Scanner *scanner, crsn_call *call, bool valid, uint32_t flags) {
     // A stop may have cut the number short; it then stays whole for the next run.
     valid &= scanner->length < LONGEST_NUMBER && !call->host->stopping(call->host);
+    const crsn_object *source = scanner->object;
+    if (source->type == &socket_type &&
+        socket_drops(source->data, 0,
+                     source->reader->next + scanner->length < source->reader->end)) {
+        call->out[0].u = 0;
+        call->flags = CRSN_EOF | CRSN_Z;
+        return;
+    }
     if (valid) consume(scanner, scanner->length);
     call->flags = valid ? flags : CRSN_REFUSED;
 }

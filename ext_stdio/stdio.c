@@ -89,6 +89,8 @@ static void flush_all(crsn_host *host, bool waits) {
 // A stream that is not being read must not hold up the others, so all get a try before any waits.
 static void flush(crsn_host *host) {
     const State *state = host->state;
+    if ((state->sockets.unsent || state->sockets.epoll) && !state->sockets.is_closing)
+        sockets_flush(host);
     if (!state->files && output_is_settled(&state->out) && output_is_settled(&state->error)) return;
     flush_all(host, false);
     if (!host->output_is_blocked(host)) flush_all(host, true);
@@ -99,6 +101,7 @@ static void finish(crsn_host *host) {
     output_finish(host, &state->error);
     output_finish(host, &state->out);
     input_give_back(host);
+    if (state->sockets.unsent || state->sockets.epoll) sockets_close(host);
     Stream *standard[] = {&state->in, &state->out, &state->error};
     for (int i = 0; i < 3; i++)
         stream_free_buffer(host, standard[i]), converter_free(host, standard[i]);
@@ -128,7 +131,7 @@ static const crsn_constant constants[] = {
     {0},
 };
 
-static const crsn_type *const types[] = {&input_type, &output_type, NULL};
+static const crsn_type *const types[] = {&input_type, &output_type, &socket_type, NULL};
 
 static const crsn_syntax syntax[] = {
     {"fmt", "@Obj \"FORMAT\" Rd...", expand_fmt,
@@ -163,4 +166,4 @@ static const crsn_refusal refusals[] = {
 CRSN_EXTENSION("stdio", "Streams, files, formatting, arguments and clocks.", instructions,
                constants, types, syntax, .state_size = sizeof(State), .init = init, .flush = flush,
                .close = finish, .is_standard = true, .reports_handles = true, .advice = advice,
-               .open_stream = stream_of_pipe, .refusals = refusals);
+               .open_stream = stream_of_pipe, .refusals = refusals, .socket_of = socket_of);

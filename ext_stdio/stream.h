@@ -18,6 +18,7 @@ typedef enum Flow {
 } Flow;
 
 typedef struct Converter Converter;
+typedef struct Socket Socket;
 
 typedef struct Stream {
     crsn_bytes window;
@@ -29,6 +30,7 @@ typedef struct Stream {
     bool is_pipe; // to or from another process, by open_stream
     const char *name;
     Converter *converter; // if its encoding has been named
+    Socket *socket;       // if it is one side of that
 
     // Input.
     bool never_blocks;
@@ -60,10 +62,19 @@ typedef struct Scratch {
     uint64_t size;
 } Scratch;
 
+// The sockets that have unsent bytes.
+typedef struct Sockets {
+    Socket *unsent;  // each flush tries these
+    Socket *held_up; // and these once `epoll` has reported room
+    int epoll;       // or 0
+    bool is_closing; // so a flush leaves them alone
+} Sockets;
+
 typedef struct State {
     Stream in, out, error;
     InputStart input_start;
     Stream *files;
+    Sockets sockets;
     locale_t plain_locale; // numbers must not depend on the locale of a host program
     uint64_t argument_count;
     uint64_t *scratch; // for fmt and rdline
@@ -71,7 +82,40 @@ typedef struct State {
     const crsn_type *buffer_type; // once fmt has met it
 } State;
 
-extern const crsn_type input_type, output_type;
+extern const crsn_type input_type, output_type, socket_type;
+
+// socket/object.c
+crsn_object *socket_open(crsn_host *host, int fd, uint32_t mode);
+crsn_socket *socket_of(const crsn_object *object);
+Stream *socket_output(Socket *socket);
+
+// socket/receiving.c
+bool socket_take_turn(Socket *socket);            // at reading; false at a stop
+size_t socket_fill(Socket *socket, size_t count); // as input_fill, but within one datagram
+bool socket_is_ready(Socket *socket, int64_t microseconds);
+// For a line or a number of that many bytes. If it is too long, or a failure has cut it short, this
+// drops it and returns true.
+bool socket_drops(Socket *socket, size_t length, bool is_complete);
+
+// socket/sending.c. The first two return the flags raised. The second sends a datagram.
+uint32_t socket_write(Socket *socket, const uint8_t *bytes, size_t count);
+uint32_t socket_end_message(Socket *socket);
+void sockets_flush(crsn_host *host); // it never waits
+void sockets_close(crsn_host *host);
+
+// The stream that the object reads or writes; NULL if it is no such stream.
+static inline Stream *input_of(const crsn_object *object) {
+    return object->type == &input_type || object->type == &socket_type ? object->data : NULL;
+}
+static inline Stream *output_of(const crsn_object *object) {
+    return object->type == &output_type   ? object->data
+           : object->type == &socket_type ? socket_output(object->data)
+                                          : NULL;
+}
+// Whatever reads a stream calls this first. It returns false at a stop.
+static inline bool input_take_turn(const crsn_object *object) {
+    return object->type != &socket_type || socket_take_turn(object->data);
+}
 
 // input.c. Makes `count` bytes available if the input has them, and returns how many there are.
 size_t input_fill(crsn_host *host, Stream *stream, size_t count);

@@ -16,6 +16,11 @@
 #include "report.h"
 #include "signals.h"
 
+static bool only_examines(Mode mode) {
+    return mode == MODE_CHECK || mode == MODE_DISASM || mode == MODE_LSP || mode == MODE_LIST ||
+           mode == MODE_DESCRIBE;
+}
+
 static bool set_up(crsn_vm *vm, void *given) {
     Options *options = given;
     Settings *settings = &options->settings;
@@ -24,6 +29,7 @@ static bool set_up(crsn_vm *vm, void *given) {
     crsn_set_arguments(vm, options->argument_count, options->arguments);
     bool ready = config_apply(&config, options->config);
     if (options->lists_leaks) crsn_track_objects(vm);
+    crsn_set_dry(vm, only_examines(options->mode));
     if (settings->slice_microseconds.given) crsn_set_slice(vm, settings->slice_microseconds.value);
     if (settings->threads.given) crsn_set_threads(vm, (uint32_t)settings->threads.value);
     if (settings->seed.given) crsn_set_seed(vm, settings->seed.value);

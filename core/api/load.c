@@ -73,6 +73,8 @@ static crsn_status load_from(crsn_vm *vm, Origin origin) {
     return status;
 }
 
+void crsn_set_dry(crsn_vm *vm, bool is_dry) { vm->loader.is_dry = is_dry; }
+
 crsn_status crsn_load_file(crsn_vm *vm, const char *path) { return load_from(vm, (Origin){path}); }
 
 crsn_status crsn_load(crsn_vm *vm, const char *name, const char *source, size_t size) {

@@ -81,20 +81,32 @@ static void describe_instructions(Request *request) {
     }
     EACH (syntax, module->syntax)
         describe_statement(request, syntax->name, syntax->usage, syntax->doc);
+    EACH (entry, request->vm->registry.declared_mnemonics.entries) {
+        const Mnemonic *own = entry->value;
+        if (own->module == module)
+            describe_statement(request, entry->name, own->syntax->usage, own->syntax->doc);
+    }
+}
+
+static void describe_constant(Request *request, const crsn_constant *constant) {
+    Text *line = begin_row(request, CRSN_NAME_CONSTANT, constant->name);
+    if (!line) return;
+    text_format(line, "%s = ", constant->name);
+    list_constant((Literal){constant->value.u, constant->is_float        ? NOTATION_FLOAT
+                                               : constant->value.u >> 32 ? NOTATION_BITS
+                                                                         : NOTATION_DECIMAL},
+                  line);
+    end_row(request, constant->doc);
 }
 
 static void describe_values(Request *request) {
     static const char kinds[][8] = {"BOOL", "INTEGER", "NUMBER", "TEXT", "PATH"};
     const Module *module = request->module;
     Text *line;
-    EACH (constant, module->constants) {
-        if (!(line = begin_row(request, CRSN_NAME_CONSTANT, constant->name))) continue;
-        text_format(line, "%s = ", constant->name);
-        list_constant((Literal){constant->value.u, constant->is_float        ? NOTATION_FLOAT
-                                                   : constant->value.u >> 32 ? NOTATION_BITS
-                                                                             : NOTATION_DECIMAL},
-                      line);
-        end_row(request, constant->doc);
+    EACH (constant, module->constants) describe_constant(request, constant);
+    EACH (entry, request->vm->registry.declared_constants.entries) {
+        const Constant *own = entry->value;
+        if (own->module == module) describe_constant(request, &own->is);
     }
     EACH (setting, module->settings) {
         char *key = pool_allocate(&request->vm->scratch,

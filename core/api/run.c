@@ -215,6 +215,17 @@ uint64_t crsn_find_routine(crsn_vm *vm, const char *name, size_t arity) {
     return routine ? routine_value(&vm->program, routine) : 0;
 }
 
+const crsn_routine *crsn_routine_at(crsn_vm *vm, size_t index) {
+    const Program *program = vm->runtime.program;
+    if (!program || index >= program->routines.count - 1) return NULL;
+    const Routine *routine = program->routines.at[index + 1];
+    vm->routine = (crsn_routine){.name = routine->name,
+                                 .arity = routine->arity,
+                                 .value = routine_value(program, routine),
+                                 .place = sources_place(&program->sources, routine->position)};
+    return &vm->routine;
+}
+
 crsn_status crsn_call_value(crsn_vm *vm, uint64_t routine, const uint64_t *arguments,
                             size_t argument_count, uint64_t *results, size_t result_count) {
     return with_results(vm, call_value(vm, routine, arguments, argument_count), results,

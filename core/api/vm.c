@@ -134,6 +134,7 @@ void vm_unload(crsn_vm *vm) {
     plain_free(&vm->plain);
     interp_free(&vm->interp);
     sources_free(&vm->program.sources);
+    registry_forget_program(&vm->registry);
     pool_free(&vm->program.pool);
     pool_free(&vm->scratch);
     vm->scratch.escape = &vm->escape;

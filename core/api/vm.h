@@ -30,6 +30,7 @@ struct crsn_vm {
     crsn_variable variable;
     char spill_name[32];
     crsn_record record;
+    crsn_routine routine;
     crsn_coroutine coroutine;
     const Coroutine *viewed; // NULL for the current one
     crsn_engine engine;

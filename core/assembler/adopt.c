@@ -24,6 +24,8 @@ bool is_from_form(Adopter *adopter, const crsn_node *node) {
     for (uint32_t i = 0; i < form->count && i < FEW_ITEMS; i++)
         if (node == form->items[i]) return true;
     if (node == form || !node) return node;
+    EACH (piece, adopter->pieces)
+        if (node == &(*piece)->is) return true;
     if (!adopter->nodes.count) {
         list_nodes(adopter, adopter->form);
         qsort(adopter->nodes.at, adopter->nodes.count, sizeof(uintptr_t), by_address);

@@ -7,10 +7,14 @@
 typedef struct Adopter {
     Pool *pool;
     const Node *form;
-    Span span;               // for the copies
-    VECTOR(uintptr_t) nodes; // the addresses of all of the form's, sorted; made on demand
+    Span span;                   // for the copies
+    VECTOR(uintptr_t) nodes;     // the addresses of all of the form's, sorted; made on demand
+    VECTOR(const Node *) pieces; // that the plugin has had made from those
 } Adopter;
 
+static inline void adopter_add(Adopter *adopter, const Node *piece) {
+    PUSH(adopter->pool, adopter->pieces, piece);
+}
 bool is_from_form(Adopter *adopter, const crsn_node *node);
 // The node itself, or a copy. Returns NULL, with the reason, if it is malformed.
 const Node *adopt_node(Adopter *adopter, const crsn_node *node, const char **problem);

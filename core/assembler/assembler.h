@@ -113,6 +113,12 @@ typedef struct Release {
     Cleanup *cleanup; // if the way out is a fault's. Its op is then in no list
 } Release;
 
+// A row with CRSN_CALLS_KEPT, and the traits that it has if the program keeps no routine.
+typedef struct CallerOfKept {
+    Form *form;
+    uint32_t traits;
+} CallerOfKept;
+
 struct Assembler {
     Program *program;
     Loader *loader;
@@ -141,6 +147,7 @@ struct Assembler {
     VECTOR(Variable) variables;
     Table records, fields;
     VECTOR(struct FieldUse) field_uses;
+    VECTOR(CallerOfKept) callers_of_kept;
     bool has_nested_calls, has_try;
     const Form *inner_forms[INNER_COUNT];
     bool lacks_extension; // an editor would not load it, so any unknown name may be its

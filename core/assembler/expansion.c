@@ -3,48 +3,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "assembler/adopt.h"
-#include "assembler/assembler.h"
+#include "assembler/expansion.h"
 #include "loader/descriptor.h"
 #include "reader/balance.h"
 #include "registry/signature.h"
 
-typedef struct Expansion {
-    crsn_expansion is;
-    Assembler *assembler;
-    const Statement *statement;
-    Module *module;
-    uint32_t number; // makes its labels private
-    bool out_of_memory;
-    bool is_broken; // by an operand, which has been reported
-    Adopter adopter;
-    Table temporaries; // by their names in templates
-
-    // The arguments and results of the request being served.
-    const crsn_node *given;
-    const Node *node;
-    const char *source;
-    const crsn_instruction *instruction;
-    const crsn_node *const *operands;
-    size_t size;
-    void *kept;
-    Literal value;
-    bool known;
-} Expansion;
-
-// Running out of memory must not jump through the extension's frames, so it is put off until
-// `expand` has returned.
-static void serve(Expansion *e, void (*work)(void *)) {
+void serve(Expansion *e, void (*work)(void *)) {
     if (!e->out_of_memory) e->out_of_memory = !attempt(e->assembler->pool.escape, work, e);
 }
 
-static void blame_extension(Expansion *e, const char *problem, const char *detail) {
+void blame_extension(Expansion *e, const char *problem, const char *detail) {
     error_at(e->assembler, e->statement->head, "extension '%s' expands '%s' wrongly: %s: %s",
              e->module->is.name, e->statement->name, problem, detail);
 }
 
-// The reader's node for one that a plugin has passed; NULL after an error.
-static const Node *adopt(Expansion *e, const crsn_node *given) {
+const Node *adopt_given(Expansion *e, const crsn_node *given) {
     const char *problem;
     const Node *node = adopt_node(&e->adopter, given, &problem);
     if (!node) blame_extension(e, "it passes a malformed node", problem);
@@ -122,7 +95,7 @@ static void substitute(Expansion *e, Node *node, Items *items) {
 static void emit_template(void *context) {
     Expansion *e = context;
     Assembler *a = e->assembler;
-    if (!(e->node = e->given ? adopt(e, e->given) : e->statement->form)) return;
+    if (!(e->node = e->given ? adopt_given(e, e->given) : e->statement->form)) return;
     Source source = {.text = e->source, .length = (uint32_t)strlen(e->source)};
     Diagnostics *problems = &a->template_problems;
     Reader reader = {lexer_for(&source), node_pool(a), problems};
@@ -143,6 +116,12 @@ static void emit(crsn_expansion *x, const crsn_node *form, const char *source) {
     serve(e, emit_template);
 }
 
+static bool takes_routine(const Form *form) {
+    EACH (parameter, form->parameters)
+        if (parameter->is_routine) return true;
+    return false;
+}
+
 static void emit_row(void *context) {
     Expansion *e = context;
     Assembler *a = e->assembler;
@@ -159,15 +138,18 @@ static void emit_row(void *context) {
     form->module = e->module;
     const char *problem = signature_parse(form, a->loader->registry, pool);
     if (problem) return blame_extension(e, problem, row->signature);
+    if (row->traits & CRSN_CALLS_KEPT && !(row->traits & CRSN_CALLS_BACK) && !takes_routine(form))
+        PUSH(&a->pool, a->callers_of_kept, (CallerOfKept){form, row->traits & PUBLIC_TRAITS});
     const Node **operands = NEW_ARRAY(node_pool(a), const Node *, e->size);
     for (size_t i = 0; i < e->size; i++)
-        if (!(operands[i] = adopt(e, e->operands[i]))) return;
+        if (!(operands[i] = adopt_given(e, e->operands[i]))) return;
     Statement s = {.form = e->statement->form,
                    .head = e->statement->head,
                    .name = form->is.name,
                    .condition = ALWAYS,
                    .operands = operands,
-                   .count = (uint32_t)e->size};
+                   .count = (uint32_t)e->size,
+                   .is_nested = e->statement->is_nested};
     assemble_instruction(a, &s, form, -1);
 }
 
@@ -182,7 +164,7 @@ static void emit_instruction(crsn_expansion *x, const crsn_instruction *instruct
 
 static void evaluate_node(void *context) {
     Expansion *e = context;
-    const Node *node = adopt(e, e->given);
+    const Node *node = adopt_given(e, e->given);
     e->known = node && evaluate_constant(e->assembler, node, &e->value);
 }
 
@@ -253,6 +235,7 @@ static void warning(crsn_expansion *x, const crsn_node *at, const char *format, 
 }
 
 void assemble_syntax(Assembler *a, const Statement *s, const Mnemonic *mnemonic) {
+    const crsn_editor *editor = a->program->sources.editor;
     Node form = *s->form;
     form.is.count -= s->branch_count;
     Expansion e = {.is = {.host = &mnemonic->module->host,
@@ -262,7 +245,14 @@ void assemble_syntax(Assembler *a, const Statement *s, const Mnemonic *mnemonic)
                           .keep = keep,
                           .place = place,
                           .error = error,
-                          .warning = warning},
+                          .warning = warning,
+                          .data = mnemonic->syntax->data,
+                          .program_data = &mnemonic->module->program_data,
+                          .is_dry = a->loader->is_dry || (editor && editor->is_wary),
+                          .declare_syntax = declare_syntax,
+                          .declare_constant = declare_constant,
+                          .part = part_for_extension,
+                          .handle_of = handle_for_extension},
                    .assembler = a,
                    .statement = s,
                    .module = mnemonic->module,

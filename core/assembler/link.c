@@ -126,6 +126,26 @@ static void link_skips(Program *program) {
     }
 }
 
+static bool keeps_routines(const Program *program, const Module *module) {
+    EACH (op, program->ops)
+        if (op->kind == OP_APPLY && op->form->module == module &&
+            op->form->is.traits & CRSN_KEEPS_ROUTINES)
+            return true;
+    return false;
+}
+
+// So far these rows have counted as calling back. They cannot, if their extension gets no routine
+// to keep.
+static void link_callers_of_kept(const Assembler *a) {
+    const Module *module = NULL;
+    bool keeps = false;
+    EACH (caller, a->callers_of_kept) {
+        if (caller->form->module != module)
+            keeps = keeps_routines(a->program, module = caller->form->module);
+        if (!keeps) caller->form->is.traits = caller->traits;
+    }
+}
+
 void link_program(Assembler *a) {
     close_stray_blocks(a, 0);
     emit_bare(a, OP_END, ALWAYS, NULL);
@@ -137,6 +157,7 @@ void link_program(Assembler *a) {
     link_routine_values(a);
     link_fields(a);
     if (diagnostics_failed(a->diagnostics)) return;
+    link_callers_of_kept(a);
     link_nested_calls(a);
     place_variables(a);
     link_spills(a);

@@ -79,6 +79,8 @@ static void report_unknown(Assembler *a, const Node *node) {
             suggestion_offer(&suggestion, entry->name);
     }
     EACH (entry, a->loader->registry->constants.entries) suggestion_offer(&suggestion, entry->name);
+    EACH (entry, a->loader->registry->declared_constants.entries)
+        suggestion_offer(&suggestion, entry->name);
     for (unsigned i = 0; i < REGISTER_COUNT; i++) suggestion_offer(&suggestion, register_name(i));
     suggest_name(a, name, suggestion.best);
 }

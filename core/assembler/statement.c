@@ -57,6 +57,7 @@ const Mnemonic *find_mnemonic(Assembler *a, const Node *head, const char *name, 
     if (advice) diagnostics_hint(a->diagnostics, "%s", advice);
     Suggestion suggestion = {name};
     EACH (entry, registry->mnemonics.entries) suggestion_offer(&suggestion, entry->name);
+    EACH (entry, registry->declared_mnemonics.entries) suggestion_offer(&suggestion, entry->name);
     suggest_name(a, name, suggestion.best);
     return NULL;
 }

@@ -337,6 +337,8 @@ static void emit_insn(Generator *g, const IrInsn *insn) {
     case IR_RETURN: return emit_return(g, insn);
     case IR_END: return emit(g, DO_END, out);
     case IR_LEAVE: // only a guide asks for it
+    case IR_ARGUMENT:
+    case IR_CALL_C:
     case IR_INPUT:
     case IR_CONSTANT: __builtin_trap();
     }

@@ -203,6 +203,7 @@ static bool emit_lowering(Inliner *in, uint32_t index, uint32_t longest, const T
     Live live = ir->analysis->live[index + 1];
     if (!lower_op_for(&in->lowering, ir->analysis->program, op, live_flags(live), indexed))
         return false;
+    if (l->calls_c && !ir->guide) return false;
     in->written = in->write_count = in->exit_count = in->exits[0].fragment = 0;
     in->vars[0] = VAR_NONE;
     memset(in->needed, 0, sizeof in->needed);

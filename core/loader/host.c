@@ -5,16 +5,15 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "loader/host_waits.h"
 #include "runtime/bulk.h"
 #include "runtime/callbacks.h"
 #include "runtime/collector/collector.h"
-#include "runtime/files.h"
 #include "runtime/indices.h"
 #include "runtime/memory.h"
 #include "runtime/objects.h"
 #include "runtime/ranges.h"
 #include "runtime/scopes.h"
-#include "runtime/wait.h"
 #include "support/plain_locale.h"
 
 CRSN_PRINTF(2, 3) static void host_fault(crsn_host *host, const char *format, ...) {
@@ -38,36 +37,6 @@ static void host_log(crsn_host *host, crsn_log_level level, const char *format, 
 
 static void host_exit(crsn_host *host, int status) { runtime_exit(runtime_of(host), status); }
 static bool host_stopping(crsn_host *host) { return runtime_stopping(runtime_of(host)); }
-
-static bool host_wait(crsn_host *host, int fd, int64_t microseconds) {
-    return runtime_wait(runtime_of(host), &(crsn_watch){fd}, fd >= 0, microseconds);
-}
-
-static bool host_wait_for(crsn_host *host, crsn_watch *watches, size_t count,
-                          int64_t microseconds) {
-    return runtime_wait(runtime_of(host), watches, count, microseconds);
-}
-
-static bool host_output_is_blocked(crsn_host *host) {
-    return runtime_of(host)->waiting.output_is_blocked;
-}
-
-static int host_open_file(crsn_host *host, const char *path, int flags) {
-    return file_open(runtime_of(host), path, flags);
-}
-
-static ptrdiff_t host_read_bytes(crsn_host *host, int fd, void *bytes, size_t count) {
-    return file_read(runtime_of(host), fd, bytes, count);
-}
-
-static size_t host_write_bytes(crsn_host *host, int fd, const void *bytes, size_t count,
-                               bool waits) {
-    return file_write(runtime_of(host), fd, bytes, count, waits);
-}
-
-static bool host_replace_file(crsn_host *host, const char *path, const void *bytes, size_t count) {
-    return file_replace(runtime_of(host), path, bytes, count);
-}
 
 static const char *host_error_text(crsn_host *host, int error) {
     (void)host;
@@ -205,8 +174,6 @@ static void host_keep(crsn_host *host, crsn_object *object) {
     object_keep(runtime_of(host), (Object *)object);
 }
 
-static bool host_give_way(crsn_host *host) { return runtime_give_way(runtime_of(host)); }
-
 OUT_OF_LINE bool call_and_hand_over(crsn_host *host, uint64_t routine, const uint64_t *arguments,
                                     size_t count, uint64_t *results, size_t result_count) {
     bool has_returned =
@@ -237,21 +204,56 @@ static void host_let_go(crsn_host *host, uint64_t handle) {
 
 static bool host_collect(crsn_host *host) { return collect_now(runtime_of(host)); }
 
+static void note_explainer(crsn_host *host) {
+    Runtime *runtime = runtime_of(host);
+    runtime->explainer = (Module *)host;
+    runtime->explained_at = runtime_origin(runtime);
+}
+
 // The arguments may point into the earlier one.
 CRSN_PRINTF(2, 3) static void host_explain(crsn_host *host, const char *format, ...) {
+    Refusal *refusal = runtime_of(host)->refusal;
     Text reason = {0};
     va_list arguments;
     va_start(arguments, format);
     text_vformat(&reason, format, arguments);
     va_end(arguments);
-    text_free(runtime_of(host)->refusal);
-    *runtime_of(host)->refusal = reason;
-    runtime_of(host)->explainer = (Module *)host;
-    runtime_of(host)->explained_at = runtime_origin(runtime_of(host));
+    text_free(&refusal->text);
+    refusal->text = reason;
+    refusal->is_error = false;
+    note_explainer(host);
 }
 
+static void host_explain_errno(crsn_host *host, int error) {
+    Refusal *refusal = runtime_of(host)->refusal;
+    if (!error && refusal->is_error) host_explain(host, "%s", error_text(refusal->error));
+    refusal->error = error;
+    if (!error) return;
+    refusal->is_error = true;
+    note_explainer(host);
+}
+
+static int host_latest_errno(crsn_host *host) { return runtime_of(host)->refusal->error; }
+
 static const char *host_explanation(crsn_host *host) {
-    return text_string(runtime_of(host)->refusal);
+    return runtime_explanation(runtime_of(host));
+}
+
+static int host_arity_of(crsn_host *host, uint64_t value) {
+    const Program *program = runtime_of(host)->program;
+    const Routine *routine = program ? routine_of_value(program, value) : NULL;
+    return routine ? (int)routine->arity : -1;
+}
+
+static crsn_byte_array *host_byte_array_of(crsn_host *host, const crsn_object *object) {
+    const Type *type = ((const Object *)object)->type;
+    return type && type == loader_of(host)->registry->byte_array_type ? object->data : NULL;
+}
+
+static crsn_socket *host_socket_of(crsn_host *host, const crsn_object *object) {
+    (void)host;
+    const Type *type = ((const Object *)object)->type;
+    return type && type->module->is.socket_of ? type->module->is.socket_of(object) : NULL;
 }
 
 static const char *host_program_path(crsn_host *host) {
@@ -480,4 +482,13 @@ const crsn_host host_functions = {
     .report = host_report,
     .let_go = host_let_go,
     .collect = host_collect,
+    .explain_errno = host_explain_errno,
+    .latest_errno = host_latest_errno,
+    .arity_of = host_arity_of,
+    .byte_array_of = host_byte_array_of,
+    .socket_of = host_socket_of,
+    .wait_for_one = host_wait_for_one,
+    .flush_when = host_flush_when,
+    .await_lock = host_await_lock,
+    .unlock = host_unlock,
 };

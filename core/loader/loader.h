@@ -31,6 +31,7 @@ typedef struct Loader {
     size_t argument_count;
     uint64_t seed;
     bool seeded;
+    bool is_dry; // programs are only checked or listed
     crsn_logger logger;
     void *logger_user;
 } Loader;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "runtime/failure.h"
+#include "runtime/runtime.h"
 
 static crsn_ref give_up(Lowering *l) {
     l->unusable = true;
@@ -278,6 +279,31 @@ static crsn_ref call_float2(crsn_lowering *is, double (*function)(double, double
     return apply((Lowering *)is, (uintptr_t)function, 2, a, b);
 }
 
+static crsn_ref byte_array(crsn_lowering *is, crsn_ref handle) {
+    Lowering *l = (Lowering *)is;
+    if (!l->byte_array_type) return give_up(l);
+    uint8_t type = use(l, constant(is, (uintptr_t)l->byte_array_type));
+    crsn_ref header = add_step(l, (Step){.op = IR_OBJECT, .a = use(l, handle), .b = type});
+    return load_field(is, header, offsetof(crsn_object, data));
+}
+
+static crsn_ref call_c(crsn_lowering *is, void (*function)(void), const char *types,
+                       const crsn_ref *arguments) {
+    Lowering *l = (Lowering *)is;
+    if (!*types || types[strspn(types, C_TYPE_LETTERS)])
+        return reject(l, "it gives `call_c` a type that is none of i, d and f");
+    uint32_t integers = 0, floats = 0;
+    for (const char *letter = types + 1; *letter; letter++) {
+        CType type = c_type_of(*letter);
+        ++*(type == C_INTEGER ? &integers : &floats);
+        add_step(l, (Step){.op = IR_ARGUMENT, .size = type, .a = use(l, *arguments++)});
+    }
+    if (integers > MOST_C_INTEGERS || floats > MOST_C_FLOATS) return give_up(l);
+    l->calls_c = true;
+    uint8_t address = use(l, constant(is, (uintptr_t)function));
+    return add_step(l, (Step){.op = IR_CALL_C, .size = c_type_of(*types), .a = address});
+}
+
 static const crsn_lowering builder = {
     .constant = constant,
     .is_constant = is_constant,
@@ -305,6 +331,8 @@ static const crsn_lowering builder = {
     .unshift_item = unshift_item,
     .if_no_item = if_no_item,
     .load_cursor = load_cursor,
+    .byte_array = byte_array,
+    .call_c = call_c,
 };
 
 static uint8_t operand_step(Lowering *l, const Operand *operand) {
@@ -407,7 +435,8 @@ bool lower_op_for(Lowering *l, const Program *program, const Op *op, uint32_t wa
     l->is.data = form->is.data;
     l->is.width = op->width;
     l->wanted = indexed ? 0 : wanted_flags;
-    l->unusable = l->has_spoken = l->has_stored = l->has_guard = false;
+    l->unusable = l->has_spoken = l->has_stored = l->has_guard = l->calls_c = false;
+    l->byte_array_type = form->module->runtime->registry->byte_array_type;
     l->mistake = NULL;
     l->output_count = l->object_count = l->flags_if_no_item = 0;
     memset(l->flags, 0, sizeof l->flags);
@@ -422,7 +451,7 @@ bool lower_op_for(Lowering *l, const Program *program, const Op *op, uint32_t wa
     if (may_hide_refusal(l, op)) l->wanted |= CRSN_INVAL;
     form->is.lower(&l->is);
     if (may_hide_refusal(l, op)) guard_against_inval(l);
-    if (op_hoards_handles(program, op) && stores_in_own_memory(l)) give_up(l);
+    if (op_hoards_handles(program, op) && (l->calls_c || stores_in_own_memory(l))) give_up(l);
     if (op->is_edition_2 && op_faults_with(op, l->flags_if_no_item)) l->flags_if_no_item = 0;
 
     // A lowering that says nothing has declined.

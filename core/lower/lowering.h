@@ -27,6 +27,8 @@ typedef struct Lowering {
     const char *mistake; // if it is unusable because it breaks a rule
     bool has_spoken;     // of an output or a flag
     bool has_guard;      // of its own; without one the instruction never refuses
+    bool calls_c;        // which only native code does
+    const Type *byte_array_type;
     uint32_t output_count;
     uint8_t flags[FLAG_COUNT]; // the step that sets each, or 0
     uint8_t outputs[MAX_LOWERED_OPERANDS];

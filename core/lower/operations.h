@@ -24,6 +24,9 @@ enum {
     X(IR_SELECT,       3, "$d = $c ? $a : $b",                GIVES | ONLY_COMPUTES) \
     /* A pure function of s floats. */ \
     X(IR_APPLY,        3, "$d = function $c of $a, $b",       GIVES) \
+    /* Any C function, with the arguments that come just before. For both, s is a CType. */ \
+    X(IR_ARGUMENT,     1, "pass $a to C",                     STORES) \
+    X(IR_CALL_C,       1, "$d = C function $a",               STORES | GIVES | IS_LONG) \
     /* Eight bytes that only definitions change; or, if s is IS_CURSOR, also reads and writes. */ \
     X(IR_FIELD,        2, "$d = field $b of $a",              GIVES) \
     X(IR_LOAD,         2, "$d = element $b of $a, $s bytes",  GIVES) \
@@ -77,6 +80,15 @@ enum {
 // clang-format on
 
 enum { IS_CURSOR = 1 };
+
+// The types of a direct call of C, in the order of their letters. All its arguments go in
+// registers.
+typedef enum CType { C_INTEGER, C_DOUBLE, C_FLOAT } CType;
+#define C_TYPE_LETTERS "idf"
+enum { MOST_C_INTEGERS = 6, MOST_C_FLOATS = 8, MOST_C_ARGUMENTS = MOST_C_INTEGERS + MOST_C_FLOATS };
+static inline CType c_type_of(char letter) {
+    return letter == 'i' ? C_INTEGER : letter == 'd' ? C_DOUBLE : C_FLOAT;
+}
 
 enum { OPERATIONS(OP_ROW) };
 typedef enum Operation { OPERATIONS(OP_NUMBER) } Operation;

@@ -105,6 +105,8 @@ void registry_add(Registry *registry, Module *module) {
     EACH (type, module->types) {
         table_add(&registry->types, registry->pool, scope, (*type)->hooks.name, *type);
         if ((*type)->get_item && !registry->indexed_type) registry->indexed_type = *type;
+        if ((*type)->hooks.is_byte_array && !registry->byte_array_type)
+            registry->byte_array_type = *type;
         if ((*type)->hooks.make_record && registry->bare_type_count < MOST_BARE_TYPES) {
             (*type)->bare_number = ++registry->bare_type_count;
             registry->bare_types[(*type)->bare_number] = *type;
@@ -114,6 +116,11 @@ void registry_add(Registry *registry, Module *module) {
         table_add(&registry->machines, registry->pool, scope, (*machine)->hooks.suffix, *machine);
     EACH (other, registry->modules) (*other)->last_named = NULL; // a new type may hide it
     mark_hidden(registry);
+}
+
+void registry_forget_program(Registry *registry) {
+    registry->declared_mnemonics = registry->declared_constants = (Table){0};
+    EACH (module, registry->modules) (*module)->program_data = NULL;
 }
 
 void *registry_find(const Table *table, const char *name, bool prefers_standard) {
@@ -149,6 +156,7 @@ static const uint32_t qualified_order[] = {STANDARD_NAMES, FOREIGN_NAMES};
 const Constant *registry_constant(const Registry *registry, const char *name,
                                   bool prefers_standard) {
     const Constant *constant = registry_find(&registry->constants, name, prefers_standard);
+    if (!constant) constant = table_find(&registry->declared_constants, 0, name);
     const char *slash = constant ? NULL : strchr(name, '/');
     for (size_t i = 0; slash && i < COUNT_OF(qualified_order); i++) {
         const Constant *own = table_find(&registry->constants, qualified_order[i], slash + 1);
@@ -167,6 +175,11 @@ const Mnemonic *registry_mnemonic(const Registry *registry, const char *name, bo
         registry, prefers_standard ? FOREIGN_NAMES : STANDARD_NAMES, name, &other_width);
     if (second) *width = other_width;
     if (second || first) return second ?: first;
+    const Mnemonic *declared = table_find(&registry->declared_mnemonics, 0, name);
+    if (declared) {
+        *width = -1;
+        return declared;
+    }
     const char *slash = strchr(name, '/');
     for (size_t i = 0; slash && i < COUNT_OF(qualified_order); i++) {
         const Mnemonic *own = mnemonic_in(registry, qualified_order[i], slash + 1, width);

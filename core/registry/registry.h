@@ -39,6 +39,8 @@ struct Module {
     const char *last_name;  // of this module's latest call of registry_type
     const Type *last_named; // and the answer to that
     uint64_t memory_used;
+    void *program_data; // as its syntax gets it
+    int flush_trigger;  // 1 + the descriptor that it has given to `flush_when`, or 0
     // It has state, and was written before there were coroutines. So while one waits inside it, it
     // is locked for the others.
     bool is_exclusive;
@@ -141,7 +143,10 @@ typedef struct Registry {
     VECTOR(Module *) modules;  // in the order of loading, failed ones too
     VECTOR(Module *) flushers; // those of them that have a `flush`
     Table mnemonics, constants, types, machines;
-    const Type *indexed_type; // the first that has `get_item`, and so the likeliest; or NULL
+    // What extensions' syntax has declared for the loaded program, in whose pool these lie.
+    Table declared_mnemonics, declared_constants;
+    const Type *byte_array_type; // or NULL
+    const Type *indexed_type;    // the first that has `get_item`, and so the likeliest; or NULL
     // The first few that have `make_record`, from index 1 on. Their objects may be bare.
     const Type *bare_types[1 + MOST_BARE_TYPES];
     uint8_t bare_type_count;
@@ -158,6 +163,7 @@ typedef VECTOR(Clash) Clashes;
 // The module's names, its own included, that others in this scope already have.
 Clashes registry_clashes(const Registry *registry, const Module *module, uint32_t scope);
 void registry_add(Registry *registry, Module *module);
+void registry_forget_program(Registry *registry);
 
 // With `prefers_standard`, for crsn's own extensions and libraries, nothing is hidden.
 void *registry_find(const Table *table, const char *name, bool prefers_standard);

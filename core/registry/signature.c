@@ -150,6 +150,7 @@ const char *signature_parse(Form *form, const Registry *registry, Pool *pool) {
         if (parameter.is_routine && !(form->is.traits & TRAIT_SPAWNS))
             form->is.traits |= CRSN_CALLS_BACK;
     }
+    if (form->is.traits & CRSN_CALLS_KEPT) form->is.traits |= CRSN_CALLS_BACK;
     // A routine may do anything.
     if (form->is.traits & CRSN_CALLS_BACK) form->is.traits &= ~(CRSN_PURE | CRSN_KEEPS_OBJECTS);
     while (form->outputs < form->required && form->parameters.at[form->outputs].role == ROLE_WRITE)

@@ -173,7 +173,8 @@ OUT_OF_LINE void destroy_in_general(Runtime *runtime, Object *object) {
         return kind ? delete_record(runtime, kind, object->is.handle) : (void)0;
     }
     if (object->scope) scope_release(runtime, object);
-    if (runtime->scheduler && !object_await(runtime, object)) return;
+    if (runtime->scheduler && object_is_locked(object) && !object_await_locked(runtime, object))
+        return;
     object_unsealed(object)->type = NULL; // objects that own each other must not be destroyed twice
     runtime->pins.destroys++;
     if (type->hooks.destroy && !needs_no_hook(object, type))
@@ -207,7 +208,7 @@ void fault_for_handle(Runtime *runtime, uint64_t handle) {
                        : index < objects->used && generation >= first_generation(index) &&
                              generation < objects->tenants[index].generation;
     deleted |= record_was_deleted(&objects->records, handle);
-    const char *reason = handle ? "" : text_string(runtime->refusal);
+    const char *reason = handle ? "" : runtime_explanation(runtime);
     runtime_fault(
         runtime, "0x%" PRIx64 " is not the handle of a live object%s%s%s", handle,
         deleted && runtime->collector

@@ -37,8 +37,9 @@ static void end_loop(Runtime *runtime, const Op *release, const uint64_t *locals
 // The fault's message becomes what errmsg gives.
 static void take_fault(Runtime *runtime) {
     Text message = runtime->fault;
-    runtime->fault = *runtime->refusal;
-    *runtime->refusal = message;
+    runtime->fault = runtime->refusal->text;
+    runtime->refusal->text = message;
+    runtime->refusal->is_error = false;
     runtime->explainer = NULL;
     runtime->explained_at = 0;
     runtime_clear_fault(runtime);
@@ -68,7 +69,7 @@ void run_catch(crsn_call *call) {
         scopes->surplus--;
         scope_close(runtime, scopes);
         if (fault_may_be_caught(runtime))
-            text_format(runtime->refusal, "; and then: %s", runtime_clear_fault(runtime));
+            text_format(&runtime->refusal->text, "; and then: %s", runtime_clear_fault(runtime));
     }
     call->flags = CRSN_INVAL;
 }

@@ -65,8 +65,7 @@ static void list_inputs(const Runtime *runtime, const Op *op, const crsn_call *c
 static void fault_in_edition_1(Runtime *runtime, const Op *op, const crsn_call *call) {
     Text inputs = {0};
     if (op->form->is.traits & CRSN_PURE) list_inputs(runtime, op, call, &inputs);
-    const char *reason =
-        runtime->explainer == op->form->module ? text_string(runtime->refusal) : "";
+    const char *reason = runtime->explainer == op->form->module ? runtime_explanation(runtime) : "";
     runtime_fault(runtime, "'%s' is refused%s, and so gives no value%s%s", op->form->is.name,
                   text_string(&inputs),
                   *reason                 ? "; the last reason was: "
@@ -79,7 +78,7 @@ static void fault_in_edition_1(Runtime *runtime, const Op *op, const crsn_call *
 static const char *reason_for(const Runtime *runtime, const Op *op, const crsn_call *call) {
     const crsn_refusal *known = registry_refusal(op->form);
     if (runtime->explained_at == 1 + (uint32_t)(op - runtime->program->ops.at))
-        return text_string(runtime->refusal);
+        return runtime_explanation(runtime);
     if (known && known->reason) return known->reason;
     return call->flags & CRSN_OV ? "that is out of range" : "";
 }

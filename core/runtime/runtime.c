@@ -9,6 +9,7 @@
 #include "runtime/objects.h"
 #include "runtime/scopes.h"
 #include "runtime/wait.h"
+#include "support/plain_locale.h"
 
 bool runtime_init(Runtime *runtime, const Registry *registry) {
     runtime->registry = registry;
@@ -26,7 +27,7 @@ void runtime_free(Runtime *runtime) {
     scopes_free(&runtime->own_scopes);
     objects_free(runtime);
     text_free(&runtime->fault);
-    text_free(&runtime->own_refusal);
+    text_free(&runtime->own_refusal.text);
     free(runtime->trace.calls);
     memory_free_spares(runtime);
 }
@@ -122,4 +123,9 @@ uint32_t *runtime_trace(Runtime *runtime, uint32_t op, uint32_t depth) {
     trace->op = op;
     trace->depth = depth;
     return trace->calls;
+}
+
+const char *runtime_explanation(const Runtime *runtime) {
+    const Refusal *refusal = runtime->refusal;
+    return refusal->is_error ? error_text(refusal->error) : text_string(&refusal->text);
 }

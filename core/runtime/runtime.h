@@ -228,6 +228,13 @@ typedef struct Trace {
     uint32_t *calls;
 } Trace;
 
+// Why the latest instruction that explained itself was refused. Each coroutine has its own.
+typedef struct Refusal {
+    Text text;
+    int error;     // the latest errno that was given as a reason
+    bool is_error; // that is the reason, rather than the text
+} Refusal;
+
 // builtins.c describes each.
 typedef struct CoreSettings {
     bool baseline, perf_map;
@@ -256,10 +263,10 @@ typedef struct Runtime {
     atomic_uintptr_t thread; // the one that is inside the VM
     atomic_bool has_fault;   // someone has claimed `fault`, and sets STOP_FAULT once it is written
     Text fault;
-    Text *refusal, own_refusal; // why the latest instruction that explained itself was refused
-    const Module *explainer;    // the extension that gave that reason
-    uint32_t explained_at;      // 1 + the op that was under way then
-    const char *fault_hint;     // for whoever reads the message; or NULL
+    Refusal *refusal, own_refusal;
+    const Module *explainer; // the extension that gave that reason
+    uint32_t explained_at;   // 1 + the op that was under way then
+    const char *fault_hint;  // for whoever reads the message; or NULL
     atomic_int exit_status;
     Trace trace;
     uint32_t result_count; // of the bottom frame's ret
@@ -305,6 +312,8 @@ static inline uint32_t runtime_origin(const Runtime *runtime) {
 }
 
 static inline Runtime *runtime_of(crsn_host *host) { return ((Module *)host)->runtime; }
+
+const char *runtime_explanation(const Runtime *runtime); // what (errmsg) gives
 
 // Zeroes all but the global registers, and sets the arguments.
 void runtime_enter_frame(Runtime *runtime, const uint64_t *arguments, uint32_t count);

@@ -10,16 +10,19 @@
 
 #include "common/clock.h"
 #include "runtime/coroutines/coroutine.h"
+#include "runtime/recovery.h"
 
 enum {
     SLICE = 20000, // microseconds; without a descriptor to wake it, a wait looks this often
     MOST_OVERTIME = 1000000, // microseconds for which output may hold up a stop from outside
-    FEW_WATCHES = 8,
+    FEW_WATCHES = 16,
+    MOST_POLLED = 8, // coroutines, beyond which epoll is quicker
 };
 
 typedef struct Wait {
-    struct pollfd *polled; // one for each watch, and then the descriptor that wakes it
-    size_t count;
+    // One for each watch, then the descriptor that wakes it, and then those that call for a flush.
+    struct pollfd *polled;
+    size_t count, trigger_count;
     int64_t deadline;
     bool is_for_output;
 } Wait;
@@ -35,14 +38,6 @@ void runtime_flush(Runtime *runtime) {
         runtime->waiting.flush_depth--;
         module->is_flushing = false;
     }
-}
-
-int above_standard_streams(int fd) {
-    if (fd < 0 || fd > STDERR_FILENO) return fd;
-    int moved = fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), error = errno;
-    close(fd);
-    errno = error;
-    return moved;
 }
 
 void wait_wake(Waiting *waiting) {
@@ -75,14 +70,26 @@ static int64_t patience(Runtime *runtime, const Wait *wait) {
     return waiting->is_hurried ? MOST_OVERTIME - waiting->overtime : INT64_MAX;
 }
 
+// This flush comes in the middle of a wait, so it must not wait itself.
+static void flush_on_trigger(Runtime *runtime) {
+    bool was_blocked = runtime->waiting.output_is_blocked, was_stopping = runtime_stopping(runtime);
+    runtime->waiting.output_is_blocked = true;
+    runtime_flush(runtime);
+    runtime->waiting.output_is_blocked = was_blocked;
+    if (!was_stopping) make_fault_final(runtime);
+}
+
 // Returns whether a watch is ready. A poll that cannot be made counts, so that nobody spins on it.
-static bool poll_for(const Wait *wait, int64_t microseconds) {
+static bool poll_for(Runtime *runtime, const Wait *wait, int64_t microseconds) {
     struct pollfd *wake = &wait->polled[wait->count];
     struct timespec timeout = {microseconds / 1000000, microseconds % 1000000 * 1000};
-    int ready = ppoll(wait->polled, wait->count + 1, &timeout, NULL);
+    int ready = ppoll(wait->polled, wait->count + 1 + wait->trigger_count, &timeout, NULL);
     if (ready < 0) return errno != EINTR;
     if (wake->revents) eventfd_read(wake->fd, &(eventfd_t){0});
-    return ready > (wake->revents != 0);
+    int triggered = 0;
+    for (size_t i = 1; i <= wait->trigger_count; i++) triggered += wake[i].revents != 0;
+    if (triggered) flush_on_trigger(runtime);
+    return ready > (wake->revents != 0) + triggered;
 }
 
 static bool block(Runtime *runtime, const Wait *wait) {
@@ -90,7 +97,7 @@ static bool block(Runtime *runtime, const Wait *wait) {
         int64_t start = clock_microseconds(), left = wait->deadline - start;
         if (left <= 0) return true;
         if (wait->polled[wait->count].fd < 0 && left > SLICE) left = SLICE;
-        bool is_ready = poll_for(wait, left < allowed ? left : allowed);
+        bool is_ready = poll_for(runtime, wait, left < allowed ? left : allowed);
         if (allowed < INT64_MAX) runtime->waiting.overtime += clock_microseconds() - start;
         if (is_ready) return true;
     }
@@ -99,7 +106,7 @@ static bool block(Runtime *runtime, const Wait *wait) {
 
 static bool wait_on(Runtime *runtime, const Wait *wait, bool is_brief) {
     if (patience(runtime, wait) <= 0) return false;
-    if ((wait->count && poll_for(wait, 0)) || is_brief) return true;
+    if ((wait->count && poll_for(runtime, wait, 0)) || is_brief) return true;
     wait->polled[wait->count].fd = begin_waking(&runtime->waiting);
     bool is_over = block(runtime, wait);
     end_waking(&runtime->waiting);
@@ -108,8 +115,9 @@ static bool wait_on(Runtime *runtime, const Wait *wait, bool is_brief) {
 
 static bool wait_whole(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds,
                        bool is_for_output) {
-    struct pollfd few[FEW_WATCHES + 1];
-    Wait wait = {.polled = count <= FEW_WATCHES ? few : calloc(count + 1, sizeof *few),
+    struct pollfd few[FEW_WATCHES];
+    size_t room = count + 1 + runtime->registry->flushers.count;
+    Wait wait = {.polled = room <= FEW_WATCHES ? few : calloc(room, sizeof *few),
                  .count = count,
                  .is_for_output = is_for_output};
     if (!wait.polled) return runtime_fault(runtime, "out of memory"), false;
@@ -119,6 +127,10 @@ static bool wait_whole(Runtime *runtime, crsn_watch *watches, size_t count, int6
     for (size_t i = 0; i < count; i++)
         wait.polled[i] = (struct pollfd){watches[i].fd, watches[i].for_writing ? POLLOUT : POLLIN};
     wait.polled[count] = (struct pollfd){-1, POLLIN};
+    EACH (module, runtime->registry->flushers)
+        if ((*module)->flush_trigger && !(*module)->is_flushing && !(*module)->failed)
+            wait.polled[count + ++wait.trigger_count] =
+                (struct pollfd){(*module)->flush_trigger - 1, POLLIN};
     bool is_over = wait_on(runtime, &wait, microseconds == 0);
     for (size_t i = 0; i < count; i++) watches[i].is_ready = wait.polled[i].revents;
     if (wait.polled != few) free(wait.polled);
@@ -178,6 +190,28 @@ bool runtime_wait(Runtime *runtime, crsn_watch *watches, size_t count, int64_t m
     runtime_flush(runtime);
     runtime->waiting.output_is_blocked = was_blocked;
     return wait_whole(runtime, watches, count, time_left(microseconds, start), is_for_output);
+}
+
+static bool has_many_watchers(const Scheduler *s) {
+    uint32_t count = 0;
+    for (const Coroutine *co = s->watchers.first; co && count < MOST_POLLED; co = co->next) count++;
+    return count == MOST_POLLED;
+}
+
+bool runtime_wait_for_one(Runtime *runtime, crsn_watch *watch, int64_t microseconds) {
+    Scheduler *s = runtime->scheduler;
+    if (!s || s->count == 1 || !microseconds || !may_park(s))
+        return runtime_wait(runtime, watch, 1, microseconds);
+    if (microseconds > 0 && !sleeper_add(s, microseconds)) return false;
+    s->needs_flush = true;
+    watch->is_ready = false;
+    s->current->activity = IS_WATCHING;
+    bool is_in_epoll = has_many_watchers(s) && events_add(s, watch);
+    if (!is_in_epoll) queue_add(&s->watchers, s->current);
+    bool goes_on = park(s, watch, 1);
+    if (is_in_epoll) events_remove(s, watch);
+    // Its time may have run out while the others kept the scheduler from looking.
+    return goes_on && (watch->is_ready || runtime_block(runtime, watch, 1, 0));
 }
 
 bool runtime_give_way(Runtime *runtime) {

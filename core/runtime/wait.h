@@ -2,6 +2,7 @@
 // this: flushing the output first, and ending at once on a stop.
 #pragma once
 
+#include "common/descriptors.h"
 #include "runtime/runtime.h"
 
 // Calls each extension's `flush`, unless that is what led here.
@@ -10,11 +11,11 @@ void runtime_flush(Runtime *runtime);
 bool runtime_wait(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds);
 // The same for the whole VM, and without the flush.
 bool runtime_block(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds);
+// As `wait_for_one` there.
+bool runtime_wait_for_one(Runtime *runtime, crsn_watch *watch, int64_t microseconds);
 bool runtime_give_way(Runtime *runtime); // as `give_way` in crsn/ext.h
 // Makes the wait in progress look at the stop word. Safe from any thread and from signal handlers.
 void wait_wake(Waiting *waiting);
-// Keeps a new descriptor from being taken for a standard stream that the host has closed.
-int above_standard_streams(int fd);
 
 // A new run owes nothing to the way in which the last one was stopped.
 static inline void wait_reset(Waiting *waiting) {

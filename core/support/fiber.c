@@ -3,15 +3,16 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-#ifdef __GLIBC__
+#include "support/stack_switch.h"
+
+#if CAN_SWITCH_STACKS
 #include <sys/mman.h>
-#include <ucontext.h>
 
 // Only the pages that are used take memory.
 enum { STACK_SIZE = 8 << 20, GUARD_SIZE = 64 << 10 };
 
 typedef struct Side {
-    ucontext_t context;
+    StackContext context;
     const void *stack;
     size_t size;
 } Side;
@@ -38,37 +39,20 @@ static void arrive(void *state, Side *from) {
         __sanitizer_finish_switch_fiber(state, &from->stack, &from->size);
 }
 
-// swapcontext would do, but the sanitizer warns of each process that uses it.
 static void switch_to(Side *from, Side *to) {
     void *state = NULL;
-    volatile bool has_left = false;
-    getcontext(&from->context);
-    if (has_left) return arrive(state, to);
-    has_left = true;
-    // A context has a signal mask of its own, but the thread's must stay as the host has set it.
-    to->context.uc_sigmask = from->context.uc_sigmask;
     if (__sanitizer_start_switch_fiber) __sanitizer_start_switch_fiber(&state, to->stack, to->size);
-    setcontext(&to->context);
+    stack_context_switch(&from->context, &to->context);
+    arrive(state, to);
 }
 
-static void serve(unsigned high, unsigned low) {
-    Fiber *fiber =
-        (Fiber *)(uintptr_t)((uint64_t)high << 32 | low); // NOLINT(performance-no-int-to-ptr)
+static void serve(void *context) {
+    Fiber *fiber = context;
     arrive(NULL, &fiber->outside);
     for (;;) {
         fiber->work(fiber->context);
         switch_to(&fiber->own, &fiber->outside);
     }
-}
-
-static void prepare(Fiber *fiber, char *stack) {
-    uint64_t address = (uintptr_t)fiber;
-    fiber->own.stack = stack;
-    fiber->own.size = STACK_SIZE;
-    getcontext(&fiber->own.context);
-    fiber->own.context.uc_stack = (stack_t){.ss_sp = stack, .ss_size = STACK_SIZE};
-    makecontext(&fiber->own.context, (void (*)(void))serve, 2, (unsigned)(address >> 32),
-                (unsigned)address);
 }
 
 Fiber *fiber_new(void) {
@@ -78,7 +62,9 @@ Fiber *fiber_new(void) {
                         : MAP_FAILED;
     if (stack == MAP_FAILED) return free(fiber), NULL;
     mprotect(stack, GUARD_SIZE, PROT_NONE);
-    prepare(fiber, stack);
+    fiber->own.stack = stack;
+    fiber->own.size = STACK_SIZE;
+    stack_context_prepare(&fiber->own.context, stack, STACK_SIZE, serve, fiber);
     return fiber;
 }
 

@@ -164,22 +164,32 @@ static const Node *take_zeroed(Assembler *a, const Statement *s) {
     return temporary;
 }
 
-// New syntax may consist of several ops that test one another's flags. So they run as they are, and
-// the flags are put back afterwards.
-static bool emit_syntax(Assembler *a, const Nested *nested, const Node *to) {
+// Expands the syntax with that operand for its result. Returns false after an error.
+static bool expand_into(Assembler *a, const Nested *nested, const Node *result) {
     const Statement *own = &nested->statement;
-    const Node *flags = take_temporary(a, own->head), *result = take_zeroed(a, own);
     Statement s = statement_for(a, own->form, 1);
     ((const Node **)s.operands)[0] = result;
     const crsn_node **items = NEW_ARRAY(node_pool(a), const crsn_node *, s.count + 1);
     items[0] = &make_word(a, s.head, "", s.name)->is;
     for (uint32_t i = 0; i < s.count; i++) items[1 + i] = &s.operands[i]->is;
     s.form = &(Node){.is = {CRSN_NODE_LIST, s.count + 1, items, ""}, .span = own->form->span};
+    s.is_nested = nested->mnemonic->syntax->is_one_instruction;
+    uint32_t errors = a->diagnostics->errors;
+    assemble_syntax(a, &s, nested->mnemonic);
+    return a->diagnostics->errors == errors;
+}
+
+// New syntax may consist of several ops that test one another's flags. So they run as they are, and
+// the flags are put back afterwards.
+static bool emit_syntax(Assembler *a, const Nested *nested, const Node *to) {
+    if (nested->mnemonic->syntax->is_one_instruction) return expand_into(a, nested, to);
+    const Statement *own = &nested->statement;
+    const Node *flags = take_temporary(a, own->head), *result = take_zeroed(a, own);
+    Statement s = *own;
     s.is_nested = false;
     emit_standard(a, own, "stf", flags);
-    uint32_t first = next_op(a), errors = a->diagnostics->errors;
-    assemble_syntax(a, &s, nested->mnemonic);
-    if (a->diagnostics->errors > errors) return false;
+    uint32_t first = next_op(a);
+    if (!expand_into(a, nested, result)) return false;
     if (next_op(a) == first + 1 && op_at(a, first)->kind == OP_APPLY)
         op_at(a, first)->must_write = true;
     return emit_standard(a, &s, "ldf", flags) && emit_copy(a, own, to, result);

@@ -102,6 +102,11 @@ CRSN_EXPORT crsn_status crsn_register(crsn_vm *vm, const crsn_extension *extensi
 CRSN_EXPORT crsn_status crsn_load_file(crsn_vm *vm, const char *path);
 CRSN_EXPORT crsn_status crsn_load(crsn_vm *vm, const char *name, const char *source, size_t size);
 
+/* Says whether the programs that are loaded from now on are only for checking or listing. They then
+ * open no C library that they declare, and cannot call it. A wary editor implies this. From ABI 3.
+ */
+CRSN_EXPORT void crsn_set_dry(crsn_vm *vm, bool is_dry);
+
 /* Runs the root of the program. The VM stays usable whatever the outcome. Coroutines end with the
  * run or call that spawned them, however that ends, and their scopes are closed. */
 CRSN_EXPORT crsn_status crsn_run(crsn_vm *vm);
@@ -115,6 +120,17 @@ CRSN_EXPORT uint64_t crsn_find_routine(crsn_vm *vm, const char *name, size_t ari
 CRSN_EXPORT crsn_status crsn_call_value(crsn_vm *vm, uint64_t routine, const uint64_t *arguments,
                                         size_t argument_count, uint64_t *results,
                                         size_t result_count);
+/* From ABI 3. */
+typedef struct crsn_routine {
+    const char *name;
+    size_t arity;
+    uint64_t value; /* for crsn_call_value */
+    crsn_place place;
+} crsn_routine;
+
+/* The loaded program's routines, private ones too, in the order of the source; NULL past the last.
+ * The result lasts until the next call of this function. From ABI 3. */
+CRSN_EXPORT const crsn_routine *crsn_routine_at(crsn_vm *vm, size_t index);
 /* For a prompt: adds the source to what earlier calls have given, and runs the new part on the
  * plain engine. Names, routines, registers and flags are kept, also after an error or a fault, and
  * may be defined anew; crsn_register_at shows them after a run. If the source ends within a list or

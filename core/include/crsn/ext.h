@@ -142,7 +142,12 @@ enum {
     CRSN_ONLY_READS = 1 << 6,
     /* For a signature "Wr Rd Rd": (=NAME a b c ...) takes any number of values from two on, and
      * combines them from left to right. From ABI 3. */
-    CRSN_FOLDS = 1 << 7
+    CRSN_FOLDS = 1 << 7,
+    /* These two are for an extension that keeps routines and calls them later; both are from ABI 3.
+     * The first marks an instruction that keeps one. The second is like CRSN_CALLS_BACK. But in a
+     * row for `emit_instruction`, it costs nothing unless the program has such an instruction. */
+    CRSN_KEEPS_ROUTINES = 1 << 8,
+    CRSN_CALLS_KEPT = 1 << 9
 };
 
 /* As a trait: these are all the flags that it ever sets, so that --check can warn of a test of any
@@ -196,6 +201,13 @@ typedef struct crsn_bytes {
     uint8_t *end;
 } crsn_bytes;
 
+/* From ABI 3: the contents of a byte array, which lie from `start` up to `writer.next`. Anyone may
+ * read and overwrite them. They move when the array grows. Never grows. */
+typedef struct crsn_byte_array {
+    crsn_bytes writer;
+    uint8_t *start;
+} crsn_byte_array;
+
 /* How reading and writing a handle may use the item window, without calling the type. */
 enum {
     CRSN_TAKE_FRONT = 1 << 0,
@@ -239,6 +251,12 @@ typedef struct crsn_type {
     /* From ABI 3: passes the host's `report` each handle that the object holds outside its item
      * window. It must do nothing else. `data` may still be NULL. */
     void (*report)(crsn_host *host, const crsn_object *object);
+    /* From ABI 3: with this hook, other coroutines may use the object while one waits in it, and
+     * the type keeps them apart by itself. Only deleting it waits for them. The hook is called
+     * before that, and must make their waits end soon. */
+    void (*end_waits)(crsn_host *host, crsn_object *object);
+    /* From ABI 3: `data` points to a crsn_byte_array. Only the standard type "bytes" has this. */
+    bool is_byte_array;
 } crsn_type;
 
 /* crsn owns this struct, and keeps it in place until the object is deleted. The type owns what the
@@ -396,6 +414,15 @@ struct crsn_lowering {
 
     /* From ABI 3: as `load_field`, for the `next` of a byte window, which also moves by itself. */
     crsn_ref (*load_cursor)(crsn_lowering *l, crsn_ref base, size_t offset);
+    /* From ABI 3: guards that the handle is a byte array's, and gives its crsn_byte_array. */
+    crsn_ref (*byte_array)(crsn_lowering *l, crsn_ref handle);
+    /* From ABI 3: a direct call of any C function that is not variadic and does not use the host.
+     * It counts as a store. `types` has a letter for the result and one for each argument: 'i' for
+     * an integer or a pointer, 'd' for a double, 'f' for a float. Floats are converted from and to
+     * doubles; the upper bits of a narrow integer result are undefined. If the function sets errno,
+     * that goes to the host's `explain_errno`. Only native code makes such calls. */
+    crsn_ref (*call_c)(crsn_lowering *l, void (*function)(void), const char *types,
+                       const crsn_ref *arguments);
 };
 
 /* ---- New syntax ---- */
@@ -426,6 +453,8 @@ typedef struct crsn_place {
     uint32_t column;
 } crsn_place;
 
+typedef struct crsn_syntax crsn_syntax;
+
 struct crsn_expansion {
     crsn_host *host;
     /* Assembles `source` here. In it, $1 stands for item 1 of `form`, $1... for the items from 1
@@ -446,15 +475,40 @@ struct crsn_expansion {
         CRSN_PRINTF(3, 4);
     void (*warning)(crsn_expansion *x, const crsn_node *at, const char *format, ...)
         CRSN_PRINTF(3, 4);
+
+    /* From here on, ABI 3. */
+
+    const void *data; /* the syntax's `data` */
+    /* A place for what the extension knows of this program. It starts as NULL in each program. */
+    void **program_data;
+    /* The program is only being checked or edited, so no code that it names may be loaded. */
+    bool is_dry;
+    /* These add a name for the rest of the program, which must start with the extension's name and
+     * a slash. The row is copied; its strings must last as long as the program. They return false
+     * if the name is taken. */
+    bool (*declare_syntax)(crsn_expansion *x, const crsn_syntax *syntax);
+    bool (*declare_constant)(crsn_expansion *x, const crsn_constant *constant);
+    /* Some bytes of the text of a symbol or a string, as a node that has their place. A part of a
+     * symbol is read as a word of its own. NULL if memory ran out. */
+    const crsn_node *(*part)(crsn_expansion *x, const crsn_node *node, size_t offset, size_t size);
+    /* For @HANDLE, the operand that gives the handle. NULL for any other operand, also for a field
+     * or an item. */
+    const crsn_node *(*handle_of)(crsn_expansion *x, const crsn_node *node);
 };
 
 /* crsn handles the form's .cond and its branches, and hands over the rest; item 0 is the name. */
-typedef struct crsn_syntax {
+struct crsn_syntax {
     const char *name;
     const char *usage; /* the operands, for the reference */
     void (*expand)(crsn_expansion *x, const crsn_node *form);
     const char *doc;
-} crsn_syntax;
+
+    /* From here on, ABI 3. */
+
+    const void *data; /* optional; handed to `expand` */
+    /* It only calls `emit_instruction`, once. Then (=NAME ...) costs no more than for a row. */
+    bool is_one_instruction;
+};
 
 /* ---- Guest machines ----
  *
@@ -552,6 +606,24 @@ typedef struct crsn_watch {
     bool for_writing; /* rather than for reading */
     bool is_ready;    /* set by the wait; an error or the end also counts */
 } crsn_watch;
+
+/* From ABI 3: what a plugin may reach of a stream that was opened with CRSN_STREAM_SOCKET. It is
+ * crsn's, and lasts as long as that object. */
+typedef struct crsn_socket crsn_socket;
+struct crsn_socket {
+    int fd;
+    int error;       /* the errno that has ended the stream, or 0 */
+    int64_t timeout; /* microseconds after which a wait ends the stream; -1, as at first: never */
+    size_t longest_line; /* in bytes; a longer one ends the stream. At first there is no limit */
+    /* A struct sockaddr and its size, which is 0 at first. Reading a datagram sets these to its
+     * sender, and writing one sends it there. */
+    uint64_t peer[16];
+    uint32_t peer_size;
+    /* Waits until the system has taken all that was written. Returns false if it never will. */
+    bool (*flush)(crsn_socket *socket);
+    /* Makes the stream carry bytes rather than UTF-8 characters. */
+    void (*make_raw)(crsn_socket *socket);
+};
 
 /* Calls of one routine, whose results go into an array: routine(x) for each x from `left` on; or if
  * `rows` is not 0, routine(x, y) for each row from `top` on. From ABI 2. */
@@ -730,10 +802,35 @@ struct crsn_host {
      * deleted anything. It keeps errno, and does nothing in a pure instruction, in one that only
      * reads, in `flush` or in `destroy`. */
     bool (*collect)(crsn_host *host);
+
+    /* As `explain`, with the text of an errno. The second gives the latest number that this
+     * coroutine has passed, or 0. Passing 0 leaves the explanation as it is. */
+    void (*explain_errno)(crsn_host *host, int error);
+    int (*latest_errno)(crsn_host *host);
+    /* How many arguments the routine with this value takes; -1 if the value is no routine. */
+    int (*arity_of)(crsn_host *host, uint64_t value);
+    /* These two give NULL, and no fault, for an object of another type. A new byte array comes from
+     * `create_named` with "bytes". */
+    crsn_byte_array *(*byte_array_of)(crsn_host *host, const crsn_object *object);
+    crsn_socket *(*socket_of)(crsn_host *host, const crsn_object *object);
+
+    /* A quicker `wait_for`, for one non-blocking descriptor that is probably not ready. The
+     * descriptor must stay open meanwhile. This may set `is_ready` for a descriptor that is not
+     * ready. */
+    bool (*wait_for_one)(crsn_host *host, crsn_watch *watch, int64_t microseconds);
+    /* From now on, each wait calls `flush` whenever this descriptor can be read; -1 ends that. So
+     * `flush` need not wait for output that is held up. */
+    void (*flush_when)(crsn_host *host, int fd);
+    /* For a type with `end_waits`. A lock is a counter of the plugin's, which it raises before a
+     * wait. The first function waits until that is 0, and returns false if the program is stopping.
+     * The second lowers it, and wakes whoever is next. */
+    bool (*await_lock)(crsn_host *host, const crsn_object *object, const uint32_t *lock);
+    void (*unlock)(crsn_host *host, uint32_t *lock);
 };
 
-/* The modes of `open_stream`. Without CRSN_STREAM_RAW it carries UTF-8 characters. */
-enum { CRSN_STREAM_READ = 1, CRSN_STREAM_WRITE = 2, CRSN_STREAM_RAW = 8 };
+/* The modes of `open_stream`. Without CRSN_STREAM_RAW it carries UTF-8 characters. The last is from
+ * ABI 3: one stream both reads and writes a non-blocking socket, and a failure only ends it. */
+enum { CRSN_STREAM_READ = 1, CRSN_STREAM_WRITE = 2, CRSN_STREAM_RAW = 8, CRSN_STREAM_SOCKET = 16 };
 
 enum { CRSN_MOST_CALLBACKS = 200 };
 
@@ -800,6 +897,8 @@ typedef struct crsn_extension {
     /* It holds no handle but those that its types' `report` hooks and the one below tell of. */
     bool reports_handles;
     void (*report)(crsn_host *host); /* as a type's, for the handles in the state */
+    /* For the extension that has the streams, as `open_stream` is. */
+    crsn_socket *(*socket_of)(const crsn_object *object);
 } crsn_extension;
 
 /* Defines the entry symbol from the fields after `layout`, in order or, in C, by name. */

@@ -26,6 +26,7 @@ static int operand_class(const Value *value, uint32_t index) {
     if (value_is(value, HAS_TEST)) return index < 2 && value->test & AS_FLOAT ? FLOAT : INTEGER;
     switch (value->op) {
     case V_CALL_FLOAT: return FLOAT;
+    case V_CALL_FOREIGN: return value->function->arguments[index] == C_INTEGER ? INTEGER : FLOAT;
     case V_STORE: return index == 2 ? EITHER : INTEGER;
     case V_CALL:
     case V_RETURN: return EITHER;

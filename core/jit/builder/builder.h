@@ -169,6 +169,7 @@ void build_table(Instance *in, const IrInsn *insn);
 
 // definitions.c
 Value *call_helper(Instance *in, Helper *helper);
+void build_foreign_call(Instance *in, const IrInsn *insn);
 void build_definition(Instance *in, const IrInsn *insn);
 void build_execute(Instance *in, const IrInsn *insn);
 void build_read(Instance *in, const IrInsn *insn);

@@ -1,4 +1,5 @@
-// Calls of C: an instruction's definition, or the plain engine's way to run an op.
+// Calls of C: an instruction's definition, the plain engine's way to run an op, or a function that
+// a lowering names.
 #include "jit/builder/builder.h"
 #include "runtime/collector/collector.h"
 #include "runtime/execute.h"
@@ -140,4 +141,23 @@ void build_definition(Instance *in, const IrInsn *insn) {
     else
         end_with_jump(g, join);
     begin_block(g, join);
+}
+
+// Of all that the graph remembers, the function can change only what a pointer leads to.
+void build_foreign_call(Instance *in, const IrInsn *insn) {
+    Graph *g = in->graph;
+    const IrInsn *first = insn;
+    while (first > in->ir->code.at && first[-1].op == IR_ARGUMENT) first--;
+    CFunction *function = NEW(g->pool, CFunction);
+    *function = (CFunction){.address = constant_of(in->ir, insn->a), .result = insn->size};
+    Value *arguments[MOST_C_ARGUMENTS];
+    uint32_t count = (uint32_t)(insn - first);
+    for (uint32_t i = 0; i < count; i++) {
+        arguments[i] = instance_read(in, first[i].a);
+        function->arguments[i] = first[i].size;
+    }
+    Value *call = add_value(g, V_CALL_FOREIGN, count, arguments);
+    call->function = function;
+    call->changes = MEMORY_ITEMS;
+    instance_write(in, insn->d, add_result(g, insn->size == C_INTEGER ? 0 : FLOAT_RESULT));
 }

@@ -168,6 +168,8 @@ static void build_insn(Instance *in, const IrInsn *insn) {
     case IR_COMPARE:
     case IR_SELECT: return instance_write(in, insn->d, build_choice(in, insn));
     case IR_APPLY: return instance_write(in, insn->d, build_apply(in, insn));
+    case IR_ARGUMENT: return; // the call that follows reads it
+    case IR_CALL_C: return build_foreign_call(in, insn);
     case IR_FIELD:
     case IR_LOAD:
     case IR_STORE: return build_own_memory_access(in, insn);

@@ -9,6 +9,12 @@
 enum { IS_DROPPED = 1, HAS_TICKED = 2 };
 enum { FLOAT_RESULT = 16, BY_VALUE = 1 << 30 };
 
+// What a V_CALL_FOREIGN calls. A result that is no integer has the number FLOAT_RESULT.
+typedef struct CFunction {
+    uintptr_t address;
+    uint8_t result, arguments[MOST_C_ARGUMENTS]; // CType
+} CFunction;
+
 // The `number` of a V_CELL.
 typedef enum CellKind { NARROW_CELL, WIDE_CELL, EITHER_CELL, NO_CELL } CellKind;
 
@@ -65,6 +71,7 @@ typedef struct Value {
     struct Value **args;
     union {
         uint64_t number;
+        const CFunction *function;
         Capture *capture;
         const Interval *interval;
     };

@@ -58,6 +58,8 @@ enum {
     X(V_TRANSFER,    1,          "transfer $a",            HAS_EFFECT | IS_CALL | RUNS_ROUTINES) \
     /* A pure function of floats. Its result has the number FLOAT_RESULT. */ \
     X(V_CALL_FLOAT,  ANY_NUMBER, "call C with floats($l)", HAS_EFFECT | IS_CALL) \
+    /* The C `function`, which knows nothing of crsn. So it does not poll. */ \
+    X(V_CALL_FOREIGN, ANY_NUMBER, "call foreign C($l)",    HAS_EFFECT | IS_CALL) \
     /* It exits if the test passes, so a listing shows the opposite, which must hold. */ \
     X(V_GUARD,       3,          "guard $T",               EXITS | HAS_TEST) \
     /* It exits if the stack or the depth has no room for this function. */ \

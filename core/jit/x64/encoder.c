@@ -80,6 +80,11 @@ void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count,
     encode(e, &request);
 }
 
+void emit_prefix(Emitter *e, uint8_t prefix) {
+    make_room(e);
+    *e->jit->space.code_next++ = prefix;
+}
+
 static uint8_t *emit_template(Emitter *e, unsigned index, ZydisMnemonic mnemonic) {
     Template *template = &e->backend->templates[index];
     uint8_t *start = code_here(e);

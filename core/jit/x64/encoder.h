@@ -91,6 +91,7 @@ uint8_t *emit_call_of(Emitter *e, const uint8_t *to);
 void emit_number(Emitter *e, uint32_t number); // into RAX
 void emit_set_if(Emitter *e, Flag flag, Register to);
 void emit_move_if(Emitter *e, Flag flag, Register to, X64Operand from);
+void emit_prefix(Emitter *e, uint8_t prefix); // for the instruction that comes next
 void emit_alignment(Emitter *e, size_t alignment);
 
 static inline uint8_t *code_here(const Emitter *e) { return e->jit->space.code_next; }
@@ -153,6 +154,9 @@ void emit_access(Emitter *e, const Value *value);
 void emit_c_call(Emitter *e, uintptr_t function);
 // The same for a value of the graph, whose frame must be found during the call.
 void emit_c_call_from(Emitter *e, uintptr_t function, const Value *call);
+// foreign.c
+void emit_foreign_call(Emitter *e, const Value *call);
+void emit_errno_note(Emitter *e); // as the host's `explain_errno`, for the number in RCX
 // transfers.c
 void emit_transfer(Emitter *e, const Value *call);
 void emit_going_on(Emitter *e); // with the current coroutine, whose stack is in place

@@ -60,6 +60,12 @@ void emit_stubs(Emitter *e) {
         emit_jump(e, reload->after_jump);
     }
     EACH (stub, e->stubs) {
+        if (stub->value->op == V_CALL_FOREIGN) {
+            link_transfer(stub->after_jump, code_here(e));
+            emit_errno_note(e);
+            emit_jump(e, stub->after_jump);
+            continue;
+        }
         const uint8_t **start = &emitted[stub->value->id];
         if (!*start) *start = code_here(e), emit_way_out(e, stub->value);
         link_transfer(stub->after_jump, *start);

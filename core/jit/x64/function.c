@@ -59,6 +59,8 @@ static void emit_call(Emitter *e, const Value *call) {
         emit_routine_call(e, call);
     } else if (call->op == V_TRANSFER) {
         emit_transfer(e, call);
+    } else if (call->op == V_CALL_FOREIGN) {
+        emit_foreign_call(e, call);
     } else if (call->op == V_CALL_FLOAT) {
         pass_values(e, call, (const uint8_t[MOST_MOVES]){XMM0, XMM0 + 1});
         emit_c_call(e, call->number);
@@ -93,6 +95,7 @@ static void emit_computation(Emitter *e, const Value *value) {
     case V_STORE: return emit_access(e, value);
     case V_CALL:
     case V_CALL_C:
+    case V_CALL_FOREIGN:
     case V_TRANSFER:
     case V_CALL_FLOAT: return emit_call(e, value);
     case V_GUARD:

@@ -48,7 +48,7 @@ struct Coroutine {
     Coroutine *dying;
     Scopes scopes;
     Scopes hidden; // its loops' own objects, where no scope has them
-    Text refusal;
+    Refusal refusal;
     uint64_t *results; // a single one lies in `answer`
     uint32_t atomic_depth;
     uint32_t sleeper; // 1 + its index in the heap, or 0
@@ -101,6 +101,15 @@ typedef struct Sleeper {
     Coroutine *coroutine;
 } Sleeper;
 
+// The coroutines whose descriptors epoll watches, so that thousands of idle ones cost no time.
+typedef struct Events {
+    Queue waiters;
+    Coroutine **by_descriptor;
+    uint32_t room;
+    int fd;
+    int process; // the one that has opened `fd`; 0 if it is not open
+} Events;
+
 enum { MOST_BLOCKED_OUTPUTS = 16, LOCK_QUEUES = 251 };
 
 typedef struct Scheduler {
@@ -124,7 +133,8 @@ typedef struct Scheduler {
 
     Sleeper *sleepers; // a heap by deadline
     uint32_t sleeper_count, sleeper_room;
-    Queue watchers;
+    Queue watchers; // whose descriptors are polled each time
+    Events events;
     Queue locked_out[LOCK_QUEUES]; // by the lock's address
     bool needs_flush;
     int blocked_outputs[MOST_BLOCKED_OUTPUTS]; // the descriptors that the latest flush found full
@@ -307,7 +317,8 @@ bool scheduler_resume_parked(Scheduler *s, Coroutine *co); // returns true if th
 // waiting.c: the clock and the descriptors.
 bool sleeper_add(Scheduler *s, int64_t microseconds); // the current one
 void sleeper_remove(Scheduler *s, Coroutine *co);
-void scheduler_idle(Scheduler *s); // until one is ready, or the run must stop
+void scheduler_wake(Scheduler *s, Coroutine *co); // from any wait
+void scheduler_idle(Scheduler *s);                // until one is ready, or the run must stop
 // For an engine to call every so often, and always after a tick. Returns whether the current one
 // has had its time; it is to give way at the next place where may_preempt holds.
 bool scheduler_is_overdue(Scheduler *s, bool counts_steps);
@@ -320,6 +331,14 @@ static inline void coroutine_leave_atomic(const Scheduler *s) {
     if (s && s->current->atomic_depth && !--s->current->atomic_depth && s->is_overdue)
         s->runtime->has_ticked = true;
 }
+
+// events.c. The first makes the current one wait there, and returns false if it cannot. After the
+// wait, it must call the second.
+bool events_add(Scheduler *s, const crsn_watch *watch);
+void events_remove(Scheduler *s, const crsn_watch *watch);
+int events_descriptor(Scheduler *s); // that can be read once a waiter is ready; or -1
+void events_wake(Scheduler *s);      // those that are ready
+void events_close(Scheduler *s);
 
 // parking.c
 typedef struct Parking {

@@ -81,7 +81,7 @@ static void free_coroutine(crsn_host *host, Coroutine *co) {
     while (co->hidden.newest) scope_release(runtime, &runtime->objects.headers[co->hidden.newest]);
     if (co->number) coroutines_refund((Module *)host, COROUTINE_COST);
     if (co->scopes.log) scopes_free(&co->scopes);
-    if (co->refusal.chars) text_free(&co->refusal);
+    if (co->refusal.text.chars) text_free(&co->refusal.text);
     if (co->result_count > 1) free(co->results);
     give_block(runtime->scheduler, co);
 }

@@ -4,13 +4,25 @@
 
 #include "runtime/coroutines/coroutine.h"
 
-// Waits until nobody has it locked. False if the run must stop, which it must if the object has
-// been deleted meanwhile.
+// Whether the object's type keeps coroutines apart by itself. Its lock then only delays deleting
+// it.
+static inline bool object_is_shared(const Object *object) {
+    return object->type && object->type->hooks.end_waits;
+}
+
+// These wait until nobody has the object locked. False if the run must stop, which it must if the
+// object has been deleted meanwhile.
 bool object_await_locked(Runtime *runtime, Object *object);
+static inline bool object_is_locked(const Object *object) {
+    return object->type && object->locks | object->type->module->locks;
+}
 static inline bool object_await(Runtime *runtime, Object *object) {
-    return !object->type || !(object->locks | object->type->module->locks) ||
+    return !object_is_locked(object) || object_is_shared(object) ||
            object_await_locked(runtime, object);
 }
+// Waits until the count is 0. `what` and `name` say whose it is, for a fault.
+bool lock_await(Runtime *runtime, const uint32_t *lock_count, const char *what, const char *name);
+void lock_release(Scheduler *s, uint32_t *lock_count);
 bool module_await(Runtime *runtime, const Module *module);
 
 // Notes that the op in progress uses the object, until objects_release gets an earlier mark.

@@ -48,13 +48,13 @@ static void lock(Runtime *runtime, Aside *aside, Object *object) {
     if (object->type == runtime->scheduler->type) return;
     Module *module =
         object->type && object->type->module->is_exclusive ? object->type->module : NULL;
-    bool is_first = !object->locks++;
+    bool shuts = !object->locks++ && !object_is_shared(object);
     if (module) module->locks++;
     aside->locks[aside->lock_count++] = (Lock){.object = object,
                                                .module = module,
-                                               .reader = is_first ? object->is.reader : NULL,
+                                               .reader = shuts ? object->is.reader : NULL,
                                                .writer = object->is.writer};
-    object->is.reader = object->is.writer = &runtime->objects.no_bytes;
+    if (shuts) object->is.reader = object->is.writer = &runtime->objects.no_bytes;
 }
 
 // Two standard handles may lead to one stream.
@@ -114,7 +114,7 @@ static void wake_if_free(Scheduler *s, const uint32_t *lock_count) {
     if (co) make_ready(s, co);
 }
 
-static void unlock(Scheduler *s, uint32_t *lock_count) {
+void lock_release(Scheduler *s, uint32_t *lock_count) {
     --*lock_count;
     wake_if_free(s, lock_count);
 }
@@ -123,12 +123,12 @@ static void take_up(Scheduler *s, const Aside *aside) {
     Runtime *runtime = s->runtime;
     for (const Lock *each = aside->locks; each < aside->locks + aside->lock_count; each++) {
         // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): lock() filled it in
-        unlock(s, &each->object->locks);
-        if (each->module) unlock(s, &each->module->locks);
+        lock_release(s, &each->object->locks);
+        if (each->module) lock_release(s, &each->module->locks);
         if (each->reader)
             each->object->is.reader = each->reader, each->object->is.writer = each->writer;
     }
-    if (aside->module) unlock(s, &aside->module->locks);
+    if (aside->module) lock_release(s, &aside->module->locks);
     if (aside->direct) memcpy(aside->direct, aside->direct_copy, aside->direct->size);
     free(aside->locks);
     free(runtime->pins.handles);
@@ -191,8 +191,7 @@ void unwind_parked(Scheduler *s, Coroutine *co) {
     if (self) take_up(s, &aside);
 }
 
-static bool await(Runtime *runtime, const uint32_t *lock_count, const char *what,
-                  const char *name) {
+bool lock_await(Runtime *runtime, const uint32_t *lock_count, const char *what, const char *name) {
     Scheduler *s = runtime->scheduler;
     bool has_waited = false, goes_on = true;
     while (goes_on && *lock_count) {
@@ -215,13 +214,15 @@ static bool await(Runtime *runtime, const uint32_t *lock_count, const char *what
 }
 
 bool module_await(Runtime *runtime, const Module *module) {
-    return await(runtime, &module->locks, "extension", module->is.name);
+    return lock_await(runtime, &module->locks, "extension", module->is.name);
 }
 
 bool object_await_locked(Runtime *runtime, Object *object) {
     uint64_t handle = object->is.handle;
+    if (object->locks && object_is_shared(object))
+        object->type->hooks.end_waits(&object->type->module->host, &object->is);
     while (object->type && (object->locks || object->type->module->locks))
-        if (!await(runtime, &object->locks, "an object of type", object->type->hooks.name) ||
+        if (!lock_await(runtime, &object->locks, "an object of type", object->type->hooks.name) ||
             !object_resolve(runtime, handle) || !module_await(runtime, object->type->module) ||
             !object_resolve(runtime, handle))
             return false;

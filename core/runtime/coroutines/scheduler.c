@@ -5,7 +5,7 @@
 
 #include "runtime/coroutines/coroutine.h"
 
-enum { MOST_IDLE_CARRIERS = 8, HELD_BY_HOOKS = 16 };
+enum { MOST_IDLE_CARRIERS = 32, HELD_BY_HOOKS = 16 };
 
 static void free_carrier(Carrier *carrier) {
     fiber_free(carrier->fiber);
@@ -134,6 +134,7 @@ void scheduler_close(Runtime *runtime) {
     runtime->workspace = s->own_workspace;
     runtime->scheduler = NULL;
     runtime->has_ticked = false;
+    events_close(s);
     free(s->sleepers);
     free(s);
 }

@@ -50,7 +50,7 @@ void sleeper_remove(Scheduler *s, Coroutine *co) {
     co->sleeper = 0;
 }
 
-static void wake(Scheduler *s, Coroutine *co) {
+void scheduler_wake(Scheduler *s, Coroutine *co) {
     if (co->activity == IS_SLEEPING && co->wakes_at > s->runtime->time_slept)
         s->runtime->time_slept = co->wakes_at;
     sleeper_remove(s, co);
@@ -58,7 +58,8 @@ static void wake(Scheduler *s, Coroutine *co) {
 }
 
 static void wake_sleepers(Scheduler *s, int64_t now) {
-    while (s->sleeper_count && s->sleepers->deadline <= now) wake(s, s->sleepers->coroutine);
+    while (s->sleeper_count && s->sleepers->deadline <= now)
+        scheduler_wake(s, s->sleepers->coroutine);
 }
 
 static void flush_if_needed(Scheduler *s) {
@@ -69,31 +70,39 @@ static void flush_if_needed(Scheduler *s) {
     make_fault_final(s->runtime);
 }
 
+static bool has_watchers(const Scheduler *s) {
+    return s->watchers.first || s->events.waiters.first;
+}
+
+// The first watch is for all those that epoll watches.
 static void watch(Scheduler *s, int64_t microseconds) {
-    size_t count = s->blocked_count;
+    size_t count = 1 + s->blocked_count;
     for (const Coroutine *co = s->watchers.first; co; co = co->next)
         count += co->parking->watch_count;
-    crsn_watch *watches = calloc(count + 1, sizeof *watches), *at = watches;
+    crsn_watch *watches = malloc(count * sizeof *watches), *at = watches;
     if (!watches) return runtime_fault(s->runtime, "out of memory for a coroutine");
+    *at++ = (crsn_watch){events_descriptor(s)};
     for (const Coroutine *co = s->watchers.first; co; co = co->next)
         for (size_t i = 0; i < co->parking->watch_count; i++) *at++ = co->parking->watches[i];
     for (uint32_t i = 0; i < s->blocked_count; i++)
         *at++ = (crsn_watch){s->blocked_outputs[i], true};
-    runtime_block(s->runtime, watches, count, microseconds);
-    at = watches;
+    runtime_block(s->runtime, watches, count, s->ready.first ? 0 : microseconds);
+    at = watches + 1;
     for (Coroutine *co = s->watchers.first, *next; co; co = next) {
         next = co->next;
         bool is_ready = false;
-        for (size_t i = 0; i < co->parking->watch_count; i++) is_ready |= at++->is_ready;
-        if (is_ready) wake(s, co);
+        for (size_t i = 0; i < co->parking->watch_count; i++)
+            is_ready |= co->parking->watches[i].is_ready = at++->is_ready;
+        if (is_ready) scheduler_wake(s, co);
     }
+    if (watches->is_ready) events_wake(s);
     for (; at < watches + count; at++) s->needs_flush |= at->is_ready;
     free(watches);
 }
 
 void scheduler_idle(Scheduler *s) {
     Runtime *runtime = s->runtime;
-    if (!s->sleeper_count && !s->watchers.first) {
+    if (!s->sleeper_count && !has_watchers(s)) {
         Text places = {0};
         describe_deadlock(s, &places);
         runtime_fault(runtime, "all coroutines wait for one another: %s", text_string(&places));
@@ -127,7 +136,7 @@ bool scheduler_is_overdue(Scheduler *s, bool counts_steps) {
     if (now - s->polled_at >= POLL_INTERVAL) {
         s->polled_at = now;
         flush_if_needed(s);
-        if (s->watchers.first || s->blocked_count) watch(s, 0);
+        if (has_watchers(s) || s->blocked_count) watch(s, 0);
     }
     s->has_switched = false;
     if (!is_same) s->slice_start = now, s->steps_taken = 0;
