@@ -8,7 +8,8 @@ from measure import Setup
 
 SECTIONS = ["realistic", "apps", "collecting", "recovering", "speed", "operations", "language",
             "expressions", "coroutines", "startup", "scaling", "awkward", "screen", "sprites",
-            "kernels", "tools", "library", "plugins", "guests", "sampling", "beside"]
+            "kernels", "tools", "library", "plugins", "foreign", "network", "guests", "sampling",
+            "beside"]
 
 
 def main() -> None:

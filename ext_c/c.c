@@ -87,9 +87,8 @@ static void flush(crsn_host *host) {
 static void finish(crsn_host *host) {
     State *state = host->state;
     close_callbacks(host);
-    release_copies(host, state->copies);
+    close_copies(host);
     host->release(host, state->loans);
-    host->release(host, state->encoded.at);
 }
 
 static const crsn_refusal refusals[] = {

@@ -12,6 +12,7 @@ typedef struct Copy {
     struct Copy *next;
     uint64_t buffer; // the handle that gets C's changes, or 0
     size_t size;     // without the NUL
+    size_t room;
     bool is_writable, ends_at_nul;
     _Alignas(max_align_t) char bytes[];
 } Copy;
@@ -22,8 +23,8 @@ typedef struct Loan {
 } Loan;
 
 typedef struct State {
-    Copy *copies;  // of the latest call that had any, as its result may point into one
-    Bytes encoded; // for a moment, the text that is being copied
+    Copy *copies; // of the latest call that had any, as its result may point into one
+    Copy *spare_copies;
     struct Callback *callbacks;
     Loan *loans;
     size_t loan_count, loan_room;
@@ -48,7 +49,8 @@ typedef struct Argument {
     const char *name;    // for messages, as in "argument 2 of 'c/open'"
     const char *literal; // it lasts as long as the program
     size_t literal_size;
-    bool is_written_back; // for AS_REFERENCE
+    uint64_t cell;        // for AS_REFERENCE: where native code puts the variable
+    bool is_written_back; // likewise
     bool takes_handles;   // it is the `void *` that a library hands back to a callback
 } Argument;
 
@@ -141,8 +143,13 @@ crsn_byte_array *find_byte_array(crsn_host *host, uint64_t value); // or NULL
 static inline size_t size_of_array(const crsn_byte_array *array) {
     return (size_t)(array->writer.next - array->start);
 }
-void finish_copies(crsn_host *host, const char *function, Copy *copies); // after the call
-void release_copies(crsn_host *host, Copy *copies);
+
+// copies.c. The first copies the buffer, or with NULL the argument's literal; it gives NULL after a
+// fault. The second comes after the call, and passes C's changes on to the buffers.
+void *copy_text(crsn_host *host, const Argument *argument, const crsn_object *buffer,
+                Copy **copies);
+void finish_copies(crsn_host *host, const char *function, Copy *copies);
+void close_copies(crsn_host *host);
 
 // callbacks.c
 const char *why_no_callback(const Type *function); // or NULL

@@ -31,8 +31,12 @@ crsn_ref lower_bytes(crsn_lowering *l, crsn_ref handle, crsn_ref size) {
     return start;
 }
 
+static crsn_ref lower_scalar(crsn_lowering *l, const Type *type, crsn_ref bits) {
+    return is_integer(type) ? lower_narrowed(l, type, bits) : bits;
+}
+
 void lower_result(crsn_lowering *l, const Type *type, crsn_ref bits) {
-    crsn_ref value = is_integer(type) ? lower_narrowed(l, type, bits) : bits;
+    crsn_ref value = lower_scalar(l, type, bits);
     l->output(l, 0, value);
     (type->kind == TYPE_FLOAT ? l->class_flags : l->sign_flags)(l, value);
 }
@@ -40,6 +44,7 @@ void lower_result(crsn_lowering *l, const Type *type, crsn_ref bits) {
 // An object is expected to be a byte array; a text is left to the definition.
 static crsn_ref lower_argument(crsn_lowering *l, const Argument *argument, crsn_ref value) {
     const Type *type = argument->type;
+    if (argument->way == AS_REFERENCE) return l->constant(l, (uintptr_t)&argument->cell);
     if (is_integer(type)) return lower_integer(l, type, value);
     if (type->kind == TYPE_FLOAT) return value;
     if (argument->way == AS_LITERAL) return l->constant(l, (uintptr_t)argument->literal);
@@ -50,8 +55,10 @@ static crsn_ref lower_argument(crsn_lowering *l, const Argument *argument, crsn_
 
 static bool needs_definition(const Argument *argument) {
     const Type *type = argument->type;
-    return argument->way == AS_REFERENCE ||
-           (argument->way == AS_LITERAL && (!type->leads_to_const || !takes_text(type)));
+    if (argument->way == AS_REFERENCE)
+        return type->kind == TYPE_BOOL ||
+               (type->kind == TYPE_FLOAT && type->size != sizeof(double));
+    return argument->way == AS_LITERAL && (!type->leads_to_const || !takes_text(type));
 }
 
 void lower_call(crsn_lowering *l) {
@@ -63,6 +70,17 @@ void lower_call(crsn_lowering *l) {
     crsn_ref arguments[sizeof site->letters];
     for (uint32_t i = 0; i < site->count; i++)
         arguments[i] = lower_argument(l, &site->arguments[i], l->in[i]);
+    crsn_ref zero = l->constant(l, 0);
+    for (uint32_t i = 0; i < site->count; i++)
+        if (site->arguments[i].way == AS_REFERENCE)
+            l->store(l, (uint32_t)site->arguments[i].type->size, arguments[i], zero, l->in[i]);
     crsn_ref result = l->call_c(l, FFI_FN(function->address), site->letters, arguments);
-    if (function->type->target->kind != TYPE_VOID) lower_result(l, function->type->target, result);
+    uint32_t outputs = function->type->target->kind != TYPE_VOID;
+    if (outputs) lower_result(l, function->type->target, result);
+    for (uint32_t i = 0; i < site->count; i++) {
+        const Type *type = site->arguments[i].type;
+        if (site->arguments[i].way == AS_REFERENCE && site->arguments[i].is_written_back)
+            l->output(l, outputs++,
+                      lower_scalar(l, type, l->load(l, (uint32_t)type->size, arguments[i], zero)));
+    }
 }

@@ -7,6 +7,7 @@ if ffi.found()
       'c.c',
       'call.c',
       'callbacks.c',
+      'copies.c',
       'declare.c',
       'direct.c',
       'formats.c',

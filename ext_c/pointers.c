@@ -1,80 +1,7 @@
 // What may stand for a pointer: a number, a byte array, a text or a routine.
 #include <inttypes.h>
-#include <string.h>
 
 #include "c.h"
-
-// A copy that C may change is followed by a guard, by room for a likely overrun, and by the
-// original.
-static const char GUARD[8] = "\xf8\xf9\xfa\xfb\xfc\xfd\xfe";
-enum { OVERRUN_ROOM = 8192 };
-
-static char *guard_of(Copy *copy) { return copy->bytes + copy->size + 1; }
-static char *original_of(Copy *copy) { return guard_of(copy) + OVERRUN_ROOM; }
-
-static Copy *new_copy(crsn_host *host, const Type *pointer, const void *bytes, size_t size) {
-    bool is_writable = !pointer->leads_to_const;
-    Copy *copy = host->resize(host, NULL,
-                              sizeof *copy + size + 1 + (is_writable ? OVERRUN_ROOM + size : 0), 1);
-    if (!copy) return NULL;
-    *copy =
-        (Copy){.size = size, .is_writable = is_writable, .ends_at_nul = pointer->target->is_char};
-    *(char *)mempcpy(copy->bytes, bytes, size) = 0;
-    if (is_writable) {
-        memcpy(guard_of(copy), GUARD, sizeof GUARD);
-        memcpy(original_of(copy), bytes, size);
-    }
-    return copy;
-}
-
-static Copy *copy_text(crsn_host *host, const Argument *argument, const crsn_object *buffer) {
-    Bytes *bytes = &((State *)host->state)->encoded;
-    const crsn_list *text = &buffer->list;
-    for (uint64_t i = 0; i < text->count; i++) {
-        uint64_t code = text->items[i];
-        if (code < 0xd800 || crsn_utf8_encode(code, (uint8_t[4]){0}) ||
-            code - (ESCAPED_BYTE + 0x80) < 0x80)
-            continue;
-        host->fault(host,
-                    "%s is no text, as its item %" PRIu64
-                    " is no character; numbers go in a byte array",
-                    argument->name, i);
-        return NULL;
-    }
-    bytes->count = 0;
-    Copy *copy = bytes_add_text(host, bytes, text->items, text->count)
-                     ? new_copy(host, argument->type, bytes->at, bytes->count)
-                     : NULL;
-    if (copy) copy->buffer = buffer->handle;
-    return copy;
-}
-
-void release_copies(crsn_host *host, Copy *copies) {
-    for (Copy *next; copies; copies = next) {
-        next = copies->next;
-        host->release(host, copies);
-    }
-}
-
-static void write_back(crsn_host *host, const char *function, Copy *copy) {
-    if (copy->bytes[copy->size] || memcmp(guard_of(copy), GUARD, sizeof GUARD) != 0)
-        return host->fault(
-            host,
-            "'c/%s' has written past the end of a text; give it a byte array that is large enough",
-            function);
-    if (!copy->buffer || memcmp(copy->bytes, original_of(copy), copy->size) == 0) return;
-    crsn_object *buffer = host->find(host, copy->buffer);
-    if (buffer)
-        set_utf8(host, buffer, copy->bytes, copy->ends_at_nul ? strlen(copy->bytes) : copy->size);
-}
-
-void finish_copies(crsn_host *host, const char *function, Copy *copies) {
-    State *state = host->state;
-    for (Copy *copy = copies; copy && !host->stopping(host); copy = copy->next)
-        if (copy->is_writable) write_back(host, function, copy);
-    release_copies(host, state->copies);
-    state->copies = copies;
-}
 
 static crsn_object *find_object(crsn_host *host, uint64_t value) {
     return (int64_t)value >= BEYOND_ADDRESSES ? host->find(host, value) : NULL;
@@ -113,13 +40,7 @@ static bool pointer_for_text(crsn_host *host, const Argument *argument, const cr
                     argument->name);
         return false;
     }
-    Copy *copy = buffer ? copy_text(host, argument, buffer)
-                        : new_copy(host, argument->type, argument->literal, argument->literal_size);
-    if (!copy) return false;
-    copy->next = *copies;
-    *copies = copy;
-    *pointer = copy->bytes;
-    return true;
+    return (*pointer = copy_text(host, argument, buffer, copies));
 }
 
 static bool pointer_for_object(crsn_host *host, const Argument *argument, const crsn_object *object,

@@ -24,6 +24,19 @@ bool fits(const Type *type, uint64_t value) {
            narrowed(value, type->size, false) == value;
 }
 
+// With a size that is known, memcpy takes no call.
+static uint64_t load_word(const void *from, size_t size) {
+    uint16_t half;
+    uint32_t word;
+    uint64_t whole;
+    switch (size) {
+    case sizeof(uint8_t): return *(const uint8_t *)from;
+    case sizeof half: return *(uint16_t *)memcpy(&half, from, sizeof half);
+    case sizeof word: return *(uint32_t *)memcpy(&word, from, sizeof word);
+    default: return *(uint64_t *)memcpy(&whole, from, sizeof whole);
+    }
+}
+
 // An integer's low bytes come first on every processor that crsn runs on.
 void store_scalar(const Type *type, void *to, crsn_value value) {
     if (type->kind == TYPE_BOOL) value.u = value.u != 0;
@@ -41,10 +54,12 @@ crsn_value load_scalar(const Type *type, const void *from) {
         memcpy(&narrow, from, sizeof narrow);
         return (crsn_value){.f = narrow};
     }
-    Slot slot = {0};
-    memcpy(&slot, from, type->size);
-    if (type->size > sizeof slot.bits) return (crsn_value){.f = (double)slot.widest};
-    return (crsn_value){narrowed(slot.bits, type->size, type->is_signed)};
+    if (type->size > sizeof(uint64_t)) {
+        long double wide;
+        memcpy(&wide, from, sizeof wide);
+        return (crsn_value){.f = (double)wide};
+    }
+    return (crsn_value){narrowed(load_word(from, type->size), type->size, type->is_signed)};
 }
 
 uint32_t flags_of(const Type *type, crsn_value value) {

@@ -10,7 +10,25 @@ static void expand_each(crsn_expansion *x, const crsn_node *form) {
                 "@$text) (del @$member)");
 }
 
+#define LINES_USAGE "Wr'value @Obj'stream INSTRUCTION..."
+
+// A line is blank if it holds nothing but spaces and tabs. Each value is deleted by the collector
+// or by a scope, like any object, so the body may keep it.
+static void expand_lines(crsn_expansion *x, const crsn_node *form) {
+    expand_loop(
+        x, form, 2, LINES_USAGE,
+        "(mkbf $text) (ld $number 0)"
+        "(loop (rdline @$text $2! (eof? (break))) (add $number 1) (ld $character ' ')"
+        "    (each $character @$text (switch $character ((' ' '\\t' '\\r')) (else (break))))"
+        "    (switch $character ((' ' '\\t' '\\r') (continue)))"
+        "    (json-parse $1 @$text $number " OR_FAULT ") $3...)"
+        "(del @$text)");
+}
+
 static const crsn_syntax syntax[] = {
+    {"json-each-line", LINES_USAGE, expand_lines,
+     "For the value on each line of JSON Lines, as a new object. Blank lines are passed over. A "
+     "bad line is a fault that gives its number."},
     {"json-each", EACH_USAGE, expand_each,
      "For each member that an array or object has at the start; the key is an index or a text."},
     {0},

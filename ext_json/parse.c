@@ -33,8 +33,8 @@ static bool make_utf8(crsn_host *host, Bytes *text) {
     return text->at;
 }
 
-static void refuse_at(crsn_call *call, const Survey *s) {
-    size_t line = 1, column = 1;
+static void refuse_at(crsn_call *call, const Survey *s, size_t line) {
+    size_t column = 1;
     for (const uint8_t *at = s->start; at < s->at; at++) {
         bool ends_line = *at == '\n' || (*at == '\r' && at[1] != '\n');
         line += ends_line;
@@ -104,7 +104,7 @@ static void run_parse(crsn_call *call) {
             survey.problem = "a JSON text must be smaller than 2 GiB";
         else if (survey_text(&survey))
             give_tree(call, &survey);
-        if (survey.problem) refuse_at(call, &survey);
+        if (survey.problem) refuse_at(call, &survey, call->count > 1 ? call->in[1].u : 1);
         host->release(host, survey.odd_integers.at);
     }
     host->release(host, text.at);
@@ -122,9 +122,10 @@ static void run_write(crsn_call *call) {
 }
 
 const crsn_instruction parse_instructions[] = {
-    {"json-parse", "Wr.new:json @Obj'source", run_parse, 0,
+    {"json-parse", "Wr.new:json @Obj'source [Rd.int'line]", run_parse, 0,
      "The value that a text, or all that is left of a stream, holds. Refused, with the place, if "
-     "that is no JSON or cannot be kept as it is."},
+     "that is no JSON or cannot be kept as it is. A message counts the lines from the one that is "
+     "given."},
     {"json-write", "@Obj @json [Rd'indented=0]", run_write, 0,
      "Write the value to a stream or buffer."},
     {0},

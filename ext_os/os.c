@@ -24,9 +24,10 @@ static const crsn_syntax syntax[] = {
 };
 
 static const crsn_instruction instructions[] = {
-    CRSN_TABLE(file_instructions),    CRSN_TABLE(date_instructions),
-    CRSN_TABLE(process_instructions), CRSN_TABLE(terminal_instructions),
-    CRSN_TABLE(key_instructions),     {0}};
+    CRSN_TABLE(file_instructions),      CRSN_TABLE(glob_instructions),
+    CRSN_TABLE(temporary_instructions), CRSN_TABLE(date_instructions),
+    CRSN_TABLE(process_instructions),   CRSN_TABLE(terminal_instructions),
+    CRSN_TABLE(key_instructions),       {0}};
 
 #define KEY(name)       \
     {                   \
@@ -59,13 +60,16 @@ static const crsn_constant constants[] = {
     {0},
 };
 
-static void finish(crsn_host *host) { terminal_release(host); }
+static void finish(crsn_host *host) {
+    terminal_release(host);
+    temporaries_remove(host);
+}
 
 static const crsn_type *const types[] = {&process_type, NULL};
 
 static const crsn_refusal refusals[] = {
     {"os-list os-stat os-lstat os-rename os-remove os-mkdir os-save os-cd os-resolve os-time "
-     "os-run os-spawn",
+     "os-run os-spawn os-glob os-temp-file os-temp-folder",
      NULL, true},
     {0},
 };
@@ -73,5 +77,5 @@ static const crsn_refusal refusals[] = {
 CRSN_EXTENSION("os",
                "Files and folders, dates, processes and the terminal. What fails is refused, with "
                "the system's reason.",
-               instructions, constants, types, syntax, .close = finish, .is_standard = true,
-               .reports_handles = true, .refusals = refusals);
+               instructions, constants, types, syntax, .state_size = sizeof(Temporaries),
+               .close = finish, .is_standard = true, .reports_handles = true, .refusals = refusals);

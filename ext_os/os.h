@@ -28,6 +28,14 @@ enum {
 // files.c
 void refuse_for_errno(crsn_call *call);
 
+// temporaries.c. This is the extension's state.
+typedef struct Temporaries {
+    char *folder;  // NULL until one is needed
+    pid_t process; // that has made it
+    uint64_t count;
+} Temporaries;
+void temporaries_remove(crsn_host *host);
+
 // processes.c
 extern const crsn_type process_type;
 
@@ -58,7 +66,7 @@ void signal_pass_on(const struct sigaction *to, int number, siginfo_t *informati
 void terminal_release(const crsn_host *owner);
 
 extern const crsn_instruction file_instructions[], date_instructions[], process_instructions[],
-    terminal_instructions[], key_instructions[];
+    terminal_instructions[], key_instructions[], glob_instructions[], temporary_instructions[];
 
 // After a call has failed: whether that was for lack of descriptors, and is now worth trying again.
 static inline bool has_freed_descriptors(crsn_host *host) {

@@ -15,6 +15,7 @@
 #include "prompt/prompt.h"
 #include "report.h"
 #include "signals.h"
+#include "tester.h"
 
 static bool only_examines(Mode mode) {
     return mode == MODE_CHECK || mode == MODE_DISASM || mode == MODE_LSP || mode == MODE_LIST ||
@@ -93,6 +94,7 @@ static int dump_ir(crsn_vm *vm, const Options *options) {
 
 static int perform(crsn_vm *vm, Options *options) {
     if (options->mode == MODE_LSP) return serve_language(set_up, options);
+    if (options->mode == MODE_TEST) return run_tests(set_up, options);
     bool has_program = (options->source || options->program) && options->mode != MODE_FORMAT;
     if (!set_up(vm, options) || (has_program && !load(vm, options))) return STATUS_USAGE;
     crsn_status status;

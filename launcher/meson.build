@@ -51,6 +51,7 @@ crsn = executable(
     'settings.c',
     'show.c',
     'signals.c',
+    'tester.c',
     'words.c',
   ),
   c_args: libedit_file,

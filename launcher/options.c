@@ -12,6 +12,7 @@ static const char help[] =
     "Usage: crsn [options] PROGRAM [arguments...]\n"
     "       crsn [options] -e SOURCE [arguments...]\n"
     "       crsn --format FILE...\n"
+    "       crsn --test FILE...\n"
     "\n"
     "Runs a crsn program, or one for the guest machine that claims its suffix.\n"
     "Options end at PROGRAM; '-' reads it from standard input.\n"
@@ -24,6 +25,7 @@ static const char help[] =
     "  -x, --ext NAME|PATH        load one more extension\n"
     "  -o, --option EXT.KEY=VALUE set one of an extension's settings\n"
     "      --check                only assemble, and warn of likely mistakes\n"
+    "      --test                 run the routines named test-..., and print TAP\n"
     "      --leaks                at the end, list the objects that still live\n"
     "      --disasm               print the assembled ops\n"
     "      --dump-native[=ran]    print the JIT's code beside the source; or run, and\n"
@@ -36,7 +38,7 @@ static const char help[] =
     "      --format               lay the files out in place; '-' filters\n"
     "      --lsp                  be a language server for an editor\n"
     "      --list-ops             print the reference for what is loaded\n"
-    "      --describe NAME        ...for one instruction, constant or extension\n"
+    "      --describe NAME        ...for one instruction, extension or library\n"
     "      --slice TIME           pre-empt a coroutine after that long (10ms); 0 never\n"
     "      --threads N            let kernels use that many (one for each core)\n"
     "      --seed N               make rng repeatable\n"
@@ -65,6 +67,7 @@ static const struct option known[] = {
     {"debug", no_argument, NULL, FIRST_MODE + MODE_DEBUG},
     {"profile", no_argument, NULL, FIRST_MODE + MODE_PROFILE},
     {"format", no_argument, NULL, FIRST_MODE + MODE_FORMAT},
+    {"test", no_argument, NULL, FIRST_MODE + MODE_TEST},
     {"lsp", no_argument, NULL, FIRST_MODE + MODE_LSP},
     {"list-ops", no_argument, NULL, FIRST_MODE + MODE_LIST},
     {"describe", required_argument, NULL, FIRST_MODE + MODE_DESCRIBE},
@@ -165,6 +168,8 @@ int options_parse(Options *options, int argc, char **argv) {
         return complain("--lsp takes no program"), STATUS_USAGE;
     if (options->mode == MODE_FORMAT && (options->source || optind >= argc))
         return complain("--format takes the names of files, or '-'"), STATUS_USAGE;
+    if (options->mode == MODE_TEST && (options->source || optind >= argc))
+        return complain("--test takes the names of files"), STATUS_USAGE;
     if (!options->source && optind >= argc) {
         if (options->mode == MODE_RUN && isatty(STDIN_FILENO)) options->mode = MODE_PROMPT;
         if (options->mode == MODE_LIST || options->mode == MODE_DESCRIBE ||

@@ -18,6 +18,7 @@ typedef enum Mode {
     MODE_PROFILE,
     MODE_FORMAT,
     MODE_LSP,
+    MODE_TEST,
     MODE_PROMPT
 } Mode;
 typedef enum LogLevel { LOG_ERROR, LOG_WARN, LOG_INFO, LOG_DEBUG } LogLevel;

@@ -6,13 +6,14 @@ root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 # Each need is DEBIAN_PACKAGE=PROBE; see is_present for the probes.
 build_needs=(gcc=command:cc libc6-dev=header:stdio.h meson=command:meson ninja-build=command:ninja
     pkg-config=command:pkg-config binutils=command:readelf libjson-c-dev=library:json-c)
-# Without these the build has no window, no screenshots, no JIT, no text or regex, no history at the prompt,
-# or loads no images, fonts or sounds.
+# Without these the build has no window, no screenshots, no JIT, no text, regex or c, no history at the
+# prompt, or loads no images, fonts or sounds.
 optional_needs=(libsdl2-dev=library:sdl2 libpng-dev=library:libpng libzydis-dev=header:Zydis/Zydis.h
     libutf8proc-dev=library:libutf8proc libpcre2-dev=library:libpcre2-32
     libsdl2-image-dev=library:SDL2_image libsdl2-ttf-dev=library:SDL2_ttf
     libsndfile1-dev=library:sndfile libmpg123-dev=library:libmpg123 libopenmpt-dev=library:libopenmpt
-    libsoxr-dev=library:soxr libfribidi-dev=library:fribidi libedit-dev=library:libedit)
+    libsoxr-dev=library:soxr libfribidi-dev=library:fribidi libedit-dev=library:libedit
+    libffi-dev=library:libffi)
 
 say() { printf 'crsn: %s\n' "$*" >&2; }
 

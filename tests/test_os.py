@@ -281,3 +281,41 @@ def test_snake():
     session.expect_exact("\x1b[3;9H\x1b[0;32m[]")
     session.expect_exact("You scored")
     session.expect_exact("ready> ")
+
+
+@pytest.mark.parametrize("pattern, paths", {
+    "*.txt": "a.txt é.txt", "?.{txt,md}": "a.txt b.md é.txt", "[ab].*": "a.txt b.md",
+    ".h*": ".hidden", "*/": "[x]/ link/ sub/", "none/*": "", "a.txt/*": "", "\\[x]/*": "[x]/e.txt",
+    "**/*.txt": "[x]/e.txt a.txt sub/c.txt sub/deep/d.txt é.txt",
+    "*.bin": "\udcff.bin", "sub/**": "sub/c.txt sub/deep sub/deep/d.txt", "s*/**/**/d*": "sub/deep sub/deep/d.txt",
+    "**/": "[x]/ sub/ sub/deep/"}.items(), ids=ascii)
+def test_glob(write, tmp_path, pattern, paths):
+    for name in "a.txt b.md é.txt .hidden/f.txt sub/c.txt sub/deep/d.txt [x]/e.txt".split():
+        write(name, "")
+    write("\udcff.bin", "")
+    (tmp_path / "link").symlink_to(".")
+    assert crsn("-e", """(edition 2) (use "os") (use "text")
+        (os-glob r0 @(=argv 0) (empty? (halt))) (fmt @cout "<{s}>" @(=text-join @r0 " "))""",
+                pattern, cwd=tmp_path) == ok(paths and f"<{paths}>")
+
+
+@pytest.mark.parametrize("ending", ["", "(fault)", "(halt 3)"])
+def test_temporary_files_go_with_the_program(write, tmp_path, ending):
+    kept, folder = write("outside/kept", "mine"), tmp_path / "tmp"
+    folder.mkdir()
+    result = crsn("-e", """(edition 2) (use "os")
+        (var (a (=os-temp-file ".png")) (b (=os-temp-file)) (folder (=os-temp-folder)) out)
+        (os-save @b "saved") (os-rename @b "result") (os-mkdir @(=os-path @folder "a/b"))
+        (os-run _ _ ("ln" "-s" (=os-resolve "outside") folder))
+        (os-run _ out ("stat" "-c" "%a %s" (=os-split @a) a)) (fmt @cout "{s}\\n{s}" @a @out)
+        (os-cd "/")""" + ending, env={"TMPDIR": "tmp"}, cwd=tmp_path)
+    path, around, file = result.out.splitlines()
+    assert path.startswith(str(folder)) and path.endswith(".png")
+    assert around.startswith("700 ") and file.endswith(" 0")
+    assert not list(folder.iterdir())
+    assert (kept.read_text(), (tmp_path / "result").read_text()) == ("mine", "saved")
+
+
+def test_no_place_for_temporary_files():
+    assert_fails(crsn("-e", '(edition 2) (use "os") (os-temp-file r0)', env={"TMPDIR": "/missing"}),
+                 1, "No such file")

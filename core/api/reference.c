@@ -1,6 +1,7 @@
-// The reference, from the loaded extensions' own descriptors.
+// The reference, from the loaded extensions' own descriptors and the installed libraries.
 #include <string.h>
 
+#include "api/libraries.h"
 #include "api/vm.h"
 #include "assembler/assemble.h"
 #include "loader/search.h"
@@ -20,6 +21,7 @@ typedef struct Request {
     crsn_name_info entry;                                   // the row in the making
     const Module *module, *announced;
     bool wants_module;
+    const char *announced_library;
 } Request;
 
 // Starts a row if it is wanted, after its extension's heading.
@@ -155,6 +157,24 @@ static void describe_loaded(Request *request) {
     }
 }
 
+static void describe_library_entry(void *context, const LibraryEntry *entry) {
+    Request *request = context;
+    Text *line = &request->vm->answer;
+    suggestion_offer(&request->suggestion, entry->library);
+    suggestion_offer(&request->suggestion, entry->routine);
+    if (strcmp(request->name, entry->library) != 0 && strcmp(request->name, entry->routine) != 0)
+        return;
+    if (request->announced_library != entry->library) {
+        if (request->announced || request->announced_library) request->print(request->user, "");
+        text_format(line, "%s: %s (include \"%s\") takes it in.", entry->library, entry->about,
+                    entry->library);
+        vm_print(request->vm, request->print, request->user);
+        request->announced_library = entry->library;
+    }
+    text_format(line, "  %s", entry->usage);
+    end_row(request, entry->doc);
+}
+
 static void describe(void *context) {
     Request *request = context;
     crsn_vm *vm = request->vm;
@@ -164,7 +184,8 @@ static void describe(void *context) {
     const Mnemonic *sized = name ? registry_mnemonic(&vm->registry, name, false, &width) : NULL;
     if (sized) request->name = mnemonic_name(sized);
     describe_loaded(request);
-    if (request->announced || !name) return;
+    if (name && !request->visit) visit_libraries(vm, describe_library_entry, request);
+    if (request->announced || request->announced_library || !name) return;
     vm_error(vm, "no loaded instruction, constant, setting or extension is named '%s'", name);
     bool is_installed = !strchr(name, '/') && search_extension(&vm->loader, name, NULL);
     const char *provider = is_installed ? name : search_provider(&vm->loader, name);

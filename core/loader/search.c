@@ -44,13 +44,14 @@ Names search_library_folders(Loader *loader) {
     return folders;
 }
 
-static bool is_library_name(const char *name) {
+static bool has_suffix(const char *name, const char *suffix) {
     size_t length = strlen(name);
-    return length > 3 && strcmp(name + length - 3, ".so") == 0;
+    return length > strlen(suffix) && strcmp(name + length - strlen(suffix), suffix) == 0;
 }
 
 typedef struct Listing {
     Pool *pool;
+    const char *suffix;
     DIR *folder;
     Names names;
 } Listing;
@@ -58,17 +59,18 @@ typedef struct Listing {
 static void list_folder(void *context) {
     Listing *listing = context;
     for (const struct dirent *file; (file = readdir(listing->folder));)
-        if (is_library_name(file->d_name))
+        if (has_suffix(file->d_name, listing->suffix))
             PUSH(listing->pool, listing->names,
-                 pool_string(listing->pool, file->d_name, strlen(file->d_name) - 3));
+                 pool_string(listing->pool, file->d_name,
+                             strlen(file->d_name) - strlen(listing->suffix)));
 }
 
 static int by_name(const void *a, const void *b) {
     return strcmp(*(const char *const *)a, *(const char *const *)b);
 }
 
-static Names names_in(Loader *loader, Names folders) {
-    Listing listing = {loader->pool};
+static Names names_in(Loader *loader, Names folders, const char *suffix) {
+    Listing listing = {loader->pool, suffix};
     EACH (folder, folders) {
         if (!(listing.folder = opendir(*folder))) continue;
         uint32_t first = listing.names.count;
@@ -82,9 +84,16 @@ static Names names_in(Loader *loader, Names folders) {
     return listing.names;
 }
 
+Names search_installed_libraries(Loader *loader) {
+    Names folders = {0};
+    search_library_folders(loader);
+    if (loader->library_folder) PUSH(loader->pool, folders, loader->library_folder);
+    return names_in(loader, folders, ".csn");
+}
+
 static void report_missing(Loader *loader, const char *name, Names folders) {
     Suggestion suggestion = {name};
-    Names names = names_in(loader, folders);
+    Names names = names_in(loader, folders, ".so");
     EACH (other, names) suggestion_offer(&suggestion, *other);
     loader_fail(loader, "extension '%s' not found; looked for %s.so in", name, name);
     EACH (folder, folders)
@@ -93,7 +102,7 @@ static void report_missing(Loader *loader, const char *name, Names folders) {
 }
 
 bool search_is_path(const char *name_or_path) {
-    return strchr(name_or_path, '/') || is_library_name(name_or_path);
+    return strchr(name_or_path, '/') || has_suffix(name_or_path, ".so");
 }
 
 const char *search_extension(Loader *loader, const char *name_or_path, const char *folder) {
@@ -120,7 +129,7 @@ typedef size_t (*Score)(const crsn_extension *extension, const char *wanted);
 // The first of those that score highest, if that is above `best`.
 static const char *search_unloaded(Loader *loader, Names folders, Score score, const char *wanted,
                                    size_t best) {
-    Names names = names_in(loader, folders);
+    Names names = names_in(loader, folders, ".so");
     const char *found = NULL;
     EACH (name, names) {
         if (registry_module(loader->registry, *name, false)) continue;

@@ -7,6 +7,7 @@ typedef VECTOR(const char *) Names;
 
 // Where (include) looks: those of $CRSN_PATH, and then the loader's `library_folder`.
 Names search_library_folders(Loader *loader);
+Names search_installed_libraries(Loader *loader); // their names, without .csn
 
 bool search_is_path(const char *name_or_path);
 // The file for a name or a path; or NULL, with the places tried in the loader's problem.

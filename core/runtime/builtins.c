@@ -141,6 +141,7 @@ static const crsn_instruction instructions[] = {
      "Store the new value if the present one is the expected one, and then set eq.", lower_cas},
     {"casXX", "RW.slice Rd.slice'expected Rd.slice'new", run_cas, CRSN_PURE,
      "The same for XX bits of each.", lower_cas},
+    CRSN_TABLE(assertion_instructions),
     CRSN_TABLE(coroutine_instructions),
     {0},
 };

@@ -6,3 +6,5 @@
 extern const crsn_extension builtin_extension;
 
 OpKind op_kind_of(const Form *form);
+
+extern const crsn_instruction assertion_instructions[]; // assertions.c

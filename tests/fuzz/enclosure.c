@@ -26,10 +26,13 @@ int open64(const char *path, int flags, ...) {
     return is_locked ? errno = EACCES, -1 : (int)syscall(SYS_openat, AT_FDCWD, path, flags, 0600);
 }
 
-// So the extension that removes files and runs commands is never found.
+// So the extensions that remove files, run commands, use the network or call C are never found.
 int access(const char *path, int mode) {
-    return strstr(path, "os.so")      ? errno = EACCES,
-                                   -1 : (int)syscall(SYS_faccessat, AT_FDCWD, path, mode);
+    if (is_locked && (strstr(path, "os.so") || strstr(path, "net.so") || strstr(path, "/c.so"))) {
+        errno = EACCES;
+        return -1;
+    }
+    return (int)syscall(SYS_faccessat, AT_FDCWD, path, mode);
 }
 
 int ppoll(struct pollfd *watched, nfds_t count, const struct timespec *time, const sigset_t *mask) {
@@ -77,8 +80,10 @@ static crsn_vm *new_vm(uint64_t memory) {
 // libFuzzer must know the extensions from the start, and they must stay loaded.
 int LLVMFuzzerInitialize(int *argc, char ***argv) { // NOLINT(readability-non-const-parameter)
     (void)argc, (void)argv;
-    static crsn_vm *volatile keeper;
+    static crsn_vm *volatile keeper, *volatile keeper_of_c;
     keeper = new_vm(0);
+    crsn_use(keeper_of_c = crsn_new(), "buf");
+    crsn_use(keeper_of_c, "c");
     crsn_set_engine(keeper, CRSN_ENGINE_JIT);
     crsn_load(keeper, "", "", 0);
     crsn_run(keeper);

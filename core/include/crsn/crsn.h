@@ -169,7 +169,8 @@ CRSN_EXPORT crsn_status crsn_check(crsn_vm *vm);
  * crsn_track_objects before the load, which makes creating them slower. From ABI 2. */
 CRSN_EXPORT void crsn_track_objects(crsn_vm *vm);
 CRSN_EXPORT crsn_status crsn_list_objects(crsn_vm *vm, crsn_printer print, void *user);
-/* The reference for an instruction, constant, setting or extension; with NULL, for all. */
+/* The reference for an instruction, constant, setting or extension, or for an installed library or
+ * one of its routines. With NULL, it is that for all the loaded extensions. */
 CRSN_EXPORT crsn_status crsn_describe(crsn_vm *vm, const char *name, crsn_printer print,
                                       void *user);
 
