@@ -63,6 +63,7 @@ typedef struct Site {
     ffi_type **types; // of the arguments
     // As the lowering's `call_c` takes them; empty unless all the arguments go in registers.
     char letters[16];
+    bool has_mixed_struct; // see mixed_structs.c
     uint32_t count;
     Argument arguments[];
 } Site;
@@ -113,6 +114,10 @@ void lower_call(crsn_lowering *l);
 crsn_ref lower_integer(crsn_lowering *l, const Type *type, crsn_ref value);
 crsn_ref lower_bytes(crsn_lowering *l, crsn_ref handle, crsn_ref size);
 void lower_result(crsn_lowering *l, const Type *type, crsn_ref bits);
+
+// mixed_structs.c. The second takes the place of ffi_call, for a site that has such a struct.
+bool is_mixed_struct(const Type *type);
+void call_with_mixed_structs(const Site *site, const ffi_cif *whole, void *result, void **values);
 
 // formats.c. It sets the types of the arguments that follow a format, as far as it knows them, and
 // returns how many the format needs.

@@ -130,6 +130,8 @@ static void enter_c(const Frame *frame, ffi_cif *cif, Slot *result) {
     errno = 0;
     if (HAS_REGISTER_CALLS && *frame->site->letters)
         call_in_registers(frame, result);
+    else if (frame->site->has_mixed_struct)
+        call_with_mixed_structs(frame->site, cif, result, frame->places);
     else
         ffi_call(cif, FFI_FN(function->address), result, frame->places);
     int error = errno;

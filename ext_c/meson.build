@@ -13,6 +13,7 @@ if ffi.found()
       'formats.c',
       'habits.c',
       'loans.c',
+      'mixed_structs.c',
       'operands.c',
       'parser/declarations.c',
       'parser/directives.c',

@@ -65,6 +65,7 @@ static bool prepare_site(crsn_expansion *x, const crsn_node *form, Site *site) {
         const Type *passed = passed_type(argument, i >= function->count);
         if (argument->way != AS_REFERENCE) argument->type = passed;
         site->types[i] = ffi_type_of(x, passed);
+        site->has_mixed_struct |= is_mixed_struct(passed);
     }
     choose_letters(site);
     if (ffi_prep_cif(&site->cif, FFI_DEFAULT_ABI, site->count, ffi_type_of(x, function->target),

@@ -152,7 +152,8 @@ class Case:
             self.show(each, each, kind)
         parameters = ", ".join(map(" ".join, zip(kinds, names))) or "void"
         self.routines.append((
-            f"static {result} {name}_back({parameters}) {{ {' '.join(self.in_c)} return {first}; }}",
+            f"static {result} {name}_back({parameters}) "
+            f"{{ {' '.join(self.in_c)} return {first}; }}",
             f"(proc {name}_back {' '.join(names)} {' '.join(self.in_crsn)} (ret {second}))"))
         self.in_c, self.in_crsn = outer
         self.in_c.append(f"{name}({name}_back);")

@@ -12,7 +12,8 @@ OWN = """extern int counter; extern const char greeting[]; int next(void); int a
     typedef int Step(int); void keep(Step *); int call_kept(int); void call_from_thread(void);
     struct job { const char *text; Step *step; }; int run_job(const struct job *);"""
 LIBC = """int printf(const char *, ...); int snprintf(char *, size_t, const char *, ...);
-    int sscanf(const char *, const char *, ...); size_t strlen(const char *); int puts(const char *);
+    int sscanf(const char *, const char *, ...); size_t strlen(const char *);
+    int puts(const char *);
     char *strcpy(char *, const char *); char *strchr(const char *, int); void *malloc(size_t);
     void free(void *); void *memset(void *, int, size_t); int abs(int); int pipe(int fds[2]);
     long strtol(const char *, char **, int); char *getenv(const char *); char *mktemp(char *);
@@ -53,7 +54,8 @@ def test_what_a_pointer_takes(engine):
         """) == ok(" ".join([str(wanted)] * 7))
 
 
-@pytest.mark.parametrize("seed", range(SEED, SEED + 3))
+# In case 21, a struct of an integer and a float takes the last integer register.
+@pytest.mark.parametrize("seed", [21, SEED, SEED + 1])
 def test_random_prototypes_agree_with_the_compiler(seed, tmp_path):
     random_prototypes.check(seed, tmp_path)
 
@@ -103,7 +105,8 @@ def test_errno(run, engine):
 def test_native_code_calls_simple_functions_itself(run):
     loop = "(var n) (for _ 0 3 (c/add n n 1))"
     compare = "(proc compare a b (ret 0)) (proc step a (ret 0))"
-    for rest, is_direct in {"": True, "(c/qsort 0 0 1 compare)": True, "(c/keep step)": False}.items():
+    for rest, is_direct in {"": True, "(c/qsort 0 0 1 compare)": True,
+                            "(c/keep step)": False}.items():
         assert ("call foreign C" in run(loop + compare + rest, "--dump-ir").out) == is_direct
 
 
@@ -216,7 +219,8 @@ def test_constants_are_the_compilers(write, tmp_path):
 
 def test_a_struct_that_the_manual_lists_in_another_order(write):
     path = write("file", "12345")
-    assert declare("""struct stat { dev_t st_dev; mode_t st_mode; nlink_t st_nlink; off_t st_size; };
+    assert declare("""struct stat { dev_t st_dev; mode_t st_mode; nlink_t st_nlink;
+        off_t st_size; };
         int stat(const char *, struct stat *);""", f"""(var (s (=bytes-new c/sizeof.stat)))
         (c/stat _ "{path}" @s) (fmt @cout "{{}} {{}}" (=c-get @s "stat.st_mode")
         (=c-get @s "stat.st_size"))""") == ok(f"{os.stat(path).st_mode} 5")
@@ -249,7 +253,8 @@ def test_errors_at_their_place(text, word, message):
 
 
 def test_a_place_after_escapes_and_line_ends():
-    assert_fails(crsn("-e", '(use "c") (c-declare "" "int abs(int);\\n\n /* \\u{e9} é */ what x;")'),
+    assert_fails(crsn("-e",
+                      '(use "c") (c-declare "" "int abs(int);\\n\n /* \\u{e9} é */ what x;")'),
                  2, "-e:2:17: error: the type 'what'")
 
 

@@ -113,6 +113,19 @@ def test_columns_are_as_agreed(connect, units, column):
     assert client.problems("a.csn")[0][1] == column + 20
 
 
+def test_c_functions_are_known_but_their_library_is_not_opened(connect, plugin, tmp_path):
+    plugin("trap", f"""#include <stdio.h>
+        __attribute__((constructor)) static void run(void) {{ fopen("{tmp_path}/ran", "w"); }}""")
+    client = connect()
+    client.tell("Open", "a.csn", '(use "c") (c-declare "./trap.so" "int twice(int n); enum {A};")\n'
+                                 "(c/twice r0 c/A)\n(c/twice r0)")
+    [(line, _, _, _, message)] = client.problems("a.csn")
+    assert line == 2 and "1 argument" in message
+    assert "int twice(int n)" in client.at("hover", "a.csn", 1, 4)["contents"]["value"]
+    assert "c/twice" in client.labels("a.csn", 1, 4)
+    assert not (tmp_path / "ran").exists()
+
+
 def test_included_files(client):
     # By itself the library lacks `total`.
     client.tell("Open", "my lib.csn", LIBRARY)

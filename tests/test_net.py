@@ -90,7 +90,8 @@ def test_a_conversation(listen, reach, address, engine, tmp_path):
 @every_engine
 @pytest.mark.parametrize("source, out", {
     '(ready @b (empty? (ld @cout 48))) (ready @b 1000 (empty? (ld @cout 49))) (ld @a 50)'
-    '(ready @b 9000000 (eq? (ld @cout @b))) (del @a) (ready @b 9000000 (eq? (ld @cout 51)))': "0123",
+    '(ready @b 9000000 (eq? (ld @cout @b))) (del @a) (ready @b 9000000 (eq? (ld @cout 51)))':
+        "0123",
     '(net-raw @a) (lds @a (255 254 0 13 10)) (net-receive @bytes @b)'
     '(fmt @cout "{} {}" (=bytes-size @bytes) @bytes[0])': "5 255",
     '(net-peer line r0 @b) (assert-eq r0 (=net-port @a)) (lds @cout @line)': "127.0.0.1",
@@ -98,7 +99,8 @@ def test_a_conversation(listen, reach, address, engine, tmp_path):
     '(fmt @b "late\\n") (rdline @line @a) (lds @cout @line)': "Connection timed outlate",
     '(net-timeout @b 1000) (lds @a "12") (rdint r0 @b (eof? (fmt @cout "{}" r0)))': "0",
     '(net-accept _ @listener 1000 (empty? (errmsg @cout)))': "Connection timed out",
-    '(del @b) (loop (fmt @a "x" (eof? (break))) (sleep 100)) (fmt @a "y" (eof? (ld @cout 33)))': "!",
+    '(del @b) (loop (fmt @a "x" (eof? (break))) (sleep 100)) (fmt @a "y" (eof? (ld @cout 33)))':
+        "!",
     '(seek _ @a 0 (inval? (errmsg @cout)))': "'seek' does not work on a socket",
     # One coroutine writes a socket while another waits to read it.
     '(proc reader s (var (l (=mkbf))) (rdline @l @s) (lds @cout @l) (ret))'
@@ -172,7 +174,8 @@ def test_a_lookup_holds_up_nobody(tmp_path):
         (spawn r0 reach port) (sleep 20000) (lds @cout "; others run; ")
         (open _ "go" FILE_WRITE) (join @r0)""", env=env, cwd=tmp_path) \
         == ok("Connection timed out; others run; there")
-    assert_fails(run('(net-connect _ "localhost" 1)', env={"LD_PRELOAD": str(shim)}), 1, "not known")
+    assert_fails(run('(net-connect _ "localhost" 1)', env={"LD_PRELOAD": str(shim)}), 1,
+                 "not known")
 
 
 @every_engine
@@ -219,9 +222,11 @@ def test_what_a_slow_peer_has_yet_to_take_is_sent_meanwhile(ending, tmp_path, mo
     with socket.socket(socket.AF_UNIX) as listener:
         listener.bind("s")
         listener.listen()
-        with start("-e", HEAD + """(global count) (var (peer (=net-connect "s")) (line (=mkbf)) seen)
+        with start("-e", HEAD + """(global count) (var (peer (=net-connect "s")) (line (=mkbf)))
+            (var seen)
             (proc writer peer (loop (ld @peer 'x') (add count 1)))
-            (spawn r0 writer peer) (loop (ld seen count) (sleep 50000) (cmp seen count (eq? (break))))
+            (spawn r0 writer peer)
+            (loop (ld seen count) (sleep 50000) (cmp seen count (eq? (break))))
             (del @r0) (fmt @cout "{}\\n" count)""" + ending) as program, \
                 listener.accept()[0] as peer:
             count = int(program.stdout.readline())

@@ -287,7 +287,8 @@ def test_snake():
     "*.txt": "a.txt é.txt", "?.{txt,md}": "a.txt b.md é.txt", "[ab].*": "a.txt b.md",
     ".h*": ".hidden", "*/": "[x]/ link/ sub/", "none/*": "", "a.txt/*": "", "\\[x]/*": "[x]/e.txt",
     "**/*.txt": "[x]/e.txt a.txt sub/c.txt sub/deep/d.txt é.txt",
-    "*.bin": "\udcff.bin", "sub/**": "sub/c.txt sub/deep sub/deep/d.txt", "s*/**/**/d*": "sub/deep sub/deep/d.txt",
+    "*.bin": "\udcff.bin", "sub/**": "sub/c.txt sub/deep sub/deep/d.txt",
+    "s*/**/**/d*": "sub/deep sub/deep/d.txt",
     "**/": "[x]/ sub/ sub/deep/"}.items(), ids=ascii)
 def test_glob(write, tmp_path, pattern, paths):
     for name in "a.txt b.md é.txt .hidden/f.txt sub/c.txt sub/deep/d.txt [x]/e.txt".split():

@@ -27,6 +27,18 @@ def test_lowering_runs_unless_its_guard_fails(probe, engine):
         "1007 1009" if engine == "plain" else "1007 9")
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_what_c_and_net_are_built_on(engine, tmp_path):
+    own = compile_plugin(TESTS / "abi/declaring.c", tmp_path / "own.so",
+                         "-Wno-missing-field-initializers")
+    source = """(own-declare) (var a b (line (=mkbf))) (own-pair a b) (fmt @a "hi\\n")
+        (rdline @line @b) (rdline @line @b (eof? (lds @line "late")))
+        (fmt @cout "{} {} {s}" (=own/triple own/N) (=own-first @(=bytes-new "A")) @line)"""
+    assert crsn("--engine", engine, "-x", own, "-e", source) == ok("21 65 late")
+    assert_fails(crsn("--check", "-x", own, "-e", source), 0, "only checked")
+    assert_fails(crsn("-x", own, "-e", "(own-declare) (own-declare)"), 2, "declared twice")
+
+
 def test_settings_and_clean_up(probe, write):
     config = write("c.json", '{"options": {"probe": {"ratio": 2, "label": "a", "file": "f"}}}')
     assert_fails(crsn("-v", "-c", config, "-o", "probe.label=%s", "-x", probe, "-e", "(settings)"),

@@ -45,7 +45,8 @@ ok 2 - test-a
 
 
 def test_a_crash_fails_only_its_test(write):
-    result = crsn("--test", write("a.csn", """(use "c") (c-declare "" "int raise(int); void _exit(int);")
+    result = crsn("--test", write("a.csn", """(use "c")
+        (c-declare "" "int raise(int); void _exit(int);")
         (proc test-a (c/raise _ 9) (ret)) (proc test-b (c/_exit 0) (ret)) (proc test-c (ret))"""))
     assert result == (1, """1..3
 not ok 1 - test-a
@@ -93,4 +94,5 @@ def test_options_that_end_the_program(write, words, message):
         assert_fails(result, 2, message, "usage: a.csn FILE")
     else:
         assert result == ok("usage: a.csn FILE\n\n  -v, --verbose      More.\n"
-                            "  -n, --lines=VALUE  How many.\n  -h, --help         Print this help.\n")
+                            "  -n, --lines=VALUE  How many.\n"
+                            "  -h, --help         Print this help.\n")

@@ -34,16 +34,31 @@ static void visit_source(Pool *pool, const char *library, const char *at,
     }
 }
 
-void visit_libraries(crsn_vm *vm, void (*visit)(void *context, const LibraryEntry *entry),
-                     void *context) {
+typedef struct Visit {
+    crsn_vm *vm;
+    Sources sources;
+    void (*visit)(void *context, const LibraryEntry *entry);
+    void *context;
+} Visit;
+
+static void visit_all(void *context) {
+    Visit *v = context;
+    crsn_vm *vm = v->vm;
     Names names = search_installed_libraries(&vm->loader);
     EACH (name, names) {
-        Sources sources = {&vm->scratch};
         const char *path = path_from(&vm->scratch, vm->loader.library_folder,
                                      path_join(&vm->scratch, *name, ".csn", ""));
         const Source *source =
-            sources_add(&sources, (Origin){path}, crsn_host_of(vm), &vm->loader.problem);
-        sources_free(&sources);
-        if (source) visit_source(&vm->scratch, *name, source->text, visit, context);
+            sources_add(&v->sources, (Origin){path}, crsn_host_of(vm), &vm->loader.problem);
+        if (!source) return vm_error(vm, "%s", text_string(&vm->loader.problem));
+        visit_source(&vm->scratch, *name, source->text, v->visit, v->context);
     }
+}
+
+void visit_libraries(crsn_vm *vm, void (*visit)(void *context, const LibraryEntry *entry),
+                     void *context) {
+    Visit v = {vm, {&vm->scratch}, visit, context};
+    bool has_finished = attempt(&vm->escape, visit_all, &v);
+    sources_free(&v.sources);
+    if (!has_finished) escape_now(&vm->escape);
 }

@@ -7,7 +7,7 @@
 #include "runtime/coroutines/coroutine.h"
 #include "runtime/coroutines/locks.h"
 
-enum { PARKING_COST = 32 << 10 }; // about what its C stack takes
+enum { PARKING_COST = 12 << 10 }; // about what its C stack takes
 
 typedef struct Lock {
     Object *object;
