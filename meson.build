@@ -4,7 +4,6 @@ project(
   version: '1.1.0',
   meson_version: '>= 0.63',
   default_options: [
-    'c_std=gnu11',
     'buildtype=debugoptimized',
     'warning_level=2',
     'pkgconfig.relocatable=true',
@@ -12,7 +11,13 @@ project(
 )
 
 cc = meson.get_compiler('c')
+least_version = {'gcc': '16', 'clang': '22'}.get(cc.get_id(), '0')
+if cc.version().version_compare('< ' + least_version)
+  error('crsn needs GCC 16 or Clang 22, but this is', cc.get_id(), cc.version(), '; name another in $CC')
+endif
 add_project_arguments(
+  # Older releases of Meson do not know this value for c_std.
+  '-std=gnu23',
   '-D_GNU_SOURCE',
   '-Wshadow',
   # A switch without a default must name every value, such as a new primitive.

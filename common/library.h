@@ -8,5 +8,5 @@ void *library_open(const char *file);
 
 // For a list X(name) of a library's functions. The first makes a struct's members. The second,
 // after `library`, is whether all were found for the struct that `functions` points to.
-#define FUNCTION_MEMBER(name) __typeof__(name) *(name);
+#define FUNCTION_MEMBER(name) typeof(name) *(name);
 #define FUNCTION_FOUND(name) &&(functions->name = dlsym(library, #name))

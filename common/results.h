@@ -5,11 +5,10 @@
 #include "common/arrays.h"
 
 // The two rows of an instruction that gives a text: into a buffer, or as a new one.
-#define GIVES_TEXT(name, operands, run, flags, doc)                         \
-    {name, "@buffer " operands, run, flags, doc, NULL, ""}, {               \
-        name, "Wr.new:buffer " operands, run, (flags) | CRSN_NO_SHORT_FORM, \
-            "The same, as a new buffer."                                    \
-    }
+#define GIVES_TEXT(name, operands, run, flags, doc)                          \
+    {name, "@buffer " operands, run, flags, doc, NULL, ""},                  \
+        {name, "Wr.new:buffer " operands, run, (flags) | CRSN_NO_SHORT_FORM, \
+         "The same, as a new buffer."}
 
 // The operands of such an instruction, after its destination.
 static inline const crsn_value *operands_of(const crsn_call *call) {

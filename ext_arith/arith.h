@@ -37,8 +37,7 @@ static inline crsn_ref with_constant(crsn_lowering *l, crsn_primitive primitive,
 }
 
 // For an instruction that is one primitive, PRIMITIVE(...) is the row's `data`.
-#define PRIMITIVE(primitive) \
-    &(const crsn_primitive) { primitive }
+#define PRIMITIVE(primitive) &(const crsn_primitive){primitive}
 
 static inline crsn_ref apply_primitive(crsn_lowering *l) {
     crsn_primitive primitive = *(const crsn_primitive *)l->data;

@@ -46,8 +46,7 @@ static crsn_ref lower_swap(crsn_lowering *l, crsn_ref value, unsigned size) {
     return l->binary(l, CRSN_OR, with_constant(l, CRSN_SHL, low, size), high);
 }
 
-#define GROUPS_OF(size) \
-    &(const unsigned) { size }
+#define GROUPS_OF(size) &(const unsigned){size}
 static void run_sw(crsn_call *call) {
     give_integer(call, swap_groups(call->in[0].u, *(const unsigned *)call->data));
 }

@@ -1,4 +1,6 @@
 // Integer arithmetic.
+#include <stdckdint.h>
+
 #include "arith.h"
 
 static void give_wrapped(crsn_call *call, bool overflowed) {
@@ -6,7 +8,7 @@ static void give_wrapped(crsn_call *call, bool overflowed) {
 }
 
 static void run_add(crsn_call *call) {
-    give_wrapped(call, __builtin_add_overflow(call->in[0].u, call->in[1].u, &call->out[0].u));
+    give_wrapped(call, ckd_add(&call->out[0].u, call->in[0].u, call->in[1].u));
 }
 
 static void lower_add(crsn_lowering *l) {
@@ -16,7 +18,7 @@ static void lower_add(crsn_lowering *l) {
 }
 
 static void run_sub(crsn_call *call) {
-    give_wrapped(call, __builtin_sub_overflow(call->in[0].u, call->in[1].u, &call->out[0].u));
+    give_wrapped(call, ckd_sub(&call->out[0].u, call->in[0].u, call->in[1].u));
 }
 
 static void lower_sub(crsn_lowering *l) {
@@ -25,7 +27,7 @@ static void lower_sub(crsn_lowering *l) {
 }
 
 static void run_mul(crsn_call *call) {
-    give_wrapped(call, __builtin_mul_overflow(call->in[0].u, call->in[1].u, &call->out[0].u));
+    give_wrapped(call, ckd_mul(&call->out[0].u, call->in[0].u, call->in[1].u));
 }
 
 static void lower_mul(crsn_lowering *l) {
@@ -37,8 +39,8 @@ static void run_pow(crsn_call *call) {
     uint64_t result = 1, base = call->in[0].u;
     bool overflowed = false;
     for (uint64_t exponent = call->in[1].u; exponent; exponent >>= 1) {
-        if (exponent & 1) overflowed |= __builtin_mul_overflow(result, base, &result);
-        if (exponent > 1) overflowed |= __builtin_mul_overflow(base, base, &base);
+        if (exponent & 1) overflowed |= ckd_mul(&result, result, base);
+        if (exponent > 1) overflowed |= ckd_mul(&base, base, base);
     }
     call->out[0].u = result;
     give_wrapped(call, overflowed);

@@ -32,8 +32,7 @@ static void locate(crsn_guest *guest, crsn_location *location) {
 }
 
 // A cell is named X,Y,Z or X,Y.
-static bool find(crsn_guest *guest, const char *name, uint64_t *address) {
-    (void)guest;
+static bool find(crsn_guest *, const char *name, uint64_t *address) {
     *address = 0;
     for (int axis = 0; axis < 3; axis++) {
         char *end;
@@ -77,11 +76,21 @@ static bool access_memory(crsn_guest *guest, uint64_t address, uint64_t *value, 
 
 static void init(crsn_host *host) { host->require(host, "stdio"); }
 
-#define MACHINE(suffix)                                                                          \
-    &(const crsn_machine) {                                                                      \
-        sizeof(crsn_machine), suffix, "Blancmange source.", false, sizeof(Machine), source_load, \
-            unload, run, source_list, locate, find, registers, access_register, access_memory    \
-    }
+#define MACHINE(suffix)                         \
+    &(const crsn_machine){sizeof(crsn_machine), \
+                          suffix,               \
+                          "Blancmange source.", \
+                          false,                \
+                          sizeof(Machine),      \
+                          source_load,          \
+                          unload,               \
+                          run,                  \
+                          source_list,          \
+                          locate,               \
+                          find,                 \
+                          registers,            \
+                          access_register,      \
+                          access_memory}
 
 static const crsn_machine *const machines[] = {MACHINE(".bm"), MACHINE(".mange"), NULL};
 

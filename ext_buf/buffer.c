@@ -143,8 +143,7 @@ static uint32_t access_for(Mode mode) {
 void buffer_set_mode(crsn_object *buffer, Mode mode) { buffer->access = access_for(mode); }
 
 // The windows serve every read, but a plugin may call the type's hook by itself.
-static uint32_t read_empty(crsn_host *host, crsn_object *buffer, uint64_t *value) {
-    (void)host, (void)buffer;
+static uint32_t read_empty(crsn_host *, crsn_object *, uint64_t *value) {
     *value = 0;
     return CRSN_EMPTY | CRSN_OV;
 }

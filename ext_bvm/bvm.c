@@ -68,11 +68,11 @@ static bool access_memory(crsn_guest *guest, uint64_t address, uint64_t *value, 
 
 static void init(crsn_host *host) { host->require(host, "stdio"); }
 
-#define MACHINE(suffix, doc, is_binary, load)                                                     \
-    &(const crsn_machine) {                                                                       \
-        sizeof(crsn_machine), suffix, doc, is_binary, sizeof(Machine), load, unload, run_or_save, \
-            disassemble_guest, locate, find, register_names, access_register, access_memory       \
-    }
+#define MACHINE(suffix, doc, is_binary, load)                                         \
+    &(const crsn_machine){sizeof(crsn_machine), suffix,       doc,    is_binary,      \
+                          sizeof(Machine),      load,         unload, run_or_save,    \
+                          disassemble_guest,    locate,       find,   register_names, \
+                          access_register,      access_memory}
 
 static const crsn_machine *const machines[] = {
     MACHINE(".basm", "bvm source.", false, assemble_guest),

@@ -33,7 +33,7 @@ static inline uint32_t divide(int32_t a, int32_t b, uint32_t *remainder) {
 }
 
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
-#define AT(shift) (word >> (shift)&REGISTER_BITS)
+#define AT(shift) (word >> (shift) & REGISTER_BITS)
 // Bits that belong to no field must be as the table in encoding.c has them.
 #define EXPECT(fields, bits) \
     if (UNLIKELY((word & VALUE_BITS & ~(uint32_t)(fields)) != (bits))) goto unknown

@@ -1,5 +1,6 @@
 // Reading and writing through a pointer: (c-get ...), (c-set ...), and a library's variables.
 #include <inttypes.h>
+#include <stdckdint.h>
 #include <string.h>
 
 #include "c.h"
@@ -27,9 +28,9 @@ static void *locate(crsn_call *call) {
     }
     if (access->length && index >= access->length) {
         REFUSE(call, "the array has %" PRIu64 " elements", access->length);
-    } else if (array && (index > size_of_array(array) ||
-                         __builtin_mul_overflow(index, access->stride, &(int64_t){0}) ||
-                         offset + access->value.type->size > size_of_array(array))) {
+    } else if (array &&
+               (index > size_of_array(array) || ckd_mul(&(int64_t){0}, index, access->stride) ||
+                offset + access->value.type->size > size_of_array(array))) {
         REFUSE(call, "that lies outside the byte array, which has %zu bytes", size_of_array(array));
     } else {
         return as_pointer((array ? (uintptr_t)array->start : pointer) + offset);

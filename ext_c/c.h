@@ -14,7 +14,7 @@ typedef struct Copy {
     size_t size;     // without the NUL
     size_t room;
     bool is_writable, ends_at_nul;
-    _Alignas(max_align_t) char bytes[];
+    alignas(max_align_t) char bytes[];
 } Copy;
 
 // A byte array whose address C may have, and where that was stored.
@@ -77,7 +77,7 @@ typedef union Slot {
 } Slot;
 
 // Handles, and routines as values, lie above every address.
-#define BEYOND_ADDRESSES (INT64_C(1) << 56)
+constexpr int64_t BEYOND_ADDRESSES = INT64_C(1) << 56;
 enum { FIRST_ADDRESS = 4096 }; // below it lies only NULL, plus an offset
 
 static inline void *as_pointer(uint64_t address) {

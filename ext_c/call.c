@@ -112,7 +112,7 @@ static void call_in_registers(const Frame *frame, Slot *result) {
     }
     void *function = frame->site->function->address;
     if (*letters == 'i')
-        result->bits = ((uint64_t(*)(IN_REGISTERS))function)(
+        result->bits = ((uint64_t (*)(IN_REGISTERS))function)(
             n[0], n[1], n[2], n[3], n[4], n[5], f[0], f[1], f[2], f[3], f[4], f[5], f[6], f[7]);
     else
         result->real = ((double (*)(IN_REGISTERS))function)(

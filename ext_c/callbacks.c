@@ -64,8 +64,7 @@ static crsn_value call_routine(crsn_host *host, const Callback *callback, void *
     return (crsn_value){0};
 }
 
-static void enter(ffi_cif *cif, void *result, void **arguments, void *context) {
-    (void)cif;
+static void enter(ffi_cif *, void *result, void **arguments, void *context) {
     const Callback *callback = context;
     crsn_host *host = callback->host;
     int error = errno;

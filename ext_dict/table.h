@@ -9,7 +9,7 @@
 // A slot's tag says what its key is. A short text has up to 11 characters from 1 to 255: eight in
 // the key, the first lowest, and three in the tag. With LONG_TEXT, the rest of the tag is a hash.
 enum { EMPTY, INTEGER, SHORT_TEXT, TAG_SHIFT = 2, LONGEST_SHORT = 11 };
-#define LONG_TEXT (UINT32_C(1) << 31)
+constexpr uint32_t LONG_TEXT = UINT32_C(1) << 31;
 
 typedef struct LongKey {
     size_t length;
@@ -30,7 +30,7 @@ typedef struct Entry {
     uint32_t slot;   // or, with REMOVED, a later position before which all have been removed
     uint32_t serial; // it outlasts the closing of gaps, so that a loop can find its place again
 } Entry;
-#define REMOVED (UINT32_C(1) << 31)
+constexpr uint32_t REMOVED = UINT32_C(1) << 31;
 
 typedef struct Table {
     Slot *slots;
@@ -56,7 +56,7 @@ static inline uint64_t folded_product(uint64_t a, uint64_t b) {
 // keys hardly ever collide. But anyone can choose keys that do. So a table is *scrambled* for good
 // when a search gets long, or at its first text. Nobody can foresee those homes without the
 // secrets.
-#define GOLDEN UINT64_C(0x9e3779b97f4a7c15)
+constexpr uint64_t GOLDEN = UINT64_C(0x9e3779b97f4a7c15);
 enum { LONGEST_PLAIN_SEARCH = 24 };
 
 static inline uint64_t home_of(const Table *table, uint32_t tag, uint64_t number) {

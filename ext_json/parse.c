@@ -58,10 +58,8 @@ static bool mark_odd_integers(crsn_host *host, const Survey *s, Bytes *marked) {
     return bytes_add(host, marked, at, (size_t)(s->end - at) + 1);
 }
 
-static int restore_odd_integer(json_object *node, int flags, json_object *parent, const char *key,
-                               size_t *index,
-                               void *user) { // NOLINT(readability-non-const-parameter)
-    (void)flags, (void)parent, (void)key, (void)index, (void)user;
+static int restore_odd_integer(json_object *node, int, json_object *, const char *, size_t *,
+                               void *) {
     char *spelling =
         json_object_is_type(node, json_type_double) ? json_object_get_userdata(node) : NULL;
     char *point = spelling ? strchr(spelling, '.') : NULL;

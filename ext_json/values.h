@@ -36,7 +36,7 @@ typedef struct Value {
     struct Member {
         json_object *node;
         size_t key; // an offset into `keys`
-    } * members;
+    } *members;
     Bytes keys;
     size_t member_count, next_member;
 } Value;

@@ -25,8 +25,7 @@ static void destroy(crsn_host *host, crsn_object *object) {
     host->release(host, listener);
 }
 
-static void end_waits(crsn_host *host, crsn_object *object) {
-    (void)host;
+static void end_waits(crsn_host *, crsn_object *object) {
     Listener *listener = object->data;
     listener->is_closing = true;
     shutdown(listener->fd, SHUT_RDWR);

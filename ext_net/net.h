@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <netdb.h>
+#include <stdckdint.h>
 #include <sys/socket.h>
 
 #include "common/clock.h"
@@ -27,13 +28,13 @@ typedef struct Addresses {
 } Addresses;
 
 // A time on the clock of clock_microseconds.
-#define NO_DEADLINE INT64_MAX
+constexpr int64_t NO_DEADLINE = INT64_MAX;
 
 // For an optional operand in microseconds. A negative one is no limit.
 static inline int64_t deadline_of(const crsn_call *call, uint32_t operand) {
     int64_t deadline;
     return operand >= call->count || call->in[operand].i < 0 ||
-                   __builtin_add_overflow(clock_microseconds(), call->in[operand].i, &deadline)
+                   ckd_add(&deadline, clock_microseconds(), call->in[operand].i)
                ? NO_DEADLINE
                : deadline;
 }

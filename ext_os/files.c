@@ -81,8 +81,7 @@ static bool move(crsn_call *call, char *path) {
 static bool remove_one(crsn_call *call, char *path) { return (void)call, remove(path) == 0; }
 
 // Commands that are run later would otherwise trust the old name.
-static bool change_folder(crsn_call *call, char *path) {
-    (void)call;
+static bool change_folder(crsn_call *, char *path) {
     char now[PATH_MAX];
     if (chdir(path) != 0) return false;
     if (!getcwd(now, sizeof now) || setenv("PWD", now, true) != 0) unsetenv("PWD");
@@ -108,8 +107,7 @@ static bool resolve(crsn_call *call, char *path) {
 }
 // NOLINTEND(readability-non-const-parameter)
 
-static bool make_folders(crsn_call *call, char *path) {
-    (void)call;
+static bool make_folders(crsn_call *, char *path) {
     for (char *slash = path; *slash && (slash = strchr(slash + 1, '/'));) {
         *slash = 0;
         mkdir(path, 0777); // if that matters, the last one fails too

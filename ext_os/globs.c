@@ -20,8 +20,7 @@ typedef struct Search {
 } Search;
 
 // A folder that is missing just has no matches. One that cannot be read may hide some.
-static int is_fatal(const char *path, int error) {
-    (void)path;
+static int is_fatal(const char *, int error) {
     errno = error;
     return error != ENOENT && error != ENOTDIR && error != ELOOP;
 }

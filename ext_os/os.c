@@ -31,7 +31,7 @@ static const crsn_instruction instructions[] = {
 
 #define KEY(name)       \
     {                   \
-#name, { name } \
+        #name, { name } \
     }
 
 static const crsn_constant constants[] = {

@@ -7,7 +7,7 @@ enum { LONGEST_SIDE = 8192, COLOR_BITS = 0xffffff, OPAQUE = 255 };
 
 // Above 0xRRGGBB is how transparent the pixel is, so a plain color is opaque. The screen ignores
 // that.
-#define CLEAR 0xff000000U
+constexpr uint32_t CLEAR = 0xff000000U;
 
 typedef struct Image {
     uint32_t *pixels;

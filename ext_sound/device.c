@@ -16,7 +16,7 @@
 // clang-format on
 
 typedef struct Sdl {
-#define MEMBER(name) __typeof__(SDL_##name) *(name);
+#define MEMBER(name) typeof(SDL_##name) *(name);
     SDL_FUNCTIONS(MEMBER)
 #undef MEMBER
 } Sdl;
@@ -119,8 +119,7 @@ void device_close(Device *device) {
     free(device);
 }
 #else
-struct Device *device_open(Filler *fill, void *user, Problem *problem) {
-    (void)fill, (void)user;
+struct Device *device_open(Filler *, void *, Problem *problem) {
     *problem = (Problem){"this crsn was built without SDL2"};
     return NULL;
 }

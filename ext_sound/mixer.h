@@ -5,7 +5,7 @@
 
 enum { VOICE_COUNT = 32, QUEUE_SIZE = 1 << 16, SHORTEST_RAMP = SAMPLE_RATE / 200 };
 enum { WAVE_SINE, WAVE_SQUARE, WAVE_TRIANGLE, WAVE_SAW, WAVE_NOISE, WAVE_COUNT };
-#define ENDLESS UINT64_MAX
+constexpr uint64_t ENDLESS = UINT64_MAX;
 
 typedef struct Clip {
     struct Clip *next; // among those that are deleted, but may still be playing

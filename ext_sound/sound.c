@@ -7,11 +7,10 @@
 
 enum { MOST_AHEAD = SAMPLE_RATE / 10 };
 
-static uint32_t write_sample(crsn_host *host, crsn_object *object, uint64_t bits) {
+static uint32_t write_sample(crsn_host *host, crsn_object *, uint64_t bits) {
     Sound *sound = host->state;
     double value = (crsn_value){bits}.f;
     float sample = isnan(value) ? 0 : (float)fmax(-1, fmin(1, value));
-    (void)object;
     for (Mixer *mixer; (mixer = timeline_lock(host));) {
         bool has_room = mixer_queued(mixer) < MOST_AHEAD + sound->frame_size;
         if (has_room) mixer_enqueue(mixer, sample, sample);

@@ -7,7 +7,7 @@
 #include "sound.h"
 
 enum { HEADER_SIZE = 44, WRITE_AT_ONCE = 1 << 16 };
-#define LARGEST (UINT32_MAX - HEADER_SIZE)
+constexpr uint32_t LARGEST = UINT32_MAX - HEADER_SIZE;
 
 typedef struct Header {
     uint8_t bytes[HEADER_SIZE];

@@ -1,5 +1,6 @@
 // Moving in a file, naming its encoding, and asking whether input has come.
 #include <errno.h>
+#include <stdckdint.h>
 #include <unistd.h>
 
 #include "stream.h"
@@ -35,7 +36,7 @@ static void run_seek(crsn_call *call) {
     // Converted text does not show where in the file it came from.
     bool is_valid = from <= SEEK_FROM_END &&
                     !(from == SEEK_FROM_HERE && is_input && stream->converter) &&
-                    !(from == SEEK_FROM_HERE && __builtin_sub_overflow(offset, unread, &offset));
+                    !(from == SEEK_FROM_HERE && ckd_sub(&offset, offset, unread));
     errno = is_valid ? ESPIPE : EINVAL;
     off_t position = is_valid && !is_hosted(host, stream)
                          ? lseek(stream->fd, offset, (int[]){SEEK_SET, SEEK_CUR, SEEK_END}[from])

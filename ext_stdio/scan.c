@@ -1,4 +1,5 @@
 // Reading numbers from any object that can be read.
+#include <stdckdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -101,8 +102,7 @@ static void run_rdint(crsn_call *call) {
     bool negative = at && scanner.text[0] == '-', valid = accept_digits(&scanner);
     uint64_t value = 0;
     for (; valid && at < scanner.length; at++)
-        valid = !__builtin_mul_overflow(value, 10, &value) &&
-                !__builtin_add_overflow(value, scanner.text[at] - '0', &value);
+        valid = !ckd_mul(&value, value, 10) && !ckd_add(&value, value, scanner.text[at] - '0');
     call->out[0].u = negative ? -value : value;
     end_number(&scanner, call, valid && (!negative || value <= UINT64_C(1) << 63),
                crsn_sign(call->out[0].u));

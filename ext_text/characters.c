@@ -126,8 +126,7 @@ static void change_case(crsn_call *call, uint64_t first,
 static void run_lower(crsn_call *call) { change_case(call, 'A', to_lower); }
 static void run_upper(crsn_call *call) { change_case(call, 'a', to_upper); }
 
-#define IN_PLACE(name, run) \
-    { name, "@buffer", run, 0, "The same, in place.", NULL, "" }
+#define IN_PLACE(name, run) {name, "@buffer", run, 0, "The same, in place.", NULL, ""}
 
 const crsn_instruction character_instructions[] = {
     {"text-is", "Rd'character Rd'classes", run_is, CRSN_PURE | CRSN_SETS_ONLY(CRSN_EQ),

@@ -1,5 +1,6 @@
 // A whole text as a number, or not at all.
 #include <math.h>
+#include <stdckdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,8 +20,8 @@ static bool accept(Spelling *s, uint8_t one, uint8_t other) {
 static size_t accept_digits(Spelling *s) {
     const uint8_t *start = s->at;
     for (; s->at < s->end && *s->at - (unsigned)'0' < 10; s->at++)
-        s->has_overflowed |= __builtin_mul_overflow(s->digits, 10, &s->digits) ||
-                             __builtin_add_overflow(s->digits, *s->at - '0', &s->digits);
+        s->has_overflowed |=
+            ckd_mul(&s->digits, s->digits, 10) || ckd_add(&s->digits, s->digits, *s->at - '0');
     return (size_t)(s->at - start);
 }
 

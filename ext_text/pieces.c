@@ -3,7 +3,7 @@
 
 #include "text.h"
 
-#define NOT_FOUND UINT64_MAX
+constexpr uint64_t NOT_FOUND = UINT64_MAX;
 
 // memmem takes linear time, but may also find the bytes astride the items.
 static uint64_t find(const crsn_list *text, const crsn_list *wanted, uint64_t from) {

@@ -8,7 +8,7 @@
 
 // From 0x80 to 0x9f; the others are their own code points.
 static uint32_t character_of(uint8_t byte) {
-    static const uint16_t own[32] = u"€\0‚ƒ„…†‡ˆ‰Š‹Œ\0Ž\0\0‘’“”•–—˜™š›œ\0žŸ";
+    static const uint16_t own[] = u"€\0‚ƒ„…†‡ˆ‰Š‹Œ\0Ž\0\0‘’“”•–—˜™š›œ\0žŸ";
     return byte >= 0x80 && byte < 0xa0 ? own[byte - 0x80] : byte;
 }
 

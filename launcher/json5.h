@@ -3,7 +3,6 @@
 // comment.
 #pragma once
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 

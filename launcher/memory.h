@@ -28,6 +28,6 @@ __attribute__((returns_nonnull)) static inline void *needed(void *memory) {
     } while (0)
 
 // Visits a pointer to each item. The body must not append to the same array.
-#define EACH_OF(item, array)                                                      \
-    for (__typeof__(*(array).at) *item = (array).count ? (array).at : NULL; item; \
+#define EACH_OF(item, array)                                                  \
+    for (typeof(*(array).at) *item = (array).count ? (array).at : NULL; item; \
          item = item + 1 == (array).at + (array).count ? NULL : item + 1)

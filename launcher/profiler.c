@@ -24,10 +24,7 @@ static struct {
     double busy_before;
 } profiler;
 
-static void on_tick(int number, siginfo_t *info, void *context) {
-    (void)number, (void)info;
-    crsn_sample(profiler.vm, context);
-}
+static void on_tick(int, siginfo_t *, void *context) { crsn_sample(profiler.vm, context); }
 
 static double busy_seconds(void) {
     struct timespec time;

@@ -24,16 +24,12 @@ void put_error_line(const char *prefix, const char *message) {
     fputc('\n', error_stream());
 }
 
-void print_line(void *unused, const char *line) {
-    (void)unused;
+void print_line(void *, const char *line) {
     put_visible(line, strlen(line), console.out);
     fputc('\n', console.out);
 }
 
-void print_error_line(void *unused, const char *line) {
-    (void)unused;
-    put_error_line("", line);
-}
+void print_error_line(void *, const char *line) { put_error_line("", line); }
 
 bool complain(const char *format, ...) {
     char message[4096];

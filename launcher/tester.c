@@ -75,7 +75,7 @@ static bool call_test(crsn_vm *vm, const Test *test, const Settings *settings) {
 }
 
 // The warnings of the source have been shown once already.
-_Noreturn static void run_in_child(Tester *t, const Test *test, int output) {
+[[noreturn]] static void run_in_child(Tester *t, const Test *test, int output) {
     Settings *settings = &t->options.settings;
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);

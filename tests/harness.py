@@ -79,8 +79,8 @@ def compile_plugin(source, output, *flags, **options):
 
 def compile_host(source, output, *flags, **options):
     return compile_c(source, output, *SANITIZER_FLAGS, f"-L{BUILD}/core", "-lcrsn",
-                     f"-Wl,-rpath,{BUILD}/core", *flags, compiler="clang" if SANITIZED else "cc",
-                     **options)
+                     f"-Wl,-rpath,{BUILD}/core", *flags,
+                     compiler="clang-22" if SANITIZED else "cc", **options)
 
 
 def processor_has(feature):

@@ -154,7 +154,9 @@ def test_executable_memory_is_refused_later(odd_host, oddity):
 
 
 @pytest.mark.skipif(SANITIZED or not shutil.which("musl-gcc"), reason="needs musl, and only once")
-def test_it_builds_and_runs_with_musl(tmp_path):
+def test_it_builds_and_runs_with_musl(tmp_path, monkeypatch):
+    monkeypatch.setenv("REALGCC", "gcc")
+
     def build(output, folder, *flags):
         sources = [path for path in sorted(ROOT.glob(f"{folder}/**/*.c"))
                    if "sdl" not in path.name and path.stem != "home_static"

@@ -40,7 +40,7 @@ typedef struct {
     struct IntSlot {
         int64_t key;
         intptr_t value;
-    } * slots;
+    } *slots;
     size_t count, room;
 } IntMap;
 static inline struct IntSlot *int_slot(IntMap *m, int64_t key) {
@@ -70,7 +70,7 @@ typedef struct {
     struct TextSlot {
         char *key;
         void *value;
-    } * slots;
+    } *slots;
     size_t count, room;
 } TextMap;
 static inline struct TextSlot *text_slot(TextMap *m, const char *key) {

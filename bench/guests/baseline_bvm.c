@@ -22,7 +22,7 @@ static int holds(uint32_t word, int32_t a, int32_t b) {
     }
 }
 
-#define R(shift) r[word >> (shift)&31]
+#define R(shift) r[word >> (shift) & 31]
 #define ARG() (memory[r[31]++] & 0xffffff)
 
 int main(void) {

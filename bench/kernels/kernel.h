@@ -18,14 +18,12 @@ typedef int32_t Ints __attribute__((vector_size(4 * LANES), aligned(4)));
 #define ANY(mask) _mm512_test_epi64_mask((__m512i)(mask), (__m512i)(mask))
 #define ROOT _mm512_sqrt_pd
 #define SMALLER _mm512_min_pd
-#define COUNTING \
-    { 0, 1, 2, 3, 4, 5, 6, 7 }
+#define COUNTING {0, 1, 2, 3, 4, 5, 6, 7}
 #else
 #define ANY(mask) _mm256_movemask_pd((__m256d)(mask))
 #define ROOT _mm256_sqrt_pd
 #define SMALLER _mm256_min_pd
-#define COUNTING \
-    { 0, 1, 2, 3 }
+#define COUNTING {0, 1, 2, 3}
 #endif
 static Numbers pixels(Ints column, int64_t row);
 #define DRAW(x, y)                                                                      \

@@ -1,4 +1,3 @@
-#include <stdbool.h>
 
 #include "../workloads/workload.h"
 

@@ -1,7 +1,6 @@
 #include "workload.h"
 
-static uint64_t run(uint64_t lines) {
-    (void)lines;
+static uint64_t run(uint64_t) {
     uint64_t count = 0;
     int inside = 0;
     for (int byte; (byte = getchar_unlocked()) != EOF;) {

@@ -6,10 +6,10 @@
 // The r, arg and res registers by their numbers, then the flags. Globals always count as live.
 typedef uint64_t Live;
 
-#define LIVE_LOCALS ((UINT64_C(1) << LOCAL_COUNT) - 1)
-#define LIVE_RESULTS (UINT64_C(0xffff) << REGISTER_RES)
-#define ALL_GLOBALS (UINT64_C(0xffff) << REGISTER_G)
-#define LIVE_FLAGS ((uint64_t)ALL_FLAGS << REGISTER_G)
+constexpr uint64_t LIVE_LOCALS = (UINT64_C(1) << LOCAL_COUNT) - 1;
+constexpr uint64_t LIVE_RESULTS = UINT64_C(0xffff) << REGISTER_RES;
+constexpr uint64_t ALL_GLOBALS = UINT64_C(0xffff) << REGISTER_G;
+constexpr uint64_t LIVE_FLAGS = (uint64_t)ALL_FLAGS << REGISTER_G;
 
 static inline uint32_t live_flags(Live live) { return (uint32_t)(live >> REGISTER_G); }
 static inline bool is_live(Live live, uint64_t number) {

@@ -16,8 +16,7 @@ typedef struct Held {
 
 static Guest *guest_of(const crsn_call *call) { return call->in[0].object->data; }
 
-static uint32_t collect(crsn_host *host, crsn_object *object, uint64_t *value) {
-    (void)host;
+static uint32_t collect(crsn_host *, crsn_object *object, uint64_t *value) {
     Guest *guest = object->data;
     uint8_t byte;
     if (!byte_queue_take(&guest->output, &byte, 1))

@@ -188,7 +188,7 @@ typedef struct CodeLoop {
     uint32_t first, end;
     uint32_t outer; // an index, or NO_LOOP
 } CodeLoop;
-#define NO_LOOP UINT32_MAX
+constexpr uint32_t NO_LOOP = UINT32_MAX;
 
 typedef struct Code {
     Profile profile; // first, so that its hook can find the rest

@@ -143,7 +143,7 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
     } while (0)
 
 // Runs the instruction by its own handler, whichever it has been given.
-#define RUN_ALONE goto *((const char *)&&refuel + singles[opcode_of(&interp->code, ip)])
+#define RUN_ALONE goto *((const char *) && refuel + singles[opcode_of(&interp->code, ip)])
 #define LEND_STACKS (interp->stacks.top = frame, interp->stacks.saved_top = m.saved)
 #define TAKE_STACKS (frame = interp->stacks.top, m.saved = interp->stacks.saved_top, m.last = 0)
 #define RECALL_LAST \
@@ -190,7 +190,7 @@ static void return_from_bottom(Interp *interp, const Insn *i) {
 #define HANDOVERS_FROM(A) TAKERS(HANDOVER, A)
 #define PAIRS_FROM(A) SECONDS(PAIR, A) CONTROL_SECONDS(THEN_CONTROL, A)
 
-#define DISTANCE(label) (int32_t)((const char *)&&label - (const char *)&&refuel)
+#define DISTANCE(label) (int32_t)((const char *) && label - (const char *) && refuel)
 #define PAIR_ENTRY(A, B) [DO_##B] = DISTANCE(do_##A##_##B),
 #define PAIR_ROW(A) [ROW_##A] = {SECONDS(PAIR_ENTRY, A) CONTROL_SECONDS(PAIR_ENTRY, A)},
 
@@ -284,7 +284,7 @@ do_CALL:
     *ip->d = *ip->a;
     GO_TO(ip->target);
 
-do_CALL_VALUE : {
+do_CALL_VALUE: {
     ValueCall *call = ip->value_call;
     const Program *program = interp->code.program;
     uint64_t routine = routine_index(program->routine_base, *ip->a);

@@ -63,7 +63,7 @@ void interp_add_native_calls(Interp *interp, int64_t count);
 // Records where the run stopped: at the op, or IN_NATIVE_CODE.
 void interp_stop_at(Interp *interp, uint32_t op);
 void interp_end(Interp *interp); // the program has run past its last op
-#define IN_NATIVE_CODE UINT32_MAX
+constexpr uint32_t IN_NATIVE_CODE = UINT32_MAX;
 
 // bare.c. The first is for the profile, before an instruction that reaches items.
 void interp_note_object(const Interp *interp, const Insn *insn);

@@ -90,7 +90,7 @@ BINARY(APPLY2, as_bits(m->last = ((double (*)(double, double))i->number)(as_floa
     typedef Type Unaligned##size __attribute__((aligned(1), may_alias)); \
     BINARY(LOAD##size, LOAD_AT((const volatile Unaligned##size *)a + b)) \
     STEP_FUNCTION(STORE##size) {                                         \
-        ((Unaligned##size *)*i->a)[*i->b] = (Type)*i->c;                 \
+        ((Unaligned##size *)*i->a)[*i->b] = (Type) * i->c;               \
         return false;                                                    \
     }
 MEMORY(1, uint8_t)

@@ -54,7 +54,7 @@ typedef struct Level {
     Spot spot;     // in an outer frame, that of the call
     uint64_t held; // a bit for each register that has a value, and FLAGS_HELD
 } Level;
-#define FLAGS_HELD (UINT64_C(1) << REGISTER_G)
+constexpr uint64_t FLAGS_HELD = UINT64_C(1) << REGISTER_G;
 
 // What the interpreter needs in order to take over at one place in a function.
 typedef struct Snapshot {

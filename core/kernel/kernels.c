@@ -8,7 +8,7 @@
 #include "runtime/ranges.h"
 
 enum { MANY_CALLS = 1 << 14, WORTH_COMPILING = 500000 }; // the latter in nanoseconds
-#define NO_OP UINT32_MAX
+constexpr uint32_t NO_OP = UINT32_MAX;
 
 // For one routine and size of item.
 typedef struct Compiled {

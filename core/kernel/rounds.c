@@ -17,7 +17,7 @@ enum {
     MANY_CALLS = 1 << 16,   // which are worth threads, however little each does
     WORTH_THREADS = 100000, // nanoseconds
 };
-#define NONE UINT64_MAX
+constexpr uint64_t NONE = UINT64_MAX;
 
 typedef struct Chunk {
     uint64_t index, first, count; // the latter two of calls
@@ -29,7 +29,7 @@ typedef struct Chunk {
 } Chunk;
 
 typedef struct Worker {
-    _Alignas(64) atomic_uint_fast64_t unsettled; // its earliest chunk that does not stand, or NONE
+    alignas(64) atomic_uint_fast64_t unsettled; // its earliest chunk that does not stand, or NONE
     KernelFrame *frame;
     uint64_t row;             // that the frame is set up for
     Chunk *chunks[MOST_HELD]; // those that it holds, in order; then spare ones, or NULL
@@ -227,7 +227,7 @@ uint64_t run_in_rounds(Kernels *kernels, const Launch *launch, const Kernel *ker
                .first = first,
                .length = range->columns - first % range->columns,
                .first_row = first / range->columns,
-               .workers = aligned_alloc(_Alignof(Worker), threads * sizeof(Worker)),
+               .workers = aligned_alloc(alignof(Worker), threads * sizeof(Worker)),
                .threads = threads};
     if (!job.workers) return first;
     memset(job.workers, 0, threads * sizeof(Worker));

@@ -38,10 +38,7 @@ static void host_log(crsn_host *host, crsn_log_level level, const char *format, 
 static void host_exit(crsn_host *host, int status) { runtime_exit(runtime_of(host), status); }
 static bool host_stopping(crsn_host *host) { return runtime_stopping(runtime_of(host)); }
 
-static const char *host_error_text(crsn_host *host, int error) {
-    (void)host;
-    return error_text(error);
-}
+static const char *host_error_text(crsn_host *, int error) { return error_text(error); }
 
 // Puts what the runtime has used since then on the extension's account.
 static void *account(crsn_host *host, uint64_t used, void *block) {
@@ -250,8 +247,7 @@ static crsn_byte_array *host_byte_array_of(crsn_host *host, const crsn_object *o
     return type && type == loader_of(host)->registry->byte_array_type ? object->data : NULL;
 }
 
-static crsn_socket *host_socket_of(crsn_host *host, const crsn_object *object) {
-    (void)host;
+static crsn_socket *host_socket_of(crsn_host *, const crsn_object *object) {
     const Type *type = ((const Object *)object)->type;
     return type && type->module->is.socket_of ? type->module->is.socket_of(object) : NULL;
 }

@@ -346,7 +346,7 @@ static void add_object(Lowering *l, uint8_t handle, const Parameter *parameter) 
         uint8_t type = (uint8_t)constant(&l->is, (uintptr_t)parameter->type);
         header = (uint8_t)add_step(l, (Step){.op = IR_OBJECT, .a = handle, .b = type});
     }
-    l->objects[l->object_count++] = (__typeof__(l->objects[0])){handle, header, header != 0};
+    l->objects[l->object_count++] = (typeof(l->objects[0])){handle, header, header != 0};
 }
 
 static void add_operand(Lowering *l, const Form *form, const Operand *operand) {

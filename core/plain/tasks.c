@@ -4,9 +4,8 @@
 
 #include "plain/plain.h"
 
-static bool begin(void *self, void *memory, const Routine *routine, const uint64_t *arguments) {
+static bool begin(void *, void *memory, const Routine *routine, const uint64_t *arguments) {
     PlainTask *task = memory;
-    (void)self;
     task->progress.next = routine->entry;
     for (uint32_t i = 0; i < routine->arity; i++) task->registers[REGISTER_ARG + i] = arguments[i];
     return true;

@@ -1,6 +1,7 @@
 #include "reader/literal.h"
 
 #include <locale.h>
+#include <stdckdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -30,8 +31,8 @@ static const char *parse_integer(const char *digits, unsigned base, bool negativ
     for (const char *at = digits; *at; at++) {
         if (is_separator(at, digits, base)) continue;
         if (digit_value(*at) >= base) return malformed;
-        overflow |= __builtin_mul_overflow(value, base, &value);
-        overflow |= __builtin_add_overflow(value, digit_value(*at), &value);
+        overflow |= ckd_mul(&value, value, base);
+        overflow |= ckd_add(&value, value, digit_value(*at));
     }
     if (overflow || (negative && value > UINT64_C(1) << 63))
         return "this number does not fit in 64 bits";
@@ -92,7 +93,7 @@ static const char *parse_escape(const char **at, const char *end, uint32_t *code
         *code = (uint8_t)values[i];
         if (accept(at, end, letters[i])) return NULL;
     }
-    if (*at < end && (uint8_t) * *at < 0x80) ++*at;
+    if (*at < end && (uint8_t)**at < 0x80) ++*at;
     return "unknown escape; a backslash itself is written \\\\";
 }
 

@@ -89,7 +89,7 @@ enum {
     PUBLIC_TRAITS = TRAIT_COPIES - 1,
 };
 // For an @ operand it gets the handle, so that a record needs no crsn_object.
-#define TRAIT_TAKES_HANDLES (1U << 31)
+constexpr uint32_t TRAIT_TAKES_HANDLES = 1U << 31;
 
 // What sets some of the assembler's own instructions apart.
 typedef enum Quirk {

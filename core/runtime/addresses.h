@@ -1,7 +1,6 @@
 // Address space for arrays that grow, yet must never move.
 #pragma once
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 

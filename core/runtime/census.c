@@ -56,9 +56,7 @@ static void rank_kinds_of(const Runtime *runtime, const Module *module, Holder *
     for (uint32_t i = 0; i < count; i++) rank(top, kinds[i]);
 }
 
-static void count_record(void *counts, const Kind *kind, uint64_t handle, uint32_t origin) {
-    (void)handle;
-    (void)origin;
+static void count_record(void *counts, const Kind *kind, uint64_t, uint32_t) {
     ((uint64_t *)counts)[kind->is.number]++;
 }
 

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <malloc.h>
+#include <stdckdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -13,7 +14,7 @@
 enum { LARGEST_DENSE = 64 << 20 };
 
 typedef struct BlockHeader {
-    _Alignas(16) uint64_t size; // with the header
+    alignas(16) uint64_t size; // with the header
     struct BlockHeader *next_spare;
 } Header;
 
@@ -76,7 +77,7 @@ static Header *move_block(Spares *spares, Header *old, uint64_t bytes) {
 }
 
 void memory_free_spares(Runtime *runtime) {
-    for (size_t class = 0; class < COUNT_OF(runtime->spares.first); class ++)
+    for (size_t class = 0; class < COUNT_OF(runtime->spares.first); class++)
         for (Header *header; (header = runtime->spares.first[class]); free(header))
             runtime->spares.first[class] = header->next_spare;
 }
@@ -84,8 +85,7 @@ void memory_free_spares(Runtime *runtime) {
 // With the header. A size that overflows is UINT64_MAX, which no limit allows.
 static inline uint64_t block_size(uint64_t count, size_t size) {
     uint64_t bytes;
-    bool overflows = __builtin_mul_overflow(count, size, &bytes) ||
-                     __builtin_add_overflow(bytes, sizeof(Header), &bytes);
+    bool overflows = ckd_mul(&bytes, count, size) || ckd_add(&bytes, bytes, sizeof(Header));
     return overflows ? UINT64_MAX : bytes;
 }
 

@@ -57,9 +57,9 @@ typedef struct WideCell {
 } WideCell;
 
 enum { LOG_OBJECT_SIZE = 7, LOG_CELL_SIZE = 6, IS_SEALED = 1 << 30 };
-_Static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE && sizeof(Cell) == 1 << LOG_CELL_SIZE &&
-                   sizeof(WideCell) == 2 * sizeof(Cell),
-               "all are found by a shift");
+static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE && sizeof(Cell) == 1 << LOG_CELL_SIZE &&
+                  sizeof(WideCell) == 2 * sizeof(Cell),
+              "all are found by a shift");
 
 // The fast engines make some sealed objects *bare*: they fill in the cell, but leave the header
 // dead, and so need a third of the memory. Such an object gets its header when anything asks for
@@ -112,7 +112,7 @@ typedef struct Objects {
     struct FreeGroup {
         uint64_t members;
         uint32_t next; // like `first_free`
-    } * groups;
+    } *groups;
     uint32_t first_free; // 1 + the index of a group that has members, or 0
     crsn_bytes no_bytes;
     size_t reserved;               // how many headers and cells have addresses set aside

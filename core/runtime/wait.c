@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <sched.h>
+#include <stdckdint.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
@@ -121,8 +122,7 @@ static bool wait_whole(Runtime *runtime, crsn_watch *watches, size_t count, int6
                  .count = count,
                  .is_for_output = is_for_output};
     if (!wait.polled) return runtime_fault(runtime, "out of memory"), false;
-    if (microseconds < 0 ||
-        __builtin_add_overflow(clock_microseconds(), microseconds, &wait.deadline))
+    if (microseconds < 0 || ckd_add(&wait.deadline, clock_microseconds(), microseconds))
         wait.deadline = INT64_MAX;
     for (size_t i = 0; i < count; i++)
         wait.polled[i] = (struct pollfd){watches[i].fd, watches[i].for_writing ? POLLOUT : POLLIN};

@@ -1,8 +1,6 @@
 // A C stack of its own, on which work can pause in the middle of any function.
 #pragma once
 
-#include <stdbool.h>
-
 typedef struct Fiber Fiber;
 
 // NULL if memory ran out, or the C library has no way to switch stacks.

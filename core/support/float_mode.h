@@ -3,7 +3,6 @@
 #pragma once
 
 #include <fenv.h>
-#include <stdbool.h>
 
 typedef struct FloatMode {
     bool is_saved;

@@ -1,8 +1,6 @@
 // What the C library would do differently under the locale of a host program.
 #pragma once
 
-#include <stdbool.h>
-
 // strerror and dlerror, untranslated: a translation may be in any encoding.
 const char *error_text(int error);
 const char *dynamic_linker_error(void);

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <setjmp.h>
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -13,7 +12,7 @@ typedef struct Escape {
 
 // Returns false if `work` ran out of memory.
 bool attempt(Escape *escape, void (*work)(void *context), void *context);
-_Noreturn void escape_now(Escape *escape);
+[[noreturn]] void escape_now(Escape *escape);
 
 typedef struct Pool {
     Escape *escape;
@@ -38,7 +37,7 @@ void pool_free(Pool *pool);
 // A growing array in a pool. Pushing may move it.
 #define VECTOR(Type)              \
     struct {                      \
-        __typeof__(Type) *at;     \
+        typeof(Type) *at;         \
         uint32_t count, capacity; \
     }
 
@@ -47,7 +46,7 @@ __attribute__((returns_nonnull)) void *pool_grow(Pool *pool, void *items, uint32
 
 #define PUSH(pool, vector, ...)                                                             \
     do {                                                                                    \
-        __typeof__(*(vector).at) pushed_ = __VA_ARGS__;                                     \
+        typeof(*(vector).at) pushed_ = __VA_ARGS__;                                         \
         if ((vector).count == (vector).capacity)                                            \
             (vector).at = pool_grow(pool, (vector).at, &(vector).capacity, sizeof pushed_); \
         (vector).at[(vector).count++] = pushed_;                                            \
@@ -55,8 +54,8 @@ __attribute__((returns_nonnull)) void *pool_grow(Pool *pool, void *items, uint32
 #define LAST(vector) ((vector).at[(vector).count - 1])
 #define POP(vector) ((vector).at[--(vector).count])
 // Visits a pointer to each item. The body must not push to the same vector.
-#define EACH(item, vector)                                                           \
-    for (__typeof__(*(vector).at) *item = (vector).count ? (vector).at : NULL; item; \
+#define EACH(item, vector)                                                       \
+    for (typeof(*(vector).at) *item = (vector).count ? (vector).at : NULL; item; \
          item = item == &LAST(vector) ? NULL : item + 1)
 #define EACH_BIT(bit, mask)                                                 \
     for (uint64_t left_##bit = (mask), bit;                                 \

@@ -1,6 +1,5 @@
 #include "support/stack_switch.h"
 
-#include <stdbool.h>
 #include <stdint.h>
 
 #ifdef __x86_64__

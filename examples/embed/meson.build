@@ -1,4 +1,4 @@
-project('crsn-host', 'c', default_options: ['c_std=c11', 'warning_level=2'])
+project('crsn-host', 'c', default_options: ['warning_level=2'])
 
 host = executable('host', 'host.c', dependencies: dependency('crsn'))
 test('host', host)

@@ -1,4 +1,4 @@
-project('crsn-map', 'c', default_options: ['c_std=c11', 'buildtype=debugoptimized', 'warning_level=2'])
+project('crsn-map', 'c', default_options: ['buildtype=debugoptimized', 'warning_level=2'])
 
 crsn = dependency('crsn')
 

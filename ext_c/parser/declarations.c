@@ -1,4 +1,5 @@
 // Declarators, and whole declarations.
+#include <stdckdint.h>
 #include <string.h>
 
 #include "parser.h"
@@ -17,7 +18,7 @@ static Qualified derive(Parser *p, Qualified from, Type shape, Token at) {
 }
 
 static Qualified pointer_to(Parser *p, Qualified target, size_t count) {
-    return derive(p, target, (Type){TYPE_POINTER, sizeof(void *), _Alignof(void *), .count = count},
+    return derive(p, target, (Type){TYPE_POINTER, sizeof(void *), alignof(void *), .count = count},
                   p->token);
 }
 
@@ -77,8 +78,8 @@ static Qualified parse_array(Parser *p, Qualified base, bool is_parameter) {
     Qualified element = parse_suffixes(p, base, is_parameter);
     if (!is_parameter && !is_complete(element.type))
         fail(p, start, "the size of this array's elements is not known");
-    if (__builtin_mul_overflow(array.count, element.type->size, &array.size) ||
-        array.size > LARGEST_TYPE || array.count > LARGEST_TYPE)
+    if (ckd_mul(&array.size, array.count, element.type->size) || array.size > LARGEST_TYPE ||
+        array.count > LARGEST_TYPE)
         fail(p, start, "this array's size is negative, or too large");
     array.alignment = array.count ? element.type->alignment : 0;
     array.is_irregular = element.type->is_irregular;

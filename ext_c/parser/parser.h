@@ -5,7 +5,7 @@
 #include "../types.h"
 
 enum { MOST_DEPTH = 100, MOST_PARAMETERS = 64, NAME_BUCKETS = 1024 };
-#define LARGEST_TYPE ((size_t)1 << 40)
+constexpr size_t LARGEST_TYPE = (size_t)1 << 40;
 
 typedef enum TokenKind {
     TOKEN_END,

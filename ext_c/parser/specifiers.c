@@ -93,7 +93,7 @@ static void count_word(Basics *basics, Token word) {
 
 // NULL if the words do not go together.
 static const Type *basic_type(const Basics *b) {
-    static const Type float_type = {TYPE_FLOAT, sizeof(float), _Alignof(float)};
+    static const Type float_type = {TYPE_FLOAT, sizeof(float), alignof(float)};
     if (b->others > 1 || b->signs > 1 || b->longs > 2 || (b->shorts && b->shorts + b->longs > 1))
         return NULL;
     size_t size = b->shorts       ? sizeof(short)

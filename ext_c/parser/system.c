@@ -18,27 +18,25 @@
 
 const Type void_type = {TYPE_VOID};
 const Type char_type = {TYPE_INTEGER, 1, 1, CHAR_MIN < 0, .is_char = true};
-const Type int_type = {TYPE_INTEGER, sizeof(int), _Alignof(int), true};
-const Type double_type = {TYPE_FLOAT, sizeof(double), _Alignof(double)};
-const Type long_double_type = {TYPE_FLOAT, sizeof(long double), _Alignof(long double)};
-const Type any_pointer_type = {TYPE_POINTER, sizeof(void *), _Alignof(void *),
-                               .target = &void_type};
-const Type text_type = {TYPE_POINTER, sizeof(void *), _Alignof(void *), .leads_to_const = true,
+const Type int_type = {TYPE_INTEGER, sizeof(int), alignof(int), true};
+const Type double_type = {TYPE_FLOAT, sizeof(double), alignof(double)};
+const Type long_double_type = {TYPE_FLOAT, sizeof(long double), alignof(long double)};
+const Type any_pointer_type = {TYPE_POINTER, sizeof(void *), alignof(void *), .target = &void_type};
+const Type text_type = {TYPE_POINTER, sizeof(void *), alignof(void *), .leads_to_const = true,
                         .target = &char_type};
 
 const Type *integer_type(size_t size, bool is_signed) {
-#define SIZED(type)                                            \
-    {                                                          \
-        {TYPE_INTEGER, sizeof(type), _Alignof(type), false}, { \
-            TYPE_INTEGER, sizeof(type), _Alignof(type), true   \
-        }                                                      \
+#define SIZED(type)                                           \
+    {                                                         \
+        {TYPE_INTEGER, sizeof(type), alignof(type), false}, { \
+            TYPE_INTEGER, sizeof(type), alignof(type), true   \
+        }                                                     \
     }
     static const Type types[][2] = {SIZED(int8_t), SIZED(int16_t), SIZED(int32_t), SIZED(int64_t)};
     return &types[__builtin_ctzl(size)][is_signed];
 }
 
-#define ROW(type) \
-    { #type, sizeof(type), (type)-1 < 1 }
+#define ROW(type) {#type, sizeof(type), (type) - 1 < 1}
 #define WIDTHS(start) ROW(start##8_t), ROW(start##16_t), ROW(start##32_t), ROW(start##64_t)
 
 static const struct Typedef {
@@ -68,7 +66,7 @@ static const struct Typedef {
 
 // The C library's headers spell these with two underscores in front.
 const Type *system_type(Token name) {
-    static const Type bool_type = {TYPE_BOOL, sizeof(bool), _Alignof(bool)};
+    static const Type bool_type = {TYPE_BOOL, sizeof(bool), alignof(bool)};
     if (name.kind != TOKEN_WORD) return NULL;
     if (name.size > 2 && strncmp(name.text, "__", 2) == 0)
         name = (Token){TOKEN_WORD, name.text + 2, name.size - 2};
@@ -93,13 +91,11 @@ typedef struct Place {
     size_t offset, size, whole;
 } Place;
 
-#define AT(tag, member)                                                               \
-    {                                                                                 \
-#tag, #member, offsetof(struct tag, member), sizeof((struct tag *)0)->member, \
-            sizeof(struct tag)                                                        \
-    }
+#define AT(tag, member)                                                            \
+    {#tag, #member, offsetof(struct tag, member), sizeof((struct tag *)0)->member, \
+     sizeof(struct tag)}
 #define AS(name, member) \
-    { "stat", name, offsetof(struct stat, member), sizeof(time_t), sizeof(struct stat) }
+    {"stat", name, offsetof(struct stat, member), sizeof(time_t), sizeof(struct stat)}
 
 static const Place places[] = {
     AT(stat, st_dev),     AT(stat, st_ino),        AT(stat, st_mode),       AT(stat, st_nlink),
@@ -131,6 +127,6 @@ void adopt_system_layout(Type *type, Token tag) {
         member->offset = place->offset;
         type->size = place->whole;
     }
-    type->alignment = _Alignof(void *);
+    type->alignment = alignof(void *);
     type->is_irregular = true;
 }

@@ -32,7 +32,7 @@ Canvas *open_canvas(crsn_call *call) {
 }
 
 static void fill_array(uint32_t *array, int64_t width, Box box, uint32_t value) {
-    _Static_assert(sizeof(wchar_t) == sizeof *array, "wmemset fills pixels");
+    static_assert(sizeof(wchar_t) == sizeof *array, "wmemset fills pixels");
     for (int64_t row = box.top; row < box.bottom; row++)
         wmemset((wchar_t *)array + row * width + box.left, (wchar_t)value,
                 (size_t)(box.right - box.left));
@@ -107,9 +107,8 @@ void run_shape(crsn_call *call) {
     frames_after_drawing(call->host, shape->draw((Pen){canvas, screen->opacity}, call));
 }
 
-static uint64_t clear(Pen pen, crsn_call *call) {
+static uint64_t clear(Pen pen, crsn_call *) {
     const Canvas *canvas = pen.canvas;
-    (void)call;
     if (!canvas->has_alpha)
         return canvas_fill((Pen){canvas, OPAQUE}, 0, 0, canvas->columns, canvas->rows, 0);
     if (!box_is_empty(canvas->clip))

@@ -30,7 +30,7 @@ static const char *script_of(uint64_t code) {
 // An odd level goes from right to left. The first letter decides for the line as a whole.
 static void find_levels(crsn_host *host, crsn_list line, int8_t *levels) {
     void *library = library_open(CRSN_FRIBIDI_FILE);
-    __typeof__(fribidi_log2vis) *analyse = library ? dlsym(library, "fribidi_log2vis") : NULL;
+    typeof(fribidi_log2vis) *analyse = library ? dlsym(library, "fribidi_log2vis") : NULL;
     FriBidiChar *codes = analyse ? host->allocate(host, line.count, sizeof *codes) : NULL;
     if (!codes) return;
     for (uint64_t i = 0; i < line.count; i++)
@@ -41,9 +41,7 @@ static void find_levels(crsn_host *host, crsn_list line, int8_t *levels) {
     host->release(host, codes);
 }
 #else
-static void find_levels(crsn_host *host, crsn_list line, int8_t *levels) {
-    (void)host, (void)line, (void)levels;
-}
+static void find_levels(crsn_host *, crsn_list, int8_t *) {}
 #endif
 
 typedef struct Walk {

@@ -11,7 +11,7 @@
 
 #include "common/library.h"
 
-#define SDL(name) ((__typeof__(name) *)dlsym(library, #name))
+#define SDL(name) ((typeof(name) *)dlsym(library, #name))
 
 // The library counts the users of each decoder without a lock.
 static pthread_mutex_t decoder_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -100,8 +100,7 @@ Image decode_image(crsn_call *call, Bytes *file) {
     return image;
 }
 #else
-Image decode_image(crsn_call *call, Bytes *file) {
-    (void)file;
+Image decode_image(crsn_call *call, Bytes *) {
     return REFUSE(call, "this crsn was built without SDL2_image"), (Image){0};
 }
 #endif

@@ -22,7 +22,7 @@ bool names_another_format(const char *path) {
 
 #include "common/library.h"
 
-typedef __typeof__(png_image_write_to_memory) *WritePng;
+typedef typeof(png_image_write_to_memory) *WritePng;
 
 static const char *write_file(crsn_host *host, WritePng write_png, const char *path,
                               const Image *image, bool has_alpha) {
@@ -53,8 +53,7 @@ const char *save_png(crsn_host *host, const char *path, const Image *image, bool
     return problem;
 }
 #else
-const char *save_png(crsn_host *host, const char *path, const Image *image, bool has_alpha) {
-    (void)host, (void)path, (void)image, (void)has_alpha;
+const char *save_png(crsn_host *, const char *, const Image *, bool) {
     return "this crsn was built without libpng";
 }
 #endif

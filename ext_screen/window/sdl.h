@@ -17,7 +17,7 @@
 // clang-format on
 
 typedef struct Sdl {
-#define MEMBER(name) __typeof__(SDL_##name) *(name);
+#define MEMBER(name) typeof(SDL_##name) *(name);
     SDL_FUNCTIONS(MEMBER)
 #undef MEMBER
     WindowInfo *GetWindowWMInfo;

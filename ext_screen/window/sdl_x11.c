@@ -19,9 +19,9 @@ static struct {
     void *context;
 } x11;
 
-static _Thread_local bool is_window_thread;
+static thread_local bool is_window_thread;
 
-#define XLIB(name) ((__typeof__(name) *)dlsym(x11.library, #name))
+#define XLIB(name) ((typeof(name) *)dlsym(x11.library, #name))
 
 static int on_refusal(Display *display, XErrorEvent *error) {
     if (!is_window_thread) return x11.earlier_refusal(display, error);

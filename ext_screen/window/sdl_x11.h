@@ -3,7 +3,6 @@
 #pragma once
 
 #include <SDL.h>
-#include <stdbool.h>
 
 // Xlib cannot go on once the connection is lost, so it then calls this, which must end the thread.
 void x11_prepare(void (*end_thread)(void *context), void *context);

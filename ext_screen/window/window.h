@@ -31,7 +31,7 @@ typedef struct Wishes {
 } Wishes;
 
 #define NO_WINDOW_ADVICE "to run without a window, use -o screen.headless=true"
-#define NEVER INT64_MAX
+constexpr int64_t NEVER = INT64_MAX;
 
 // Faults and returns NULL on failure. Closing the window makes the program exit. Losing it is a
 // fault, and so is using it after that.

@@ -2,7 +2,6 @@
 // Decoding may go on in the device's thread, so nothing here uses the host.
 #pragma once
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 

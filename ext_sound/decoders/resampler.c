@@ -48,9 +48,7 @@ void resampler_close(Resampler *r) {
     free(r);
 }
 #else
-Resampler *resampler_open(uint32_t from, uint32_t to, Supplier *supply, void *user,
-                          Problem *problem) {
-    (void)supply, (void)user;
+Resampler *resampler_open(uint32_t from, uint32_t to, Supplier *, void *, Problem *problem) {
     fail(problem, "this crsn was built without libsoxr, and so cannot convert %u Hz to %u", from,
          to);
     return NULL;

@@ -78,8 +78,7 @@ static void close_module(Decoder *decoder) {
 const Format tracker_format = {sizeof(Tracker), open_module, read_module, seek_module,
                                close_module};
 #else
-static bool open_module(Decoder *decoder, Problem *problem) {
-    (void)decoder;
+static bool open_module(Decoder *, Problem *problem) {
     return fail(problem,
                 "it is no WAV, AIFF, FLAC, Ogg or MP3 file, and this crsn was built without "
                 "libopenmpt, which reads trackers' files");

@@ -45,8 +45,7 @@ static void destroy(crsn_host *host, crsn_object *object) {
     socket_abandon(socket);
 }
 
-static void end_waits(crsn_host *host, crsn_object *object) {
-    (void)host;
+static void end_waits(crsn_host *, crsn_object *object) {
     Socket *socket = object->data;
     socket_fail(socket, ECONNABORTED);
     socket->in.flow = ENDED;
@@ -66,9 +65,7 @@ static uint32_t write_value(crsn_host *host, crsn_object *object, uint64_t value
     return output_type.write(host, object, value);
 }
 
-static uint32_t write_bulk(crsn_host *host, crsn_object *object, const uint8_t *bytes,
-                           size_t count) {
-    (void)host;
+static uint32_t write_bulk(crsn_host *, crsn_object *object, const uint8_t *bytes, size_t count) {
     return socket_write(object->data, bytes, count) ?: socket_end_message(object->data);
 }
 

@@ -76,8 +76,7 @@ static void do_finish(Debugger *d, const char *rest) {
         step_over(d, rest, depth_of(d) - 1, true);
 }
 
-static void do_continue(Debugger *d, const char *rest) {
-    (void)rest;
+static void do_continue(Debugger *d, const char *) {
     if (!can_move(d)) return;
     while (take_steps(d, STEPS_AT_ONCE)) continue;
     report_stop(d);
@@ -109,10 +108,7 @@ static void do_switch(Debugger *d, const char *rest) {
     view_position(d);
 }
 
-static void do_quit(Debugger *d, const char *rest) {
-    (void)rest;
-    d->quitting = true;
-}
+static void do_quit(Debugger *d, const char *) { d->quitting = true; }
 
 static void do_help(Debugger *d, const char *rest);
 
@@ -146,8 +142,7 @@ static const Command commands[] = {
     {0},
 };
 
-static void do_help(Debugger *d, const char *rest) {
-    (void)rest;
+static void do_help(Debugger *d, const char *) {
     for (const Command *each = commands; each->name; each++)
         if (each->doc) fprintf(d->out, "  %-11s%-13s%s\n", each->name, each->operands, each->doc);
     fputs("The start of a name is enough, and an empty line repeats the last command.\n", d->out);

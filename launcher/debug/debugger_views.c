@@ -38,10 +38,7 @@ void view_registers(Debugger *d, const char *rest) {
     fputs("The rest are 0.\n", d->out);
 }
 
-void view_flags(Debugger *d, const char *rest) {
-    (void)rest;
-    view_value(d, "flags");
-}
+void view_flags(Debugger *d, const char *) { view_value(d, "flags"); }
 
 // A guest machine's registers may be typed in either case.
 static bool find_register(crsn_vm *vm, const char *name, crsn_variable *found) {
@@ -84,8 +81,7 @@ void view_memory(Debugger *d, const char *rest) {
     fputs(shown ? "\n" : "There is no memory at that address.\n", d->out);
 }
 
-void view_backtrace(Debugger *d, const char *rest) {
-    (void)rest;
+void view_backtrace(Debugger *d, const char *) {
     const crsn_frame *frame;
     for (size_t i = 0; (frame = crsn_frame_at(d->vm, i)); i++) {
         fprintf(d->out, "#%zu in ", i);

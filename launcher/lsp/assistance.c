@@ -3,11 +3,11 @@
 #include "server.h"
 
 // The protocol's CompletionItemKind, for each crsn_name_kind.
-static const uint8_t item_kinds[] = {
-    [CRSN_NAME_ROUTINE] = 3,    [CRSN_NAME_LABEL] = 18,   [CRSN_NAME_CONSTANT] = 21,
-    [CRSN_NAME_GLOBAL] = 6,     [CRSN_NAME_LOCAL] = 6,    [CRSN_NAME_INSTRUCTION] = 14,
-    [CRSN_NAME_CONDITION] = 24, [CRSN_NAME_REGISTER] = 6, [CRSN_NAME_RECORD] = 22,
-    [CRSN_NAME_FIELD] = 5};
+static const uint8_t item_kinds[] = {[CRSN_NAME_ROUTINE] = 3,    [CRSN_NAME_LABEL] = 18,
+                                     [CRSN_NAME_CONSTANT] = 21,  [CRSN_NAME_GLOBAL] = 6,
+                                     [CRSN_NAME_LOCAL] = 6,      [CRSN_NAME_INSTRUCTION] = 14,
+                                     [CRSN_NAME_CONDITION] = 24, [CRSN_NAME_REGISTER] = 6,
+                                     [CRSN_NAME_RECORD] = 22,    [CRSN_NAME_FIELD] = 5};
 
 typedef struct Explanation {
     Word word;
@@ -59,8 +59,7 @@ static void explain_value(FILE *out, const Analysis *a, const Cursor *cursor, co
     free(name);
 }
 
-json_object *explain(Server *s, const Cursor *cursor, json_object *request) {
-    (void)request;
+json_object *explain(Server *s, const Cursor *cursor, json_object *) {
     const Analysis *a = analysis_for(s, cursor->document);
     const crsn_mention *m = mention_at(a, cursor);
     const char *at = cursor->text + cursor->offset;
@@ -132,8 +131,7 @@ static void offer_own(Choices *c, const Analysis *a, const Cursor *cursor) {
     }
 }
 
-json_object *list_choices(Server *s, const Cursor *cursor, json_object *request) {
-    (void)request;
+json_object *list_choices(Server *s, const Cursor *cursor, json_object *) {
     const Document *document = cursor->document;
     const Analysis *a = latest_whole_analysis(s, document);
     Choices c = {.word = word_at(cursor->text, cursor->text + cursor->offset),
@@ -167,8 +165,7 @@ static void edit_line(void *edits, const char *line) {
     e->next.line++;
 }
 
-json_object *format_document(Server *s, const Cursor *cursor, json_object *request) {
-    (void)request;
+json_object *format_document(Server *s, const Cursor *cursor, json_object *) {
     const Document *document = cursor->document;
     Edits e = {.server = s,
                .document = document,

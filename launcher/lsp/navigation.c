@@ -29,8 +29,7 @@ json_object *location_of(const Server *s, const Analysis *a, crsn_spot spot, siz
                   range_at(s, document_at(s, path), spot, length));
 }
 
-json_object *find_definition(Server *s, const Cursor *cursor, json_object *request) {
-    (void)request;
+json_object *find_definition(Server *s, const Cursor *cursor, json_object *) {
     const Analysis *a = analysis_for(s, cursor->document);
     const crsn_mention *m = mention_at(a, cursor);
     return m ? location_of(s, a, m->definition, m->kind == CRSN_NAME_FILE ? 0 : m->length) : NULL;
@@ -62,8 +61,7 @@ static json_object *symbol_for(const Server *s, const Document *document, const 
 }
 
 // What a (proc) defines is listed within it.
-json_object *list_symbols(Server *s, const Cursor *cursor, json_object *request) {
-    (void)request;
+json_object *list_symbols(Server *s, const Cursor *cursor, json_object *) {
     const Analysis *a = analysis_for(s, cursor->document);
     json_object *all = new_array(), *children = NULL;
     const char *proc_end = NULL;

@@ -96,8 +96,7 @@ static const crsn_mention *renamed_at(Server *s, const Cursor *cursor) {
     return s->refusal ? NULL : m;
 }
 
-json_object *prepare_rename(Server *s, const Cursor *cursor, json_object *request) {
-    (void)request;
+json_object *prepare_rename(Server *s, const Cursor *cursor, json_object *) {
     const crsn_mention *m = renamed_at(s, cursor);
     return m ? range_at(s, cursor->document, m->at, m->length) : NULL;
 }

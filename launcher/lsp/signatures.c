@@ -129,8 +129,7 @@ static void add_own(Signatures *s, const Analysis *a, const OpenList *list,
             add_declared(s, list, index, m);
 }
 
-json_object *show_signature(Server *server, const Cursor *cursor, json_object *request) {
-    (void)request;
+json_object *show_signature(Server *server, const Cursor *cursor, json_object *) {
     const char *at = cursor->text + cursor->offset;
     OpenList list;
     if (!find_open_list(cursor->document->text, at, &list)) return NULL;

@@ -50,8 +50,7 @@ static LineEditor *open_editor;
 
 static const char *give_prompt(EditLine *edit) { return (void)edit, open_editor->prompt; }
 
-static unsigned char on_tab(EditLine *edit, int key) {
-    (void)key;
+static unsigned char on_tab(EditLine *edit, int) {
     LineEditor *e = open_editor;
     const LineInfo *info = e->el_line(edit);
     char *line = needed(strndup(info->buffer, (size_t)(info->lastchar - info->buffer)));

@@ -1,7 +1,6 @@
 // Reading lines from the terminal: with libedit's history and editing, if it can be opened.
 #pragma once
 
-#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct LineEditor LineEditor;

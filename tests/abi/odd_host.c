@@ -195,8 +195,7 @@ static void without_executable_memory(void) {
 
 static void ordinary(void) { run(source); }
 
-#define ODDITY(name) \
-    { #name, name }
+#define ODDITY(name) {#name, name}
 
 int main(int argc, char **argv) {
     static const struct {

@@ -25,7 +25,7 @@ static void *blocks[MOST_BLOCKS];
 static long calls, block_count;
 static crsn_vm *vm;
 
-#define REAL(name) ((__typeof__(name) *)dlsym(RTLD_NEXT, #name))
+#define REAL(name) ((typeof(name) *)dlsym(RTLD_NEXT, #name))
 #define IS_OURS is_ours(__builtin_return_address(0))
 
 static bool is_ours(void *caller) {
@@ -108,8 +108,7 @@ ssize_t read(int fd, void *bytes, size_t count) {
     return IS_OURS && is_disturbed(&count) ? -1 : REAL(read)(fd, bytes, count);
 }
 
-ssize_t pwritev2(int fd, const struct iovec *parts, int count, off_t offset, int flags) {
-    (void)fd, (void)parts, (void)count, (void)offset, (void)flags;
+ssize_t pwritev2(int, const struct iovec *, int, off_t, int) {
     return errno = EOPNOTSUPP, -1; // as on an older system; so every write comes to the next one
 }
 

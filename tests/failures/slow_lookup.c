@@ -7,7 +7,7 @@
 // NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
 int getaddrinfo(const char *name, const char *port, const struct addrinfo *hints,
                 struct addrinfo **found) {
-    __typeof__(getaddrinfo) *real = (__typeof__(getaddrinfo) *)dlsym(RTLD_NEXT, "getaddrinfo");
+    typeof(getaddrinfo) *real = (typeof(getaddrinfo) *)dlsym(RTLD_NEXT, "getaddrinfo");
     const char *path = getenv("RELEASE");
     if (hints->ai_flags & AI_NUMERICHOST) return real(name, port, hints, found);
     if (!path) return EAI_NONAME;

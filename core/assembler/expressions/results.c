@@ -93,7 +93,7 @@ static void find_live_results(Search *s) {
 static uint32_t saver_for(Search *s, uint32_t at, uint64_t result) {
     uint32_t locals = locals_at(s->a, at);
     if (!s->savers)
-        s->savers = NEW_ARRAY(&s->a->pool, uint32_t, (size_t)s->a->all_locals.count * BANK_SIZE);
+        s->savers = NEW_ARRAY(&s->a->pool, uint32_t, (size_t)s->a->all_locals.count *BANK_SIZE);
     uint32_t *saver = &s->savers[(size_t)locals * BANK_SIZE + result];
     return *saver = *saver ?: new_variable(s->a, locals);
 }

@@ -22,8 +22,7 @@ static Sort sort_wanted(const Frame *frame, const Op *op, const Operand *operand
                : SORT_COUNT;
 }
 
-static void note_uses(Frame *frame, void *context) {
-    (void)context;
+static void note_uses(Frame *frame, void *) {
     Inference *inference = frame->inference;
     const Op *op = &inference->program->ops.at[frame->op];
     const Operand *operands = op_operands(inference->program, op);

@@ -51,8 +51,7 @@ static void check_type(Frame *frame, const Op *op, const Operand *operand) {
              name_value(inference, value, op->position));
 }
 
-static void check_op(Frame *frame, void *context) {
-    (void)context;
+static void check_op(Frame *frame, void *) {
     const Program *program = frame->inference->program;
     const Op *op = &program->ops.at[frame->op];
     const Operand *field = field_operand(program, op);

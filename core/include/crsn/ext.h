@@ -183,8 +183,7 @@ typedef struct crsn_instruction {
 } crsn_instruction;
 
 /* A row that stands for all the rows of another table, so that each file can have its own. */
-#define CRSN_TABLE(instructions) \
-    { "", NULL, NULL, 0, NULL, NULL, instructions }
+#define CRSN_TABLE(instructions) {"", NULL, NULL, 0, NULL, NULL, instructions}
 
 typedef struct crsn_constant {
     const char *name;
@@ -843,11 +842,14 @@ typedef struct crsn_layout {
     uint16_t extension, instruction, constant, syntax, setting, reserved;
 } crsn_layout;
 
-#define CRSN_LAYOUT                                                                                \
-    {                                                                                              \
-        CRSN_ABI_VERSION, sizeof(crsn_extension), sizeof(crsn_instruction), sizeof(crsn_constant), \
-            sizeof(crsn_syntax), sizeof(crsn_setting), 0                                           \
-    }
+#define CRSN_LAYOUT            \
+    {CRSN_ABI_VERSION,         \
+     sizeof(crsn_extension),   \
+     sizeof(crsn_instruction), \
+     sizeof(crsn_constant),    \
+     sizeof(crsn_syntax),      \
+     sizeof(crsn_setting),     \
+     0}
 
 /* What to tell someone who writes a word that is no instruction here. From ABI 3, --check
  * adds the text for NAME.int where that instruction reads a float as an integer, and the text for

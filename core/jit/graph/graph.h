@@ -127,7 +127,7 @@ typedef struct ValueTable {
     struct ValueEntry {
         uint64_t key;
         Value *value;
-    } * entries;
+    } *entries;
     uint32_t count, room;
 } ValueTable;
 

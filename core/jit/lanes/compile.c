@@ -44,7 +44,7 @@ static void compile(void *context) {
     inspect_schedule(k, &schedule);
     keep_setup(k);
     k->kernel->group = k->request->lanes * schedule.copies;
-    k->kernel->run = (Bail(*)(KernelFrame *))backend_emit_kernel(k, &schedule);
+    k->kernel->run = (Bail (*)(KernelFrame *))backend_emit_kernel(k, &schedule);
 }
 
 void jit_compile_kernel(Jit *jit, const KernelRequest *request, Kernel *kernel) {

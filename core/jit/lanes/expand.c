@@ -4,10 +4,10 @@
 #include "jit/lanes/lanes.h"
 #include "jit/rules/recipes.h"
 
-#define SIGN (UINT64_C(1) << 63)
+constexpr uint64_t SIGN = UINT64_C(1) << 63;
 // Added to a whole number below EXACT, this leaves it in the low bits of the float.
 #define MAGIC as_bits(0x1.8p52)
-#define EXACT ((INT64_C(1) << 51) - 1)
+constexpr int64_t EXACT = (INT64_C(1) << 51) - 1;
 
 static bool is_wide(const Lanes *k) { return k->request->lanes == MOST_LANES; }
 static bool varies(const LaneNode *a, const LaneNode *b) {
@@ -361,7 +361,7 @@ static LaneNode *expand(Lanes *k, LaneNode *node) {
 }
 
 void lanes_expand(Lanes *k) {
-    __typeof__(k->nodes) old = k->nodes;
+    typeof(k->nodes) old = k->nodes;
     k->is_expanding = true;
     lanes_begin(k);
     EACH (node, old) {

@@ -52,15 +52,9 @@ typedef struct Quiet {
     bool has_faulted;
 } Quiet;
 
-static void note_fault(crsn_host *host, const char *format, ...) {
-    (void)format;
-    ((Quiet *)host)->has_faulted = true;
-}
+static void note_fault(crsn_host *host, const char *, ...) { ((Quiet *)host)->has_faulted = true; }
 
-static void note_exit(crsn_host *host, int status) {
-    (void)status;
-    note_fault(host, NULL);
-}
+static void note_exit(crsn_host *host, int) { note_fault(host, NULL); }
 
 static bool define(const LaneTask *task, Vector *exchange) {
     Quiet quiet = {.module = *task->op->form->module};

@@ -87,7 +87,7 @@ LaneNode *lanes_as_mask(Lanes *k, LaneNode *value); // whether it is not 0
 void lanes_retract(Lanes *k, uint32_t count);       // all but the first so many
 void lanes_open(Lanes *k);
 void lanes_close(Lanes *k, bool is_dropped);
-_Noreturn void lanes_decline(Lanes *k, const char *obstacle);
+[[noreturn]] void lanes_decline(Lanes *k, const char *obstacle);
 
 static inline bool node_is(const LaneNode *node, uint32_t traits) {
     return node_table[node->op].traits & traits;

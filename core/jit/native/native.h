@@ -100,7 +100,7 @@ struct Jit {
         const uint8_t **current; // in the data: a function's code, or `stub`
         const uint8_t *stub;     // hands the call to the interpreter
         const uint8_t *forwarder, *latest;
-    } * links; // by routine; empty until native code has to do with it
+    } *links; // by routine; empty until native code has to do with it
     const uint8_t **code_by_routine[BANK_SIZE + 1]; // by arity, once a value of that is called
     VECTOR(PendingCall) calls;                      // to be linked before the code is sealed
     FragmentId *by_spot;   // lent to each translation in turn, and zeros in between
@@ -117,11 +117,11 @@ struct Jit {
 };
 
 // compile.c
-void jit_end_translation(Jit *jit);   // takes `by_spot` back
-_Noreturn void jit_give_up(Jit *jit); // on this compilation and all later ones
+void jit_end_translation(Jit *jit);      // takes `by_spot` back
+[[noreturn]] void jit_give_up(Jit *jit); // on this compilation and all later ones
 
 // Reports a mistake of the compiler's, and gives up on this compilation.
-_Noreturn void jit_fail(Jit *jit, const char *format, ...) CRSN_PRINTF(2, 3);
+[[noreturn]] void jit_fail(Jit *jit, const char *format, ...) CRSN_PRINTF(2, 3);
 
 // Whether native code can reach it by an offset from the runtime.
 static inline bool is_near_runtime(const Jit *jit, uintptr_t address) {

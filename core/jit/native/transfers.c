@@ -78,8 +78,7 @@ static Handed offer(uint64_t value, const TransferSite *site, Jit *jit) {
     return suspend(jit, s, site);
 }
 
-static Handed obey_verdict(uint64_t operand, const TransferSite *site, Jit *jit) {
-    (void)operand;
+static Handed obey_verdict(uint64_t, const TransferSite *site, Jit *jit) {
     Scheduler *s = jit->runtime->scheduler;
     if (site->kind == TRANSFER_GIVE_WAY && may_suspend(s)) s->current->verdict = GIVE_WAY;
     return take_verdict(s) ? suspend(jit, s, site) : (Handed){0};

@@ -7,8 +7,8 @@
 typedef struct Versions {
     struct BlockVersions {
         Value *of[MEMORY_PARTS];
-    } * by_block, *current; // as at each block's end, or as far as it has been visited
-    Value **earlier;        // by the id of a store: the version that it replaced
+    } *by_block, *current; // as at each block's end, or as far as it has been visited
+    Value **earlier;       // by the id of a store: the version that it replaced
 } Versions;
 
 // The blocks must be visited in the order that find_loops leaves.

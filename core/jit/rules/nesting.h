@@ -4,7 +4,7 @@
 
 #include "support/pool.h"
 
-#define NO_NODE UINT32_MAX
+constexpr uint32_t NO_NODE = UINT32_MAX;
 
 // The nodes are numbered so that each comes after all that lead forward to it.
 typedef struct FlowGraph {

@@ -130,12 +130,9 @@ void emit_number(Emitter *e, uint32_t number) {
            sizeof number);
 }
 
-#define BY_FLAG(prefix)                                                                       \
-    {                                                                                         \
-        prefix##O, prefix##NO, prefix##B, prefix##NB, prefix##Z, prefix##NZ, prefix##BE,      \
-            prefix##NBE, prefix##S, prefix##NS, prefix##P, prefix##NP, prefix##L, prefix##NL, \
-            prefix##LE, prefix##NLE                                                           \
-    }
+#define BY_FLAG(prefix)                                                                            \
+    {prefix##O, prefix##NO, prefix##B, prefix##NB, prefix##Z, prefix##NZ, prefix##BE, prefix##NBE, \
+     prefix##S, prefix##NS, prefix##P, prefix##NP, prefix##L, prefix##NL, prefix##LE, prefix##NLE}
 
 uint8_t *emit_jump_if(Emitter *e, Flag flag, const uint8_t *to) {
     static const ZydisMnemonic mnemonics[] = BY_FLAG(ZYDIS_MNEMONIC_J);

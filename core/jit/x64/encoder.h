@@ -28,10 +28,10 @@ enum { MOST_REGISTER_ARGUMENTS = 6 };
 
 typedef struct Backend {
     void *library;
-    __typeof__(ZydisEncoderEncodeInstruction) *encode;
-    __typeof__(ZydisEncoderNopFill) *fill;
-    __typeof__(ZydisDisassembleIntel) *disassemble;
-    __typeof__(ZydisMnemonicGetString) *name_of;
+    typeof(ZydisEncoderEncodeInstruction) *encode;
+    typeof(ZydisEncoderNopFill) *fill;
+    typeof(ZydisDisassembleIntel) *disassemble;
+    typeof(ZydisMnemonicGetString) *name_of;
     Template templates[TEMPLATE_COUNT]; // first the conditional jumps, by Flag
     // The thunks.
     const uint8_t *ways_in[1 + MOST_ENTRY_ARGUMENTS], *way_back, *stop, *exit;
@@ -82,7 +82,7 @@ void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count, const X6
 #define EMIT_BARE(e, name) emit_instruction(e, ZYDIS_MNEMONIC_##name, 0, NULL)
 
 // For an operation that an earlier stage should have removed; `shown` is from its table.
-_Noreturn void cannot_emit(const Emitter *e, const char *shown);
+[[noreturn]] void cannot_emit(const Emitter *e, const char *shown);
 
 // These three return the instruction's end, for link_transfer if `to` is NULL.
 uint8_t *emit_jump(Emitter *e, const uint8_t *to);
@@ -105,7 +105,7 @@ X64Operand indexed(Register base, Register index, uint8_t scale, int64_t offset,
 // Whether `absolute` can reach an address: it is in the code space, or near the runtime.
 bool is_near(const Emitter *e, uintptr_t address);
 X64Operand absolute(const Emitter *e, uintptr_t address, uint8_t size);
-#define SHARED(e, member) absolute(e, (uintptr_t) & (e)->jit->shared->member, 8)
+#define SHARED(e, member) absolute(e, (uintptr_t)&(e)->jit->shared->member, 8)
 #define IN_RUNTIME(member) memory(RUNTIME, offsetof(Runtime, member), sizeof((Runtime){0}.member))
 
 static inline bool fits_32(uint64_t number) { return (int64_t)number == (int32_t)number; }

@@ -63,7 +63,7 @@ static void push_continuation(Emitter *e, Jumps *label) {
 // As queue_add, for the queue at that offset from `owner`. A queue's `first` lies where a member's
 // `next` does, so an empty queue can stand in for its last member.
 static void add_to_queue(Emitter *e, Register co, Register owner, size_t offset) {
-    _Static_assert(offsetof(Queue, first) == offsetof(Coroutine, next), "see above");
+    static_assert(offsetof(Queue, first) == offsetof(Coroutine, next), "see above");
     EMIT(e, LEA, reg(RCX), memory(owner, (int64_t)offset, 8));
     EMIT(e, MOV, IN(co, queue), reg(RCX));
     EMIT(e, MOV, IN(co, next), immediate(0));

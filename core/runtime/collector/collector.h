@@ -20,7 +20,7 @@ typedef struct Holds {
     struct Hold {
         uint64_t handle; // 0 if the entry is free
         uint8_t holders; // 0 once all have let go
-    } * entries;
+    } *entries;
     size_t count, room;
 } Holds;
 

@@ -69,8 +69,8 @@ static inline Kind *record_kind(const Records *records, uint64_t handle) {
 }
 
 enum { OFFSET_BITS = 36, GENERATIONS = 1 << 25, GROUP_SIZE = 64 };
-#define RECORD_TAG (UINT64_C(1) << 62)
-#define LARGEST_HEAP (UINT64_C(1) << OFFSET_BITS)
+constexpr uint64_t RECORD_TAG = UINT64_C(1) << 62;
+constexpr uint64_t LARGEST_HEAP = UINT64_C(1) << OFFSET_BITS;
 
 // The offset, if the value has the tag of a record's handle; otherwise more than any offset.
 static inline uint64_t record_offset_if_tagged(uint64_t value) {

@@ -32,9 +32,7 @@ bool record_is_lasting(const Records *records, uint64_t handle) {
     return chunk->groups[place / GROUP_SIZE].lasting >> place % GROUP_SIZE & 1;
 }
 
-static void make_lasting(void *records, const Kind *kind, uint64_t handle, uint32_t origin) {
-    (void)kind;
-    (void)origin;
+static void make_lasting(void *records, const Kind *, uint64_t handle, uint32_t) {
     record_set_lasting(records, handle, true);
 }
 

@@ -34,7 +34,7 @@ static View **link_to(const Views *views, uint64_t handle) {
 
 static bool open_views(Records *records) {
     if (records->views) return true;
-    records->views = aligned_alloc(_Alignof(Views), sizeof(Views));
+    records->views = aligned_alloc(alignof(Views), sizeof(Views));
     if (records->views) memset(records->views, 0, sizeof(Views));
     return records->views;
 }
@@ -80,7 +80,7 @@ static View *new_view(Views *views) {
         views->dead = view->next;
         return view;
     }
-    view = aligned_alloc(_Alignof(View), sizeof *view);
+    view = aligned_alloc(alignof(View), sizeof *view);
     return view ? memset(view, 0, sizeof *view) : NULL;
 }
 
