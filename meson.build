@@ -34,6 +34,8 @@ add_project_arguments(
 
 # Fewer mappings and page faults, which are most of the time that start-up takes.
 add_project_link_arguments(cc.get_supported_link_arguments('-Wl,-z,noseparate-code'), language: 'c')
+# Not every linker lets $LD_LIBRARY_PATH come before the folders that the build names.
+add_project_link_arguments(cc.get_supported_link_arguments('-Wl,--enable-new-dtags'), language: 'c')
 
 public_headers = include_directories('core/include')
 libm = cc.find_library('m', required: false)

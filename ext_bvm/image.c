@@ -42,9 +42,10 @@ void image_save(const Machine *m, const char *path) {
     crsn_host *host = m->guest->host;
     uint32_t end = memory_end(m);
     uint8_t *image = malloc(HEADER + 4 * (size_t)end);
-    uint8_t *out = image ? write_number(image, m->origin, HEADER) : NULL;
-    for (uint32_t at = m->origin; out && at < end; at++) out = write_number(out, m->memory[at], 4);
-    if (!image || !host->replace_file(host, path, image, (size_t)(out - image)))
+    if (!image) return host->fault(host, "cannot write the image '%s': out of memory", path);
+    uint8_t *out = write_number(image, m->origin, HEADER);
+    for (uint32_t at = m->origin; at < end; at++) out = write_number(out, m->memory[at], 4);
+    if (!host->replace_file(host, path, image, (size_t)(out - image)))
         host->fault(host, "cannot write the image '%s': %s", path, host->error_text(host, errno));
     free(image);
 }

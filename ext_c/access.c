@@ -212,6 +212,7 @@ void expand_set(crsn_expansion *x, const crsn_node *form) {
     access->value.name = "the value for 'c-set'";
     access->value.takes_handles = true;
     *value = form->items[form->count - 1];
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): an access always has a type
     if (type->kind == TYPE_ARRAY && type->target->size == 1) {
         stpcpy(end, " Text");
         row.run = run_set_text;

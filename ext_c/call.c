@@ -104,12 +104,14 @@ static void call_in_registers(const Frame *frame, Slot *result) {
     const char *letters = frame->site->letters;
     uint64_t n[6] = {0}, *integer = n;
     double f[8] = {0}, *real = f;
+    // NOLINTBEGIN(clang-analyzer-core.uninitialized.Assign): each argument has been prepared
     for (uint32_t i = 0; i < frame->site->count; i++) {
         if (letters[1 + i] == 'i')
             *integer++ = frame->slots[i].bits;
         else
             *real++ = frame->slots[i].real;
     }
+    // NOLINTEND(clang-analyzer-core.uninitialized.Assign)
     void *function = frame->site->function->address;
     if (*letters == 'i')
         result->bits = ((uint64_t (*)(IN_REGISTERS))function)(

@@ -101,7 +101,7 @@ Addresses *look_up(crsn_call *call, const crsn_list *text, uint64_t port, bool i
         lookup->done_fd = -1;
         lookup->flags = is_own ? AI_PASSIVE : 0;
         snprintf(lookup->port, sizeof lookup->port, "%" PRIu16, (uint16_t)port);
-        memcpy(lookup->name, name, strlen(name));
+        stpcpy(lookup->name, name);
         if (find_addresses(call, lookup, deadline) &&
             (found = host->allocate(host, 1, sizeof *found)))
             *found = lookup->found;

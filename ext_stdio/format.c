@@ -13,6 +13,7 @@ static uint64_t *extend(Writer *writer, uint64_t count) {
     uint64_t needed = writer->count + count + 1;
     if (needed > writer->state->scratch_size && !reserve_scratch(writer->host, needed)) return NULL;
     writer->count += count;
+    // NOLINTNEXTLINE(clang-analyzer-core.NullPointerArithm): it has room, so it is not NULL
     return writer->state->scratch + writer->count - count;
 }
 

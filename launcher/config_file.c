@@ -38,6 +38,7 @@ static bool read_bytes(Contents *file) {
     FILE *stream = fopen(file->path, "rbe");
     int error = stream ? 0 : errno;
     while (stream && !feof(stream) && file->length <= LARGEST && !error) {
+        // NOLINTNEXTLINE(clang-analyzer-unix.Stream): an interrupted read has taken nothing
         file->length += fread(file->text + file->length, 1, LARGEST + 1 - file->length, stream);
         if (ferror(stream) && errno != EINTR) error = errno;
         if (ferror(stream)) clearerr(stream);

@@ -78,7 +78,8 @@ static bool call_test(crsn_vm *vm, const Test *test, const Settings *settings) {
 [[noreturn]] static void run_in_child(Tester *t, const Test *test, int output) {
     Settings *settings = &t->options.settings;
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+    int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    if (nothing >= 0) dup2(nothing, STDIN_FILENO);
     dup2(output, STDOUT_FILENO);
     dup2(output, STDERR_FILENO);
     crsn_vm *vm = needed(crsn_new());
@@ -116,7 +117,7 @@ static void print_comment(const char *text, size_t length) {
 static void print_as_comments(FILE *output) {
     char *line = NULL;
     size_t room = 0;
-    rewind(output);
+    if (fseek(output, 0, SEEK_SET) != 0) return;
     for (ssize_t length; (length = getline(&line, &room, output)) > 0;)
         print_comment(line, (size_t)length - (line[length - 1] == '\n'));
     free(line);

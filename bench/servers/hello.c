@@ -14,7 +14,7 @@ int main(void) {
     static const char answer[] = "HTTP/1.1 200 OK\r\nContent-Length: 6\r\n\r\nhello\n";
     struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
     int listener = socket(AF_INET, SOCK_STREAM, 0), epoll = epoll_create1(0);
-    if (bind(listener, (struct sockaddr *)&address, sizeof address) ||
+    if (listener < 0 || bind(listener, (struct sockaddr *)&address, sizeof address) ||
         listen(listener, SOMAXCONN) ||
         getsockname(listener, (struct sockaddr *)&address, &(socklen_t){sizeof address}))
         return 1;

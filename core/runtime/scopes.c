@@ -28,7 +28,7 @@ bool scope_log_make_room(Runtime *runtime) {
     if (log && count <= log->room / 2) return true;
     ScopeLog header = {.count = count, .room = log ? 2 * log->room : FIRST_ROOM};
     if (log) header.depth = log->depth;
-    if (!(log = realloc(log, sizeof *log + header.room * sizeof *log->entries))) {
+    if (!(log = realloc(runtime->scopes->log, sizeof *log + header.room * sizeof *log->entries))) {
         runtime_fault(runtime, "out of memory: there is no room for another object");
         return false;
     }

@@ -34,7 +34,7 @@ static Number parse_character(Parser *p) {
     static const char letters[] = "0abtnvfr\\'\"", values[] = "\0\a\b\t\n\v\f\r\\'\"";
     Token token = p->token;
     const char *escape = token.size == 4 && token.text[1] == '\\'
-                             ? memchr(letters, token.text[2], strlen(letters))
+                             ? (token.text[2] ? strchr(letters, token.text[2]) : NULL)
                              : NULL;
     if ((token.size != 3 && !escape) || token.text[token.size - 1] != '\'') {
         fail(p, token, "only a plain character is supported here");

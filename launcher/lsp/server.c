@@ -173,10 +173,11 @@ static bool take_streams(Server *s) {
 
 int serve_language(SetUp *set_up, void *user) {
     Server s = {.set_up = set_up, .user = user};
-    if (!take_streams(&s)) return STATUS_USAGE;
+    bool is_going = take_streams(&s);
     crsn_vm *trial = needed(crsn_new());
-    bool is_going = set_up(trial, user);
+    is_going = is_going && set_up(trial, user);
     crsn_free(trial);
+    if (!is_going && s.output) fclose(s.output);
     if (!is_going) return STATUS_USAGE;
     for (json_object *message; is_going && !ferror(s.output) && message_read(&s, &message);) {
         is_going = handle(&s, message);

@@ -35,12 +35,14 @@ int access(const char *path, int mode) {
     return (int)syscall(SYS_faccessat, AT_FDCWD, path, mode);
 }
 
-int ppoll(struct pollfd *, nfds_t, const struct timespec *, const sigset_t *) {
+int ppoll(struct pollfd *watched, nfds_t count, const struct timespec *time, const sigset_t *mask) {
+    (void)watched, (void)count, (void)time, (void)mask;
     return errno = EINVAL, -1;
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)
 
-static ptrdiff_t give_input(void *, void *bytes, size_t count) {
+static ptrdiff_t give_input(void *user, void *bytes, size_t count) {
+    (void)user;
     size_t length = count < 5 ? count : 5;
     if (length > input_left) length = input_left;
     if (length) memcpy(bytes, input, length);
@@ -49,11 +51,13 @@ static ptrdiff_t give_input(void *, void *bytes, size_t count) {
     return (ptrdiff_t)length;
 }
 
-static ptrdiff_t take_output(void *, int, const void *, size_t count) {
+static ptrdiff_t take_output(void *user, int stream, const void *bytes, size_t count) {
+    (void)user, (void)stream, (void)bytes;
     return (written += count) > MOST_OUTPUT ? errno = ENOSPC, -1 : (ptrdiff_t)count;
 }
 
-static void on_timer(int) {
+static void on_timer(int number) {
+    (void)number;
     if (running) crsn_interrupt(running); // NOLINT(bugprone-signal-handler): it is made for that
 }
 
@@ -74,8 +78,7 @@ static crsn_vm *new_vm(uint64_t memory) {
 }
 
 // libFuzzer must know the extensions from the start, and they must stay loaded.
-int LLVMFuzzerInitialize(int *, char ***) { // NOLINT(readability-non-const-parameter)
-    (void)argc, (void)argv;
+int LLVMFuzzerInitialize(int *, char ***) {
     static crsn_vm *volatile keeper, *volatile keeper_of_c;
     keeper = new_vm(0);
     crsn_use(keeper_of_c = crsn_new(), "buf");
@@ -85,19 +88,6 @@ int LLVMFuzzerInitialize(int *, char ***) { // NOLINT(readability-non-const-para
     crsn_run(keeper);
     signal(SIGVTALRM, on_timer);
     return 0;
-}
-
-crsn_vm *enclosure_open(const char *name, const uint8_t *source, size_t size,
-                        bool *loaded) static crsn_vm *volatile keeper,
-    *volatile keeper_of_c;
-keeper = new_vm(0);
-crsn_use(keeper_of_c = crsn_new(), "buf");
-crsn_use(keeper_of_c, "c");
-crsn_set_engine(keeper, CRSN_ENGINE_JIT);
-crsn_load(keeper, "", "", 0);
-crsn_run(keeper);
-signal(SIGVTALRM, on_timer);
-return 0;
 }
 
 crsn_vm *enclosure_open(const char *name, const uint8_t *source, size_t size, bool *loaded) {
