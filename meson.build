@@ -112,8 +112,12 @@ foreach name : standard_extensions + [deferred_extension, 'blancmange', 'bvm'] +
 endforeach
 
 subdir('launcher')
+bundle_parts = []
+if cc.has_header_symbol('features.h', '__GLIBC__') and cc.sizeof('long') == 8
+  subdir('stub')
+endif
 # All that scripts/run needs.
-alias_target('command', crsn, extensions)
+alias_target('command', crsn, extensions, bundle_parts)
 if get_option('tests').allowed()
   subdir('tests')
 endif

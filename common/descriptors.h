@@ -14,3 +14,12 @@ static inline int above_standard_streams(int fd) {
     errno = error;
     return moved;
 }
+
+// Without this, the next file that is opened would be taken for a closed standard stream. Using
+// such a stream still fails, as it is opened for the other direction.
+static inline void occupy_closed_streams(void) {
+    for (int fd = 0; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0 &&
+            open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) < 0)
+            return;
+}

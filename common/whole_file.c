@@ -10,6 +10,7 @@ int open_named_file(crsn_call *call, const crsn_list *path) {
     crsn_host *host = call->host;
     char *name = host->to_string(host, path);
     if (!name) return REFUSE(call, "that is no file name"), -1;
+    host->note_file(host, CRSN_FILE_LOADED, name);
     int fd = host->open_file(host, name, O_RDONLY);
     if (fd < 0) REFUSE(call, "%s", host->error_text(host, errno));
     host->release(host, name);

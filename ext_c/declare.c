@@ -144,7 +144,11 @@ static void *open_library(crsn_expansion *x, const crsn_node *name) {
     ((State *)x->host->state)->has_opened_library = true;
     fenv_t float_mode;
     fegetenv(&float_mode);
-    void *library = dlopen(name->count ? path_beside_source(x, name) : NULL, RTLD_NOW | RTLD_LOCAL);
+    const char *path = name->count ? path_beside_source(x, name) : NULL;
+    if (path)
+        x->host->note_file(x->host, path == name->text ? CRSN_FILE_LIBRARY : CRSN_FILE_PLUGIN,
+                           path);
+    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     fesetenv(&float_mode);
     if (!library)
         x->error(x, name, "cannot open the library: %s%s", dlerror(),

@@ -69,6 +69,7 @@ static void show_automatically(crsn_host *host) {
     show(host);
     screen->has_last_frame = false;
     end_frame(host, true);
+    host->note_frame(host);
 }
 
 static bool use_up(Screen *screen, uint64_t pixels) {

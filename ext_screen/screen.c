@@ -32,9 +32,16 @@ static bool make_image(crsn_host *host, Screen *screen, Image *image) {
     }
     if (screen->headless) return true;
     int64_t most = LONGEST_WINDOW / (image->width > image->height ? image->width : image->height);
-    screen->window =
-        window_open(host, image, (int)(screen->scale < most ? screen->scale : most),
-                    screen->title ? screen->title : "crsn", screen->wishes, &screen->due);
+    int scale = (int)(screen->scale < most ? screen->scale : most);
+    const char *title = screen->title ?: "crsn";
+    if ((screen->window = screen->inherited)) {
+        screen->inherited = NULL;
+        window_reopen(screen->window, scale, &screen->due);
+        window_set_title(screen->window, title);
+        window_set_wishes(screen->window, screen->wishes);
+    } else {
+        screen->window = window_open(host, image, scale, title, screen->wishes, &screen->due);
+    }
     return screen->window;
 }
 
@@ -123,9 +130,22 @@ static void init(crsn_host *host) {
     host->provide(host, SCREEN_SERVICE, &screen->pace);
 }
 
+static Window *any_window(const Screen *screen) { return screen->window ?: screen->inherited; }
+
+static void show_notice(crsn_host *host, const char *text) {
+    if (any_window(host->state)) window_set_notice(any_window(host->state), text ?: "");
+}
+
+static void hand_over(crsn_host *from, crsn_host *to) {
+    Screen *old = from->state, *new = to->state;
+    if (!any_window(old) || !window_is_open(any_window(old))) return;
+    window_change_host(new->inherited = any_window(old), to);
+    old->window = old->inherited = NULL;
+}
+
 static void finish(crsn_host *host) {
     Screen *screen = host->state;
-    if (screen->window) window_close(screen->window);
+    if (any_window(screen)) window_close(any_window(screen));
     screen->window = NULL;
     Image last = *cells_as_image(&screen->own);
     if (screen->has_last_frame) last.pixels = screen->last_frame;
@@ -236,4 +256,5 @@ CRSN_EXTENSION("screen",
                "A window to draw in, with images, fonts, the keyboard, the mouse and pads.",
                instructions, constants, types, .settings = settings, .state_size = sizeof(Screen),
                .init = init, .flush = frames_before_wait, .close = finish, .is_standard = true,
-               .reports_handles = true, .refusals = refusals, .report = report);
+               .reports_handles = true, .refusals = refusals, .report = report,
+               .note_needs = note_needs, .show_notice = show_notice, .hand_over = hand_over);

@@ -32,6 +32,7 @@ typedef struct Screen {
     } direct;
 
     Window *window;
+    Window *inherited; // from the run before a restart, until sc-init takes it
     char *title;
     Wishes wishes;
     Pace pace;
@@ -78,6 +79,9 @@ void frames_end_recording(crsn_host *host); // after the window is closed
 
 // input.c
 void input_poll(Screen *screen, bool automatic);
+
+// needs.c
+void note_needs(crsn_host *host, const char *instruction);
 
 // stats.c
 void stats_start(crsn_host *host);

@@ -72,6 +72,26 @@ static void report(crsn_host *host) {
     host->report(host, ((const Sound *)host->state)->played, VOICE_COUNT);
 }
 
+static void note_needs(crsn_host *host, const char *instruction) {
+    static const char *const decoders[] = {
+#ifdef CRSN_SNDFILE_FILE
+        CRSN_SNDFILE_FILE,
+#endif
+#ifdef CRSN_MPG123_FILE
+        CRSN_MPG123_FILE,
+#endif
+#ifdef CRSN_OPENMPT_FILE
+        CRSN_OPENMPT_FILE,
+#endif
+#ifdef CRSN_SOXR_FILE
+        CRSN_SOXR_FILE,
+#endif
+        NULL};
+    for (const char *const *file = decoders; *file && strcmp(instruction, "sound-load") == 0;
+         file++)
+        host->note_file(host, CRSN_FILE_LIBRARY, *file);
+}
+
 static const crsn_refusal refusals[] = {
     {"sound-load", NULL, true},
     {0},
@@ -80,4 +100,4 @@ static const crsn_refusal refusals[] = {
 CRSN_EXTENSION("sound", "Tones, sound files and raw samples.", instructions, constants, types,
                .settings = settings, .state_size = sizeof(Sound), .init = init,
                .close = timeline_end, .is_standard = true, .reports_handles = true,
-               .refusals = refusals, .report = report);
+               .refusals = refusals, .report = report, .note_needs = note_needs);

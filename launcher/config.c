@@ -89,6 +89,7 @@ static bool apply_option(const Config *config, const char *extension, const char
 }
 
 static bool apply_options(const Config *config, json_object *options) {
+    if (config->skips_options) return true;
     if (!json_object_is_type(options, json_type_object))
         return wrong(config, "", "options", "an object", options);
     json_object_object_foreach(options, extension, values) {
@@ -161,6 +162,10 @@ bool config_apply(Config *config, const char *chosen) {
     snprintf(note, sizeof note, "read the configuration %s", config->path);
     log_message(config->settings, CRSN_LOG_INFO, note);
     return valid;
+}
+
+bool config_lists_extensions(const Config *config) {
+    return json_object_object_get_ex(config->root, "extensions", NULL);
 }
 
 bool config_load_extensions(const Config *config) {

@@ -10,6 +10,7 @@ typedef struct Config {
     struct json_object *root; // NULL likewise
     crsn_vm *vm;
     Settings *settings;
+    bool skips_options; // the extensions' settings, which a bundle does not take along
 } Config;
 
 // Each returns false after it has said what is wrong.
@@ -17,4 +18,5 @@ typedef struct Config {
 // Applies all but the list of extensions. `chosen` is the file that -c names, or NULL.
 bool config_apply(Config *config, const char *chosen);
 bool config_load_extensions(const Config *config);
+bool config_lists_extensions(const Config *config); // in place of the standard ones
 void config_free(Config *config);

@@ -5,22 +5,24 @@
 
 Console console;
 
-static ssize_t write_to(crsn_host *host, int fd, const char *bytes, size_t count, int *failure) {
+static ssize_t write_to(int fd, const char *bytes, size_t count, int *failure) {
+    crsn_host *host = console.host;
     size_t written = host->write_bytes(host, fd, bytes, count, !host->output_is_blocked(host));
     if (written < count) *failure = errno;
     return (ssize_t)written;
 }
 
-static ssize_t write_out(void *host, const char *bytes, size_t count) {
-    return write_to(host, STDOUT_FILENO, bytes, count, &console.out_failure);
+static ssize_t write_out(void *, const char *bytes, size_t count) {
+    return write_to(STDOUT_FILENO, bytes, count, &console.out_failure);
 }
 
-static ssize_t write_error(void *host, const char *bytes, size_t count) {
-    return write_to(host, STDERR_FILENO, bytes, count, &console.error_failure);
+static ssize_t write_error(void *, const char *bytes, size_t count) {
+    return write_to(STDERR_FILENO, bytes, count, &console.error_failure);
 }
 
 void console_open(crsn_host *host) {
-    console.out = fopencookie(host, "w", (cookie_io_functions_t){.write = write_out}) ?: stdout;
-    console.error = fopencookie(host, "w", (cookie_io_functions_t){.write = write_error}) ?: stderr;
+    console.host = host;
+    console.out = fopencookie(NULL, "w", (cookie_io_functions_t){.write = write_out}) ?: stdout;
+    console.error = fopencookie(NULL, "w", (cookie_io_functions_t){.write = write_error}) ?: stderr;
     setvbuf(console.error, NULL, _IOLBF, 0);
 }

@@ -7,6 +7,7 @@
 #include <crsn/crsn.h>
 
 typedef struct Console {
+    crsn_host *host; // of the VM that does the writing
     FILE *out, *error;
     int out_failure, error_failure; // the errno of a write that failed, or 0
 } Console;

@@ -1,9 +1,10 @@
 // The crsn command.
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "bundle/bundle.h"
+#include "common/descriptors.h"
 #include "config.h"
 #include "console.h"
 #include "debug/debugger.h"
@@ -16,6 +17,7 @@
 #include "report.h"
 #include "signals.h"
 #include "tester.h"
+#include "watch/watch.h"
 
 static bool only_examines(Mode mode) {
     return mode == MODE_CHECK || mode == MODE_DISASM || mode == MODE_LSP || mode == MODE_LIST ||
@@ -25,27 +27,15 @@ static bool only_examines(Mode mode) {
 static bool set_up(crsn_vm *vm, void *given) {
     Options *options = given;
     Settings *settings = &options->settings;
-    Config config = {.vm = vm, .settings = settings};
+    Config config = {.vm = vm, .settings = settings, .skips_options = options->mode == MODE_BUNDLE};
     crsn_set_logger(vm, log_message, settings);
     crsn_set_arguments(vm, options->argument_count, options->arguments);
     bool ready = config_apply(&config, options->config);
     if (options->lists_leaks) crsn_track_objects(vm);
     crsn_set_dry(vm, only_examines(options->mode));
-    if (settings->slice_microseconds.given) crsn_set_slice(vm, settings->slice_microseconds.value);
-    if (settings->threads.given) crsn_set_threads(vm, (uint32_t)settings->threads.value);
-    if (settings->seed.given) crsn_set_seed(vm, settings->seed.value);
-    if (settings->max_memory.given) crsn_set_max_memory(vm, settings->max_memory.value);
-    if (settings->max_depth.given) crsn_set_max_depth(vm, (uint32_t)settings->max_depth.value);
-    ready = ready && report(vm, crsn_set_engine(vm, (crsn_engine)settings->engine.value), settings);
-    for (char **assignment = options->assignments; ready && *assignment; assignment++) {
-        char *equals = strchr(*assignment, '=');
-        *equals = 0;
-        ready = report(vm, crsn_set_option(vm, *assignment, equals + 1), settings);
-        *equals = '=';
-    }
-    ready = ready && config_load_extensions(&config);
-    for (char **name = options->extensions; ready && *name; name++)
-        ready = report(vm, crsn_use(vm, *name), settings);
+    ready = ready && apply_settings(vm, options) && config_load_extensions(&config) &&
+            load_named_extensions(vm, options);
+    options->lists_own_extensions = config_lists_extensions(&config);
     config_free(&config);
     return ready;
 }
@@ -95,6 +85,7 @@ static int dump_ir(crsn_vm *vm, const Options *options) {
 static int perform(crsn_vm *vm, Options *options) {
     if (options->mode == MODE_LSP) return serve_language(set_up, options);
     if (options->mode == MODE_TEST) return run_tests(set_up, options);
+    if (options->mode == MODE_BUNDLE) return make_bundle(vm, set_up, options);
     bool has_program = (options->source || options->program) && options->mode != MODE_FORMAT;
     if (!set_up(vm, options) || (has_program && !load(vm, options))) return STATUS_USAGE;
     crsn_status status;
@@ -113,14 +104,6 @@ static int perform(crsn_vm *vm, Options *options) {
     default: return run(vm, options);
     }
     return report(vm, status, &options->settings) ? 0 : STATUS_USAGE;
-}
-
-// Otherwise the next file that is opened would be taken for that stream. Using it still fails.
-static void occupy_closed_streams(void) {
-    for (int fd = 0; fd <= STDERR_FILENO; fd++)
-        if (fcntl(fd, F_GETFD) < 0 &&
-            open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) < 0)
-            return;
 }
 
 // A listing whose reader has gone ends quietly, as other commands do.
@@ -143,7 +126,8 @@ int main(int argc, char **argv) {
     Options options = {0};
     int status = options_parse(&options, argc, argv);
     if (status < 0) {
-        status = perform(vm, &options);
+        status = options.mode == MODE_WATCH ? watch_program((crsn_vm **)&vm, set_up, &options)
+                                            : perform(vm, &options);
         if (!report(vm, crsn_close(vm), &options.settings) && status == 0) status = STATUS_FAULT;
     }
     status = finish_output(status, options.mode);

@@ -18,12 +18,29 @@ if libedit.found()
   libedit_file = '-DCRSN_EDIT_FILE="@0@"'.format(file)
 endif
 
+shared_sources = files('console.c', 'report.c', 'setup.c', 'signals.c')
+# It takes the command's place in a bundle.
+runner = shared_module(
+  'runner',
+  shared_sources + files('bundle/runner.c'),
+  name_prefix: '',
+  include_directories: '..',
+  dependencies: crsn_dependency,
+  gnu_symbol_visibility: 'hidden',
+  install: true,
+  install_dir: extension_dir / 'bundle',
+)
+
 crsn = executable(
   'crsn',
-  files(
+  shared_sources + files(
+    'bundle/bundle.c',
+    'bundle/libraries.c',
+    'bundle/notices.c',
+    'bundle/output.c',
+    'bundle/tree.c',
     'config.c',
     'config_file.c',
-    'console.c',
     'debug/debugger.c',
     'debug/debugger_views.c',
     'debug/stepping.c',
@@ -47,11 +64,12 @@ crsn = executable(
     'prompt/choices.c',
     'prompt/line_editor.c',
     'prompt/prompt.c',
-    'report.c',
     'settings.c',
     'show.c',
-    'signals.c',
     'tester.c',
+    'watch/files.c',
+    'watch/lookout.c',
+    'watch/watch.c',
     'words.c',
   ),
   c_args: libedit_file,
@@ -59,6 +77,7 @@ crsn = executable(
     crsn_dependency,
     common,
     dependency('dl'),
+    dependency('threads'),
     dependency('json-c', version: '>= 0.15'),
     cc.find_library('rt', required: false),
     libedit.partial_dependency(compile_args: true),

@@ -13,6 +13,7 @@ static const char help[] =
     "       crsn [options] -e SOURCE [arguments...]\n"
     "       crsn --format FILE...\n"
     "       crsn --test FILE...\n"
+    "       crsn --bundle OUT PROGRAM [FILE...]\n"
     "\n"
     "Runs a crsn program, or one for the guest machine that claims its suffix.\n"
     "Options end at PROGRAM; '-' reads it from standard input.\n"
@@ -24,6 +25,8 @@ static const char help[] =
     "  -c, --config FILE          instead of $CRSN_CONFIG or ~/.config/crsn/crsn.json\n"
     "  -x, --ext NAME|PATH        load one more extension\n"
     "  -o, --option EXT.KEY=VALUE set one of an extension's settings\n"
+    "      --watch                take up each change to the program as it runs\n"
+    "      --bundle OUT           pack the program and its files into one executable\n"
     "      --check                only assemble, and warn of likely mistakes\n"
     "      --test                 run the routines named test-..., and print TAP\n"
     "      --leaks                at the end, list the objects that still live\n"
@@ -68,6 +71,8 @@ static const struct option known[] = {
     {"profile", no_argument, NULL, FIRST_MODE + MODE_PROFILE},
     {"format", no_argument, NULL, FIRST_MODE + MODE_FORMAT},
     {"test", no_argument, NULL, FIRST_MODE + MODE_TEST},
+    {"watch", no_argument, NULL, FIRST_MODE + MODE_WATCH},
+    {"bundle", required_argument, NULL, FIRST_MODE + MODE_BUNDLE},
     {"lsp", no_argument, NULL, FIRST_MODE + MODE_LSP},
     {"list-ops", no_argument, NULL, FIRST_MODE + MODE_LIST},
     {"describe", required_argument, NULL, FIRST_MODE + MODE_DESCRIBE},
@@ -102,6 +107,7 @@ static bool set_mode(Options *options, Mode mode) {
     Mode earlier = options->mode;
     options->mode = mode;
     if (mode == MODE_DESCRIBE) options->described = optarg;
+    if (mode == MODE_BUNDLE) options->bundle = optarg;
     return earlier == MODE_RUN || earlier == mode ||
            complain("--%s cannot go with --%s", name_of(FIRST_MODE + (int)mode),
                     name_of(FIRST_MODE + (int)earlier));
@@ -151,6 +157,19 @@ static bool apply(Options *options, int code, const char *written) {
     }
 }
 
+// These two modes need a program in a file, and run it at full speed or not at all.
+static bool check_file_mode(const Options *options, bool has_program) {
+    if (options->mode != MODE_WATCH && options->mode != MODE_BUNDLE) return true;
+    const char *mode = name_of(FIRST_MODE + (int)options->mode);
+    const char *other = options->source                              ? "-e"
+                        : options->lists_leaks                       ? "--leaks"
+                        : options->settings.cycle_microseconds.value ? "--cycle"
+                                                                     : NULL;
+    if (other) return complain("--%s cannot go with %s", mode, other);
+    return has_program || complain("no program given; the usage is crsn --%s%s PROGRAM", mode,
+                                   options->bundle ? " OUT" : "");
+}
+
 int options_parse(Options *options, int argc, char **argv) {
     options->extensions = (char **)calloc(2 * ((size_t)argc + 1), sizeof(char *));
     if (!options->extensions) return complain("out of memory"), STATUS_USAGE;
@@ -164,6 +183,7 @@ int options_parse(Options *options, int argc, char **argv) {
                    0;
         if (!apply(options, code, argv[at])) return STATUS_USAGE;
     }
+    if (!check_file_mode(options, optind < argc)) return STATUS_USAGE;
     if (options->mode == MODE_LSP && (options->source || optind < argc))
         return complain("--lsp takes no program"), STATUS_USAGE;
     if (options->mode == MODE_FORMAT && (options->source || optind >= argc))

@@ -10,7 +10,8 @@ typedef struct Options {
     bool lists_leaks;
     bool dumps_after_run;      // in MODE_NATIVE and MODE_IR
     const char *dumped_passes; // in MODE_IR
-    const char *program, *source, *config, *described;
+    const char *program, *source, *config, *described, *bundle;
+    bool lists_own_extensions;        // the configuration does; this is known once a VM is set up
     char **extensions, **assignments; // each ends with NULL
     const char *const *arguments;
     size_t argument_count;

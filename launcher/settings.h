@@ -19,6 +19,8 @@ typedef enum Mode {
     MODE_FORMAT,
     MODE_LSP,
     MODE_TEST,
+    MODE_WATCH,
+    MODE_BUNDLE,
     MODE_PROMPT
 } Mode;
 typedef enum LogLevel { LOG_ERROR, LOG_WARN, LOG_INFO, LOG_DEBUG } LogLevel;

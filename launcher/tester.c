@@ -29,7 +29,7 @@ typedef struct Test {
 } Test;
 
 typedef struct Tester {
-    bool (*set_up)(crsn_vm *vm, void *options);
+    SetUp *set_up;
     Options options;
     ARRAY(Test) tests;
     bool has_error; // in a source
@@ -147,7 +147,7 @@ static bool run_test(Tester *t, const Test *test) {
     return has_passed;
 }
 
-int run_tests(bool (*set_up)(crsn_vm *vm, void *options), Options *options) {
+int run_tests(SetUp *set_up, Options *options) {
     Tester t = {set_up, *options};
     t.options.argument_count = 0;
     signal(SIGCHLD, SIG_DFL);

@@ -71,6 +71,18 @@ crsn_status crsn_add_extension_path(crsn_vm *vm, const char *folder) {
     return vm_perform(vm, add_folder, &(Request){vm, folder});
 }
 
+static void set_home(void *context) {
+    const Request *request = context;
+    Loader *loader = &request->vm->loader;
+    loader->installed_folder = path_absolute(loader->pool, request->name);
+    loader->library_folder = NULL;
+    loader->include_path = pool_copy(loader->pool, request->option.value ?: "");
+}
+
+crsn_status crsn_set_home(crsn_vm *vm, const char *folder, const char *include_path) {
+    return vm_perform(vm, set_home, &(Request){vm, folder, {.value = include_path}});
+}
+
 static void use(void *context) {
     const Request *request = context;
     report(request->vm, loader_use(&request->vm->loader, request->name, NULL));

@@ -123,7 +123,7 @@ const crsn_record *crsn_record_of(crsn_vm *vm, uint64_t handle) {
 const crsn_coroutine *crsn_coroutine_at(crsn_vm *vm, size_t index) {
     const Scheduler *s = vm->runtime.scheduler;
     const Program *program = &vm->program;
-    if (!s || !vm->was_stepped || index >= s->count) return NULL;
+    if (!s || !vm->was_stepped || index >= s->count - (s->pause_marker != NULL)) return NULL;
     const Coroutine *co = s->root;
     while (index-- > 0) co = co->newer;
     bool is_current = co == s->current;

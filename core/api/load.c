@@ -44,24 +44,39 @@ static const Source *read_source(crsn_vm *vm, Origin origin, const GuestMachine 
     return source;
 }
 
+// Returns whether it has no errors.
+static bool assemble_source(crsn_vm *vm, const Source *source, bool is_file) {
+    assemble(&vm->program, source, is_file ? source->name : NULL, &vm->loader, &vm->diagnostics);
+    if (is_file) vm->program.path = path_absolute(&vm->program.pool, source->name);
+    return !diagnostics_failed(&vm->diagnostics);
+}
+
+bool vm_assemble_file(crsn_vm *vm, const char *path) {
+    Text *problem = &vm->loader.problem;
+    const Source *source =
+        sources_add(&vm->program.sources, (Origin){path}, crsn_host_of(vm), problem);
+    if (!source) vm_error(vm, "%s", text_string(problem));
+    return source && assemble_source(vm, source, true);
+}
+
 static void load(void *context) {
     crsn_vm *vm = ((Request *)context)->vm;
     Origin origin = ((Request *)context)->origin;
+    bool is_file = !origin.bytes && strcmp(origin.name, "-") != 0;
+    if (is_file) loader_note_file(&vm->loader, (crsn_file){CRSN_FILE_SOURCE, origin.name});
     const GuestMachine *machine = NULL;
     const Source *source = read_source(vm, origin, &machine);
     if (!source) return;
 
-    bool is_file = !origin.bytes && strcmp(origin.name, "-") != 0;
+    if (!is_file) vm->program.lineage = NULL; // it could not be read again
     if (machine)
         guest_load(&vm->guest, machine, source, &vm->diagnostics);
     else
-        assemble(&vm->program, source, is_file ? source->name : NULL, &vm->loader,
-                 &vm->diagnostics);
+        assemble_source(vm, source, is_file);
     if (diagnostics_failed(&vm->diagnostics)) return;
     if (!settings_check_unused(&vm->loader))
         return vm_error(vm, "%s", text_string(&vm->loader.problem));
     if (machine) return;
-    if (is_file) vm->program.path = path_absolute(&vm->program.pool, source->name);
     runtime_adopt(&vm->runtime, &vm->program);
     loader_log(&vm->loader, CRSN_LOG_INFO, "assembled %s into %u ops", source->name,
                vm->program.ops.count - 1);

@@ -42,6 +42,7 @@ static void add_entry(void *context) {
     Dialogue *dialogue = &prompt->dialogue;
     if (prompt->routine_base) drop_literals(vm, dialogue->literals.count);
     vm_unload(vm);
+    vm->program.lineage = NULL;
     prompt->routine_base = vm->program.routine_base =
         prompt->routine_base ?: vm->program.routine_base;
     char name[16];

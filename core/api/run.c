@@ -37,6 +37,13 @@ bool vm_translate(crsn_vm *vm) {
            (prepare(vm, analyse_program, &vm->analysed) && prepare(vm, translate, &vm->translated));
 }
 
+bool vm_prepare_engine(crsn_vm *vm, bool is_interpreted) {
+    if (!(is_interpreted ? vm_translate(vm) : prepare(vm, analyse_program, &vm->analysed)))
+        return false;
+    vm->runtime.live = vm->analysis.live;
+    return true;
+}
+
 static void report_stop(crsn_vm *vm, const char *message) {
     if (vm_guest(vm))
         return diagnose(&vm->diagnostics, CRSN_FAULT, guest_span(&vm->guest), "%s", message);
@@ -75,6 +82,7 @@ static crsn_status leave_after_flush(crsn_vm *vm, crsn_status status) {
 
 crsn_status vm_conclude(crsn_vm *vm) {
     Runtime *runtime = &vm->runtime;
+    vm->is_paused = false;
     unsigned stop = runtime_take_stop(runtime);
     crsn_status status = status_for(stop);
     runtime->was_cut_short = stop & (STOP_FAULT | STOP_INTERRUPT | STOP_URGENT);
@@ -91,12 +99,19 @@ crsn_status vm_conclude(crsn_vm *vm) {
     return leave_after_flush(vm, status);
 }
 
+static crsn_status conclude_or_pause(crsn_vm *vm) {
+    const Scheduler *s = vm->runtime.scheduler;
+    if (!s || s->end != RUN_PAUSED) return vm_conclude(vm);
+    vm->is_paused = true;
+    return vm_leave(vm, CRSN_RUNNING);
+}
+
 // A host may make millions of short calls, which mostly just return.
 __attribute__((always_inline)) static inline crsn_status conclude(crsn_vm *vm) {
     Runtime *runtime = &vm->runtime;
     if (runtime_stopping(runtime) || runtime->scopes->depth || runtime->scheduler ||
         runtime->spills)
-        return vm_conclude(vm);
+        return conclude_or_pause(vm);
     runtime->was_cut_short = false;
     atomic_store_explicit(&runtime->exit_status, 0, memory_order_relaxed);
     runtime->origin = 0;
@@ -137,7 +152,7 @@ static void prepare_to_collect(crsn_vm *vm, const Routine *routine, const uint64
 }
 
 static crsn_status run(crsn_vm *vm, const Routine *routine, const uint64_t *arguments) {
-    if (vm->was_stepped) vm_abandon_run(vm);
+    if (vm->was_stepped || vm->is_paused) vm_abandon_run(vm);
     vm->runtime.trace.bottom = routine;
     vm->runtime.result_count = 0;
     vm->was_stepped = false;
@@ -160,6 +175,17 @@ crsn_status crsn_run(crsn_vm *vm) {
     else
         guest_run(&vm->guest, UINT64_MAX);
     return vm_conclude(vm);
+}
+
+crsn_status crsn_resume(crsn_vm *vm) {
+    if (!vm_enter_paused(vm)) return CRSN_FAILED;
+    const Tier *tier = &vm->interp.tier;
+    uint32_t compiled = tier->compiled, dropped = tier->dropped;
+    const char *why_no_jit = tier->why_no_jit;
+    vm->is_paused = false;
+    scheduler_run(vm->runtime.scheduler);
+    tell_of_compiling(vm, compiled, dropped, why_no_jit);
+    return conclude_or_pause(vm);
 }
 
 // A host mostly calls the same one again, and comparing a short name is quicker than hashing it.

@@ -46,6 +46,14 @@ bool vm_enter_program(crsn_vm *vm) {
     return false;
 }
 
+bool vm_enter_paused(crsn_vm *vm) {
+    if (!enter(vm)) return false;
+    if (vm->is_paused) return true;
+    vm_error(vm, "no run is paused");
+    vm_leave(vm, CRSN_FAILED);
+    return false;
+}
+
 void vm_error(crsn_vm *vm, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
@@ -95,6 +103,8 @@ crsn_vm *crsn_new(void) {
 }
 
 void vm_abandon_run(crsn_vm *vm) {
+    vm->runtime.was_cut_short |= vm->is_paused;
+    vm->is_paused = false;
     plain_abandon(&vm->plain);
     vm->runtime.origin = 0;
     vm->runtime.direct = NULL;
@@ -122,6 +132,15 @@ static void forget_origins(Objects *objects) {
     records_forget_origins(&objects->records);
 }
 
+void vm_begin_program(crsn_vm *vm, uint64_t routine_base) {
+    registry_forget_program(&vm->registry);
+    vm->program = (Program){.pool = {&vm->escape},
+                            .sources = {&vm->program.pool, vm->editor.size ? &vm->editor : NULL},
+                            .routine_base = routine_base,
+                            .lineage = vm->lineage.pool ? &vm->lineage : NULL};
+    vm->runtime.program = NULL;
+}
+
 void vm_unload(crsn_vm *vm) {
     // "rtn", and then a number for the program, so that another's values are none of this one's.
     const uint64_t routine_base = UINT64_C(0x72746e0000000000);
@@ -134,17 +153,14 @@ void vm_unload(crsn_vm *vm) {
     plain_free(&vm->plain);
     interp_free(&vm->interp);
     sources_free(&vm->program.sources);
-    registry_forget_program(&vm->registry);
     pool_free(&vm->program.pool);
+    pool_free(&vm->rejected);
     pool_free(&vm->scratch);
     vm->scratch.escape = &vm->escape;
-    vm->program = (Program){.pool = {&vm->escape},
-                            .sources = {&vm->program.pool, vm->editor.size ? &vm->editor : NULL},
-                            .routine_base = routine_base + ((uint64_t)vm->load_count++ << 32)};
+    vm_begin_program(vm, routine_base + ((uint64_t)vm->load_count++ << 32));
     vm->plain = (Plain){0};
     text_clear(&vm->ir_listing);
     vm->interp = (Interp){.runtime = &vm->runtime, .analysis = &vm->analysis};
-    vm->runtime.program = NULL;
     vm->runtime.live = NULL;
     vm->stepping = vm->was_stepped = vm->analysed = vm->translated = false;
     memset(&vm->breakpoints, 0, sizeof vm->breakpoints);

@@ -42,6 +42,8 @@ struct crsn_vm {
     uint32_t prompt_edition; // 0 stands for 1
     bool busy, closed;
     uint32_t load_count;
+    Lineage lineage;           // its pool is NULL unless programs are reloadable
+    Pool rejected;             // of the program that the latest reload has given up
     FloatMode host_float_mode; // while it is busy
 
     // These belong to the loaded program, and the ones after `plain` are made on its first run.
@@ -52,6 +54,7 @@ struct crsn_vm {
     Samples samples;
     Plain plain;
     bool stepping, was_stepped, analysed, translated;
+    bool is_paused; // for a reload
     Analysis analysis;
     Interp interp;
     Pool scratch;
@@ -76,9 +79,16 @@ void vm_print(crsn_vm *vm, crsn_printer print, void *user);
 // scopes.
 void vm_abandon_run(crsn_vm *vm);
 void vm_unload(crsn_vm *vm);
+// Makes the VM's program an empty one, without freeing the one that was there.
+void vm_begin_program(crsn_vm *vm, uint64_t routine_base);
+// Assembles the file into that empty program, and says whether it has no errors.
+bool vm_assemble_file(crsn_vm *vm, const char *path);
 void vm_delete_literal(crsn_vm *vm, uint64_t handle);
 // As vm_enter, but it also fails if no program is loaded.
 bool vm_enter_program(crsn_vm *vm);
+bool vm_enter_paused(crsn_vm *vm); // likewise if no run is paused
+// Prepares a reloaded program for the engine. Returns false if memory ran out.
+bool vm_prepare_engine(crsn_vm *vm, bool is_interpreted);
 // Makes the interpreter's code, if there is none. Returns false if memory ran out.
 bool vm_translate(crsn_vm *vm);
 // Reports how a run ended, and leaves.

@@ -1,5 +1,7 @@
 #include "assembler/assembler.h"
 
+#include <string.h>
+
 #include "reader/balance.h"
 
 static const Directive directives[] = {
@@ -72,6 +74,9 @@ static const Directive directives[] = {
      "$CRSN_PATH, and among the installed libraries."},
     {"part", "\"FILE\"", assemble_part, DECLARATION,
      "Like include, but that file shares the private names of this one."},
+    {"here", "Wr \"PATH\"", assemble_here, ONE_OP,
+     "The whole path of a file or folder beside this source file. (=here ...) may stand wherever a "
+     "string may, and --bundle packs what it names."},
     {"use", "\"EXTENSION\"", assemble_use, DECLARATION,
      "Load an extension by name, or by a path that starts at this file."},
 };
@@ -148,8 +153,10 @@ void assemble_source(Assembler *a, const Source *source, File file) {
                      .pool = node_pool(a),
                      .diagnostics = a->diagnostics,
                      .is_standard = file.is_standard};
+    bool has_here = strstr(source->text, "=here");
     for (const Node *form; a->diagnostics->errors <= MAX_ERRORS && (form = reader_next(&reader));) {
-        assemble_statement(a, form);
+        if (has_here) form = replace_here_forms(a, form);
+        (a->program->lineage ? assemble_in_lineage : assemble_statement)(a, form);
         a->file.statement_count++;
         pool_reset(reader.pool);
     }
@@ -219,6 +226,9 @@ static void assemble_job(Program *program, Job job, Loader *loader, Diagnostics 
     program->region_count = 1;
     // An earlier program may have left objects to collect.
     program->collects = loader->runtime->collector || loader->runtime->settings->collect_edition_1;
+    // A run pauses in the scheduler, and native code shows its frames only for the collector's
+    // sake.
+    if (program->lineage) program->has_coroutines = program->collects = true;
     if (!attempt(escape, run_job, &job)) diagnostics->out_of_memory = true;
     for (size_t i = 0; i < COUNT_OF(a.node_pools); i++) pool_free(&a.node_pools[i]);
     pool_free(&a.pool);

@@ -152,6 +152,10 @@ struct Assembler {
     const Form *inner_forms[INNER_COUNT];
     bool lacks_extension; // an editor would not load it, so any unknown name may be its
 
+    // For a reloadable program: the outermost statement, and how often each literal has been seen.
+    uint64_t statement_hash;
+    Table literal_counts;
+
     Dialogue *dialogue;   // or NULL
     Position entry_start; // what was defined before this may be defined anew
     uint32_t inclusion_count, literal_count;
@@ -415,7 +419,22 @@ void assemble_barrier_close(Assembler *a, const Statement *s);
 void close_stray_blocks(Assembler *a, uint32_t wanted);
 void add_routine(Assembler *a, uint32_t scope, const char *name, uint32_t arity);
 
+// here.c. The first gives the statement with a string in place of each (=here ...).
+const Node *replace_here_forms(Assembler *a, const Node *node);
+void assemble_here(Assembler *a, const Statement *s);
+
+// lineage.c. The first assembles one of a file's own statements in a reloadable program.
+void assemble_in_lineage(Assembler *a, const Node *form);
+// A number for the scope of a name. For a file's private names it is the same after a reload.
+uint32_t owner_of(Assembler *a, uint32_t scope);
+void give_slot(Assembler *a, uint32_t scope, Routine *routine);
+// Where the literal's handle is noted for the next version. That already holds the handle from the
+// version before, or 0.
+uint64_t *inherit_literal(Assembler *a, const Node *node);
+
 // files.c
+// The folder in which the relative path `name` starts; NULL for the current one.
+const char *folder_for(Assembler *a, const char *name);
 bool first_visit(Assembler *a, const char *path);
 void assemble_include(Assembler *a, const Statement *s);
 void assemble_part(Assembler *a, const Statement *s);

@@ -21,10 +21,10 @@ static bool is_file(const char *path) {
     return stat(path, &status) == 0 && !S_ISDIR(status.st_mode);
 }
 
-// Where the relative path `name` starts. A script that is linked into ~/bin still finds the files
+// A script that is linked into ~/bin still finds the files
 // beside its original. One that came through /dev/stdin has those only if that is a file, and
 // otherwise the current folder.
-__attribute__((noinline)) static const char *folder_for(Assembler *a, const char *name) {
+__attribute__((noinline)) const char *folder_for(Assembler *a, const char *name) {
     char real[PATH_MAX];
     struct stat status;
     if (!a->file.path) return NULL;
@@ -57,7 +57,11 @@ static bool can_be_read(const Assembler *a, const char *path) {
 static const char *file_in(Assembler *a, const char *folder, const char *name) {
     const char *path = path_from(&a->pool, folder, name),
                *suffixed = path_join(&a->pool, path, ".csn", "");
-    return can_be_read(a, path) ? path : can_be_read(a, suffixed) ? suffixed : NULL;
+    if (can_be_read(a, path)) return path;
+    if (can_be_read(a, suffixed)) return suffixed;
+    loader_note_file(a->loader, (crsn_file){CRSN_FILE_SOUGHT, path});
+    loader_note_file(a->loader, (crsn_file){CRSN_FILE_SOUGHT, suffixed});
+    return NULL;
 }
 
 static bool is_library_name(const char *name) {
@@ -120,6 +124,9 @@ static void take_in(Assembler *a, const Statement *s, bool is_part) {
             earlier.origin.bytes ? read_included(a, s->operands[0], earlier.origin, is_part) : NULL;
     } else {
         file = find_included(a, name, &a->searched);
+        loader_note_file(
+            a->loader, (crsn_file){file.is_standard ? CRSN_FILE_INSTALLED_SOURCE : CRSN_FILE_SOURCE,
+                                   file.path, name});
         source = read_included(a, s->operands[0], (Origin){file.path}, is_part);
         if (a->dialogue) remember_inclusion(a, file, source);
     }

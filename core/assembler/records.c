@@ -75,7 +75,7 @@ void assemble_record(Assembler *a, const Statement *s) {
     const char **fields = NEW_ARRAY(node_pool(a), const char *, s->count);
     RecordKind wanted = {.name = s->operands[0]->is.text,
                          .fields = fields,
-                         .owner = scope_for(a, s->operands[0]->is.text, true)};
+                         .owner = owner_of(a, scope_for(a, s->operands[0]->is.text, true))};
     for (uint32_t i = 1; i < s->count; i++)
         if (declare_field(a, s, i)) fields[wanted.field_count++] = s->operands[i]->is.text;
     Runtime *runtime = a->loader->runtime;

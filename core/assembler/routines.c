@@ -49,6 +49,7 @@ void add_routine(Assembler *a, uint32_t scope, const char *name, uint32_t arity)
                          .entry = next_op(a),
                          .index = program->routines.count};
     PUSH(&program->pool, program->routines, routine);
+    give_slot(a, scope, routine);
     if (routine->index == 0) return;
     Routine *same_name = table_find(&program->routine_names, scope, name);
     if (!same_name)
@@ -147,7 +148,10 @@ void assemble_proc(Assembler *a, const Statement *s) {
     Position end = s->form->span.start + s->form->span.length - 1;
     define_routine(a, s->operands[0], name, (uint32_t)arity, end);
     Scope *scope = NEW(&a->program->pool, Scope);
-    *scope = (Scope){.id = a->label_scope, .first = next_op(a), .locals = a->locals};
+    *scope = (Scope){.id = a->label_scope,
+                     .first = next_op(a),
+                     .locals = a->locals,
+                     .routine = LAST(a->program->routines)};
     PUSH(&a->program->pool, a->program->scopes, scope);
     a->scope = a->label_scope;
     a->block_floor = a->blocks.count;

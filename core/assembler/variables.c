@@ -45,7 +45,9 @@ static bool parse_declaration(Assembler *a, const Statement *s, uint32_t index, 
 static void define_global(Assembler *a, const Node *node, Operand first_value) {
     Program *program = a->program;
     const char *name = define_alias(a, node, FIRST_GLOBAL + program->globals.count);
-    if (name) PUSH(&program->pool, program->globals, ((Global){name, first_value}));
+    if (name)
+        PUSH(&program->pool, program->globals,
+             ((Global){name, first_value, owner_of(a, scope_for(a, name, false))}));
 }
 
 void assemble_global(Assembler *a, const Statement *s) {

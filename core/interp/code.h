@@ -165,7 +165,7 @@ typedef union Destination {
     FragmentId fragment; // until the code is laid out
 } Destination;
 
-// A (calli ...). It notes its callees without a branch, by the low bits of their indices.
+// A (calli ...). It notes its callees without a branch, by the low bits of their slots.
 typedef struct ValueCall {
     uint32_t count;
     uint32_t latest[FEW_CALLEES];
@@ -198,7 +198,7 @@ typedef struct Code {
     VECTOR(uint8_t) opcodes; // by instruction
     uint32_t first_slow;     // the instructions from here on run only after a guard has failed
     const Insn **entries;    // by routine
-    Callee *callees;         // likewise, if anything calls a value
+    Callee *callees;         // by a routine's slot, if anything calls a value
     uint64_t **unit_slots;   // by unit; NULL for one that has no code
     uint32_t *landed_from;   // by op, if there are computed skips: 1 + the last one to land there
     VECTOR(CodeLoop) loops;  // by their first instructions

@@ -31,8 +31,7 @@ static const uint64_t *restore(Interp *interp, const Level *level, const uint64_
     return values;
 }
 
-// Does what the interpreter would have done at a call that native code has inlined.
-static bool replay_call(Interp *interp, Spot spot) {
+bool interp_replay_call(Interp *interp, Spot spot) {
     const Code *code = &interp->code;
     const Insn *insn = insn_at(code, spot);
     for (const Insn *call = call_from(code, insn); insn < call; insn++) {
@@ -52,7 +51,7 @@ const uint64_t *interp_restore(Interp *interp, const Snapshot *snapshot, const u
     }
     for (uint32_t i = 0; i < snapshot->level_count; i++) {
         values = restore(interp, &snapshot->levels[i], values);
-        if (i + 1 < snapshot->level_count && !replay_call(interp, snapshot->levels[i].spot))
+        if (i + 1 < snapshot->level_count && !interp_replay_call(interp, snapshot->levels[i].spot))
             return NULL;
     }
     return values;

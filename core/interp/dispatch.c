@@ -287,8 +287,8 @@ do_CALL:
 do_CALL_VALUE: {
     ValueCall *call = ip->value_call;
     const Program *program = interp->code.program;
-    uint64_t routine = routine_index(program->routine_base, *ip->a);
-    if (UNLIKELY(routine >= program->routines.count ||
+    uint64_t routine = slot_of_value(program->routine_base, *ip->a);
+    if (UNLIKELY(routine >= program->by_slot.count ||
                  interp->code.callees[routine].arity != call->count)) {
         routine_to_call(runtime, *ip->a, call->count);
         goto stop;

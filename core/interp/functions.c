@@ -80,7 +80,7 @@ static void put_to_use(Interp *interp, Anchor *anchor, Function *function) {
     code_set_entrance(&interp->code, anchor->insn, function);
     const Routine *routine = anchor->entrance.routine;
     if (routine) jit_link(interp->tier.jit, routine, function);
-    if (routine && interp->code.callees) interp->code.callees[routine->index].function = function;
+    if (routine && interp->code.callees) interp->code.callees[routine->slot].function = function;
 }
 
 void anchor_compile(Interp *interp, Anchor *anchor) {

@@ -429,14 +429,16 @@ static uint32_t *link_jumps(Generator *g) {
 static void list_callees(Generator *g) {
     const Analysis *analysis = g->ir.analysis;
     const Program *program = analysis->program;
-    Callee *callees = g->code->callees = NEW_ARRAY(g->pool, Callee, program->routines.count);
-    callees[0].arity = UINT32_MAX; // the root is no routine
+    Callee *callees = g->code->callees = NEW_ARRAY(g->pool, Callee, program->by_slot.count);
+    // No call fits the root, or a slot that is empty.
+    for (uint32_t i = 0; i < program->by_slot.count; i++) callees[i].arity = UINT32_MAX;
     for (uint32_t i = 1; i < program->routines.count; i++) {
         const Routine *routine = program->routines.at[i];
-        callees[i] = (Callee){.entry = g->code->entries[i],
-                              .arguments = slots_of(g, routine->entry) + REGISTER_ARG,
-                              .arity = routine->arity,
-                              .result_count = unit_at(analysis, routine->entry)->result_count};
+        callees[routine->slot] =
+            (Callee){.entry = g->code->entries[i],
+                     .arguments = slots_of(g, routine->entry) + REGISTER_ARG,
+                     .arity = routine->arity,
+                     .result_count = unit_at(analysis, routine->entry)->result_count};
     }
 }
 
@@ -464,6 +466,10 @@ void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool 
     for (uint32_t i = 0; program->cleanups && i < program->ops.count; i++)
         if (program->ops.at[i].kind == OP_TRY)
             ir_fragment_at(&g.ir, spot_at(program->ops.at[i].target, false));
+    EACH (op, program->resumed_ops) {
+        ir_fragment_at(&g.ir, spot_at(*op, false));
+        ir_fragment_at(&g.ir, body_of(program, *op));
+    }
     ir_finish(&g.ir);
 
     g.constants = NEW_ARRAY(pool, uint64_t, g.ir.constants.count);

@@ -42,7 +42,7 @@ static void call_natively(Interp *interp, const Routine *routine, const Callee *
 static void call_from_definition(void *engine, uint32_t op, const Routine *routine,
                                  const uint64_t *arguments) {
     Interp *interp = engine;
-    Callee *callee = &interp->code.callees[routine->index];
+    Callee *callee = &interp->code.callees[routine->slot];
     if (!interp_push_frame(interp, (Frame){interp->called_back, op})) return;
     for (uint32_t i = 0; i < callee->arity; i++) callee->arguments[i] = arguments[i];
     if (!callee->function) tier_note_callback(interp, routine, callee);

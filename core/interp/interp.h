@@ -80,6 +80,10 @@ Remedy interp_remedy_bare(Interp *interp, uint32_t op, bool spares_lists);
 // roots.c: as `report_frames` in Callbacks.
 void interp_report_frames(void *engine, Coroutine *co);
 
+// saving.c: as `save` and `restore` in Engine.
+void interp_save(void *engine, Coroutine *co, SavedFrames *saved, Pool *pool);
+bool interp_restore_saved(void *engine, Coroutine *co, const SavedFrames *saved);
+
 // tasks.c
 Engine interp_engine(Interp *interp);
 void interp_note_stacks(Interp *interp); // after any change but to their tops
@@ -97,6 +101,8 @@ typedef struct Onward {
     const Insn *insn;
 } Onward;
 Onward interp_enter_native(Interp *interp, const Insn *insn);
+// Saves the frame as the call at that spot would. It faults if it fails.
+bool interp_replay_call(Interp *interp, Spot spot);
 // Makes the frames that a snapshot describes, above the native ones that still wait, which stand
 // for so many calls. Returns the values that are left; or NULL, after a fault.
 const uint64_t *interp_restore(Interp *interp, const Snapshot *snapshot, const uint64_t *values,

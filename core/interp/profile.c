@@ -26,7 +26,7 @@ static uint32_t callees_seen(const Profile *profile, uint32_t op, const Routine 
     const ValueCall *call = call_from(code, insn)->value_call;
     uint32_t count = 0;
     for (uint32_t i = 0; i < FEW_CALLEES; i++)
-        if (call->latest[i]) callees[count++] = code->program->routines.at[call->latest[i]];
+        if (call->latest[i]) callees[count++] = code->program->by_slot.at[call->latest[i]];
     return count == (uint32_t)__builtin_popcountll(call->seen) ? count : 0;
 }
 

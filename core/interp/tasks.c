@@ -51,8 +51,8 @@ static bool begin(void *self, void *memory, const Routine *routine, const uint64
     return true;
 }
 
-// The root faults where it waits. Returns where it goes on, if it catches that.
-static const Insn *meet_deadlock(Interp *interp, const Insn *next) {
+// The coroutine faults where it stands. Returns where it goes on, if it catches that.
+static const Insn *meet_fault(Interp *interp, const Insn *next) {
     NativeTask *native = &interp->task->native;
     if (!native->waits) return interp_stop_in(interp, next).insn;
     jit_stop_waiting(interp->tier.jit, native);
@@ -64,7 +64,7 @@ static RunEnd run(void *self, void *task) {
     interp->has_stopped = false;
     interp->end = RUN_RETURNED;
     const Insn *next = task_resume(interp, task);
-    if (interp->runtime->scheduler->is_deadlocked) next = meet_deadlock(interp, next);
+    if (interp->runtime->scheduler->has_fault_to_meet) next = meet_fault(interp, next);
     if (next) interp_dispatch(interp, next);
     return interp->end;
 }
@@ -95,6 +95,7 @@ static void take_up(void *self, void *memory) {
                sizeof interruption->slots);
     memcpy(interp->code.temporaries, interruption->temporaries, sizeof interruption->temporaries);
     free(interruption);
+    task->interruption = NULL;
     task->kept = 0;
     task_resume(interp, task);
     if (interp->tier.jit) jit_take_up(interp->tier.jit, &task->native);
@@ -114,6 +115,7 @@ static void discard(void *self, void *memory) {
     free_stacks(memory ? &task->stacks : &interp->stacks);
     if (task == interp->task) interp->task = NULL;
     if (task->values != task->few) free(task->values);
+    if (task->interruption) free(task->interruption);
     if (interp->tier.jit) jit_discard_task(interp->tier.jit, &task->native);
 }
 
@@ -125,7 +127,9 @@ Engine interp_engine(Interp *interp) {
                     .run = run,
                     .set_aside = set_aside,
                     .take_up = take_up,
-                    .discard = discard};
+                    .discard = discard,
+                    .save = interp_save,
+                    .restore = interp_restore_saved};
 }
 
 bool interp_preempts(Interp *interp, const Insn *insn) {

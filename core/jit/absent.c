@@ -11,6 +11,8 @@ const char *jit_probe(void) {
 #endif
 }
 
+const char *jit_library(void) { return NULL; }
+
 // NOLINTBEGIN(misc-unused-parameters, readability-non-const-parameter)
 Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile,
               const JitOptions *options, const char **problem) {
@@ -42,6 +44,11 @@ const Snapshot *jit_unwind_to_cleanup(Jit *jit, uint64_t *ops, const uint64_t **
 }
 void jit_stop_waiting(Jit *jit, NativeTask *task) {}
 bool jit_report_frames(Jit *jit, NativeTask *task, TaskState state) { return false; }
+bool jit_save_innermost(const Jit *jit, NativeTask *task, TaskState state, NativeCursor *cursor,
+                        SavedFrames *saved, Pool *pool) {
+    return false;
+}
+void jit_save_run(const Jit *jit, NativeCursor *cursor, SavedFrames *saved, Pool *pool) {}
 void jit_claim_stack(Jit *jit, NativeTask *task) {}
 bool jit_set_aside(Jit *jit, NativeTask *task) { return true; }
 void jit_take_up(Jit *jit, NativeTask *task) {}

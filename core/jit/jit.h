@@ -6,6 +6,7 @@
 #include "jit/pass_names.h"
 #include "jit/profile.h"
 #include "runtime/runtime.h"
+#include "runtime/saved_frames.h"
 
 typedef struct Jit Jit;
 
@@ -126,6 +127,7 @@ typedef struct JitOptions {
 
 // Returns NULL, or why there can be no native code here.
 const char *jit_probe(void);
+const char *jit_library(void); // the one that it opens; NULL if there is no JIT
 // Returns NULL, and the reason in `problem`, on failure. The options must last as long as the JIT.
 Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile,
               const JitOptions *options, const char **problem);
@@ -199,6 +201,11 @@ typedef enum TaskState { RUNS_NOW, IS_PARKED, IS_SUSPENDED } TaskState;
 // Marks the registers of a coroutine's native frames, or with NULL those of the program's. Returns
 // whether the innermost frame is among them, rather than the interpreter's.
 bool jit_report_frames(Jit *jit, NativeTask *task, TaskState state);
+// For a reload. The first sets the cursor to a coroutine's native frames. If its innermost frame is
+// native, it saves that frame's run and returns true. The second saves the next run.
+bool jit_save_innermost(const Jit *jit, NativeTask *task, TaskState state, NativeCursor *cursor,
+                        SavedFrames *saved, Pool *pool);
+void jit_save_run(const Jit *jit, NativeCursor *cursor, SavedFrames *saved, Pool *pool);
 // Makes the current coroutine, which `waits`, look as it would after JIT_STOPPED.
 void jit_stop_waiting(Jit *jit, NativeTask *task);
 // Goes on with the current coroutine, which `waits`.

@@ -487,4 +487,6 @@ const crsn_host host_functions = {
     .flush_when = host_flush_when,
     .await_lock = host_await_lock,
     .unlock = host_unlock,
+    .note_file = host_note_file,
+    .note_frame = host_note_frame,
 };

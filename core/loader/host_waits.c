@@ -1,5 +1,8 @@
 #include "loader/host_waits.h"
 
+#include <fcntl.h>
+
+#include "loader/loader.h"
 #include "runtime/coroutines/locks.h"
 #include "runtime/files.h"
 #include "runtime/wait.h"
@@ -15,6 +18,7 @@ bool host_wait_for(crsn_host *host, crsn_watch *watches, size_t count, int64_t m
 bool host_output_is_blocked(crsn_host *host) { return runtime_of(host)->waiting.output_is_blocked; }
 
 int host_open_file(crsn_host *host, const char *path, int flags) {
+    if ((flags & O_ACCMODE) != O_RDONLY) host_note_file(host, CRSN_FILE_WRITTEN, path);
     return file_open(runtime_of(host), path, flags);
 }
 
@@ -27,6 +31,7 @@ size_t host_write_bytes(crsn_host *host, int fd, const void *bytes, size_t count
 }
 
 bool host_replace_file(crsn_host *host, const char *path, const void *bytes, size_t count) {
+    host_note_file(host, CRSN_FILE_WRITTEN, path);
     return file_replace(runtime_of(host), path, bytes, count);
 }
 
@@ -50,4 +55,13 @@ void host_unlock(crsn_host *host, uint32_t *lock) {
         lock_release(s, lock);
     else
         --*lock;
+}
+
+void host_note_file(crsn_host *host, crsn_file_use use, const char *path) {
+    loader_note_file(((Module *)host)->loader, (crsn_file){use, path});
+}
+
+void host_note_frame(crsn_host *host) {
+    atomic_compare_exchange_strong(&runtime_of(host)->waiting.pause, &(unsigned){PAUSE_AT_WAIT},
+                                   PAUSE_AT_ONCE);
 }

@@ -15,3 +15,5 @@ bool host_wait_for_one(crsn_host *host, crsn_watch *watch, int64_t microseconds)
 void host_flush_when(crsn_host *host, int fd);
 bool host_await_lock(crsn_host *host, const crsn_object *object, const uint32_t *lock);
 void host_unlock(crsn_host *host, uint32_t *lock);
+void host_note_file(crsn_host *host, crsn_file_use use, const char *path);
+void host_note_frame(crsn_host *host);

@@ -111,6 +111,9 @@ bool loader_use(Loader *loader, const char *name_or_path, const char *folder) {
         return loader_catch_up(loader) && loader_use(loader, name_or_path, folder);
     const char *path = search_extension(loader, name_or_path, folder);
     if (!path) return false;
+    loader_note_file(
+        loader, (crsn_file){search_is_path(name_or_path) ? CRSN_FILE_PLUGIN : CRSN_FILE_EXTENSION,
+                            path, name_or_path});
     Module *module = new_module(loader, path);
     const crsn_extension *entry = shared_object_open(loader, path, &module->library);
     return entry && load(loader, module, entry, NULL);

@@ -21,7 +21,8 @@ typedef struct Loader {
     Runtime *runtime;
     VECTOR(const char *) folders;
     const char *installed_folder, *library_folder;
-    const char *deferred; // an extension that counts as loaded, but that nothing has needed yet
+    const char *include_path; // if the host has set the home: what stands for $CRSN_PATH
+    const char *deferred;     // an extension that counts as loaded, but that nothing has needed yet
     VECTOR(Option) options;
     VECTOR(Service) services;
     Text problem; // why the latest function returned false
@@ -34,6 +35,8 @@ typedef struct Loader {
     bool is_dry; // programs are only checked or listed
     crsn_logger logger;
     void *logger_user;
+    crsn_file_observer file_observer;
+    void *file_observer_user;
 } Loader;
 
 // `folder` is where a relative path starts, or NULL for the current one.
@@ -47,6 +50,10 @@ void loader_unload(Loader *loader);
 // The built-in extension's link to the VM.
 static inline crsn_host *loader_host(const Loader *loader) {
     return &loader->registry->modules.at[0]->host;
+}
+
+static inline void loader_note_file(const Loader *loader, crsn_file file) {
+    if (loader->file_observer) loader->file_observer(loader->file_observer_user, &file);
 }
 
 bool loader_fail(Loader *loader, const char *format, ...) CRSN_PRINTF(2, 3); // returns false

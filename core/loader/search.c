@@ -15,8 +15,8 @@
 #include "support/suggest.h"
 
 // An empty entry is skipped rather than taken for the current folder: all this loads code.
-static void add_folders(Loader *loader, Names *folders, const char *variable) {
-    for (const char *at = secure_getenv(variable); at && *(at += strspn(at, ":"));) {
+static void add_folders(Loader *loader, Names *folders, const char *list) {
+    for (const char *at = list; at && *(at += strspn(at, ":"));) {
         PUSH(loader->pool, *folders, pool_string(loader->pool, at, strcspn(at, ":")));
         at += strlen(LAST(*folders));
     }
@@ -27,7 +27,7 @@ static Names folders_of(Loader *loader) {
     Pool *pool = loader->pool;
     Names folders = {0};
     EACH (folder, loader->folders) PUSH(pool, folders, *folder);
-    add_folders(loader, &folders, "CRSN_EXT_PATH");
+    add_folders(loader, &folders, loader->include_path ? NULL : secure_getenv("CRSN_EXT_PATH"));
     if (!loader->installed_folder) return folders;
     PUSH(pool, folders, loader->installed_folder);
     // Those that came after the first release are kept apart, so as not to replace a user's own.
@@ -37,7 +37,7 @@ static Names folders_of(Loader *loader) {
 
 Names search_library_folders(Loader *loader) {
     Names folders = {0};
-    add_folders(loader, &folders, "CRSN_PATH");
+    add_folders(loader, &folders, loader->include_path ?: secure_getenv("CRSN_PATH"));
     if (!loader->library_folder && loader->installed_folder)
         loader->library_folder = path_join(loader->pool, loader->installed_folder, "/lib", "");
     if (loader->library_folder) PUSH(loader->pool, folders, loader->library_folder);

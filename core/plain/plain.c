@@ -49,18 +49,25 @@ static bool make_room(Progress *now) {
     return values;
 }
 
+bool plain_push_frame(Runtime *runtime, Progress *now, const uint64_t *locals) {
+    if (!make_room(now)) {
+        runtime_fault(runtime, "out of memory for the call stack");
+        return false;
+    }
+    PlainFrame frame = {now->next, now->flags, 0};
+    for (uint32_t i = 0; i < LOCAL_COUNT; i++) {
+        if (!locals[i]) continue;
+        frame.saved |= 1U << i;
+        now->values[now->value_count++] = locals[i];
+    }
+    now->frames[now->frame_count++] = frame;
+    return true;
+}
+
 static void call(Plain *plain, const Routine *routine, const uint64_t *arguments) {
     Runtime *runtime = plain->runtime;
     if (plain->now.frame_count >= runtime->max_depth) return fault_too_deep(runtime);
-    if (!make_room(&plain->now)) return runtime_fault(runtime, "out of memory for the call stack");
-
-    PlainFrame frame = {plain->now.next, plain->now.flags, 0};
-    for (uint32_t i = 0; i < LOCAL_COUNT; i++) {
-        if (!runtime->registers[i]) continue;
-        frame.saved |= 1U << i;
-        plain->now.values[plain->now.value_count++] = runtime->registers[i];
-    }
-    plain->now.frames[plain->now.frame_count++] = frame;
+    if (!plain_push_frame(runtime, &plain->now, runtime->registers)) return;
     runtime_enter_frame(runtime, arguments, routine->arity);
     plain->now.flags = 0;
     plain->now.next = routine->entry;

@@ -43,6 +43,13 @@ void plain_free(Plain *plain);
 // For tasks.c: takes the steps that are left, from where it is.
 RunEnd plain_go_on(Plain *plain);
 
+// Saves the frame that has come to `now->next`, for a call. It faults if it fails.
+bool plain_push_frame(Runtime *runtime, Progress *now, const uint64_t *locals);
+
+// saving.c: as `save` and `restore` in Engine.
+void plain_save(void *engine, Coroutine *co, SavedFrames *saved, Pool *pool);
+bool plain_restore(void *engine, Coroutine *co, const SavedFrames *saved);
+
 // roots.c: as `report_frames` in Callbacks.
 void plain_report_frames(void *engine, Coroutine *co);
 

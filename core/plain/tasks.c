@@ -50,7 +50,9 @@ Engine plain_engine(Plain *plain) {
                     .run = run,
                     .set_aside = set_aside,
                     .take_up = take_up,
-                    .discard = discard};
+                    .discard = discard,
+                    .save = plain_save,
+                    .restore = plain_restore};
 }
 
 static bool suspend(Plain *plain, uint32_t op) {

@@ -82,6 +82,7 @@ typedef struct Routine {
     uint32_t arity, entry;
     struct Routine *overload; // the next of the same name
     uint32_t index;
+    uint32_t slot; // what its value is made from: its index, unless the program is reloadable
     Position position;
     bool is_named_as_value;
 } Routine;
@@ -111,11 +112,13 @@ typedef struct Scope {
     uint32_t id, first, end;
     uint32_t locals; // as for a label
     NamedRegisters variables;
+    const Routine *routine;
 } Scope;
 
 typedef struct Global {
     const char *name;
     Operand first_value; // a constant; or PLACE_DISCARD, and then it starts at 0
+    uint32_t owner;      // as for a RecordKind
 } Global;
 
 // What (record NAME FIELD...) declares. The runtime owns it, as records may outlast a program.
@@ -123,7 +126,7 @@ typedef struct RecordKind {
     const char *name;
     const char *const *fields;
     uint32_t field_count;
-    uint32_t owner;  // the scope of its name, which tells a private record from its namesakes
+    uint32_t owner;  // it tells a private record from its namesakes; 0 for a public one
     uint32_t number; // among the runtime's kinds
 } RecordKind;
 
@@ -165,6 +168,18 @@ typedef struct Cleanup {
     const Op *op;                // the one that began it; for a hidden object, one that releases it
 } Cleanup;
 
+// What all the versions of a reloadable program share; see assembler/lineage.c.
+typedef struct Lineage {
+    Pool *pool;
+    Table routines, files;         // the number that each has been given
+    const struct Program *earlier; // during a reload: the version that is running
+} Lineage;
+
+typedef struct RootStatement {
+    uint64_t hash; // of its words
+    Position position;
+} RootStatement;
+
 typedef struct Program {
     Pool pool;
     Sources sources;
@@ -172,6 +187,7 @@ typedef struct Program {
     VECTOR(Op) ops;
     VECTOR(Operand) operands;
     VECTOR(Routine *) routines; // by entry; the first is the root
+    VECTOR(Routine *) by_slot;  // NULL for a routine that a reload has removed
     const Routine *last_called; // by a host
     Table routine_names;        // the public ones in scope 0, and the private ones in their files'
     uint64_t routine_base;      // the value of routine 0; another for each program that a VM loads
@@ -191,6 +207,11 @@ typedef struct Program {
         *cleanups; // by op: the innermost, or NULL. It is NULL itself unless there is a try
     uint32_t region_count;
     uint32_t most_operands; // of any one op
+
+    Lineage *lineage; // NULL unless it is reloadable, and only then are the rest in use
+    VECTOR(RootStatement) root_statements;
+    Table literals;      // their handles, for the next version
+    Indices resumed_ops; // where the frames of the version before it go on
 } Program;
 
 static inline const Operand *op_operands(const Program *program, const Op *op) {
@@ -224,15 +245,18 @@ const Routine *program_routine_at(const Program *program, uint32_t op);
 const Scope *program_scope_at(const Program *program, uint32_t op); // NULL in the root
 
 static inline uint64_t routine_value(const Program *program, const Routine *routine) {
-    return program->routine_base + ((uint64_t)routine->index << LOG_ROUTINE_SPACING);
+    return program->routine_base + ((uint64_t)routine->slot << LOG_ROUTINE_SPACING);
 }
-// A number that is no routine's index, for a value that is no routine.
-static inline uint64_t routine_index(uint64_t base, uint64_t value) {
+// For a value that is no routine, this gives a number that is no routine's slot.
+static inline uint64_t slot_of_value(uint64_t base, uint64_t value) {
     return (value - base) >> LOG_ROUTINE_SPACING | (value - base) << (64 - LOG_ROUTINE_SPACING);
 }
+static inline const Routine *routine_in_slot(const Program *program, uint64_t slot) {
+    return slot < program->by_slot.count ? program->by_slot.at[slot] : NULL;
+}
 static inline const Routine *routine_of_value(const Program *program, uint64_t value) {
-    uint64_t index = routine_index(program->routine_base, value);
-    return index > 0 && index < program->routines.count ? program->routines.at[index] : NULL;
+    uint64_t slot = slot_of_value(program->routine_base, value);
+    return slot ? routine_in_slot(program, slot) : NULL;
 }
 
 enum { STRING_KEY_SIZE = 17 };

@@ -7,11 +7,15 @@
 #include <string.h>
 
 const Routine *routine_to_call(Runtime *runtime, uint64_t value, size_t arity) {
-    const Routine *routine = routine_of_value(runtime->program, value);
+    const Program *program = runtime->program;
+    const Routine *routine = routine_of_value(program, value);
     if (routine && routine->arity == arity) return routine;
     if (routine)
         runtime_fault(runtime, "'%s/%u' is called with %zu argument%s", routine->name,
                       routine->arity, arity, arity == 1 ? "" : "s");
+    else if (program->lineage && slot_of_value(program->routine_base, value) - 1 <
+                                     program->lineage->routines.entries.count)
+        runtime_fault(runtime, "this calls a routine that has been removed from the source");
     else
         runtime_fault(runtime, "0x%" PRIx64 " is not a routine; &NAME gives one", value);
     return NULL;

@@ -5,6 +5,7 @@
 
 #include "runtime/callbacks.h"
 #include "runtime/collector/collector.h"
+#include "runtime/coroutines/leftovers.h"
 #include "runtime/coroutines/locks.h"
 #include "runtime/memory.h"
 #include "runtime/objects.h"
@@ -309,8 +310,11 @@ INLINE uint32_t run_op(Runtime *runtime, const Op *op, uint64_t *locals, uint32_
     case OP_SEQUENCE: flags = sequence(&e, operands); break;
     default: fault_at(runtime, op);
     }
-    if (runtime->scheduler) objects_release(runtime, 0);
-    return op->is_nested ? before : flags | e.raised;
+    flags = op->is_nested ? before : flags | e.raised;
+    if (!runtime->scheduler) return flags;
+    objects_release(runtime, 0);
+    if (UNLIKELY(runtime->leftover != NULL)) leftover_finish(runtime, locals, flags);
+    return flags;
 }
 
 // Native code goes on in a handler with the registers as they were before the op. So the other

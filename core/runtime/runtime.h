@@ -211,10 +211,14 @@ typedef enum Stop {
     STOP_FINAL = 64,      // with a fault: no try catches it
 } Stop;
 
+// Where the host wants the run to pause; see coroutines/pausing.c.
+typedef enum PauseRequest { PAUSE_AT_WAIT = 1, PAUSE_AT_ONCE } PauseRequest;
+
 // What ends a wait early, and how long output may still hold up a stop; see wait.c.
 typedef struct Waiting {
     atomic_int wake_fd; // of the wait in progress, or -1
     atomic_uint wakers; // how many are about to write to that
+    atomic_uint pause;  // a PauseRequest, or 0
     bool is_hurried;    // the latest run was stopped from outside
     int64_t overtime;   // microseconds spent waiting for output since then
     bool output_is_blocked;
@@ -283,6 +287,7 @@ typedef struct Runtime {
     // by itself; or else the op at `origin`, and perhaps its definition.
     DirectCall *direct;
     bool is_in_definition;
+    struct Leftover *leftover; // if that op is of a program that has been replaced
     Callbacks callbacks;
     uint32_t origin;     // for objects that are made now
     bool tracks_origins; // so the fast engines call no definition behind execute()'s back

@@ -44,6 +44,27 @@ void spills_switch(Runtime *runtime, Spills *to) {
     runtime->spills = to;
 }
 
+void spills_set_aside(Runtime *runtime, const Program *old) {
+    if (runtime->spills)
+        memcpy(runtime->spills->window, runtime_register(runtime, first_spill(old)),
+               old->spill_count * sizeof(uint64_t));
+    runtime->spills = NULL;
+}
+
+bool spills_renew(Runtime *runtime, Spills **spills, uint32_t old_count) {
+    uint32_t count = runtime->program->spill_count;
+    Spills *old = *spills, *renewed = count ? spills_new(runtime) : NULL;
+    if (count && !renewed) return false;
+    if (old && renewed) {
+        memcpy(renewed, old,
+               sizeof *old + (count < old_count ? count : old_count) * sizeof(uint64_t));
+        old->saved = NULL;
+    }
+    spills_free(runtime, old);
+    *spills = renewed;
+    return true;
+}
+
 void spills_free(Runtime *runtime, Spills *spills) {
     if (!spills) return;
     if (runtime->spills == spills) runtime->spills = NULL;

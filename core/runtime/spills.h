@@ -18,4 +18,8 @@ void spills_open(Runtime *runtime, uint64_t count);
 void spills_close(Runtime *runtime, uint64_t count);
 // Gives the window to another coroutine.
 void spills_switch(Runtime *runtime, Spills *to);
+// For a reload. The first gives the window's contents back to their coroutine. The second then
+// fits a coroutine's spills, which may be NULL, to the new program; it faults if it fails.
+void spills_set_aside(Runtime *runtime, const Program *old);
+bool spills_renew(Runtime *runtime, Spills **spills, uint32_t old_count);
 void spills_free(Runtime *runtime, Spills *spills);

@@ -26,6 +26,7 @@ typedef struct Wait {
     size_t count, trigger_count;
     int64_t deadline;
     bool is_for_output;
+    bool ends_at_pause; // the scheduler waits, so nothing keeps the run from pausing
 } Wait;
 
 void runtime_flush(Runtime *runtime) {
@@ -96,7 +97,7 @@ static bool poll_for(Runtime *runtime, const Wait *wait, int64_t microseconds) {
 static bool block(Runtime *runtime, const Wait *wait) {
     for (int64_t allowed; (allowed = patience(runtime, wait)) > 0;) {
         int64_t start = clock_microseconds(), left = wait->deadline - start;
-        if (left <= 0) return true;
+        if (left <= 0 || (wait->ends_at_pause && runtime->waiting.pause)) return true;
         if (wait->polled[wait->count].fd < 0 && left > SLICE) left = SLICE;
         bool is_ready = poll_for(runtime, wait, left < allowed ? left : allowed);
         if (allowed < INT64_MAX) runtime->waiting.overtime += clock_microseconds() - start;
@@ -117,10 +118,13 @@ static bool wait_on(Runtime *runtime, const Wait *wait, bool is_brief) {
 static bool wait_whole(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds,
                        bool is_for_output) {
     struct pollfd few[FEW_WATCHES];
+    const Scheduler *s = runtime->scheduler;
     size_t room = count + 1 + runtime->registry->flushers.count;
     Wait wait = {.polled = room <= FEW_WATCHES ? few : calloc(room, sizeof *few),
                  .count = count,
-                 .is_for_output = is_for_output};
+                 .is_for_output = is_for_output,
+                 .ends_at_pause =
+                     s && s->pause_marker && s->is_idle && !runtime->waiting.flush_depth};
     if (!wait.polled) return runtime_fault(runtime, "out of memory"), false;
     if (microseconds < 0 || ckd_add(&wait.deadline, clock_microseconds(), microseconds))
         wait.deadline = INT64_MAX;
@@ -219,6 +223,7 @@ bool runtime_give_way(Runtime *runtime) {
     if (!runtime_wait(runtime, NULL, 0, 0)) return false;
     if (!s || s->count == 1 || !may_park(s)) return false;
     scheduler_is_overdue(s, false);
+    heed_pause(s, PAUSE_AT_WAIT);
     if (!s->ready.first) return false;
     make_ready(s, s->current);
     return park(s, NULL, 0);

@@ -17,5 +17,8 @@ void window_set_title(Window *window, const char *title) {}
 void window_take_input(Window *window, Input *input) {}
 void window_set_wishes(Window *window, Wishes wishes) {}
 uint32_t window_take_character(Window *window) { return 0; }
+void window_set_notice(Window *window, const char *text) {}
+void window_change_host(Window *window, crsn_host *host) {}
+void window_reopen(Window *window, int scale, atomic_uchar *alarm) {}
 void window_close(Window *window) {}
 // NOLINTEND(misc-unused-parameters)

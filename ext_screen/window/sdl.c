@@ -56,7 +56,7 @@ static const char *try_window(const Sdl *sdl, const char *title, int width, int 
 
 // Otherwise the connection to the display could get the number of a closed standard stream, and the
 // program's output with it. Returns a bit for each descriptor that it opened.
-static unsigned occupy_closed_streams(void) {
+static unsigned hold_closed_streams(void) {
     unsigned opened = 0;
     int fd;
     while ((fd = open("/dev/null", O_PATH | O_CLOEXEC)) >= 0 && fd <= STDERR_FILENO)
@@ -69,7 +69,7 @@ static unsigned occupy_closed_streams(void) {
 // SDL knows only some pixel formats that way, and 30 bits is not among them.
 const char *sdl_open_window(const Sdl *sdl, const char *title, int width, int height,
                             SDL_Window **window) {
-    unsigned occupied = occupy_closed_streams();
+    unsigned occupied = hold_closed_streams();
     const char *problem = try_window(sdl, title, width, height, false, window);
     if (problem && *window && sdl_is_driver(sdl, "x11") && !x11_trouble()) {
         sdl_close_window(sdl, *window);

@@ -11,7 +11,8 @@
     X(CreateRGBSurfaceWithFormat) X(CreateWindow) X(DestroyWindow) X(FillRect) X(FreeSurface) \
     X(GetCurrentVideoDriver) X(GetError) X(GetKeyFromScancode) X(GetWindowSurface) \
     X(InitSubSystem) X(PollEvent) X(Quit) X(QuitSubSystem) X(SetHint) \
-    X(SetWindowTitle) X(UpdateWindowSurface) X(UpperBlitScaled) X(WasInit) \
+    X(MapRGB) X(SetWindowSize) X(SetWindowTitle) X(UpdateWindowSurface) \
+    X(UpperBlitScaled) X(WasInit) \
     X(GetHint) X(SetWindowFullscreen) X(ShowCursor) X(StartTextInput) X(GameControllerClose) \
     X(GameControllerFromInstanceID) X(GameControllerOpen) X(JoystickGetDeviceInstanceID)
 // clang-format on
@@ -29,6 +30,9 @@ const char *sdl_open_window(const Sdl *sdl, const char *title, int width, int he
                             SDL_Window **window);
 void sdl_close_window(const Sdl *sdl, SDL_Window *window); // also after a failure
 bool sdl_is_driver(const Sdl *sdl, const char *name);
+
+// sdl_notice.c
+void notice_draw(const Sdl *sdl, SDL_Surface *surface, const char *text);
 
 // sdl_keys.c: the number of the key at that place, under the current layout; or -1.
 int key_at(const Sdl *sdl, SDL_Scancode place);

@@ -1,26 +1,26 @@
-// The window, through SDL2. Every call to SDL is from the window's own thread, which also looks for
-// events at short intervals: waking SDL's own wait from another thread races with closing the
-// window under X11. Nothing here waits for the monitor.
+// The window, through SDL2. Every call that reaches the display is from the window's own thread,
+// which also looks for events at short intervals: waking SDL's own wait from another thread races
+// with closing the window under X11. Nothing here waits for the monitor.
 #include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "keys.h"
 #include "sdl.h"
 
-enum { POLL_NANOSECONDS = 4000000, TURNS_PER_CHECK = 50 };
+enum { POLL_NANOSECONDS = 4000000, TURNS_PER_CHECK = 50, LONGEST_NOTICE = 2048 };
 
 struct Window {
     Sdl sdl;
-    crsn_host *host;
-    int width, height, scale;
-    atomic_uchar *alarm;
     pthread_t thread;
     pid_t process; // a child that the host forks has this struct, but not the thread
 
     // The window's thread's own.
+    int width, height; // of the image
+    char shown_notice[LONGEST_NOTICE];
     SDL_Window *frame;
     SDL_Surface *shown;
     SDL_Rect view;
@@ -31,7 +31,12 @@ struct Window {
 
     pthread_mutex_t lock; // of the rest
     pthread_cond_t changed;
-    bool started, closing, has_frame, has_title;
+    crsn_host *host;
+    atomic_uchar *alarm;
+    int scale;
+    bool started, closing, has_frame, has_title, has_notice;
+    bool was_closed; // by the user
+    char notice[LONGEST_NOTICE];
     char problem[256]; // why it could not open, or is gone
     char title[1024];
     SDL_Surface *next;
@@ -85,8 +90,9 @@ static void paint(Window *w) {
     SDL_Rect view = w->view =
         (SDL_Rect){(surface->w - width) / 2, (surface->h - height) / 2, width, height};
     if (width < surface->w || height < surface->h) w->sdl.FillRect(surface, NULL, 0);
-    if (w->sdl.UpperBlitScaled(w->shown, NULL, surface, &view) == 0)
-        w->sdl.UpdateWindowSurface(w->frame);
+    if (w->sdl.UpperBlitScaled(w->shown, NULL, surface, &view) != 0) return;
+    if (*w->shown_notice) notice_draw(&w->sdl, surface, w->shown_notice);
+    w->sdl.UpdateWindowSurface(w->frame);
 }
 
 // A Linux console sends no signal while SDL has its keyboard.
@@ -98,7 +104,6 @@ static bool is_console_interrupt(const Window *w, const SDL_Event *event) {
 // Returns whether the window must be painted again.
 static bool handle(Window *w, const SDL_Event *event) {
     int change = event->type == SDL_WINDOWEVENT ? event->window.event : SDL_WINDOWEVENT_NONE;
-    if (event->type == SDL_QUIT || change == SDL_WINDOWEVENT_CLOSE) w->host->exit(w->host, 0);
     if (is_console_interrupt(w, event)) kill(getpid(), SIGINT);
     if (change == SDL_WINDOWEVENT_MOVED || change == SDL_WINDOWEVENT_SIZE_CHANGED)
         x11_find_pointer(&w->controls.mouse);
@@ -109,6 +114,10 @@ static bool handle(Window *w, const SDL_Event *event) {
     if (change == SDL_WINDOWEVENT_FOCUS_LOST) w->lingering.type = 0;
     SDL_GameController *pad = pads_connect(&w->sdl, &w->controls, event);
     pthread_mutex_lock(&w->lock);
+    if (event->type == SDL_QUIT || change == SDL_WINDOWEVENT_CLOSE) {
+        w->was_closed = true;
+        w->host->exit(w->host, 0);
+    }
     if (pad) pads_handle(&w->controls, pad, event);
     controls_handle(&w->controls, &w->sdl, event);
     pthread_mutex_unlock(&w->lock);
@@ -145,6 +154,14 @@ static void grant(Window *w, Wishes wishes) {
     w->granted = wishes;
 }
 
+// After a restart, the frames may have another size.
+static void fit_to_image(Window *w, int scale) {
+    if (w->shown->w == w->width && w->shown->h == w->height) return;
+    w->width = w->shown->w;
+    w->height = w->shown->h;
+    w->sdl.SetWindowSize(w->frame, w->width * scale, w->height * scale);
+}
+
 static void serve(Window *w) {
     for (bool stale = true, closing = false; !closing && !x11_trouble(); stale = false) {
         char title[sizeof w->title];
@@ -159,11 +176,15 @@ static void serve(Window *w) {
             w->next = old;
             stale = true;
         }
-        w->has_title = w->has_frame = false;
+        if (w->has_notice) memcpy(w->shown_notice, w->notice, sizeof w->notice);
+        stale |= w->has_notice;
+        w->has_title = w->has_frame = w->has_notice = false;
+        int scale = w->scale;
         closing = w->closing;
         Wishes wishes = w->wishes;
         pthread_mutex_unlock(&w->lock);
 
+        fit_to_image(w, scale);
         grant(w, wishes);
         if (has_title) w->sdl.SetWindowTitle(w->frame, title);
         if (handle_all(w) || stale) paint(w);
@@ -215,7 +236,7 @@ static void copy_title(Window *w, const char *title) {
 static void release(Window *w) {
     if (w->shown) w->sdl.FreeSurface(w->shown);
     if (w->next) w->sdl.FreeSurface(w->next);
-    w->host->release(w->host, w);
+    free(w);
 }
 
 static void give_up_sdl(void) {
@@ -224,8 +245,11 @@ static void give_up_sdl(void) {
 
 Window *window_open(crsn_host *host, const Image *image, int scale, const char *title,
                     Wishes wishes, atomic_uchar *alarm) {
-    Window *w = host->allocate(host, 1, sizeof *w);
-    if (!w) return NULL;
+    Window *w = malloc(sizeof *w); // it may outlast this VM
+    if (!w) {
+        host->fault(host, "out of memory for a window");
+        return NULL;
+    }
     *w = (Window){.host = host,
                   .width = (int)image->width,
                   .height = (int)image->height,
@@ -275,8 +299,22 @@ bool window_is_open(Window *w) {
     return is_open;
 }
 
+static bool fit_next_frame(Window *w, const Image *image) {
+    if (w->next->w == image->width && w->next->h == image->height) return true;
+    SDL_Surface *fitting = w->sdl.CreateRGBSurfaceWithFormat(
+        0, (int)image->width, (int)image->height, 32, SDL_PIXELFORMAT_RGB888);
+    if (!fitting) return false;
+    w->sdl.FreeSurface(w->next);
+    w->next = fitting;
+    return true;
+}
+
 void window_show(Window *w, const Image *image) {
     if (!lock(w)) return;
+    if (!fit_next_frame(w, image)) {
+        pthread_mutex_unlock(&w->lock);
+        return w->host->fault(w->host, "out of memory for a window");
+    }
     for (int64_t y = 0; y < image->height; y++)
         memcpy((char *)w->next->pixels + y * w->next->pitch, image->pixels + y * image->width,
                (size_t)image->width * sizeof *image->pixels);
@@ -296,6 +334,33 @@ void window_set_title(Window *w, const char *title) {
     if (!lock(w)) return;
     copy_title(w, title);
     w->has_title = true;
+    pthread_mutex_unlock(&w->lock);
+}
+
+void window_set_notice(Window *w, const char *text) {
+    if (w->process != getpid()) return;
+    pthread_mutex_lock(&w->lock);
+    snprintf(w->notice, sizeof w->notice, "%s", text);
+    w->has_notice = true;
+    pthread_mutex_unlock(&w->lock);
+}
+
+void window_change_host(Window *w, crsn_host *host) {
+    pthread_mutex_lock(&w->lock);
+    w->host = host;
+    w->alarm_time = NEVER;
+    if (w->was_closed) host->exit(host, 0);
+    pthread_mutex_unlock(&w->lock);
+}
+
+// What was typed before belongs to the earlier run.
+void window_reopen(Window *w, int scale, atomic_uchar *alarm) {
+    if (!lock(w)) return;
+    w->scale = scale;
+    w->alarm = alarm;
+    w->controls.typed_count = 0;
+    memset(w->controls.input.tapped, 0, sizeof w->controls.input.tapped);
+    memset(w->controls.input.wheel, 0, sizeof w->controls.input.wheel);
     pthread_mutex_unlock(&w->lock);
 }
 
@@ -323,7 +388,7 @@ void window_take_input(Window *w, Input *input) {
 }
 
 void window_close(Window *w) {
-    if (w->process != getpid()) return w->host->release(w->host, w);
+    if (w->process != getpid()) return free(w);
     pthread_mutex_lock(&w->lock);
     w->closing = true;
     pthread_cond_signal(&w->changed);

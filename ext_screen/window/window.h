@@ -44,5 +44,10 @@ void window_set_alarm(Window *window, int64_t when);
 void window_set_title(Window *window, const char *title);
 void window_take_input(Window *window, Input *input);
 void window_set_wishes(Window *window, Wishes wishes);
-uint32_t window_take_character(Window *window); // 0 if none has been typed
+uint32_t window_take_character(Window *window);           // 0 if none has been typed
+void window_set_notice(Window *window, const char *text); // over the picture, unless it is empty
+// For a restart. The first gives the window to another VM, which exits at once if the user has
+// closed it. The second is for that VM's sc-init; the window takes the size of the next frame.
+void window_change_host(Window *window, crsn_host *host);
+void window_reopen(Window *window, int scale, atomic_uchar *alarm);
 void window_close(Window *window);

@@ -4,9 +4,7 @@
 #include <json.h>
 
 #include "launcher/memory.h"
-
-// Gives a new VM the configuration and extensions that a run would have. False after a complaint.
-typedef bool SetUp(crsn_vm *vm, void *user);
+#include "launcher/setup.h"
 
 // Returns the status to exit with.
 int serve_language(SetUp *set_up, void *user);

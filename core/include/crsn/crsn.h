@@ -21,7 +21,8 @@ typedef enum crsn_status {
     CRSN_FAULTED,     /* the program ran into a fault */
     CRSN_EXITED,      /* the program halted; see crsn_exit_status */
     CRSN_INTERRUPTED, /* by crsn_interrupt */
-    CRSN_RUNNING      /* from crsn_start and crsn_step: there is more to do */
+    CRSN_RUNNING,     /* the run has paused, and there is more to do */
+    CRSN_MUST_RESTART /* only from crsn_reload; from ABI 3 */
 } crsn_status;
 
 CRSN_EXPORT const char *crsn_version(void); /* static */
@@ -88,6 +89,9 @@ CRSN_EXPORT crsn_status crsn_set_option_from(crsn_vm *vm, const char *key, const
 
 /* Names are looked up in these folders, then in $CRSN_EXT_PATH, then in the installed folder. */
 CRSN_EXPORT crsn_status crsn_add_extension_path(crsn_vm *vm, const char *folder);
+/* Makes `folder` the installed folder, and `include_path` what $CRSN_PATH would be. The VM then
+ * ignores $CRSN_EXT_PATH too. This is for a host that brings its own files. From ABI 3. */
+CRSN_EXPORT crsn_status crsn_set_home(crsn_vm *vm, const char *folder, const char *include_path);
 /* Loads by name, or by path if it holds a slash or ends in ".so". */
 CRSN_EXPORT crsn_status crsn_use(crsn_vm *vm, const char *extension);
 CRSN_EXPORT crsn_status crsn_use_standard(crsn_vm *vm);
@@ -145,6 +149,43 @@ CRSN_EXPORT int crsn_exit_status(const crsn_vm *vm); /* 0 to 255 */
 CRSN_EXPORT void crsn_interrupt(crsn_vm *vm);
 /* The table that extensions get, for making and reading objects. It lasts as long as the VM. */
 CRSN_EXPORT crsn_host *crsn_host_of(crsn_vm *vm);
+
+/* ---- Reloading, from ABI 3 ---- */
+
+/* Makes the programs that are loaded from now on reloadable. Their runs can then be paused. */
+CRSN_EXPORT void crsn_set_reloadable(crsn_vm *vm);
+/* Whether the loaded program is. Only crsn source from a file can be. */
+CRSN_EXPORT bool crsn_is_reloadable(const crsn_vm *vm);
+/* Makes crsn_run or crsn_resume return CRSN_RUNNING when the program next waits or shows a frame.
+ * With `at_once`, any place between two statements will do. Safe from any thread. */
+CRSN_EXPORT void crsn_pause(crsn_vm *vm, bool at_once);
+/* Reads the sources of a paused run again, and puts the new code in the place of the old. Objects,
+ * globals and coroutines stay. The old code stays instead if the new has an error (CRSN_FAILED), or
+ * cannot take over (CRSN_MUST_RESTART); the diagnostics say why. The run is still paused
+ * afterwards, unless memory has run out too late to go back (CRSN_FAULTED). */
+CRSN_EXPORT crsn_status crsn_reload(crsn_vm *vm);
+/* Goes on with a paused run. Any other run or load ends it instead. */
+CRSN_EXPORT crsn_status crsn_resume(crsn_vm *vm);
+/* For a restart: moves the window from a VM that is about to be closed to a new VM. */
+CRSN_EXPORT crsn_status crsn_take_over(crsn_vm *vm, crsn_vm *earlier);
+/* Shows the text over the picture, if there is a window. NULL takes it away. */
+CRSN_EXPORT void crsn_show_notice(crsn_vm *vm, const char *text);
+
+/* ---- A program's files, from ABI 3 ---- */
+
+/* The strings last until the observer returns. */
+typedef struct crsn_file {
+    crsn_file_use use;
+    const char *path;
+    const char *name; /* as the source has it, or NULL */
+    crsn_place place; /* where the source has it; its `file` may be NULL */
+} crsn_file;
+
+/* The observer hears of each file that the VM or its program depends on, perhaps several times. */
+typedef void (*crsn_file_observer)(void *user, const crsn_file *file);
+CRSN_EXPORT void crsn_set_file_observer(crsn_vm *vm, crsn_file_observer observer, void *user);
+/* After a load: tells the observer of the libraries that a run might open. */
+CRSN_EXPORT crsn_status crsn_list_needs(crsn_vm *vm);
 
 /* ---- Listings ---- */
 

@@ -606,6 +606,21 @@ typedef struct crsn_watch {
     bool is_ready;    /* set by the wait; an error or the end also counts */
 } crsn_watch;
 
+/* From ABI 3: what a file is to a program. --watch and --bundle need to know. */
+typedef enum crsn_file_use {
+    CRSN_FILE_LOADED,         /* an image, a sound or the like, which it reads once and keeps */
+    CRSN_FILE_LIBRARY,        /* a shared library, by the name that dlopen gets */
+    CRSN_FILE_SYSTEM_LIBRARY, /* one that must come with the system, such as the one for windows */
+    CRSN_FILE_PLUGIN,         /* a shared object that the program names by a path */
+    /* crsn notes the rest by itself. */
+    CRSN_FILE_EXTENSION,        /* one that was found by its name */
+    CRSN_FILE_SOURCE,           /* a source file that is about to be read */
+    CRSN_FILE_INSTALLED_SOURCE, /* the same for a library that comes with crsn */
+    CRSN_FILE_SOUGHT,           /* a place where an (include) has found no file */
+    CRSN_FILE_NAMED,            /* by (=here ...) */
+    CRSN_FILE_WRITTEN           /* the program is about to write it */
+} crsn_file_use;
+
 /* From ABI 3: what a plugin may reach of a stream that was opened with CRSN_STREAM_SOCKET. It is
  * crsn's, and lasts as long as that object. */
 typedef struct crsn_socket crsn_socket;
@@ -825,6 +840,11 @@ struct crsn_host {
      * The second lowers it, and wakes whoever is next. */
     bool (*await_lock)(crsn_host *host, const crsn_object *object, const uint32_t *lock);
     void (*unlock)(crsn_host *host, uint32_t *lock);
+
+    /* Tells the host that the program depends on a file. Call it before the file is read. */
+    void (*note_file)(crsn_host *host, crsn_file_use use, const char *path);
+    /* Says that a frame has been shown without a wait, so a reload may come now. */
+    void (*note_frame)(crsn_host *host);
 };
 
 /* The modes of `open_stream`. Without CRSN_STREAM_RAW it carries UTF-8 characters. The last is from
@@ -901,6 +921,14 @@ typedef struct crsn_extension {
     void (*report)(crsn_host *host); /* as a type's, for the handles in the state */
     /* For the extension that has the streams, as `open_stream` is. */
     crsn_socket *(*socket_of)(const crsn_object *object);
+    /* For --bundle: calls `note_file` for each library that this instruction may open as it runs.
+     * Libraries that the extension links to are found without this. */
+    void (*note_needs)(crsn_host *host, const char *instruction);
+    /* These two are for an extension that has a window. The first shows the text over the picture,
+     * or with NULL takes it away. The second is called as a program restarts. It moves what should
+     * outlast that to the same extension in the next VM. */
+    void (*show_notice)(crsn_host *host, const char *text);
+    void (*hand_over)(crsn_host *from, crsn_host *to);
 } crsn_extension;
 
 /* Defines the entry symbol from the fields after `layout`, in order or, in C, by name. */

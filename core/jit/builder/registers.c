@@ -120,7 +120,9 @@ void instance_hold_of(Instance *in, bool may_collect, Live live) {
         is_needed |= cleanup_at(analysis->program, site->op) != NULL;
     if (!is_needed) return;
     uint32_t op = g->site.op;
-    ADD(g, V_HOLD, instance_state(in, body_of(analysis->program, op), live & ~LIVE_FLAGS, NULL, 0));
+    // Only a reload goes on from here with the flags.
+    if (!analysis->program->lineage) live &= ~LIVE_FLAGS;
+    ADD(g, V_HOLD, instance_state(in, body_of(analysis->program, op), live, NULL, 0));
 }
 
 void instance_hold(Instance *in, bool may_collect) {

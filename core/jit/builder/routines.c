@@ -88,7 +88,7 @@ static void call_through_table(Instance *in, const IrInsn *insn, Value *value) {
     const Program *program = in->ir->analysis->program;
     Value *index = ADD(g, IR_ROR, ADD(g, IR_ADD, value, graph_constant(g, -program->routine_base)),
                        graph_constant(g, LOG_ROUTINE_SPACING));
-    instance_retry_if(in, IF_GREATER, index, graph_constant(g, program->routines.count - 1),
+    instance_retry_if(in, IF_GREATER, index, graph_constant(g, program->by_slot.count - 1),
                       EXIT_CALLEE);
     Value *table = graph_constant(g, (uintptr_t)jit_code_by_routine(g->jit, insn->listed));
     Value *code = instance_guarded(in, add_load(g, table, index, 0, sizeof(void *), UNCACHED));

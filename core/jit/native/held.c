@@ -107,3 +107,42 @@ bool jit_report_frames(Jit *jit, NativeTask *task, TaskState state) {
     jit->runtime->collector->extra_work += (uint64_t)(bytes.top - bytes.sp);
     return waits || c_sp;
 }
+
+// One native frame stands for the calls that it has inlined as well. Returns where it ends.
+static const uint8_t *save_frame(const Jit *jit, const ReturnPoint *point, const uint8_t *frame,
+                                 SavedFrames *saved, Pool *pool) {
+    const Snapshot *held = point->held;
+    for (uint32_t i = held->level_count; i-- > 0;)
+        add_saved_frame(saved, pool, spot_op(held->levels[i].spot));
+    for (uint32_t i = 0, value = 0; i < held->level_count; i++) {
+        SavedFrame *level = &LAST(saved->frames) - i;
+        EACH_BIT (number, held->levels[i].held & ~FLAGS_HELD)
+            *(number < LOCAL_COUNT ? &level->locals[number]
+                                   : &saved->results[number - REGISTER_RES]) =
+                snapshot_value(jit, held, value++, frame);
+        if (held->levels[i].held & FLAGS_HELD)
+            level->flags = (uint32_t)snapshot_value(jit, held, value++, frame);
+    }
+    return frame + point->frame_size;
+}
+
+void jit_save_run(const Jit *jit, NativeCursor *cursor, SavedFrames *saved, Pool *pool) {
+    const uint8_t *sp = cursor->sp;
+    while (!ends_run(jit, sp))
+        sp = save_frame(jit, return_point_at(jit, sp), sp + sizeof sp, saved, pool);
+    cursor->sp = sp + sizeof sp;
+}
+
+bool jit_save_innermost(const Jit *jit, NativeTask *task, TaskState state, NativeCursor *cursor,
+                        SavedFrames *saved, Pool *pool) {
+    const uint8_t *sp = cursor->sp = stack_bytes(jit, task).sp;
+    if (state == IS_SUSPENDED && task->waits)
+        cursor->sp = save_frame(jit, return_point_at(jit, sp), sp + 2 * sizeof sp, saved, pool);
+    else if (state == IS_PARKED && task->c_sp)
+        cursor->sp =
+            save_frame(jit, return_point_for(jit, caller_of_c(task->c_sp)), sp, saved, pool);
+    else
+        return false;
+    jit_save_run(jit, cursor, saved, pool);
+    return true;
+}

@@ -55,18 +55,18 @@ void jit_link(Jit *jit, const Routine *routine, const Function *function) {
     const struct Link *link = &jit->links[routine->index];
     *link->current = function ? function->current_code : link->stub;
     const uint8_t **table = jit->code_by_routine[routine->arity];
-    if (table && routine->index) table[routine->index] = function ? function->current_code : NULL;
+    if (table && routine->index) table[routine->slot] = function ? function->current_code : NULL;
 }
 
 const uint8_t **jit_code_by_routine(Jit *jit, uint32_t arity) {
     const Program *program = jit->analysis->program;
     if (jit->code_by_routine[arity]) return jit->code_by_routine[arity];
-    const uint8_t **table = NEW_ARRAY(&jit->pool, const uint8_t *, program->routines.count);
+    const uint8_t **table = NEW_ARRAY(&jit->pool, const uint8_t *, program->by_slot.count);
     for (uint32_t i = 1; i < program->routines.count; i++) {
         const struct Link *link = &jit->links[i];
         if (program->routines.at[i]->arity == arity && link->current &&
             *link->current != link->stub)
-            table[i] = *link->current;
+            table[program->routines.at[i]->slot] = *link->current;
     }
     return jit->code_by_routine[arity] = table;
 }

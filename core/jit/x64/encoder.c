@@ -6,6 +6,8 @@
 
 enum { ROOM = 128 };
 
+const char *jit_library(void) { return CRSN_ZYDIS_FILE; }
+
 // Opened on demand, because most runs are over before they would gain from it. If the library is no
 // longer where the build found it, the system's search gets a try.
 const char *backend_open(Jit *jit) {

@@ -122,7 +122,7 @@ static inline void manage_new_object(Runtime *runtime, const Module *maker, uint
 // Calls `visit` with each value and handle that a definition gets.
 void visit_inputs(Runtime *runtime, const Op *op, const crsn_value *inputs,
                   void (*visit)(Runtime *runtime, uint64_t value));
-// What an engine calls for the op: its definition, or a function that first holds the inputs.
+// What an engine calls for the op: its definition, or a function that does some work round it.
 typedef void Definition(crsn_call *call);
 Definition *definition_for(const Program *program, const Op *op);
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "runtime/collector/collector.h"
+#include "runtime/coroutines/leftovers.h"
 #include "runtime/objects.h"
 
 static void drop_stale(Pins *pins) {
@@ -115,6 +116,16 @@ static void hold_and_run(crsn_call *call) {
     op->form->is.run(call);
 }
 
+// If the program is reloaded while the definition waits, it must not return to the old code.
+static void run_reloadably(crsn_call *call) {
+    Runtime *runtime = runtime_of(call->host);
+    const Op *op = &runtime->program->ops.at[runtime_origin(runtime) - 1];
+    (op_hoards_handles(runtime->program, op) ? hold_and_run : op->form->is.run)(call);
+    if (runtime->leftover && runtime->direct) leftover_finish_call(runtime, call);
+}
+
 Definition *definition_for(const Program *program, const Op *op) {
+    if (program->lineage && !(op->form->is.traits & (CRSN_PURE | CRSN_KEEPS_OBJECTS)))
+        return run_reloadably;
     return op_hoards_handles(program, op) ? hold_and_run : op->form->is.run;
 }

@@ -1,6 +1,6 @@
 // Where marking starts.
 #include "runtime/collector/collector.h"
-#include "runtime/coroutines/coroutine.h"
+#include "runtime/coroutines/leftovers.h"
 #include "runtime/records/records.h"
 #include "runtime/spills.h"
 
@@ -28,6 +28,16 @@ static void mark_spills(Runtime *runtime, const Spills *spills) {
         mark_lasting(runtime, spills->window, runtime->program->spill_count);
 }
 
+// The op may use literals that the newest program lacks.
+static void mark_leftover(Runtime *runtime, const Leftover *leftover) {
+    const Program *old = &leftover->old->program;
+    const Op *op = &old->ops.at[leftover->op];
+    for (uint32_t i = 0; i < op->operand_count; i++)
+        mark_value(runtime, op_operands(old, op)[i].value);
+    EACH (frame, leftover->saved.frames) mark_lasting(runtime, frame->locals, LOCAL_COUNT);
+    mark_lasting(runtime, leftover->saved.results, BANK_SIZE);
+}
+
 void mark_coroutine(Runtime *runtime, Coroutine *co) {
     if (co->activity == IS_ENDED) return mark_values(runtime, co->results, co->result_count);
     if (co->activity == IS_OFFERING) mark_value(runtime, co->offer);
@@ -42,6 +52,7 @@ void mark_coroutine(Runtime *runtime, Coroutine *co) {
         mark_op(runtime, parking->pins, 1 + co->op, parking->inputs);
         mark_values(runtime, parking->results, BANK_SIZE);
     }
+    if (leftover_of(co)) return mark_leftover(runtime, leftover_of(co));
     runtime->callbacks.report_frames(runtime->callbacks.engine, co);
 }
 

@@ -5,6 +5,7 @@
 
 #include "runtime/memory.h"
 #include "runtime/objects.h"
+#include "runtime/saved_frames.h"
 #include "runtime/spills.h"
 #include "support/fiber.h"
 
@@ -85,13 +86,18 @@ typedef struct Engine {
     bool (*set_aside)(void *self, void *task);
     void (*take_up)(void *self, void *task);
     void (*discard)(void *self, void *task); // with NULL, the one that is loaded
+    // For a reload, while no coroutine is loaded. The second fills in a task of zeros, and faults
+    // if it fails.
+    void (*save)(void *self, Coroutine *co, SavedFrames *saved, Pool *pool);
+    bool (*restore)(void *self, Coroutine *co, const SavedFrames *saved);
 } Engine;
 
 // A C stack for an engine to run on. It stays with a coroutine that is parked.
 typedef struct Carrier {
     Fiber *fiber;
     Workspace workspace;
-    struct Carrier *next; // among the idle ones
+    struct Carrier *next;      // among the idle ones
+    struct Leftover *leftover; // if its op is of a program that has been replaced
     uint32_t held_count, held_room;
     Object *held[]; // the objects that the op in progress is using
 } Carrier;
@@ -127,8 +133,10 @@ typedef struct Scheduler {
     Carrier *carrier, *idle_carriers;
     uint32_t idle_count;
     RunEnd end;
-    bool is_in_engine, is_unwinding;
-    bool is_deadlocked;      // so the root is run once more, to see if it catches that fault
+    bool is_in_engine, is_unwinding, is_idle;
+    // The next coroutine starts with a fault, which it may catch: a deadlock, or a leftover's.
+    bool has_fault_to_meet;
+    Coroutine *pause_marker; // NULL unless the program is reloadable
     Workspace own_workspace; // the runtime's, for afterwards
 
     Sleeper *sleepers; // a heap by deadline
@@ -312,7 +320,13 @@ bool scheduler_open(Runtime *runtime, Engine engine, const Routine *routine,
                     const uint64_t *arguments);
 bool scheduler_run(Scheduler *s); // returns true if it has paused
 void scheduler_close(Runtime *runtime);
+void scheduler_drop_carriers(Scheduler *s);                // the idle ones
 bool scheduler_resume_parked(Scheduler *s, Coroutine *co); // returns true if that parks one again
+
+// pausing.c. The first returns false if memory ran out. The second queues the pause if the host has
+// asked for one at least so urgently, and says whether it has.
+bool pausing_open(Scheduler *s);
+bool heed_pause(Scheduler *s, PauseRequest least);
 
 // waiting.c: the clock and the descriptors.
 bool sleeper_add(Scheduler *s, int64_t microseconds); // the current one

@@ -101,6 +101,7 @@ bool coroutine_sleep(Runtime *runtime, int64_t microseconds) {
     Scheduler *s = runtime->scheduler;
     if (!may_suspend(s) || s->count == 1) return false;
     s->needs_flush = true;
+    heed_pause(s, PAUSE_AT_WAIT);
     s->current->wakes_at = runtime->time_slept + (uint64_t)microseconds;
     s->current->verdict = microseconds > 0 ? SUSPEND : GIVE_WAY;
     if (microseconds > 0 && sleeper_add(s, microseconds)) s->current->activity = IS_SLEEPING;

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "runtime/collector/collector.h"
-#include "runtime/coroutines/coroutine.h"
+#include "runtime/coroutines/leftovers.h"
 #include "runtime/coroutines/locks.h"
 
 enum { PARKING_COST = 12 << 10 }; // about what its C stack takes
@@ -88,7 +88,8 @@ static bool put_aside(Scheduler *s, Aside *aside) {
     aside->locks = malloc((s->carrier->held_count + (op ? op->operand_count : 0) + FIXED_HANDLES) *
                               sizeof(Lock) +
                           (direct ? direct->size : 0));
-    if (!aside->locks || !s->engine.set_aside(s->engine.self, s->current->task))
+    if (!aside->locks ||
+        (!runtime->leftover && !s->engine.set_aside(s->engine.self, s->current->task)))
         return free(aside->locks), runtime_fault(runtime, "out of memory for a coroutine"), false;
     memcpy(aside->registers, runtime->registers, sizeof aside->registers);
     if (op) s->current->op = (uint32_t)(op - runtime->program->ops.at);
@@ -98,6 +99,7 @@ static bool put_aside(Scheduler *s, Aside *aside) {
         lock_with_twins(runtime, aside, s->carrier->held[i]);
     if (direct && !(op->form->is.traits & CRSN_SHARES_OBJECTS)) lock_operands(runtime, aside, op);
     if (direct) aside->direct_copy = memcpy(aside->locks + aside->lock_count, direct, direct->size);
+    if (runtime->leftover) leftover_leave(runtime);
     aside->pins = runtime->pins;
     runtime->pins = (Pins){0};
     return true;
@@ -139,7 +141,10 @@ static void take_up(Scheduler *s, const Aside *aside) {
     runtime->is_in_definition = aside->is_in_definition;
     runtime->workspace = (s->carrier = aside->carrier)->workspace;
     s->is_in_engine = true;
-    s->engine.take_up(s->engine.self, s->current->task);
+    if (s->carrier->leftover)
+        leftover_enter(runtime, s->carrier->leftover);
+    else
+        s->engine.take_up(s->engine.self, s->current->task);
 }
 
 static const crsn_value *copied_inputs(const Aside *aside) {
@@ -169,6 +174,7 @@ static bool park_with(Scheduler *s, Parking parking) {
 }
 
 bool park(Scheduler *s, crsn_watch *watches, size_t count) {
+    heed_pause(s, PAUSE_AT_WAIT);
     return park_with(s, (Parking){.watches = watches, .watch_count = count});
 }
 
@@ -182,8 +188,9 @@ void unwind_parked(Scheduler *s, Coroutine *co) {
     unsigned earlier = atomic_fetch_or(&runtime->stop, STOP_CANCEL);
     bool was_unwinding = s->is_unwinding;
     s->is_unwinding = true;
+    void *unloaded = leftover_of(co) ? co->task : NULL;
     scheduler_resume_parked(s, co);
-    s->engine.discard(s->engine.self, NULL);
+    s->engine.discard(s->engine.self, unloaded);
     s->is_unwinding = was_unwinding;
     if (!(earlier & STOP_CANCEL)) runtime->stop &= ~STOP_CANCEL;
     make_current(s, self ?: s->root);

@@ -41,7 +41,8 @@ void describe_origin(const Scheduler *s, const Coroutine *co, Text *text) {
 
 void describe_deadlock(const Scheduler *s, Text *text) {
     const Coroutine *co = s->root;
-    for (uint64_t i = 0; i < s->count && i < MOST_LISTED; i++, co = co->newer) {
+    uint64_t count = s->count - (s->pause_marker != NULL);
+    for (uint64_t i = 0; i < count && i < MOST_LISTED; i++, co = co->newer) {
         const Coroutine *other = coroutine_of(s, co->awaited);
         text_put(text, i ? "; " : "");
         add_name(co, text);
@@ -50,5 +51,5 @@ void describe_deadlock(const Scheduler *s, Text *text) {
         text_put(text, " at ");
         add_place(s->runtime->program, co->op, text);
     }
-    if (s->count > MOST_LISTED) text_format(text, "; and %" PRIu64 " more", s->count - MOST_LISTED);
+    if (count > MOST_LISTED) text_format(text, "; and %" PRIu64 " more", count - MOST_LISTED);
 }

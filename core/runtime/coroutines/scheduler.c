@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "runtime/coroutines/coroutine.h"
+#include "runtime/coroutines/leftovers.h"
 
 enum { MOST_IDLE_CARRIERS = 32, HELD_BY_HOOKS = 16 };
 
@@ -28,13 +28,13 @@ static Carrier *take_carrier(Scheduler *s) {
 }
 
 static bool has_stopped(const Scheduler *s) {
-    return s->runtime->stop & ~STOP_CANCEL && !s->is_deadlocked;
+    return s->runtime->stop & ~STOP_CANCEL && !s->has_fault_to_meet;
 }
 
 // Returns false if the run is over, or paused.
 static bool settle(Scheduler *s, RunEnd end) {
     Runtime *runtime = s->runtime;
-    s->is_deadlocked = false;
+    s->has_fault_to_meet = false;
     if (has_stopped(s))
         end = RUN_OVER;
     else if (s->current && s->current->is_cancelled)
@@ -64,11 +64,16 @@ static bool ride(Scheduler *s, Carrier *carrier, bool resumes) {
     s->runtime->workspace = carrier->workspace;
     if (!carrier->fiber)
         carry(s);
-    else if (resumes ? fiber_resume(carrier->fiber) : fiber_start(carrier->fiber, carry, s))
+    else if ((resumes ? fiber_resume(carrier->fiber) : fiber_start(carrier->fiber, carry, s)) &&
+             !(carrier->leftover && carrier->leftover->has_finished))
         return true;
     s->carrier = NULL;
     s->runtime->workspace = s->own_workspace;
-    if (s->idle_count == MOST_IDLE_CARRIERS) return free_carrier(carrier), false;
+    if (carrier->leftover) leftover_conclude(s, carrier->leftover);
+    if (carrier->leftover || s->idle_count == MOST_IDLE_CARRIERS) {
+        free_carrier(carrier);
+        return false;
+    }
     carrier->next = s->idle_carriers;
     s->idle_carriers = carrier;
     s->idle_count++;
@@ -84,8 +89,17 @@ bool scheduler_resume_parked(Scheduler *s, Coroutine *co) {
 bool scheduler_run(Scheduler *s) {
     Runtime *runtime = s->runtime;
     ticker_renew(s);
-    for (s->end = RUN_LEFT; s->end == RUN_LEFT;) {
+    s->end = RUN_LEFT;
+    // After a pause, all may be waiting.
+    if (!s->current && !s->ready.first) settle(s, RUN_LEFT);
+    while (s->end == RUN_LEFT) {
         Coroutine *next = s->current ? NULL : s->ready.first;
+        if (next && next == s->pause_marker) {
+            queue_remove(next);
+            runtime->waiting.pause = 0;
+            s->end = RUN_PAUSED;
+            break;
+        }
         bool is_parked = next && next->parking;
         Carrier *carrier = is_parked ? NULL : take_carrier(s);
         if (!carrier && (has_stopped(s) || !is_parked))
@@ -115,7 +129,15 @@ bool scheduler_open(Runtime *runtime, Engine engine, const Routine *routine,
         return free(s), false;
     }
     make_ready(runtime->scheduler = s, s->root);
+    if (runtime->program->lineage && !routine->index && !pausing_open(s))
+        runtime_fault(runtime, "out of memory for a coroutine");
     return true;
+}
+
+void scheduler_drop_carriers(Scheduler *s) {
+    for (Carrier *carrier; (carrier = s->idle_carriers); free_carrier(carrier))
+        s->idle_carriers = carrier->next;
+    s->idle_count = 0;
 }
 
 // The root's results outlast the unwinding of the others.
@@ -129,12 +151,12 @@ void scheduler_close(Runtime *runtime) {
     coroutines_end_all(s);
     memcpy(runtime->registers + REGISTER_RES, results, sizeof results);
     runtime->result_count = result_count;
-    for (Carrier *carrier; (carrier = s->idle_carriers); free_carrier(carrier))
-        s->idle_carriers = carrier->next;
+    scheduler_drop_carriers(s);
     runtime->workspace = s->own_workspace;
     runtime->scheduler = NULL;
     runtime->has_ticked = false;
     events_close(s);
+    free(s->pause_marker);
     free(s->sleepers);
     free(s);
 }

@@ -71,7 +71,7 @@ static void start_thread(Scheduler *s) {
 }
 
 void ticker_start(Scheduler *s) {
-    if (s->last_number == 1) start_thread(s);
+    if (!s->ticker && s->last_number <= 1) start_thread(s);
 }
 
 // After a fork its lock may be held by a thread that is not there, so it is only let go of.

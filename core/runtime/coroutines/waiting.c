@@ -106,19 +106,21 @@ void scheduler_idle(Scheduler *s) {
         Text places = {0};
         describe_deadlock(s, &places);
         runtime_fault(runtime, "all coroutines wait for one another: %s", text_string(&places));
-        if ((s->is_deadlocked = fault_may_be_caught(runtime))) make_ready(s, s->root);
+        if ((s->has_fault_to_meet = fault_may_be_caught(runtime))) make_ready(s, s->root);
         return text_free(&places);
     }
     wake_sleepers(s, clock_nanoseconds());
     if (s->ready.first) return;
     ticker_rest(s, true);
-    s->needs_flush = true;
+    s->needs_flush = s->is_idle = true;
     while (!s->ready.first && !runtime_stopping(runtime)) {
         flush_if_needed(s);
         int64_t left = s->sleeper_count ? s->sleepers->deadline - clock_nanoseconds() : 0;
         watch(s, !s->sleeper_count ? -1 : left > 0 ? left / 1000 + 1 : 0);
+        heed_pause(s, PAUSE_AT_WAIT);
         wake_sleepers(s, clock_nanoseconds());
     }
+    s->is_idle = false;
     ticker_rest(s, false);
 }
 
@@ -141,6 +143,6 @@ bool scheduler_is_overdue(Scheduler *s, bool counts_steps) {
     s->has_switched = false;
     if (!is_same) s->slice_start = now, s->steps_taken = 0;
     int64_t used = counts_steps ? ++s->steps_taken * STEP_TIME : now - s->slice_start;
-    return s->is_overdue =
-               runtime->slice && (uint64_t)used / 1000 >= runtime->slice && s->ready.first;
+    bool has_had_slice = runtime->slice && (uint64_t)used / 1000 >= runtime->slice;
+    return s->is_overdue = heed_pause(s, PAUSE_AT_ONCE) || (has_had_slice && s->ready.first);
 }
