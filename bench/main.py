@@ -9,7 +9,7 @@ from measure import Setup
 SECTIONS = ["realistic", "apps", "collecting", "recovering", "speed", "operations", "language",
             "expressions", "coroutines", "startup", "scaling", "awkward", "screen", "sprites",
             "kernels", "tools", "library", "plugins", "foreign", "network", "guests", "sampling",
-            "beside"]
+            "live", "beside"]
 
 
 def main() -> None:

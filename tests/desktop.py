@@ -84,9 +84,9 @@ class Desktop:
         self.x.flush()
 
 
-def open_desktop(depth):
+def open_desktop(depth, pixels="1024x768"):
     reader, writer = os.pipe()
-    size = f"1024x768x{depth}"
+    size = f"{pixels}x{depth}"
     with subprocess.Popen(["Xvfb", "-displayfd", str(writer), "-screen", "0", size,
                            "-nolisten", "tcp", "-noreset"], pass_fds=[writer]) as server:
         os.close(writer)
@@ -95,9 +95,11 @@ def open_desktop(depth):
         with subprocess.Popen(["openbox", "--startup", "echo"], env={**ENVIRONMENT, **made.env},
                               stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as manager:
             manager.stdout.readline()
-            yield made
-            if made.program:
-                made.program.kill()
-                made.program.communicate()
-            manager.kill()
-        server.terminate()
+            try:
+                yield made
+            finally:
+                if made.program:
+                    made.program.kill()
+                    made.program.communicate()
+                manager.kill()
+                server.terminate()

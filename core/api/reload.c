@@ -10,6 +10,8 @@
 #include "runtime/coroutines/leftovers.h"
 #include "runtime/wait.h"
 
+enum { QUICKLY_COLLECTED = 16 << 20 }; // bytes
+
 // The old program with its code, in which a leftover op may still have data.
 typedef struct OldVersion {
     OldProgram is;
@@ -206,6 +208,8 @@ static void start_new_code(void *context) {
             (!co->parking && !s->engine.restore(s->engine.self, co, &move->saved)))
             return;
     }
+    // Old literals would pile up in a program that makes no other garbage.
+    if (runtime->memory_used < QUICKLY_COLLECTED) runtime->memory_mark = 0;
     collect_before_run(runtime, NULL, 0);
 }
 
