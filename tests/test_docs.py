@@ -15,7 +15,7 @@ def test_page(page, write, tmp_path):
     text = page.read_text()
     for link in re.findall(r"\]\(([^)#]+)", text):
         assert (page.parent / link).exists()
-    if SANITIZED and page.name == "embedding.md":
+    if SANITIZED and page.name in ("embedding.md", "bundles.md"):
         return
     env = {"PKG_CONFIG_PATH": str(BUILD / "meson-uninstalled"),
            "LD_LIBRARY_PATH": str(BUILD / "core")}
@@ -23,7 +23,7 @@ def test_page(page, write, tmp_path):
         if name := re.match(r"(?:#!.*\n)?(?:;|//) (\w+\.\w+)\n", body):
             write(name[1], body)
         if kind == "lisp":
-            last = crsn(*HEADLESS, "-e", body)
+            last = crsn(*HEADLESS, *["--check"] * ("(=here" in body), "-e", body)
             assert last == ok(last.out)
         elif kind == "text":
             assert last.out == body

@@ -12,7 +12,7 @@ syntax match crsnNumber /#[0-9a-fA-F_]\+\>/
 syntax match crsnObject /[@&]\%(\['.'\]\|[^ \t();]\)\+\|@\ze(=\|)\@1<=[.[][^ \t();]\+/ contains=crsnField,crsnCharacter
 syntax match crsnField /\.[^ \t();.[\]:]\+/ contained
 syntax match crsnInstruction /(\@1<==\?\a[^ \t();.]*/ nextgroup=crsnSuffix
-syntax match crsnControl /(\@1<=\%(proc\|routine\|record\|=\=new\|is\|=\=calli\=\|ret\|loop\|for\|each\|switch\|else\|scope\|atomic\|try\|spawn\|yield\|join\|var\|global\|enum\|private\|break\|continue\|j\|fj\|far\|s\|halt\|fault\|sym\|def\|edition\|include\|part\|use\)\>/ nextgroup=crsnSuffix
+syntax match crsnControl /(\@1<=\%(proc\|routine\|record\|=\=new\|=\=here\|is\|=\=calli\=\|ret\|loop\|for\|each\|switch\|else\|scope\|atomic\|try\|spawn\|yield\|join\|var\|global\|enum\|private\|break\|continue\|j\|fj\|far\|s\|halt\|fault\|sym\|def\|edition\|include\|part\|use\)\>/ nextgroup=crsnSuffix
 syntax match crsnSuffix /\.[a-z<>=!]\+/ contained
 syntax match crsnBranch /(\@1<=[a-z<>=!]\+?/
 syntax match crsnLabel /[( \t]\@1<=:[^ \t();]\+/
