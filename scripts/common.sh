@@ -114,7 +114,8 @@ build() {
 # With clang, ASan and UBSan, and ready for libFuzzer. libopenmpt throws exceptions, which ASan lets
 # through only if the C++ library is there from the start.
 build_sanitized() {
-    prepare clang-22=command:clang-22 "libclang-rt-22-dev=file:/usr/lib/llvm-22/lib/clang/*/lib/linux/*fuzzer*"
+    prepare clang-22=command:clang-22 llvm-22=command:llvm-symbolizer-22 \
+        "libclang-rt-22-dev=file:/usr/lib/llvm-22/lib/clang/*/lib/linux/*fuzzer*"
     CC=clang-22 CFLAGS="${CFLAGS:-} -fsanitize=fuzzer-no-link -fno-sanitize-recover=all" \
         LDFLAGS="${LDFLAGS:-} -Wl,--push-state,--no-as-needed,-l:libstdc++.so.6,--pop-state" \
         build "$root/build-sanitize" -Db_sanitize=address,undefined -Doptimization=1 \

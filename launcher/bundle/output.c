@@ -1,18 +1,25 @@
 // Writing a bundle. It goes to a new file, which takes the output's place only once it is whole.
+#include <elf.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <signal.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include "packing.h"
 
 bool is_bundle(const char *file) {
-    char start[1 << 18];
-    FILE *stream = fopen(file, "rbe");
-    size_t size = stream ? fread(start, 1, sizeof start, stream) : 0;
-    if (stream) fclose(stream);
-    return memmem(start, size, BUNDLE_MAGIC, sizeof BUNDLE_MAGIC);
+    int descriptor = open(file, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) return false;
+    size_t size = (size_t)lseek(descriptor, 0, SEEK_END);
+    char *bytes = mmap(NULL, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
+    close(descriptor);
+    if (bytes == MAP_FAILED) return false;
+    bool is_one = memmem(bytes, size, BUNDLE_MAGIC, sizeof BUNDLE_MAGIC) &&
+                  memcmp(bytes, ELFMAG, SELFMAG) == 0;
+    munmap(bytes, size);
+    return is_one;
 }
 
 static const char *detail_of(const Item *item) { return item->detail ?: ""; }
