@@ -7,16 +7,20 @@
 enum { CHUNK = 512, EXCERPT_LENGTH = 40 };
 
 bool set_text(crsn_host *host, crsn_object *buffer, const uint64_t *text, size_t count) {
-    if (count > buffer->capacity)
-        return buffer->list.count = 0, host->append(host, buffer, text, count);
+    if (count > buffer->capacity) {
+        buffer->list.count = 0;
+        return host->append(host, buffer, text, count);
+    }
     if (count) memmove(buffer->list.items, text, count * sizeof *text);
     buffer->list.count = count;
     return true;
 }
 
 bool set_utf8(crsn_host *host, crsn_object *buffer, const void *bytes, size_t count) {
-    if (count <= buffer->capacity)
-        return buffer->list.count = decode_utf8(bytes, count, buffer->list.items), true;
+    if (count <= buffer->capacity) {
+        buffer->list.count = decode_utf8(bytes, count, buffer->list.items);
+        return true;
+    }
     buffer->list.count = 0;
     for (const uint8_t *at = bytes, *end = at + count, *cut; at < end; at = cut) {
         uint64_t text[CHUNK];

@@ -9,7 +9,10 @@ enum { READ_AT_ONCE = 1 << 16, LARGEST = 1 << 30 }; // SDL counts bytes in an in
 int open_named_file(crsn_call *call, const crsn_list *path) {
     crsn_host *host = call->host;
     char *name = host->to_string(host, path);
-    if (!name) return REFUSE(call, "that is no file name"), -1;
+    if (!name) {
+        REFUSE(call, "that is no file name");
+        return -1;
+    }
     host->note_file(host, CRSN_FILE_LOADED, name);
     int fd = host->open_file(host, name, O_RDONLY);
     if (fd < 0) REFUSE(call, "%s", host->error_text(host, errno));
@@ -39,5 +42,6 @@ bool read_and_close(crsn_call *call, int fd, Bytes *bytes) {
     close(fd);
     if (!error) return true;
     host->release(host, bytes->at);
-    return REFUSE(call, "%s", host->error_text(host, error)), false;
+    REFUSE(call, "%s", host->error_text(host, error));
+    return false;
 }

@@ -54,7 +54,10 @@ static bool access_register(crsn_guest *guest, uint64_t index, uint64_t *value, 
     Pointer *pointer = &m->pointer;
     uint32_t parts[] = {pointer->at % SIDE, pointer->at / SIDE % SIDE, pointer->at / PLANE,
                         pointer->direction, pointer->current,          m->top};
-    if (!write) return *value = parts[index - X], true;
+    if (!write) {
+        *value = parts[index - X];
+        return true;
+    }
     if (*value >= (index == DIRECTION ? DIRECTIONS : index == CURRENT ? REGISTER_COUNT : SIDE))
         return false;
     parts[index - X] = (uint32_t)*value;
@@ -68,7 +71,10 @@ static bool access_register(crsn_guest *guest, uint64_t index, uint64_t *value, 
 static bool access_memory(crsn_guest *guest, uint64_t address, uint64_t *value, bool write) {
     Machine *m = guest->data;
     if (address < CELLS && write) return cube_write(m, (Cell)address, (uint8_t)*value);
-    if (address < CELLS) return *value = byte_at(&m->cube, address), true;
+    if (address < CELLS) {
+        *value = byte_at(&m->cube, address);
+        return true;
+    }
     address -= CELLS;
     return address < m->memory.size + guest->host->memory_left(guest->host) &&
            memory_use(m, address, value, write);

@@ -44,7 +44,10 @@ bool memory_check(Machine *m, uint64_t address, uint64_t count) {
 
 bool memory_use(Machine *m, uint64_t address, uint64_t *value, bool write) {
     if (address >= m->memory.size && !memory_check(m, address, 1)) return false;
-    if (!write) return *value = byte_at(&m->memory, address), true;
+    if (!write) {
+        *value = byte_at(&m->memory, address);
+        return true;
+    }
     if (!bytes_reach(m->guest->host, &m->memory, address)) return false;
     m->memory.at[address] = (uint8_t)*value;
     return true;

@@ -72,7 +72,11 @@ static bool follow_pair(Builder *b, uint8_t instruction) {
     if (!found && !strchr("ugl=", instruction)) return false;
     uint8_t y = name_at(b, 1), x = name_at(b, 2);
     if (!x || !y) return false;
-    if (instruction == 'u') return put_name(b, 1, x), put_name(b, 2, y), true;
+    if (instruction == 'u') {
+        put_name(b, 1, x);
+        put_name(b, 2, y);
+        return true;
+    }
     b->top -= found ? 1 : 2;
     if (found) return add(b, DO_AND + (ActionKind)(found - operators), x - 1U, y - 1U, place_of(b));
     if (instruction == 'l') return add(b, DO_GREATER, y - 1U, x - 1U, 0);
@@ -93,13 +97,19 @@ static bool follow(Builder *b, uint8_t instruction) {
     Pointer *pointer = &b->pointer;
     uint8_t x = pointer->current, name;
     int turn = turn_of(instruction, false), selection = selection_of(instruction);
-    if (turn >= 0) return pointer->direction = (uint8_t)turn, true;
-    if (selection >= 0) return pointer->current = (uint8_t)selection, true;
+    if (turn >= 0) {
+        pointer->direction = (uint8_t)turn;
+        return true;
+    }
+    if (selection >= 0) {
+        pointer->current = (uint8_t)selection;
+        return true;
+    }
     switch (instruction) {
     case 0:
     case ' ':
     case '.': return true;
-    case '#': return advance(b, 1), true;
+    case '#': advance(b, 1); return true;
     case 'i': return add(b, DO_ADD_VALUE, x, 0, 1);
     case 'd': return add(b, DO_ADD_VALUE, x, 0, UINT64_MAX);
     case 's': return add(b, DO_SHIFT_LEFT, x, 0, 0);

@@ -130,7 +130,10 @@ static uint64_t run_paths(Machine *m, uint64_t left) {
     for (Path **link = NULL; left > LONGEST_PATH && !m->stopped;) {
         if (m->paths->are_stale) clear(m->guest->host, m->paths), link = NULL;
         Path *path = find(m);
-        if (!path) return m->stopped = true, left;
+        if (!path) {
+            m->stopped = true;
+            return left;
+        }
         if (link) *link = path;
         bool fits = assumptions_hold(m, path);
         if (fits) path = run_chain(m, path, &left);

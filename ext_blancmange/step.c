@@ -41,8 +41,10 @@ static bool has_pushed(Machine *m, unsigned count) {
 static bool operate(Machine *m, uint8_t instruction) {
     if (!has_pushed(m, 2)) return false;
     uint64_t *x = &m->registers[*slot(m, 2) - 1], y = m->registers[*slot(m, 1) - 1];
-    if (y == 0 && (instruction == '/' || instruction == '%'))
-        return step_fault(m, "division by zero"), false;
+    if (y == 0 && (instruction == '/' || instruction == '%')) {
+        step_fault(m, "division by zero");
+        return false;
+    }
     m->top--;
     switch (instruction) {
     case '&': *x &= y; break;

@@ -193,7 +193,10 @@ uint64_t buffer_create(crsn_host *host, const uint64_t *items, uint64_t count) {
     if (count == 0) return buffer->handle;
     // Fresh zeroed memory costs nothing until it is used.
     uint64_t *block = host->allocate(host, count, sizeof *block);
-    if (!block) return host->destroy(host, buffer), 0;
+    if (!block) {
+        host->destroy(host, buffer);
+        return 0;
+    }
     place(buffer, block, count, 0);
     if (items) move(block, items, count);
     buffer->list.count = count;

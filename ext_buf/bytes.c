@@ -74,7 +74,10 @@ static void give_array(crsn_call *call, Bytes bytes) {
     crsn_host *host = call->host;
     crsn_byte_array *array = bytes.at ? host->allocate(host, 1, sizeof *array) : NULL;
     crsn_object *object = array ? host->create(host, &bytes_type) : NULL;
-    if (!object) return host->release(host, bytes.at), host->release(host, array);
+    if (!object) {
+        host->release(host, bytes.at);
+        return host->release(host, array);
+    }
     attach(object, array, bytes);
     call->out[0].u = object->handle;
 }

@@ -20,7 +20,8 @@ typedef struct Sort {
 typedef bool Precedes(const Sort *sort, const Pair *a, const Pair *b);
 
 static bool has_lower_key(const Sort *sort, const Pair *a, const Pair *b) {
-    return (void)sort, a->key.u < b->key.u;
+    (void)sort;
+    return a->key.u < b->key.u;
 }
 
 static bool has_earlier_text(const Sort *sort, const Pair *a, const Pair *b) {
@@ -92,12 +93,13 @@ static uint64_t numeric_key(crsn_value value, uint64_t order) {
 static bool resolve_texts(crsn_host *host, Pair *pairs, uint64_t count) {
     for (uint64_t i = 0; i < count; i++) {
         const crsn_object *text = host->find(host, pairs[i].key.u);
-        if (!text || !text->list.items)
-            return host->fault(host,
-                               "SORT_TEXT needs buffers, but item %" PRIu64 " gives 0x%" PRIx64
-                               ", which is none",
-                               i, pairs[i].key.u),
-                   false;
+        if (!text || !text->list.items) {
+            host->fault(host,
+                        "SORT_TEXT needs buffers, but item %" PRIu64 " gives 0x%" PRIx64
+                        ", which is none",
+                        i, pairs[i].key.u);
+            return false;
+        }
         pairs[i].key.list = &text->list;
     }
     return true;
@@ -153,11 +155,11 @@ static const Pair *sort_by_keys(const crsn_call *call, Pair *pairs, uint64_t cou
     crsn_host *host = call->host;
     uint64_t order = call->in[1].u & ~(uint64_t)SORT_REVERSE;
     Sort sort = {.host = host, .is_reversed = call->in[1].u & SORT_REVERSE};
-    if (order > SORT_TEXT)
-        return host->fault(
-                   host,
-                   "'bfsort' needs a SORT_ constant; bfsort-by takes a routine that compares"),
-               NULL;
+    if (order > SORT_TEXT) {
+        host->fault(host,
+                    "'bfsort' needs a SORT_ constant; bfsort-by takes a routine that compares");
+        return NULL;
+    }
     for (uint64_t i = 0; call->count > 2 && i < count; i++)
         if (!host->call(host, call->in[2].u, &pairs[i].item, 1, &pairs[i].key.u, 1)) return NULL;
     if (order == SORT_TEXT) return sort_texts(&sort, pairs, count);

@@ -87,10 +87,16 @@ static void define_label(Assembler *a, Token name) {
 static uint32_t value_of(const Assembler *a, Token token, int64_t lowest, int64_t highest) {
     int64_t value = 0;
     if (!token_is_name(token) || token_register(token) >= 0) {
-        if (!token_number(token, &value)) return reject(a, token, "a number or a label"), 0;
+        if (!token_number(token, &value)) {
+            reject(a, token, "a number or a label");
+            return 0;
+        }
     } else if (a->is_final) {
         const Label *label = find_label(a->machine, token.text, token.length);
-        if (!label) return ERROR(a, token.text, "unknown label '%.*s'", SHOWN(token)), 0;
+        if (!label) {
+            ERROR(a, token.text, "unknown label '%.*s'", SHOWN(token));
+            return 0;
+        }
         value = a->machine->origin + label->index;
     }
     if (value >= lowest && value <= highest) return (uint32_t)value;

@@ -43,7 +43,10 @@ static bool find(crsn_guest *guest, const char *name, uint64_t *address) {
     const Machine *m = guest->data;
     name += *name == ':';
     const Label *label = find_label(m, name, strlen(name));
-    if (label) return *address = m->origin + label->index, true;
+    if (label) {
+        *address = m->origin + label->index;
+        return true;
+    }
     char *end;
     *address = strtoull(name, &end, 16);
     return strncmp(name, "0x", 2) == 0 && !*end && *address < WORDS;

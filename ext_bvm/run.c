@@ -26,7 +26,10 @@ static inline uint32_t length_at(const uint32_t *memory, uint32_t size, uint32_t
 }
 
 static inline uint32_t divide(int32_t a, int32_t b, uint32_t *remainder) {
-    if (b == -1) return *remainder = 0, -(uint32_t)a;
+    if (b == -1) {
+        *remainder = 0;
+        return -(uint32_t)a;
+    }
     bool rounds = a % b != 0 && (a < 0) != (b < 0);
     *remainder = (uint32_t)(a % b + (rounds ? b : 0));
     return (uint32_t)(a / b - rounds);

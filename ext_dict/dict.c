@@ -42,7 +42,10 @@ static void run_new(crsn_call *call) {
     crsn_object *object = table_open(host, table, ((State *)call->state)->secrets)
                               ? host->create(host, &dict_type)
                               : NULL;
-    if (!object) return table_close(host, table), host->release(host, table);
+    if (!object) {
+        table_close(host, table);
+        return host->release(host, table);
+    }
     object->data = table;
     call->out[0].u = object->handle;
 }

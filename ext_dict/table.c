@@ -84,8 +84,10 @@ static bool make_room_in_order(crsn_host *host, Table *table) {
     if (table->count < table->order_count / 2 || table->next_serial == UINT32_MAX)
         close_gaps(table);
     if (table->order_count < table->order_room) return true;
-    if (table->order_room >= INT32_MAX / 2)
-        return host->fault(host, "a dictionary cannot hold more keys"), false;
+    if (table->order_room >= INT32_MAX / 2) {
+        host->fault(host, "a dictionary cannot hold more keys");
+        return false;
+    }
     uint32_t room = 2 * table->order_room + FIRST_SLOTS / 2;
     Entry *order = host->resize(host, table->order, room, sizeof *order);
     if (order) table->order = order, table->order_room = room;

@@ -15,14 +15,14 @@ static bool check_made(crsn_call *call, const json_object *node) {
 
 static bool make_empty(crsn_call *call, uint64_t kind, json_object **node) {
     switch (kind) {
-    case JSON_NULL: return *node = NULL, true;
+    case JSON_NULL: *node = NULL; return true;
     case JSON_FALSE:
     case JSON_TRUE: return check_made(call, *node = json_object_new_boolean(kind == JSON_TRUE));
     case JSON_ARRAY: return check_made(call, *node = json_object_new_array());
     case JSON_OBJECT: return check_made(call, *node = json_object_new_object());
     default:
-        return REFUSE(call, "only a null, a boolean, an array or an object is made from its kind"),
-               false;
+        REFUSE(call, "only a null, a boolean, an array or an object is made from its kind");
+        return false;
     }
 }
 

@@ -48,7 +48,10 @@ static bool survey_number(Survey *s) {
 
 static bool survey_escape(Survey *s, bool is_key) {
     enum { LENGTH = 6, HIGH = 0xd800 >> 10, LOW = 0xdc00 >> 10 };
-    if (s->at[1] && strchr("\"\\/bfnrt", s->at[1])) return s->at += 2, true;
+    if (s->at[1] && strchr("\"\\/bfnrt", s->at[1])) {
+        s->at += 2;
+        return true;
+    }
     long unit = json_unit_at((const char *)s->at);
     if (unit < 0) return fail(s, "this is no escape");
     if (unit == 0 && is_key) return fail(s, "a key with a NUL cannot be kept");

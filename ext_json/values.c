@@ -75,7 +75,10 @@ Value *give_value(crsn_call *call, Document *document, int64_t size, json_object
     crsn_host *host = call->host;
     crsn_object *object = host->create(host, &value_type);
     Value *value = object ? object->data = host->allocate(host, 1, sizeof *value) : NULL;
-    if (!value) return json_object_put(node), NULL;
+    if (!value) {
+        json_object_put(node);
+        return NULL;
+    }
     *value = (Value){.document = document ?: host->allocate(host, 1, sizeof *document),
                      .node = node,
                      .depth = depth};
@@ -105,8 +108,10 @@ static bool step_into(Spot *spot) {
     const char *key = spot->key;
     spot->node = NULL;
     spot->depth++;
-    if (kind_of(parent) == JSON_OBJECT)
-        return spot->exists = json_object_object_get_ex(parent, key, &spot->node), true;
+    if (kind_of(parent) == JSON_OBJECT) {
+        spot->exists = json_object_object_get_ex(parent, key, &spot->node);
+        return true;
+    }
     if (kind_of(parent) != JSON_ARRAY) return false;
     size_t length = json_object_array_length(parent);
     bool is_index = *key && !key[strspn(key, "0123456789")] && (*key != '0' || !key[1]);

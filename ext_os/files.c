@@ -78,7 +78,10 @@ static bool move(crsn_call *call, char *path) {
     return is_moved;
 }
 
-static bool remove_one(crsn_call *call, char *path) { return (void)call, remove(path) == 0; }
+static bool remove_one(crsn_call *call, char *path) {
+    (void)call;
+    return remove(path) == 0;
+}
 
 // Commands that are run later would otherwise trust the old name.
 static bool change_folder(crsn_call *, char *path) {

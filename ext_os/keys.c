@@ -38,8 +38,10 @@ static uint64_t key_of_sequence(crsn_host *host, crsn_object *input) {
     if (byte < '@' || byte > '~') return OS_KEY_OTHER;
     input->reader->next++;
     // Linux's console sends F1 to F5 as ESC [ [ and a letter.
-    if (byte == '[')
-        return input->reader->next += (uint8_t)(peek(host, input) - 'A') < 5, OS_KEY_OTHER;
+    if (byte == '[') {
+        input->reader->next += (uint8_t)(peek(host, input) - 'A') < 5;
+        return OS_KEY_OTHER;
+    }
     if (byte == '~' && number < sizeof by_number / sizeof *by_number) return by_number[number];
     const char *letter = strchr(by_letter, byte);
     return letter ? OS_KEY_UP + (uint64_t)(letter - by_letter) : OS_KEY_OTHER;

@@ -40,12 +40,17 @@ static void free_arguments(crsn_host *host, char **arguments) {
 
 static char **arguments_of(crsn_call *call, const crsn_list *list) {
     crsn_host *host = call->host;
-    if (!list->count) return REFUSE(call, "there is no command"), NULL;
+    if (!list->count) {
+        REFUSE(call, "there is no command");
+        return NULL;
+    }
     char **arguments = (char **)host->allocate(host, list->count + 1, sizeof *arguments);
     for (uint64_t i = 0; arguments && i < list->count; i++) {
         const crsn_list *text = text_in_list(host, "a command", list, i);
-        if (!text || !(arguments[i] = string_of(call, text)))
-            return free_arguments(host, arguments), NULL;
+        if (!text || !(arguments[i] = string_of(call, text))) {
+            free_arguments(host, arguments);
+            return NULL;
+        }
     }
     return arguments;
 }
@@ -111,7 +116,10 @@ static crsn_object *start(crsn_call *call, const crsn_list *command, int pipe_co
     crsn_object *object =
         arguments && host->wait(host, -1, 0) ? host->create(host, &process_type) : NULL;
     Process *process = object ? object->data = host->allocate(host, 1, sizeof *process) : NULL;
-    if (!process) return free_arguments(host, arguments), NULL;
+    if (!process) {
+        free_arguments(host, arguments);
+        return NULL;
+    }
     int from[2] = {-1, -1}, to[2] = {-1, -1};
     bool has_pipes =
         (pipe_count < 1 || make_pipe(host, from, 0)) && (pipe_count < 2 || make_pipe(host, to, 1));
@@ -165,7 +173,8 @@ static int watch_for_end(pid_t id) {
 #ifdef SYS_pidfd_open
     return (int)syscall(SYS_pidfd_open, id, 0);
 #else
-    return (void)id, -1;
+    (void)id;
+    return -1;
 #endif
 }
 

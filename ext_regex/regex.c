@@ -91,9 +91,14 @@ static void run_next(crsn_call *call) {
 
 // NULL if it has refused, or the group took no part.
 static const PCRE2_SIZE *span_of(crsn_call *call, const Regex *regex, uint64_t group) {
-    if (!regex->has_match) return REFUSE(call, "the regex has no match"), NULL;
-    if (group >= pcre2_get_ovector_count(regex->match))
-        return REFUSE(call, "the pattern has no such group"), NULL;
+    if (!regex->has_match) {
+        REFUSE(call, "the regex has no match");
+        return NULL;
+    }
+    if (group >= pcre2_get_ovector_count(regex->match)) {
+        REFUSE(call, "the pattern has no such group");
+        return NULL;
+    }
     const PCRE2_SIZE *span = pcre2_get_ovector_pointer(regex->match) + 2 * group;
     if (*span == PCRE2_UNSET) call->flags = CRSN_EMPTY;
     return *span == PCRE2_UNSET ? NULL : span;

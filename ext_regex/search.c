@@ -58,9 +58,10 @@ static bool conclude(crsn_call *call, Regex *regex, int result) {
     const PCRE2_SIZE *span = pcre2_get_ovector_pointer(regex->match);
     regex->has_match =
         result >= 0 && span[0] <= span[1] && span[0] >= pcre2_get_startchar(regex->match);
-    if (result >= 0 && !regex->has_match)
-        return REFUSE(call, "a \\K inside a lookaround has moved the start outside the match"),
-               false;
+    if (result >= 0 && !regex->has_match) {
+        REFUSE(call, "a \\K inside a lookaround has moved the start outside the match");
+        return false;
+    }
     call->flags = result >= 0 ? CRSN_EQ : CRSN_EMPTY;
     if (result < PCRE2_ERROR_NOMATCH) refuse_for(call, result, "the search was given up");
     return regex->has_match;

@@ -41,8 +41,10 @@ static void run_button(crsn_call *call) { give_control(call, KEY_COUNT, BUTTON_C
 static const Input *open_pads(crsn_call *call, uint64_t count) {
     Screen *screen = open_screen(call);
     if (!screen || (call->count > 0 && call->in[0].u >= count) ||
-        (call->count > 1 && call->in[1].u >= PAD_COUNT))
-        return call->flags = CRSN_REFUSED, NULL;
+        (call->count > 1 && call->in[1].u >= PAD_COUNT)) {
+        call->flags = CRSN_REFUSED;
+        return NULL;
+    }
     if (screen->window && !screen->wishes.uses_pads)
         screen->wishes.uses_pads = true, window_set_wishes(screen->window, screen->wishes);
     return &screen->input;

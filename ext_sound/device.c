@@ -67,9 +67,13 @@ static void audio_unlock(void) { pthread_mutex_unlock(&audio.lock); }
 static const Sdl *audio_acquire(Problem *problem) {
     pthread_mutex_lock(&audio.lock);
     const char *why = audio.users ? NULL : start();
-    if (!why) return audio.users++, &audio.sdl;
+    if (!why) {
+        audio.users++;
+        return &audio.sdl;
+    }
     fail(problem, "%s", why);
-    return audio_unlock(), NULL;
+    audio_unlock();
+    return NULL;
 }
 
 static void audio_release(void) {
@@ -88,7 +92,10 @@ Device *device_open(Filler *fill, void *user, Problem *problem) {
     Device *device = malloc(sizeof *device);
     *problem = (Problem){"out of memory"};
     const Sdl *sdl = device ? audio_acquire(problem) : NULL;
-    if (!sdl) return free(device), NULL;
+    if (!sdl) {
+        free(device);
+        return NULL;
+    }
     *device = (Device){.fill = fill, .user = user, .process = getpid()};
     SDL_AudioSpec wanted = {.freq = SAMPLE_RATE,
                             .format = AUDIO_S16SYS,
@@ -106,7 +113,8 @@ Device *device_open(Filler *fill, void *user, Problem *problem) {
         device = NULL;
     }
     silence_alsa(false);
-    return audio_unlock(), device;
+    audio_unlock();
+    return device;
 }
 
 void device_close(Device *device) {

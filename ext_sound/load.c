@@ -22,8 +22,11 @@ static bool open_source(crsn_call *call, Source *source) {
     *source = (Source){.fd = open_named_file(call, call->in[0].list)};
     struct stat status;
     if (source->fd < 0) return false;
-    if (fstat(source->fd, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > LARGEST_READ)
-        return source->size = status.st_size, true;
+    if (fstat(source->fd, &status) == 0 && S_ISREG(status.st_mode) &&
+        status.st_size > LARGEST_READ) {
+        source->size = status.st_size;
+        return true;
+    }
     Bytes file;
     bool is_read = read_and_close(call, source->fd, &file);
     *source = (Source){file.at, -1, (int64_t)file.count};
@@ -44,7 +47,8 @@ Stream *start_stream(crsn_call *call, const Source *source, bool wraps) {
     else if (host->account(host, cost_of(stream)))
         return stream;
     stream_close(stream);
-    return host->release(host, stream), NULL;
+    host->release(host, stream);
+    return NULL;
 }
 
 void end_stream(crsn_host *host, Stream *stream) {
@@ -56,7 +60,10 @@ void end_stream(crsn_host *host, Stream *stream) {
 static Clip *clip_from(crsn_call *call, Stream *stream, const Source *source) {
     crsn_host *host = call->host;
     double length = stream_length(stream);
-    if (length > 0x1p40) return REFUSE(call, CUT_SHORT), NULL;
+    if (length > 0x1p40) {
+        REFUSE(call, CUT_SHORT);
+        return NULL;
+    }
     size_t count = (size_t)ceil(length);
     bool is_long = count > LONGEST_DECODED || count * sizeof(Stereo) > host->memory_left(host) / 2;
     Clip *clip = host->allocate(host, 1, sizeof *clip + (is_long ? 0 : count + 1) * sizeof(Stereo));
@@ -67,7 +74,8 @@ static Clip *clip_from(crsn_call *call, Stream *stream, const Source *source) {
     if (is_long) stream->wraps = false, stream_at(stream, count - 1);
     if (!stream->is_damaged) return clip;
     host->release(host, clip);
-    return REFUSE(call, CUT_SHORT), NULL;
+    REFUSE(call, CUT_SHORT);
+    return NULL;
 }
 
 Clip *load_clip(crsn_call *call) {

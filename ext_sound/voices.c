@@ -40,8 +40,10 @@ static Voice *start(crsn_call *call, uint32_t first, double volume, double step)
 
 // The pitch and the length are the inputs from `first` on.
 static uint64_t start_tone(crsn_call *call, uint64_t wave, uint32_t first) {
-    if (wave >= WAVE_COUNT)
-        return call->host->fault(call->host, "a wave must be one of the WAVE_ constants"), 0;
+    if (wave >= WAVE_COUNT) {
+        call->host->fault(call->host, "a wave must be one of the WAVE_ constants");
+        return 0;
+    }
     double hertz = call->in[first].f;
     Voice *voice =
         is_pitch(call, hertz) ? start(call, first + 2, TONE_VOLUME, hertz / SAMPLE_RATE) : NULL;

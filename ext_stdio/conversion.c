@@ -114,9 +114,11 @@ void converter_finish(crsn_host *host, Stream *stream) {
 // What has been read ahead goes back, to be converted.
 bool stream_set_encoding(crsn_call *call, Stream *stream, bool reads, const crsn_list *name) {
     size_t unread = reads ? (size_t)(stream->window.end - stream->window.next) : 0;
-    if (stream->converter)
-        return call->host->explain(call->host, "it has been given an encoding already"),
-               call->flags = CRSN_REFUSED, false;
+    if (stream->converter) {
+        call->host->explain(call->host, "it has been given an encoding already");
+        call->flags = CRSN_REFUSED;
+        return false;
+    }
     Converter *c = stream->converter = converter_new(call, name, reads, unread + WAITING_ROOM);
     if (!c) return false;
     if (unread) memcpy(c->waiting, stream->window.next, c->end = unread);

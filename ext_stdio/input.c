@@ -34,8 +34,10 @@ static ptrdiff_t read_from_host(crsn_host *host, uint8_t *bytes, size_t room) {
     for (int64_t pause = 0;;) {
         ptrdiff_t count = hooks->read(hooks->user, bytes, room);
         if (count >= 0 || (errno != EINTR && errno != EAGAIN)) return count;
-        if (errno == EINTR ? host->stopping(host) : !stream_back_off(host, false, &pause))
-            return errno = ECANCELED, -1;
+        if (errno == EINTR ? host->stopping(host) : !stream_back_off(host, false, &pause)) {
+            errno = ECANCELED;
+            return -1;
+        }
     }
 }
 

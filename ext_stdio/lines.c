@@ -79,7 +79,10 @@ static size_t measure_line(crsn_host *host, const crsn_object *source, bool *has
         size_t start = (seen - 1) & -unit;
         *has_feed = feed && (unit == 1 || (input_fill(host, stream, start + unit) >= start + unit &&
                                            is_unit(source, start, '\n')));
-        if (*has_feed) return stream->line_ends = ENDS_BY_FEED, start;
+        if (*has_feed) {
+            stream->line_ends = ENDS_BY_FEED;
+            return start;
+        }
     }
     if (stream->line_ends == NO_LINE_YET && !host->stopping(host)) choose_line_ends(source, seen);
     return stream->line_ends == ENDS_BY_RETURN ? measure_to_either(host, source, has_feed) : seen;

@@ -18,8 +18,10 @@ static size_t write_to_host(crsn_host *host, const Stream *stream, size_t count,
             written += (size_t)moved, pause = 0;
         else if (errno != EINTR && (errno != EAGAIN || !waits))
             break;
-        else if (!stream_back_off(host, true, &pause))
-            return errno = ECANCELED, written;
+        else if (!stream_back_off(host, true, &pause)) {
+            errno = ECANCELED;
+            return written;
+        }
     }
     return written;
 }
@@ -38,8 +40,10 @@ static size_t write_to_pipe(crsn_host *host, const Stream *stream, size_t count)
                                      !answers);
         if (written == count || errno != EAGAIN || !answers) return written;
         crsn_watch watches[] = {{stream->fd, true}, {answers->fd}};
-        if (!host->wait_for(host, watches, 2, -1) && !host->stopping(host))
-            return errno = EAGAIN, written;
+        if (!host->wait_for(host, watches, 2, -1) && !host->stopping(host)) {
+            errno = EAGAIN;
+            return written;
+        }
         if (watches[1].is_ready && (answers = answers_to(host, stream)))
             input_read_ahead(host, answers);
     }

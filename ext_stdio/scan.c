@@ -121,7 +121,10 @@ static bool accept_nan(Scanner *scanner) {
 
 static bool accept_float(Scanner *scanner) {
     if (accept_nan(scanner)) return true;
-    if (accept_word(scanner, "inf")) return accept_word(scanner, "inity"), true;
+    if (accept_word(scanner, "inf")) {
+        accept_word(scanner, "inity");
+        return true;
+    }
     bool has_digits = accept_digits(scanner);
     if (accept(scanner, ".")) has_digits |= accept_digits(scanner);
     size_t before_exponent = scanner->length;

@@ -85,7 +85,11 @@ static bool has_cased_neighbour(const crsn_list *text, uint64_t at, int64_t step
 // utf8proc maps one character to one. These two add the rules that do more, and return a count.
 static size_t to_lower(const crsn_list *text, uint64_t at, uint64_t *out) {
     uint64_t code = text->items[at];
-    if (code == DOTTED_CAPITAL_I) return out[0] = 'i', out[1] = DOT_ABOVE, 2;
+    if (code == DOTTED_CAPITAL_I) {
+        out[0] = 'i';
+        out[1] = DOT_ABOVE;
+        return 2;
+    }
     bool is_final = code == CAPITAL_SIGMA && has_cased_neighbour(text, at, -1) &&
                     !has_cased_neighbour(text, at, 1);
     *out = is_final ? FINAL_SIGMA : (uint64_t)utf8proc_tolower((utf8proc_int32_t)code);

@@ -175,14 +175,16 @@ static bool find_cell(crsn_call *call, const crsn_value *in, bool is_named, size
     const Reader *reader = in[0].object->data;
     size_t index = is_named ? 0 : in[1].u,
            found = is_named ? find_column(reader, in[1].list, &index) : 1;
-    if (found != 1)
-        return REFUSE(call, "the header has %s column %s", found ? "more than one" : "no",
-                      column_name(in + 1, is_named).text),
-               false;
-    if (index >= cell_count(&reader->rows))
-        return REFUSE(call, "line %" PRIu64 " has no cell in column %s", reader->rows.line,
-                      column_name(in + 1, is_named).text),
-               false;
+    if (found != 1) {
+        REFUSE(call, "the header has %s column %s", found ? "more than one" : "no",
+               column_name(in + 1, is_named).text);
+        return false;
+    }
+    if (index >= cell_count(&reader->rows)) {
+        REFUSE(call, "line %" PRIu64 " has no cell in column %s", reader->rows.line,
+               column_name(in + 1, is_named).text);
+        return false;
+    }
     *column = index;
     return true;
 }

@@ -64,7 +64,10 @@ static const uint8_t *cut_quoted(Cutter *c, const uint8_t *start, const uint8_t 
                    c->cut.line_ends == before.cut.line_ends &&
                    !memchr(open, c->table->separator, (size_t)(close - open)) &&
                    !memchr(after, '"', (size_t)(end - after));
-    if (is_plain) return *c = before, NULL;
+    if (is_plain) {
+        *c = before;
+        return NULL;
+    }
     if (is_open) c->cut.problem = "a quote is never closed";
     if (end > after) c->cut.problem = "a closing quote is not followed by the separator";
     *from = open + 1, *to = close;

@@ -20,7 +20,10 @@ static bool read_more(crsn_host *host, Rows *rows) {
     rows->dropped += rows->next;
     rows->next = 0;
     crsn_object *source = host->find(host, rows->source);
-    if (!source) return host->fault(host, "the stream of this CSV was deleted"), false;
+    if (!source) {
+        host->fault(host, "the stream of this CSV was deleted");
+        return false;
+    }
     size_t wanted = text->count < READ_AT_ONCE ? text->count + 1 : 2 * text->count, got = 1;
     while (got && text->count < wanted && bytes_reserve(host, text, READ_AT_ONCE))
         text->count += got =
@@ -82,8 +85,10 @@ static uint32_t refuse_encoding(crsn_host *host, const Rows *rows) {
 }
 
 static uint32_t check_row(crsn_host *host, const Rows *rows, size_t start, const Cut *cut) {
-    if (cut->problem)
-        return host->explain(host, "line %" PRIu64 ": %s", rows->line, cut->problem), CRSN_INVAL;
+    if (cut->problem) {
+        host->explain(host, "line %" PRIu64 ": %s", rows->line, cut->problem);
+        return CRSN_INVAL;
+    }
     if (cut->line_ends == 1 || !rows->has_guessed ||
         !looks_like_rows(&rows->table, start, cut->end, cell_count(rows)))
         return 0;
@@ -116,7 +121,10 @@ uint32_t rows_next(crsn_host *host, Rows *rows) {
         if (is_line_end(table->text.at[start])) continue;
         uint32_t flags =
             is_unread ? refuse_encoding(host, rows) : check_row(host, rows, start, &cut);
-        if (flags) return rows->cells.count = 0, flags;
+        if (flags) {
+            rows->cells.count = 0;
+            return flags;
+        }
         table->has_backslashes |= cut.uses_backslashes;
         if (cut.has_escapes) unescape_cells(table, start, &rows->cells);
         return 0;

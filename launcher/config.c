@@ -17,8 +17,10 @@ static const char *variable(const char *name) {
 static bool find(Config *config, const char *chosen) {
     const char *xdg = variable("XDG_CONFIG_HOME"), *home = variable("HOME");
     size_t room = sizeof config->path;
-    if (chosen || (chosen = variable("CRSN_CONFIG")))
-        return snprintf(config->path, room, "%s", chosen), true;
+    if (chosen || (chosen = variable("CRSN_CONFIG"))) {
+        snprintf(config->path, room, "%s", chosen);
+        return true;
+    }
     if (xdg && *xdg == '/')
         snprintf(config->path, room, "%s/crsn/crsn.json", xdg);
     else if (home && *home == '/')

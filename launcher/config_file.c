@@ -67,7 +67,10 @@ static json_object *parse(const Contents *file, const Json5 *plain) {
     if (!plain->json[strspn(plain->json, " ")])
         return json_object_new_object() ?: (complain("out of memory"), NULL);
     json_tokener *tokener = json_tokener_new();
-    if (!tokener) return complain("out of memory"), NULL;
+    if (!tokener) {
+        complain("out of memory");
+        return NULL;
+    }
     json_object *root = json_tokener_parse_ex(tokener, plain->json, (int)plain->length + 1);
     enum json_tokener_error error = json_tokener_get_error(tokener);
     size_t end = json_tokener_get_parse_end(tokener);
@@ -94,7 +97,10 @@ static json_object *read_json5(const Contents *file) {
 
 json_object *config_file_read(const char *path) {
     Contents file = {path, malloc(room_to_decode(LARGEST) + LARGEST)};
-    if (!file.text) return complain("out of memory"), NULL;
+    if (!file.text) {
+        complain("out of memory");
+        return NULL;
+    }
     bool readable = read_bytes(&file) && decode(&file);
     file.text[readable ? file.length : 0] = 0;
     json_object *root = readable ? read_json5(&file) : NULL;

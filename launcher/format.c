@@ -63,8 +63,10 @@ static void put_line(void *formatting, const char *line) {
 static bool read_contents(crsn_host *host, const char *path, Contents *contents) {
     bool is_stdin = strcmp(path, "-") == 0;
     struct stat status;
-    if (!is_stdin && stat(path, &status) == 0 && !S_ISREG(status.st_mode))
-        return complain("cannot format '%s': it is not a regular file", path), false;
+    if (!is_stdin && stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
+        complain("cannot format '%s': it is not a regular file", path);
+        return false;
+    }
     int fd = is_stdin ? STDIN_FILENO : host->open_file(host, path, O_RDONLY);
     FILE *copy = needed(open_memstream(&contents->bytes, &contents->size));
     char block[1 << 14];

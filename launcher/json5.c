@@ -184,7 +184,10 @@ static bool rewrite_punctuation(Rewriter *r) {
 
 // Any bytes may stand in a comment.
 static bool skip_comment(Rewriter *r) {
-    if (r->at[1] == '/') return put(r, strcspn(r->at, "\n"), " "), true;
+    if (r->at[1] == '/') {
+        put(r, strcspn(r->at, "\n"), " ");
+        return true;
+    }
     if (r->at[1] != '*') return refuse(r, r->at, "a comment starts with // or /*");
     const char *close = strstr(r->at + 2, "*/");
     if (!close) return refuse(r, r->at, "this comment is never closed");
@@ -196,7 +199,10 @@ static bool rewrite_token(Rewriter *r) {
     uint32_t code;
     size_t length = next_character(r, &code);
     if (!length) return false;
-    if (is_space(code)) return put(r, length, " "), true;
+    if (is_space(code)) {
+        put(r, length, " ");
+        return true;
+    }
     if (code >= 0x2018 && code <= 0x201f)
         return refuse(r, r->at, "curly quotes are not quotes here; use straight ones");
     if (code == '/') return skip_comment(r);

@@ -121,7 +121,10 @@ int main(int argc, char **argv) {
     occupy_closed_streams();
     // Freeing the VM is left to the system, as that would take a tenth of a short run.
     static crsn_vm *volatile vm; // so that leak checkers see it
-    if (!(vm = crsn_new())) return complain("out of memory"), STATUS_USAGE;
+    if (!(vm = crsn_new())) {
+        complain("out of memory");
+        return STATUS_USAGE;
+    }
     console_open(crsn_host_of(vm));
     Options options = {0};
     int status = options_parse(&options, argc, argv);

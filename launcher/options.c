@@ -172,24 +172,36 @@ static bool check_file_mode(const Options *options, bool has_program) {
 
 int options_parse(Options *options, int argc, char **argv) {
     options->extensions = (char **)calloc(2 * ((size_t)argc + 1), sizeof(char *));
-    if (!options->extensions) return complain("out of memory"), STATUS_USAGE;
+    if (!options->extensions) {
+        complain("out of memory");
+        return STATUS_USAGE;
+    }
     options->assignments = options->extensions + argc + 1;
     for (int code, at = 1; (code = getopt_long(argc, argv, "+:e:C:c:x:o:vh", known, NULL)) != -1;
          at = optind) {
-        if (code == 'h') return fputs(help, console.out), 0;
-        if (code == VERSION)
-            return fprintf(console.out, "crsn %s (plugin ABI %d)\n", crsn_version(),
-                           CRSN_ABI_VERSION),
-                   0;
+        if (code == 'h') {
+            fputs(help, console.out);
+            return 0;
+        }
+        if (code == VERSION) {
+            fprintf(console.out, "crsn %s (plugin ABI %d)\n", crsn_version(), CRSN_ABI_VERSION);
+            return 0;
+        }
         if (!apply(options, code, argv[at])) return STATUS_USAGE;
     }
     if (!check_file_mode(options, optind < argc)) return STATUS_USAGE;
-    if (options->mode == MODE_LSP && (options->source || optind < argc))
-        return complain("--lsp takes no program"), STATUS_USAGE;
-    if (options->mode == MODE_FORMAT && (options->source || optind >= argc))
-        return complain("--format takes the names of files, or '-'"), STATUS_USAGE;
-    if (options->mode == MODE_TEST && (options->source || optind >= argc))
-        return complain("--test takes the names of files"), STATUS_USAGE;
+    if (options->mode == MODE_LSP && (options->source || optind < argc)) {
+        complain("--lsp takes no program");
+        return STATUS_USAGE;
+    }
+    if (options->mode == MODE_FORMAT && (options->source || optind >= argc)) {
+        complain("--format takes the names of files, or '-'");
+        return STATUS_USAGE;
+    }
+    if (options->mode == MODE_TEST && (options->source || optind >= argc)) {
+        complain("--test takes the names of files");
+        return STATUS_USAGE;
+    }
     if (!options->source && optind >= argc) {
         if (options->mode == MODE_RUN && isatty(STDIN_FILENO)) options->mode = MODE_PROMPT;
         if (options->mode == MODE_LIST || options->mode == MODE_DESCRIBE ||

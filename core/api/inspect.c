@@ -148,7 +148,10 @@ bool crsn_view_coroutine(crsn_vm *vm, uint64_t number) {
     if (!s || !vm->was_stepped) return number == 0;
     const Coroutine *co = s->current ?: s->root;
     for (uint64_t left = s->count; left > 0; left--, co = co->older)
-        if (co->number == number) return vm->viewed = co, true;
+        if (co->number == number) {
+            vm->viewed = co;
+            return true;
+        }
     return false;
 }
 

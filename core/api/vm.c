@@ -17,9 +17,15 @@ const char *crsn_version(void) { return CRSN_VERSION; }
 
 // A host may come here millions of times a second, so it makes no call to clear what is clear.
 __attribute__((always_inline)) static inline bool enter(crsn_vm *vm) {
-    if (vm->busy) return vm_error(vm, "the VM was entered again from one of its own hooks"), false;
+    if (vm->busy) {
+        vm_error(vm, "the VM was entered again from one of its own hooks");
+        return false;
+    }
     if (vm->diagnostics.count || vm->diagnostics.out_of_memory) diagnostics_clear(&vm->diagnostics);
-    if (vm->closed) return vm_error(vm, "the VM is closed"), false;
+    if (vm->closed) {
+        vm_error(vm, "the VM is closed");
+        return false;
+    }
     // A fault from using crsn_host_of() between calls was seen by the host then, as a failed
     // result.
     runtime_take_fault(&vm->runtime);

@@ -99,9 +99,10 @@ static const Source *read_included(Assembler *a, const Node *at, Origin origin, 
                      origin.name);
         return NULL;
     }
-    if (a->include_depth == MAX_INCLUDE_DEPTH)
-        return error_at(a, at, "files are included deeper than the limit of %d", MAX_INCLUDE_DEPTH),
-               NULL;
+    if (a->include_depth == MAX_INCLUDE_DEPTH) {
+        error_at(a, at, "files are included deeper than the limit of %d", MAX_INCLUDE_DEPTH);
+        return NULL;
+    }
     const Source *source =
         sources_add(&a->program->sources, origin, loader_host(a->loader), &a->loader->problem);
     if (source) return source;

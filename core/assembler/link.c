@@ -58,7 +58,10 @@ static void report_unknown_routine(Assembler *a, const RoutineUse *use) {
 static Routine *find_routine(Assembler *a, const RoutineUse *use) {
     Diagnostics *all = a->diagnostics;
     Routine *first = table_find(&a->program->routine_names, use->scope, use->name);
-    if (!first) return report_unknown_routine(a, use), NULL;
+    if (!first) {
+        report_unknown_routine(a, use);
+        return NULL;
+    }
     for (Routine *routine = first; routine; routine = routine->overload) {
         if (use->arity == ANY_ARITY ? first->overload != NULL : (int)routine->arity != use->arity)
             continue;

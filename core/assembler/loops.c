@@ -29,7 +29,10 @@ void assemble_loop(Assembler *a, const Statement *s) {
 // Both ends are read, in order, before the counter is written.
 static const Node *start_counting(Assembler *a, const Statement *s, const Node *counter) {
     const Node *from = s->operands[1], *to = s->operands[2];
-    if (is_object(counter)) return error_at(a, counter, "the counter must be a register"), NULL;
+    if (is_object(counter)) {
+        error_at(a, counter, "the counter must be a register");
+        return NULL;
+    }
     if (operand_needs_ops(a, to) ||
         (is_object(to) && (is_object(from) || operand_needs_ops(a, from))) ||
         (operand_needs_ops(a, from) && !node_is(to, CRSN_NODE_INTEGER)))

@@ -74,12 +74,15 @@ bool expect_operands(Assembler *a, const Statement *s, uint32_t fewest, uint32_t
 }
 
 static bool take_apart(Assembler *a, const Node *form, Statement *s) {
-    if (!node_is(form, CRSN_NODE_LIST))
-        return error_at(a, form, "expected an instruction in parentheses"), false;
-    if (!*head_text(form))
-        return error_at(a, form->is.count ? node_item(form, 0) : form,
-                        "expected the name of an instruction"),
-               false;
+    if (!node_is(form, CRSN_NODE_LIST)) {
+        error_at(a, form, "expected an instruction in parentheses");
+        return false;
+    }
+    if (!*head_text(form)) {
+        error_at(a, form->is.count ? node_item(form, 0) : form,
+                 "expected the name of an instruction");
+        return false;
+    }
     const Node *const *items = (const Node *const *)form->is.items;
     *s = (Statement){.form = form,
                      .head = items[0],

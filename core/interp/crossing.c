@@ -16,7 +16,10 @@ const Insn *interp_skip(Interp *interp, uint32_t op, uint64_t distance) {
     Code *code = &interp->code;
     uint32_t to;
     const char *problem = program_skip(interp->runtime->program, op, distance, &to);
-    if (problem) return runtime_fault(interp->runtime, "%s", problem), NULL;
+    if (problem) {
+        runtime_fault(interp->runtime, "%s", problem);
+        return NULL;
+    }
     uint32_t from = code->landed_from[to] - 1;
     if (from != op && from != FROM_ANY_SKIP) note_landing(code, op, to);
     return insn_at(code, spot_at(to, false));

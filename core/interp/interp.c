@@ -56,9 +56,13 @@ static void call_from_definition(void *engine, uint32_t op, const Routine *routi
 // One that can compile no more still has its kernels.
 static Jit *open_jit(void *engine, const char **problem) {
     Interp *interp = engine;
-    if (interp->tier.mode == COMPILE_NOTHING) return *problem = "this engine has no JIT", NULL;
+    if (interp->tier.mode == COMPILE_NOTHING) {
+        *problem = "this engine has no JIT";
+        return NULL;
+    }
     tier_open_jit(interp);
-    return *problem = interp->tier.why_no_jit, interp->tier.jit;
+    *problem = interp->tier.why_no_jit;
+    return interp->tier.jit;
 }
 
 static uint64_t run_as_kernel(void *engine, const Routine *routine, crsn_range *range) {

@@ -40,7 +40,10 @@ bool interp_open_stack(Interp *interp) {
     interp->stacks.saved_top = interp->stacks.saved;
     interp->stacks.native_calls = 0;
     interp->has_stopped = false;
-    if (interp->stacks.capacity) return set_limit(interp), true;
+    if (interp->stacks.capacity) {
+        set_limit(interp);
+        return true;
+    }
     interp_prepare_returns(interp);
     return resize(interp, FIRST_FRAMES);
 }

@@ -120,7 +120,10 @@ const Insn *interp_receive(Interp *interp, const Insn *insn) {
     Coroutine *other = first && first->handle == handle && handle ? first : coroutine_of(s, handle);
     if (UNLIKELY(!other || interp->runtime->objects.lookahead_count)) return insn->target;
     note_coroutine(interp, insn);
-    if (other->activity == IS_OFFERING) return *insn->d = take_offer(s, other), insn + 1;
+    if (other->activity == IS_OFFERING) {
+        *insn->d = take_offer(s, other);
+        return insn + 1;
+    }
     if (UNLIKELY(other->activity == IS_ENDED || self->awaited || !may_suspend(s)))
         return insn->target;
     begin_waiting_for(s, other, IS_READING);

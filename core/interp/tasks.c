@@ -4,7 +4,8 @@
 #include <string.h>
 
 static bool fail(const Interp *interp) {
-    return runtime_fault(interp->runtime, "out of memory for a coroutine"), false;
+    runtime_fault(interp->runtime, "out of memory for a coroutine");
+    return false;
 }
 
 bool task_make_room(Interp *interp, Task *task) {
@@ -74,8 +75,10 @@ static bool set_aside(void *self, void *memory) {
     Task *task = memory;
     Interruption *interruption = malloc(sizeof *interruption);
     interp_catch_up(interp);
-    if (!interruption || (interp->tier.jit && !jit_set_aside(interp->tier.jit, &task->native)))
-        return free(interruption), false;
+    if (!interruption || (interp->tier.jit && !jit_set_aside(interp->tier.jit, &task->native))) {
+        free(interruption);
+        return false;
+    }
     if ((interruption->at = interp->at))
         memcpy(interruption->slots, interp_slots_at(interp, origin_of(&interp->code, interp->at)),
                sizeof interruption->slots);

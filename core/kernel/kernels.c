@@ -113,7 +113,10 @@ uint64_t kernels_run(Kernels *kernels, const Launch *launch) {
     Compiled *compiled = compiled_for(kernels, launch);
     if (!compiled) return 0;
     uint64_t done = call_until_hot(compiled, launch);
-    if (done == range_size(range)) return tell_of_wait(compiled, launch), done;
+    if (done == range_size(range)) {
+        tell_of_wait(compiled, launch);
+        return done;
+    }
     const char *problem;
     Jit *jit = launch->open_jit(launch->engine, &problem);
     if (!jit) return decline(compiled, launch, problem, NO_OP, done);

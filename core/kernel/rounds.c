@@ -183,7 +183,10 @@ static uint64_t settle_round(Job *job, uint32_t *bailed_at) {
             internal_failure(job->launch->runtime, "in the lanes for op %u, a fact is false",
                              chunk->bailed_at);
         uint64_t done = settle_chunk(job, chunk);
-        if (done < chunk->count) return *bailed_at = chunk->bailed_at, chunk->first + done;
+        if (done < chunk->count) {
+            *bailed_at = chunk->bailed_at;
+            return chunk->first + done;
+        }
         drop_first(earliest);
     }
 }

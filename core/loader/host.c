@@ -125,8 +125,10 @@ static crsn_object *host_create_fixed(crsn_host *host, const crsn_type *type, ui
 
 static uint64_t host_create_record(crsn_host *host, const crsn_type *type, uint32_t access,
                                    const uint64_t *items, uint64_t count) {
-    if (count == 0 || count > CRSN_RECORD_ITEMS)
-        return host_fault(host, "a record must have 1 to %d items", CRSN_RECORD_ITEMS), 0;
+    if (count == 0 || count > CRSN_RECORD_ITEMS) {
+        host_fault(host, "a record must have 1 to %d items", CRSN_RECORD_ITEMS);
+        return 0;
+    }
     const Type *own = own_type(host, type);
     if (!own || !make_room_for_object(host, count)) return 0;
     Object *object =
@@ -282,7 +284,8 @@ static crsn_object *host_open_stream(crsn_host *host, int fd, const char *name, 
             return stream;
         }
     close(fd);
-    return host_fault(host, "no loaded extension has streams"), NULL;
+    host_fault(host, "no loaded extension has streams");
+    return NULL;
 }
 
 static crsn_object *host_find(crsn_host *host, uint64_t handle) {

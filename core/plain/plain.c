@@ -173,7 +173,7 @@ static bool step(Plain *plain) {
     case OP_CALL:
     case OP_CALL_VALUE:
     case OP_RETURN: return transfer(plain, op);
-    default: return run_op(plain, op), true;
+    default: run_op(plain, op); return true;
     }
 }
 
@@ -223,7 +223,10 @@ RunEnd plain_go_on(Plain *plain) {
         going = true;
     }
     if (plain->is_on_fiber) return RUN_PAUSED;
-    if (runtime_stopping(runtime)) return record_trace(plain), RUN_OVER;
+    if (runtime_stopping(runtime)) {
+        record_trace(plain);
+        return RUN_OVER;
+    }
     if (!going) return plain->has_returned ? RUN_RETURNED : RUN_OVER;
     return runtime->program->ops.at[plain->now.next].kind == OP_END ? RUN_OVER : RUN_PAUSED;
 }

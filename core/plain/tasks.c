@@ -57,7 +57,10 @@ Engine plain_engine(Plain *plain) {
 
 static bool suspend(Plain *plain, uint32_t op) {
     Scheduler *s = plain->runtime->scheduler;
-    if (!scheduler_suspend(s, op, plain->now.frame_count)) return plain->now.next = op, false;
+    if (!scheduler_suspend(s, op, plain->now.frame_count)) {
+        plain->now.next = op;
+        return false;
+    }
     set_aside(plain, s->current->task);
     s->current = NULL;
     return true;

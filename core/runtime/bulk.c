@@ -33,8 +33,10 @@ size_t bulk_read(Runtime *runtime, Object *object, uint8_t *bytes, size_t room, 
     if (flags & (CRSN_EOF | CRSN_EMPTY) || runtime_stopping(runtime)) return 0;
     if (flags & CRSN_INVAL) value = UINT64_MAX;
     do {
-        if (!as_text && value > UINT8_MAX)
-            return runtime_fault(runtime, "0x%" PRIx64 " is read as a byte, but is none", value), 0;
+        if (!as_text && value > UINT8_MAX) {
+            runtime_fault(runtime, "0x%" PRIx64 " is read as a byte, but is none", value);
+            return 0;
+        }
         count += as_text ? encode(value, bytes + count) : (bytes[count] = (uint8_t)value, 1);
     } while (room - count >= (as_text ? LONGEST_CHARACTER : 1) &&
              !runtime->objects.lookahead_count && window_take(&object->is, &value));

@@ -30,8 +30,14 @@ int file_open(Runtime *runtime, const char *path, int flags) {
         }
         if ((error == EMFILE || error == ENFILE) && collect_now(runtime)) continue;
         bool may_pass = error == EINTR || error == EAGAIN || (error == ENXIO && is_fifo(path));
-        if (!may_pass) return errno = error, -1;
-        if (!runtime_wait(runtime, NULL, 0, NAP)) return errno = ECANCELED, -1;
+        if (!may_pass) {
+            errno = error;
+            return -1;
+        }
+        if (!runtime_wait(runtime, NULL, 0, NAP)) {
+            errno = ECANCELED;
+            return -1;
+        }
     }
 }
 
@@ -69,7 +75,8 @@ static ssize_t write_without_blocking(int fd, const void *bytes, size_t count) {
 #endif
     size_t room = S_ISFIFO(status.st_mode) ? PIPE_BUF : _POSIX_MAX_INPUT;
     if (is_ready(fd, POLLOUT)) return write(fd, bytes, count < room ? count : room);
-    return errno = EAGAIN, -1;
+    errno = EAGAIN;
+    return -1;
 }
 
 // A closed pipe and a file size limit each raise a signal, which would end the host.

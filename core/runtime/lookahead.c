@@ -110,7 +110,10 @@ static bool hold_windows(Runtime *runtime, Object *object) {
 }
 
 uint32_t object_peek(Runtime *runtime, Object *object, uint64_t ahead, uint64_t *value) {
-    if (!object_is_usable(runtime, object)) return *value = 0, CRSN_EOF;
+    if (!object_is_usable(runtime, object)) {
+        *value = 0;
+        return CRSN_EOF;
+    }
     if (!held_by(runtime, object) && peek_at_windows(&object->is, ahead, value)) return 0;
     *value = 0;
     // The items are all that a queue has to give, and its other instructions must still find them.

@@ -97,7 +97,10 @@ static bool make_alike(const Save *s, int copy) {
 static bool write_in_place(Save *s) {
     size_t size = (size_t)s->status.st_size, shared = size < s->count ? size : s->count;
     char *earlier = malloc(shared + 1);
-    if (!earlier) return errno = ENOMEM, false;
+    if (!earlier) {
+        errno = ENOMEM;
+        return false;
+    }
     bool is_kept = pread(s->old, earlier, shared, 0) == (ssize_t)shared;
     bool is_longer =
         write_at(s, s->old, shared, s->bytes + shared, s->count - shared) && is_stored(s->old);
@@ -144,7 +147,10 @@ bool file_replace(Runtime *runtime, const char *path, const void *bytes, size_t 
     char real[PATH_MAX];
     Save s = {.runtime = runtime, .path = path, .bytes = bytes ?: "", .count = count, .old = -1};
     bool exists = lstat(path, &s.status) == 0;
-    if (strlen(path) >= PATH_MAX) return errno = ENAMETOOLONG, false;
+    if (strlen(path) >= PATH_MAX) {
+        errno = ENAMETOOLONG;
+        return false;
+    }
     if (path_is_descriptor(path) ||
         (exists &&
          (!realpath(path, real) || stat(real, &s.status) != 0 || !S_ISREG(s.status.st_mode))))

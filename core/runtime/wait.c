@@ -125,7 +125,10 @@ static bool wait_whole(Runtime *runtime, crsn_watch *watches, size_t count, int6
                  .is_for_output = is_for_output,
                  .ends_at_pause =
                      s && s->pause_marker && s->is_idle && !runtime->waiting.flush_depth};
-    if (!wait.polled) return runtime_fault(runtime, "out of memory"), false;
+    if (!wait.polled) {
+        runtime_fault(runtime, "out of memory");
+        return false;
+    }
     if (microseconds < 0 || ckd_add(&wait.deadline, clock_microseconds(), microseconds))
         wait.deadline = INT64_MAX;
     for (size_t i = 0; i < count; i++)

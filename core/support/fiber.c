@@ -60,7 +60,10 @@ Fiber *fiber_new(void) {
     char *stack = fiber ? mmap(NULL, STACK_SIZE, PROT_READ | PROT_WRITE,
                                MAP_PRIVATE | MAP_ANONYMOUS | MAP_STACK | MAP_NORESERVE, -1, 0)
                         : MAP_FAILED;
-    if (stack == MAP_FAILED) return free(fiber), NULL;
+    if (stack == MAP_FAILED) {
+        free(fiber);
+        return NULL;
+    }
     mprotect(stack, GUARD_SIZE, PROT_NONE);
     fiber->own.stack = stack;
     fiber->own.size = STACK_SIZE;
@@ -98,9 +101,14 @@ void fiber_pause(Fiber *fiber) {
 Fiber *fiber_new(void) { return NULL; }
 void fiber_free(Fiber *fiber) { (void)fiber; }
 bool fiber_start(Fiber *fiber, void (*work)(void *), void *context) {
-    return (void)fiber, work(context), false;
+    (void)fiber;
+    work(context);
+    return false;
 }
-bool fiber_resume(Fiber *fiber) { return (void)fiber, false; }
+bool fiber_resume(Fiber *fiber) {
+    (void)fiber;
+    return false;
+}
 void fiber_pause(Fiber *fiber) { (void)fiber; }
 
 #endif

@@ -69,10 +69,11 @@ static uint64_t draw_sprite(Pen pen, crsn_call *call, Box part, uint32_t first) 
     const Image *image = call->in[0].object->data;
     const crsn_value *in = call->in + first;
     uint32_t count = call->count - first;
-    if (image->pixels == pen.canvas->cells)
-        return call->host->fault(call->host,
-                                 "an image cannot be drawn into itself; sc-copy makes another"),
-               0;
+    if (image->pixels == pen.canvas->cells) {
+        call->host->fault(call->host,
+                          "an image cannot be drawn into itself; sc-copy makes another");
+        return 0;
+    }
     Sprite sprite = {.pixels = image->pixels + part.top * image->width + part.left,
                      .stride = image->width,
                      .columns = part.right - part.left,
@@ -82,7 +83,10 @@ static uint64_t draw_sprite(Pen pen, crsn_call *call, Box part, uint32_t first) 
     sprite.width = count > 2 ? in[2].i : sprite.columns;
     sprite.height = count > 2 ? in[3].i : sprite.rows;
     double angle = count > 4 ? in[4].f : 0;
-    if (!isfinite(angle)) return call->flags = CRSN_REFUSED, 0;
+    if (!isfinite(angle)) {
+        call->flags = CRSN_REFUSED;
+        return 0;
+    }
     if (!sprite.width || !sprite.height || box_is_empty(part)) return 0;
     if (angle != 0) return draw_turned(pen, &sprite, angle);
     Box box = box_within(pen.canvas->clip, sprite.x, sprite.y, magnitude(sprite.width),

@@ -76,24 +76,30 @@ Image decode_image(crsn_call *call, Bytes *file) {
     const char *problem = library && SDL(SDL_crc32)
                               ? survey_image(file, SDL(SDL_crc32), &survey)
                               : "SDL2_image cannot be loaded from " CRSN_IMAGE_FILE;
-    if (problem) return REFUSE(call, "%s", problem), (Image){0};
+    if (problem) {
+        REFUSE(call, "%s", problem);
+        return (Image){0};
+    }
     Image image = {.width = is_on_its_side(&survey) ? survey.height : survey.width,
                    .height = is_on_its_side(&survey) ? survey.width : survey.height};
-    if (!image_size_is_allowed(image.width, image.height))
-        return REFUSE(call,
-                      "it is %" PRId64 " by %" PRId64
-                      "; each side must be from 1 to the limit of %d",
-                      image.width, image.height, LONGEST_SIDE),
-               image;
+    if (!image_size_is_allowed(image.width, image.height)) {
+        REFUSE(call,
+               "it is %" PRId64 " by %" PRId64 "; each side must be from 1 to the limit of %d",
+               image.width, image.height, LONGEST_SIDE);
+        return image;
+    }
     if (image_bytes(&image) > host->memory_left(host)) host->collect(host);
-    if (image_bytes(&image) > host->memory_left(host))
-        return REFUSE(call, "at %" PRId64 " by %" PRId64 " it is too large for the memory limit",
-                      image.width, image.height),
-               image;
+    if (image_bytes(&image) > host->memory_left(host)) {
+        REFUSE(call, "at %" PRId64 " by %" PRId64 " it is too large for the memory limit",
+               image.width, image.height);
+        return image;
+    }
     SDL_Surface *surface =
         survey.fields.size == 4 ? NULL : load_surface(library, file, survey.format);
-    if (!surface && !survey.fields.size)
-        return REFUSE(call, "the file is damaged: %s", SDL(SDL_GetError)()), image;
+    if (!surface && !survey.fields.size) {
+        REFUSE(call, "the file is damaged: %s", SDL(SDL_GetError)());
+        return image;
+    }
     if ((image.pixels = host->allocate(host, 1, image_bytes(&image))))
         surface ? copy_surface(surface, &survey, &image) : copy_fields(&survey.fields, &image);
     SDL(SDL_FreeSurface)(surface);
@@ -101,6 +107,7 @@ Image decode_image(crsn_call *call, Bytes *file) {
 }
 #else
 Image decode_image(crsn_call *call, Bytes *) {
-    return REFUSE(call, "this crsn was built without SDL2_image"), (Image){0};
+    REFUSE(call, "this crsn was built without SDL2_image");
+    return (Image){0};
 }
 #endif

@@ -63,7 +63,10 @@ static const char *survey_png(Bytes *file, Checksum *checksum, Survey *survey) {
         bool is_last = memcmp(name, "IEND", 4) == 0;
         memmove(file->at + kept, chunk, size + FRAME);
         kept += size + FRAME;
-        if (is_last) return file->count = kept, NULL;
+        if (is_last) {
+            file->count = kept;
+            return NULL;
+        }
     }
 }
 

@@ -19,7 +19,10 @@ static void give_image(crsn_call *call, Image image) {
     crsn_host *host = call->host;
     Image *own = image.pixels ? host->allocate(host, 1, sizeof *own) : NULL;
     crsn_object *object = own ? host->create(host, &image_type) : NULL;
-    if (!object) return host->release(host, own), host->release(host, image.pixels);
+    if (!object) {
+        host->release(host, own);
+        return host->release(host, image.pixels);
+    }
     *own = image;
     object->data = own;
     call->out[0].u = object->handle;

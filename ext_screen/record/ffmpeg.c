@@ -88,7 +88,10 @@ static int connect_ffmpeg(Recording *recording, const Format *format, const char
     int error = recording->socket < 0 || recording->messages < 0 ? errno
                 : asprintf(&output, "file:%s", path) < 0         ? ENOMEM
                                                                  : 0;
-    if (error) return close(ends[1]), error;
+    if (error) {
+        close(ends[1]);
+        return error;
+    }
     while (*end) end++;
     for (const char *const *option = format->options; *option; option++) *end++ = *option;
     *end++ = "-f", *end++ = format->name, *end = output;
@@ -111,15 +114,17 @@ static int check_writable(const char *path) {
                         (errno == ENOENT && folder && access(*folder ? folder : ".", W_OK) == 0)
                     ? 0
                     : errno;
-    return free(folder), error;
+    free(folder);
+    return error;
 }
 
 Recording *record_start(crsn_host *host, const char *name, const char *path) {
     const Format *format = format_for(name);
     int error = check_writable(path);
-    if (error)
-        return host->fault(host, "cannot record to '%s': %s", name, host->error_text(host, error)),
-               NULL;
+    if (error) {
+        host->fault(host, "cannot record to '%s': %s", name, host->error_text(host, error));
+        return NULL;
+    }
     Recording *recording = host->allocate(host, 1, sizeof *recording);
     if (!recording) return NULL;
     *recording = (Recording){.socket = -1,
@@ -133,7 +138,8 @@ Recording *record_start(crsn_host *host, const char *name, const char *path) {
     host->fault(host, "cannot record to '%s': that needs ffmpeg, which %s%s", name,
                 error == ENOENT ? "is not installed" : "cannot be started: ",
                 error == ENOENT ? "" : host->error_text(host, error));
-    return release(recording), NULL;
+    release(recording);
+    return NULL;
 }
 
 static void await_ffmpeg(Recording *recording) {

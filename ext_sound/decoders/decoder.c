@@ -62,7 +62,10 @@ Decoder *decoder_open(const Source *source, Problem *problem) {
     *problem = (Problem){""};
     for (size_t i = 0; i < sizeof formats / sizeof(Format *) && !*problem->text; i++) {
         Decoder *decoder = calloc(1, formats[i]->size);
-        if (!decoder) return fail(problem, "out of memory"), NULL;
+        if (!decoder) {
+            fail(problem, "out of memory");
+            return NULL;
+        }
         *decoder = (Decoder){formats[i], {.source = source, .size = source->size}};
         if (formats[i]->open(decoder, problem) && is_playable(decoder, problem)) return decoder;
         decoder_close(decoder);

@@ -20,12 +20,19 @@ struct Resampler {
 Resampler *resampler_open(uint32_t from, uint32_t to, Supplier *supply, void *user,
                           Problem *problem) {
     Resampler *r = calloc(1, sizeof *r), *functions = r;
-    if (!r) return fail(problem, "out of memory"), NULL;
+    if (!r) {
+        fail(problem, "out of memory");
+        return NULL;
+    }
     void *library = library_open(CRSN_SOXR_FILE);
     soxr_error_t error = "libsoxr cannot be loaded from " CRSN_SOXR_FILE;
     if (library FUNCTIONS(FUNCTION_FOUND))
         r->soxr = r->soxr_create(from, to, 2, &error, NULL, NULL, NULL);
-    if (!r->soxr) return free(r), fail(problem, "%s", error), NULL;
+    if (!r->soxr) {
+        free(r);
+        fail(problem, "%s", error);
+        return NULL;
+    }
     r->ratio = (double)from / to;
     r->supply = supply;
     r->user = user;
@@ -55,7 +62,10 @@ Resampler *resampler_open(uint32_t from, uint32_t to, Supplier *, void *, Proble
 }
 
 size_t resampler_read(Resampler *r, Frame *frames, size_t count) {
-    return (void)r, (void)frames, (void)count, 0;
+    (void)r;
+    (void)frames;
+    (void)count;
+    return 0;
 }
 void resampler_restart(Resampler *r) { (void)r; }
 void resampler_close(Resampler *r) { (void)r; }

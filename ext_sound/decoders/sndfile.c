@@ -165,7 +165,8 @@ static void close_file(Decoder *decoder) {
 const Format sndfile_format = {sizeof(Sndfile), open_file, read_frames, seek_frame, close_file};
 #else
 static bool open_file(Decoder *decoder, Problem *problem) {
-    return (void)decoder, fail(problem, "this crsn was built without libsndfile");
+    (void)decoder;
+    return fail(problem, "this crsn was built without libsndfile");
 }
 
 const Format sndfile_format = {sizeof(Decoder), open_file};

@@ -139,7 +139,10 @@ crsn_status trace_step(Tracer *tracer, crsn_vm *vm) {
     show_place(console.error, before.frame.place);
     fputs(before.text, console.error);
     uint64_t next = crsn_current_coroutine(vm);
-    if (!crsn_view_coroutine(vm, coroutine)) return fputc('\n', console.error), status;
+    if (!crsn_view_coroutine(vm, coroutine)) {
+        fputc('\n', console.error);
+        return status;
+    }
     size_t depth = crsn_frame_at(vm, 0)->depth;
     if (depth > before.frame.depth) note_call(tracer, &before);
     const char *gap = "  ; ";

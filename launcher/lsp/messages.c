@@ -28,7 +28,10 @@ static long read_length(int fd) {
         if (c != '\r' && c != '\n' && size + 1 < sizeof line) line[size++] = c;
         if (c != '\n') continue;
         if (size == 0 && length >= 0 && length <= LARGEST_MESSAGE) return length;
-        if (size == 0) return complain("a message has no usable Content-Length"), -1;
+        if (size == 0) {
+            complain("a message has no usable Content-Length");
+            return -1;
+        }
         line[size] = 0;
         if (strncasecmp(line, wanted, strlen(wanted)) == 0)
             length = strtol(line + strlen(wanted), NULL, 10);

@@ -48,7 +48,10 @@ enum { LINES_KEPT = 1000 };
 // libedit passes its hooks no argument of ours.
 static LineEditor *open_editor;
 
-static const char *give_prompt(EditLine *edit) { return (void)edit, open_editor->prompt; }
+static const char *give_prompt(EditLine *edit) {
+    (void)edit;
+    return open_editor->prompt;
+}
 
 static unsigned char on_tab(EditLine *edit, int) {
     LineEditor *e = open_editor;

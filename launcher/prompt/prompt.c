@@ -59,7 +59,10 @@ static void evaluate(Prompt *p) {
     if (status != CRSN_FAILED) start_fresh_line();
     report(p->vm, status, p->settings);
     if (status == CRSN_EXITED) p->exit_status = crsn_exit_status(p->vm);
-    if (status == CRSN_FAILED) return names_clear(&p->new_names), settle(p);
+    if (status == CRSN_FAILED) {
+        names_clear(&p->new_names);
+        return settle(p);
+    }
     names_clear(&p->names);
     p->names = p->new_names;
     p->new_names = (Names){0};

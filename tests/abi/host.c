@@ -99,14 +99,23 @@ typedef struct Wire {
 
 static ptrdiff_t read_wire(void *user, void *bytes, size_t count) {
     Wire *wire = user;
-    if (wire->calls++ % 2 == 0) return errno = EINTR, -1;
+    if (wire->calls++ % 2 == 0) {
+        errno = EINTR;
+        return -1;
+    }
     return count && *wire->in ? *(char *)bytes = *wire->in++, 1 : 0;
 }
 
 static ptrdiff_t write_wire(void *user, int stream, const void *bytes, size_t count) {
     Wire *wire = user;
-    if (wire->calls++ % 2 == 0) return errno = EINTR, -1;
-    if (stream == 2 || !count) return errno = ENOSPC, -1;
+    if (wire->calls++ % 2 == 0) {
+        errno = EINTR;
+        return -1;
+    }
+    if (stream == 2 || !count) {
+        errno = ENOSPC;
+        return -1;
+    }
     wire->out[wire->written++] = *(const char *)bytes;
     return 1;
 }

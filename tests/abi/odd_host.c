@@ -113,7 +113,8 @@ static long tries;
 static ptrdiff_t read_nothing(void *user, void *bytes, size_t count) {
     (void)user, (void)bytes, (void)count;
     tries++;
-    return errno = EAGAIN, -1;
+    errno = EAGAIN;
+    return -1;
 }
 
 static ptrdiff_t write_nothing(void *user, int stream, const void *bytes, size_t count) {

@@ -35,7 +35,8 @@ static const crsn_instruction instructions[] = {
     {"pause-waiting", "", run_waiting, CRSN_KEEPS_FLAGS},
     {"pause-waiting", "RW", run_waiting, CRSN_KEEPS_FLAGS},
     {0}};
-static const crsn_extension extension = {CRSN_LAYOUT, "pausing", "", instructions, .reports_handles = true};
+static const crsn_extension extension = {CRSN_LAYOUT, "pausing", "", instructions,
+                                         .reports_handles = true};
 
 static const char *text_of(void *user, const char *path, size_t *size) {
     Host *host = user;

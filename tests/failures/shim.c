@@ -89,7 +89,10 @@ int munmap(void *at, size_t size) {
 
 int mprotect(void *at, size_t size, int protection) {
     if (protection & PROT_EXEC && protection & PROT_WRITE) abort();
-    if (protection & PROT_EXEC && is_mode("exec")) return errno = EACCES, -1;
+    if (protection & PROT_EXEC && is_mode("exec")) {
+        errno = EACCES;
+        return -1;
+    }
     return REAL(mprotect)(at, size, protection);
 }
 
@@ -109,7 +112,8 @@ ssize_t read(int fd, void *bytes, size_t count) {
 }
 
 ssize_t pwritev2(int, const struct iovec *, int, off_t, int) {
-    return errno = EOPNOTSUPP, -1; // as on an older system; so every write comes to the next one
+    errno = EOPNOTSUPP;
+    return -1; // as on an older system; so every write comes to the next one
 }
 
 ssize_t pwritev64v2(int fd, const struct iovec *parts, int count, off64_t offset, int flags) {

@@ -37,7 +37,8 @@ int access(const char *path, int mode) {
 
 int ppoll(struct pollfd *watched, nfds_t count, const struct timespec *time, const sigset_t *mask) {
     (void)watched, (void)count, (void)time, (void)mask;
-    return errno = EINVAL, -1;
+    errno = EINVAL;
+    return -1;
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)
 

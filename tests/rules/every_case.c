@@ -122,7 +122,8 @@ static void try_intervals(void) {
 // A term is simply its value, so following a recipe works it out.
 // NOLINTBEGIN(performance-no-int-to-ptr)
 static Term make_constant(void *maker, uint64_t number) {
-    return (void)maker, (Term)(intptr_t)wrapped(number);
+    (void)maker;
+    return (Term)(intptr_t)wrapped(number);
 }
 
 static Term make_binary(void *maker, Primitive op, Term a, Term b) {

@@ -232,7 +232,10 @@ static FragmentId build_up_to_jump(Instance *in, FragmentId id) {
     for (const IrInsn *insn = first_insn_of(in->ir, id), *end = insn + fragment_of(in, id)->count;
          insn < end; insn++) {
         in->graph->site = (Site){insn->origin, in->call};
-        if (insn->op == IR_JUMP) return rejoin(in, insn), insn->target;
+        if (insn->op == IR_JUMP) {
+            rejoin(in, insn);
+            return insn->target;
+        }
         if (insn->op != IR_BRANCH) {
             build_insn(in, insn);
             continue;

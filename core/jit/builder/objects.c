@@ -243,11 +243,12 @@ void build_header_access(Instance *in, const IrInsn *insn, Value *handle, Reason
     switch (insn->op) {
     case IR_OBJECT: return build_type_check(&a);
     case IR_ITEM_COUNT:
-        return fail_if_zero(&a, items_of(&a)), instance_write(in, insn->d, count_of(&a));
+        fail_if_zero(&a, items_of(&a));
+        return instance_write(in, insn->d, count_of(&a));
     case IR_PUSH_ITEM: return put_back(&a);
     case IR_UNSHIFT_ITEM: return put_front(&a);
-    case IR_POP_ITEM: return fail_if_zero(&a, capacity_of(&a)), take_back(&a);
-    case IR_SHIFT_ITEM: return fail_if_zero(&a, capacity_of(&a)), take_front(&a);
+    case IR_POP_ITEM: fail_if_zero(&a, capacity_of(&a)); return take_back(&a);
+    case IR_SHIFT_ITEM: fail_if_zero(&a, capacity_of(&a)); return take_front(&a);
     case IR_ROOM: return build_room_check(&a);
     case IR_DRY: return build_dry_check(&a);
     case IR_TAKE:

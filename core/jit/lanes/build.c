@@ -64,7 +64,10 @@ static Party *new_party(Lanes *k, const Path *path, const Variables *variables) 
 static Party *split(Lanes *k, Party **party, LaneNode *condition) {
     Party *whole = *party;
     if (!whole || condition == k->none) return NULL;
-    if (condition == k->all) return *party = NULL, whole;
+    if (condition == k->all) {
+        *party = NULL;
+        return whole;
+    }
     const Path *path = whole->path;
     LaneNode *opposite = lanes_not(k, condition);
     whole->path = new_path(k, path, lanes_and(k, path->mask, opposite), opposite);
@@ -397,7 +400,8 @@ static bool unroll(Round *outer, Party *party, uint32_t header) {
         if (round.repeating) continue;
         end_skip(k, skip);
         party->variables = *variables;
-        return send(outer, party, place), true;
+        send(outer, party, place);
+        return true;
     }
     if (skip.start) lanes_close(k, false);
     lanes_retract(k, first);

@@ -323,7 +323,8 @@ static LaneNode *expand_control(Lanes *k, LaneNode *node, LaneNode *a, LaneNode 
         copy.a = a->spread == VARYING ? both(k, a, active) : a;
         copy.active = NULL;
         node = lanes_add(k, copy);
-        return lanes_open(k), node;
+        lanes_open(k);
+        return node;
     case N_LOOP: lanes_open(k); break;
     case N_REPEAT:
         copy.a = is_idle_phi(node->b) ? a : node->b->b->expanded;

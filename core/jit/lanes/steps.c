@@ -204,7 +204,7 @@ static LaneNode *build_step(Steps *s, const Step *step) {
                                              : register_of(k, s->variables, step->value);
     case IR_COMPARE: return lanes_as_bit(k, lanes_compare(k, step->test, a, b));
     case IR_SELECT: return lanes_select(k, lanes_as_mask(k, c), a, b);
-    case IR_BRANCH: return require(s, lanes_as_mask(k, a)), NULL;
+    case IR_BRANCH: require(s, lanes_as_mask(k, a)); return NULL;
     case IR_FIELD: return load(k, lanes_op(k, IR_ADD, a, b), 8, s->valid, NULL);
     case IR_LOAD: return element(s, a, b, step->size);
     case IR_OBJECT: return typed_header(s, a, b);

@@ -138,7 +138,7 @@ static Value *simpler_value(Graph *g, Value *value) {
     case V_GUARD: return fold_test(value) ? NULL : new_proof(g, value->block);
     case V_OBJECT: return fold_object(g, value->args[0]);
     case V_LOAD:
-    case V_STORE: return fold_address(g, value), NULL;
+    case V_STORE: fold_address(g, value); return NULL;
     default: return is_primitive(value->op) ? fold_arithmetic(g, value) : NULL;
     }
 }

@@ -114,8 +114,10 @@ static void visit(Numbering *n, Value *value) {
         place(n, value, hoisted_place(g, value, NULL));
         return note_test(n, value, test_opposite(value->test), value->block);
     }
-    if (!is_computed(value))
-        return versions_note(&n->versions, value), place(n, value, value->block);
+    if (!is_computed(value)) {
+        versions_note(&n->versions, value);
+        return place(n, value, value->block);
+    }
     const Value *version = value->op == V_LOAD ? version_seen(&n->versions, value) : NULL;
     if (version && (value->replacement = stored_value(value, version))) return;
     if ((value->replacement = find_equal(n, value, version))) return;

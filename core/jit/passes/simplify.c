@@ -22,11 +22,15 @@ static bool fold_end(Graph *g, Block *block) {
     Value *end = block->end;
     fold_value(g, end);
     int outcome = end->op == V_BRANCH ? fold_test(end) : -1;
-    if (outcome >= 0) return keep_successor(block, !outcome), true;
+    if (outcome >= 0) {
+        keep_successor(block, !outcome);
+        return true;
+    }
     if (end->op != V_SWITCH || !value_is_known(end->args[0]) ||
         end->args[0]->number >= block->cases.count)
         return false;
-    return keep_successor(block, block->cases.at[end->args[0]->number]), true;
+    keep_successor(block, block->cases.at[end->args[0]->number]);
+    return true;
 }
 
 // Returns whether any went.

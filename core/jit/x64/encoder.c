@@ -209,8 +209,10 @@ size_t backend_disassemble(Jit *jit, const uint8_t *at, Text *text) {
     ZydisDisassembledInstruction decoded;
     if (ZYAN_FAILED(jit->backend->disassemble(ZYDIS_MACHINE_MODE_LONG_64,
                                               (ZyanU64)(at - jit->space.data), at,
-                                              (size_t)(jit->space.code_next - at), &decoded)))
-        return text_put(text, "?"), 1;
+                                              (size_t)(jit->space.code_next - at), &decoded))) {
+        text_put(text, "?");
+        return 1;
+    }
     // Addresses count from the start of the code space, and need none of their leading zeros.
     for (const char *c = decoded.text; *c; c++) {
         text_add(text, c, 1);

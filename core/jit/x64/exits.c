@@ -46,7 +46,10 @@ static void emit_false_claim(Emitter *e, const Value *check) {
 
 void emit_way_out(Emitter *e, const Value *value) {
     if (value->op == V_CHECK) emit_false_claim(e, value);
-    if (!value->reason) return emit_call_of(e, e->backend->stop), add_return_point(e, value);
+    if (!value->reason) {
+        emit_call_of(e, e->backend->stop);
+        return add_return_point(e, value);
+    }
     emit_number(e, add_exit(e->allocation, value));
     emit_jump(e, e->backend->exit);
 }

@@ -133,7 +133,10 @@ uint32_t coroutine_read(crsn_host *host, crsn_object *object, uint64_t *value) {
         Coroutine *other = object->data;
         if (other->activity == IS_ENDED) break;
         Scheduler *s = runtime->scheduler;
-        if (other->activity == IS_OFFERING && s->current) return *value = take_offer(s, other), 0;
+        if (other->activity == IS_OFFERING && s->current) {
+            *value = take_offer(s, other);
+            return 0;
+        }
         if (!s->current || !may_park(s)) {
             if (scheduler_for(runtime, "reading a coroutine"))
                 runtime_fault(runtime,

@@ -39,7 +39,8 @@ Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *a
         if (co) spills_free(s->runtime, co->spills);
         if (s->root) coroutines_refund(s->type->module, COROUTINE_COST);
         runtime_fault(s->runtime, "out of memory for a coroutine");
-        return free(co), NULL;
+        free(co);
+        return NULL;
     }
     co->routine = routine;
     co->hidden.depth = 1;

@@ -89,8 +89,11 @@ static bool put_aside(Scheduler *s, Aside *aside) {
                               sizeof(Lock) +
                           (direct ? direct->size : 0));
     if (!aside->locks ||
-        (!runtime->leftover && !s->engine.set_aside(s->engine.self, s->current->task)))
-        return free(aside->locks), runtime_fault(runtime, "out of memory for a coroutine"), false;
+        (!runtime->leftover && !s->engine.set_aside(s->engine.self, s->current->task))) {
+        free(aside->locks);
+        runtime_fault(runtime, "out of memory for a coroutine");
+        return false;
+    }
     memcpy(aside->registers, runtime->registers, sizeof aside->registers);
     if (op) s->current->op = (uint32_t)(op - runtime->program->ops.at);
     if (op && op->kind == OP_APPLY && op->form->module->is_exclusive && runtime->is_in_definition)

@@ -16,12 +16,19 @@ static void free_carrier(Carrier *carrier) {
 // One without a fiber stands for the caller's own stack, on which nothing can be parked.
 static Carrier *take_carrier(Scheduler *s) {
     Carrier *carrier = s->idle_carriers;
-    if (carrier) return s->idle_carriers = carrier->next, s->idle_count--, carrier;
+    if (carrier) {
+        s->idle_carriers = carrier->next;
+        s->idle_count--;
+        return carrier;
+    }
     const Program *program = s->runtime->program;
     uint32_t room = program->most_operands + HELD_BY_HOOKS;
     void *workspace = malloc(workspace_size(program));
-    if (!workspace || !(carrier = malloc(sizeof *carrier + room * sizeof(Object *))))
-        return free(workspace), runtime_fault(s->runtime, "out of memory for a coroutine"), NULL;
+    if (!workspace || !(carrier = malloc(sizeof *carrier + room * sizeof(Object *)))) {
+        free(workspace);
+        runtime_fault(s->runtime, "out of memory for a coroutine");
+        return NULL;
+    }
     *carrier = (Carrier){
         .fiber = fiber_new(), .workspace = workspace_in(workspace, program), .held_room = room};
     return carrier;
@@ -126,7 +133,8 @@ bool scheduler_open(Runtime *runtime, Engine engine, const Routine *routine,
     if (!s || !(s->root = coroutine_new(s, routine, arguments))) {
         runtime_fault(runtime, "out of memory for a coroutine");
         runtime_trace(runtime, routine->entry, 0);
-        return free(s), false;
+        free(s);
+        return false;
     }
     make_ready(runtime->scheduler = s, s->root);
     if (runtime->program->lineage && !routine->index && !pausing_open(s))

@@ -33,7 +33,10 @@ bool sleeper_add(Scheduler *s, int64_t microseconds) {
     if (s->sleeper_count == s->sleeper_room) {
         uint32_t room = 2 * s->sleeper_room + 16;
         Sleeper *sleepers = realloc(s->sleepers, room * sizeof *sleepers);
-        if (!sleepers) return runtime_fault(s->runtime, "out of memory for a coroutine"), false;
+        if (!sleepers) {
+            runtime_fault(s->runtime, "out of memory for a coroutine");
+            return false;
+        }
         s->sleepers = sleepers;
         s->sleeper_room = room;
     }

@@ -12,7 +12,8 @@ static void bail_if(LaneEmitter *l, Flag flag) { add_detour(l, emit_jump_if(l->e
 
 static Flag emit_holds(LaneEmitter *l, const LaneNode *mask) {
     if (is_in_vector(mask)) return emit_any(l, mask);
-    return EMIT(l->e, CMP, scalar_of(mask), immediate(0)), NZ;
+    EMIT(l->e, CMP, scalar_of(mask), immediate(0));
+    return NZ;
 }
 
 static void emit_guard(LaneEmitter *l, const LaneNode *node) {

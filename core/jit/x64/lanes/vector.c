@@ -117,9 +117,13 @@ static ZydisMnemonic mnemonic_of(const LaneEmitter *l, unsigned op) {
 }
 
 static Flag emit_test_of(LaneEmitter *l, X64Operand a, X64Operand b) {
-    if (!is_wide(l)) return EMIT(l->e, VPTEST, a, b), NZ;
+    if (!is_wide(l)) {
+        EMIT(l->e, VPTEST, a, b);
+        return NZ;
+    }
     VECTOR_AS(l, M(VPTESTMQ), named(ZYDIS_REGISTER_K1), a, b);
-    return EMIT(l->e, KORTESTW, named(ZYDIS_REGISTER_K1), named(ZYDIS_REGISTER_K1)), NZ;
+    EMIT(l->e, KORTESTW, named(ZYDIS_REGISTER_K1), named(ZYDIS_REGISTER_K1));
+    return NZ;
 }
 
 Flag emit_any(LaneEmitter *l, const LaneNode *mask) {
@@ -133,7 +137,10 @@ Flag emit_any(LaneEmitter *l, const LaneNode *mask) {
 
 Flag emit_any_but(LaneEmitter *l, const LaneNode *active, const LaneNode *holds) {
     X64Operand first = loaded(l, holds ?: active, 0);
-    if (!is_wide(l)) return EMIT(l->e, VTESTPD, first, vector_of(l, active)), holds ? NB : NZ;
+    if (!is_wide(l)) {
+        EMIT(l->e, VTESTPD, first, vector_of(l, active));
+        return holds ? NB : NZ;
+    }
     if (holds)
         VECTOR_AS(l, M(VPANDNQ), vector_register(l, 0), first, vector_of(l, active)),
             first = vector_register(l, 0);
@@ -206,7 +213,8 @@ static X64Operand first_of(LaneEmitter *l, const LaneNode *node) {
     if (is_register(vector))
         emit_vector_move(l, vector = vector_at(l, exchange_offset(l, SLOT_MASK)),
                          vector_of(l, node));
-    return vector.mem.size = 8, vector;
+    vector.mem.size = 8;
+    return vector;
 }
 
 static void emit_load(LaneEmitter *l, const LaneNode *node) {
