@@ -79,7 +79,8 @@ def test_here(write, tmp_path):
 
 def test_here_in_a_folder_whose_name_is_not_utf8(write):
     write("\udcff/data", "found")
-    assert crsn(write("\udcff/a.csn", '(lds @cout @(=open (=here "data") FILE_READ))')) == ok("found")
+    program = write("\udcff/a.csn", '(lds @cout @(=open (=here "data") FILE_READ))')
+    assert crsn(program) == ok("found")
 
 
 def test_a_plugin_keeps_the_name_here(plugin):
