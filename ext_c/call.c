@@ -43,7 +43,7 @@ static bool read_format(const Frame *frame, const Type **types) {
     crsn_host *host = frame->call->host;
     const Function *function = frame->site->function;
     size_t fixed = function->type->count, given = frame->site->count - fixed;
-    const char *format = frame->slots[fixed - 1].pointer;
+    const char *format = fixed ? frame->slots[fixed - 1].pointer : NULL;
     size_t needed = format ? types_for_format(format, types + fixed, given) : 0;
     if (needed > given)
         host->fault(host, "the format of 'c/%s' needs %zu value%s, but is given %zu",
