@@ -14,13 +14,13 @@ static void *grow(crsn_host *host, void *block, size_t count, size_t more, size_
 }
 
 bool bytes_grow(crsn_host *host, Bytes *bytes, size_t more) {
-    uint8_t *at = grow(host, bytes->at, bytes->count, more, 1, &bytes->room);
+    uint8_t *at = grow(host, bytes->at, bytes->count, more, 1, &bytes->capacity);
     if (at) bytes->at = at;
     return at;
 }
 
 bool values_grow(crsn_host *host, Values *values, size_t more) {
-    uint64_t *at = grow(host, values->at, values->count, more, sizeof *at, &values->room);
+    uint64_t *at = grow(host, values->at, values->count, more, sizeof *at, &values->capacity);
     if (at) values->at = at;
     return at;
 }

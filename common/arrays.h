@@ -4,15 +4,10 @@
 
 #include <crsn/ext.h>
 
-typedef struct Bytes {
-    uint8_t *at;
-    size_t count, room;
-} Bytes;
+#include "common/vector.h"
 
-typedef struct Values {
-    uint64_t *at;
-    size_t count, room;
-} Values;
+typedef LARGE_VECTOR(uint8_t) Bytes;
+typedef LARGE_VECTOR(uint64_t) Values;
 
 // Text holds a byte that is not UTF-8 as this plus the byte.
 enum { ESCAPED_BYTE = 0xdc00 };
@@ -22,10 +17,10 @@ bool values_grow(crsn_host *host, Values *values, size_t more);
 
 // Both leave room for one more than is asked for.
 static inline bool bytes_reserve(crsn_host *host, Bytes *bytes, size_t more) {
-    return more < bytes->room - bytes->count || bytes_grow(host, bytes, more);
+    return more < bytes->capacity - bytes->count || bytes_grow(host, bytes, more);
 }
 static inline bool values_reserve(crsn_host *host, Values *values, size_t more) {
-    return more < values->room - values->count || values_grow(host, values, more);
+    return more < values->capacity - values->count || values_grow(host, values, more);
 }
 
 bool bytes_add(crsn_host *host, Bytes *bytes, const void *from, size_t count);

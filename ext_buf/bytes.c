@@ -17,7 +17,7 @@ static Bytes bytes_of(const crsn_object *object) {
 // After any change to what bytes_of has given.
 static void put_back(const crsn_object *object, Bytes bytes) {
     *(crsn_byte_array *)object->data =
-        (crsn_byte_array){{bytes.at + bytes.count, bytes.at + bytes.room}, bytes.at};
+        (crsn_byte_array){{bytes.at + bytes.count, bytes.at + bytes.capacity}, bytes.at};
 }
 
 static uint32_t write_bulk(crsn_host *host, crsn_object *object, const uint8_t *from,

@@ -38,7 +38,7 @@ static void run_date_text(crsn_call *call) {
         bytes_reserve(host, &text, pattern.count * MOST_PER_CHARACTER)) {
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wformat-nonliteral" // strftime reads no further arguments
-        size_t length = strftime((char *)text.at, text.room, (const char *)pattern.at, &date);
+        size_t length = strftime((char *)text.at, text.capacity, (const char *)pattern.at, &date);
 #pragma GCC diagnostic pop
         if (length && strlen((const char *)pattern.at) == pattern.count)
             give_utf8(call, text.at + 1, length - 1);

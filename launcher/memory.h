@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/vector.h"
 #include "report.h"
 
 __attribute__((returns_nonnull)) static inline void *needed(void *memory) {
@@ -12,22 +13,10 @@ __attribute__((returns_nonnull)) static inline void *needed(void *memory) {
     exit(STATUS_USAGE);
 }
 
-#define ARRAY(Type)   \
-    struct {          \
-        Type *at;     \
-        size_t count; \
-    }
+static inline void *heap_grow(nullptr_t, void *items, size_t *capacity, size_t item_size) {
+    *capacity = 2 * *capacity + 4;
+    return needed(reallocarray(items, *capacity, item_size));
+}
 
-// An array has room up to the next power of two.
-#define APPEND(array, ...)                                                                 \
-    do {                                                                                   \
-        if (((array).count & ((array).count - 1)) == 0)                                    \
-            (array).at =                                                                   \
-                needed(realloc((array).at, (2 * (array).count + 1) * sizeof *(array).at)); \
-        (array).at[(array).count++] = __VA_ARGS__;                                         \
-    } while (0)
-
-// Visits a pointer to each item. The body must not append to the same array.
-#define EACH_OF(item, array)                                                  \
-    for (typeof(*(array).at) *item = (array).count ? (array).at : NULL; item; \
-         item = item + 1 == (array).at + (array).count ? NULL : item + 1)
+// For a LARGE_VECTOR, whose items the owner passes to free().
+#define APPEND(vector, ...) PUSH_WITH(heap_grow, nullptr, vector, __VA_ARGS__)

@@ -31,7 +31,7 @@ typedef struct Test {
 typedef struct Tester {
     SetUp *set_up;
     Options options;
-    ARRAY(Test) tests;
+    LARGE_VECTOR(Test) tests;
     bool has_error; // in a source
 } Tester;
 

@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "common/vector.h"
+
 typedef struct Escape {
     jmp_buf *target;
 } Escape;
@@ -34,29 +36,11 @@ void pool_free(Pool *pool);
 #define NEW(pool, Type) ((Type *)pool_allocate(pool, sizeof(Type)))
 #define NEW_ARRAY(pool, Type, count) ((Type *)pool_allocate(pool, sizeof(Type) * (size_t)(count)))
 
-// A growing array in a pool. Pushing may move it.
-#define VECTOR(Type)              \
-    struct {                      \
-        typeof(Type) *at;         \
-        uint32_t count, capacity; \
-    }
-
 __attribute__((returns_nonnull)) void *pool_grow(Pool *pool, void *items, uint32_t *capacity,
                                                  size_t item_size);
 
-#define PUSH(pool, vector, ...)                                                             \
-    do {                                                                                    \
-        typeof(*(vector).at) pushed_ = __VA_ARGS__;                                         \
-        if ((vector).count == (vector).capacity)                                            \
-            (vector).at = pool_grow(pool, (vector).at, &(vector).capacity, sizeof pushed_); \
-        (vector).at[(vector).count++] = pushed_;                                            \
-    } while (0)
-#define LAST(vector) ((vector).at[(vector).count - 1])
-#define POP(vector) ((vector).at[--(vector).count])
-// Visits a pointer to each item. The body must not push to the same vector.
-#define EACH(item, vector)                                                       \
-    for (typeof(*(vector).at) *item = (vector).count ? (vector).at : NULL; item; \
-         item = item == &LAST(vector) ? NULL : item + 1)
+#define PUSH(pool, vector, ...) PUSH_WITH(pool_grow, pool, vector, __VA_ARGS__)
+
 #define EACH_BIT(bit, mask)                                                 \
     for (uint64_t left_##bit = (mask), bit;                                 \
          left_##bit && (bit = (uint64_t)__builtin_ctzll(left_##bit), true); \

@@ -21,14 +21,14 @@ typedef struct Bundler {
     const Options *options;
     Settings given; // by the command line alone
     char program[PATH_MAX];
-    ARRAY(Noted) noted;
-    ARRAY(char *) include_folders; // those of $CRSN_PATH that have served, as real paths
+    LARGE_VECTOR(Noted) noted;
+    LARGE_VECTOR(char *) include_folders; // those of $CRSN_PATH that have served, as real paths
     bool has_set_up;
 } Bundler;
 
 static void note_file(void *context, const crsn_file *file) {
     Bundler *b = context;
-    EACH_OF (each, b->noted)
+    EACH (each, b->noted)
         if (each->use == file->use && strcmp(each->path, file->path) == 0) return;
     const crsn_place *at = &file->place;
     APPEND(b->noted,
@@ -99,7 +99,7 @@ static bool add_noted(Packing *p, const Noted *file) {
 }
 
 static bool has_source_in(const Bundler *b, const char *folder) {
-    EACH_OF (file, b->noted)
+    EACH (file, b->noted)
         if (file->use == CRSN_FILE_SOURCE && *file->name &&
             strncmp(file->path, folder, strlen(folder)) == 0 &&
             strncmp(file->path + strlen(folder) + (file->path[strlen(folder)] == '/'), file->name,
@@ -162,9 +162,9 @@ static void fill_in_launch(const Bundler *b) {
     put_settings(b, launch);
     put_path(p, launch, LAUNCH_PROGRAM, b->program);
     fprintf(launch, "%c%c", 0, LAUNCH_INCLUDE_PATH);
-    EACH_OF (folder, b->include_folders) put_path(p, launch, ':', *folder);
+    EACH (folder, b->include_folders) put_path(p, launch, ':', *folder);
     fputc(0, launch);
-    EACH_OF (file, b->noted) {
+    EACH (file, b->noted) {
         if (!file->is_early || (file->use != CRSN_FILE_PLUGIN && file->use != CRSN_FILE_EXTENSION))
             continue;
         if (file->use == CRSN_FILE_PLUGIN)
@@ -193,7 +193,7 @@ static bool add_runtime(Packing *p, Item *stub) {
                      complain("this crsn cannot make bundles, as '%s' is missing", stub_file)) &&
                     add_shared_object(p, runner, BUNDLE_RUNNER) &&
                     tree_add_file(p, stub_file, stub_file);
-    if (is_added) *stub = p->items.at[--p->items.count];
+    if (is_added) *stub = POP(p->items);
     free(stub_file);
     free(runner);
     return is_added && strip_debugging(stub);
@@ -203,7 +203,7 @@ static void tell_of_libraries(const Packing *p) {
     char *text;
     FILE *line = needed(open_memstream(&text, &(size_t){0}));
     fprintf(line, "%s carries these libraries:", p->output);
-    EACH_OF (library, p->libraries) fprintf(line, " %s", library->name);
+    EACH (library, p->libraries) fprintf(line, " %s", library->name);
     put_error_line("crsn: ", needed(fclose(line) == 0 ? text : NULL));
     put_error_line("crsn: ",
                    "with CRSN_BUNDLE_NOTICES=1 in its environment, it prints their licences");
@@ -212,7 +212,7 @@ static void tell_of_libraries(const Packing *p) {
 
 static bool pack(Bundler *b, Item *stub) {
     Packing *p = &b->packing;
-    EACH_OF (file, b->noted)
+    EACH (file, b->noted)
         if (!add_noted(p, file)) return false;
     add_include_folders(b);
     if (!add_given_files(b) || !add_runtime(p, stub)) return false;
@@ -247,14 +247,14 @@ static void free_item(const Item *item) {
 
 static void free_bundler(Bundler *b) {
     Packing *p = &b->packing;
-    EACH_OF (item, p->items) free_item(item);
-    EACH_OF (name, p->system_libraries) free(*name);
-    EACH_OF (folder, b->include_folders) free(*folder);
-    EACH_OF (library, p->libraries) {
+    EACH (item, p->items) free_item(item);
+    EACH (name, p->system_libraries) free(*name);
+    EACH (folder, b->include_folders) free(*folder);
+    EACH (library, p->libraries) {
         free(library->name);
         free(library->file);
     }
-    EACH_OF (file, b->noted) {
+    EACH (file, b->noted) {
         free(file->path);
         free(file->name);
         free(file->place);

@@ -16,7 +16,7 @@ static bool is_part_of_glibc(const char *name) {
 }
 
 static bool is_carried(const Packing *p, const char *name) {
-    EACH_OF (each, p->system_libraries)
+    EACH (each, p->system_libraries)
         if (strcmp(*each, name) == 0) return false;
     return !is_part_of_glibc(name);
 }

@@ -9,7 +9,7 @@
 
 typedef struct Notices {
     FILE *text;
-    ARRAY(char *) licence_files; // each once
+    LARGE_VECTOR(char *) licence_files; // each once
 } Notices;
 
 // NULL if it cannot be read.
@@ -57,7 +57,7 @@ static bool add_licences(Notices *n, const char *pattern, bool names_them) {
     glob(pattern, 0, NULL, &found);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         bool is_known = false;
-        EACH_OF (file, n->licence_files) is_known |= strcmp(*file, found.gl_pathv[i]) == 0;
+        EACH (file, n->licence_files) is_known |= strcmp(*file, found.gl_pathv[i]) == 0;
         if (!is_known) APPEND(n->licence_files, new_text("%s", found.gl_pathv[i]));
         if (names_them) fprintf(n->text, ", see %s", found.gl_pathv[i]);
     }
@@ -118,7 +118,7 @@ void add_notices(Packing *p) {
     for (size_t i = 0; i < n.licence_files.count; i++) quote_licence(&n, i);
     needed(fclose(n.text) == 0 ? text : NULL);
     tree_add_bytes(p, BUNDLE_NOTICES, text, size);
-    EACH_OF (file, n.licence_files) free(*file);
+    EACH (file, n.licence_files) free(*file);
     free(n.licence_files.at);
     free(licence_files);
 }

@@ -27,12 +27,12 @@ static const char *detail_of(const Item *item) { return item->detail ?: ""; }
 // The header, with the entries and their strings after it.
 static BundleHeader *make_index(const Packing *p) {
     size_t strings = sizeof(BundleHeader) + p->items.count * sizeof(BundleEntry), size = strings;
-    EACH_OF (item, p->items) size += strlen(item->path) + strlen(detail_of(item)) + 2;
+    EACH (item, p->items) size += strlen(item->path) + strlen(detail_of(item)) + 2;
     BundleHeader *header = needed(calloc(1, size));
     *header = (BundleHeader){BUNDLE_MAGIC, size, p->items.count, size - sizeof *header};
     BundleEntry *entry = (BundleEntry *)(header + 1);
     char *start = (char *)header, *end = start + strings;
-    EACH_OF (item, p->items) {
+    EACH (item, p->items) {
         char *path = end, *detail = stpcpy(path, item->path) + 1;
         end = stpcpy(detail, detail_of(item)) + 1;
         *entry++ = (BundleEntry){.kind = item->kind,
@@ -62,7 +62,7 @@ static bool write_all(const Packing *p, const Item *stub, int fd) {
     bool is_written = put(stream, stub->bytes, stub->size) &&
                       put(stream, padding, header_offset(stub->size) - stub->size) &&
                       put(stream, header, sizeof *header + header->index_size);
-    EACH_OF (item, p->items) is_written = is_written && put(stream, item->bytes, item->size);
+    EACH (item, p->items) is_written = is_written && put(stream, item->bytes, item->size);
     is_written = is_written && fflush(stream) == 0 && fsync(fd) == 0;
     int error = errno;
     fchmod(fd, 0777 & ~mask); // a file system without permissions may refuse, and that does no harm

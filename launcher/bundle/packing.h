@@ -24,10 +24,10 @@ typedef struct Library {
 typedef struct Packing {
     const char *output;
     struct stat output_status; // all zeros if there is no such file yet
-    ARRAY(Item) items;
-    ARRAY(char *) system_libraries; // the names of those that are not to be carried
-    ARRAY(Library) libraries;       // the outside ones that are carried
-    char *top;                      // the folder that becomes the bundle's root, once that is known
+    LARGE_VECTOR(Item) items;
+    LARGE_VECTOR(char *) system_libraries; // the names of those that are not to be carried
+    LARGE_VECTOR(Library) libraries;       // the outside ones that are carried
+    char *top; // the folder that becomes the bundle's root, once that is known
 } Packing;
 
 [[gnu::format(printf, 1, 2)]] char *new_text(const char *format, ...);

@@ -19,7 +19,7 @@ char *new_text(const char *format, ...) {
 }
 
 Item *tree_find(const Packing *p, const char *path) {
-    EACH_OF (item, p->items)
+    EACH (item, p->items)
         if (strcmp(item->path, path) == 0) return item;
     return NULL;
 }
@@ -134,7 +134,7 @@ char *tree_inner_path(const Packing *p, const char *real) {
 
 // The innermost folder that holds all the program's own items; "" for the system's root.
 static void find_top(Packing *p) {
-    EACH_OF (item, p->items) {
+    EACH (item, p->items) {
         if (lies_in(item->path, BUNDLE_HOME)) continue;
         char *folder = new_text("%s", item->path);
         if (item->kind != ENTRY_FOLDER || !folder[1]) *strrchr(folder, '/') = 0;
@@ -171,7 +171,7 @@ void tree_settle(Packing *p) {
     }
     qsort(p->items.at, p->items.count, sizeof *p->items.at, by_path);
     size_t kept = 0;
-    EACH_OF (item, p->items) {
+    EACH (item, p->items) {
         if (!kept || strcmp(p->items.at[kept - 1].path, item->path) != 0) {
             p->items.at[kept++] = *item;
         } else {

@@ -27,7 +27,7 @@ const char *analysis_path(const Analysis *analysis, const char *name) {
 }
 
 const char *analysis_name(const Analysis *analysis, const char *path) {
-    EACH_OF (file, analysis->files)
+    EACH (file, analysis->files)
         if (strcmp(file->path, path) == 0) return file->name;
     return NULL;
 }
@@ -44,7 +44,7 @@ static uint64_t stamp_of(const char *path) {
 }
 
 bool analysis_is_outdated(const Analysis *analysis) {
-    EACH_OF (file, analysis->files)
+    EACH (file, analysis->files)
         if (file->stamp != stamp_of(file->path)) return true;
     return false;
 }

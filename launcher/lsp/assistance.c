@@ -112,11 +112,11 @@ static void offer_entry(void *choices, const crsn_name_info *entry) { offer(choi
 // A routine's own names, and the root's, are offered only there.
 static void offer_own(Choices *c, const Analysis *a, const Cursor *cursor) {
     const crsn_mention *here = NULL, *proc = NULL;
-    EACH_OF (m, a->mentions)
+    EACH (m, a->mentions)
         if (m->end.file && m->at.line <= cursor->line && cursor->line <= m->end.line &&
             is_in_file(a, m->at, cursor->document->path))
             here = m;
-    EACH_OF (m, a->mentions) {
+    EACH (m, a->mentions) {
         if (proc && (proc->at.file != m->at.file || proc->end.line < m->at.line)) proc = NULL;
         if (m->end.file) proc = m;
         bool is_local = m->kind == CRSN_NAME_LOCAL || m->kind == CRSN_NAME_LABEL;

@@ -18,13 +18,13 @@ Document *document_of(const Server *s, json_object *request) {
 }
 
 static void make_stale(Server *s, const Document *changed) {
-    EACH_OF (d, s->documents)
+    EACH (d, s->documents)
         d->is_stale |=
             d == changed || !d->analysis.is_good || analysis_has(&d->analysis, changed->path);
 }
 
 void documents_make_stale(Server *s) {
-    EACH_OF (d, s->documents) d->is_stale = true;
+    EACH (d, s->documents) d->is_stale = true;
 }
 
 // A NUL would end the text early; it becomes another character that the assembler objects to.
@@ -70,12 +70,12 @@ void document_close(Server *s, Document *document) {
         s->documents.at[i].is_stale |= analysis_has(&document->analysis, s->documents.at[i].path);
     make_stale(s, document);
     document_free(document);
-    *document = s->documents.at[--s->documents.count];
+    *document = POP(s->documents);
 }
 
 const Analysis *analysis_for(const Server *s, const Document *document) {
     const Analysis *widest = &document->analysis;
-    EACH_OF (d, s->documents)
+    EACH (d, s->documents)
         if (analysis_has(&d->analysis, document->path) &&
             !analysis_has(&document->analysis, d->path) && d != document &&
             (widest == &document->analysis || d->analysis.files.count > widest->files.count))

@@ -15,7 +15,7 @@ const crsn_mention *mention_at(const Analysis *a, const Cursor *cursor) {
     // On a sign such as @, it is the name that follows.
     char under = cursor->text[cursor->offset];
     uint32_t offset = cursor->offset + (under && strchr("@&\"", under) != NULL);
-    EACH_OF (m, a->mentions)
+    EACH (m, a->mentions)
         if (m->at.line == cursor->line && m->at.offset <= offset &&
             cursor->offset <= m->at.offset + m->length &&
             is_in_file(a, m->at, cursor->document->path))
@@ -37,7 +37,7 @@ json_object *find_definition(Server *s, const Cursor *cursor, json_object *) {
 
 const crsn_mention *proc_round(const Analysis *a, const crsn_spot *spot) {
     const char *at = spot->text + spot->offset;
-    EACH_OF (m, a->mentions)
+    EACH (m, a->mentions)
         if (m->end.file && m->at.file == spot->file && m->at.text + m->at.offset <= at &&
             at <= m->end.text + m->end.offset)
             return m;
@@ -65,7 +65,7 @@ json_object *list_symbols(Server *s, const Cursor *cursor, json_object *) {
     const Analysis *a = analysis_for(s, cursor->document);
     json_object *all = new_array(), *children = NULL;
     const char *proc_end = NULL;
-    EACH_OF (m, a->mentions) {
+    EACH (m, a->mentions) {
         if (!is_definition(m) || m->kind == CRSN_NAME_FILE ||
             !is_in_file(a, m->at, cursor->document->path))
             continue;

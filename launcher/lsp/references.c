@@ -18,7 +18,7 @@ typedef struct Search {
 
 static void search_analysis(Search *search, const Analysis *a) {
     crsn_spot wanted = search->wanted->definition;
-    EACH_OF (m, a->mentions) {
+    EACH (m, a->mentions) {
         if (m->definition.line != wanted.line || m->definition.offset != wanted.offset ||
             m->kind != search->wanted->kind || !is_in_file(a, m->definition, search->path))
             continue;
@@ -86,10 +86,9 @@ void visit_references(Server *s, const Cursor *cursor, const crsn_mention *m, Vi
     if (m->kind != CRSN_NAME_LOCAL && *path == '/') {
         char *folder = needed(strndup(path, (size_t)(slash - path)));
         bool is_within = false;
-        EACH_OF (root, s->roots) is_within |= lies_in(path, *root);
+        EACH (root, s->roots) is_within |= lies_in(path, *root);
         if (!is_within) search_folder(&search, folder, DEEPEST);
-        EACH_OF (root, s->roots)
-            search.entries_left = MOST_ENTRIES, search_folder(&search, *root, 0);
+        EACH (root, s->roots) search.entries_left = MOST_ENTRIES, search_folder(&search, *root, 0);
         free(folder);
     }
 }

@@ -27,7 +27,7 @@ static bool spells(const crsn_mention *m, const char *name) {
 // Whether the program has the new name already, where the two could be taken for each other.
 static bool is_taken(const Analysis *a, const crsn_mention *renamed, const char *name) {
     const crsn_mention *proc = proc_round(a, &renamed->definition);
-    EACH_OF (m, a->mentions) {
+    EACH (m, a->mentions) {
         bool is_rival = m->kind == renamed->kind || (is_value(m->kind) && is_value(renamed->kind));
         if (is_rival && spells(m, name) && !is_same_spot(m->definition, renamed->definition) &&
             (!is_local(renamed->kind) || proc_round(a, &m->at) == proc))

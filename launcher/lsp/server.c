@@ -50,7 +50,7 @@ static void change_roots(Server *s, json_object *folders, bool adds) {
         char *path = path_of_uri(uri);
         for (size_t at = s->roots.count; at-- > 0;)
             if (strcmp(s->roots.at[at], path) == 0)
-                free(s->roots.at[at]), s->roots.at[at] = s->roots.at[--s->roots.count];
+                free(s->roots.at[at]), s->roots.at[at] = POP(s->roots);
         if (adds)
             APPEND(s->roots, path);
         else
@@ -187,7 +187,7 @@ int serve_language(SetUp *set_up, void *user) {
     }
     for (size_t i = 0; i < s.documents.count; i++) document_free(&s.documents.at[i]);
     free(s.documents.at);
-    EACH_OF (root, s.roots) free(*root);
+    EACH (root, s.roots) free(*root);
     free((void *)s.roots.at);
     fclose(s.output);
     return s.is_shut_down ? 0 : STATUS_FAULT;

@@ -25,9 +25,9 @@ typedef struct File {
 typedef struct Analysis {
     crsn_vm *vm;  // NULL if there is no analysis; it owns the mentions' strings
     bool is_good; // the program has loaded
-    ARRAY(File) files;
-    ARRAY(crsn_mention) mentions; // in order, each once
-    json_object *problems;        // the diagnostics, each with the real path of its file
+    LARGE_VECTOR(File) files;
+    LARGE_VECTOR(crsn_mention) mentions; // in order, each once
+    json_object *problems;               // the diagnostics, each with the real path of its file
 } Analysis;
 
 typedef struct Document {
@@ -45,8 +45,8 @@ typedef struct Server {
     int input;
     FILE *output;
     Units units;
-    ARRAY(char *) roots; // the workspace's folders
-    ARRAY(Document) documents;
+    LARGE_VECTOR(char *) roots; // the workspace's folders
+    LARGE_VECTOR(Document) documents;
     bool may_watch; // the client can tell of changes to files
     bool is_initialised, is_shut_down;
     const char *refusal; // why the present request cannot be granted, or NULL

@@ -19,7 +19,7 @@ static bool begins_item(const char *text, const char *at) {
 
 // The text may not parse while someone types, so this goes by the parentheses alone.
 static bool find_open_list(const char *text, const char *cursor, OpenList *found) {
-    ARRAY(OpenList) open = {0};
+    LARGE_VECTOR(OpenList) open = {0};
     for (const char *at = text; at < cursor; at++) {
         OpenList *list = open.count ? &open.at[open.count - 1] : NULL;
         if (list && begins_item(text, at) && list->count++ < WORDS_NOTED)
@@ -123,7 +123,7 @@ static void add_own(Signatures *s, const Analysis *a, const OpenList *list,
     if ((!has_output && strcmp(instruction, "call") != 0) || list->count <= index) return;
     const char *name = list->words[index];
     size_t length = strcspn(name, " \t\n();\"/");
-    EACH_OF (m, a->mentions)
+    EACH (m, a->mentions)
         if (is_definition(m) && m->kind == (is_new ? CRSN_NAME_RECORD : CRSN_NAME_ROUTINE) &&
             m->length == length && strncmp(m->at.text + m->at.offset, name, length) == 0)
             add_declared(s, list, index, m);

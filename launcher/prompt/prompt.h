@@ -10,7 +10,7 @@ typedef struct Name {
     crsn_name_kind kind;
     char *text;
 } Name;
-typedef ARRAY(Name) Names;
+typedef LARGE_VECTOR(Name) Names;
 
 // choices.c
 void names_add(Names *names, crsn_name_kind kind, const char *text, size_t length);
@@ -22,7 +22,7 @@ char *complete_name(crsn_vm *vm, const Names *own, const char *line, size_t curs
 typedef struct Reading {
     uint64_t value, digest; // the latter of a buffer's items
 } Reading;
-typedef ARRAY(Reading) Readings; // by the index of crsn_register_at
+typedef LARGE_VECTOR(Reading) Readings; // by the index of crsn_register_at
 // Prints what differs from the readings, and brings them up to date.
 void show_changes(crsn_vm *vm, Readings *readings);
 // Returns false if nothing has that name.

@@ -31,7 +31,7 @@ static char *absolute_path(const char *path) {
 // file in another way then.
 static void note_written(WatchedFiles *files, const char *path) {
     Stamp stamp = stamp_of(path);
-    EACH_OF (file, files->all)
+    EACH (file, files->all)
         file->is_written |= !file->is_source && (strcmp(file->path, path) == 0 ||
                                                  (stamp.inode && stamp.inode == file->stamp.inode &&
                                                   stamp.device == file->stamp.device));
@@ -42,7 +42,7 @@ void files_note(WatchedFiles *files, const crsn_file *file) {
     bool is_wanted = is_source || file->use == CRSN_FILE_LOADED;
     char *path = absolute_path(file->path);
     if (file->use == CRSN_FILE_WRITTEN) note_written(files, path);
-    EACH_OF (known, files->all) is_wanted = is_wanted && strcmp(known->path, path) != 0;
+    EACH (known, files->all) is_wanted = is_wanted && strcmp(known->path, path) != 0;
     if (is_wanted)
         APPEND(files->all, (WatchedFile){path, stamp_of(path), is_source});
     else
@@ -59,7 +59,7 @@ static bool look_at(WatchedFiles *files, WatchedFile *file) {
 
 bool files_have_changed(WatchedFiles *files) {
     bool have_changed = false;
-    EACH_OF (file, files->all)
+    EACH (file, files->all)
         if (file->is_source || file->is_fresh) have_changed |= look_at(files, file);
     for (size_t seen = 0, looks = 0; seen < files->all.count && looks < MOST_ASSETS_PER_LOOK;
          seen++) {
@@ -84,7 +84,7 @@ static bool is_open_for_writing(const char *path) {
 
 bool files_are_being_written(WatchedFiles *files) {
     bool is_busy = false;
-    EACH_OF (file, files->all) {
+    EACH (file, files->all) {
         file->is_fresh = file->is_fresh && file->stamp.inode &&
                          (!file->stamp.size || is_open_for_writing(file->path));
         is_busy |= file->is_fresh;
@@ -93,7 +93,7 @@ bool files_are_being_written(WatchedFiles *files) {
 }
 
 void files_forget(WatchedFiles *files) {
-    EACH_OF (file, files->all) free(file->path);
+    EACH (file, files->all) free(file->path);
     free(files->all.at);
     *files = (WatchedFiles){0};
 }

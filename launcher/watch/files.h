@@ -22,7 +22,7 @@ typedef struct WatchedFile {
 } WatchedFile;
 
 typedef struct WatchedFiles {
-    ARRAY(WatchedFile) all;
+    LARGE_VECTOR(WatchedFile) all;
     size_t next; // among those that are no sources, which are looked at in turns
     // A loaded file that has changed, or NULL. It is the `path` of one of them.
     const char *changed_asset;

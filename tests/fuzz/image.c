@@ -12,7 +12,7 @@ static uint32_t checksum(uint32_t earlier, const void *bytes, size_t count) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    Bytes file = {.at = memcpy(malloc(size + !size), data, size), .count = size, .room = size};
+    Bytes file = {.at = memcpy(malloc(size + !size), data, size), .count = size, .capacity = size};
     Survey survey;
     if (!survey_image(&file, checksum, &survey) && (file.count > size || !survey.format)) abort();
     free(file.at);
