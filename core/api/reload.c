@@ -180,11 +180,11 @@ static void drop_old_code(Reload *r) {
     }
     scheduler_drop_carriers(s);
     r->old->interp = vm->interp;
-    r->old->interp.kernels.crew = NULL;
+    r->old->interp.kernels.workers = NULL;
     vm->interp = (Interp){.runtime = &vm->runtime,
                           .analysis = &vm->analysis,
                           .tier.mode = r->old->interp.tier.mode,
-                          .kernels.crew = vm->interp.kernels.crew};
+                          .kernels.workers = vm->interp.kernels.workers};
     vm->analysed = vm->translated = false;
     vm->runtime.live = NULL;
     vm->runtime.callbacks.short_cut.value = 0;

@@ -14,12 +14,13 @@ enum {
     NEGLIGIBLE = 300,     // heat of less than one part in so many is forgotten
 
     CALLBACKS_PER_SAMPLE = 1024,
-    CALLBACK_TOLL = 20,
-    ENTRY_TOLL = 6,
-    EXIT_TOLL = 40,
+    CALLBACK_OVERHEAD = 20,
+    ENTRY_OVERHEAD = 6,
+    EXIT_OVERHEAD = 40,
     EXIT_HEAT = 160, // with the way back in, and the steps in between, which samples mostly miss
-    TOLL_CHECK = 100000,
-    WORST_TOLL = 6, // functions are dropped if the toll of all is more than one part in so many
+    OVERHEAD_CHECK = 100000,
+    WORST_OVERHEAD =
+        6, // functions are dropped if the overhead of all is more than one part in so many
 
     FAILURES_TO_LEARN = 8,
     MOST_ANCHORS = 24,
@@ -106,40 +107,41 @@ void tier_note_callback(Interp *interp, const Routine *routine, Callee *callee) 
     callee->callbacks = 0;
     Anchor *anchor = tier->why_no_jit ? NULL : anchor_of(interp, routine);
     if (!anchor) return;
-    anchor->heat += (int64_t)period * CALLBACK_TOLL;
+    anchor->heat += (int64_t)period * CALLBACK_OVERHEAD;
     compile_if_due(interp, anchor);
 }
 
-static void drop_for_toll(Interp *interp, Anchor *anchor) {
+static void drop_for_overhead(Interp *interp, Anchor *anchor) {
     // While there is something to learn, the next function may do better, and need not wait.
     anchor->heat = anchor->has_learnt ? anchor->cost : 0;
     anchor->attempts += !anchor->has_learnt;
-    interp->tier.spent += anchor->toll;
+    interp->tier.spent += anchor->overhead;
     anchor_drop(interp, anchor);
 }
 
 // Many functions may each take a share that is small, and together most of the time.
-static void reckon_tolls(Interp *interp) {
+static void review_overhead(Interp *interp) {
     Tier *tier = &interp->tier;
     int64_t now = thread_nanoseconds(), heaviest = 0;
-    bool is_too_much = now - tier->toll_since < WORST_TOLL * tier->toll;
-    for (const Anchor *each = tier->payers; each; each = each->next_payer)
-        if (each->function && each->toll > heaviest) heaviest = each->toll;
-    for (Anchor *each = tier->payers; each; each = each->next_payer) {
-        if (is_too_much && each->function && each->toll >= heaviest / 4)
-            drop_for_toll(interp, each);
-        each->toll = 0;
+    bool is_too_much = now - tier->overhead_since < WORST_OVERHEAD * tier->overhead;
+    for (const Anchor *each = tier->with_overhead; each; each = each->next_with_overhead)
+        if (each->function && each->overhead > heaviest) heaviest = each->overhead;
+    for (Anchor *each = tier->with_overhead; each; each = each->next_with_overhead) {
+        if (is_too_much && each->function && each->overhead >= heaviest / 4)
+            drop_for_overhead(interp, each);
+        each->overhead = 0;
     }
-    tier->payers = NULL;
-    tier->toll = 0;
-    tier->toll_since = now;
+    tier->with_overhead = NULL;
+    tier->overhead = 0;
+    tier->overhead_since = now;
 }
 
-static void pay_toll(Interp *interp, Anchor *anchor, int64_t toll) {
+static void add_overhead(Interp *interp, Anchor *anchor, int64_t overhead) {
     Tier *tier = &interp->tier;
-    if (!anchor->toll) anchor->next_payer = tier->payers, tier->payers = anchor;
-    anchor->toll += toll;
-    if ((tier->toll += toll) >= TOLL_CHECK) reckon_tolls(interp);
+    if (!anchor->overhead)
+        anchor->next_with_overhead = tier->with_overhead, tier->with_overhead = anchor;
+    anchor->overhead += overhead;
+    if ((tier->overhead += overhead) >= OVERHEAD_CHECK) review_overhead(interp);
 }
 
 const Function *tier_enter(Interp *interp, const Insn *insn) {
@@ -150,7 +152,7 @@ const Function *tier_enter(Interp *interp, const Insn *insn) {
     // A definition has to enter one engine or the other.
     if (interp->stacks.top == interp->stacks.frames ||
         interp->stacks.top[-1].call != interp->called_back)
-        pay_toll(interp, anchor, ENTRY_TOLL);
+        add_overhead(interp, anchor, ENTRY_OVERHEAD);
     return tier->mode == COMPILE_NOTHING ? NULL : anchor->function;
 }
 
@@ -212,7 +214,7 @@ void tier_note_exit(Interp *interp, Exit *exit, const Insn *landing) {
         tier->to_blame->heat += EXIT_HEAT;
         compile_if_due(interp, tier->to_blame);
     }
-    if (anchor->function == function) pay_toll(interp, anchor, EXIT_TOLL);
+    if (anchor->function == function) add_overhead(interp, anchor, EXIT_OVERHEAD);
 }
 
 void tier_free(Tier *tier) {

@@ -18,8 +18,9 @@ typedef struct Anchor {
     int64_t heat;       // time that compiling it, or doing so again, might have saved
     int64_t cost;       // of compiling it, once that is known
     int64_t compiled_at;
-    int64_t toll; // time spent on entering and leaving its function, since the last reckoning
-    struct Anchor *next_payer; // of those that have any
+    // The time spent on entering and leaving its function, since the last review_overhead.
+    int64_t overhead;
+    struct Anchor *next_with_overhead;
     uint32_t attempts, most_ops;
     uint32_t sample; // the last that it was heated by
     bool has_failed; // the compiler has made a mistake on it, so it stays as it is
@@ -39,10 +40,12 @@ typedef struct Tier {
     Pool pool;
     Anchor **anchors; // by instruction
     int64_t started_at, sampled_at;
-    int64_t toll, toll_since; // of all the anchors; the latter is the thread's own time
-    Anchor *payers;
-    int64_t spent;              // on compiling, and on functions that were dropped
-    uint32_t samples, skipped;  // the latter since the last one
+    int64_t overhead;       // of all the anchors together
+    int64_t overhead_since; // when that sum was last reset, in the thread's processor time
+    Anchor *with_overhead;  // the list of the anchors that have any
+    int64_t spent;          // on compiling, and on functions that were dropped
+    uint32_t samples;
+    uint32_t skipped; // the calls of tier_sample that have taken no sample, since one last did
     volatile bool is_compiling; // for a profiler's signal
     bool has_crossed;           // since the last sample
     Anchor *to_blame; // while the interpreter is here because native code has left: what to compile

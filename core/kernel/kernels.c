@@ -148,6 +148,6 @@ uint64_t kernels_run(Kernels *kernels, const Launch *launch) {
 }
 
 void kernels_free(Kernels *kernels) {
-    crew_free(kernels->crew);
+    workers_free(kernels->workers);
     for (Compiled *each; (each = kernels->compiled); free(each)) kernels->compiled = each->next;
 }

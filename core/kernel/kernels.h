@@ -6,7 +6,7 @@
 typedef struct Kernels {
     int64_t most_lanes; // the setting
     struct Compiled *compiled;
-    struct Crew *crew;
+    struct WorkerPool *workers;
 } Kernels;
 
 // What the engine lends for one range.
@@ -28,11 +28,11 @@ void kernels_free(Kernels *kernels);
 uint64_t run_in_rounds(Kernels *kernels, const Launch *launch, const Kernel *kernel, uint64_t first,
                        uint32_t threads, uint32_t *bailed_at);
 
-// crew.c: threads that sleep until there is a job.
+// workers.c: threads that sleep until there is a job.
 enum { MOST_THREADS = 256 };
 uint32_t usable_cores(void);
-// Has up to that many call `work`, each with a number from 1, if they come before crew_wait.
-void crew_start(struct Crew **crew, uint32_t count, void (*work)(void *job, uint32_t number),
-                void *job);
-void crew_wait(struct Crew *crew); // for those that have begun
-void crew_free(struct Crew *crew);
+// Has up to that many call `work`, each with a number from 1, if they come before workers_wait.
+void workers_start(struct WorkerPool **workers, uint32_t count,
+                   void (*work)(void *job, uint32_t number), void *job);
+void workers_wait(struct WorkerPool *workers); // for those that have begun
+void workers_free(struct WorkerPool *workers);

@@ -204,9 +204,9 @@ static void run_round(Kernels *kernels, Job *job) {
                     (uint64_t)(clock_nanoseconds() - start) * (job->chunk_count - job->next) >
                         WORTH_THREADS;
     }
-    if (is_shared) crew_start(&kernels->crew, job->threads - 1, work, job);
+    if (is_shared) workers_start(&kernels->workers, job->threads - 1, work, job);
     work(job, 0);
-    if (is_shared) crew_wait(kernels->crew);
+    if (is_shared) workers_wait(kernels->workers);
 }
 
 // Rows are cut evenly, into chunks of at least one group.

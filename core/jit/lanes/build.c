@@ -1,5 +1,5 @@
-// Follows every way through the routine at once. A branch splits a party of lanes in two, and where
-// parties meet, selects merge their registers:
+// Follows every way through the routine at once. A branch splits a set of lanes in two, and where
+// such sets meet, selects merge their registers:
 //
 //     (cmp a b (lt? (ld r 1)))    becomes    r' = a < b ? 1 : r
 //
@@ -17,11 +17,12 @@ typedef struct Path {
     uint32_t depth;
 } Path;
 
-typedef struct Party {
+// The lanes that have come the same way, with the values that their registers hold.
+typedef struct LaneSet {
     const Path *path;
     Variables variables;
-    struct Party *next; // that waits at the same place
-} Party;
+    struct LaneSet *next; // that waits at the same place
+} LaneSet;
 
 typedef struct Call {
     Lanes *k;
@@ -29,7 +30,7 @@ typedef struct Call {
     const struct Call *caller;
     uint32_t depth;
     Flow flow;
-    Party **waiting; // by place, and then those that have returned
+    LaneSet **waiting; // by place, and then those that have returned
 } Call;
 
 // The routine's body, or one turn of a loop.
@@ -37,10 +38,10 @@ typedef struct Round {
     Call *call;
     uint32_t header; // or NO_NODE
     LaneNode *lanes; // that take part
-    Party *repeating;
+    LaneSet *repeating;
     VECTOR(struct Way {
         uint32_t place;
-        Party *parties;
+        LaneSet *sets;
     })
     ways_out;
 } Round;
@@ -54,25 +55,25 @@ static const Path *new_path(Lanes *k, const Path *parent, LaneNode *mask, LaneNo
     return path;
 }
 
-static Party *new_party(Lanes *k, const Path *path, const Variables *variables) {
-    Party *party = NEW(k->pool, Party);
-    *party = (Party){.path = path, .variables = *variables};
-    return party;
+static LaneSet *new_lane_set(Lanes *k, const Path *path, const Variables *variables) {
+    LaneSet *set = NEW(k->pool, LaneSet);
+    *set = (LaneSet){.path = path, .variables = *variables};
+    return set;
 }
 
 // Returns those for which the condition holds, and leaves the others. Either may be NULL.
-static Party *split(Lanes *k, Party **party, LaneNode *condition) {
-    Party *whole = *party;
+static LaneSet *split(Lanes *k, LaneSet **set, LaneNode *condition) {
+    LaneSet *whole = *set;
     if (!whole || condition == k->none) return NULL;
     if (condition == k->all) {
-        *party = NULL;
+        *set = NULL;
         return whole;
     }
     const Path *path = whole->path;
     LaneNode *opposite = lanes_not(k, condition);
     whole->path = new_path(k, path, lanes_and(k, path->mask, opposite), opposite);
-    return new_party(k, new_path(k, path, lanes_and(k, path->mask, condition), condition),
-                     &whole->variables);
+    return new_lane_set(k, new_path(k, path, lanes_and(k, path->mask, condition), condition),
+                        &whole->variables);
 }
 
 // Moves both up to just below where they parted.
@@ -85,7 +86,7 @@ static void find_parting(const Path **a, const Path **b) {
 }
 
 // The condition on which they parted tells them apart more cheaply than a mask, and may be uniform.
-static void merge_two(Lanes *k, Party *into, const Party *other, Live live) {
+static void merge_two(Lanes *k, LaneSet *into, const LaneSet *other, Live live) {
     const Path *a = into->path, *b = other->path;
     find_parting(&a, &b);
     bool are_halves = a->condition && b->condition && a != b;
@@ -102,12 +103,12 @@ static void merge_two(Lanes *k, Party *into, const Party *other, Live live) {
 }
 
 // Those that parted last are merged first.
-static Party *merge(Lanes *k, Party *parties, Live live) {
-    while (parties && parties->next) {
-        Party *into = parties, **link = &parties->next;
+static LaneSet *merge(Lanes *k, LaneSet *sets, Live live) {
+    while (sets && sets->next) {
+        LaneSet *into = sets, **link = &sets->next;
         uint32_t deepest = 0;
-        for (Party *one = parties; one; one = one->next)
-            for (Party **other = &one->next; *other; other = &(*other)->next) {
+        for (LaneSet *one = sets; one; one = one->next)
+            for (LaneSet **other = &one->next; *other; other = &(*other)->next) {
                 const Path *a = one->path, *b = (*other)->path;
                 find_parting(&a, &b);
                 if (a->depth > deepest) deepest = a->depth, into = one, link = other;
@@ -115,7 +116,7 @@ static Party *merge(Lanes *k, Party *parties, Live live) {
         merge_two(k, into, *link, live);
         *link = (*link)->next;
     }
-    return parties;
+    return sets;
 }
 
 static Live live_at(const Call *call, uint32_t place) {
@@ -124,29 +125,29 @@ static Live live_at(const Call *call, uint32_t place) {
                : LIVE_RESULTS;
 }
 
-static Party **way_out(Round *round, uint32_t place) {
+static LaneSet **way_out(Round *round, uint32_t place) {
     EACH (way, round->ways_out)
-        if (way->place == place) return &way->parties;
+        if (way->place == place) return &way->sets;
     PUSH(round->call->k->pool, round->ways_out, ((struct Way){.place = place}));
-    return &LAST(round->ways_out).parties;
+    return &LAST(round->ways_out).sets;
 }
 
-static void send(Round *round, Party *party, uint32_t place) {
+static void send(Round *round, LaneSet *set, uint32_t place) {
     enum { MOST_WAITING = 64 }; // merging looks at every pair
-    if (!party) return;
-    Party **list = place == round->header ? &round->repeating
-                   : flow_holds(&round->call->flow, round->header, place)
-                       ? &round->call->waiting[place]
-                       : way_out(round, place);
+    if (!set) return;
+    LaneSet **list = place == round->header ? &round->repeating
+                     : flow_holds(&round->call->flow, round->header, place)
+                         ? &round->call->waiting[place]
+                         : way_out(round, place);
     uint32_t count = 0;
-    for (const Party *each = *list; each; each = each->next) count++;
-    party->next =
+    for (const LaneSet *each = *list; each; each = each->next) count++;
+    set->next =
         count < MOST_WAITING ? *list : merge(round->call->k, *list, live_at(round->call, place));
-    *list = party;
+    *list = set;
 }
 
-static void send_to_op(Round *round, Party *party, uint32_t op) {
-    send(round, party, flow_place(&round->call->flow, op));
+static void send_to_op(Round *round, LaneSet *set, uint32_t op) {
+    send(round, set, flow_place(&round->call->flow, op));
 }
 
 typedef struct Skip {
@@ -154,11 +155,11 @@ typedef struct Skip {
     uint32_t first;
 } Skip;
 
-static Skip begin_skip(const Round *round, const Party *party) {
+static Skip begin_skip(const Round *round, const LaneSet *set) {
     Lanes *k = round->call->k;
-    if (party->path->mask == k->all) return (Skip){0};
+    if (set->path->mask == k->all) return (Skip){0};
     LaneNode *start =
-        lanes_add(k, (LaneNode){.op = N_SKIP, .a = party->path->mask, .active = round->lanes});
+        lanes_add(k, (LaneNode){.op = N_SKIP, .a = set->path->mask, .active = round->lanes});
     lanes_open(k);
     return (Skip){.start = start, .first = k->nodes.count};
 }
@@ -185,12 +186,12 @@ static void end_skip(Lanes *k, Skip skip) {
 static bool build_call(Lanes *k, const Call *caller, const Routine *routine, LaneNode *lanes,
                        Variables *variables);
 
-static bool call_from(const Round *round, Party *party, const Op *op) {
+static bool call_from(const Round *round, LaneSet *set, const Op *op) {
     Lanes *k = round->call->k;
     const Program *program = k->jit->analysis->program;
     const Operand *operands = op_operands(program, op);
     uint32_t first = op->kind == OP_CALL_VALUE;
-    const LaneNode *value = first ? build_operand(k, &party->variables, operands) : NULL;
+    const LaneNode *value = first ? build_operand(k, &set->variables, operands) : NULL;
     const Routine *routine = !value            ? program->routines.at[op->target]
                              : is_known(value) ? routine_of_value(program, value->number)
                                                : NULL;
@@ -199,22 +200,22 @@ static bool call_from(const Round *round, Party *party, const Op *op) {
     Variables own = {0};
     for (uint32_t i = 0; i < VARIABLE_COUNT; i++) own.at[i] = k->none;
     for (uint32_t i = 0; i < routine->arity; i++)
-        own.at[REGISTER_ARG + i] = build_operand(k, &party->variables, &operands[first + i]);
+        own.at[REGISTER_ARG + i] = build_operand(k, &set->variables, &operands[first + i]);
     bool returns =
-        build_call(k, round->call, routine, lanes_and(k, round->lanes, party->path->mask), &own);
-    EACH_BIT (i, LIVE_RESULTS) party->variables.at[i] = own.at[i];
+        build_call(k, round->call, routine, lanes_and(k, round->lanes, set->path->mask), &own);
+    EACH_BIT (i, LIVE_RESULTS) set->variables.at[i] = own.at[i];
     return returns;
 }
 
 // Returns whether the lanes go on to the next op.
-static bool build_straight(const Round *round, Party *party, const Op *op) {
+static bool build_straight(const Round *round, LaneSet *set, const Op *op) {
     Lanes *k = round->call->k;
     if (op_is_idle(op) || op_has_quirk(op, QUIRK_SPILLS)) return true;
-    if (op_is_call(op)) return call_from(round, party, op);
+    if (op_is_call(op)) return call_from(round, set, op);
     if (op->kind == OP_SKIP) lanes_decline(k, "it has a computed skip");
-    LaneNode *active = lanes_and(k, round->lanes, party->path->mask);
+    LaneNode *active = lanes_and(k, round->lanes, set->path->mask);
     if (op_goes_on(op))
-        build_instruction(k, &party->variables, active);
+        build_instruction(k, &set->variables, active);
     else
         build_guard(k, k->none, active, BAIL_REST);
     return op_goes_on(op);
@@ -224,40 +225,40 @@ static bool is_transfer(const Op *op) {
     return (op_target_count(op) && !op_is_idle(op)) || op->kind == OP_RETURN;
 }
 
-static void build_transfer(Round *round, Party *party, const Op *op) {
+static void build_transfer(Round *round, LaneSet *set, const Op *op) {
     Lanes *k = round->call->k;
     const Operand *operands = op_operands(k->jit->analysis->program, op);
     if (op->kind == OP_RETURN) {
-        Variables before = party->variables;
+        Variables before = set->variables;
         for (uint32_t i = 0; i < BANK_SIZE; i++)
-            party->variables.at[REGISTER_RES + i] =
+            set->variables.at[REGISTER_RES + i] =
                 i < op->operand_count ? build_operand(k, &before, &operands[i]) : k->none;
-        return send(round, party, round->call->flow.order.count);
+        return send(round, set, round->call->flow.order.count);
     }
     if (op->kind == OP_SWITCH) {
-        LaneNode *value = build_operand(k, &party->variables, operands);
+        LaneNode *value = build_operand(k, &set->variables, operands);
         EACH (arm, *op->cases)
             send_to_op(
                 round,
-                split(k, &party,
+                split(k, &set,
                       lanes_compare(k, IF_EQUAL, value, lanes_constant(k, (uint64_t)arm->value))),
                 arm->target);
     }
-    send_to_op(round, party, op->target);
+    send_to_op(round, set, op->target);
 }
 
 // The op, and those after it that nothing else leads to.
-static void build_block(Round *round, Party *party, uint32_t index) {
+static void build_block(Round *round, LaneSet *set, uint32_t index) {
     Lanes *k = round->call->k;
     const Flow *flow = &round->call->flow;
     const Op *ops = k->jit->analysis->program->ops.at;
     LaneNode *any = k->none;
     k->origin = index;
     EACH_BIT (bit, ops[index].condition & ALL_FLAGS)
-        any = lanes_op(k, IR_OR, any, party->variables.at[REGISTER_G + bit]);
-    Party *taking =
-        split(k, &party, ops[index].condition & CONDITION_ANY ? any : lanes_not(k, any));
-    if (party) send_to_op(round, party, index + 1);
+        any = lanes_op(k, IR_OR, any, set->variables.at[REGISTER_G + bit]);
+    LaneSet *taking =
+        split(k, &set, ops[index].condition & CONDITION_ANY ? any : lanes_not(k, any));
+    if (set) send_to_op(round, set, index + 1);
     if (!taking) return;
     if (is_transfer(&ops[index])) return build_transfer(round, taking, &ops[index]);
     Skip skip = begin_skip(round, taking);
@@ -273,7 +274,7 @@ static void build_block(Round *round, Party *party, uint32_t index) {
     if (goes_on) send_to_op(round, taking, index);
 }
 
-static void build_loop(Round *outer, Party *party, uint32_t header);
+static void build_loop(Round *outer, LaneSet *set, uint32_t header);
 
 static void build_round(Round *round, uint32_t first) {
     Call *call = round->call;
@@ -281,12 +282,12 @@ static void build_round(Round *round, uint32_t first) {
         uint32_t loop = call->flow.nesting.loop[place];
         bool is_inner = loop == place && call->flow.nesting.outer[place] == round->header;
         if (!call->waiting[place] || (loop != round->header && !is_inner)) continue;
-        Party *party = merge(call->k, call->waiting[place], live_at(call, place));
+        LaneSet *set = merge(call->k, call->waiting[place], live_at(call, place));
         call->waiting[place] = NULL;
         if (is_inner)
-            build_loop(round, party, place);
+            build_loop(round, set, place);
         else
-            build_block(round, party, call->flow.order.at[place].op);
+            build_block(round, set, call->flow.order.at[place].op);
     }
 }
 
@@ -312,23 +313,22 @@ static void keep_spills(const Round *round, Variables *after, const Variables *b
         if (spills[i] != spill_of(k, before, i)) spills[i] = keep(round, spills[i]);
 }
 
-// Each way out becomes one party, and all but the last get the condition for having taken it.
-// Whatever differs from how it was before the loop is kept, unless nothing reads it.
+// Each way out becomes one set of lanes, and all but the last get the condition for having taken
+// it. Whatever differs from how it was before the loop is kept, unless nothing reads it.
 static void keep_ways_out(Round *round, const Variables *before, LaneNode **conditions) {
     Call *call = round->call;
     for (uint32_t i = 0; i < round->ways_out.count; i++) {
         struct Way *way = &round->ways_out.at[i];
         Live live = live_at(call, way->place);
-        Party *party = way->parties = merge(call->k, way->parties, live);
+        LaneSet *set = way->sets = merge(call->k, way->sets, live);
         for (uint32_t bit = 0; bit < VARIABLE_COUNT; bit++) {
-            LaneNode **value = &party->variables.at[bit];
-            // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a way has a party
+            LaneNode **value = &set->variables.at[bit];
+            // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a way has lanes
             if (*value != before->at[bit])
                 *value = live >> bit & 1 ? keep(round, *value) : call->k->none;
         }
-        keep_spills(round, &party->variables, before);
-        conditions[i] =
-            i + 1 < round->ways_out.count ? keep(round, party->path->mask) : call->k->all;
+        keep_spills(round, &set->variables, before);
+        conditions[i] = i + 1 < round->ways_out.count ? keep(round, set->path->mask) : call->k->all;
     }
 }
 
@@ -349,7 +349,7 @@ static Indices begin_spill_phis(Lanes *k, const Waypoint *header, Variables *phi
 static void repeat(const Round *round, const Variables *phis, Live changing, Indices spills) {
     Lanes *k = round->call->k;
     Live live = live_at(round->call, round->header);
-    const Party *next = merge(k, round->repeating, live);
+    const LaneSet *next = merge(k, round->repeating, live);
     EACH_BIT (i, next ? live & ~changing : 0)
         if (next->variables.at[i] != phis->at[i])
             jit_fail(k->jit, "the loop at op %u changes a register that has no phi", k->origin);
@@ -373,34 +373,34 @@ static void repeat(const Round *round, const Variables *phis, Live changing, Ind
 
 static void build_turn(Round *round, const Variables *variables) {
     Lanes *k = round->call->k;
-    build_block(round, new_party(k, new_path(k, NULL, k->all, NULL), variables),
+    build_block(round, new_lane_set(k, new_path(k, NULL, k->all, NULL), variables),
                 round->call->flow.order.at[round->header].op);
     build_round(round, round->header + 1);
 }
 
 // A short loop of a known number of turns is laid out flat. Its counter is then a constant, and all
 // that depends on just that is fixed. Returns false, with nothing done, for any other loop.
-static bool unroll(Round *outer, Party *party, uint32_t header) {
+static bool unroll(Round *outer, LaneSet *set, uint32_t header) {
     enum { MOST_TURNS = 40, MOST_UNROLLED = 3000, LARGE_KERNEL = 12000, MOST_WASTE = 100000 };
     Call *call = outer->call;
     Lanes *k = call->k;
     uint32_t first = k->nodes.count;
     if (first > LARGE_KERNEL || k->retracted > MOST_WASTE || !jit_runs(k->jit, PASS_LANE_UNROLL))
         return false;
-    Skip skip = begin_skip(outer, party);
-    const Variables *variables = &party->variables;
+    Skip skip = begin_skip(outer, set);
+    const Variables *variables = &set->variables;
     for (int turn = 0; turn < MOST_TURNS && k->nodes.count - first < MOST_UNROLLED; turn++) {
         Round round = {
-            .call = call, .header = header, .lanes = lanes_and(k, outer->lanes, party->path->mask)};
+            .call = call, .header = header, .lanes = lanes_and(k, outer->lanes, set->path->mask)};
         build_turn(&round, variables);
         if (round.ways_out.count + (round.repeating != NULL) != 1) break;
         uint32_t place = round.repeating ? header : round.ways_out.at->place;
-        variables = &merge(k, round.repeating ?: round.ways_out.at->parties, live_at(call, place))
-                         ->variables;
+        variables =
+            &merge(k, round.repeating ?: round.ways_out.at->sets, live_at(call, place))->variables;
         if (round.repeating) continue;
         end_skip(k, skip);
-        party->variables = *variables;
-        send(outer, party, place);
+        set->variables = *variables;
+        send(outer, set, place);
         return true;
     }
     if (skip.start) lanes_close(k, false);
@@ -408,17 +408,17 @@ static bool unroll(Round *outer, Party *party, uint32_t header) {
     return false;
 }
 
-static void build_loop(Round *outer, Party *party, uint32_t header) {
-    if (unroll(outer, party, header)) return;
+static void build_loop(Round *outer, LaneSet *set, uint32_t header) {
+    if (unroll(outer, set, header)) return;
     Call *call = outer->call;
     Lanes *k = call->k;
     const Waypoint *start = &call->flow.order.at[header];
     Live changing = live_at(call, header) & start->writes;
-    Skip skip = begin_skip(outer, party);
+    Skip skip = begin_skip(outer, set);
     Round round = {.call = call,
                    .header = header,
-                   .lanes = begin_phi(k, lanes_and(k, outer->lanes, party->path->mask))};
-    Variables phis = party->variables;
+                   .lanes = begin_phi(k, lanes_and(k, outer->lanes, set->path->mask))};
+    Variables phis = set->variables;
     EACH_BIT (i, changing) phis.at[i] = begin_phi(k, phis.at[i]);
     Indices spills = begin_spill_phis(k, start, &phis);
     k->origin = start->op;
@@ -426,14 +426,14 @@ static void build_loop(Round *outer, Party *party, uint32_t header) {
     lanes_open(k);
     build_turn(&round, &phis);
     LaneNode **conditions = NEW_ARRAY(k->pool, LaneNode *, round.ways_out.count + 1);
-    keep_ways_out(&round, &party->variables, conditions);
+    keep_ways_out(&round, &set->variables, conditions);
     k->origin = start->op;
     repeat(&round, &phis, changing, spills);
     lanes_close(k, false);
     end_skip(k, skip);
     for (uint32_t i = 0; i < round.ways_out.count; i++) {
-        Party *leaving = split(k, &party, conditions[i]);
-        if (leaving) leaving->variables = round.ways_out.at[i].parties->variables;
+        LaneSet *leaving = split(k, &set, conditions[i]);
+        if (leaving) leaving->variables = round.ways_out.at[i].sets->variables;
         send(outer, leaving, round.ways_out.at[i].place);
     }
 }
@@ -448,10 +448,10 @@ static bool build_call(Lanes *k, const Call *caller, const Routine *routine, Lan
     if (call.depth > MOST_DEPTH) lanes_decline(k, "its calls are nested too deeply");
     if (call.depth > k->kernel->depth) k->kernel->depth = call.depth;
     call.flow = flow_of(k, routine);
-    call.waiting = NEW_ARRAY(k->pool, Party *, call.flow.order.count + 1);
-    call.waiting[0] = new_party(k, new_path(k, NULL, k->all, NULL), variables);
+    call.waiting = NEW_ARRAY(k->pool, LaneSet *, call.flow.order.count + 1);
+    call.waiting[0] = new_lane_set(k, new_path(k, NULL, k->all, NULL), variables);
     build_round(&(Round){.call = &call, .header = NO_NODE, .lanes = lanes}, 0);
-    const Party *back = merge(k, call.waiting[call.flow.order.count], LIVE_RESULTS);
+    const LaneSet *back = merge(k, call.waiting[call.flow.order.count], LIVE_RESULTS);
     if (back) *variables = back->variables;
     return back;
 }

@@ -11,9 +11,9 @@ static const char type_prefix[] = "record ";
 // The top bit tells a header from a vacancy. The bit below it is clear, so that no key overflows.
 static uint64_t new_secret(const Records *records) {
     uint64_t noise[2] = {0};
-    const void *from_kernel =
+    const void *from_system =
         (const void *)getauxval(AT_RANDOM); // NOLINT(performance-no-int-to-ptr)
-    if (from_kernel) memcpy(noise, from_kernel, sizeof noise);
+    if (from_system) memcpy(noise, from_system, sizeof noise);
     // The C library has secrets of its own in each half, which this must not give away.
     uint64_t mixed = (noise[0] ^ noise[1] ^ (uintptr_t)records) * UINT64_C(0x9e3779b97f4a7c15);
     return mixed >> 2 | UINT64_C(1) << 63;
