@@ -13,7 +13,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-TESTS = Path(__file__).resolve().parent
+FOLDER = Path(__file__).resolve().parent
 SECONDS = 60
 WANTED_SHARE = 0.95
 
@@ -26,7 +26,7 @@ class Mutant(NamedTuple):
 
 def read_mutants():
     mutants, path, right = [], None, None
-    for line in (TESTS / "mutants.txt").read_text().splitlines():
+    for line in (FOLDER / "mutants.txt").read_text().splitlines():
         if line.startswith("- "):
             right = line[2:]
         elif line.startswith("+ "):
@@ -38,9 +38,10 @@ def read_mutants():
 
 def first_complaint(generator, build, seed, count):
     """The generator's first line about a seed, or None if it has none within the time."""
-    with subprocess.Popen([sys.executable, TESTS / generator, str(seed), str(count)], text=True,
+    with subprocess.Popen([sys.executable, FOLDER / generator, str(seed), str(count)], text=True,
                           stdout=subprocess.PIPE, start_new_session=True,
                           env={**os.environ, "CRSN_BUILD": str(build),
+                               "PYTHONPATH": str(FOLDER.parent),
                                "CRSN_TEST_PATIENCE": "20"}) as process:
         timer = threading.Timer(SECONDS, os.killpg, [process.pid, signal.SIGKILL])
         timer.start()

@@ -1,6 +1,6 @@
 """Random kernels, which must give the same bits in lanes and threads as on the plain engine.
 
-For a long run: python3 tests/random_kernels.py FIRST_SEED COUNT
+For a long run: scripts/random kernels FIRST_SEED COUNT
 Without a count, it prints that seed's program.
 """
 import re

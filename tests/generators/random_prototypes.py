@@ -1,6 +1,6 @@
 """Random C functions, and calls of them in C and in crsn, which must print the same.
 
-    python3 tests/random_prototypes.py FIRST_SEED COUNT
+    scripts/random prototypes FIRST_SEED COUNT
 """
 import random
 import sys

@@ -1,6 +1,6 @@
 """Random programs that always end, on which all engines must agree.
 
-For a long run: python3 tests/random_programs.py FIRST_SEED COUNT
+For a long run: scripts/random programs FIRST_SEED COUNT
 Without a count, it prints that seed's program.
 """
 import random

@@ -1,6 +1,6 @@
 """Random programs that are reloaded again and again as they run, which must change nothing.
 
-For a long run: python3 tests/random_reloads.py FIRST_SEED COUNT
+For a long run: scripts/random reloads FIRST_SEED COUNT
 """
 import random
 import re
