@@ -1,9 +1,10 @@
 /* Embedding crsn. Link with `pkg-config --libs crsn`.
  *
  * The library never exits and prints nothing of its own. A function that returns crsn_status first
- * forgets the VM's diagnostics, then leaves there whatever went wrong. Strings passed in are copied
- * unless a comment says otherwise. A VM is for one thread at a time, crsn_interrupt excepted, and
- * may not be entered again from one of its own hooks; separate VMs share nothing. */
+ * clears the VM's diagnostics, and then records there whatever goes wrong. Strings that you pass in
+ * are copied, unless a comment says otherwise. Only one thread may use a VM at a time, except for
+ * functions whose comment allows more. A hook that a VM has called must not call these functions on
+ * that VM. Separate VMs share nothing. */
 #ifndef CRSN_H
 #define CRSN_H
 
@@ -95,20 +96,21 @@ CRSN_EXPORT crsn_status crsn_set_home(crsn_vm *vm, const char *folder, const cha
 /* Loads by name, or by path if it holds a slash or ends in ".so". */
 CRSN_EXPORT crsn_status crsn_use(crsn_vm *vm, const char *extension);
 CRSN_EXPORT crsn_status crsn_use_standard(crsn_vm *vm);
-/* Adds an extension of the host's own. It must last as long as the VM, as must `state`, which if
- * it is not NULL becomes the extension's state and stays the caller's. */
+/* Adds an extension of the host's own. If `state` is not NULL, it becomes the extension's state,
+ * and the caller still owns it. The extension and the state must both last as long as the VM. */
 CRSN_EXPORT crsn_status crsn_register(crsn_vm *vm, const crsn_extension *extension, void *state);
 
 /* ---- Programs ---- */
 
-/* Each replaces the VM's program; global registers and objects stay. "-" is standard input. A
- * name with a suffix that a loaded or installed extension claims goes to its guest machine. */
+/* Each of these replaces the VM's program. The `g` registers and the objects stay. The path "-"
+ * means standard input. If a loaded or installed extension claims the name's suffix, the source
+ * goes to that extension's guest machine. */
 CRSN_EXPORT crsn_status crsn_load_file(crsn_vm *vm, const char *path);
 CRSN_EXPORT crsn_status crsn_load(crsn_vm *vm, const char *name, const char *source, size_t size);
 
 /* Says whether the programs that are loaded from now on are only for checking or listing. They then
- * open no C library that they declare, and cannot call it. A wary editor implies this. From ABI 3.
- */
+ * open no C library that they declare, and cannot call it. Setting `is_wary` in a crsn_editor has
+ * the same effect. From ABI 3. */
 CRSN_EXPORT void crsn_set_dry(crsn_vm *vm, bool is_dry);
 
 /* Runs the root of the program. The VM stays usable whatever the outcome. Coroutines end with the
@@ -154,7 +156,7 @@ CRSN_EXPORT crsn_host *crsn_host_of(crsn_vm *vm);
 
 /* Makes the programs that are loaded from now on reloadable. Their runs can then be paused. */
 CRSN_EXPORT void crsn_set_reloadable(crsn_vm *vm);
-/* Whether the loaded program is. Only crsn source from a file can be. */
+/* Says whether the loaded program is reloadable. Only crsn source from a file can be. */
 CRSN_EXPORT bool crsn_is_reloadable(const crsn_vm *vm);
 /* Makes crsn_run or crsn_resume return CRSN_RUNNING when the program next waits or shows a frame.
  * With `at_once`, any place between two statements will do. Safe from any thread. */
@@ -197,8 +199,8 @@ CRSN_EXPORT crsn_status crsn_disassemble(crsn_vm *vm, crsn_printer print, void *
 CRSN_EXPORT crsn_status crsn_dump_native(crsn_vm *vm, crsn_printer print, void *user);
 /* The same for just the code that the runs so far have had compiled. From ABI 2. */
 CRSN_EXPORT crsn_status crsn_dump_compiled(crsn_vm *vm, crsn_printer print, void *user);
-/* After a load: from now on, keeps a listing of the compilers' work after each of those passes.
- * Their names are apart by commas, and "all" stands for all. From ABI 3. */
+/* Call this after a load. From then on, the VM keeps a listing of the compilers' work after each of
+ * those passes. Separate the passes' names with commas, or give "all". From ABI 3. */
 CRSN_EXPORT crsn_status crsn_record_ir(crsn_vm *vm, const char *passes);
 /* Prints that listing and forgets it. With `compiles_all`, it first compiles the whole program.
  * From ABI 3. */
@@ -206,8 +208,8 @@ CRSN_EXPORT crsn_status crsn_dump_ir(crsn_vm *vm, bool compiles_all, crsn_printe
                                      void *user);
 /* Leaves warnings of what looks mistaken in the loaded program. From ABI 2. */
 CRSN_EXPORT crsn_status crsn_check(crsn_vm *vm);
-/* The live objects that the program has made, by the line that made them. That needs
- * crsn_track_objects before the load, which makes creating them slower. From ABI 2. */
+/* crsn_list_objects lists the program's live objects, by the line that made them. For that you must
+ * call crsn_track_objects before the load, which makes creating objects slower. From ABI 2. */
 CRSN_EXPORT void crsn_track_objects(crsn_vm *vm);
 CRSN_EXPORT crsn_status crsn_list_objects(crsn_vm *vm, crsn_printer print, void *user);
 /* The reference for an instruction, constant, setting or extension, or for an installed library or
@@ -265,12 +267,13 @@ typedef struct crsn_mention {
 typedef struct crsn_editor {
     size_t size; /* sizeof(crsn_editor) */
     void *user;
-    /* What to take in place of a file's contents, or NULL. It is copied at once. */
+    /* Returns text to use in place of the file's contents, or NULL to have the file read. crsn
+     * copies the text at once. */
     const char *(*text_of)(void *user, const char *path, size_t *size);
     /* Called during a load, in no particular order, and perhaps twice for one spot. */
     void (*mention)(void *user, const crsn_mention *mention);
-    /* (use) then takes a path only if that extension is loaded already. Otherwise the load fails
-     * with a warning, and without errors for the names that are unknown. */
+    /* If this is true, (use) accepts a path only if that extension is already loaded. For any other
+     * path the load fails with a warning, and unknown names are then not reported as errors. */
     bool is_wary;
 } crsn_editor;
 
@@ -305,8 +308,9 @@ CRSN_EXPORT crsn_status crsn_format(crsn_vm *vm, const char *name, const char *s
 
 /* Prepares to run the program step by step, on the plain engine. */
 CRSN_EXPORT crsn_status crsn_start(crsn_vm *vm);
-/* Takes that many steps, or fewer if it comes to a breakpoint. A step is one of whichever coroutine
- * has its turn, and counts as 0.1 microseconds of its slice; it lasts until one can go on. */
+/* Takes that many steps, or fewer if it comes to a breakpoint. Each step is taken by the coroutine
+ * whose turn it is, and counts as 0.1 microseconds of that coroutine's time slice. If all
+ * coroutines are waiting, the step lasts until one of them can go on. */
 CRSN_EXPORT crsn_status crsn_step(crsn_vm *vm, uint64_t steps);
 
 /* Adds a breakpoint at LINE, FILE:LINE, a label or a routine. `id` is the caller's, and not 0. */
@@ -326,12 +330,13 @@ typedef struct crsn_frame {
 typedef struct crsn_variable {
     const char *name; /* "r0" and so on, "flags", each (global), and then "spill0" and so on for the
                          variables that found no register; or a guest machine's */
-    const char *aliases; /* those that hold here, apart by spaces */
+    const char *aliases; /* those that hold here, separated by spaces */
     uint64_t value;
 } crsn_variable;
 
-/* These serve a stepped run, also once it has ended; they return NULL or false past the last.
- * Frames count outward, and the registers are those of frame 0. Only a guest has memory. */
+/* These work during a stepped run, and also after it has ended. They return NULL or false for an
+ * index past the last. Frame 0 is the innermost, and the registers are those of frame 0. Only a
+ * guest machine has memory. */
 CRSN_EXPORT const crsn_frame *crsn_frame_at(crsn_vm *vm, size_t index);
 CRSN_EXPORT const crsn_variable *crsn_register_at(crsn_vm *vm, size_t index);
 CRSN_EXPORT bool crsn_memory_at(crsn_vm *vm, uint64_t address, uint64_t *value);
@@ -343,7 +348,8 @@ typedef struct crsn_record {
     size_t count;
 } crsn_record;
 
-/* The live record that has this handle, or NULL. This one serves at any time. */
+/* The live record that has this handle, or NULL. This works at any time, not only in a stepped
+ * run. */
 CRSN_EXPORT const crsn_record *crsn_record_of(crsn_vm *vm, uint64_t handle);
 
 /* From ABI 2. */
@@ -354,14 +360,16 @@ typedef struct crsn_coroutine {
     crsn_place place, spawned;
 } crsn_coroutine;
 
-/* Those that have not ended, the root first; none in a program that has no coroutines. */
+/* Lists the coroutines that have not ended, starting with the root. In a program that has no
+ * coroutines, the list is empty. */
 CRSN_EXPORT const crsn_coroutine *crsn_coroutine_at(crsn_vm *vm, size_t index);
-/* The number of the one that takes the next step. */
+/* The number of the coroutine that takes the next step. */
 CRSN_EXPORT uint64_t crsn_current_coroutine(const crsn_vm *vm);
-/* Until the next step, frames and registers are that one's. False if it has ended. */
+/* Makes crsn_frame_at and crsn_register_at show that coroutine, until the next step. Returns false
+ * if it has ended. */
 CRSN_EXPORT bool crsn_view_coroutine(crsn_vm *vm, uint64_t number);
 
-/* With control characters spelt out; `file` is as in a crsn_place. */
+/* A line of the source, with its control characters spelt out. `file` is as in a crsn_place. */
 CRSN_EXPORT const char *crsn_source_line(crsn_vm *vm, const char *file, uint32_t line);
 
 #ifdef __cplusplus

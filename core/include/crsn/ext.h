@@ -1,34 +1,37 @@
 /* The crsn plugin ABI. An extension includes this header, links to nothing of crsn's, and exports
  * one symbol through CRSN_EXTENSION.
  *
- * Growth: structs gain fields only at their end, and enums only new values. What a plugin fills in
- * carries its size, so fields that it never knew of read as zero; a new field starts past the
- * earlier size, never in its padding. What crsn fills in is at least as large as this header says,
- * because a plugin built for a newer ABI is refused.
+ * Growth: structs gain fields only at their end, and enums only new values. A struct that a plugin
+ * fills in carries its size, so crsn reads the fields that the plugin does not know as zero. For
+ * that reason a new field always starts past the earlier size, never in its padding. A struct that
+ * crsn fills in is at least as large as this header says, because crsn refuses a plugin that was
+ * built for a newer ABI.
  *
  * Ownership: whatever a plugin's tables point to is the plugin's, and must last while it is loaded.
  * Whatever crsn passes to a hook is crsn's, and lasts until the hook returns, unless its comment
  * says otherwise. Strings are UTF-8 and end in NUL; crsn copies those that it keeps.
  *
- * Threads: one VM calls its hooks one at a time, but several VMs may run at once, and a kernel's
- * threads share pure definitions. Keep mutable data in the per-VM state, not in globals. Hooks must
- * not unwind (C++ exceptions, longjmp).
+ * Threads: one VM calls its hooks one at a time, but several VMs may run at once. A pure definition
+ * may also run on several threads at once, in a kernel. Keep mutable data in the per-VM state, not
+ * in globals. Hooks must not unwind (C++ exceptions, longjmp).
  *
  * Coroutines: while a hook waits in one of the host's functions, the program's other coroutines
- * run, and so may any of the extension's hooks. The instruction's operands, and an object whose
- * hook it is, are kept from them; a scratch area in the state is not. An extension that has state
- * and was built for ABI 1 is kept from them whole. Nothing else runs during a wait in `flush`, in a
- * definition that is pure, keeps objects or calls back, or in a routine that one of those has
- * called.
+ * run, and so may any of the extension's hooks. crsn keeps those coroutines away from the
+ * instruction's operands, and from the object whose hook is waiting. It does not keep them away
+ * from the extension's state, unless the extension was built for ABI 1. No other coroutine runs
+ * during a wait in `flush`, in a definition that is pure, keeps objects or calls back, or in a
+ * routine that such a definition has called.
  *
  * The collector: in edition 2, crsn deletes the objects that nothing reaches. It sees registers and
  * item windows, but not a plugin's own memory. So it never collects an object that a plugin has
  * created or whose handle it has been given, unless the plugin sets `reports_handles`. The
- * collector runs within the host's functions that take memory, create an object or open a file,
- * and calls `report` and `destroy` from there. Until a definition returns, its operands are safe,
- * as is all that it has created, read from an object, or got back from a routine.
+ * collector runs within the host's functions that take memory, create an object or open a file, and
+ * calls `report` and `destroy` from there. Until a definition returns, the collector spares its
+ * operands. It also spares every object that the definition has created, or whose handle it has got
+ * from an object or a routine.
  *
- * Floats: hooks run in the default floating-point mode, and only `init` may leave another behind.
+ * Floats: hooks run in the default floating-point mode. Only `init` may return with a different
+ * mode set.
  *
  * C++: compile with -fvisibility=hidden. Otherwise two plugins share each static variable of an
  * inline function or template that has the same name in both. */
@@ -71,7 +74,8 @@ enum {
     CRSN_FULL = 1 << 9,
     CRSN_EMPTY = 1 << 10,
     CRSN_EOF = 1 << 11,
-    /* Not a flag: among an instruction's flags, it leaves every destination as it was. */
+    /* This is not a flag of the program. If a definition adds it to `flags`, no output is
+     * written. */
     CRSN_NO_WRITE = 1 << 16,
     CRSN_REFUSED = CRSN_INVAL | CRSN_NO_WRITE
 };
@@ -102,7 +106,8 @@ static inline uint32_t crsn_class(double value) {
     return __builtin_isinf(value) ? sign | CRSN_OV : sign;
 }
 
-/* From ABI 3: a quick test that the handle of every object which may be collected passes. */
+/* From ABI 3: a quick test. If it gives false, the value is not the handle of any object that may
+ * be collected. */
 static inline bool crsn_may_be_handle(uint64_t value) { return (value >> 60) - 1 < 5; }
 
 /* ---- Instructions ---- */
@@ -128,33 +133,35 @@ enum {
     CRSN_NO_SHORT_FORM = 1 << 1,
     /* The flags stay as they were; `flags` only serves for CRSN_NO_WRITE. */
     CRSN_KEEPS_FLAGS = 1 << 2,
-    /* It may create objects. Of those that there are, it reaches only its operands, changes no
-     * window, and keeps no pointer. Nor does it change a field that a lowering loads. So engines
-     * need not look at those again after it. From ABI 2. */
+    /* A promise that lets engines remember what they know of objects across this instruction. The
+     * definition may create objects, but of the existing ones it uses only its operands. It changes
+     * no window, keeps no pointer to an object, and changes no field that a lowering loads. From
+     * ABI 2. */
     CRSN_KEEPS_OBJECTS = 1 << 3,
     /* The definition may use the host's `call`. A Routine operand implies it. From ABI 2. */
     CRSN_CALLS_BACK = 1 << 4,
-    /* After each wait the definition finds its operands anew, by their handles, so other coroutines
-     * may use and delete them meanwhile. From ABI 2. */
+    /* Other coroutines may use and delete the operands while the definition waits. So after each
+     * wait, it must find them again by their handles. From ABI 2. */
     CRSN_SHARES_OBJECTS = 1 << 5,
-    /* It changes nothing that a program could tell, so a kernel need not give up where a guard of
-     * its lowering fails. From ABI 2. */
+    /* The definition changes nothing that a program could notice. So a kernel can go on after a
+     * guard of the lowering has failed. From ABI 2. */
     CRSN_ONLY_READS = 1 << 6,
     /* For a signature "Wr Rd Rd": (=NAME a b c ...) takes any number of values from two on, and
      * combines them from left to right. From ABI 3. */
     CRSN_FOLDS = 1 << 7,
     /* These two are for an extension that keeps routines and calls them later; both are from ABI 3.
-     * The first marks an instruction that keeps one. The second is like CRSN_CALLS_BACK. But in a
-     * row for `emit_instruction`, it costs nothing unless the program has such an instruction. */
+     * CRSN_KEEPS_ROUTINES marks an instruction that keeps a routine. CRSN_CALLS_KEPT marks one that
+     * may call a kept routine, and works like CRSN_CALLS_BACK. In a row for `emit_instruction`,
+     * though, it costs nothing unless the program also has an instruction that keeps routines. */
     CRSN_KEEPS_ROUTINES = 1 << 8,
     CRSN_CALLS_KEPT = 1 << 9
 };
 
-/* As a trait: these are all the flags that it ever sets, so that --check can warn of a test of any
- * other. From ABI 2. */
+/* A trait that lists all the flags that the instruction ever sets. --check then warns if a program
+ * tests for any other flag. From ABI 2. */
 #define CRSN_SETS_ONLY(flags) (1U << 11 | (uint32_t)(flags) << 12)
 
-/* A signature is a list of operands, apart by spaces:
+/* A signature is a list of operands, separated by spaces:
  *
  *   Wr  Rd  RW   an output, an input, or one of each
  *   Rd.float     likewise .int, .unsigned and .ordered: a literal of the wrong kind draws a warning
@@ -212,9 +219,11 @@ enum {
     CRSN_TAKE_FRONT = 1 << 0,
     CRSN_TAKE_BACK = 1 << 1,
     CRSN_PUT_BACK = 1 << 2,
-    /* These two are from ABI 2. The window may grow at its front, down to the address in `data`. */
+    /* These two are from ABI 2. With CRSN_PUT_FRONT, the window may grow at its front, down to the
+     * address in `data`. */
     CRSN_PUT_FRONT = 1 << 3,
-    /* With a way to take: if there is no item, a read gives 0, with empty and ov. */
+    /* Together with CRSN_TAKE_FRONT or CRSN_TAKE_BACK: reading an empty window gives 0, and sets
+     * empty and ov. */
     CRSN_RUNS_DRY = 1 << 4
 };
 
@@ -229,7 +238,8 @@ typedef struct crsn_type {
     void (*destroy)(crsn_host *host, crsn_object *object);
     /* Adds a copy of some values at the end of the item window, for other extensions. */
     void (*append)(crsn_host *host, crsn_object *object, const uint64_t *items, uint64_t count);
-    /* From ABI 2: quicker ways for the host's functions of these names. */
+    /* From ABI 2: optional, quicker versions of the host's `read_bulk` and `write_bulk` for this
+     * type. */
     size_t (*read_bulk)(crsn_host *host, crsn_object *object, uint8_t *bytes, size_t room,
                         bool as_text);
     uint32_t (*write_bulk)(crsn_host *host, crsn_object *object, const uint8_t *bytes,
@@ -239,28 +249,32 @@ typedef struct crsn_type {
      * "@TYPE Rd Rd" and "Wr @TYPE". The first two refuse an index that is out of range. The first
      * and the last must have CRSN_KEEPS_OBJECTS, and none may wait or call back. */
     const char *get_item, *set_item, *count_items;
-    /* From ABI 3: names an instruction of the same extension, whose rows "Wr List" and "Wr Rd" only
-     * call the host's `create_record` with `record_access`, as long as there are few enough values.
-     * The second row makes that many zeros; for none, an object with that access whose window is
-     * empty and starts at `local`. crsn may then make such an object by itself, for that
-     * instruction or for `create_named`. It may also delete one without `destroy` while `data` is
-     * `local`. A scope deletes the objects of such a type after its other ones. */
+    /* From ABI 3: lets crsn make small objects of this type without calling the plugin.
+     * `make_record` names an instruction of the same extension that has the rows "Wr List" and "Wr
+     * Rd". The first row makes an object of those values, and the second an object of that many
+     * zeros. If there are few enough values, both rows must do nothing but call the host's
+     * `create_record` with `record_access`. With no values, they must make an object with that
+     * access, whose window is empty and starts at `local`. crsn may then do the same by itself, in
+     * place of that instruction or of `create_named`. While an object's `data` is its `local`, crsn
+     * may also delete it without calling `destroy`. A scope deletes the objects of such a type
+     * after all its other objects. */
     const char *make_record;
     uint32_t record_access;
     /* From ABI 3: passes the host's `report` each handle that the object holds outside its item
      * window. It must do nothing else. `data` may still be NULL. */
     void (*report)(crsn_host *host, const crsn_object *object);
-    /* From ABI 3: with this hook, other coroutines may use the object while one waits in it, and
-     * the type keeps them apart by itself. Only deleting it waits for them. The hook is called
-     * before that, and must make their waits end soon. */
+    /* From ABI 3: if a type has this hook, other coroutines may use an object while one coroutine
+     * waits in it. The type must then keep them apart by itself. Deleting the object still has to
+     * wait for all of them, so crsn first calls this hook, which must make their waits end soon. */
     void (*end_waits)(crsn_host *host, crsn_object *object);
     /* From ABI 3: `data` points to a crsn_byte_array. Only the standard type "bytes" has this. */
     bool is_byte_array;
 } crsn_type;
 
 /* crsn owns this struct, and keeps it in place until the object is deleted. The type owns what the
- * fields after `type` point to, and may change them in any hook. Windows let programs reach the
- * contents without a call, so between hooks their cursors and counts move by themselves. */
+ * fields after `type` point to, and may change them in any hook. A window is memory that programs
+ * use directly, without calling a hook. So its cursors and its count may have changed by the time
+ * that the next hook runs. */
 struct crsn_object {
     uint64_t handle;
     const crsn_type *type;
@@ -268,14 +282,15 @@ struct crsn_object {
 
     /* The item window, which exists if `list.items` is not NULL. Anyone may read and write it. */
     crsn_list list;
-    /* If not 0, anyone may also change `list.count`, up to this many. */
+    /* If this is not 0, anyone may also change `list.count`, up to this number. */
     uint64_t capacity;
     /* CRSN_TAKE_FRONT and the like, which need a capacity. Taking from the front advances
      * `list.items`, and lowers the count and the capacity. */
     uint32_t access;
 
-    /* The byte windows pass values up to `byte_max`; the rest go to the type's hooks. They are
-     * never NULL, start as empty, and may be shared between objects. Only hooks move their ends. */
+    /* The byte windows. Programs read and write values up to `byte_max` through them, and call the
+     * type's hooks for all other values. The two pointers are never NULL. The windows start empty,
+     * and may be shared between objects. Only hooks move their `end`. */
     uint32_t byte_max;
     crsn_bytes *reader;
     crsn_bytes *writer;
@@ -303,8 +318,8 @@ enum { CRSN_LOCAL_ITEMS = 6, CRSN_RECORD_ITEMS = 14 /* from ABI 3; see create_re
  * It is called many times, before the run and also during it as code gets hot. So it must change
  * nothing, and may depend only on its operands and on what is settled once `init` has run. If a
  * guard fails, the definition runs instead, so whatever can fail must come before the first store.
- * A lowering that breaks a rule, is too long, or gives no output, flag or store, is ignored; and
- * an engine may always prefer the definition, so the two must agree. */
+ * A lowering is ignored if it breaks a rule, is too long, or gives no output, flag or store. An
+ * engine may use the definition at any time, so the two must agree. */
 
 typedef uint32_t crsn_ref; /* a value of one lowering; 0 is none */
 
@@ -371,8 +386,9 @@ struct crsn_lowering {
     crsn_ref (*select)(crsn_lowering *l, crsn_ref condition, crsn_ref then, crsn_ref otherwise);
     void (*guard)(crsn_lowering *l, crsn_ref condition);
 
-    /* If an output is not given, the definition is used, except where that operand is `_`. Flags
-     * that are not mentioned are clear; those that no program reads cost nothing. */
+    /* If the lowering gives no value for an output, the definition is used instead, unless the
+     * program has written `_` for that output. Flags that the lowering does not mention are clear.
+     * Flags that the program never reads cost nothing. */
     void (*output)(crsn_lowering *l, uint32_t index, crsn_ref value);
     void (*flag)(crsn_lowering *l, uint32_t flags, crsn_ref condition);
     void (*sign_flags)(crsn_lowering *l, crsn_ref value);
@@ -391,8 +407,9 @@ struct crsn_lowering {
 
     /* The plugin's own memory, unchecked. `object_data` is the `data` of an @NAME operand. */
     crsn_ref (*object_data)(crsn_lowering *l, crsn_ref object);
-    /* The 8 bytes at `offset` from `base`, which is object data or the address of the state. They
-     * may change only inside hooks of instructions that are not pure, as engines remember them. */
+    /* Loads the 8 bytes at `offset` from `base`, which is object data or the address of the state.
+     * Engines remember what they have loaded, so those bytes may change only inside the hooks of
+     * instructions that are not pure. */
     crsn_ref (*load_field)(crsn_lowering *l, crsn_ref base, size_t offset);
     /* Element `index` of an array of unsigned integers of 1, 2, 4 or 8 bytes; never remembered. */
     crsn_ref (*load)(crsn_lowering *l, uint32_t size, crsn_ref array, crsn_ref index);
@@ -407,8 +424,9 @@ struct crsn_lowering {
 
     /* Adds a first item as CRSN_PUT_FRONT does, so only for a type that allows that. */
     void (*unshift_item)(crsn_lowering *l, crsn_ref object, crsn_ref value);
-    /* Says what the definition does if the window lacks the item to load, pop or shift: it only
-     * sets these flags, and leaves the outputs as 0. Engines then need not call it. */
+    /* Promises that if the window lacks the item to load, pop or shift, the definition only sets
+     * these flags, and leaves the outputs as 0. Engines then need not call the definition in that
+     * case. */
     void (*if_no_item)(crsn_lowering *l, uint32_t flags);
 
     /* From ABI 3: as `load_field`, for the `next` of a byte window, which also moves by itself. */
@@ -434,9 +452,9 @@ typedef enum crsn_node_kind {
     CRSN_NODE_FLOAT
 } crsn_node_kind;
 
-/* An S-expression. It lasts until `expand` returns. Wherever crsn takes one, a plugin may pass one
- * that it made itself; that is copied, and errors in it point at the form. Every operand that
- * starts with @ is one symbol, even @(=OP ...). */
+/* An S-expression. It lasts until `expand` returns. Wherever crsn takes a node, a plugin may pass a
+ * node that it has made itself. crsn copies such a node, and reports errors in it at the form that
+ * is being expanded. Every operand that starts with @ is one symbol, even @(=OP ...). */
 typedef struct crsn_node {
     crsn_node_kind kind;
     uint32_t count;                       /* of a list's items, or of the bytes of `text` */
@@ -495,7 +513,8 @@ struct crsn_expansion {
     const crsn_node *(*handle_of)(crsn_expansion *x, const crsn_node *node);
 };
 
-/* crsn handles the form's .cond and its branches, and hands over the rest; item 0 is the name. */
+/* crsn handles the form's condition suffix and its branches, and passes the rest of the form to
+ * `expand`. Item 0 of the form is the name. */
 struct crsn_syntax {
     const char *name;
     const char *usage; /* the operands, for the reference */
@@ -505,7 +524,8 @@ struct crsn_syntax {
     /* From here on, ABI 3. */
 
     const void *data; /* optional; handed to `expand` */
-    /* It only calls `emit_instruction`, once. Then (=NAME ...) costs no more than for a row. */
+    /* A promise that `expand` only calls `emit_instruction`, and only once. (=NAME ...) then costs
+     * no more than it does for an ordinary instruction. */
     bool is_one_instruction;
 };
 
@@ -639,17 +659,18 @@ struct crsn_socket {
     void (*make_raw)(crsn_socket *socket);
 };
 
-/* Calls of one routine, whose results go into an array: routine(x) for each x from `left` on; or if
- * `rows` is not 0, routine(x, y) for each row from `top` on. From ABI 2. */
+/* Many calls of one routine, whose results go into an array. If `rows` is 0, the calls are
+ * routine(x), for `columns` values of x from `left` on. Otherwise they are routine(x, y), for the
+ * same x in each of `rows` rows from `top` on. From ABI 2. */
 typedef struct crsn_range {
     uint32_t size;      /* sizeof(crsn_range) */
     uint32_t item_size; /* 4 or 8 */
     uint64_t routine;
     uint64_t left, top, columns, rows;
     uint64_t mask; /* of the bits of each result that are stored */
-    /* Sets the next two, so that results[y * stride + x] is the item. It is called at first, and
-     * after each call that may have changed anything. If the array is no longer whole, it must
-     * fault. */
+    /* Sets `results` and `stride`, so that results[y * stride + x] is the item. It is called at the
+     * start, and again after each call of the routine that may have changed anything. It must fault
+     * if the array is no longer large enough. */
     void (*locate)(crsn_host *host, struct crsn_range *range);
     void *results;
     uint64_t stride;
@@ -657,14 +678,15 @@ typedef struct crsn_range {
 } crsn_range;
 
 /* One extension's link to one VM; it lasts as long as the VM. A function that fails has already
- * faulted, so the hook need only return. Only `fault`, `exit` and `stopping` are for other threads
- * too. */
+ * faulted, so the hook need only return. Other threads may call only `fault`, `exit` and
+ * `stopping`. */
 struct crsn_host {
     uint32_t size; /* of this table */
     void *state;   /* `state_size` zeroed bytes, which crsn frees after `close` */
 
-    /* Stop the program once the hook returns; the first cause wins. In `init`, a fault fails the
-     * load. `stopping` says whether the program has faulted, exited or been interrupted. */
+    /* `fault` and `exit` stop the program once the hook returns. If there are several causes, the
+     * first counts. In `init`, a fault fails the load. `stopping` says whether the program has
+     * faulted, exited or been interrupted. */
     void (*fault)(crsn_host *host, const char *format, ...) CRSN_PRINTF(2, 3);
     void (*exit)(crsn_host *host, int status);
     bool (*stopping)(crsn_host *host);
@@ -680,8 +702,9 @@ struct crsn_host {
     void (*release)(crsn_host *host, void *block);
     uint64_t (*memory_left)(crsn_host *host);
 
-    /* New objects, or NULL: of one of this extension's types; the same with a CRSN_FIXED_HANDLE;
-     * of any extension's type that has `append`, such as "buffer". */
+    /* These three give a new object, or NULL. `create` and `create_fixed` take one of this
+     * extension's types, and the second also takes a CRSN_FIXED_HANDLE. `create_named` takes the
+     * name of any extension's type that has `append`, such as "buffer". */
     crsn_object *(*create)(crsn_host *host, const crsn_type *type);
     crsn_object *(*create_fixed)(crsn_host *host, const crsn_type *type, uint64_t handle);
     crsn_object *(*create_named)(crsn_host *host, const char *type, const uint64_t *items,
@@ -699,7 +722,8 @@ struct crsn_host {
     /* The reverse, as a new "buffer" object. */
     crsn_object *(*from_string)(crsn_host *host, const char *string);
 
-    /* For `init`: a constant known only now, such as a named handle; another extension. */
+    /* These are for `init`. `define` adds a constant whose value is known only now, such as a
+     * handle. `require` loads another extension. `lookup` gets the value of a constant. */
     bool (*define)(crsn_host *host, const char *name, uint64_t value, const char *doc);
     bool (*require)(crsn_host *host, const char *extension);
     bool (*lookup)(crsn_host *host, const char *constant, uint64_t *value); /* never faults */
@@ -719,7 +743,8 @@ struct crsn_host {
      * or an exit, so that no output is lost. After an interrupt, or a stop from another thread,
      * all such waits together get one more second. */
     bool (*wait_for)(crsn_host *host, crsn_watch *watches, size_t count, int64_t microseconds);
-    /* For `flush`: whether it is called because a write must wait. It should then wait no more. */
+    /* For `flush`: says whether `flush` was called because a write has to wait. If so, `flush`
+     * should not wait as well. */
     bool (*output_is_blocked)(crsn_host *host);
 
     /* Files, without ever blocking outside `wait_for`. These five do not fault, but set errno;
@@ -729,8 +754,8 @@ struct crsn_host {
     int (*open_file)(crsn_host *host, const char *path, int flags);
     /* read(2), waiting for at least one byte or the end. */
     ptrdiff_t (*read_bytes)(crsn_host *host, int fd, void *bytes, size_t count);
-    /* Returns how many it wrote: all, unless errno says why not. It raises no signal. Without
-     * `waits`, it gives up with EAGAIN where it would have to. */
+    /* Returns how many bytes it wrote. If that is not all of them, errno says why. It raises no
+     * signal. If `waits` is false, it gives up with EAGAIN where it would have to wait. */
     size_t (*write_bytes)(crsn_host *host, int fd, const void *bytes, size_t count, bool waits);
     /* Makes these the contents of the file. It keeps its links, its owner and who may use it. If
      * that fails, the old file is still whole. */
@@ -738,21 +763,23 @@ struct crsn_host {
     /* strerror in ASCII, whatever the locale. It lasts until the next call. */
     const char *(*error_text)(crsn_host *host, int error);
 
-    /* What `read` would give after `ahead` other reads, and the flags that it would raise. What
-     * this has to take from the object is kept for later reads. */
+    /* Looks ahead in an object. It gives the value and the flags that `read` would give after
+     * `ahead` other reads. Whatever it has to take from the object for that is kept for later
+     * reads. */
     uint32_t (*peek)(crsn_host *host, crsn_object *object, uint64_t ahead, uint64_t *value);
 
-    /* A new object whose item window and `data` are its `local`, with a copy of 1 to
-     * CRSN_LOCAL_ITEMS values, or zeros for NULL. As it gives only the handle (0 if it fails), crsn
-     * knows when anyone gets the object; until then programs reach the items without looking at the
-     * rest. From ABI 3 there may be up to CRSN_RECORD_ITEMS values; if there are more than
-     * CRSN_LOCAL_ITEMS, `local` has room for that larger number. */
+    /* Makes a small object quickly. Its item window and its `data` are its `local`, which gets a
+     * copy of 1 to CRSN_LOCAL_ITEMS values, or zeros if `items` is NULL. This returns only the
+     * handle, or 0 if it fails. So crsn knows when C code first asks for the crsn_object, and until
+     * then programs can reach the items without looking at that struct. From ABI 3 there may be up
+     * to CRSN_RECORD_ITEMS values; if there are more than CRSN_LOCAL_ITEMS, `local` has room for
+     * that larger number. */
     uint64_t (*create_record)(crsn_host *host, const crsn_type *type, uint32_t access,
                               const uint64_t *items, uint64_t count);
 
     /* Objects that a hook creates belong to the program's innermost (scope ...), if one is open.
-     * This takes one out of it, as (keep) does: for an object that another owns, or that the
-     * extension holds on to. */
+     * This takes an object out of its scope, as (keep) does. Use it for an object that another
+     * object owns, or that the extension holds on to. */
     void (*keep)(crsn_host *host, crsn_object *object);
 
     /* For the definition of an instruction with CRSN_CALLS_BACK: runs a routine of the program, and
@@ -763,40 +790,46 @@ struct crsn_host {
     bool (*call)(crsn_host *host, uint64_t routine, const uint64_t *arguments, size_t count,
                  uint64_t *results, size_t result_count);
 
-    /* Says why an instruction is refused, for (errmsg); and gives that, until the next one. */
+    /* `explain` says why an instruction is refused, for (errmsg). `explanation` gives the latest
+     * such text, which lasts until the next `explain`. */
     void (*explain)(crsn_host *host, const char *format, ...) CRSN_PRINTF(2, 3);
     const char *(*explanation)(crsn_host *host);
 
-    /* Counts memory that a library allocates by itself toward the limit; or below 0, no longer. */
+    /* Counts memory that a library allocates by itself toward the limit. Pass a negative number
+     * when that memory is freed. */
     bool (*account)(crsn_host *host, int64_t bytes);
     /* The file of the program, as an absolute path; NULL if it came from none. */
     const char *(*program_path)(crsn_host *host);
 
-    /* Reads at least one byte and returns how many; 0 at the end, or on a stop. `as_text` gives
-     * UTF-8, whatever a byte-order mark says, and needs room for 4. The values 0xDC80 to 0xDCFF
-     * stand for bytes that were not UTF-8, and give those; any other that is no character gives
-     * 0xff. With NULL for `bytes`, a stream only adds what it can get to its own buffer. */
+    /* Reads at least one byte and returns how many; 0 at the end, or on a stop. With `as_text`, the
+     * bytes are UTF-8 even if the stream has another encoding, and `room` must be at least 4. The
+     * values 0xDC80 to 0xDCFF stand for bytes that were not UTF-8, and give those bytes. Any other
+     * value that is no character gives 0xff. If `bytes` is NULL, a stream only reads what it can
+     * into its own buffer. */
     size_t (*read_bulk)(crsn_host *host, crsn_object *object, uint8_t *bytes, size_t room,
                         bool as_text);
     /* Returns the flags raised. With `as_text`, an object that is no stream gets characters. */
     uint32_t (*write_bulk)(crsn_host *host, crsn_object *object, const uint8_t *bytes, size_t count,
                            bool as_text);
-    /* A stream, as `open` makes, of a pipe or socket. It closes the descriptor, even if this fails.
-     * While a write to it must wait, the input stream `partner` is read ahead, if one is given. */
+    /* Makes a stream of a pipe or socket, like the streams that `open` makes. It takes over the
+     * descriptor, and closes it even if this fails. `partner` is an input stream or NULL. While a
+     * write to the new stream has to wait, crsn reads ahead from `partner`, so that two processes
+     * do not wait for each other. */
     crsn_object *(*open_stream)(crsn_host *host, int fd, const char *name, uint32_t mode,
                                 crsn_object *partner);
 
-    /* As a wait of no time, but it lets the other coroutines run, as (yield) does. Returns whether
-     * any did, unless the program is stopping. */
+    /* Lets the other coroutines run, as (yield) does; otherwise it is like a wait of no time.
+     * Returns true if another coroutine has run and the program is not stopping. */
     bool (*give_way)(crsn_host *host);
-    /* The microseconds that the program has asked to (sleep), those that overlap counted once. */
+    /* The microseconds that the program has asked to (sleep) so far. Where sleeps overlap, that
+     * time counts once. */
     uint64_t (*time_slept)(crsn_host *host);
     /* For `close`: whether the latest run ended in a fault, or was stopped from outside. */
     bool (*was_cut_short)(crsn_host *host);
 
-    /* For extensions that work together. In `init`, one provides something of its own under a name,
-     * both of which must last as long as the VM; the others obtain it, or NULL. The first provider
-     * wins. */
+    /* For extensions that work together. In `init`, an extension provides a pointer under a name,
+     * and both must last as long as the VM. Other extensions obtain the pointer by that name, or
+     * get NULL. If two provide the same name, the first counts. */
     bool (*provide)(crsn_host *host, const char *name, void *service);
     void *(*obtain)(crsn_host *host, const char *name);
 
@@ -808,13 +841,14 @@ struct crsn_host {
 
     /* For a `report` hook: the objects with these handles are in use. Other values do no harm. */
     void (*report)(crsn_host *host, const uint64_t *values, size_t count);
-    /* The object may be collected once the program cannot reach it. An embedding program says so
-     * of what it has created, read, or got back from a routine; a definition, of what is safe until
-     * it returns. */
+    /* Allows the object to be collected once the program cannot reach it. An embedding program
+     * calls this for objects that it has created, or whose handles it has got from an object or a
+     * routine. A definition can call it for an object that would otherwise be spared until the
+     * definition returns. */
     void (*let_go)(crsn_host *host, uint64_t handle);
-    /* Collects now, as for something scarce that crsn does not count. Returns whether that has
-     * deleted anything. It keeps errno, and does nothing in a pure instruction, in one that only
-     * reads, in `flush` or in `destroy`. */
+    /* Runs the collector now. Use it on running out of a resource that crsn does not count. Returns
+     * whether that has deleted anything. It keeps errno, and does nothing in a pure instruction, in
+     * one that only reads, in `flush` or in `destroy`. */
     bool (*collect)(crsn_host *host);
 
     /* As `explain`, with the text of an errno. The second gives the latest number that this
@@ -875,16 +909,16 @@ typedef struct crsn_layout {
  * adds the text for NAME.int where that instruction reads a float as an integer, and the text for
  * NAME.float in the opposite case. Never grows. */
 typedef struct crsn_advice {
-    const char *words; /* apart by spaces */
+    const char *words; /* separated by spaces */
     const char *text;
 } crsn_advice;
 
 /* Why some instructions may be refused. Never grows. */
 typedef struct crsn_refusal {
-    const char *instructions; /* their names, apart by spaces */
+    const char *instructions; /* their names, separated by spaces */
     const char *reason; /* for a fault in edition 2, unless the definition has used `explain` */
-    /* It can happen to a correct program, as a missing file can. So --check warns if a file without
-     * edition 2 does not test for it. */
+    /* The refusal can happen to a correct program, as it does when a file is missing. So --check
+     * warns if a file without edition 2 does not test for it. */
     bool is_expected;
     const char *precaution; /* or NULL: no such warning if the program uses this instruction */
 } crsn_refusal;
@@ -906,7 +940,8 @@ typedef struct crsn_extension {
     /* Last of all, after every object is destroyed; also after a failed `init`. It may fault. */
     void (*close)(crsn_host *host);
     const crsn_machine *const *machines;
-    /* Only for those that come with crsn: any other extension may hide their names. */
+    /* This is true only for the extensions that come with crsn. Any other extension may hide their
+     * names. */
     bool is_standard;
     const crsn_advice *advice;
     /* For the extension that has the streams: what the host's function of this name does. */
@@ -916,7 +951,8 @@ typedef struct crsn_extension {
     /* From here on, ABI 3. */
 
     const crsn_refusal *refusals;
-    /* It holds no handle but those that its types' `report` hooks and the one below tell of. */
+    /* A promise that the extension reports every handle that it holds, through its types' `report`
+     * hooks and the hook below. */
     bool reports_handles;
     void (*report)(crsn_host *host); /* as a type's, for the handles in the state */
     /* For the extension that has the streams, as `open_stream` is. */
