@@ -17,7 +17,7 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", metavar="SECTION",
                         help=f"any of {', '.join(SECTIONS)}; all by default")
     parser.add_argument("--runs", type=int, default=3, help="the best of this many counts")
-    parser.add_argument("--only", default="", help="programs by name, apart by commas")
+    parser.add_argument("--only", default="", help="programs by name, separated by commas")
     parser.add_argument("--beside", type=Path, metavar="CRSN",
                         help="another build's command, for the section of that name")
     arguments = parser.parse_args()

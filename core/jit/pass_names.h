@@ -40,6 +40,6 @@ typedef uint32_t PassSet; // a bit for each
 static inline bool pass_set_has(PassSet set, Pass pass) { return set >> pass & 1; }
 
 const char *pass_name(Pass pass);
-// Reads names that are apart by commas, or "all". With `only_optional` it takes only those that can
-// be turned off. If it returns false, `problem` says why.
+// Reads names that are separated by commas, or "all". With `only_optional` it takes only those that
+// can be turned off. If it returns false, `problem` says why.
 bool passes_parse(const char *list, bool only_optional, PassSet *set, Text *problem);

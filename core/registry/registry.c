@@ -199,7 +199,7 @@ const GuestMachine *registry_machine(const Registry *registry, const char *path,
     return best;
 }
 
-// The words are apart by spaces.
+// The words are separated by spaces.
 static bool has_word(const char *words, const char *word) {
     size_t length = strlen(word);
     for (const char *at = words; *at; at += strcspn(at, " "), at += *at != 0)

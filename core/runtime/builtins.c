@@ -162,7 +162,7 @@ static const crsn_setting settings[] = {
     {"perf_map", CRSN_SETTING_BOOL, offsetof(CoreSettings, perf_map), "false",
      "Name native code in /tmp/perf-PID.map, where perf looks."},
     {"skip_passes", CRSN_SETTING_TEXT, offsetof(CoreSettings, skip_passes), "",
-     "For testing: the compilers' passes to turn off, apart by commas."},
+     "For testing: the compilers' passes to turn off, separated by commas."},
     {"strict", CRSN_SETTING_BOOL, offsetof(CoreSettings, strict), "false",
      "For testing: verify, and abort at any internal failure. CRSN_STRICT=1 in the environment "
      "does the same."},

@@ -92,7 +92,7 @@ void start_parser(Parser *p, const char *text, const char *end);
 void advance(Parser *p);
 Token peek(const Parser *p, int ahead);
 bool token_is(Token token, const char *text);
-bool token_is_among(Token token, const char *words); // which are apart by spaces
+bool token_is_among(Token token, const char *words); // which are separated by spaces
 bool take(Parser *p, const char *text);
 void expect(Parser *p, const char *text);
 void skip_group(Parser *p); // from a '(' or '[' to past its partner

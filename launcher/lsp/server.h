@@ -64,7 +64,7 @@ typedef struct Cursor {
 bool message_read(Server *s, json_object **message);
 bool message_is_waiting(const Server *s);
 void message_send(Server *s, json_object *message);
-// These pass NULL through. `path` is of names, apart by dots.
+// These pass NULL through. `path` is of names, separated by dots.
 json_object *json_member(json_object *object, const char *path);
 const char *json_string_member(json_object *object, const char *path);
 // Names and their values, which it takes over, in turn.

@@ -4,7 +4,7 @@ from harness import assert_fails, crsn, ok
 
 BALL = "(record ball x y) (record bat y width)\n"
 
-# Each program's lines are apart by "|". The warning is for its last line.
+# Each program's lines are separated by "|". The warning is for its last line.
 MISTAKES = {
     "(var (n 2)) | (fmul n 0.5)":
         "'fmul' reads 'n' as a float, but it holds an integer from line 2",

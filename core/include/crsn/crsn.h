@@ -3,8 +3,8 @@
  * The library never exits and prints nothing of its own. A function that returns crsn_status first
  * clears the VM's diagnostics, and then records there whatever goes wrong. Strings that you pass in
  * are copied, unless a comment says otherwise. Only one thread may use a VM at a time, except for
- * functions whose comment allows more. A hook that a VM has called must not call these functions on
- * that VM. Separate VMs share nothing. */
+ * functions whose comment allows more. A hook that a VM has called must not enter that VM again.
+ * Separate VMs share nothing. */
 #ifndef CRSN_H
 #define CRSN_H
 
@@ -68,10 +68,11 @@ typedef enum crsn_engine {
 CRSN_EXPORT crsn_status crsn_set_engine(crsn_vm *vm, crsn_engine engine);
 CRSN_EXPORT void crsn_set_max_memory(crsn_vm *vm, uint64_t bytes);
 CRSN_EXPORT void crsn_set_max_depth(crsn_vm *vm, uint32_t calls);
-/* How long a coroutine runs before it is pre-empted: 10,000 at first, or 0 for ever. From ABI 2. */
+/* How long a coroutine runs before it is pre-empted. The default is 10,000, and 0 means that it
+ * never is. From ABI 2. */
 CRSN_EXPORT void crsn_set_slice(crsn_vm *vm, uint64_t microseconds);
-/* How many threads a kernel may use; with 0, as at first, one for each core that the process may.
- * From ABI 2. */
+/* How many threads a kernel may use. The default is 0, which means one for each core that the
+ * process may run on. From ABI 2. */
 CRSN_EXPORT void crsn_set_threads(crsn_vm *vm, uint32_t count);
 CRSN_EXPORT void crsn_set_seed(crsn_vm *vm, uint64_t seed);
 /* The array and its strings stay the caller's, and must last as long as the VM. */
@@ -95,6 +96,7 @@ CRSN_EXPORT crsn_status crsn_add_extension_path(crsn_vm *vm, const char *folder)
 CRSN_EXPORT crsn_status crsn_set_home(crsn_vm *vm, const char *folder, const char *include_path);
 /* Loads by name, or by path if it holds a slash or ends in ".so". */
 CRSN_EXPORT crsn_status crsn_use(crsn_vm *vm, const char *extension);
+/* Loads the default extensions: arith, buf, stdio and screen. */
 CRSN_EXPORT crsn_status crsn_use_standard(crsn_vm *vm);
 /* Adds an extension of the host's own. If `state` is not NULL, it becomes the extension's state,
  * and the caller still owns it. The extension and the state must both last as long as the VM. */

@@ -107,9 +107,9 @@ static void verify_cover(const Verifier *v, const LaneNode *needed) {
 
 static void verify_load(const Verifier *v) {
     const LaneNode *load = v->node;
-    require(v, load->active || !(load->number & IS_CHECKED) || load->a->spread != VARYING,
+    require(v, load->active || !(load->load_checks & IS_CHECKED) || load->a->spread != VARYING,
             "reads an item in lanes that are not active");
-    if (load->active && load->active != v->k->none && !(load->number & MAY_MISS))
+    if (load->active && load->active != v->k->none && !(load->load_checks & MAY_MISS))
         verify_cover(v, load->c);
 }
 

@@ -465,8 +465,8 @@ void lanes_build(Lanes *k) {
     variables.at[REGISTER_ARG] = lanes_add(k, (LaneNode){.op = N_X});
     if (routine->arity > 1)
         variables.at[REGISTER_ARG + 1] =
-            lanes_share(k, (LaneNode){.op = N_INPUT, .number = INPUT_Y});
+            lanes_share(k, (LaneNode){.op = N_INPUT, .input = INPUT_Y});
     build_call(k, NULL, routine, k->all, &variables);
-    LaneNode *mask = lanes_share(k, (LaneNode){.op = N_INPUT, .number = INPUT_MASK});
+    LaneNode *mask = lanes_share(k, (LaneNode){.op = N_INPUT, .input = INPUT_MASK});
     lanes_add(k, (LaneNode){.op = N_OUTPUT, .a = lanes_and(k, variables.at[REGISTER_RES], mask)});
 }

@@ -23,7 +23,7 @@ static void keep_setup(Lanes *k) {
                       .c = slot_of(node->c),
                       .number = node->number};
         step.is_of_row = is_of_row[step.slot] =
-            (node->op == N_INPUT && node->number == INPUT_Y) || (node->a && is_of_row[step.a]) ||
+            (node->op == N_INPUT && node->input == INPUT_Y) || (node->a && is_of_row[step.a]) ||
             (node->b && is_of_row[step.b]) || (node->c && is_of_row[step.c]);
         PUSH(&k->jit->pool, k->kernel->setup, step);
     }

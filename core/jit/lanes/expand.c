@@ -29,7 +29,7 @@ static LaneNode *sum(Lanes *k, LaneNode *a, LaneNode *b) {
 }
 
 static LaneNode *whole(Lanes *k, LaneNode *a, uint64_t mode) {
-    return lanes_share(k, (LaneNode){.op = N_WHOLE, .a = a, .number = mode});
+    return lanes_share(k, (LaneNode){.op = N_WHOLE, .a = a, .rounding = mode});
 }
 
 // One of the two varies.
@@ -86,7 +86,7 @@ static LaneNode *by_lane(Lanes *k, const LaneNode *node, LaneNode *quick, LaneNo
         node->active && node->spread == VARYING ? lanes_and(k, hard, node->active->expanded) : hard;
     if (active == k->none) return quick ?: k->none;
     return lanes_share(k, (LaneNode){.op = N_BY_LANE,
-                                     .test = node->op,
+                                     .op_in_c = node->op,
                                      .a = a,
                                      .b = b,
                                      .c = quick ?: a,
@@ -234,7 +234,7 @@ static LaneNode *expand_uniform(Lanes *k, const LaneNode *node, LaneNode *a, Lan
 // Returns NULL for one that always holds.
 static LaneNode *add_guard(Lanes *k, LaneNode *holds, LaneNode *active, Bail bail) {
     if (holds == k->all) return NULL;
-    LaneNode guard = {.op = N_GUARD, .size = bail, .a = holds, .active = active};
+    LaneNode guard = {.op = N_GUARD, .bail = bail, .a = holds, .active = active};
     if (active->spread == UNIFORM && holds->spread == VARYING) {
         guard.active = lanes_share(k, (LaneNode){.op = N_BROADCAST, .a = active});
     } else if (active->spread == UNIFORM) {
@@ -256,7 +256,7 @@ static LaneNode *check_interval(Lanes *k, LaneNode *a, Interval claimed, LaneNod
 
 static LaneNode *expand_scalar_load(Lanes *k, const LaneNode *node, LaneNode *address,
                                     LaneNode *valid, LaneNode *active) {
-    if (active && !(node->number & IS_CHECKED))
+    if (active && !(node->load_checks & IS_CHECKED))
         valid = lanes_and(
             k, valid,
             varies(active, NULL) ? lanes_share(k, (LaneNode){.op = N_ANY, .a = active}) : active);
@@ -272,9 +272,9 @@ static LaneNode *expand_load(Lanes *k, const LaneNode *node, LaneNode *address, 
              *gaps = NULL;
     LaneNode *nowhere = lanes_op(
         k, IR_SUB, lanes_constant(k, (uintptr_t)space_allocate(k->jit, sizeof(uint64_t))), base);
-    LaneNode *reading = !active                   ? valid
-                        : node->number & MAY_MISS ? lanes_and(k, active, valid)
-                                                  : active;
+    LaneNode *reading = !active                        ? valid
+                        : node->load_checks & MAY_MISS ? lanes_and(k, active, valid)
+                                                       : active;
     offset = lanes_select(k, reading, offset, nowhere);
     if (offset->spread != VARYING)
         return lanes_share(
@@ -332,7 +332,7 @@ static LaneNode *expand_control(Lanes *k, LaneNode *node, LaneNode *a, LaneNode 
         lanes_close(k, false);
         break;
     case N_SKIPPED: lanes_close(k, false); break;
-    case N_GUARD: return add_guard(k, a, active, node->size);
+    case N_GUARD: return add_guard(k, a, active, node->bail);
     case N_CHECK:
         // What the expansion has made has an interval of its own, and both are relied on.
         if (!interval_holds(a->interval, node->a->interval))
@@ -354,7 +354,8 @@ static LaneNode *expand(Lanes *k, LaneNode *node) {
     case N_LOAD: return expand_load(k, node, a, c, expanded(node->active));
     case N_APPLY:
         if (a->spread != FIXED || b->spread != FIXED) return by_lane(k, node, NULL, k->all);
-        return lanes_share(k, (LaneNode){.op = N_APPLY, .a = a, .b = b, .number = node->number});
+        return lanes_share(k,
+                           (LaneNode){.op = N_APPLY, .a = a, .b = b, .function = node->function});
     default:
         if (!is_primitive(node->op)) return expand_control(k, node, a, b, expanded(node->active));
         return (varies(a, b) ? expand_varying : expand_uniform)(k, node, a, b);

@@ -9,7 +9,7 @@ static Interval interval_of(const Lanes *k, const LaneNode *node) {
     if (is_primitive(node->op)) return interval_of_primitive(node->op, a, b);
     switch (node->op) {
     case N_X: return (Interval){0, INT32_MAX};
-    case N_INPUT: return node->number == INPUT_Y ? (Interval){0, INT32_MAX} : ANY_VALUE;
+    case N_INPUT: return node->input == INPUT_Y ? (Interval){0, INT32_MAX} : ANY_VALUE;
     case N_MUL_32:
         return lies_within(node->a, 0, UINT32_MAX) && lies_within(node->b, 0, UINT32_MAX)
                    ? interval_of_primitive(IR_MUL, a, b)

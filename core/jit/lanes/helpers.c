@@ -5,10 +5,11 @@
 #include "runtime/execute.h"
 
 // NOLINTBEGIN(performance-no-int-to-ptr): nodes hold addresses as numbers
-static uint64_t apply(uint64_t function, uint64_t a, uint64_t b) {
-    if (function & 1)
-        return as_bits(((double (*)(double, double))(function >> 1))(as_float(a), as_float(b)));
-    return as_bits(((double (*)(double))(function >> 1))(as_float(a)));
+static uint64_t apply(FloatFunction function, uint64_t a, uint64_t b) {
+    uintptr_t address = function.address;
+    if (function.takes_two)
+        return as_bits(((double (*)(double, double))address)(as_float(a), as_float(b)));
+    return as_bits(((double (*)(double))address)(as_float(a)));
 }
 
 uint64_t lanes_fold(const Setup *operation, uint64_t a, uint64_t b, uint64_t c) {
@@ -17,8 +18,10 @@ uint64_t lanes_fold(const Setup *operation, uint64_t a, uint64_t b, uint64_t c) 
     case N_CONSTANT: return operation->number;
     case N_COMPARE: return -(uint64_t)test_holds(operation->test, a, b);
     case N_SELECT: return c ? a : b;
-    case N_APPLY: return apply(operation->number, a, b);
-    case N_LOAD: return c ? (memcpy(&result, (const void *)a, operation->test), result) : 0;
+    case N_APPLY: return apply((FloatFunction){.number = operation->number}, a, b);
+    case N_LOAD:
+        if (c) memcpy(&result, (const void *)a, operation->test);
+        return result;
     default: return primitive_fold(operation->op, a, b, &result) ? result : 0;
     }
 }

@@ -8,7 +8,7 @@
 #include "jit/native/native.h"
 #include "jit/rules/intervals.h"
 
-// Bits of the number of a load. In a vector, c can be trusted only in the active lanes: in the
+// Bits of a load's `load_checks`. In a vector, c can be trusted only in the active lanes: in the
 // others it may come from values that a skip has left unset, and of which no fact holds.
 enum {
     IS_CHECKED = 1, // c says whether the address is good
@@ -28,17 +28,38 @@ typedef struct Stretch {
     bool is_closed, is_dropped; // the latter if it was not worth a skip
 } Stretch;
 
+// What an N_APPLY calls: a C function of one double, or of two.
+typedef union FloatFunction {
+    struct {
+        uint64_t takes_two : 1;
+        uint64_t address : 63;
+    };
+    uint64_t number; // the same bits, as a Setup holds them
+} FloatFunction;
+
 typedef struct LaneNode {
     uint8_t op;
     union {
-        Test test;
-        uint8_t size;
+        Test test;       // of an N_COMPARE
+        uint8_t size;    // in bytes, of an N_LOAD; the step of an N_IN_A_ROW
+        uint8_t bail;    // why an N_GUARD bails out
+        uint8_t op_in_c; // the operation that an N_BY_LANE leaves to C
     };
     uint8_t spread;
-    bool is_used, needs_high_half, is_retracted;
-    bool is_linear; // it certainly grows by its stride
-    struct LaneNode *a, *b, *c, *active;
-    uint64_t number;
+    bool is_used;
+    bool needs_high_half;       // a user depends on its upper 32 bits
+    bool is_retracted;          // it has been taken off the list again, so it must not be reused
+    bool is_linear;             // it certainly grows by its stride
+    struct LaneNode *a, *b, *c; // the operands; operations.h says what each one is
+    struct LaneNode *active;    // a mask of the lanes that matter, or NULL
+    union {
+        uint64_t number;        // of an N_CONSTANT; also the bits of any of the others
+        uint64_t input;         // the KernelInput of an N_INPUT
+        uint64_t slot;          // of an N_ARGUMENT or an N_RESULT, in the exchange with C
+        uint64_t load_checks;   // of an N_LOAD: IS_CHECKED and MAY_MISS
+        uint64_t rounding;      // of an N_WHOLE
+        FloatFunction function; // of an N_APPLY
+    };
     uint32_t id;
     uint32_t origin;   // the op
     Interval interval; // in the lanes that run the op; the others may hold anything

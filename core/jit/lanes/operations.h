@@ -30,7 +30,7 @@ enum {
      * active lanes. Once expanded, a load that varies reads at a + b in all lanes; and if c is \
      * there and 0, those addresses follow one another. */ \
     X(N_LOAD,       1, "$s bytes at $a + $b if $c", IS_SLOW) \
-    /* The function at half of `number`, of the float a; and if `number` is odd, of b too. */ \
+    /* Calls `function` with the float a, and also with b if it takes two. */ \
     X(N_APPLY,      2, "function of $a, $b",     0) \
     /* It is a at first, and then b from the loop's last turn. The phi of a loop's lanes has as c \
      * whether each lane goes on. */ \
@@ -38,7 +38,7 @@ enum {
     /* It is a, from the last turn that the lane made of the loop whose lanes are `active`. */ \
     X(N_KEEP,       1, "keep $a",                0) \
     X(N_COPY,       1, "$a",                     0) \
-    /* That slot of the exchange with C. */ \
+    /* Reads its `slot` of the exchange with C. */ \
     X(N_RESULT,     0, "result $n",              0) \
     X(N_BROADCAST,  1, "broadcast $a",           IN_HARDWARE) \
     /* The first lane of a, and then `size` more in each. */ \
@@ -53,9 +53,9 @@ enum {
     X(N_WHOLE,      1, "whole($a) by mode $n",   IN_HARDWARE) \
     /* Whether the mask holds in any lane. */ \
     X(N_ANY,        1, "any $a",                 IN_HARDWARE | JOINS_COPIES) \
-    /* It is c; but where `active` holds, C works out the operation `test` of a and b. */ \
+    /* It is c; but where `active` holds, C works out the operation `op_in_c` of a and b. */ \
     X(N_BY_LANE,    3, "$c, or by C of $a, $b",  ONLY_AFTER_EXPANSION) \
-    /* It bails for the reason `size`, unless a holds. */ \
+    /* It bails for the reason `bail`, unless a holds. */ \
     X(N_GUARD,      1, "guard $a",               ACTS) \
     /* With check_facts: it becomes a guard that a lies within its interval. */ \
     X(N_CHECK,      1, "check $a",               ACTS | ONLY_BEFORE_EXPANSION) \

@@ -20,7 +20,7 @@ typedef struct Steps {
 
 void build_guard(Lanes *k, LaneNode *holds, LaneNode *active, Bail bail) {
     if (holds != k->all && active != k->none)
-        lanes_share(k, (LaneNode){.op = N_GUARD, .size = bail, .a = holds, .active = active});
+        lanes_share(k, (LaneNode){.op = N_GUARD, .bail = bail, .a = holds, .active = active});
 }
 
 static LaneNode *load(Lanes *k, LaneNode *address, uint8_t size, LaneNode *valid,
@@ -103,10 +103,10 @@ static void keep_from_results(Steps *s, LaneNode *start, LaneNode *end) {
     Lanes *k = s->k;
     LaneNode *is_before =
         lanes_compare(k, AS_SIGNED | IF_LESS | IF_EQUAL, end,
-                      lanes_share(k, (LaneNode){.op = N_INPUT, .number = INPUT_START}));
+                      lanes_share(k, (LaneNode){.op = N_INPUT, .input = INPUT_START}));
     LaneNode *is_after =
         lanes_compare(k, AS_SIGNED | IF_GREATER | IF_EQUAL, start,
-                      lanes_share(k, (LaneNode){.op = N_INPUT, .number = INPUT_END}));
+                      lanes_share(k, (LaneNode){.op = N_INPUT, .input = INPUT_END}));
     build_guard(k, lanes_op(k, IR_OR, is_before, is_after), s->active, BAIL_REST);
 }
 
@@ -130,7 +130,7 @@ static LaneNode *items_step(Steps *s, LaneNode *handle, LaneNode *index) {
                                      .a = address,
                                      .c = lanes_and(k, s->valid, is_inside),
                                      .active = address->spread == FIXED ? NULL : s->active,
-                                     .number = IS_CHECKED | (s->has_item ? MAY_MISS : 0)});
+                                     .load_checks = IS_CHECKED | (s->has_item ? MAY_MISS : 0)});
 }
 
 // Any handle leads to some word of the heap, so this too is safe in every lane.
@@ -218,7 +218,7 @@ static LaneNode *build_step(Steps *s, const Step *step) {
         return lanes_share(k, (LaneNode){.op = N_APPLY,
                                          .a = a,
                                          .b = b,
-                                         .number = c->number << 1 | (step->size == 2),
+                                         .function = {{step->size == 2, c->number}},
                                          .active = s->active});
     default: lanes_decline(k, step->op == IR_TAKE ? "it takes a value from an object" : CHANGES);
     }
@@ -283,9 +283,9 @@ static void build_defined(Steps *s) {
         if (operands[i].role & ROLE_READ)
             lanes_add(k, (LaneNode){.op = N_ARGUMENT,
                                     .a = build_operand(k, s->variables, &operands[i]),
-                                    .number = slot++});
+                                    .slot = slot++});
     lanes_add(k, (LaneNode){.op = N_DEFINE, .active = s->active});
-    LaneNode *flags = lanes_add(k, (LaneNode){.op = N_RESULT, .number = SLOT_RESULT});
+    LaneNode *flags = lanes_add(k, (LaneNode){.op = N_RESULT, .slot = SLOT_RESULT});
     LaneNode *is_written =
         lanes_compare(k, IF_EQUAL, lanes_with(k, IR_AND, flags, CRSN_NO_WRITE), k->none);
     if (op_faults_with(op, CRSN_REFUSED)) {
@@ -295,8 +295,8 @@ static void build_defined(Steps *s) {
     slot = SLOT_ARGUMENTS;
     for (uint32_t i = 0; i < op->operand_count; i++)
         if (operands[i].role & ROLE_WRITE)
-            write_output(s, &operands[i],
-                         lanes_add(k, (LaneNode){.op = N_RESULT, .number = slot++}), is_written);
+            write_output(s, &operands[i], lanes_add(k, (LaneNode){.op = N_RESULT, .slot = slot++}),
+                         is_written);
     for (uint32_t bit = 0; bit < FLAG_COUNT && op_sets_flags(op); bit++)
         s->variables->at[REGISTER_G + bit] =
             lanes_as_mask(k, lanes_with(k, IR_AND, flags, 1U << bit));

@@ -27,7 +27,7 @@ static void emit_guard(LaneEmitter *l, const LaneNode *node) {
 
 static void copy_to_exchange(LaneEmitter *l, const LaneNode *node, uint64_t slot,
                              const LaneNode *value) {
-    LaneNode argument = {.op = N_ARGUMENT, .a = (LaneNode *)value, .number = slot};
+    LaneNode argument = {.op = N_ARGUMENT, .a = (LaneNode *)value, .slot = slot};
     (is_in_vector(node) ? emit_vector : emit_scalar)(l, &argument);
 }
 
@@ -57,7 +57,7 @@ static void emit_help(LaneEmitter *l, const LaneNode *node) {
     Emitter *e = l->e;
     const Program *program = l->k->jit->analysis->program;
     LaneTask *task = space_allocate(l->k->jit, sizeof *task);
-    *task = (LaneTask){.operation = {.op = node->test, .number = node->number},
+    *task = (LaneTask){.operation = {.op = node->op_in_c, .number = node->number},
                        .lanes = is_in_vector(node) ? l->lanes : 1,
                        .program = program,
                        .op = node->op == N_DEFINE ? &program->ops.at[node->origin] : NULL};
@@ -73,7 +73,7 @@ static void emit_help(LaneEmitter *l, const LaneNode *node) {
 
 static void emit_each_lane(LaneEmitter *l, const LaneNode *node) {
     LaneNode result = {
-        .op = N_RESULT, .spread = node->spread, .homes = node->homes, .number = SLOT_RESULT};
+        .op = N_RESULT, .spread = node->spread, .homes = node->homes, .slot = SLOT_RESULT};
     copy_to_exchange(l, node, SLOT_ARGUMENTS, node->a);
     copy_to_exchange(l, node, SLOT_ARGUMENTS + 1, node->b);
     copy_to_exchange(l, node, SLOT_RESULT, node->c);
@@ -97,7 +97,7 @@ static void emit_detours(LaneEmitter *l, const uint8_t *way_out) {
             (node->op == N_LOAD ? emit_scattered_load : emit_each_lane)(l, node);
         } else {
             EMIT(l->e, MOV, FRAME_FIELD(op), immediate(node->origin));
-            emit_number(l->e, node->op == N_GUARD    ? node->size
+            emit_number(l->e, node->op == N_GUARD    ? node->bail
                               : node->op == N_DEFINE ? BAIL_GROUP
                                                      : BAIL_REST);
         }

@@ -134,9 +134,9 @@ void emit_scalar(LaneEmitter *l, const LaneNode *node) {
     case N_COPY: return emit_copy(e, scalar_of(node), scalar_of(node->a));
     case N_ASSIGN: return emit_copy(e, scalar_of(node->b), scalar_of(node->a));
     case N_RESULT:
-        return emit_copy(e, scalar_of(node), in_frame(exchange_offset(l, node->number), 8));
+        return emit_copy(e, scalar_of(node), in_frame(exchange_offset(l, node->slot), 8));
     case N_ARGUMENT:
-        return emit_copy(e, in_frame(exchange_offset(l, node->number), 8), scalar_of(node->a));
+        return emit_copy(e, in_frame(exchange_offset(l, node->slot), 8), scalar_of(node->a));
     case N_OUTPUT:
         EMIT(e, MOV, reg(RAX), scalar_of(node->a));
         EMIT(e, MOV, reg(RDX), FRAME_FIELD(results));

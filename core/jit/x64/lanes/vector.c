@@ -268,11 +268,11 @@ void emit_vector(LaneEmitter *l, const LaneNode *node) {
     case N_ASSIGN: return emit_vector_move(l, vector_of(l, node->b), vector_of(l, node->a));
     case N_COPY: return emit_vector_move(l, vector_of(l, node), vector_of(l, node->a));
     case N_ARGUMENT:
-        return emit_vector_move(l, vector_at(l, exchange_offset(l, node->number)),
+        return emit_vector_move(l, vector_at(l, exchange_offset(l, node->slot)),
                                 vector_of(l, node->a));
     case N_RESULT:
         return emit_vector_move(l, vector_of(l, node),
-                                vector_at(l, exchange_offset(l, node->number)));
+                                vector_at(l, exchange_offset(l, node->slot)));
     case N_OUTPUT: return emit_output(l, node);
     case N_IN_A_ROW:
         VECTOR_AS(l, M(VPBROADCASTQ), vector_register(l, 0), first_of(l, node->a));
@@ -284,7 +284,7 @@ void emit_vector(LaneEmitter *l, const LaneNode *node) {
     case N_BROADCAST: VECTOR_AS(l, M(VPBROADCASTQ), workplace(l, node), scalar_of(node->a)); break;
     case N_WHOLE:
         VECTOR_AS(l, mnemonic_of(l, N_WHOLE), workplace(l, node), vector_of(l, node->a),
-                  immediate((int64_t)node->number));
+                  immediate((int64_t)node->rounding));
         break;
     case N_KEEP: emit_select(l, node, node->active, node->a, node); break;
     case N_SELECT: emit_select(l, node, node->c, node->a, node->b); break;
