@@ -67,14 +67,16 @@ static void run_bffill(crsn_call *call) {
 
 const crsn_instruction range_instructions[] = {
     {"bffind", "Wr.int @Items Rd [Rd.int'from=0]", run_bffind, CRSN_KEEPS_OBJECTS,
-     "The index of the first such item; or -1, with empty."},
+     "The index of the first item with that value. If there is none, give -1 and set empty."},
     {"bfslice", "Wr.new:buffer @Items " RANGE, run_bfslice, CRSN_KEEPS_OBJECTS,
-     "A new buffer with the items from one index to just below another; by default, all. A range "
-     "that is not inside is refused, with ov."},
+     "A new buffer with the items from index `from` up to but not including `to`; by default, all "
+     "of them. A range that goes past the end is refused, and sets ov."},
     {"bfcopy", "@Items Rd.int'at @Items'source " RANGE, run_bfcopy, 0,
-     "Overwrite items with those of such a range."},
-    {"bfset", "@Items Rd " RANGE, run_bfset, 0, "Fill such a range with one value."},
+     "Copy a range of the source's items over the items that start at index `at`."},
+    {"bfset", "@Items Rd " RANGE, run_bfset, 0,
+     "Set each item from index `from` up to but not including `to` to one value."},
     {"bffill", "@Items Routine/1", run_bffill, 0,
-     "Make each item what the routine gives for its index; many at once, where it can."},
+     "Set each item to what the routine returns for its index. If the routine only computes, many "
+     "calls run at once."},
     {0},
 };

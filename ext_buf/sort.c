@@ -192,7 +192,7 @@ const crsn_instruction sort_instructions[] = {
     {"bfsort", "@Items [Rd'order=0]", run_sort, CRSN_SETS_ONLY(0),
      "Sort the items by a SORT_ constant. Equal ones keep their order."},
     {"bfsort", "@Items Rd'order Routine/1'key", run_sort, CRSN_SETS_ONLY(0),
-     "The same, by what the routine gives for each item."},
+     "Sort the items by the key that the routine returns for each of them."},
     {"bfsort-by", "@Items Routine/2'compare", run_sort, CRSN_SETS_ONLY(0),
      "The same, by a routine that gives a negative number if its first argument comes first.", NULL,
      ""},

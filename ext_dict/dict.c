@@ -207,23 +207,25 @@ enum { KEEPS = CRSN_KEEPS_OBJECTS };
 static const crsn_instruction instructions[] = {
     {"dict-new", "Wr.new:dict", run_new, KEEPS,
      "A new dictionary. Its keys are texts, which it copies, or integers."},
-    {"dict-get", "Wr @dict Text'key", run_get_text, KEEPS, "The key's value; or 0, with empty."},
+    {"dict-get", "Wr @dict Text'key", run_get_text, KEEPS,
+     "The key's value. If the key is not there, give 0 and set empty."},
     {"dict-get", "Wr @dict Rd'key", run_get, KEEPS, SAME, lower_get},
     {"dict-set", "@dict Text'key Rd", run_set_text, KEEPS, "Give the key a value."},
     {"dict-set", "@dict Rd'key Rd", run_set, KEEPS, SAME},
     {"dict-add", "@dict Text'key Rd.int", run_add_text, KEEPS,
-     "Add to the key's value, which starts as 0; sets the sum's sign."},
+     "Add to the key's value, which starts as 0. The flags give the sign of the sum."},
     {"dict-add", "@dict Rd'key Rd.int", run_add, KEEPS, SAME},
     {"dict-del", "@dict Text'key", run_delete_text, KEEPS,
-     "Remove the key; empty if it was not there."},
+     "Remove the key. Sets empty if it was not there."},
     {"dict-del", "@dict Rd'key", run_delete, KEEPS, SAME},
-    {"dict-size", "Wr.int @dict", run_size, KEEPS, "How many keys there are; empty if none."},
+    {"dict-size", "Wr.int @dict", run_size, KEEPS,
+     "How many keys there are. Sets empty if there are none."},
     {"dict-clear", "@dict", run_clear, KEEPS, "Remove all keys."},
     {"dict-keys", "Wr.new:buffer @dict", run_keys, 0,
      "A new list of the keys, in order; a text is a new buffer."},
     {"dict-next", "Wr'key Wr'value RW'cursor @dict @buffer", run_next, 0,
-     "One turn of dict-each, from a cursor of 0; eof after the last. A text key is put in the "
-     "buffer, and given as its handle."},
+     "Get the next key and its value, as dict-each does. Start with a cursor of 0. Sets eof after "
+     "the last key. A text key is put in the buffer, and given as its handle."},
     {0},
 };
 
@@ -250,6 +252,6 @@ static void finish(crsn_host *host) {
 
 static const crsn_type *const types[] = {&dict_type, NULL};
 
-CRSN_EXTENSION("dict", "Hash tables, in the order of insertion.", instructions, NULL, types, syntax,
-               .state_size = sizeof(State), .init = init, .close = finish, .is_standard = true,
-               .reports_handles = true);
+CRSN_EXTENSION("dict", "Hash tables that remember the order in which their keys were added.",
+               instructions, NULL, types, syntax, .state_size = sizeof(State), .init = init,
+               .close = finish, .is_standard = true, .reports_handles = true);

@@ -205,16 +205,17 @@ enum { FINDS = CRSN_SETS_ONLY(CRSN_EQ | CRSN_EMPTY | CRSN_INVAL) };
 
 static const crsn_instruction instructions[] = {
     {"regex-new", "Wr.new:regex Text'pattern", run_new, 0,
-     "Compile a pattern in PCRE2's syntax, where (?i) ignores case; or refused."},
+     "Compile a pattern in PCRE2's syntax, where (?i) ignores case. A bad pattern is refused."},
     {"regex-match", "@regex Text [Rd.int'from=0]", run_match, FINDS | CRSN_KEEPS_OBJECTS,
-     "Search the text: eq if it has a match, else empty. Refused if that takes too many steps."},
-    GIVES_TEXT(
-        "regex-group", "@regex Text'name", run_named_group, 0,
-        "What a named group of the latest match took; nothing, with empty, if it took no part."),
+     "Search the text. Sets eq if there is a match, and empty if not. A search that takes too many "
+     "steps is refused."},
+    GIVES_TEXT("regex-group", "@regex Text'name", run_named_group, 0,
+               "The text of a named group in the latest match. If the group took no part in the "
+               "match, the text is empty and empty is set."),
     GIVES_TEXT("regex-group", "@regex [Rd.int'group=0]", run_group, 0,
                "Likewise by its number; 0 is the whole match."),
     {"regex-span", "Wr.int'from Wr.int'to @regex [Rd.int'group=0]", run_span, CRSN_KEEPS_OBJECTS,
-     "Where that lies in the text."},
+     "The indices at which a group of the latest match starts and ends."},
     GIVES_TEXT("regex-replace", "@regex Text Text'replacement", run_replace, FINDS,
                "The text with each match replaced, and the flags of regex-match. $1 and ${name} "
                "stand for groups, and $$ for $."),
@@ -222,7 +223,8 @@ static const crsn_instruction instructions[] = {
      "A new list of new buffers: the pieces between the matches."},
     GIVES_TEXT("regex-quote", "Text", run_quote, 0, "A pattern that matches just that text."),
     {"regex-next", "@buffer RW'cursor @regex Text", run_next, 0,
-     "One turn of regex-each, from a cursor of 0; eof after the last."},
+     "Get the next match, as regex-each does. Start with a cursor of 0. Sets eof after the last "
+     "match."},
     {0},
 };
 

@@ -126,8 +126,8 @@ const crsn_instruction file_instructions[] = {
     {"open", "Wr.new Text'path Rd'mode Text'encoding", run_open_encoded, CRSN_NO_SHORT_FORM,
      "Open a file whose text is in that encoding, such as \"windows-1251\"."},
     {"open", "Wr.new Text'path Rd'mode [Rd'mode]", run_open, 0,
-     "Open a file as a stream, which del closes. The modes are FILE_ constants, added or side by "
-     "side. Refused on failure."},
+     "Open a file as a stream, which del closes. The modes are FILE_ constants, which you may add "
+     "together or give as two operands. Refused on failure."},
     {"errmsg", "@Obj", run_errmsg_to, 0,
      "Write why open, or an instruction of the library, was last refused."},
     {"errmsg", "Wr.new:buffer", run_errmsg, 0, "The same, as a new buffer."},

@@ -182,8 +182,8 @@ static void run_rdline(crsn_call *call) {
 
 const crsn_instruction line_instructions[] = {
     {"rdline", "@Items'line @Obj", run_rdline, 0,
-     "Replace the buffer with the next line, less its LF or CRLF; or its CR, if the text has no "
-     "LFs. eof if there was none; inval if "
-     "it held bytes that are no character."},
+     "Replace the buffer with the next line, without its LF or CRLF. In a text that has no LFs, a "
+     "CR ends a line. Sets eof if there was no line, and inval if the line held bytes that are not "
+     "a character."},
     {0},
 };

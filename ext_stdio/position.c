@@ -98,6 +98,7 @@ const crsn_instruction position_instructions[] = {
      "none."},
     {"ready", "@Obj'stream [Rd.int'microseconds=0]", run_ready,
      CRSN_SETS_ONLY(CRSN_EQ | CRSN_EMPTY),
-     "Wait up to that long for input or its end: eq if it has come, else empty."},
+     "Wait up to that long for input, or for the end of the input. Sets eq if either has come, and "
+     "empty if not."},
     {0},
 };

@@ -146,9 +146,9 @@ static void run_rdfloat(crsn_call *call) {
 
 const crsn_instruction scan_instructions[] = {
     {"rdint", "Wr.int @Obj", run_rdint, 0,
-     "Skip white space and read a decimal integer from a stream, buffer or other object. eof if "
-     "nothing is left; "
-     "refused, and left unread, if it is no 64-bit number."},
+     "Skip white space and read a decimal integer from a stream, buffer or other object. Sets eof "
+     "if nothing is left. If what follows is not a 64-bit number, it is left unread and the "
+     "instruction is refused."},
     {"rdfloat", "Wr.float @Obj", run_rdfloat, 0,
      "Likewise for a float, which needs no point here. inf and nan are read too."},
     {0},

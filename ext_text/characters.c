@@ -134,7 +134,7 @@ static void run_upper(crsn_call *call) { change_case(call, 'a', to_upper); }
 
 const crsn_instruction character_instructions[] = {
     {"text-is", "Rd'character Rd'classes", run_is, CRSN_PURE | CRSN_SETS_ONLY(CRSN_EQ),
-     "eq if it is of any of those CHAR_ classes."},
+     "Set eq if the character is in any of those CHAR_ classes."},
     GIVES_TEXT("text-trim", "Text", run_trim, 0, "The text without the white space at its ends."),
     IN_PLACE("text-trim", run_trim),
     GIVES_TEXT("text-lower", "Text", run_lower, 0, "The text in lower case."),

@@ -239,7 +239,7 @@ const crsn_instruction csv_instructions[] = {
      "A reader of a stream or a text. Without a separator, it finds out from the first 32 rows "
      "whether that is a comma, a semicolon, a tab or a bar."},
     {"csv-next", "@csv", run_next, 0,
-     "Go to the next row that is not a blank line; or eof. A malformed row is refused."},
+     "Go to the next row that is not a blank line, or set eof. A malformed row is refused."},
     {"csv-header", "@csv Text...", run_header, 0,
      "Go to the first row that has all those names, and name the columns by it. From then on empty "
      "rows are passed over, and a row with more cells is refused."},

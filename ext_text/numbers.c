@@ -76,10 +76,11 @@ static void run_number(crsn_call *call) {
 
 const crsn_instruction number_instructions[] = {
     {"text-int", "Wr.int Text", run_number, CRSN_KEEPS_OBJECTS,
-     "The signed decimal integer that is all of the text, but for white space round it; else "
-     "refused."},
+     "Read the whole text as a signed decimal integer. White space round it is allowed; anything "
+     "else is refused."},
     {"text-float", "Wr.float Text", run_number, CRSN_KEEPS_OBJECTS,
-     "Likewise a finite float, with a point and an exponent or without; never with a comma.", NULL,
-     ""},
+     "Read the whole text as a finite float. The point and the exponent are optional, and a comma "
+     "is refused.",
+     NULL, ""},
     {0},
 };

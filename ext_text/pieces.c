@@ -94,13 +94,17 @@ enum { TESTS = CRSN_KEEPS_OBJECTS | CRSN_SETS_ONLY(CRSN_EQ) };
 
 const crsn_instruction piece_instructions[] = {
     {"text-find", "Wr.int Text Text'wanted [Rd.int'from=0]", run_find, CRSN_KEEPS_OBJECTS,
-     "The index at which it first stands; or -1, with empty."},
-    {"text-starts", "Text Text'start", run_has_end, TESTS, "eq if the text starts so."},
-    {"text-ends", "Text Text'end", run_has_end, TESTS, "eq if the text ends so.", NULL, ""},
+     "The index at which the wanted text first occurs. If it does not occur, give -1 and set "
+     "empty."},
+    {"text-starts", "Text Text'start", run_has_end, TESTS,
+     "Set eq if the text starts with the other text."},
+    {"text-ends", "Text Text'end", run_has_end, TESTS,
+     "Set eq if the text ends with the other text.", NULL, ""},
     {"text-split", "Wr.new:buffer Text", run_split_at_space, 0,
      "A new list of new buffers: the pieces between runs of white space."},
     {"text-split", "Wr.new:buffer Text Text'separator [Rd.unsigned'most]", run_split, 0,
-     "The same between separators, empty pieces too. The last of `most` has all the rest."},
+     "The same for the pieces between separators, including empty pieces. With `most`, there are "
+     "at most that many pieces, and the last has all the rest."},
     GIVES_TEXT("text-join", "@Items'list Text'separator", run_join, 0,
                "The buffers of a list, with the separator between them."),
     GIVES_TEXT("text-replace", "Text Text'old Text'new", run_replace, 0,

@@ -57,6 +57,7 @@ static void run_next_word(crsn_call *call) {
 
 const crsn_instruction word_instructions[] = {
     {"text-next-word", "@buffer RW'index Text [Text'joiners]", run_next_word, 0,
-     "One turn of text-each-word or text-each-joined: the next from that index on, or eof."},
+     "Get the next word from that index on, as text-each-word and text-each-joined do. Sets eof if "
+     "there is none."},
     {0},
 };

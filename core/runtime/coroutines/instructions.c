@@ -153,9 +153,11 @@ enum { SWITCHES = TRAIT_SWITCHES | CRSN_SETS_ONLY(0) };
 
 const crsn_instruction coroutine_instructions[] = {
     {"spawn", "Wr.new:coroutine Routine Rd...", run_spawn, SWITCHES | TRAIT_SPAWNS,
-     "Start a routine as a coroutine, which runs at once, and give its handle. Reading that waits "
-     "for its next value; after its end, 0 with eof."},
-    {"yield", "", run_yield, SWITCHES | CRSN_KEEPS_FLAGS, "Go to the back of the queue."},
+     "Start a routine as a coroutine, which runs at once, and give its handle. Reading the handle "
+     "waits for the coroutine's next value. Once the coroutine has ended, a read gives 0 and sets "
+     "eof."},
+    {"yield", "", run_yield, SWITCHES | CRSN_KEEPS_FLAGS,
+     "Let the other coroutines that are ready run first."},
     {"yield", "Rd", run_yield, SWITCHES | CRSN_KEEPS_FLAGS | TRAIT_OFFERS,
      "Offer a value, and wait until it is read."},
     {"yield", "Wr'answer Rd", run_ask,
@@ -164,9 +166,10 @@ const crsn_instruction coroutine_instructions[] = {
      "resume, or 0 after a plain read."},
     {"resume", "Wr @coroutine Rd'answer", run_answer,
      TRAIT_SWITCHES | CRSN_SETS_ONLY(CRSN_Z | CRSN_POS | CRSN_NEG | CRSN_EOF),
-     "Answer the yield that it has stopped at, and wait for its next value; after its end, 0 with "
-     "eof."},
+     "Answer the yield at which the coroutine has stopped, and wait for its next value. Once it "
+     "has ended, this gives 0 and sets eof."},
     {"join", "@coroutine", run_join, SWITCHES | CRSN_KEEPS_FLAGS | TRAIT_GIVES_RESULTS,
-     "Wait for its end, dropping what it offers; res0 on get what it returned."},
+     "Wait until the coroutine ends, and discard the values that it offers. The res registers get "
+     "what it returned."},
     {0},
 };
