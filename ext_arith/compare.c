@@ -107,8 +107,9 @@ const crsn_instruction compare_instructions[] = {
     {"cmps", "Rd Rd", run_cmps, CRSN_PURE, "Compare signed, likewise.", lower_cmp,
      PRIMITIVE(CRSN_IS_LTS)},
     {"rcmp", "Rd'value Rd'start Rd'end", run_rcmp, CRSN_PURE,
-     "eq inside the range, ends included, lt below and gt above; and the value's sign. Unsigned, "
-     "unless the ends are in order only when signed; refused if never.",
+     "Compare a value with a range that includes its ends. Sets eq inside the range, lt below it "
+     "and gt above it, and also the value's sign. The comparison is unsigned, unless the ends are "
+     "in order only as signed numbers. If they are not in order either way, it is refused.",
      lower_rcmp},
     {"ftst", "Rd.float", run_ftst, CRSN_PURE, "Set the flags by a float's class.", lower_ftst},
     {"fcmp", "Rd.float Rd.float", run_fcmp, CRSN_PURE,

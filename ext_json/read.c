@@ -119,18 +119,19 @@ static void run_next(crsn_call *call) {
 
 const crsn_instruction read_instructions[] = {
     {"json-get", "Wr.new:json " AT, run_get, 0,
-     "A new handle to the value at a JSON Pointer, such as \"/users/0/name\". If there is none, "
-     "refused with empty."},
-    {"json-kind", "Wr.int " AT, run_kind, 0, "Its JSON_ constant."},
+     "A new handle to the value at a JSON Pointer, such as \"/users/0/name\". If there is no such "
+     "value, it is refused and sets empty."},
+    {"json-kind", "Wr.int " AT, run_kind, 0, "The value's kind, as a JSON_ constant."},
     {"json-int", "Wr.int " AT, run_int, 0,
-     "It as an integer, with ov if it is 2^63 or more; refused if it is none."},
-    {"json-float", "Wr.float " AT, run_float, 0, "It as a float; refused if it is no number."},
-    GIVES_TEXT("json-text", AT, run_text, 0, "It as a text; refused if it is no string."),
+     "The value as an integer. Sets ov if it is 2^63 or more. Refused if it is not an integer."},
+    {"json-float", "Wr.float " AT, run_float, 0,
+     "The value as a float. Refused if it is not a number."},
+    GIVES_TEXT("json-text", AT, run_text, 0, "The value as a text. Refused if it is not a string."),
     {"json-size", "Wr.int " AT, run_size, 0, "How many members that array or object has."},
     {"json-members", "Wr.new:json " AT, run_members, 0,
-     "A new handle, which json-next moves to each of those in turn."},
+     "A new handle, which json-next moves to each member of an array or object in turn."},
     {"json-next", "Wr'key @json @buffer", run_next, 0,
-     "One turn of json-each; eof after the last. An object's key is put in the buffer, and given "
-     "as its handle."},
+     "Move to the next member, as json-each does. Sets eof after the last member. An object's key "
+     "is put in the buffer, and given as its handle."},
     {0},
 };

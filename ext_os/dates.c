@@ -98,6 +98,7 @@ const crsn_instruction date_instructions[] = {
                "The local date and time as strftime spells it: \"%F %T\"."),
     {"os-time", "Wr.int Rd'year Rd'month Rd'day [Rd'hour=0] [Rd'minute=0] [Rd'second=0]", run_time,
      CRSN_NO_SHORT_FORM,
-     "The time of a local date; refused if there is none. Of an hour that comes twice, the first."},
+     "The time of a local date. A date that does not exist is refused. If the clocks go back and "
+     "an hour comes twice, this takes the first."},
     {0},
 };

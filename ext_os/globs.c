@@ -128,7 +128,7 @@ static void run_glob(crsn_call *call) {
 
 const crsn_instruction glob_instructions[] = {
     {"os-glob", "Wr.new:buffer Text'pattern", run_glob, 0,
-     "A new list of the paths that match, sorted; with empty if there are none. The pattern has *, "
+     "A new list of the paths that match, sorted. Sets empty if there are none. The pattern has *, "
      "?, [a-z] and {a,b} as in a shell, and ** for any number of folders."},
     {0},
 };

@@ -60,7 +60,7 @@ static void run_key(crsn_call *call) {
 
 const crsn_instruction key_instructions[] = {
     {"os-key", "Wr.int [Rd.int'microseconds]", run_key, 0,
-     "The next key: a character or an OS_KEY_ constant. If none comes in that time, 0 with empty; "
-     "at the end of input, eof."},
+     "The next key: a character or an OS_KEY_ constant. If no key comes in that time, give 0 and "
+     "set empty. Sets eof at the end of input."},
     {0},
 };

@@ -274,12 +274,12 @@ const crsn_instruction process_instructions[] = {
     BOTH("os-spawn", "Wr.new:process'process Wr.new'from", "[Rd'options=0]", run_spawn, 1,
          "Likewise, with a new stream from its output."),
     BOTH("os-spawn", "Wr.new:process'process Wr.new'from Wr.new'to", "[Rd'options=0]", run_spawn, 2,
-         "Likewise, also with one to its input, which del closes. While a write must wait, the "
-         "output is read ahead."),
+         "Likewise, and also with a new stream to its input, which del closes. While a write to "
+         "that must wait, crsn reads the command's output ahead."),
     {"os-wait", "Wr.int'status @process", run_wait, CRSN_SHARES_OBJECTS,
-     "Close its input and wait for its end; its output can still be read. A signal gives 128 plus "
-     "its number."},
+     "Close the command's input, wait until it ends, and give its status. Its output can still be "
+     "read. If a signal has ended it, the status is 128 plus the signal's number."},
     {"os-kill", "@process [Rd'signal=15]", run_kill, 0,
-     "Send it a signal; by default, the one that asks it to end."},
+     "Send the command a signal. The default is SIGTERM, which asks it to end."},
     {0},
 };

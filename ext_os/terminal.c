@@ -133,8 +133,8 @@ static void run_size(crsn_call *call) {
 
 const crsn_instruction terminal_instructions[] = {
     {"os-terminal", "Rd'mode", run_mode, 0,
-     "Put the terminal in an OS_ mode. However the program ends, and while Ctrl-Z holds it, the "
-     "terminal is as it was."},
+     "Put the terminal in an OS_ mode. The old mode is restored however the program ends, and "
+     "while Ctrl-Z has suspended it."},
     {"os-terminal-size", "Wr.int'columns Wr.int'rows", run_size, 0,
      "How large the terminal is; refused if there is none."},
     {0},

@@ -147,7 +147,7 @@ static void run_blit(crsn_call *call) {
 
 const crsn_instruction frame_instructions[] = {
     {"sc-blit", "[Rd'force=1]", run_blit, 0,
-     "Show the frame, wait until the next is due, and poll. With 0: only if one is due, and "
-     "without waiting."},
+     "Show the frame, wait until the next is due, and poll. With the operand 0, show a frame only "
+     "if one is due, and do not wait."},
     {0},
 };

@@ -124,12 +124,12 @@ const crsn_instruction input_instructions[] = {
      "An AXIS_ of a pad, from -1.0 to 1.0; 0.0 at rest. Right and down are positive."},
     {"sc-pads", "Wr.int", run_pads, 0, "A bit for each pad that is plugged in."},
     {"sc-char", "Wr.int", run_character, 0,
-     "The next character that was typed; or 0, with empty. Enter is a line feed; backspace, tab, "
-     "escape and delete come too."},
+     "The next character that was typed. If there is none, give 0 and set empty. Enter is a line "
+     "feed; backspace, tab, escape and delete come too."},
     {"sc-wheel", "Wr.int", run_wheel, 0,
      "How many notches the wheel has turned since the last time; away from the user is positive."},
     {"sc-wheel", "Wr.int Wr.int'right", run_wheel, 0, "The same, and sideways.", NULL, ""},
     {"sc-mouse", "Wr.int'x Wr.int'y", run_mouse, 0,
-     "Where the mouse is. Outside the screen, where it last was, with ov."},
+     "Where the mouse is. If it is outside the screen, give its last position inside and set ov."},
     {0},
 };

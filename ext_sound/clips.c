@@ -100,6 +100,6 @@ const crsn_instruction clip_instructions[] = {
     {"sound-make", "Wr.new:sound @Items'samples", run_make, CRSN_NO_SHORT_FORM,
      "A new sound from floats, as @audio takes them."},
     {"sound-length", "Wr.int'microseconds @sound", run_length, CRSN_NO_SHORT_FORM,
-     "How long it is."},
+     "How long a sound is."},
     {0},
 };

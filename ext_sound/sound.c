@@ -64,7 +64,8 @@ static const crsn_constant constants[] = {
 static const crsn_setting settings[] = {
     {"output", CRSN_SETTING_PATH, offsetof(Sound, output), NULL,
      "Write all sound to this WAV file, in place of a device and without waiting."},
-    {"volume", CRSN_SETTING_FLOAT, offsetof(Sound, volume), "1.0", "Of all sound, from 0 to 1."},
+    {"volume", CRSN_SETTING_FLOAT, offsetof(Sound, volume), "1.0",
+     "The volume of all sound, from 0 to 1."},
     {0},
 };
 

@@ -203,8 +203,9 @@ const crsn_instruction voice_instructions[] = {
      "The same, over and over, until it is stopped or the sound is deleted.", NULL, ""},
     CHANGE("sound-envelope", "Rd'voice Rd.int'attack Rd.int'decay Rd.float'sustain Rd.int'release",
            set_envelope,
-           "Rise, fall to a share of the volume, and fade out as it ends; in microseconds. As all "
-           "that take a voice, eof if that has ended."),
+           "Make the voice rise, then fall to a share of its volume, and fade out as it ends. The "
+           "times are in microseconds. Like every instruction that takes a voice, it sets eof if "
+           "the voice has ended."),
     CHANGE("sound-pitch", "Rd'voice Rd.float'hertz" WITHIN, set_pitch,
            "Slide a tone to that pitch, at once or over a time."),
     CHANGE("sound-speed", "Rd'voice Rd.float'speed" WITHIN, set_speed,
@@ -213,11 +214,13 @@ const crsn_instruction voice_instructions[] = {
     CHANGE("sound-pan", "Rd'voice Rd.float'pan" WITHIN, set_pan, "Likewise the pan."),
     CHANGE("sound-position", "Wr.int'microseconds Rd'voice", tell_position,
            "How far into its sound or tone the voice is heard to be."),
-    CHANGE("sound-seek", "Rd'voice Rd.int'microseconds", seek, "Move to there in its sound."),
+    CHANGE("sound-seek", "Rd'voice Rd.int'microseconds", seek,
+           "Move the voice to that time in its sound."),
     {"sound-stop", "", run_stop_all, 0, "Fade all voices out, each by its release."},
     CHANGE("sound-stop", "Rd'voice" WITHIN, stop, "Likewise one, or over that time."),
     {"sound-wait", "[Rd'voice]", run_wait, 0,
-     "Wait until the voice has ended; or all that end by themselves, and @audio."},
+     "Wait until the voice has ended. Without an operand, wait for @audio and for all voices that "
+     "end by themselves."},
     {"sound-note", "Wr.float'hertz Rd.int'note", run_note, CRSN_PURE,
      "The pitch of a MIDI note: 60 is middle C, and 69 is 440.0."},
     {0},

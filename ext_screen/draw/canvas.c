@@ -138,11 +138,13 @@ static void run_alpha(crsn_call *call) {
 
 const crsn_instruction canvas_instructions[] = {
     {"sc-target", "[@image]", run_target, 0,
-     "From now on draw into the image, and read from it; without one, the screen."},
+     "From now on draw into the image, and read pixels from it. Without an operand, go back to the "
+     "screen."},
     {"sc-clip", AT SIZE, run_clip, 0, "From now on draw only inside that rectangle of the target."},
     {"sc-clip", "", run_clip, 0, "Draw everywhere again."},
     {"sc-alpha", "[Rd.int'opacity=255]", run_alpha, 0,
-     "From now on draw that opaque, from 0 to 255; but for sc-image, sc-shade and sc-clear."},
+     "Set how opaque later drawing is, from 0 to 255. This does not affect sc-image, sc-shade and "
+     "sc-clear."},
     SHAPE("sc-clear", "", clear, "Make an image transparent, or the screen black."),
     {0},
 };

@@ -146,8 +146,10 @@ const crsn_instruction pixel_instructions[] = {
     {"sc-rd", "Wr.int'color " AT, run_read, CRSN_NO_SHORT_FORM | CRSN_ONLY_READS,
      "A pixel's color; 0 and ov outside the screen.", lower_read},
     BLENDED("sc-shade", "Routine/2", shade,
-            "Make each pixel what the routine gives for its x and y; many at once, where it can."),
+            "Set each pixel to what the routine returns for its x and y. If the routine only "
+            "computes, many calls run at once."),
     SHAPE("sc-image", AT SIZE "@Items", draw_image,
-          "Copy pixels, row by row, but those with bit 24 set. Too few is a fault."),
+          "Draw items as pixels, row by row. An item with bit 24 set is transparent. It is a fault "
+          "if there are too few items."),
     {0},
 };

@@ -124,8 +124,8 @@ static uint64_t draw_part(Pen pen, crsn_call *call) {
 const crsn_instruction sprite_instructions[] = {
     BLENDED("sc-draw", "@image " AT, draw_whole, "Blend an image, from its top left corner."),
     BLENDED("sc-draw", "@image " AT SIZE "[Rd.float'angle]", draw_whole,
-            "The same at that size, mirrored in place where that is negative, and turned clockwise "
-            "about its middle by radians."),
+            "The same, scaled to that size. A negative width or height mirrors the image in place. "
+            "The angle, in radians, turns it clockwise about its middle."),
     BLENDED("sc-draw-part", PART AT, draw_part,
             "Likewise a part of it, such as one picture of a sheet."),
     BLENDED("sc-draw-part", PART AT SIZE "[Rd.float'angle]", draw_part,

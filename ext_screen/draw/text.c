@@ -54,7 +54,7 @@ const crsn_instruction text_instructions[] = {
           "Write Latin-1 text from its top left corner, in cells of 6 by 9 pixels."),
     BLENDED("sc-text", AT "Rd'color Text @font", draw_text, "Write any text in that font."),
     {"sc-measure", "Wr.int'width Wr.int'height Text [@font]", run_measure, CRSN_NO_SHORT_FORM,
-     "How much room sc-text takes for it."},
+     "The width and height that sc-text needs for a text."},
     {"sc-font", "Wr.new:font Text'path Rd.int'size", run_font, CRSN_NO_SHORT_FORM,
      "A new font from a TrueType or OpenType file, with an em of that many pixels; or refused."},
     {0},
