@@ -13,10 +13,11 @@ __attribute__((returns_nonnull)) static inline void *needed(void *memory) {
     exit(STATUS_USAGE);
 }
 
-static inline void *heap_grow(nullptr_t, void *items, size_t *capacity, size_t item_size) {
+static inline void *heap_grow(void *unused, void *items, size_t *capacity, size_t item_size) {
+    (void)unused;
     *capacity = 2 * *capacity + 4;
     return needed(reallocarray(items, *capacity, item_size));
 }
 
 // For a LARGE_VECTOR, whose items the owner passes to free().
-#define APPEND(vector, ...) PUSH_WITH(heap_grow, nullptr, vector, __VA_ARGS__)
+#define APPEND(vector, ...) PUSH_WITH(heap_grow, NULL, vector, __VA_ARGS__)
