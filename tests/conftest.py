@@ -31,9 +31,10 @@ def odd_host(tmp_path_factory):
 
 @pytest.fixture
 def plugin(write):
-    """Builds a plugin from C text, against the headers of the first release."""
+    """Builds a plugin from a C file or a few lines of C, with the headers of the first release."""
     def build(name, text, *flags):
-        source = write(f"{name}.c", "#include <crsn/ext.h>\n" + text)
+        source = write(f"{name}.c", "#include <crsn/ext.h>\n" + text if isinstance(text, str)
+                       else text.read_text())
         return compile_plugin(source, source.with_suffix(".so"), *flags,
                               headers=TESTS / "abi/frozen")
     return build

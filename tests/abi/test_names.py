@@ -1,25 +1,13 @@
 """A plugin's names hide the standard ones, so a new standard name breaks no released plugin."""
 import pytest
-from harness import ENGINES, assert_fails, crsn, ok
+from harness import ENGINES, TESTS, assert_fails, crsn, ok
 
-# It is built against the headers of the first release, and takes one name of each kind.
-HIDER = r"""
-static void run(crsn_call *call) { call->out[0].u = 'h'; }
-static void twice(crsn_expansion *x, const crsn_node *form) { x->emit(x, form, "$1... $1..."); }
-static const crsn_type own = {sizeof own, "buffer"}, *const types[] = {&own, 0};
-static void make(crsn_call *call) { call->out[0].u = call->host->create(call->host, &own)->handle; }
-static const crsn_instruction rows[] = {
-    {"add", "Wr", run}, {"swXX", "XX=8..16 Wr", run}, {"ld8", "Wr", run}, {"break", "Wr", run},
-    {"sc-key", "Wr", run}, {"make", "Wr", make}, {"is-own", "Wr @buffer", run}, {0}};
-static const crsn_constant constants[] = {{"PI", {'p'}}, {"KEY_A", {'k'}}, {0}};
-static const crsn_syntax syntax[] = {{"loop", "", twice}, {"fmt", "", twice}, {0}};
-CRSN_EXTENSION("%s", "", rows, constants, types, syntax);
-"""
+HIDER = TESTS / "plugins/hider.c"
 
 
 @pytest.fixture
 def hider(plugin):
-    return plugin("hider", HIDER % "hider")
+    return plugin("hider", HIDER)
 
 
 @pytest.fixture(params=["last", "first"])
@@ -58,12 +46,12 @@ def test_verbose_says_so(loading):
 
 
 def test_an_extensions_own_name_is_hidden_too(plugin):
-    assert crsn("-x", plugin("mine", HIDER % "arith"), "-e",
+    assert crsn("-x", plugin("mine", HIDER, '-DNAME="arith"'), "-e",
                 '(use "arith") (add @cout) (arith/add @cout 64 1) (sub @cout 67 1)') == ok("hAB")
 
 
 def test_two_plugins_still_clash(hider, plugin):
-    assert_fails(crsn("-x", hider, "-x", plugin("other", HIDER % "other"), "-e", ""), 2,
+    assert_fails(crsn("-x", hider, "-x", plugin("other", HIDER, '-DNAME="other"'), "-e", ""), 2,
                  "extension 'other' claims the name 'add', which 'hider'")
     assert_fails(crsn("-x", hider, "-x", plugin("twin", 'CRSN_EXTENSION("hider");'), "-e", ""), 2,
                  "claims the name 'hider'")

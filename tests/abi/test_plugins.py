@@ -103,12 +103,7 @@ def test_files_that_are_no_plugins(write):
 
 
 def test_rows_of_an_older_size_are_read(write, tmp_path):
-    source = write("old.c", '''#include <crsn/ext.h>
-        typedef struct { const char *name, *signature; void (*run)(crsn_call *); } Row;
-        static void run(crsn_call *c) { c->out[0].u = 'k'; }
-        static const Row rows[] = {{"one", "Wr", run}, {"two", "Wr", run}, {0}};
-        CRSN_EXPORT const struct { crsn_layout layout; const char *name, *doc; const Row *rows; }
-            crsn_entry = {{1, sizeof crsn_entry, sizeof(Row)}, "old", "", rows};''')
+    source = TESTS / "plugins/older_rows.c"
     assert crsn("-x", compile_plugin(source, tmp_path / "old.so"), "-e", "(two @cout)") == ok("k")
 
 
@@ -152,18 +147,7 @@ def test_only_the_public_api_is_exported():
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_plugin_may_shrink_a_record_that_hot_code_reads(plugin, engine):
-    so = plugin("later", """
-        static void keep(crsn_call *call) { *(crsn_object **)call->state = call->in[0].object; }
-        static void find(crsn_call *call) {
-            *(crsn_object **)call->state = call->host->find(call->host, call->in[0].u);
-        }
-        static void cut(crsn_call *call) {
-            crsn_object *object = *(crsn_object **)call->state;
-            if (object->capacity) object->list.count--;
-        }
-        static const crsn_instruction rows[] = {
-            {"hold", "@Items", keep}, {"find", "Rd", find}, {"cut", "", cut}, {0}};
-        CRSN_EXTENSION("later", "", rows, .state_size = sizeof(void *));""")
+    so = plugin("later", TESTS / "plugins/shrinker.c")
     turns = 50_000 if SANITIZED and engine == "plain" else 500_000
     for getting in "(hold @r1)", "(find r1)":
         assert crsn("--engine", engine, "-x", so, "-e", f"""

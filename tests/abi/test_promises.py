@@ -1,28 +1,8 @@
 """What the plugin header and the manual promise, at its edges."""
 import pytest
-from harness import ENGINES, ROOT, assert_fails, command, compile_plugin, crsn, ok
+from harness import ENGINES, ROOT, TESTS, assert_fails, command, compile_plugin, crsn, ok
 
-# Gives its text a value at a time; with a window, in pieces of three bytes.
-SOURCE = r"""#include <string.h>
-static uint8_t text[] = "12 -3.5e2x\r\nsecond\nlast";
-typedef struct { size_t at; crsn_bytes window; } State;
-static uint32_t next(crsn_host *host, crsn_object *object, uint64_t *value) {
-    State *s = host->state;
-    if (!text[s->at]) return CRSN_EOF;
-    *value = text[s->at++];
-    size_t more = object->byte_max ? strnlen((char *)text + s->at, 3) : 0;
-    s->window = (crsn_bytes){text + s->at, text + s->at + more};
-    s->at += more;
-    return 0;
-}
-static const crsn_type type = {sizeof type, "source", next}, *const types[] = {&type, 0};
-static void init(crsn_host *host) {
-    crsn_object *object = host->create(host, &type);
-    if (WINDOW) object->byte_max = 127, object->reader = &((State *)host->state)->window;
-    host->define(host, "source", object->handle, "");
-}
-CRSN_EXTENSION("source", .types = types, .state_size = sizeof(State), .init = init);
-"""
+SOURCE = TESTS / "plugins/source.c"
 
 
 @pytest.mark.parametrize("window", [0, 1])

@@ -5,7 +5,7 @@ import random
 import re
 
 import pytest
-from harness import ROOT, SANITIZED, command, crsn, start
+from harness import ROOT, SANITIZED, TESTS, command, crsn, start
 
 LIBRARY = """\
 ; Twice the value.
@@ -233,13 +233,7 @@ def test_formatting(client):
     assert client.at("formatting", "main.csn") == []
 
 
-OWN = """#include <stdio.h>
-    __attribute__((constructor)) static void opened(void) {
-        puts("noise"), fflush(stdout), fclose(fopen(MARK, "w"));
-    }
-    static void run(crsn_call *call) { (void)call; }
-    static const crsn_instruction rows[] = {{"zap", "Rd'power", run, 0, "Zaps."}, {0}};
-    CRSN_EXTENSION("own", "", rows);"""
+OWN = TESTS / "plugins/noisy.c"
 
 
 @pytest.mark.parametrize("written", ["./own.so", "own.so", "%s/own.so"])

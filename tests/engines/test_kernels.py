@@ -8,8 +8,8 @@ import time
 
 import pytest
 from desktop import eventually
-from harness import (ENGINES, HAS_JIT, ROOT, SANITIZED, SEED, assert_fails, compile_plugin, crsn,
-                     ok, processor_has, start)
+from harness import (ENGINES, HAS_JIT, ROOT, SANITIZED, SEED, TESTS, assert_fails, compile_plugin,
+                     crsn, ok, processor_has, start)
 from PIL import Image
 from random_kernels import disagreement
 
@@ -107,17 +107,7 @@ def test_a_shader_may_read_the_screen(run):
         (sc-init 200 100) (sc-shade f) (sc-rd r0 199 99) (fmt @cout "{}" r0)""") == ok("200")
 
 
-PLUGIN = """#include <crsn/ext.h>
-static void run_half(crsn_call *call) { call->out[0].u = call->in[0].u / 2; }
-static void lower_half(crsn_lowering *l) {
-    l->output(l, 0, l->binary(l, CRSN_SHR, l->in[0], l->constant(l, 1)));
-}
-static void run_check(crsn_call *call) {
-    if (call->in[0].u >= 60001) call->host->fault(call->host, "got %d", (int)call->in[0].u);
-}
-static const crsn_instruction rows[] = {{"half", "Wr Rd", run_half, CRSN_PURE, "", lower_half},
-                                        {"check", "Rd", run_check, CRSN_PURE}, {0}};
-CRSN_EXTENSION("own", "", rows);"""
+PLUGIN = TESTS / "plugins/half.c"
 
 
 @needs_jit
@@ -126,7 +116,7 @@ CRSN_EXTENSION("own", "", rows);"""
      "2 threads; but not all of it, as a definition is called for each lane at -e:1:"),
     ("tests/abi/frozen", "1 thread, as a plugin for ABI 1 is called for each lane at -e:1:")])
 def test_a_plugins_instructions(write, tmp_path, headers, phrase):
-    plugin = compile_plugin(write("own.c", PLUGIN), tmp_path / "own.so", headers=ROOT / headers)
+    plugin = compile_plugin(PLUGIN, tmp_path / "own.so", headers=ROOT / headers)
 
     def fill(body):
         return crsn("-v", "--threads", "2", "-x", plugin, "-e",

@@ -2,7 +2,7 @@
 import subprocess
 
 import pytest
-from harness import assert_fails, command, compile_host, crsn, ok
+from harness import TESTS, assert_fails, command, compile_host, crsn, ok
 
 SAVED = {
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -116,16 +116,7 @@ def test_control_characters_are_escaped(write, name, text):
 
 def test_numbers_ignore_the_hosts_locale(write, tmp_path):
     subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", tmp_path / "de"], check=True)
-    source = write("host.c", r'''#include <crsn/crsn.h>
-        #include <locale.h>
-        int main(int argc, char **argv) {
-            if (argc < 2 || !setlocale(LC_ALL, "")) return 2;
-            if (*localeconv()->decimal_point != ',') return 3;
-            crsn_vm *vm = crsn_new();
-            int status = crsn_use_standard(vm) || crsn_load_file(vm, argv[1]) || crsn_run(vm);
-            crsn_free(vm);
-            return status;
-        }''')
+    source = TESTS / "abi/comma_host.c"
     program = write("p.csn", '(rdfloat r0 @cin) (fadd r0 1.25) (fmt @cout "{f} {.1f}" r0 r0)')
     assert command(compile_host(source, tmp_path / "host"), program, stdin="0.25",
                    env={"LOCPATH": str(tmp_path), "LC_ALL": "de",

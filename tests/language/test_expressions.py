@@ -147,20 +147,7 @@ def test_a_plugins_instructions_and_syntax(engine, headers, tmp_path):
         (fmt @cout "{} {s}" @p.x @(=twice "ab"))""", "-x", probe) == ok("10 abab")
 
 
-KEEPER = """typedef struct { crsn_object *kept; } State;
-static void keep(crsn_call *c) { ((State *)c->state)->kept = c->in[0].object; }
-static void peek(crsn_call *c) {
-    crsn_object *kept = ((State *)c->state)->kept;
-    c->out[0].u = kept->list.count ? kept->list.items[1]++ : 99;
-}
-static void same(crsn_call *c) {
-    c->out[0].u = c->host->find(c->host, c->in[0].u) == ((State *)c->state)->kept;
-}
-static void expand(crsn_expansion *x, const crsn_node *form) { x->emit(x, form, "(mul $1 $2 2)"); }
-static const crsn_instruction rows[] = {
-    {"hold", "@Items", keep}, {"peek", "Wr", peek}, {"same", "Wr Rd", same}, {0}};
-static const crsn_syntax syntax[] = {{"double", "Wr Rd", expand}, {0}};
-CRSN_EXTENSION("keeper", "", rows, .syntax = syntax, .state_size = sizeof(State));"""
+KEEPER = TESTS / "plugins/keeper.c"
 
 
 @on_each_engine
@@ -172,27 +159,12 @@ def test_a_released_plugin_may_hold_on_to_a_record(engine, plugin):
         (del @p) (fmt @cout "{}" (=peek))""", "-x", plugin("keeper", KEEPER)) == ok("2 3 1 12 99")
 
 
-SQUARES = """#include <crsn/ext.h>
-static void get(crsn_call *c) {
-    c->out[0].u = c->in[1].u * c->in[1].u + *(uint64_t *)c->state;
-    if (c->in[1].u >= 4) c->flags = CRSN_OV | CRSN_NO_WRITE;
-}
-static void set(crsn_call *c) { *(uint64_t *)c->state = c->in[2].u; }
-static void count(crsn_call *c) { c->out[0].u = 4; }
-static void append_digit(crsn_call *c) { c->out[0].u = 10 * c->in[0].u + c->in[1].u; }
-static const crsn_type type = {sizeof type, "squares", .get_item = "get", .set_item = "set",
-                               .count_items = "count"}, *const types[] = {&type, 0};
-static void make(crsn_call *c) { c->out[0].u = c->host->create(c->host, &type)->handle; }
-static const crsn_instruction rows[] = {
-    {"squares", "Wr", make}, {"get", "Wr @squares Rd", get, CRSN_KEEPS_OBJECTS},
-    {"set", "@squares Rd Rd", set}, {"count", "Wr @squares", count, CRSN_KEEPS_OBJECTS},
-    {"digits", "Wr Rd Rd", append_digit, CRSN_PURE | CRSN_FOLDS}, {0}};
-CRSN_EXTENSION("squares", "", rows, .types = types, .state_size = sizeof(uint64_t));"""
+SQUARES = TESTS / "plugins/squares.c"
 
 
 @on_each_engine
 def test_a_plugin_asks_for_folding_and_indexing(engine, write, tmp_path):
-    squares = compile_plugin(write("squares.c", SQUARES), tmp_path / "squares.so",
+    squares = compile_plugin(SQUARES, tmp_path / "squares.so",
                              "-Wno-missing-field-initializers")
     result = run(engine, """(var (s (=squares)) item) (ld @s[0] 1)
         (each item @s (fmt @cout "{} " item))

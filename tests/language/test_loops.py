@@ -1,6 +1,6 @@
 """The loops of extensions: what they read, and what becomes of their hidden objects."""
 import pytest
-from harness import ENGINES, assert_fails, compile_plugin, crsn, ok
+from harness import ENGINES, TESTS, assert_fails, compile_plugin, crsn, ok
 
 SETUP = """(use "dict") (use "text") (use "regex") (use "json") (use "os")
     (global table tree words pattern) (dict-new table) (dict-set @table "a" 1)
@@ -22,27 +22,13 @@ WAYS_OUT = {
     "after a call": "(%s (call idle r0) (ret res0)) (ret)) (proc idle x (ret 1)",
     "a deleted coroutine": "(spawn r0 walk) (ld _ @r0) (del @r0) (ret)) (proc walk (%s (yield 1)) "
     "(ret)"}
-PLUGIN = """#include <crsn/ext.h>
-    static void each(crsn_expansion *x, const crsn_node *form) {
-        x->emit(x,
-            form, "(mkbf $text 1) (for $code 97 99 (bfwr @$text 0 $code) (ld $1 $text) $2...)"
-                         "(del @$text)");
-    }
-    static void with(crsn_expansion *x, const crsn_node *form) {
-        x->emit(x, form, "(mkbf $room 100)");
-        x->emit(x, form, "$1...");
-        x->emit(x, form, "(del @$room)");
-    }
-    static const crsn_syntax syntax[] = {{"own-each", "", each, ""}, {"own-with", "", with, ""},
-        {0}};
-    CRSN_EXTENSION("own", "", NULL, NULL, NULL, syntax);"""
+PLUGIN = TESTS / "plugins/loops.c"
 
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("loops")
-    (folder / "own.c").write_text(PLUGIN)
-    plugin = compile_plugin(folder / "own.c", folder / "own.so")
+    plugin = compile_plugin(PLUGIN, folder / "own.so")
     (folder / "files").mkdir()
     for name in "ab":
         (folder / "files" / name).touch()
