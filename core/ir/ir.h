@@ -24,10 +24,11 @@ typedef struct IrInsn {
     union {
         Test test;
         uint8_t size;
-        uint8_t reason; // for IR_LEAVE: the guide's
+        uint8_t reason; // for IR_LEAVE: the reason that the Guide gave
     };
     uint16_t listed; // how many of Ir.lists, from index `list`, it uses
-    Var d, a, b, c;
+    Var d;           // the destination
+    Var a, b, c;     // the sources; operations.h says what each one is
     union {
         FragmentId target;
         uint32_t list;

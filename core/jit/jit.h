@@ -180,7 +180,7 @@ typedef struct NativeTask {
     struct NativeStack *stack; // that has its frames; NULL if they lie in the copy
     uint8_t *sp;               // while another coroutine's stack is in use
     bool waits; // at a transfer, or for its start; otherwise it runs, or is the interpreter's
-    uint32_t size, room; // of the copy, in bytes; the latter is 0 while `few` serves
+    uint32_t size, room; // of the copy, in bytes; `room` is 0 while `few` serves
     union {
         uint64_t few[FEW_FRAME_WORDS];
         uint8_t *many;

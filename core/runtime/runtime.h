@@ -46,7 +46,7 @@ typedef struct Object {
 // sealed header shows no capacity and no access, which keeps every fast path from changing the
 // count. It is unsealed, for good, before any C that might do so gets it.
 typedef struct Cell {
-    uint64_t handle, count; // the former is 0 unless it is sealed
+    uint64_t handle, count; // `handle` is 0 unless the buffer is sealed
     uint64_t items[CRSN_LOCAL_ITEMS];
 } Cell;
 
@@ -78,7 +78,7 @@ typedef struct Tenant {
 
 // How the bare objects of one maker have fared. Ops that share an entry only lose some speed.
 typedef struct MakerHistory {
-    uint64_t made, clothed; // the latter counts those that have needed a header
+    uint64_t made, clothed; // `clothed` counts the buffers that have needed a header
     bool gives_headers;     // from now on, as they were needed
 } MakerHistory;
 

@@ -86,11 +86,12 @@ typedef VECTOR(Value *) Values;
 typedef VECTOR(Block *) Blocks;
 
 struct Block {
-    uint32_t id, index; // the latter in the graph's order
-    uint32_t rank;      // of two successors, the lower is better laid out first
-    bool cold;          // a slow path
-    bool is_rare;       // it had run only a few times
-    bool is_aside;      // off the usual way, for either reason
+    uint32_t id;
+    uint32_t index; // in the graph's order
+    uint32_t rank;  // of two successors, the lower is better laid out first
+    bool cold;      // a slow path
+    bool is_rare;   // it had run only a few times
+    bool is_aside;  // off the usual way, for either reason
     bool is_reached;
     bool starts_cycle; // an edge leads back to it, though it may be the header of no Loop
     float frequency;   // an estimate, for each entry to the function
@@ -111,9 +112,10 @@ struct Block {
 
 // A cycle that is entered only through its header. Its blocks lie together in the graph's order.
 struct Loop {
-    Block *header, *preheader; // the latter is the one way in, and leads nowhere else
-    Block *turn_end;           // the last block that every whole turn goes through
-    uint32_t end;              // the index after its last block
+    Block *header;
+    Block *preheader; // the one way in, and leads nowhere else
+    Block *turn_end;  // the last block that every whole turn goes through
+    uint32_t end;     // the index after its last block
     uint32_t depth;
     Loop *outer;
     uint8_t changes; // Memory

@@ -24,7 +24,7 @@ enum {
     X(V_CONSTANT,    0,          "$n",                     IS_UNLISTED) \
     /* What an exit needs, as `capture` lists it. */ \
     X(V_STATE,       ANY_NUMBER, "state($l)",              IS_UNLISTED) \
-    /* Of memory, where ways join. */ \
+    /* The version of a part of memory, in a block where paths join. */ \
     X(V_VERSION,     0,          "version",                IS_UNLISTED) \
     /* It stands for a guard that is not needed in its block, as what leads there rules that out. \
      * Whatever relies on it therefore cannot move out of that block's loop. */ \
@@ -32,7 +32,7 @@ enum {
     /* The argument for the predecessor that led here. */ \
     X(V_PHI,         ANY_NUMBER, "phi($l)",                0) \
     X(V_PARAMETER,   0,          "argument $n",            0) \
-    /* Of the call just before. */ \
+    /* Result `number` of the call just before it. */ \
     X(V_RESULT,      0,          "result $n",              0) \
     /* The same as a, which lies within `interval` here, though perhaps not elsewhere. It has \
      * a proof, so nothing that is made from it can leave the tests that have shown this. */ \
@@ -41,38 +41,41 @@ enum {
     X(V_SIGNED_HIGH, 2,          "signed_high($a, $b)",    0) \
     X(V_COMPARE,     2,          "$t",                     HAS_TEST | IS_CHEAP) \
     X(V_SELECT,      4,          "$t ? $c : $d",           HAS_TEST | IS_CHEAP) \
-    /* The one header that the handle a could have; and its cell, of the CellKind in `number`. */ \
+    /* Where the header of the handle a lies, if that object is alive; and likewise its cell, of \
+     * the CellKind in `number`. A guard must check the handle that is stored there. */ \
     X(V_OBJECT,      1,          "object($a)",             0) \
     X(V_CELL,        1,          "cell($a)",               0) \
-    /* The one record that the handle a could have. Only an access that `is_in_record` may use \
-     * it, as a back end may leave part of the address to those. */ \
+    /* Where the record with the handle a lies, if it is alive. Only an access that \
+     * `is_in_record` may use it, as a back end may add part of the address in that access. */ \
     X(V_RECORD,      1,          "record($a)",             0) \
     /* Both reach `size` bytes at a + b * `size` + `number`. */ \
     X(V_LOAD,        2,          "$m",                     0) \
     X(V_STORE,       3,          "$m = $c",                HAS_EFFECT) \
     /* If `number` is BY_VALUE plus its arity, it calls the code in its last argument. */ \
     X(V_CALL,        ANY_NUMBER, "call $r($l)",            HAS_EFFECT | IS_CALL | RUNS_ROUTINES) \
-    /* The function at `number`. Afterwards it stops if the run must. */ \
+    /* Calls the C function at `number`, and then stops if the program must stop. */ \
     X(V_CALL_C,      ANY_NUMBER, "call C($l)",             HAS_EFFECT | IS_CALL) \
-    /* Of the operand a, at the TransferSite in `number`. Its results are a Handed. */ \
+    /* Lets other coroutines run. a is the operand, and `number` is the TransferSite. Its \
+     * results are the fields of a Handed. */ \
     X(V_TRANSFER,    1,          "transfer $a",            HAS_EFFECT | IS_CALL | RUNS_ROUTINES) \
-    /* A pure function of floats. Its result has the number FLOAT_RESULT. */ \
+    /* Calls a pure function of floats. Its V_RESULT has the number FLOAT_RESULT. */ \
     X(V_CALL_FLOAT,  ANY_NUMBER, "call C with floats($l)", HAS_EFFECT | IS_CALL) \
-    /* The C `function`, which knows nothing of crsn. So it does not poll. */ \
+    /* Calls the C `function`. That cannot stop the program, so no poll follows. */ \
     X(V_CALL_FOREIGN, ANY_NUMBER, "call foreign C($l)",    HAS_EFFECT | IS_CALL) \
     /* It exits if the test passes, so a listing shows the opposite, which must hold. */ \
     X(V_GUARD,       3,          "guard $T",               EXITS | HAS_TEST) \
     /* It exits if the stack or the depth has no room for this function. */ \
     X(V_CHECK_ROOM,  1,          "guard room",             EXITS) \
-    /* Its state is for guards that move out. In the end, it exits for what `number` has. */ \
+    /* Holds the state for guards that move out of the loop. In the final code it is a poll, \
+     * which exits if any of the bits in `number` is set. */ \
     X(V_LOOP_START,  1,          "loop start",             EXITS) \
-    /* Its state is for guards that follow a rare call of C. */ \
+    /* Holds the state for the guards that follow a rare call of C. */ \
     X(V_REJOIN,      1,          "rejoin",                 EXITS) \
     /* Its state stays in the frame during the call that comes next; see native/held.c. */ \
     X(V_HOLD,        1,          "hold",                   EXITS) \
-    /* It stops if the run must. */ \
+    /* Stops if the program must stop. */ \
     X(V_POLL,        0,          "poll",                   HAS_EFFECT) \
-    /* With check_facts: the Claim `number` is false unless the test passes. */ \
+    /* With check_facts: reports the Claim `number` as false unless the test passes. */ \
     X(V_CHECK,       2,          "check $t",               HAS_EFFECT) \
     X(V_JUMP,        0,          "jump → $j",              ENDS) \
     /* To the first successor if the test passes, else to the second. */ \

@@ -21,7 +21,7 @@ typedef struct Verifier {
     Pass pass;
     Seen *seen; // by id
     Section *section;
-    VECTOR(const LaneNode *) guards, phis; // the latter wait for their loop to start
+    VECTOR(const LaneNode *) guards, phis; // the phis wait for their loop to start
     const LaneNode *node;
 } Verifier;
 

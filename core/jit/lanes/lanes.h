@@ -25,7 +25,8 @@ typedef enum Spread {
 // A loop, or what a skip passes over. A node may be used again only while its stretch is open.
 typedef struct Stretch {
     struct Stretch *outer;
-    bool is_closed, is_dropped; // the latter if it was not worth a skip
+    bool is_closed;
+    bool is_dropped; // it was not worth a skip
 } Stretch;
 
 // What an N_APPLY calls: a C function of one double, or of two.

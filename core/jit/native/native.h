@@ -36,7 +36,7 @@ enum { MACHINE_REGISTERS = 32 };
 // The variables that native code shares with C. They lie in the code space's data.
 typedef struct Shared {
     struct NativeStack *stack;           // the one in use
-    uint8_t *native_sp, *c_sp;           // the latter is NULL once native code has returned
+    uint8_t *native_sp, *c_sp;           // `c_sp` is NULL once native code has returned
     uint64_t op, flags, value;           // the operands and results of helpers
     uint64_t exit;                       // the index of the last one taken
     uint64_t machine[MACHINE_REGISTERS]; // as they were then
@@ -83,7 +83,7 @@ struct Jit {
     const Profile *profile;
     const JitOptions *options;
     Escape escape;
-    Pool pool, scratch; // the latter for one compilation
+    Pool pool, scratch; // `scratch` lasts for one compilation
     // The verifier's memory and time, which must not count toward a compilation's limits.
     Pool audit;
     int64_t audit_time;

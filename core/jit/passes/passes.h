@@ -37,7 +37,7 @@ void estimate_frequencies(Graph *g);
 
 // counters.c. The loop goes on only while `phi` + `offset` and `limit` pass the test.
 typedef struct Counter {
-    Value *phi, *first; // the latter is its value in the first turn
+    Value *phi, *first; // `first` is the phi's value in the first turn
     int64_t step, offset;
     Value *limit;
     Test test;
