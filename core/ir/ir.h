@@ -28,7 +28,7 @@ typedef struct IrInsn {
     };
     uint16_t listed; // how many of Ir.lists, from index `list`, it uses
     Var d;           // the destination
-    Var a, b, c;     // the sources; operations.h says what each one is
+    Var a, b, c;     // the sources; see lower/operations.h
     union {
         FragmentId target;
         uint32_t list;
