@@ -9,8 +9,17 @@ enum { NAME_ROOM = 200 };
 // Adds the struct's scalars and inner structs to `elements`, or with NULL only counts them.
 static size_t list_elements(crsn_expansion *x, const Type *type, ffi_type **elements);
 
+static bool holds_only_long_double(const Type *type) {
+    if (type->size != sizeof(long double)) return false;
+    if (type->kind == TYPE_ARRAY) return holds_only_long_double(type->target);
+    if (type->kind == TYPE_STRUCT) return holds_only_long_double(type->members->type);
+    return type->kind == TYPE_FLOAT;
+}
+
 static ffi_type *ffi_type_of(crsn_expansion *x, const Type *type) {
     if (type->kind != TYPE_STRUCT) return scalar_ffi_type(type);
+    // Such a struct travels as its member does, but libffi 3.4.4 loses it if it is the result.
+    if (holds_only_long_double(type)) return &ffi_type_longdouble;
     size_t count = list_elements(x, type, NULL);
     ffi_type *whole = x->keep(x, sizeof *whole + (count + 1) * sizeof(ffi_type *));
     if (!whole) return &ffi_type_uint8; // the assembly has failed

@@ -55,7 +55,8 @@ def test_what_a_pointer_takes(engine):
 
 
 # In case 21, a struct of an integer and a float takes the last integer register.
-@pytest.mark.parametrize("seed", [21, SEED, SEED + 1])
+# In case 5015, a function returns a struct that holds only a long double.
+@pytest.mark.parametrize("seed", [21, 5015, SEED, SEED + 1])
 def test_random_prototypes_agree_with_the_compiler(seed, tmp_path):
     random_prototypes.check(seed, tmp_path)
 
