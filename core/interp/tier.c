@@ -19,8 +19,8 @@ enum {
     EXIT_OVERHEAD = 40,
     EXIT_HEAT = 160, // with the way back in, and the steps in between, which samples mostly miss
     OVERHEAD_CHECK = 100000,
-    WORST_OVERHEAD =
-        6, // functions are dropped if the overhead of all is more than one part in so many
+    // Functions are dropped if their overhead is more than one part in this many of the time.
+    WORST_OVERHEAD = 6,
 
     FAILURES_TO_LEARN = 8,
     MOST_ANCHORS = 24,

@@ -31,7 +31,8 @@ uint64_t run_in_rounds(Kernels *kernels, const Launch *launch, const Kernel *ker
 // workers.c: threads that sleep until there is a job.
 enum { MOST_THREADS = 256 };
 uint32_t usable_cores(void);
-// Has up to that many call `work`, each with a number from 1, if they come before workers_wait.
+// Wakes up to `count` workers to call `work`, each with its own number from 1. A worker that has
+// not begun by the time of workers_wait is left out.
 void workers_start(struct WorkerPool **workers, uint32_t count,
                    void (*work)(void *job, uint32_t number), void *job);
 void workers_wait(struct WorkerPool *workers); // for those that have begun

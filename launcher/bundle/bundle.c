@@ -9,7 +9,7 @@
 #include "launch.h"
 #include "packing.h"
 
-// A crsn_file that lasts.
+// A copy of a crsn_file that owns its strings.
 typedef struct Noted {
     crsn_file_use use;
     char *path, *name, *place;
@@ -33,12 +33,13 @@ static void note_file(void *context, const crsn_file *file) {
     const crsn_place *at = &file->place;
     APPEND(b->noted,
            (Noted){.use = file->use,
-                   .path = new_text("%s", file->path),
-                   .name = new_text("%s", file->name ?: ""),
-                   .place = at->file ? new_text("%s:%u:%u", at->file, at->line, at->column) : NULL,
+                   .path = formatted_text("%s", file->path),
+                   .name = formatted_text("%s", file->name ?: ""),
+                   .place =
+                       at->file ? formatted_text("%s:%u:%u", at->file, at->line, at->column) : NULL,
                    .is_early = !b->has_set_up});
     if (file->use == CRSN_FILE_SYSTEM_LIBRARY)
-        APPEND(b->packing.system_libraries, new_text("%s", last_name(file->path)));
+        APPEND(b->packing.system_libraries, formatted_text("%s", last_name(file->path)));
 }
 
 static bool check_output(Packing *p) {
@@ -57,7 +58,7 @@ static bool add_own(Packing *p, const char *path, const char *name) {
     char real[PATH_MAX];
     if (!tree_add_own(p, path, true)) return false;
     if (*name != '/' || !realpath(path, real)) return true;
-    char *link = new_text(BUNDLE_ABSOLUTE "%s", path), *end = link;
+    char *link = formatted_text(BUNDLE_ABSOLUTE "%s", path), *end = link;
     for (const char *at = link; *at; at++)
         if (*at != '/' || (at[1] && at[1] != '/')) *end++ = *at;
     *end = 0;
@@ -68,7 +69,8 @@ static bool add_own(Packing *p, const char *path, const char *name) {
 
 static bool add_in_home(Packing *p, const Noted *file) {
     bool is_source = file->use == CRSN_FILE_INSTALLED_SOURCE;
-    char *path = new_text(BUNDLE_HOME "/%s%s", is_source ? "lib/" : "", last_name(file->path));
+    char *path =
+        formatted_text(BUNDLE_HOME "/%s%s", is_source ? "lib/" : "", last_name(file->path));
     bool is_added = (is_source ? tree_add_file : add_shared_object)(p, file->path, path);
     free(path);
     return is_added;
@@ -80,8 +82,8 @@ static bool add_noted(Packing *p, const Noted *file) {
     switch (file->use) {
     case CRSN_FILE_NAMED:
         if (access(file->path, F_OK) != 0) {
-            char *message = new_text("%s: error: cannot pack '%s': %s", file->place, file->name,
-                                     strerror(errno));
+            char *message = formatted_text("%s: error: cannot pack '%s': %s", file->place,
+                                           file->name, strerror(errno));
             put_error_line("", message);
             free(message);
             return false;
@@ -109,11 +111,11 @@ static bool has_source_in(const Bundler *b, const char *folder) {
 }
 
 static void add_include_folders(Bundler *b) {
-    char *list = new_text("%s", getenv("CRSN_PATH") ?: ""), *rest = list, real[PATH_MAX];
+    char *list = formatted_text("%s", getenv("CRSN_PATH") ?: ""), *rest = list, real[PATH_MAX];
     for (const char *folder; (folder = strsep(&rest, ":"));)
         if (*folder && has_source_in(b, folder) && realpath(folder, real) &&
             tree_add_own(&b->packing, real, false))
-            APPEND(b->include_folders, new_text("%s", real));
+            APPEND(b->include_folders, formatted_text("%s", real));
     free(list);
 }
 
@@ -121,7 +123,7 @@ static void add_include_folders(Bundler *b) {
 static bool add_given_files(Bundler *b) {
     Packing *p = &b->packing;
     char current[PATH_MAX],
-        *beside = new_text("%.*s", (int)(last_name(b->program) - b->program), b->program);
+        *beside = formatted_text("%.*s", (int)(last_name(b->program) - b->program), b->program);
     bool has_relative = false;
     if (realpath(beside, current)) tree_add_link(p, BUNDLE_PROGRAM_FOLDER, current);
     free(beside);
@@ -178,13 +180,13 @@ static void fill_in_launch(const Bundler *b) {
     needed(fclose(launch) == 0 ? item->bytes : NULL);
 }
 
-// They lie beside the extensions.
+// The path of the stub or of the runner, which are installed beside the extensions.
 static char *installed_part(const char *name) {
     Dl_info library;
     char real[PATH_MAX];
     const char *path =
         dladdr((void *)crsn_new, &library) && realpath(library.dli_fname, real) ? real : "";
-    return new_text("%.*scrsn/bundle/%s", (int)(last_name(path) - path), path, name);
+    return formatted_text("%.*scrsn/bundle/%s", (int)(last_name(path) - path), path, name);
 }
 
 static bool add_runtime(Packing *p, Item *stub) {

@@ -58,7 +58,7 @@ bool add_shared_object(Packing *p, const char *file, const char *path) {
     const struct link_map *map = load(file);
     if (!map || !tree_add_file(p, map->l_name, path)) return false;
     if (tree_find(p, path)->detail) return true;
-    tree_find(p, path)->detail = new_text("%s", "");
+    tree_find(p, path)->detail = formatted_text("%s", "");
     for (const ElfW(Dyn) *entry = map->l_ld; entry->d_tag != DT_NULL; entry++) {
         const char *name = entry->d_tag == DT_NEEDED ? strings_of(map) + entry->d_un.d_val : NULL;
         if (!name || !is_carried(p, last_name(name))) continue;
@@ -67,7 +67,7 @@ bool add_shared_object(Packing *p, const char *file, const char *path) {
                 "cannot pack '%s': it needs '%s' at that very path; link it with -l instead", file,
                 name);
         if (!add_library(p, name)) return false;
-        char **needs = &tree_find(p, path)->detail, *longer = new_text("%s%s/", *needs, name);
+        char **needs = &tree_find(p, path)->detail, *longer = formatted_text("%s%s/", *needs, name);
         free(*needs);
         *needs = longer;
     }
@@ -76,11 +76,11 @@ bool add_shared_object(Packing *p, const char *file, const char *path) {
 
 bool add_library(Packing *p, const char *name) {
     if (!is_carried(p, last_name(name))) return true;
-    char *path = new_text(BUNDLE_LIBRARIES "/%s", last_name(name));
+    char *path = formatted_text(BUNDLE_LIBRARIES "/%s", last_name(name));
     bool is_new = !tree_find(p, path), is_added = !is_new || add_shared_object(p, name, path);
     free(path);
     if (is_new && is_added && fnmatch("libcrsn.so*", last_name(name), 0) != 0)
-        APPEND(p->libraries,
-               (Library){new_text("%s", last_name(name)), new_text("%s", load(name)->l_name)});
+        APPEND(p->libraries, (Library){formatted_text("%s", last_name(name)),
+                                       formatted_text("%s", load(name)->l_name)});
     return is_added;
 }

@@ -26,7 +26,8 @@ static char *read_text(const char *path) {
 static bool lists_file(const char *list, const char *file) {
     char real[PATH_MAX];
     if (!realpath(file, real)) return false;
-    char *line = new_text("%s\n", strncmp(real, "/usr/", 5) == 0 ? real + strlen("/usr") : real);
+    char *line =
+        formatted_text("%s\n", strncmp(real, "/usr/", 5) == 0 ? real + strlen("/usr") : real);
     bool is_listed = strstr(list, line);
     free(line);
     return is_listed;
@@ -43,8 +44,8 @@ static char **find_in_packages(const Packing *p) {
         for (size_t n = 0; list && n < p->libraries.count; n++)
             if (!files[n] && strstr(list, p->libraries.at[n].name) &&
                 lists_file(list, p->libraries.at[n].file))
-                files[n] =
-                    new_text("/usr/share/doc/%.*s/copyright", (int)strcspn(package, ":"), package);
+                files[n] = formatted_text("/usr/share/doc/%.*s/copyright",
+                                          (int)strcspn(package, ":"), package);
         free(list);
     }
     globfree(&lists);
@@ -58,7 +59,7 @@ static bool add_licences(Notices *n, const char *pattern, bool names_them) {
     for (size_t i = 0; i < found.gl_pathc; i++) {
         bool is_known = false;
         EACH (file, n->licence_files) is_known |= strcmp(*file, found.gl_pathv[i]) == 0;
-        if (!is_known) APPEND(n->licence_files, new_text("%s", found.gl_pathv[i]));
+        if (!is_known) APPEND(n->licence_files, formatted_text("%s", found.gl_pathv[i]));
         if (names_them) fprintf(n->text, ", see %s", found.gl_pathv[i]);
     }
     bool has_any = found.gl_pathc;
@@ -68,14 +69,14 @@ static bool add_licences(Notices *n, const char *pattern, bool names_them) {
 
 static void list_library(Notices *n, const Library *library, const char *licence_file) {
     int stem = (int)strcspn(library->name, ".");
-    char *by_name = new_text("/usr/share/licenses/%.*s/*", stem, library->name);
+    char *by_name = formatted_text("/usr/share/licenses/%.*s/*", stem, library->name);
     fprintf(n->text, "  %s", library->name);
     bool has_licence =
         (licence_file && add_licences(n, licence_file, true)) || add_licences(n, by_name, true);
     if (!has_licence) {
-        char *note =
-            new_text("no licence was found for %s; if it is not yours, pass one on with the bundle",
-                     library->name);
+        char *note = formatted_text(
+            "no licence was found for %s; if it is not yours, pass one on with the bundle",
+            library->name);
         put_error_line("crsn: ", note);
         free(note);
     }
@@ -90,7 +91,7 @@ static void quote_licence(Notices *n, size_t index) {
     for (const char *at = text; at && (at = strstr(at, COMMON_LICENCES));) {
         at += strlen(COMMON_LICENCES);
         int length = (int)strcspn(at, " \n\t'\"`),;>*?[");
-        char *file = new_text(COMMON_LICENCES "%.*s", length - (at[length - 1] == '.'), at);
+        char *file = formatted_text(COMMON_LICENCES "%.*s", length - (at[length - 1] == '.'), at);
         if (length) add_licences(n, file, false);
         free(file);
     }

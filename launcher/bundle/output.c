@@ -76,7 +76,7 @@ static bool write_all(const Packing *p, const Item *stub, int fd) {
 bool write_bundle(const Packing *p, const Item *stub) {
     char real[PATH_MAX];
     const char *path = realpath(p->output, real) ?: p->output;
-    char *draft = new_text("%.*s.crsn-XXXXXX", (int)(last_name(path) - path), path);
+    char *draft = formatted_text("%.*s.crsn-XXXXXX", (int)(last_name(path) - path), path);
     sigset_t all, earlier;
     sigfillset(&all);
     signal(SIGXFSZ, SIG_IGN);

@@ -30,7 +30,6 @@ typedef struct Packing {
     char *top; // the folder that becomes the bundle's root, once that is known
 } Packing;
 
-[[gnu::format(printf, 1, 2)]] char *new_text(const char *format, ...);
 static inline const char *last_name(const char *path) {
     return strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
 }

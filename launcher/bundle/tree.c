@@ -4,19 +4,9 @@
 #include <dirent.h>
 #include <errno.h>
 #include <limits.h>
-#include <stdarg.h>
 #include <unistd.h>
 
 #include "packing.h"
-
-char *new_text(const char *format, ...) {
-    char *text;
-    va_list arguments;
-    va_start(arguments, format);
-    int length = vasprintf(&text, format, arguments);
-    va_end(arguments);
-    return needed(length < 0 ? NULL : text);
-}
 
 Item *tree_find(const Packing *p, const char *path) {
     EACH (item, p->items)
@@ -25,12 +15,13 @@ Item *tree_find(const Packing *p, const char *path) {
 }
 
 void tree_add_bytes(Packing *p, const char *path, void *bytes, size_t size) {
-    APPEND(p->items, (Item){ENTRY_FILE, new_text("%s", path), NULL, bytes, size});
+    APPEND(p->items, (Item){ENTRY_FILE, formatted_text("%s", path), NULL, bytes, size});
 }
 
 void tree_add_link(Packing *p, const char *path, const char *target) {
     if (!tree_find(p, path))
-        APPEND(p->items, (Item){ENTRY_LINK, new_text("%s", path), new_text("%s", target)});
+        APPEND(p->items,
+               (Item){ENTRY_LINK, formatted_text("%s", path), formatted_text("%s", target)});
 }
 
 static bool is_output(const Packing *p, const struct stat *status) {
@@ -75,7 +66,7 @@ static bool add_contents(Packing *p, const char *folder) {
     bool is_whole = true;
     for (const struct dirent *entry; is_whole && (entry = readdir(listing));) {
         if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0) continue;
-        char *path = new_text("%s/%s", folder, entry->d_name);
+        char *path = formatted_text("%s/%s", folder, entry->d_name);
         is_whole = add_member(p, path);
         free(path);
     }
@@ -87,7 +78,7 @@ static bool add_contents(Packing *p, const char *folder) {
 static bool add_real(Packing *p, const char *real, bool with_contents) {
     struct stat status;
     if (stat(real, &status) != 0 || !S_ISDIR(status.st_mode)) return tree_add_file(p, real, real);
-    if (!tree_find(p, real)) APPEND(p->items, (Item){ENTRY_FOLDER, new_text("%s", real)});
+    if (!tree_find(p, real)) APPEND(p->items, (Item){ENTRY_FOLDER, formatted_text("%s", real)});
     Item *folder = tree_find(p, real);
     if (!with_contents || folder->size) return true;
     folder->size = 1;
@@ -101,7 +92,7 @@ static bool add_way(Packing *p, const char *path) {
     bool has_descended = false;
     for (const char *at = path; *(at += strspn(at, "/")); at += strcspn(at, "/")) {
         int length = (int)strcspn(at, "/");
-        char *step = new_text("%s/%.*s", real[1] ? real : "", length, at);
+        char *step = formatted_text("%s/%.*s", real[1] ? real : "", length, at);
         struct stat status;
         bool exists = realpath(step, next) && lstat(step, &status) == 0;
         bool goes_up = strcmp(last_name(step), "..") == 0;
@@ -128,17 +119,17 @@ static bool lies_in(const char *path, const char *folder) {
 }
 
 char *tree_inner_path(const Packing *p, const char *real) {
-    if (lies_in(real, BUNDLE_HOME)) return new_text("%s", real);
-    return new_text(BUNDLE_ROOT "%s", strcmp(real, "/") == 0 ? "" : real + strlen(p->top));
+    if (lies_in(real, BUNDLE_HOME)) return formatted_text("%s", real);
+    return formatted_text(BUNDLE_ROOT "%s", strcmp(real, "/") == 0 ? "" : real + strlen(p->top));
 }
 
 // The innermost folder that holds all the program's own items; "" for the system's root.
 static void find_top(Packing *p) {
     EACH (item, p->items) {
         if (lies_in(item->path, BUNDLE_HOME)) continue;
-        char *folder = new_text("%s", item->path);
+        char *folder = formatted_text("%s", item->path);
         if (item->kind != ENTRY_FOLDER || !folder[1]) *strrchr(folder, '/') = 0;
-        if (!p->top) p->top = new_text("%s", folder);
+        if (!p->top) p->top = formatted_text("%s", folder);
         while (!lies_in(folder, p->top)) *strrchr(p->top, '/') = 0;
         free(folder);
     }
@@ -157,7 +148,7 @@ static int by_path(const void *a, const void *b) {
 
 static void add_parents(Packing *p, const char *path) {
     for (const char *slash = path; (slash = strchr(slash + 1, '/'));)
-        APPEND(p->items, (Item){ENTRY_FOLDER, new_text("%.*s", (int)(slash - path), path)});
+        APPEND(p->items, (Item){ENTRY_FOLDER, formatted_text("%.*s", (int)(slash - path), path)});
 }
 
 void tree_settle(Packing *p) {

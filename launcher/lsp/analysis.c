@@ -82,9 +82,7 @@ static void keep_problems(Analysis *analysis, const char *path) {
     const crsn_diagnostic *d;
     for (size_t i = 0; (d = crsn_diagnostic_at(analysis->vm, i)); i++) {
         note_file(analysis, d->place.file);
-        char *message;
-        if (asprintf(&message, "%s%s%s", d->message, *d->hint ? "; " : "", d->hint) < 0)
-            needed(NULL);
+        char *message = formatted_text("%s%s%s", d->message, *d->hint ? "; " : "", d->hint);
         json_object_array_add(
             analysis->problems,
             OBJECT("path", json_object_new_string(analysis_path(analysis, d->place.file) ?: path),

@@ -51,10 +51,9 @@ static void explain_value(FILE *out, const Analysis *a, const Cursor *cursor, co
                         .line = cursor->line, .offset = cursor->offset};
     char *name;
     if (!a->is_good) return;
-    if (asprintf(&name, "%s%.*s", m && m->kind == CRSN_NAME_FIELD ? "." : "",
-                 m ? (int)m->length : (int)strcspn(word, ".["),
-                 m ? spot.text + spot.offset : word) < 0)
-        needed(NULL);
+    name = formatted_text("%s%.*s", m && m->kind == CRSN_NAME_FIELD ? "." : "",
+                          m ? (int)m->length : (int)strcspn(word, ".["),
+                          m ? spot.text + spot.offset : word);
     crsn_describe_value(a->vm, &spot, name, explain_holding, out);
     free(name);
 }

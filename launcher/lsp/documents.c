@@ -111,9 +111,8 @@ static json_object *diagnostic_for(const Server *s, const Analysis *a, const Doc
                          (size_t)json_object_get_int(json_member(problem, "length")));
         message = json_object_get(json_member(problem, "message"));
     } else if (!is_warning && (include = way_to(a, document, path))) {
-        char *said;
-        if (asprintf(&said, "%s:%u: %s", path, line, json_string_member(problem, "message")) < 0)
-            needed(NULL);
+        char *said =
+            formatted_text("%s:%u: %s", path, line, json_string_member(problem, "message"));
         range = range_at(s, document, include->at, include->length);
         message = new_text(said);
         free(said);

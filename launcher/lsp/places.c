@@ -9,8 +9,7 @@ char *real_path(const char *path) {
     char *real = realpath(path, NULL);
     if (real || !slash || slash == path) return real ?: needed(strdup(path));
     char *folder = needed(strndup(path, (size_t)(slash - path))), *real_folder = real_path(folder);
-    if (asprintf(&real, "%s%s", real_folder, strcmp(slash, "/.") == 0 ? "" : slash) < 0)
-        needed(NULL);
+    real = formatted_text("%s%s", real_folder, strcmp(slash, "/.") == 0 ? "" : slash);
     free(real_folder);
     free(folder);
     return real;

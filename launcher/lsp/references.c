@@ -55,7 +55,7 @@ static void search_folder(Search *search, const char *folder, int depth) {
     for (const struct dirent *entry; search->entries_left-- > 0 && (entry = readdir(listing));) {
         char *path;
         struct stat status;
-        if (asprintf(&path, "%s/%s", folder, entry->d_name) < 0) needed(NULL);
+        path = formatted_text("%s/%s", folder, entry->d_name);
         if (*entry->d_name != '.' && lstat(path, &status) == 0) {
             if (S_ISDIR(status.st_mode) && depth < DEEPEST) search_folder(search, path, depth + 1);
             if (S_ISREG(status.st_mode)) search_file(search, path, (size_t)status.st_size);

@@ -106,8 +106,7 @@ json_object *rename_symbol(Server *s, const Cursor *cursor, json_object *request
     const char *given = json_string_member(request, "newName") ?: "";
     char *name;
     if (!m) return NULL;
-    if (asprintf(&name, "%s%s", m->kind == CRSN_NAME_LABEL && *given != ':' ? ":" : "", given) < 0)
-        needed(NULL);
+    name = formatted_text("%s%s", m->kind == CRSN_NAME_LABEL && *given != ':' ? ":" : "", given);
     Renaming r = {.server = s, .name = name, .seen = OBJECT(NULL), .edits = OBJECT(NULL)};
     s->refusal = why_not_a_name(analysis_for(s, cursor->document), m->kind, name);
     if (!s->refusal) visit_references(s, cursor, m, add_edit, &r);

@@ -85,10 +85,8 @@ static void add_instruction(void *signatures, const crsn_name_info *entry) {
         while (s->is_nested && strncmp(rest, " Wr", 3) == 0) rest = operand_end(rest + 1);
         bool is_call = strncmp(at, "(call", strlen("(call")) == 0;
         if (s->is_nested && rest == name_end && !is_call) continue;
-        char *label;
-        if (asprintf(&label, "(%s%.*s%.*s", s->is_nested ? "=" : "", (int)(name_end - at - 1),
-                     at + 1, (int)(end - rest), rest) < 0)
-            needed(NULL);
+        char *label = formatted_text("(%s%.*s%.*s", s->is_nested ? "=" : "",
+                                     (int)(name_end - at - 1), at + 1, (int)(end - rest), rest);
         add_signature(s, label, entry->doc);
         free(label);
     }

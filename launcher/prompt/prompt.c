@@ -90,8 +90,7 @@ static bool obey(Prompt *p, const char *line) {
 
 static void take_line(Prompt *p, const char *line) {
     if (!p->entry && obey(p, line)) return;
-    char *longer;
-    if (asprintf(&longer, "%s%s", p->entry ?: "", line) < 0) needed(NULL);
+    char *longer = formatted_text("%s%s", p->entry ?: "", line);
     free(p->entry);
     p->entry = longer;
     evaluate(p);

@@ -22,9 +22,9 @@ static Stamp stamp_of(const char *path) {
 
 // The program may go to another folder later.
 static char *absolute_path(const char *path) {
-    char folder[PATH_MAX], *whole;
+    char folder[PATH_MAX];
     if (*path == '/' || !getcwd(folder, sizeof folder)) return needed(strdup(path));
-    return needed(asprintf(&whole, "%s/%s", folder, path) < 0 ? NULL : whole);
+    return formatted_text("%s/%s", folder, path);
 }
 
 // A program that saves a picture which it has loaded must not restart for that. It may name the
