@@ -4,12 +4,25 @@ import pytest
 
 pytest.register_assert_rewrite("harness")
 from desktop import open_desktop  # noqa: E402
-from harness import SEED, TESTS, compile_host, compile_plugin  # noqa: E402
+from harness import ENGINES, HAS_JIT, SEED, TESTS, compile_host, compile_plugin, crsn  # noqa: E402
 
 # A background job ignores Ctrl-C and Ctrl-\, and nohup a hang-up; crsn would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 signal.signal(signal.SIGQUIT, signal.SIG_DFL)
 signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+
+@pytest.fixture(ids=" ".join, params=[["--engine", engine] for engine in ENGINES] +
+                [["-o", "core.warmup=3"]] * HAS_JIT)
+def way(request):
+    """The options that choose an engine, or that make the JIT take over almost at once."""
+    return request.param
+
+
+@pytest.fixture
+def run(way):
+    """Runs a program's text in each of those ways."""
+    return lambda source, *options, **more: crsn(*way, *options, "-e", source, **more)
 
 
 @pytest.fixture

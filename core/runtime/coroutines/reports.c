@@ -39,17 +39,40 @@ void describe_origin(const Scheduler *s, const Coroutine *co, Text *text) {
     text_put(text, "\n");
 }
 
-void describe_deadlock(const Scheduler *s, Text *text) {
-    const Coroutine *co = s->root;
-    uint64_t count = s->count - (s->pause_marker != NULL);
-    for (uint64_t i = 0; i < count && i < MOST_LISTED; i++, co = co->newer) {
-        const Coroutine *other = coroutine_of(s, co->awaited);
-        text_put(text, i ? "; " : "");
-        add_name(co, text);
-        text_format(text, " %s", activity_name(co));
-        if (other) text_format(text, " coroutine %" PRIu64, other->number);
-        text_put(text, " at ");
-        add_place(s->runtime->program, co->op, text);
+static void add_wait(const Scheduler *s, const Coroutine *co, Text *text) {
+    const Coroutine *other = coroutine_of(s, co->awaited);
+    add_name(co, text);
+    text_format(text, " %s", activity_name(co));
+    if (other) text_format(text, " coroutine %" PRIu64, other->number);
+    text_put(text, " at ");
+    add_place(s->runtime->program, co->op, text);
+}
+
+// The coroutines that a report names, with room for one more to show that it was cut short.
+typedef struct Listed {
+    const Coroutine *at[MOST_LISTED + 1];
+    size_t count;
+} Listed;
+
+// Adds the coroutine, the one that it waits for, and so on, up to one that is listed already.
+static void list_chain(const Scheduler *s, const Coroutine *co, Listed *listed) {
+    for (; co && listed->count < COUNT_OF(listed->at); co = coroutine_of(s, co->awaited)) {
+        for (size_t i = 0; i < listed->count; i++)
+            if (listed->at[i] == co) return;
+        listed->at[listed->count++] = co;
     }
-    if (count > MOST_LISTED) text_format(text, "; and %" PRIu64 " more", count - MOST_LISTED);
+}
+
+// Only the root and the parked coroutines, which may have reserved an object, start a chain. The
+// others hold nobody up, and whether they still exist depends on when the collector has run.
+void describe_deadlock(const Scheduler *s, Text *text) {
+    Listed listed = {};
+    list_chain(s, s->root, &listed);
+    for (const Coroutine *co = s->root->newer; co != s->root; co = co->newer)
+        if (co->parking) list_chain(s, co, &listed);
+    for (size_t i = 0; i < listed.count && i < MOST_LISTED; i++) {
+        text_put(text, i ? "; " : "");
+        add_wait(s, listed.at[i], text);
+    }
+    if (listed.count > MOST_LISTED) text_put(text, "; and more");
 }
