@@ -24,6 +24,7 @@ static void make_anchor(void *context) {
     tier->anchors[wanted->insn] = anchor;
 }
 
+// Returns the instruction's anchor, which is made if need be; or NULL if memory runs out.
 static Anchor *find(Interp *interp, uint32_t insn) {
     Tier *tier = &interp->tier;
     tier->pool.escape = &tier->escape;
@@ -33,7 +34,8 @@ static Anchor *find(Interp *interp, uint32_t insn) {
                : NULL;
 }
 
-// The routine that starts nearest before the op, if that can reach it.
+// Returns the routine that starts nearest before the op, or NULL if that routine cannot reach the
+// op.
 static const Routine *routine_round(const Analysis *analysis, uint32_t op) {
     const Program *program = analysis->program;
     uint32_t low = 0;

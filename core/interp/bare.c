@@ -1,6 +1,6 @@
-// The interpreter's part in keeping objects bare: it reaches their items without giving them
-// headers, tells the compiler which ops meet them, and gives up on those that native code needs the
-// headers of.
+// The interpreter's part in keeping objects bare. It reaches their items without giving them
+// headers, and tells the compiler which ops meet them. If native code needs the headers after all,
+// it gives up their maker.
 #include "interp/interp.h"
 
 static Lessons lesson_for_cell(bool is_wide) {
@@ -12,7 +12,7 @@ static Lessons lesson_for_bare(const Tenant *tenant) {
                            : lesson_for_cell(tenant->is_wide);
 }
 
-// 0 unless the handle is of a live object that is no record.
+// Returns the lesson for an op that meets this object. It is 0 for a record or a dead handle.
 static Lessons lesson_for(const Objects *objects, uint64_t handle) {
     const Tenant *tenant = bare_tenant(objects, handle);
     if (tenant) return lesson_for_bare(tenant);
@@ -22,13 +22,15 @@ static Lessons lesson_for(const Objects *objects, uint64_t handle) {
                                    : LESSON_MEETS_UNSEALED;
 }
 
+// Adds a lesson to the op. A lesson about a list replaces the maker of any earlier one.
 static void teach(const Interp *interp, uint32_t op, Lessons lesson) {
     Lessons *lessons = &interp->code.profile.lessons[op];
     if (lesson & LESSON_MEETS_LIST) *lessons &= (1U << LIST_MAKER_SHIFT) - 1;
     *lessons |= lesson;
 }
 
-// Slow paths look at objects that the op's usual way has no use for.
+// Teaches the instruction's op, unless the instruction is in a slow path. Slow paths look at
+// objects that the op's usual way never meets.
 static void note(const Interp *interp, const Insn *insn, Lessons lesson) {
     const Code *code = &interp->code;
     if (index_of(code, insn) < code->first_slow) teach(interp, origin_of(code, insn), lesson);
@@ -86,7 +88,7 @@ Remedy interp_remedy_bare(Interp *interp, uint32_t index, bool spares_lists) {
             teach(interp, index, lesson_for_bare(tenant));
             remedy = HAS_NOTED_LIST;
         } else if (tenant) {
-            bare_clothe_made_by(runtime, tenant->maker);
+            bare_give_up_maker(runtime, tenant->maker);
             remedy = remedy ?: HAS_GIVEN_HEADERS;
         }
     }

@@ -4,8 +4,8 @@
 #include "runtime/execute.h"
 #include "runtime/objects.h"
 
-// These two do what the type has promised of its `make_record`, without the way through the
-// extension.
+// These two make a bare buffer without calling the extension. They do what the type has promised
+// that its `make_record` does.
 static void run_make_record(crsn_call *call) {
     Runtime *runtime = runtime_of(call->host);
     const Maker *maker = call->data;

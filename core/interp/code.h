@@ -9,7 +9,7 @@
 #include "jit/profile.h"
 #include "runtime/runtime.h"
 
-// What is known of an instruction. Those of the primitives have none of these traits.
+// The traits of an instruction. The instructions for primitives have none of them.
 enum {
     HAS_TARGET = 1 << 0,
     IS_CONDITIONAL = 1 << 1, // a branch on two values
@@ -23,8 +23,8 @@ enum {
     BRANCHES = HAS_TARGET | IS_CONDITIONAL,
 };
 
-// Steps do one thing, and then go on or jump; steps.h has their meanings. Each primitive has a
-// step with its own number.
+// A step does one thing, and then goes on or jumps; steps.h has their meanings. Each primitive has
+// a step, whose opcode is the primitive's number.
 #define PRIMITIVE_STEP(name, ...) STEP(name, 0)
 // clang-format off
 #define STEPS \
@@ -71,19 +71,22 @@ __attribute__((always_inline)) static inline bool opcode_is(Opcode opcode, unsig
     return table[opcode] & traits;
 }
 
-// Whether it leaves its result as the latest float.
+// Whether the step leaves its result in Machine.last.
 __attribute__((always_inline)) static inline bool keeps_result(Opcode opcode) {
     return opcode == DO_FADD || opcode == DO_FSUB || opcode == DO_FMUL || opcode == DO_FDIV ||
            opcode == DO_APPLY || opcode == DO_APPLY2 || opcode_is(opcode, USES_LAST);
 }
 
+// One instruction. In general it writes the slot `d`, reads the slots `a` and `b`, and jumps to
+// `target` when its test passes or its guard fails. The comments name the opcodes that use a
+// union's other members.
 typedef struct Insn {
     const void *handler;
     union {
         uint64_t *d;
-        const uint64_t *c; // for those that write no slot
+        const uint64_t *c; // a third source, for an instruction that writes no slot
         uintptr_t test;    // IF_TEST
-        uintptr_t count;   // TABLE, of its entries
+        uintptr_t count;   // TABLE: how many entries it has
     };
     union {
         const uint64_t *a;
@@ -101,18 +104,21 @@ typedef struct Insn {
         const uint64_t *condition; // SELECT
         union Destination *table;
         struct ValueCall *value_call;
-        const uint64_t *second; // MOVE2, which also moves this to b, both at once
+        const uint64_t *second; // MOVE2: it moves this to b, while it moves a to d
         uintptr_t
             number; // COMPARE's test; APPLY's function; a FragmentId until the code is laid out
     };
-    crsn_object *object; // the one that the handle in a named last time; a guess, always checked
+    // The object that the handle in a named last time. This is a guess, which is always checked.
+    crsn_object *object;
 } Insn;
 
+// Returns the operand that the step before may hand over in a machine register. For an item, that
+// is the index.
 static inline const uint64_t *first_operand(Opcode opcode, const Insn *insn) {
     return opcode == DO_LOAD_ITEM || opcode == DO_STORE_ITEM ? insn->b : insn->a;
 }
 
-// One use of a field. It remembers the kind of record that it has met last.
+// The inline cache of one use of a field. It remembers the kind of record that it met last.
 typedef struct FieldSite {
     uint64_t key;  // of that kind
     uint64_t word; // where that kind has the field
@@ -121,8 +127,9 @@ typedef struct FieldSite {
     bool varies;   // it has met more than one kind
 } FieldSite;
 
-// A direct call of a definition, prepared but for the values. Unused slots pad it to at least the
-// usual counts, so that most calls need no loop.
+// A direct call of a definition, with everything prepared except the values. It is padded with
+// unused slots to at least the usual numbers of inputs and outputs, so that most calls need no
+// loop.
 enum { USUAL_INPUTS = 2, USUAL_OUTPUTS = 1 };
 
 typedef struct CallSite {
@@ -134,12 +141,13 @@ typedef struct CallSite {
     crsn_value values[]; // the inputs, the items of lists, and the outputs; then the lists
 } CallSite;
 
-// For the op at that index, which reads and writes so many values. The slots are left to fill in.
+// Prepares a call for the op at that index, which reads and writes so many values. The caller fills
+// in `inputs` and `outputs`.
 CallSite *call_site_new(Runtime *runtime, uint32_t index, uint32_t read, uint32_t written,
                         Pool *pool);
 
-// A place where a coroutine may stop, and the registers that it must then keep: a bit for each of
-// the unit's slots, and above those one for each result.
+// A place where a coroutine may stop. `kept` has the registers that it must then keep: a bit for
+// each of the unit's slots, and above those a bit for each result register.
 typedef struct Pause {
     uint64_t *slots;
     uint64_t kept;
@@ -165,7 +173,8 @@ typedef union Destination {
     FragmentId fragment; // until the code is laid out
 } Destination;
 
-// A (calli ...). It notes its callees without a branch, by the low bits of their slots.
+// A (calli ...). It records its callees for the JIT, and needs no branch to do so: the low bits of
+// a routine's slot choose an entry of `latest` and a bit of `seen`.
 typedef struct ValueCall {
     uint32_t count;
     uint32_t latest[FEW_CALLEES];
@@ -178,12 +187,12 @@ typedef struct Callee {
     const Insn *entry;
     uint64_t *arguments;
     uint32_t arity;
-    uint32_t result_count;           // that its rets set
+    uint32_t result_count;           // how many result registers its rets set
     const struct Function *function; // its native code, or NULL
-    uint32_t callbacks;              // how often a definition has called it without that
+    uint32_t callbacks; // how often a definition has called it while it had no native code
 } Callee;
 
-// Instructions that jump back to the first of them.
+// A run of instructions whose last one jumps back to the first.
 typedef struct CodeLoop {
     uint32_t first, end;
     uint32_t outer; // an index, or NO_LOOP
@@ -202,7 +211,7 @@ typedef struct Code {
     uint64_t **unit_slots;   // by unit; NULL for one that has no code
     uint32_t *landed_from;   // by op, if there are computed skips: 1 + the last one to land there
     VECTOR(CodeLoop) loops;  // by their first instructions
-    uint32_t most_saved;     // by the SAVEs of one call
+    uint32_t most_saved;     // the most registers that the SAVEs of one call push
     // A call saves its registers before it finds out that there is no room for its frame. So
     // coroutines that have no frames yet share this room for one call.
     uint64_t *first_saved;
@@ -213,18 +222,20 @@ typedef struct Code {
 void code_generate(Code *code, Runtime *runtime, const Analysis *analysis, Pool *pool,
                    Pool *scratch);
 
-// dispatch.c: the handler that runs `first`, and `second` too if there is one for the pair. If it
-// `hands_over`, the first one's result is the second one's first operand.
+// dispatch.c: returns the handler that runs `first`, and `second` too if the pair has a handler.
+// `hands_over` says that the result of `first` is the first operand of `second`.
 const void *handler_for(Opcode first, Opcode second, bool hands_over);
 
 // profile.c. `starts` has each fragment's first instruction.
 void code_start_profile(Code *code, const uint32_t *starts, bool has_landings, Pool *pool);
 
-// link.c
-void code_settle(Code *code, uint32_t index); // once it has run SETTLED times
-void code_set_entrance(Code *code, uint32_t index, bool is_entrance); // to native code
+// link.c. Stops counting the instruction's runs, once there have been SETTLED of them.
+void code_settle(Code *code, uint32_t index);
+// Makes the instruction enter native code, or makes it an ordinary instruction again.
+void code_set_entrance(Code *code, uint32_t index, bool is_entrance);
 
-// loops.c. `last_jump_to` has, for each instruction, 1 + the last that jumps to it.
+// loops.c. For each instruction, `last_jump_to` has 1 + the index of the last instruction that
+// jumps to it.
 void code_find_loops(Code *code, const uint32_t *last_jump_to, Pool *pool);
 const CodeLoop *code_loop_at(const Code *code, uint32_t index); // the innermost, or NULL
 const CodeLoop *code_outer_loop(const Code *code, const CodeLoop *loop);
@@ -241,7 +252,7 @@ static inline Opcode opcode_of(const Code *code, const Insn *insn) {
 static inline const Insn *insn_at(const Code *code, Spot spot) {
     return code->profile.insns[spot] ? &code->insns.at[code->profile.insns[spot] - 1] : NULL;
 }
-// The call itself, from the first instruction of its op.
+// Returns the instruction that makes the call, given the first instruction of a call's op.
 static inline const Insn *call_from(const Code *code, const Insn *insn) {
     while (opcode_of(code, insn) != DO_CALL && opcode_of(code, insn) != DO_CALL_VALUE) insn++;
     return insn;

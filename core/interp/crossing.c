@@ -5,6 +5,8 @@
 #include "runtime/objects.h"
 #include "runtime/recovery.h"
 
+// Records in the profile that a skip has landed at the op. A second skip that lands there is
+// recorded as FROM_ANY_SKIP.
 static void note_landing(Code *code, uint32_t from, uint32_t to) {
     uint32_t earlier = code->landed_from[to];
     code->landed_from[to] = 1 + (earlier ? FROM_ANY_SKIP : from);
@@ -25,7 +27,7 @@ const Insn *interp_skip(Interp *interp, uint32_t op, uint64_t distance) {
     return insn_at(code, spot_at(to, false));
 }
 
-// Returns the values that are left.
+// Copies one level's values into the interpreter's slots, and returns the values that follow them.
 static const uint64_t *restore(Interp *interp, const Level *level, const uint64_t *values) {
     uint64_t *slots = interp_slots_at(interp, spot_op(level->spot));
     EACH_BIT (number, level->held & LIVE_LOCALS) slots[number] = *values++;
@@ -60,6 +62,7 @@ const uint64_t *interp_restore(Interp *interp, const Snapshot *snapshot, const u
     return values;
 }
 
+// Deoptimises: rebuilds the frames of the function that has just exited, and says where to go on.
 static Onward take_over(Interp *interp) {
     Departure departure = jit_depart(interp->tier.jit);
     const Snapshot *snapshot = departure.exit->snapshot;
@@ -87,6 +90,7 @@ static Onward take_over(Interp *interp) {
     return (Onward){is_onward ? GO_ON : GO_ON_HERE, insn};
 }
 
+// Brings the interpreter up to date after native code has run, however that has ended.
 static Onward come_back(Interp *interp, JitEnd end) {
     if (end == JIT_SWITCHED) return (Onward){HAS_SWITCHED, interp_load_current(interp)};
     interp_catch_up(interp);
@@ -113,8 +117,8 @@ Onward interp_enter_native(Interp *interp, const Insn *insn) {
                              interp->runtime->max_depth - interp_depth(interp)));
 }
 
-// Mostly the frame that led here has just been left. But a callback may also have left native code,
-// or a coroutine may have stopped there.
+// Usually the interpreter has just returned from a frame whose caller is native. But it also comes
+// here when a callback has left native code, and for a coroutine that had stopped in native code.
 Onward interp_resume_native(Interp *interp) {
     JitEnd end = interp->unseen_end;
     interp->at = NULL;

@@ -1,5 +1,5 @@
-// The dispatch loop. Its cost is mostly the indirect jumps, so every two common steps in a row have
-// a handler that runs both. The second keeps its own handler, for the jumps that land on it.
+// The dispatch loop. Its cost is mostly the indirect jumps, so each pair of common steps has a
+// handler that runs both. The second step keeps its own handler too, for jumps that land on it.
 #include "interp/steps.h"
 #include "interp/tasks.h"
 #include "runtime/callbacks.h"
@@ -13,7 +13,8 @@ enum { FUEL = 4093 };
 // Where there are coroutines it looks for a tick more often than that.
 enum { SHORT_FUEL = 61 };
 
-// A macro cannot be expanded within itself, hence the two lists.
+// The steps that come first in a pair, and those that come second. These are two lists because a
+// macro cannot be expanded within itself.
 // clang-format off
 #ifdef CRSN_FEW_PAIRS
 #define FIRSTS(X) X(ADD)
@@ -58,6 +59,7 @@ typedef struct Handlers {
     const int32_t (*pairs)[OPCODE_COUNT], (*handovers)[OPCODE_COUNT];
 } Handlers;
 
+// Copies the inputs into the call site, clears its outputs, and calls the definition.
 INLINE void run_definition(const Insn *i) {
     CallSite *site = i->site;
     site->values[0].u = *site->inputs[0];
@@ -70,7 +72,7 @@ INLINE void run_definition(const Insn *i) {
     site->run(&site->call);
 }
 
-// Returns false after a fault.
+// The definition has written nothing. Faults and returns false if this op may not fail in that way.
 static bool allow_refusal(Runtime *runtime, const CallSite *site) {
     const Op *op = &runtime->program->ops.at[site->direct.op];
     if (!op_faults_with(op, site->call.flags)) return true;
@@ -78,7 +80,7 @@ static bool allow_refusal(Runtime *runtime, const CallSite *site) {
     return false;
 }
 
-// Likewise.
+// Copies the flags and the outputs to their slots. Returns false after a fault.
 INLINE bool finish_definition(Runtime *runtime, const Insn *i) {
     const CallSite *site = i->site;
     uint32_t flags = site->call.flags;
@@ -96,7 +98,8 @@ static void read_object(Interp *interp, const Insn *i) {
     *i->b |= raised;
 }
 
-// Returns the new fuel, or 0 if the coroutine gives way.
+// Looks at the time slice, and now and then takes a sample. Returns the new fuel, or 0 if the
+// coroutine gives way.
 static uint32_t refuel_coroutine(Interp *interp, const Insn *i) {
     Scheduler *s = interp->runtime->scheduler;
     if (scheduler_is_overdue(s, false) && may_suspend(s)) return interp_preempts(interp, i) ? 0 : 1;
@@ -104,7 +107,8 @@ static uint32_t refuel_coroutine(Interp *interp, const Insn *i) {
     return interp->tier.warmup ?: SHORT_FUEL;
 }
 
-// The arguments may be one another's slots.
+// Copies the arguments to the callee's slots. All are read before any is written, because they may
+// be those same slots.
 INLINE void pass_arguments(const ValueCall *call, uint64_t *to) {
     uint64_t values[BANK_SIZE];
     if (call->count == 1) return (void)(to[0] = *call->arguments[0]);
@@ -206,7 +210,8 @@ enum { NO_ROW, FIRSTS(ROW_NAME) ROW_COUNT };
 #define NO_CLONE noclone
 #endif
 
-// With `handlers` it only reveals its labels. A copy of the function would have other ones.
+// Runs instructions from `ip` on. If `handlers` is not NULL, it only fills that in with the
+// addresses of its labels. It must not be cloned, because a copy would have other addresses.
 __attribute__((noinline, NO_CLONE, section("crsn_dispatch"))) static void
 // NOLINTNEXTLINE(readability-function-size)
 dispatch(Interp *interp, const Insn *ip, Handlers *handlers) {

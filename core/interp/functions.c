@@ -20,6 +20,8 @@ typedef struct Batch {
     uint32_t count;
 } Batch;
 
+// Returns how long compiling the anchor may take: what is left of the budget, but no more than its
+// heat is worth.
 static int64_t time_allowed(const Tier *tier, const Anchor *anchor) {
     int64_t left = (tier_is_eager(tier) ? EAGER_HEAD_START : HEAD_START) +
                    (clock_nanoseconds() - tier->started_at) / SHARE - tier->spent;
@@ -38,6 +40,8 @@ bool tier_open_jit(Interp *interp) {
     return tier->jit;
 }
 
+// Compiles the anchor if the budget allows, and adds its function to the batch. If it is too large,
+// this tries again with fewer ops.
 static void compile(Interp *interp, Anchor *anchor, Batch *batch) {
     Tier *tier = &interp->tier;
     JitRequest request = {.entrance = anchor->entrance,
@@ -74,6 +78,8 @@ static void compile_callees(Interp *interp, const Function *function, Batch *bat
     }
 }
 
+// Makes the interpreter and native callers enter this function for the anchor. With NULL, they
+// interpret it again.
 static void put_to_use(Interp *interp, Anchor *anchor, Function *function) {
     if (anchor->function) *anchor->function->is_dropped = true;
     anchor->function = function;
@@ -108,7 +114,7 @@ void tier_prepare(Interp *interp, const Routine *routine) {
     if (anchor && !anchor->attempts) anchor_compile(interp, anchor);
 }
 
-// Neighbours mostly lie further on, so one pass meets them in turn.
+// A function's neighbours mostly lie further on in the code, so one pass meets them in turn.
 bool tier_compile_all(Interp *interp) {
     Tier *tier = &interp->tier;
     tier->mode = COMPILE_ALL;

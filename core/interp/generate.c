@@ -28,6 +28,7 @@ static uint64_t *slots_of(Generator *g, uint32_t op) {
     return *slots;
 }
 
+// Returns the address at which the variable lives while the program runs.
 static uint64_t *slot(const Generator *g, Var var) {
     if (var < LOCAL_COUNT) return &g->locals[var];
     if (var < REGISTER_COUNT) return &g->runtime->registers[var];
@@ -72,6 +73,7 @@ static Opcode branch_opcode(Test test) {
     }
 }
 
+// Swaps the operands if the test has no opcode of its own, as the swapped test may have one.
 static void emit_branch(Generator *g, const IrInsn *insn, Test test, FragmentId target) {
     bool swap = branch_opcode(test) == DO_IF_TEST;
     if (swap) test = test_swapped(test);
@@ -87,7 +89,8 @@ typedef struct SlotMove {
     const uint64_t *from;
 } SlotMove;
 
-// Makes the moves as if all at once, but for the last, which it returns for a call or ret to make.
+// Emits the moves so that they act as if they were made all at once. It returns the last move
+// instead of emitting it, so that a call or a ret can make it.
 static SlotMove emit_moves(Generator *g, SlotMove *moves, uint32_t count) {
     SlotMove steps[2 * BANK_SIZE];
     uint32_t step_count = 0;
@@ -112,7 +115,8 @@ static SlotMove emit_moves(Generator *g, SlotMove *moves, uint32_t count) {
                  : (SlotMove){.to = slot(g, VAR_NONE), .from = slot(g, VAR_CONSTANT)};
 }
 
-// Puts each move before those that overwrite what it reads, as far as no ring prevents that.
+// Puts each move before those that overwrite what it reads. Moves that form a cycle stay as they
+// are.
 static void order_moves(SlotMove *moves, uint32_t count) {
     for (uint32_t done = 0; done < count; done++)
         for (uint32_t i = done; i < count; i++) {
@@ -126,6 +130,8 @@ static void order_moves(SlotMove *moves, uint32_t count) {
         }
 }
 
+// Lists the moves from the instruction's values to those slots of `bank` that have a bit in
+// `wanted`. Returns their number.
 static uint32_t list_moves(Generator *g, const IrInsn *insn, uint64_t *bank, uint64_t wanted,
                            SlotMove *moves) {
     uint32_t count = 0;
@@ -146,6 +152,8 @@ static ValueCall *prepare_value_call(Generator *g, const IrInsn *insn) {
     return call;
 }
 
+// Emits a call, between the saving and the restoring of the registers that are live across it.
+// Nothing is saved if the call cannot come back into this unit.
 static void emit_call(Generator *g, const IrInsn *insn) {
     const Analysis *analysis = g->ir.analysis;
     const Routine *routine =
@@ -194,7 +202,8 @@ static void emit_return(Generator *g, const IrInsn *insn) {
     emit(g, DO_RETURN, (Insn){.d = last.to, .a = last.from});
 }
 
-// An input that is a list has been filled in already, so it is copied onto itself.
+// Returns the slots of a direct call's inputs or outputs. The slot of a list, or of padding, is the
+// call's own value, which is then harmlessly copied onto itself.
 static uint64_t **list_slots(Generator *g, uint32_t first, uint32_t count, uint32_t room,
                              crsn_value *values) {
     uint64_t **slots = NEW_ARRAY(g->pool, uint64_t *, room);
@@ -216,7 +225,9 @@ static void emit_definition(Generator *g, const IrInsn *insn) {
          (Insn){.d = slot(g, op_sets_flags(op) ? VAR_FLAGS : VAR_NONE), .site = site});
 }
 
-static void emit_transfer(Generator *g, const IrInsn *insn, Insn out) {
+// Emits a read or a write of a handle. A fixed handle of a stream gets a step that knows its
+// object.
+static void emit_handle_access(Generator *g, const IrInsn *insn, Insn out) {
     Object *fixed = is_constant(insn->a)
                         ? object_fixed(&g->runtime->objects, constant_of(&g->ir, insn->a))
                         : NULL;
@@ -244,6 +255,7 @@ static void emit_table(Generator *g, const IrInsn *insn, Insn out) {
     emit(g, DO_TABLE, out);
 }
 
+// Describes a place in the op where a coroutine may stop with those registers live.
 static const Pause *new_pause(Generator *g, uint32_t op, Live live) {
     Pause *pause = NEW(g->pool, Pause);
     // No other coroutine comes to the root's slots.
@@ -255,6 +267,8 @@ static const Pause *new_pause(Generator *g, uint32_t op, Live live) {
     return pause;
 }
 
+// Emits the instruction that runs the op as the plain engine would. Ops that call back, or may
+// switch coroutines, have opcodes of their own.
 static void emit_execute(Generator *g, const IrInsn *insn) {
     const Analysis *analysis = g->ir.analysis;
     const Op *op = op_of(&g->ir, insn->origin);
@@ -273,6 +287,8 @@ static void emit_execute(Generator *g, const IrInsn *insn) {
     emit(g, DO_OFFER, out);
 }
 
+// Lets a field at a fixed address serve as the slot of the temporary that it would be loaded into.
+// Returns false if the load is needed after all.
 static bool alias_field(Generator *g, const IrInsn *insn) {
     // Tests of the op's flags may go on in other fragments, where the alias would be unknown.
     bool is_temporary = insn->d >= VAR_TEMPORARY && insn->d < VAR_SPARE;
@@ -320,7 +336,7 @@ static void emit_insn(Generator *g, const IrInsn *insn) {
     case IR_ROOM: return emit(g, DO_ROOM, out);
     case IR_DRY: return emit(g, DO_DRY, out);
     case IR_TAKE:
-    case IR_PUT: return emit_transfer(g, insn, out);
+    case IR_PUT: return emit_handle_access(g, insn, out);
     case IR_GIVE_BACK: return emit(g, DO_GIVE_BACK, out);
     case IR_READ: out.b = slot(g, VAR_FLAGS); return emit(g, DO_READ, out);
     case IR_DEFINE: return emit_definition(g, insn);
@@ -344,6 +360,8 @@ static void emit_insn(Generator *g, const IrInsn *insn) {
     }
 }
 
+// Emits the fragment's instructions. `next` is the fragment that will follow, so that a jump to it
+// can be left out.
 static void emit_fragment(Generator *g, FragmentId id, FragmentId next) {
     const Fragment *fragment = &g->ir.fragments.at[id];
     const IrInsn *insn = &g->ir.code.at[fragment->first], *end = insn + fragment->count;
@@ -369,8 +387,9 @@ static void emit_fragment(Generator *g, FragmentId id, FragmentId next) {
     if (aliased) memset((void *)g->fields, 0, sizeof g->fields);
 }
 
-// Lets a float step use the result of the one before, unless a jump can come between them. Its `a`
-// stays that result's slot, for when the interpreter takes over there.
+// Lets a float step take the result of the step before from Machine.last, unless a jump can land
+// between them. The step's `a` still points at that result's slot, for when the interpreter starts
+// at this step.
 static void chain_floats(Generator *g, const uint32_t *last_jump_to) {
     Insn *insns = g->code->insns.at;
     uint8_t *opcodes = g->code->opcodes.at;
@@ -395,6 +414,7 @@ static void chain_floats(Generator *g, const uint32_t *last_jump_to) {
     }
 }
 
+// Returns the first instruction of the fragment, and records the jump in `last_jump_to`.
 static const Insn *link_jump(const Generator *g, uint32_t from, FragmentId to,
                              uint32_t *last_jump_to) {
     const Code *code = g->code;
@@ -406,8 +426,9 @@ static const Insn *link_jump(const Generator *g, uint32_t from, FragmentId to,
     return &code->insns.at[target];
 }
 
-// Returns, for each instruction, 1 + the last that jumps to it. Calls and slow paths count as
-// coming from the first.
+// Turns each jump's fragment into an instruction. Returns, for each instruction, 1 + the index of
+// the last one that jumps to it. Calls and slow paths count as jumps from instruction 0, so that
+// they make no loop.
 static uint32_t *link_jumps(Generator *g) {
     Code *code = g->code;
     uint32_t *last_jump_to = NEW_ARRAY(g->scratch, uint32_t, code->insns.count);
@@ -426,6 +447,7 @@ static uint32_t *link_jumps(Generator *g) {
     return last_jump_to;
 }
 
+// Fills in the table through which routine values and callbacks are called.
 static void list_callees(Generator *g) {
     const Analysis *analysis = g->ir.analysis;
     const Program *program = analysis->program;

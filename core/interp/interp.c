@@ -10,8 +10,8 @@ static void interpret_callback(Interp *interp, const Insn *start) {
     if (interp->has_stopped && !runtime_stopping(interp->runtime)) runtime_exit(interp->runtime, 0);
 }
 
-// Native code has left a callback that took the short cut. The first call has made room for its
-// frame.
+// Goes on with a callback that was entered through the ShortCut, and has left native code. The
+// routine's first call has made room for the frame.
 static void finish_callback(void *engine, uint32_t op, int end) {
     Interp *interp = engine;
     *interp->stacks.top++ = (Frame){interp->called_back, op};
@@ -19,7 +19,8 @@ static void finish_callback(void *engine, uint32_t op, int end) {
     interpret_callback(interp, &interp->resume[1]);
 }
 
-// If the routine returns without leaving native code, its next call needs no interpreter at all.
+// Runs a callback in native code. If it returns without leaving native code, this sets up the
+// ShortCut, so that its next call needs no interpreter at all.
 static void call_natively(Interp *interp, const Routine *routine, const Callee *callee) {
     Runtime *runtime = interp->runtime;
     uint64_t calls_left = runtime->max_depth - interp_depth(interp);
@@ -39,6 +40,7 @@ static void call_natively(Interp *interp, const Routine *routine, const Callee *
                    .finish = finish_callback};
 }
 
+// Runs a routine that a definition calls back, in native code if it has any.
 static void call_from_definition(void *engine, uint32_t op, const Routine *routine,
                                  const uint64_t *arguments) {
     Interp *interp = engine;
@@ -53,7 +55,8 @@ static void call_from_definition(void *engine, uint32_t op, const Routine *routi
     interp->runtime->result_count = callee->result_count;
 }
 
-// One that can compile no more still has its kernels.
+// Returns the JIT, for kernels. A JIT that can compile no more is still returned, because it has
+// the kernels that it has compiled.
 static Jit *open_jit(void *engine, const char **problem) {
     Interp *interp = engine;
     if (interp->tier.mode == COMPILE_NOTHING) {

@@ -1,5 +1,5 @@
-// Gives instructions their handlers. Each starts with one that counts its runs, which is the JIT's
-// profile. Once it has settled it gets its own, or one that also runs the next.
+// Gives instructions their handlers. Each starts with a handler that counts its runs, for the JIT's
+// profile. After SETTLED runs it gets its own handler, or one that also runs the next instruction.
 #include "interp/code.h"
 
 enum { IS_ENTRANCE = UINT8_MAX }; // in place of a count
@@ -16,6 +16,7 @@ static void link_insn(Code *code, uint32_t index) {
                                       pairs && insn->d == first_operand(next, insn + 1));
 }
 
+// The instruction before is linked again too, because its handler may also run this one.
 static void set_runs(Code *code, uint32_t index, uint8_t runs) {
     code->profile.runs[index] = runs;
     link_insn(code, index);

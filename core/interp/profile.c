@@ -1,6 +1,8 @@
 // What the JIT may learn from the interpreter's instructions.
 #include "interp/code.h"
 
+// Returns the object that the op's nth access last met, or NULL. It counts the accesses to items if
+// `of_item` is set, and otherwise the reads and writes of handles.
 static const Object *object_seen(const Profile *profile, uint32_t op, uint32_t nth, bool of_item) {
     const Code *code = (const Code *)profile;
     const Insn *insn = insn_at(code, body_of(code->program, op));
@@ -10,6 +12,7 @@ static const Object *object_seen(const Profile *profile, uint32_t op, uint32_t n
     return NULL;
 }
 
+// Returns the kind of record that the op has met, or NO_KIND if it has met none or several.
 static uint32_t kind_seen(const Profile *profile, uint32_t op) {
     const Code *code = (const Code *)profile;
     const Insn *insn = insn_at(code, body_of(code->program, op));
@@ -19,6 +22,8 @@ static uint32_t kind_seen(const Profile *profile, uint32_t op) {
     return NO_KIND;
 }
 
+// Lists the routines that a calli has called, and returns their number. It returns 0 if there have
+// been too many to remember.
 static uint32_t callees_seen(const Profile *profile, uint32_t op, const Routine **callees) {
     const Code *code = (const Code *)profile;
     const Insn *insn = insn_at(code, body_of(code->program, op));

@@ -9,6 +9,7 @@ static uint32_t op_of_frame(const Interp *interp, const Frame *frame) {
                                               : origin_of(&interp->code, frame->call);
 }
 
+// Whether a try encloses the op, or any call that has led to it.
 static bool has_handler(Interp *interp, uint32_t op) {
     const Program *program = interp->code.program;
     Jit *jit = interp->tier.jit;
@@ -35,8 +36,9 @@ static void restore_saved(Interp *interp, const Insn *call) {
 
 enum { NO_FRAME = IN_NATIVE_CODE - 1 };
 
-// Drops frames of the innermost native run, which stands at so many ops, up to one that has
-// something to end. That becomes the interpreter's, and its op is returned; or else NO_FRAME.
+// Drops frames of the innermost run of native frames, up to one that has a scope or a try to end.
+// That frame becomes the interpreter's, and its op is returned. If there is no such frame, this
+// returns NO_FRAME. `ops` is how many frames the run stands for.
 static uint32_t take_native_frame(Interp *interp, uint64_t ops) {
     const uint64_t *values;
     const Snapshot *snapshot = jit_unwind_to_cleanup(interp->tier.jit, &ops, &values);
@@ -45,7 +47,7 @@ static uint32_t take_native_frame(Interp *interp, uint64_t ops) {
     return spot_op(snapshot->levels[snapshot->level_count - 1].spot);
 }
 
-// Returns the op of the frame that is innermost afterwards, or NO_FRAME.
+// Drops the innermost frame. Returns the op of the frame that is innermost afterwards, or NO_FRAME.
 static uint32_t pop_frame(Interp *interp) {
     Frame frame = *--interp->stacks.top;
     if (frame.call == interp->resume) {

@@ -2,7 +2,8 @@
 #include "interp/tasks.h"
 #include "runtime/collector/collector.h"
 
-// A call has saved its caller's registers, unless nothing else can use that unit's slots.
+// Marks the registers of the frames that wait for a call. A call has saved them, unless nothing
+// else can use that unit's slots; then they are still in the slots.
 static void mark_callers(const Interp *interp, const Stacks *stacks) {
     Runtime *runtime = interp->runtime;
     mark_lasting(runtime, stacks->saved, (uint64_t)(stacks->saved_top - stacks->saved));

@@ -4,7 +4,8 @@
 
 #include "interp/tasks.h"
 
-// A slot that is none of the unit's own only pads a list of saved ones.
+// Puts the value in the saved frame's copy of that slot. A slot that does not belong to the unit is
+// only padding, and is ignored.
 static void save_slot(SavedFrame *frame, const uint64_t *slots, const uint64_t *slot,
                       uint64_t value) {
     uintptr_t index = ((uintptr_t)slot - (uintptr_t)slots) / sizeof *slot;
@@ -12,8 +13,8 @@ static void save_slot(SavedFrame *frame, const uint64_t *slots, const uint64_t *
     if (index == SLOT_FLAGS) frame->flags = (uint32_t)value;
 }
 
-// Reads what a return to the call would restore. `top` is that of the saved registers, and the
-// result is what it would be afterwards.
+// Reads the registers that a return to the call would restore. `top` is the top of the stack of
+// saved registers. Returns what the top would be after that return.
 static const uint64_t *save_caller(const Interp *interp, const Frame *caller, const uint64_t *top,
                                    SavedFrame *frame) {
     const uint64_t *slots = interp_slots_at(interp, frame->op);
@@ -60,8 +61,8 @@ static void save_innermost(const Interp *interp, const Coroutine *co, SavedFrame
     memset(saved->results, 0, sizeof saved->results);
 }
 
-// The op's condition has held, and the flags that it tested may be gone. It is about to be tested
-// again, so this makes it hold, by flags that nothing else reads.
+// The op's condition has held, but the flags that it tested may be gone. The condition is about to
+// be tested again, so this makes it hold, by changing only flags that nothing else reads.
 static void satisfy_condition(const Interp *interp, SavedFrame *frame) {
     Condition condition = interp->code.program->ops.at[frame->op].condition;
     uint32_t unread =
@@ -69,7 +70,8 @@ static void satisfy_condition(const Interp *interp, SavedFrame *frame) {
     frame->flags = condition & CONDITION_ANY ? frame->flags | unread : frame->flags & ~unread;
 }
 
-// So far the innermost frame has the op at which it stopped. This finds the op that comes next.
+// Moves the innermost frame from the op at which the coroutine stopped to the op that it will run
+// next.
 static void find_next_op(const Interp *interp, const Coroutine *co, SavedFrame *frame) {
     const Task *task = (const Task *)co->task;
     if (co->parking) return;

@@ -7,6 +7,8 @@
 
 enum { FIRST_FRAMES = 64 };
 
+// Sets the limit so that one comparison catches both a full stack and the deepest call that is
+// allowed.
 static void set_limit(Interp *interp) {
     size_t most = interp->runtime->max_depth - interp->stacks.native_calls;
     interp->stacks.frame_limit =
@@ -14,6 +16,7 @@ static void set_limit(Interp *interp) {
     if (interp->task) interp_note_stacks(interp);
 }
 
+// Gives both stacks room for so many frames. It faults and returns false if memory runs out.
 static bool resize(Interp *interp, size_t capacity) {
     size_t depth = (size_t)(interp->stacks.top - interp->stacks.frames);
     size_t used = (size_t)(interp->stacks.saved_top - interp->stacks.saved);
@@ -48,7 +51,8 @@ bool interp_open_stack(Interp *interp) {
     return resize(interp, FIRST_FRAMES);
 }
 
-// Returning writes what the frame has saved through `b`.
+// A return writes the frame's saved register through the call's `b`, so these dummy calls point
+// that at an unused slot.
 void interp_prepare_returns(Interp *interp) {
     interp->resume[0].b = interp->called_back[0].b =
         &interp->code.temporaries[VAR_NONE - VAR_TEMPORARY];

@@ -1,5 +1,6 @@
-// What each step does. It returns true to jump to its target, and false to go on. It gets
-// its operand a as `first`, or for an item its b, so that the step before can hand it over.
+// What each step does. A step returns true to jump to its target, and false to go on. It gets its
+// first operand (see first_operand) as `first`, so that the step before can hand that value over in
+// a machine register.
 #pragma once
 
 #include "interp/code.h"
@@ -53,6 +54,7 @@ INLINE double float_result(Opcode opcode, double a, double b) {
         *i->d = meaning;     \
         return false;        \
     }
+// test_holds is a call of C, so `last` is set anew; see Machine.
 INLINE bool holds_slowly(Machine *m, Test test, uint64_t a, uint64_t b) {
     bool holds = test_holds(test, a, b);
     m->last = 0;
@@ -119,7 +121,8 @@ STEP_FUNCTION(IF_NOT_FLE) { return !(FLOAT_AT(first) <= FLOAT_AT(i->b)); }
 BRANCH(IF_TEST, holds_slowly(m, (Test)i->test, a, b))
 STEP_FUNCTION(JUMP) { return true; }
 
-// The header of the handle in a. A dead one has empty windows, so it needs no test of its own.
+// Returns the header of the handle in a. A dead object has empty windows, so it needs no test of
+// its own.
 INLINE crsn_object *find_object(const Machine *m, const Insn *i) {
     if (UNLIKELY(i->object->handle != *i->a))
         ((Insn *)i)->object = &object_header(&m->runtime->objects, *i->a)->is;
@@ -135,7 +138,8 @@ STEP_FUNCTION(OBJECT) {
     return false;
 }
 
-// As in find_item. Only the handle 0 matches the first cell, which is no object's.
+// This looks in the cell first, as find_item does. The handle 0 would match the first cell, which
+// belongs to no object.
 STEP_FUNCTION(ITEM_COUNT) {
     uint64_t handle = *i->a;
     const Cell *cell = &m->runtime->objects.cells[handle & m->runtime->objects.mask];
@@ -149,8 +153,9 @@ STEP_FUNCTION(ITEM_COUNT) {
     return false;
 }
 
-// Finds that item of the object whose handle is in a. If that is not the object of last time, it is
-// likely to be one of many small ones, and then its header need not be fetched.
+// Finds that item of the object whose handle is in a. If the object is not the same as last time,
+// it is likely to be one of many small buffers. So this tries its cell first, which saves fetching
+// its header.
 INLINE bool find_item(const Machine *m, const Insn *i, uint64_t index, uint64_t **item) {
     uint64_t handle = *i->a;
     crsn_object *object = i->object;
@@ -182,7 +187,7 @@ STEP_FUNCTION(STORE_ITEM) {
     return false;
 }
 
-// The field of that record, or NULL.
+// Returns the field of that record, or NULL if it has none. It also updates the inline cache.
 INLINE uint64_t *find_field(const Machine *m, const Insn *i, uint64_t handle) {
     const Records *records = &m->runtime->objects.records;
     FieldSite *site = i->field;

@@ -5,17 +5,20 @@
 #include "interp/tasks.h"
 #include "runtime/execute.h"
 
+// Returns the register that this bit of Pause.kept stands for.
 static inline uint64_t *kept_register(const Interp *interp, uint64_t *slots, uint64_t bit) {
     return bit < UNIT_SLOTS ? &slots[bit]
                             : &interp->runtime->registers[REGISTER_RES + bit - UNIT_SLOTS];
 }
 
+// Puts the task's registers and stacks in place, and returns the instruction at which it goes on.
 INLINE const Insn *task_load(Interp *interp, Task *task) {
     const uint64_t *value = task->values;
     bool is_native = task->native.waits;
     EACH_BIT (bit, is_native ? 0 : task->kept) *kept_register(interp, task->slots, bit) = *value++;
     interp->task = task;
-    // Apart, as one wide load of what two narrow stores have just written would stall.
+    // The tops are copied separately. One wide load of what two narrow stores have just written
+    // would stall.
     memcpy(&interp->stacks, &task->stacks, offsetof(Stacks, top));
     interp->stacks.top = *(Frame *volatile *)&task->stacks.top;
     interp->stacks.saved_top = task->stacks.saved_top;
@@ -36,7 +39,8 @@ INLINE void task_save(Interp *interp, const Pause *pause, const Insn *next) {
     EACH_BIT (bit, kept) *value++ = *kept_register(interp, slots, bit);
 }
 
-// Whether suspending it takes no memory. The short cuts below then need not call anything.
+// Whether the coroutine can be suspended without taking more memory. The short cuts below then need
+// not call anything.
 INLINE bool fits(const Interp *interp, const Coroutine *self, const Pause *pause) {
     return !pause->keeps_many && interp_depth(interp) <= self->charged_depth;
 }
@@ -63,6 +67,7 @@ __attribute__((noinline)) const Insn *interp_switch(Interp *interp, const Pause 
     return interp_load_current(interp);
 }
 
+// Runs an op by its definition, and then switches if the definition has asked for that.
 __attribute__((noinline)) const Insn *interp_run_switching(Interp *interp, const Insn *insn) {
     Runtime *runtime = interp->runtime;
     const Pause *pause = insn->pause;
@@ -75,6 +80,7 @@ __attribute__((noinline)) const Insn *interp_run_switching(Interp *interp, const
                    : insn + 1;
 }
 
+// Runs a yield. If the only thing left to run is its one reader, the value goes straight there.
 const Insn *interp_offer(Interp *interp, const Insn *insn) {
     Scheduler *s = interp->runtime->scheduler;
     Coroutine *self = s->current, *reader = self->waiters.first;
@@ -106,6 +112,8 @@ static void note_coroutine(const Interp *interp, const Insn *insn) {
     interp->code.profile.lessons[insn->pause->op] |= LESSON_READS_COROUTINE;
 }
 
+// Switches if the operand is a coroutine that has no value yet. This instruction then runs again
+// later.
 const Insn *interp_await(Interp *interp, const Insn *insn) {
     Scheduler *s = interp->runtime->scheduler;
     if (!coroutine_of(s, *insn->a)) return insn + 1;
@@ -113,6 +121,8 @@ const Insn *interp_await(Interp *interp, const Insn *insn) {
     return coroutine_awaits(s, *insn->a) ? interp_switch(interp, insn->pause, insn) : insn + 1;
 }
 
+// Runs a load from a coroutine, or jumps to the slow path for anything else. If that coroutine is
+// the only one that is ready, this switches straight to it.
 const Insn *interp_receive(Interp *interp, const Insn *insn) {
     Scheduler *s = interp->runtime->scheduler;
     Coroutine *self = s->current, *first = s->ready.first;

@@ -17,7 +17,8 @@ bool task_make_room(Interp *interp, Task *task) {
 
 void interp_note_stacks(Interp *interp) { interp->task->stacks = interp->stacks; }
 
-// Native code may go on with other coroutines, so the task must have all that this one needs.
+// Native code may switch to other coroutines without the interpreter, so the task must be up to
+// date.
 void interp_claim_native(Interp *interp) {
     Task *task = interp->task;
     if (!task || !interp->tier.jit) return;
@@ -52,7 +53,8 @@ static bool begin(void *self, void *memory, const Routine *routine, const uint64
     return true;
 }
 
-// The coroutine faults where it stands. Returns where it goes on, if it catches that.
+// Makes the coroutine fault where it stands. Returns where it goes on if it catches the fault, and
+// otherwise NULL.
 static const Insn *meet_fault(Interp *interp, const Insn *next) {
     NativeTask *native = &interp->task->native;
     if (!native->waits) return interp_stop_in(interp, next).insn;
@@ -70,6 +72,7 @@ static RunEnd run(void *self, void *task) {
     return interp->end;
 }
 
+// Saves what an op in progress has in the slots that coroutines share. take_up puts it back.
 static bool set_aside(void *self, void *memory) {
     Interp *interp = self;
     Task *task = memory;

@@ -1,5 +1,6 @@
-// The interpreter samples where it is, and heats the anchors round that place. One is compiled when
-// it has had about as much time as compiling it takes, so what runs once never is.
+// The interpreter samples where it is, and heats the anchors round that place. An anchor is
+// compiled when it has run for about as long as compiling it takes, so code that runs once is never
+// compiled.
 #include "interp/interp.h"
 
 // Times are in nanoseconds.
@@ -27,6 +28,7 @@ enum {
     CALLERS_HEATED = 3,
 };
 
+// Whether the anchor is hot enough to be compiled, or to be compiled again.
 static bool is_due(const Tier *tier, const Anchor *anchor) {
     if (anchor->has_failed || (anchor->function && !anchor->has_learnt)) return false;
     uint32_t late = anchor->attempts < FREE_ATTEMPTS ? 0 : anchor->attempts + 1 - FREE_ATTEMPTS;
@@ -36,7 +38,8 @@ static bool is_due(const Tier *tier, const Anchor *anchor) {
     return anchor->heat >> (late < 32 ? late : 32) >= cost;
 }
 
-// Returns whether it was compiled, or at least tried.
+// Compiles the anchor if it is due, unless its heat has built up so slowly that it does not matter.
+// Returns whether compiling was tried.
 static bool compile_if_due(Interp *interp, Anchor *anchor) {
     Tier *tier = &interp->tier;
     if (tier->why_no_jit || !is_due(tier, anchor)) return false;
@@ -52,7 +55,8 @@ static bool compile_if_due(Interp *interp, Anchor *anchor) {
     return anchor->cost != cost;
 }
 
-// From the inside out: the loops and the routine here, then those of the nearest callers.
+// Lists the anchors to heat, from the inside out: the loops and the routine here, and then those of
+// the nearest callers.
 static uint32_t list_anchors(Interp *interp, const Insn *insn, Anchor **list) {
     uint32_t count = anchors_round(interp, insn, list, MOST_ANCHORS);
     const Code *code = &interp->code;
@@ -88,8 +92,8 @@ void tier_sample(Interp *interp, const Insn *insn) {
         if (list[i]->sample != tier->samples) list[i]->heat += elapsed < most ? elapsed : most;
         list[i]->sample = tier->samples;
     }
-    // The outermost makes the best code. Those inside it are wanted only if it is slow to come
-    // round.
+    // The outermost anchor makes the best code. Those inside it are compiled only if they get hot
+    // again before the program comes round to it.
     for (uint32_t i = count; i-- > 0;) {
         if (!compile_if_due(interp, list[i])) continue;
         if (list[i]->function)
@@ -98,7 +102,8 @@ void tier_sample(Interp *interp, const Insn *insn) {
     }
 }
 
-// However short the routine is, native code saves a callback the way into the interpreter.
+// Heats a routine that a definition calls. However short the routine is, native code saves each
+// call the way into the interpreter.
 void tier_note_callback(Interp *interp, const Routine *routine, Callee *callee) {
     Tier *tier = &interp->tier;
     if (tier->mode == COMPILE_ALL) return tier_prepare(interp, routine);
@@ -119,7 +124,8 @@ static void drop_for_overhead(Interp *interp, Anchor *anchor) {
     anchor_drop(interp, anchor);
 }
 
-// Many functions may each take a share that is small, and together most of the time.
+// Drops the functions with the most overhead, if entering and leaving native code has taken too
+// much of the time. It judges the sum, because many small shares may together be most of the time.
 static void review_overhead(Interp *interp) {
     Tier *tier = &interp->tier;
     int64_t now = thread_nanoseconds(), heaviest = 0;
@@ -156,7 +162,7 @@ const Function *tier_enter(Interp *interp, const Insn *insn) {
     return tier->mode == COMPILE_NOTHING ? NULL : anchor->function;
 }
 
-// Returns whether compiling again would now give other code.
+// Records the lesson of an exit. Returns whether compiling again would now give other code.
 static bool learn(Interp *interp, const Exit *exit) {
     Lessons *lessons = &interp->code.profile.lessons[exit->op];
     // The guard may have failed only for lack of a header. Once it has one, the same code will do.
@@ -180,7 +186,8 @@ static bool learn(Interp *interp, const Exit *exit) {
     }
 }
 
-// What to compile, so that the interpreter has less to do after such an exit.
+// Returns the anchor to compile so that the interpreter has less to do after such an exit, or NULL.
+// `own` is the anchor of the function that has left.
 static Anchor *anchor_wanted(Interp *interp, const Exit *exit, const Insn *landing, Anchor *own) {
     const Code *code = &interp->code;
     switch (exit->reason) {
@@ -200,7 +207,8 @@ static Anchor *anchor_wanted(Interp *interp, const Exit *exit, const Insn *landi
 
 void tier_note_exit(Interp *interp, Exit *exit, const Insn *landing) {
     Tier *tier = &interp->tier;
-    // A stub has no anchor. Its caller pays, as that may be a loop which would never end by itself.
+    // A routine that has no function has no anchor either. The cost goes to its caller, which may
+    // be a loop that would never end by itself.
     const Function *function =
         exit->reason == EXIT_CALL ? jit_waiting_caller(tier->jit) : exit->function;
     Anchor *anchor = function->owner;

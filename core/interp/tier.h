@@ -1,6 +1,6 @@
-// What to compile, and when. Two rules keep compiling from making a program slower: it gets only a
-// share of the time that has passed, and so does entering and leaving native code. If that takes
-// more, the functions that it is mostly spent on are dropped.
+// What to compile, and when. Two rules keep the JIT from making a program slower. Compiling gets
+// only a share of the time that has passed. Entering and leaving native code also gets only a
+// share; if it takes more, the functions that cause most of it are dropped.
 #pragma once
 
 #include "common/clock.h"
@@ -22,9 +22,9 @@ typedef struct Anchor {
     int64_t overhead;
     struct Anchor *next_with_overhead;
     uint32_t attempts, most_ops;
-    uint32_t sample; // the last that it was heated by
+    uint32_t sample; // the number of the last sample that added to its heat
     bool has_failed; // the compiler has made a mistake on it, so it stays as it is
-    bool has_learnt; // its function has met something that compiling again would provide for
+    bool has_learnt; // its function has exited for a reason that compiling again would remove
 } Anchor;
 
 typedef enum TierMode { COMPILE_NOTHING, COMPILE_HOT, COMPILE_ALL } TierMode;
@@ -48,7 +48,8 @@ typedef struct Tier {
     uint32_t skipped; // the calls of tier_sample that have taken no sample, since one last did
     volatile bool is_compiling; // for a profiler's signal
     bool has_crossed;           // since the last sample
-    Anchor *to_blame; // while the interpreter is here because native code has left: what to compile
+    // The anchor to compile, while the interpreter is running only because native code has left.
+    Anchor *to_blame;
     uint32_t compiled, dropped;
 } Tier;
 
@@ -57,27 +58,33 @@ static inline bool tier_is_eager(const Tier *tier) {
     return tier->mode == COMPILE_ALL || tier->warmup;
 }
 
-// Every so many jumps. It may make an instruction enter native code.
+// Heats the anchors round the instruction, and compiles any that is due. The dispatch loop calls it
+// every so many jumps.
 void tier_sample(Interp *interp, const Insn *insn);
 void tier_prepare(Interp *interp, const Routine *routine); // compiles it now, if it can
 void tier_note_callback(Interp *interp, const Routine *routine, Callee *callee);
 bool tier_compile_all(Interp *interp); // for a listing
-// `landing` is where the interpreter goes on.
+// Learns from an exit, and counts its cost. `landing` is where the interpreter goes on.
 void tier_note_exit(Interp *interp, Exit *exit, const Insn *landing);
 // The function to run at that instruction; NULL if it has just been dropped.
 const Function *tier_enter(Interp *interp, const Insn *insn);
 void tier_free(Tier *tier);
 
-// anchors.c. The first two return NULL if memory runs out.
-Anchor *anchor_at(Interp *interp, const Insn *insn); // one that starts an op
+// anchors.c. These two find or make an anchor. They return NULL if memory runs out, or if the
+// instruction does not start an op.
+Anchor *anchor_at(Interp *interp, const Insn *insn);
 Anchor *anchor_of(Interp *interp, const Routine *routine);
 bool starts_routine(const Interp *interp, const Insn *insn);
-// Going to native code and back takes as long as interpreting a few instructions.
+// Whether the code returns within a few instructions. Interpreting those is as quick as going to
+// native code and back.
 bool returns_at_once(const Code *code, const Insn *insn);
-// Lists, from the inside out, those of the loops and routine round the instruction that run often.
+// Lists the anchors of the loops and the routine that enclose the instruction, from the inside out.
+// It leaves out those that have seldom run. Returns their number.
 uint32_t anchors_round(Interp *interp, const Insn *insn, Anchor **list, uint32_t room);
 
-// functions.c. Compiles for the anchor, in place of any function that it has, and for its callees.
+// functions.c. Compiles a function for the anchor, in place of any that it has, and functions for
+// its hot callees.
 void anchor_compile(Interp *interp, Anchor *anchor);
 void anchor_drop(Interp *interp, Anchor *anchor);
-bool tier_open_jit(Interp *interp); // whether there is one that can compile
+// Opens the JIT if need be. Returns whether it can compile.
+bool tier_open_jit(Interp *interp);

@@ -1,8 +1,9 @@
 #include "interp/whereabouts.h"
 
-// The C compiler chooses which register holds the dispatch loop's `ip`. Others may point at an
-// instruction now and then, or always at the same; but that one nearly always does, and it moves.
-// Where `ip` is in memory for a moment, the previous sample is the best guess.
+// Guesses the dispatch loop's `ip` from the machine registers. The C compiler chooses which
+// register holds it. Other registers may point at an instruction now and then, or always at the
+// same one; but `ip` nearly always does, and it moves. While `ip` is in memory, the previous sample
+// is the best guess.
 static const Insn *dispatched_insn(const Code *code, const Interrupted *state, Votes *votes) {
     uint32_t most = 0;
     for (int i = 0; i < GENERAL_REGISTERS; i++) {

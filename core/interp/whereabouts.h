@@ -12,7 +12,8 @@ typedef struct Whereabouts {
     uint32_t op; // or UINT32_MAX
 } Whereabouts;
 
-// For each machine register, how often it has been seen to point at an instruction; and at which.
+// For each machine register: how often it has been seen to point at an instruction, and at which
+// instruction last.
 typedef struct Votes {
     uint32_t counts[GENERAL_REGISTERS];
     uintptr_t latest[GENERAL_REGISTERS];

@@ -22,11 +22,13 @@ typedef struct Tree {
     uint32_t stored; // the flags that the leaves read
 } Tree;
 
+// Returns where control goes once the op's condition has held.
 static Arrival after_passing(const Ir *ir, uint32_t index) {
     const Op *op = op_of(ir, index);
     return op_jumps(op) ? (Arrival){ir_follow(ir, op->target)} : (Arrival){index, true};
 }
 
+// Returns the flags that must be in VAR_FLAGS when control arrives there.
 static uint32_t flags_read_by(const Ir *ir, Arrival at) {
     const Op *op = op_of(ir, at.op);
     if (at.passed && (op_sets_flags(op) || op->kind == OP_RETURN || op->kind == OP_FAULT)) return 0;
@@ -34,6 +36,8 @@ static uint32_t flags_read_by(const Ir *ir, Arrival at) {
     return live_flags(ir->analysis->live[at.op]);
 }
 
+// Builds the tree of the conditions that are tested one after another from the op on, with at most
+// so many tests.
 static void plan(const Ir *ir, Tree *tree, uint32_t op, unsigned most_tests) {
     tree->decisions[0] = (Decision){{op}};
     tree->count = 1;
@@ -55,7 +59,8 @@ static void emit_compare(Ir *ir, Var d, Predicate predicate) {
     ir_emit(ir, IR_COMPARE, d, predicate.a, predicate.b)->test = predicate.test;
 }
 
-// Either of two predicates; one test if they compare the same values, as lt and eq do.
+// Returns a predicate that holds if either of two does. It takes a single test if both compare the
+// same values, as lt and eq do.
 static Predicate either(Ir *ir, Predicate x, Predicate y) {
     if (!x.test || y.test == ALWAYS_HOLDS) return y;
     if (!y.test || x.test == ALWAYS_HOLDS) return x;
@@ -74,6 +79,7 @@ static Predicate either(Ir *ir, Predicate x, Predicate y) {
     return (Predicate){IF_UNEQUAL, VAR_SPARE, ir_constant(ir, 0)};
 }
 
+// Returns a test for the condition. It is made from `flags`, or from VAR_FLAGS if that is NULL.
 static Predicate predicate_for(Ir *ir, Condition condition, const Predicate *flags) {
     Predicate any = {0};
     if (!flags && condition & ALL_FLAGS)
@@ -83,6 +89,7 @@ static Predicate predicate_for(Ir *ir, Condition condition, const Predicate *fla
     return any;
 }
 
+// Computes the flags in the mask `stored` from their predicates, and puts them in VAR_FLAGS.
 static void store_flags(Ir *ir, uint32_t stored, const Predicate *flags) {
     uint64_t certain = 0;
     EACH_BIT (bit, stored) certain |= (uint64_t)(flags[bit].test == ALWAYS_HOLDS) << bit;
@@ -99,12 +106,15 @@ static void store_flags(Ir *ir, uint32_t stored, const Predicate *flags) {
     if (stored && so_far != VAR_FLAGS) ir_emit(ir, IR_MOVE, VAR_FLAGS, so_far, VAR_NONE);
 }
 
+// Returns a new fragment for a further test, or the op's own fragment for a leaf.
 static FragmentId fragment_for(Ir *ir, const Decision *decision) {
     if (decision->held)
         return ir_reserve(ir, decision->at.op, FRAGMENT_INNER, ir->fragments.at[ir->current].cold);
     return ir_fragment_at(ir, spot_at(decision->at.op, decision->at.passed));
 }
 
+// Emits the branches for this decision and for those below it. A test whose outcome is known is
+// left out.
 static void decide(Ir *ir, const Tree *tree, const Decision *decision, const Predicate *flags) {
     if (!decision->held) return ir_jump(ir, fragment_for(ir, decision));
     const Decision *held = &tree->decisions[decision->held],
@@ -121,7 +131,8 @@ static void decide(Ir *ir, const Tree *tree, const Decision *decision, const Pre
 
 void ir_go_on(Ir *ir, uint32_t op, const Predicate *flags) {
     Tree tree;
-    // A slow path makes its own tests too, so that none is left lying between the fast ones.
+    // A slow path makes its own tests too. Otherwise the op's general test would be needed, and
+    // would lie between the fast fragments.
     bool own_tests = flags || ir->fragments.at[ir->current].cold;
     plan(ir, &tree, ir_follow(ir, op), own_tests ? MOST_TESTS : 0);
     if (flags) store_flags(ir, tree.stored, flags);

@@ -1,4 +1,5 @@
-// Emits the steps of a lowering that the program needs, straight into registers where it can.
+// Emits those steps of an op's lowering that the program needs. Where it can, a step computes
+// straight into the op's register.
 #include <string.h>
 
 #include "ir/builder.h"
@@ -7,8 +8,8 @@ typedef struct Inliner {
     Ir *ir;
     Lowering lowering;
     bool needed[MAX_STEPS];
-    uint8_t reason_to_retry;   // the guide's; if there is one, all guards share one exit
-    bool read_late[MAX_STEPS]; // after the outputs are written
+    uint8_t reason_to_retry;   // from the guide; unless it is 0, all guards share one exit
+    bool read_late[MAX_STEPS]; // the step is read after the outputs have been written
     Var vars[MAX_STEPS];
     uint64_t written; // the registers that the op writes and someone reads
     uint32_t write_count;
@@ -22,7 +23,8 @@ typedef struct Inliner {
 
 static const Step *step_at(const Inliner *in, uint32_t index) { return &in->lowering.steps[index]; }
 
-// Globals are always live, so it does no harm that declared ones share their bits.
+// Returns the register's bit in `written`. Declared globals share the bits of g0 to g15, which does
+// no harm because globals are always live.
 static uint64_t bit_of(uint64_t number) {
     return number == FLAGS_REGISTER
                ? 0
@@ -34,7 +36,7 @@ static bool is_written(const Inliner *in, const Operand *destination) {
            in->written & bit_of(destination->value);
 }
 
-// A condition as a test of two steps. Step 0 stands for the constant 0.
+// Returns the condition as a test of two steps. Step 0 stands for the constant 0.
 static Step as_test(const Inliner *in, uint8_t condition) {
     const Step *step = step_at(in, condition);
     if (step->op != IR_COMPARE) return (Step){IR_COMPARE, {IF_UNEQUAL}, condition};
@@ -48,11 +50,15 @@ static Step as_test(const Inliner *in, uint8_t condition) {
     return *step;
 }
 
+// Returns a step whose operands are the steps that this one really reads. A guard reads the
+// operands of its test.
 static Step reads_of(const Inliner *in, uint32_t index) {
     const Step *step = step_at(in, index);
     return step->op == IR_BRANCH ? as_test(in, step->a) : *step;
 }
 
+// Marks the steps that must be emitted: guards, stores, and whatever a live register or flag
+// depends on.
 static void mark_needed(Inliner *in, Live live) {
     const Lowering *l = &in->lowering;
     for (uint32_t i = 0; i < l->output_count; i++) {
@@ -79,7 +85,8 @@ static void mark_needed(Inliner *in, Live live) {
     }
 }
 
-// The op's one output register, if step `index` can compute straight into it.
+// Returns the op's one output register, if step `index` can compute straight into it, and otherwise
+// VAR_NONE. It cannot if a later step may fail or still reads the register's old value.
 static Var direct_destination(const Inliner *in, uint32_t index) {
     const Lowering *l = &in->lowering;
     if (in->write_count != 1) return VAR_NONE;
@@ -97,6 +104,8 @@ static Var direct_destination(const Inliner *in, uint32_t index) {
     return destination;
 }
 
+// Gives each step its variable. An input is copied if the op overwrites its register before the
+// last read.
 static void place_inputs(Inliner *in) {
     for (uint32_t i = 1; i < in->lowering.count; i++) {
         const Step *step = step_at(in, i);
@@ -119,6 +128,7 @@ static Predicate predicate_of(const Inliner *in, uint8_t condition) {
     return (Predicate){test.test, in->vars[test.a], test.b ? in->vars[test.b] : VAR_CONSTANT};
 }
 
+// Returns the fragment to which a guard at this point jumps when it fails.
 static FragmentId exit_fragment(Inliner *in) {
     FragmentId *fragment = &in->exits[in->reason_to_retry ? 0 : in->exit_count].fragment;
     if (!*fragment) *fragment = ir_reserve(in->ir, in->ir->origin, FRAGMENT_INNER, true);
@@ -146,7 +156,8 @@ static void emit_step(Inliner *in, uint32_t index) {
     in->exits[in->exit_count].fragment = 0;
 }
 
-// The step that gets an item, if only that can fail, and the lowering has said what then happens.
+// Returns the step that gets an item, if no other step can fail and the lowering has said which
+// flags a missing item sets. Otherwise returns NULL.
 static const Step *only_item_step(const Inliner *in, uint32_t op) {
     const Lowering *l = &in->lowering;
     const Step *found = NULL;
@@ -161,7 +172,8 @@ static const Step *only_item_step(const Inliner *in, uint32_t op) {
     return found;
 }
 
-// Running out of items is how most loops over them end, so it needs no call.
+// Handles a missing item without a call, because running out of items is how most loops over them
+// end.
 static void emit_no_item(const Inliner *in, uint32_t op, const Step *step) {
     Ir *ir = in->ir;
     FragmentId slow = ir_reserve(ir, op, FRAGMENT_INNER, true);
@@ -171,7 +183,8 @@ static void emit_no_item(const Inliner *in, uint32_t op, const Step *step) {
     ir_fail_quickly(ir, op, in->lowering.flags_if_no_item, slow);
 }
 
-// Returns false if no guard can fail. Otherwise the current fragment is the one that they lead to.
+// Emits the fragments that give back what the op has taken from objects. Afterwards the current
+// fragment is the one that failed guards lead to. Returns false if no guard can fail.
 static bool emit_exits(Inliner *in) {
     Ir *ir = in->ir;
     for (uint32_t i = in->exit_count; i > 0; i--) {
@@ -195,7 +208,8 @@ static void emit_slow_path(const Inliner *in, uint32_t op) {
         ir_slow_path(ir, op, in->lowering.has_stored);
 }
 
-// Emits all of the lowering but its exits, unless there is none or it is too long.
+// Emits the op's lowering, apart from its exits. Returns false if the op has none, or if it has
+// more than `longest` steps.
 static bool emit_lowering(Inliner *in, uint32_t index, uint32_t longest, const Type *indexed) {
     Ir *ir = in->ir;
     const Op *op = op_of(ir, index);
@@ -240,7 +254,7 @@ bool ir_inline(Ir *ir, uint32_t index, uint32_t longest) {
     return true;
 }
 
-// The test of the type is a guard, so there is always an exit.
+// The lowering tests the type with a guard, so it always has an exit.
 void ir_try_indexed_type(Ir *ir, uint32_t index) {
     if (!ir->indexed_type || !op_has_quirk(op_of(ir, index), QUIRK_INDEXES)) return;
     Inliner in;

@@ -1,6 +1,6 @@
-// Ops translated into primitives: the common input of the interpreter and the JIT. Flags are gone
-// by now wherever nobody reads them, and most conditions have become a compare-and-branch.
-// docs/compiler.md has the glossary.
+// The IR is the program's ops translated into primitives. It is the input of both the interpreter
+// and the JIT. It does not compute flags that nobody reads, and most conditions have become a
+// compare-and-branch. docs/compiler.md has the glossary.
 #pragma once
 
 #include "analysis/analysis.h"
@@ -36,7 +36,7 @@ typedef struct IrInsn {
     uint32_t origin; // the op that it came from
 } IrInsn;
 
-// In the order in which they are best laid out, among those of one op.
+// The fragments of one op are best laid out in this order.
 typedef enum FragmentKind {
     FRAGMENT_ENTRY, // clears the registers that a routine reads before it writes them
     FRAGMENT_INNER, // part of another op's translation
@@ -44,7 +44,8 @@ typedef enum FragmentKind {
     FRAGMENT_BODY,  // an op whose condition is known to hold
 } FragmentKind;
 
-// Instructions that are entered only at the first. The last one leaves for good.
+// A run of instructions that is entered only at its start. Its last instruction never falls
+// through.
 typedef struct Fragment {
     uint32_t first, count;
     uint32_t op;
@@ -69,15 +70,17 @@ typedef enum Remainder {
     ONLY_FAULT,
 } Remainder;
 
-// Keeps a translation to part of the program. A reason that is not 0 puts an IR_LEAVE there.
+// The JIT's hooks, which keep a translation to the part of the program that it wants. Where a hook
+// returns a reason other than 0, the translation has an IR_LEAVE with that reason.
 typedef struct Guide {
     uint8_t (*reason_to_leave)(struct Guide *guide, Spot spot);
     // For when a guard of the op fails. For ONLY_FAULT there must be a reason.
     uint8_t (*reason_to_retry)(struct Guide *guide, uint32_t op, Remainder remainder);
     Indices (*skip_targets)(struct Guide *guide, uint32_t op); // the ops worth translating
-    // For an op with QUIRK_INDEXES: the type that it is expected to meet, unless that has a window.
+    // For an op with QUIRK_INDEXES: the type that the op is expected to meet. It is NULL if that
+    // type has an item window.
     const Type *(*indexed_type)(struct Guide *guide, uint32_t op);
-    bool (*reads_coroutine)(struct Guide *guide, uint32_t op); // whether it is expected to
+    bool (*reads_coroutine)(struct Guide *guide, uint32_t op); // whether it is likely to
 } Guide;
 
 typedef struct Ir {
@@ -85,9 +88,9 @@ typedef struct Ir {
     const Analysis *analysis;
     Guide *guide;              // NULL to translate all that can be reached
     uint32_t longest_lowering; // past this many steps a definition is quicker; 0 if never
-    const Type *indexed_type;  // the likeliest, of those that have no item window; or NULL
-    bool tracks_origins;       // so every definition is run by IR_EXECUTE
-    FragmentId *by_spot;       // the caller's, and zeros at first
+    const Type *indexed_type;  // the likeliest indexed type without an item window, or NULL
+    bool tracks_origins;       // if so, IR_EXECUTE runs every definition
+    FragmentId *by_spot;       // allocated by the caller, and filled with zeros
     VECTOR(IrInsn) code;
     VECTOR(Fragment) fragments; // the first is unused, so that 0 means none
     VECTOR(uint64_t) constants;
@@ -98,13 +101,14 @@ typedef struct Ir {
     uint32_t origin;
 } Ir;
 
-// The fields up to `by_spot` are the caller's to set.
+// The caller must first set the fields up to `by_spot`.
 void ir_init(Ir *ir);
-// These name code that is wanted; ir_finish translates it, and all that it reaches without a call.
+// These two ask for code, and return its fragment. ir_finish then translates that code, and all
+// that it reaches without a call.
 FragmentId ir_fragment_at(Ir *ir, Spot spot);
 FragmentId ir_entry_of(Ir *ir, const Routine *routine);
 void ir_finish(Ir *ir);
-// All the fragments in the order of the program, with the slow paths last, and then 0.
+// Lists all fragments in the order of the program, with the slow paths last. A 0 ends the list.
 FragmentId *ir_order(const Ir *ir);
 
 static inline bool is_constant(Var var) { return var >= VAR_CONSTANT && var < FIRST_GLOBAL; }

@@ -8,6 +8,7 @@ static size_t key_of(const Ir *ir, FragmentId id, size_t last_key) {
     return fragment->cold ? last_key : (size_t)fragment->op * KINDS + fragment->kind;
 }
 
+// This is a counting sort, so fragments with the same key keep their order.
 FragmentId *ir_order(const Ir *ir) {
     size_t last = (size_t)ir->analysis->program->ops.count * KINDS;
     uint32_t *places = NEW_ARRAY(ir->pool, uint32_t, last + 2);

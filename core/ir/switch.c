@@ -14,6 +14,8 @@ static FragmentId arm_at(Ir *ir, uint32_t op) {
     return ir_fragment_at(ir, spot_at(ir_follow(ir, op), false));
 }
 
+// Emits one jump table for the cases, whose gaps lead to the default. It falls through for a value
+// outside the table.
 static void emit_table(const Choice *choice, const Case *cases, uint32_t count) {
     Ir *ir = choice->ir;
     uint32_t list = ir->lists.count;
@@ -32,7 +34,8 @@ static Predicate against(const Choice *choice, Test test, const Case *one) {
     return (Predicate){test, choice->value, ir_constant(choice->ir, (uint64_t)one->value)};
 }
 
-// At the widest gap near the middle, which keeps clusters whole and the search short.
+// Returns where to divide the cases: at a much wider gap near the middle, if there is one. That
+// keeps clusters whole and the search short.
 static uint32_t split_of(const Case *cases, uint32_t count) {
     uint32_t best = count / 2;
     for (uint32_t i = count / 4 + 1; i <= count - count / 4 - 1; i++)
@@ -42,6 +45,7 @@ static uint32_t split_of(const Case *cases, uint32_t count) {
     return best;
 }
 
+// Ends the current fragment with a jump to the matching one of these sorted cases.
 static void choose(const Choice *choice, const Case *cases, uint32_t count) {
     Ir *ir = choice->ir;
     uint64_t span = count ? (uint64_t)cases[count - 1].value - (uint64_t)cases->value : 0;

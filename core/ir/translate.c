@@ -8,11 +8,13 @@ static Var var_of(Ir *ir, const Operand *operand) {
     return operand->place == PLACE_REGISTER ? (Var)operand->value : ir_constant(ir, operand->value);
 }
 
+// If the op may read a coroutine, this first waits until that coroutine has a value.
 static void emit_await(Ir *ir, const Op *op) {
     const Operand *source = op_awaited(ir->analysis->program, op);
     if (source) ir_emit(ir, IR_AWAIT, VAR_NONE, var_of(ir, source), VAR_NONE);
 }
 
+// Runs the op as the plain engine would, and goes on.
 static void emit_execute(Ir *ir, uint32_t op) {
     emit_await(ir, op_of(ir, op));
     ir_emit(ir, IR_EXECUTE, VAR_NONE, VAR_NONE, VAR_NONE);
@@ -22,13 +24,15 @@ static void emit_execute(Ir *ir, uint32_t op) {
         ir_emit(ir, IR_END, VAR_NONE, VAR_NONE, VAR_NONE);
 }
 
+// Emits an instruction whose operands are the entries of Ir.lists from `list` to the end.
 static void emit_listed(Ir *ir, Operation op, uint32_t list) {
     IrInsn *insn = ir_emit(ir, op, VAR_NONE, VAR_NONE, VAR_NONE);
     insn->list = list;
     insn->listed = (uint16_t)(ir->lists.count - list);
 }
 
-// Whether no operand reads or writes an object, so that nothing has to happen round the definition.
+// Whether the op's definition can be called directly. No operand may read or write through a
+// handle, so that nothing has to happen before or after the call.
 static bool has_simple_operands(const Ir *ir, const Op *op) {
     if (op->kind != OP_APPLY || !op_goes_on(op) || op->operand_count > MAX_STEPS ||
         op->form->is.traits & (TRAIT_READS_FLAGS | CRSN_CALLS_BACK) || ir->tracks_origins ||
@@ -45,7 +49,8 @@ static bool has_simple_operands(const Ir *ir, const Op *op) {
     return true;
 }
 
-// What a definition gets for an @ operand: its header, or the item window in that.
+// Emits the checks of an @ operand, and returns what the definition gets for it: the object's
+// header, or the item window in that header.
 static Var checked_object(Ir *ir, const Op *op, const Operand *operand, Var header,
                           FragmentId slow) {
     const Parameter *parameter = &op->form->parameters.at[operand->parameter];
@@ -65,7 +70,8 @@ static void list_operands(Ir *ir, const Op *op, Role role) {
         if (operands[i].role & role) PUSH(ir->pool, ir->lists, var_of(ir, &operands[i]));
 }
 
-// An input that is a list is VAR_NONE, as its address is for the engine to choose.
+// Emits a direct call of the op's definition. An input that is a list is given as VAR_NONE, because
+// the engine chooses its address.
 static void emit_definition(Ir *ir, uint32_t index) {
     const Op *op = op_of(ir, index);
     const Operand *operands = op_operands(ir->analysis->program, op);
@@ -106,7 +112,8 @@ void ir_fail_quickly(Ir *ir, uint32_t index, uint32_t flags, FragmentId otherwis
     emit_execute(ir, index);
 }
 
-// A load from a queue that has run dry is how most loops over one end, so it needs no call.
+// Handles a load from an empty queue without a call, because that is how most loops over a queue
+// end.
 static void emit_dry_load(Ir *ir, uint32_t index) {
     const Operand *operands = op_operands(ir->analysis->program, op_of(ir, index));
     FragmentId slow = ir_reserve(ir, index, FRAGMENT_INNER, true);
@@ -114,7 +121,8 @@ static void emit_dry_load(Ir *ir, uint32_t index) {
     ir_fail_quickly(ir, index, CRSN_Z | DRY_FLAGS, slow);
 }
 
-// `eof` is not 0 if that flag is to be set as well; or it is VAR_NONE.
+// Goes on to the op with the flags that the value's sign gives. Unless `eof` is VAR_NONE, the flag
+// eof is set too where that variable is not 0.
 static void go_on_with_sign(Ir *ir, uint32_t op, Var value, Var eof) {
     if (op_of(ir, op - 1)->is_nested) return ir_go_on(ir, op, NULL);
     Predicate flags[FLAG_COUNT] = {0};
@@ -129,12 +137,14 @@ static void go_on_with_sign(Ir *ir, uint32_t op, Var value, Var eof) {
     ir_go_on(ir, op, flags);
 }
 
+// Whether the op copies into a register from something that may be a coroutine.
 static bool may_receive(const Program *program, const Op *op) {
     return op_awaited(program, op) && op->form->is.traits & TRAIT_COPIES &&
            !op_operands(program, op)->indirect;
 }
 
-// A load from a generator needs no call either. The current fragment is then one for other loads.
+// Emits a load from a generator, which needs no call. Afterwards the current fragment is the one
+// for a load from any other object.
 static void emit_receive(Ir *ir, uint32_t index) {
     const Operand *operands = op_operands(ir->analysis->program, op_of(ir, index));
     FragmentId other = ir_reserve(ir, index, FRAGMENT_INNER, true);
@@ -148,9 +158,9 @@ static void emit_receive(Ir *ir, uint32_t index) {
     ir_begin(ir, other);
 }
 
-// The quicker, longer code goes where it is likely to run: where the program looks for a failure,
-// after stores, whose definitions do what the lowerings leave out, such as growing a buffer, and
-// wherever a guide has asked for a slow path.
+// A direct call is quicker than IR_EXECUTE, but takes more code. So it is used only where it is
+// likely to run: where the program looks for a failure, where a guide has asked for a slow path,
+// and after stores, whose definitions do what the lowerings leave out, such as growing a buffer.
 void ir_slow_path(Ir *ir, uint32_t index, bool stores) {
     const Program *program = ir->analysis->program;
     const Op *op = op_of(ir, index);
@@ -179,6 +189,7 @@ static uint32_t list_values(Ir *ir, const Op *op) {
     return list;
 }
 
+// Pads the results with zeros, so that every ret of a unit sets the same registers.
 static void emit_return(Ir *ir, uint32_t index) {
     uint32_t list = list_values(ir, op_of(ir, index));
     while (ir->lists.count - list < unit_at(ir->analysis, index)->result_count)
@@ -186,6 +197,8 @@ static void emit_return(Ir *ir, uint32_t index) {
     emit_listed(ir, IR_RETURN, list);
 }
 
+// With a guide, the skip lists the targets that the guide names. Without one, every op that a skip
+// might reach is asked for.
 static void emit_skip(Ir *ir, uint32_t index) {
     list_values(ir, op_of(ir, index));
     Var distance = POP(ir->lists);
@@ -210,7 +223,8 @@ static void emit_call_value(Ir *ir, uint32_t index) {
     ir_go_on(ir, index + 1, NULL);
 }
 
-// How many values an (lds ...) writes, if they are few and at hand, and likely for a buffer; or 0.
+// Returns how many values an (lds ...) writes, if it is worth pushing them one by one, and
+// otherwise 0. They must be few, and be constants or registers.
 static uint64_t count_few_values(const Program *program, const Op *op) {
     enum { FEW = 8 };
     const Operand *to = op_operands(program, op), *from = to + 1;
@@ -223,6 +237,7 @@ static uint64_t count_few_values(const Program *program, const Op *op) {
     return count <= FEW ? count : 0;
 }
 
+// Emits an (lds ...) as pushes, after one check that there is room for them all.
 static void emit_few_values(Ir *ir, uint32_t index, uint64_t count) {
     const Operand *to = op_operands(ir->analysis->program, op_of(ir, index)), *from = to + 1;
     FragmentId slow = ir_reserve(ir, index, FRAGMENT_INNER, true);
@@ -240,6 +255,7 @@ static void emit_few_values(Ir *ir, uint32_t index, uint64_t count) {
     if (!ir_leave(ir, ir_reason_to_retry(ir, index, SLOW_PATH))) emit_execute(ir, index);
 }
 
+// Picks the quickest way to run an op that is not control flow.
 static void translate_instruction(Ir *ir, uint32_t index) {
     const Op *op = op_of(ir, index);
     // The interpreter is quicker at one call than at so many steps.
@@ -288,7 +304,8 @@ FragmentId ir_entry_of(Ir *ir, const Routine *routine) {
     return entry;
 }
 
-// Nearest first, so that if a guide ends the translation early, no long branch has taken it all.
+// The nearest fragments come first. So if a guide ends the translation early, no single long branch
+// has used up the allowance.
 void ir_finish(Ir *ir) {
     for (uint32_t i = 0; i < ir->pending.count; i++) {
         ir_begin(ir, ir->pending.at[i]);

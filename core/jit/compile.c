@@ -1,4 +1,6 @@
-// One compilation, from a request to code. One that cannot be finished leaves nothing behind.
+// One compilation, from a request to code. A compilation that cannot be finished leaves nothing
+// behind. All the passes take their memory from one pool, so that pool's limit and deadline bound
+// them.
 #include <stdio.h>
 
 #include "common/clock.h"
@@ -11,7 +13,7 @@ enum { SCRATCH_BYTES = 12 << 20 };
 // The whole compilation takes about this many times as long as the draft.
 enum { WHOLE_PER_DRAFT = 3 };
 
-// How far the lasting records had got.
+// How long the JIT's lasting lists were, so that a failed compilation can be undone.
 typedef struct Checkpoint {
     uint8_t *code_next;
     uint32_t exits, numbers, return_points, marks, calls;
@@ -36,7 +38,8 @@ static void keep_so_far(Job *job) {
                                    .calls = jit->calls.count};
 }
 
-// Data is not taken back, as whoever gets it next expects zeros.
+// Undoes everything since the checkpoint. Data is not taken back, because whoever got it next would
+// expect zeros.
 static void take_back(const Job *job) {
     Jit *jit = job->jit;
     jit->space.code_next = job->checkpoint.code_next;
@@ -71,7 +74,7 @@ void jit_fail(Jit *jit, const char *format, ...) {
     escape_now(&jit->escape);
 }
 
-// The thread's own time, so that a busy machine does not use up the budget.
+// It counts the thread's own time, so that a busy machine does not use up the budget.
 static int64_t time_spent(const Job *job) {
     return thread_nanoseconds() - job->start - job->jit->audit_time;
 }
@@ -86,6 +89,7 @@ static const uint8_t *generate(Graph *g) {
     return backend_emit(&allocation);
 }
 
+// Gives the routine a stub and a forwarder, so that native code can call it before it is compiled.
 static void open_link(Job *job, const Routine *routine) {
     Jit *jit = job->jit;
     struct Link *link = &jit->links[routine->index];
@@ -102,6 +106,8 @@ static void open_link(Job *job, const Routine *routine) {
     keep_so_far(job);
 }
 
+// Adds the routine of a V_CALL to the function's callees. For a call by value, it adds every
+// routine that might be meant.
 static void note_callees(Jit *jit, Function *function, uint64_t number) {
     enum { MOST_GUESSES = 64 };
     if (number < BY_VALUE) {

@@ -1,4 +1,4 @@
-// The JIT's life.
+// Opening and closing the JIT, and making its new code executable.
 #include <stdlib.h>
 
 #include "jit/native/native.h"
@@ -60,8 +60,8 @@ void jit_close(Jit *jit) {
 
 const char *jit_seal(Jit *jit) {
     EACH (call, jit->calls)
-        link_transfer(call->after,
-                      jit->links[call->routine].latest ?: jit->links[call->routine].forwarder);
+        patch_jump(call->after,
+                   jit->links[call->routine].latest ?: jit->links[call->routine].forwarder);
     jit->calls.count = 0;
     const char *problem = space_seal(&jit->space);
     jit->is_full |= problem != NULL;

@@ -21,12 +21,13 @@ typedef struct Entrance {
 // One compilation's code.
 typedef struct Function {
     const uint8_t *code;
-    const uint8_t *current_code; // a later start, for callers who know that it is not dropped
+    const uint8_t *current_code; // a start past the test of `is_dropped`
     Entrance entrance;
-    void *owner;          // the caller's
-    uint32_t *is_dropped; // once this is set it is not entered, and its loops leave between calls
-    Indices callees;      // the routines that it calls, perhaps repeated
-    Indices neighbours;   // the spots at which it leaves for code that it had no room for
+    void *owner; // the Anchor that it was compiled for
+    // Once this is set, the function is not entered again, and its loops exit between calls.
+    uint32_t *is_dropped;
+    Indices callees;    // the routines that it calls, perhaps repeated
+    Indices neighbours; // the spots at which it leaves for code that it had no room for
 } Function;
 
 // Why native code hands back to the interpreter.
@@ -35,18 +36,18 @@ typedef enum Reason {
     EXIT_UNSEEN,      // for code that had not run when this was compiled
     EXIT_OUTSIDE,     // for code that belongs in another function
     EXIT_GUARD,       // a guard of the op failed
-    EXIT_LAST_RESORT, // and so did one of its slow path
+    EXIT_LAST_RESORT, // a guard of the op's slow path failed
     EXIT_ACCESS,      // the op's object or callee is not the one that was expected
-    EXIT_OTHER_SHAPE, // its object is sealed in another way than those that it has met, or is not
+    EXIT_OTHER_SHAPE, // its object has another shape than those that it has met
     EXIT_NO_HEADER,   // its object is bare, or else the op faults
     EXIT_MOVED,       // a guard failed that had been moved or widened, so the op's own might hold
     EXIT_UNROLLED,    // a loop goes on past its copies
     EXIT_SKIP,        // a computed skip leads where none had before
     EXIT_CALL,        // the routine that is called has no function
-    EXIT_CALLEE,      // likewise for a call of a value, which the interpreter then makes
+    EXIT_CALLEE,      // the same for a call of a value; the interpreter makes the call
     EXIT_INTERPRETED, // the op is one that only the interpreter runs
     EXIT_NO_ROOM,     // the stack is full, the calls are nearly too deep, or the run must stop
-    EXIT_DROPPED,     // see Function; or it is time to look at the slice
+    EXIT_DROPPED,     // the function is dropped, or it is time to look at the slice
     EXIT_LAST,        // the op faults, or ends the program
 } Reason;
 
@@ -59,7 +60,7 @@ constexpr uint64_t FLAGS_HELD = UINT64_C(1) << REGISTER_G;
 
 // What the interpreter needs in order to take over at one place in a function.
 typedef struct Snapshot {
-    const Routine *routine; // if it goes on at this one's entry, rather than at the last spot
+    const Routine *routine; // unless NULL, the interpreter goes on at its entry
     const Level *levels;    // outermost first
     uint32_t level_count;
     // After the levels' values come a skip's distance, or the handles to give a value back to.
@@ -71,7 +72,7 @@ typedef struct Snapshot {
 typedef struct Exit {
     Function *function;
     const Snapshot *snapshot;
-    uint32_t op; // the one that a lesson would be about
+    uint32_t op; // the op that a lesson would be about
     uint32_t taken;
     Reason reason;
 } Exit;
@@ -89,14 +90,14 @@ typedef struct Departure {
     Exit *exit;
     const uint64_t *values; // as its snapshot lists them
     uint64_t calls_left;
-    bool has_callers; // native frames that wait for it to return, and so for jit_resume
+    bool has_callers; // native frames wait for its result; see jit_resume
 } Departure;
 
 typedef struct JitRequest {
     Entrance entrance;
     void *owner;
     uint32_t most_ops;
-    uint32_t attempts; // earlier ones; each makes the compiler assume less
+    uint32_t attempts; // how many came before; each makes the compiler assume less
     bool is_eager;     // take all code for hot, whether it has run or not
     int64_t most_nanoseconds;
 } JitRequest;
@@ -127,59 +128,66 @@ typedef struct JitOptions {
 
 // Returns NULL, or why there can be no native code here.
 const char *jit_probe(void);
-const char *jit_library(void); // the one that it opens; NULL if there is no JIT
+const char *jit_library(void); // the file of the library that it opens, or NULL without a JIT
 // Returns NULL, and the reason in `problem`, on failure. The options must last as long as the JIT.
 Jit *jit_open(Runtime *runtime, const Analysis *analysis, const Profile *profile,
               const JitOptions *options, const char **problem);
 void jit_close(Jit *jit);
 
-// A function may run once it is sealed. If that fails, it says why, and nothing more is compiled.
+// A new function may run only after jit_seal. If sealing fails, that returns the reason, and
+// nothing more is compiled.
 Compilation jit_compile(Jit *jit, const JitRequest *request);
 const char *jit_seal(Jit *jit);
 // Sends native calls of the routine to that function, or with NULL to the interpreter.
 void jit_link(Jit *jit, const Routine *routine, const Function *function);
 
-// `arguments` are a routine's. `calls_left` is how much deeper calls may go.
+// Runs the function. `arguments` matter only if it starts a routine. `calls_left` is how much
+// deeper calls may go.
 JitEnd jit_run(Jit *jit, const Function *function, const uint64_t *arguments, uint64_t calls_left);
-// What jit_run calls, for a caller that cannot spare the time. NULL if the routine has too many
-// arguments for that.
+// Returns the thunk that jit_run would call, for a caller that cannot spare the time for jit_run.
+// It is NULL if the routine has too many arguments.
 NativeEntry *jit_way_in(const Jit *jit, const Routine *routine);
 // Returns the runtime's results to the native frames that wait for them.
 JitEnd jit_resume(Jit *jit, uint64_t calls_left);
-Departure jit_depart(Jit *jit);               // once, after JIT_LEFT
-Function *jit_waiting_caller(const Jit *jit); // the innermost, if a departure has callers
-uint32_t jit_returned_at(const Jit *jit);     // the op; known only in the root's unit
+// Takes the frame that has exited off the stack. Call it once, after JIT_LEFT.
+Departure jit_depart(Jit *jit);
+// Returns the function of the innermost native frame, after a departure that has callers.
+Function *jit_waiting_caller(const Jit *jit);
+// Returns the op of the last ret. That is recorded only in the root's unit.
+uint32_t jit_returned_at(const Jit *jit);
 // Makes the native stack larger if it is nearly full, unless it is too large for that many calls.
 void jit_make_room(Jit *jit, uint64_t depth);
 
-// The native frames lie in runs, with the interpreter's between them. This takes the innermost run
-// off the stack, and returns how many ops it stood at. It stores them backward from `end`, if
-// given.
+// The native frames lie in runs, with the interpreter's frames between them. This takes the
+// innermost run off the stack, and returns how many calls it stood for, inlined ones included.
+// Unless `end` is NULL, it stores their ops backward from there.
 uint32_t jit_unwind(Jit *jit, uint32_t *end);
 uint32_t jit_count_run(const Jit *jit); // what jit_unwind would return
 void jit_forget_frames(Jit *jit);
 
-// For a try. After JIT_STOPPED: whether the innermost frame has all that unwinding needs, and how
-// many calls lie beneath its op.
+// These two are for a try, after JIT_STOPPED. The first says whether the innermost frame has all
+// that unwinding needs. The second gives the depth of calls at the op that has stopped.
 bool jit_can_unwind(const Jit *jit);
 uint64_t jit_depth_at_stop(const Jit *jit);
-// It starts as zeros, which stands for the innermost run.
+// A place in the native stack. All zeros stands for the innermost run.
 typedef struct NativeCursor {
     const uint8_t *sp;
 } NativeCursor;
 // Whether any op of the run lies in a try. If none does, the cursor moves on to the next run.
 bool jit_run_has_handler(const Jit *jit, NativeCursor *cursor);
-// Takes frames of the innermost run off the stack, up to and including one whose ops have cleanups.
-// It gives that one's snapshot and values; or NULL, if the run has ended. `ops` counts what is left
-// of the run.
+// Takes frames of the innermost run off the stack, up to and including the first that has a scope
+// or a try to end. Returns that frame's snapshot and gives its values, or returns NULL if the run
+// has ended first. `ops` counts the calls that are left in the run.
 const Snapshot *jit_unwind_to_cleanup(Jit *jit, uint64_t *ops, const uint64_t **values);
 
 // A coroutine's native frames. The engine's task must start with this, and it starts as zeros.
 enum { FEW_FRAME_WORDS = 8 };
 typedef struct NativeTask {
-    struct NativeStack *stack; // that has its frames; NULL if they lie in the copy
+    struct NativeStack *stack; // the stack that has its frames; NULL if they lie in the copy
     uint8_t *sp;               // while another coroutine's stack is in use
-    bool waits; // at a transfer, or for its start; otherwise it runs, or is the interpreter's
+    // Whether it waits in native code, at a transfer or for its start. Otherwise it is running, or
+    // the interpreter has it.
+    bool waits;
     uint32_t size, room; // of the copy, in bytes; `room` is 0 while `few` serves
     union {
         uint64_t few[FEW_FRAME_WORDS];
@@ -190,7 +198,8 @@ typedef struct NativeTask {
 
 // Gives the coroutine the stack that native code runs on. If memory runs out, it faults.
 void jit_claim_stack(Jit *jit, NativeTask *task);
-// For one that parks, in a call of C. The first fails if memory runs out.
+// These two save and restore a coroutine that parks inside a call of C. The first fails if memory
+// runs out.
 bool jit_set_aside(Jit *jit, NativeTask *task);
 void jit_take_up(Jit *jit, NativeTask *task);
 void jit_discard_task(Jit *jit, NativeTask *task);

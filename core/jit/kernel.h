@@ -9,18 +9,14 @@ enum { MOST_LANES = 8, MOST_COPIES = 4 };
 // Why a group's calls must be made one by one after all.
 typedef enum Bail {
     NO_BAIL,
-    BAIL_GROUP,      // just those; that changes nothing, but may fault
-    BAIL_REST,       // and all that follow
-    BAIL_FALSE_FACT, // likewise, as a check has shown the compiler to be wrong
+    BAIL_GROUP,      // only this group's calls, which change nothing but may fault
+    BAIL_REST,       // these calls and all that follow
+    BAIL_FALSE_FACT, // the same, because a check has shown the compiler to be wrong
 } Bail;
 
-typedef enum KernelInput {
-    INPUT_Y,
-    INPUT_MASK,
-    INPUT_START,
-    INPUT_END,
-    INPUT_COUNT
-} KernelInput; // the last two of the results
+// The values that a kernel gets from its launch. START and END are the addresses that bound the
+// results.
+typedef enum KernelInput { INPUT_Y, INPUT_MASK, INPUT_START, INPUT_END, INPUT_COUNT } KernelInput;
 
 enum {
     SLOT_MASK,
@@ -32,14 +28,15 @@ typedef uint64_t Vector[MOST_LANES] __attribute__((aligned(64)));
 
 // What one thread needs to run one kernel.
 typedef struct KernelFrame {
-    uint64_t x, end; // it runs groups from the one up to the other; after a bail, x is that group's
-    void *results;   // moves on with x
+    // It runs the groups from x up to end. After a bail, x is the start of the group that bailed.
+    uint64_t x, end;
+    void *results; // moves on with x
     const atomic_uint *stop;
-    uint64_t op;                              // that has bailed
+    uint64_t op;                              // the op that has bailed
     Vector counting[4];                       // 0, 1, 2… times each size of item
-    Vector low_halves;                        // the places of those among a vector's 32-bit parts
-    Vector exchange[MOST_COPIES][SLOT_COUNT]; // with C
-    Vector registers[32];                     // while that runs
+    Vector low_halves;                        // the indices of the lanes' low 32-bit halves
+    Vector exchange[MOST_COPIES][SLOT_COUNT]; // for passing values to C and back
+    Vector registers[32];                     // saved while C runs
     uint64_t scalar_registers[16];
     Vector slots[];
 } KernelFrame;
@@ -51,19 +48,19 @@ typedef struct KernelRequest {
 } KernelRequest;
 
 typedef struct Kernel {
-    Bail (*run)(KernelFrame *frame); // NULL if the routine cannot be one
+    Bail (*run)(KernelFrame *frame); // NULL if the routine cannot be a kernel
     uint32_t group, slot_count;
     uint32_t depth; // of the calls that are inlined
     VECTOR(struct Setup) setup;
-    // What keeps it from being one, or else from using threads, or else runs lane by lane; and
-    // where.
+    // The worst thing that holds the routine back, and its op. It keeps the routine from being a
+    // kernel, or from using threads, or it makes an op run lane by lane.
     const char *obstacle;
     uint32_t obstacle_op;
     bool needs_one_thread;
 } Kernel;
 
 uint32_t jit_widest_lanes(const Jit *jit);
-// Its parts last as long as the JIT. The code must be sealed.
+// What the kernel points to lasts as long as the JIT. Call jit_seal before running it.
 void jit_compile_kernel(Jit *jit, const KernelRequest *request, Kernel *kernel);
 
 static inline size_t kernel_frame_size(const Kernel *kernel) {

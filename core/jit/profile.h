@@ -20,7 +20,9 @@ typedef enum Lesson {
     LESSON_NEEDS_LAST_RESORT = 16, // its slow path must be able to call
     LESSON_READS_COROUTINE = 32,
     LESSON_MEETS_LIST =
-        64, // a bare one; the bits from LIST_MAKER_SHIFT on have the latest one's maker
+        // It has met a bare list. The bits from LIST_MAKER_SHIFT on have the maker of the latest
+        // one.
+    64,
     // The objects whose items it has reached: sealed in a cell, sealed in a wide one, or any other.
     LESSON_MEETS_CELL = 128,
     LESSON_MEETS_WIDE_CELL = 256,
@@ -41,8 +43,8 @@ typedef struct Profile {
     Lessons *lessons; // by op
     Landing *landings;
     uint32_t landing_count;
-    // The header that the op's `nth` read or write of a handle last met, or with `of_item` its
-    // use of the item window; or NULL if that is not known.
+    // Returns the header that the op's `nth` read or write of a handle last met, or NULL if that is
+    // not known. With `of_item`, it counts the op's uses of an item window instead.
     const struct Object *(*object_seen)(const struct Profile *profile, uint32_t op, uint32_t nth,
                                         bool of_item);
     // The one kind of record whose field the op has reached; NO_KIND if there were none, or

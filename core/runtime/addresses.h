@@ -6,8 +6,8 @@
 
 enum { HUGE_PAGE = 2 << 20 };
 
-// Sets that many addresses aside, with no memory behind them; from `wanted` on, if that is not 0
-// and they are free. It gives NULL if the system refuses, or rations addresses.
+// Sets that many addresses aside, with no memory behind them. They start at `wanted`, if that is
+// not 0 and is free. Returns NULL if the system refuses, or if it limits the address space.
 void *addresses_reserve(uintptr_t wanted, size_t size);
 // Makes part of a reservation usable.
 bool addresses_commit(void *start, size_t size);
@@ -16,6 +16,7 @@ bool addresses_commit(void *start, size_t size);
 void *addresses_map_apart(const void *owner, size_t size);
 // Doubles an array of that size in place, within its reservation or else past its end.
 bool addresses_double(void *start, size_t size, bool is_reserved);
-// After that, for an array that is read in any order, which small pages make slow. A huge page that
-// is partly used wastes the rest, so a small array gets them only for the half that is full.
+// Call this after doubling an array that is read in any order, which small pages make slow. A huge
+// page that is partly used wastes the rest, so a small array gets them only for the half that is
+// full.
 void addresses_use_huge_pages(void *start, size_t half);

@@ -58,8 +58,8 @@ uint64_t bare_create_list(Runtime *runtime, const Maker *maker) {
     return create(runtime, tenant, 0);
 }
 
-// The header is sealed, unless it is a list's.
-static Object *clothe(Runtime *runtime, uint64_t handle) {
+// Gives a bare object its header. That header is sealed, unless the object is a list.
+static Object *give_header(Runtime *runtime, uint64_t handle) {
     Objects *objects = &runtime->objects;
     Tenant tenant = objects->tenants[(uint32_t)handle];
     const Type *type = type_of(runtime, tenant);
@@ -73,30 +73,32 @@ static Object *clothe(Runtime *runtime, uint64_t handle) {
     return tenant.is_list ? object_unsealed(object) : object;
 }
 
-void bare_clothe_made_by(Runtime *runtime, uint32_t maker) {
+void bare_give_up_maker(Runtime *runtime, uint32_t maker) {
     const Objects *objects = &runtime->objects;
     objects->makers[maker].gives_headers = true;
     for (uint32_t i = FIXED_HANDLES; i < objects->used; i++)
         if (objects->tenants[i].bare_type && objects->tenants[i].maker == maker)
-            clothe(runtime, handle_at(objects, i));
+            give_header(runtime, handle_at(objects, i));
 }
 
-// A maker is given up if too many of its objects need headers, or if this one is a bad sign.
-OUT_OF_LINE Object *clothe_and_count(Runtime *runtime, uint64_t handle, bool is_bad_sign) {
+// Gives the object its header. Its maker is given up if too many of its objects have needed one, or
+// if this one is a bad sign.
+OUT_OF_LINE Object *give_header_and_count(Runtime *runtime, uint64_t handle, bool is_bad_sign) {
     uint32_t maker = runtime->objects.tenants[(uint32_t)handle].maker;
     MakerHistory *history = &runtime->objects.makers[maker];
-    Object *object = clothe(runtime, handle);
-    if (++history->clothed * SEALED_PER_OTHER <= history->made && !is_bad_sign) return object;
+    Object *object = give_header(runtime, handle);
+    if (++history->with_header * SEALED_PER_OTHER <= history->made && !is_bad_sign) return object;
     // Most are given up at their first object, which then takes no search.
-    if (history->made > history->clothed && !history->gives_headers)
-        bare_clothe_made_by(runtime, maker);
+    if (history->made > history->with_header && !history->gives_headers)
+        bare_give_up_maker(runtime, maker);
     history->gives_headers = true;
     return object;
 }
 
 // A list that C uses is mostly a text or a queue, and so are the others of its maker.
-Object *bare_clothe(Runtime *runtime, uint64_t handle) {
-    return clothe_and_count(runtime, handle, runtime->objects.tenants[(uint32_t)handle].is_list);
+Object *bare_give_header(Runtime *runtime, uint64_t handle) {
+    return give_header_and_count(runtime, handle,
+                                 runtime->objects.tenants[(uint32_t)handle].is_list);
 }
 
 bool bare_push(Runtime *runtime, uint64_t handle, uint64_t value) {
@@ -104,7 +106,7 @@ bool bare_push(Runtime *runtime, uint64_t handle, uint64_t value) {
     if (!tenant || !tenant->is_list) return false;
     Cell *cell = cell_at(&runtime->objects, (uint32_t)handle, false);
     if (cell->count == CRSN_LOCAL_ITEMS) {
-        clothe_and_count(runtime, handle, false);
+        give_header_and_count(runtime, handle, false);
         return false;
     }
     cell->items[cell->count++] = value;
@@ -114,7 +116,7 @@ bool bare_push(Runtime *runtime, uint64_t handle, uint64_t value) {
 void bare_forbid(Runtime *runtime) {
     Objects *objects = &runtime->objects;
     for (uint32_t i = FIXED_HANDLES; objects->has_bare && i < objects->used; i++)
-        if (objects->tenants[i].bare_type) clothe(runtime, handle_at(objects, i));
+        if (objects->tenants[i].bare_type) give_header(runtime, handle_at(objects, i));
     objects->has_bare = false;
     objects->forbids_bare = true;
 }

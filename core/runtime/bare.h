@@ -14,11 +14,11 @@ static inline Tenant *bare_tenant(const Objects *objects, uint64_t handle) {
 
 // The description of the objects that one op makes.
 typedef struct Maker {
-    Tenant tenant; // but for its generation and width
+    Tenant tenant; // that of each new object, apart from its generation and width
     uint64_t count;
 } Maker;
 
-// Describes that op's objects. From then on, the runtime allows for objects that are bare.
+// Describes the objects that this op makes. From then on, the runtime allows for bare objects.
 Maker bare_maker(Runtime *runtime, const Type *type, uint32_t op, uint64_t count);
 
 static inline bool maker_is_bare(const Objects *objects, uint32_t maker) {
@@ -41,11 +41,12 @@ INLINE uint64_t bare_open(Runtime *runtime, Tenant tenant, uint64_t count, uint3
     return handle;
 }
 
-// Both give the handle, or 0 after a fault. The object has a header if its maker gives those. The
-// first leaves the items for the caller to fill in.
+// These two return the handle, or 0 after a fault. The object has a header if its maker has been
+// given up. bare_create leaves the items for the caller to fill in.
 uint64_t bare_create(Runtime *runtime, const Maker *maker);
 uint64_t bare_create_list(Runtime *runtime, const Maker *maker);
-// Returns false unless the handle is of a bare list with room. One that is full gets its header.
+// Pushes to a bare list with room, and otherwise returns false. A list that is full gets its
+// header.
 bool bare_push(Runtime *runtime, uint64_t handle, uint64_t value);
 
 static inline void stand_in_forget(Objects *objects, uint64_t handle) {
@@ -64,12 +65,14 @@ static inline void bare_delete(Runtime *runtime, uint64_t handle, const Tenant *
 
 // Gives the object its header. If that gives up its maker, the maker's other objects get theirs
 // too.
-Object *bare_clothe(Runtime *runtime, uint64_t handle);
-// Gives headers to all that one maker has made or will make.
-void bare_clothe_made_by(Runtime *runtime, uint32_t maker);
-// Likewise for all, and no more are made. It is for code that knows only of headers.
+Object *bare_give_header(Runtime *runtime, uint64_t handle);
+// Gives up the maker: all that it has made or will make gets a header.
+void bare_give_up_maker(Runtime *runtime, uint32_t maker);
+// Gives headers to all bare objects, and lets no more be made. It is for code that knows only of
+// headers.
 void bare_forbid(Runtime *runtime);
-// Judged by a sample of the objects that there are now.
+// Whether nearly all live objects are sealed, judged by a sample.
 bool most_are_sealed(const Objects *objects);
-// A dead header that shows a wide object's items, until that is deleted or another one needs this.
+// Returns a dead header that shows the items of a wide bare object. It serves until that object is
+// deleted, or until another one needs it.
 Object *bare_stand_in(Objects *objects, uint64_t handle);

@@ -9,6 +9,8 @@
 
 enum { LONGEST_CHARACTER = 4, NO_CHARACTER = 0xff };
 
+// Writes the value as UTF-8 and returns the length. A raw byte becomes itself, and any other value
+// that is no character becomes a byte that is not UTF-8.
 static size_t encode(uint64_t value, uint8_t *bytes) {
     size_t length = crsn_utf8_encode(value, bytes);
     if (!length)
@@ -24,9 +26,9 @@ size_t bulk_read(Runtime *runtime, Object *object, uint8_t *bytes, size_t room, 
     uint64_t value;
     size_t count = 0;
     if (type->hooks.read_bulk) {
-        HOLDING(runtime, object,
-                count =
-                    type->hooks.read_bulk(&type->module->host, &object->is, bytes, room, as_text));
+        RESERVING(
+            runtime, object,
+            count = type->hooks.read_bulk(&type->module->host, &object->is, bytes, room, as_text));
         return count;
     }
     uint32_t flags = bytes && room ? object_read(runtime, object, &value) : CRSN_EOF;
@@ -49,8 +51,8 @@ static uint32_t write_all(Runtime *runtime, Object *object, const uint8_t *bytes
     const Type *type = object->type;
     uint32_t flags = 0;
     if (type->hooks.write_bulk) {
-        HOLDING(runtime, object,
-                flags = type->hooks.write_bulk(&type->module->host, &object->is, bytes, count));
+        RESERVING(runtime, object,
+                  flags = type->hooks.write_bulk(&type->module->host, &object->is, bytes, count));
         return flags;
     }
     for (size_t at = 0, length; at < count && !(flags & CRSN_EOF) && !runtime_stopping(runtime);

@@ -63,6 +63,7 @@ const Routine *check_callback(Runtime *runtime, uint64_t value, size_t count) {
     return NULL;
 }
 
+// Copies the routine's results, padded with zeros, and returns `has_returned`.
 static inline bool give_results(const Runtime *runtime, bool has_returned, size_t returned,
                                 uint64_t *results, size_t result_count) {
     if (!has_returned) returned = 0;
@@ -96,7 +97,8 @@ CALLS_NATIVE_CODE INLINE NativeEnd take_short_cut(Runtime *runtime, const uint64
     return way->enter(way->code, runtime, way->calls_left, arguments);
 }
 
-// If the routine has left native code, the engine runs the rest of it.
+// Finishes a call by the ShortCut. If the routine has left native code, the engine runs the rest of
+// it.
 OUT_OF_LINE bool end_short_cut(Runtime *runtime, int end, uint32_t caller, uint32_t returned,
                                uint64_t *results, size_t result_count) {
     Callbacks *callbacks = &runtime->callbacks;
@@ -108,7 +110,8 @@ OUT_OF_LINE bool end_short_cut(Runtime *runtime, int end, uint32_t caller, uint3
     return give_results(runtime, !runtime_stopping(runtime), returned, results, result_count);
 }
 
-// Most callbacks give one result, and a sort waits for it before it can take its next step.
+// Takes the ShortCut for one result. Most callbacks give one, and a sort must wait for it before
+// its next step.
 CALLS_NATIVE_CODE OUT_OF_LINE bool call_for_one(Runtime *runtime, const uint64_t *arguments,
                                                 uint64_t *result) {
     uint32_t caller = runtime->callbacks.caller;

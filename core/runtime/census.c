@@ -15,6 +15,7 @@ typedef struct Holder {
     bool has_windows;
 } Holder;
 
+// Inserts the kind into the list of the largest, if it belongs there.
 static void rank(Holder *top, Holder kind) {
     for (Holder *place = top; place < top + KINDS_NAMED; place++) {
         Holder displaced = *place;

@@ -16,8 +16,8 @@ typedef struct Execution {
     Runtime *runtime;
     uint64_t *locals;
     const Op *op;
-    uint32_t raised; // by objects
-    uint32_t views;  // how many passing ones it has made
+    uint32_t raised; // the flags that objects have raised
+    uint32_t views;  // how many passing views it has made
 } Execution;
 
 static uint64_t *register_of(const Execution *e, const Operand *operand) {
@@ -64,6 +64,8 @@ static bool is_brief(const Execution *e) {
     return keeps_objects;
 }
 
+// Returns the object for an @ operand, or NULL after a fault. A brief op gets only a passing view
+// of a record.
 static Object *resolve_operand(Execution *e, uint64_t handle) {
     Object *object = object_header(&e->runtime->objects, handle);
     if (object->type) return object_unsealed(object);
@@ -72,7 +74,8 @@ static Object *resolve_operand(Execution *e, uint64_t handle) {
                                : object_resolve(e->runtime, handle);
 }
 
-// What only reads an object's items need not wait for it.
+// Reserves the object for the op, after waiting for any coroutine that has it locked. An op that
+// only reads its items need not wait.
 static bool claim(const Execution *e, Object *object, Role role, const Parameter *parameter) {
     uint32_t traits = e->op->form->is.traits;
     if (traits & CRSN_SHARES_OBJECTS) return true;
@@ -80,10 +83,12 @@ static bool claim(const Execution *e, Object *object, Role role, const Parameter
         role != ROLE_OBJECT ||
         (traits & CRSN_KEEPS_OBJECTS && parameter->needs_items && !object->type->get_item);
     if (!only_reads_items && !object_await(e->runtime, object)) return false;
-    object_hold(e->runtime, object);
+    object_reserve(e->runtime, object);
     return true;
 }
 
+// Returns the object that the definition gets, and faults if it is not of the type that the
+// signature asks for.
 static crsn_object *checked_object(Execution *e, const Operand *operand) {
     Object *object = resolve_operand(e, direct_value(e, operand));
     if (!object) return NULL;
@@ -99,6 +104,7 @@ static crsn_object *checked_object(Execution *e, const Operand *operand) {
     return &object->is;
 }
 
+// Reads the op's inputs into the workspace, from left to right.
 static void read_inputs(Execution *e, const Operand *operands, uint32_t count) {
     Runtime *runtime = e->runtime;
     crsn_value *input = runtime->workspace.inputs;
@@ -158,6 +164,7 @@ void prepare_lists(const Program *program, const Op *op, crsn_value *inputs, crs
     }
 }
 
+// Reads the inputs, runs the definition and writes the outputs. Returns the new flags.
 static uint32_t apply(Execution *e, const Op *op, const Operand *operands, uint32_t flags) {
     Runtime *runtime = e->runtime;
     uint32_t traits = op->form->is.traits;
@@ -201,7 +208,8 @@ static bool take(Execution *e, const Operand *source, uint64_t *value) {
     return given && !runtime_stopping(e->runtime);
 }
 
-// A copy ends when its destination does, as when the reader of a pipe has gone.
+// Writes a value, and returns whether the destination takes more. It may not, as when the reader of
+// a pipe has gone.
 static bool give(Execution *e, const Operand *to, uint64_t handle, uint64_t value) {
     uint32_t earlier = e->raised;
     e->raised = 0;
@@ -211,6 +219,7 @@ static bool give(Execution *e, const Operand *to, uint64_t handle, uint64_t valu
     return open && !runtime_stopping(e->runtime);
 }
 
+// Runs an (ldn ...), and returns its flags.
 static uint32_t repeat(Execution *e, const Operand *operands) {
     const Operand *to = &operands[0], *from = &operands[1];
     uint64_t handle = direct_value(e, to), count = read_value(e, &operands[2]), value = 0;
@@ -227,6 +236,7 @@ static uint32_t repeat(Execution *e, const Operand *operands) {
     return crsn_sign(value);
 }
 
+// Writes the items until the destination takes no more, and returns the last that it has tried.
 static uint64_t give_all(Execution *e, const Operand *to, uint64_t handle, const uint64_t *items,
                          uint64_t count) {
     for (uint64_t i = 0; i < count; i++) {
@@ -238,11 +248,12 @@ static uint64_t give_all(Execution *e, const Operand *to, uint64_t handle, const
     return count ? items[count - 1] : 0;
 }
 
+// Writes all the items of an object, or all that is left of a stream. Returns the last value.
 static uint64_t copy_object(Execution *e, const Operand *to, uint64_t handle, const Operand *from) {
     Operand source = {.value = direct_value(e, from), .place = PLACE_CONSTANT, .indirect = true};
     Object *object = resolve_operand(e, source.value);
     if (!object) return 0;
-    if (e->runtime->scheduler) object_hold(e->runtime, object);
+    if (e->runtime->scheduler) object_reserve(e->runtime, object);
     crsn_list list = object->is.list;
     uint64_t last = 0;
     if (!list.items) {
@@ -260,6 +271,7 @@ static uint64_t copy_object(Execution *e, const Operand *to, uint64_t handle, co
     return last;
 }
 
+// Runs an (lds ...), and returns its flags.
 static uint32_t sequence(Execution *e, const Operand *operands) {
     const Operand *to = &operands[0], *from = &operands[1];
     uint64_t handle = direct_value(e, to), *items = e->runtime->workspace.items, count = 0;
@@ -289,8 +301,8 @@ static void begin_op(Runtime *runtime, const Op *op) {
     runtime->pins.is_stale = true;
 }
 
-// The op may outlast what its registers hold, and native code does not keep those that it is done
-// with.
+// Pins the handles that the op reads. The op may still need one after its register has changed, and
+// native code does not keep a register that it is done with.
 OUT_OF_LINE void pin_operands(const Execution *e, const Op *op) {
     const Operand *operands = op_operands(e->runtime->program, op);
     for (uint32_t i = 0; i < op->operand_count; i++)

@@ -79,7 +79,8 @@ static ssize_t write_without_blocking(int fd, const void *bytes, size_t count) {
     return -1;
 }
 
-// A closed pipe and a file size limit each raise a signal, which would end the host.
+// Writes without raising the signals for a closed pipe and for a file size limit, which would end
+// the host.
 static ssize_t write_without_signals(int fd, const void *bytes, size_t count) {
     sigset_t fatal, earlier;
     sigemptyset(&fatal);

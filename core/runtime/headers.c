@@ -39,6 +39,7 @@ static bool reserve(Objects *objects, size_t count, size_t most) {
     return true;
 }
 
+// Maps each array by itself, where nothing can be reserved.
 static bool map_apart(Objects *objects, size_t count) {
     char *starts[ARRAY_COUNT];
     for (int i = 0; i < ARRAY_COUNT; i++) {

@@ -31,7 +31,7 @@ static inline uint32_t next_generation(const Objects *objects, uint32_t index, b
     return least + ((least ^ is_wide) & 1);
 }
 
-// There must be a free one.
+// Takes a free index, of which there must be one.
 static inline uint32_t index_take_free(Objects *objects) {
     uint32_t number = objects->first_free - 1;
     struct FreeGroup *group = &objects->groups[number];
@@ -42,6 +42,7 @@ static inline uint32_t index_take_free(Objects *objects) {
 
 uint32_t index_take_slowly(Runtime *runtime, bool is_wide, bool is_bare);
 
+// Whether an index can be taken without growing the table or collecting.
 static inline bool index_is_at_hand(const Runtime *runtime, bool is_wide) {
     return runtime->objects.first_free && memory_has_room(runtime, object_cost(is_wide));
 }
@@ -62,6 +63,7 @@ static inline bool is_last_generation(uint32_t generation) {
     return generation + 2 >= PAST_LAST_GENERATION;
 }
 
+// Frees the indices of one group that have a bit in `members`.
 static inline void indices_give_back(Objects *objects, uint32_t number, uint64_t members) {
     struct FreeGroup *group = &objects->groups[number];
     if (!group->members) {

@@ -88,6 +88,8 @@ void lookaheads_free(Runtime *runtime) {
     memory_release(runtime, (void *)runtime->objects.lookaheads);
 }
 
+// Looks that far ahead in the object's windows, without taking anything. Returns false if they do
+// not have the value.
 static bool peek_at_windows(const crsn_object *object, uint64_t ahead, uint64_t *value) {
     if (object->access & (CRSN_TAKE_FRONT | CRSN_TAKE_BACK)) {
         uint64_t count = object->list.count;
@@ -102,7 +104,8 @@ static bool peek_at_windows(const crsn_object *object, uint64_t ahead, uint64_t 
     return true;
 }
 
-// The engines read the windows first, so those must stay empty while anything is held.
+// Moves all that the windows have into the lookahead. The engines read the windows first, so those
+// must stay empty while any value waits here.
 static bool hold_windows(Runtime *runtime, Object *object) {
     for (uint64_t value; window_take(&object->is, &value);)
         if (!hold_reading(runtime, object, (Reading){value})) return false;

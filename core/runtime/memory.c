@@ -82,13 +82,15 @@ void memory_free_spares(Runtime *runtime) {
             runtime->spares.first[class] = header->next_spare;
 }
 
-// With the header. A size that overflows is UINT64_MAX, which no limit allows.
+// Returns the size with the header. If that overflows it is UINT64_MAX, which no limit allows.
 static inline uint64_t block_size(uint64_t count, size_t size) {
     uint64_t bytes;
     bool overflows = ckd_mul(&bytes, count, size) || ckd_add(&bytes, bytes, sizeof(Header));
     return overflows ? UINT64_MAX : bytes;
 }
 
+// Makes a block, or resizes `old`, and charges for the difference. After a fault it returns NULL,
+// and `old` is unchanged.
 static void *reallocate(Runtime *runtime, Header *old, uint64_t count, size_t size, bool zero) {
     uint64_t bytes = block_size(count, size), had = old ? old->size : 0;
     uint64_t before = runtime->memory_used;

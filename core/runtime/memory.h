@@ -6,7 +6,8 @@
 void *memory_allocate(Runtime *runtime, uint64_t count, size_t size);
 void *memory_resize(Runtime *runtime, void *block, uint64_t count, size_t size);
 void *memory_extend(Runtime *runtime, void *block, uint64_t count, size_t size);
-uint64_t memory_growth(const void *block, uint64_t count, size_t size); // if it gets that size
+// Returns how many more bytes the block would count if it got that size.
+uint64_t memory_growth(const void *block, uint64_t count, size_t size);
 void memory_release(Runtime *runtime, void *block);
 void memory_free_spares(Runtime *runtime); // last of all
 void fault_for_memory_limit(Runtime *runtime);
@@ -22,7 +23,8 @@ static inline bool memory_has_room(const Runtime *runtime, uint64_t bytes) {
     return runtime->memory_used + bytes <= runtime->memory_mark;
 }
 
-// Faults, unless a collection that cannot run now might still make up for so much.
+// For bytes that pass the limit where no collection can run. It allows a little, which a later
+// collection may make up for, and otherwise faults.
 bool memory_overdraw(Runtime *runtime, uint64_t bytes);
 
 // This never collects; collector_make_room comes first, wherever that is safe.

@@ -94,7 +94,7 @@ Object *object_create_record(Runtime *runtime, const Type *type, uint32_t access
 
 Object *object_find_headless(Runtime *runtime, uint64_t handle) {
     if (bare_tenant(&runtime->objects, handle))
-        return object_unsealed(bare_clothe(runtime, handle));
+        return object_unsealed(bare_give_header(runtime, handle));
     Kind *kind = record_kind(&runtime->objects.records, handle);
     return kind ? view_lasting(runtime, kind, handle) : NULL;
 }
@@ -161,6 +161,7 @@ static inline void close_header(Runtime *runtime, Object *object) {
     if (index >= FIXED_HANDLES) index_give_back(runtime, index, object->is_wide);
 }
 
+// Whether the object has all its items in its cell, so that its type has nothing to free.
 static bool needs_no_hook(const Object *object, const Type *type) {
     return type->bare_number && object->is.data == object->is.local;
 }
@@ -178,7 +179,7 @@ OUT_OF_LINE void destroy_in_general(Runtime *runtime, Object *object) {
     object_unsealed(object)->type = NULL; // objects that own each other must not be destroyed twice
     runtime->pins.destroys++;
     if (type->hooks.destroy && !needs_no_hook(object, type))
-        HOLDING(runtime, object, type->hooks.destroy(&type->module->host, &object->is));
+        RESERVING(runtime, object, type->hooks.destroy(&type->module->host, &object->is));
     runtime->pins.destroys--;
     if (objects->lookahead_count) lookahead_drop(runtime, object);
     close_header(runtime, object);
@@ -234,7 +235,8 @@ uint32_t object_ask(Runtime *runtime, Object *object, uint64_t *value) {
     uint32_t flags = CRSN_INVAL;
     if (object->is.access & CRSN_RUNS_DRY) return DRY_FLAGS;
     if (type->hooks.read)
-        HOLDING(runtime, object, flags = type->hooks.read(&type->module->host, &object->is, value));
+        RESERVING(runtime, object,
+                  flags = type->hooks.read(&type->module->host, &object->is, value));
     else
         runtime_fault(runtime, "an object of type '%s' cannot be read", type->hooks.name);
     return flags & ALL_FLAGS;
@@ -248,8 +250,8 @@ uint32_t object_write(Runtime *runtime, Object *object, uint64_t value) {
     if (runtime->collector && !type->module->is.reports_handles)
         hand_to(runtime, type->module, value);
     if (type->hooks.write)
-        HOLDING(runtime, object,
-                flags = type->hooks.write(&type->module->host, &object->is, value));
+        RESERVING(runtime, object,
+                  flags = type->hooks.write(&type->module->host, &object->is, value));
     else
         runtime_fault(runtime, "an object of type '%s' cannot be written", type->hooks.name);
     return flags & ALL_FLAGS;

@@ -12,10 +12,10 @@ void objects_free(Runtime *runtime);
 // These two fault and return NULL on failure.
 Object *object_create(Runtime *runtime, const Type *type);
 Object *object_create_fixed(Runtime *runtime, const Type *type, uint64_t handle);
-// An unsealed one of a type with `make_record`, which has up to CRSN_RECORD_ITEMS items.
+// Makes an unsealed object of a type with `make_record`, with up to CRSN_RECORD_ITEMS items.
 Object *object_create_small(Runtime *runtime, const Type *type, const uint64_t *items,
                             uint64_t count);
-// A sealed one; see Cell.
+// The same, but the object is sealed; see Cell.
 Object *object_create_record(Runtime *runtime, const Type *type, uint32_t access,
                              const uint64_t *items, uint64_t count);
 void object_destroy(Runtime *runtime, Object *object);
@@ -30,7 +30,8 @@ static inline uint64_t cell_capacity(bool is_wide) {
     return is_wide ? CRSN_RECORD_ITEMS : CRSN_LOCAL_ITEMS;
 }
 
-// If the op is a type's `make_record` with an input: that, which has the items or their number.
+// If the op is a type's `make_record` and has an input, this returns that input, which gives the
+// items or their number. Otherwise it returns NULL.
 static inline const Operand *op_made_from(const Program *program, const Op *op) {
     return op->form->makes && op->operand_count > 1 ? op_operands(program, op) + 1 : NULL;
 }
@@ -48,7 +49,8 @@ static inline void copy_ends(uint64_t *to, const uint64_t *from, uint64_t count,
     __builtin_memcpy(to + count - half, from + count - half, half * sizeof *to);
 }
 
-// From 1 to CRSN_RECORD_ITEMS. The end of a loop over so few would mostly be guessed wrong.
+// Copies from 1 to CRSN_RECORD_ITEMS items, or zeros if `from` is NULL. It has no loop, because the
+// processor would mostly mispredict the end of so short a one.
 static inline void copy_few(uint64_t *to, const uint64_t *from, uint64_t count) {
     static const uint64_t zeros[CRSN_RECORD_ITEMS];
     if (!from) from = zeros;
@@ -76,7 +78,7 @@ static inline Object *header_open(Objects *objects, uint32_t index, const Type *
     return object;
 }
 
-// The object, or a dead header; which is what a record or a bare object gives.
+// Returns the handle's header. A record, a bare object and a dead handle all give a dead header.
 static inline Object *object_header(const Objects *objects, uint64_t handle) {
     Object *object = &objects->headers[handle & objects->mask];
     if (__builtin_expect(object->is.handle == handle, true)) return object;
@@ -93,12 +95,13 @@ static inline Object *object_fixed(const Objects *objects, uint64_t handle) {
 static inline Cell *cell_of(const Object *object) {
     return (Cell *)((char *)object->is.local - offsetof(Cell, items));
 }
-// The cell must have its handle and count.
+// Seals a header, whose cell must already have its handle and count.
 static inline void header_seal(Object *object, uint32_t access) {
     object->is.data = object->is.local;
     object->is.list = (crsn_list){object->is.local, cell_of(object)->count};
     object->sealed_access = access | IS_SEALED;
 }
+// Unseals the object if it is sealed, so that its count may change, and returns it.
 static inline Object *object_unsealed(Object *object) {
     if (!object->sealed_access) return object;
     object->is.access = object->sealed_access & ~IS_SEALED;
@@ -109,7 +112,8 @@ static inline Object *object_unsealed(Object *object) {
 bool handle_is_live(const Objects *objects, uint64_t handle);
 void fault_for_handle(Runtime *runtime, uint64_t handle);
 Object *object_find_headless(Runtime *runtime, uint64_t handle);
-// The object, which for a record is a lasting view; or NULL.
+// Returns the object, ready for any C code, or NULL. A bare object gets its header, and a record
+// gets a lasting view.
 static inline Object *object_find(Runtime *runtime, uint64_t handle) {
     Object *object = object_header(&runtime->objects, handle);
     if (__builtin_expect(object->type != NULL, true)) return object_unsealed(object);
@@ -128,8 +132,9 @@ uint32_t object_write(Runtime *runtime, Object *object, uint64_t value);
 // A read by the type's hook alone.
 uint32_t object_ask(Runtime *runtime, Object *object, uint64_t *value);
 
-// lookahead.c. The first is `peek` of crsn/ext.h; the second gives back what that has taken.
+// lookahead.c. This is `peek` of crsn/ext.h.
 uint32_t object_peek(Runtime *runtime, Object *object, uint64_t ahead, uint64_t *value);
+// Takes the oldest value that was peeked at, if there is one.
 bool lookahead_take(Runtime *runtime, Object *object, uint64_t *value, uint32_t *flags);
 bool lookahead_holds(const Runtime *runtime, const Object *object);
 void lookahead_mark(Runtime *runtime, const Object *object); // for the collector
@@ -141,6 +146,8 @@ enum { NOTHING_TO_GIVE = CRSN_EOF | CRSN_INVAL | CRSN_EMPTY, DRY_FLAGS = CRSN_EM
 // Reading and writing through the windows alone. They return false if the type must be asked. A
 // call from the interpreter's loop would drive its latest float out of the machine's registers.
 
+// These read and write through the windows alone, and return false if the type must be asked. They
+// are inline because a call would drive the interpreter's Machine.last out of its register.
 INLINE bool window_take_byte(crsn_object *object, uint64_t *value) {
     crsn_bytes *bytes = object->reader;
     if (bytes->next >= bytes->end || *bytes->next > object->byte_max) return false;

@@ -3,6 +3,8 @@
 #include "runtime/callbacks.h"
 #include "runtime/collector/collector.h"
 
+// Asks the extension where the results lie now, because a call may have moved them. Returns false
+// if the run must stop.
 static bool locate(Runtime *runtime, crsn_range *range) {
     if (!runtime_stopping(runtime))
         range->locate(&runtime->program->ops.at[runtime->callbacks.caller - 1].form->module->host,

@@ -24,7 +24,8 @@ static uint64_t value_in(Runtime *runtime, const Operand *operand, const uint64_
                                         : *runtime_register(runtime, operand->value);
 }
 
-// The op's operands are the handle, a list, and the registers in that.
+// Does the work of the op that ends an extension's loop. That op's operands are the handle, a list,
+// and the registers in that list.
 static void end_loop(Runtime *runtime, const Op *release, const uint64_t *locals) {
     const Operand *operands = op_operands(runtime->program, release);
     uint64_t handle = value_in(runtime, operands, locals);
@@ -34,7 +35,7 @@ static void end_loop(Runtime *runtime, const Op *release, const uint64_t *locals
     release_hidden(runtime, handle, is_taken);
 }
 
-// The fault's message becomes what errmsg gives.
+// Ends the fault. Its message becomes what errmsg gives.
 static void take_fault(Runtime *runtime) {
     Text message = runtime->fault;
     runtime->fault = runtime->refusal->text;

@@ -35,7 +35,8 @@ static bool count_items(const Object *object, uint64_t *count) {
 
 static void begin_input(Text *text) { text_put(text, text->length ? " and " : " for "); }
 
-// What the instruction was asked for: its numbers and texts, and sizes where those are the trouble.
+// Describes what the instruction was asked for: its numbers and texts, and the sizes of its objects
+// if something was out of range.
 static void list_inputs(const Runtime *runtime, const Op *op, const crsn_call *call, Text *text) {
     const Operand *operands = op_operands(runtime->program, op);
     for (uint32_t i = 0, input = 0; i < op->operand_count; i++) {

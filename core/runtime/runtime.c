@@ -62,6 +62,7 @@ void runtime_enter_frame(Runtime *runtime, const uint64_t *arguments, uint32_t c
     for (uint32_t i = 0; i < count; i++) runtime->registers[REGISTER_ARG + i] = arguments[i];
 }
 
+// A request to stop is urgent if it comes from another thread.
 static unsigned urgency(const Runtime *runtime) {
     return runtime->thread == (uintptr_t)pthread_self() ? 0 : STOP_URGENT;
 }

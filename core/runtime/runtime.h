@@ -31,9 +31,9 @@ typedef struct Object {
     uint32_t sealed_access; // 0, or IS_SEALED and the `access` that unsealing restores
     uint32_t origin;        // 1 + the op that made it, where origins are tracked; or 0
     uint32_t locks;         // see coroutines/locks.h
-    uint32_t scope;         // how many scopes were open then; 0 if it belongs to none
-    uint32_t older, newer;  // the indices of its neighbours among those that belong to one
-    struct Scopes *scopes;  // whose list that is
+    uint32_t scope;         // how many scopes were open when it was made; 0 if none owns it
+    uint32_t older, newer;  // the indices of its neighbours in the scopes' list
+    struct Scopes *scopes;  // the scopes whose list it is in
     bool is_literal;        // it lasts as long as the program
     bool is_kept;           // only the program may delete it
     bool is_logged;         // its scope has it in a log, rather than in the list
@@ -41,10 +41,10 @@ typedef struct Object {
     bool is_view; // it lies outside the table, and stands for a record; see records/views.c
 } Object;
 
-// Each header has a cell: one cache line, which holds its `local` items. While a record is sealed,
-// its cell also has its handle and count, so native code needs no other line to reach a member. A
-// sealed header shows no capacity and no access, which keeps every fast path from changing the
-// count. It is unsealed, for good, before any C that might do so gets it.
+// Each header has a cell: one cache line, which holds its `local` items. While a small buffer is
+// *sealed*, its cell also has its handle and count, so native code needs no other line to reach an
+// item. A sealed header shows no capacity and no access, which keeps every fast path from changing
+// the count. It is unsealed, for good, before any C code that might change the count gets it.
 typedef struct Cell {
     uint64_t handle, count; // `handle` is 0 unless the buffer is sealed
     uint64_t items[CRSN_LOCAL_ITEMS];
@@ -61,12 +61,15 @@ static_assert(sizeof(Object) == 1 << LOG_OBJECT_SIZE && sizeof(Cell) == 1 << LOG
                   sizeof(WideCell) == 2 * sizeof(Cell),
               "all are found by a shift");
 
-// The fast engines make some sealed objects *bare*: they fill in the cell, but leave the header
+// The fast engines make some sealed objects *bare*: they fill in the cell but leave the header
 // dead, and so need a third of the memory. Such an object gets its header when anything asks for
-// that; see bare.c. A tenant says which object has an index, whether it is bare or not.
+// that; see bare.c.
+// A Tenant describes the object that has an index now, whether it is bare or not.
 enum { MAKER_BITS = 11, MAKER_COUNT = 1 << MAKER_BITS };
 typedef struct Tenant {
-    uint32_t generation;     // the upper half of its handle; with no object, the least for the next
+    // The upper half of its handle. For a free index, it is the least generation that the next
+    // object may get.
+    uint32_t generation;
     uint32_t is_managed : 1; // the collector may delete it
     uint32_t is_marked : 1;  // during a collection: something reaches it
     // The rest is 0 unless it is bare.
@@ -78,8 +81,8 @@ typedef struct Tenant {
 
 // How the bare objects of one maker have fared. Ops that share an entry only lose some speed.
 typedef struct MakerHistory {
-    uint64_t made, clothed; // `clothed` counts the buffers that have needed a header
-    bool gives_headers;     // from now on, as they were needed
+    uint64_t made, with_header; // how many buffers it has made, and how many needed a header
+    bool gives_headers;         // the maker has been given up
 } MakerHistory;
 
 // The heap of records; records/records.h has its layout.
@@ -103,8 +106,7 @@ typedef struct Objects {
     uint32_t mask, used;
     Cell *cells;
     WideCell *wide_cells;
-    uintptr_t
-        local_bias; // half of a header's address, plus this, is its `local`, unless it is wide
+    uintptr_t local_bias; // this plus half a header's address is its narrow cell's items
     Tenant *tenants;
     // The free headers, in groups of 64 neighbours. One group is used up before the next, so
     // objects that are made together lie together, in whatever order their forerunners were
@@ -132,7 +134,7 @@ typedef struct Objects {
 typedef struct Scopes {
     uint32_t depth;
     uint32_t newest;      // an index, or 0
-    uint32_t surplus;     // how many of them a fault has left, on its way to a try
+    uint32_t surplus;     // how many a fault has left open, for the try's handler to close
     struct ScopeLog *log; // NULL until it is needed
 } Scopes;
 
@@ -153,7 +155,7 @@ typedef struct Workspace {
 // How C calls native code.
 typedef struct NativeEnd {
     int end;        // a JitEnd, which is 0 if the routine has returned
-    uint64_t first; // then its first result, if it has one; all of them are also in the runtime
+    uint64_t first; // if it has returned, its first result; all results are in the runtime too
 } NativeEnd;
 typedef NativeEnd NativeEntry(const uint8_t *code, struct Runtime *runtime, uint64_t calls_left,
                               const uint64_t *arguments);
@@ -183,9 +185,11 @@ typedef struct Callbacks {
     ShortCut short_cut; // `run` may leave one, which holds until anything else runs
 } Callbacks;
 
-// It comes before a crsn_call that an engine has prepared once and for all, and its values.
+// This lies just before a crsn_call that an engine has prepared once and for all, and before that
+// call's values.
 typedef struct DirectCall {
-    uint32_t op, size; // of all that
+    // `size` is that of all three together
+    uint32_t op, size;
 } DirectCall;
 static inline crsn_call *direct_call_of(DirectCall *direct) { return (crsn_call *)(direct + 1); }
 
@@ -194,8 +198,8 @@ typedef struct Pins {
     uint64_t *handles;
     uint32_t count, room;
     uint32_t floor;    // those below it belong to definitions that call back
-    uint32_t base;     // from here up to the floor, the innermost of those has added them
-    bool is_stale;     // another op has begun, so only those count
+    uint32_t base;     // the innermost of those has added the pins from here to the floor
+    bool is_stale;     // another op has begun, so only those below the floor count
     uint32_t destroys; // how many `destroy` hooks are under way, during which nothing is collected
     uint32_t read_count;
     uint64_t reads[BANK_SIZE + 1]; // the latest values that a call or a ret has read from objects
@@ -290,7 +294,7 @@ typedef struct Runtime {
     struct Leftover *leftover; // if that op is of a program that has been replaced
     Callbacks callbacks;
     uint32_t origin;     // for objects that are made now
-    bool tracks_origins; // so the fast engines call no definition behind execute()'s back
+    bool tracks_origins; // if so, the fast engines run every definition through execute()
     Spares spares;
     Pins pins;
     // By op, for the collector: a bit for each register that may be read later, as analysis.h has
@@ -310,8 +314,8 @@ static inline uint64_t *runtime_register(Runtime *runtime, uint64_t number) {
                                   : &runtime->registers[number];
 }
 
-// 1 + the op that is under way in C; or 0. Native code tells only if the program has coroutines or
-// collects.
+// Returns 1 + the op that is under way in C, or 0. Native code records its op only if the program
+// has coroutines or collects.
 static inline uint32_t runtime_origin(const Runtime *runtime) {
     return runtime->direct ? 1 + runtime->direct->op : runtime->origin;
 }
@@ -341,6 +345,6 @@ void runtime_exit(Runtime *runtime, int status);
 // Clears the Stop bits and returns them. A fault's message lasts until the next fault.
 unsigned runtime_take_stop(Runtime *runtime);
 
-// An engine calls this as it stops, and fills in the calls unless the result is NULL. There
-// is room for one more.
+// An engine calls this as it stops, to record the op and the depth. It then fills in the calls,
+// unless the result is NULL. The array has room for one more than `depth`.
 uint32_t *runtime_trace(Runtime *runtime, uint32_t op, uint32_t depth);

@@ -63,7 +63,8 @@ static bool goes_with_contents(const char *name) {
            strcmp(name, "security.evm") == 0;
 }
 
-// Access lists are among them, and the folder may have given the copy one that the file lacks.
+// Gives the copy exactly the extended attributes of the old file. Access lists are among them, and
+// the folder may have given the copy one that the file lacks.
 static bool match_attributes(int old, int copy) {
     char *names = malloc(2 * (size_t)ATTRIBUTE_ROOM);
     if (!names) return false;
@@ -83,6 +84,7 @@ static bool match_attributes(int old, int copy) {
     return is_alike;
 }
 
+// Gives the copy the old file's owner, mode and attributes, and returns whether that has worked.
 // Some file systems accept a change of the owner or the mode, and ignore it.
 static bool make_alike(const Save *s, int copy) {
     const struct stat *old = &s->status;
@@ -93,7 +95,8 @@ static bool make_alike(const Save *s, int copy) {
            now.st_mode == old->st_mode;
 }
 
-// What makes the file longer is written first, as that is where a full disk or a limit will show.
+// Overwrites the file itself, and puts the old text back if that fails. What makes the file longer
+// is written first, because that is where a full disk or a limit will show.
 static bool write_in_place(Save *s) {
     size_t size = (size_t)s->status.st_size, shared = size < s->count ? size : s->count;
     char *earlier = malloc(shared + 1);
@@ -136,7 +139,7 @@ static bool save_regular(Save *s) {
     return is_done;
 }
 
-// For a device, a pipe, or a link that leads nowhere yet.
+// Writes straight to a device, a pipe, or a link that leads nowhere yet.
 static bool write_through(Runtime *runtime, const char *path, const void *bytes, size_t count) {
     int fd = file_open(runtime, path, O_WRONLY | O_CREAT | O_TRUNC);
     return fd >= 0 &&

@@ -5,7 +5,7 @@
 
 #include "runtime/runtime.h"
 
-// One coroutine's, or those of a program that has no coroutines.
+// The spilled variables of one coroutine, or of a program that has no coroutines.
 typedef struct Spills {
     uint64_t *saved; // what the routines in progress have put aside
     uint64_t count, room;

@@ -64,7 +64,7 @@ static void end_waking(Waiting *waiting) {
     if (fd >= 0) close(fd);
 }
 
-// How much longer a stop lets this wait go on; INT64_MAX if there is none that concerns it.
+// Returns how much longer a stop lets this wait go on, or INT64_MAX if no stop concerns it.
 static int64_t patience(Runtime *runtime, const Wait *wait) {
     Waiting *waiting = &runtime->waiting;
     if (!wait->is_for_output || runtime->stop & STOP_CANCEL) return runtime->stop ? 0 : INT64_MAX;
@@ -94,6 +94,7 @@ static bool poll_for(Runtime *runtime, const Wait *wait, int64_t microseconds) {
     return ready > (wake->revents != 0) + triggered;
 }
 
+// Polls until a watch is ready or the time is up. Returns false if a stop ends the wait first.
 static bool block(Runtime *runtime, const Wait *wait) {
     for (int64_t allowed; (allowed = patience(runtime, wait)) > 0;) {
         int64_t start = clock_microseconds(), left = wait->deadline - start;
@@ -115,6 +116,7 @@ static bool wait_on(Runtime *runtime, const Wait *wait, bool is_brief) {
     return is_over;
 }
 
+// Makes the whole VM wait, and then says which watches are ready.
 static bool wait_whole(Runtime *runtime, crsn_watch *watches, size_t count, int64_t microseconds,
                        bool is_for_output) {
     struct pollfd few[FEW_WATCHES];
@@ -154,7 +156,8 @@ static int64_t time_left(int64_t microseconds, int64_t since) {
     return microseconds <= 0 ? microseconds : used < microseconds ? microseconds - used : 0;
 }
 
-// By the time that it runs again another may have taken what was ready, so it always looks anew.
+// Parks the current coroutine until a watch is ready or the time is up. It looks again after each
+// wake, because another coroutine may have taken what was ready.
 static bool wait_as_coroutine(Scheduler *s, crsn_watch *watches, size_t count,
                               int64_t microseconds) {
     s->needs_flush = true;
@@ -171,7 +174,8 @@ static bool wait_as_coroutine(Scheduler *s, crsn_watch *watches, size_t count,
     return false;
 }
 
-// A flush must not hold the others up, so it is tried again once there is room.
+// Notes the outputs that a flush has found full, so that it is tried again once they have room. A
+// flush must not hold the other coroutines up. Returns false if the flush must wait after all.
 static bool put_off_flush(Scheduler *s, const crsn_watch *watches, size_t count) {
     for (size_t i = 0; i < count; i++) {
         uint32_t known = 0;

@@ -28,10 +28,10 @@ typedef struct Bundle {
     const Value *only; // its value, if it has no others
     uint32_t index;
     Ranges ranges;
-    float benefit; // of a register over memory
+    float benefit; // the weighted uses that a register would save
     float priority;
     bool is_float, is_needed;
-    bool is_saved_at_once; // where it is made, rather than before each call
+    bool is_saved_at_once; // it is stored in its home where it is made, not at each call
     VECTOR(Affinity) affinities;
     Location location;
     Location home; // where it is when it has no register, or while a call has taken that
@@ -43,7 +43,7 @@ struct Allocation {
     Bundle **by_value; // by id; each value's own, before any merging
     Bundles bundles;
     Values calls;     // by position
-    Bundles *saves;   // for each of those, the bundles that go from their registers to their homes
+    Bundles *saves;   // for each call, the bundles to store in their homes
     uint32_t *places; // by the id of a constant or a global: where snapshots find it, once one does
     uint32_t position_count, slot_count;
 };
@@ -52,6 +52,7 @@ struct Allocation {
 Allocation allocate_function(Graph *g);
 const Bundles *saves_of(const Allocation *allocation, const Value *call);
 
+// Whether the machine register keeps its contents across the call.
 static inline bool call_keeps(const Value *call, unsigned machine_register) {
     return !value_is(call, RUNS_ROUTINES) && target.kept_by_c >> machine_register & 1;
 }
@@ -66,7 +67,8 @@ void choose_classes(Graph *g);
 
 // live.c: numbers the values, and gives each a bundle of its own.
 void find_live_ranges(Allocation *allocation);
-void add_range(Pool *pool, Ranges *ranges, Range range); // none there starts later
+// Adds a range at the end. None of the earlier ranges may start later than this one.
+void add_range(Pool *pool, Ranges *ranges, Range range);
 
 // bundles.c
 void make_bundles(const Allocation *allocation);

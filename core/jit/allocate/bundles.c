@@ -18,7 +18,9 @@ static bool overlap(const Ranges *a, const Ranges *b) {
     return false;
 }
 
-// Blocks are visited in order, so only the last few ranges of the larger bundle are involved.
+// Merges two bundles, unless they are live at the same time or are of different kinds. Blocks are
+// visited in order, so only the last few ranges of the larger bundle can overlap. `tail` is scratch
+// space.
 static void merge(Graph *g, Bundle *into, Bundle *from, Ranges *tail) {
     if (into->ranges.count < from->ranges.count) return merge(g, from, into, tail);
     if (into == from || into->is_float != from->is_float || into->is_needed != from->is_needed ||
@@ -41,7 +43,9 @@ static void merge(Graph *g, Bundle *into, Bundle *from, Ranges *tail) {
     from->merged_into = into;
 }
 
-// What enters a loop stays apart from what goes round it, so each loop gets registers on its merit.
+// Merges the block's phis with their arguments, on the edges that are aside or on those that are
+// not. A value that enters a loop stays apart from the one that goes round it, so that each loop
+// gets registers on its own merit.
 static void merge_phis(const Allocation *a, const Block *block, bool is_aside, Ranges *spare) {
     for (uint32_t i = 0; i < block->predecessors.count; i++) {
         const Block *from = block->predecessors.at[i];
@@ -52,6 +56,8 @@ static void merge_phis(const Allocation *a, const Block *block, bool is_aside, R
     }
 }
 
+// Notes that two values would like the same register. `is_move` says that they otherwise cost a
+// move.
 static void attract(const Allocation *a, const Value *value, const Value *other, float weight,
                     bool is_move) {
     Bundle *x = bundle_of(a, value), *y = value_is_known(other) ? NULL : bundle_of(a, other);

@@ -1,6 +1,6 @@
-// Registers are untyped, so a value that is only moved, loaded or stored could live in either kind
-// of machine register. Those that phis join choose together, by what makes and uses them. A wrong
-// choice costs a move and nothing else.
+// A program's registers are untyped, so a value that is only moved, loaded or stored could live in
+// either kind of machine register. Values that phis join choose together, by what makes and uses
+// them. A wrong choice costs a move and nothing else.
 #include "jit/allocate/allocate.h"
 
 typedef struct Class {
@@ -34,7 +34,8 @@ static int operand_class(const Value *value, uint32_t index) {
     }
 }
 
-// `classes` is by id, and has one for each value that has a choice.
+// Returns the value's class, or NULL if its operation leaves it no choice. `classes` is indexed by
+// id.
 static Class *class_of(Class **classes, const Value *value) {
     Class *class = classes[value->id];
     for (; class && class->merged_into; class = class->merged_into)
@@ -42,6 +43,7 @@ static Class *class_of(Class **classes, const Value *value) {
     return class;
 }
 
+// Counts one use of an argument toward its class. A phi merges its own class with its argument's.
 static void vote(Class **classes, const Block *block, const Value *value, uint32_t index) {
     const Value *arg = value->args[index];
     if (value_is_known(arg)) return;

@@ -51,6 +51,8 @@ static void number_positions(Allocation *a) {
     a->position_count = position + 2;
 }
 
+// Records that the value must live up to `end` in the block. A state or a fused load passes the use
+// on to its arguments.
 static void note_use(const Liveness *l, Value *value, Block *block, uint32_t end, float weight) {
     if (value_is_known(value) || (value->op == V_STATE && value->stamp == l->g->stamp)) return;
     if (value->op == V_STATE || value->is_fused) {
@@ -67,7 +69,8 @@ static void note_use(const Liveness *l, Value *value, Block *block, uint32_t end
         (LivePart){.next = next, .value = value, .block = block, .end = end};
 }
 
-// Backward, so that a value's or a state's earlier uses in the block need no record.
+// Records the block's uses. It goes backward, so that the earlier uses of a value or a state need
+// no record.
 static void collect_uses(const Liveness *l, Block *block) {
     Value *next_call = NULL;
     l->g->stamp++;
@@ -89,6 +92,8 @@ static void collect_uses(const Liveness *l, Block *block) {
     }
 }
 
+// Makes the value live up to `end` in the block. Unless the value is made there, the block's
+// predecessors are queued.
 static void live_until(Liveness *l, const Value *value, Block *block, uint32_t end) {
     LivePart **first = &l->by_block[block->index], *next = *first;
     if (next && next->value == value) {
@@ -100,6 +105,7 @@ static void live_until(Liveness *l, const Value *value, Block *block, uint32_t e
     if (block != value->block) PUSH(l->g->pool, l->pending, block);
 }
 
+// Makes the value live on every path from where it is made to each of its uses.
 static void trace_value(Liveness *l, const Value *value, const LivePart *use) {
     live_until(l, value, value->block, value->position + 2);
     for (; use; use = use->next) live_until(l, value, use->block, use->end);

@@ -13,7 +13,8 @@ typedef struct Allocator {
     VECTOR(Occupancy) slots;
 } Allocator;
 
-// Returns whether the bundle's positions were all free. If it `takes`, they no longer are.
+// Returns whether all the bundle's positions are free in `bits`. With `takes`, it also marks them
+// as taken.
 static bool visit(Occupancy bits, const Bundle *bundle, bool takes) {
     EACH (range, bundle->ranges) {
         uint32_t first = range->first / 64, last = (range->end - 1) / 64;
@@ -31,6 +32,7 @@ static Occupancy new_occupancy(const Allocator *a) {
     return NEW_ARRAY(a->pool, uint64_t, a->result->position_count / 64 + 1);
 }
 
+// Returns the bundle's place in memory, and gives it the first free stack slot if it has none.
 static Location home_of(Allocator *a, Bundle *bundle) {
     if (bundle->home.kind) return bundle->home;
     uint32_t slot = 0;
@@ -66,13 +68,15 @@ static bool is_best_saved_at_once(const Bundle *bundle, float calls) {
            only->block->frequency < 2 * calls;
 }
 
-// Of having the bundle in a register that is lost at calls of that frequency.
+// Returns what it costs to keep the bundle in a register that is lost at calls of that total
+// frequency.
 static float cost_of_saving(const Bundle *bundle, float calls) {
     return calls + (bundle->home.kind == IN_MEMORY         ? 0
                     : is_best_saved_at_once(bundle, calls) ? bundle->only->block->frequency
                                                            : calls);
 }
 
+// Returns the free register with the best affinities for its cost, or -1 if memory is better.
 static int choose_register(Allocator *a, const Bundle *bundle) {
     const Values *calls = &a->result->calls;
     float scores[MACHINE_REGISTERS] = {0}, routine_calls = 0, c_calls = 0;
@@ -98,6 +102,7 @@ static int choose_register(Allocator *a, const Bundle *bundle) {
     return best;
 }
 
+// Gives the bundle its location, and lists it at each call that must save it.
 static void place(Allocator *a, Bundle *bundle) {
     const Values *calls = &a->result->calls;
     bool wants_register = (bundle->benefit > 0 || !bundle->home.kind) &&

@@ -1,6 +1,8 @@
 // Turns a state into a snapshot: where its values are, now that they have their locations.
 #include "jit/allocate/allocate.h"
 
+// Encodes where a snapshot finds the value. During a call, that is its home rather than its
+// register.
 static uint32_t place_of(const Allocation *allocation, const Value *value, bool is_during_call) {
     Jit *jit = allocation->graph->jit;
     Location at = location_in(allocation, value);

@@ -1,7 +1,7 @@
 // A function's graph, from its entrance on.
 #include "jit/builder/builder.h"
 
-// Returns the state that they make.
+// Reads the routine's arguments into its registers, and returns the state at its entry.
 static Value *take_arguments(Instance *in, const Routine *routine) {
     Graph *g = in->graph;
     for (uint32_t i = 0; i < routine->arity && i < target.argument_count; i++) {
@@ -18,6 +18,7 @@ static Value *take_arguments(Instance *in, const Routine *routine) {
     return state;
 }
 
+// Loads the live registers from the interpreter's slots, and returns the state at the entrance.
 static Value *take_registers(Instance *in, const Entrance *entrance) {
     Graph *g = in->graph;
     Live live = g->jit->analysis->live[spot_op(entrance->spot)];

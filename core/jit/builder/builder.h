@@ -14,7 +14,8 @@ void build_graph(Graph *g, const Unrollings *unrollings);
 // A function that only hands a call of the request's routine to the interpreter.
 void build_stub(Graph *g);
 
-// The ops from one that others jump back to, up to the last of those.
+// A loop in the program's text: the ops from the target of a backward jump to the last op that
+// jumps there.
 typedef struct Cycle {
     FragmentId start;
     uint32_t first, last;
@@ -28,11 +29,11 @@ typedef struct Region {
     Ir ir;
     FragmentId entry;
     uint32_t op_count, most_ops, rare_ops_left;
-    bool awaits_returns;          // so code that has never run is about to
-    bool is_cut;                  // for lack of room
-    const struct Region *opening; // of a callee, once it has been looked at
+    bool awaits_returns;          // the code after its calls has never run, but is about to
+    bool is_cut;                  // some code was left out for lack of room
+    const struct Region *opening; // a callee's first test and the returns behind it; see inlining.c
     uint32_t weight;              // of a callee; see inlining.c
-    uint32_t self_calls;          // of its own routine
+    uint32_t self_calls;          // how many of its calls are of its own routine
     uint32_t *references;         // by fragment: how many jumps lead there
     bool *starts_cycle;           // by fragment
     VECTOR(Cycle) cycles;
@@ -58,10 +59,11 @@ typedef struct Builder {
     const Unrollings *unrollings;
     VECTOR(Region *) callees; // those that have been looked at for inlining
     uint32_t ops_left;        // how many more may be inlined
-    // The declared globals that are kept as values: in each slot, the first that was met; or 0.
+    // The declared globals that are kept as values. Several globals share a slot, which goes to the
+    // first that is met. A free slot has 0.
     Var declared[DECLARED_BITS];
     uint32_t first_declared; // the variable of slot 0
-    Values declared_loads;   // each has its slot as `number`, until the owners are known
+    Values declared_loads;   // each has its slot as `offset`, until the slots' owners are known
 } Builder;
 
 // One appearance of a region in the graph: the function's own, or that of an inlined call.
@@ -72,7 +74,7 @@ typedef struct Instance {
     const Ir *ir;
     uint32_t first_variable;
     uint32_t depth;
-    bool is_in_loop; // of a caller
+    bool is_in_loop; // a caller has a loop round this call
 
     // These are NULL for the function's own.
     struct Instance *caller;
@@ -86,11 +88,12 @@ typedef struct Instance {
     Copy *copy;
     // Of the op being built.
     Value *retry_state, *last_guard;
-    bool has_slow_path; // it has branched to that, so what follows is safe only where it stands
-    Value *last_call;   // that of C which does its work
-    bool has_room;      // for all that it pushes
+    // It has a branch to its slow path, so what follows is safe only in the block where it stands.
+    bool has_slow_path;
+    Value *last_call;                   // the call of C that does its work
+    bool has_room;                      // it has checked for room for all that it pushes
     Value *taken[MAX_LOWERED_OPERANDS]; // the handles that it has read from
-    uint32_t taken_count, transfer_count;
+    uint32_t taken_count, handle_access_count;
 } Instance;
 
 // region.c
@@ -113,19 +116,20 @@ void instance_open(Instance *in, const Region *region);
 Value *instance_read(Instance *in, Var var);
 void instance_write(Instance *in, Var var, Value *value);
 void instance_reload(Instance *in, uint64_t registers); // from the runtime
-// Likewise the declared globals of those slots. Those of `unchanging` need no place of their own.
+// Does the same for the declared globals of those slots. The function never writes the slots in
+// `unchanging`, so their values can stay in memory.
 void instance_reload_declared(Instance *in, uint64_t slots, uint64_t unchanging);
 void builder_place_declared(Graph *g, const Builder *builder); // once the graph is whole
 Value *graph_load_at(Graph *g, const void *address);
 void graph_store_at(Graph *g, void *address, Value *value);
-// What the interpreter needs to go on at the spot, where these are live.
+// Returns a V_STATE with what the interpreter needs to go on at the spot, where `live` is live.
 Value *instance_state(Instance *in, Spot spot, Live live, Value *const *extras,
                       uint32_t extra_count);
 Value *instance_state_at(Instance *in, Spot spot);
-// Goes just before a call, or a call of C, for the current op. If a try or the collector may look
-// into the frame meanwhile, it has the call hold the registers.
+// Call this just before adding a call for the current op. If a try or the collector may look into
+// the frame during the call, it adds a V_HOLD of the registers.
 void instance_hold(Instance *in, bool may_collect);
-// The same where the op is done with its operands, so that these are the registers that count.
+// The same, but it holds the given registers. It is for an op that is done with its operands.
 void instance_hold_of(Instance *in, bool may_collect, Live live);
 Value *instance_retry_state(Instance *in); // for running the current op anew
 // If a and b pass the test, the interpreter runs the current op anew. Returns the guard.
@@ -134,14 +138,14 @@ Value *instance_chain(Instance *in, Value *guard); // adds it to the op's guards
 // Marks a value that is safe only once the op's guards and branches so far have been passed.
 Value *instance_guarded(Instance *in, Value *value);
 
-// objects.c. The first exits for that reason unless the header has the handle. For the second, the
-// cell must have been found to have it.
+// objects.c. The first exits for the reason `if_missing` unless the header has the handle. For the
+// second, the caller must have checked that the cell has the handle.
 void build_header_access(Instance *in, const IrInsn *insn, Value *handle, Reason if_missing);
 void build_cell_access(Instance *in, const IrInsn *insn, Value *cell);
 
 // cells.c. The first is for all that reaches an object's header or windows.
 void build_object_access(Instance *in, const IrInsn *insn);
-// As object_unsealed. A call that changes all memory must follow.
+// Builds what object_unsealed does. A call that changes all memory must follow.
 void build_unsealing(Graph *g, Value *object);
 Value *add_cell(Graph *g, Value *handle, CellKind kind);
 
@@ -152,9 +156,11 @@ bool build_making(Instance *in, const IrInsn *insn);
 void build_field_access(Instance *in, const IrInsn *insn);
 void build_kind_test(Instance *in, const IrInsn *insn);
 
-// inlining.c. The first gives the callee's region, if the call at that op is to be inlined.
+// inlining.c. Returns the callee's region if the call at that op is to be inlined, and otherwise
+// NULL.
 const Region *region_to_inline(Instance *in, uint32_t op, const Routine *routine);
-// Or else its opening, if that often returns at once, and changes nothing if it does not.
+// Returns only the callee's opening, if that often returns at once and changes nothing when it does
+// not.
 const Region *opening_to_inline(Instance *in, uint32_t op, const Routine *routine);
 bool instance_is_in_loop(const Instance *in, uint32_t op);
 

@@ -1,5 +1,5 @@
-// Whether an op reaches its object through the cell or through the header. A sealed object's cell
-// is all that it takes, but only the header serves for any object.
+// Chooses whether an op reaches its object through the cell or through the header. The cell is
+// quicker, but serves only for a sealed object. The header serves for any.
 #include "jit/builder/builder.h"
 #include "runtime/objects.h"
 
@@ -15,7 +15,8 @@ static Value *handle_in(Graph *g, Value *cell) {
     return add_load(g, cell, NULL, offsetof(Cell, handle), WORD, MEMORY_OBJECTS);
 }
 
-// Without a profile, a small constant index suggests a record.
+// Returns the kind of cell that the op is expected to meet. Without a profile, a small constant
+// index suggests a small buffer.
 static CellKind expected_cell(const Instance *in, const IrInsn *insn, Lessons lessons) {
     if (lessons & LESSON_MEETS_WIDE_CELL)
         return lessons & LESSON_MEETS_CELL ? EITHER_CELL : WIDE_CELL;
@@ -46,7 +47,7 @@ typedef struct Fork {
     Value *last_guard; // of those that both ways share
 } Fork;
 
-// The caller then ends the current block with a branch to the two ways.
+// Makes the blocks of a fork. The caller then ends the current block with a branch to the two ways.
 static Fork open_fork(Instance *in) {
     Graph *g = in->graph;
     Fork fork = {.last_guard = in->last_guard};
@@ -87,7 +88,8 @@ static bool meets_lists(const Graph *g, Lessons lessons) {
            maker_is_bare(&g->jit->runtime->objects, lessons >> LIST_MAKER_SHIFT);
 }
 
-// C pushes to a bare list. Any other object, and a list that is full, takes the usual way.
+// Calls C to push to a bare list. Any other object, and a list that is full, goes through the
+// header.
 static void build_push_to_list(Instance *in, const IrInsn *insn, Value *handle) {
     Graph *g = in->graph;
     Fork fork = open_fork(in);
@@ -100,8 +102,8 @@ static void build_push_to_list(Instance *in, const IrInsn *insn, Value *handle) 
     close_fork(in, &fork, insn, handle);
 }
 
-// An op that has met both sorts tries the cell first, if that nearly always serves. Not so in a
-// loop over one object, from which the header's loads can move out.
+// An op that has met both sealed objects and others tries the cell first, if that nearly always
+// serves. But a loop over one object uses the header, because those loads can move out of the loop.
 void build_object_access(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     Value *handle = instance_read(in, insn->a);

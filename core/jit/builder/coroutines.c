@@ -13,7 +13,8 @@ typedef struct Results {
     Value *value, *status; // as in a Handed
 } Results;
 
-// `var` is the register that the operand has come from, or VAR_NONE.
+// Adds a transfer, and reloads the globals that other coroutines may change. `var` is the register
+// that the operand has come from, or VAR_NONE.
 static Results transfer(Instance *in, TransferKind kind, Value *operand, Var var) {
     Graph *g = in->graph;
     bool is_global = (var >= REGISTER_G && var < REGISTER_COUNT) || var >= FIRST_GLOBAL;
@@ -43,7 +44,8 @@ static void retry_unless_handled(Instance *in, Value *status) {
                       EXIT_INTERPRETED);
 }
 
-// Most ops that read a handle never meet a coroutine, and a transfer would hinder the passes.
+// Most ops that read a handle never meet a coroutine, and a transfer would hinder the passes. So
+// until the op has met one, it gets only a guard.
 void build_await(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     Value *handle = instance_read(in, insn->a);
@@ -79,7 +81,7 @@ static Value *value_of(Instance *in, const Operand *operand) {
                                             : graph_constant(in->graph, operand->value);
 }
 
-// Once the other has ended, the definition only has to fetch its results.
+// Waits for the other coroutine to end. The definition then only has to fetch its results.
 static void build_join(Instance *in, const IrInsn *insn, const Operand *other) {
     Var var = other->place == PLACE_REGISTER ? (Var)other->value : VAR_NONE;
     retry_unless_handled(in, transfer(in, TRANSFER_JOIN, value_of(in, other), var).status);
@@ -104,7 +106,8 @@ void build_switching(Instance *in, const IrInsn *insn) {
     }
 }
 
-// The address holds only here, so the load must stay in its block.
+// Loads a field of the runtime's own. The address is valid only here, so the load must stay in its
+// block.
 static Value *load_member(Graph *g, Value *base, size_t offset, uint8_t size) {
     Value *load = add_load(g, base, NULL, offset, size, UNCACHED);
     load->after = new_proof(g, g->current);
@@ -120,7 +123,8 @@ static void build_taking_answer(Instance *in, const IrInsn *insn) {
                    load_member(g, self, offsetof(Coroutine, answer), sizeof(uint64_t)));
 }
 
-// As run_answer, which is called unless the other coroutine is paused and nothing was peeked at.
+// Does the work of run_answer inline, if the other coroutine is paused and nothing has been peeked
+// at. Otherwise it calls run_answer.
 static void build_answering(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     Value *object = instance_read(in, listed_var(in, insn, 0));

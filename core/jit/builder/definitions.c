@@ -14,6 +14,7 @@ Value *call_helper(Instance *in, Helper *helper) {
     return call;
 }
 
+// The op's registers go to the runtime's for the call, and those that it writes are loaded back.
 void build_execute(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     const Analysis *analysis = in->ir->analysis;
@@ -50,7 +51,8 @@ void build_read(Instance *in, const IrInsn *insn) {
                    ADD(g, IR_OR, instance_read(in, VAR_FLAGS), graph_load_at(g, &shared->flags)));
 }
 
-// The call, with its inputs, items, outputs and lists after it. What never changes is filled in.
+// Lays out a crsn_call in the code's data, with its inputs, items, outputs and lists after it. What
+// never changes is filled in now, and the code stores the rest.
 static crsn_call *prepare(Instance *in, const IrInsn *insn, uint32_t read) {
     Graph *g = in->graph;
     const Program *program = in->ir->analysis->program;
@@ -91,6 +93,7 @@ static void unseal_operands(Instance *in, const IrInsn *insn, const Op *op) {
     }
 }
 
+// Whether the op can be refused, and must then fault because the program does not look for that.
 static bool may_fault_for_refusal(const Op *op) {
     uint32_t traits = op->form->is.traits;
     bool lacks_inval = traits & CRSN_SETS_ONLY(0) &&

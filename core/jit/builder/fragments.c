@@ -19,6 +19,8 @@ static Copy *new_copy(Instance *in, Copy *outer, const Cycle *cycle, uint32_t tu
     return copy;
 }
 
+// Returns how many copies are to be built of the loop that starts at the fragment, or 0 if it is
+// not unrolled.
 static uint32_t copies_for(const Instance *in, FragmentId id) {
     if (!in->region->starts_cycle[id]) return 0;
     EACH (unrolling, *in->builder->unrollings)
@@ -26,6 +28,7 @@ static uint32_t copies_for(const Instance *in, FragmentId id) {
     return 0;
 }
 
+// Returns the first copy of the unrolled loop that starts at the fragment, and makes it if need be.
 static Copy *first_turn(Instance *in, Copy *outer, FragmentId id) {
     EACH (inner, outer->inner)
         if ((*inner)->cycle->start == id) return *inner;
@@ -35,7 +38,8 @@ static Copy *first_turn(Instance *in, Copy *outer, FragmentId id) {
     return LAST(outer->inner);
 }
 
-// The copy that a jump from the current one leads into; NULL if it is a turn too many.
+// Returns the copy that a jump from the current copy leads into, or NULL if the jump would start
+// one turn too many.
 static Copy *copy_for(Instance *in, FragmentId id) {
     const Fragment *fragment = fragment_of(in, id);
     Copy *copy = in->copy;
@@ -62,7 +66,7 @@ static Value *state_for(Instance *in, FragmentId id, Reason reason) {
     return instance_state_at(in, spot);
 }
 
-// A block of its own that exits at the fragment. The current block stays as it is.
+// Returns a new block that exits at the fragment. The current block stays as it is.
 static Block *exit_block(Instance *in, FragmentId id, Reason reason) {
     Graph *g = in->graph;
     Block *current = g->current, *block = new_block(g, true);
@@ -75,7 +79,8 @@ static Block *exit_block(Instance *in, FragmentId id, Reason reason) {
     return block;
 }
 
-// A block of its own, as a branch must not have the same successor twice.
+// Returns a new block that jumps to the real call, because a branch must not have the same
+// successor twice.
 static Block *way_to_call(const Instance *in) {
     Graph *g = in->graph;
     Block *current = g->current, *block = new_block(g, false);
@@ -140,6 +145,7 @@ static Value *build_apply(Instance *in, const IrInsn *insn) {
     return add_result(in->graph, FLOAT_RESULT);
 }
 
+// Builds a lowering's load or store of a plugin's own memory.
 static void build_own_memory_access(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     Value *base = instance_read(in, insn->a), *access;
@@ -211,6 +217,8 @@ static void build_insn(Instance *in, const IrInsn *insn) {
     jit_fail(g->jit, "'%s' cannot be built here", operation_table[insn->op].shown);
 }
 
+// After a rare call of C that ends an op, this records the state at the next op. The pass `windows`
+// needs it to check its assumptions again.
 static void rejoin(Instance *in, const IrInsn *jump) {
     Graph *g = in->graph;
     const Fragment *next = fragment_of(in, jump->target);
@@ -226,7 +234,7 @@ static void rejoin(Instance *in, const IrInsn *jump) {
 // Builds up to the fragment's last jump, and returns where that leads; or 0 if it has none.
 static FragmentId build_up_to_jump(Instance *in, FragmentId id) {
     in->retry_state = in->last_guard = in->last_call = NULL;
-    in->taken_count = in->transfer_count = 0;
+    in->taken_count = in->handle_access_count = 0;
     in->has_room = false;
     in->has_slow_path = fragment_of(in, id)->cold;
     for (const IrInsn *insn = first_insn_of(in->ir, id), *end = insn + fragment_of(in, id)->count;
@@ -250,6 +258,7 @@ static FragmentId build_up_to_jump(Instance *in, FragmentId id) {
     return 0;
 }
 
+// Whether the fragment can be added to the current block, because nothing else leads to it.
 static bool goes_on_in_block(Instance *in, FragmentId id) {
     return in->region->references[id] == 1 && !in->region->starts_cycle[id] &&
            !only_leaves(in, id) && fragment_of(in, id)->cold == in->graph->current->cold &&

@@ -1,6 +1,6 @@
-// Which calls are inlined. That saves the call, and lets checks and loads be shared with the
-// caller, but takes time to compile; so it goes by what the callee would weigh with its own callees
-// inlined.
+// Chooses which calls are inlined. Inlining saves the call, and lets the caller share checks and
+// loads, but it takes time to compile. So the choice goes by the callee's weight: its size with its
+// own callees inlined.
 #include "jit/builder/builder.h"
 
 // A recursive routine is unrolled while its copies together stay small.
@@ -17,7 +17,7 @@ bool instance_is_in_loop(const Instance *in, uint32_t op) {
     return in->is_in_loop || region_has_loop_round(in->region, op);
 }
 
-// About how many instructions it becomes, in threes.
+// Returns about how many machine instructions it becomes, in units of three.
 static uint32_t weight_of_insn(const IrInsn *insn) {
     if (ir_is(insn->op, IS_LONG)) return 3;
     return insn->op != IR_JUMP && insn->op != IR_MOVE && insn->op != IR_LEAVE &&
@@ -30,7 +30,8 @@ static uint32_t most_weight(const Region *caller, uint32_t op, bool is_in_loop) 
                                                                              : SMALL;
 }
 
-// A routine that is met again while it is being weighed still has its own weight alone.
+// Translates and weighs the routine, once for each graph. If the routine is met again while it is
+// being weighed, only its own weight counts so far.
 static Region *weighed_region(Instance *in, const Routine *routine, uint32_t depth) {
     const Program *program = in->ir->analysis->program;
     EACH (region, in->builder->callees)
@@ -51,6 +52,7 @@ static Region *weighed_region(Instance *in, const Routine *routine, uint32_t dep
     return region;
 }
 
+// Whether to inline a routine into itself once more.
 static bool is_worth_unrolling(const Instance *in, const Region *callee) {
     uint32_t weight = callee->weight;
     if (in->region->entrance.routine != callee->entrance.routine ||
@@ -77,6 +79,7 @@ const Region *region_to_inline(Instance *in, uint32_t op, const Routine *routine
                                                                                       : NULL;
 }
 
+// Whether the region may return, and changes nothing that the real call would see.
 static bool only_computes_and_returns(const Region *region) {
     bool returns = false;
     EACH (insn, region->ir.code) {
@@ -91,7 +94,7 @@ static bool only_computes_and_returns(const Region *region) {
     return returns && !region->cycles.count;
 }
 
-// Half the calls of a routine that recurs twice end at its first test.
+// This pays because half the calls of a routine that recurs twice end at its first test.
 const Region *opening_to_inline(Instance *in, uint32_t op, const Routine *routine) {
     Spot spot = body_of(in->ir->analysis->program, op);
     if (in->depth + 1 == MOST_LEVELS || !in->graph->jit->profile->insns[spot] ||

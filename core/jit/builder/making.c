@@ -25,6 +25,7 @@ static void collect_if_due(Instance *in, uint64_t cost) {
     begin_block(g, join);
 }
 
+// Calls a helper of native/making.c, which takes `cost` bytes, and returns the new handle.
 static Value *call_maker(Instance *in, uintptr_t helper, const void *argument, uint64_t cost) {
     Graph *g = in->graph;
     if (in->ir->analysis->program->collects) collect_if_due(in, cost);
@@ -41,7 +42,8 @@ static void finish(Instance *in, const IrInsn *insn, Value *handle) {
         instance_write(in, VAR_FLAGS, graph_constant(in->graph, 0));
 }
 
-// The list has the kind, the values and the output.
+// Builds a (new ...), unless the record has too many fields. The instruction lists the kind, the
+// values and the output.
 static bool build_new_record(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     Kind *kind =
@@ -70,7 +72,8 @@ static Maker *new_maker(Instance *in, const IrInsn *insn, uint64_t count) {
     return maker;
 }
 
-// The list has the one input, its items if it is a list, and the output.
+// Builds a buffer whose size is a constant, unless it is too large. The instruction lists the one
+// input, its items if it is a list, and the output.
 static bool build_known_size(Instance *in, const IrInsn *insn, const Operand *source) {
     Graph *g = in->graph;
     uint64_t count = source->place == PLACE_STRING ? source->string->count : source->value;
@@ -90,6 +93,8 @@ static bool build_known_size(Instance *in, const IrInsn *insn, const Operand *so
     return true;
 }
 
+// Builds a buffer whose size is in a register. A small one is made directly, and any other by the
+// definition.
 static void build_any_size(Instance *in, const IrInsn *insn) {
     Graph *g = in->graph;
     Value *count = instance_read(in, listed_var(in, insn, 0));

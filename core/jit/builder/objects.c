@@ -1,5 +1,6 @@
-// The windows of objects, as loads, stores and guards. runtime/objects.h has the same in C. Any
-// header can be read safely, even for a handle that is none, so those loads may move freely.
+// Accesses to the windows of objects, as loads, stores and guards. runtime/objects.h does the same
+// in C. Any header can be read safely, even for a value that is no handle, so those loads may move
+// freely.
 #include "runtime/objects.h"
 #include "jit/builder/builder.h"
 
@@ -58,7 +59,7 @@ static Value *reach_item(const Access *a, Value *base, Value *index, size_t offs
     return item;
 }
 
-// The access must come straight after the guard of its index.
+// Marks an access to the item whose index the last guard has checked.
 static void note_indexed(const Access *a, Value *access) {
     access->is_indexed = true;
     if (a->g->jit->options->checks_facts)
@@ -102,6 +103,7 @@ static void take_front(const Access *a) {
     reach_item(a, items, NULL, 0);
 }
 
+// Reads or writes one byte of a stream's byte window.
 static void move_byte(const Access *a) {
     Graph *g = a->g;
     bool takes = a->insn->op == IR_TAKE;
@@ -134,11 +136,13 @@ static void give_byte(const Access *a) {
                                             plus(a, next, -1), MEMORY_CURSORS));
 }
 
+// One way to read or write a handle, and the bit of the object's `access` that selects it.
 typedef struct Way {
     uint32_t access; // 0 for the last, which serves if no other does
     void (*build)(const Access *a);
 } Way;
 
+// Branches on the object's `access`, and builds each of the ways.
 static void build_every_way(const Access *a, const Way *way) {
     Graph *g = a->g;
     Value *access = access_of(a);
@@ -160,13 +164,13 @@ static void build_every_way(const Access *a, const Way *way) {
     begin_block(g, join);
 }
 
-// A handle is nearly always used in one way, so only that is built. `mask` has the bits that
-// decide.
+// Builds only the way that the profile has seen, behind a guard, because a handle is nearly always
+// used in one way. `mask` has the bits of `access` that select the way.
 static void build_expected_way(const Access *a, const Way *way, uint32_t mask) {
     Graph *g = a->g;
     const Profile *profile = g->jit->profile;
     const Object *object =
-        profile->object_seen(profile, a->insn->origin, a->instance->transfer_count++, false);
+        profile->object_seen(profile, a->insn->origin, a->instance->handle_access_count++, false);
     if (profile->lessons[a->insn->origin] & LESSON_ACCESS_VARIES) return build_every_way(a, way);
     uint32_t seen = object                      ? object->is.access | object->sealed_access
                     : value_is_known(a->object) ? 0

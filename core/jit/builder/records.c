@@ -21,6 +21,7 @@ void build_kind_test(Instance *in, const IrInsn *insn) {
     instance_write(in, insn->d, is_kind);
 }
 
+// Returns the one kind of record that the access is likely to meet, or NO_KIND.
 static uint32_t expected_kind(const Instance *in, const IrInsn *insn, const Field *field) {
     const Profile *profile = in->graph->jit->profile;
     if (field->only_kind != NO_KIND) return field->only_kind;
@@ -29,7 +30,8 @@ static uint32_t expected_kind(const Instance *in, const IrInsn *insn, const Fiel
                : profile->kind_seen(profile, insn->origin);
 }
 
-// Where the record with that key has the field. If it has none, the interpreter faults.
+// Looks up at which word the record with that key has the field. If it has no such field, the code
+// exits and the interpreter faults.
 static Value *look_up_word(Instance *in, const Field *field, Value *key) {
     Graph *g = in->graph;
     Value *kind = ADD(g, IR_ADD, key, graph_constant(g, -key_for(g, 0)->number));

@@ -19,18 +19,21 @@ bool region_is_rare(const Region *region, Spot spot) {
     return !region->graph->request->is_eager && runs_at(profile_of(region), spot) < SETTLED;
 }
 
+// Whether the op ends the run, as a halt or a fault does.
 static bool is_last(const Op *op) {
     return !op_goes_on(op) && !op_target_count(op) && op->kind != OP_SKIP && op->kind != OP_RETURN;
 }
 
-// Native code never waits for a C function that calls routines, so its assumptions about C hold.
-// And a call of a value must be able to start anew, which a read of an object would spoil.
+// Whether only the interpreter may run the op. That holds for an op that calls back, so that no
+// native frame waits for C code that runs routines. It also holds for a calli with an @ operand: an
+// exit must be able to start the op anew, and the read of an object could not be undone.
 static bool is_interpreted(const Program *program, const Op *op) {
     for (uint32_t i = 0; op->kind == OP_CALL_VALUE && i < op->operand_count; i++)
         if (op_operands(program, op)[i].indirect) return true;
     return op_calls_back(op);
 }
 
+// Returns why the translation should exit at the spot, or NO_REASON to translate it.
 static Reason reason_at(Region *region, Spot spot) {
     const Op *op = op_of(&region->ir, spot_op(spot));
     const Program *program = region->ir.analysis->program;
@@ -59,7 +62,8 @@ static uint8_t reason_to_leave(Guide *guide, Spot spot) {
     return reason;
 }
 
-// Without a profile, the program's own tests say where it expects a failure.
+// An op gets a slow path only once its guards have failed. Without a profile, the program's own
+// tests of the flags say where it expects a failure.
 static uint8_t reason_to_retry(Guide *guide, uint32_t op, Remainder remainder) {
     enum { FAILURES = CRSN_OV | CRSN_INVAL | CRSN_FULL | CRSN_EMPTY };
     const Region *region = (Region *)guide;
@@ -72,7 +76,7 @@ static uint8_t reason_to_retry(Guide *guide, uint32_t op, Remainder remainder) {
     return may_fail && remainder == SLOW_PATH ? NO_REASON : EXIT_GUARD;
 }
 
-// A skip is mostly followed by a table of jumps.
+// Guesses where a skip leads that has never run. A skip is mostly followed by a table of jumps.
 static void guess_targets(const Region *region, uint32_t op, Indices *targets) {
     const Program *program = region->ir.analysis->program;
     for (uint32_t distance = 1, to;
@@ -121,6 +125,7 @@ bool region_only_tests(const Region *region, FragmentId id) {
     return true;
 }
 
+// Counts a jump to the fragment. A jump backward starts a Cycle, or makes one longer.
 static void note_jump(Region *region, const Fragment *from, uint32_t origin, FragmentId to) {
     const Fragment *arrival = &region->ir.fragments.at[to];
     region->references[to]++;
@@ -151,7 +156,8 @@ static void survey_fragment(Region *region, const Fragment *fragment) {
     }
 }
 
-// A test that follows a call may be built once for each of the callee's returns.
+// Counts the jumps to each fragment, and finds the cycles. A test that follows a call is counted
+// twice, because it may be built once for each of the callee's returns.
 static void survey(Region *region) {
     const Ir *ir = &region->ir;
     region->references = NEW_ARRAY(region->graph->pool, uint32_t, ir->fragments.count);
@@ -164,8 +170,8 @@ static void survey(Region *region) {
             survey_fragment(region, &ir->fragments.at[insn[1].target]);
 }
 
-// On the way down a deep recursion, where leaving out what follows would cost an exit for each
-// frame.
+// Whether a call has run often but has never returned, as on the way down a deep recursion. Leaving
+// out the code after it would then cost an exit for each frame.
 static bool awaits_returns(const Region *region) {
     const Ir *ir = &region->ir;
     uint32_t first = spot_op(region->entrance.spot), end = unit_at(ir->analysis, first)->end;

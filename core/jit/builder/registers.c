@@ -18,7 +18,8 @@ void instance_open(Instance *in, const Region *region) {
     in->graph->variable_count += VARIABLES_PER_INSTANCE;
 }
 
-// One whose slot is another's stays in memory. So does a spilled variable, which C may replace.
+// Whether the declared global is kept as a value. It stays in memory if another global has taken
+// its slot, or if it is a spilled variable, which C may replace.
 static bool is_kept(const Instance *in, Var declared) {
     if (declared >= first_spill(in->ir->analysis->program)) return false;
     Var *owner = &in->builder->declared[declared_slot(declared)];
@@ -98,7 +99,8 @@ Value *instance_state(Instance *in, Spot spot, Live live, Value *const *extras,
     return state;
 }
 
-// Only a lowering that breaks the rules could reach a spot that the interpreter has no code for.
+// Returns what is live at the spot. Only a lowering that breaks the rules could reach a spot for
+// which the interpreter has no code.
 static Live live_at(const Instance *in, Spot spot) {
     const Analysis *analysis = in->ir->analysis;
     if (!in->graph->jit->profile->insns[spot])

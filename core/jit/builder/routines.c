@@ -1,7 +1,8 @@
 // Calls of routines, and returns.
 #include "jit/builder/builder.h"
 
-// Returns the block that its returns lead to.
+// Builds the region in place of the call, and returns the block that its returns lead to. For an
+// opening, `real_call` is where the other ways go.
 static Block *inline_call(Instance *in, const IrInsn *insn, const Region *region,
                           Block *real_call) {
     Graph *g = in->graph;
@@ -33,7 +34,8 @@ static Block *inline_call(Instance *in, const IrInsn *insn, const Region *region
     return callee.continuation;
 }
 
-// The first values stay for the machine's registers; the rest go to the runtime's, from `bank` on.
+// Stores the values that do not fit in machine registers in the runtime's registers, from `bank`
+// on. Returns how many stay for the machine registers.
 static uint32_t pass_values(Graph *g, Value **values, uint32_t count, uint32_t in_registers,
                             uint32_t bank) {
     for (uint32_t i = in_registers; i < count; i++)
@@ -41,7 +43,7 @@ static uint32_t pass_values(Graph *g, Value **values, uint32_t count, uint32_t i
     return count < in_registers ? count : in_registers;
 }
 
-// Without a routine, it is of that code.
+// Builds a call that is not inlined: of the routine, or of `code` if the routine is NULL.
 static void build_real_call(Instance *in, const IrInsn *insn, const Routine *routine, Value *code) {
     Graph *g = in->graph;
     const Analysis *analysis = in->ir->analysis;
@@ -83,6 +85,8 @@ void build_call(Instance *in, const IrInsn *insn) {
                   in->ir->analysis->program->routines.at[op_of(in->ir, insn->origin)->target]);
 }
 
+// Calls a routine value through the table of native code. It exits if the value is no routine with
+// native code and this arity.
 static void call_through_table(Instance *in, const IrInsn *insn, Value *value) {
     Graph *g = in->graph;
     const Program *program = in->ir->analysis->program;
@@ -101,7 +105,8 @@ static Value *value_for(const Instance *in, const Routine *routine) {
     return graph_constant(in->graph, routine_value(in->ir->analysis->program, routine));
 }
 
-// A processor foresees a few tests better than an indirect call, and they let it be inlined.
+// Tests for each routine that the op has met, and calls any other through the table. A processor
+// predicts a few tests better than an indirect call, and these calls can be inlined.
 static void call_one_of(Instance *in, const IrInsn *insn, Value *value, const Routine **callees,
                         uint32_t count) {
     Graph *g = in->graph;
@@ -141,8 +146,8 @@ void build_call_value(Instance *in, const IrInsn *insn) {
     build_call_of(in, insn, callees[0]);
 }
 
-// Where a routine answers yes or no, the caller's test of that folds away if each answer has its
-// own.
+// Returns from an inlined call. A constant result gets its own copy of the caller's test, which
+// then folds away.
 static void return_to_caller(Instance *in, Value *const *values, uint32_t count) {
     for (uint32_t i = 0; i < count; i++) instance_write(in->caller, REGISTER_RES + i, values[i]);
     if (in->caller_test && count && value_is_known(values[0]))

@@ -1,6 +1,7 @@
 // Jumps through a table: computed skips, and switches.
 #include "jit/builder/builder.h"
 
+// Returns the index of `to` among the block's successors, and adds that edge if need be.
 static uint32_t case_for(Graph *g, Block *from, Block *to) {
     for (uint32_t i = 0; i < from->successors.count; i++)
         if (from->successors.at[i] == to) return i;

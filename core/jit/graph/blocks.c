@@ -10,7 +10,8 @@ static void keep_reached(Graph *g) {
     g->blocks.count = kept;
 }
 
-// What is visited last comes first in the order.
+// Returns the successor to visit after so many others. The one that is visited last comes first in
+// the order.
 static Block *successor_to_visit(const Block *block, uint32_t visited) {
     Block *const *next = block->successors.at;
     if (block->successors.count == 2 && next[0]->rank > next[1]->rank) return next[visited];
@@ -42,6 +43,7 @@ void remove_unreached(Graph *g) {
         (g->blocks.at[g->blocks.count] = order[first++])->index = g->blocks.count;
 }
 
+// Moves everything from `next` to the end of the block, which is its only predecessor.
 static void absorb(Graph *g, Block *block, Block *next) {
     EACH (phi, next->phis)
         if (!(*phi)->replacement) (*phi)->replacement = (*phi)->args[0];

@@ -12,6 +12,8 @@ static Block *common_dominator(Block *a, Block *b) {
     return a;
 }
 
+// Sets the block's dominator to the nearest one that its predecessors share. Returns whether that
+// has changed it.
 static bool refine(Block *block) {
     Block *common = NULL, *earlier = block->dominator;
     EACH (from, block->predecessors)

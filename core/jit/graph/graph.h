@@ -1,5 +1,5 @@
-// One function as blocks of values, each of which is assigned once. docs/compiler.md has the
-// glossary.
+// The graph is one function in SSA form: blocks of values, each of which is assigned once.
+// operations.h lists the kinds of value, and docs/compiler.md has the glossary.
 #pragma once
 
 #include "jit/graph/operations.h"
@@ -18,7 +18,8 @@ typedef struct CFunction {
 // The `number` of a V_CELL.
 typedef enum CellKind { NARROW_CELL, WIDE_CELL, EITHER_CELL, NO_CELL } CellKind;
 
-// The parts of memory. A load gives the same as an earlier one until something changes its part.
+// The parts of memory, for alias analysis. A load gives the same value as an earlier one until
+// something changes its part.
 typedef enum Memory {
     UNCACHED = 0,       // may change at any time
     MEMORY_OBJECTS = 1, // what only a definition changes: types, modes, and plugins' fields
@@ -35,8 +36,8 @@ enum { MEMORY_PARTS = 7 };
 typedef struct Block Block;
 typedef struct Loop Loop;
 
-// The arguments of a V_STATE are the caller's state if there is one, the values that the level
-// holds, and then the extras.
+// Describes a V_STATE. The state's arguments are the caller's state if there is one, then the
+// values that the level holds, and then the extras.
 typedef struct Capture {
     Level level;
     const Routine *routine;
@@ -63,8 +64,8 @@ typedef struct Value {
     bool is_likely_local : 1; // a load of the address of items; see cells.c
     bool prefetches_cell : 1; // a V_OBJECT whose items a loop walks; see cells.c
     bool is_rejoined : 1;     // a call that a V_REJOIN follows, before any other op
-    bool is_fused : 1;        // a load that its one user does
-    bool is_needed : 1;       // by the code itself, and not only by exits
+    bool is_fused : 1;        // a load that becomes a memory operand of its one user
+    bool is_needed : 1;       // the code itself uses it, and not only its exits
     uint32_t count, id;
     uint32_t position; // in the order of the code
     uint32_t stamp;    // for any one walk
@@ -91,7 +92,7 @@ struct Block {
     uint32_t rank;  // of two successors, the lower is better laid out first
     bool cold;      // a slow path
     bool is_rare;   // it had run only a few times
-    bool is_aside;  // off the usual way, for either reason
+    bool is_aside;  // it is cold or rare
     bool is_reached;
     bool starts_cycle; // an edge leads back to it, though it may be the header of no Loop
     float frequency;   // an estimate, for each entry to the function
@@ -100,14 +101,14 @@ struct Block {
     Value *end;
     Blocks predecessors, successors;
     Indices cases;
-    Block *merged_into; // once it is part of that
+    Block *merged_into; // the block that has absorbed it, if any
     Loop *loop;         // the innermost
     Block *dominator;   // the nearest block that lies on every way here
     uint32_t tree_first,
-        tree_end; // its place, and that of all it dominates, in a walk of that tree
+        tree_end; // the range that it covers in a walk of the dominator tree
     uint32_t first_position, end_position;
     uint32_t stamp;                  // for any one walk
-    const uint8_t *address, **table; // in the code; and that of its cases, in the data
+    const uint8_t *address, **table; // of its machine code, and of its jump table
 };
 
 // A cycle that is entered only through its header. Its blocks lie together in the graph's order.
@@ -142,9 +143,11 @@ struct Graph {
     uint32_t block_count, value_count, stamp;
     VECTOR(Loop *) loops; // each before those inside it
     bool has_irregular_cycle, calls_routines;
-    uint32_t deepest; // how many calls deeper than its own frame it goes, one real call included
-    Block *current;   // where values are added
-    Site site;        // and what for
+    // How many calls deeper than its own frame it goes. That counts inlined calls, and one real
+    // call.
+    uint32_t deepest;
+    Block *current; // where values are added
+    Site site;      // the site that they get
 
     ValueTable constants;
     Value *zero;
@@ -153,7 +156,7 @@ struct Graph {
     Values open_phis;
 
     // Only with check_facts.
-    Values checks;     // that the present pass has asked for
+    Values checks;     // the checks that the present pass has asked for
     ValueTable owners; // by 1 + the id of an indexed access: the header or cell of its items
 };
 
@@ -173,6 +176,7 @@ Value *add_value(Graph *g, unsigned op, uint32_t count, Value *const *args);
     add_value(g, op, COUNT_OF(((Value *[]){__VA_ARGS__})), (Value *[]){__VA_ARGS__})
 Value *graph_constant(Graph *g, uint64_t number); // the same value for the same number
 Value *add_result(Graph *g, uint32_t index);
+// These two reach `size` bytes at base + index * size + offset. `index` may be NULL.
 Value *add_load(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Memory reads);
 Value *add_store(Graph *g, Value *base, Value *index, uint64_t offset, uint8_t size, Value *value,
                  Memory changes);
@@ -181,11 +185,13 @@ static inline Value *in_record(Value *access) {
     access->is_in_record = true;
     return access;
 }
+// Adds an exit, which is taken if the test of a and b passes.
 Value *add_guard(Graph *g, Test test, Value *a, Value *b, Value *state, Reason reason);
 Value *new_proof(Graph *g, Block *block);
 void end_with_jump(Graph *g, Block *to);
 void end_with_branch(Graph *g, Test test, Value *a, Value *b, Block *then, Block *otherwise);
-Value **table_entry(Graph *g, ValueTable *table, uint64_t key); // made if need be, holding NULL
+// Returns the key's entry. A new entry holds NULL.
+Value **table_entry(Graph *g, ValueTable *table, uint64_t key);
 
 // variables.c: a variable's value at the end of the current block. Reads may give phis that
 // close_phis fills in, once every block has its predecessors.
@@ -193,8 +199,9 @@ Value *read_variable(Graph *g, uint32_t variable);
 void write_variable(Graph *g, uint32_t variable, Value *value);
 void close_phis(Graph *g);
 
-// blocks.c. The first also puts the rest in order, each after those that lead forward to it.
+// blocks.c. Drops the blocks that nothing reaches, and puts the others in reverse postorder.
 void remove_unreached(Graph *g);
+// Joins each block to its only successor, if it is that successor's only predecessor.
 void merge_blocks(Graph *g);
 
 // dominators.c; the blocks must be in order.
@@ -218,8 +225,8 @@ static inline const Value *loop_start(const Loop *loop) {
     return values->count && values->at[0]->op == V_LOOP_START ? values->at[0] : NULL;
 }
 
-// The branch that alone leads to the block, or NULL; and the test that its operands have then
-// passed.
+// If only one branch leads to the block, this returns that branch, and sets `holds` to what is then
+// known of its operands. Otherwise it returns NULL.
 static inline Value *branch_into(const Block *block, Test *holds) {
     const Block *from = block->predecessors.count == 1 ? block->predecessors.at[0] : NULL;
     if (!from || from->end->op != V_BRANCH) return NULL;
@@ -227,6 +234,7 @@ static inline Value *branch_into(const Block *block, Test *holds) {
     return from->end;
 }
 
+// Follows `replacement` to the value that now stands for this one.
 static inline Value *value_resolved(Value *value) {
     Value *last = value;
     // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): no list of values holds NULL
@@ -252,14 +260,16 @@ static inline bool value_reaches_field(const Value *value) {
     return value->is_in_record && (value->reads | value->changes) == MEMORY_FIELDS;
 }
 
-// The block of a guard or a proof. No list holds a proof, so it is not told when blocks merge.
+// Returns the block of a guard or a proof. No list holds a proof, so its `block` is not updated
+// when blocks merge.
 static inline Block *block_of_cover(const Value *cover) {
     Block *block = cover->block;
     while (block->merged_into) block = block->merged_into;
     return block;
 }
 
-// The value as another one plus a constant. The other is NULL if it is all constant.
+// Splits the value into another value plus a constant offset. Returns that other value, or NULL if
+// the value is a constant.
 static inline Value *value_split(Value *value, uint64_t *offset) {
     bool is_sum = value->op == IR_ADD && value_is_known(value->args[1]);
     *offset = is_sum ? value->args[1]->number : value_is_known(value) ? value->number : 0;

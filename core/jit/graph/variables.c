@@ -6,6 +6,7 @@ static Value **definition_in(Graph *g, const Block *block, uint32_t variable) {
     return table_entry(g, &g->definitions, (uint64_t)block->id << 32 | variable);
 }
 
+// Adds a phi for the variable, whose arguments close_phis will fill in.
 static Value *open_phi(Graph *g, Block *block, uint32_t variable) {
     Value *phi = new_value(g, V_PHI, 0, NULL);
     phi->block = block;
@@ -25,6 +26,8 @@ void write_variable(Graph *g, uint32_t variable, Value *value) {
     *definition_in(g, g->current, variable) = value;
 }
 
+// Returns the variable's value at the end of the block. It looks back through single predecessors,
+// and opens a phi where paths join.
 static Value *value_at_end(Graph *g, Block *last, uint32_t variable) {
     Block *first = last;
     Value *value;

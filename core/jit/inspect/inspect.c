@@ -11,7 +11,7 @@ static bool is_listed(const Jit *jit, Pass pass) {
     return jit->options->listed & passes;
 }
 
-// Returns false if there is nothing to do.
+// Starts timing an inspection. Returns false if there is nothing to inspect.
 static bool begin(Jit *jit, Pass pass, int64_t *start) {
     if (!jit->options->verifies && !is_listed(jit, pass)) return false;
     *start = thread_nanoseconds();

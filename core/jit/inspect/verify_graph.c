@@ -45,7 +45,7 @@ static Edges list_edges(Verifier *v) {
     return edges;
 }
 
-// They are the blocks that lead to it, each once.
+// Checks that the predecessors are exactly the blocks that lead to this one, each listed once.
 static void verify_predecessors(const Verifier *v, const Edges *edges) {
     const Block *block = v->block;
     const Blocks *sources = &edges->sources[block->index];
@@ -91,6 +91,7 @@ static void verify_use(const Verifier *v, Value *arg, const Block *block, uint32
             "uses a value that is not made on every way to it");
 }
 
+// Returns the registers that the interpreter will read at this level of a state.
 static Live needed_by(const Verifier *v, const Capture *capture, bool is_innermost) {
     const Analysis *analysis = v->g->jit->analysis;
     Spot spot = capture->level.spot;
@@ -129,7 +130,8 @@ static void verify_state(const Verifier *v, const Value *state, uint32_t level) 
         verify_use(v, state->args[i], v->block, v->places[v->value->id]);
 }
 
-// The value without its constant terms and facts, or NULL if nothing else is left.
+// Strips constant terms and facts from the value, and adds those terms to `offset`. Returns what is
+// left, or NULL.
 static const Value *variable_part(Value *value, uint64_t *offset) {
     for (value = value_resolved(value); !value_is_known(value);
          value = value_resolved(value->args[0])) {
@@ -183,8 +185,8 @@ static void verify_field(const Verifier *v, const Value *access) {
     require(v, is_covered, "reaches a field of another record than its guard has checked");
 }
 
-// Any handle leads to some header, cell and record. `seen` is by id, and ends the walk round a
-// loop.
+// Whether the value is surely the address of some header, cell or record. Any handle leads to one.
+// `seen` is indexed by id, and ends the walk round a loop.
 static bool is_header(Value *value, bool *seen) {
     value = value_resolved(value);
     if (value->op != V_PHI)
@@ -203,12 +205,15 @@ static bool lies_within_cell(const Value *access) {
                                      (base->number == WIDE_CELL ? sizeof(WideCell) : sizeof(Cell));
 }
 
+// Whether the access needs no guard, because it reaches a fixed part of a header, a cell or a
+// record's first word.
 static bool is_safe_anywhere(const Verifier *v, const Value *access) {
     return lies_within_cell(access) && !access->is_indexed && !value_reaches_field(access) &&
            value_is_exactly(value_resolved(access->args[1]), 0) &&
            is_header(access->args[0], v->seen);
 }
 
+// Checks that a value which needs a guard has one, and that its guards lie on every way to it.
 static void verify_cover(const Verifier *v) {
     const Value *value = v->value;
     bool is_access = value->op == V_LOAD || value->op == V_STORE;

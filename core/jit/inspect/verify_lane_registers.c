@@ -6,7 +6,7 @@
 // One copy of one node.
 typedef struct Item {
     const LaneNode *node;
-    uint32_t *writes;     // its location's count of them
+    uint32_t *writes;     // how often its location has been written
     uint32_t writes_then; // that count when it was put there; it is lost once they differ
     uint32_t written_at;  // 1 + a place in the schedule
 } Item;
@@ -60,14 +60,15 @@ static void read(Follower *f, const LaneNode *node, uint32_t copy) {
     note_read(f, item);
 }
 
-// A copy onto itself leaves the location as it was, so that holds both values.
+// Notes that the item is now in its home. A copy onto itself leaves the location as it was, so that
+// the location holds both values.
 static void write(const Follower *f, Item *item, const Item *source) {
     if (!source || source->writes != item->writes) ++*item->writes;
     item->writes_then = *item->writes;
     item->written_at = f->at + 1;
 }
 
-// A keep holds on to its lanes from the loop's start.
+// An N_KEEP holds on to its lanes from the loop's start, so it counts as written here.
 static void open_loop(Follower *f) {
     PUSH(&f->k->jit->audit, f->loops, ((OpenLoop){.start = f->at}));
     for (uint32_t at = f->at + 1, depth = 1; depth; at++) {

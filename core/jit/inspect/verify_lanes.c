@@ -88,7 +88,8 @@ static bool includes(const LaneNode *mask, const LaneNode *part) {
            (mask->op == IR_AND && (includes(mask->a, part) || includes(mask->b, part)));
 }
 
-// The expansion will let the load read in all its active lanes, whatever c says of them.
+// Checks that earlier guards ensure `needed` in the load's active lanes. The expansion will let the
+// load read in all of those, whatever its c says.
 static void verify_cover(const Verifier *v, const LaneNode *needed) {
     Lanes *k = v->k;
     if (is_known(needed)) return;
@@ -113,6 +114,7 @@ static void verify_load(const Verifier *v) {
         verify_cover(v, load->c);
 }
 
+// Checks that the guards which loads rely on have survived the expansion.
 static void verify_expanded_covers(Verifier *v) {
     EACH (cover, v->k->covers) {
         const LaneNode *guard = cover->guard->expanded, *load = v->node = cover->load->expanded;
@@ -142,7 +144,8 @@ static void follow_sections(Verifier *v) {
     }
 }
 
-// The expansion turns a keep into a copy where all lanes leave together.
+// Returns the innermost loop that the node's value may not leave, or NULL. Where all lanes leave a
+// loop together, the expansion has turned a keep into a copy.
 static const Section *loop_that_confines(const Verifier *v) {
     const LaneNode *node = v->node;
     const Section *loop = loop_round(v->section);

@@ -23,7 +23,7 @@ static void require(const Follower *f, bool holds, const Value *value, const cha
                  value->block->id, value->site.op, flaw);
 }
 
-// NULL for a location that nothing writes.
+// Returns the location's entry in the contents, or NULL for a location that nothing writes.
 static const Value **held_at(const Follower *f, Contents contents, Location at) {
     if (at.kind == IN_REGISTER) return &contents[at.number];
     return at.kind == IN_SLOT && MACHINE_REGISTERS + at.number < f->size
@@ -53,7 +53,7 @@ static void write(const Follower *f, Contents contents, const Value *value) {
     if (own) *own = value;
 }
 
-// As emit_call does.
+// Saves, loses and restores registers as emit_call does.
 static void follow_call(const Follower *f, const Value *call) {
     const Bundles *saves = saves_of(f->allocation, call);
     EACH (bundle, *saves)
@@ -68,7 +68,8 @@ static void follow_call(const Follower *f, const Value *call) {
     }
 }
 
-// Returns whether the block's entry has changed.
+// Makes the edge's moves, and drops from the entry of `to` whatever differs from another way in.
+// Returns whether that entry has changed.
 static bool follow_edge(const Follower *f, const Block *from, const Block *to, Contents arriving) {
     memcpy((void *)arriving, (const void *)f->now, f->size * sizeof *arriving);
     EACH (phi, to->phis) {
@@ -102,7 +103,8 @@ static bool follow_block(const Follower *f, const Block *block, Contents spare) 
     return has_changed;
 }
 
-// A fused load is made where its user stands, and one that stays in memory wherever it is used.
+// Checks that no store comes between a load and the place where it really happens. A fused load
+// happens where its user stands, and a load that stays in memory happens at each use.
 static void verify_late_loads(const Follower *f, const Block *block, const Values *staying) {
     uint32_t last_change = 0;
     EACH_VALUE (value, block) {

@@ -18,8 +18,10 @@ typedef struct Allocator {
     VECTOR(LoopExtent) loops; // each before those round it
 } Allocator;
 
+// Whether all copies share the node.
 static bool is_once(const LaneNode *node) { return !is_in_vector(node) || node->op == N_BROADCAST; }
 
+// Orders the nodes in runs, each of which is repeated for every copy.
 static void schedule(Allocator *a) {
     const Lanes *k = a->k;
     for (uint32_t first = 0, end; first < k->nodes.count; first = end) {
@@ -54,8 +56,8 @@ static LoopExtent loop_round(const Allocator *a, uint32_t at) {
     return (LoopExtent){0};
 }
 
-// What comes from before a loop must last to its end; but a phi is set anew for each turn of its
-// own.
+// Extends the home's life to a use at that place. A value from before a loop must last to the
+// loop's end, except that a phi is set anew for each turn of its own loop.
 static void touch(const Allocator *a, Home *home, uint32_t at) {
     float weight = 1;
     uint32_t last = at, inner_last = at;
@@ -116,7 +118,8 @@ static int by_density(const void *one, const void *other) {
     return a > b ? -1 : a < b ? 1 : (x->first > y->first) - (x->first < y->first);
 }
 
-// A register is free again at the turn that last reads it, as every node writes its result last.
+// Gives each home the lowest free register of the mask `all`, or else a slot. A register is free
+// again at the turn that last reads it, because every node writes its result last.
 static void choose_registers(Allocator *a, bool is_vector, uint32_t all) {
     uint32_t *taken = NEW_ARRAY(a->k->pool, uint32_t, a->schedule.turns.count + 1);
     if (a->schedule.homes[is_vector].count)
@@ -133,6 +136,7 @@ static void choose_registers(Allocator *a, bool is_vector, uint32_t all) {
     }
 }
 
+// Lists the node's homes that may get a register, and marks the scalars that must lie in slots.
 static void list_homes(Allocator *a, const LaneNode *node) {
     if (node->spread == UNIFORM && is_float_arithmetic(node))
         home_of(node, 0)->needs_slot = home_of(node->b ?: node->a, 0)->needs_slot =
@@ -149,7 +153,8 @@ static void list_homes(Allocator *a, const LaneNode *node) {
     }
 }
 
-// Most kernels wait on long chains of floats. A large one has enough to overlap without that many.
+// Returns how many vectors to compute side by side. Most kernels wait on long chains of floats, but
+// a large kernel has enough to overlap with fewer copies.
 static uint32_t copies_for(const Lanes *k) {
     enum { LARGE = 4000 };
     if (k->request->lanes == 1) return 1;

@@ -13,7 +13,8 @@ typedef struct Path {
     LaneNode *mask;
     const struct Path *parent;
     LaneNode
-        *condition; // that parted them from the rest of their parent's; NULL after an uneven merge
+        // What parted them from their parent's other lanes; NULL after an uneven merge.
+        *condition;
     uint32_t depth;
 } Path;
 
@@ -21,7 +22,7 @@ typedef struct Path {
 typedef struct LaneSet {
     const Path *path;
     Variables variables;
-    struct LaneSet *next; // that waits at the same place
+    struct LaneSet *next; // the next set that waits at the same place
 } LaneSet;
 
 typedef struct Call {
@@ -61,7 +62,8 @@ static LaneSet *new_lane_set(Lanes *k, const Path *path, const Variables *variab
     return set;
 }
 
-// Returns those for which the condition holds, and leaves the others. Either may be NULL.
+// Returns the lanes for which the condition holds, and leaves the others in `*set`. Either set may
+// be NULL.
 static LaneSet *split(Lanes *k, LaneSet **set, LaneNode *condition) {
     LaneSet *whole = *set;
     if (!whole || condition == k->none) return NULL;
@@ -76,7 +78,7 @@ static LaneSet *split(Lanes *k, LaneSet **set, LaneNode *condition) {
                         &whole->variables);
 }
 
-// Moves both up to just below where they parted.
+// Moves both paths up to just below the place where they parted.
 static void find_parting(const Path **a, const Path **b) {
     while ((*a)->parent != (*b)->parent)
         if ((*a)->depth > (*b)->depth)
@@ -85,7 +87,8 @@ static void find_parting(const Path **a, const Path **b) {
             *b = (*b)->parent;
 }
 
-// The condition on which they parted tells them apart more cheaply than a mask, and may be uniform.
+// Merges `other` into `into`, with a select for each live register. The condition on which they
+// parted tells them apart more cheaply than a mask, and it may be uniform.
 static void merge_two(Lanes *k, LaneSet *into, const LaneSet *other, Live live) {
     const Path *a = into->path, *b = other->path;
     find_parting(&a, &b);
@@ -102,7 +105,7 @@ static void merge_two(Lanes *k, LaneSet *into, const LaneSet *other, Live live) 
             new_path(k, a->parent, lanes_op(k, IR_OR, into->path->mask, other->path->mask), NULL);
 }
 
-// Those that parted last are merged first.
+// Merges a list of sets into one. Those that parted last are merged first.
 static LaneSet *merge(Lanes *k, LaneSet *sets, Live live) {
     while (sets && sets->next) {
         LaneSet *into = sets, **link = &sets->next;
@@ -132,6 +135,8 @@ static LaneSet **way_out(Round *round, uint32_t place) {
     return &LAST(round->ways_out).sets;
 }
 
+// Makes the lanes wait at that place: in this round, in the loop's next turn, or at a way out of
+// the loop.
 static void send(Round *round, LaneSet *set, uint32_t place) {
     enum { MOST_WAITING = 64 }; // merging looks at every pair
     if (!set) return;
@@ -155,6 +160,7 @@ typedef struct Skip {
     uint32_t first;
 } Skip;
 
+// Starts code that is jumped over if none of the set's lanes is there.
 static Skip begin_skip(const Round *round, const LaneSet *set) {
     Lanes *k = round->call->k;
     if (set->path->mask == k->all) return (Skip){0};
@@ -164,7 +170,8 @@ static Skip begin_skip(const Round *round, const LaneSet *set) {
     return (Skip){.start = start, .first = k->nodes.count};
 }
 
-// A loop must be skipped, as it would not end without lanes of its own.
+// Ends that code, or drops the skip if the code is too cheap to be worth one. A loop is always
+// skipped, because it would not end without lanes of its own.
 static void end_skip(Lanes *k, Skip skip) {
     if (!skip.start) return;
     uint32_t cost = 0;
@@ -186,6 +193,7 @@ static void end_skip(Lanes *k, Skip skip) {
 static bool build_call(Lanes *k, const Call *caller, const Routine *routine, LaneNode *lanes,
                        Variables *variables);
 
+// Inlines a call. Returns whether any lane comes back.
 static bool call_from(const Round *round, LaneSet *set, const Op *op) {
     Lanes *k = round->call->k;
     const Program *program = k->jit->analysis->program;
@@ -207,7 +215,7 @@ static bool call_from(const Round *round, LaneSet *set, const Op *op) {
     return returns;
 }
 
-// Returns whether the lanes go on to the next op.
+// Builds an op that does not jump. Returns whether the lanes go on to the next op.
 static bool build_straight(const Round *round, LaneSet *set, const Op *op) {
     Lanes *k = round->call->k;
     if (op_is_idle(op) || op_has_quirk(op, QUIRK_SPILLS)) return true;
@@ -221,11 +229,12 @@ static bool build_straight(const Round *round, LaneSet *set, const Op *op) {
     return op_goes_on(op);
 }
 
-static bool is_transfer(const Op *op) {
+static bool is_branching(const Op *op) {
     return (op_target_count(op) && !op_is_idle(op)) || op->kind == OP_RETURN;
 }
 
-static void build_transfer(Round *round, LaneSet *set, const Op *op) {
+// Sends the lanes on from a jump, a switch or a ret.
+static void build_branching(Round *round, LaneSet *set, const Op *op) {
     Lanes *k = round->call->k;
     const Operand *operands = op_operands(k->jit->analysis->program, op);
     if (op->kind == OP_RETURN) {
@@ -247,7 +256,7 @@ static void build_transfer(Round *round, LaneSet *set, const Op *op) {
     send_to_op(round, set, op->target);
 }
 
-// The op, and those after it that nothing else leads to.
+// Builds the op, and those after it that nothing else leads to.
 static void build_block(Round *round, LaneSet *set, uint32_t index) {
     Lanes *k = round->call->k;
     const Flow *flow = &round->call->flow;
@@ -260,14 +269,14 @@ static void build_block(Round *round, LaneSet *set, uint32_t index) {
         split(k, &set, ops[index].condition & CONDITION_ANY ? any : lanes_not(k, any));
     if (set) send_to_op(round, set, index + 1);
     if (!taking) return;
-    if (is_transfer(&ops[index])) return build_transfer(round, taking, &ops[index]);
+    if (is_branching(&ops[index])) return build_branching(round, taking, &ops[index]);
     Skip skip = begin_skip(round, taking);
     bool goes_on;
     for (; (goes_on = build_straight(round, taking, &ops[index])); k->origin = index) {
         uint32_t next = flow_place(flow, ++index);
         if (flow->order.at[next].ways_in > 1 || flow->nesting.loop[next] != round->header ||
             index == round->call->routine->entry || ops[index].condition != ALWAYS ||
-            is_transfer(&ops[index]))
+            is_branching(&ops[index]))
             break;
     }
     end_skip(k, skip);
@@ -276,6 +285,7 @@ static void build_block(Round *round, LaneSet *set, uint32_t index) {
 
 static void build_loop(Round *outer, LaneSet *set, uint32_t header);
 
+// Builds, in order, each place from `first` on at which lanes wait.
 static void build_round(Round *round, uint32_t first) {
     Call *call = round->call;
     for (uint32_t place = first; place < call->flow.order.count; place++) {
@@ -298,6 +308,7 @@ static LaneNode *begin_phi(Lanes *k, LaneNode *first) {
     return phi;
 }
 
+// Returns the value as each lane had it when it left the loop.
 static LaneNode *keep(const Round *round, LaneNode *value) {
     return value->spread == FIXED
                ? value
@@ -313,8 +324,9 @@ static void keep_spills(const Round *round, Variables *after, const Variables *b
         if (spills[i] != spill_of(k, before, i)) spills[i] = keep(round, spills[i]);
 }
 
-// Each way out becomes one set of lanes, and all but the last get the condition for having taken
-// it. Whatever differs from how it was before the loop is kept, unless nothing reads it.
+// Merges the lanes of each way out of the loop into one set, and keeps each live value that the
+// loop has changed. `conditions` gets a mask for each way, of the lanes that took it; the last way
+// takes all that remain.
 static void keep_ways_out(Round *round, const Variables *before, LaneNode **conditions) {
     Call *call = round->call;
     for (uint32_t i = 0; i < round->ways_out.count; i++) {
@@ -345,7 +357,8 @@ static Indices begin_spill_phis(Lanes *k, const Waypoint *header, Variables *phi
     return changing;
 }
 
-// All the next values are copied before any phi changes, as one may be another's.
+// Ends a turn of the loop by giving the phis their next values. All of those are copied before any
+// phi changes, because one phi's next value may be another phi.
 static void repeat(const Round *round, const Variables *phis, Live changing, Indices spills) {
     Lanes *k = round->call->k;
     Live live = live_at(round->call, round->header);

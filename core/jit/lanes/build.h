@@ -14,7 +14,7 @@ typedef struct Waypoint {
 
 typedef struct Flow {
     VECTOR(Waypoint) order;
-    uint32_t *places; // in that, by op from `first` on
+    uint32_t *places; // by op from `first` on: its place in `order`
     uint32_t first;
     Nesting nesting; // by place
 } Flow;
@@ -28,7 +28,8 @@ static inline bool flow_holds(const Flow *flow, uint32_t loop, uint32_t place) {
     return place < flow->order.count ? nesting_holds(&flow->nesting, loop, place) : loop == NO_NODE;
 }
 
-// The registers by their numbers, and then each flag as a mask; so the bits of a Live.
+// The variables are the registers by their numbers, and then each flag as a mask. So they match the
+// bits of a Live.
 enum { VARIABLE_COUNT = REGISTER_G + FLAG_COUNT };
 typedef struct Variables {
     LaneNode *at[VARIABLE_COUNT];

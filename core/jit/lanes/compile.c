@@ -10,6 +10,7 @@ uint32_t jit_widest_lanes(const Jit *jit) {
 
 static uint32_t slot_of(const LaneNode *node) { return node ? home_of(node, 0)->number : 0; }
 
+// Records the fixed nodes for kernel_set_up, and marks those that depend on the row.
 static void keep_setup(Lanes *k) {
     bool *is_of_row = NEW_ARRAY(k->pool, bool, k->kernel->slot_count + 1);
     EACH (each, k->nodes) {

@@ -9,6 +9,7 @@ constexpr uint64_t SIGN = UINT64_C(1) << 63;
 #define MAGIC as_bits(0x1.8p52)
 constexpr int64_t EXACT = (INT64_C(1) << 51) - 1;
 
+// Whether the vectors are those of AVX-512.
 static bool is_wide(const Lanes *k) { return k->request->lanes == MOST_LANES; }
 static bool varies(const LaneNode *a, const LaneNode *b) {
     return a->spread == VARYING || (b && b->spread == VARYING);
@@ -32,11 +33,12 @@ static LaneNode *whole(Lanes *k, LaneNode *a, uint64_t mode) {
     return lanes_share(k, (LaneNode){.op = N_WHOLE, .a = a, .rounding = mode});
 }
 
-// One of the two varies.
+// Multiplies the low halves. One of the two operands must vary.
 static LaneNode *multiply_32(Lanes *k, LaneNode *a, LaneNode *b) {
     return lies_within(a, 0, 0) || lies_within(b, 0, 0) ? k->none : lanes_op(k, N_MUL_32, a, b);
 }
 
+// Builds a product from as few 32-bit multiplications as the intervals allow.
 static LaneNode *multiply(Lanes *k, LaneNode *a, LaneNode *b, bool needs_high_half) {
     if (!varies(a, b)) return lanes_op(k, IR_MUL, a, b);
     if (!needs_high_half || (lies_within(a, 0, UINT32_MAX) && lies_within(b, 0, UINT32_MAX)))
@@ -52,6 +54,7 @@ static LaneNode *multiply(Lanes *k, LaneNode *a, LaneNode *b, bool needs_high_ha
     return sum(k, multiply_32(k, a, b), lanes_with(k, IR_SHL, cross, 32));
 }
 
+// Returns the upper 64 bits of the product.
 static LaneNode *multiply_upper(Lanes *k, LaneNode *a, LaneNode *b) {
     LaneNode *a_high = shr(k, a, 32), *b_high = shr(k, b, 32);
     LaneNode *middle = sum(k, multiply_32(k, a_high, b), shr(k, multiply_32(k, a, b), 32));
@@ -59,6 +62,7 @@ static LaneNode *multiply_upper(Lanes *k, LaneNode *a, LaneNode *b) {
     return sum(k, sum(k, multiply_32(k, a_high, b_high), shr(k, middle, 32)), shr(k, other, 32));
 }
 
+// These conversions of small numbers are exact only up to EXACT.
 static LaneNode *small_to_float(Lanes *k, LaneNode *a) {
     return !varies(a, NULL) || is_wide(k)
                ? lanes_op(k, IR_TO_FLOAT, a, NULL)
@@ -79,7 +83,8 @@ static LaneNode *small_to_integer(Lanes *k, LaneNode *a) {
                       : lanes_with(k, IR_SUB, lanes_with(k, IR_FADD, a, MAGIC), MAGIC);
 }
 
-// `quick` is right in the lanes that are not `hard`. It may be NULL if all are.
+// Has C work out the node in the lanes of the mask `hard`, and takes `quick` in the others. `quick`
+// may be NULL if all lanes are hard.
 static LaneNode *by_lane(Lanes *k, const LaneNode *node, LaneNode *quick, LaneNode *hard) {
     LaneNode *a = node->a->expanded, *b = node->b ? node->b->expanded : a;
     LaneNode *active =
@@ -110,6 +115,7 @@ static LaneNode *to_integer(Lanes *k, const LaneNode *node, LaneNode *a) {
     return by_lane(k, node, small_to_integer(k, rounded), hard);
 }
 
+// AVX2 compares only signed integers, so an unsigned test may have to flip both signs.
 static LaneNode *compare(Lanes *k, Test test, LaneNode *a, LaneNode *b) {
     if (test != IF_LESS || !varies(a, b) || is_wide(k)) return lanes_compare(k, test, a, b);
     if (a->interval.low < 0 || b->interval.low < 0)
@@ -129,12 +135,14 @@ static Term make_binary(void *k, Primitive op, Term a, Term b) {
 }
 #define MAKER(k) (&(TermMaker){k, make_constant, make_binary, .multiplies_halves = true})
 
+// Returns a mask of the lanes in which the number is too large to be divided as a float.
 static LaneNode *is_large(Lanes *k, LaneNode *a, bool is_signed) {
     if (lies_within(a, is_signed ? -EXACT : 0, EXACT)) return k->none;
     return lanes_as_mask(k, shr(k, is_signed ? lanes_with(k, IR_ADD, a, EXACT / 2) : a, 51));
 }
 
-// Floats divide small whole numbers exactly enough.
+// Divides by a recipe if the divisor is a constant. Otherwise it divides as floats, which is exact
+// enough for small numbers, and leaves the large ones to C.
 static LaneNode *divide(Lanes *k, const LaneNode *node, LaneNode *a, LaneNode *b) {
     bool is_signed = node_is(node, IS_SIGNED) && (a->interval.low < 0 || b->interval.low < 0),
          gives_rest = node_is(node, GIVES_REMAINDER);
@@ -189,6 +197,7 @@ static LaneNode *both(Lanes *k, LaneNode *a, LaneNode *b) {
                                                 : lanes_and(k, a, b);
 }
 
+// Builds a select, or a minimum or a maximum if the select is one.
 static LaneNode *choose(Lanes *k, LaneNode *mask, LaneNode *a, LaneNode *b) {
     bool is_order =
         mask->op == N_COMPARE && mask->test == (AS_FLOAT | IF_LESS) && mask->spread == VARYING;
@@ -218,7 +227,8 @@ static LaneNode *expand_varying(Lanes *k, const LaneNode *node, LaneNode *a, Lan
     }
 }
 
-// Nonsense must not make the processor trap.
+// Expands a scalar primitive. It may run on nonsense, so a divisor that would make the processor
+// trap is replaced.
 static LaneNode *expand_uniform(Lanes *k, const LaneNode *node, LaneNode *a, LaneNode *b) {
     if (node_is(node, DIVIDES)) {
         bool is_signed = node_is(node, IS_SIGNED);
@@ -231,7 +241,7 @@ static LaneNode *expand_uniform(Lanes *k, const LaneNode *node, LaneNode *a, Lan
                                                             : by_lane(k, node, NULL, k->all);
 }
 
-// Returns NULL for one that always holds.
+// Adds a guard in a form that the back end has. Returns NULL if it always holds.
 static LaneNode *add_guard(Lanes *k, LaneNode *holds, LaneNode *active, Bail bail) {
     if (holds == k->all) return NULL;
     LaneNode guard = {.op = N_GUARD, .bail = bail, .a = holds, .active = active};
@@ -263,7 +273,9 @@ static LaneNode *expand_scalar_load(Lanes *k, const LaneNode *node, LaneNode *ad
     return lanes_share(k, (LaneNode){.op = N_LOAD, .size = node->size, .a = address, .c = valid});
 }
 
-// Neighbouring reads mostly differ in their fixed part, and so share the rest, and its test.
+// Lanes that must not read are pointed at a harmless word. The address is split into a fixed base
+// and an offset, because neighbouring reads mostly differ only in the base, and so can share the
+// offset and its test.
 static LaneNode *expand_load(Lanes *k, const LaneNode *node, LaneNode *address, LaneNode *valid,
                              LaneNode *active) {
     if (!varies(address, valid)) return expand_scalar_load(k, node, address, valid, active);
@@ -295,7 +307,8 @@ static LaneNode *expand_load(Lanes *k, const LaneNode *node, LaneNode *address, 
         k, (LaneNode){.op = N_LOAD, .size = node->size, .a = offset, .b = base, .c = gaps});
 }
 
-// All the lanes of a loop whose test is uniform stay to its end, and so need no phi.
+// Whether this is the phi of the lanes of a loop whose test is uniform. All its lanes stay to the
+// end, so it needs no phi.
 static bool is_idle_phi(const LaneNode *phi) { return phi->c && phi->c->spread != VARYING; }
 
 static LaneNode *expand_control(Lanes *k, LaneNode *node, LaneNode *a, LaneNode *b,

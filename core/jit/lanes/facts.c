@@ -24,6 +24,7 @@ static Interval interval_of(const Lanes *k, const LaneNode *node) {
     }
 }
 
+// Guesses by how much the value grows from one lane to the next.
 static int64_t stride_of(const LaneNode *node) {
     uint64_t a = node->a ? (uint64_t)node->a->stride : 0,
              b = node->b ? (uint64_t)node->b->stride : 0;
@@ -73,7 +74,8 @@ void lanes_describe(const Lanes *k, LaneNode *node) {
                       (is_sum && node->a->is_linear && node->b->is_linear);
 }
 
-// An interval that still grows jumps to the next of a few sizes, so that this ends soon.
+// Widens the phi's facts to cover both its values, and returns whether they have changed. An
+// interval that still grows jumps to the next of a few sizes, so that this ends soon.
 static bool widen_phi(const Lanes *k, LaneNode *phi) {
     static const Interval sizes[] = {
         {0, INT32_MAX}, {0, UINT32_MAX}, {INT32_MIN, INT32_MAX}, {INT64_MIN, INT64_MAX}};

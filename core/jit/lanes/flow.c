@@ -10,7 +10,7 @@ typedef struct Search {
     Indices *sources; // by op from `first` on: those that lead to it
 } Search;
 
-// Returns false past the last.
+// Gives one of the ops that may run after this op. Returns false once `which` is past the last.
 static bool successor_of(const Program *program, uint32_t index, uint32_t which, uint32_t *next) {
     const Op *op = &program->ops.at[index];
     // A lane that would fault gives up, so none comes to the handler of a try.
@@ -20,7 +20,7 @@ static bool successor_of(const Program *program, uint32_t index, uint32_t which,
     return which == targets && (op->condition != ALWAYS || op_goes_on(op));
 }
 
-// Lists each op after all that it leads to.
+// Lists the ops that the entry can reach, in postorder, and records which ops lead to each.
 static Indices search(Search *s, uint32_t entry) {
     typedef struct Visit {
         uint32_t op, next;

@@ -90,13 +90,14 @@ typedef struct Lanes {
     Stretch *stretch;
     uint32_t origin;
     uint32_t made, retracted; // how many nodes
-    VECTOR(Cover) covers; // that the verifier has found, and looks for again after the expansion
+    VECTOR(Cover) covers;     // the verifier finds these, and looks for them after the expansion
     bool has_declined;
-    bool is_expanding; // so the operands of a varying node are broadcast
+    bool is_expanding; // if so, the operands of a varying node are broadcast
     LaneNode *all, *none;
 } Lanes;
 
-// nodes.c. All but the first simplify, and give an earlier node that is the same.
+// nodes.c. lanes_add always appends the node. The others simplify, and return an earlier node that
+// computes the same if there is one.
 LaneNode *lanes_add(Lanes *k, LaneNode node);
 void lanes_begin(Lanes *k); // with no nodes
 LaneNode *lanes_share(Lanes *k, LaneNode node);
@@ -106,9 +107,12 @@ LaneNode *lanes_not(Lanes *k, LaneNode *mask);
 LaneNode *lanes_compare(Lanes *k, Test test, LaneNode *a, LaneNode *b);
 LaneNode *lanes_select(Lanes *k, LaneNode *mask, LaneNode *then, LaneNode *otherwise);
 LaneNode *lanes_as_mask(Lanes *k, LaneNode *value); // whether it is not 0
-void lanes_retract(Lanes *k, uint32_t count);       // all but the first so many
+// Takes all nodes but the first so many off the list.
+void lanes_retract(Lanes *k, uint32_t count);
+// These two open and close a Stretch.
 void lanes_open(Lanes *k);
 void lanes_close(Lanes *k, bool is_dropped);
+// Gives up on the kernel, and records the reason.
 [[noreturn]] void lanes_decline(Lanes *k, const char *obstacle);
 
 static inline bool node_is(const LaneNode *node, uint32_t traits) {
@@ -133,9 +137,9 @@ static inline bool lies_within(const LaneNode *node, int64_t low, int64_t high) 
 }
 
 // facts.c
-void lanes_describe(const Lanes *k, LaneNode *node); // from its operands
-void lanes_settle(Lanes *k);                         // the same for all, round the loops too
-void lanes_sweep(Lanes *k); // drops what is not used, and finds out which need their high half
+void lanes_describe(const Lanes *k, LaneNode *node); // works out its facts from its operands
+void lanes_settle(Lanes *k); // does that for all nodes, until the loops' phis are stable
+void lanes_sweep(Lanes *k);  // drops what is not used, and finds out which need their high half
 
 void lanes_build(Lanes *k);  // build.c
 void lanes_expand(Lanes *k); // expand.c
@@ -147,9 +151,10 @@ typedef struct Home {
     float weight;
     bool is_phi, has_register;
     bool needs_slot; // a scalar that a float or vector instruction reads
-    uint32_t number; // of that, or of its slot
+    uint32_t number; // of its register or its slot
 } Home;
 
+// One entry of the schedule: one copy of one node.
 typedef struct Turn {
     LaneNode *node;
     uint32_t copy;
@@ -177,8 +182,8 @@ static inline Home *home_of(const LaneNode *node, uint32_t copy) {
     return home;
 }
 
-// helpers.c: what C does for a kernel. A node as it is kept for that, with the slots of its
-// operands.
+// helpers.c: what C does for a kernel. A Setup is a node in the form that C works on, with the
+// slots of its operands.
 typedef struct Setup {
     uint8_t op, test;
     bool is_of_row;

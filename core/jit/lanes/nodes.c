@@ -37,6 +37,7 @@ void lanes_close(Lanes *k, bool is_dropped) {
     k->stretch = k->stretch->outer;
 }
 
+// Whether the node may be used again here.
 static bool is_available(const LaneNode *node) {
     const Stretch *stretch = node->stretch;
     while (stretch->is_dropped) stretch = stretch->outer;
@@ -49,6 +50,8 @@ static LaneNode *broadcast(Lanes *k, LaneNode *node) {
                : node;
 }
 
+// Works out the node's facts. During the expansion, it also broadcasts the scalar operands of a
+// vector.
 static void prepare(Lanes *k, LaneNode *node) {
     if (node->op != N_PHI) lanes_describe(k, node);
     // These test what is scalar as it is.
@@ -103,7 +106,8 @@ static bool is_mask(const Lanes *k, const LaneNode *node, int depth) {
            is_mask(k, node->b, depth - 1);
 }
 
-// The mask of which a value is one bit; or NULL.
+// If the value is a mask that has been reduced to 0 or 1, this returns that mask, and otherwise
+// NULL.
 static LaneNode *mask_behind(const Lanes *k, const LaneNode *value) {
     enum { DEEP_ENOUGH = 5 };
     return value->op == IR_AND && is_known(value->b) && value->b->number == 1 &&
@@ -116,7 +120,8 @@ LaneNode *lanes_as_mask(Lanes *k, LaneNode *value) {
     return lanes_compare(k, IF_UNEQUAL, value, k->none);
 }
 
-// Either of two tests of the same values is one test, as for lt and eq. NULL if they are not such.
+// Merges two tests of the same values into one that holds if either does, as for lt and eq. Returns
+// NULL if they cannot be merged.
 static LaneNode *either_test(Lanes *k, const LaneNode *x, const LaneNode *y) {
     if (x->op != N_COMPARE || y->op != N_COMPARE) return NULL;
     if ((y->test & OUTCOMES) != IF_EQUAL) {
@@ -165,7 +170,8 @@ LaneNode *lanes_op(Lanes *k, unsigned op, LaneNode *a, LaneNode *b) {
     return simpler ?: lanes_share(k, (LaneNode){.op = (uint8_t)op, .a = a, .b = b});
 }
 
-// All become "equal" or "less", or the opposite of one; floats also have "at most" and "ordered".
+// Every test becomes "equal" or "less", or the opposite of one of those. Floats also have "at most"
+// and "ordered".
 LaneNode *lanes_compare(Lanes *k, Test test, LaneNode *a, LaneNode *b) {
     Test outcomes = test & OUTCOMES;
     if (is_known(a) && is_known(b))

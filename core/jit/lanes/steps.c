@@ -54,13 +54,15 @@ static LaneNode *flags_as_value(Lanes *k, const Variables *variables) {
     return value;
 }
 
-// Where a guard fails the definition runs, and after one that may change something, no result
-// stands.
+// Adds a guard of the op. Where it fails, the definition will run. If that may change something,
+// all the calls after this group must be made one by one too.
 static void build_own_guard(Steps *s, LaneNode *holds) {
     build_guard(s->k, holds, s->active,
                 s->op->form->is.traits & (CRSN_PURE | CRSN_ONLY_READS) ? BAIL_GROUP : BAIL_REST);
 }
 
+// Adds a guard, and counts it among those that the op's later loads rely on. Fixed guards are
+// gathered into one.
 static void require(Steps *s, LaneNode *holds) {
     if (holds->spread == FIXED)
         s->fixed = lanes_and(s->k, s->fixed, holds);
@@ -78,7 +80,8 @@ static LaneNode *member(Lanes *k, LaneNode *header, size_t offset, uint8_t size)
     return load(k, lanes_with(k, IR_ADD, header, offset), size, k->all, NULL);
 }
 
-// Any handle leads to some header, so this is safe in every lane.
+// Returns the handle's header, and guards that it is the right one. Any handle leads to some
+// header, so this is safe in every lane.
 static LaneNode *header_of(Steps *s, LaneNode *handle) {
     Lanes *k = s->k;
     const Objects *objects = &k->jit->runtime->objects;
@@ -98,7 +101,8 @@ static LaneNode *typed_header(Steps *s, LaneNode *handle, LaneNode *type) {
     return header;
 }
 
-// What is being filled would have been changed by the calls before.
+// Bails if the memory from `start` to `end` overlaps the results. Made one by one, the earlier
+// calls would have changed it.
 static void keep_from_results(Steps *s, LaneNode *start, LaneNode *end) {
     Lanes *k = s->k;
     LaneNode *is_before =
@@ -110,6 +114,7 @@ static void keep_from_results(Steps *s, LaneNode *start, LaneNode *end) {
     build_guard(k, lanes_op(k, IR_OR, is_before, is_after), s->active, BAIL_REST);
 }
 
+// Returns the object's item at the index, or its count if `index` is NULL.
 static LaneNode *items_step(Steps *s, LaneNode *handle, LaneNode *index) {
     Lanes *k = s->k;
     LaneNode *header = header_of(s, handle),
@@ -133,7 +138,8 @@ static LaneNode *items_step(Steps *s, LaneNode *handle, LaneNode *index) {
                                      .load_checks = IS_CHECKED | (s->has_item ? MAY_MISS : 0)});
 }
 
-// Any handle leads to some word of the heap, so this too is safe in every lane.
+// Returns the record's address. Any handle leads to some word of the heap, so this too is safe in
+// every lane.
 static LaneNode *record_of(Lanes *k, LaneNode *handle) {
     const Records *records = &k->jit->runtime->objects.records;
     return lanes_op(k, IR_ADD, lanes_and(k, handle, load_at(k, &records->mask, 8)),
@@ -177,6 +183,7 @@ static LaneNode *element(Steps *s, LaneNode *array, LaneNode *index, uint8_t siz
                 s->active);
 }
 
+// Records why an op runs lane by lane, unless a reason that is as bad is recorded already.
 static void note_by_lane(Lanes *k, const char *obstacle, bool needs_one_thread) {
     Kernel *kernel = k->kernel;
     if (kernel->obstacle && kernel->needs_one_thread >= needs_one_thread) return;
@@ -185,7 +192,8 @@ static void note_by_lane(Lanes *k, const char *obstacle, bool needs_one_thread) 
     kernel->needs_one_thread = needs_one_thread;
 }
 
-// A division or a conversion may need C, which must not be called for nonsense.
+// A division or a conversion may need C. It is told its active lanes, so that C is not called for
+// nonsense.
 static LaneNode *build_primitive(const Steps *s, Primitive op, LaneNode *a, LaneNode *b) {
     bool has_recipe = b && is_known(b) && !primitive_is(op, IS_SIGNED);
     if (primitive_is(op, DIVIDES | MUST_FIT) && !is_known(a) && !has_recipe)
@@ -264,6 +272,7 @@ static void build_lowered(Steps *s) {
                                missing >> bit & 1 ? k->all : k->none);
 }
 
+// Calls the op's definition for each lane. That must be pure, and have only plain operands.
 static void build_defined(Steps *s) {
     Lanes *k = s->k;
     const Op *op = s->op;
@@ -302,7 +311,8 @@ static void build_defined(Steps *s) {
             lanes_as_mask(k, lanes_with(k, IR_AND, flags, 1U << bit));
 }
 
-// For an op that indexes: the type of its object, if that is likely to have no item window.
+// Returns the type of an indexing op's object, if that is likely to have no item window. Otherwise
+// returns NULL.
 static const Type *indexed_type(const Steps *s) {
     if (!op_has_quirk(s->op, QUIRK_INDEXES)) return NULL;
     Operand handle = op_operands(s->k->jit->analysis->program, s->op)[s->op->form->outputs];

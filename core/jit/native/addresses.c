@@ -19,7 +19,7 @@ bool jit_op_at(const Jit *jit, uintptr_t address, uint32_t *op) {
     return true;
 }
 
-// It lies just below where native code has the C stack begin.
+// The return address lies just below where native code has the C stack begin.
 __attribute__((no_sanitize("address"))) uintptr_t jit_caller_of_c(const Jit *jit) {
     return jit->shared->c_sp ? ((const uintptr_t *)jit->shared->c_sp)[-1] - 1 : 0;
 }
@@ -34,7 +34,8 @@ static void add_symbol(const Jit *jit, const Mark *start, const Mark *end, Text 
     text_format(lines, routine->index ? "/%u\n" : "\n", routine->arity);
 }
 
-// perf looks for it under just this name. Anyone may write there, so it must be a file of our own.
+// perf looks for the map under exactly this name. Anyone may write to /tmp, so this checks that the
+// file is the user's own.
 static void append_to_map(const Text *lines) {
     char path[64];
     snprintf(path, sizeof path, "/tmp/perf-%d.map", (int)getpid());

@@ -55,7 +55,7 @@ const Snapshot *jit_unwind_to_cleanup(Jit *jit, uint64_t *ops, const uint64_t **
     return held;
 }
 
-// Its stack has where to go on, and above that how many calls are left.
+// The coroutine's stack has the address at which to go on, and above it the number of calls left.
 void jit_stop_waiting(Jit *jit, NativeTask *task) {
     task->waits = false;
     jit_claim_stack(jit, task);
@@ -65,7 +65,7 @@ void jit_stop_waiting(Jit *jit, NativeTask *task) {
     jit->shared->native_sp += sizeof *words;
 }
 
-// Returns where the frame ends.
+// Marks the registers that the frame holds, and returns where the frame ends.
 static const uint8_t *mark_frame(Jit *jit, const ReturnPoint *point, const uint8_t *frame) {
     const Snapshot *held = point->held;
     if (!held)

@@ -38,11 +38,11 @@ typedef struct Shared {
     struct NativeStack *stack;           // the one in use
     uint8_t *native_sp, *c_sp;           // `c_sp` is NULL once native code has returned
     uint64_t op, flags, value;           // the operands and results of helpers
-    uint64_t exit;                       // the index of the last one taken
-    uint64_t machine[MACHINE_REGISTERS]; // as they were then
+    uint64_t exit;                       // the index of the last exit that was taken
+    uint64_t machine[MACHINE_REGISTERS]; // the machine registers at that exit
 } Shared;
 
-// Where a snapshot finds a value: the kind, above an index.
+// A place in a snapshot has one of the FROM_ kinds in its top bits, and an index below them.
 enum { PLACE_SHIFT = 30, PLACE_INDEX = (1 << PLACE_SHIFT) - 1 };
 enum { FROM_REGISTER, FROM_SLOT, FROM_NUMBERS, FROM_ADDRESS };
 
@@ -94,8 +94,9 @@ struct Jit {
     CodeSpace space;
     Shared *shared;
 
-    // Calls are direct, and sealed code never changes. So a function that has been dropped, and the
-    // `forwarder` of a routine that had none, jump on to what `current` has.
+    // Calls are direct, and sealed code never changes. So a call may lead to a function that has
+    // been dropped, or to the `forwarder` of a routine that had no function then. Both jump on to
+    // the address in `current`.
     struct Link {
         const uint8_t **current; // in the data: a function's code, or `stub`
         const uint8_t *stub;     // hands the call to the interpreter
@@ -104,7 +105,7 @@ struct Jit {
     const uint8_t **code_by_routine[BANK_SIZE + 1]; // by arity, once a value of that is called
     VECTOR(PendingCall) calls;                      // to be linked before the code is sealed
     FragmentId *by_spot;   // lent to each translation in turn, and zeros in between
-    const Ir *translation; // the one that has it
+    const Ir *translation; // the translation that has `by_spot` now
     VECTOR(Exit) exits;
     VECTOR(uint64_t) numbers;          // constants and addresses, for snapshots
     VECTOR(ReturnPoint) return_points; // by offset
@@ -133,7 +134,8 @@ static inline bool jit_runs(const Jit *jit, Pass pass) {
     return !pass_set_has(jit->options->skipped, pass);
 }
 
-// run.c: for each routine of that arity its function's code, and NULL for all others.
+// run.c. Returns a table by routine slot, with the native code of each routine of that arity, and
+// NULL for all others.
 const uint8_t **jit_code_by_routine(Jit *jit, uint32_t arity);
 
 // space.c. Those that return a string return NULL, or what went wrong.
@@ -145,7 +147,7 @@ void *space_allocate(Jit *jit, size_t size); // zeroed data, aligned to 16
 // addresses.c
 void perf_map_update(Jit *jit);
 
-// `frame` has the slots.
+// Reads one of the snapshot's values. `frame` points at the frame's slots.
 uint64_t snapshot_value(const Jit *jit, const Snapshot *snapshot, uint32_t which,
                         const uint8_t *frame);
 
@@ -154,7 +156,8 @@ const ReturnPoint *return_point_for(const Jit *jit, const uint8_t *address);
 static inline const ReturnPoint *return_point_at(const Jit *jit, const uint8_t *sp) {
     return return_point_for(jit, *(const uint8_t *const *)sp);
 }
-// NULL if memory runs out. Stacks of different numbers start in different lines of the cache.
+// Returns NULL if memory runs out. Stacks with different numbers start in different lines of the
+// cache.
 NativeStack *stack_new(uint32_t number);
 void stack_free(NativeStack *stack);
 
@@ -194,13 +197,13 @@ typedef enum TransferKind {
     TRANSFER_OBEY,  // the verdict that a definition has left
 } TransferKind;
 
-// One of these describes each such place.
+// Describes one transfer in the code.
 typedef struct TransferSite {
     TransferKind kind;
     uint32_t op;
     uint32_t inlined; // how many calls have been inlined on the way there
     bool wants_answer;
-    const uint64_t *global; // that holds the handle to wait for; or NULL
+    const uint64_t *global; // the global that holds the handle to wait for, or NULL
     const uint8_t *woken;   // where a coroutine goes on that has waited; the back end sets this
 } TransferSite;
 
@@ -211,12 +214,14 @@ typedef struct Handed {
     uint64_t status; // 0, CRSN_EOF, or NOT_HANDLED if the op must be run in the general way
 } Handed;
 
-// The native stack holds where to go on, and above that how many calls are left. If the coroutine
-// must wait, the function changes the former to `woken`, and puts the next one's stack in place.
+// The top of the native stack has the address at which to go on, and above it the number of calls
+// left. If the coroutine must wait, the function changes that address to `woken`, and puts the next
+// coroutine's stack in place.
 typedef Handed Transfer(uint64_t operand, const TransferSite *site, Jit *jit);
 extern Transfer *const transfer_functions[]; // by kind
-// Only the last part of that. The next one, which may be NULL, has been taken from its queue.
 struct Coroutine;
+// Only puts the next coroutine in place. That coroutine, which may be NULL, has been taken from its
+// queue.
 void transfer_to(struct Coroutine *next, Jit *jit);
 Handed transfer_end(Jit *jit); // the results are in the runtime, and the stack is empty
 
@@ -233,7 +238,8 @@ typedef uint64_t Making(Runtime *runtime, const Maker *maker);
 Making help_make_narrow, help_make_wide;
 Making help_make_zeros; // of either width; it also clears the items
 uint64_t help_make_record(Runtime *runtime, struct Kind *kind);
-uint64_t help_make_lasting_record(Runtime *runtime, struct Kind *kind); // that is not managed
+// For a record that the collector leaves alone.
+uint64_t help_make_lasting_record(Runtime *runtime, struct Kind *kind);
 uint64_t help_push(Jit *jit, uint64_t handle); // as bare_push, of the shared `value`
 
 // ---- The back end: one folder for each architecture ----
@@ -260,9 +266,11 @@ void backend_close(Jit *jit);
 void backend_emit_thunks(Jit *jit);
 const uint8_t *backend_emit(const Allocation *allocation);
 const uint8_t *backend_emit_forwarder(Jit *jit, const uint8_t *const *to);
-void link_transfer(uint8_t *after, const uint8_t *to); // a jump or call, by its end
-// It calls the code, with that many arguments from the array and the rest from the runtime's
-// registers. With NULL for the code, it returns to the frames on the native stack.
+// Points a jump or a call at `to`. `after` is the end of that instruction.
+void patch_jump(uint8_t *after, const uint8_t *to);
+// The thunk from backend_way_in calls native code, with `count` arguments from an array and the
+// rest from the runtime's registers. With NULL for the code, it returns to the frames on the native
+// stack.
 enum { MOST_ENTRY_ARGUMENTS = 4 };
 NativeEntry *backend_way_in(const Jit *jit, uint32_t count);
 // The return addresses that end a run of native frames: the usual one, and that of a coroutine

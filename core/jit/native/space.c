@@ -8,7 +8,8 @@ enum { LEAST_BYTES = 10 << 20, MOST_BYTES = 1 << 30, BYTES_PER_OP = 48, DATA_SHA
 
 static size_t whole_pages(size_t size) { return size + -size % (size_t)getpagesize(); }
 
-// Its size bounds the memory that native code can take. Only what is touched takes any.
+// The size of the space bounds the memory that native code can take. Pages take none until they are
+// touched.
 const char *space_open(CodeSpace *space, size_t ops) {
     size_t wanted = LEAST_BYTES + ops * BYTES_PER_OP;
     size_t size = whole_pages(wanted < MOST_BYTES ? wanted : MOST_BYTES);

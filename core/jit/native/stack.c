@@ -77,7 +77,8 @@ Function *jit_waiting_caller(const Jit *jit) {
     return return_point_at(jit, jit->shared->native_sp)->function;
 }
 
-// Goes through one run of frames, and leaves `sp` past it.
+// Counts the calls in one run of frames, and moves `sp` past that run. Unless `end` is NULL, it
+// stores their ops backward from there.
 static uint32_t walk(const Jit *jit, uint8_t **sp, uint32_t *end) {
     uint32_t count = 0;
     while (!ends_run(jit, *sp)) {

@@ -85,7 +85,9 @@ INLINE void copy_in(Jit *jit, NativeStack *stack, NativeTask *task) {
     use_stack(jit, stack, stack->top - size);
 }
 
-// Makes a stack vacant in place of that shared one, whose owner's `sp` must be up to date.
+// Takes the shared stack at that index from its owner, whose `sp` must be up to date. The owner
+// keeps a copy of its frames; or, if it has too many, it keeps the stack and a new one takes its
+// place.
 static bool evict(Jit *jit, uint32_t index) {
     NativeStack *stack = jit->stacks[index];
     size_t size = (size_t)(stack->top - stack->owner->sp);
@@ -99,8 +101,8 @@ static bool evict(Jit *jit, uint32_t index) {
     return true;
 }
 
-// Without memory an owner loses its frames. The run is then over, and only parked coroutines, which
-// have no shared stack, would still need theirs.
+// Makes one shared stack vacant. If memory runs out, its owner loses its frames. The run is then
+// over, and only parked coroutines, which have no shared stack, would still need theirs.
 static void make_vacancy(Jit *jit) {
     if (jit->stack_count < MOST_SHARED_STACKS && add_stack(jit, jit->stack_count)) {
         jit->stack_count++;

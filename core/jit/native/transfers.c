@@ -7,6 +7,7 @@ static const Handed not_handled = {.status = NOT_HANDLED};
 
 static NativeTask *native_task(Coroutine *co) { return (NativeTask *)co->task; }
 
+// Makes native code go on at that address, once C has returned to it.
 static void go_on_at(const Jit *jit, const uint8_t *code) {
     jit->shared->native_sp -= sizeof code;
     *(const uint8_t **)jit->shared->native_sp = code;
@@ -38,7 +39,8 @@ void transfer_to(Coroutine *next, Jit *jit) {
     go_on_with(jit, s->current);
 }
 
-// After a fault the current coroutine goes on, and finds that the run must stop.
+// Suspends the current coroutine, and puts the next in place. After a fault the current coroutine
+// goes on instead, and finds that the run must stop.
 static Handed suspend(Jit *jit, Scheduler *s, const TransferSite *site) {
     uint8_t *sp = jit->shared->native_sp;
     uint64_t calls_left = ((const uint64_t *)sp)[1];
@@ -51,7 +53,8 @@ static Handed suspend(Jit *jit, Scheduler *s, const TransferSite *site) {
     return (Handed){0};
 }
 
-// Gives the current coroutine what it wants of the one with that handle, or else has it wait.
+// Gives the current coroutine what it wants from the coroutine with that handle, or else makes it
+// wait.
 static Handed wait_for(uint64_t handle, const TransferSite *site, Jit *jit) {
     Scheduler *s = jit->runtime->scheduler;
     const Objects *objects = &jit->runtime->objects;

@@ -1,6 +1,6 @@
-// Checks a record's size once, and a run of neighbouring items only at its ends. The first guard is
-// widened to cover the later ones; if it then fails where they would not have, the op learns to
-// keep its own.
+// Checks a small buffer's size once, and a run of neighbouring items only at its ends. The first
+// guard is widened to cover the later ones. If it then fails where they would not have, the op
+// learns to keep its own guard.
 //
 //   guard 1 < count                        guard 3 < count
 //   guard 3 < count              →
@@ -23,13 +23,15 @@ static bool is_candidate(const Graph *g, const Value *value) {
     return value->op == V_GUARD && value->is_bounds && may_widen_guard(g, value);
 }
 
-// A record mostly has all its members, even those that only some ways read.
+// Whether the group's first guard may cover this one. It may do so across blocks for constant
+// indices, because a buffer that serves as a record mostly has all its members.
 static bool may_join(const Graph *g, const Group *group, const Value *guard) {
     const Block *first = group->first->block, *own = guard->block;
     return own == first ||
            (!group->base && may_guess(g) && !own->is_rare && !own->cold && dominates(first, own));
 }
 
+// Adds the guard to a group of the same count and base, or starts a new group.
 static void join_group(Graph *g, Group **groups, Value *guard, Group **by_first) {
     uint64_t number;
     Value *base = value_split(guard->args[0], &number);
@@ -58,6 +60,7 @@ static void check_offset(Graph *g, const Group *group, int64_t offset) {
         ->is_bounds = true;
 }
 
+// Emits the widened guards in place of the group's first. Returns false if that would save nothing.
 static bool merge_group(Graph *g, const Group *group) {
     if (!group || group->later.count < (group->base ? 2 : 1)) return false;
     g->site = group->first->site;

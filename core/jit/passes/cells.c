@@ -22,6 +22,8 @@ static bool reaches_member(const Value *user, uint32_t operand) {
            value_is_exactly(user->args[1], 0) && user->number < sizeof((Cell){0}.items);
 }
 
+// Drops the guess if this use is not that of a small record, and asks for the cell to be prefetched
+// if a loop uses the items.
 static void note_use(Value *items, const Value *user, uint32_t operand) {
     const Loop *loop = user->block->loop;
     bool is_walked = loop && !loop_holds(loop, items->block);

@@ -34,7 +34,8 @@ static bool is_small(uint64_t number) {
     return number + LARGEST_STEP <= 2 * (uint64_t)LARGEST_STEP;
 }
 
-// The loop goes on while operand `side` of the exit and the other one pass the test.
+// Whether operand `side` of the exit is a counter, given that the loop goes on while that operand
+// and the other pass the test. If so, it fills in `counter`.
 static bool counts_with(const Loop *loop, const Value *exit, int side, Test test,
                         Counter *counter) {
     uint64_t offset;
@@ -61,6 +62,7 @@ static bool counts(const Loop *loop, const Value *exit, Test test, Counter *coun
             counts_with(loop, exit, 1, test_swapped(test), counter));
 }
 
+// Looks in the block for a way out of the loop that tests a counter.
 static bool is_counted_in(const Loop *loop, const Block *block, Counter *counter) {
     const Value *end = block->end;
     for (int way = 0; way < 2 && end->op == V_BRANCH; way++)

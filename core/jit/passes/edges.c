@@ -38,7 +38,8 @@ void split_edges(Graph *g) {
 
 static bool enters(const Block *from, const Block *header) { return !dominates(header, from); }
 
-// The arguments for the ways in go to a phi of the preheader, which takes the last place.
+// Moves the phi's arguments for the ways into the loop to a phi of the preheader. That becomes its
+// last argument.
 static void split_phi(Graph *g, Value *phi, Block *preheader) {
     const Block *header = phi->block;
     Value *entering = new_value(g, V_PHI, phi->count, phi->args);
@@ -51,6 +52,7 @@ static void split_phi(Graph *g, Value *phi, Block *preheader) {
     phi->args[phi->count++] = entering->count > 1 ? entering : entering->args[0];
 }
 
+// Gives the block a preheader, if it is a loop's header and lacks one. Returns whether it did.
 static bool add_preheader(Graph *g, Block *header) {
     const Block *way_in = NULL;
     uint32_t ways_in = 0, kept = 0;

@@ -44,8 +44,8 @@ static Value *expand_whole(Graph *g, const Value *value) {
     return choice;
 }
 
-// For a dividend that passes at most one multiple of the divisor, as an index that wraps round
-// does.
+// Builds a remainder with at most one comparison. The dividend's interval must pass at most one
+// multiple of the divisor, as an index that wraps round does.
 static Value *reduce_once(Graph *g, Value *a, uint64_t divisor, Interval dividend) {
     uint64_t below = (uint64_t)dividend.low / divisor * divisor;
     Value *rest = with(g, IR_SUB, a, below);
@@ -56,6 +56,7 @@ static Value *reduce_once(Graph *g, Value *a, uint64_t divisor, Interval dividen
     return wrapped;
 }
 
+// Replaces a division by a constant. Returns NULL for any other division.
 static Value *expand_division(Graph *g, const Value *value) {
     Value *a = value_resolved(value->args[0]), *b = value_resolved(value->args[1]);
     // A remainder shows its interval, and the steps that it has been expanded into do not.

@@ -34,8 +34,9 @@ void place_checks(Graph *g) {
     g->checks.count = 0;
 }
 
-// This asks the object itself, and so trusts nothing that the passes have remembered of it. A cell
-// and a header both start with their handle.
+// Checks at run time that the access lies within its object's items. It asks the object itself, and
+// so trusts nothing that the passes have remembered. A cell and a header both start with their
+// handle.
 static void check_address(Graph *g, const Value *access) {
     Value *owner = value_resolved(*table_entry(g, &g->owners, access->id + 1));
     bool is_cell = owner->op == V_CELL;
@@ -55,7 +56,7 @@ static void check_address(Graph *g, const Value *access) {
     PUSH(g->pool, g->current->values, new_check(g, CLAIM_ADDRESS, IF_LESS, index, count));
 }
 
-// Likewise, that the record is live now.
+// Checks at run time that the access's record is alive.
 static void check_record(Graph *g, const Value *access) {
     const Records *records = &g->jit->runtime->objects.records;
     Value *record = value_resolved(access->args[0]);

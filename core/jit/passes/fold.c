@@ -16,6 +16,7 @@ static void swap_operands(Value *value) {
     value->args[1] = first;
 }
 
+// Returns the one value that the phi can have, or NULL.
 static Value *fold_phi(Value *phi) {
     Value *only = NULL;
     for (uint32_t i = 0; i < phi->count; i++) {
@@ -27,6 +28,8 @@ static Value *fold_phi(Value *phi) {
     return only;
 }
 
+// Simplifies an operation whose second operand is a constant. Returns a value that replaces it, or
+// NULL.
 static Value *fold_with_constant(Graph *g, Value *value) {
     uint64_t number = value->args[1]->number, earlier;
     if (number == 0 && (value->op == IR_AND || value->op == IR_MUL)) return value->args[1];
@@ -57,7 +60,8 @@ static Value *fold_arithmetic(Graph *g, Value *value) {
     return value_is_known(value->args[1]) ? fold_with_constant(g, value) : NULL;
 }
 
-// A test of what another test chose, between two constants, is that other test or its opposite.
+// The value tests a choice between two constants. This makes it test the choice's own condition, or
+// the opposite. Returns the outcome if both constants give the same, and otherwise -1.
 static int look_through_choice(Value *value) {
     const Value *choice = value->args[0];
     uint64_t if_held = 1, otherwise = 0, b = value->args[1]->number;
@@ -112,6 +116,7 @@ static Value *fold_selection(Value *value) {
     return NULL;
 }
 
+// Moves a constant term of the index into the offset.
 static void fold_address(Graph *g, Value *value) {
     uint64_t index;
     Value *rest = value_split(value->args[1], &index);

@@ -9,6 +9,7 @@ static bool leaves_loop(const Block *from, const Block *to) {
     return from->loop && !loop_holds(from->loop, to);
 }
 
+// Whether the edge leaves the usual way, for a slow path or for code that has seldom run.
 static bool turns_aside(const Block *from, const Block *to) {
     return to->cold ||
            (to->is_rare && !from->is_rare && from->successors.count > 1 && !leaves_loop(from, to));
@@ -20,8 +21,8 @@ static float weight_of(const Block *from, const Block *to) {
                                    : 1;
 }
 
-// On entry its `frequency` is the sum of the forward edges, and `is_aside` whether all of those
-// are.
+// Sets the block's final `frequency` and `is_aside`. On entry, the frequency is the sum of the
+// forward edges, and `is_aside` says whether all of those are aside.
 static void settle(Block *block) {
     float most = 1;
     for (uint32_t i = 0; block->loop && i < block->loop->depth && i < DEEPEST; i++) most *= TURNS;

@@ -7,6 +7,7 @@
 // It relies on remove_unused, and comes last: a fused load happens where its user stands.
 #include "jit/passes/passes.h"
 
+// Counts the uses of each argument, up to 2. A state counts its own arguments once.
 static void count_uses(Graph *g, const Value *value, uint8_t *uses) {
     for (uint32_t i = 0; i < value->count; i++) {
         Value *arg = value->args[i];
@@ -21,7 +22,8 @@ static bool may_read_memory(const Value *value, uint32_t operand) {
            (operand == 1 || (value_is(value, COMMUTES) && !value_is_known(value->args[1])));
 }
 
-// The stamp of a load says that nothing has been stored or called since.
+// Fuses one of the value's loads, if the value is its only user. A load has the current stamp if
+// nothing has been stored or called since.
 static void fuse_operand(const Graph *g, Value *value, const uint8_t *uses) {
     for (uint32_t i = 2; i-- > 0 && may_read_memory(value, i);) {
         Value *load = value->args[i];

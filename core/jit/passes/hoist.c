@@ -21,13 +21,14 @@ bool may_move_guard(const Graph *g, const Value *guard) {
     return !(g->jit->profile->lessons[guard->site.op] & LESSON_CHECK_IN_PLACE);
 }
 
-// Any other exit goes on as if the guard's own test had passed.
+// Only these exits run the op anew. Any other goes on as if the guard's own test had passed, which
+// would be wrong for a wider test.
 bool may_widen_guard(const Graph *g, const Value *guard) {
     return (guard->reason == EXIT_GUARD || guard->reason == EXIT_MOVED) && may_move_guard(g, guard);
 }
 
-// A guard needs only its operands. Anything else also needs the guards and proofs that it relies
-// on.
+// Whether the value can be computed before the loop. A guard needs only its operands there.
+// Anything else also needs the guards and proofs that it relies on.
 static bool is_invariant(const Value *value, const Loop *loop) {
     for (uint32_t i = 0; i < (value->op == V_GUARD ? 2 : value->count); i++)
         if (loop_holds(loop, value->args[i]->block)) return false;

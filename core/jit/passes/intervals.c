@@ -44,6 +44,7 @@ Interval own_interval(const Value *value) {
     }
 }
 
+// Returns the latest bound of the value that holds in the block, or NULL.
 static const Bound *bound_in(const Finder *f, const Value *value, const Block *block) {
     const Bound *bound = value->id < f->count ? f->bounds[value->id] : NULL;
     for (int left = LONGEST_SEARCH; bound && left; bound = bound->earlier, left--)
@@ -56,7 +57,8 @@ static Interval interval_in(const Finder *f, const Value *value, const Block *bl
     return bound ? bound->interval : own_interval(value);
 }
 
-// An empty interval means code that cannot run, about which nothing needs to be known.
+// Records that the value lies within `found`, wherever the block dominates. An empty interval means
+// code that cannot run, about which nothing needs to be known.
 static void narrow(Finder *f, Value *value, Block *block, Interval found) {
     Interval known = interval_in(f, value, block);
     if (found.low < known.low) found.low = known.low;
@@ -70,7 +72,8 @@ static void narrow(Finder *f, Value *value, Block *block, Interval found) {
     claim_interval(f->g, block, value, found);
 }
 
-// The proof keeps the fact, and all that is made from it, where the bound holds.
+// Turns the value into a V_FACT of its first argument. The proof keeps the fact, and all that is
+// made from it, where the bound holds.
 static Value *as_fact(Graph *g, Value *value, const Bound *bound) {
     value->op = V_FACT;
     value->count = 1;
@@ -79,8 +82,8 @@ static Value *as_fact(Graph *g, Value *value, const Bound *bound) {
     return value;
 }
 
-// The value itself if its own operation shows its interval, and otherwise a fact in the current
-// block.
+// Returns the value itself if its own operation shows its interval, and otherwise a fact in the
+// current block.
 static Value *with_its_interval(const Finder *f, Value *value) {
     const Bound *bound = bound_in(f, value, f->g->current);
     return bound ? as_fact(f->g, ADD(f->g, V_FACT, value), bound) : value;
@@ -107,7 +110,8 @@ static void decide_test(const Finder *f, Value *value) {
     if (outcome >= 0) settle_test(f->g, value, outcome);
 }
 
-// An index that is masked or reduced to some size is mostly for a table of that size. Returns the
+// Checks the largest possible index instead of this one, so that the guard can leave its loop. An
+// index that is masked or reduced to some size is mostly for a table of that size. Returns the
 // guard that is left.
 static Value *check_whole_table(Graph *g, Value *guard) {
     const Value *index = guard->args[0];
@@ -123,6 +127,8 @@ static Value *check_whole_table(Graph *g, Value *guard) {
     return whole;
 }
 
+// Makes a division of values that are not negative unsigned, and passes the dividend's interval on
+// to the expansion.
 static void visit_division(const Finder *f, Value *value, Interval a, Interval b) {
     bool drops_sign = value_is(value, IS_SIGNED) && a.low >= 0 && b.low >= 0;
     if (drops_sign) value->op = value_is(value, GIVES_REMAINDER) ? IR_MODU : IR_DIVU;
@@ -131,7 +137,8 @@ static void visit_division(const Finder *f, Value *value, Interval a, Interval b
         value->args[0] = with_its_interval(f, value->args[0]);
 }
 
-// The value keeps its identity, so that later tests of it still count.
+// Drops an AND that changes nothing. The value keeps its identity, so that later tests of it still
+// count.
 static void drop_mask(const Finder *f, Value *value) {
     const Bound *bound = bound_in(f, value->args[0], value->block);
     if (bound)

@@ -44,7 +44,8 @@ static void assign_loops(Graph *g) {
     }
 }
 
-// Here a loop's `end` first counts its blocks, and then is where the next of them goes.
+// Reorders the blocks so that each loop's lie together. Here a loop's `end` first counts its
+// blocks, and then is where the next of them goes.
 static void gather_loops(Graph *g) {
     Blocks old = g->blocks;
     g->blocks.at = NEW_ARRAY(g->pool, Block *, old.count);
@@ -70,6 +71,7 @@ static void gather_loops(Graph *g) {
     }
 }
 
+// Adds what the block changes and calls to its loop, and a loop's to the loop round it.
 static void survey_block(Graph *g, Block *block) {
     block->starts_cycle = false;
     EACH (from, block->predecessors) block->starts_cycle |= (*from)->index >= block->index;

@@ -12,8 +12,8 @@
 
 enum { LONGEST_SEARCH = 24 };
 
-// A value that has been computed; or, with a test that is not 0, one that is known to hold for the
-// first two operands of a guard or branch. Either is of use wherever `block` dominates.
+// A value that has been computed. Or, if `holds` is not 0, a test that is known to hold for the
+// first two operands of a guard or a branch. Either is of use wherever `block` dominates.
 typedef struct Known {
     struct Known *next;
     Value *value;
@@ -100,6 +100,8 @@ static void place(Numbering *n, Value *value, Block *block) {
     PUSH(n->g->pool, block->values, value);
 }
 
+// Whether the value depends only on its arguments and on the version of memory, so that it can be
+// shared.
 static bool is_computed(const Value *value) {
     return !value_is(value, HAS_EFFECT) && value->count &&
            (value->op != V_LOAD || value->reads != UNCACHED);

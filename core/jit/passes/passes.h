@@ -13,9 +13,11 @@ void optimise_graph(Graph *g);
 bool fold_value(Graph *g, Value *value);
 // 1 or 0 if its operands alone decide the value's test; otherwise -1.
 int fold_test(Value *value);
-// Makes the value's test one that always has that outcome, as it has where the value stands. A
-// guard that then never exits gives way to a proof.
+// Replaces the value's test with one that always has that outcome. The caller has shown that
+// outcome for the place where the value stands. A guard that then never exits is replaced by a
+// proof.
 void settle_test(Graph *g, Value *value, bool outcome);
+// Adds a binary operation to the current block, and returns it or what it folds to.
 Value *add_folded(Graph *g, unsigned op, Value *a, Value *b);
 
 // simplify.c. The first also reshapes blocks, after which the loops must be found again.
@@ -44,7 +46,8 @@ typedef struct Counter {
     const Value *exit; // the branch or guard that tests it
 } Counter;
 bool find_counter(const Loop *loop, Counter *counter);
-// What each turn adds to a phi of the loop's header, if that is always the same value; or NULL.
+// Returns what each turn adds to a phi of the loop's header, or NULL if that is not always the same
+// value.
 Value *step_of(const Loop *loop, const Value *phi);
 
 // unroll.c
@@ -53,7 +56,8 @@ Unrollings choose_unrollings(Graph *g);
 // numbering.c
 void number_values(Graph *g);
 
-// hoist.c. The first gives the block furthest out of its loops in which the value may stand.
+// hoist.c. Returns the block furthest out of its loops in which the value may stand. For a load,
+// `version` is the version of memory that it sees.
 Block *hoisted_place(Graph *g, Value *value, const Value *version);
 Value *loop_entry_state(Graph *g, Loop *loop); // or NULL if it has none
 bool may_move_guard(const Graph *g, const Value *guard);
@@ -98,6 +102,7 @@ void fuse_loads(Graph *g);
 // those, only what is nearly certain is assumed.
 static inline bool may_guess(const Graph *g) { return g->request->attempts < 4; }
 
+// Returns the value that a phi of the loop's header has in the first turn.
 static inline Value *entering_value(const Loop *loop, const Value *phi) {
     return value_resolved(phi->args[predecessor_index(loop->header, loop->preheader)]);
 }

@@ -7,7 +7,7 @@
 // every cycle looks.
 #include "jit/passes/passes.h"
 
-// Each call of C polls when it is back.
+// Whether every turn of the loop calls C. Each such call polls when it is back.
 static bool polls_anyway(const Loop *loop) {
     for (const Block *block = loop->turn_end; loop->calls && block != loop->preheader;
          block = block->dominator)
@@ -23,13 +23,15 @@ static bool needs_poll(const Graph *g, const Block *block) {
            !(block_is_header(block) && (loop->is_brief || polls_anyway(loop)));
 }
 
-// A function can be dropped while it runs only from within one of its calls.
+// Returns what a V_LOOP_START must look for. A function can be dropped while it runs only from
+// within one of its calls.
 static uint64_t checks_at(const Graph *g, const Value *start) {
     const Loop *loop = start->block->loop;
     bool calls = g->has_irregular_cycle ? g->calls_routines : loop && loop->calls_routines;
     return (calls ? IS_DROPPED : 0) | (g->jit->analysis->program->has_coroutines ? HAS_TICKED : 0);
 }
 
+// Whether the value has nothing left to do in the final code.
 static bool is_idle(const Graph *g, Value *value) {
     if (value->op == V_REJOIN) return true;
     if (value->op == V_CHECK_ROOM) return !g->deepest;

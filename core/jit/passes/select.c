@@ -13,6 +13,7 @@ enum { MOST_WORK = 6, MOST_RARE_WORK = 2, MOST_SELECTIONS = 3 };
 
 static bool is_cheap(const Value *value) { return value_is(value, IS_CHEAP); }
 
+// Whether the block is one way of a branch, and is cheap enough to run in any case.
 static bool is_arm(const Block *block) {
     if (block->predecessors.count != 1 || block->end->op != V_JUMP || block->phis.count)
         return false;
@@ -31,7 +32,8 @@ static Value *arriving(const Fork *fork, const Value *phi, int way) {
     return value_resolved(phi->args[predecessor_index(fork->join, fork->ways[way])]);
 }
 
-// Floats would have to travel to the integer registers and back.
+// Whether selecting is cheaper than branching. It is not for floats, which would have to travel to
+// the integer registers and back.
 static bool is_worth_it(const Fork *fork) {
     uint32_t selections = 0, work = 0;
     for (int way = 0; way < 2; way++)
@@ -47,6 +49,7 @@ static bool is_worth_it(const Fork *fork) {
            selections + work <= (fork->has_rare_way ? MOST_RARE_WORK : MOST_WORK);
 }
 
+// Whether the block ends in a branch whose ways meet again at once, and that is worth converting.
 static bool find_fork(Block *block, Fork *fork) {
     if (block->end->op != V_BRANCH || block->cold) return false;
     Block *ends[2];

@@ -18,6 +18,7 @@ static void keep_successor(Block *block, uint32_t kept) {
     block->end->count = 0;
 }
 
+// Turns a branch or a switch that is decided into a jump. Returns whether it did.
 static bool fold_end(Graph *g, Block *block) {
     Value *end = block->end;
     fold_value(g, end);
@@ -33,7 +34,7 @@ static bool fold_end(Graph *g, Block *block) {
     return true;
 }
 
-// Returns whether any went.
+// Folds the values, and drops those that are replaced. Returns whether it dropped any.
 static bool fold_list(Graph *g, Values *values) {
     uint32_t kept = 0, count = values->count;
     for (uint32_t i = 0; i < count; i++)
@@ -48,9 +49,9 @@ static bool is_entered_from_above(const Block *block) {
     return false;
 }
 
-// Other values come after their arguments, so only a phi or a lost edge calls for another round.
-// What a lost edge may have cut off must wait for that: in a loop that nothing enters, a value can
-// fold to itself.
+// Values other than phis come after their arguments, so only a folded phi or a lost edge calls for
+// another round. Blocks that a lost edge may have cut off wait for that round, because in a loop
+// that nothing enters a value can fold to itself.
 void simplify_graph(Graph *g) {
     for (bool is_reshaped = true, goes_on = true; goes_on;) {
         if (is_reshaped) remove_unreached(g);

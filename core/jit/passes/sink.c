@@ -7,7 +7,8 @@
 // It relies on estimate_frequencies and remove_unused.
 #include "jit/passes/passes.h"
 
-// `users` has, by id, the block of all a value's uses so far. Its own stands for several.
+// Records that the block uses the user's arguments. For each value, by id, `users` has the one
+// block that uses it; if several do, it has the value's own block.
 static void note_uses(const Value *user, Block *block, Block **users) {
     for (uint32_t i = 0; i < user->count; i++) {
         Value *arg = user->args[i];

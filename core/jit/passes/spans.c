@@ -26,6 +26,7 @@ typedef struct Line {
     Value *first, *stride;
 } Line;
 
+// Expresses the value as a Line, and adds the code for both its parts to the preheader.
 static Line line_of(const Walk *w, Value *value, int depth) {
     Graph *g = w->g;
     value = value_resolved(value);
@@ -67,6 +68,8 @@ static void rule_out_wrapping(const Walk *w, uint64_t overshoot) {
                 graph_constant(w->g, last));
 }
 
+// Adds code that counts how often the counter's test lets the loop go on, with guards that keep
+// that number small.
 static Value *count_passes(const Walk *w) {
     Graph *g = w->g;
     const Counter *c = &w->counter;
@@ -86,7 +89,8 @@ static Value *count_passes(const Walk *w) {
     return add_folded(g, IR_DIVU, plus(g, distance, (int64_t)size - 1), graph_constant(g, size));
 }
 
-// The guards also hold for a span of no items at either end of the window.
+// Replaces a check of an index by checks of the first index and the last, before the loop. These
+// also hold for a span of no items at either end of the window.
 static void check_span(Walk *w, Value *guard) {
     Graph *g = w->g;
     Value *count = guard->args[1];
@@ -120,7 +124,8 @@ static void check_block(Walk *w, const Block *block) {
     }
 }
 
-// One that walks a window takes no longer than an instruction that works on all of that.
+// Whether the loop ends soon enough to need no poll. A loop that walks a window takes no longer
+// than one instruction that works on that whole window.
 static bool is_brief(const Walk *w) {
     const Loop *loop = w->loop;
     const Counter *c = &w->counter;
@@ -135,7 +140,8 @@ static bool is_brief(const Walk *w) {
            distance * (uint64_t)c->step <= BRIEF_TURNS;
 }
 
-// Only a guard that every turn meets is likely to hold for the whole span.
+// Looks only at the blocks that every turn goes through, because only their guards are likely to
+// hold for the whole span.
 static void check_loop(Graph *g, Loop *loop, Blocks *spine) {
     Walk w = {.g = g, .loop = loop};
     if (!find_counter(loop, &w.counter)) return;

@@ -49,8 +49,8 @@ static bool has_same_base(const Value *a, const Value *b) {
 
 static bool has_fixed_offset(const Value *access) { return value_is_exactly(access->args[1], 0); }
 
-// Windows may overlap, but headers and records do not: two different members of those are never the
-// same place.
+// Whether the store surely misses what the load reads. Windows may overlap, but headers and records
+// do not: two different members of those are never the same place.
 static bool is_elsewhere(const Value *store, const Value *load) {
     bool are_members =
         load->reads == MEMORY_PLACES ||

@@ -35,6 +35,8 @@ typedef struct Plan {
     uint8_t upset; // the parts that change where neither a member nor a V_REJOIN accounts for it
 } Plan;
 
+// Returns the part of memory that the access reaches, if this pass can keep that in a value.
+// Otherwise returns UNCACHED.
 static Memory part_of(const Value *value) {
     if (value->op == V_STORE) return value->changes & WINDOWS;
     bool is_safe =
@@ -51,6 +53,7 @@ static Member *member_of(Plan *plan, const Value *value) {
     return NULL;
 }
 
+// Adds the value's member to the plan, or else notes which parts of memory the value upsets.
 static void survey(Plan *plan, const Value *value) {
     Member *member = member_of(plan, value);
     bool is_wanted = value->op == V_STORE || !(value->block->cold || value->block->is_rare);
@@ -71,7 +74,8 @@ static Value *load_member(Graph *g, const Member *member) {
                     member->part);
 }
 
-// The slow paths are mostly there to give such an object more room.
+// Whether a slow path may change this member, because the loop stores to its object. Slow paths are
+// mostly there to give such an object more room.
 static bool may_move_window(const Plan *plan, const Member *member) {
     bool is_of_window =
         member->part & WINDOWS || member->access->number == offsetof(crsn_object, data);
@@ -81,6 +85,8 @@ static bool may_move_window(const Plan *plan, const Member *member) {
     return false;
 }
 
+// Loads the member before the loop, and guards that no other stored object is the same one. Returns
+// false if the member must be left alone.
 static bool keep_member(Plan *plan, Member *member) {
     Graph *g = plan->g;
     if (member->part & plan->upset || (!member->is_stored && may_move_window(plan, member)))
@@ -98,6 +104,8 @@ static bool keep_member(Plan *plan, Member *member) {
     return true;
 }
 
+// After a slow path, this reloads the varying members, and guards that the fixed ones are as they
+// were.
 static void look_again(const Plan *plan, Value *state) {
     Graph *g = plan->g;
     g->site = plan->site;

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-// Walks back from the ends of the turns to the header. The loops inside are known by now, and are
-// stepped over. Returns false if the walk gets round the header.
+// Gives the loop its nodes, by walking back from the ends of its turns to the header. The loops
+// inside are known by now, and are stepped over. Returns false if the walk gets past the header.
 static bool claim_nodes(const FlowGraph *graph, Nesting *nesting, uint32_t header, Pool *pool,
                         Indices *pending) {
     nesting->loop[header] = header;

@@ -18,7 +18,7 @@ X64Operand address_of(Emitter *e, const Value *value) {
     return memory(RDX, offset, value->size);
 }
 
-// The address of the items in the cell, from that of a field in the header.
+// Computes the address of the items in an object's cell, from the address of a field in its header.
 static void emit_local_address(Emitter *e, Register to, X64Operand field) {
     field.mem.displacement = 0;
     EMIT(e, LEA, reg(to), field);
@@ -26,7 +26,8 @@ static void emit_local_address(Emitter *e, Register to, X64Operand field) {
     EMIT(e, ADD, reg(to), IN_RUNTIME(objects.local_bias));
 }
 
-// A branch that the processor predicts, unlike a load, does not hold up what follows.
+// Guesses that the items lie in the cell, and corrects that if they do not. A branch that the
+// processor predicts does not hold up what follows, as a load would.
 static void emit_likely_local(Emitter *e, const Value *value) {
     X64Operand actual = address_of(e, value);
     Register to = result_register(e, value, RAX);
@@ -63,7 +64,8 @@ static void emit_store(Emitter *e, const Value *value) {
         EMIT(e, MOV, to, sized_reg(as_register(e, value->args[2], RAX), value->size));
 }
 
-// As object_header does. Whether it is the handle's own is for a guard to see.
+// Finds the handle's header or cell, as object_header does. A guard must check that it is the
+// handle's own.
 static void emit_object(Emitter *e, const Value *value) {
     Register to = result_register(e, value, RAX), handle = as_register(e, value->args[0], to);
     if (handle != to) EMIT(e, MOV, sized_reg(to, 4), sized_reg(handle, 4));
@@ -82,7 +84,8 @@ static void emit_object(Emitter *e, const Value *value) {
     emit_result(e, value, to);
 }
 
-// The low bit of the handle's generation says which it is.
+// Finds the narrow cell or the wide one. The low bit of the handle's generation says which the
+// object has.
 static void emit_either_cell(Emitter *e, const Value *value) {
     Register handle = as_register(e, value->args[0], RAX);
     EMIT(e, MOV, sized_reg(RDX, 4), sized_reg(handle, 4));

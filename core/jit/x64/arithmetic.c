@@ -3,6 +3,7 @@
 
 #define M(name) ZYDIS_MNEMONIC_##name
 
+// Returns the register in which to compute the value, after moving `first` into it.
 static Register starting_with(Emitter *e, const Value *value, const Value *first,
                               Register scratch) {
     Register to = result_register(e, value, scratch);
@@ -10,7 +11,8 @@ static Register starting_with(Emitter *e, const Value *value, const Value *first
     return to;
 }
 
-// Sums and small multiples that can be written as an address leave their operands alone.
+// Emits a sum or a small multiple as LEA, which leaves its operands alone. Returns false if it
+// cannot.
 static bool emit_as_address(Emitter *e, const Value *value, const Value *a, const Value *b) {
     Location from = location_of(e, a), other = location_of(e, b);
     Register to = result_register(e, value, RAX), base = (Register)from.number;
@@ -101,9 +103,9 @@ static void emit_division(Emitter *e, bool is_signed, X64Operand b, X64Operand n
     else
         EMIT(e, XOR, sized_reg(RDX, 4), sized_reg(RDX, 4)), EMIT(e, DIV, b);
     uint8_t *to_end = emit_jump(e, NULL);
-    link_transfer(to_narrow, code_here(e));
+    patch_jump(to_narrow, code_here(e));
     EMIT(e, DIV, narrow);
-    link_transfer(to_end, code_here(e));
+    patch_jump(to_end, code_here(e));
 }
 
 // These work on RDX and RAX together, which leaves no scratch for the second operand.

@@ -5,7 +5,8 @@
 enum { LOOP_ALIGNMENT = 32, UNROLLED = 48 };
 enum { LONGEST_DISPATCH = 14, MOST_THREADED = 300 };
 
-// The moves for the phis after a jump. Without `moves`, it only counts them.
+// Lists the moves for the phis after the block's jump, and returns their number. `moves` may be
+// NULL.
 static uint32_t list_moves(const Emitter *e, const Block *block, Move *moves) {
     const Block *next = block->successors.at[0];
     uint32_t index = predecessor_index(next, block), count = 0;
@@ -23,6 +24,7 @@ static bool is_empty(const Emitter *e, const Block *block) {
            block->end->op == V_JUMP && !list_moves(e, block, NULL);
 }
 
+// Returns where a jump to the block really leads, past blocks that have no code.
 static Block *destination(const Emitter *e, Block *block) {
     while (is_empty(e, block)) block = block->successors.at[0];
     return block;
@@ -69,8 +71,8 @@ static void emit_values(Emitter *e, const Block *block, bool polls) {
             emit_value(e, *value);
 }
 
-// A processor guesses better where a computed skip leads if each case ends with one of its own. So
-// a jump to a few values, a check of the distance and the skip becomes a copy of those.
+// If a jump leads to a few values and then a computed skip, this emits a copy of those instead, and
+// returns true. The processor predicts the skip better if each case ends with its own copy.
 static bool emit_dispatch(Emitter *e, Block *check) {
     Block *skip = check->end->op == V_BRANCH ? check->successors.at[1] : check;
     if (!check->starts_cycle || skip->end->op != V_SWITCH || skip->phis.count ||
@@ -101,7 +103,8 @@ static void emit_block(Emitter *e, Block *block, const Block *next, bool polls) 
     emit_end(e, block, next);
 }
 
-// How often a loop is worth repeating, and how many blocks from its header on make it up.
+// Returns how many times to emit the loop. `length` gets the number of its blocks, from the header
+// on.
 static uint32_t plan_copies(const Loop *loop, Block *const *blocks, Block *const *end,
                             uint32_t *length) {
     uint32_t size = 0;
@@ -134,7 +137,7 @@ static uint32_t emit_loop(Emitter *e, Block *const *blocks, Block *const *end) {
         for (uint32_t i = kept, count = e->fixups.count; copy < copies && i < count; i++) {
             Fixup fixup = e->fixups.at[i];
             if (fixup.target->address >= start)
-                link_transfer(fixup.after, fixup.target->address);
+                patch_jump(fixup.after, fixup.target->address);
             else
                 e->fixups.at[kept++] = fixup;
             e->fixups.count = kept;
@@ -159,6 +162,6 @@ void emit_blocks(Emitter *e) {
         if (fixup->is_entry)
             *(const uint8_t **)fixup->after = fixup->target->address;
         else
-            link_transfer(fixup->after, fixup->target->address);
+            patch_jump(fixup->after, fixup->target->address);
     }
 }

@@ -87,6 +87,8 @@ void emit_prefix(Emitter *e, uint8_t prefix) {
     *e->jit->space.code_next++ = prefix;
 }
 
+// Emits a jump, a call or a move whose last 32 bits are filled in later. It is encoded once, and
+// copied from then on. Returns its end.
 static uint8_t *emit_template(Emitter *e, unsigned index, ZydisMnemonic mnemonic) {
     Template *template = &e->backend->templates[index];
     uint8_t *start = code_here(e);
@@ -108,14 +110,14 @@ static uint8_t *emit_template(Emitter *e, unsigned index, ZydisMnemonic mnemonic
     return code_here(e);
 }
 
-void link_transfer(uint8_t *after, const uint8_t *to) {
+void patch_jump(uint8_t *after, const uint8_t *to) {
     int32_t distance = (int32_t)(to - after);
     memcpy(after - sizeof distance, &distance, sizeof distance);
 }
 
 static uint8_t *emit_linked(Emitter *e, unsigned index, ZydisMnemonic mnemonic, const uint8_t *to) {
     uint8_t *after = emit_template(e, index, mnemonic);
-    if (to) link_transfer(after, to);
+    if (to) patch_jump(after, to);
     e->compared = e->result = NULL;
     return after;
 }

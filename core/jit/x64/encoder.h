@@ -84,7 +84,7 @@ void emit_instruction(Emitter *e, ZydisMnemonic mnemonic, size_t count, const X6
 // For an operation that an earlier stage should have removed; `shown` is from its table.
 [[noreturn]] void cannot_emit(const Emitter *e, const char *shown);
 
-// These three return the instruction's end, for link_transfer if `to` is NULL.
+// These three return the instruction's end, for patch_jump if `to` is NULL.
 uint8_t *emit_jump(Emitter *e, const uint8_t *to);
 uint8_t *emit_jump_if(Emitter *e, Flag flag, const uint8_t *to);
 uint8_t *emit_call_of(Emitter *e, const uint8_t *to);
@@ -131,8 +131,9 @@ typedef struct Move {
 } Move;
 void emit_move(Emitter *e, Location to, Location from);
 void emit_moves(Emitter *e, Move *moves, uint32_t count); // as if all at once; may use RDX
-// A value in a register of the scratch's kind; in that or memory; or in either or an immediate. The
-// last two also take a fused load, as address_of does.
+// These three return the value as an operand, and use `scratch` if they must. as_register gives a
+// register of the same kind as `scratch`. as_stored may also give memory, and as_source may also
+// give an immediate. The last two accept a fused load, and then use registers as address_of does.
 Register as_register(Emitter *e, const Value *value, Register scratch);
 X64Operand as_stored(Emitter *e, const Value *value, Register scratch);
 X64Operand as_source(Emitter *e, const Value *value, Register scratch);
@@ -152,7 +153,7 @@ X64Operand address_of(Emitter *e, const Value *value);
 void emit_access(Emitter *e, const Value *value);
 // thunks.c
 void emit_c_call(Emitter *e, uintptr_t function);
-// The same for a value of the graph, whose frame must be found during the call.
+// Also records a return point, so that the frame can be found during the call.
 void emit_c_call_from(Emitter *e, uintptr_t function, const Value *call);
 // foreign.c
 void emit_foreign_call(Emitter *e, const Value *call);
@@ -160,9 +161,9 @@ void emit_errno_note(Emitter *e); // as the host's `explain_errno`, for the numb
 // transfers.c
 void emit_transfer(Emitter *e, const Value *call);
 void emit_going_on(Emitter *e); // with the current coroutine, whose stack is in place
-// exits.c
-void emit_check(Emitter *e,
-                const Value *value); // what may leave native code, and otherwise goes on
+// exits.c. Emits a guard, a poll or any other value that may leave native code, and otherwise goes
+// on.
+void emit_check(Emitter *e, const Value *value);
 void emit_dropped_test(Emitter *e);
 void emit_poll(Emitter *e, const Value *value);
 void emit_way_out(Emitter *e, const Value *value); // exits with its state, or else stops the run

@@ -58,19 +58,19 @@ void emit_way_out(Emitter *e, const Value *value) {
 void emit_stubs(Emitter *e) {
     const uint8_t **emitted = NEW_ARRAY(e->g->pool, const uint8_t *, e->g->value_count);
     EACH (reload, e->reloads) {
-        link_transfer(reload->after_jump, code_here(e));
+        patch_jump(reload->after_jump, code_here(e));
         EMIT(e, MOV, reg(reload->to), reload->from);
         emit_jump(e, reload->after_jump);
     }
     EACH (stub, e->stubs) {
         if (stub->value->op == V_CALL_FOREIGN) {
-            link_transfer(stub->after_jump, code_here(e));
+            patch_jump(stub->after_jump, code_here(e));
             emit_errno_note(e);
             emit_jump(e, stub->after_jump);
             continue;
         }
         const uint8_t **start = &emitted[stub->value->id];
         if (!*start) *start = code_here(e), emit_way_out(e, stub->value);
-        link_transfer(stub->after_jump, *start);
+        patch_jump(stub->after_jump, *start);
     }
 }

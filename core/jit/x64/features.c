@@ -3,7 +3,8 @@
 
 #include "jit/native/native.h"
 
-// The system must also save the wider registers when it switches threads.
+// Whether the system saves those wider registers when it switches threads. They are useless
+// otherwise.
 static bool is_saved(unsigned flags, unsigned registers) {
     unsigned low = 0, high = 0;
     if (flags & bit_OSXSAVE) __asm__("xgetbv" : "=a"(low), "=d"(high) : "c"(0));

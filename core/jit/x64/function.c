@@ -3,6 +3,7 @@
 
 enum { FUNCTION_ALIGNMENT = 32, MOST_MOVES = 16 };
 
+// Records that the code from here on belongs to the op. Marks that would cover no code are dropped.
 void add_mark(Emitter *e, uint32_t op, unsigned kind) {
     Jit *jit = e->jit;
     uint32_t offset = (uint32_t)(code_here(e) - jit->space.code);
@@ -50,6 +51,7 @@ static void emit_routine_call(Emitter *e, const Value *call) {
     EMIT(e, ADD, reg(CALLS_LEFT), immediate(frames));
 }
 
+// Emits any kind of call, between the saving and the restoring of the registers that it may change.
 static void emit_call(Emitter *e, const Value *call) {
     const Bundles *saves = saves_of(e->allocation, call);
     EACH (bundle, *saves)

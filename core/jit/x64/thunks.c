@@ -44,8 +44,8 @@ static void store_results(Emitter *e) {
     EMIT(e, MOV, IN_RUNTIME(registers[REGISTER_RES + 1]), reg(RDX));
 }
 
-// A NativeEntry for each number of arguments, of which each runs into the next. Returns the way
-// out, which expects the JitEnd in RAX.
+// Emits a NativeEntry for each number of arguments, each of which runs into the next. Returns the
+// way out, which expects the JitEnd in RAX.
 static const uint8_t *emit_enter(Emitter *e) {
     for (int count = MOST_ENTRY_ARGUMENTS; count >= 0; count--) {
         e->backend->ways_in[count] = code_here(e);
@@ -77,14 +77,15 @@ static const uint8_t *emit_enter(Emitter *e) {
         if (KEPT_BY_C >> number & 1) EMIT(e, POP, reg(number));
     EMIT_BARE(e, RET);
 
-    link_transfer(to_resume, code_here(e));
+    patch_jump(to_resume, code_here(e));
     EMIT(e, MOV, reg(RAX), IN_RUNTIME(registers[REGISTER_RES]));
     EMIT(e, MOV, reg(RDX), IN_RUNTIME(registers[REGISTER_RES + 1]));
     EMIT_BARE(e, RET);
     return way_out;
 }
 
-// Jumped to with the exit's index in RAX, and the function's frame still there.
+// Emits the thunk that saves the machine registers for a snapshot. It is jumped to with the exit's
+// index in RAX, and with the function's frame still there.
 static void emit_exit(Emitter *e, const uint8_t *way_out) {
     EMIT(e, MOV, SHARED(e, exit), reg(RAX));
     EMIT(e, MOV, SHARED(e, machine[CALLS_LEFT]), reg(CALLS_LEFT));

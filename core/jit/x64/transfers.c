@@ -29,7 +29,7 @@ typedef struct Transferring {
 static void refer(Emitter *e, Jumps *label, uint8_t *after) { PUSH(e->g->pool, *label, after); }
 
 static void place(Emitter *e, const Jumps *label) {
-    EACH (after, *label) link_transfer(*after, code_here(e));
+    EACH (after, *label) patch_jump(*after, code_here(e));
 }
 
 static void jump_if(Emitter *e, X64Operand a, Flag flag, X64Operand b, Jumps *label) {
@@ -53,6 +53,7 @@ void emit_going_on(Emitter *e) {
     go_on(e);
 }
 
+// Pushes the calls left, and the address of the label, as a Transfer expects them.
 static void push_continuation(Emitter *e, Jumps *label) {
     EMIT(e, PUSH, reg(CALLS_LEFT));
     EMIT(e, LEA, reg(RAX), SHARED(e, op)); // any address relative to the code will do for now
@@ -228,6 +229,7 @@ static const uint8_t *emit_calls(Transferring *t, Jumps *served) {
     return general;
 }
 
+// Places the point at which the coroutine goes on after it has waited.
 static void mark_woken(Transferring *t) {
     enum { ALIGNMENT = 32 };
     if (t->woken.count) emit_alignment(t->e, ALIGNMENT);
@@ -236,8 +238,8 @@ static void mark_woken(Transferring *t) {
     if (t->call->held) add_return_point(t->e, t->call);
 }
 
-// One that has waited for another tries again when it is woken. Its op would read the handle anew,
-// so if a global now has another handle, that is left to the op.
+// A coroutine that has waited for another tries again when it is woken. Its op would read the
+// handle anew, so if a global now has another handle, the op is run in the general way.
 static void emit_retry(Transferring *t, Jumps *done) {
     Emitter *e = t->e;
     mark_woken(t);
@@ -249,6 +251,8 @@ static void emit_retry(Transferring *t, Jumps *done) {
     jump_if(e, reg(OPERAND), NZ, memory(RAX, 0, 8), done);
 }
 
+// Emits a transfer that waits for another coroutine. With `is_quick`, the common cases need no call
+// of C.
 static void emit_reading(Transferring *t, bool is_quick) {
     Emitter *e = t->e;
     Jumps served = {0}, offers = {0}, done = {0};
@@ -277,16 +281,17 @@ static void emit_reading(Transferring *t, bool is_quick) {
     } else {
         emit_jump(e, general);
     }
-    EACH (after, t->general) link_transfer(*after, general);
+    EACH (after, t->general) patch_jump(*after, general);
     place(e, &done);
 }
 
+// Emits a transfer that offers a value or gives way.
 static void emit_pausing(Transferring *t, bool is_quick) {
     Emitter *e = t->e;
     Jumps served = {0};
     if (is_quick) (t->site->kind == TRANSFER_OFFER ? emit_offering : emit_giving_way)(t);
     const uint8_t *general = emit_calls(t, &served);
-    EACH (after, t->general) link_transfer(*after, general);
+    EACH (after, t->general) patch_jump(*after, general);
     mark_woken(t);
     EMIT(e, XOR, sized_reg(RDX, 4), sized_reg(RDX, 4));
     place(e, &served);

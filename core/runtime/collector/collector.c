@@ -14,8 +14,9 @@ enum {
     SPARE_DESCRIPTORS = 16, // for libraries and commands, which do not collect before they open
 };
 
-// A collection frees much at once. glibc would give that back to the system, and the program would
-// then wait for the same pages anew. But it keeps twice the largest block that has been freed.
+// Makes glibc keep that much freed memory. A collection frees much at once, and glibc would give
+// that back to the system, so that the program would wait for the same pages again. But glibc keeps
+// twice the largest block that has been freed, so this frees one.
 static void keep_pages_for(Collector *collector, uint64_t growth) {
     enum { LEAST = 1 << 20, MOST = 16 << 20 };
     if (growth > MOST) growth = MOST;
@@ -34,7 +35,7 @@ static uint64_t growth_after(uint64_t work) {
     return growth > LEAST ? growth : LEAST;
 }
 
-// `bytes` are about to be taken.
+// Sets the mark at which the next collection is due. `bytes` are about to be taken.
 static void plan_next(Runtime *runtime, uint64_t bytes) {
     uint64_t used = runtime->memory_used + (bytes <= memory_left(runtime) ? bytes : 0);
     uint64_t growth = growth_after(used + runtime->collector->extra_work), mark = used + growth;
@@ -67,8 +68,8 @@ void collector_set_limit(Runtime *runtime, uint64_t bytes) {
     if (runtime->collector) plan_next(runtime, 0);
 }
 
-// The op that happens to be under way has not caused such a fault, so no try may take it for its
-// own.
+// Explains a fault that was raised while an object was collected. The op that happens to be under
+// way has not caused it, so no try may catch it.
 static void report_failure(Runtime *runtime) {
     if (!(runtime->stop & STOP_FAULT)) return;
     text_put(&runtime->fault, "; nothing could reach it any more, so it was being closed");
@@ -103,7 +104,8 @@ static bool is_ready(const Runtime *runtime) {
            !runtime->pins.destroys && !runtime->waiting.flush_depth && !runtime_stopping(runtime);
 }
 
-// The engines keep their registers where the collector finds them only during such an op.
+// Whether the op under way may collect. Only during such an op do the engines keep their registers
+// where the collector finds them.
 static bool op_allows_it(const Runtime *runtime) {
     uint32_t origin = runtime_origin(runtime);
     return is_ready(runtime) && origin &&

@@ -68,14 +68,14 @@ static inline bool op_is_managed(const Runtime *runtime, const Op *op) {
     return op->is_edition_2 || runtime->settings->collect_edition_1;
 }
 
-// mark.c
-// It reads the values later, so they must stay in place until mark_all has run.
+// mark.c. It reads the values later, so they must stay in place until mark_all has run.
 void mark_lasting(Runtime *runtime, const uint64_t *values, uint64_t count);
 // It reads the values at once.
 void mark_values(Runtime *runtime, const uint64_t *values, uint64_t count);
 static inline void mark_value(Runtime *runtime, uint64_t value) { mark_values(runtime, &value, 1); }
 void mark_unmanaged_objects(Runtime *runtime);
-void mark_all(Runtime *runtime); // that the marked objects reach
+// Marks all that the marked objects reach.
+void mark_all(Runtime *runtime);
 
 // roots.c
 void mark_roots(Runtime *runtime);

@@ -45,6 +45,7 @@ static void report_later(Collector *collector, uint32_t index) {
     list->at[list->count++] = index;
 }
 
+// Queues the object's items to be scanned, and its hook to be called.
 INLINE void scan_object(Runtime *runtime, uint32_t index) {
     Objects *objects = &runtime->objects;
     Tenant tenant = objects->tenants[index];
@@ -81,8 +82,9 @@ static Sieve sieve_for(const Objects *objects) {
                    end > UINT32_MAX ? UINT32_MAX : (uint32_t)end};
 }
 
-// The first test stops most integers, and the second most floats. Many floats have 0 as their low
-// half, which no handle has unless the heap is over 4 GB; subtracting 1 makes that fail too.
+// Whether the value may be a handle. The first test stops most integers, and the second most
+// floats. Many floats have 0 as their low half, which no handle has unless the heap is over 4 GB;
+// subtracting 1 makes those fail too.
 INLINE bool passes(Sieve sieve, uint64_t value) {
     return value >> 60 && (uint32_t)value - (sieve.low_half != UINT32_MAX) <= sieve.low_half &&
            (record_offset_if_tagged(value) - CHUNK_SIZE < sieve.record_bytes ||
@@ -201,6 +203,7 @@ void mark_unmanaged_objects(Runtime *runtime) {
     }
 }
 
+// Marks batch after batch, until no value is left to scan.
 static void scan_all(Runtime *runtime) {
     Collector *collector = runtime->collector;
     Sieve sieve = sieve_for(&runtime->objects);

@@ -12,7 +12,8 @@ static void drop_stale(Pins *pins) {
     pins->is_stale = false;
 }
 
-// A definition may make and delete objects without end, so the list is first rid of those.
+// Makes room for another pin. A definition may make and delete objects without end, so the dead
+// ones are dropped first.
 static bool make_room(Runtime *runtime, bool is_below_floor) {
     Pins *pins = &runtime->pins;
     uint32_t first = is_below_floor ? pins->base : pins->floor, count = first;
@@ -75,8 +76,8 @@ void hand_to(Runtime *runtime, const Module *module, uint64_t value) {
         hold(runtime, value, HELD_BY_HOST);
 }
 
-// Outside any op, the host has made it, unless the assembler has. What an extension makes there is
-// mostly a named handle.
+// An object that is made outside any op is managed only if the host has made it. What an extension
+// makes there is mostly a named handle.
 void manage_in_general(Runtime *runtime, const Module *maker, uint64_t handle) {
     uint32_t origin = runtime_origin(runtime);
     if (!runtime->program || runtime->collector->is_collecting) return;
@@ -109,6 +110,7 @@ static void hold_for_plugin(Runtime *runtime, uint64_t value) {
     if (crsn_may_be_handle(value)) hold(runtime, value, HELD_BY_PLUGIN);
 }
 
+// Runs a plugin's definition, after holding each handle that it gets.
 static void hold_and_run(crsn_call *call) {
     Runtime *runtime = runtime_of(call->host);
     const Op *op = &runtime->program->ops.at[runtime_origin(runtime) - 1];

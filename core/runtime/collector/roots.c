@@ -43,7 +43,7 @@ void mark_coroutine(Runtime *runtime, Coroutine *co) {
     if (co->activity == IS_OFFERING) mark_value(runtime, co->offer);
     mark_value(runtime, co->answer);
     mark_value(runtime, co->awaited);
-    // It may wake them.
+    // It may wake those that wait for it.
     for (const Coroutine *waiter = co->waiters.first; waiter; waiter = waiter->next)
         mark_value(runtime, waiter->handle);
     mark_spills(runtime, co->spills);
@@ -56,7 +56,8 @@ void mark_coroutine(Runtime *runtime, Coroutine *co) {
     runtime->callbacks.report_frames(runtime->callbacks.engine, co);
 }
 
-// One that waits for another coroutine lives only as long as something reaches either of them.
+// Whether the coroutine is a root. One that waits for another coroutine lives only as long as
+// something reaches either of them.
 static bool goes_on_by_itself(const Coroutine *co) {
     return co->parking || co->activity == IS_READY || co->activity == IS_SLEEPING;
 }

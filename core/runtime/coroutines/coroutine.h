@@ -98,8 +98,8 @@ typedef struct Carrier {
     Workspace workspace;
     struct Carrier *next;      // among the idle ones
     struct Leftover *leftover; // if its op is of a program that has been replaced
-    uint32_t held_count, held_room;
-    Object *held[]; // the objects that the op in progress is using
+    uint32_t reserved_count, reserved_room;
+    Object *reserved[]; // the objects that the op in progress is using
 } Carrier;
 
 typedef struct Sleeper {
@@ -222,12 +222,15 @@ static inline Coroutine *coroutine_of(const Scheduler *s, uint64_t handle) {
     return object->type == s->type ? object->is.data : NULL;
 }
 
-// Whether the current one may stop between two steps. C lies beneath a callback.
+// Whether the current coroutine may stop between two steps. It may not in a callback, because C
+// frames lie beneath that.
 static inline bool may_suspend(const Scheduler *s) { return s && !s->runtime->callbacks.depth; }
 
-// One that was woken for an offer and has not taken it leaves that to the next.
+// For a coroutine that was woken for an offer and has not taken it. It wakes the next reader
+// instead.
 void coroutine_pass_on(Scheduler *s, Coroutine *co);
 
+// Puts the current coroutine among the other's waiters, and wakes the other if it is paused.
 static inline void begin_waiting_for(Scheduler *s, Coroutine *other, Activity activity) {
     if (s->current->awaited && s->current->awaited != other->handle)
         coroutine_pass_on(s, s->current);
@@ -237,6 +240,7 @@ static inline void begin_waiting_for(Scheduler *s, Coroutine *other, Activity ac
     if (other->activity == IS_PAUSED) join_the_ready(s, other);
 }
 
+// Makes the current coroutine offer the value, and wakes its first reader.
 static inline void begin_offering(Scheduler *s, uint64_t value, bool wants_answer) {
     Coroutine *co = s->current;
     co->offer = value;
@@ -245,6 +249,8 @@ static inline void begin_offering(Scheduler *s, uint64_t value, bool wants_answe
     if (co->waiters.first) join_the_ready(s, queue_take_first(&co->waiters));
 }
 
+// Takes the value that the coroutine offers. That coroutine then goes on, unless it waits for an
+// answer and has no other reader.
 static inline uint64_t take_offer(Scheduler *s, Coroutine *from) {
     if (s->current->awaited == from->handle) s->current->awaited = 0;
     if (from->wants_answer) from->answer = 0;
@@ -272,12 +278,13 @@ enum { COROUTINE_COST = 512 };
 extern const crsn_type coroutine_type;
 Coroutine *coroutine_new(Scheduler *s, const Routine *routine, const uint64_t *arguments);
 void coroutine_end(Scheduler *s); // the current one, which has returned or deleted itself
-// The same for one that has returned and that the engine has not loaded, if ending it runs no hook.
-// Otherwise it does nothing, and returns false.
+// Does the same for a coroutine that has returned and that the engine has not loaded, if ending it
+// runs no hook. Otherwise it does nothing, and returns false.
 bool coroutine_end_quickly(Scheduler *s);
 void coroutines_end_all(Scheduler *s);
 // The current one had begun to wait, but a try has caught a fault instead.
 void coroutine_stop_waiting(Scheduler *s);
+// Counts the current coroutine's frames up to that depth toward the memory limit.
 bool coroutine_charge(Scheduler *s, uint64_t depth);
 
 // Notes that the current one stops at that op, with that many frames. False after a fault.
@@ -309,9 +316,11 @@ static inline bool op_wants_answer(const Op *op) {
 }
 // For (sleep); false if the whole VM must wait instead.
 bool coroutine_sleep(Runtime *runtime, int64_t microseconds);
-// Before an op that reads the handle: whether the current one has begun to wait for a value.
+// For an op that is about to read the handle. If that is a coroutine with no value yet, the current
+// one begins to wait, and this returns true.
 bool coroutine_awaits(Scheduler *s, uint64_t handle);
-// The current one's verdict, once. For GIVE_WAY it has been put in the queue.
+// Returns the current coroutine's verdict, and clears it. For GIVE_WAY, it also puts the coroutine
+// in the queue.
 Verdict take_verdict(Scheduler *s);
 uint32_t coroutine_read(crsn_host *host, crsn_object *object, uint64_t *value);
 
@@ -320,8 +329,9 @@ bool scheduler_open(Runtime *runtime, Engine engine, const Routine *routine,
                     const uint64_t *arguments);
 bool scheduler_run(Scheduler *s); // returns true if it has paused
 void scheduler_close(Runtime *runtime);
-void scheduler_drop_carriers(Scheduler *s);                // the idle ones
-bool scheduler_resume_parked(Scheduler *s, Coroutine *co); // returns true if that parks one again
+void scheduler_drop_carriers(Scheduler *s); // the idle ones
+// Runs a parked coroutine on its carrier. Returns true if that carrier parks a coroutine again.
+bool scheduler_resume_parked(Scheduler *s, Coroutine *co);
 
 // pausing.c. The first returns false if memory ran out. The second queues the pause if the host has
 // asked for one at least so urgently, and says whether it has.
@@ -333,8 +343,8 @@ bool sleeper_add(Scheduler *s, int64_t microseconds); // the current one
 void sleeper_remove(Scheduler *s, Coroutine *co);
 void scheduler_wake(Scheduler *s, Coroutine *co); // from any wait
 void scheduler_idle(Scheduler *s);                // until one is ready, or the run must stop
-// For an engine to call every so often, and always after a tick. Returns whether the current one
-// has had its time; it is to give way at the next place where may_preempt holds.
+// An engine calls this every so often, and always after a tick. It returns whether the current
+// coroutine has had its slice. If so, that must give way at the next place where may_preempt holds.
 bool scheduler_is_overdue(Scheduler *s, bool counts_steps);
 static inline bool may_preempt(const Scheduler *s) {
     return may_suspend(s) && !s->current->atomic_depth;
@@ -369,6 +379,7 @@ bool may_park(const Scheduler *s);
 // Lets the others run until the current one, which has begun to wait, is made ready. False if the
 // run must stop.
 bool park(Scheduler *s, crsn_watch *watches, size_t count);
+// Ends a parked coroutine's C frames.
 void unwind_parked(Scheduler *s, Coroutine *co);
 
 // ticker.c: a thread that asks the engines to call scheduler_is_overdue.

@@ -6,7 +6,7 @@
 #include "runtime/coroutines/coroutine.h"
 #include "runtime/indices.h"
 
-// NULL after a fault.
+// Returns the scheduler. If no other coroutine may run now, it faults and returns NULL.
 static Scheduler *scheduler_for(Runtime *runtime, const char *what) {
     if (may_suspend(runtime->scheduler)) return runtime->scheduler;
     runtime_fault(runtime,

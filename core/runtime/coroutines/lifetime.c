@@ -87,7 +87,8 @@ static void free_coroutine(crsn_host *host, Coroutine *co) {
     give_block(runtime->scheduler, co);
 }
 
-// What it has yielded or left in a global may still be in use.
+// Takes a loop's hidden object out of the coroutine's scope if the coroutine has yielded it or left
+// it in a global, because it may still be in use.
 static void spare_handed_over(Runtime *runtime, Coroutine *co) {
     for (uint32_t index = co->hidden.newest; index;) {
         Object *object = &runtime->objects.headers[index];
@@ -99,7 +100,7 @@ static void spare_handed_over(Runtime *runtime, Coroutine *co) {
     }
 }
 
-// All that ending it takes, but for its scopes.
+// Does all that ending the coroutine takes, apart from closing its scopes.
 static void retire(Scheduler *s, Coroutine *co) {
     if (co->parking)
         unwind_parked(s, co);
@@ -120,7 +121,8 @@ static void retire(Scheduler *s, Coroutine *co) {
     s->count--;
 }
 
-// A scope may hold a coroutine whose scope holds another, and so on without end; hence a list.
+// Closes the scopes of the coroutines that `self` has deleted. A scope may hold a coroutine whose
+// scope holds another, and so on without end, so this works through a list and does not recurse.
 static void close_the_dying(crsn_host *host, Coroutine *self) {
     Runtime *runtime = runtime_of(host);
     self->is_closing = true;
@@ -223,7 +225,7 @@ static void close_ended(Scheduler *s, Coroutine *co) {
     if (!has_object && co != root) free_coroutine(host, co);
 }
 
-// All stand still first, so that no scope meets an object that is locked.
+// All coroutines are stopped first, so that no scope meets an object that is locked.
 void coroutines_end_all(Scheduler *s) {
     Coroutine *root = s->root, *current = s->current;
     Queue ended = {0};

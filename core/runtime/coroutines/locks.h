@@ -26,18 +26,18 @@ void lock_release(Scheduler *s, uint32_t *lock_count);
 bool module_await(Runtime *runtime, const Module *module);
 
 // Notes that the op in progress uses the object, until objects_release gets an earlier mark.
-static inline void object_hold(Runtime *runtime, Object *object) {
+static inline void object_reserve(Runtime *runtime, Object *object) {
     Carrier *carrier = runtime->scheduler->carrier;
-    if (carrier && carrier->held_count < carrier->held_room)
-        carrier->held[carrier->held_count++] = object;
+    if (carrier && carrier->reserved_count < carrier->reserved_room)
+        carrier->reserved[carrier->reserved_count++] = object;
 }
 
-static inline uint32_t objects_held(const Runtime *runtime) {
-    return runtime->scheduler->carrier ? runtime->scheduler->carrier->held_count : 0;
+static inline uint32_t objects_reserved(const Runtime *runtime) {
+    return runtime->scheduler->carrier ? runtime->scheduler->carrier->reserved_count : 0;
 }
 
 static inline void objects_release(Runtime *runtime, uint32_t mark) {
-    if (runtime->scheduler->carrier) runtime->scheduler->carrier->held_count = mark;
+    if (runtime->scheduler->carrier) runtime->scheduler->carrier->reserved_count = mark;
 }
 
 // Before any use of an object that a hook may have held on to across a wait.
@@ -48,11 +48,11 @@ static inline bool object_is_usable(Runtime *runtime, Object *object) {
     return object->type && object_await(runtime, object);
 }
 
-// Runs the statement, a call of one of the object's hooks, with the object held.
-#define HOLDING(runtime, object, statement)                                \
-    do {                                                                   \
-        uint32_t mark_ = (runtime)->scheduler ? objects_held(runtime) : 0; \
-        if ((runtime)->scheduler) object_hold(runtime, object);            \
-        statement;                                                         \
-        if ((runtime)->scheduler) objects_release(runtime, mark_);         \
+// Runs the statement, a call of one of the object's hooks, with the object reserved.
+#define RESERVING(runtime, object, statement)                                  \
+    do {                                                                       \
+        uint32_t mark_ = (runtime)->scheduler ? objects_reserved(runtime) : 0; \
+        if ((runtime)->scheduler) object_reserve(runtime, object);             \
+        statement;                                                             \
+        if ((runtime)->scheduler) objects_release(runtime, mark_);             \
     } while (0)

@@ -44,6 +44,7 @@ bool may_park(const Scheduler *s) {
            !(op->form->is.traits & (CRSN_PURE | CRSN_KEEPS_OBJECTS));
 }
 
+// Locks the object, and shuts its byte windows so that no fast path can use them.
 static void lock(Runtime *runtime, Aside *aside, Object *object) {
     if (object->type == runtime->scheduler->type) return;
     Module *module =
@@ -57,7 +58,7 @@ static void lock(Runtime *runtime, Aside *aside, Object *object) {
     if (shuts) object->is.reader = object->is.writer = &runtime->objects.no_bytes;
 }
 
-// Two standard handles may lead to one stream.
+// Also locks any standard handle that leads to the same stream.
 static void lock_with_twins(Runtime *runtime, Aside *aside, Object *object) {
     Object *headers = runtime->objects.headers;
     if (object->is_view || object >= headers + FIXED_HANDLES) return lock(runtime, aside, object);
@@ -79,15 +80,17 @@ static void lock_operands(Runtime *runtime, Aside *aside, const Op *op) {
     }
 }
 
+// Saves all that the op under way shares with other ops, and locks its objects. take_up undoes
+// that.
 static bool put_aside(Scheduler *s, Aside *aside) {
     Runtime *runtime = s->runtime;
     const Op *op = op_in_progress(runtime);
     DirectCall *direct = runtime->direct;
     *aside = (Aside){.origin = runtime->origin, .direct = direct, .carrier = s->carrier};
     aside->is_in_definition = runtime->is_in_definition;
-    aside->locks = malloc((s->carrier->held_count + (op ? op->operand_count : 0) + FIXED_HANDLES) *
-                              sizeof(Lock) +
-                          (direct ? direct->size : 0));
+    aside->locks = malloc(
+        (s->carrier->reserved_count + (op ? op->operand_count : 0) + FIXED_HANDLES) * sizeof(Lock) +
+        (direct ? direct->size : 0));
     if (!aside->locks ||
         (!runtime->leftover && !s->engine.set_aside(s->engine.self, s->current->task))) {
         free(aside->locks);
@@ -98,8 +101,8 @@ static bool put_aside(Scheduler *s, Aside *aside) {
     if (op) s->current->op = (uint32_t)(op - runtime->program->ops.at);
     if (op && op->kind == OP_APPLY && op->form->module->is_exclusive && runtime->is_in_definition)
         (aside->module = op->form->module)->locks++;
-    for (uint32_t i = 0; i < s->carrier->held_count; i++)
-        lock_with_twins(runtime, aside, s->carrier->held[i]);
+    for (uint32_t i = 0; i < s->carrier->reserved_count; i++)
+        lock_with_twins(runtime, aside, s->carrier->reserved[i]);
     if (direct && !(op->form->is.traits & CRSN_SHARES_OBJECTS)) lock_operands(runtime, aside, op);
     if (direct) aside->direct_copy = memcpy(aside->locks + aside->lock_count, direct, direct->size);
     if (runtime->leftover) leftover_leave(runtime);
@@ -112,7 +115,8 @@ static Queue *queue_for(Scheduler *s, const uint32_t *lock_count) {
     return &s->locked_out[(uintptr_t)lock_count % LOCK_QUEUES];
 }
 
-// Only the first is woken, as it mostly takes the lock again. It wakes the next in its turn.
+// Wakes only the first coroutine that waits for the lock, because it mostly takes the lock again.
+// It wakes the next in its turn.
 static void wake_if_free(Scheduler *s, const uint32_t *lock_count) {
     Coroutine *co = *lock_count ? NULL : queue_for(s, lock_count)->first;
     while (co && co->parking->lock_count != lock_count) co = co->next;
@@ -181,7 +185,7 @@ bool park(Scheduler *s, crsn_watch *watches, size_t count) {
     return park_with(s, (Parking){.watches = watches, .watch_count = count});
 }
 
-// Its wait returns false, and it runs until its engine has stopped.
+// The coroutine's wait returns false, and it runs on until its engine has stopped.
 void unwind_parked(Scheduler *s, Coroutine *co) {
     Runtime *runtime = s->runtime;
     Coroutine *self = s->current;

@@ -5,7 +5,7 @@
 
 #include "runtime/coroutines/leftovers.h"
 
-enum { MOST_IDLE_CARRIERS = 32, HELD_BY_HOOKS = 16 };
+enum { MOST_IDLE_CARRIERS = 32, RESERVED_BY_HOOKS = 16 };
 
 static void free_carrier(Carrier *carrier) {
     fiber_free(carrier->fiber);
@@ -13,7 +13,8 @@ static void free_carrier(Carrier *carrier) {
     free(carrier);
 }
 
-// One without a fiber stands for the caller's own stack, on which nothing can be parked.
+// Returns an idle carrier or a new one. A carrier without a fiber stands for the caller's own
+// stack, on which nothing can be parked.
 static Carrier *take_carrier(Scheduler *s) {
     Carrier *carrier = s->idle_carriers;
     if (carrier) {
@@ -22,7 +23,7 @@ static Carrier *take_carrier(Scheduler *s) {
         return carrier;
     }
     const Program *program = s->runtime->program;
-    uint32_t room = program->most_operands + HELD_BY_HOOKS;
+    uint32_t room = program->most_operands + RESERVED_BY_HOOKS;
     void *workspace = malloc(workspace_size(program));
     if (!workspace || !(carrier = malloc(sizeof *carrier + room * sizeof(Object *)))) {
         free(workspace);
@@ -30,7 +31,7 @@ static Carrier *take_carrier(Scheduler *s) {
         return NULL;
     }
     *carrier = (Carrier){
-        .fiber = fiber_new(), .workspace = workspace_in(workspace, program), .held_room = room};
+        .fiber = fiber_new(), .workspace = workspace_in(workspace, program), .reserved_room = room};
     return carrier;
 }
 
@@ -38,7 +39,8 @@ static bool has_stopped(const Scheduler *s) {
     return s->runtime->stop & ~STOP_CANCEL && !s->has_fault_to_meet;
 }
 
-// Returns false if the run is over, or paused.
+// Deals with the way in which the engine has returned, and waits if no coroutine is ready. Returns
+// false if the run is over or paused.
 static bool settle(Scheduler *s, RunEnd end) {
     Runtime *runtime = s->runtime;
     s->has_fault_to_meet = false;
@@ -53,6 +55,7 @@ static bool settle(Scheduler *s, RunEnd end) {
     return s->end == RUN_LEFT;
 }
 
+// Runs the ready coroutines on this carrier, until the next one is parked or the run is over.
 static void carry(void *context) {
     Scheduler *s = context;
     for (;;) {
@@ -65,7 +68,8 @@ static void carry(void *context) {
     }
 }
 
-// Returns true if the carrier has stayed with a coroutine that is parked.
+// Starts the carrier, or resumes it. Returns true if it has stayed with a coroutine that is parked,
+// and otherwise makes it idle.
 static bool ride(Scheduler *s, Carrier *carrier, bool resumes) {
     s->carrier = carrier;
     s->runtime->workspace = carrier->workspace;

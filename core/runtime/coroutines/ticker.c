@@ -43,7 +43,7 @@ static void free_ticker(Ticker *ticker) {
     free(ticker);
 }
 
-// Without it the interpreter reads the clock, and native code is not used.
+// If the thread cannot be started, the interpreter reads the clock, and native code is not used.
 static void start_thread(Scheduler *s) {
     Ticker *ticker = malloc(sizeof *ticker);
     if (!ticker) return;
@@ -74,7 +74,8 @@ void ticker_start(Scheduler *s) {
     if (!s->ticker && s->last_number <= 1) start_thread(s);
 }
 
-// After a fork its lock may be held by a thread that is not there, so it is only let go of.
+// Forgets a ticker that a fork has left without its thread. Its lock may be held, so it is freed
+// without being destroyed.
 static bool drop_if_inherited(Scheduler *s) {
     if (!s->ticker || s->ticker->process == getpid()) return false;
     free(s->ticker);

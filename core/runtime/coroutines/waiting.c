@@ -77,7 +77,8 @@ static bool has_watchers(const Scheduler *s) {
     return s->watchers.first || s->events.waiters.first;
 }
 
-// The first watch is for all those that epoll watches.
+// Polls all the descriptors that coroutines and flushes wait for, and wakes those that are ready.
+// The first watch stands for all that epoll watches.
 static void watch(Scheduler *s, int64_t microseconds) {
     size_t count = 1 + s->blocked_count;
     for (const Coroutine *co = s->watchers.first; co; co = co->next)

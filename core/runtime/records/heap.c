@@ -90,6 +90,7 @@ static bool divide_chunk(const Records *records, Chunk *chunk, uint32_t size) {
     return true;
 }
 
+// Gives the kind an empty chunk, or a new one.
 static bool add_chunk(Records *records, Kind *kind) {
     Chunk *chunk;
     do {
@@ -181,6 +182,7 @@ uint64_t record_create(Runtime *runtime, Kind *kind, const crsn_value *values, u
     return handle;
 }
 
+// Frees the record's place, which gets the next generation's handle.
 __attribute__((always_inline)) static inline void vacate(Runtime *runtime, Kind *kind,
                                                          uint64_t handle) {
     Records *records = &runtime->objects.records;
@@ -225,7 +227,7 @@ bool record_is_kept(const Records *records, uint64_t handle) {
     return chunk->groups[place / GROUP_SIZE].kept >> place % GROUP_SIZE & 1;
 }
 
-// It is asked only of a handle that is not live.
+// Whether the handle once was a record's. It must not be live now.
 bool record_was_deleted(const Records *records, uint64_t handle) {
     uint64_t offset = handle & (LARGEST_HEAP - 1), generation = generation_of(handle);
     if (handle != (RECORD_TAG | generation << OFFSET_BITS | offset) || offset < CHUNK_SIZE ||

@@ -59,7 +59,8 @@ static inline bool is_record_handle(uint64_t handle) { return handle >> 62; }
 static inline uint64_t *record_at(const Records *records, uint64_t handle) {
     return (uint64_t *)(records->base + (handle & records->mask));
 }
-// Unless the handle is a live record's, this is no kind's number.
+// Returns the number of the record's kind. For a handle that is not a live record's, the result is
+// no kind's number.
 static inline uint64_t record_kind_number(const Records *records, uint64_t handle) {
     return (*record_at(records, handle) ^ handle) - records->secret;
 }
@@ -82,6 +83,7 @@ static inline uint32_t generation_of(uint64_t handle) {
 static inline Chunk *chunk_of(const Records *records, uint64_t handle) {
     return &records->chunks[(handle & records->mask) >> LOG_CHUNK_SIZE];
 }
+// Returns the record's index in its chunk. It divides by the size, by way of the reciprocal.
 static inline uint32_t place_of(const Kind *kind, uint64_t handle) {
     return (uint32_t)((handle & (CHUNK_SIZE - 1)) * kind->reciprocal >> 32);
 }
@@ -108,7 +110,7 @@ static inline MarkBit record_mark_bit(const Records *records, uint64_t handle) {
 static inline uint64_t *record_next_place(const Kind *kind) {
     return (uint64_t *)(kind->group + (size_t)__builtin_ctzll(kind->vacant) * kind->size);
 }
-// Makes a record there, whose fields are not set, and gives its handle.
+// Makes a record at that place, and returns its handle. Its fields are not set.
 static inline uint64_t record_occupy(Kind *kind) {
     uint64_t *record = record_next_place(kind), handle = record[0];
     kind->vacant &= kind->vacant - 1;

@@ -8,7 +8,8 @@ static uint32_t group_count(const Chunk *chunk) {
     return (chunk->prepared + GROUP_SIZE - 1) / GROUP_SIZE;
 }
 
-// They include those that are retired, and any that the kind has taken for later.
+// Returns a bit for each place of the group that is not vacant. That includes retired places, and
+// those that the kind has taken for later.
 static uint64_t taken_places(const Chunk *chunk, uint32_t group) {
     uint32_t left = chunk->prepared - group * GROUP_SIZE;
     return ~chunk->groups[group].vacant &
@@ -51,7 +52,8 @@ void records_mark_lasting(Runtime *runtime) {
     }
 }
 
-// Returns how many it has deleted. That may leave the chunk without a kind.
+// Deletes the group's unmarked records, and returns how many. That may leave the chunk without a
+// kind.
 static uint32_t sweep_group(Runtime *runtime, Chunk *chunk, uint32_t group, uint64_t unmarked) {
     Records *records = &runtime->objects.records;
     const Kind *kind = chunk->kind;

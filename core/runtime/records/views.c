@@ -58,7 +58,8 @@ static bool make_room(Views *views) {
     return true;
 }
 
-// With no kind, the view is dead, and has empty windows as a dead header does.
+// Points the view at a record. With no kind the view is dead, and has empty windows as a dead
+// header does.
 static Object *aim(Runtime *runtime, View *view, const Kind *kind, uint64_t handle) {
     Objects *objects = &runtime->objects;
     Object *object = &view->object;

@@ -22,7 +22,7 @@ static void emit_guard(LaneEmitter *l, const LaneNode *node) {
     uint8_t *over = emit_jump_if(l->e, emit_holds(l, node->a), NULL);
     bail_if(l, is_in_vector(node->active) ? emit_any_but(l, node->active, NULL)
                                           : emit_holds(l, node->active));
-    link_transfer(over, code_here(l->e));
+    patch_jump(over, code_here(l->e));
 }
 
 static void copy_to_exchange(LaneEmitter *l, const LaneNode *node, uint64_t slot,
@@ -45,7 +45,7 @@ static void move_home(LaneEmitter *l, const Home *home, bool is_vector, bool sav
         EMIT(l->e, MOV, saves ? slot : own, saves ? own : slot);
 }
 
-// C may change nearly any register.
+// Saves or restores the registers that are live across this turn. C may change nearly any register.
 static void move_living(LaneEmitter *l, bool saves) {
     for (int is_vector = 0; is_vector < 2; is_vector++)
         EACH (home, l->schedule->homes[is_vector])
@@ -53,6 +53,7 @@ static void move_living(LaneEmitter *l, bool saves) {
                 move_home(l, *home, is_vector, saves);
 }
 
+// Calls lanes_help for the node's active lanes.
 static void emit_help(LaneEmitter *l, const LaneNode *node) {
     Emitter *e = l->e;
     const Program *program = l->k->jit->analysis->program;
@@ -81,6 +82,7 @@ static void emit_each_lane(LaneEmitter *l, const LaneNode *node) {
     (is_in_vector(node) ? emit_vector : emit_scalar)(l, &result);
 }
 
+// Takes the quick result, and makes a detour through C if any lane needs it.
 static void emit_by_lane(LaneEmitter *l, const LaneNode *node) {
     if (!is_in_vector(node) || node->c == node->a) return emit_each_lane(l, node);
     uint8_t *needed = emit_jump_if(l->e, emit_any_but(l, node->active, NULL), NULL);
@@ -92,7 +94,7 @@ static void emit_detours(LaneEmitter *l, const uint8_t *way_out) {
     EACH (detour, l->detours) {
         const LaneNode *node = l->schedule->turns.at[l->at = detour->at].node;
         l->copy = l->schedule->turns.at[l->at].copy;
-        link_transfer(detour->after_jump, code_here(l->e));
+        patch_jump(detour->after_jump, code_here(l->e));
         if (!node_is(node, ACTS)) {
             (node->op == N_LOAD ? emit_scattered_load : emit_each_lane)(l, node);
         } else {
@@ -105,6 +107,7 @@ static void emit_detours(LaneEmitter *l, const uint8_t *way_out) {
     }
 }
 
+// Jumps back while any lane goes on. It bails once the fuel has run out, or the run must stop.
 static void emit_repeat(LaneEmitter *l, const LaneNode *node, const uint8_t *start) {
     EMIT(l->e, SUB, reg(FUEL), immediate(1));
     bail_if(l, Z);
@@ -141,7 +144,7 @@ static void emit_group(LaneEmitter *l) {
             PUSH(l->k->pool, open, code_here(e));
             break;
         case N_SKIPPED:
-            if (open.count) link_transfer(POP(open), code_here(e));
+            if (open.count) patch_jump(POP(open), code_here(e));
             break;
         case N_REPEAT:
             if (open.count) emit_repeat(l, node, POP(open));

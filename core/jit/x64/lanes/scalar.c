@@ -72,7 +72,7 @@ static void emit_load(Emitter *e, const LaneNode *node) {
     EMIT(e, AND, reg(RAX), reg(RCX));
     uint8_t *over = emit_jump_if(e, Z, NULL);
     emit_load_item(e, memory(RAX, 0, node->size));
-    link_transfer(over, code_here(e));
+    patch_jump(over, code_here(e));
 }
 
 // Returns the register that has the result. RAX has a.
@@ -99,7 +99,7 @@ static Register emit_primitive_on_rax(LaneEmitter *l, const LaneNode *node) {
     return node_is(node, GIVES_REMAINDER) || node->op == IR_MUL_HIGH ? RDX : RAX;
 }
 
-// Likewise.
+// Computes the node from RAX, which has its a. Returns the register that has the result.
 static Register emit_integers(LaneEmitter *l, const LaneNode *node) {
     Emitter *e = l->e;
     if (is_primitive(node->op)) return emit_primitive_on_rax(l, node);

@@ -43,6 +43,7 @@ void emit_vector_move(LaneEmitter *l, X64Operand to, X64Operand from) {
     VECTOR_AS(l, M(VMOVUPD), to, from);
 }
 
+// Returns the node in a register, which is the given scratch register if it lies in a slot.
 static X64Operand loaded(LaneEmitter *l, const LaneNode *node, uint32_t scratch) {
     if (is_register(vector_of(l, node))) return vector_of(l, node);
     emit_vector_move(l, vector_register(l, scratch), vector_of(l, node));
@@ -182,7 +183,7 @@ static X64Operand low_part(X64Operand vector) {
     return named(ZYDIS_REGISTER_XMM0 + (int)(vector.reg.value - ZYDIS_REGISTER_YMM0));
 }
 
-// RDX has the base. Gathers are no quicker on most processors.
+// Loads each lane by itself, with the base in RDX. Gathers are no quicker on most processors.
 void emit_scattered_load(LaneEmitter *l, const LaneNode *node) {
     Emitter *e = l->e;
     size_t offsets = exchange_offset(l, SLOT_MASK);
@@ -217,6 +218,7 @@ static X64Operand first_of(LaneEmitter *l, const LaneNode *node) {
     return vector;
 }
 
+// Loads all lanes at once if their addresses follow one another, and otherwise one by one.
 static void emit_load(LaneEmitter *l, const LaneNode *node) {
     static const ZydisMnemonic widening[] = {M(VPMOVZXBQ), M(VPMOVZXWQ), M(VPMOVZXDQ), M(VMOVUPD)};
     Emitter *e = l->e;
