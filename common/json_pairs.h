@@ -31,9 +31,10 @@ static inline size_t json_join_pairs(char *text, size_t length) {
     if (!to) return length;
     for (const char *at = to; at < end;) {
         uint8_t bytes[4];
-        if (json_pair_at(at, bytes))
-            to = (char *)memcpy(to, bytes, sizeof bytes) + sizeof bytes, at += JSON_PAIR_LENGTH;
-        else if ((*to++ = *at++) == '\\' && at < end)
+        if (json_pair_at(at, bytes)) {
+            to = (char *)memcpy(to, bytes, sizeof bytes) + sizeof bytes;
+            at += JSON_PAIR_LENGTH;
+        } else if ((*to++ = *at++) == '\\' && at < end)
             *to++ = *at++;
     }
     *to = 0;

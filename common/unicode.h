@@ -77,8 +77,10 @@ static inline ByteOrderMark encoding_of(const void *bytes, size_t size, bool nee
     size_t most = 1;
     for (const ByteOrderMark *mark = byte_order_marks + 1; mark->length; mark++) {
         size_t count = ascii_count(mark->encoding, bytes, size, needs_line_end);
-        if (count > most && size % mark->encoding.unit == 0)
-            most = count, found.encoding = mark->encoding;
+        if (count > most && size % mark->encoding.unit == 0) {
+            most = count;
+            found.encoding = mark->encoding;
+        }
     }
     return found;
 }

@@ -128,7 +128,10 @@ faulted:
 
 static uint64_t run_paths(Machine *m, uint64_t left) {
     for (Path **link = NULL; left > LONGEST_PATH && !m->stopped;) {
-        if (m->paths->are_stale) clear(m->guest->host, m->paths), link = NULL;
+        if (m->paths->are_stale) {
+            clear(m->guest->host, m->paths);
+            link = NULL;
+        }
         Path *path = find(m);
         if (!path) {
             m->stopped = true;

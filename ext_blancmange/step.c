@@ -120,14 +120,20 @@ static bool run_cell(Machine *m, uint8_t instruction) {
     case '@': pointer->at = cell_in(registers); break;
     case '#': advance(pointer, 1); break;
     case '?': advance(pointer, registers[0] == 0); break;
-    case 'Q': m->guest->exit(m->guest, 0), m->stopped = true; break;
+    case 'Q':
+        m->guest->exit(m->guest, 0);
+        m->stopped = true;
+        break;
     case 'i': ++*value; break;
     case 'd': --*value; break;
     case 's': *value <<= 1; break;
     case 'S': *value >>= 1; break;
     case 'f': *value ^= 1; break;
     case '!': *value = ~*value; break;
-    case 'r': advance(pointer, 1), *value = byte_at(&m->cube, pointer->at); break;
+    case 'r':
+        advance(pointer, 1);
+        *value = byte_at(&m->cube, pointer->at);
+        break;
     case 'R':
         *value = cube_word(m, cell_after(pointer->at, pointer->direction), pointer->direction);
         advance(pointer, 8);

@@ -97,7 +97,8 @@ store:
         GO_ON();
     }
     if (!memory_write(m, address, value)) goto stop;
-    memory = m->memory, size = m->size;
+    memory = m->memory;
+    size = m->size;
     GO_ON();
 test:;
     // For each test, whether it holds for less, equal and greater, from bit 0.
@@ -133,7 +134,7 @@ cal:
         if (!console_print(m, r[0])) goto stop;
         break;
     case HLT: m->guest->exit(m->guest, 0); return steps - left + 1;
-    default: r[LNK] = next, next = address;
+    default: r[LNK] = next; next = address;
     }
     GO_ON();
 pause:

@@ -56,8 +56,10 @@ __attribute__((always_inline)) static inline void act(crsn_call *call, Action ac
     Table *table = call->in[0].object->data;
     Slot *slot = table_find(table, key) ?: table_find_scrambled(call->host, table, key);
     if (!slot) return;
-    if (slot->tag == EMPTY && (action == GET || action == DELETE))
-        return (void)(call->flags = CRSN_EMPTY | (action == GET ? CRSN_Z : 0));
+    if (slot->tag == EMPTY && (action == GET || action == DELETE)) {
+        call->flags = CRSN_EMPTY | (action == GET ? CRSN_Z : 0);
+        return;
+    }
     if (slot->tag == EMPTY && !(slot = table_insert(call->host, table, key, slot))) return;
     switch (action) {
     case GET: return give_integer(call, slot->value);
@@ -186,7 +188,10 @@ static void run_next(crsn_call *call) {
     crsn_object *buffer = call->in[2].object;
     call->out[2] = call->in[0];
     const Slot *slot = table_next(call->in[1].object->data, &call->out[2].u);
-    if (!slot) return (void)(call->flags = CRSN_EOF | CRSN_NO_WRITE);
+    if (!slot) {
+        call->flags = CRSN_EOF | CRSN_NO_WRITE;
+        return;
+    }
     call->out[0].u = slot->tag == INTEGER ? slot->key : buffer->handle;
     call->out[1].u = slot->value;
     if (slot->tag != INTEGER && table_key_text(call->host, slot, text))

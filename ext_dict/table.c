@@ -90,7 +90,10 @@ static bool make_room_in_order(crsn_host *host, Table *table) {
     }
     uint32_t room = 2 * table->order_room + FIRST_SLOTS / 2;
     Entry *order = host->resize(host, table->order, room, sizeof *order);
-    if (order) table->order = order, table->order_room = room;
+    if (order) {
+        table->order = order;
+        table->order_room = room;
+    }
     return order;
 }
 

@@ -62,12 +62,17 @@ static void put(crsn_call *call, json_object *node) {
     if (fits) change += cost_at(&spot, node, &depth);
     if (depth > MOST_DEPTH)
         REFUSE(call, "values would be nested deeper than the limit of %d", MOST_DEPTH);
-    if (!fits || depth > MOST_DEPTH || !resize_document(call, change))
-        return (void)json_object_put(node);
+    if (!fits || depth > MOST_DEPTH || !resize_document(call, change)) {
+        json_object_put(node);
+        return;
+    }
     int failed = kind_of(spot.parent) == JSON_OBJECT
                      ? json_object_object_add(spot.parent, spot.key, node)
                      : json_object_array_put_idx(spot.parent, spot.index, node);
-    if (failed) json_object_put(node), check_made(call, NULL);
+    if (failed) {
+        json_object_put(node);
+        check_made(call, NULL);
+    }
 }
 
 static void put_made(crsn_call *call, json_object *node) {

@@ -104,8 +104,10 @@ static void run_members(crsn_call *call) {
 static void run_next(crsn_call *call) {
     Value *walker = call->in[0].object->data;
     crsn_object *buffer = call->in[1].object;
-    if (walker->next_member == walker->member_count)
-        return (void)(call->flags = CRSN_EOF | CRSN_NO_WRITE);
+    if (walker->next_member == walker->member_count) {
+        call->flags = CRSN_EOF | CRSN_NO_WRITE;
+        return;
+    }
     const struct Member *member = &walker->members[walker->next_member];
     const char *key = walker->keys.at ? (const char *)walker->keys.at + member->key : NULL;
     call->out[0].u = key ? buffer->handle : walker->next_member;

@@ -34,7 +34,10 @@ void child_release(Child *child) {
 static void collect(Child *child) {
     Ending *ending = &child->ending;
     pid_t ended = ending->has_come ? 0 : waitpid(child->id, &ending->status, WNOHANG);
-    if (ended) ending->has_come = true, ending->is_lost = ended < 0;
+    if (ended) {
+        ending->has_come = true;
+        ending->is_lost = ended < 0;
+    }
 }
 
 Ending child_ending(Child *child) {

@@ -51,8 +51,10 @@ static void run_key(crsn_call *call) {
     crsn_host *host = call->host;
     crsn_object *input = host->find(host, CRSN_CIN);
     if (!input) return host->fault(host, "there is no standard input");
-    if (call->count && !has_come(host, input, call->in[0].i < 0 ? 0 : call->in[0].i))
-        return (void)(call->flags = CRSN_EMPTY | CRSN_Z);
+    if (call->count && !has_come(host, input, call->in[0].i < 0 ? 0 : call->in[0].i)) {
+        call->flags = CRSN_EMPTY | CRSN_Z;
+        return;
+    }
     call->flags = host->read(host, input, &call->out[0].u);
     if (call->out[0].u == ESCAPE) call->out[0].u = key_of_sequence(host, input);
     call->flags |= crsn_sign(call->out[0].u);

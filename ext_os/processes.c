@@ -21,7 +21,10 @@ typedef struct Process {
 // It goes on running, as it would after the program's end.
 static void destroy(crsn_host *host, crsn_object *object) {
     Process *process = object->data;
-    if (process && process->child) child_attend(process->child), child_release(process->child);
+    if (process && process->child) {
+        child_attend(process->child);
+        child_release(process->child);
+    }
     host->release(host, process);
 }
 
@@ -61,8 +64,10 @@ static bool make_pipe(crsn_host *host, int ends[2], int own_end) {
         if (!has_freed_descriptors(host)) return false;
     for (int i = 0; i < 2; i++) {
         int low = ends[i];
-        if (low <= STDERR_FILENO)
-            ends[i] = fcntl(low, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), close(low);
+        if (low <= STDERR_FILENO) {
+            ends[i] = fcntl(low, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+            close(low);
+        }
     }
     return ends[!own_end] >= 0 && fcntl(ends[own_end], F_SETFL, O_NONBLOCK) == 0;
 }

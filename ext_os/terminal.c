@@ -86,8 +86,10 @@ static void catch_signals(void) {
     sigfillset(&action.sa_mask);
     for (int number = 1; number < NSIG; number++)
         if (sigaction(number, NULL, &now) == 0 && now.sa_sigaction != on_signal &&
-            matters(number, &now))
-            earlier[number] = now, sigaction(number, &action, NULL);
+            matters(number, &now)) {
+            earlier[number] = now;
+            sigaction(number, &action, NULL);
+        }
     struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = LOOK_SIGNAL};
     has_timer = timer_create(CLOCK_MONOTONIC, &event, &timer) == 0;
 }

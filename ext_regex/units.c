@@ -24,7 +24,10 @@ bool to_units(crsn_call *call, Bytes *units, StandIns *stand_ins, crsn_list text
     if (!bytes_reserve(call->host, units, (text.count + 1) * sizeof(PCRE2_UCHAR))) return false;
     PCRE2_UCHAR *at = units_of(units);
     uint64_t all = 0;
-    for (uint64_t i = 0; i < text.count; i++) at[i] = (uint32_t)text.items[i], all |= text.items[i];
+    for (uint64_t i = 0; i < text.count; i++) {
+        at[i] = (uint32_t)text.items[i];
+        all |= text.items[i];
+    }
     for (uint64_t i = 0; all >= FIRST_STAND_IN && i < text.count; i++)
         if (needs_stand_in(text.items[i]) && !stand_in_for(call, stand_ins, text.items[i], &at[i]))
             return false;

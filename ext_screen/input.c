@@ -45,8 +45,10 @@ static const Input *open_pads(crsn_call *call, uint64_t count) {
         call->flags = CRSN_REFUSED;
         return NULL;
     }
-    if (screen->window && !screen->wishes.uses_pads)
-        screen->wishes.uses_pads = true, window_set_wishes(screen->window, screen->wishes);
+    if (screen->window && !screen->wishes.uses_pads) {
+        screen->wishes.uses_pads = true;
+        window_set_wishes(screen->window, screen->wishes);
+    }
     return &screen->input;
 }
 

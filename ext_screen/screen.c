@@ -68,9 +68,10 @@ static void run_opt(crsn_call *call) {
     Screen *screen = call->state;
     int64_t option = call->in[0].i, value = call->in[1].i, period = screen->period;
     bool auto_blit = screen->auto_blit;
-    if (option == SCREEN_AUTO_BLIT)
-        screen->auto_blit = value, set_upscale(screen, screen->own.upscale);
-    else if (option == SCREEN_FPS && value >= 0)
+    if (option == SCREEN_AUTO_BLIT) {
+        screen->auto_blit = value;
+        set_upscale(screen, screen->own.upscale);
+    } else if (option == SCREEN_FPS && value >= 0)
         screen->period = (screen->fps = value) ? SECOND / value : 0;
     else if (option == SCREEN_UPSCALE && value >= 1 && value <= LONGEST_SIDE)
         set_upscale(screen, value);

@@ -27,8 +27,10 @@ void clips_sweep(crsn_host *host) {
             is_playing |= sound->mixer->voices[i].number && sound->mixer->voices[i].clip == clip;
         if (is_playing)
             link = &clip->next;
-        else
-            *link = clip->next, free_clip(host, clip);
+        else {
+            *link = clip->next;
+            free_clip(host, clip);
+        }
     }
 }
 

@@ -71,7 +71,10 @@ static Clip *clip_from(crsn_call *call, Stream *stream, const Source *source) {
     *clip = (Clip){.length = length, .count = count, .is_streamed = is_long, .source = *source};
     for (size_t i = 0; !is_long && i <= count; i++) clip->samples[i] = *stream_at(stream, i);
     // Its end shows whether all is there.
-    if (is_long) stream->wraps = false, stream_at(stream, count - 1);
+    if (is_long) {
+        stream->wraps = false;
+        stream_at(stream, count - 1);
+    }
     if (!stream->is_damaged) return clip;
     host->release(host, clip);
     REFUSE(call, CUT_SHORT);

@@ -65,8 +65,11 @@ static void move_on(Stream *s) {
     size_t got = s->resampler
                      ? resampler_read(s->resampler, resampled, STREAM_WINDOW) ?: STREAM_WINDOW
                      : supply(s, &frames, STREAM_WINDOW);
-    if (s->count)
-        s->window[0] = s->window[s->count - 1], s->first += (int64_t)s->count - 1, s->count = 1;
+    if (s->count) {
+        s->window[0] = s->window[s->count - 1];
+        s->first += (int64_t)s->count - 1;
+        s->count = 1;
+    }
     for (const Frame *frame = frames; got--; frame++)
         s->window[s->count++] = (Stereo){sample_of((*frame)[0]), sample_of((*frame)[1])};
 }

@@ -68,8 +68,11 @@ static void run_play(crsn_call *call) {
     if (stream) stream_at(stream, 0); // so that the device's thread does not have to
     Voice *voice = start(call, 1, 1, 1);
     if (!voice) return stream ? end_stream(call->host, stream) : (void)0;
-    if (stream)
-        stream->voice = voice->number, stream->next = sound->streams, sound->streams = stream;
+    if (stream) {
+        stream->voice = voice->number;
+        stream->next = sound->streams;
+        sound->streams = stream;
+    }
     sound->played[voice - sound->mixer->voices] = call->in[0].object->handle;
     voice->clip = clip;
     voice->stream = stream;

@@ -55,8 +55,11 @@ void wav_write(crsn_host *host, const Stereo *samples, size_t count) {
     if (!open_if_need_be(host, wav) || !bytes_reserve(host, &wav->pending, size)) return;
     if (wav->size + size > LARGEST)
         return host->fault(host, "a WAV file cannot hold more than 4 GiB of sound");
-    for (uint16_t *to = (uint16_t *)(wav->pending.at + wav->pending.count); count-- > 0; samples++)
-        *to++ = htole16((uint16_t)samples->left), *to++ = htole16((uint16_t)samples->right);
+    for (uint16_t *to = (uint16_t *)(wav->pending.at + wav->pending.count); count-- > 0;
+         samples++) {
+        *to++ = htole16((uint16_t)samples->left);
+        *to++ = htole16((uint16_t)samples->right);
+    }
     wav->pending.count += size;
     wav->size += size;
     if (wav->pending.count >= WRITE_AT_ONCE) write_pending(host, wav);

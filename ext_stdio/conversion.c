@@ -70,8 +70,10 @@ ptrdiff_t converter_read(crsn_host *host, Stream *stream, uint8_t *bytes, size_t
         int error = convert(c, &out, &room);
         // Some encodings hold a letter back, in case an accent follows.
         if (has_ended && !error) iconv(c->descriptor, NULL, NULL, &out, &room);
-        if (out == (char *)bytes && (error == EILSEQ || (has_ended && error == EINVAL)))
-            *out++ = (char)NO_CHARACTER, c->first++;
+        if (out == (char *)bytes && (error == EILSEQ || (has_ended && error == EINVAL))) {
+            *out++ = (char)NO_CHARACTER;
+            c->first++;
+        }
         if (out > (char *)bytes || has_ended) return out - (char *)bytes;
         move_to_front(c);
         ptrdiff_t got = input_read(host, stream, (uint8_t *)c->waiting + c->end, c->size - c->end);
@@ -123,6 +125,9 @@ bool stream_set_encoding(crsn_call *call, Stream *stream, bool reads, const crsn
     if (!c) return false;
     if (unread) memcpy(c->waiting, stream->window.next, c->end = unread);
     stream->window.end = reads ? stream->window.next : stream->buffer;
-    if (reads) stream->flow = FLOWING, stream->received = stream->unit = 0;
+    if (reads) {
+        stream->flow = FLOWING;
+        stream->received = stream->unit = 0;
+    }
     return true;
 }

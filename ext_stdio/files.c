@@ -86,8 +86,10 @@ static void open_as(crsn_call *call, uint64_t mode, const crsn_list *encoding) {
     errno = EINVAL;
     if (path && open_flags(mode) >= 0)
         opened.fd = open_file(host, path, open_flags(mode), &opened.never_blocks);
-    if (opened.fd < 0)
-        host->explain(host, "%s", host->error_text(host, errno)), converter_free(host, &opened);
+    if (opened.fd < 0) {
+        host->explain(host, "%s", host->error_text(host, errno));
+        converter_free(host, &opened);
+    }
     const crsn_object *object = path && opened.fd >= 0 ? wrap_file(host, opened, path, mode) : NULL;
     if (object)
         call->out[0].u = object->handle;

@@ -39,7 +39,10 @@ static const char *parse_field(Parser *parser, Piece *field) {
     }
     if (field->width > WIDEST) return "is wider than 1000";
     if (field->precision > MOST_DIGITS) return "has more than 340 decimals";
-    if (*parser->at && strchr("duxXbcfs", *parser->at)) field->kind = *parser->at, advance(parser);
+    if (*parser->at && strchr("duxXbcfs", *parser->at)) {
+        field->kind = *parser->at;
+        advance(parser);
+    }
     if (parser->at == parser->end) return "is never closed; a brace itself is written {{";
     if (!accept(parser, '}'))
         return "is not one of {} {u} {x} {X} {b} {c} {f} {.3f} {s}, with an optional width";

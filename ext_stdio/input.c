@@ -131,7 +131,10 @@ static size_t read_bulk(crsn_host *host, crsn_object *object, uint8_t *bytes, si
     size_t count = input_fill(host, stream, 1);
     if (count && as_text && stream->unit > 1) return transcode(host, stream, bytes, room);
     if (count > room) count = room;
-    if (count) memcpy(bytes, stream->window.next, count), stream->window.next += count;
+    if (count) {
+        memcpy(bytes, stream->window.next, count);
+        stream->window.next += count;
+    }
     return count;
 }
 

@@ -133,7 +133,10 @@ static bool line_from_stream(Line *line, crsn_object *source) {
     size_t length = measure_line(host, source, &has_feed), unit = unit_of(source);
     size_t ending = has_feed ? unit : 0;
     if (!has_feed && host->stopping(host)) return false;
-    if (has_feed && length && is_unit(source, length - unit, '\r')) length -= unit, ending += unit;
+    if (has_feed && length && is_unit(source, length - unit, '\r')) {
+        length -= unit;
+        ending += unit;
+    }
     if (source->type == &socket_type && socket_drops(source->data, length, has_feed))
         length = ending = 0;
     if (!ending && !length) line->flags = CRSN_EOF;
@@ -158,8 +161,10 @@ static bool line_from_object(Line *line, crsn_object *source) {
         length++;
     }
     bool has_feed = !(flags & (CRSN_EOF | CRSN_EMPTY));
-    if (first_return < length && !(has_feed && value == '\n'))
-        length = first_return, has_feed = true;
+    if (first_return < length && !(has_feed && value == '\n')) {
+        length = first_return;
+        has_feed = true;
+    }
     if (host->stopping(host) || !prepare(line, length + 1)) return false;
     if (!has_feed && !length) line->flags = CRSN_EOF;
     Scratch scratch = borrow_scratch(host->state);

@@ -14,9 +14,10 @@ static size_t write_to_host(crsn_host *host, const Stream *stream, size_t count,
         ptrdiff_t moved =
             hooks->write(hooks->user, stream->fd, stream->buffer + written, count - written);
         if (moved == 0) errno = EIO;
-        if (moved > 0)
-            written += (size_t)moved, pause = 0;
-        else if (errno != EINTR && (errno != EAGAIN || !waits))
+        if (moved > 0) {
+            written += (size_t)moved;
+            pause = 0;
+        } else if (errno != EINTR && (errno != EAGAIN || !waits))
             break;
         else if (!stream_back_off(host, true, &pause)) {
             errno = ECANCELED;

@@ -53,7 +53,10 @@ static void run_seek(crsn_call *call) {
     if (stream->converter) converter_reset(stream->converter);
     // A byte-order mark is looked for again at the start, and only there.
     stream->received = (uint64_t)position;
-    if (position == 0) stream->unit = 0, call->in[0].object->reader = &stream->window;
+    if (position == 0) {
+        stream->unit = 0;
+        call->in[0].object->reader = &stream->window;
+    }
     if (!stream->is_file) ((State *)call->state)->input_start.offset = 0;
 }
 

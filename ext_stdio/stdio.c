@@ -103,8 +103,10 @@ static void finish(crsn_host *host) {
     input_give_back(host);
     if (state->sockets.unsent || state->sockets.epoll) sockets_close(host);
     Stream *standard[] = {&state->in, &state->out, &state->error};
-    for (int i = 0; i < 3; i++)
-        stream_free_buffer(host, standard[i]), converter_free(host, standard[i]);
+    for (int i = 0; i < 3; i++) {
+        stream_free_buffer(host, standard[i]);
+        converter_free(host, standard[i]);
+    }
     host->release(host, state->scratch);
     if (state->plain_locale) freelocale(state->plain_locale);
 }

@@ -44,7 +44,10 @@ static void run_is(crsn_call *call) {
 crsn_list trimmed(const crsn_list *text) {
     crsn_list rest = *text;
     while (rest.count && is_space(rest.items[rest.count - 1])) rest.count--;
-    while (rest.count && is_space(*rest.items)) rest.items++, rest.count--;
+    while (rest.count && is_space(*rest.items)) {
+        rest.items++;
+        rest.count--;
+    }
     return rest;
 }
 
@@ -103,7 +106,10 @@ static size_t to_upper(const crsn_list *text, uint64_t at, uint64_t *out) {
         category_of(text->items[at]) == UTF8PROC_CATEGORY_LU
             ? 0
             : utf8proc_decompose_char(code, parts, MOST_FOR_ONE, UTF8PROC_CASEFOLD, NULL);
-    if (count < 2 || count > MOST_FOR_ONE) count = 1, *parts = code;
+    if (count < 2 || count > MOST_FOR_ONE) {
+        count = 1;
+        *parts = code;
+    }
     for (utf8proc_ssize_t i = 0; i < count; i++) out[i] = (uint64_t)utf8proc_toupper(parts[i]);
     return (size_t)count;
 }

@@ -74,8 +74,10 @@ static size_t find_exactly(const Reader *reader, const crsn_list *name, size_t *
     size_t found = 0;
     const uint64_t *at = reader->names.at;
     for (size_t i = 0; i < reader->column_count; i++, at += 1 + *at)
-        if (*at == name->count && memcmp(at + 1, name->items, *at * sizeof *at) == 0)
-            found++, *index = i;
+        if (*at == name->count && memcmp(at + 1, name->items, *at * sizeof *at) == 0) {
+            found++;
+            *index = i;
+        }
     return found;
 }
 
@@ -90,7 +92,10 @@ static size_t find_column(const Reader *reader, const crsn_list *name, size_t *i
         size_t same = 0;
         while (*at == bare.count && same < *at && folded(at[1 + same]) == folded(bare.items[same]))
             same++;
-        if (*at == bare.count && same == *at) found++, *index = i;
+        if (*at == bare.count && same == *at) {
+            found++;
+            *index = i;
+        }
     }
     return found;
 }
@@ -153,7 +158,10 @@ static void run_header(crsn_call *call) {
             else
                 absent = i;
         if (!absent && is_header(call, reader)) return;
-        if (absent && found > most_found) most_found = found, missing = absent;
+        if (absent && found > most_found) {
+            most_found = found;
+            missing = absent;
+        }
     }
     reader->column_count = 0;
     call->flags = CRSN_REFUSED;

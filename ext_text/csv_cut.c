@@ -25,9 +25,10 @@ static const uint8_t *pass_quoted(Cutter *c, const uint8_t *at) {
         c->cut.line_ends += *at == '\r' || (*at == '\n' && at[-1] != '\r');
         if (*at != '"' && *at != '\\') continue;
         c->has_seen_backslash |= at[0] == '\\' && at[1] == '"';
-        if (is_escape(at, c->takes_backslashes))
-            c->cut.has_escapes = true, at++;
-        else if (*at == '"')
+        if (is_escape(at, c->takes_backslashes)) {
+            c->cut.has_escapes = true;
+            at++;
+        } else if (*at == '"')
             break;
     }
     return at;
@@ -70,7 +71,8 @@ static const uint8_t *cut_quoted(Cutter *c, const uint8_t *start, const uint8_t 
     }
     if (is_open) c->cut.problem = "a quote is never closed";
     if (end > after) c->cut.problem = "a closing quote is not followed by the separator";
-    *from = open + 1, *to = close;
+    *from = open + 1;
+    *to = close;
     return end;
 }
 

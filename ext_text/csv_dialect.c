@@ -65,8 +65,10 @@ static const uint8_t *tally_row(const Table *table, const uint8_t *start, Tally 
         uint32_t count =
             counts[t - tallies] < MOST_COMPARED ? counts[t - tallies] : MOST_COMPARED - 1;
         uint32_t rows = count ? ++t->rows_by_count[count] : 0;
-        if (rows > t->rows || (rows == t->rows && count > t->count))
-            t->rows = rows, t->count = count;
+        if (rows > t->rows || (rows == t->rows && count > t->count)) {
+            t->rows = rows;
+            t->count = count;
+        }
     }
     return at;
 }
@@ -89,7 +91,10 @@ uint8_t likely_separator(const Table *table, size_t start, uint32_t *row_count) 
         uint64_t rank = i == TAB && t->parts_cells ? 2 : i != COMMA || t->parts_cells;
         if (i == TAB && !t->parts_cells) rank = tallies[COMMA].parts_cells;
         uint64_t score = t->rows ? (3 * (uint64_t)t->rows + rank) * MOST_COMPARED + t->count : 0;
-        if (score > best) best = score, chosen = i;
+        if (score > best) {
+            best = score;
+            chosen = i;
+        }
     }
     return (uint8_t)CANDIDATES[chosen];
 }

@@ -35,22 +35,26 @@ static bool respell(const uint8_t *at, const uint8_t *end, int decimal,
     while (at < end && (end[-1] == ' ' || end[-1] == '\t')) end--;
     if (at == end || end - at > LONGEST) return false;
     uint8_t *to = plain;
-    if (end - at > 3 && memcmp(at, "\u2212", 3) == 0)
-        *to++ = '-', at += 3;
-    else if (*at == '-' || *at == '+')
+    if (end - at > 3 && memcmp(at, "\u2212", 3) == 0) {
+        *to++ = '-';
+        at += 3;
+    } else if (*at == '-' || *at == '+')
         *to++ = *at++;
     const uint8_t *first = to;
     size_t run = 0, groups = 0, size = 0;
     for (size_t mark; at < end; at += mark ?: 1) {
         if (is_digit(*at)) {
-            *to++ = *at, run++, mark = 0;
+            *to++ = *at;
+            run++;
+            mark = 0;
             continue;
         }
         if (!(mark = group_mark_at(at, end, decimal))) break;
         if (groups ? run != (size = size ?: run) || run < 2 || run > 3
                    : !run || run > 3 || *first == '0')
             return false;
-        groups++, run = 0;
+        groups++;
+        run = 0;
     }
     if (groups && run != 3) return false;
     if (at < end && *at == (decimal ? ',' : '.'))

@@ -70,9 +70,10 @@ static bool convert_if_western(crsn_host *host, Rows *rows, size_t start) {
 static uint32_t refuse_encoding(crsn_host *host, const Rows *rows) {
     const uint8_t *bytes = NULL;
     size_t length = 0;
-    for (size_t i = 0; i < cell_count(rows) && is_text(bytes, length); i++)
-        bytes = rows->table.text.at + cell_at(rows, i).from,
+    for (size_t i = 0; i < cell_count(rows) && is_text(bytes, length); i++) {
+        bytes = rows->table.text.at + cell_at(rows, i).from;
         length = cell_at(rows, i).to - cell_at(rows, i).from;
+    }
     bool has_nul = length && memchr(bytes, 0, length);
     host->explain(host,
                   "line %" PRIu64 ": %s %s; save the file as UTF-8, or name the encoding, as in "

@@ -68,8 +68,11 @@ static uint64_t width_of(const crsn_list *text) {
         uint64_t code = text->items[i];
         if (!i || !is_character(code) || !is_character(text->items[i - 1]) ||
             utf8proc_grapheme_break_stateful((utf8proc_int32_t)text->items[i - 1],
-                                             (utf8proc_int32_t)code, &state))
-            total += cluster, cluster = 0, is_emoji = false;
+                                             (utf8proc_int32_t)code, &state)) {
+            total += cluster;
+            cluster = 0;
+            is_emoji = false;
+        }
         is_emoji |= cluster && (code == AS_EMOJI || (cluster == 2 && code >= 0x200d));
         cluster = is_emoji ? 2 : cluster + width_of_character(code);
     }

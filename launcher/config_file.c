@@ -19,9 +19,10 @@ typedef struct Contents {
 static bool tell_at(const Contents *file, size_t offset, const char *prefix, const char *problem) {
     size_t line = 1, column = 1;
     for (size_t at = 0; at < offset && at < file->length; at++) {
-        if (file->text[at] == '\n')
-            line++, column = 1;
-        else
+        if (file->text[at] == '\n') {
+            line++;
+            column = 1;
+        } else
             column += (file->text[at] & 0xc0) != 0x80;
     }
     char message[4096];

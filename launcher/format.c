@@ -31,7 +31,10 @@ static void put_unit(Formatting *f, uint32_t unit) {
 }
 
 static void put_text(Formatting *f, const char *text) {
-    if (f->encoding.unit == 1) return (void)fputs(text, f->out);
+    if (f->encoding.unit == 1) {
+        fputs(text, f->out);
+        return;
+    }
     for (size_t at = 0, size = strlen(text); at < size;) {
         uint32_t code;
         at += crsn_utf8_decode((const uint8_t *)text + at, size - at, &code) ?: 1;

@@ -11,9 +11,11 @@ void put_visible(const char *text, size_t length, FILE *to) {
     for (size_t at = 0, size; at < length; at += size) {
         uint32_t code;
         size = crsn_utf8_decode((const uint8_t *)text + at, length - at, &code);
-        if (code == CRSN_NOT_UTF8 || (code < ' ' && code != '\t') || (code >= 0x7f && code < 0xa0))
-            size = 1, fprintf(to, "\\x%02x", (uint8_t)text[at]);
-        else
+        if (code == CRSN_NOT_UTF8 || (code < ' ' && code != '\t') ||
+            (code >= 0x7f && code < 0xa0)) {
+            size = 1;
+            fprintf(to, "\\x%02x", (uint8_t)text[at]);
+        } else
             fwrite(text + at, 1, size, to);
     }
 }

@@ -23,7 +23,10 @@ static void show_flags(FILE *to, uint64_t flags) {
                                     "ov", "inval", "c",  "full", "empty", "eof"};
     const char *gap = "";
     for (size_t bit = 0; bit < sizeof names / sizeof *names; bit++)
-        if (flags >> bit & 1) fprintf(to, "%s%s", gap, names[bit]), gap = " ";
+        if (flags >> bit & 1) {
+            fprintf(to, "%s%s", gap, names[bit]);
+            gap = " ";
+        }
     if (!flags) fputs("none", to);
 }
 

@@ -136,8 +136,10 @@ static void add_op(Analysis *analysis, uint32_t index, Pool *pool) {
 static void share_writes(Analysis *analysis) {
     Unit whole = {0};
     EACH (unit, analysis->units) add_effects(&whole, unit);
-    EACH (unit, analysis->units)
-        unit->writes = whole.writes, unit->writes_declared = whole.writes_declared;
+    EACH (unit, analysis->units) {
+        unit->writes = whole.writes;
+        unit->writes_declared = whole.writes_declared;
+    }
 }
 
 void find_units(Analysis *analysis, Pool *pool, Pool *scratch) {

@@ -99,8 +99,10 @@ static void use_standard(void *context) {
         if (!report(vm, loader_use(&vm->loader, names[i], NULL))) return;
     vm->loader.deferred = CRSN_DEFERRED_EXTENSION;
     EACH (option, vm->loader.options)
-        if (strcmp(option->extension, CRSN_DEFERRED_EXTENSION) == 0)
-            return (void)report(vm, loader_catch_up(&vm->loader));
+        if (strcmp(option->extension, CRSN_DEFERRED_EXTENSION) == 0) {
+            report(vm, loader_catch_up(&vm->loader));
+            return;
+        }
 }
 
 crsn_status crsn_use_standard(crsn_vm *vm) { return vm_perform(vm, use_standard, vm); }

@@ -78,7 +78,10 @@ static void describe_instructions(Request *request) {
     EACH (form, module->forms) {
         if (!(line = begin_row(request, CRSN_NAME_INSTRUCTION, (*form)->is.name))) continue;
         signature_usage(*form, false, line);
-        if ((*form)->has_short_form) text_put(line, " "), signature_usage(*form, true, line);
+        if ((*form)->has_short_form) {
+            text_put(line, " ");
+            signature_usage(*form, true, line);
+        }
         end_row(request, (*form)->is.doc);
     }
     EACH (syntax, module->syntax)

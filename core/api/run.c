@@ -192,7 +192,10 @@ crsn_status crsn_resume(crsn_vm *vm) {
 static const Routine *find_routine(crsn_vm *vm, const char *name, size_t arity) {
     const Routine *last = vm->program.last_called;
     const char *known = last && last->arity == arity ? last->name : NULL, *given = name;
-    while (known && *known && *known == *given) known++, given++;
+    while (known && *known && *known == *given) {
+        known++;
+        given++;
+    }
     return known && *known == *given
                ? last
                : (vm->program.last_called =

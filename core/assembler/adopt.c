@@ -70,7 +70,10 @@ static const Node *adopt(Adopter *adopter, const crsn_node *node, int depth, con
     case CRSN_NODE_SYMBOL:
     case CRSN_NODE_STRING: *problem = copy_text(adopter, copy, node->text); break;
     case CRSN_NODE_INTEGER: copy->is.count = 0; break;
-    case CRSN_NODE_FLOAT: copy->is.count = 0, copy->notation = NOTATION_FLOAT; break;
+    case CRSN_NODE_FLOAT:
+        copy->is.count = 0;
+        copy->notation = NOTATION_FLOAT;
+        break;
     default: *problem = "its kind is unknown";
     }
     // A copy of @(=OP ...) still leads to that form.

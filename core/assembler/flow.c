@@ -89,8 +89,10 @@ void assemble_fault(Assembler *a, const Statement *s) {
         error_at(a, s->operands[0], "the message must be a string or a word");
     bool is_barrier = s->name[0] == 'b';
     if (is_barrier && !expect_no_scope(a, s)) return;
-    if (!is_barrier && s->count && names_buffer(a, s->operands[0]))
-        return (void)emit_inner(a, FAULT_TEXT, s, s->operands, 1);
+    if (!is_barrier && s->count && names_buffer(a, s->operands[0])) {
+        emit_inner(a, FAULT_TEXT, s, s->operands, 1);
+        return;
+    }
     Op *op = op_at(a, emit_bare(a, is_barrier ? OP_BARRIER : OP_FAULT, s->condition, s->head));
     if (s->count) op->text = pool_copy(&a->program->pool, s->operands[0]->is.text);
     if (is_barrier) a->region = a->program->region_count++;

@@ -95,7 +95,10 @@ static void divert_ways_out(Custody *c, uint32_t first_reference) {
             reference->locals == a->locals && (!label || label->op < c->first))
             reference->op = divert(c, reference->op);
     }
-    if (a->loop) divert_loop_jumps(c, &a->loop->breaks), divert_loop_jumps(c, &a->loop->continues);
+    if (a->loop) {
+        divert_loop_jumps(c, &a->loop->breaks);
+        divert_loop_jumps(c, &a->loop->continues);
+    }
 }
 
 void release_hidden_objects(Assembler *a, const Statement *s, uint32_t first_op,

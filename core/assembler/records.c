@@ -69,9 +69,10 @@ static void name_record(Assembler *a, const Node *node, const RecordKind *kind) 
 
 void assemble_record(Assembler *a, const Statement *s) {
     if (!expect_operands(a, s, 1, UINT32_MAX) || !expect_name(a, s->operands[0], "record")) return;
-    if (s->count - 1 > MAX_FIELDS)
-        return (void)error_at(a, s->operands[1 + MAX_FIELDS], "a record may have at most %d fields",
-                              MAX_FIELDS);
+    if (s->count - 1 > MAX_FIELDS) {
+        error_at(a, s->operands[1 + MAX_FIELDS], "a record may have at most %d fields", MAX_FIELDS);
+        return;
+    }
     const char **fields = NEW_ARRAY(node_pool(a), const char *, s->count);
     RecordKind wanted = {.name = s->operands[0]->is.text,
                          .fields = fields,

@@ -94,7 +94,10 @@ static bool take_apart(Assembler *a, const Node *form, Statement *s) {
         return error_at(a, s->head,
                         "the branch '%s' must be inside an instruction, after its operands",
                         s->name);
-    while (s->count && is_branch(s->operands[s->count - 1])) s->count--, s->branch_count++;
+    while (s->count && is_branch(s->operands[s->count - 1])) {
+        s->count--;
+        s->branch_count++;
+    }
     s->branches = s->operands + s->count;
     const char *dot = s->name[0] == ':' ? NULL : strchr(s->name, '.');
     if (!dot) return true;

@@ -44,7 +44,10 @@ static bool assume(Facts *facts, Condition condition) {
 
 static void apply(const Checker *c, uint32_t index, Facts *facts) {
     const Op *op = &c->program->ops.at[index];
-    if (op_sets_flags(op)) facts->possible = facts->one_of = 0, facts->setter = index;
+    if (op_sets_flags(op)) {
+        facts->possible = facts->one_of = 0;
+        facts->setter = index;
+    }
     if (!op_sets_flags(op) && c->settable[index]) facts->setter = SEVERAL_OPS;
     facts->possible |= c->settable[index];
     const Operand *operands = op_operands(c->program, op);

@@ -111,10 +111,16 @@ static uint32_t refuel_coroutine(Interp *interp, const Insn *i) {
 // be those same slots.
 INLINE void pass_arguments(const ValueCall *call, uint64_t *to) {
     uint64_t values[BANK_SIZE];
-    if (call->count == 1) return (void)(to[0] = *call->arguments[0]);
-    if (call->count == 2)
-        return (void)(values[1] = *call->arguments[1], to[0] = *call->arguments[0],
-                      to[1] = values[1]);
+    if (call->count == 1) {
+        to[0] = *call->arguments[0];
+        return;
+    }
+    if (call->count == 2) {
+        values[1] = *call->arguments[1];
+        to[0] = *call->arguments[0];
+        to[1] = values[1];
+        return;
+    }
     for (uint32_t n = 0; n < call->count; n++) values[n] = *call->arguments[n];
     for (uint32_t n = 0; n < call->count; n++) ((volatile uint64_t *)to)[n] = values[n];
 }

@@ -104,11 +104,11 @@ static SlotMove emit_moves(Generator *g, SlotMove *moves, uint32_t count) {
     }
     for (uint32_t i = 0; i + 1 < count; i++) steps[step_count++] = moves[i];
     for (const SlotMove *step = steps, *end = steps + step_count; step < end; step++) {
-        if (step + 1 < end && step[1].from != step->to)
+        if (step + 1 < end && step[1].from != step->to) {
             emit(g, DO_MOVE2,
-                 (Insn){.d = step->to, .a = step->from, .b = step[1].to, .second = step[1].from}),
-                step++;
-        else
+                 (Insn){.d = step->to, .a = step->from, .b = step[1].to, .second = step[1].from});
+            step++;
+        } else
             emit(g, DO_MOVE, (Insn){.d = step->to, .a = step->from});
     }
     return count ? moves[count - 1]

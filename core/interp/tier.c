@@ -80,8 +80,10 @@ void tier_sample(Interp *interp, const Insn *insn) {
     int64_t most = tier->has_crossed ? (int64_t)MIXED_SAMPLE * (tier->skipped + 1) : LONGEST_SAMPLE;
     if (!tier->started_at) tier->started_at = now;
     // In a large program, finding the anchors takes long enough to matter.
-    if (tier->samples > EARLY_SAMPLES && elapsed < LATER_SAMPLE && !tier->warmup)
-        return (void)tier->skipped++;
+    if (tier->samples > EARLY_SAMPLES && elapsed < LATER_SAMPLE && !tier->warmup) {
+        tier->skipped++;
+        return;
+    }
     tier->sampled_at = now;
     tier->has_crossed = false;
     tier->skipped = 0;
@@ -144,8 +146,10 @@ static void review_overhead(Interp *interp) {
 
 static void add_overhead(Interp *interp, Anchor *anchor, int64_t overhead) {
     Tier *tier = &interp->tier;
-    if (!anchor->overhead)
-        anchor->next_with_overhead = tier->with_overhead, tier->with_overhead = anchor;
+    if (!anchor->overhead) {
+        anchor->next_with_overhead = tier->with_overhead;
+        tier->with_overhead = anchor;
+    }
     anchor->overhead += overhead;
     if ((tier->overhead += overhead) >= OVERHEAD_CHECK) review_overhead(interp);
 }

@@ -125,8 +125,14 @@ static void decide(Ir *ir, const Tree *tree, const Decision *decision, const Pre
     FragmentId if_held = fragment_for(ir, held), if_failed = fragment_for(ir, failed);
     ir_branch(ir, predicate, if_held);
     ir_jump(ir, if_failed);
-    if (held->held) ir_begin(ir, if_held), decide(ir, tree, held, flags);
-    if (failed->held) ir_begin(ir, if_failed), decide(ir, tree, failed, flags);
+    if (held->held) {
+        ir_begin(ir, if_held);
+        decide(ir, tree, held, flags);
+    }
+    if (failed->held) {
+        ir_begin(ir, if_failed);
+        decide(ir, tree, failed, flags);
+    }
 }
 
 void ir_go_on(Ir *ir, uint32_t op, const Predicate *flags) {

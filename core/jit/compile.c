@@ -108,14 +108,14 @@ static void open_link(Job *job, const Routine *routine) {
 
 // Adds the routine of a V_CALL to the function's callees. For a call by value, it adds every
 // routine that might be meant.
-static void note_callees(Jit *jit, Function *function, uint64_t number) {
+static void note_callees(Jit *jit, Function *function, uint64_t callee) {
     enum { MOST_GUESSES = 64 };
-    if (number < BY_VALUE) {
-        PUSH(&jit->pool, function->callees, (uint32_t)number);
+    if (callee < BY_VALUE) {
+        PUSH(&jit->pool, function->callees, (uint32_t)callee);
         return;
     }
     EACH (routine, jit->analysis->program->routines)
-        if ((*routine)->is_named_as_value && (*routine)->arity == number - BY_VALUE &&
+        if ((*routine)->is_named_as_value && (*routine)->arity == callee - BY_VALUE &&
             function->callees.count < MOST_GUESSES)
             PUSH(&jit->pool, function->callees, (*routine)->index);
 }
@@ -135,7 +135,7 @@ static void compile(void *context) {
     optimise_graph(&graph);
     EACH (block, graph.blocks)
         EACH (value, (*block)->values)
-            if ((*value)->op == V_CALL) note_callees(jit, function, (*value)->number);
+            if ((*value)->op == V_CALL) note_callees(jit, function, (*value)->callee);
     EACH (callee, function->callees) open_link(job, jit->analysis->program->routines.at[*callee]);
     const Routine *routine = function->entrance.routine;
     if (routine) open_link(job, routine);

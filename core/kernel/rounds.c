@@ -67,7 +67,10 @@ static void compute(const Job *job, KernelFrame *frame, Chunk *chunk) {
         chunk->has_bailed = true;
         chunk->bailed_at = (uint32_t)frame->op;
         chunk->has_false_fact = bail == BAIL_FALSE_FACT;
-        if (bail != BAIL_GROUP) return (void)(chunk->done = at);
+        if (bail != BAIL_GROUP) {
+            chunk->done = at;
+            return;
+        }
         memset(chunk->is_bailed + at, 1, group);
         at += group;
     }

@@ -328,7 +328,10 @@ static crsn_object *host_from_string(crsn_host *host, const char *string) {
     for (const uint8_t *at = (const uint8_t *)string; left > 0;) {
         uint32_t code;
         size_t length = crsn_utf8_decode(at, left, &code);
-        if (code == CRSN_NOT_UTF8) code = RAW_BYTE + *at, length = 1;
+        if (code == CRSN_NOT_UTF8) {
+            code = RAW_BYTE + *at;
+            length = 1;
+        }
         codes[count++] = code;
         at += length;
         left -= length;

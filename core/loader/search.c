@@ -140,7 +140,10 @@ static const char *search_unloaded(Loader *loader, Names folders, Score score, c
         bool is_usable = entry && descriptor_header(loader, entry, path, &extension);
         size_t own = is_usable ? score(&extension, wanted) : 0;
         if (library) dlclose(library);
-        if (own > best) found = *name, best = own;
+        if (own > best) {
+            found = *name;
+            best = own;
+        }
     }
     return found;
 }

@@ -45,7 +45,10 @@ static bool make_room(Progress *now) {
     }
     if (now->value_count + LOCAL_COUNT <= now->value_room) return true;
     uint64_t *values = realloc(now->values, (2 * now->value_room + LOCAL_COUNT) * sizeof *values);
-    if (values) now->values = values, now->value_room = 2 * now->value_room + LOCAL_COUNT;
+    if (values) {
+        now->values = values;
+        now->value_room = 2 * now->value_room + LOCAL_COUNT;
+    }
     return values;
 }
 
@@ -98,7 +101,10 @@ static void recover(Plain *plain, size_t floor) {
     if (!has_handler(plain)) return make_fault_final(runtime);
     while (plain->now.frame_count >= floor) {
         uint32_t handler = unwind_frame(runtime, plain->now.next, runtime->registers);
-        if (handler) return (void)(plain->now.next = handler);
+        if (handler) {
+            plain->now.next = handler;
+            return;
+        }
         memset(runtime->registers, 0, LOCAL_COUNT * sizeof(uint64_t));
         pop_frame(plain);
     }

@@ -78,8 +78,10 @@ bool plain_suspends_before(Plain *plain, const Op *op) {
 bool plain_suspends_after(Plain *plain, uint32_t op) {
     Scheduler *s = plain->runtime->scheduler;
     if (!s->current->verdict && scheduler_is_overdue(s, plain->is_stepped) && may_preempt(s) &&
-        !plain->runtime->program->ops.at[plain->now.next].continues)
-        s->current->verdict = GIVE_WAY, op = plain->now.next;
+        !plain->runtime->program->ops.at[plain->now.next].continues) {
+        s->current->verdict = GIVE_WAY;
+        op = plain->now.next;
+    }
     Verdict verdict = take_verdict(s);
     if (verdict == SUSPEND_AND_REPEAT) plain->now.next = op;
     return verdict && suspend(plain, op);

@@ -48,8 +48,10 @@ static void put_comment(Layout *l, const char *from, const char *to) {
     size_t column = column_after(0, l->line, from);
     if (l->column)
         column = l->comment_column = column > l->column ? column : l->column + 1;
-    else if (column != l->comment_column || !column)
-        column = body_indent(l), l->comment_column = 0;
+    else if (column != l->comment_column || !column) {
+        column = body_indent(l);
+        l->comment_column = 0;
+    }
     while (to[-1] == ' ' || to[-1] == '\t') to--;
     pad_to(l, column);
     put(l, from, to);
@@ -92,7 +94,10 @@ static size_t spaces_between(const Layout *l, Token previous, Token token) {
 
 static void put_token(Layout *l, Pool *pool, Token previous, Token token) {
     bool starts_line = l->column == 0;
-    if (starts_line) l->indent = indent_for(l, token), l->comment_column = 0;
+    if (starts_line) {
+        l->indent = indent_for(l, token);
+        l->comment_column = 0;
+    }
     pad_to(l, starts_line ? l->indent : l->column + spaces_between(l, previous, token));
     if (previous.kind == TOKEN_OPEN && l->open.count && is_value(token))
         LAST(l->open).column = l->column;

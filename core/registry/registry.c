@@ -193,8 +193,10 @@ const GuestMachine *registry_machine(const Registry *registry, const char *path,
     *fit = 0;
     EACH (entry, registry->machines.entries) {
         size_t own = path_suffix_fit(path, entry->name);
-        if (own > *fit || (own && own == *fit && entry->scope == FOREIGN_NAMES))
-            best = entry->value, *fit = own;
+        if (own > *fit || (own && own == *fit && entry->scope == FOREIGN_NAMES)) {
+            best = entry->value;
+            *fit = own;
+        }
     }
     return best;
 }

@@ -46,7 +46,10 @@ void backtrace_render(const Program *program, const Trace *trace, Text *text) {
         while (length <= LONGEST_CYCLE &&
                (repeats = repeats_of(trace, frame, length)) < FEWEST_REPEATS)
             length++;
-        if (repeats < FEWEST_REPEATS) length = 1, repeats = 0;
+        if (repeats < FEWEST_REPEATS) {
+            length = 1;
+            repeats = 0;
+        }
         for (uint32_t i = 0; i < length; i++) add_frame(program, trace, frame + i, text);
         if (repeats && length == 1)
             text_format(text, "  ... repeated %u more times\n", repeats);

@@ -39,7 +39,10 @@ size_t bulk_read(Runtime *runtime, Object *object, uint8_t *bytes, size_t room, 
             runtime_fault(runtime, "0x%" PRIx64 " is read as a byte, but is none", value);
             return 0;
         }
-        count += as_text ? encode(value, bytes + count) : (bytes[count] = (uint8_t)value, 1);
+        if (as_text)
+            count += encode(value, bytes + count);
+        else
+            bytes[count++] = (uint8_t)value;
     } while (room - count >= (as_text ? LONGEST_CHARACTER : 1) &&
              !runtime->objects.lookahead_count && window_take(&object->is, &value));
     return count;
@@ -59,7 +62,10 @@ static uint32_t write_all(Runtime *runtime, Object *object, const uint8_t *bytes
          at += length) {
         uint32_t code = bytes[at];
         length = as_text ? crsn_utf8_decode(bytes + at, count - at, &code) : 1;
-        if (code == CRSN_NOT_UTF8) code = RAW_BYTE + bytes[at], length = 1;
+        if (code == CRSN_NOT_UTF8) {
+            code = RAW_BYTE + bytes[at];
+            length = 1;
+        }
         flags |= object_write(runtime, object, code);
     }
     return flags;

@@ -19,7 +19,10 @@ typedef struct Holder {
 static void rank(Holder *top, Holder kind) {
     for (Holder *place = top; place < top + KINDS_NAMED; place++) {
         Holder displaced = *place;
-        if (kind.bytes > place->bytes) *place = kind, kind = displaced;
+        if (kind.bytes > place->bytes) {
+            *place = kind;
+            kind = displaced;
+        }
     }
 }
 

@@ -28,7 +28,10 @@ bool range_call_each(Runtime *runtime, crsn_range *range, uint64_t first, uint64
             ((uint64_t *)range->results)[at] = result & range->mask;
         else
             ((uint32_t *)range->results)[at] = (uint32_t)(result & range->mask);
-        if (++place[0] == range->left + range->columns) place[0] = range->left, place[1]++;
+        if (++place[0] == range->left + range->columns) {
+            place[0] = range->left;
+            place[1]++;
+        }
     }
     return !runtime_stopping(runtime);
 }

@@ -25,7 +25,10 @@ static inline void float_mode_reset(void) { fesetenv(FE_DFL_ENV); }
 
 static inline void float_mode_enter(FloatMode *mode) {
     mode->is_saved = !float_mode_is_default();
-    if (mode->is_saved) fegetenv(&mode->saved), float_mode_reset();
+    if (mode->is_saved) {
+        fegetenv(&mode->saved);
+        float_mode_reset();
+    }
 }
 
 static inline void float_mode_leave(const FloatMode *mode) {

@@ -26,6 +26,9 @@ const char *dynamic_linker_error(void) {
 static int lower(char c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; }
 
 bool equal_in_any_case(const char *a, const char *b) {
-    while (*a && lower(*a) == lower(*b)) a++, b++;
+    while (*a && lower(*a) == lower(*b)) {
+        a++;
+        b++;
+    }
     return !*a && !*b;
 }

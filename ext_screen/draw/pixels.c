@@ -69,7 +69,10 @@ static uint64_t copy_cells(uint32_t *cells, const uint64_t *colors, int64_t coun
     }
     uint64_t shown = (uint64_t)at - hidden[0] - hidden[1] - hidden[2] - hidden[3];
     for (; at < count; at++)
-        if (!(colors[at] & TRANSPARENT)) cells[at] = colors[at] & COLOR_BITS, shown++;
+        if (!(colors[at] & TRANSPARENT)) {
+            cells[at] = colors[at] & COLOR_BITS;
+            shown++;
+        }
     return shown;
 }
 

@@ -42,7 +42,10 @@ static uint64_t line_between(Pen pen, const crsn_value *one, const crsn_value *o
     for (; at < end; at++) {
         Wide beside = from[across].i + (rise < 0 ? -offset : offset);
         pixels += canvas_plot(pen, along ? beside : at, along ? at : beside, color);
-        if ((rest += magnitude(rise)) >= run) rest -= run, offset++;
+        if ((rest += magnitude(rise)) >= run) {
+            rest -= run;
+            offset++;
+        }
     }
     return pixels;
 }
@@ -77,8 +80,10 @@ static void cross_edge(Run *run, const crsn_value *one, const crsn_value *other,
 static uint64_t draw_triangle(Pen pen, crsn_call *call) {
     const crsn_value *in = call->in;
     int64_t top = in[1].i, bottom = top;
-    for (int i = 3; i < 6; i += 2)
-        top = in[i].i < top ? in[i].i : top, bottom = in[i].i > bottom ? in[i].i : bottom;
+    for (int i = 3; i < 6; i += 2) {
+        top = in[i].i < top ? in[i].i : top;
+        bottom = in[i].i > bottom ? in[i].i : bottom;
+    }
     Box box = box_within(pen.canvas->clip, 0, top, 0, (Wide)bottom - top + 1);
     uint64_t pixels = 0;
     for (int64_t row = box.top; row < box.bottom; row++) {

@@ -34,7 +34,10 @@ static pthread_mutex_t freetype_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static void free_font(crsn_host *host, Font *font) {
     pthread_mutex_lock(&freetype_lock);
-    if (font->face) font->TTF_CloseFont(font->face), font->TTF_Quit();
+    if (font->face) {
+        font->TTF_CloseFont(font->face);
+        font->TTF_Quit();
+    }
     pthread_mutex_unlock(&freetype_lock);
     host->release(host, font->file.at);
     host->release(host, font);
@@ -162,9 +165,10 @@ static void draw_run(Setting *s, Run run, const char *text) {
 static void set_run(void *setting, Run run) {
     Setting *s = setting;
     const Font *font = s->font;
-    if (font->set_direction && font->set_script)
-        font->set_direction(font->face, run.is_backward),
-            font->set_script(font->face, run.script ?: "Zzzz");
+    if (font->set_direction && font->set_script) {
+        font->set_direction(font->face, run.is_backward);
+        font->set_script(font->face, run.script ?: "Zzzz");
+    }
     char *text = spell(s->host, run, false);
     int width = 0;
     if (text && font->TTF_SizeUTF8(font->face, text, &width, NULL) != 0)

@@ -94,7 +94,9 @@ static int connect_ffmpeg(Recording *recording, const Format *format, const char
     }
     while (*end) end++;
     for (const char *const *option = format->options; *option; option++) *end++ = *option;
-    *end++ = "-f", *end++ = format->name, *end = output;
+    *end++ = "-f";
+    *end++ = format->name;
+    *end = output;
     error = launch(recording, arguments, ends[1]);
     close(ends[1]);
     free(output);
@@ -162,7 +164,9 @@ void record_send(Recording *recording, const void *bytes, size_t count) {
     for (int idle = 0; count && recording->process && recording->parent == getpid();) {
         ssize_t sent = send(recording->socket, bytes, count, MSG_NOSIGNAL | MSG_DONTWAIT);
         if (sent >= 0) {
-            bytes = (const char *)bytes + sent, count -= (size_t)sent, idle = 0;
+            bytes = (const char *)bytes + sent;
+            count -= (size_t)sent;
+            idle = 0;
         } else if ((errno != EAGAIN && errno != EINTR) || idle == PATIENCE) {
             if (idle == PATIENCE) kill(recording->process, SIGKILL);
             recording->has_failed = true;

@@ -60,7 +60,10 @@ static void report_stop(Debugger *d) {
 static void step_over(Debugger *d, const char *rest, size_t depth, bool finishes) {
     char *end;
     uint64_t count = strtoull(rest, &end, 10);
-    if (*end || *rest == '-') return (void)fputs("That is no number of steps.\n", d->out);
+    if (*end || *rest == '-') {
+        fputs("That is no number of steps.\n", d->out);
+        return;
+    }
     if (!can_move(d)) return;
     for (count += !*rest; count > 0 && step_until_depth(d, depth, finishes);) count--;
     report_stop(d);
@@ -101,8 +104,10 @@ static void do_delete(Debugger *d, const char *rest) {
 static void do_switch(Debugger *d, const char *rest) {
     char *end;
     uint64_t number = strtoull(rest, &end, 10);
-    if (end == rest || *end || !crsn_view_coroutine(d->vm, number))
-        return (void)fputs("Give a number that 'coroutines' lists.\n", d->out);
+    if (end == rest || *end || !crsn_view_coroutine(d->vm, number)) {
+        fputs("Give a number that 'coroutines' lists.\n", d->out);
+        return;
+    }
     d->coroutine = number;
     d->listed_to = 0;
     view_position(d);
@@ -163,7 +168,11 @@ static bool read_line(Debugger *d, char *line) {
     crsn_host *host = crsn_host_of(d->vm);
     size_t length = 0;
     for (char byte = 0; byte != '\n';) {
-        if (signals_take_pause()) length = 0, fputs("\n(crsn) ", d->out), fflush(d->out);
+        if (signals_take_pause()) {
+            length = 0;
+            fputs("\n(crsn) ", d->out);
+            fflush(d->out);
+        }
         crsn_watch terminal = {d->terminal};
         if (!host->wait_for(host, &terminal, 1, NAP_MICROSECONDS)) return false;
         if (!terminal.is_ready) continue;
@@ -199,8 +208,10 @@ int debug(crsn_vm *vm, const Settings *settings) {
         fflush(d.out);
         if (read_line(&d, line))
             obey(&d, line);
-        else
-            d.quitting = true, fputc('\n', d.out);
+        else {
+            d.quitting = true;
+            fputc('\n', d.out);
+        }
     }
     fclose(d.out);
     return d.exit_status;

@@ -54,8 +54,10 @@ void view_value(Debugger *d, const char *rest) {
     size_t length = strcspn(rest, " \t");
     snprintf(name, sizeof name, "%.*s", (int)length, rest);
     crsn_variable variable;
-    if (!find_variable(d->vm, name, &variable) && !find_register(d->vm, name, &variable))
-        return (void)fputs("No register, alias or field has that name here.\n", d->out);
+    if (!find_variable(d->vm, name, &variable) && !find_register(d->vm, name, &variable)) {
+        fputs("No register, alias or field has that name here.\n", d->out);
+        return;
+    }
     view_variable(d, &variable);
     if (crsn_record_of(d->vm, variable.value)) return;
     const crsn_object *object = object_of(d->vm, variable.value);
@@ -100,8 +102,10 @@ void view_coroutines(Debugger *d, const char *rest) {
     size_t first = strtoull(rest, NULL, 10);
     if (!crsn_coroutine_at(d->vm, 0)) fputs("The program has no coroutines.\n", d->out);
     for (size_t i = first; (each = crsn_coroutine_at(d->vm, i)); i++) {
-        if (i == first + FRAMES_SHOWN)
-            return (void)fprintf(d->out, "... 'coroutines %zu' lists more\n", i);
+        if (i == first + FRAMES_SHOWN) {
+            fprintf(d->out, "... 'coroutines %zu' lists more\n", i);
+            return;
+        }
         fprintf(d->out, "%c%3" PRIu64 " ", each->number == d->coroutine ? '*' : ' ', each->number);
         show_place(d->out, each->place);
         put_visible(each->routine, strlen(each->routine), d->out);

@@ -105,7 +105,10 @@ Analysis analyse_file(Server *s, const char *path) {
     crsn_set_editor(analysis->vm, &editor);
     analysis->is_good = crsn_load_file(analysis->vm, path) == CRSN_OK;
     keep_problems(analysis, path);
-    if (analysis->is_good) crsn_check(analysis->vm), keep_problems(analysis, path);
+    if (analysis->is_good) {
+        crsn_check(analysis->vm);
+        keep_problems(analysis, path);
+    }
     crsn_set_editor(analysis->vm, &(crsn_editor){.size = sizeof editor, .is_wary = true});
     order_mentions(analysis);
     return job.analysis;

@@ -126,7 +126,10 @@ static json_object *diagnostic_for(const Server *s, const Analysis *a, const Doc
 static void analyse_again(Server *s, Document *document) {
     Analysis old = document->analysis;
     document->analysis = analyse_file(s, document->path);
-    if (old.mentions.count) analysis_free(&document->earlier), document->earlier = old;
+    if (old.mentions.count) {
+        analysis_free(&document->earlier);
+        document->earlier = old;
+    }
     if (!old.mentions.count) analysis_free(&old);
     if (document->analysis.is_good || document->analysis.mentions.count)
         analysis_free(&document->earlier);
@@ -136,8 +139,10 @@ static void analyse_again(Server *s, Document *document) {
 void documents_refresh(Server *s) {
     bool has_changed = false;
     for (size_t i = 0; i < s->documents.count; i++)
-        if (s->documents.at[i].is_stale || analysis_is_outdated(&s->documents.at[i].analysis))
-            analyse_again(s, &s->documents.at[i]), has_changed = true;
+        if (s->documents.at[i].is_stale || analysis_is_outdated(&s->documents.at[i].analysis)) {
+            analyse_again(s, &s->documents.at[i]);
+            has_changed = true;
+        }
     for (size_t i = 0; has_changed && i < s->documents.count; i++) {
         const Document *document = &s->documents.at[i];
         const Analysis *analysis = analysis_for(s, document);

@@ -21,9 +21,10 @@ char *path_of_uri(const char *uri) {
     const char *at = strncmp(uri + 5, "//", 2) == 0 ? strchrnul(uri + 7, '/') : uri + 5;
     char *decoded = needed(malloc(strlen(at) + 1)), *to = decoded;
     for (; *at; to++)
-        if (at[0] == '%' && isxdigit((uint8_t)at[1]) && isxdigit((uint8_t)at[2]))
-            *to = (char)strtol((char[]){at[1], at[2], 0}, NULL, 16), at += 3;
-        else
+        if (at[0] == '%' && isxdigit((uint8_t)at[1]) && isxdigit((uint8_t)at[2])) {
+            *to = (char)strtol((char[]){at[1], at[2], 0}, NULL, 16);
+            at += 3;
+        } else
             *to = *at++;
     *to = 0;
     char *path = real_path(decoded);

@@ -88,7 +88,10 @@ void visit_references(Server *s, const Cursor *cursor, const crsn_mention *m, Vi
         bool is_within = false;
         EACH (root, s->roots) is_within |= lies_in(path, *root);
         if (!is_within) search_folder(&search, folder, DEEPEST);
-        EACH (root, s->roots) search.entries_left = MOST_ENTRIES, search_folder(&search, *root, 0);
+        EACH (root, s->roots) {
+            search.entries_left = MOST_ENTRIES;
+            search_folder(&search, *root, 0);
+        }
         free(folder);
     }
 }

@@ -76,7 +76,10 @@ static void add_edit(void *renaming, const Analysis *a, const crsn_mention *m) {
     json_object *location = location_of(s, a, m->at, m->length);
     const char *key = json_object_to_json_string(location),
                *uri = json_string_member(location, "uri");
-    if (json_object_object_get_ex(r->seen, key, NULL)) return (void)json_object_put(location);
+    if (json_object_object_get_ex(r->seen, key, NULL)) {
+        json_object_put(location);
+        return;
+    }
     json_object_object_add(r->seen, key, location);
     if (!json_object_object_get_ex(r->edits, uri, NULL))
         json_object_object_add(r->edits, uri, new_array());

@@ -49,8 +49,10 @@ static void change_roots(Server *s, json_object *folders, bool adds) {
         if (!uri) continue;
         char *path = path_of_uri(uri);
         for (size_t at = s->roots.count; at-- > 0;)
-            if (strcmp(s->roots.at[at], path) == 0)
-                free(s->roots.at[at]), s->roots.at[at] = POP(s->roots);
+            if (strcmp(s->roots.at[at], path) == 0) {
+                free(s->roots.at[at]);
+                s->roots.at[at] = POP(s->roots);
+            }
         if (adds)
             APPEND(s->roots, path);
         else

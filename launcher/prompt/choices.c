@@ -40,7 +40,10 @@ static void list(const Names *names) {
     if (names->count > MOST_LISTED) fprintf(console.out, "%zu names fit", names->count);
     for (size_t i = 0, column = 0; names->count <= MOST_LISTED && i < names->count; i++) {
         size_t length = strlen(names->at[i].text);
-        if (column && column + length > WIDTH) column = 0, fputc('\n', console.out);
+        if (column && column + length > WIDTH) {
+            column = 0;
+            fputc('\n', console.out);
+        }
         column += (size_t)fprintf(console.out, "%s  ", names->at[i].text);
     }
     fputc('\n', console.out);

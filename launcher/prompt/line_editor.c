@@ -86,8 +86,10 @@ static History *load_history(const LineEditor *e) {
 static void add_to_file(LineEditor *e, const char *text) {
     HistEvent event;
     char *path = e->history_path;
-    for (char *slash = path; (slash = strchr(slash + 1, '/')); *slash = '/')
-        *slash = 0, mkdir(path, 0700);
+    for (char *slash = path; (slash = strchr(slash + 1, '/')); *slash = '/') {
+        *slash = 0;
+        mkdir(path, 0700);
+    }
     int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
     if (fd < 0) return;
     flock(fd, LOCK_EX);
@@ -139,7 +141,10 @@ static const char *read_line(LineEditor *e) {
 }
 
 static void stop_editing(LineEditor *e) {
-    if (e->edit) e->el_end(e->edit), e->history_end(e->lines);
+    if (e->edit) {
+        e->el_end(e->edit);
+        e->history_end(e->lines);
+    }
 }
 #else
 static void start_editing(LineEditor *e) { (void)e; }

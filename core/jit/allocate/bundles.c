@@ -83,7 +83,7 @@ static void note_affinities(const Allocation *a, const Block *block, const Value
         if (value->op == V_CALL && !is_callee_code(value, i))
             attract_to_argument(a, value->args[i], i, block->frequency);
     }
-    if (value->op == V_PARAMETER) attract_to_argument(a, value, value->number, block->frequency);
+    if (value->op == V_PARAMETER) attract_to_argument(a, value, value->index, block->frequency);
     // Most instructions overwrite one of their operands.
     if (is_primitive(value->op) || value->op == V_SELECT)
         attract(a, value, value->args[value->op == V_SELECT ? 3 : 0], block->frequency / 2, false);
@@ -91,8 +91,10 @@ static void note_affinities(const Allocation *a, const Block *block, const Value
 
 void make_bundles(const Allocation *a) {
     Ranges spare = {0};
-    EACH (block, a->graph->blocks)
-        merge_phis(a, *block, false, &spare), merge_phis(a, *block, true, &spare);
+    EACH (block, a->graph->blocks) {
+        merge_phis(a, *block, false, &spare);
+        merge_phis(a, *block, true, &spare);
+    }
     EACH (block, a->graph->blocks)
         EACH_VALUE (value, *block) note_affinities(a, *block, value);
 }

@@ -16,7 +16,7 @@ static int result_class(const Value *value) {
     case V_LOAD: return value->size == sizeof(double) ? EITHER : INTEGER;
     case V_PHI:
     case V_PARAMETER: return EITHER;
-    case V_RESULT: return value->number == FLOAT_RESULT ? FLOAT : EITHER;
+    case V_RESULT: return value->index == FLOAT_RESULT ? FLOAT : EITHER;
     default: return INTEGER;
     }
 }

@@ -24,8 +24,10 @@ static const Value *caller_of(const Value *state) {
 static const Snapshot *make_snapshot(const Allocation *allocation, const Value *state,
                                      bool is_during_call) {
     uint32_t level_count = 0, value_count = 0;
-    for (const Value *each = state; each; each = caller_of(each))
-        level_count++, value_count += each->count - each->capture->has_caller;
+    for (const Value *each = state; each; each = caller_of(each)) {
+        level_count++;
+        value_count += each->count - each->capture->has_caller;
+    }
     Snapshot *snapshot = pool_allocate(&allocation->graph->jit->pool,
                                        sizeof *snapshot + level_count * sizeof(Level) +
                                            value_count * sizeof(uint32_t));

@@ -6,7 +6,7 @@ static Value *take_arguments(Instance *in, const Routine *routine) {
     Graph *g = in->graph;
     for (uint32_t i = 0; i < routine->arity && i < target.argument_count; i++) {
         Value *parameter = add_value(g, V_PARAMETER, 0, NULL);
-        parameter->number = i;
+        parameter->index = i;
         instance_write(in, REGISTER_ARG + i, parameter);
     }
     for (uint32_t i = target.argument_count; i < routine->arity; i++)

@@ -7,7 +7,7 @@ enum { WORD = sizeof(uint64_t) };
 
 Value *add_cell(Graph *g, Value *handle, CellKind kind) {
     Value *cell = ADD(g, V_CELL, handle);
-    cell->number = kind;
+    cell->cell_kind = kind;
     return cell;
 }
 
@@ -95,7 +95,7 @@ static void build_push_to_list(Instance *in, const IrInsn *insn, Value *handle) 
     Fork fork = open_fork(in);
     graph_store_at(g, &g->jit->shared->value, instance_read(in, insn->c));
     Value *call = ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)g->jit), handle);
-    call->number = (uintptr_t)help_push;
+    call->address = (uintptr_t)help_push;
     call->changes = ALL_MEMORY;
     end_with_branch(g, IF_UNEQUAL, add_result(g, 0), g->zero, fork.by_cell, fork.by_header);
     begin_block(g, fork.by_cell);

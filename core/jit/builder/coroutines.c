@@ -29,7 +29,7 @@ static Results transfer(Instance *in, TransferKind kind, Value *operand, Var var
                      kind == TRANSFER_OBEY ? analysis->live[g->site.op + 1]
                                            : live_in_body(analysis, g->site.op));
     Value *call = ADD(g, V_TRANSFER, operand);
-    call->number = (uintptr_t)site;
+    call->transfer = site;
     call->changes = ALL_MEMORY;
     Results results = {0};
     results.value = add_result(g, 0);

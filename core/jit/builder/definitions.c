@@ -9,7 +9,7 @@ Value *call_helper(Instance *in, Helper *helper) {
     instance_hold(in, in->ir->analysis->program->collects && helper != help_refuse);
     Value *call =
         ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)g->jit), graph_constant(g, g->site.op));
-    call->number = (uintptr_t)helper;
+    call->address = (uintptr_t)helper;
     call->changes = ALL_MEMORY;
     return call;
 }
@@ -115,7 +115,7 @@ void build_definition(Instance *in, const IrInsn *insn) {
     add_store(g, flags_address, NULL, 0, sizeof call->flags, graph_constant(g, 0), UNCACHED);
     instance_hold(in, may_collect);
     Value *made = ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)call));
-    made->number = (uintptr_t)definition_for(in->ir->analysis->program, op);
+    made->address = (uintptr_t)definition_for(in->ir->analysis->program, op);
     made->changes = keeps_objects && !may_collect ? UNCACHED : ALL_MEMORY;
     in->last_call = made;
     if (!keeps_objects) reload_shared(in);

@@ -140,7 +140,7 @@ static Value *build_choice(Instance *in, const IrInsn *insn) {
 
 static Value *build_apply(Instance *in, const IrInsn *insn) {
     Value *arguments[] = {instance_read(in, insn->a), instance_read(in, insn->b)};
-    add_value(in->graph, V_CALL_FLOAT, insn->size, arguments)->number =
+    add_value(in->graph, V_CALL_FLOAT, insn->size, arguments)->address =
         constant_of(in->ir, insn->c);
     return add_result(in->graph, FLOAT_RESULT);
 }

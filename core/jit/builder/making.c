@@ -32,7 +32,7 @@ static Value *call_maker(Instance *in, uintptr_t helper, const void *argument, u
     instance_hold(in, false);
     ADD(g, V_CALL_C, graph_constant(g, (uintptr_t)g->jit->runtime),
         graph_constant(g, (uintptr_t)argument))
-        ->number = helper;
+        ->address = helper;
     return add_result(g, 0);
 }
 

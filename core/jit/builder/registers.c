@@ -56,10 +56,10 @@ void instance_reload_declared(Instance *in, uint64_t slots, uint64_t unchanging)
 
 void builder_place_declared(Graph *g, const Builder *builder) {
     EACH (load, builder->declared_loads) {
-        Var owner = builder->declared[(*load)->number] ?: FIRST_GLOBAL;
+        Var owner = builder->declared[(*load)->offset] ?: FIRST_GLOBAL;
         uintptr_t address = (uintptr_t)runtime_register(g->jit->runtime, owner);
         (*load)->args[0] = graph_constant(g, address);
-        (*load)->number = 0;
+        (*load)->offset = 0;
         // The C library may have put the globals anywhere, and an operand cannot reach that far.
         (*load)->stays_in_memory &= is_near_runtime(g->jit, address);
     }

@@ -55,7 +55,7 @@ static void build_real_call(Instance *in, const IrInsn *insn, const Routine *rou
     const Unit *callee = routine ? unit_at(analysis, routine->entry) : any_routine(analysis);
     instance_hold_of(in, callee->may_collect, analysis->live[insn->origin + 1] & ~LIVE_RESULTS);
     Value *call = add_value(g, V_CALL, count, values);
-    call->number = routine ? routine->index : (uint32_t)BY_VALUE + insn->listed;
+    call->callee = routine ? routine->index : (uint32_t)BY_VALUE + insn->listed;
     call->changes = callee->may_delete ? ALL_MEMORY : ALL_MEMORY & ~MEMORY_KINDS;
     for (uint32_t i = 0; i < target.result_count; i++)
         instance_write(in, REGISTER_RES + i, add_result(g, i));

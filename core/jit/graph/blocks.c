@@ -19,7 +19,10 @@ static Block *successor_to_visit(const Block *block, uint32_t visited) {
 }
 
 void remove_unreached(Graph *g) {
-    EACH (block, g->blocks) (*block)->is_reached = false, (*block)->index = 0;
+    EACH (block, g->blocks) {
+        (*block)->is_reached = false;
+        (*block)->index = 0;
+    }
     // The path of the walk grows from the start of this, and the order from its end.
     uint32_t count = g->blocks.count, depth = 0, first = count;
     Block **order = NEW_ARRAY(g->pool, Block *, count);

@@ -99,12 +99,12 @@ Value *graph_constant(Graph *g, uint64_t number) {
 
 Value *add_result(Graph *g, uint32_t index) {
     Value *result = add_value(g, V_RESULT, 0, NULL);
-    result->number = index;
+    result->index = index;
     return result;
 }
 
 static Value *with_address(Value *value, uint64_t offset, uint8_t size) {
-    value->number = offset;
+    value->offset = offset;
     value->size = size;
     return value;
 }

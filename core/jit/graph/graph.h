@@ -6,16 +6,16 @@
 #include "jit/native/native.h"
 #include "jit/rules/intervals.h"
 
+// What the start of a loop may look for: that its function was dropped, and a tick of the clock.
 enum { IS_DROPPED = 1, HAS_TICKED = 2 };
 enum { FLOAT_RESULT = 16, BY_VALUE = 1 << 30 };
 
-// What a V_CALL_FOREIGN calls. A result that is no integer has the number FLOAT_RESULT.
+// What a V_CALL_FOREIGN calls. A result that is no integer has the index FLOAT_RESULT.
 typedef struct CFunction {
     uintptr_t address;
     uint8_t result, arguments[MOST_C_ARGUMENTS]; // CType
 } CFunction;
 
-// The `number` of a V_CELL.
 typedef enum CellKind { NARROW_CELL, WIDE_CELL, EITHER_CELL, NO_CELL } CellKind;
 
 // The parts of memory, for alias analysis. A load gives the same value as an earlier one until
@@ -49,8 +49,8 @@ typedef struct Capture {
 typedef struct Value {
     uint8_t op;
     union {
-        Test test;
-        uint8_t size;
+        Test test;    // of its first two arguments
+        uint8_t size; // of a V_LOAD or a V_STORE, in bytes
     };
     uint8_t reads, changes; // Memory
     uint8_t reason;         // of an exit
@@ -68,19 +68,29 @@ typedef struct Value {
     bool is_needed : 1;       // the code itself uses it, and not only its exits
     uint32_t count, id;
     uint32_t position; // in the order of the code
-    uint32_t stamp;    // for any one walk
+    uint32_t stamp;    // equals the Graph's once the current walk has met it
     struct Value **args;
+    // What the operation needs beside its arguments.
     union {
-        uint64_t number;
-        const CFunction *function;
-        Capture *capture;
-        const Interval *interval;
+        uint64_t number;           // of a V_CONSTANT; also the bits of any of the others
+        uint64_t offset;           // of a V_LOAD or a V_STORE, in bytes
+        uint64_t index;            // of a V_PARAMETER or a V_RESULT
+        uint64_t variable;         // that a V_PHI stands for
+        uint64_t cell_kind;        // of a V_CELL: a CellKind
+        uint64_t callee;           // of a V_CALL: a routine's index, or BY_VALUE plus an arity
+        uint64_t polls_for;        // of a V_LOOP_START: IS_DROPPED and HAS_TICKED
+        uint64_t claim;            // of a V_CHECK: a Claim
+        uintptr_t address;         // of the function that a V_CALL_C or a V_CALL_FLOAT calls
+        const CFunction *function; // of a V_CALL_FOREIGN
+        TransferSite *transfer;    // of a V_TRANSFER
+        Capture *capture;          // of a V_STATE
+        const Interval *interval;  // of a V_FACT
     };
     Site site;
     Block *block;
-    struct Value *replacement;
-    struct Value *held;  // of a call, once registers are given out: the state of its V_HOLD
-    struct Value *after; // the last guard or proof of its op before it, which it may rely on
+    struct Value *replacement; // the value that a pass has put in its place, or NULL
+    struct Value *held;        // of a call, once registers are given out: the state of its V_HOLD
+    struct Value *after;       // the last guard or proof of its op before it, which it may rely on
 } Value;
 
 typedef VECTOR(Value *) Values;
@@ -107,7 +117,7 @@ struct Block {
     uint32_t tree_first,
         tree_end; // the range that it covers in a walk of the dominator tree
     uint32_t first_position, end_position;
-    uint32_t stamp;                  // for any one walk
+    uint32_t stamp;                  // as for a Value
     const uint8_t *address, **table; // of its machine code, and of its jump table
 };
 
@@ -253,7 +263,7 @@ static inline bool value_is(const Value *value, uint32_t traits) {
 
 // Whether that argument of a V_CALL is the code to call, rather than a value to pass.
 static inline bool is_callee_code(const Value *call, uint32_t index) {
-    return call->number >= BY_VALUE && index + 1 == call->count;
+    return call->callee >= BY_VALUE && index + 1 == call->count;
 }
 
 static inline bool value_reaches_field(const Value *value) {

@@ -32,7 +32,7 @@ enum {
     /* The argument for the predecessor that led here. */ \
     X(V_PHI,         ANY_NUMBER, "phi($l)",                0) \
     X(V_PARAMETER,   0,          "argument $n",            0) \
-    /* Result `number` of the call just before it. */ \
+    /* Result `index` of the call just before it. */ \
     X(V_RESULT,      0,          "result $n",              0) \
     /* The same as a, which lies within `interval` here, though perhaps not elsewhere. It has \
      * a proof, so nothing that is made from it can leave the tests that have shown this. */ \
@@ -42,23 +42,23 @@ enum {
     X(V_COMPARE,     2,          "$t",                     HAS_TEST | IS_CHEAP) \
     X(V_SELECT,      4,          "$t ? $c : $d",           HAS_TEST | IS_CHEAP) \
     /* Where the header of the handle a lies, if that object is alive; and likewise its cell, of \
-     * the CellKind in `number`. A guard must check the handle that is stored there. */ \
+     * its `cell_kind`. A guard must check the handle that is stored there. */ \
     X(V_OBJECT,      1,          "object($a)",             0) \
     X(V_CELL,        1,          "cell($a)",               0) \
     /* Where the record with the handle a lies, if it is alive. Only an access that \
      * `is_in_record` may use it, as a back end may add part of the address in that access. */ \
     X(V_RECORD,      1,          "record($a)",             0) \
-    /* Both reach `size` bytes at a + b * `size` + `number`. */ \
+    /* Both reach `size` bytes at a + b * `size` + `offset`. */ \
     X(V_LOAD,        2,          "$m",                     0) \
     X(V_STORE,       3,          "$m = $c",                HAS_EFFECT) \
-    /* If `number` is BY_VALUE plus its arity, it calls the code in its last argument. */ \
+    /* If `callee` is BY_VALUE plus its arity, it calls the code in its last argument. */ \
     X(V_CALL,        ANY_NUMBER, "call $r($l)",            HAS_EFFECT | IS_CALL | RUNS_ROUTINES) \
-    /* Calls the C function at `number`, and then stops if the program must stop. */ \
+    /* Calls the C function at `address`, and then stops if the program must stop. */ \
     X(V_CALL_C,      ANY_NUMBER, "call C($l)",             HAS_EFFECT | IS_CALL) \
-    /* Lets other coroutines run. a is the operand, and `number` is the TransferSite. Its \
+    /* Lets other coroutines run. a is the operand, and `transfer` describes the place. Its \
      * results are the fields of a Handed. */ \
     X(V_TRANSFER,    1,          "transfer $a",            HAS_EFFECT | IS_CALL | RUNS_ROUTINES) \
-    /* Calls a pure function of floats. Its V_RESULT has the number FLOAT_RESULT. */ \
+    /* Calls a pure function of floats. Its V_RESULT has the index FLOAT_RESULT. */ \
     X(V_CALL_FLOAT,  ANY_NUMBER, "call C with floats($l)", HAS_EFFECT | IS_CALL) \
     /* Calls the C `function`. That cannot stop the program, so no poll follows. */ \
     X(V_CALL_FOREIGN, ANY_NUMBER, "call foreign C($l)",    HAS_EFFECT | IS_CALL) \
@@ -67,7 +67,7 @@ enum {
     /* It exits if the stack or the depth has no room for this function. */ \
     X(V_CHECK_ROOM,  1,          "guard room",             EXITS) \
     /* Holds the state for guards that move out of the loop. In the final code it is a poll, \
-     * which exits if any of the bits in `number` is set. */ \
+     * which exits if any of the events in `polls_for` has come. */ \
     X(V_LOOP_START,  1,          "loop start",             EXITS) \
     /* Holds the state for the guards that follow a rare call of C. */ \
     X(V_REJOIN,      1,          "rejoin",                 EXITS) \
@@ -75,7 +75,7 @@ enum {
     X(V_HOLD,        1,          "hold",                   EXITS) \
     /* Stops if the program must stop. */ \
     X(V_POLL,        0,          "poll",                   HAS_EFFECT) \
-    /* With check_facts: reports the Claim `number` as false unless the test passes. */ \
+    /* With check_facts: reports its `claim` as false unless the test passes. */ \
     X(V_CHECK,       2,          "check $t",               HAS_EFFECT) \
     X(V_JUMP,        0,          "jump → $j",              ENDS) \
     /* To the first successor if the test passes, else to the second. */ \

@@ -11,7 +11,7 @@ static Value *open_phi(Graph *g, Block *block, uint32_t variable) {
     Value *phi = new_value(g, V_PHI, 0, NULL);
     phi->block = block;
     phi->site = block->site;
-    phi->number = variable;
+    phi->variable = variable;
     PUSH(g->pool, block->phis, phi);
     PUSH(g->pool, g->open_phis, phi);
     return phi;
@@ -50,6 +50,6 @@ void close_phis(Graph *g) {
         if (block->predecessors.count == 0) phi->replacement = graph_constant(g, 0);
         phi->args = NEW_ARRAY(g->pool, Value *, block->predecessors.count);
         EACH (predecessor, block->predecessors)
-            phi->args[phi->count++] = value_at_end(g, *predecessor, (uint32_t)phi->number);
+            phi->args[phi->count++] = value_at_end(g, *predecessor, (uint32_t)phi->variable);
     }
 }

@@ -50,15 +50,15 @@ static void list_memory(const ValueLister *l) {
     const Value *access = l->value, *base = value_resolved(access->args[0]);
     bool is_item = (access->reads | access->changes) & MEMORY_ITEMS,
          has_index = !value_is_exactly(value_resolved(access->args[1]), 0);
-    if (value_is_known(base) && !has_index && list_register_at(l, base->number + access->number))
+    if (value_is_known(base) && !has_index && list_register_at(l, base->number + access->offset))
         return;
     const char *member = (base->op == V_OBJECT || base->op == V_CELL) && !is_item
-                             ? member_name(base, access->number)
+                             ? member_name(base, access->offset)
                              : NULL;
     list_shown(&l->lister, "$a");
     if (member) return text_format(text, ".%s", member);
     int64_t offset =
-        (int64_t)access->number - (base->op == V_CELL ? (int64_t)offsetof(Cell, items) : 0);
+        (int64_t)access->offset - (base->op == V_CELL ? (int64_t)offsetof(Cell, items) : 0);
     bool is_whole = offset % access->size == 0;
     list_shown(&l->lister, has_index ? "[$b" : "[");
     if (has_index && offset) text_put(text, " + ");
@@ -69,10 +69,10 @@ static void list_memory(const ValueLister *l) {
 }
 
 static void list_callee(const ValueLister *l) {
-    uint64_t number = l->value->number;
-    text_put_visible(l->lister.text, number >= BY_VALUE
+    uint64_t callee = l->value->callee;
+    text_put_visible(l->lister.text, callee >= BY_VALUE
                                          ? "by value"
-                                         : l->g->jit->analysis->program->routines.at[number]->name);
+                                         : l->g->jit->analysis->program->routines.at[callee]->name);
 }
 
 static void list_part(const Lister *lister, char letter) {

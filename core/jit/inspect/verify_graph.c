@@ -154,7 +154,7 @@ static void verify_index(const Verifier *v, const Value *access) {
                 *reached_part = variable_part(access->args[1], &reached);
     require(v,
             checked_part == reached_part &&
-                (checked - reached) * access->size == access->number - start,
+                (checked - reached) * access->size == access->offset - start,
             "reaches another item than its guard has checked");
 }
 
@@ -201,8 +201,9 @@ static bool is_header(Value *value, bool *seen) {
 
 static bool lies_within_cell(const Value *access) {
     const Value *base = value_resolved(access->args[0]);
-    return base->op != V_CELL || access->number + access->size <=
-                                     (base->number == WIDE_CELL ? sizeof(WideCell) : sizeof(Cell));
+    return base->op != V_CELL ||
+           access->offset + access->size <=
+               (base->cell_kind == WIDE_CELL ? sizeof(WideCell) : sizeof(Cell));
 }
 
 // Whether the access needs no guard, because it reaches a fixed part of a header, a cell or a

@@ -65,7 +65,10 @@ static void touch(const Allocator *a, Home *home, uint32_t at) {
     EACH (loop, a->loops) {
         if (at < loop->first || at > loop->last) continue;
         if (weight < 1e9F) weight *= 8;
-        if (home->first < loop->first) inner_last = last, last = loop->last;
+        if (home->first < loop->first) {
+            inner_last = last;
+            last = loop->last;
+        }
     }
     if (home->is_phi) last = inner_last;
     if (last > home->last) home->last = last;
@@ -83,8 +86,10 @@ static void measure_lives(Allocator *a) {
                 if (copy == turn.copy || is_once(node)) touch(a, home_of(operands[i], copy), at);
         Home *home = home_of(node->op == N_ASSIGN ? node->b : node, turn.copy);
         if (!node_is(node, ACTS) || (node->op == N_ASSIGN && at < home->first)) touch(a, home, at);
-        if (node->op == N_KEEP)
-            home->first = loop_round(a, at).first, home->last = loop_round(a, at).last;
+        if (node->op == N_KEEP) {
+            home->first = loop_round(a, at).first;
+            home->last = loop_round(a, at).last;
+        }
     }
 }
 

@@ -114,7 +114,11 @@ static LaneSet *merge(Lanes *k, LaneSet *sets, Live live) {
             for (LaneSet **other = &one->next; *other; other = &(*other)->next) {
                 const Path *a = one->path, *b = (*other)->path;
                 find_parting(&a, &b);
-                if (a->depth > deepest) deepest = a->depth, into = one, link = other;
+                if (a->depth > deepest) {
+                    deepest = a->depth;
+                    into = one;
+                    link = other;
+                }
             }
         merge_two(k, into, *link, live);
         *link = (*link)->next;

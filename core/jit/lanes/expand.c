@@ -118,8 +118,10 @@ static LaneNode *to_integer(Lanes *k, const LaneNode *node, LaneNode *a) {
 // AVX2 compares only signed integers, so an unsigned test may have to flip both signs.
 static LaneNode *compare(Lanes *k, Test test, LaneNode *a, LaneNode *b) {
     if (test != IF_LESS || !varies(a, b) || is_wide(k)) return lanes_compare(k, test, a, b);
-    if (a->interval.low < 0 || b->interval.low < 0)
-        a = sum(k, a, lanes_constant(k, SIGN)), b = sum(k, b, lanes_constant(k, SIGN));
+    if (a->interval.low < 0 || b->interval.low < 0) {
+        a = sum(k, a, lanes_constant(k, SIGN));
+        b = sum(k, b, lanes_constant(k, SIGN));
+    }
     return lanes_compare(k, AS_SIGNED | IF_LESS, a, b);
 }
 
@@ -330,7 +332,10 @@ static LaneNode *expand_control(Lanes *k, LaneNode *node, LaneNode *a, LaneNode 
         if (is_idle_phi(node->b)) return NULL;
         break;
     case N_KEEP:
-        if (is_idle_phi(node->active)) copy.op = N_COPY, copy.active = NULL;
+        if (is_idle_phi(node->active)) {
+            copy.op = N_COPY;
+            copy.active = NULL;
+        }
         break;
     case N_SKIP:
         copy.a = a->spread == VARYING ? both(k, a, active) : a;

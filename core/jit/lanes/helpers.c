@@ -68,7 +68,9 @@ static bool define(const LaneTask *task, Vector *exchange) {
         crsn_value in[MAX_LOWERED_OPERANDS], out[MAX_LOWERED_OPERANDS] = {0};
         crsn_call call = prepare_call(task->program, task->op);
         for (uint32_t i = 0; i < call.count; i++) in[i].u = exchange[SLOT_ARGUMENTS + i][lane];
-        call.in = in, call.out = out, call.host = &quiet.module.host;
+        call.in = in;
+        call.out = out;
+        call.host = &quiet.module.host;
         task->op->form->is.run(&call);
         exchange[SLOT_RESULT][lane] = call.flags;
         for (uint32_t i = 0; i < task->op->operand_count; i++)

@@ -126,7 +126,8 @@ static LaneNode *either_test(Lanes *k, const LaneNode *x, const LaneNode *y) {
     if (x->op != N_COMPARE || y->op != N_COMPARE) return NULL;
     if ((y->test & OUTCOMES) != IF_EQUAL) {
         const LaneNode *other = x;
-        x = y, y = other;
+        x = y;
+        y = other;
     }
     bool is_same = (x->a == y->a && x->b == y->b) || (x->a == y->b && x->b == y->a);
     if (!is_same || (y->test & OUTCOMES) != IF_EQUAL || (x->test ^ y->test) & AS_FLOAT) return NULL;

@@ -13,7 +13,10 @@ static void add_heading(const Program *program, const Mark *mark, Text *text) {
     crsn_place place = sources_place(&program->sources, program->ops.at[mark->op].position);
     text_put(text, mark->kind == MARK_LOOP ? "from " : "  ; ");
     if (place.file) text_format(text, "%s:%u:", place.file, place.line);
-    if (mark->kind == MARK_OP) text_put(text, " "), list_op(program, mark->op, text);
+    if (mark->kind == MARK_OP) {
+        text_put(text, " ");
+        list_op(program, mark->op, text);
+    }
 }
 
 bool jit_dump(Jit *jit, crsn_printer print, void *user) {

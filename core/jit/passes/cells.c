@@ -14,12 +14,12 @@
 
 static bool is_items_address(const Value *value) {
     return value->op == V_LOAD && value->reads == MEMORY_PLACES &&
-           value->number == offsetof(crsn_object, list.items) && value->args[0]->op == V_OBJECT;
+           value->offset == offsetof(crsn_object, list.items) && value->args[0]->op == V_OBJECT;
 }
 
 static bool reaches_member(const Value *user, uint32_t operand) {
     return (user->op == V_LOAD || user->op == V_STORE) && operand == 0 &&
-           value_is_exactly(user->args[1], 0) && user->number < sizeof((Cell){0}.items);
+           value_is_exactly(user->args[1], 0) && user->offset < sizeof((Cell){0}.items);
 }
 
 // Drops the guess if this use is not that of a small record, and asks for the cell to be prefetched

@@ -57,7 +57,10 @@ static bool add_preheader(Graph *g, Block *header) {
     const Block *way_in = NULL;
     uint32_t ways_in = 0, kept = 0;
     EACH (from, header->predecessors)
-        if (enters(*from, header)) way_in = *from, ways_in++;
+        if (enters(*from, header)) {
+            way_in = *from;
+            ways_in++;
+        }
     if (!way_in || ways_in == header->predecessors.count ||
         (ways_in == 1 && way_in->end->op == V_JUMP))
         return false;

@@ -9,7 +9,7 @@
 static Value *new_check(Graph *g, Claim claim, Test holds, Value *a, Value *b) {
     Value *check = new_value(g, V_CHECK, 2, (Value *[]){a, b});
     check->test = holds;
-    check->number = claim;
+    check->claim = claim;
     return check;
 }
 
@@ -49,7 +49,7 @@ static void check_address(Graph *g, const Value *access) {
     Value *first = is_cell ? ADD(g, IR_ADD, owner, graph_constant(g, offsetof(Cell, items)))
                            : add_load(g, owner, NULL, offsetof(crsn_object, list.items),
                                       sizeof(uint64_t), UNCACHED);
-    Value *base = ADD(g, IR_ADD, access->args[0], graph_constant(g, access->number));
+    Value *base = ADD(g, IR_ADD, access->args[0], graph_constant(g, access->offset));
     // An index may have high bits that the scaling loses.
     Value *address = ADD(g, IR_ADD, base, ADD(g, IR_SHL, access->args[1], graph_constant(g, 3)));
     Value *index = ADD(g, IR_SHR, ADD(g, IR_SUB, address, first), graph_constant(g, 3));

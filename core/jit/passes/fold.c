@@ -33,7 +33,10 @@ static Value *fold_phi(Value *phi) {
 static Value *fold_with_constant(Graph *g, Value *value) {
     uint64_t number = value->args[1]->number, earlier;
     if (number == 0 && (value->op == IR_AND || value->op == IR_MUL)) return value->args[1];
-    if (value->op == IR_SUB) value->op = IR_ADD, number = -number;
+    if (value->op == IR_SUB) {
+        value->op = IR_ADD;
+        number = -number;
+    }
     if (value->op == IR_ADD) {
         value->args[0] = value_split(value->args[0], &earlier);
         number += earlier;
@@ -69,7 +72,8 @@ static int look_through_choice(Value *value) {
         const Value *first = value_resolved(choice->args[2]),
                     *second = value_resolved(choice->args[3]);
         if (!value_is_known(first) || !value_is_known(second)) return -1;
-        if_held = first->number, otherwise = second->number;
+        if_held = first->number;
+        otherwise = second->number;
     }
     bool holds = test_holds(value->test, if_held, b);
     if (holds == test_holds(value->test, otherwise, b)) return holds;
@@ -85,7 +89,10 @@ int fold_test(Value *value) {
         return test_holds(value->test, a->number, b->number);
     if (a == b && !(value->test & (AS_FLOAT | AS_MASK))) return (value->test & IF_EQUAL) != 0;
     if (value->is_bounds) return -1;
-    if (value_is_known(a)) swap_operands(value), value->test = test_swapped(value->test);
+    if (value_is_known(a)) {
+        swap_operands(value);
+        value->test = test_swapped(value->test);
+    }
     bool is_choice = value->args[0]->op == V_COMPARE || value->args[0]->op == V_SELECT;
     return is_choice && value_is_known(value->args[1]) ? look_through_choice(value) : -1;
 }
@@ -120,10 +127,10 @@ static Value *fold_selection(Value *value) {
 static void fold_address(Graph *g, Value *value) {
     uint64_t index;
     Value *rest = value_split(value->args[1], &index);
-    uint64_t offset = value->number + index * value->size;
+    uint64_t offset = value->offset + index * value->size;
     if (!index || offset + LARGEST_OFFSET > 2 * (uint64_t)LARGEST_OFFSET) return;
     value->args[1] = rest ? rest : graph_constant(g, 0);
-    value->number = offset;
+    value->offset = offset;
 }
 
 static Value *fold_object(Graph *g, const Value *handle) {

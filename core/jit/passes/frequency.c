@@ -37,8 +37,10 @@ static void settle(Block *block) {
 }
 
 void estimate_frequencies(Graph *g) {
-    EACH (block, g->blocks)
-        (*block)->frequency = (*block)->index ? 0 : 1, (*block)->is_aside = (*block)->index;
+    EACH (block, g->blocks) {
+        (*block)->frequency = (*block)->index ? 0 : 1;
+        (*block)->is_aside = (*block)->index;
+    }
     EACH (each, g->blocks) {
         Block *block = *each;
         settle(block);

@@ -91,8 +91,10 @@ static void survey_block(Graph *g, Block *block) {
 }
 
 void find_loops(Graph *g) {
-    do remove_unreached(g), find_dominators(g);
-    while (add_preheaders(g));
+    do {
+        remove_unreached(g);
+        find_dominators(g);
+    } while (add_preheaders(g));
     g->loops.count = 0;
     g->has_irregular_cycle = g->calls_routines = false;
     assign_loops(g);

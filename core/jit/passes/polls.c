@@ -35,7 +35,7 @@ static uint64_t checks_at(const Graph *g, const Value *start) {
 static bool is_idle(const Graph *g, Value *value) {
     if (value->op == V_REJOIN) return true;
     if (value->op == V_CHECK_ROOM) return !g->deepest;
-    return value->op == V_LOOP_START && !(value->number = checks_at(g, value));
+    return value->op == V_LOOP_START && !(value->polls_for = checks_at(g, value));
 }
 
 void place_polls(Graph *g) {

@@ -98,6 +98,9 @@ bool convert_branches(Graph *g) {
     bool converted = false;
     Fork fork;
     EACH (block, g->blocks)
-        if (find_fork(*block, &fork)) convert(g, &fork), converted = true;
+        if (find_fork(*block, &fork)) {
+            convert(g, &fork);
+            converted = true;
+        }
     return converted;
 }

@@ -103,5 +103,8 @@ void remove_unused(Graph *g) {
             mark_arguments(g, &pending, &states);
         }
     mark_arguments(g, &states, NULL);
-    EACH (block, g->blocks) keep_marked(g, &(*block)->phis), keep_marked(g, &(*block)->values);
+    EACH (block, g->blocks) {
+        keep_marked(g, &(*block)->phis);
+        keep_marked(g, &(*block)->values);
+    }
 }

@@ -16,8 +16,10 @@ static void note_uses(const Value *user, Block *block, Block **users) {
             users[arg->id] = user->op == V_PHI || (users[arg->id] && users[arg->id] != block)
                                  ? arg->block
                                  : block;
-        else if (users[arg->id] != block)
-            users[arg->id] = block, note_uses(arg, block, users);
+        else if (users[arg->id] != block) {
+            users[arg->id] = block;
+            note_uses(arg, block, users);
+        }
     }
 }
 

@@ -55,7 +55,7 @@ static bool is_elsewhere(const Value *store, const Value *load) {
     bool are_members =
         load->reads == MEMORY_PLACES ||
         (load->reads == MEMORY_FIELDS && has_fixed_offset(store) && has_fixed_offset(load));
-    return store->number != load->number && (are_members || has_same_base(store, load));
+    return store->offset != load->offset && (are_members || has_same_base(store, load));
 }
 
 Value *version_seen(const Versions *versions, const Value *load) {
@@ -69,6 +69,6 @@ Value *version_seen(const Versions *versions, const Value *load) {
 
 Value *stored_value(const Value *load, const Value *version) {
     bool is_same = is_plain_store(version, load) && has_same_base(version, load) &&
-                   version->number == load->number;
+                   version->offset == load->offset;
     return is_same && load->size == sizeof(uint64_t) ? version->args[2] : NULL;
 }

@@ -47,7 +47,7 @@ static Memory part_of(const Value *value) {
 static Member *member_of(Plan *plan, const Value *value) {
     for (Member *member = plan->members; part_of(value) && member < plan->members + plan->count;
          member++)
-        if (member->object == value->args[0] && member->access->number == value->number &&
+        if (member->object == value->args[0] && member->access->offset == value->offset &&
             member->access->size == value->size)
             return member;
     return NULL;
@@ -70,7 +70,7 @@ static void survey(Plan *plan, const Value *value) {
 }
 
 static Value *load_member(Graph *g, const Member *member) {
-    return add_load(g, member->object, NULL, member->access->number, member->access->size,
+    return add_load(g, member->object, NULL, member->access->offset, member->access->size,
                     member->part);
 }
 
@@ -78,7 +78,7 @@ static Value *load_member(Graph *g, const Member *member) {
 // mostly there to give such an object more room.
 static bool may_move_window(const Plan *plan, const Member *member) {
     bool is_of_window =
-        member->part & WINDOWS || member->access->number == offsetof(crsn_object, data);
+        member->part & WINDOWS || member->access->offset == offsetof(crsn_object, data);
     for (const Member *other = plan->members; other < plan->members + plan->count; other++)
         if (other->is_stored && other->object == member->object)
             return plan->rejoins && is_of_window;
@@ -93,7 +93,7 @@ static bool keep_member(Plan *plan, Member *member) {
         return false;
     for (const Member *other = plan->members; other < plan->members + plan->count; other++)
         if (other != member && other->is_stored && other->part == member->part &&
-            other->access->number == member->access->number)
+            other->access->offset == member->access->offset)
             add_guard(g, IF_EQUAL, member->object, other->object, plan->loop->entry_state,
                       EXIT_MOVED);
     member->treatment = member->is_stored ? VARYING : FIXED;

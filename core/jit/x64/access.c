@@ -4,12 +4,12 @@
 
 X64Operand address_of(Emitter *e, const Value *value) {
     const Value *base = value->args[0], *index = value->args[1];
-    int64_t offset = (int64_t)value->number;
+    int64_t offset = (int64_t)value->offset;
     bool has_index = !value_is_exactly(index, 0);
     if (value->is_in_record)
         offset += (int64_t)records_displacement(&e->g->jit->runtime->objects.records);
-    if (!has_index && value_is_known(base) && is_near(e, base->number + value->number))
-        return absolute(e, base->number + value->number, value->size);
+    if (!has_index && value_is_known(base) && is_near(e, base->number + value->offset))
+        return absolute(e, base->number + value->offset, value->size);
     Register first = as_register(e, base, RDX);
     if (!has_index) return memory(first, offset, value->size);
     Register second = as_register(e, index, first == RDX ? RAX : RDX);
@@ -70,7 +70,7 @@ static void emit_object(Emitter *e, const Value *value) {
     Register to = result_register(e, value, RAX), handle = as_register(e, value->args[0], to);
     if (handle != to) EMIT(e, MOV, sized_reg(to, 4), sized_reg(handle, 4));
     EMIT(e, AND, sized_reg(to, 4), IN_RUNTIME(objects.mask));
-    bool is_wide = value->number == WIDE_CELL;
+    bool is_wide = value->cell_kind == WIDE_CELL;
     EMIT(e, SHL, reg(to),
          immediate(value->op == V_CELL ? LOG_CELL_SIZE + is_wide : LOG_OBJECT_SIZE));
     EMIT(e, ADD, reg(to),
@@ -111,6 +111,6 @@ static void emit_record(Emitter *e, const Value *value) {
 
 void emit_access(Emitter *e, const Value *value) {
     if (value->op == V_RECORD) return emit_record(e, value);
-    if (value->op == V_CELL && value->number == EITHER_CELL) return emit_either_cell(e, value);
+    if (value->op == V_CELL && value->cell_kind == EITHER_CELL) return emit_either_cell(e, value);
     (value->op == V_LOAD ? emit_load : value->op == V_STORE ? emit_store : emit_object)(e, value);
 }

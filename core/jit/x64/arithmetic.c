@@ -45,8 +45,10 @@ static void emit_binary(Emitter *e, const Value *value, ZydisMnemonic mnemonic) 
     const Value *a = value->args[0], *b = value->args[1];
     if (emit_as_address(e, value, a, b)) return;
     Register to = result_register(e, value, scratch);
-    if (is_in(location_of(e, b), to) && primitive_is(value->op, COMMUTES))
-        a = b, b = value->args[0];
+    if (is_in(location_of(e, b), to) && primitive_is(value->op, COMMUTES)) {
+        a = b;
+        b = value->args[0];
+    }
     if (value->op == IR_MUL && value_is_known(b) && fits_32(b->number)) {
         EMIT(e, IMUL, reg(to), as_stored(e, a, scratch), immediate((int64_t)b->number));
     } else if (value->op == IR_AND && value_is_exactly(b, UINT32_MAX)) {
@@ -98,10 +100,13 @@ static void emit_division(Emitter *e, bool is_signed, X64Operand b, X64Operand n
     EMIT(e, OR, reg(RDX), b);
     EMIT(e, SHR, reg(RDX), immediate(32));
     uint8_t *to_narrow = emit_jump_if(e, Z, NULL);
-    if (is_signed)
-        EMIT_BARE(e, CQO), EMIT(e, IDIV, b);
-    else
-        EMIT(e, XOR, sized_reg(RDX, 4), sized_reg(RDX, 4)), EMIT(e, DIV, b);
+    if (is_signed) {
+        EMIT_BARE(e, CQO);
+        EMIT(e, IDIV, b);
+    } else {
+        EMIT(e, XOR, sized_reg(RDX, 4), sized_reg(RDX, 4));
+        EMIT(e, DIV, b);
+    }
     uint8_t *to_end = emit_jump(e, NULL);
     patch_jump(to_narrow, code_here(e));
     EMIT(e, DIV, narrow);

@@ -79,7 +79,10 @@ static bool emit_dispatch(Emitter *e, Block *check) {
         skip->successors.count > MOST_THREADED ||
         check->values.count + skip->values.count > LONGEST_DISPATCH)
         return false;
-    if (check != skip) emit_values(e, check, true), emit_end(e, check, skip);
+    if (check != skip) {
+        emit_values(e, check, true);
+        emit_end(e, check, skip);
+    }
     emit_values(e, skip, true);
     emit_end(e, skip, NULL);
     return true;
@@ -155,8 +158,10 @@ void emit_blocks(Emitter *e) {
     for (Block **block = blocks.at, **end = block + blocks.count; block < end;) {
         if (block_is_header(*block))
             block += emit_loop(e, block, end);
-        else
-            emit_block(e, *block, block + 1 < end ? block[1] : NULL, true), block++;
+        else {
+            emit_block(e, *block, block + 1 < end ? block[1] : NULL, true);
+            block++;
+        }
     }
     EACH (fixup, e->fixups) {
         if (fixup->is_entry)

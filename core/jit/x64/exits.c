@@ -31,16 +31,21 @@ void emit_check(Emitter *e, const Value *value) {
     case V_POLL: return emit_poll(e, value);
     case V_CHECK: return leave_if(e, emit_test(e, value) ^ 1, value);
     default:
-        if (value->number & IS_DROPPED) emit_dropped_test(e), leave_if(e, NZ, value);
-        if (value->number & HAS_TICKED)
-            EMIT(e, CMP, IN_RUNTIME(has_ticked), immediate(0)), leave_if(e, NZ, value);
+        if (value->polls_for & IS_DROPPED) {
+            emit_dropped_test(e);
+            leave_if(e, NZ, value);
+        }
+        if (value->polls_for & HAS_TICKED) {
+            EMIT(e, CMP, IN_RUNTIME(has_ticked), immediate(0));
+            leave_if(e, NZ, value);
+        }
     }
 }
 
 static void emit_false_claim(Emitter *e, const Value *check) {
     emit_move(e, in_register(RDI), constant_location((uintptr_t)e->jit));
     emit_move(e, in_register(RSI), constant_location(check->site.op));
-    emit_move(e, in_register(RDX), constant_location(check->number));
+    emit_move(e, in_register(RDX), constant_location(check->claim));
     emit_c_call(e, (uintptr_t)help_false_claim);
 }
 
@@ -70,7 +75,10 @@ void emit_stubs(Emitter *e) {
             continue;
         }
         const uint8_t **start = &emitted[stub->value->id];
-        if (!*start) *start = code_here(e), emit_way_out(e, stub->value);
+        if (!*start) {
+            *start = code_here(e);
+            emit_way_out(e, stub->value);
+        }
         patch_jump(stub->after_jump, *start);
     }
 }

@@ -42,11 +42,11 @@ static void emit_routine_call(Emitter *e, const Value *call) {
         registers[i] = is_callee_code(call, i) ? RCX : target.arguments[i];
     pass_values(e, call, registers);
     EMIT(e, SUB, reg(CALLS_LEFT), immediate(frames));
-    if (call->number >= BY_VALUE)
+    if (call->callee >= BY_VALUE)
         EMIT(e, CALL, reg(RCX));
     else
         PUSH(&e->jit->pool, e->jit->calls,
-             (PendingCall){.after = emit_call_of(e, NULL), .routine = (uint32_t)call->number});
+             (PendingCall){.after = emit_call_of(e, NULL), .routine = (uint32_t)call->callee});
     add_return_point(e, call);
     EMIT(e, ADD, reg(CALLS_LEFT), immediate(frames));
 }
@@ -65,11 +65,11 @@ static void emit_call(Emitter *e, const Value *call) {
         emit_foreign_call(e, call);
     } else if (call->op == V_CALL_FLOAT) {
         pass_values(e, call, (const uint8_t[MOST_MOVES]){XMM0, XMM0 + 1});
-        emit_c_call(e, call->number);
+        emit_c_call(e, call->address);
         emit_move(e, in_register(XMM15), in_register(XMM0));
     } else {
         pass_values(e, call, (const uint8_t[MOST_MOVES]){RDI, RSI});
-        emit_c_call_from(e, call->number, call->held ? call : NULL);
+        emit_c_call_from(e, call->address, call->held ? call : NULL);
         emit_poll(e, call);
     }
     EACH (bundle, *saves)
@@ -84,9 +84,9 @@ static void emit_computation(Emitter *e, const Value *value) {
     case V_HOLD: return;
     case V_RESULT:
         return emit_result(e, value,
-                           value->number == FLOAT_RESULT ? XMM15
-                           : value->number               ? RDX
-                                                         : RAX);
+                           value->index == FLOAT_RESULT ? XMM15
+                           : value->index               ? RDX
+                                                        : RAX);
     case V_COMPARE:
     case V_SELECT: return emit_choice(e, value);
     case V_SIGNED_HIGH: return emit_wide(e, value);
@@ -144,9 +144,10 @@ static void emit_prologue(Emitter *e) {
     const Entrance *entrance = &e->g->request->entrance;
     add_mark(e, entrance->routine ? entrance->routine->index : spot_op(entrance->spot),
              entrance->routine ? MARK_ROUTINE : MARK_LOOP);
-    if (entrance->routine && e->g->function)
-        emit_dropped_test(e),
-            emit_jump_if(e, NZ, e->jit->links[entrance->routine->index].forwarder);
+    if (entrance->routine && e->g->function) {
+        emit_dropped_test(e);
+        emit_jump_if(e, NZ, e->jit->links[entrance->routine->index].forwarder);
+    }
     if (e->g->function) e->g->function->current_code = code_here(e);
     move_stack(e, ZYDIS_MNEMONIC_SUB);
     Move moves[MOST_MOVES];
@@ -154,7 +155,7 @@ static void emit_prologue(Emitter *e) {
     EACH (value, e->g->blocks.at[0]->values)
         if ((*value)->op == V_PARAMETER)
             moves[count++] = (Move){.to = location_of(e, *value),
-                                    .from = in_register(target.arguments[(*value)->number])};
+                                    .from = in_register(target.arguments[(*value)->index])};
     emit_moves(e, moves, count);
 }
 

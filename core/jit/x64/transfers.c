@@ -299,8 +299,7 @@ static void emit_pausing(Transferring *t, bool is_quick) {
 }
 
 void emit_transfer(Emitter *e, const Value *call) {
-    // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    Transferring t = {.e = e, .call = call, .site = (TransferSite *)call->number};
+    Transferring t = {.e = e, .call = call, .site = call->transfer};
     TransferKind kind = t.site->kind;
     // Spilled variables would have to be exchanged at each switch.
     bool is_quick = kind <= LAST_QUICK_TRANSFER && !call->block->is_rare &&

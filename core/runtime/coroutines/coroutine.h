@@ -190,7 +190,10 @@ static inline Coroutine *queue_take_first(Queue *queue) {
 static inline void queue_remove(Coroutine *co) {
     Queue *queue = co->queue;
     if (!queue) return;
-    if (queue->first == co) return (void)queue_take_first(queue);
+    if (queue->first == co) {
+        queue_take_first(queue);
+        return;
+    }
     co->previous->next = co->next;
     *(co->next ? &co->next->previous : &queue->last) = co->previous;
     co->queue = NULL;

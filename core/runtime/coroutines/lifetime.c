@@ -229,15 +229,19 @@ static void close_ended(Scheduler *s, Coroutine *co) {
 void coroutines_end_all(Scheduler *s) {
     Coroutine *root = s->root, *current = s->current;
     Queue ended = {0};
-    if (current && current != root)
-        retire(s, current), queue_add(&ended, current);
-    else if (current)
+    if (current && current != root) {
+        retire(s, current);
+        queue_add(&ended, current);
+    } else if (current)
         s->engine.discard(s->engine.self, NULL);
     leave_current(s);
     for (Coroutine *co; (co = root->older) != root; queue_add(&ended, co)) retire(s, co);
     if (current != root) retire(s, root);
     spills_free(s->runtime, root->spills);
-    for (Coroutine *co; (co = ended.first);) queue_remove(co), close_ended(s, co);
+    for (Coroutine *co; (co = ended.first);) {
+        queue_remove(co);
+        close_ended(s, co);
+    }
     close_ended(s, root);
     s->runtime->scopes = &s->runtime->own_scopes;
     s->runtime->refusal = &s->runtime->own_refusal;

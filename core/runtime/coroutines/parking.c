@@ -134,8 +134,10 @@ static void take_up(Scheduler *s, const Aside *aside) {
         // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): lock() filled it in
         lock_release(s, &each->object->locks);
         if (each->module) lock_release(s, &each->module->locks);
-        if (each->reader)
-            each->object->is.reader = each->reader, each->object->is.writer = each->writer;
+        if (each->reader) {
+            each->object->is.reader = each->reader;
+            each->object->is.writer = each->writer;
+        }
     }
     if (aside->module) lock_release(s, &aside->module->locks);
     if (aside->direct) memcpy(aside->direct, aside->direct_copy, aside->direct->size);

@@ -46,10 +46,14 @@ static bool settle(Scheduler *s, RunEnd end) {
     s->has_fault_to_meet = false;
     if (has_stopped(s))
         end = RUN_OVER;
-    else if (s->current && s->current->is_cancelled)
-        end = RUN_RETURNED, runtime->stop &= ~STOP_CANCEL;
-    if (end == RUN_RETURNED && s->current != s->root)
-        coroutine_end(s), end = has_stopped(s) ? RUN_OVER : RUN_LEFT;
+    else if (s->current && s->current->is_cancelled) {
+        end = RUN_RETURNED;
+        runtime->stop &= ~STOP_CANCEL;
+    }
+    if (end == RUN_RETURNED && s->current != s->root) {
+        coroutine_end(s);
+        end = has_stopped(s) ? RUN_OVER : RUN_LEFT;
+    }
     if (end == RUN_LEFT && !s->ready.first) scheduler_idle(s);
     s->end = end == RUN_LEFT && has_stopped(s) ? RUN_OVER : end;
     return s->end == RUN_LEFT;

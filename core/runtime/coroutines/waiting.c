@@ -145,7 +145,10 @@ bool scheduler_is_overdue(Scheduler *s, bool counts_steps) {
         if (has_watchers(s) || s->blocked_count) watch(s, 0);
     }
     s->has_switched = false;
-    if (!is_same) s->slice_start = now, s->steps_taken = 0;
+    if (!is_same) {
+        s->slice_start = now;
+        s->steps_taken = 0;
+    }
     int64_t used = counts_steps ? ++s->steps_taken * STEP_TIME : now - s->slice_start;
     bool has_had_slice = runtime->slice && (uint64_t)used / 1000 >= runtime->slice;
     return s->is_overdue = heed_pause(s, PAUSE_AT_ONCE) || (has_had_slice && s->ready.first);

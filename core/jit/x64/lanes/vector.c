@@ -38,8 +38,10 @@ void emit_vector_move(LaneEmitter *l, X64Operand to, X64Operand from) {
     if (to.reg.value == from.reg.value && to.mem.displacement == from.mem.displacement &&
         to.mem.base == from.mem.base)
         return;
-    if (!is_register(to) && !is_register(from))
-        VECTOR_AS(l, M(VMOVUPD), vector_register(l, 0), from), from = vector_register(l, 0);
+    if (!is_register(to) && !is_register(from)) {
+        VECTOR_AS(l, M(VMOVUPD), vector_register(l, 0), from);
+        from = vector_register(l, 0);
+    }
     VECTOR_AS(l, M(VMOVUPD), to, from);
 }
 
@@ -129,11 +131,14 @@ static Flag emit_test_of(LaneEmitter *l, X64Operand a, X64Operand b) {
 
 Flag emit_any(LaneEmitter *l, const LaneNode *mask) {
     X64Operand any = loaded(l, mask, 0);
-    while (++l->copy < l->schedule->copies)
-        VECTOR_AS(l, mnemonic_of(l, IR_OR), vector_register(l, 0), any, vector_of(l, mask)),
-            any = vector_register(l, 0);
+    while (++l->copy < l->schedule->copies) {
+        VECTOR_AS(l, mnemonic_of(l, IR_OR), vector_register(l, 0), any, vector_of(l, mask));
+        any = vector_register(l, 0);
+    }
     l->copy = 0;
-    return is_wide(l) ? emit_test_of(l, any, any) : (EMIT(l->e, VTESTPD, any, any), NZ);
+    if (is_wide(l)) return emit_test_of(l, any, any);
+    EMIT(l->e, VTESTPD, any, any);
+    return NZ;
 }
 
 Flag emit_any_but(LaneEmitter *l, const LaneNode *active, const LaneNode *holds) {
@@ -142,9 +147,10 @@ Flag emit_any_but(LaneEmitter *l, const LaneNode *active, const LaneNode *holds)
         EMIT(l->e, VTESTPD, first, vector_of(l, active));
         return holds ? NB : NZ;
     }
-    if (holds)
-        VECTOR_AS(l, M(VPANDNQ), vector_register(l, 0), first, vector_of(l, active)),
-            first = vector_register(l, 0);
+    if (holds) {
+        VECTOR_AS(l, M(VPANDNQ), vector_register(l, 0), first, vector_of(l, active));
+        first = vector_register(l, 0);
+    }
     return emit_test_of(l, first, first);
 }
 
@@ -192,7 +198,10 @@ void emit_scattered_load(LaneEmitter *l, const LaneNode *node) {
         X64Operand place = in_frame(offsets + lane * sizeof(uint64_t), 8),
                    half = reg(XMM0 + 1 + lane / 2 % 2), value = indexed(RDX, RAX, 1, 0, node->size);
         EMIT(e, MOV, reg(RAX), place);
-        if (node->size < 8 || is_wide(l)) emit_load_item(e, value), value = reg(RAX);
+        if (node->size < 8 || is_wide(l)) {
+            emit_load_item(e, value);
+            value = reg(RAX);
+        }
         if (is_wide(l))
             EMIT(e, MOV, place, value);
         else if (lane % 2)
@@ -256,7 +265,10 @@ static void emit_x(LaneEmitter *l, const LaneNode *node) {
 
 static void emit_binary(LaneEmitter *l, const LaneNode *node) {
     const LaneNode *a = node->a, *b = node->b;
-    if (node_is(node, COMMUTES) && !is_register(vector_of(l, a))) a = node->b, b = node->a;
+    if (node_is(node, COMMUTES) && !is_register(vector_of(l, a))) {
+        a = node->b;
+        b = node->a;
+    }
     if ((node->op == IR_SHL || node->op == IR_SHR) && is_known(b))
         VECTOR_AS(l, node->op == IR_SHL ? M(VPSLLQ) : M(VPSRLQ), workplace(l, node),
                   loaded(l, a, 1), immediate((int64_t)b->number));
