@@ -1,3 +1,4 @@
+import json
 import signal
 
 import pytest
@@ -43,13 +44,16 @@ def odd_host(tmp_path_factory):
 
 
 @pytest.fixture
-def plugin(write):
-    """Builds a plugin from a C file or a few lines of C, with the headers of the first release."""
-    def build(name, text, *flags):
-        source = write(f"{name}.c", "#include <crsn/ext.h>\n" + text if isinstance(text, str)
-                       else text.read_text())
-        return compile_plugin(source, source.with_suffix(".so"), *flags,
-                              headers=TESTS / "abi/frozen")
+def plugin(tmp_path):
+    """Builds a file of plugins/ as NAME.so, by default with the first release's headers.
+
+    Each keyword defines a macro, as a C string or a number."""
+    def build(name, source, *flags, headers=TESTS / "abi/frozen", **macros):
+        output = tmp_path / f"{name}.so"
+        output.parent.mkdir(exist_ok=True)
+        defined = [f"-D{macro}={json.dumps(value)}" for macro, value in macros.items()]
+        return compile_plugin(TESTS / "plugins" / source, output, *flags, *defined, headers=headers,
+                              compiler="c++" if source.endswith(".cpp") else "cc")
     return build
 
 

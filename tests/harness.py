@@ -14,7 +14,8 @@ CRSN = BUILD / "launcher/crsn"
 SANITIZED = "-fsanitize=address" in (BUILD / "build.ninja").read_text()
 SANITIZER_FLAGS = ["-fsanitize=address,undefined"] if SANITIZED else []
 # Today's, and those that were released.
-HEADERS = ["core/include", "tests/abi/frozen/2", "tests/abi/frozen"]
+CURRENT_HEADERS = ROOT / "core/include"
+HEADERS = ["core/include", "tests/abi/frozen/3", "tests/abi/frozen/2", "tests/abi/frozen"]
 PATIENCE = int(os.environ.get("CRSN_TEST_PATIENCE", 60))  # seconds
 
 # The user's own configuration and display must not reach a test.
@@ -67,7 +68,7 @@ def assert_fails(result, status, *phrases):
         assert str(phrase) in result.err
 
 
-def compile_c(source, output, *flags, compiler="cc", headers=ROOT / "core/include"):
+def compile_c(source, output, *flags, compiler="cc", headers=CURRENT_HEADERS):
     subprocess.run([compiler, "-Wall", "-Wextra", "-Werror", f"-I{headers}", "-o", output, source,
                     *flags], check=True)
     return output

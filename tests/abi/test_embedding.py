@@ -10,7 +10,7 @@ def test_api(tmp_path, headers):
     assert result.status == 0, result.out + result.err
 
 
-@pytest.mark.parametrize("headers", HEADERS[:2])
+@pytest.mark.parametrize("headers", HEADERS[:-1])
 def test_routines_as_values(tmp_path, headers):
     result = command(compile_host(TESTS / "abi/values_host.c", tmp_path / "host", "-lcmocka",
                                   headers=ROOT / headers))

@@ -16,7 +16,7 @@ FOR_EVER = "(sleep 600000000)"
 @pytest.mark.parametrize("options", [[], ["-x", "fast"]])
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_plugin_built_with_fast_math(plugin, write, engine, options):
-    fast = plugin("fast", 'CRSN_EXTENSION("fast");', "-Ofast")
+    fast = plugin("fast", "empty.c", "-Ofast")
     assert crsn("--engine", engine, *options, write("x.txt", FLOATS),
                 env={"CRSN_EXT_PATH": str(fast.parent)}) == ok(PRINTED)
 
@@ -110,7 +110,7 @@ def test_a_closed_pipe_does_not_kill_the_host(odd_host):
 
 
 def test_the_working_folder_may_change(odd_host, plugin, tmp_path):
-    plugin("plugins/mine", 'CRSN_EXTENSION("mine");')
+    plugin("plugins/mine", "empty.c", NAME="mine")
     assert command(odd_host, "changing_folder", '(use "mine")', cwd=tmp_path).err == "ok\n"
     assert command(odd_host, "changing_folder_at_the_end", "(sc-init 2 2)", cwd=tmp_path).err \
         == "ok\nok\n"

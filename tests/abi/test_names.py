@@ -1,13 +1,11 @@
 """A plugin's names hide the standard ones, so a new standard name breaks no released plugin."""
 import pytest
-from harness import ENGINES, TESTS, assert_fails, crsn, ok
-
-HIDER = TESTS / "plugins/hider.c"
+from harness import ENGINES, assert_fails, crsn, ok
 
 
 @pytest.fixture
 def hider(plugin):
-    return plugin("hider", HIDER)
+    return plugin("hider", "hider.c")
 
 
 @pytest.fixture(params=["last", "first"])
@@ -46,12 +44,12 @@ def test_verbose_says_so(loading):
 
 
 def test_an_extensions_own_name_is_hidden_too(plugin):
-    assert crsn("-x", plugin("mine", HIDER, '-DNAME="arith"'), "-e",
+    assert crsn("-x", plugin("mine", "hider.c", '-DNAME="arith"'), "-e",
                 '(use "arith") (add @cout) (arith/add @cout 64 1) (sub @cout 67 1)') == ok("hAB")
 
 
 def test_two_plugins_still_clash(hider, plugin):
-    assert_fails(crsn("-x", hider, "-x", plugin("other", HIDER, '-DNAME="other"'), "-e", ""), 2,
+    assert_fails(crsn("-x", hider, "-x", plugin("other", "hider.c", '-DNAME="other"'), "-e", ""), 2,
                  "extension 'other' claims the name 'add', which 'hider'")
-    assert_fails(crsn("-x", hider, "-x", plugin("twin", 'CRSN_EXTENSION("hider");'), "-e", ""), 2,
+    assert_fails(crsn("-x", hider, "-x", plugin("twin", "empty.c", NAME="hider"), "-e", ""), 2,
                  "claims the name 'hider'")

@@ -1,7 +1,7 @@
 """The plugin ABI: what it offers, and how it refuses."""
 import pytest
-from harness import (BUILD, ENGINES, HEADERS, ROOT, SANITIZED, TESTS, assert_fails, command,
-                     compile_plugin, crsn, ok)
+from harness import (BUILD, CURRENT_HEADERS, ENGINES, HEADERS, ROOT, SANITIZED, TESTS, assert_fails,
+                     command, compile_plugin, crsn, ok)
 
 
 @pytest.fixture(scope="module", params=HEADERS)
@@ -72,27 +72,22 @@ def test_found_by_name_and_by_suffix(probe, write):
     assert_fails(crsn(write("b.echo", ""), env=env), 2, "b.echo:1:1: error: nothing to echo")
 
 
-def row(name, signature):
-    return ("static void run(crsn_call *c) { (void)c; }"
-            f'static const crsn_instruction rows[] = {{{{"{name}", "{signature}", run}}, {{0}}}};'
-            'CRSN_EXTENSION("bad", "", rows);')
+@pytest.mark.parametrize("mistake, phrase", [
+    ("NO_ENTRY", "no entry symbol"), ("TOO_NEW", "newer"), ("NO_LAYOUT", "CRSN_LAYOUT"),
+    ("TWO_WORDS", "not one word"), ("INIT_FAULTS", "failed to initialise: no luck"),
+    ("UNDEFINED_SYMBOL", "undefined symbol")])
+def test_bad_plugins(plugin, mistake, phrase):
+    bad = plugin("bad", "unloadable.c", f"-D{mistake}", headers=CURRENT_HEADERS)
+    assert_fails(crsn("-x", bad, "-e", ""), 2, bad, phrase)
 
 
-@pytest.mark.parametrize("source, phrase", [
-    ("int other;", "no entry symbol"),
-    ('CRSN_EXPORT const crsn_extension crsn_entry = {{99}, "bad"};', "newer"),
-    ('CRSN_EXPORT const crsn_extension crsn_entry = {.name = "bad"};', "CRSN_LAYOUT"),
-    ('CRSN_EXTENSION("two words");', "not one word"),
-    ('static void init(crsn_host *h) { h->fault(h, "no luck"); }'
-     'CRSN_EXTENSION("bad", .init = init);', "failed to initialise: no luck"),
-    ('void missing(crsn_host *); CRSN_EXTENSION("bad", .init = missing);', "undefined symbol"),
-    (row("a.b", "Wr"), "a name that a program cannot write"),
-    *[(row("x", signature), f'malformed signature "{signature}"') for signature in [
-        "Wr Rx", "[Rd] Rd", "Rd... Rd", "[Rd", "Rd.slice", "@nothing", "Rd.big", "Wr..."]],
-])
-def test_bad_plugins(write, tmp_path, source, phrase):
-    plugin = compile_plugin(write("bad.c", "#include <crsn/ext.h>\n" + source), tmp_path / "bad.so")
-    assert_fails(crsn("-x", plugin, "-e", ""), 2, plugin, phrase)
+@pytest.mark.parametrize("name, signature, phrase", [
+    ("a.b", "Wr", "a name that a program cannot write"),
+    *[("x", signature, f'malformed signature "{signature}"') for signature in [
+        "Wr Rx", "[Rd] Rd", "Rd... Rd", "[Rd", "Rd.slice", "@nothing", "Rd.big", "Wr..."]]])
+def test_bad_rows(plugin, name, signature, phrase):
+    bad = plugin("bad", "one_row.c", headers=CURRENT_HEADERS, NAME=name, SIGNATURE=signature)
+    assert_fails(crsn("-x", bad, "-e", ""), 2, bad, phrase)
 
 
 def test_files_that_are_no_plugins(write):
@@ -107,13 +102,9 @@ def test_rows_of_an_older_size_are_read(write, tmp_path):
     assert crsn("-x", compile_plugin(source, tmp_path / "old.so"), "-e", "(two @cout)") == ok("k")
 
 
-def test_cpp(write, tmp_path):
-    source = write("a.cpp", '''#include <crsn/crsn.h>
-        static const crsn_instruction rows[] = {
-            {"k", "Wr", [](crsn_call *c) { c->out[0].u = 'k'; }}, {}};
-        CRSN_EXTENSION("cpp", "", rows);''')
-    plugin = compile_plugin(source, tmp_path / "a.so", "-std=c++11", "-pedantic", compiler="c++")
-    assert crsn("-x", plugin, "-e", "(k @cout)") == ok("k")
+def test_cpp(plugin):
+    own = plugin("own", "counter.cpp", "-std=c++11", "-pedantic", headers=CURRENT_HEADERS, NAME="k")
+    assert crsn("-x", own, "-e", "(k @cout)") == ok("1")
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -147,7 +138,7 @@ def test_only_the_public_api_is_exported():
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_plugin_may_shrink_a_record_that_hot_code_reads(plugin, engine):
-    so = plugin("later", TESTS / "plugins/shrinker.c")
+    so = plugin("later", "shrinker.c")
     turns = 50_000 if SANITIZED and engine == "plain" else 500_000
     for getting in "(hold @r1)", "(find r1)":
         assert crsn("--engine", engine, "-x", so, "-e", f"""

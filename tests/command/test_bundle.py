@@ -8,15 +8,12 @@ from pathlib import Path
 
 import pytest
 from desktop import eventually
-from harness import (ENVIRONMENT, HAS_JIT, ROOT, SANITIZED, assert_fails, command, compile_plugin,
+from harness import (ENVIRONMENT, HAS_JIT, ROOT, SANITIZED, assert_fails, command,
                      crsn, ok)
 from PIL import Image
 
 HELLO = ROOT / "examples/hello.csn"
 GLIBC = r"ld-linux.*|lib(c|m|mvec|dl|rt|pthread|resolv)\.so.*"
-TWICE = """static void run(crsn_call *call) { call->out[0].u = 2 * call->in[0].u; }
-    static const crsn_instruction rows[] = {{"NAME", "Wr Rd", run}, {0}};
-    CRSN_EXTENSION("NAME", "", rows);"""
 runs_bundles = pytest.mark.skipif(SANITIZED, reason="the sanitizer replaces the same functions")
 
 
@@ -84,7 +81,7 @@ def test_here_in_a_folder_whose_name_is_not_utf8(write):
 
 
 def test_a_plugin_keeps_the_name_here(plugin):
-    own = plugin("own", TWICE.replace("NAME", "here"))
+    own = plugin("own", "multiplier.c", NAME="here")
     assert crsn("-x", own, "-e", '(fmt @cout "{}" (=here 4))') == ok("8")
 
 
@@ -127,13 +124,13 @@ def test_the_libraries_and_their_licences(pack, write, bare):
 
 @runs_bundles
 def test_plugins_with_libraries_of_their_own(pack, write, plugin, bare, tmp_path):
-    compile_plugin(write("helper.c", "int helper(void) { return 3; }"), tmp_path / "libhelper.so")
-    plugin("near", "int helper(void);" + TWICE.replace("NAME", "near").replace("2", "helper()"),
-           f"-L{tmp_path}", "-lhelper", f"-Wl,-rpath,{tmp_path}")
-    plugin("given", TWICE.replace("NAME", "given"))
-    plugin("whole", TWICE.replace("NAME", "whole"))
+    plugin("libhelper", "helper.c")
+    plugin("near", "multiplier.c", f"-L{tmp_path}", "-lhelper", f"-Wl,-rpath,{tmp_path}",
+           NAME="near", HELPED=1)
+    plugin("given", "multiplier.c", NAME="given")
+    plugin("whole", "multiplier.c", NAME="whole")
     (tmp_path / "far").mkdir()
-    plugin("named", TWICE.replace("NAME", "named")).rename(tmp_path / "far/named.so")
+    plugin("named", "multiplier.c", NAME="named").rename(tmp_path / "far/named.so")
     write("far/shared.csn", "(def FIVE 5)")
     program = write("src/a.csn", f"""(use "../near.so") (use "named") (include "shared")
         (use "{tmp_path}/whole.so") (use "c") (c-declare "../libhelper.so" "int helper(void);")

@@ -5,7 +5,7 @@ import random
 import re
 
 import pytest
-from harness import ROOT, SANITIZED, TESTS, command, crsn, start
+from harness import ROOT, SANITIZED, command, crsn, start
 
 LIBRARY = """\
 ; Twice the value.
@@ -114,8 +114,7 @@ def test_columns_are_as_agreed(connect, units, column):
 
 
 def test_c_functions_are_known_but_their_library_is_not_opened(connect, plugin, tmp_path):
-    plugin("trap", f"""#include <stdio.h>
-        __attribute__((constructor)) static void run(void) {{ fopen("{tmp_path}/ran", "w"); }}""")
+    plugin("trap", "trap.c", MARKER=f"{tmp_path}/ran")
     client = connect()
     client.tell("Open", "a.csn", '(use "c") (c-declare "./trap.so" "int twice(int n); enum {A};")\n'
                                  "(c/twice r0 c/A)\n(c/twice r0)")
@@ -233,13 +232,10 @@ def test_formatting(client):
     assert client.at("formatting", "main.csn") == []
 
 
-OWN = TESTS / "plugins/noisy.c"
-
-
 @pytest.mark.parametrize("written", ["./own.so", "own.so", "%s/own.so"])
 def test_native_code_is_loaded_only_on_request(connect, plugin, write, tmp_path, written):
     mark = tmp_path / "mark"
-    own = plugin("own", OWN, f'-DMARK="{mark}"')
+    own = plugin("own", "noisy.c", f'-DMARK="{mark}"')
     write("uses.csn", '(use "%s")' % written.replace("%s", str(tmp_path)))
     wary = connect()
     for text in (tmp_path / "uses.csn").read_text(), '(include "uses")':

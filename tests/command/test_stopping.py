@@ -8,7 +8,7 @@ import subprocess
 import time
 
 import pytest
-from harness import CRSN, ENGINES, ENVIRONMENT, ROOT, TESTS, assert_fails, command, crsn, ok, start
+from harness import CRSN, ENGINES, ENVIRONMENT, ROOT, assert_fails, command, crsn, ok, start
 
 YES = '(loop (lds @cout "y\\n"))'
 
@@ -101,7 +101,7 @@ def test_two_signals_lose_nothing(launch, engine):
 
 
 def test_a_later_signal_ends_a_stuck_plugin(launch, plugin):
-    stuck = plugin("stuck", TESTS / "plugins/stuck.c")
+    stuck = plugin("stuck", "stuck.c")
     program = launch("-x", stuck, "-e", "(stick)")
     for _ in range(200):
         program.send_signal(signal.SIGINT)

@@ -3,7 +3,8 @@ import re
 import signal
 
 import pytest
-from harness import (HAS_JIT, ROOT, SANITIZED, TESTS, assert_fails, compile_plugin, crsn, ok)
+from harness import (CURRENT_HEADERS, HAS_JIT, ROOT, SANITIZED, TESTS, assert_fails, compile_plugin,
+                     crsn, ok)
 from mutants import read_mutants
 from random_programs import PASSES
 
@@ -91,21 +92,15 @@ def test_an_internal_failure_is_fatal_only_in_tests(tmp_path, source, total):
     assert "hot code was compiled" in said
 
 
-@pytest.mark.parametrize("lowering, reason", [
-    ("l->output(l, 0, 200);", "it uses a value that it lacks"),
-    ("l->flag(l, CRSN_Z, l->in[0]);", "it leaves out an output"),
-    ("l->output(l, 0, l->unary(l, (crsn_primitive)99, l->in[0]));", "primitive")])
-def test_an_ignored_lowering_is_told_of(write, tmp_path, lowering, reason):
+@pytest.mark.parametrize("name, reason", [
+    ("missing-value", "it uses a value that it lacks"), ("no-output", "it leaves out an output"),
+    ("unknown-step", "primitive")])
+def test_an_ignored_lowering_is_told_of(plugin, name, reason):
     def run(is_standard, **options):
-        source = write("own.c", """#include <crsn/ext.h>
-            static void run(crsn_call *call) { call->out[0].u = call->in[0].u + 1; }
-            static void lower(crsn_lowering *l) { %s }
-            static const crsn_instruction rows[] = {{"own", "Wr Rd", run, CRSN_PURE, "", lower},
-                {0}};
-            CRSN_EXTENSION("own", "", rows, .is_standard = %d);""" % (lowering, is_standard))
-        return crsn("-v", "-x", compile_plugin(source, tmp_path / "own.so"), "-e",
-                    '(own r0 r0) (fmt @cout "{}" r0)', **options)
-    assert_fails(run(True), -signal.SIGABRT, "the lowering of 'own' is ignored", reason)
+        own = plugin("own", "bad_lowerings.c", headers=CURRENT_HEADERS,
+                     IS_STANDARD=int(is_standard))
+        return crsn("-v", "-x", own, "-e", f'({name} r0 r0) (fmt @cout "{{}}" r0)', **options)
+    assert_fails(run(True), -signal.SIGABRT, f"the lowering of '{name}' is ignored", reason)
     for result in run(False), run(True, env=AS_A_USER):
         assert result.out == "1" and result.err.count(reason) == 1
 

@@ -8,8 +8,8 @@ import time
 
 import pytest
 from desktop import eventually
-from harness import (ENGINES, HAS_JIT, ROOT, SANITIZED, SEED, TESTS, assert_fails, compile_plugin,
-                     crsn, ok, processor_has, start)
+from harness import (CURRENT_HEADERS, ENGINES, HAS_JIT, ROOT, SANITIZED, SEED, TESTS, assert_fails,
+                     compile_plugin, crsn, ok, processor_has, start)
 from PIL import Image
 from random_kernels import disagreement
 
@@ -205,18 +205,10 @@ def test_quick_functions_at_their_ends(run):
                        for case in cases.split(", "))) == ok("1.0 inf 0.0 0.0 -inf nan 0.0 ")
 
 
-@pytest.mark.parametrize("fields", [".item_size = 8", ".item_size = 3, .locate = locate"])
-def test_a_plugins_incomplete_range_is_a_fault(write, fields):
-    source = write("ranger.c", """#include <crsn/ext.h>
-        void locate(crsn_host *host, crsn_range *range) { range->results = host; }
-        static void run(crsn_call *call) {
-            call->host->run_range(call->host, &(crsn_range){
-                .size = sizeof(crsn_range), .routine = call->in[0].u, .columns = 1, %s});
-        }
-        static const crsn_instruction rows[] = {{"range", "Routine/1", run, CRSN_CALLS_BACK}, {0}};
-        CRSN_EXTENSION("ranger", "", rows);""" % fields)
-    assert_fails(crsn("-x", compile_plugin(source, source.with_suffix(".so")), "-e",
-                      "(range f) (proc f i (ret i))"), 1, "runs a range that lacks")
+@pytest.mark.parametrize("name", ["unlocated", "odd-items"])
+def test_a_plugins_incomplete_range_is_a_fault(plugin, name):
+    assert_fails(crsn("-x", plugin("ranger", "bad_ranges.c", headers=CURRENT_HEADERS), "-e",
+                      f"({name} f) (proc f i (ret i))"), 1, "runs a range that lacks")
 
 
 @needs_jit

@@ -2,8 +2,8 @@
 import resource
 
 import pytest
-from harness import ENGINES, ROOT, TESTS, assert_fails, command, compile_host, compile_plugin
-from harness import crsn, ok
+from harness import (CURRENT_HEADERS, ENGINES, ROOT, TESTS, assert_fails, command, compile_host,
+                     compile_plugin, crsn, ok)
 
 ALWAYS = ["-o", "core.collect_always=true"]
 each_engine = pytest.mark.parametrize("engine", ENGINES)
@@ -56,28 +56,20 @@ def test_a_variable_keeps_its_file_open_until_its_frame_ends(engine):
         (for _ 0 3 (mkbf _)) (ready @from 50_000 (eq? (halt 3)))""", *ALWAYS) == ok()
 
 
-BOX = """
-static void put(crsn_call *call) { *(uint64_t *)call->state = call->in[0].u; }
-static void get(crsn_call *call) { call->out[0].u = *(uint64_t *)call->state; }
-static const crsn_instruction rows[] = {{"put", "Rd", put}, {"get", "Wr", get}, {0}};
-"""
 USE_BOX = '(proc fill (put (=mkbf "safe")) (ret)) (call fill) (mkbf _) (lds @cout @(=get))'
 
 
 @each_engine
 def test_what_an_old_plugin_is_given_is_never_collected(engine, plugin):
-    old = plugin("box", BOX + 'CRSN_EXTENSION("box", "", rows, .state_size = 8);')
+    old = plugin("box", "box.c")
     assert run(engine, USE_BOX, "-x", old, *ALWAYS) == ok("safe")
 
 
 @each_engine
 @pytest.mark.parametrize("count", [0, 1])
-def test_a_plugin_that_reports_keeps_only_what_it_reports(engine, write, count):
-    source = write("box.c", "#include <crsn/ext.h>\n" + BOX + f"""
-        static void report(crsn_host *host) {{ host->report(host, host->state, {count}); }}
-        CRSN_EXTENSION("box", "", rows, .state_size = 8, .reports_handles = true,
-                       .report = report);""")
-    result = run(engine, USE_BOX, "-x", compile_plugin(source, source.with_suffix(".so")), *ALWAYS)
+def test_a_plugin_that_reports_keeps_only_what_it_reports(engine, plugin, count):
+    box = plugin("box", "box.c", headers=CURRENT_HEADERS, REPORTED=count)
+    result = run(engine, USE_BOX, "-x", box, *ALWAYS)
     if count:
         assert result == ok("safe")
     else:

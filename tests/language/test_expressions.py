@@ -147,16 +147,14 @@ def test_a_plugins_instructions_and_syntax(engine, headers, tmp_path):
         (fmt @cout "{} {s}" @p.x @(=twice "ab"))""", "-x", probe) == ok("10 abab")
 
 
-KEEPER = TESTS / "plugins/keeper.c"
-
-
 @on_each_engine
 def test_a_released_plugin_may_hold_on_to_a_record(engine, plugin):
     assert run(engine, """(record point x y) (var (p (=new point 1 2)))
         (hold @p) (for _ 0 100000 (bfsz _ @(=new point)))
         (fmt @cout "{} {} {} " (=peek) @p.y (=same p))
         (double @p.x (=double @p.y)) (fmt @cout "{} " @p.x)
-        (del @p) (fmt @cout "{}" (=peek))""", "-x", plugin("keeper", KEEPER)) == ok("2 3 1 12 99")
+        (del @p) (fmt @cout "{}" (=peek))""",
+               "-x", plugin("keeper", "keeper.c")) == ok("2 3 1 12 99")
 
 
 SQUARES = TESTS / "plugins/squares.c"

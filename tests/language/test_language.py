@@ -41,10 +41,7 @@ def test_an_installed_library_gets_the_standard_instructions(write, plugin, tmp_
     for extension in (BUILD / "core/crsn").glob("*.so"):
         shutil.copy(extension, tmp_path / "lib/crsn")
     shutil.copy(BUILD / "core/libcrsn.so.1", tmp_path / "lib")
-    own = plugin("own", """static void run(crsn_call *call) { call->out[0].u = 99; }
-        static const crsn_instruction rows[] = {
-            {"min", "Wr Rd Rd", run}, {"private", "Wr", run}, {0}};
-        CRSN_EXTENSION("own", "", rows);""")
+    own = plugin("own", "own_min.c")
     assert crsn("-x", own, "-e", """(include "least") (sym x r1) (private x)
         (call least 3 4) (min r0 3 4) (fmt @cout "{} {} {}" res0 r0 x)""",
                 env={"LD_PRELOAD": "", "LD_LIBRARY_PATH": str(tmp_path / "lib")}) == ok("3 99 99")

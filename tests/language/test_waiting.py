@@ -6,7 +6,7 @@ import time
 
 import pytest
 from desktop import eventually
-from harness import SANITIZED, TESTS, assert_fails, crsn, ok, start
+from harness import SANITIZED, assert_fails, crsn, ok, start
 
 COUNT = "(proc count n (for r0 0 n (yield r0)) (ret n 7))"
 
@@ -111,7 +111,7 @@ def test_blit_lets_the_others_run(run):
 
 
 def test_a_released_plugins_wait_lets_the_others_run_but_keeps_them_from_its_state(run, plugin):
-    slow = plugin("slow", TESTS / "plugins/slow_copy.c")
+    slow = plugin("slow", "slow_copy.c")
     assert run("""(proc copy n (slow-copy r0 n) (ret r0 g0)) (proc tick
         (loop (ld g0 1) (sleep 1000)))
         (spawn r0 copy 4) (spawn r1 copy 5) (spawn _ tick)

@@ -1,0 +1,2 @@
+// The library that multiplier.c needs.
+int helper(void) { return 3; }
