@@ -35,9 +35,9 @@ class Demo:
         desktop.find(title)
 
     def recolor(self, color: int) -> float:
-        """Milliseconds from the save to the changed picture."""
-        start = time.perf_counter()
+        """Milliseconds to the changed picture, from the end of the save, as a disk may stall."""
         self.file.write_text(self.text.replace("COLOR", str(color)))
+        start = time.perf_counter()
         while self.desktop.pixel(2, 2) & 0xffffff != color:
             if time.perf_counter() > start + 10:
                 sys.exit("the picture has not changed")

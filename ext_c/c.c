@@ -54,7 +54,7 @@ static const crsn_instruction instructions[] = {
      "A new buffer with the C string in a byte array, or with exactly that many bytes of UTF-8.",
      NULL, ""},
     {"c-text", "Wr.new:buffer Rd'pointer [Rd.int'size]", run_text, CRSN_NO_SHORT_FORM,
-     "The same at a pointer. NULL is refused."},
+     "A new buffer with the text at a pointer. NULL is refused."},
     {"c-bytes", "Wr.new:bytes Rd'pointer Rd.int'size", run_bytes, CRSN_NO_SHORT_FORM,
      "A new byte array with a copy of that many bytes."},
     {"c-address", "Wr.int @bytes", run_address, 0,
@@ -62,7 +62,8 @@ static const crsn_instruction instructions[] = {
      "after this."},
     {"c-errno", "Wr.int", run_errno, 0,
      "The errno that a C function has last set in this coroutine. errmsg gives its text."},
-    {"c-clear-errno", "", run_clear_errno, 0, "Make that 0, as before a call of strtol."},
+    {"c-clear-errno", "", run_clear_errno, 0,
+     "Set that errno to 0, as is needed before a call of strtol."},
     {0},
 };
 
@@ -75,7 +76,9 @@ static const crsn_syntax syntax[] = {
      "index counts such values.",
      .is_one_instruction = true},
     {"c-set", "POINTER \"TYPE[.MEMBER]\" [Rd'index] Rd", expand_set,
-     "Write one. In a byte array, out of range is refused, with ov.", .is_one_instruction = true},
+     "Write a value of that C type, or a member of that struct. An index past the end of a byte "
+     "array is refused, with ov.",
+     .is_one_instruction = true},
     {0},
 };
 

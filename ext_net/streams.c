@@ -111,10 +111,12 @@ const crsn_instruction stream_instructions[] = {
     {"net-flush", "@socket", run_flush, 0,
      "Send what has been written, now. It sets eof if that fails."},
     {"net-end", "@socket", run_end, 0,
-     "The same, and then tell the peer that no more will come. The socket can still be read."},
+     "Send what has been written, and then tell the peer that no more will come. The socket can "
+     "still be read."},
     {"net-drop", "@socket", run_drop, 0,
      "End the connection at once, so that every coroutine which uses it gets eof."},
     {"net-check", "@socket", run_check, 0,
-     "It is refused, with the reason, if an eof has come from a failure or a time-out."},
+     "Find out why a socket has given eof. If that was a failure or a time-out, this is refused, "
+     "and errmsg has the reason."},
     {0},
 };

@@ -187,9 +187,13 @@ static const crsn_instruction instructions[] = {
 #define KEY_CONSTANT(name, sdl) {"KEY_" #name, {KEY_##name}},
 
 static const crsn_constant constants[] = {
-    {"SCREEN_AUTO_BLIT", {SCREEN_AUTO_BLIT}, "Whether drawing shows a frame that is due; 1."},
-    {"SCREEN_FPS", {SCREEN_FPS}, "Frames per second, or 0 not to wait; 60."},
-    {"SCREEN_UPSCALE", {SCREEN_UPSCALE}, "How many pixels wide a drawn pixel is; 1."},
+    {"SCREEN_AUTO_BLIT",
+     {SCREEN_AUTO_BLIT},
+     "Whether drawing shows a frame that is due. It is 1 at first."},
+    {"SCREEN_FPS", {SCREEN_FPS}, "Frames per second, or 0 not to wait. It is 60 at first."},
+    {"SCREEN_UPSCALE",
+     {SCREEN_UPSCALE},
+     "How many pixels wide a drawn pixel is. It is 1 at first."},
     {"MOUSE_LEFT", {0}},
     {"MOUSE_RIGHT", {1}},
     {"MOUSE_MIDDLE", {2}},

@@ -59,7 +59,7 @@ static const crsn_constant constants[] = {
     {"TEXT_NFC", {TEXT_NFC}, "A form: accents are joined to their letters where they can be."},
     {"TEXT_NFD", {TEXT_NFD}, "A form: accents follow their letters."},
     {"TEXT_NFKC", {TEXT_NFKC}, "A form: as NFC, with ligatures and the like spelt plainly."},
-    {"TEXT_NFKD", {TEXT_NFKD}, "A form: likewise as NFD."},
+    {"TEXT_NFKD", {TEXT_NFKD}, "A form: as NFD, with ligatures and the like spelt plainly."},
     {"TEXT_TIDY", {TEXT_TIDY}, "A form: NFC without soft hyphens, and with straight apostrophes."},
     {0},
 };

@@ -299,8 +299,8 @@ typedef struct crsn_name_info {
 CRSN_EXPORT crsn_status crsn_list_names(crsn_vm *vm, const char *name,
                                         void (*visit)(void *user, const crsn_name_info *entry),
                                         void *user);
-/* Prints the source in the standard layout, one line for each of its own, as UTF-8; or nothing, if
- * it does not parse or is for a guest machine. It unloads the VM's program. */
+/* Prints the source as --format lays it out, line for line, as UTF-8. It prints nothing if
+ * the source does not parse, or is for a guest machine. It unloads the VM's program. */
 CRSN_EXPORT crsn_status crsn_format(crsn_vm *vm, const char *name, const char *source, size_t size,
                                     crsn_printer print, void *user);
 
