@@ -5,7 +5,7 @@ import subprocess
 import time
 
 from harness import ENVIRONMENT, command, start
-from Xlib import X, display, protocol
+from Xlib import X, Xatom, display, protocol
 from Xlib.ext import xtest
 
 # The server's codes for the places of a US keyboard.
@@ -34,8 +34,14 @@ class Desktop:
     def do(self, words):
         return command("xdotool", *words.split(), env=self.env).out
 
+    def search(self, title):
+        # If a window comes while openbox is starting, openbox may not see it until the next event.
+        self.x.screen().root.change_property(self.x.intern_atom("WAKE"), Xatom.STRING, 8, b"")
+        self.x.flush()
+        return self.do(f"search --onlyvisible --name ^{title}$")
+
     def find(self, title):
-        self.id = int(eventually(lambda: self.do(f"search --onlyvisible --name ^{title}$")))
+        self.id = int(eventually(lambda: self.search(title)))
         self.window = self.x.create_resource_object("window", self.id)
         self.do(f"mousemove 1020 760 windowactivate --sync {self.id}")
 
