@@ -79,8 +79,12 @@ install_missing() {
     fi
     say "installing them with apt-get"
     with_progress "updating" "${as_root[@]}" apt-get update -qq || true
-    with_progress "installing" "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
-        -o APT::Status-Fd=1 -o Dpkg::Use-Pty=0 --no-install-recommends "${missing[@]}" || return 1
+    # apt closes the descriptor for its status, and a package's script may fail without its output.
+    # sudo would close a third descriptor, so a shell inside it opens that.
+    # shellcheck disable=SC2016
+    with_progress "installing" "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        sh -c 'exec apt-get "$@" 3>&1' sh install -y -qq -o APT::Status-Fd=3 -o Dpkg::Use-Pty=0 \
+        --no-install-recommends "${missing[@]}" || return 1
     installed_something=true
 }
 
