@@ -223,7 +223,8 @@ class Generator:
         start = f"p{callee} {self.reads(self.arities[callee])}"
         spawn = f"(sub {FUEL} 40 (pos? (spawn {task} {start}) (keep @{task})))"
         takes = [spawn, spawn, f"(del @{task}) (spawn {task} idle) (keep @{task})",
-                 self.finish(f"join @{task}", depth), f"(scope (spawn g9 {start}) (yield))",
+                 self.finish(f"join @{task}", depth),
+                 f"(sub {FUEL} 40 (pos? (scope (spawn g9 {start}) (yield))))",
                  *[self.finish(f"ld {self.write()} @{task}", depth)] * 3,
                  self.finish(f"add {self.place()} @{task}", depth), self.resumption()]
         shares = ["(yield)", "(yield)", self.finish(f"cas {self.place()} {self.reads(2)}", depth),
