@@ -314,7 +314,8 @@ class Generator:
         text = f"(del @{buffer}) (mkbf {buffer} {self.pick([items, items, f'(=and {FUEL} 15)'])})"
         text += f"(keep @{buffer})"
         for _ in range(4):
-            read = f"(bfrd g9 @{buffer} {self.random.randrange(4)}) (xor g6 g9)"
+            # A read that is refused must not leave a handle in g9, as the collector decides those.
+            read = f"(ld g9 0) (bfrd g9 @{buffer} {self.random.randrange(4)}) (xor g6 g9)"
             text += self.pick([read] * 3 + [
                 f"(bfwr @{buffer} {self.random.randrange(4)} {self.read()})", self.buffers(3)])
         return text
