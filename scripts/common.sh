@@ -79,8 +79,8 @@ install_missing() {
     fi
     say "installing them with apt-get"
     with_progress "updating" "${as_root[@]}" apt-get update -qq || true
-    # apt closes the descriptor for its status, and a package's script may fail without its output.
-    # sudo would close a third descriptor, so a shell inside it opens that.
+    # apt hides its status descriptor from the packages' scripts, and some of those fail if they cannot
+    # print. So the status goes to descriptor 3. sudo would close that, so a shell inside sudo opens it.
     # shellcheck disable=SC2016
     with_progress "installing" "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         sh -c 'exec apt-get "$@" 3>&1' sh install -y -qq -o APT::Status-Fd=3 -o Dpkg::Use-Pty=0 \

@@ -4,10 +4,8 @@ import time
 
 import pexpect
 import pytest
-from harness import (CRSN, ENGINES, ENVIRONMENT, ROOT, TESTS, assert_fails, compile_plugin, crsn,
+from harness import (CRSN, ENVIRONMENT, ROOT, TESTS, assert_fails, compile_plugin, crsn,
                      ok, start)
-
-WAYS = [["--engine", engine] for engine in ENGINES] + [["-o", "core.warmup=3"]] * ("jit" in ENGINES)
 
 
 @pytest.fixture(scope="module")
@@ -16,9 +14,9 @@ def caller(tmp_path_factory):
                           headers=TESTS / "abi/frozen/2")
 
 
-@pytest.fixture(params=WAYS, ids=" ".join)
-def run(request, caller):
-    return lambda source, *options: crsn(*request.param, *options, "-x", caller, "-e", source)
+@pytest.fixture
+def run(way, caller):
+    return lambda source, *options: crsn(*way, *options, "-x", caller, "-e", source)
 
 
 def test_a_callback_leaves_its_callers_as_they_were(run):

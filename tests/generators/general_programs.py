@@ -314,7 +314,7 @@ class Generator:
         text = f"(del @{buffer}) (mkbf {buffer} {self.pick([items, items, f'(=and {FUEL} 15)'])})"
         text += f"(keep @{buffer})"
         for _ in range(4):
-            # A read that is refused must not leave a handle in g9, as the collector decides those.
+            # A refused read leaves g9 as it was. It may hold a handle, which differs between runs.
             read = f"(ld g9 0) (bfrd g9 @{buffer} {self.random.randrange(4)}) (xor g6 g9)"
             text += self.pick([read] * 3 + [
                 f"(bfwr @{buffer} {self.random.randrange(4)} {self.read()})", self.buffers(3)])

@@ -56,8 +56,8 @@ void mark_coroutine(Runtime *runtime, Coroutine *co) {
     runtime->callbacks.report_frames(runtime->callbacks.engine, co);
 }
 
-// Whether the coroutine is a root. One that waits for another coroutine lives only as long as
-// something reaches either of them.
+// Whether the coroutine stays alive even if nothing has its handle. A coroutine that waits for
+// another lives only as long as something reaches either of them.
 static bool goes_on_by_itself(const Coroutine *co) {
     return co->parking || co->activity == IS_READY || co->activity == IS_SLEEPING;
 }
